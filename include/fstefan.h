@@ -1,0 +1,131 @@
+/* libfstefan: the two-dimensional Fisher-Stefan model on OpenCL or the CPU.
+ *
+ * The library never prints or exits, keeps no global state, and ignores the process's locale.
+ * Objects may move between threads, but a device and its simulations serve one thread at a time.
+ * Every `error` may be NULL; every free or close function accepts NULL. */
+#ifndef FSTEFAN_H
+#define FSTEFAN_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#if defined(__GNUC__)
+#define FS_API __attribute__((visibility("default")))
+#else
+#define FS_API
+#endif
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef enum fs_status {
+    FS_OK = 0,
+    FS_FAILED = 1,     /* the device, the disk or the computation failed */
+    FS_BAD_INPUT = 2,  /* the request was refused, and nothing was written */
+    FS_NO_SOLUTION = 3 /* theory only: what was asked for does not exist */
+} fs_status;
+
+/* Says why, whenever a function returns anything but FS_OK. */
+typedef struct fs_error {
+    char message[4096];
+} fs_error;
+
+FS_API const char *fs_version(void);
+
+/* Frees JSON text that the library returned. */
+FS_API void fs_text_free(char *text);
+
+/* ---- Cases: the keys of a case file ---- */
+
+typedef struct fs_case fs_case;
+
+FS_API fs_status fs_case_create(fs_case **created, fs_error *error);
+/* Sets the keys that the file has, over any set before. */
+FS_API fs_status fs_case_read(fs_case *settings, const char *path, fs_error *error);
+/* Sets one key, such as "model.kappa". Keys are checked against each other when the case runs. */
+FS_API fs_status fs_case_set(fs_case *settings, const char *key, const char *value,
+                             fs_error *error);
+FS_API void fs_case_free(fs_case *settings);
+
+/* ---- Devices: where simulations run, with their compiled kernels ---- */
+
+typedef struct fs_device fs_device;
+typedef enum fs_backend { FS_BACKEND_AUTO, FS_BACKEND_OPENCL, FS_BACKEND_CPU } fs_backend;
+typedef enum fs_precision {
+    FS_PRECISION_AUTO, /* double where the device has it */
+    FS_PRECISION_DOUBLE,
+    FS_PRECISION_SINGLE
+} fs_precision;
+
+/* The OpenCL devices, as a JSON list. */
+FS_API fs_status fs_device_list(char **json, fs_error *error);
+/* `name` is an OpenCL device's index or part of its name, or NULL for the best one. `threads` is
+ * the most CPU cores to use, or 0 for all. */
+FS_API fs_status fs_device_open(fs_backend backend, const char *name, fs_precision precision,
+                                int threads, fs_device **opened, fs_error *error);
+/* The device's "backend", "name", "type" or "precision"; NULL for any other word. */
+FS_API const char *fs_device_property(const fs_device *device, const char *property);
+/* Free the device's simulations first. */
+FS_API void fs_device_close(fs_device *device);
+
+/* ---- Simulations in memory ---- */
+
+typedef struct fs_simulation fs_simulation;
+
+/* Checks the case and sets it up at t = 0. The case may be freed afterwards. */
+FS_API fs_status fs_simulation_create(const fs_case *settings, fs_device *device,
+                                      fs_simulation **created, fs_error *error);
+/* Steps to time t exactly, or until the population is extinct or fills the domain. */
+FS_API fs_status fs_simulation_advance(fs_simulation *simulation, double t, fs_error *error);
+/* "running", "extinct", "filled" or "failed". */
+FS_API const char *fs_simulation_outcome(const fs_simulation *simulation);
+/* A column of series.csv, or "steps", "nx", "ny" or "spacing". NaN where the column is empty. */
+FS_API fs_status fs_simulation_value(const fs_simulation *simulation, const char *name,
+                                     double *value, fs_error *error);
+/* Copies the field "u" or "phi" into `count` = ny * nx values, row 0 at y = 0. */
+FS_API fs_status fs_simulation_field(fs_simulation *simulation, const char *name, double *values,
+                                     size_t count, fs_error *error);
+/* The warnings so far, by index; NULL after the last. */
+FS_API const char *fs_simulation_warning(const fs_simulation *simulation, size_t index);
+FS_API void fs_simulation_free(fs_simulation *simulation);
+
+/* ---- Whole runs, with their files ---- */
+
+/* Called after each step, and with each new warning (else NULL). Return false to interrupt the run,
+ * which then writes a checkpoint and ends with FS_OK and the outcome "interrupted". */
+typedef bool (*fs_monitor)(void *context, double t, double end, const char *warning);
+
+/* Runs a case and writes its results to `folder`; results already there need `overwrite`.
+ * `monitor` and `summary` may be NULL. *summary is the text of summary.json, or NULL if none was
+ * written. */
+FS_API fs_status fs_run(const fs_case *settings, fs_device *device, const char *folder,
+                        bool overwrite, fs_monitor monitor, void *context, char **summary,
+                        fs_error *error);
+/* Goes on from the folder's checkpoint. `changes` may be NULL, or set time.end and
+ * output.checkpoint_seconds. */
+FS_API fs_status fs_resume(const char *folder, const fs_case *changes, fs_device *device,
+                           fs_monitor monitor, void *context, char **summary, fs_error *error);
+/* Runs a case on an OpenCL device and on the CPU path, in the device's precision, and reports the
+ * largest differences and both times as JSON. Interrupting it is a failure. */
+FS_API fs_status fs_compare(const fs_case *settings, fs_device *device, fs_monitor monitor,
+                            void *context, char **json, fs_error *error);
+
+/* ---- Linear theory of the planar front, with diffusivity = growth = 1 ---- */
+
+FS_API fs_status fs_wave_speed(double kappa, double uf, double *speed, fs_error *error);
+/* The rate omega at which a ripple of wave number q grows. */
+FS_API fs_status fs_wave_growth_rate(double kappa, double uf, double gamma, double q, double *omega,
+                                     fs_error *error);
+/* The wave u0 and the ripple u1 at `count` distances xi <= 0 from the front. `u1` may be NULL. */
+FS_API fs_status fs_wave_profiles(double kappa, double uf, double gamma, double q, const double *xi,
+                                  size_t count, double *u0, double *u1, fs_error *error);
+/* The fastest-growing wave number, its rate, and the wave number above which ripples decay. */
+FS_API fs_status fs_wave_selection(double kappa, double uf, double gamma, double *q_max,
+                                   double *omega_max, double *q_cutoff, fs_error *error);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,121 @@
+/* Nodes, walls, and the loops of the bulk kernels. */
+#ifndef FS_GRID_H
+#define FS_GRID_H
+
+#include "portable.h"
+
+INLINE bool is_occupied(real phi)
+{
+    return phi < 0;
+}
+
+/* The node that stands for index i: its periodic image, or its mirror image in a wall. */
+INLINE int wrap(fs_axis axis, int i)
+{
+    if (i >= 0 && i < axis.nodes) {
+        return i;
+    }
+    const int period = axis.periodic ? axis.nodes : 2 * axis.nodes - 2;
+    const int folded = (i % period + period) % period;
+    return folded < axis.nodes ? folded : period - folded;
+}
+
+INLINE real value_at(const fs_parameters *p, GLOBAL const real *field, int i, int j)
+{
+    return field[wrap(p->y, j) * p->x.nodes + wrap(p->x, i)];
+}
+
+/* An index after i, chosen so that a walk visits every span of `width` nodes that it passes. */
+INLINE int next_span(fs_axis axis, int i, int width)
+{
+    if (!axis.periodic && (i < 0 || i >= axis.nodes)) {
+        return i + 1;
+    }
+    const int node = wrap(axis, i);
+    return i + lesser_int(width - node % width, axis.nodes - node);
+}
+
+/* Whether a cell lies between nodes i and i + 1. */
+INLINE bool has_cell(fs_axis axis, int i)
+{
+    return axis.periodic || (i >= 0 && i < axis.nodes - 1);
+}
+
+INLINE bool is_held(fs_axis axis, int i)
+{
+    return (axis.held_low && i == 0) || (axis.held_high && i == axis.nodes - 1);
+}
+
+INLINE real trapezium_weight(fs_axis axis, int i)
+{
+    return !axis.periodic && (i == 0 || i == axis.nodes - 1) ? R(0.5) : R(1.0);
+}
+
+/* Vacant blocks are skipped. Regular ones share one stencil, so only mixed ones, at the front or
+ * a held wall, load coefficients. The values combine by bitwise or. */
+enum { BLOCK_VACANT = 1, BLOCK_REGULAR = 2, BLOCK_MIXED = 3 };
+typedef unsigned char block_kind;
+
+INLINE int blocks_across(fs_axis x)
+{
+    return (x.nodes + FS_BLOCK_WIDTH - 1) / FS_BLOCK_WIDTH;
+}
+
+INLINE int kind_at(fs_axis x, GLOBAL const block_kind *kinds, int i, int j)
+{
+    return kinds[j / FS_TILE * blocks_across(x) + i / FS_BLOCK_WIDTH];
+}
+
+/* Nodes of one row and one kind whose neighbours lie at the same index offsets. */
+typedef struct {
+    int first, end; /* columns */
+    int row_start;  /* index of the row's first node */
+    int kind;
+    int west, east, south, north;
+} node_run;
+
+#if FS_WHOLE_ROWS
+#define FIRST_COLUMN 0
+#define END_COLUMN(p) ((p).x.nodes)
+#else
+#define FIRST_COLUMN ((int)get_global_id(0))
+#define END_COLUMN(p) lesser_int(FIRST_COLUMN + 1, (p).x.nodes)
+#endif
+
+INLINE node_run run_from(const fs_parameters *p, GLOBAL const block_kind *kinds, int i, int j)
+{
+    const int nx = p->x.nodes;
+    node_run run = {i, i + 1, j * nx, BLOCK_VACANT, 0, 0, 0, 0};
+    if (i >= END_COLUMN(*p)) {
+        return run;
+    }
+    run.kind = kind_at(p->x, kinds, i, j);
+    run.west = wrap(p->x, i - 1) - i;
+    run.east = wrap(p->x, i + 1) - i;
+    run.south = (wrap(p->y, j - 1) - j) * nx;
+    run.north = (wrap(p->y, j + 1) - j) * nx;
+#if FS_WHOLE_ROWS
+    if (i > 0 && i < nx - 1) {
+        GLOBAL const block_kind *row_kinds = kinds + j / FS_TILE * blocks_across(p->x);
+        int block = i / FS_BLOCK_WIDTH + 1;
+        while (block * FS_BLOCK_WIDTH < nx && row_kinds[block] == run.kind) {
+            ++block;
+        }
+        run.end = lesser_int(block * FS_BLOCK_WIDTH, nx - 1);
+    }
+#endif
+    return run;
+}
+
+/* NOLINTBEGIN(bugprone-macro-parentheses): the first argument is a name to declare. */
+#define FOR_EACH_RUN(run, p, kinds, j)                                                             \
+    for (node_run run = run_from(&(p), kinds, FIRST_COLUMN, j); run.first < END_COLUMN(p);         \
+         run = run_from(&(p), kinds, run.end, j))
+
+/* The nodes of a run, by index. They must not depend on each other. */
+#define FOR_EACH_NODE(k, run)                                                                      \
+    VECTORISE                                                                                      \
+    for (int k = run.row_start + run.first; k < run.row_start + run.end; ++k)
+/* NOLINTEND(bugprone-macro-parentheses) */
+
+#endif
