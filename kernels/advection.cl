@@ -41,6 +41,14 @@ INLINE real stage_at(const fs_parameters *p, GLOBAL const int *slots, GLOBAL con
     return entry == FS_NONE ? value_at(p, phi, i, j) : stage[entry];
 }
 
+/* A speck or sliver under a fifth of a cell across is too thin to give a speed, and would stay for
+ * ever. `line` runs through the node. */
+INLINE bool is_remnant(const real *line)
+{
+    return line[WENO_REACH] > R(-0.1) &&
+           lesser(line[WENO_REACH - 1], line[WENO_REACH + 1]) > R(0.5);
+}
+
 KERNEL advect_correct(const fs_parameters p, GLOBAL const int *counts, GLOBAL const int *tiles,
                       GLOBAL const int *slots, GLOBAL const fs_motion *motion,
                       GLOBAL const real *stage, GLOBAL real *phi)
@@ -58,6 +66,7 @@ KERNEL advect_correct(const fs_parameters p, GLOBAL const int *counts, GLOBAL co
             row[m] = stage_at(&p, slots, stage, phi, node.i + m - WENO_REACH, node.j);
             column[m] = stage_at(&p, slots, stage, phi, node.i, node.j + m - WENO_REACH);
         }
-        phi[k] = (phi[k] + advected(&p, row, column, motion[entry])) / 2;
+        const real next = (phi[k] + advected(&p, row, column, motion[entry])) / 2;
+        phi[k] = is_remnant(row) || is_remnant(column) ? fabs(next) : next;
     }
 }

@@ -2,6 +2,8 @@
  * their order is the same in every run. */
 #include "tiles.h"
 
+enum { TILE_VARIES = 1, TILE_CROSSED = 2 };
+
 /* Masks the crossed edges of each tile, and notes the tiles where phi is not yet constant. */
 KERNEL mark_crossings(const fs_parameters p, GLOBAL const int *counts, GLOBAL const int *tiles,
                       GLOBAL const real *phi, GLOBAL node_mask *masks, GLOBAL unsigned char *live)
@@ -30,7 +32,8 @@ KERNEL mark_crossings(const fs_parameters p, GLOBAL const int *counts, GLOBAL co
         }
         masks[2 * tile] = along_x;
         masks[2 * tile + 1] = along_y;
-        live[tile] = varies && (p.mode & FS_MODE_RAW) == 0 ? 1 : 0;
+        live[tile] = (unsigned char)((varies && (p.mode & FS_MODE_RAW) == 0 ? TILE_VARIES : 0) |
+                                     ((along_x | along_y) != 0 ? TILE_CROSSED : 0));
     }
 }
 
@@ -89,22 +92,34 @@ KERNEL number_points(const fs_parameters p, GLOBAL int *counts, GLOBAL const int
     }
 }
 
+/* The marks of the tiles within reach of one, combined. */
+INLINE int marks_around(const fs_parameters *p, GLOBAL const unsigned char *live, int column,
+                        int row)
+{
+    int marks = 0;
+    if (column > 0 && column < p->x.tiles - 2 && row > 0 && row < p->y.tiles - 2) {
+        for (int j = row - 1; j <= row + 1; ++j) {
+            GLOBAL const unsigned char *middle = live + j * p->x.tiles + column;
+            marks |= middle[-1] | middle[0] | middle[1];
+        }
+        return marks;
+    }
+    const int end_i = reach_end(p->x, (column + 1) * FS_TILE);
+    const int end_j = reach_end(p->y, (row + 1) * FS_TILE);
+    for (int j = reach_start(p->y, row * FS_TILE); j < end_j; j = next_tile_start(p->y, j)) {
+        for (int i = reach_start(p->x, column * FS_TILE); i < end_i; i = next_tile_start(p->x, i)) {
+            marks |= live[tile_at(p, wrap(p->x, i), wrap(p->y, j))];
+        }
+    }
+    return marks;
+}
+
 /* A tile belongs to the band (slot 0, numbered next) if it is live or a crossing is in reach. */
-KERNEL choose_tiles(const fs_parameters p, GLOBAL const node_mask *masks,
-                    GLOBAL const unsigned char *live, GLOBAL int *slots)
+KERNEL choose_tiles(const fs_parameters p, GLOBAL const unsigned char *live, GLOBAL int *slots)
 {
     FOR_EACH (tile, p.x.tiles * p.y.tiles) {
-        const band_node corner = node_of_tile(&p, tile, 0);
-        const int end_i = reach_end(p.x, corner.i + FS_TILE);
-        const int end_j = reach_end(p.y, corner.j + FS_TILE);
-        node_mask found = live[tile];
-        for (int j = reach_start(p.y, corner.j); j < end_j; j = next_tile_start(p.y, j)) {
-            for (int i = reach_start(p.x, corner.i); i < end_i; i = next_tile_start(p.x, i)) {
-                const int near = tile_at(&p, wrap(p.x, i), wrap(p.y, j));
-                found |= masks[2 * near] | masks[2 * near + 1];
-            }
-        }
-        slots[tile] = found != 0 ? 0 : FS_NONE;
+        const int marks = marks_around(&p, live, tile % p.x.tiles, tile / p.x.tiles);
+        slots[tile] = live[tile] != 0 || (marks & TILE_CROSSED) != 0 ? 0 : FS_NONE;
     }
 }
 

@@ -13,7 +13,7 @@
     X(find_crossings, LIST, 9, FRONT)                                                              \
     X(link_crossings, LIST, 6, FRONT)                                                              \
     X(measure_curvature, LIST, 5, FRONT)                                                           \
-    X(choose_tiles, LIST, 3, FRONT)                                                                \
+    X(choose_tiles, LIST, 2, FRONT)                                                                \
     X(number_tiles, GROUP, 4, FRONT)                                                               \
     X(find_closest_points, LIST, 10, FRONT)                                                        \
     X(reinitialise, LIST, 5, FRONT)                                                                \

@@ -71,6 +71,47 @@ INLINE arc_foot foot_on_arc(GLOBAL const fs_point *points, int n, int end, real 
     return at_end;
 }
 
+/* The closest point on the arcs on either side of the nearest front point. Where an arc has next to
+ * no length, the one beyond it counts too. Returns the arc's first point, or FS_NONE. */
+INLINE int closest_arc(GLOBAL const fs_link *links, GLOBAL const fs_point *points, nearby_point at,
+                       arc_foot *best)
+{
+    const real stub = R(0.05);
+    int arcs = points[at.point].length < stub ? 2 : 1;
+    for (int back = 0; back < 2 && links[at.point].previous != FS_NONE; ++back) {
+        at.point = links[at.point].previous;
+        at.x += points[at.point].chord_x;
+        at.y += points[at.point].chord_y;
+        ++arcs;
+        if (points[at.point].length >= stub) {
+            break;
+        }
+    }
+    int n = FS_NONE;
+    for (; arcs > 0 && links[at.point].next != FS_NONE; --arcs) {
+        const int next = links[at.point].next;
+        const arc_foot foot = foot_on_arc(points, at.point, next, at.x, at.y);
+        if (foot.distance < best->distance) {
+            *best = foot;
+            n = at.point;
+        }
+        at.x -= points[at.point].chord_x;
+        at.y -= points[at.point].chord_y;
+        at.point = next;
+    }
+    return n;
+}
+
+/* The front moves less than a cell in a step, so the band gains only nodes next to it. */
+INLINE bool is_beyond_band(const fs_parameters *p, GLOBAL const real *phi, band_node node)
+{
+    return p->mode == FS_MODE_STEP && fabs(value_at(p, phi, node.i, node.j)) >= FS_BAND &&
+           fabs(value_at(p, phi, node.i - 1, node.j)) >= FS_BAND &&
+           fabs(value_at(p, phi, node.i + 1, node.j)) >= FS_BAND &&
+           fabs(value_at(p, phi, node.i, node.j - 1)) >= FS_BAND &&
+           fabs(value_at(p, phi, node.i, node.j + 1)) >= FS_BAND;
+}
+
 KERNEL find_closest_points(const fs_parameters p, GLOBAL const int *counts, GLOBAL const int *tiles,
                            GLOBAL const node_mask *masks, GLOBAL const int *first_points,
                            GLOBAL const fs_link *links, GLOBAL const fs_point *points,
@@ -80,40 +121,23 @@ KERNEL find_closest_points(const fs_parameters p, GLOBAL const int *counts, GLOB
     FOR_EACH (entry, band_size(counts)) {
         const band_node node = node_of_band(&p, tiles, entry);
         foot_points[entry] = FS_NONE;
-        if (!node.exists) {
+        if (!node.exists || is_beyond_band(&p, phi, node)) {
             continue;
         }
-        nearby_point at = nearest_point(&p, masks, first_points, links, points, node);
-        if (at.point == FS_NONE) {
-            continue;
-        }
-        /* Two arcs on each side of the nearest point, as the first can be of no length. */
-        int arcs = 2;
-        for (; arcs < 4 && links[at.point].previous != FS_NONE; ++arcs) {
-            at.point = links[at.point].previous;
-            at.x += points[at.point].chord_x;
-            at.y += points[at.point].chord_y;
-        }
+        const nearby_point nearest = nearest_point(&p, masks, first_points, links, points, node);
         arc_foot best = {FS_BAND, 0};
-        int n = FS_NONE;
-        for (; arcs > 0 && links[at.point].next != FS_NONE; --arcs) {
-            const int next = links[at.point].next;
-            const arc_foot foot = foot_on_arc(points, at.point, next, at.x, at.y);
-            if (foot.distance < best.distance) {
-                best = foot;
-                n = at.point;
-            }
-            at.x -= points[at.point].chord_x;
-            at.y -= points[at.point].chord_y;
-            at.point = next;
-        }
+        const int n =
+            nearest.point == FS_NONE ? FS_NONE : closest_arc(links, points, nearest, &best);
         if (n == FS_NONE) {
             continue;
         }
         const int end = links[n].next;
         const bool occupied = is_occupied(phi[node.j * p.x.nodes + node.i]);
         const fs_foot foot = {occupied ? -greater(best.distance, R(1e-20)) : best.distance,
-                              best.along, along_front(links, points, front_density, n, best.along),
+                              best.along,
+                              best.distance < FS_DENSITY_REACH
+                                  ? along_front(links, points, front_density, n, best.along)
+                                  : front_density[n],
                               between(points[n].normal_x, points[end].normal_x, best.along),
                               between(points[n].normal_y, points[end].normal_y, best.along)};
         foot_points[entry] = n;

@@ -38,8 +38,8 @@ INLINE real finer_clearance(const fs_parameters *p, const finer_level *fine, int
     const int x = wrap(p->other_x, i);
     const int y = wrap(p->other_y, j);
     const int kind = kind_at(p->other_x, fine->kinds, x, y);
-    if (kind != BLOCK_MIXED) {
-        return kind == BLOCK_VACANT ? FAR_CLEARANCE : -FAR_CLEARANCE;
+    if (kind != FS_BLOCK_MIXED) {
+        return kind == FS_BLOCK_VACANT ? FAR_CLEARANCE : -FAR_CLEARANCE;
     }
     const real value = fine->clearance[y * p->other_x.nodes + x];
     return value > -fine->known ? value : -FAR_CLEARANCE;
@@ -83,7 +83,7 @@ KERNEL coarsen_operator(const fs_parameters p, GLOBAL const block_kind *kinds,
                               p.spacing < R(2.5) ? FS_BAND : FAR_CLEARANCE};
     FOR_EACH_ROW (j, p.y.nodes) {
         FOR_EACH_RUN (run, p, kinds, j) {
-            for (int i = run.first; run.kind == BLOCK_MIXED && i < run.end; ++i) {
+            for (int i = run.first; run.kind == FS_BLOCK_MIXED && i < run.end; ++i) {
                 const real signed_distance = clearance_at(&p, &fine, i, j);
                 const real d = -signed_distance / p.spacing;
                 real freedom = 1;

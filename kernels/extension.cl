@@ -2,6 +2,7 @@
  * grad F . grad phi = 0 exactly, in one pass. The density is continued across the front, which
  * gives a node its history when the front passes it. */
 #include "along_front.h"
+#include "model.h"
 #include "tiles.h"
 
 KERNEL extend_from_front(const fs_parameters p, GLOBAL const int *counts, GLOBAL const int *tiles,
@@ -20,14 +21,17 @@ KERNEL extend_from_front(const fs_parameters p, GLOBAL const int *counts, GLOBAL
             extended.acceleration =
                 p.inverse_step * between(front_speed[n] - points[n].old_speed,
                                          front_speed[end] - points[end].old_speed, t);
-            if (!is_occupied(feet[entry].distance)) {
+            if (!is_occupied(feet[entry].distance) && feet[entry].distance < FS_DENSITY_REACH) {
                 const band_node node = node_of_band(&p, tiles, entry);
                 const real d = lesser(feet[entry].distance, two_steps);
                 const real slope = between(points[n].slope, points[end].slope, t);
                 const real second = between(points[n].second, points[end].second, t);
                 const real third = between(points[n].third, points[end].third, t);
+                /* Behind a front too fast for the grid, a continued slope would undershoot. */
+                const real peclet = fabs(speed_of_front(&p, slope)) * p.peclet_per_speed;
+                const real trust = p.mode == FS_MODE_STEP ? 1 - ramp(R(0.5), R(1.5), peclet) : 0;
                 u[node.j * p.x.nodes + node.i] =
-                    feet[entry].density + d * (slope + d * (second + d * third));
+                    feet[entry].density + trust * d * (slope + d * (second + d * third));
             }
         }
         motion[entry] = extended;

@@ -17,13 +17,13 @@ KERNEL classify_blocks(const fs_parameters p, GLOBAL const int *slots, GLOBAL co
     FOR_EACH (block, blocks_across(p.x) * p.y.tiles) {
         const int first = block % blocks_across(p.x) * FS_BLOCK_WIDTH;
         const int j = block / blocks_across(p.x) * FS_TILE;
-        int kind = is_occupied(phi[j * p.x.nodes + first]) ? BLOCK_REGULAR : BLOCK_VACANT;
-        if (kind == BLOCK_REGULAR &&
+        int kind = is_occupied(phi[j * p.x.nodes + first]) ? FS_BLOCK_REGULAR : FS_BLOCK_VACANT;
+        if (kind == FS_BLOCK_REGULAR &&
             (touches_held_wall(p.x, first, FS_BLOCK_WIDTH) || touches_held_wall(p.y, j, FS_TILE))) {
-            kind = BLOCK_MIXED;
+            kind = FS_BLOCK_MIXED;
         }
         for (int i = first; i < lesser_int(first + FS_BLOCK_WIDTH, p.x.nodes); i += FS_TILE) {
-            kind |= slots[tile_at(&p, i, j)] == FS_NONE ? 0 : BLOCK_MIXED;
+            kind |= slots[tile_at(&p, i, j)] == FS_NONE ? 0 : FS_BLOCK_MIXED;
         }
         kinds[block] = (block_kind)kind;
     }
@@ -125,14 +125,17 @@ KERNEL assemble_density(const fs_parameters p, GLOBAL const block_kind *kinds,
     const assembly in = {masks, first_points, points, front_density, phi, u, u_old};
     FOR_EACH_ROW (j, p.y.nodes) {
         FOR_EACH_RUN (run, p, kinds, j) {
-            if (run.kind != BLOCK_VACANT) {
+            if (run.kind != FS_BLOCK_VACANT) {
                 FOR_EACH_NODE (k, run) {
                     r[k] = (float)regular_residual(&p, run, u, u_old, k);
                 }
             }
-            if (run.kind != BLOCK_MIXED) {
+            if (run.kind != FS_BLOCK_MIXED) {
                 continue;
             }
+            prefetch_weights(run, wx, wy);
+            prefetch_next_row(run, phi, sizeof(real));
+            prefetch_next_row(run, clearance, sizeof(float));
             for (int i = run.first; i < run.end; ++i) {
                 const int k = run.row_start + i;
                 stencil_row row = {r[k], p.weight_x, p.weight_y};
@@ -186,14 +189,16 @@ KERNEL update_density(const fs_parameters p, GLOBAL const block_kind *kinds, GLO
         for (int j = group * FS_ROWS_PER_TALLY; j < end_row; ++j) {
             const real weight = trapezium_weight(p.y, j);
             FOR_EACH_RUN (run, p, kinds, j) {
-                if (run.kind == BLOCK_REGULAR) {
+                if (run.kind == FS_BLOCK_REGULAR) {
                     FOR_EACH_NODE (k, run) {
                         const real next = u[k] + (p.step_ratio * (u[k] - u_old[k]) + e[k]);
                         u_old[k] = next;
                         add_to_tally(tally, nx, k - run.row_start, weight, next,
                                      defect(run, r, e, k, regular_x, regular_y));
                     }
-                } else if (run.kind == BLOCK_MIXED) {
+                } else if (run.kind == FS_BLOCK_MIXED) {
+                    prefetch_weights(run, wx, wy);
+                    prefetch_next_row(run, phi, sizeof(real));
                     for (int k = run.row_start + run.first; k < run.row_start + run.end; ++k) {
                         real next = p.front_density;
                         if (is_occupied(phi[k])) {

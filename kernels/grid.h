@@ -51,9 +51,6 @@ INLINE real trapezium_weight(fs_axis axis, int i)
     return !axis.periodic && (i == 0 || i == axis.nodes - 1) ? R(0.5) : R(1.0);
 }
 
-/* Vacant blocks are skipped. Regular ones share one stencil, so only mixed ones, at the front or
- * a held wall, load coefficients. The values combine by bitwise or. */
-enum { BLOCK_VACANT = 1, BLOCK_REGULAR = 2, BLOCK_MIXED = 3 };
 typedef unsigned char block_kind;
 
 INLINE int blocks_across(fs_axis x)
@@ -85,7 +82,7 @@ typedef struct {
 INLINE node_run run_from(const fs_parameters *p, GLOBAL const block_kind *kinds, int i, int j)
 {
     const int nx = p->x.nodes;
-    node_run run = {i, i + 1, j * nx, BLOCK_VACANT, 0, 0, 0, 0};
+    node_run run = {i, i + 1, j * nx, FS_BLOCK_VACANT, 0, 0, 0, 0};
     if (i >= END_COLUMN(*p)) {
         return run;
     }

@@ -14,11 +14,12 @@ KERNEL smooth_from_zero(const fs_parameters p, GLOBAL const block_kind *kinds,
     const float excess = (own - 1) * freedom_scale(&p);
     FOR_EACH_ROW (j, p.y.nodes) {
         FOR_EACH_RUN (run, p, kinds, j) {
-            if (run.kind == BLOCK_REGULAR) {
+            if (run.kind == FS_BLOCK_REGULAR) {
                 FOR_EACH_NODE (k, run) {
                     e[k] = own * r[k] + neighbour_sum(run, r, k, regular_x, regular_y);
                 }
-            } else if (run.kind == BLOCK_MIXED) {
+            } else if (run.kind == FS_BLOCK_MIXED) {
+                prefetch_weights(run, wx, wy);
                 FOR_EACH_NODE (k, run) {
                     e[k] = (1 + excess * (wx[k] + wy[k])) * r[k] +
                            others * neighbour_sum(run, r, k, wx[k], wy[k]);
@@ -39,11 +40,12 @@ KERNEL smooth(const fs_parameters p, GLOBAL const block_kind *kinds, GLOBAL cons
     const float excess = (relaxation - 1) * freedom_scale(&p);
     FOR_EACH_ROW (j, p.y.nodes) {
         FOR_EACH_RUN (run, p, kinds, j) {
-            if (run.kind == BLOCK_REGULAR) {
+            if (run.kind == FS_BLOCK_REGULAR) {
                 FOR_EACH_NODE (k, run) {
                     next[k] = e[k] + relaxation * defect(run, r, e, k, regular_x, regular_y);
                 }
-            } else if (run.kind == BLOCK_MIXED) {
+            } else if (run.kind == FS_BLOCK_MIXED) {
+                prefetch_weights(run, wx, wy);
                 FOR_EACH_NODE (k, run) {
                     next[k] =
                         e[k] + (1 + excess * (wx[k] + wy[k])) * defect(run, r, e, k, wx[k], wy[k]);
@@ -63,12 +65,13 @@ KERNEL accelerate(const fs_parameters p, GLOBAL const block_kind *kinds, GLOBAL 
     const float regular_y = (float)p.weight_y;
     FOR_EACH_ROW (j, p.y.nodes) {
         FOR_EACH_RUN (run, p, kinds, j) {
-            if (run.kind == BLOCK_REGULAR) {
+            if (run.kind == FS_BLOCK_REGULAR) {
                 FOR_EACH_NODE (k, run) {
                     const float swept = r[k] + neighbour_sum(run, e, k, regular_x, regular_y);
                     next[k] = swept + momentum * (swept - previous[k]);
                 }
-            } else if (run.kind == BLOCK_MIXED) {
+            } else if (run.kind == FS_BLOCK_MIXED) {
+                prefetch_weights(run, wx, wy);
                 FOR_EACH_NODE (k, run) {
                     const float swept = r[k] + neighbour_sum(run, e, k, wx[k], wy[k]);
                     next[k] = swept + (wx[k] > 0 ? momentum * (swept - previous[k]) : 0);
@@ -86,11 +89,12 @@ KERNEL compute_defect(const fs_parameters p, GLOBAL const block_kind *kinds, GLO
     const float regular_y = (float)p.weight_y;
     FOR_EACH_ROW (j, p.y.nodes) {
         FOR_EACH_RUN (run, p, kinds, j) {
-            if (run.kind == BLOCK_REGULAR) {
+            if (run.kind == FS_BLOCK_REGULAR) {
                 FOR_EACH_NODE (k, run) {
                     result[k] = defect(run, r, e, k, regular_x, regular_y);
                 }
-            } else if (run.kind == BLOCK_MIXED) {
+            } else if (run.kind == FS_BLOCK_MIXED) {
+                prefetch_weights(run, wx, wy);
                 FOR_EACH_NODE (k, run) {
                     result[k] = defect(run, r, e, k, wx[k], wy[k]);
                 }

@@ -9,6 +9,7 @@
 
 enum {
     FS_BAND = 7,            /* phi is a distance up to this many cells, and constant beyond */
+    FS_DENSITY_REACH = 4,   /* the density is fitted and continued within this many cells */
     FS_TILE = 8,            /* front work is done on square tiles of this side */
     FS_TILE_NODES = 64,     /* FS_TILE squared */
     FS_BLOCK_WIDTH = 32,    /* bulk work is classified in blocks this wide and FS_TILE tall */
@@ -33,11 +34,12 @@ typedef struct {
     FS_REAL stefan;        /* kappa / h */
     FS_REAL growth;
     FS_REAL held_left, held_right, held_bottom, held_top;
-    FS_REAL diffusion_time; /* h^2 / diffusivity */
-    FS_REAL step;           /* dt */
-    FS_REAL inverse_step;   /* 1 / dt, or 0 at the start */
-    FS_REAL step_per_cell;  /* dt / h */
-    FS_REAL step_ratio;     /* dt over the step before it */
+    FS_REAL diffusion_time;   /* h^2 / diffusivity */
+    FS_REAL peclet_per_speed; /* h / diffusivity */
+    FS_REAL step;             /* dt */
+    FS_REAL inverse_step;     /* 1 / dt, or 0 at the start */
+    FS_REAL step_per_cell;    /* dt / h */
+    FS_REAL step_ratio;       /* dt over the step before it */
     FS_REAL filter_length;
     FS_REAL shift;                /* multigrid solves (shift - laplacian) e = r */
     FS_REAL weight_x, weight_y;   /* of a neighbour in a regular row divided by its diagonal */
@@ -51,7 +53,11 @@ typedef struct {
     int mode;
 } fs_parameters;
 
-enum { FS_PARAMETER_REALS = 23 };
+enum { FS_PARAMETER_REALS = 24 };
+
+/* Kinds of block, which combine by bitwise or. Vacant blocks are skipped. Regular ones share one
+ * stencil, so only mixed ones, at the front or a held wall, load coefficients. */
+enum { FS_BLOCK_VACANT = 1, FS_BLOCK_REGULAR = 2, FS_BLOCK_MIXED = 3 };
 
 /* Values of `mode` for the front kernels. */
 enum {
@@ -111,8 +117,9 @@ enum {
     FS_RECORD_U_MAX,
     FS_RECORD_MINUS_FRONT_U_MIN,
     FS_RECORD_RESIDUAL,
-    FS_RECORD_SPEED,
-    FS_RECORD_ACCELERATION,
+    FS_RECORD_MINUS_SPEED_MIN,
+    FS_RECORD_SPEED_MAX,
+    FS_RECORD_SPEED_CHANGE,
     FS_RECORD_MAXIMA_END,
     /* A position is a column and an offset, to keep its digits in single precision. */
     FS_RECORD_MINUS_X_MIN = FS_RECORD_MAXIMA_END,

@@ -60,6 +60,12 @@ typedef uint64_t node_mask;
 
 #endif
 
+#if FS_WHOLE_ROWS && (defined(__x86_64__) || defined(__aarch64__))
+#define PREFETCH(address) __builtin_prefetch((const void *)(uintptr_t)(address))
+#else
+#define PREFETCH(address) ((void)(address))
+#endif
+
 #define INLINE static inline __attribute__((always_inline))
 
 #if FS_DOUBLE

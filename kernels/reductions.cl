@@ -65,8 +65,9 @@ INLINE void record_point(real *record, GLOBAL const fs_link *links, GLOBAL const
     raise_to(record + FS_RECORD_MINUS_U_MIN, -front_density[n]);
     raise_to(record + FS_RECORD_MINUS_FRONT_U_MIN, -front_density[n]);
     raise_to(record + FS_RECORD_U_MAX, front_density[n]);
-    raise_to(record + FS_RECORD_SPEED, fabs(front_speed[n]));
-    raise_to(record + FS_RECORD_ACCELERATION, fabs(front_speed[n] - points[n].old_speed));
+    raise_to(record + FS_RECORD_MINUS_SPEED_MIN, -front_speed[n]);
+    raise_to(record + FS_RECORD_SPEED_MAX, front_speed[n]);
+    raise_to(record + FS_RECORD_SPEED_CHANGE, fabs(front_speed[n] - points[n].old_speed));
     if (links[n].axis == 0) {
         raise_position(record + FS_RECORD_MINUS_X_MIN, -(real)links[n].i, -points[n].offset);
         raise_position(record + FS_RECORD_X_MAX, (real)links[n].i, points[n].offset);

@@ -81,7 +81,14 @@ KERNEL filter_front_speed(const fs_parameters p, GLOBAL const int *counts,
     GLOBAL real *other = twice + count;
     const filter_work work = {count, links, points, (GLOBAL stretch *)(other + count), onward};
     FOR_EACH_IN_GROUP (n, count) {
-        base[n] = of_change ? points[n].old_speed : 0;
+        base[n] = 0;
+        other[n] = points[n].old_speed;
+    }
+    GROUP_BARRIER();
+    if (of_change) {
+        /* G all but freezes grid noise in F_old, so that is damped first. What this takes from a
+         * resolved ripple, G puts back. */
+        apply_helmholtz(&work, lesser(p.filter_length, R(0.5)), other, base);
     }
     for (int pass = of_change ? 1 : 0; pass < 2; ++pass) {
         FOR_EACH_IN_GROUP (n, count) {

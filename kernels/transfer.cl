@@ -19,12 +19,43 @@ INLINE float restricted_column(fine_rows rows, int i)
     return restricted(rows.drift, rows.a[i], rows.b[i], rows.c[i], rows.d[i]);
 }
 
+#if FS_WHOLE_ROWS
+enum { PIECE = 256 }; /* coarse nodes whose fine columns are summed together */
+#else
+enum { PIECE = 1 };
+#endif
+
+/* Coarse nodes from `first` up to `end` of one row. */
+INLINE void restrict_piece(const fs_parameters *p, fine_rows rows, int first, int end,
+                           GLOBAL float *r)
+{
+    float columns[2 * PIECE + 2];
+    const int leftmost = 2 * first - 2;
+    const int count = 2 * (end - first) + 2;
+    if (first == 0 || end == p->x.nodes) {
+        for (int m = 0; m < count; ++m) {
+            columns[m] = restricted_column(rows, wrap(p->other_x, leftmost + m));
+        }
+    } else {
+        VECTORISE
+        for (int m = 0; m < count; ++m) {
+            columns[m] = restricted_column(rows, leftmost + m);
+        }
+    }
+    const float scale = (float)p->transfer / 4;
+    const float drift = (float)p->drift_x;
+    VECTORISE
+    for (int m = 0; m < end - first; ++m) {
+        r[first + m] =
+            scale * restricted(drift * (float)(first + m), columns[2 * m], columns[2 * m + 1],
+                               columns[2 * m + 2], columns[2 * m + 3]);
+    }
+}
+
 KERNEL restrict_defect(const fs_parameters p, GLOBAL const block_kind *kinds,
                        GLOBAL const float *wx, GLOBAL const float *wy, GLOBAL const float *fine,
                        GLOBAL float *r)
 {
-    const float scale = (float)p.transfer / 4;
-    const float drift_x = (float)p.drift_x;
     const float freedom = freedom_scale(&p);
     FOR_EACH_ROW (j, p.y.nodes) {
         const int stride = p.other_x.nodes;
@@ -33,28 +64,11 @@ KERNEL restrict_defect(const fs_parameters p, GLOBAL const block_kind *kinds,
             fine + wrap(p.other_y, 2 * j) * stride, fine + wrap(p.other_y, 2 * j + 1) * stride,
             (float)p.drift_y * (float)j};
         FOR_EACH_RUN (run, p, kinds, j) {
-            if (run.kind == BLOCK_VACANT) {
-                continue;
+            for (int i = run.first; run.kind != FS_BLOCK_VACANT && i < run.end; i += PIECE) {
+                restrict_piece(&p, rows, i, lesser_int(i + PIECE, run.end), r + run.row_start);
             }
-            if (run.first == 0 || run.first == p.x.nodes - 1) {
-                const int i = run.first;
-                r[run.row_start + i] =
-                    scale * restricted(drift_x * (float)i,
-                                       restricted_column(rows, wrap(p.other_x, 2 * i - 2)),
-                                       restricted_column(rows, wrap(p.other_x, 2 * i - 1)),
-                                       restricted_column(rows, wrap(p.other_x, 2 * i)),
-                                       restricted_column(rows, wrap(p.other_x, 2 * i + 1)));
-            } else {
-                VECTORISE
-                for (int i = run.first; i < run.end; ++i) {
-                    r[run.row_start + i] =
-                        scale * restricted(drift_x * (float)i, restricted_column(rows, 2 * i - 2),
-                                           restricted_column(rows, 2 * i - 1),
-                                           restricted_column(rows, 2 * i),
-                                           restricted_column(rows, 2 * i + 1));
-                }
-            }
-            if (run.kind == BLOCK_MIXED) {
+            if (run.kind == FS_BLOCK_MIXED) {
+                prefetch_weights(run, wx, wy);
                 FOR_EACH_NODE (k, run) {
                     r[k] *= freedom * (wx[k] + wy[k]);
                 }
@@ -92,7 +106,7 @@ KERNEL add_coarse_correction(const fs_parameters p, GLOBAL const block_kind *kin
                                   coarse + wrap(p.other_y, j / 2 + 1) * p.other_x.nodes,
                                   share_of_next(j % 2, j, (float)p.drift_y)};
         FOR_EACH_RUN (run, p, kinds, j) {
-            if (run.kind == BLOCK_VACANT) {
+            if (run.kind == FS_BLOCK_VACANT) {
                 continue;
             }
             GLOBAL float *row = e + run.row_start;
@@ -102,13 +116,14 @@ KERNEL add_coarse_correction(const fs_parameters p, GLOBAL const block_kind *kin
             const int first_pair = (run.first + 1) / 2;
             const int end_pair =
                 greater_int(lesser_int(run.end / 2, p.other_x.nodes - 1), first_pair);
-            if (run.kind == BLOCK_REGULAR) {
+            if (run.kind == FS_BLOCK_REGULAR) {
                 VECTORISE
                 for (int c = first_pair; c < end_pair; ++c) {
                     row[2 * c] += prolonged(rows, c, c + 1, share_of_next(0, 2 * c, drift));
                     row[2 * c + 1] += prolonged(rows, c, c + 1, share_of_next(1, 2 * c + 1, drift));
                 }
             } else {
+                prefetch_weights(run, wx, wy);
                 VECTORISE
                 for (int c = first_pair; c < end_pair; ++c) {
                     row[2 * c] += freedom * (row_wx[2 * c] + row_wy[2 * c]) *
@@ -120,9 +135,10 @@ KERNEL add_coarse_correction(const fs_parameters p, GLOBAL const block_kind *kin
             for (int i = run.first; i < run.end; ++i) {
                 i = i == 2 * first_pair ? 2 * end_pair : i;
                 if (i < run.end) {
-                    row[i] += (run.kind == BLOCK_REGULAR ? 1 : freedom * (row_wx[i] + row_wy[i])) *
-                              prolonged(rows, i / 2, wrap(p.other_x, i / 2 + 1),
-                                        share_of_next(i % 2, i, drift));
+                    row[i] +=
+                        (run.kind == FS_BLOCK_REGULAR ? 1 : freedom * (row_wx[i] + row_wy[i])) *
+                        prolonged(rows, i / 2, wrap(p.other_x, i / 2 + 1),
+                                  share_of_next(i % 2, i, drift));
                 }
             }
         }

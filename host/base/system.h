@@ -1,0 +1,19 @@
+/* The host's clock and memory. */
+#ifndef FS_SYSTEM_H
+#define FS_SYSTEM_H
+
+#include "base/error.h"
+
+#define FS_PI 3.14159265358979323846
+
+/* Monotonic wall time. */
+double fs_seconds(void);
+/* The bytes that this process may use: the least of the RAM and its limits. */
+double fs_host_memory(void);
+/* Memory for a large array, in huge pages where the system has them. Release it with free. */
+void *fs_allocate_pages(size_t bytes);
+/* Makes room for `count` items in the array that `array` points to, whose capacity doubles. */
+fs_status fs_reserve(void *array, size_t *capacity, size_t count, size_t item_size,
+                     fs_error *error);
+
+#endif

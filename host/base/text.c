@@ -1,0 +1,171 @@
+#include "base/text.h"
+
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+fs_locale fs_locale_enter(void)
+{
+    const locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
+    return (fs_locale){plain, uselocale(plain)};
+}
+
+void fs_locale_leave(fs_locale locale)
+{
+    uselocale(locale.previous);
+    if (locale.plain != (locale_t)0) {
+        freelocale(locale.plain);
+    }
+}
+
+bool fs_format_list(char *text, size_t size, const char *format, va_list arguments)
+{
+    const fs_locale locale = fs_locale_enter();
+    /* NOLINTNEXTLINE(clang-analyzer-valist.Uninitialized): the callers start the list. */
+    const int length = vsnprintf(text, size, format, arguments);
+    fs_locale_leave(locale);
+    if (length >= 0 && (size_t)length < size) {
+        return true;
+    }
+    size_t end = length < 0 ? 0 : size - 1;
+    while (end > 0 && (unsigned char)text[end - 1] >= 0x80) {
+        --end;
+    }
+    text[end] = '\0';
+    return false;
+}
+
+bool fs_format(char *text, size_t size, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    const bool fits = fs_format_list(text, size, format, arguments);
+    va_end(arguments);
+    return fits;
+}
+
+bool fs_append(char *text, size_t size, const char *format, ...)
+{
+    const size_t used = strlen(text);
+    va_list arguments;
+    va_start(arguments, format);
+    const bool fits = fs_format_list(text + used, size - used, format, arguments);
+    va_end(arguments);
+    return fits;
+}
+
+fs_number fs_number_text(double value)
+{
+    fs_number number;
+    const fs_locale locale = fs_locale_enter();
+    for (int digits = 15; digits <= 17; ++digits) {
+        fs_format(number.text, sizeof number.text, "%.*g", digits, value);
+        if (strtod(number.text, NULL) == value) {
+            break;
+        }
+    }
+    fs_locale_leave(locale);
+    return number;
+}
+
+fs_number fs_bytes_text(double bytes)
+{
+    static const char *const units[] = {"B", "kB", "MB", "GB", "TB", "PB"};
+    size_t unit = 0;
+    for (; bytes >= 999.5 && unit + 1 < FS_LENGTH(units); ++unit) {
+        bytes /= 1000;
+    }
+    fs_number number;
+    fs_format(number.text, sizeof number.text, "%.3g %s", bytes, units[unit]);
+    return number;
+}
+
+char fs_lower(char letter)
+{
+    return (char)(letter >= 'A' && letter <= 'Z' ? letter - 'A' + 'a' : letter);
+}
+
+static bool starts_with_word(const char *text, const char *word)
+{
+    for (; *word != '\0'; ++text, ++word) {
+        if (fs_lower(*text) != fs_lower(*word)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+bool fs_same_word(const char *a, const char *b)
+{
+    return strlen(a) == strlen(b) && starts_with_word(a, b);
+}
+
+bool fs_contains_word(const char *text, const char *word)
+{
+    for (; *text != '\0'; ++text) {
+        if (starts_with_word(text, word)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+int fs_word_index(const char *word, const char *const *words, size_t count)
+{
+    for (size_t k = 0; k < count; ++k) {
+        if (fs_same_word(word, words[k])) {
+            return (int)k;
+        }
+    }
+    return -1;
+}
+
+static size_t fewer(size_t a, size_t b)
+{
+    return a < b ? a : b;
+}
+
+/* Levenshtein's distance between the starts of two words. */
+static size_t edit_distance(const char *a, const char *b)
+{
+    enum { LONGEST = 64 };
+    const size_t columns = strnlen(b, LONGEST);
+    size_t row[LONGEST + 1];
+    for (size_t k = 0; k <= LONGEST; ++k) {
+        row[k] = k;
+    }
+    for (size_t i = 0; i < LONGEST && a[i] != '\0'; ++i) {
+        size_t diagonal = row[0]++;
+        for (size_t k = 1; k <= columns; ++k) {
+            const size_t replaced = diagonal + (fs_lower(a[i]) == fs_lower(b[k - 1]) ? 0 : 1);
+            diagonal = row[k];
+            row[k] = fewer(replaced, fewer(row[k], row[k - 1]) + 1);
+        }
+    }
+    return row[columns];
+}
+
+const char *fs_nearest_word(const char *word, const char *const *candidates, size_t count)
+{
+    const char *nearest = "";
+    size_t least = SIZE_MAX;
+    for (size_t k = 0; k < count; ++k) {
+        const size_t distance = edit_distance(word, candidates[k]);
+        if (distance < least) {
+            least = distance;
+            nearest = candidates[k];
+        }
+    }
+    return nearest;
+}
+
+char *fs_trim(char *text)
+{
+    static const char spaces[] = " \t\r\n\v\f";
+    size_t length = strlen(text);
+    while (length > 0 && strchr(spaces, text[length - 1]) != NULL) {
+        text[--length] = '\0';
+    }
+    return text + strspn(text, spaces);
+}

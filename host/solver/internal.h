@@ -1,0 +1,112 @@
+/* The solver's buffers, and the stages of a step. */
+#ifndef FS_SOLVER_INTERNAL_H
+#define FS_SOLVER_INTERNAL_H
+
+#include "solver/device.h"
+#include "solver/solver.h"
+
+/* Grouped by what their size depends on: the grid, the band's tiles, the front's points. */
+typedef enum {
+    FS_PHI,
+    FS_U,
+    FS_U_OLD,
+    FS_TALLY,
+    FS_TILES,
+    FS_SLOTS,
+    FS_MASKS,
+    FS_LIVE,
+    FS_FIRST_POINTS,
+    FS_COUNTERS,
+    FS_LANE_COUNTS,
+    FS_RECORDS,
+    FS_MOTION,
+    FS_STAGE,
+    FS_FOOT_POINTS,
+    FS_FEET,
+    FS_LINKS,
+    FS_POINTS,
+    FS_FRONT_DENSITY,
+    FS_FRONT_SPEED,
+    FS_FILTER_SCRATCH,
+    FS_FILTER_ONWARD,
+    FS_BUFFERS
+} fs_buffer_name;
+
+/* The buffers of a multigrid level. */
+typedef enum { FS_KINDS, FS_WX, FS_WY, FS_R, FS_E, FS_SPARE, FS_LEVEL_BUFFERS } fs_level_buffer;
+
+typedef struct {
+    int cells_x, cells_y;
+    fs_axis x, y;
+    fs_buffer *buffers[FS_LEVEL_BUFFERS];
+} fs_level;
+
+struct fs_solver {
+    fs_problem problem;
+    fs_device *device;
+    fs_parameters parameters; /* of the finest level, in the current step */
+    fs_buffer *buffers[FS_BUFFERS];
+    fs_level levels[FS_MOST_LEVELS];
+    int level_count;
+    int levels_in_use;
+    int tile_capacity, point_capacity;
+    int band_tiles;
+    double residual;
+    fs_solver_state state;
+};
+
+/* A buffer by its short name. Needs `solver` in scope. */
+#define B(name) (solver->buffers[FS_##name])
+#define FS_BUFFER_LIST(...) ((fs_buffer *const[]){__VA_ARGS__, NULL})
+
+/* Launches a LIST or GROUP kernel on the finest level. Needs `solver` and `error` in scope. */
+#define FS_LAUNCH(kernel, items, ...)                                                              \
+    fs_device_launch(solver->device, FS_KERNEL_##kernel, &solver->parameters, (size_t)(items), 1,  \
+                     FS_BUFFER_LIST(__VA_ARGS__), error)
+
+/* Launches a GRID kernel over the level that the parameters describe. */
+#define FS_LAUNCH_GRID(kernel, level_parameters, ...)                                              \
+    fs_device_launch(solver->device, FS_KERNEL_##kernel, level_parameters,                         \
+                     (size_t)(level_parameters)->x.nodes, (size_t)(level_parameters)->y.nodes,     \
+                     FS_BUFFER_LIST(__VA_ARGS__), error)
+
+static inline void fs_swap_buffers(fs_buffer **a, fs_buffer **b)
+{
+    fs_buffer *kept = *a;
+    *a = *b;
+    *b = kept;
+}
+
+static inline int fs_divide_up(int count, int size)
+{
+    return (count + size - 1) / size;
+}
+
+/* storage.c: grows the band and front buffers so that these counts leave room for a step. */
+fs_status fs_solver_reserve(fs_solver *solver, int tiles, int points, fs_error *error);
+
+/* step_length.c */
+double fs_first_step(const fs_problem *problem);
+double fs_wanted_step(const fs_problem *problem, const fs_solver_state *state);
+
+/* front.c */
+fs_status fs_front_advect(fs_solver *solver, fs_error *error);
+fs_status fs_front_list_loaded(fs_solver *solver, fs_error *error);
+fs_status fs_front_trace(fs_solver *solver, fs_error *error);
+fs_status fs_front_locate(fs_solver *solver, fs_error *error);
+fs_status fs_front_extend_speed(fs_solver *solver, double dt, fs_error *error);
+
+/* density.c */
+fs_status fs_density_tally(fs_solver *solver, fs_error *error);
+fs_status fs_density_solve(fs_solver *solver, int cycles, fs_error *error);
+fs_status fs_density_refine(fs_solver *solver, int cycles, fs_error *error);
+
+/* multigrid.c */
+void fs_multigrid_set_shift(fs_solver *solver, double shift);
+fs_status fs_multigrid_coarsen(fs_solver *solver, fs_error *error);
+/* Solves for e on the finest level, from 0. */
+fs_status fs_multigrid_solve(fs_solver *solver, int cycles, fs_error *error);
+/* The factor by which a cycle cuts the residual, at best. */
+#define FS_CYCLE_GAIN 0.05
+
+#endif

@@ -1,0 +1,73 @@
+/* The equations and the grid that the solver is given. */
+#ifndef FS_PROBLEM_H
+#define FS_PROBLEM_H
+
+#include <math.h>
+#include <stdbool.h>
+#include <stddef.h>
+
+typedef struct {
+    double kappa, uf, gamma, diffusivity, growth;
+    double smoothing; /* length of the filter on the speed itself; 0 for none */
+} fs_model;
+
+typedef enum { FS_WALL_NO_FLUX, FS_WALL_PERIODIC, FS_WALL_HELD } fs_wall_kind;
+typedef enum { FS_LEFT, FS_RIGHT, FS_BOTTOM, FS_TOP, FS_SIDES } fs_side;
+
+typedef struct {
+    fs_wall_kind kind;
+    double density;
+} fs_wall;
+
+typedef struct {
+    int cells_x, cells_y;
+    double spacing;
+    fs_wall walls[FS_SIDES];
+} fs_grid;
+
+typedef struct {
+    fs_model model;
+    fs_grid grid;
+    double max_step; /* may be infinite */
+} fs_problem;
+
+static inline bool fs_is_periodic(const fs_grid *grid, fs_side side)
+{
+    return grid->walls[side].kind == FS_WALL_PERIODIC;
+}
+
+static inline int fs_grid_nx(const fs_grid *grid)
+{
+    return grid->cells_x + (fs_is_periodic(grid, FS_LEFT) ? 0 : 1);
+}
+
+static inline int fs_grid_ny(const fs_grid *grid)
+{
+    return grid->cells_y + (fs_is_periodic(grid, FS_BOTTOM) ? 0 : 1);
+}
+
+static inline size_t fs_grid_nodes(const fs_grid *grid)
+{
+    return (size_t)fs_grid_nx(grid) * (size_t)fs_grid_ny(grid);
+}
+
+static inline double fs_grid_width(const fs_grid *grid)
+{
+    return grid->cells_x * grid->spacing;
+}
+
+static inline double fs_grid_height(const fs_grid *grid)
+{
+    return grid->cells_y * grid->spacing;
+}
+
+/* The length over which the density varies: that of the wave's tail, or, with little growth, a
+ * share of the domain. */
+static inline double fs_problem_length(const fs_problem *problem)
+{
+    const double share = fmax(fs_grid_width(&problem->grid), fs_grid_height(&problem->grid)) / 4;
+    const fs_model *model = &problem->model;
+    return model->growth > 0 ? fmin(sqrt(model->diffusivity / model->growth), share) : share;
+}
+
+#endif

@@ -1,0 +1,76 @@
+/* The level-set solver. To begin, write phi and u and call fs_solver_start. To go on from a saved
+ * state, write phi, call fs_solver_restore, and write the other fields. */
+#ifndef FS_SOLVER_H
+#define FS_SOLVER_H
+
+#include "base/error.h"
+#include "solver/problem.h"
+
+typedef struct fs_solver fs_solver;
+
+/* The whole state, as fields. Phi is in cells; u is continued a little way across the front. */
+typedef enum {
+    FS_FIELD_PHI,
+    FS_FIELD_U,
+    FS_FIELD_U_OLD,
+    FS_FIELD_SPEED,
+    FS_FIELD_ACCELERATION,
+    FS_FIELDS
+} fs_field;
+
+/* ... and as numbers. An extreme of nothing is NaN. */
+typedef struct {
+    double t, dt;
+    double area, perimeter, mass, x_min, x_max, u_min, u_max, front_u_min;
+    double speed_min, speed_max, largest_speed_change;
+    double wanted_step; /* before it was shortened to land on a time */
+    long steps;
+    long cycles;        /* of multigrid, in all */
+    int planned_cycles; /* for the next step */
+    int front_points;
+} fs_solver_state;
+
+/* The front as curves with the population on their left. A closed curve repeats its first point,
+ * and one that crosses a periodic seam is cut there. */
+typedef struct {
+    double x, y;
+    int curve;
+    int row; /* of the grid that the point lies on, or -1 */
+} fs_front_point;
+
+typedef struct {
+    fs_front_point *points; /* release with free */
+    size_t count;
+} fs_front;
+
+/* Refuses a grid that the device cannot hold. */
+fs_status fs_solver_check_size(const fs_grid *grid, const fs_device *device, fs_error *error);
+fs_status fs_solver_create(const fs_problem *problem, fs_device *device, fs_solver **created,
+                           fs_error *error);
+void fs_solver_free(fs_solver *solver);
+
+/* Fields move in blocks of rows, so the host never holds a whole fine grid. The first is largest.
+ */
+int fs_solver_block_rows(const fs_grid *grid, int first_row);
+size_t fs_solver_block_nodes(const fs_grid *grid);
+/* The cores that work on the host may use. */
+int fs_solver_host_threads(const fs_solver *solver);
+fs_status fs_solver_write(fs_solver *solver, fs_field field, int first_row, int rows,
+                          const double *values, fs_error *error);
+fs_status fs_solver_read(fs_solver *solver, fs_field field, int first_row, int rows, double *values,
+                         fs_error *error);
+fs_status fs_solver_read_front(fs_solver *solver, fs_front *front, fs_error *error);
+/* The density at the centres of width by height pixels, row 0 at y = 0; NaN where vacant. */
+fs_status fs_solver_sample(fs_solver *solver, int width, int height, float *pixels,
+                           fs_error *error);
+
+/* Makes phi, which may be any level set, a distance, and finds the first speed. */
+fs_status fs_solver_start(fs_solver *solver, fs_error *error);
+fs_status fs_solver_restore(fs_solver *solver, const fs_solver_state *state, fs_error *error);
+/* One step, of a length that lands on `until` after a whole number of them. */
+fs_status fs_solver_step(fs_solver *solver, double until, fs_error *error);
+const fs_solver_state *fs_solver_current(const fs_solver *solver);
+/* Bytes on the device. */
+double fs_solver_memory(const fs_solver *solver);
+
+#endif
