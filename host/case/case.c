@@ -1,0 +1,148 @@
+#include "case/case.h"
+
+#include "base/text.h"
+#include "io/files.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+fs_status fs_case_create(fs_case **created, fs_error *error)
+{
+    *created = calloc(1, sizeof **created);
+    return *created == NULL ? FS_OUT_OF_MEMORY(error) : FS_OK;
+}
+
+void fs_case_free(fs_case *settings)
+{
+    for (fs_key key = 0; settings != NULL && key < FS_KEYS; ++key) {
+        free(settings->settings[key].text);
+        free(settings->settings[key].origin);
+    }
+    free(settings);
+}
+
+static fs_status make_absolute(const char *text, const char *folder, fs_path *path, fs_error *error)
+{
+    path->text[0] = '\0';
+    if (*text != '/' && *folder != '/') {
+        if (getcwd(path->text, sizeof path->text - 1) == NULL) {
+            return fs_fail_on_file("find", "the working folder", error);
+        }
+        fs_append(path->text, sizeof path->text, "/");
+    }
+    if (!fs_append(path->text, sizeof path->text, "%s%s", *text == '/' ? "" : folder, text) ||
+        strpbrk(path->text, "\r\n") != NULL) {
+        return FS_REFUSE(error, "the path is too long, or has a line break");
+    }
+    return FS_OK;
+}
+
+static fs_status store(fs_setting *setting, const char *text, const char *origin, fs_value value,
+                       fs_error *error)
+{
+    const fs_setting fresh = {strdup(text), strdup(origin), value};
+    const bool stored = fresh.text != NULL && fresh.origin != NULL;
+    free(stored ? setting->text : fresh.text);
+    free(stored ? setting->origin : fresh.origin);
+    if (!stored) {
+        return FS_OUT_OF_MEMORY(error);
+    }
+    *setting = fresh;
+    for (char *at = strpbrk(setting->text, "\r\n"); at != NULL; at = strpbrk(at, "\r\n")) {
+        *at = ' ';
+    }
+    return FS_OK;
+}
+
+fs_status fs_case_assign(fs_case *settings, fs_key key, const char *text, const char *origin,
+                         const char *folder, fs_error *error)
+{
+    fs_value value;
+    fs_path path;
+    fs_status status = fs_key_parse(key, text, &value, error);
+    if (status == FS_OK && fs_key_takes_path(key, text)) {
+        status = make_absolute(text, folder, &path, error);
+        text = path.text;
+    }
+    if (status != FS_OK) {
+        fs_error_prefix(error, "%s%s: ", origin, fs_key_entry_of(key)->name);
+        return status;
+    }
+    return store(&settings->settings[key], text, origin, value, error);
+}
+
+fs_status fs_case_set(fs_case *settings, const char *key, const char *value, fs_error *error)
+{
+    fs_key found = FS_KEYS;
+    FS_TRY(fs_key_find(key, &found, error));
+    char *copy = strdup(value);
+    if (copy == NULL) {
+        return FS_OUT_OF_MEMORY(error);
+    }
+    const fs_status status = fs_case_assign(settings, found, fs_trim(copy), "", "", error);
+    free(copy);
+    return status;
+}
+
+fs_status fs_case_merge(fs_case *settings, const fs_case *changes, fs_error *error)
+{
+    for (fs_key key = 0; key < FS_KEYS; ++key) {
+        const fs_setting *change = &changes->settings[key];
+        if (change->text != NULL) {
+            FS_TRY(store(&settings->settings[key], change->text, change->origin, change->value,
+                         error));
+        }
+    }
+    return FS_OK;
+}
+
+char *fs_case_text(const fs_case *settings)
+{
+    char *text = NULL;
+    size_t size = 0;
+    FILE *stream = open_memstream(&text, &size);
+    if (stream == NULL) {
+        return NULL;
+    }
+    const char *section = NULL;
+    for (fs_key key = 0; key < FS_KEYS; ++key) {
+        const char *value = settings->settings[key].text;
+        const char *name = fs_key_entry_of(key)->name;
+        const size_t dot = strcspn(name, ".");
+        if (value == NULL) {
+            continue;
+        }
+        if (section == NULL || strncmp(section, name, dot) != 0) {
+            fprintf(stream, "%s[%.*s]\n", section == NULL ? "" : "\n", (int)dot, name);
+            section = name;
+        }
+        const char *quote = strpbrk(value, ";#") == NULL ? ""
+                            : strchr(value, '"') == NULL ? "\""
+                                                         : "'";
+        fprintf(stream, "%s = %s%s%s\n", name + dot + 1, quote, value, quote);
+    }
+    fclose(stream);
+    return text;
+}
+
+fs_status fs_case_blame(const fs_case *settings, fs_key key, fs_status status, fs_error *error)
+{
+    const char *origin = settings->settings[key].origin;
+    if (status != FS_OK) {
+        fs_error_prefix(error, "%s%s: ", origin == NULL ? "" : origin, fs_key_entry_of(key)->name);
+    }
+    return status;
+}
+
+fs_status fs_case_refuse(const fs_case *settings, fs_key key, fs_error *error, const char *format,
+                         ...)
+{
+    if (error != NULL) {
+        va_list arguments;
+        va_start(arguments, format);
+        fs_format_list(error->message, sizeof error->message, format, arguments);
+        va_end(arguments);
+    }
+    return fs_case_blame(settings, key, FS_BAD_INPUT, error);
+}

@@ -1,0 +1,36 @@
+/* A case: the text of each key that is set, checked on its own. */
+#ifndef FS_CASE_H
+#define FS_CASE_H
+
+#include "case/keys.h"
+
+enum { FS_LARGEST_CASE_FILE = 1 << 20 };
+
+typedef struct {
+    char *text;   /* NULL if it is not set; a path is absolute */
+    char *origin; /* "file:line: ", or "" */
+    fs_value value;
+} fs_setting;
+
+struct fs_case {
+    fs_setting settings[FS_KEYS];
+};
+
+/* A relative path is taken from `folder`. */
+fs_status fs_case_assign(fs_case *settings, fs_key key, const char *text, const char *origin,
+                         const char *folder, fs_error *error);
+/* Sets in `settings` every key that `changes` has. */
+fs_status fs_case_merge(fs_case *settings, const fs_case *changes, fs_error *error);
+/* Reads a case file's bytes; `path` names them in messages and anchors relative paths. */
+fs_status fs_case_parse(fs_case *settings, const unsigned char *bytes, size_t size,
+                        const char *path, fs_error *error);
+/* As a case file. Release it with free; NULL if out of memory. */
+char *fs_case_text(const fs_case *settings);
+
+/* Bad input that names the key, and where it was set. */
+fs_status fs_case_refuse(const fs_case *settings, fs_key key, fs_error *error, const char *format,
+                         ...) FS_PRINTF(4);
+/* Puts the same in front of a failure's message, and passes the status on. */
+fs_status fs_case_blame(const fs_case *settings, fs_key key, fs_status status, fs_error *error);
+
+#endif

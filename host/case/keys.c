@@ -1,0 +1,218 @@
+#include "case/keys.h"
+
+#include "base/text.h"
+#include "io/decode.h"
+#include "io/files.h"
+#include "io/formula.h"
+#include "io/png_file.h"
+
+#include <string.h>
+
+#define ONLY(shape) (1U << FS_##shape)
+#define WALL(side)                                                                                 \
+    {                                                                                              \
+        "domain." side, FS_AT_LEAST_0, "no-flux|periodic", NULL, 0,                                \
+            "a held density, no-flux or periodic", 0, 0                                            \
+    }
+
+static const fs_key_entry entries[FS_KEYS] = {
+    [FS_KEY_KAPPA] = {"model.kappa", FS_NUMBER, "", NULL, 0, "front speed V = -kappa du/dn", 0, 0},
+    [FS_KEY_UF] = {"model.uf", FS_FRACTION, "", "0", 0, "density at the front", 0, 0},
+    [FS_KEY_GAMMA] = {"model.gamma", FS_AT_LEAST_0, "", "0", 0,
+                      "surface tension: u = uf - gamma K at the front", 0, 0},
+    [FS_KEY_DIFFUSIVITY] = {"model.diffusivity", FS_ABOVE_0, "", "1", 0,
+                            "D in u_t = D laplacian(u) + g u (1 - u)", 0, 0},
+    [FS_KEY_GROWTH] = {"model.growth", FS_AT_LEAST_0, "", "1", 0, "g; 0 gives the Stefan problem",
+                       0, 0},
+    [FS_KEY_SMOOTHING] = {"model.smoothing", FS_AT_LEAST_0, "auto", "auto", 0,
+                          "filter length for kappa < 0 with gamma = 0", 0, 0},
+    [FS_KEY_WIDTH] = {"domain.width", FS_ABOVE_0, "", "10", 0, "rounded to whole cells", 0, 0},
+    [FS_KEY_HEIGHT] = {"domain.height", FS_ABOVE_0, "", "10", 0, "of the domain", 0, 0},
+    [FS_KEY_SPACING] = {"domain.spacing", FS_ABOVE_0, "", "0.025", 0,
+                        "adjusted to divide the height", 0, 0},
+    [FS_KEY_LEFT] = WALL("left"),
+    [FS_KEY_RIGHT] = WALL("right"),
+    [FS_KEY_BOTTOM] = WALL("bottom"),
+    [FS_KEY_TOP] = WALL("top"),
+    [FS_KEY_SHAPE] = {"initial.shape", FS_WORD, "wave|disc|hole|rectangle|formula|file", "wave", 0,
+                      "wave, disc, hole, rectangle, formula or file", 0, 0},
+    [FS_KEY_POSITION] = {"initial.position", FS_NUMBER, "", NULL, ONLY(WAVE), "of a wave's front",
+                         0, 0},
+    [FS_KEY_AMPLITUDE] = {"initial.amplitude", FS_NUMBER, "", "0", ONLY(WAVE), "of each ripple", 0,
+                          0},
+    [FS_KEY_WAVENUMBER] = {"initial.wavenumber", FS_AT_LEAST_0, "", NULL, ONLY(WAVE),
+                           "of a single ripple", 0, 0},
+    [FS_KEY_MODES] = {"initial.modes", FS_WHOLE, "", NULL, ONLY(WAVE),
+                      "number of ripples with random phases", 1, 10000},
+    [FS_KEY_SEED] = {"initial.seed", FS_WHOLE, "", "0", ONLY(WAVE), "of the random phases", 0,
+                     (1LL << 53) - 1},
+    [FS_KEY_RADIUS] = {"initial.radius", FS_ABOVE_0, "", NULL, ONLY(DISC) | ONLY(HOLE),
+                       "of a disc or hole", 0, 0},
+    [FS_KEY_SIZE_X] = {"initial.size_x", FS_ABOVE_0, "", NULL, ONLY(RECTANGLE),
+                       "width of a rectangle", 0, 0},
+    [FS_KEY_SIZE_Y] = {"initial.size_y", FS_ABOVE_0, "", NULL, ONLY(RECTANGLE),
+                       "height of a rectangle", 0, 0},
+    [FS_KEY_CENTRE_X] = {"initial.centre_x", FS_NUMBER, "", NULL, ~ONLY(WAVE),
+                         "of the shape, and of r", 0, 0},
+    [FS_KEY_CENTRE_Y] = {"initial.centre_y", FS_NUMBER, "", NULL, ~ONLY(WAVE),
+                         "of the shape, and of r", 0, 0},
+    [FS_KEY_LEVEL_SET] = {"initial.level_set", FS_FORMULA_TEXT, "", NULL, ONLY(FORMULA),
+                          "occupied where this formula is negative", 0, 0},
+    [FS_KEY_FILE] = {"initial.file", FS_PATH_TEXT, "", NULL, ONLY(FILE),
+                     "a PNG mask or a .npy level set", 0, 0},
+    [FS_KEY_INVERT] = {"initial.invert", FS_WORD, "false|true|no|yes|off|on|0|1", "false",
+                       ONLY(FILE), "swap occupied and vacant", 0, 0},
+    [FS_KEY_DENSITY] = {"initial.density", FS_FIELD_TEXT, "", "0.5", ~ONLY(WAVE),
+                        "a number, a formula or a .npy file", 0, 0},
+    [FS_KEY_END] = {"time.end", FS_AT_LEAST_0, "", "5", 0, "time at which the run ends", 0, 0},
+    [FS_KEY_MAX_STEP] = {"time.max_step", FS_ABOVE_0, "auto", "auto", 0,
+                         "cap on the automatic step", 0, 0},
+    [FS_KEY_FRAMES] = {"output.frames", FS_WHOLE, "", "51", 0, "snapshots from 0 to end", 0,
+                       100000},
+    [FS_KEY_FRAME_SIZE] = {"output.frame_size", FS_WHOLE, "full", "800", 0,
+                           "pixels along the domain's longer side, or full", 100,
+                           FS_LARGEST_IMAGE_SIDE},
+    [FS_KEY_FIELDS] = {"output.fields", FS_WORD_SET, "none|npy|vtk", "none", 0,
+                       "arrays to write: npy, vtk", 0, 0},
+    [FS_KEY_CHECKPOINT_SECONDS] = {"output.checkpoint_seconds", FS_AT_LEAST_0, "", "60", 0,
+                                   "wall time between checkpoints", 0, 0},
+};
+
+const fs_key_entry *fs_key_entry_of(fs_key key)
+{
+    return &entries[key];
+}
+
+fs_status fs_key_find(const char *name, fs_key *key, fs_error *error)
+{
+    static const char *const american[] = {"initial.center_x", "initial.center_y"};
+    const char *names[FS_KEYS];
+    const char *bare_names[FS_KEYS];
+    for (fs_key k = 0; k < FS_KEYS; ++k) {
+        names[k] = entries[k].name;
+        bare_names[k] = strchr(names[k], '.') + 1;
+    }
+    const int alias = fs_word_index(name, american, FS_LENGTH(american));
+    const int index = alias >= 0 ? FS_KEY_CENTRE_X + alias : fs_word_index(name, names, FS_KEYS);
+    if (index >= 0) {
+        *key = (fs_key)index;
+        return FS_OK;
+    }
+    /* The key's own name says more than its section, which may be wrong or missing. */
+    const char *dot = strrchr(name, '.');
+    const char *nearest = fs_nearest_word(dot == NULL ? name : dot + 1, bare_names, FS_KEYS);
+    return FS_REFUSE(error, "unknown key '%.80s'; did you mean '%s'?", name,
+                     names[fs_word_index(nearest, bare_names, FS_KEYS)]);
+}
+
+/* The index of the first `length` letters of `text` among words separated by '|', or -1. */
+static int word_among(const char *words, const char *text, size_t length)
+{
+    for (int index = 0; *words != '\0'; ++index) {
+        const size_t word_length = strcspn(words, "|");
+        size_t same = 0;
+        while (same < length && same < word_length &&
+               (text[same] == '_' ? '-' : fs_lower(text[same])) == words[same]) {
+            ++same;
+        }
+        if (same == length && same == word_length) {
+            return index;
+        }
+        words += word_length + (words[word_length] == '|' ? 1 : 0);
+    }
+    return -1;
+}
+
+static fs_status refuse_word(const fs_key_entry *entry, const char *text, fs_error *error)
+{
+    const bool only_words = entry->kind == FS_WORD || entry->kind == FS_WORD_SET;
+    return FS_REFUSE(error, "'%.80s' is not %sone of %s", text,
+                     only_words ? "" : "a number (with a decimal point) or ", entry->words);
+}
+
+static fs_status parse_word_set(const fs_key_entry *entry, const char *text, fs_value *value,
+                                fs_error *error)
+{
+    static const char separators[] = ", \t";
+    value->word = 0;
+    for (const char *at = text + strspn(text, separators); *at != '\0';
+         at += strspn(at, separators)) {
+        const size_t length = strcspn(at, separators);
+        const int word = word_among(entry->words, at, length);
+        if (word < 0) {
+            return refuse_word(entry, text, error);
+        }
+        value->word |= 1 << word;
+        at += length;
+    }
+    return FS_OK;
+}
+
+static fs_status check_range(fs_value_kind kind, double number, fs_error *error)
+{
+    if (kind == FS_FRACTION && !(number >= 0 && number < 1)) {
+        return FS_REFUSE(error, "must be at least 0 and below 1, not %g", number);
+    }
+    if (kind == FS_ABOVE_0 && number <= 0) {
+        return FS_REFUSE(error, "must be above 0, not %g", number);
+    }
+    if (kind != FS_NUMBER && number < 0) {
+        return FS_REFUSE(error, "must be at least 0, not %g", number);
+    }
+    return FS_OK;
+}
+
+static fs_status parse_numeric(const fs_key_entry *entry, const char *text, fs_value *value,
+                               fs_error *error)
+{
+    if (fs_parse_number(text, &value->number, error) != FS_OK) {
+        return *entry->words == '\0' ? FS_BAD_INPUT : refuse_word(entry, text, error);
+    }
+    long long whole = 0;
+    return entry->kind == FS_WHOLE
+               ? fs_parse_integer(text, entry->least, entry->most, &whole, error)
+               : check_range(entry->kind, value->number, error);
+}
+
+static fs_status check_formula(const char *text, fs_error *error)
+{
+    fs_formula *formula = NULL;
+    const fs_status status = fs_formula_create(text, &formula, error);
+    fs_formula_free(formula);
+    return status;
+}
+
+bool fs_key_takes_path(fs_key key, const char *text)
+{
+    return entries[key].kind == FS_PATH_TEXT ||
+           (entries[key].kind == FS_FIELD_TEXT && fs_has_extension(text, ".npy"));
+}
+
+fs_status fs_key_parse(fs_key key, const char *text, fs_value *value, fs_error *error)
+{
+    const fs_key_entry *entry = &entries[key];
+    char plain[32];
+    fs_format(plain, sizeof plain, "%s", text);
+    fs_plain_symbols(plain);
+    *value = (fs_value){NAN, word_among(entry->words, plain, strlen(plain))};
+    if (*text == '\0') {
+        return FS_REFUSE(error, "has no value");
+    }
+    if (entry->kind == FS_WORD_SET) {
+        return parse_word_set(entry, text, value, error);
+    }
+    if (value->word >= 0 || fs_key_takes_path(key, text)) {
+        return FS_OK;
+    }
+    if (entry->kind == FS_WORD) {
+        return refuse_word(entry, text, error);
+    }
+    if (entry->kind == FS_FIELD_TEXT && fs_parse_number(text, &value->number, NULL) == FS_OK) {
+        return check_range(FS_AT_LEAST_0, value->number, error);
+    }
+    if (entry->kind == FS_FIELD_TEXT || entry->kind == FS_FORMULA_TEXT) {
+        value->number = NAN;
+        return check_formula(text, error);
+    }
+    return parse_numeric(entry, text, value, error);
+}

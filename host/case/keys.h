@@ -1,0 +1,86 @@
+/* The keys of a case: one table drives reading, checking, help and writing. */
+#ifndef FS_KEYS_H
+#define FS_KEYS_H
+
+#include "base/error.h"
+#include "solver/problem.h"
+
+typedef enum {
+    FS_KEY_KAPPA,
+    FS_KEY_UF,
+    FS_KEY_GAMMA,
+    FS_KEY_DIFFUSIVITY,
+    FS_KEY_GROWTH,
+    FS_KEY_SMOOTHING,
+    FS_KEY_WIDTH,
+    FS_KEY_HEIGHT,
+    FS_KEY_SPACING,
+    FS_KEY_LEFT, /* the walls are in the order of fs_side */
+    FS_KEY_RIGHT,
+    FS_KEY_BOTTOM,
+    FS_KEY_TOP,
+    FS_KEY_SHAPE,
+    FS_KEY_POSITION,
+    FS_KEY_AMPLITUDE,
+    FS_KEY_WAVENUMBER,
+    FS_KEY_MODES,
+    FS_KEY_SEED,
+    FS_KEY_RADIUS,
+    FS_KEY_SIZE_X,
+    FS_KEY_SIZE_Y,
+    FS_KEY_CENTRE_X,
+    FS_KEY_CENTRE_Y,
+    FS_KEY_LEVEL_SET,
+    FS_KEY_FILE,
+    FS_KEY_INVERT,
+    FS_KEY_DENSITY,
+    FS_KEY_END,
+    FS_KEY_MAX_STEP,
+    FS_KEY_FRAMES,
+    FS_KEY_FRAME_SIZE,
+    FS_KEY_FIELDS,
+    FS_KEY_CHECKPOINT_SECONDS,
+    FS_KEYS
+} fs_key;
+
+typedef enum { FS_WAVE, FS_DISC, FS_HOLE, FS_RECTANGLE, FS_FORMULA, FS_FILE, FS_SHAPES } fs_shape;
+
+typedef enum {
+    FS_NUMBER, /* any */
+    FS_AT_LEAST_0,
+    FS_ABOVE_0,
+    FS_FRACTION, /* 0 <= value < 1 */
+    FS_WHOLE,
+    FS_WORD,
+    FS_WORD_SET,
+    FS_FORMULA_TEXT,
+    FS_PATH_TEXT,
+    FS_FIELD_TEXT /* a number, a formula or a .npy file */
+} fs_value_kind;
+
+typedef struct {
+    const char *name; /* section.key */
+    fs_value_kind kind;
+    const char *words;    /* that it takes, beside or instead of a number; separated by '|' */
+    const char *fallback; /* NULL where it is required, or follows from other keys */
+    unsigned shapes;      /* that use it, as bits; 0 for all */
+    const char *help;
+    long long least, most; /* of a whole number */
+} fs_key_entry;
+
+const fs_key_entry *fs_key_entry_of(fs_key key);
+/* Takes any letter case, and 'center'. An unknown name is refused with the nearest known one. */
+fs_status fs_key_find(const char *name, fs_key *key, fs_error *error);
+
+typedef struct {
+    double number; /* NaN for a word or text */
+    int word;      /* index among the key's words, or -1; for a set of words, their bits */
+} fs_value;
+
+enum { FS_WORD_NO_FLUX, FS_WORD_PERIODIC };
+enum { FS_WRITES_NPY = 1 << 1, FS_WRITES_VTK = 1 << 2 };
+
+fs_status fs_key_parse(fs_key key, const char *text, fs_value *value, fs_error *error);
+bool fs_key_takes_path(fs_key key, const char *text);
+
+#endif

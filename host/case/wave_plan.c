@@ -1,0 +1,118 @@
+/* The checks and the linear theory of shape = wave. */
+#include "case/plan.h"
+
+#include "base/system.h"
+
+#include <stdlib.h>
+
+/* In lengths of sqrt(D / g) and times of 1 / g, the model has D = g = 1, kappa / D and
+ * gamma / length. */
+fs_status fs_theory_of(const fs_model *model, fs_theory *theory, fs_error *error)
+{
+    *theory = (fs_theory){.speed = NAN, .growth_rate = NAN, .q_max = NAN};
+    if (model->growth <= 0) {
+        return FS_REFUSE(error,
+                         "a travelling wave needs growth above 0; for a planar front without "
+                         "growth, use shape = formula");
+    }
+    theory->length = sqrt(model->diffusivity / model->growth);
+    theory->time = 1 / model->growth;
+    const fs_status status = fs_wave_solve(model->kappa / model->diffusivity, model->uf,
+                                           model->gamma / theory->length, &theory->wave, error);
+    if (status == FS_NO_SOLUTION) {
+        return FS_REFUSE(
+            error, "no travelling wave exists for kappa = %g: it must exceed -%s/(1 - uf) = %g",
+            model->kappa, model->diffusivity == 1 ? "1" : "diffusivity",
+            -model->diffusivity / (1 - model->uf));
+    }
+    theory->speed = theory->wave.speed * theory->length / theory->time;
+    return status;
+}
+
+double fs_theory_growth_rate(const fs_theory *theory, double q)
+{
+    double omega = NAN;
+    fs_wave_omega(&theory->wave, q * theory->length, &omega, NULL);
+    return omega / theory->time;
+}
+
+double fs_fundamental_wavenumber(const fs_grid *grid)
+{
+    return (fs_is_periodic(grid, FS_BOTTOM) ? 2 : 1) * FS_PI / fs_grid_height(grid);
+}
+
+static double finest_wavenumber(const fs_grid *grid)
+{
+    const double cells_a_wavelength = 4;
+    return 2 * FS_PI / (cells_a_wavelength * grid->spacing) * (1 + 1e-12);
+}
+
+static fs_status plan_random_ripples(fs_plan *plan, fs_error *error)
+{
+    const fs_grid *grid = &plan->problem.grid;
+    fs_setting *wavenumber = &plan->settings->settings[FS_KEY_WAVENUMBER];
+    if (wavenumber->text != NULL) {
+        fs_warn(&plan->warnings, "initial.wavenumber has no effect when initial.modes is set");
+        free(wavenumber->text);
+        wavenumber->text = NULL;
+    }
+    plan->wavenumber = fs_fundamental_wavenumber(grid);
+    const double most = floor(finest_wavenumber(grid) / plan->wavenumber);
+    if (fs_plan_number(plan, FS_KEY_MODES) > most) {
+        return fs_case_refuse(plan->settings, FS_KEY_MODES, error,
+                              "this grid resolves at most %g, at four cells a wavelength", most);
+    }
+    return FS_OK;
+}
+
+static fs_status plan_one_ripple(fs_plan *plan, fs_error *error)
+{
+    const fs_grid *grid = &plan->problem.grid;
+    const double asked = fs_plan_number(plan, FS_KEY_WAVENUMBER);
+    const bool flat = fs_plan_number(plan, FS_KEY_AMPLITUDE) == 0;
+    if (isnan(asked)) {
+        return flat ? FS_OK
+                    : fs_case_refuse(plan->settings, FS_KEY_WAVENUMBER, error,
+                                     "is required with an amplitude, unless initial.modes is set");
+    }
+    const double unit = fs_fundamental_wavenumber(grid);
+    const double count = asked / unit;
+    const double typing_error = 1e-4; /* relative: 1.2566 stands for 2*pi/5 */
+    const bool fits = fabs(count - round(count)) <= typing_error * count;
+    plan->wavenumber = fits ? round(count) * unit : asked;
+    if (!fits && !flat) {
+        const double below = fmax(floor(count), 1);
+        return fs_case_refuse(
+            plan->settings, FS_KEY_WAVENUMBER, error,
+            "%g does not fit the %s height of %g; the nearest that do are %.9g and %.9g", asked,
+            fs_is_periodic(grid, FS_BOTTOM) ? "periodic" : "walled", fs_grid_height(grid),
+            below * unit, (below + 1) * unit);
+    }
+    if (plan->wavenumber > finest_wavenumber(grid) && !flat) {
+        return fs_case_refuse(plan->settings, FS_KEY_WAVENUMBER, error,
+                              "this grid resolves at most %g, at four cells a wavelength",
+                              finest_wavenumber(grid));
+    }
+    if (fabs(plan->wavenumber - asked) > 1e-7 * asked) {
+        fs_warn(&plan->warnings, "initial.wavenumber changed from %.9g to %.9g, to fit the height",
+                asked, plan->wavenumber);
+    }
+    plan->theory.growth_rate = fs_theory_growth_rate(&plan->theory, plan->wavenumber);
+    return FS_OK;
+}
+
+fs_status fs_plan_wave(fs_plan *plan, fs_error *error)
+{
+    const fs_model *model = &plan->problem.model;
+    if (fs_is_periodic(&plan->problem.grid, FS_LEFT)) {
+        return fs_case_refuse(plan->settings, FS_KEY_LEFT, error,
+                              "a wave travels along x, which cannot be periodic");
+    }
+    FS_TRY(fs_case_blame(plan->settings, model->growth > 0 ? FS_KEY_KAPPA : FS_KEY_GROWTH,
+                         fs_theory_of(model, &plan->theory, error), error));
+    fs_selection selection;
+    fs_wave_select(&plan->theory.wave, &selection, NULL);
+    plan->theory.q_max = selection.q_max / plan->theory.length;
+    return fs_plan_text(plan, FS_KEY_MODES) != NULL ? plan_random_ripples(plan, error)
+                                                    : plan_one_ripple(plan, error);
+}

@@ -1,0 +1,58 @@
+#include "draw/canvas.h"
+
+#include "io/png_file.h"
+
+cairo_t *fs_canvas_create(int width, int height, double scale)
+{
+    cairo_surface_t *surface = cairo_image_surface_create(CAIRO_FORMAT_RGB24, width, height);
+    cairo_t *canvas = cairo_create(surface);
+    cairo_surface_destroy(surface);
+    fs_set_colour(canvas, FS_PAPER);
+    cairo_paint(canvas);
+    cairo_scale(canvas, scale, scale);
+    cairo_select_font_face(canvas, "DejaVu Sans", CAIRO_FONT_SLANT_NORMAL,
+                           CAIRO_FONT_WEIGHT_NORMAL);
+    cairo_font_options_t *options = cairo_font_options_create();
+    cairo_font_options_set_antialias(options, CAIRO_ANTIALIAS_GRAY);
+    cairo_set_font_options(canvas, options);
+    cairo_font_options_destroy(options);
+    cairo_set_line_join(canvas, CAIRO_LINE_JOIN_ROUND);
+    return canvas;
+}
+
+fs_status fs_canvas_finish(cairo_t *canvas, const char *path, fs_error *error)
+{
+    cairo_surface_t *surface = cairo_get_target(canvas);
+    cairo_surface_flush(surface);
+    const fs_status status =
+        cairo_status(canvas) != CAIRO_STATUS_SUCCESS
+            ? FS_FAIL(error, "cannot draw %s: %s", path,
+                      cairo_status_to_string(cairo_status(canvas)))
+            : fs_png_write(path, (const uint32_t *)(void *)cairo_image_surface_get_data(surface),
+                           cairo_image_surface_get_width(surface),
+                           cairo_image_surface_get_height(surface), error);
+    cairo_destroy(canvas);
+    return status;
+}
+
+void fs_set_colour(cairo_t *canvas, uint32_t colour)
+{
+    cairo_set_source_rgb(canvas, (colour >> 16 & 255) / 255.0, (colour >> 8 & 255) / 255.0,
+                         (colour & 255) / 255.0);
+}
+
+double fs_text_width(cairo_t *canvas, double size, const char *text)
+{
+    cairo_text_extents_t extents;
+    cairo_set_font_size(canvas, size);
+    cairo_text_extents(canvas, text, &extents);
+    return extents.x_advance;
+}
+
+void fs_draw_text(cairo_t *canvas, double x, double y, double align, double size, const char *text)
+{
+    cairo_move_to(canvas, x - align * fs_text_width(canvas, size, text), y + 0.36 * size);
+    fs_set_colour(canvas, FS_INK);
+    cairo_show_text(canvas, text);
+    cairo_new_path(canvas);
+}

@@ -1,0 +1,34 @@
+/* What frames and plots share: a surface, text and axes. */
+#ifndef FS_CANVAS_H
+#define FS_CANVAS_H
+
+#include "draw/colours.h"
+
+#include <cairo.h>
+
+/* A white page of pixels. Drawing is in units of `scale` pixels. */
+cairo_t *fs_canvas_create(int width, int height, double scale);
+/* Writes the page as a PNG file, and frees it. */
+fs_status fs_canvas_finish(cairo_t *canvas, const char *path, fs_error *error);
+
+void fs_set_colour(cairo_t *canvas, uint32_t colour);
+/* The text's height is centred on y; `align` is the share of its width to the left of x. */
+void fs_draw_text(cairo_t *canvas, double x, double y, double align, double size, const char *text);
+double fs_text_width(cairo_t *canvas, double size, const char *text);
+
+typedef struct {
+    double low, high; /* the logarithms, on a logarithmic scale */
+    double from, to;  /* where they lie on the page */
+    bool logarithmic;
+    const char *label;
+} fs_scale;
+
+double fs_scale_place(const fs_scale *scale, double value);
+
+typedef enum { FS_EDGE_BOTTOM, FS_EDGE_LEFT, FS_EDGE_RIGHT } fs_edge;
+
+/* Round ticks with their labels along an edge that lies at `at`, and grid lines to `grid_to`. */
+void fs_draw_scale(cairo_t *canvas, const fs_scale *scale, fs_edge edge, double at, double grid_to);
+void fs_draw_box(cairo_t *canvas, const fs_scale *x, const fs_scale *y);
+
+#endif

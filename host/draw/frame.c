@@ -1,0 +1,104 @@
+#include "draw/frame.h"
+
+#include "base/text.h"
+#include "draw/canvas.h"
+
+enum {
+    LEFT = 100,
+    RIGHT = 150,
+    TOP = 60,
+    BOTTOM = 80,
+    LEAST_WIDTH = 560,
+    LEAST_HEIGHT = 200,
+    SHADES = 256
+};
+
+static const uint32_t vacant_colour = 0xF0F0F0;
+static const uint32_t front_colour = 0xE8431F;
+
+static void paint_density(cairo_t *canvas, const fs_frame *frame, int left, int top)
+{
+    cairo_surface_t *surface = cairo_get_target(canvas);
+    cairo_surface_flush(surface);
+    uint32_t *page = (uint32_t *)(void *)cairo_image_surface_get_data(surface);
+    uint32_t shades[SHADES];
+    for (int k = 0; k < SHADES; ++k) {
+        shades[k] = fs_viridis(k / (SHADES - 1.0));
+    }
+    const double per_unit = (SHADES - 1) / (frame->high - frame->low);
+    for (int row = 0; page != NULL && row < frame->rows; ++row) {
+        const float *density =
+            frame->density + (size_t)(frame->rows - 1 - row) * (size_t)frame->columns;
+        uint32_t *pixels =
+            page + (size_t)(top + row) * (size_t)cairo_image_surface_get_width(surface) + left;
+        for (int column = 0; column < frame->columns; ++column) {
+            const double shade = (density[column] - frame->low) * per_unit + 0.5;
+            pixels[column] = isnan(shade) ? vacant_colour
+                                          : shades[shade < 0         ? 0
+                                                   : shade >= SHADES ? SHADES - 1
+                                                                     : (int)shade];
+        }
+    }
+    cairo_surface_mark_dirty(surface);
+}
+
+static void draw_front(cairo_t *canvas, const fs_front *front, const fs_scale *x, const fs_scale *y)
+{
+    for (size_t k = 0; k < front->count; ++k) {
+        if (k > 0 && front->points[k].curve != front->points[k - 1].curve) {
+            cairo_new_sub_path(canvas);
+        }
+        cairo_line_to(canvas, fs_scale_place(x, front->points[k].x),
+                      fs_scale_place(y, front->points[k].y));
+    }
+    fs_set_colour(canvas, front_colour);
+    cairo_set_line_width(canvas, 2.4);
+    cairo_stroke(canvas);
+}
+
+static void draw_colour_bar(cairo_t *canvas, const fs_frame *frame, double left, double top,
+                            double bottom)
+{
+    const fs_scale across = {.from = left, .to = left + 22};
+    const fs_scale density = {frame->low, frame->high, bottom, top, false, "density u"};
+    for (int k = 0; k < SHADES; ++k) {
+        const double height = (bottom - top) / SHADES;
+        cairo_rectangle(canvas, left, top + k * height, across.to - left,
+                        fmin(height + 1, (SHADES - k) * height));
+        fs_set_colour(canvas, fs_viridis(1 - k / (SHADES - 1.0)));
+        cairo_fill(canvas);
+    }
+    fs_draw_scale(canvas, &density, FS_EDGE_RIGHT, across.to, across.to);
+    fs_draw_box(canvas, &across, &density);
+}
+
+/* Video encoders need even sizes. */
+static int even(double pixels)
+{
+    return 2 * (int)ceil(pixels / 2);
+}
+
+fs_status fs_frame_write(const fs_frame *frame, const char *path, fs_error *error)
+{
+    const double scale = fmax(fmax(frame->columns, frame->rows) / 800, 0.6);
+    const double width = fmax(frame->columns / scale, LEAST_WIDTH);
+    const double height = fmax(frame->rows / scale, LEAST_HEIGHT);
+    const int left = (int)((LEFT + width / 2) * scale) - frame->columns / 2;
+    const int top = (int)((TOP + height / 2) * scale) - frame->rows / 2;
+    const fs_scale x = {0, frame->width, left / scale, (left + frame->columns) / scale, false, "x"};
+    const fs_scale y = {0, frame->height, (top + frame->rows) / scale, top / scale, false, "y"};
+    cairo_t *canvas = fs_canvas_create(even((LEFT + width + RIGHT) * scale),
+                                       even((TOP + height + BOTTOM) * scale), scale);
+    paint_density(canvas, frame, left, top);
+    draw_front(canvas, frame->front, &x, &y);
+    fs_draw_scale(canvas, &x, FS_EDGE_BOTTOM, y.from, y.from);
+    fs_draw_scale(canvas, &y, FS_EDGE_LEFT, x.from, x.from);
+    fs_draw_box(canvas, &x, &y);
+    draw_colour_bar(canvas, frame, x.to + 22, TOP, TOP + height);
+    char time[48];
+    const int decimals = frame->end > 0 ? (int)fmin(fmax(2 - floor(log10(frame->end)), 1), 12) : 1;
+    fs_format(time, sizeof time, "t = %.*f", decimals, frame->t);
+    fs_draw_text(canvas, LEFT, TOP - 28, 0, 20, frame->title);
+    fs_draw_text(canvas, LEFT + width + RIGHT - 30, TOP - 30, 1, 24, time);
+    return fs_canvas_finish(canvas, path, error);
+}

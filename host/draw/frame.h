@@ -1,0 +1,19 @@
+/* A snapshot: the density in colour and the front as a line. */
+#ifndef FS_FRAME_H
+#define FS_FRAME_H
+
+#include "solver/solver.h"
+
+typedef struct {
+    double width, height; /* of the domain */
+    int columns, rows;    /* pixels that it covers */
+    const float *density; /* row 0 at y = 0; NaN where vacant */
+    double low, high;     /* of the colour scale */
+    const fs_front *front;
+    const char *title;
+    double t, end;
+} fs_frame;
+
+fs_status fs_frame_write(const fs_frame *frame, const char *path, fs_error *error);
+
+#endif

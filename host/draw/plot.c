@@ -1,0 +1,170 @@
+#include "draw/plot.h"
+
+#include "base/system.h"
+#include "base/text.h"
+#include "draw/canvas.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum { LEFT = 135, TOP = 60, BOTTOM = 85, LEGEND_FONT = 17, LEGEND_ROW = 27 };
+
+void fs_plot_begin(fs_plot *plot, fs_curve_style style, uint32_t colour, const char *format, ...)
+{
+    if (fs_reserve(&plot->curves, &plot->curve_capacity, plot->curve_count + 1,
+                   sizeof *plot->curves, NULL) != FS_OK) {
+        plot->out_of_memory = true;
+        return;
+    }
+    fs_plot_curve *curve = &plot->curves[plot->curve_count++];
+    *curve = (fs_plot_curve){.style = style, .colour = colour, .first_point = plot->point_count};
+    va_list arguments;
+    va_start(arguments, format);
+    fs_format_list(curve->label, sizeof curve->label, format, arguments);
+    va_end(arguments);
+}
+
+void fs_plot_point(fs_plot *plot, double x, double y)
+{
+    if (fs_reserve(&plot->points, &plot->point_capacity, plot->point_count + 1,
+                   sizeof *plot->points, NULL) != FS_OK) {
+        plot->out_of_memory = true;
+        return;
+    }
+    const bool shown = isfinite(x) && isfinite(y) && (x > 0 || !plot->x.logarithmic) &&
+                       (y > 0 || !plot->y.logarithmic);
+    plot->points[plot->point_count][0] = shown ? x : NAN;
+    plot->points[plot->point_count++][1] = shown ? y : NAN;
+}
+
+static fs_scale fit_scale(const fs_plot *plot, int coordinate)
+{
+    const fs_plot_axis *axis = coordinate == 0 ? &plot->x : &plot->y;
+    const bool given = axis->low < axis->high;
+    double low = given ? axis->low : NAN;
+    double high = given ? axis->high : NAN;
+    for (size_t k = 0; !given && k < plot->point_count; ++k) {
+        low = fmin(low, plot->points[k][coordinate]);
+        high = fmax(high, plot->points[k][coordinate]);
+    }
+    low = isnan(low) ? 0 : axis->logarithmic ? log10(low) : low;
+    high = isnan(high) ? 1 : axis->logarithmic ? log10(high) : high;
+    const bool flat = high - low <= 1e-9 * fabs(high) + 1e-100;
+    const double margin = flat ? 0.05 * fabs(high) + 0.05 : given ? 0 : 0.04 * (high - low);
+    return (fs_scale){low - margin, high + margin, 0, 0, axis->logarithmic, axis->label};
+}
+
+static void set_stroke(cairo_t *canvas, const fs_plot_curve *curve)
+{
+    static const double dashes[] = {9, 7};
+    fs_set_colour(canvas, curve->colour);
+    cairo_set_line_width(canvas, curve->style == FS_DASHED ? 2 : 2.6);
+    cairo_set_dash(canvas, dashes, curve->style == FS_DASHED ? 2 : 0, 0);
+}
+
+static void draw_dot(cairo_t *canvas, double x, double y)
+{
+    cairo_new_sub_path(canvas);
+    cairo_arc(canvas, x, y, 5.5, 0, 2 * FS_PI);
+    cairo_fill(canvas);
+}
+
+static void draw_curve(cairo_t *canvas, const fs_plot *plot, size_t index, const fs_scale *x,
+                       const fs_scale *y)
+{
+    const double far = 1e5; /* cairo's coordinates overflow not far beyond */
+    const fs_plot_curve *curve = &plot->curves[index];
+    const size_t end = index + 1 < plot->curve_count ? curve[1].first_point : plot->point_count;
+    set_stroke(canvas, curve);
+    for (size_t k = curve->first_point; k < end; ++k) {
+        const double page_x = fmin(fmax(fs_scale_place(x, plot->points[k][0]), -far), far);
+        const double page_y = fmin(fmax(fs_scale_place(y, plot->points[k][1]), -far), far);
+        if (isnan(plot->points[k][0])) {
+            cairo_new_sub_path(canvas);
+        } else if (curve->style == FS_DOTS) {
+            draw_dot(canvas, page_x, page_y);
+        } else {
+            cairo_line_to(canvas, page_x, page_y);
+        }
+    }
+    cairo_stroke(canvas);
+}
+
+static void draw_legend(cairo_t *canvas, const fs_plot *plot, double left, double bottom)
+{
+    double y = TOP + 12;
+    for (const fs_plot_curve *curve = plot->curves; curve < plot->curves + plot->curve_count;
+         ++curve) {
+        if (curve->label[0] == '\0') {
+            continue;
+        }
+        if (y > bottom) {
+            fs_draw_text(canvas, left + 44, y, 0, LEGEND_FONT, "and more");
+            return;
+        }
+        set_stroke(canvas, curve);
+        if (curve->style == FS_DOTS) {
+            draw_dot(canvas, left + 17, y);
+        } else {
+            cairo_move_to(canvas, left, y);
+            cairo_line_to(canvas, left + 34, y);
+            cairo_stroke(canvas);
+        }
+        fs_draw_text(canvas, left + 44, y, 0, LEGEND_FONT, curve->label);
+        y += LEGEND_ROW;
+    }
+}
+
+static double page_width(const fs_plot *plot, double plot_right)
+{
+    cairo_t *ruler = fs_canvas_create(1, 1, 1);
+    double width = fmax(plot_right + 30, LEFT + fs_text_width(ruler, 20, plot->title) + 20);
+    for (size_t k = 0; k < plot->curve_count; ++k) {
+        if (plot->curves[k].label[0] != '\0') {
+            width = fmax(width, plot_right + 88 +
+                                    fs_text_width(ruler, LEGEND_FONT, plot->curves[k].label));
+        }
+    }
+    cairo_destroy(ruler);
+    return width;
+}
+
+static fs_status draw_plot(const fs_plot *plot, const char *path, fs_error *error)
+{
+    fs_scale x = fit_scale(plot, 0);
+    fs_scale y = fit_scale(plot, 1);
+    double width = 720;
+    double height = 540;
+    const double aspect = (x.high - x.low) / (y.high - y.low);
+    if (plot->equal_units && aspect > 0.25 && aspect < 4) {
+        width = round(fmin(720, 640 * aspect));
+        height = round(width / aspect);
+    }
+    x.from = LEFT;
+    x.to = LEFT + width;
+    y.to = TOP;
+    y.from = TOP + height;
+    const double page_height = fmax(y.from + BOTTOM, 440);
+    cairo_t *canvas = fs_canvas_create((int)page_width(plot, x.to), (int)page_height, 1);
+    fs_draw_text(canvas, LEFT, TOP - 28, 0, 20, plot->title);
+    fs_draw_scale(canvas, &x, FS_EDGE_BOTTOM, y.from, y.to);
+    fs_draw_scale(canvas, &y, FS_EDGE_LEFT, x.from, x.to);
+    fs_draw_box(canvas, &x, &y);
+    draw_legend(canvas, plot, x.to + 24, page_height - 2 * LEGEND_ROW);
+    cairo_rectangle(canvas, x.from, y.to, width, height);
+    cairo_clip(canvas);
+    for (size_t k = 0; k < plot->curve_count; ++k) {
+        draw_curve(canvas, plot, k, &x, &y);
+    }
+    return fs_canvas_finish(canvas, path, error);
+}
+
+fs_status fs_plot_write(fs_plot *plot, const char *path, fs_error *error)
+{
+    const fs_status status =
+        plot->out_of_memory ? FS_OUT_OF_MEMORY(error) : draw_plot(plot, path, error);
+    free(plot->curves);
+    free(plot->points);
+    *plot = (fs_plot){0};
+    return status;
+}

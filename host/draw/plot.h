@@ -1,0 +1,40 @@
+/* Line plots. Start from a plot with its texts, add curves and their points, then write it. */
+#ifndef FS_PLOT_H
+#define FS_PLOT_H
+
+#include "draw/colours.h"
+
+typedef enum { FS_LINE, FS_DASHED, FS_DOTS } fs_curve_style;
+
+typedef struct {
+    fs_curve_style style;
+    uint32_t colour;
+    char label[96]; /* "" keeps it out of the legend */
+    size_t first_point;
+} fs_plot_curve;
+
+/* The limits of an axis; they fit the data if they are equal. */
+typedef struct {
+    const char *label;
+    bool logarithmic;
+    double low, high;
+} fs_plot_axis;
+
+typedef struct {
+    char title[200];
+    fs_plot_axis x, y;
+    bool equal_units; /* on both axes, as on a map */
+    fs_plot_curve *curves;
+    double (*points)[2];
+    size_t curve_count, curve_capacity, point_count, point_capacity;
+    bool out_of_memory;
+} fs_plot;
+
+void fs_plot_begin(fs_plot *plot, fs_curve_style style, uint32_t colour, const char *format, ...)
+    FS_PRINTF(4);
+/* Adds to the last curve. NaN leaves a gap. */
+void fs_plot_point(fs_plot *plot, double x, double y);
+/* Writes a PNG file, and frees what the plot holds. */
+fs_status fs_plot_write(fs_plot *plot, const char *path, fs_error *error);
+
+#endif

@@ -1,0 +1,144 @@
+#include "io/archive.h"
+
+#include "io/decode.h"
+
+#include <math.h>
+#include <string.h>
+#include <zlib.h>
+
+static const char signature[8] = "FSTEFAN\x1A";
+
+/* When reading, fills `bytes` with zeros if the archive is damaged. */
+static void transfer(fs_archive *archive, void *bytes, size_t size)
+{
+    if (!fs_archive_is_reading(archive)) {
+        fwrite(bytes, 1, size, archive->stream);
+        archive->checksum = (uint32_t)crc32_z(archive->checksum, bytes, size);
+        return;
+    }
+    archive->damaged = archive->damaged || size > archive->left;
+    if (archive->damaged) {
+        memset(bytes, 0, size);
+        return;
+    }
+    memcpy(bytes, archive->next, size);
+    archive->next += size;
+    archive->left -= size;
+}
+
+fs_archive fs_archive_begin(FILE *stream)
+{
+    fs_archive archive = {.stream = stream};
+    transfer(&archive, (void *)signature, sizeof signature);
+    fs_archive_integer(&archive, FS_CHECKPOINT_VERSION, 0, INT64_MAX);
+    return archive;
+}
+
+void fs_archive_end(fs_archive *archive)
+{
+    fwrite(&archive->checksum, sizeof archive->checksum, 1, archive->stream);
+}
+
+fs_status fs_archive_open(const unsigned char *bytes, size_t size, fs_archive *archive,
+                          fs_error *error)
+{
+    uint32_t checksum = 0;
+    if (size < sizeof signature + sizeof(int64_t) + sizeof checksum ||
+        memcmp(bytes, signature, sizeof signature) != 0) {
+        return FS_REFUSE(error, "it is damaged, or not a checkpoint");
+    }
+    size -= sizeof checksum;
+    memcpy(&checksum, bytes + size, sizeof checksum);
+    *archive = (fs_archive){.next = bytes + sizeof signature, .left = size - sizeof signature};
+    const int64_t version = fs_archive_integer(archive, 0, 0, INT64_MAX);
+    if (checksum != crc32_z(0, bytes, size)) {
+        return FS_REFUSE(error, "it is damaged: its checksum does not match");
+    }
+    if (version != FS_CHECKPOINT_VERSION) {
+        return FS_REFUSE(
+            error, "it has format version %lld, and this fstefan reads up to %d; use a newer one",
+            (long long)version, FS_CHECKPOINT_VERSION);
+    }
+    return FS_OK;
+}
+
+void fs_archive_number(fs_archive *archive, double *value)
+{
+    transfer(archive, value, sizeof *value);
+}
+
+int64_t fs_archive_integer(fs_archive *archive, int64_t value, int64_t least, int64_t most)
+{
+    transfer(archive, &value, sizeof value);
+    archive->damaged = archive->damaged || value < least || value > most;
+    return archive->damaged ? least : value;
+}
+
+size_t fs_archive_count(fs_archive *archive, size_t count, size_t item_size)
+{
+    const size_t room = archive->left < sizeof(int64_t) ? 0 : archive->left - sizeof(int64_t);
+    return (size_t)fs_archive_integer(archive, (int64_t)count, 0,
+                                      fs_archive_is_reading(archive) ? (int64_t)(room / item_size)
+                                                                     : INT64_MAX);
+}
+
+void fs_archive_bytes(fs_archive *archive, const unsigned char **bytes, size_t *size)
+{
+    *size = fs_archive_count(archive, *size, 1);
+    if (fs_archive_is_reading(archive)) {
+        *bytes = archive->next;
+        archive->next += *size;
+        archive->left -= *size;
+    } else if (*size > 0) {
+        transfer(archive, (void *)*bytes, *size);
+    }
+}
+
+void fs_archive_text(fs_archive *archive, char *text, size_t capacity)
+{
+    const size_t length = (size_t)fs_archive_integer(archive, (int64_t)strnlen(text, capacity), 0,
+                                                     (int64_t)capacity - 1);
+    transfer(archive, text, length);
+    text[length] = '\0';
+    fs_repair_utf8(text);
+}
+
+static bool same_bits(const double *a, const double *b)
+{
+    return *a == *b && signbit(*a) == signbit(*b);
+}
+
+/* A positive length is followed by that many values, a negative one by a value to repeat. */
+static int64_t next_stretch(const double *values, size_t count)
+{
+    size_t length = 1;
+    while (length < count && same_bits(values, values + length)) {
+        ++length;
+    }
+    if (length >= 3) {
+        return -(int64_t)length;
+    }
+    while (length < count &&
+           !(length + 2 < count && same_bits(values + length, values + length + 1) &&
+             same_bits(values + length, values + length + 2))) {
+        ++length;
+    }
+    return (int64_t)length;
+}
+
+void fs_archive_row(fs_archive *archive, double *values, size_t count)
+{
+    while (count > 0 && !archive->damaged) {
+        const int64_t stretch = fs_archive_integer(
+            archive, fs_archive_is_reading(archive) ? 0 : next_stretch(values, count),
+            -(int64_t)count, (int64_t)count);
+        const size_t length = (size_t)(stretch < 0 ? -stretch : stretch);
+        transfer(archive, values, (stretch < 0 ? 1 : length) * sizeof *values);
+        for (size_t k = 0; fs_archive_is_reading(archive) && k < length; ++k) {
+            values[k] = values[stretch < 0 ? 0 : k];
+            archive->damaged = archive->damaged || !isfinite(values[k]);
+        }
+        values += length;
+        count -= length;
+    }
+}

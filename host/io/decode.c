@@ -1,0 +1,149 @@
+#include "io/decode.h"
+
+#include <iconv.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* The length of the valid UTF-8 character at the start of `count` bytes, or 0. */
+static size_t utf8_length(const unsigned char *bytes, size_t count)
+{
+    const unsigned lead = bytes[0];
+    const size_t length = lead < 0x80   ? 1
+                          : lead < 0xC2 ? 0
+                          : lead < 0xE0 ? 2
+                          : lead < 0xF0 ? 3
+                          : lead < 0xF5 ? 4
+                                        : 0;
+    if (length > count) {
+        return 0;
+    }
+    for (size_t k = 1; k < length; ++k) {
+        if ((bytes[k] & 0xC0) != 0x80) {
+            return 0;
+        }
+    }
+    const bool misfit =
+        length > 2 && ((lead == 0xE0 && bytes[1] < 0xA0) || (lead == 0xED && bytes[1] > 0x9F) ||
+                       (lead == 0xF0 && bytes[1] < 0x90) || (lead == 0xF4 && bytes[1] > 0x8F));
+    return misfit ? 0 : length;
+}
+
+void fs_repair_utf8(char *text)
+{
+    for (size_t left = strlen(text); left > 0;) {
+        size_t length = utf8_length((const unsigned char *)text, left);
+        if (length == 0) {
+            *text = '?';
+            length = 1;
+        }
+        text += length;
+        left -= length;
+    }
+}
+
+/* Converts to the end of `*out`, which has room. */
+static bool convert(const char *encoding, const unsigned char *bytes, size_t count, char **out)
+{
+    iconv_t converter = iconv_open("UTF-8", encoding);
+    if ((intptr_t)converter == -1) {
+        return false;
+    }
+    char *in = (char *)bytes;
+    size_t room = 3 * count;
+    const bool converted = iconv(converter, &in, &count, out, &room) != (size_t)-1;
+    iconv_close(converter);
+    return converted;
+}
+
+/* A case file starts with ASCII, so UTF-16 without a mark has a zero in its first two bytes. */
+static const char *wide_encoding(const unsigned char *bytes, size_t count)
+{
+    if (count >= 4 && memcmp(bytes, "\xFF\xFE\0\0", 4) == 0) {
+        return "UTF-32LE";
+    }
+    if (count >= 2 && (memcmp(bytes, "\xFF\xFE", 2) == 0 || (bytes[0] != 0 && bytes[1] == 0))) {
+        return "UTF-16LE";
+    }
+    if (count >= 2 && (memcmp(bytes, "\xFE\xFF", 2) == 0 || (bytes[0] == 0 && bytes[1] != 0))) {
+        return "UTF-16BE";
+    }
+    return NULL;
+}
+
+/* Byte by byte, since one file can hold text pasted from several editors. */
+static void convert_narrow(const unsigned char *bytes, size_t count, char **out)
+{
+    for (size_t k = 0; k < count;) {
+        const size_t length = utf8_length(bytes + k, count - k);
+        memcpy(*out, bytes + k, length);
+        *out += length;
+        if (length == 0 && bytes[k] >= 0xA0) { /* as in Latin-1 */
+            *(*out)++ = (char)(0xC0 | bytes[k] >> 6);
+            *(*out)++ = (char)(0x80 | (bytes[k] & 0x3F));
+        } else if (length == 0 && !convert("WINDOWS-1252", bytes + k, 1, out)) {
+            *(*out)++ = '?';
+        }
+        k += length > 0 ? length : 1;
+    }
+}
+
+static void tidy_lines(char *text)
+{
+    char *out = text;
+    for (const char *in = text; *in != '\0'; ++in) {
+        if (strncmp(in, "\xEF\xBB\xBF", 3) == 0) {
+            in += 2;
+        } else if (*in == '\r') {
+            in += in[1] == '\n' ? 1 : 0;
+            *out++ = '\n';
+        } else if (*in != '\x1A') { /* DOS's end of file */
+            *out++ = *in;
+        }
+    }
+    *out = '\0';
+}
+
+fs_status fs_decode_text(const unsigned char *bytes, size_t count, char **text, fs_error *error)
+{
+    char *end = *text = calloc(3 * count + 1, 1);
+    if (end == NULL) {
+        return FS_OUT_OF_MEMORY(error);
+    }
+    const char *wide = wide_encoding(bytes, count);
+    if (wide == NULL) {
+        convert_narrow(bytes, count, &end);
+    }
+    if ((wide != NULL && !convert(wide, bytes, count, &end)) ||
+        strlen(*text) != (size_t)(end - *text)) {
+        free(*text);
+        *text = NULL;
+        return FS_REFUSE(error, "it is not text in UTF-8, UTF-16 or Latin-1");
+    }
+    tidy_lines(*text);
+    return FS_OK;
+}
+
+void fs_plain_symbols(char *text)
+{
+    static const char *const symbols[][2] = {
+        {"\u2212", "-"}, {"\u2010", "-"}, {"\u2011", "-"},  {"\u2012", "-"},  {"\u2013", "-"},
+        {"\u2014", "-"}, {"\u00A0", " "}, {"\u2009", " "},  {"\u202F", " "},  {"\u200B", ""},
+        {"\u00D7", "*"}, {"\u00B7", "*"}, {"\u03C0", "pi"}, {"\u00B2", "^2"}, {"**", "^"}};
+    char *out = text;
+    for (const char *in = text; *in != '\0';) {
+        size_t k = 0;
+        while (k < FS_LENGTH(symbols) && strncmp(in, symbols[k][0], strlen(symbols[k][0])) != 0) {
+            ++k;
+        }
+        if (k == FS_LENGTH(symbols)) {
+            *out++ = *in++;
+            continue;
+        }
+        in += strlen(symbols[k][0]);
+        for (const char *plain = symbols[k][1]; *plain != '\0'; ++plain) {
+            *out++ = *plain;
+        }
+    }
+    *out = '\0';
+}

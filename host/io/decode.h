@@ -1,0 +1,15 @@
+/* Text as editors save it, made plain. */
+#ifndef FS_DECODE_H
+#define FS_DECODE_H
+
+#include "base/error.h"
+
+/* UTF-8, UTF-16 or Windows-1252 bytes as UTF-8 with LF line ends and no byte-order mark. Release
+ * *text with free. */
+fs_status fs_decode_text(const unsigned char *bytes, size_t count, char **text, fs_error *error);
+/* Rewrites typographic minus signs, spaces, times signs and pi as ASCII, in place. */
+void fs_plain_symbols(char *text);
+/* Replaces each byte that is not part of valid UTF-8 by '?'. */
+void fs_repair_utf8(char *text);
+
+#endif

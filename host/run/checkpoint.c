@@ -1,0 +1,270 @@
+/* The checkpoint's layout. Released versions must stay readable: to change anything here, raise
+ * FS_CHECKPOINT_VERSION, keep reading the old layout, and add a sample to tests/data. */
+#include "base/system.h"
+#include "io/archive.h"
+#include "run/run.h"
+#include "solver/device.h"
+
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct {
+    bool is_opencl, is_double;
+    fs_bytes case_text, series;
+} preamble;
+
+static void transfer_preamble(fs_archive *archive, preamble *head)
+{
+    head->is_opencl = fs_archive_integer(archive, head->is_opencl, 0, 1);
+    head->is_double = fs_archive_integer(archive, head->is_double, 0, 1);
+    fs_archive_bytes(archive, &head->case_text.bytes, &head->case_text.size);
+    fs_archive_bytes(archive, &head->series.bytes, &head->series.size);
+}
+
+static void transfer_numbers(fs_archive *archive, fs_run_state *run, fs_solver_state *state)
+{
+    fs_watch *watch = &run->simulation->watch;
+    double *const numbers[] = {&state->t,
+                               &state->dt,
+                               &state->wanted_step,
+                               &state->area,
+                               &state->perimeter,
+                               &state->mass,
+                               &state->x_min,
+                               &state->x_max,
+                               &state->u_min,
+                               &state->u_max,
+                               &state->front_u_min,
+                               &state->speed_min,
+                               &state->speed_max,
+                               &state->largest_speed_change,
+                               &watch->peak_density,
+                               &watch->peak_mass,
+                               &run->simulation->solve_seconds,
+                               &run->history.interval,
+                               &run->film.span,
+                               &run->film.low,
+                               &run->film.high};
+    for (size_t k = 0; k < FS_LENGTH(numbers); ++k) {
+        fs_archive_number(archive, numbers[k]);
+    }
+    state->steps = (long)fs_archive_integer(archive, state->steps, 0, LONG_MAX / 2);
+    state->cycles = (long)fs_archive_integer(archive, state->cycles, 0, LONG_MAX / 2);
+    state->planned_cycles = (int)fs_archive_integer(archive, state->planned_cycles, 1, 64);
+    watch->warned_negative = fs_archive_integer(archive, watch->warned_negative, 0, 1);
+    watch->warned_wall = fs_archive_integer(archive, watch->warned_wall, 0, 1);
+    watch->outcome = (fs_outcome)fs_archive_integer(archive, watch->outcome, FS_RUNNING, FS_FILLED);
+    run->film.intervals = (long)fs_archive_integer(archive, run->film.intervals, 0, INT_MAX);
+    archive->damaged =
+        archive->damaged || !(state->t >= 0 && isfinite(state->t) && run->history.interval > 0 &&
+                              run->film.span >= 0 && run->film.high > run->film.low);
+
+    fs_warnings *warnings = &run->simulation->plan.warnings;
+    warnings->count =
+        (size_t)fs_archive_integer(archive, (int64_t)warnings->count, 0, FS_MOST_WARNINGS);
+    for (size_t k = 0; k < warnings->count; ++k) {
+        fs_archive_text(archive, warnings->texts[k], FS_WARNING_SIZE);
+    }
+}
+
+static fs_status transfer_frame_times(fs_archive *archive, fs_film *film, fs_error *error)
+{
+    const size_t count = fs_archive_count(archive, film->count, sizeof(double));
+    FS_TRY(fs_reserve(&film->times, &film->capacity, count, sizeof *film->times, error));
+    for (film->count = 0; film->count < count; ++film->count) {
+        fs_archive_number(archive, &film->times[film->count]);
+    }
+    return FS_OK;
+}
+
+static fs_status transfer_history(fs_archive *archive, fs_history *history, int rows,
+                                  fs_error *error)
+{
+    history->count =
+        (size_t)fs_archive_integer(archive, (int64_t)history->count, 1, FS_HISTORY_INTERVALS + 1);
+    for (fs_past_front *past = history->fronts; past < history->fronts + history->count; ++past) {
+        fs_front *front = &past->front;
+        fs_archive_number(archive, &past->t);
+        const size_t count = fs_archive_count(archive, front->count, 4 * sizeof(double));
+        if (fs_archive_is_reading(archive)) {
+            front->points = calloc(count + 1, sizeof *front->points);
+            if (front->points == NULL) {
+                return FS_OUT_OF_MEMORY(error);
+            }
+            front->count = count;
+        }
+        for (fs_front_point *point = front->points; point < front->points + count; ++point) {
+            fs_archive_number(archive, &point->x);
+            fs_archive_number(archive, &point->y);
+            point->curve = (int)fs_archive_integer(archive, point->curve, 0, INT_MAX);
+            point->row = (int)fs_archive_integer(archive, point->row, -1, rows - 1);
+        }
+    }
+    return FS_OK;
+}
+
+static fs_status transfer_field(fs_archive *archive, fs_simulation *simulation, fs_field field,
+                                double *values, fs_error *error)
+{
+    const fs_grid *grid = &simulation->plan.problem.grid;
+    const size_t nx = (size_t)fs_grid_nx(grid);
+    for (int first = 0, rows = 0; first < fs_grid_ny(grid) && !archive->damaged; first += rows) {
+        rows = fs_solver_block_rows(grid, first);
+        if (!fs_archive_is_reading(archive)) {
+            FS_TRY(fs_solver_read(simulation->solver, field, first, rows, values, error));
+        }
+        for (size_t row = 0; row < (size_t)rows; ++row) {
+            fs_archive_row(archive, values + row * nx, nx);
+        }
+        if (fs_archive_is_reading(archive)) {
+            FS_TRY(fs_solver_write(simulation->solver, field, first, rows, values, error));
+        }
+    }
+    return FS_OK;
+}
+
+static fs_status transfer_run(fs_archive *archive, fs_run_state *run, fs_error *error)
+{
+    fs_simulation *simulation = run->simulation;
+    const fs_grid *grid = &simulation->plan.problem.grid;
+    fs_solver_state state = *fs_run_now(run);
+    transfer_numbers(archive, run, &state);
+    FS_TRY(transfer_frame_times(archive, &run->film, error));
+    FS_TRY(transfer_history(archive, &run->history, fs_grid_ny(grid), error));
+    double *values = calloc(fs_solver_block_nodes(grid), sizeof *values);
+    fs_status status = values == NULL ? FS_OUT_OF_MEMORY(error) : FS_OK;
+    for (fs_field field = 0; status == FS_OK && field < FS_FIELDS; ++field) {
+        status = transfer_field(archive, simulation, field, values, error);
+        if (status == FS_OK && field == FS_FIELD_PHI && fs_archive_is_reading(archive) &&
+            !archive->damaged) {
+            status = fs_solver_restore(simulation->solver, &state, error);
+        }
+    }
+    free(values);
+    return status;
+}
+
+static fs_status write_archive(fs_run_state *run, preamble *head, fs_error *error)
+{
+    fs_output output;
+    FS_TRY(fs_output_open(&output, fs_path_in(run->folder, "checkpoint").text, error));
+    output.durable = true;
+    fs_archive archive = fs_archive_begin(output.stream);
+    transfer_preamble(&archive, head);
+    fs_status status = transfer_run(&archive, run, error);
+    fs_archive_end(&archive);
+    if (status == FS_OK && archive.damaged) {
+        status = FS_FAIL(error, "the run's state is not fit for a checkpoint");
+    }
+    return fs_output_close(&output, status, error);
+}
+
+fs_status fs_checkpoint_write(fs_run_state *run, fs_error *error)
+{
+    const fs_open_backend *backend = &run->simulation->device->backend;
+    char *text = fs_case_text(run->simulation->plan.settings);
+    if (text == NULL) {
+        return FS_OUT_OF_MEMORY(error);
+    }
+    preamble head = {strcmp(backend->kind, "opencl") == 0,
+                     backend->is_double,
+                     {(unsigned char *)text, strlen(text), false},
+                     {0}};
+    fs_status status = fs_map_file(fs_path_in(run->folder, "series.csv").text, &head.series, error);
+    if (status == FS_OK) {
+        status = write_archive(run, &head, error);
+    }
+    fs_bytes_free(&head.series);
+    free(text);
+    return status;
+}
+
+static fs_status open_checkpoint(const fs_bytes *content, fs_archive *archive, preamble *head,
+                                 fs_error *error)
+{
+    FS_TRY(fs_archive_open(content->bytes, content->size, archive, error));
+    transfer_preamble(archive, head);
+    return archive->damaged || head->case_text.size > FS_LARGEST_CASE_FILE
+               ? FS_REFUSE(error, "it is damaged")
+               : FS_OK;
+}
+
+static fs_status prepare(const preamble *head, const fs_case *changes, fs_device *device,
+                         fs_simulation **simulation, fs_error *error)
+{
+    for (fs_key key = 0; changes != NULL && key < FS_KEYS; ++key) {
+        if (changes->settings[key].text != NULL && key != FS_KEY_END &&
+            key != FS_KEY_CHECKPOINT_SECONDS) {
+            return fs_case_refuse(
+                changes, key, error,
+                "cannot change in a run; only time.end and output.checkpoint_seconds can");
+        }
+    }
+    fs_case *settings = NULL;
+    FS_TRY(fs_case_create(&settings, error));
+    fs_status status =
+        fs_case_parse(settings, head->case_text.bytes, head->case_text.size, "its case", error);
+    if (status == FS_OK && changes != NULL) {
+        status = fs_case_merge(settings, changes, error);
+    }
+    if (status == FS_OK) {
+        status = fs_simulation_prepare(settings, device, simulation, error);
+    }
+    fs_case_free(settings);
+    return status;
+}
+
+/* Frames keep their spacing, so the case gets the number that now reaches its end. */
+static fs_status fit_to_end(fs_run_state *run, fs_error *error)
+{
+    fs_plan *plan = &run->simulation->plan;
+    const double end = fs_plan_number(plan, FS_KEY_END);
+    if (end < fs_run_now(run)->t) {
+        return fs_case_refuse(plan->settings, FS_KEY_END, error,
+                              "the run is already at t = %g, past %g", fs_run_now(run)->t, end);
+    }
+    run->film.span = run->film.span > 0 ? run->film.span : end;
+    return run->film.intervals == 0 || end == 0
+               ? FS_OK
+               : fs_plan_set_number(
+                     plan, FS_KEY_FRAMES,
+                     1 + ceil(end / run->film.span * (double)run->film.intervals - 1e-9), error);
+}
+
+fs_status fs_checkpoint_read(const fs_bytes *content, const fs_case *changes, fs_device *device,
+                             fs_run_state *run, fs_bytes *series, fs_error *error)
+{
+    fs_archive archive;
+    preamble head = {0};
+    FS_TRY(open_checkpoint(content, &archive, &head, error));
+    FS_TRY(prepare(&head, changes, device, &run->simulation, error));
+    FS_TRY(transfer_run(&archive, run, error));
+    if (archive.damaged || archive.left > 0) {
+        return FS_REFUSE(error, "it is damaged");
+    }
+    *series = head.series;
+    if (head.is_double != device->backend.is_double) {
+        fs_warn(&run->simulation->plan.warnings, "the precision changed to %s at t = %.4g",
+                fs_device_property(device, "precision"), fs_run_now(run)->t);
+    }
+    return fit_to_end(run, error);
+}
+
+fs_status fs_checkpoint_device(const char *folder, fs_backend *backend, fs_precision *precision,
+                               fs_error *error)
+{
+    const fs_path path = fs_path_in(folder, "checkpoint");
+    fs_bytes content;
+    FS_TRY(fs_map_file(path.text, &content, error));
+    fs_archive archive;
+    preamble head = {0};
+    const fs_status status = open_checkpoint(&content, &archive, &head, error);
+    fs_bytes_free(&content);
+    if (status != FS_OK) {
+        fs_error_prefix(error, "cannot resume from %s: ", path.text);
+    }
+    *backend = head.is_opencl ? FS_BACKEND_OPENCL : FS_BACKEND_CPU;
+    *precision = head.is_double ? FS_PRECISION_DOUBLE : FS_PRECISION_SINGLE;
+    return status;
+}
