@@ -1,0 +1,110 @@
+/* The command line: options, progress and output, and one function a command. */
+#ifndef FS_CLI_H
+#define FS_CLI_H
+
+#include "io/table.h"
+
+typedef enum {
+    OPTION_SET,
+    OPTION_VARY,
+    OPTION_KAPPA,
+    OPTION_UF,
+    OPTION_GAMMA,
+    OPTION_Q,
+    OPTION_SIZES,
+    OPTION_BACKEND,
+    OPTION_DEVICE,
+    OPTION_PRECISION,
+    OPTION_THREADS,
+    OPTION_OUT,
+    OPTION_FORCE,
+    OPTION_JSON,
+    OPTION_HELP,
+    OPTIONS
+} cli_option;
+
+#define TAKES(option) (1U << OPTION_##option)
+
+typedef struct {
+    cli_option option;
+    const char *value;
+} cli_argument;
+
+typedef struct {
+    const char *operand;         /* the case file or the folder; may be NULL */
+    const char *values[OPTIONS]; /* the last of each option; "" for a flag; NULL if absent */
+    cli_argument *all;           /* in order, for those that repeat */
+    size_t count;
+} cli_arguments;
+
+typedef struct {
+    const char *name, *usage, *job, *example;
+    unsigned options;
+    bool takes_operand;
+    fs_status (*run)(const cli_arguments *arguments, fs_error *error);
+} cli_command;
+
+fs_status cli_run(const cli_arguments *arguments, fs_error *error);
+fs_status cli_resume(const cli_arguments *arguments, fs_error *error);
+fs_status cli_compare(const cli_arguments *arguments, fs_error *error);
+fs_status cli_sweep(const cli_arguments *arguments, fs_error *error);
+fs_status cli_wave(const cli_arguments *arguments, fs_error *error);
+fs_status cli_dispersion(const cli_arguments *arguments, fs_error *error);
+fs_status cli_bench(const cli_arguments *arguments, fs_error *error);
+fs_status cli_devices(const cli_arguments *arguments, fs_error *error);
+
+/* options.c. Free arguments->all whatever the status. */
+fs_status cli_parse(const cli_command *command, int count, char **words, cli_arguments *arguments,
+                    fs_error *error);
+void cli_print_help(const cli_command *command);
+const char *cli_option_name(cli_option option);
+fs_status cli_require(const cli_arguments *arguments, cli_option option, fs_error *error);
+/* Puts the option's name before a failure's message, and passes the status on. */
+fs_status cli_blame(cli_option option, fs_status status, fs_error *error);
+
+/* setup.c */
+typedef struct {
+    fs_backend backend;
+    const char *name;
+    fs_precision precision;
+    int threads;
+} cli_device_choice;
+
+/* Overrides `choice` with the options that were given. */
+fs_status cli_choose_device(const cli_arguments *arguments, cli_device_choice *choice,
+                            fs_error *error);
+/* Opens the device, and says which it is. */
+fs_status cli_open_device(const cli_device_choice *choice, fs_device **device, fs_error *error);
+/* The case file, if `path` is not NULL, then each --set. Free the case whatever the status. */
+fs_status cli_load_case(const cli_arguments *arguments, const char *path, fs_case **settings,
+                        fs_error *error);
+/* Splits SECTION.KEY=VALUE. */
+fs_status cli_split_assignment(const char *text, char *key, size_t size, const char **value,
+                               fs_error *error);
+
+/* output.c */
+void cli_print(const cli_arguments *arguments, const cJSON *result);
+/* Prints JSON text from the library, if there is any, and frees it. */
+void cli_print_text(const cli_arguments *arguments, char *json);
+/* With --out: refuses a folder that has these files, unless --force is given. */
+fs_status cli_check_folder(const cli_arguments *arguments, const char *const *files,
+                           fs_error *error);
+/* Makes the folder, and removes these files from it. */
+fs_status cli_clear_folder(const cli_arguments *arguments, const char *const *files,
+                           fs_error *error);
+
+/* progress.c */
+typedef struct {
+    bool has_bar;
+    bool bar_shown;
+    double started, drawn, first_t;
+} cli_progress;
+
+/* From here on SIGINT and SIGTERM ask the run to stop. */
+cli_progress cli_progress_begin(void);
+bool cli_progress_monitor(void *progress, double t, double end, const char *warning);
+void cli_progress_end(cli_progress *progress);
+/* The signal that was caught, or 0. */
+int cli_caught_signal(void);
+
+#endif

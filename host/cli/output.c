@@ -1,0 +1,42 @@
+/* Results, on standard output and in the folder of --out. */
+#include "cli/cli.h"
+#include "io/results.h"
+
+#include <stdlib.h>
+
+void cli_print(const cli_arguments *arguments, const cJSON *result)
+{
+    if (arguments->values[OPTION_JSON] == NULL) {
+        fs_table_print(stdout, result);
+        return;
+    }
+    char *text = cJSON_Print(result);
+    puts(text == NULL ? "null" : text);
+    free(text);
+}
+
+void cli_print_text(const cli_arguments *arguments, char *json)
+{
+    if (json != NULL) {
+        cJSON *result = cJSON_Parse(json);
+        cli_print(arguments, result);
+        cJSON_Delete(result);
+        fs_text_free(json);
+    }
+}
+
+fs_status cli_check_folder(const cli_arguments *arguments, const char *const *files,
+                           fs_error *error)
+{
+    const char *folder = arguments->values[OPTION_OUT];
+    return folder == NULL
+               ? FS_OK
+               : fs_results_check(folder, files, arguments->values[OPTION_FORCE] != NULL, error);
+}
+
+fs_status cli_clear_folder(const cli_arguments *arguments, const char *const *files,
+                           fs_error *error)
+{
+    FS_TRY(fs_make_folder(arguments->values[OPTION_OUT], error));
+    return fs_results_remove(arguments->values[OPTION_OUT], files, error);
+}

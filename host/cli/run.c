@@ -1,0 +1,26 @@
+#include "cli/cli.h"
+
+fs_status cli_run(const cli_arguments *arguments, fs_error *error)
+{
+    cli_device_choice choice = {0};
+    FS_TRY(cli_choose_device(arguments, &choice, error));
+    FS_TRY(cli_require(arguments, OPTION_OUT, error));
+    fs_case *settings = NULL;
+    fs_device *device = NULL;
+    fs_status status = cli_load_case(arguments, arguments->operand, &settings, error);
+    if (status == FS_OK) {
+        status = cli_open_device(&choice, &device, error);
+    }
+    if (status == FS_OK) {
+        char *summary = NULL;
+        cli_progress progress = cli_progress_begin();
+        status = fs_run(settings, device, arguments->values[OPTION_OUT],
+                        arguments->values[OPTION_FORCE] != NULL, cli_progress_monitor, &progress,
+                        &summary, error);
+        cli_progress_end(&progress);
+        cli_print_text(arguments, summary);
+    }
+    fs_device_close(device);
+    fs_case_free(settings);
+    return status;
+}

@@ -1,0 +1,99 @@
+/* From options to a case and a device. */
+#include "base/text.h"
+#include "cli/cli.h"
+#include "io/formula.h"
+#include "solver/backend.h"
+
+#include <string.h>
+
+fs_status cli_choose_device(const cli_arguments *arguments, cli_device_choice *choice,
+                            fs_error *error)
+{
+    static const char *const backends[] = {
+        [FS_BACKEND_AUTO] = "auto", [FS_BACKEND_OPENCL] = "opencl", [FS_BACKEND_CPU] = "cpu"};
+    static const char *const precisions[] = {"double", "single"};
+    const char *const *values = arguments->values;
+    if (values[OPTION_DEVICE] != NULL) {
+        choice->name = values[OPTION_DEVICE];
+        choice->backend = FS_BACKEND_OPENCL;
+    }
+    if (values[OPTION_BACKEND] != NULL) {
+        const int index = fs_word_index(values[OPTION_BACKEND], backends, FS_LENGTH(backends));
+        if (index < 0) {
+            return FS_REFUSE(error, "--backend: '%.80s' is not auto, opencl or cpu",
+                             values[OPTION_BACKEND]);
+        }
+        choice->backend = (fs_backend)index;
+    }
+    if (values[OPTION_PRECISION] != NULL) {
+        const int index =
+            fs_word_index(values[OPTION_PRECISION], precisions, FS_LENGTH(precisions));
+        if (index < 0) {
+            return FS_REFUSE(error, "--precision: '%.80s' is not double or single",
+                             values[OPTION_PRECISION]);
+        }
+        choice->precision = index == 0 ? FS_PRECISION_DOUBLE : FS_PRECISION_SINGLE;
+    }
+    if (values[OPTION_THREADS] != NULL) {
+        long long threads = 0;
+        FS_TRY(cli_blame(
+            OPTION_THREADS,
+            fs_parse_integer(values[OPTION_THREADS], 1, FS_MOST_THREADS, &threads, error), error));
+        choice->threads = (int)threads;
+    }
+    return FS_OK;
+}
+
+fs_status cli_open_device(const cli_device_choice *choice, fs_device **device, fs_error *error)
+{
+    FS_TRY(fs_device_open(choice->backend, choice->name, choice->precision, choice->threads, device,
+                          error));
+    const bool is_opencl = strcmp(fs_device_property(*device, "backend"), "opencl") == 0;
+    const char *precision = fs_device_property(*device, "precision");
+    fprintf(
+        stderr, "fstefan: %s on %s (%s), %s precision%s%s\n", is_opencl ? "OpenCL" : "the CPU path",
+        fs_device_property(*device, "name"), fs_device_property(*device, "type"), precision,
+        choice->precision == FS_PRECISION_AUTO && strcmp(precision, "single") == 0
+            ? ", since the device has no double precision"
+            : "",
+        choice->backend == FS_BACKEND_AUTO && !is_opencl ? ", since no OpenCL device suits" : "");
+    return FS_OK;
+}
+
+fs_status cli_split_assignment(const char *text, char *key, size_t size, const char **value,
+                               fs_error *error)
+{
+    const char *equals = strchr(text, '=');
+    if (equals == NULL) {
+        return FS_REFUSE(error, "'%.80s' is not SECTION.KEY=VALUE", text);
+    }
+    text += strspn(text, " \t");
+    fs_format(key, size, "%.*s", (int)(equals - text), text);
+    fs_trim(key);
+    *value = equals + 1;
+    return FS_OK;
+}
+
+static fs_status assign(fs_case *settings, const char *text, fs_error *error)
+{
+    char key[128];
+    const char *value = NULL;
+    FS_TRY(cli_split_assignment(text, key, sizeof key, &value, error));
+    return fs_case_set(settings, key, value, error);
+}
+
+fs_status cli_load_case(const cli_arguments *arguments, const char *path, fs_case **settings,
+                        fs_error *error)
+{
+    FS_TRY(fs_case_create(settings, error));
+    if (path != NULL) {
+        FS_TRY(fs_case_read(*settings, path, error));
+    }
+    for (const cli_argument *argument = arguments->all;
+         argument < arguments->all + arguments->count; ++argument) {
+        if (argument->option == OPTION_SET) {
+            FS_TRY(cli_blame(OPTION_SET, assign(*settings, argument->value, error), error));
+        }
+    }
+    return FS_OK;
+}

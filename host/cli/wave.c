@@ -1,0 +1,87 @@
+#include "base/text.h"
+#include "cli/families.h"
+#include "draw/plot.h"
+
+#include <math.h>
+
+static const char *const files[] = {"wave.csv", "wave.png", "profiles.csv", "profiles.png", NULL};
+
+static fs_status plot_speeds(const cli_family *family, const char *folder, fs_error *error)
+{
+    const size_t kappas = family->lists[FAMILY_KAPPA].count;
+    const size_t ufs = family->lists[FAMILY_UF].count;
+    const bool along_kappa = kappas >= ufs;
+    const size_t points = along_kappa ? kappas : ufs;
+    const size_t curves = family->count / points;
+    fs_plot plot = {.title = "Travelling-wave speed",
+                    .x = {.label = along_kappa ? "\u03BA" : "uf"},
+                    .y = {.label = "speed c"}};
+    for (size_t curve = 0; curve < curves; ++curve) {
+        fs_plot_begin(&plot, points < 8 ? FS_DOTS : FS_LINE, fs_series_colour(curve, curves),
+                      "%s = %.4g", along_kappa ? "uf" : "\u03BA",
+                      family->lists[along_kappa ? FAMILY_UF : FAMILY_KAPPA].values[curve]);
+        for (size_t k = 0; k < points; ++k) {
+            const fs_wave *wave = &family->waves[along_kappa ? k * ufs + curve : curve * ufs + k];
+            fs_plot_point(&plot, along_kappa ? wave->kappa : wave->uf, wave->speed);
+        }
+    }
+    return fs_plot_write(&plot, fs_path_in(folder, "wave.png").text, error);
+}
+
+static fs_status write_profiles(const cli_family *family, const char *folder, fs_error *error)
+{
+    const size_t stride = (family->count + 11) / 12; /* a plot shows at most a dozen */
+    fs_output output;
+    FS_TRY(fs_output_open(&output, fs_path_in(folder, "profiles.csv").text, error));
+    fputs("kappa,uf,xi,u0\n", output.stream);
+    fs_plot plot = {.title = "Travelling-wave profile",
+                    .x = {.label = "distance from the front \u03BE"},
+                    .y = {.label = "density u0"}};
+    fs_status status = FS_OK;
+    for (size_t k = 0; status == FS_OK && k < family->count; ++k) {
+        const fs_wave *wave = &family->waves[k];
+        if (k % stride == 0 && !isnan(wave->speed)) {
+            fs_plot_begin(&plot, FS_LINE,
+                          fs_series_colour(k / stride, (family->count + stride - 1) / stride),
+                          "\u03BA = %.4g,  uf = %.4g", wave->kappa, wave->uf);
+        }
+        status = cli_write_profile(wave, 0, 0, false, output.stream, k % stride == 0 ? &plot : NULL,
+                                   error);
+    }
+    const fs_status plotted = fs_plot_write(&plot, fs_path_in(folder, "profiles.png").text, error);
+    return fs_output_close(&output, status == FS_OK ? plotted : status, error);
+}
+
+static fs_status write_files(const cli_arguments *arguments, const cli_family *family,
+                             const cJSON *rows, fs_error *error)
+{
+    const char *folder = arguments->values[OPTION_OUT];
+    FS_TRY(cli_clear_folder(arguments, files, error));
+    FS_TRY(fs_table_write_csv(fs_path_in(folder, "wave.csv").text, rows, error));
+    FS_TRY(plot_speeds(family, folder, error));
+    return write_profiles(family, folder, error);
+}
+
+fs_status cli_wave(const cli_arguments *arguments, fs_error *error)
+{
+    FS_TRY(cli_check_folder(arguments, files, error));
+    cli_family family;
+    fs_status status = cli_family_solve(arguments, &family, error);
+    if (status == FS_OK) {
+        cJSON *rows = cJSON_CreateArray();
+        for (const fs_wave *wave = family.waves; wave < family.waves + family.count; ++wave) {
+            cJSON *row = fs_json_add_row(rows);
+            cJSON_AddNumberToObject(row, "kappa", wave->kappa);
+            cJSON_AddNumberToObject(row, "uf", wave->uf);
+            cJSON_AddNumberToObject(row, "speed", wave->speed);
+        }
+        cli_print(arguments, rows);
+        status = arguments->values[OPTION_OUT] == NULL
+                     ? FS_OK
+                     : write_files(arguments, &family, rows, error);
+        cJSON_Delete(rows);
+    }
+    status = cli_family_verdict(&family, status, error);
+    cli_family_free(&family);
+    return status;
+}
