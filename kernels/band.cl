@@ -118,7 +118,8 @@ INLINE int marks_around(const fs_parameters *p, GLOBAL const unsigned char *live
 KERNEL choose_tiles(const fs_parameters p, GLOBAL const unsigned char *live, GLOBAL int *slots)
 {
     FOR_EACH (tile, p.x.tiles * p.y.tiles) {
-        const int marks = marks_around(&p, live, tile % p.x.tiles, tile / p.x.tiles);
+        const grid_place place = place_of(tile, p.x.tiles);
+        const int marks = marks_around(&p, live, place.column, place.row);
         slots[tile] = live[tile] != 0 || (marks & TILE_CROSSED) != 0 ? 0 : FS_NONE;
     }
 }

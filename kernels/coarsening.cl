@@ -12,8 +12,9 @@ KERNEL coarsen_blocks(const fs_parameters p, GLOBAL const block_kind *fine_kinds
      * transfer at an occupied node reaches into a vacant block, whose values are stale. */
     const int margin = 4;
     FOR_EACH (block, blocks_across(p.x) * p.y.tiles) {
-        const int first_i = block % blocks_across(p.x) * FS_BLOCK_WIDTH;
-        const int first_j = block / blocks_across(p.x) * FS_TILE;
+        const grid_place place = place_of(block, blocks_across(p.x));
+        const int first_i = place.column * FS_BLOCK_WIDTH;
+        const int first_j = place.row * FS_TILE;
         const int end_i = 2 * lesser_int(first_i + FS_BLOCK_WIDTH, p.x.nodes) + margin;
         const int end_j = 2 * lesser_int(first_j + FS_TILE, p.y.nodes) + margin;
         int kind = 0;

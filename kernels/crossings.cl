@@ -33,7 +33,10 @@ INLINE edge_zero zero_on_edge(const real *values)
         bend = ((2 - t) * bend_from + (1 + t) * bend_to) / 3;
         t = parabola_root(from, to, bend);
     }
-    const edge_zero zero = {t, sense * greater(to - from + (t - R(0.5)) * bend, 0)};
+    /* Interpolated central differences, so that two crossings at one node get the same normal. */
+    const real central = to - from + between(-first, second, t) / 2;
+    const real slope = between(central, to - from + (t - R(0.5)) * bend, kink);
+    const edge_zero zero = {t, sense * (kink > 0 ? greater(slope, 0) : slope)};
     return zero;
 }
 
@@ -79,7 +82,7 @@ KERNEL find_crossings(const fs_parameters p, GLOBAL const int *counts, GLOBAL co
     FOR_EACH (entry, band_size(counts)) {
         const int tile = tiles[entry / FS_TILE_NODES];
         for (int axis = 0; axis < 2; ++axis) {
-            if ((masks[2 * tile + axis] >> (entry % FS_TILE_NODES) & 1) == 0) {
+            if ((masks[2 * tile + axis] >> (entry & (FS_TILE_NODES - 1)) & 1) == 0) {
                 continue;
             }
             const band_node node = node_of_band(&p, tiles, entry);

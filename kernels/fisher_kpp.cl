@@ -15,8 +15,9 @@ KERNEL classify_blocks(const fs_parameters p, GLOBAL const int *slots, GLOBAL co
                        GLOBAL block_kind *kinds)
 {
     FOR_EACH (block, blocks_across(p.x) * p.y.tiles) {
-        const int first = block % blocks_across(p.x) * FS_BLOCK_WIDTH;
-        const int j = block / blocks_across(p.x) * FS_TILE;
+        const grid_place place = place_of(block, blocks_across(p.x));
+        const int first = place.column * FS_BLOCK_WIDTH;
+        const int j = place.row * FS_TILE;
         int kind = is_occupied(phi[j * p.x.nodes + first]) ? FS_BLOCK_REGULAR : FS_BLOCK_VACANT;
         if (kind == FS_BLOCK_REGULAR &&
             (touches_held_wall(p.x, first, FS_BLOCK_WIDTH) || touches_held_wall(p.y, j, FS_TILE))) {

@@ -9,6 +9,18 @@ INLINE bool is_occupied(real phi)
     return phi < 0;
 }
 
+typedef struct {
+    int column, row;
+} grid_place;
+
+/* With no % beside the /, for the compiler pairs those with an instruction that Oclgrind lacks. */
+INLINE grid_place place_of(int index, int width)
+{
+    const int row = index / width;
+    const grid_place place = {index - row * width, row};
+    return place;
+}
+
 /* The node that stands for index i: its periodic image, or its mirror image in a wall. */
 INLINE int wrap(fs_axis axis, int i)
 {

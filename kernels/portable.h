@@ -66,6 +66,10 @@ typedef uint64_t node_mask;
 #define PREFETCH(address) ((void)(address))
 #endif
 
+#ifdef __clang__
+#pragma clang diagnostic ignored "-Wpass-failed" /* VECTORISE is a hint */
+#endif
+
 #define INLINE static inline __attribute__((always_inline))
 
 #if FS_DOUBLE

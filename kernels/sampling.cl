@@ -8,10 +8,9 @@ KERNEL sample_density(const fs_parameters p, GLOBAL const real *phi, GLOBAL cons
                       GLOBAL float *image)
 {
     FOR_EACH (pixel, p.other_x.nodes * p.other_y.nodes) {
-        const int column = pixel % p.other_x.nodes;
-        const int row = pixel / p.other_x.nodes;
-        const real x = ((real)column + R(0.5)) * p.drift_x;
-        const real y = ((real)row + R(0.5)) * p.drift_y;
+        const grid_place place = place_of(pixel, p.other_x.nodes);
+        const real x = ((real)place.column + R(0.5)) * p.drift_x;
+        const real y = ((real)place.row + R(0.5)) * p.drift_y;
         const int i = (int)x;
         const int j = (int)y;
         real level = 0;

@@ -12,15 +12,16 @@ typedef struct {
 
 INLINE band_node node_of_tile(const fs_parameters *p, int tile, int place)
 {
-    const int i = tile % p->x.tiles * FS_TILE + place % FS_TILE;
-    const int j = tile / p->x.tiles * FS_TILE + place / FS_TILE;
+    const grid_place corner = place_of(tile, p->x.tiles);
+    const int i = corner.column * FS_TILE + (place & (FS_TILE - 1));
+    const int j = corner.row * FS_TILE + place / FS_TILE;
     const band_node node = {i, j, i < p->x.nodes && j < p->y.nodes};
     return node;
 }
 
 INLINE band_node node_of_band(const fs_parameters *p, GLOBAL const int *tiles, int entry)
 {
-    return node_of_tile(p, tiles[entry / FS_TILE_NODES], entry % FS_TILE_NODES);
+    return node_of_tile(p, tiles[entry / FS_TILE_NODES], entry & (FS_TILE_NODES - 1));
 }
 
 INLINE int band_size(GLOBAL const int *counts)

@@ -104,7 +104,7 @@ KERNEL add_coarse_correction(const fs_parameters p, GLOBAL const block_kind *kin
     FOR_EACH_ROW (j, p.y.nodes) {
         const coarse_rows rows = {coarse + j / 2 * p.other_x.nodes,
                                   coarse + wrap(p.other_y, j / 2 + 1) * p.other_x.nodes,
-                                  share_of_next(j % 2, j, (float)p.drift_y)};
+                                  share_of_next(j & 1, j, (float)p.drift_y)};
         FOR_EACH_RUN (run, p, kinds, j) {
             if (run.kind == FS_BLOCK_VACANT) {
                 continue;
@@ -138,7 +138,7 @@ KERNEL add_coarse_correction(const fs_parameters p, GLOBAL const block_kind *kin
                     row[i] +=
                         (run.kind == FS_BLOCK_REGULAR ? 1 : freedom * (row_wx[i] + row_wy[i])) *
                         prolonged(rows, i / 2, wrap(p.other_x, i / 2 + 1),
-                                  share_of_next(i % 2, i, drift));
+                                  share_of_next(i & 1, i, drift));
                 }
             }
         }

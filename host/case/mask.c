@@ -16,6 +16,7 @@ typedef struct {
     long size[2];           /* pixels */
     unsigned char *visited; /* for each pixel, a bit for the edge on each of its sides */
     float *phi;
+    unsigned char darkest, brightest;
 } tracer;
 
 static long floored(long k, long period)
@@ -76,12 +77,13 @@ static void mark_visited(const tracer *trace, edge at)
         (unsigned char)(1 << (at.side + (mirrored ? 2 : 0)) % 4);
 }
 
-/* Grey levels place the outline between two pixels; black and white leave it free there. */
+/* Grey levels place the outline between two pixels; the two extremes leave it free there. */
 static fs_outline_point point_on(const tracer *trace, edge at)
 {
     const double bright = brightness(trace, at.x, at.y);
     const double dark = brightness(trace, at.x + step_x[at.side], at.y + step_y[at.side]);
-    const double share = (bright - mid_grey) / (bright - dark);
+    const bool is_sharp = bright == trace->brightest && dark == trace->darkest;
+    const double share = is_sharp ? 0.5 : (bright - mid_grey) / (bright - dark);
     const double slack = fmin(share, 1 - share);
     return (fs_outline_point){{(double)at.x + 0.5 + share * step_x[at.side],
                                (double)at.y + 0.5 + share * step_y[at.side]},
@@ -206,12 +208,19 @@ fs_status fs_mask_level_set(const fs_grey_image *mask, const fs_grid *grid, floa
     for (size_t k = 0; k < nx * ny; ++k) {
         phi[k] = NAN;
     }
-    const tracer trace = {mask,
-                          grid,
-                          {fs_is_periodic(grid, FS_LEFT), fs_is_periodic(grid, FS_BOTTOM)},
-                          {mask->width, mask->height},
-                          calloc((size_t)mask->width, (size_t)mask->height),
-                          phi};
+    tracer trace = {mask,
+                    grid,
+                    {fs_is_periodic(grid, FS_LEFT), fs_is_periodic(grid, FS_BOTTOM)},
+                    {mask->width, mask->height},
+                    calloc((size_t)mask->width, (size_t)mask->height),
+                    phi,
+                    255,
+                    0};
+    for (size_t k = 0; k < (size_t)mask->width * (size_t)mask->height; ++k) {
+        trace.darkest = mask->brightness[k] < trace.darkest ? mask->brightness[k] : trace.darkest;
+        trace.brightest =
+            mask->brightness[k] > trace.brightest ? mask->brightness[k] : trace.brightest;
+    }
     fs_outline outline = {0};
     const fs_status status =
         trace.visited == NULL ? FS_OUT_OF_MEMORY(error) : draw_outlines(&trace, &outline, error);

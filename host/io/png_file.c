@@ -30,25 +30,46 @@ static void make_grey(fs_grey_image *image)
     }
 }
 
-static fs_status decode(const fs_bytes *file, png_image *png, fs_grey_image *image, fs_error *error)
+/* libpng's error pointer is an fs_error, or NULL. */
+static void leave_quietly(png_structp png, png_const_charp message)
 {
-    if (file->size == 0 || !png_image_begin_read_from_memory(png, file->bytes, file->size)) {
-        return FS_REFUSE(error, "it is not a readable PNG image (%s)",
-                         file->size == 0 ? "empty" : png->message);
+    fs_error_set(png_get_error_ptr(png), "it is not a readable PNG image (%s)", message);
+    png_longjmp(png, 1);
+}
+
+static void ignore_warning(png_structp png, png_const_charp message)
+{
+    (void)png, (void)message;
+}
+
+/* Samples are taken as stored, without gamma. libpng's simplified reader would apply that, and it
+ * garbles interlaced 16-bit images. */
+static fs_status decode(png_structp png, png_infop info, FILE *stream, fs_grey_image *image,
+                        fs_error *error)
+{
+    if (setjmp(png_jmpbuf(png)) != 0) {
+        return FS_BAD_INPUT;
     }
-    if (png->width > FS_LARGEST_IMAGE_SIDE || png->height > FS_LARGEST_IMAGE_SIDE) {
-        return FS_REFUSE(error, "the image is %u x %u pixels; the limit is %d a side", png->width,
-                         png->height, FS_LARGEST_IMAGE_SIDE);
+    png_init_io(png, stream);
+    png_read_info(png, info);
+    const size_t width = png_get_image_width(png, info);
+    const size_t height = png_get_image_height(png, info);
+    if (width > FS_LARGEST_IMAGE_SIDE || height > FS_LARGEST_IMAGE_SIDE) {
+        return FS_REFUSE(error, "the image is %zu x %zu pixels; the limit is %d a side", width,
+                         height, FS_LARGEST_IMAGE_SIDE);
     }
-    png->format = PNG_FORMAT_RGBA;
-    png->flags |= PNG_IMAGE_FLAG_16BIT_sRGB; /* mid-grey stays mid-grey at 16 bits */
-    *image = (fs_grey_image){(int)png->width, (int)png->height,
-                             calloc((size_t)png->width * png->height, 4), false};
+    png_set_expand(png);
+    png_set_scale_16(png);
+    png_set_gray_to_rgb(png);
+    png_set_add_alpha(png, 255, PNG_FILLER_AFTER);
+    const int passes = png_set_interlace_handling(png);
+    png_read_update_info(png, info);
+    *image = (fs_grey_image){(int)width, (int)height, calloc(width * height, 4), false};
     if (image->brightness == NULL) {
         return FS_OUT_OF_MEMORY(error);
     }
-    if (!png_image_finish_read(png, NULL, image->brightness, 0, NULL)) {
-        return FS_REFUSE(error, "it is not a readable PNG image (%s)", png->message);
+    for (size_t row = 0; row < (size_t)passes * height; ++row) {
+        png_read_row(png, image->brightness + row % height * width * 4, NULL);
     }
     make_grey(image);
     return FS_OK;
@@ -57,29 +78,24 @@ static fs_status decode(const fs_bytes *file, png_image *png, fs_grey_image *ima
 fs_status fs_png_read_grey(const char *path, fs_grey_image *image, fs_error *error)
 {
     *image = (fs_grey_image){0};
-    fs_bytes file;
-    FS_TRY(fs_map_file(path, &file, error));
-    png_image png = {.version = PNG_IMAGE_VERSION};
-    const fs_status status = decode(&file, &png, image, error);
-    png_image_free(&png);
-    fs_bytes_free(&file);
+    FILE *stream = fopen(path, "rb");
+    if (stream == NULL) {
+        fs_fail_on_file("read", path, error);
+        return FS_BAD_INPUT;
+    }
+    png_structp png =
+        png_create_read_struct(PNG_LIBPNG_VER_STRING, error, leave_quietly, ignore_warning);
+    png_infop info = png_create_info_struct(png);
+    const fs_status status =
+        info == NULL ? FS_OUT_OF_MEMORY(error) : decode(png, info, stream, image, error);
+    png_destroy_read_struct(&png, &info, NULL);
+    fclose(stream);
     if (status != FS_OK) {
         free(image->brightness);
         image->brightness = NULL;
         fs_error_prefix(error, "%s: ", path);
     }
     return status;
-}
-
-static void leave_quietly(png_structp png, png_const_charp message)
-{
-    (void)message;
-    png_longjmp(png, 1);
-}
-
-static void ignore_warning(png_structp png, png_const_charp message)
-{
-    (void)png, (void)message;
 }
 
 static bool encode(png_structp png, png_infop info, FILE *stream, const uint32_t *pixels, int width,

@@ -21,20 +21,29 @@ static void opencl_release(void *state, fs_buffer *buffer)
     clReleaseMemObject((cl_mem)buffer);
 }
 
-static fs_status opencl_clear(void *state, fs_buffer *buffer, size_t bytes, fs_error *error)
-{
-    const fs_opencl_state *opencl = state;
-    const cl_ulong zero = 0;
-    return FS_CL(clEnqueueFillBuffer, opencl->queue, (cl_mem)buffer, &zero, sizeof zero, 0, bytes,
-                 0, NULL, NULL);
-}
-
 static fs_status opencl_write(void *state, fs_buffer *buffer, size_t offset, size_t bytes,
                               const void *from, fs_error *error)
 {
     const fs_opencl_state *opencl = state;
     return FS_CL(clEnqueueWriteBuffer, opencl->queue, (cl_mem)buffer, CL_TRUE, offset, bytes, from,
                  0, NULL, NULL);
+}
+
+/* Oclgrind loses track of which bytes are set unless a buffer is written whole, so small buffers,
+ * the only ones that it can run, are cleared that way. */
+static fs_status opencl_clear(void *state, fs_buffer *buffer, size_t bytes, fs_error *error)
+{
+    const fs_opencl_state *opencl = state;
+    const cl_ulong zero = 0;
+    if (bytes > (size_t)1 << 20) {
+        return FS_CL(clEnqueueFillBuffer, opencl->queue, (cl_mem)buffer, &zero, sizeof zero, 0,
+                     bytes, 0, NULL, NULL);
+    }
+    void *zeros = calloc(bytes, 1);
+    const fs_status status = zeros == NULL ? FS_OUT_OF_MEMORY(error)
+                                           : opencl_write(state, buffer, 0, bytes, zeros, error);
+    free(zeros);
+    return status;
 }
 
 static fs_status opencl_read(void *state, fs_buffer *buffer, size_t offset, size_t bytes, void *to,

@@ -5,6 +5,7 @@
 #include "base/text.h"
 
 #include <math.h>
+#include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -74,7 +75,7 @@ static bool describe(cl_platform_id platform, cl_device_id id, fs_opencl_device 
     return true;
 }
 
-size_t fs_opencl_list(fs_opencl_device *devices)
+static size_t list_devices(fs_opencl_device *devices)
 {
     cl_platform_id platforms[FS_MOST_DEVICES];
     cl_uint platform_count = 0;
@@ -93,6 +94,16 @@ size_t fs_opencl_list(fs_opencl_device *devices)
             count += describe(platforms[p], ids[d], &devices[count]) ? 1 : 0;
         }
     }
+    return count;
+}
+
+/* While one thread starts PoCL, it tells any other that there are no devices. */
+size_t fs_opencl_list(fs_opencl_device *devices)
+{
+    static pthread_mutex_t listing_lock = PTHREAD_MUTEX_INITIALIZER;
+    pthread_mutex_lock(&listing_lock);
+    const size_t count = list_devices(devices);
+    pthread_mutex_unlock(&listing_lock);
     return count;
 }
 

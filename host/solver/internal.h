@@ -85,6 +85,9 @@ static inline int fs_divide_up(int count, int size)
 /* storage.c: grows the band and front buffers so that these counts leave room for a step. */
 fs_status fs_solver_reserve(fs_solver *solver, int tiles, int points, fs_error *error);
 
+/* step.c: updates the state from the device's record, in the step's one read. */
+fs_status fs_solver_measure(fs_solver *solver, fs_error *error);
+
 /* step_length.c */
 double fs_first_step(const fs_problem *problem);
 double fs_wanted_step(const fs_problem *problem, const fs_solver_state *state);

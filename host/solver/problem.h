@@ -28,7 +28,8 @@ typedef struct {
 typedef struct {
     fs_model model;
     fs_grid grid;
-    double max_step; /* may be infinite */
+    double max_step;    /* may be infinite */
+    double ripple_rate; /* |omega| of a ripple that the steps must follow; else 0 */
 } fs_problem;
 
 static inline bool fs_is_periodic(const fs_grid *grid, fs_side side)
@@ -61,13 +62,19 @@ static inline double fs_grid_height(const fs_grid *grid)
     return grid->cells_y * grid->spacing;
 }
 
-/* The length over which the density varies: that of the wave's tail, or, with little growth, a
- * share of the domain. */
+/* Whether growth sets the length over which the density varies, sqrt(D / g), within this domain. */
+static inline bool fs_growth_sets_length(const fs_problem *problem)
+{
+    const double extent = fmax(fs_grid_width(&problem->grid), fs_grid_height(&problem->grid));
+    return problem->model.diffusivity <= problem->model.growth * extent * extent;
+}
+
+/* That length, or else a share of the domain. */
 static inline double fs_problem_length(const fs_problem *problem)
 {
-    const double share = fmax(fs_grid_width(&problem->grid), fs_grid_height(&problem->grid)) / 4;
-    const fs_model *model = &problem->model;
-    return model->growth > 0 ? fmin(sqrt(model->diffusivity / model->growth), share) : share;
+    return fs_growth_sets_length(problem)
+               ? sqrt(problem->model.diffusivity / problem->model.growth)
+               : fmax(fs_grid_width(&problem->grid), fs_grid_height(&problem->grid)) / 4;
 }
 
 #endif

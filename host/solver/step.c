@@ -11,8 +11,7 @@ static double extreme(double value)
     return fabs(value) < 1e29 ? value : NAN;
 }
 
-/* The step's one read. */
-static fs_status measure(fs_solver *solver, fs_error *error)
+fs_status fs_solver_measure(fs_solver *solver, fs_error *error)
 {
     FS_TRY(FS_LAUNCH(fold_tallies, solver->parameters.x.nodes, B(TALLY)));
     FS_TRY(FS_LAUNCH(make_record, 1, B(COUNTERS), B(TALLY), B(LINKS), B(POINTS), B(FRONT_DENSITY),
@@ -59,7 +58,10 @@ fs_status fs_solver_start(fs_solver *solver, fs_error *error)
     FS_TRY(fs_front_locate(solver, error));
     FS_TRY(fs_density_tally(solver, error));
     FS_TRY(fs_front_extend_speed(solver, fs_first_step(&solver->problem), error));
-    return measure(solver, error);
+    /* The first step starts from that extended density, which waits as u_old. Until then u is the
+     * user's own. */
+    fs_swap_buffers(&B(U), &B(U_OLD));
+    return fs_solver_measure(solver, error);
 }
 
 fs_status fs_solver_restore(fs_solver *solver, const fs_solver_state *state, fs_error *error)
@@ -115,7 +117,7 @@ static fs_status converge(fs_solver *solver, double dt, fs_error *error)
         const int cycles = 2;
         FS_TRY(fs_density_refine(solver, cycles, error));
         FS_TRY(fs_front_extend_speed(solver, dt, error));
-        FS_TRY(measure(solver, error));
+        FS_TRY(fs_solver_measure(solver, error));
         state->cycles += cycles;
     }
     return FS_OK;
@@ -131,12 +133,15 @@ fs_status fs_solver_step(fs_solver *solver, double until, fs_error *error)
         return FS_FAIL(error, "the solution blew up at t = %g, where the time step fell to %g",
                        state->t, dt);
     }
+    if (state->steps == 0) {
+        fs_swap_buffers(&B(U), &B(U_OLD));
+    }
     set_step(solver, dt);
     FS_TRY(fs_front_advect(solver, error));
     FS_TRY(fs_front_locate(solver, error));
     FS_TRY(fs_density_solve(solver, state->planned_cycles, error));
     FS_TRY(fs_front_extend_speed(solver, dt, error));
-    FS_TRY(measure(solver, error));
+    FS_TRY(fs_solver_measure(solver, error));
     FS_TRY(converge(solver, dt, error));
     state->t = steps_left > 1 ? state->t + dt : until;
     state->dt = dt;

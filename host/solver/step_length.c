@@ -10,15 +10,21 @@ double fs_first_step(const fs_problem *problem)
 }
 
 /* The error in a ripple's growth rate omega goes as (omega dt)^2, and the front's speeds give
- * |omega| = 2 max |dF/dt| / (max F - min F). Where that is small, a step may be twice as long. */
+ * |omega| = 2 max |dF/dt| / (max F - min F). Where that is small, a step may be twice as long.
+ * Where theory says that it is large, the step is shorter. */
 static double accurate_step(const fs_problem *problem, const fs_solver_state *state)
 {
-    const double length = fs_problem_length(problem);
+    const double diffusion_length =
+        2 * sqrt(problem->model.diffusivity * state->t) + problem->grid.spacing;
+    const double length =
+        fs_growth_sets_length(problem) ? fs_problem_length(problem) : diffusion_length;
     const double time = length * length / problem->model.diffusivity;
     const double slow_rate = 0.4 / time;
     const bool slow = 2 * state->largest_speed_change <
                       slow_rate * state->dt * (state->speed_max - state->speed_min);
-    return (slow ? 0.8 : 0.4) * time * problem->grid.spacing / length;
+    const double fast_rate = 1.5 / time;
+    const double shortening = fmax(fmin(fast_rate / problem->ripple_rate, 1), 0.25);
+    return (slow ? 0.8 : 0.4) * shortening * time * problem->grid.spacing / length;
 }
 
 static double courant_step(const fs_problem *problem, const fs_solver_state *state)

@@ -183,7 +183,8 @@ static fs_status grow_range(fs_solver *solver, fs_buffer_name first, fs_buffer_n
         *capacity = old_capacity;
         const size_t bytes = buffer_bytes(solver, fs_device_real_size(solver->device), name);
         *capacity = new_capacity;
-        void *kept = malloc(bytes + 1);
+        const size_t new_bytes = buffer_bytes(solver, fs_device_real_size(solver->device), name);
+        void *kept = calloc(new_bytes + 1, 1);
         if (kept == NULL) {
             return FS_OUT_OF_MEMORY(error);
         }
@@ -193,7 +194,8 @@ static fs_status grow_range(fs_solver *solver, fs_buffer_name first, fs_buffer_n
             status = allocate_range(solver, name, name + 1, error);
         }
         if (status == FS_OK) {
-            status = fs_device_write(solver->device, solver->buffers[name], 0, bytes, kept, error);
+            status =
+                fs_device_write(solver->device, solver->buffers[name], 0, new_bytes, kept, error);
         }
         free(kept);
         FS_TRY(status);
