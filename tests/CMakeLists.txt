@@ -1,0 +1,64 @@
+pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
+
+add_library(test_support OBJECT support/support.c)
+target_include_directories(test_support PUBLIC .)
+target_compile_definitions(test_support PUBLIC TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
+target_link_libraries(test_support PUBLIC fstefan_static PkgConfig::CMOCKA)
+
+add_library(test_shim OBJECT support/shim.c)
+target_link_libraries(test_shim PUBLIC test_support)
+foreach(call CreateContext CreateCommandQueue CreateProgramWithSource CreateKernel CreateBuffer
+        ReleaseContext ReleaseCommandQueue ReleaseProgram ReleaseKernel ReleaseMemObject ReleaseEvent
+        SetKernelArg Finish WaitForEvents GetEventProfilingInfo EnqueueWriteBuffer EnqueueFillBuffer
+        EnqueueReadBuffer EnqueueNDRangeKernel BuildProgram GetKernelWorkGroupInfo GetPlatformIDs
+        GetDeviceIDs GetDeviceInfo)
+  target_link_options(test_shim INTERFACE "LINKER:--wrap=cl${call}")
+endforeach()
+
+file(GLOB test_sources CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" test_*.c)
+foreach(source ${test_sources})
+  string(REGEX REPLACE "^test_(.*)\\.c$" "\\1" name "${source}")
+  add_executable(test_${name} "${source}")
+  target_link_libraries(test_${name} PRIVATE test_support)
+  add_test(NAME ${name} COMMAND test_${name})
+endforeach()
+target_link_libraries(test_kernels_cross PRIVATE test_shim)
+target_link_libraries(test_devices PRIVATE test_shim)
+target_sources(test_fuzz PRIVATE fuzz/readers.c)
+
+set(locale "${CMAKE_CURRENT_BINARY_DIR}/de_DE.UTF-8")
+add_custom_command(OUTPUT "${locale}/LC_NUMERIC" COMMAND localedef -i de_DE -f UTF-8 "${locale}" VERBATIM)
+target_sources(test_library PRIVATE "${locale}/LC_NUMERIC")
+
+function(add_script_test name)
+  add_test(NAME ${name}
+           COMMAND bash "${CMAKE_CURRENT_SOURCE_DIR}/test_${name}.sh" "${PROJECT_BINARY_DIR}" ${ARGN})
+endfunction()
+
+add_script_test(commands)
+add_script_test(signals)
+get_target_property(program_definitions fstefan COMPILE_DEFINITIONS)
+if(FS_HAVE_MPI IN_LIST program_definitions)
+  add_script_test(sweep "${MPIEXEC_EXECUTABLE}")
+else()
+  add_script_test(sweep)
+endif()
+# These check the kernels' source and the package, which the sanitizers do not touch.
+if(NOT FSTEFAN_SANITIZE)
+  add_script_test(install)
+  add_script_test(gpu_targets)
+  add_script_test(oclgrind)
+endif()
+
+get_directory_property(all_tests TESTS)
+set_tests_properties(${all_tests} PROPERTIES TIMEOUT 1500 ENVIRONMENT
+  "LOCPATH=${CMAKE_CURRENT_BINARY_DIR};LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/support/leaks.txt:print_suppressions=0")
+
+if(FSTEFAN_SANITIZE AND CMAKE_C_COMPILER_ID STREQUAL Clang)
+  add_executable(fuzzer EXCLUDE_FROM_ALL fuzz/readers.c)
+  target_include_directories(fuzzer PRIVATE .)
+  target_link_libraries(fuzzer PRIVATE fstefan_static -fsanitize=fuzzer)
+endif()
+
+add_executable(library_example ../examples/library.c)
+target_link_libraries(library_example PRIVATE fstefan::fstefan)

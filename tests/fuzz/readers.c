@@ -1,0 +1,96 @@
+/* Feeds arbitrary bytes to the readers that the project wrote itself. */
+#include "fuzz/readers.h"
+
+#include "io/decode.h"
+#include "io/formula.h"
+#include "io/npy.h"
+#include "run/run.h"
+#include "solver/device.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <zlib.h>
+
+static void require(bool holds)
+{
+    if (!holds) {
+        abort();
+    }
+}
+
+/* Decoded text is valid UTF-8, and a case that was read can be written and read again. */
+static void fuzz_case(const uint8_t *data, size_t size)
+{
+    char *text = NULL;
+    if (fs_decode_text(data, size, &text, NULL) == FS_OK) {
+        char *repaired = strdup(text);
+        fs_repair_utf8(repaired);
+        require(strcmp(text, repaired) == 0);
+        free(repaired);
+        free(text);
+    }
+    fs_case *settings = NULL;
+    fs_error error;
+    require(fs_case_create(&settings, NULL) == FS_OK);
+    if (fs_case_parse(settings, data, size, "/case.ini", &error) == FS_OK) {
+        text = fs_case_text(settings);
+        require(fs_case_parse(settings, (const uint8_t *)text, strlen(text), "/case.ini", &error) ==
+                FS_OK);
+        free(text);
+    }
+    fs_case_free(settings);
+}
+
+static void fuzz_list(const uint8_t *data, size_t size)
+{
+    char *text = strndup((const char *)data, size);
+    fs_numbers numbers;
+    const bool read = fs_parse_numbers(text, &numbers, NULL) == FS_OK;
+    for (size_t k = 0; read && k < numbers.count; ++k) {
+        require(isfinite(numbers.values[k]));
+    }
+    free(numbers.values);
+    free(text);
+}
+
+static void fuzz_npy(const uint8_t *data, size_t size)
+{
+    fs_npy array;
+    if (fs_npy_parse(data, size, &array, NULL) == FS_OK) {
+        (void)fs_npy_at(&array, array.rows - 1, array.columns - 1);
+    }
+}
+
+/* The checksum is added here, so that changes reach what lies behind it. */
+static void fuzz_checkpoint(const uint8_t *data, size_t size)
+{
+    const uint32_t checksum = (uint32_t)crc32_z(0, data, size);
+    uint8_t *bytes = malloc(size + sizeof checksum);
+    memcpy(bytes, data, size);
+    memcpy(bytes + size, &checksum, sizeof checksum);
+    fs_device *device = NULL;
+    require(fs_device_open(FS_BACKEND_CPU, NULL, FS_PRECISION_DOUBLE, 1, &device, NULL) == FS_OK);
+    device->backend.memory = 4e6;
+    const fs_bytes content = {bytes, size + sizeof checksum, false};
+    fs_run_state run = {.series_file = -1};
+    fs_bytes series;
+    if (fs_checkpoint_read(&content, NULL, device, &run, &series, NULL) == FS_OK) {
+        fs_history_note(&run, true, NULL);
+        if (fs_simulation_step(run.simulation, INFINITY, NULL) == FS_OK) {
+            fs_history_note(&run, false, NULL);
+        }
+    }
+    fs_run_state_free(&run);
+    fs_device_close(device);
+    free(bytes);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    void (*const readers[FUZZ_READERS])(const uint8_t *, size_t) = {fuzz_case, fuzz_list, fuzz_npy,
+                                                                    fuzz_checkpoint};
+    if (size > 0) {
+        readers[data[0] % FUZZ_READERS](data + 1, size - 1);
+    }
+    return 0;
+}

@@ -1,0 +1,11 @@
+#!/usr/bin/env bash
+# Installs what is missing, builds fstefan with its tests, and runs them. Arguments go to ctest.
+set -euo pipefail
+# shellcheck source=examples/setup.sh
+source "$(dirname "$0")/../examples/setup.sh"
+
+install_for_build libcmocka-dev oclgrind clang g++ git jq locales libopenmpi-dev openmpi-bin \
+  dpkg-dev file bsdutils
+build "$root/build" -DFSTEFAN_TESTS=ON
+cd "$root/build"
+ctest --output-on-failure "$@"

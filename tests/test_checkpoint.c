@@ -1,0 +1,170 @@
+/* Runs that stop and go on. */
+#include "support/support.h"
+
+#include <unistd.h>
+#include <zlib.h>
+
+/* Also the case of data/checkpoint_v1. */
+#define RIPPLE                                                                                     \
+    TENSION "width=6; height=2; spacing=0.125; position=5; amplitude=0.05; wavenumber=pi; "        \
+            "frame_size=100; fields=npy;"
+#define MERGER                                                                                     \
+    "kappa=3; width=5; height=4; spacing=0.05; shape=formula; frame_size=100; fields=npy; "        \
+    "level_set=min(r, hypot(x - 1, y - 1)) - 0.8;"
+
+static bool stop_after(void *steps_left, double t, double end, const char *warning)
+{
+    (void)t, (void)end;
+    return warning != NULL || --*(int *)steps_left >= 0;
+}
+
+static void run_until(int which, const char *folder, int steps, const char *keys)
+{
+    fs_case *settings = case_of("%s end=0.4; frames=5", keys);
+    char *summary = NULL;
+    assert_ok(fs_run(settings, test_device(which), scratch(folder).text, true, stop_after, &steps,
+                     &summary, &last_error));
+    assert_non_null(strstr(summary, steps < 0 ? "interrupted" : "finished"));
+    fs_text_free(summary);
+    fs_case_free(settings);
+}
+
+static fs_status resume(int which, const char *folder, const char *keys)
+{
+    fs_case *changes = case_of("%s", keys);
+    const fs_status status =
+        fs_resume(scratch(folder).text, changes, test_device(which), NULL, NULL, NULL, &last_error);
+    fs_case_free(changes);
+    return status;
+}
+
+static bool match(const char *name)
+{
+    return same_files(fs_path_in(scratch("whole").text, "%s", name).text,
+                      fs_path_in(scratch("broken").text, "%s", name).text);
+}
+
+static void copy_checkpoint(const char *from, const char *folder)
+{
+    fs_bytes content = read_whole(from);
+    assert_ok(fs_make_folder(scratch(folder).text, &last_error));
+    write_whole(fs_path_in(scratch(folder).text, "checkpoint").text, content.bytes, content.size);
+    fs_bytes_free(&content);
+}
+
+static double series_gap(const char *a, const char *b)
+{
+    static csv_table first;
+    first = *read_csv(scratch(a).text, "");
+    const csv_table *second = read_csv(scratch(b).text, "");
+    double gap = 0;
+    for (size_t column = FS_SERIES_AREA; column < FS_SERIES_COLUMNS; ++column) {
+        gap += fabs(first.rows[first.count - 1][column] - second->rows[second->count - 1][column]);
+    }
+    return gap;
+}
+
+static void a_resumed_run_ends_on_the_same_bits(void **state)
+{
+    (void)state;
+    static const char *const cases[] = {RIPPLE, MERGER};
+    static const int stops[] = {0, 1, 17};
+    for (int k = 0; k < 2 * TEST_DEVICES; ++k) {
+        run_until(k / 2, "whole", 100000, cases[k % 2]);
+        for (size_t stop = 0; stop < FS_LENGTH(stops); ++stop) {
+            run_until(k / 2, "broken", stops[stop], cases[k % 2]);
+            assert_ok(resume(k / 2, "broken", ""));
+            assert_true(match("series.csv") && match("fields/u_final.npy") &&
+                        match("fields/phi_final.npy"));
+            assert_true(match("frames/frame_0003.png") && match("fronts.png") && match("case.ini"));
+        }
+    }
+}
+
+static void the_checkpoint_alone_is_enough_on_another_back_end(void **state)
+{
+    (void)state;
+    run_until(CPU_DOUBLE, "whole", 100000, MERGER);
+    run_until(CPU_DOUBLE, "broken", 30, MERGER);
+    copy_checkpoint(scratch("broken/checkpoint").text, "moved");
+    assert_ok(resume(OPENCL_DOUBLE, "moved", ""));
+    assert_near(series_gap("whole/series.csv", "moved/series.csv"), 0, 1e-10);
+}
+
+static void a_finished_run_can_be_extended(void **state)
+{
+    (void)state;
+    cJSON_Delete(run_case(test_device(CPU_DOUBLE), "whole", RIPPLE "end=1; frames=5"));
+    cJSON_Delete(run_case(test_device(CPU_DOUBLE), "broken", RIPPLE "end=0.5; frames=3"));
+    assert_refused(resume(CPU_DOUBLE, "broken", "end=0.2"),
+                   "time.end: the run is already at t = 0.5");
+    assert_refused(resume(CPU_DOUBLE, "broken", "kappa=-0.4"), "model.kappa: cannot change");
+    assert_ok(resume(CPU_DOUBLE, "broken", "end=1"));
+    assert_true(match("series.csv") && match("fields/u_0004.npy") && match("case.ini"));
+}
+
+static void format_version_1_still_opens(void **state)
+{
+    (void)state;
+    copy_checkpoint(TEST_DATA "/checkpoint_v1", "old");
+    assert_ok(resume(CPU_DOUBLE, "old", "end=0.4"));
+    run_until(CPU_DOUBLE, "whole", 100000, RIPPLE);
+    assert_near(series_gap("whole/series.csv", "old/series.csv"), 0, 1e-3);
+    assert_true(fs_path_exists(scratch("old/frames/frame_0004.png").text));
+}
+
+static void a_damaged_checkpoint_is_refused_and_harms_nothing(void **state)
+{
+    (void)state;
+    run_until(CPU_DOUBLE, "whole", 5, RIPPLE);
+    run_until(CPU_DOUBLE, "broken", 5, RIPPLE);
+    const fs_path path = scratch("broken/checkpoint");
+    fs_bytes content = read_whole(path.text);
+    unsigned char *bytes = (unsigned char *)content.bytes;
+    for (size_t at = 0; at < content.size; at += content.size / 37) {
+        write_whole(path.text, bytes, at);
+        assert_refused(resume(CPU_DOUBLE, "broken", ""), "damaged");
+        bytes[at] ^= 4;
+        write_whole(path.text, bytes, content.size);
+        assert_refused(resume(CPU_DOUBLE, "broken", ""), "damaged");
+        bytes[at] ^= 4;
+    }
+    bytes[8] = 99;
+    const uint32_t checksum = (uint32_t)crc32_z(0, bytes, content.size - sizeof checksum);
+    memcpy(bytes + content.size - sizeof checksum, &checksum, sizeof checksum);
+    write_whole(path.text, bytes, content.size);
+    assert_refused(resume(CPU_DOUBLE, "broken", ""), "format version 99");
+    assert_true(match("series.csv") && match("case.ini"));
+    fs_bytes_free(&content);
+}
+
+/* Writes to /dev/full fail as on a full disk. */
+static void a_full_disk_spares_the_last_checkpoint(void **state)
+{
+    (void)state;
+    run_until(CPU_DOUBLE, "whole", 100000, RIPPLE);
+    static const char *const files[] = {"checkpoint", "frames/frame_0002.png", "fields/u_0003.npy"};
+    for (size_t k = 0; k < FS_LENGTH(files); ++k) {
+        run_until(CPU_DOUBLE, "broken", 5, RIPPLE);
+        assert_int_equal(
+            symlink("/dev/full",
+                    fs_path_in(scratch("broken").text, "%s" FS_TEMPORARY_SUFFIX, files[k]).text),
+            0);
+        assert_failed(resume(CPU_DOUBLE, "broken", ""), "No space left");
+        assert_ok(resume(CPU_DOUBLE, "broken", ""));
+        assert_true(match("series.csv"));
+    }
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_resumed_run_ends_on_the_same_bits),
+        cmocka_unit_test(the_checkpoint_alone_is_enough_on_another_back_end),
+        cmocka_unit_test(a_finished_run_can_be_extended),
+        cmocka_unit_test(format_version_1_still_opens),
+        cmocka_unit_test(a_damaged_checkpoint_is_refused_and_harms_nothing),
+        cmocka_unit_test(a_full_disk_spares_the_last_checkpoint),
+    };
+    return RUN_TESTS(tests);
+}

@@ -1,0 +1,60 @@
+#!/usr/bin/env bash
+# The commands: their output, their files and their exit status.
+# shellcheck source=tests/support/script.sh
+source "$(dirname "$0")/support/script.sh"
+
+for command in run resume compare sweep wave dispersion bench devices; do
+  expect 0 "" "$command" --help
+  grep -q "^  fstefan $command" stdout
+  grep -q "$command" "$root/docs/fstefan.1"
+done
+expect 0 "" run --help
+while read -r key; do
+  grep -q "\`${key#*.}\`" "$root/docs/case-file.md"
+done < <(grep -oE '^  [a-z]+\.[a-z_]+' stdout)
+expect 2 "did you mean 'dispersion'" dispresion
+expect 2 "did you mean '--backend'" run --backed cpu
+expect 2 "--out DIR is required" run "${small[@]}"
+expect 2 "--threads: must be a whole number" run "${small[@]}" --out no --threads 0
+expect 2 "did you mean 'model.gamma'" run "${small[@]}" --out no --set model.gama=1
+expect 2 "nearest that do" run "${small[@]}" --out no --set initial.wavenumber=1
+[[ ! -e no ]]
+
+expect 0 "" devices --json
+holds '.[0].index == 0 and (.[0].name | length) > 0 and (.[0].type | length) > 0'
+expect 0 "OpenCL on" run "${small[@]}" --out a --json --set model.kappa=9 --set model.kappa=-0.4
+holds '.outcome == "finished" and .backend == "opencl" and (.growth_rate / .theory_growth_rate - 1 | fabs) < 0.02'
+grep -q "kappa = -0.4" a/case.ini
+expect 2 "--force" run "${small[@]}" --out a
+expect 0 "" run a/case.ini --out b --device 0
+cmp a/series.csv b/series.csv
+expect 0 "" compare "${small[@]}" --json --out c
+holds '.max_difference_u < 1e-8 and .ratio > 0'
+[[ -s c/compare.csv ]]
+expect 1 "no longer finite" run --set model.kappa=1 --set initial.shape=disc --set initial.radius=1 \
+  --set initial.density=1e100 --backend cpu --out d
+
+mkdir no_drivers
+OCL_ICD_VENDORS=$work/no_drivers expect 1 "pocl-opencl-icd" run "${small[@]}" --out e --backend opencl
+OCL_ICD_VENDORS=$work/no_drivers expect 0 "the CPU path" run "${small[@]}" --out e
+
+# script(1) gives the program a terminal.
+script -qec "$(printf '%q ' "$fstefan" run "${small[@]}" --out f --backend cpu)" terminal >/dev/null
+grep -qE '\[[# ]{30}\] +[0-9]+%' terminal
+
+expect 0 "-1/(1 - uf) = -1" wave --kappa -2,0.5 --uf 0,0.1 --json --out wave
+holds 'length == 4 and .[0].speed == null and (.[3].speed - 0.226234153 | fabs) < 1e-8'
+[[ -s wave/wave.png && -s wave/profiles.png && $(wc -l <wave/wave.csv) == 5 ]]
+expect 2 "--force" wave --kappa 1 --out wave
+expect 2 "uf must be" wave --kappa 1 --uf 1
+expect 0 "no real growth rate" dispersion --kappa -0.5,-1.11,-3 --uf 0.1 --gamma 0.1 --q '0,2*pi/5' --json --out rates
+holds '(.[0].omega[1] - 0.265202182 | fabs) < 1e-8 and (.[0].q_max - 1.557143 | fabs) < 1e-5'
+holds '.[1].omega == [0, null] and .[1].q_max == null and .[2].speed == null'
+[[ -s rates/dispersion.png && -s rates/profiles.csv && $(wc -l <rates/dispersion.csv) == 7 ]]
+
+expect 0 "" bench --sizes 48,64 --json --out bench
+holds 'length == 8 and all(.[]; .step_seconds > 0 and .reads == 1 and .launches <= 100 and .max_difference_u < 1e-3)'
+holds 'all(.[]; .baseline_seconds > 0 and (.device_type | length) > 0 and all(.kernels[]; .bytes > 0))'
+[[ -s bench/bench.png && -s bench/bench.csv && -s bench/kernels.csv ]]
+expect 0 "" bench --sizes 32 --precision single
+grep -qE "^OpenCL on (a CPU|a GPU|another device) +single" stdout

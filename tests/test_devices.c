@@ -1,0 +1,253 @@
+/* Devices unlike this machine's, and drivers that fail, through the shim. */
+#include "support/support.h"
+
+#include "solver/device.h"
+#include "support/shim.h"
+
+#include <sys/resource.h>
+
+#define SMALL                                                                                      \
+    TENSION "width=6; height=2; spacing=0.05; position=5; amplitude=0.05; wavenumber=pi; end=0.2;"
+
+static fs_device *open_disguised(shim_settings settings, fs_precision precision)
+{
+    shim = settings;
+    shim_seen = (shim_counts){0};
+    fs_device *device = NULL;
+    assert_ok(fs_device_open(FS_BACKEND_AUTO, NULL, precision, 0, &device, &last_error));
+    return device;
+}
+
+/* Runs the small case, closes the device, and compares with the CPU path in double precision. */
+static void check_against_cpu(fs_device *device, double tolerance)
+{
+    fs_simulation *expected = finish(start(test_device(CPU_DOUBLE), SMALL));
+    fs_simulation *found = finish(start(device, SMALL));
+    assert_near(difference_of(expected, found, FS_FIELD_U), 0, tolerance);
+    fs_simulation_free(expected);
+    fs_simulation_free(found);
+    fs_device_close(device);
+    assert_int_equal(shim_seen.live_objects, 0);
+}
+
+static void a_gpu_with_small_work_groups_and_dirty_buffers_agrees(void **state)
+{
+    (void)state;
+    check_against_cpu(
+        open_disguised((shim_settings){.as_gpu = true, .largest_group = 48}, FS_PRECISION_DOUBLE),
+        1e-10);
+    assert_int_equal(shim_seen.largest_group, 32);
+}
+
+static void without_double_precision_single_works_even_with_sloppy_arithmetic(void **state)
+{
+    (void)state;
+    fs_device *device = open_disguised(
+        (shim_settings){.without_double = true, .build_options = " -cl-fast-relaxed-math"},
+        FS_PRECISION_AUTO);
+    assert_string_equal(fs_device_property(device, "precision"), "single");
+    fs_simulation *overflowing =
+        start(device, "kappa=1; shape=disc; radius=2; spacing=0.25; density=1e25");
+    assert_failed(fs_simulation_advance(overflowing, 1, &last_error), "no longer finite");
+    fs_simulation_free(overflowing);
+    check_against_cpu(device, 1e-4);
+    assert_refused(
+        fs_device_open(FS_BACKEND_OPENCL, NULL, FS_PRECISION_DOUBLE, 0, &device, &last_error),
+        "has no double precision");
+}
+
+static void a_missing_platform_is_explained_and_a_broken_one_passed_over(void **state)
+{
+    (void)state;
+    fs_device *device =
+        open_disguised((shim_settings){.without_platform = true}, FS_PRECISION_AUTO);
+    assert_string_equal(fs_device_property(device, "backend"), "cpu");
+    fs_device_close(device);
+    assert_failed(
+        fs_device_open(FS_BACKEND_OPENCL, NULL, FS_PRECISION_AUTO, 0, &device, &last_error),
+        "pocl-opencl-icd");
+    device = open_disguised((shim_settings){.with_broken_platform = true}, FS_PRECISION_DOUBLE);
+    assert_string_equal(fs_device_property(device, "backend"), "opencl");
+    check_against_cpu(device, 1e-10);
+    assert_refused(
+        fs_device_open(FS_BACKEND_AUTO, "no such", FS_PRECISION_AUTO, 0, &device, &last_error),
+        "the OpenCL devices are 0 (");
+}
+
+static void a_thread_limit_holds_on_opencl(void **state)
+{
+    (void)state;
+    shim = (shim_settings){0};
+    fs_device *device = NULL;
+    assert_ok(
+        fs_device_open(FS_BACKEND_OPENCL, NULL, FS_PRECISION_DOUBLE, 1, &device, &last_error));
+    assert_true(device->backend.cores == 1 || strcmp(device->backend.type, "cpu") != 0);
+    check_against_cpu(device, 1e-10);
+}
+
+static void a_grid_too_large_is_refused_with_a_spacing_that_fits(void **state)
+{
+    (void)state;
+    const shim_settings limits[] = {{.memory = 20000000}, {.largest_buffer = 2000000}};
+    for (size_t k = 0; k < FS_LENGTH(limits); ++k) {
+        fs_device *device = open_disguised(limits[k], FS_PRECISION_DOUBLE);
+        fs_case *settings = case_of("kappa=1; spacing=0.001");
+        fs_simulation *simulation = NULL;
+        const long objects = shim_seen.live_objects;
+        assert_refused(fs_simulation_create(settings, device, &simulation, &last_error),
+                       k == 0 ? "GB of memory" : "800 MB in one buffer");
+        assert_int_equal(shim_seen.live_objects, objects);
+        const double spacing = strtod(strstr(last_error.message, "fits is ") + 8, NULL);
+        simulation = start(device, "kappa=1; spacing=%g", spacing);
+        const double used = k == 0 ? fs_solver_memory(simulation->solver)
+                                   : 8 * value_of(simulation, "nx") * value_of(simulation, "ny");
+        assert_near(used / (double)(limits[k].memory + limits[k].largest_buffer), 0.95, 0.05);
+        fs_simulation_free(simulation);
+        fs_case_free(settings);
+        fs_device_close(device);
+    }
+}
+
+/* Opens a device, and runs a front that outgrows its first buffers. */
+static fs_status use_every_call(void)
+{
+    fs_device *device = NULL;
+    FS_TRY(fs_device_open(FS_BACKEND_OPENCL, NULL, FS_PRECISION_DOUBLE, 0, &device, &last_error));
+    device->profiling = true;
+    fs_case *settings =
+        case_of("kappa=1; uf=0.5; density=8; growth=0; shape=disc; radius=1; spacing=0.025");
+    fs_simulation *simulation = NULL;
+    fs_status status = fs_simulation_create(settings, device, &simulation, &last_error);
+    if (status == FS_OK) {
+        status = fs_simulation_advance(simulation, 0.01, &last_error);
+    }
+    fs_simulation_free(simulation);
+    fs_case_free(settings);
+    fs_device_close(device);
+    return status;
+}
+
+static void a_failing_call_is_named_and_everything_is_freed(void **state)
+{
+    (void)state;
+    static const struct {
+        const char *call;
+        long after;
+    } faults[] = {{"clCreateContext", 0},
+                  {"clCreateCommandQueue", 0},
+                  {"clCreateProgramWithSource", 0},
+                  {"clBuildProgram", 0},
+                  {"clCreateKernel", 9},
+                  {"clGetKernelWorkGroupInfo", 3},
+                  {"clCreateBuffer", 0},
+                  {"clCreateBuffer", 40},
+                  {"clCreateBuffer", 76},
+                  {"clEnqueueFillBuffer", 1},
+                  {"clFinish", 0},
+                  {"clEnqueueWriteBuffer", 1},
+                  {"clSetKernelArg", 500},
+                  {"clEnqueueNDRangeKernel", 100},
+                  {"clEnqueueReadBuffer", 20},
+                  {"clWaitForEvents", 50},
+                  {"clGetEventProfilingInfo", 7}};
+    for (size_t k = 0; k < FS_LENGTH(faults); ++k) {
+        shim = (shim_settings){.failing_call = faults[k].call,
+                               .calls_before_failure = faults[k].after};
+        shim_seen = (shim_counts){0};
+        char expected[80];
+        fs_format(expected, sizeof expected, "%s failed: CL_OUT_OF_RESOURCES", faults[k].call);
+        assert_failed(use_every_call(), expected);
+        assert_int_equal(shim_seen.live_objects, 0);
+    }
+    shim = (shim_settings){.build_options = " -DFS_BAND=("};
+    assert_failed(use_every_call(), "CL_BUILD_PROGRAM_FAILURE (-11); build log:\n");
+    assert_non_null(strstr(last_error.message, "expected"));
+}
+
+static void kernels_are_built_once_and_the_queue_stays_flat(void **state)
+{
+    (void)state;
+    const char *asked = getenv("FSTEFAN_FLAT_STEPS");
+    const double steps = asked == NULL ? 2000 : strtod(asked, NULL);
+    fs_device *device = open_disguised((shim_settings){0}, FS_PRECISION_DOUBLE);
+    cJSON_Delete(run_case(device, "first", SMALL));
+    fs_simulation *simulation = finish(
+        start(device, "kappa=0.1; width=2; height=1; spacing=0.25; max_step=1e-5; end=0.005"));
+    const long objects = shim_seen.live_objects;
+    struct rusage before;
+    struct rusage after;
+    getrusage(RUSAGE_SELF, &before);
+    shim_seen.most_queued = 0;
+    assert_ok(fs_simulation_advance(simulation, 0.005 + 1e-5 * steps, &last_error));
+    getrusage(RUSAGE_SELF, &after);
+    assert_true(value_of(simulation, "steps") >= steps);
+    assert_int_equal(shim_seen.live_objects, objects);
+    assert_in_range(shim_seen.most_queued, 1, 100);
+    assert_int_equal(shim_seen.builds, 1);
+#ifndef __SANITIZE_ADDRESS__ /* which holds on to freed memory */
+    assert_in_range(after.ru_maxrss - before.ru_maxrss, 0, 1024);
+#endif
+    fs_simulation_free(simulation);
+    fs_device_close(device);
+}
+
+/* A launch of more nodes is cut into slices, for the sake of a display's watchdog. */
+static void a_large_launch_is_sliced(void **state)
+{
+    (void)state;
+    fs_device *device = open_disguised((shim_settings){.as_gpu = true}, FS_PRECISION_SINGLE);
+    const fs_parameters p = {.spacing = 1, .x.nodes = 4099, .y.nodes = 4500};
+    const size_t count = (size_t)p.x.nodes * (size_t)p.y.nodes;
+    const double mark = 7;
+    double copied = 0;
+    fs_buffer *pair[3] = {NULL};
+    assert_ok(fs_device_allocate(device, count * sizeof(float), &pair[0], &last_error));
+    assert_ok(fs_device_allocate(device, count * sizeof(float), &pair[1], &last_error));
+    assert_ok(fs_device_write_reals(device, pair[0], count - 1, 1, &mark, &last_error));
+    assert_ok(fs_device_launch(device, FS_KERNEL_copy_field, &p, 4099, 4500, pair, &last_error));
+    assert_ok(fs_device_read_reals(device, pair[1], count - 1, 1, &copied, &last_error));
+    assert_near(copied, mark, 0);
+    assert_in_range(shim_seen.largest_launch, 1 << 23, 17000000);
+    fs_device_release(device, &pair[0]);
+    fs_device_release(device, &pair[1]);
+    fs_device_close(device);
+}
+
+/* In the long form, the last rows of each field lie past 2^31 bytes. */
+static void a_huge_grid_is_indexed_right(void **state)
+{
+    (void)state;
+    const int ny = getenv("FSTEFAN_HUGE_GRID") == NULL ? 400 : 16400;
+    fs_device *device = open_disguised((shim_settings){.as_gpu = true}, FS_PRECISION_DOUBLE);
+    fs_simulation *simulation =
+        start(device, "kappa=0.5; spacing=0.01; width=%d/100; height=%d/100; position=%d/100 - 0.5",
+              ny, ny, ny);
+    double *rows = calloc(2 * (size_t)(ny + 1), sizeof *rows);
+    for (int step = 0; step < 2; ++step) {
+        assert_ok(fs_simulation_step(simulation, 1, &last_error));
+    }
+    assert_ok(fs_simulation_rows(simulation, FS_FIELD_U, 0, 1, rows, &last_error));
+    assert_ok(fs_simulation_rows(simulation, FS_FIELD_U, ny - 1, 1, rows + ny + 1, &last_error));
+    assert_memory_equal(rows, rows + ny + 1, (size_t)(ny + 1) * sizeof *rows);
+    assert_relative(value_of(simulation, "x_min") - (ny * 0.01 - 0.5),
+                    0.221471255 * value_of(simulation, "t"), 1e-3);
+    free(rows);
+    fs_simulation_free(simulation);
+    fs_device_close(device);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_gpu_with_small_work_groups_and_dirty_buffers_agrees),
+        cmocka_unit_test(without_double_precision_single_works_even_with_sloppy_arithmetic),
+        cmocka_unit_test(a_missing_platform_is_explained_and_a_broken_one_passed_over),
+        cmocka_unit_test(a_thread_limit_holds_on_opencl),
+        cmocka_unit_test(a_grid_too_large_is_refused_with_a_spacing_that_fits),
+        cmocka_unit_test(a_failing_call_is_named_and_everything_is_freed),
+        cmocka_unit_test(kernels_are_built_once_and_the_queue_stays_flat),
+        cmocka_unit_test(a_large_launch_is_sliced),
+        cmocka_unit_test(a_huge_grid_is_indexed_right),
+    };
+    return RUN_TESTS(tests);
+}

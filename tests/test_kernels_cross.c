@@ -1,0 +1,222 @@
+/* Runs every launch on the CPU path and on OpenCL from the same inputs, and compares every buffer,
+ * in both launch shapes. Under Oclgrind the same launches are checked for races and bounds. */
+#include "support/support.h"
+
+#include "solver/internal.h"
+#include "support/shim.h"
+
+typedef struct {
+    fs_buffer *sides[2];
+    size_t bytes;
+} twin_buffer;
+
+static fs_device *sides[2];
+static long launches[FS_KERNEL_COUNT];
+
+static fs_status twin_allocate(void *state, size_t bytes, fs_buffer **buffer, fs_error *error)
+{
+    (void)state;
+    twin_buffer *twin = calloc(1, sizeof *twin);
+    twin->bytes = bytes;
+    *buffer = (fs_buffer *)twin;
+    for (int side = 0; side < 2; ++side) {
+        FS_TRY(fs_device_allocate(sides[side], bytes, &twin->sides[side], error));
+    }
+    return FS_OK;
+}
+
+static void twin_release(void *state, fs_buffer *buffer)
+{
+    (void)state;
+    for (int side = 0; side < 2; ++side) {
+        fs_device_release(sides[side], &((twin_buffer *)buffer)->sides[side]);
+    }
+    free(buffer);
+}
+
+static fs_status already_clear(void *state, fs_buffer *buffer, size_t bytes, fs_error *error)
+{
+    (void)state, (void)buffer, (void)bytes, (void)error;
+    return FS_OK;
+}
+
+static fs_status twin_write(void *state, fs_buffer *buffer, size_t offset, size_t bytes,
+                            const void *from, fs_error *error)
+{
+    (void)state;
+    for (int side = 0; side < 2; ++side) {
+        FS_TRY(fs_device_write(sides[side], ((twin_buffer *)buffer)->sides[side], offset, bytes,
+                               from, error));
+    }
+    return FS_OK;
+}
+
+static fs_status twin_read(void *state, fs_buffer *buffer, size_t offset, size_t bytes, void *to,
+                           fs_error *error)
+{
+    (void)state;
+    return fs_device_read(sides[1], ((twin_buffer *)buffer)->sides[1], offset, bytes, to, error);
+}
+
+static fs_status twin_finish(void *state, fs_error *error)
+{
+    (void)state;
+    return fs_device_finish(sides[1], error);
+}
+
+/* OpenCL rounds exactly in double precision. In single, division and square roots may be a few bits
+ * off; integers, which look like subnormal floats, must still match. */
+static bool agree(float a, float b)
+{
+    const bool is_integer = fpclassify(a) == FP_SUBNORMAL || fpclassify(b) == FP_SUBNORMAL;
+    return !sides[0]->backend.is_double && !is_integer && fabsf(a - b) <= 1e-4F * (1 + fabsf(a));
+}
+
+static void compare_buffer(const fs_launch *launch, int argument)
+{
+    const twin_buffer *twin = (twin_buffer *)launch->buffers[argument];
+    const size_t words = twin->bytes / sizeof(float);
+    union {
+        uint32_t bits;
+        float value;
+    } *both = calloc(2 * words, sizeof *both);
+    for (size_t side = 0; side < 2; ++side) {
+        assert_ok(fs_device_read(sides[side], twin->sides[side], 0, twin->bytes,
+                                 both + side * words, &last_error));
+    }
+    bool exact = true;
+    for (size_t k = 0; k < words; ++k) {
+        exact = exact && both[k].bits == both[words + k].bits;
+        if (both[k].bits != both[words + k].bits && !agree(both[k].value, both[words + k].value)) {
+            fail_msg("%s: buffer %d has %08x for %08x at word %zu",
+                     fs_kernel_entry_of(launch->kernel).name, argument, both[words + k].bits,
+                     both[k].bits, k);
+        }
+    }
+    if (!exact) {
+        assert_ok(fs_device_write(sides[1], twin->sides[1], 0, twin->bytes, both, &last_error));
+    }
+    free(both);
+}
+
+/* NOLINTNEXTLINE(readability-non-const-parameter): the back end's table fixes the signature. */
+static fs_status twin_launch(void *state, const fs_launch *launch, double *seconds, fs_error *error)
+{
+    (void)state, (void)seconds;
+    const int count = fs_kernel_entry_of(launch->kernel).buffers;
+    for (int side = 0; side < 2; ++side) {
+        fs_buffer *buffers[FS_MOST_BUFFERS] = {NULL};
+        for (int k = 0; k < count; ++k) {
+            buffers[k] = ((twin_buffer *)launch->buffers[k])->sides[side];
+        }
+        fs_launch own = *launch;
+        own.buffers = buffers;
+        FS_TRY(sides[side]->backend.ops->launch(sides[side]->backend.state, &own, NULL, error));
+    }
+    for (int k = 0; k < count; ++k) {
+        compare_buffer(launch, k);
+    }
+    ++launches[launch->kernel];
+    return FS_OK;
+}
+
+static void run_twins(fs_device *twins, const char *keys)
+{
+    fs_simulation *simulation = start(twins, "spacing=0.1; %s", keys);
+    fs_solver_state *now = &simulation->solver->state;
+    for (int step = 0; step < 2; ++step) {
+        assert_ok(fs_simulation_step(simulation, INFINITY, &last_error));
+        now->dt = now->wanted_step = 0.02; /* so that the second step uses the coarse levels */
+    }
+    float pixels[7 * 5];
+    assert_ok(fs_solver_sample(simulation->solver, 7, 5, pixels, &last_error));
+    fs_simulation_free(simulation);
+}
+
+static void run_yardsticks(fs_device *twins)
+{
+    const fs_parameters p = {
+        .growth = 1, .diffusion_time = 1, .step = 0.25, .spacing = 1, .x.nodes = 37, .y.nodes = 11};
+    double values[37 * 11];
+    uint64_t seed = 1;
+    for (size_t k = 0; k < FS_LENGTH(values); ++k) {
+        values[k] = random_share(&seed);
+    }
+    fs_buffer *pair[3] = {NULL};
+    assert_ok(fs_device_allocate(twins, sizeof values, &pair[0], &last_error));
+    assert_ok(fs_device_allocate(twins, sizeof values, &pair[1], &last_error));
+    assert_ok(fs_device_write_reals(twins, pair[0], 0, FS_LENGTH(values), values, &last_error));
+    assert_ok(fs_device_launch(twins, FS_KERNEL_explicit_sweep, &p, 37, 11, pair, &last_error));
+    assert_ok(fs_device_launch(twins, FS_KERNEL_copy_field, &p, 37, 11, pair, &last_error));
+    fs_device_release(twins, &pair[0]);
+    fs_device_release(twins, &pair[1]);
+}
+
+static void cross_check(fs_precision precision, bool as_gpu)
+{
+    static const fs_backend_ops ops = {twin_allocate, twin_release, already_clear, twin_write,
+                                       twin_read,     twin_launch,  twin_finish,   NULL};
+    static const char *const cases[] = {
+        /* 211 x 7 nodes: all three kinds of block */
+        TENSION
+        "diffusivity=4; width=21; height=0.7; position=12; amplitude=0.05; wavenumber=2*pi/0.7",
+        /* 4 x 5 nodes: less than a tile or a work-group */
+        "kappa=-0.3; diffusivity=4; width=0.3; height=0.4; shape=formula; level_set=x + 0.3*y - "
+        "0.21; bottom=0.7",
+        /* 19 x 17 nodes: a seam, a neck and a speck */
+        "kappa=0.2; diffusivity=4; width=1.9; height=1.7; shape=formula; centre_x=0.1; "
+        "centre_y=0.2;" ALL_PERIODIC
+        "level_set=min(r - 0.5, hypot(x - 1, y - 0.7) - 0.45, hypot(x - 1.2, y - 1.4) - 0.04)"};
+    shim = (shim_settings){.as_gpu = as_gpu, .without_poison = true};
+    memset(launches, 0, sizeof launches);
+    assert_ok(fs_device_open(FS_BACKEND_CPU, NULL, precision, 0, &sides[0], &last_error));
+    assert_ok(fs_device_open(FS_BACKEND_OPENCL, NULL, precision, 0, &sides[1], &last_error));
+    fs_device twins = *sides[1];
+    twins.backend.ops = &ops;
+    for (size_t k = 0; k < FS_LENGTH(cases); ++k) {
+        run_twins(&twins, cases[k]);
+    }
+    run_yardsticks(&twins);
+    for (fs_kernel kernel = 0; kernel < FS_KERNEL_COUNT; ++kernel) {
+        if (launches[kernel] == 0) {
+            fail_msg("%s was never launched", fs_kernel_entry_of(kernel).name);
+        }
+    }
+    fs_device_close(sides[0]);
+    fs_device_close(sides[1]);
+}
+
+static void double_precision_in_the_devices_own_shape(void **state)
+{
+    (void)state;
+    cross_check(FS_PRECISION_DOUBLE, false);
+}
+
+static void single_precision_in_the_devices_own_shape(void **state)
+{
+    (void)state;
+    cross_check(FS_PRECISION_SINGLE, false);
+}
+
+static void double_precision_in_the_gpu_shape(void **state)
+{
+    (void)state;
+    cross_check(FS_PRECISION_DOUBLE, true);
+}
+
+static void single_precision_in_the_gpu_shape(void **state)
+{
+    (void)state;
+    cross_check(FS_PRECISION_SINGLE, true);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(double_precision_in_the_devices_own_shape),
+        cmocka_unit_test(single_precision_in_the_devices_own_shape),
+        cmocka_unit_test(double_precision_in_the_gpu_shape),
+        cmocka_unit_test(single_precision_in_the_gpu_shape),
+    };
+    return RUN_TESTS(tests);
+}

@@ -1,0 +1,180 @@
+/* The files of a run. */
+#include "support/support.h"
+
+#include "io/npy.h"
+#include "io/png_file.h"
+
+#define SMALL                                                                                      \
+    TENSION "height=2; spacing=0.1; position=8; amplitude=0.05; wavenumber=pi; end=0.4; "          \
+            "frame_size=301;"
+
+static bool exists(const char *name)
+{
+    return fs_path_exists(scratch(name).text);
+}
+
+static void a_run_writes_its_summary_and_series(void **state)
+{
+    (void)state;
+    cJSON *summary = run_case(test_device(OPENCL_DOUBLE), "run", SMALL "frames=5");
+    static const char *const texts[][2] = {
+        {"outcome", "finished"}, {"backend", "opencl"}, {"precision", "double"}};
+    for (size_t k = 0; k < FS_LENGTH(texts); ++k) {
+        assert_string_equal(fs_json_string(summary, texts[k][0]), texts[k][1]);
+    }
+    assert_near(fs_json_number(summary, "nx"), 101, 0);
+    assert_near(fs_json_number(summary, "ny"), 20, 0);
+    assert_near(fs_json_number(summary, "dominant_wavenumber"), FS_PI, 1e-12);
+    assert_near(fs_json_number(summary, "theory_q_max"), 1.557143, 1e-5);
+    const csv_table *series = read_csv(scratch("run/series.csv").text, "");
+    assert_near((double)series->count, fs_json_number(summary, "steps") + 1, 0);
+    static const double first[FS_SERIES_COLUMNS] = {0,    0,    16,   2.01228, NAN,
+                                                    7.95, 8.05, 0.05, 0.0507,  1};
+    for (size_t column = 0; column < FS_SERIES_COLUMNS; ++column) {
+        assert_true(isnan(first[column]) || fabs(series->rows[0][column] - first[column]) < 1e-3);
+    }
+    for (size_t k = 1; k < series->count; ++k) {
+        assert_near(series->rows[k][FS_SERIES_T] - series->rows[k - 1][FS_SERIES_T],
+                    series->rows[k][FS_SERIES_DT], 1e-15);
+    }
+    assert_near(series->rows[series->count - 1][FS_SERIES_T], 0.4, 0);
+    const csv_table *spectrum = read_csv(scratch("run/spectrum.csv").text, "0,");
+    assert_near(spectrum->rows[0][1], 0.05, 1e-5);
+    assert_near(spectrum->rows[1][1], 0, 1e-5);
+    assert_true(exists("run/fronts.png") && exists("run/series.png") && exists("run/spectrum.png"));
+    cJSON_Delete(summary);
+}
+
+static void frames_have_one_even_size_and_show_the_front(void **state)
+{
+    (void)state;
+    cJSON_Delete(run_case(test_device(CPU_SINGLE), "film", SMALL "frames=5"));
+    assert_false(exists("film/frames/frame_0005.png"));
+    fs_grey_image first;
+    fs_grey_image last;
+    assert_ok(fs_png_read_grey(scratch("film/frames/frame_0000.png").text, &first, &last_error));
+    assert_ok(fs_png_read_grey(scratch("film/frames/frame_0004.png").text, &last, &last_error));
+    assert_true(first.width == last.width && first.height == last.height && first.width % 2 == 0 &&
+                first.height % 2 == 0);
+    assert_memory_not_equal(first.brightness, last.brightness,
+                            (size_t)first.width * (size_t)first.height);
+    free(first.brightness);
+    free(last.brightness);
+    const csv_table *front = read_csv(scratch("film/fronts/front_0000.csv").text, "0,");
+    assert_near(front->rows[0][1], 0, 0);
+    assert_near(front->rows[front->count - 1][1], 2, 1e-12);
+    for (size_t k = 0; k < front->count; ++k) {
+        assert_near(front->rows[k][0], 8 + 0.05 * cos(FS_PI * front->rows[k][1]), 1e-4);
+    }
+}
+
+static void arrays_hold_the_fields(void **state)
+{
+    (void)state;
+    for (int which = 0; which < TEST_DEVICES; ++which) {
+        cJSON_Delete(run_case(test_device(which), "arrays", SMALL "fields=npy, vtk"));
+        fs_simulation *simulation = finish(start(test_device(which), SMALL));
+        double *u = field_of(simulation, "u");
+        fs_bytes npy = read_whole(scratch("arrays/fields/u_final.npy").text);
+        fs_bytes vti = read_whole(scratch("arrays/fields/fields_final.vti").text);
+        fs_npy array;
+        assert_ok(fs_npy_parse(npy.bytes, npy.size, &array, &last_error));
+        assert_true(array.rows == 20 && array.columns == 101);
+        for (size_t k = 0; k < array.rows * array.columns; ++k) {
+            assert_near(fs_npy_at(&array, k / 101, k % 101), u[k], 1e-8);
+        }
+        assert_near(u[100], 0.1, 0);
+        const char *appended = strstr((const char *)vti.bytes, "\n_");
+        assert_non_null(strstr((const char *)vti.bytes, "WholeExtent=\"0 100 0 19 0 0\""));
+        assert_memory_equal(appended + 2 + sizeof(uint64_t), array.data,
+                            array.rows * array.columns * array.item_size);
+        assert_true(exists("arrays/fields.pvd") && exists("arrays/fields/phi_final.npy") &&
+                    !exists("arrays/frames"));
+        fs_bytes_free(&npy);
+        fs_bytes_free(&vti);
+        free(u);
+        fs_simulation_free(simulation);
+    }
+}
+
+static fs_status try_run(const char *folder, bool overwrite, const char *keys)
+{
+    fs_case *settings = case_of(SMALL "frames=2; %s", keys);
+    const fs_status status = fs_run(settings, test_device(CPU_DOUBLE), scratch(folder).text,
+                                    overwrite, NULL, NULL, NULL, &last_error);
+    fs_case_free(settings);
+    return status;
+}
+
+static void results_are_overwritten_only_on_request_and_only_results(void **state)
+{
+    (void)state;
+    assert_refused(try_run("kept", false, "position=20"), "outside the domain");
+    assert_false(exists("kept"));
+    assert_ok(try_run("kept", false, "frames=4; fields=npy"));
+    write_whole(scratch("kept/frames/frame_best.png").text, "mine", 4);
+    assert_refused(try_run("kept", false, ""), "already holds results");
+    assert_refused(try_run("kept", true, "position=20"), "outside the domain");
+    char keys[sizeof(fs_path) + 64];
+    fs_format(keys, sizeof keys, "shape=file; left=1; top=periodic; bottom=periodic; file=%s",
+              scratch("kept/fields/phi_final.npy").text);
+    assert_refused(try_run("kept", true, keys), "would overwrite");
+    assert_true(exists("kept/frames/frame_0003.png"));
+    assert_ok(try_run("kept", true, ""));
+    assert_true(exists("kept/frames/frame_best.png") && !exists("kept/frames/frame_0003.png") &&
+                !exists("kept/fields"));
+}
+
+static void a_run_that_overflows_fails_and_keeps_what_it_wrote(void **state)
+{
+    (void)state;
+    assert_failed(try_run("overflow", false, "shape=disc; radius=0.5; density=1e100"),
+                  "no longer finite");
+    fs_bytes summary = read_whole(scratch("overflow/summary.json").text);
+    assert_non_null(strstr((const char *)summary.bytes, "\"failed\""));
+    assert_true(exists("overflow/frames/frame_0000.png") &&
+                read_csv(scratch("overflow/series.csv").text, "")->count == 1);
+    fs_bytes_free(&summary);
+}
+
+static void a_run_without_a_front_ends_normally(void **state)
+{
+    (void)state;
+    cJSON *summary =
+        run_case(test_device(CPU_DOUBLE), "filled",
+                 "kappa=2; shape=hole; radius=0.5; spacing=0.1; frames=3; frame_size=100");
+    assert_string_equal(fs_json_string(summary, "outcome"), "filled");
+    const csv_table *series = read_csv(scratch("filled/series.csv").text, "");
+    assert_near(series->rows[series->count - 1][FS_SERIES_AREA], 100, 1e-10);
+    assert_true(isnan(series->rows[series->count - 1][FS_SERIES_X_MIN]) &&
+                exists("filled/frames/frame_0001.png"));
+    cJSON_Delete(summary);
+}
+
+static void user_text_stays_text(void **state)
+{
+    (void)state;
+    cJSON *list = cJSON_CreateArray();
+    cJSON *row = fs_json_add_row(list);
+    fs_json_add_text(row, "a", "=1+\"x\",\ny\xFF");
+    cJSON_AddNumberToObject(row, "b", -0.1);
+    assert_ok(fs_table_write_csv(scratch("text.csv").text, list, &last_error));
+    fs_bytes csv = read_whole(scratch("text.csv").text);
+    assert_string_equal((const char *)csv.bytes, "a,b\n\" =1+\"\"x\"\",\ny?\",-0.1\n");
+    fs_bytes_free(&csv);
+    cJSON_Delete(list);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_run_writes_its_summary_and_series),
+        cmocka_unit_test(frames_have_one_even_size_and_show_the_front),
+        cmocka_unit_test(arrays_hold_the_fields),
+        cmocka_unit_test(results_are_overwritten_only_on_request_and_only_results),
+        cmocka_unit_test(a_run_that_overflows_fails_and_keeps_what_it_wrote),
+        cmocka_unit_test(a_run_without_a_front_ends_normally),
+        cmocka_unit_test(user_text_stays_text),
+    };
+    return RUN_TESTS(tests);
+}

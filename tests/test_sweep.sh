@@ -1,0 +1,53 @@
+#!/usr/bin/env bash
+# Sweeps, alone and under MPI. The second argument is mpirun, if the program has MPI.
+# shellcheck source=tests/support/script.sh
+source "$(dirname "$0")/support/script.sh"
+
+sweep=(sweep "${small[@]}" --vary 'model.kappa=-0.5,-2,-0.3' --vary 'initial.wavenumber=2*pi/5,4*pi/5')
+# without COLUMN FILE
+without() {
+  awk -F, -v OFS=, -v name="$1" 'NR == 1 { for (k = 1; k <= NF; ++k) if ($k == name) column = k }
+    { $column = ""; print }' "$2"
+}
+
+expect 1 "2 of 6 runs did not finish" "${sweep[@]}" --out alone --json
+holds 'map(.outcome) == ["finished", "finished", "failed", "failed", "finished", "finished"]'
+holds '(.[2].error | test("no travelling wave")) and .[4]["model.kappa"] == -0.3'
+holds '(.[0].growth_rate / .[0].theory_growth_rate - 1 | fabs) < 0.02'
+[[ $(grep -c "OpenCL on" stderr) == 1 && $(wc -l <alone/sweep.csv) == 7 ]]
+[[ -s alone/speed.png && -s alone/growth_rate.png ]]
+
+cp alone/sweep.csv first.csv
+expect 1 "" "${sweep[@]}" --out alone
+[[ $(grep -c skipped stderr) == 4 ]]
+cmp first.csv alone/sweep.csv
+rm "$(find alone -name summary.json | head -n 1)"
+expect 1 "" "${sweep[@]}" --out alone
+[[ $(grep -c skipped stderr) == 3 ]]
+diff <(without solve_seconds first.csv) <(without solve_seconds alone/sweep.csv)
+
+expect 2 "other settings" "${sweep[@]}" --out alone --set model.uf=0.2
+expect 2 "already holds results" sweep "${small[@]}" --vary model.uf=0.1,0.2 --out alone
+expect 2 "did you mean 'model.uf'" sweep "${small[@]}" --vary model.u=0.1,0.2 --out no
+expect 2 "no travelling wave" sweep "${small[@]}" --vary model.kappa=-2,-3 --out no
+[[ ! -e no ]]
+
+if (($# < 2)); then
+  OMPI_COMM_WORLD_SIZE=3 expect 2 "built without MPI" "${sweep[@]}" --out no
+  exit
+fi
+export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+export OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
+export OMPI_MCA_btl=self,vader OMPI_MCA_oob_tcp_if_include=lo
+status=0
+"$2" -n 3 "$fstefan" "${sweep[@]}" --out ranks >stdout 2>stderr || status=$?
+[[ $status == 1 && $(grep -c "OpenCL on" stderr) == 3 ]]
+diff <(without solve_seconds first.csv) <(without solve_seconds ranks/sweep.csv)
+
+# PoCL can offer two devices, which the ranks must share out. A GPU would be preferred to both.
+export POCL_DEVICES="pthread basic"
+expect 0 "" devices --json
+if jq -e 'length == 2 and all(.[]; .type == "cpu")' stdout >/dev/null; then
+  "$2" -n 2 "$fstefan" sweep "${small[@]}" --vary model.uf=0.1,0.2 --out devices --json >stdout 2>stderr
+  holds '.[0].device != .[1].device'
+fi
