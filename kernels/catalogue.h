@@ -32,7 +32,7 @@
     X(fit_front_speed, LIST, 8, FRONT)                                                             \
     X(filter_front_speed, GROUP, 6, FRONT)                                                         \
     X(extend_from_front, LIST, 9, FRONT)                                                           \
-    X(fold_tallies, LIST, 1, BULK)                                                                 \
+    X(fold_tallies, GRID, 1, BULK)                                                                 \
     X(make_record, GROUP, 7, FRONT)                                                                \
     X(sample_density, LIST, 3, OTHER)                                                              \
     X(copy_field, GRID, 2, OTHER)                                                                  \

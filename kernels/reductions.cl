@@ -2,20 +2,20 @@
 #include "along_front.h"
 #include "grid.h"
 
-/* Folds the tallies of each column into its first. */
+/* Folds the tallies of each column into its first. The launch has a row for each kind of tally. */
 KERNEL fold_tallies(const fs_parameters p, GLOBAL real *tallies)
 {
     const int nx = p.x.nodes;
-    FOR_EACH (i, nx) {
-        GLOBAL real *total = tallies + i;
+    FOR_EACH_ROW (kind, FS_TALLIES) {
+        GLOBAL real *total = tallies + kind * nx;
         for (int group = 1; group * FS_ROWS_PER_TALLY < p.y.nodes; ++group) {
             GLOBAL const real *part = total + group * FS_TALLIES * nx;
-            total[FS_TALLY_MASS * nx] += part[FS_TALLY_MASS * nx];
-            total[FS_TALLY_AREA * nx] += part[FS_TALLY_AREA * nx];
-            total[FS_TALLY_MIN * nx] = lesser(total[FS_TALLY_MIN * nx], part[FS_TALLY_MIN * nx]);
-            total[FS_TALLY_MAX * nx] = greater(total[FS_TALLY_MAX * nx], part[FS_TALLY_MAX * nx]);
-            total[FS_TALLY_RESIDUAL * nx] =
-                greater(total[FS_TALLY_RESIDUAL * nx], part[FS_TALLY_RESIDUAL * nx]);
+            VECTORISE
+            for (int i = FIRST_COLUMN; i < END_COLUMN(p); ++i) {
+                const real extreme =
+                    kind == FS_TALLY_MIN ? lesser(total[i], part[i]) : greater(total[i], part[i]);
+                total[i] = kind < FS_TALLY_MIN ? total[i] + part[i] : extreme;
+            }
         }
     }
 }

@@ -13,7 +13,9 @@ static double extreme(double value)
 
 fs_status fs_solver_measure(fs_solver *solver, fs_error *error)
 {
-    FS_TRY(FS_LAUNCH(fold_tallies, solver->parameters.x.nodes, B(TALLY)));
+    FS_TRY(fs_device_launch(solver->device, FS_KERNEL_fold_tallies, &solver->parameters,
+                            (size_t)solver->parameters.x.nodes, FS_TALLIES,
+                            FS_BUFFER_LIST(B(TALLY)), error));
     FS_TRY(FS_LAUNCH(make_record, 1, B(COUNTERS), B(TALLY), B(LINKS), B(POINTS), B(FRONT_DENSITY),
                      B(FRONT_SPEED), B(RECORDS)));
     double record[FS_RECORD_SIZE];
