@@ -44,6 +44,7 @@ typedef ulong node_mask; /* one bit for each node of a tile */
 #include <tgmath.h>
 
 typedef uint64_t node_mask;
+#define FS_HOST_C 1
 #define FS_WHOLE_ROWS 1
 #define KERNEL static __attribute__((noinline)) void
 #define GLOBAL
@@ -60,7 +61,9 @@ typedef uint64_t node_mask;
 
 #endif
 
-#if FS_WHOLE_ROWS && (defined(__x86_64__) || defined(__aarch64__))
+#ifdef FS_HOST_C
+#define PREFETCH(address) __builtin_prefetch(address)
+#elif FS_WHOLE_ROWS && defined(__clang__) && (defined(__x86_64__) || defined(__aarch64__))
 #define PREFETCH(address) __builtin_prefetch((const void *)(uintptr_t)(address))
 #else
 #define PREFETCH(address) ((void)(address))

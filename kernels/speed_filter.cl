@@ -79,7 +79,8 @@ KERNEL filter_front_speed(const fs_parameters p, GLOBAL const int *counts,
     GLOBAL real *base = scratch;
     GLOBAL real *twice = base + count;
     GLOBAL real *other = twice + count;
-    const filter_work work = {count, links, points, (GLOBAL stretch *)(other + count), onward};
+    filter_work work = {count, links, points, (GLOBAL stretch *)(other + count), 0};
+    work.onward = onward;
     FOR_EACH_IN_GROUP (n, count) {
         base[n] = 0;
         other[n] = points[n].old_speed;

@@ -70,8 +70,8 @@ static void small_ripples_follow_linear_theory(void **state)
         "kappa=2; uf=0.3; wavenumber=pi; height=2;",
         "kappa=-0.4; uf=0.2; wavenumber=2*pi; height=1;",
         "kappa=-0.7; uf=0.05; gamma=0.3; wavenumber=pi; height=2;",
-        "kappa=-2; uf=0.1; gamma=0.05; diffusivity=4; growth=0.25; wavenumber=pi/2; height=4; "
-        "width=30; position=25; spacing=0.05;",
+        ("kappa=-2; uf=0.1; gamma=0.05; diffusivity=4; growth=0.25; wavenumber=pi/2; height=4;"
+         "width=30; position=25; spacing=0.05;"),
         "kappa=0.5; wavenumber=pi; height=1; bottom=no-flux; top=no-flux;"};
     for (size_t k = 0; k < FS_LENGTH(planar); ++k) {
         assert_near(miss_of_theory(test_device(CPU_DOUBLE), "growth_rate", planar[k].keys, ""), 0,

@@ -200,7 +200,7 @@ static void multigrid_needs_few_cycles(void **state)
     (void)state;
     static const char *const cases[] = {
         "shape=disc; radius=4; spacing=10/256",
-        "shape=disc; radius=4; spacing=10/257; " ALL_PERIODIC,
+        ("shape=disc; radius=4; spacing=10/257; " ALL_PERIODIC),
         "shape=hole; radius=2; spacing=10/211; width=10*223/211; left=1; top=0",
         "shape=formula; level_set=0.002 - sin(2*x + 0.3)^2/4 - sin(2*y + 0.2)^2/4; spacing=10/255",
         "shape=formula; level_set=x - 8; spacing=10/1001; height=30/1001"};

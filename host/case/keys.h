@@ -59,11 +59,11 @@ typedef enum {
 } fs_value_kind;
 
 typedef struct {
-    const char *name; /* section.key */
-    fs_value_kind kind;
+    const char *name;     /* section.key */
     const char *words;    /* that it takes, beside or instead of a number; separated by '|' */
     const char *fallback; /* NULL where it is required, or follows from other keys */
-    unsigned shapes;      /* that use it, as bits; 0 for all */
+    fs_value_kind kind;
+    unsigned shapes; /* that use it, as bits; 0 for all */
     const char *help;
     long long least, most; /* of a whole number */
 } fs_key_entry;

@@ -78,6 +78,8 @@ fs_status cli_open_device(const cli_device_choice *choice, fs_device **device, f
 /* The case file, if `path` is not NULL, then each --set. Free the case whatever the status. */
 fs_status cli_load_case(const cli_arguments *arguments, const char *path, fs_case **settings,
                         fs_error *error);
+/* The same for a case that is complete, which is checked before any device is opened. */
+fs_status cli_load_whole_case(const cli_arguments *arguments, fs_case **settings, fs_error *error);
 /* Splits SECTION.KEY=VALUE. */
 fs_status cli_split_assignment(const char *text, char *key, size_t size, const char **value,
                                fs_error *error);

@@ -1,5 +1,6 @@
 #include "base/text.h"
 #include "cli/cli.h"
+#include "io/decode.h"
 
 #include <signal.h>
 #include <stdlib.h>
@@ -103,6 +104,7 @@ int main(int count, char **words)
         status = fs_fail_on_file("write", "standard output", &error);
     }
     if (status != FS_OK && error.message[0] != '\0') {
+        fs_repair_utf8(error.message); /* a quotation may have been cut short */
         fprintf(stderr, "fstefan: error: %s\n", error.message);
     }
     if (cli_caught_signal() != 0) {

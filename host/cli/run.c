@@ -7,7 +7,7 @@ fs_status cli_run(const cli_arguments *arguments, fs_error *error)
     FS_TRY(cli_require(arguments, OPTION_OUT, error));
     fs_case *settings = NULL;
     fs_device *device = NULL;
-    fs_status status = cli_load_case(arguments, arguments->operand, &settings, error);
+    fs_status status = cli_load_whole_case(arguments, &settings, error);
     if (status == FS_OK) {
         status = cli_open_device(&choice, &device, error);
     }

@@ -1,5 +1,6 @@
 /* From options to a case and a device. */
 #include "base/text.h"
+#include "case/plan.h"
 #include "cli/cli.h"
 #include "io/formula.h"
 #include "solver/backend.h"
@@ -96,4 +97,13 @@ fs_status cli_load_case(const cli_arguments *arguments, const char *path, fs_cas
         }
     }
     return FS_OK;
+}
+
+fs_status cli_load_whole_case(const cli_arguments *arguments, fs_case **settings, fs_error *error)
+{
+    FS_TRY(cli_load_case(arguments, arguments->operand, settings, error));
+    fs_plan plan;
+    const fs_status status = fs_plan_create(*settings, &plan, error);
+    fs_plan_free(&plan);
+    return status;
 }

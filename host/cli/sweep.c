@@ -185,7 +185,7 @@ static fs_status publish(const sweeper *work, const cJSON *table, fs_error *erro
     static const char *const unshown[] = {"backend", "device", "device_type", "precision",
                                           "version", "nx",     "ny",          "spacing",
                                           "folder",  "error"};
-    const cJSON **rows = calloc(work->sweep.runs, sizeof(cJSON *));
+    const cJSON **rows = calloc(work->sweep.runs + 1, sizeof(cJSON *));
     if (rows == NULL) {
         return FS_OUT_OF_MEMORY(error);
     }

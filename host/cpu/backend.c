@@ -30,10 +30,8 @@ static void cpu_release(void *state, fs_buffer *buffer)
 static fs_status cpu_clear(void *state, fs_buffer *buffer, size_t bytes, fs_error *error)
 {
     (void)error;
-    const cpu_state *cpu = state;
     const size_t piece = (size_t)2 << 20;
-    const int threads = bytes > piece ? cpu->threads : 1;
-#pragma omp parallel for num_threads(threads)
+#pragma omp parallel for num_threads(((const cpu_state *)state)->threads) if (bytes > piece)
     for (size_t start = 0; start < bytes; start += piece) {
         memset((char *)buffer + start, 0, bytes - start < piece ? bytes - start : piece);
     }

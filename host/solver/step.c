@@ -129,7 +129,7 @@ fs_status fs_solver_step(fs_solver *solver, double until, fs_error *error)
 {
     fs_solver_state *state = &solver->state;
     const double wanted = fs_wanted_step(&solver->problem, state);
-    const double steps_left = fmax(ceil((until - state->t) / wanted - 1e-9), 1);
+    const double steps_left = fs_steps_to_land(&solver->problem, until - state->t, wanted);
     const double dt = isfinite(steps_left) ? (until - state->t) / steps_left : wanted;
     if (!(state->t + dt > state->t)) {
         return FS_FAIL(error, "the solution blew up at t = %g, where the time step fell to %g",

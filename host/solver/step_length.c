@@ -49,3 +49,12 @@ double fs_wanted_step(const fs_problem *problem, const fs_solver_state *state)
     return fmin(fmin(fmin(gradual, problem->max_step), accurate_step(problem, state)),
                 fmin(courant_step(problem, state), reaction_step(problem, state)));
 }
+
+/* Steps stretch by up to a tenth rather than add one, so that frames cost few steps. The user's cap
+ * never stretches. */
+double fs_steps_to_land(const fs_problem *problem, double remaining, double wanted)
+{
+    const double steps = remaining / wanted;
+    return fmax(
+        fmax(ceil(steps - fmin(steps / 11, 0.45)), ceil(remaining / problem->max_step - 1e-9)), 1);
+}
