@@ -50,9 +50,10 @@ if(NOT FSTEFAN_SANITIZE)
   add_script_test(oclgrind)
 endif()
 
+# PoCL's LLVM gives threads a signal stack of its own, which ASan would try to free.
 get_directory_property(all_tests TESTS)
 set_tests_properties(${all_tests} PROPERTIES TIMEOUT 1500 ENVIRONMENT
-  "LOCPATH=${CMAKE_CURRENT_BINARY_DIR};LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/support/leaks.txt:print_suppressions=0")
+  "LOCPATH=${CMAKE_CURRENT_BINARY_DIR};ASAN_OPTIONS=use_sigaltstack=0;LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/support/leaks.txt:print_suppressions=0")
 
 if(FSTEFAN_SANITIZE AND CMAKE_C_COMPILER_ID STREQUAL Clang)
   add_executable(fuzzer EXCLUDE_FROM_ALL fuzz/readers.c)

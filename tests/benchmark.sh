@@ -1,9 +1,11 @@
 #!/usr/bin/env bash
-# Measures the figures of docs/performance.md: about a quarter of an hour on two idle cores.
+# Measures the figures of docs/performance.md: about ten minutes on two idle cores.
 # Usage: tests/benchmark.sh [FOLDER]
 set -euo pipefail
 # shellcheck source=examples/setup.sh
 source "$(dirname "$0")/../examples/setup.sh"
+# shellcheck source=tests/support/reference.sh
+source "$root/tests/support/reference.sh"
 export LC_ALL=C
 
 out=${1:-$root/out/benchmark}
@@ -18,11 +20,7 @@ jq -r 'def to(n): . * n | round / n;
     "| \(.front_share * 100 | round)% | \(.smoother_bandwidth_share * 100 | round)% " +
     "| \(.bytes_per_node | to(10)) | \(.baseline_over_run | to(10)) |")' "$out/bench.json"
 
-# The slope of log amplitude over 0.1 <= t <= 1 in data/planar_front.csv.
-reference=$(awk -F, '$1 == "tension_unstable" && $2 >= 0.1 && $2 <= 1 {
-  weight = (k == 0 || k == 18) ? 1 : (k % 2 ? 4 : 2); ++k
-  sum += weight * 0.05 / 3 * ($2 - 0.55) * log($4 - $3) } END { printf "%.12g", 12 * sum / 0.729 }' \
-  "$root/tests/data/planar_front.csv")
+reference=$(reference_rate tension_unstable)
 
 # whole_run SIZE PRECISION BACKEND FRAMES [END]: times the whole process.
 whole_run() {

@@ -3,6 +3,8 @@
 set -euo pipefail
 # shellcheck source=examples/setup.sh
 source "$(dirname "$0")/../examples/setup.sh"
+# shellcheck source=tests/support/reference.sh
+source "$root/tests/support/reference.sh"
 export LC_ALL=C
 
 install_packages jq >&2
@@ -22,12 +24,6 @@ theory() { "$fstefan" dispersion --kappa "$1" --uf "$2" --gamma "$3" --q "$4" --
 # line LABEL COMMAND...: the command's result in each precision.
 line() { echo "| $1 | $("${@:2}" double) | $("${@:2}" single) |"; }
 
-# The slope of the reference's log amplitude over 0.1 <= t <= 1, by Simpson's rule.
-reference_rate() {
-  rows planar_front | awk -v name="$1" '$1 == name && $2 >= 0.1 && $2 <= 1 {
-    weight = (k == 0 || k == 18) ? 1 : (k % 2 ? 4 : 2); ++k
-    sum += weight * 0.05 / 3 * ($2 - 0.55) * log($4 - $3) } END { printf "%.12g", 12 * sum / 0.729 }'
-}
 rate_error() {
   simulate "$root/examples/$1.ini" --set time.end=1 --precision "$2" |
     jq ".growth_rate / $(reference_rate "$1") - 1" | percent
