@@ -39,6 +39,8 @@ static void transfer_numbers(fs_archive *archive, fs_run_state *run, fs_solver_s
                                &state->speed_min,
                                &state->speed_max,
                                &state->largest_speed_change,
+                               &state->lagged_speed_min,
+                               &state->lagged_speed_max,
                                &watch->peak_density,
                                &watch->peak_mass,
                                &run->simulation->solve_seconds,

@@ -91,6 +91,7 @@ fs_status fs_solver_measure(fs_solver *solver, fs_error *error);
 /* step_length.c */
 double fs_first_step(const fs_problem *problem);
 double fs_wanted_step(const fs_problem *problem, const fs_solver_state *state);
+void fs_lag_speeds(const fs_problem *problem, fs_solver_state *state);
 double fs_steps_to_land(const fs_problem *problem, double remaining, double wanted);
 
 /* front.c */

@@ -23,7 +23,8 @@ typedef struct {
     double t, dt;
     double area, perimeter, mass, x_min, x_max, u_min, u_max, front_u_min;
     double speed_min, speed_max, largest_speed_change;
-    double wanted_step; /* before it was shortened to land on a time */
+    double lagged_speed_min, lagged_speed_max; /* running means over a short time */
+    double wanted_step;                        /* before it was shortened to land on a time */
     long steps;
     long cycles;        /* of multigrid, in all */
     int planned_cycles; /* for the next step */

@@ -45,6 +45,7 @@ fs_status fs_solver_measure(fs_solver *solver, fs_error *error)
     state->speed_max = extreme(record[FS_RECORD_SPEED_MAX]);
     state->largest_speed_change = fmax(record[FS_RECORD_SPEED_CHANGE], 0);
     state->front_points = (int)counts[FS_COUNT_POINTS];
+
     solver->band_tiles = (int)counts[FS_COUNT_TILES];
     solver->residual = record[FS_RECORD_RESIDUAL];
     return fs_solver_reserve(solver, solver->band_tiles, state->front_points, error);
@@ -91,9 +92,11 @@ static void set_step(fs_solver *solver, double dt)
 static double solve_tolerance(const fs_solver *solver)
 {
     const bool is_double = solver->device->backend.is_double;
-    const double largeness = fmin((double)fs_grid_nodes(&solver->problem.grid) / (1 << 20), 1);
+    const double meganodes = (double)fs_grid_nodes(&solver->problem.grid) / (1 << 20);
     const double scale = fmax(fmax(fabs(solver->state.u_min), fabs(solver->state.u_max)), 1e-20);
-    return scale * (is_double ? fmax(3e-8 * largeness, 1e-10) : fmax(1e-6 * largeness, 3e-8));
+    /* In single precision, round-off in the curvature grows as the grid is refined. */
+    return scale * (is_double ? fmax(3e-8 * fmin(meganodes, 1), 1e-10)
+                              : fmax(1e-6 * fmin(meganodes, 5), 3e-8));
 }
 
 /* Cycles are planned from the last step's residual, so that no read interrupts a step. Only when
@@ -148,6 +151,7 @@ fs_status fs_solver_step(fs_solver *solver, double until, fs_error *error)
     state->t = steps_left > 1 ? state->t + dt : until;
     state->dt = dt;
     state->wanted_step = wanted;
+    fs_lag_speeds(&solver->problem, state);
     ++state->steps;
     return FS_OK;
 }

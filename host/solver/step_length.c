@@ -9,22 +9,50 @@ double fs_first_step(const fs_problem *problem)
     return pow(problem->grid.spacing, 2) / problem->model.diffusivity / 16;
 }
 
-/* The error in a ripple's growth rate omega goes as (omega dt)^2, and the front's speeds give
- * |omega| = 2 max |dF/dt| / (max F - min F). Where that is small, a step may be twice as long.
- * Where theory says that it is large, the step is shorter. */
+/* The length over which the density varies. */
+static double length_scale(const fs_problem *problem, const fs_solver_state *state)
+{
+    return fs_growth_sets_length(problem)
+               ? fs_problem_length(problem)
+               : 2 * sqrt(problem->model.diffusivity * state->t) + problem->grid.spacing;
+}
+
+static double time_scale(const fs_problem *problem, const fs_solver_state *state)
+{
+    return pow(length_scale(problem, state), 2) / problem->model.diffusivity;
+}
+
+/* Of the time scale. Over one step of a fine grid, the speeds change less than their noise. */
+static const double lag_share = 0.03;
+
+void fs_lag_speeds(const fs_problem *problem, fs_solver_state *state)
+{
+    const double kept =
+        state->steps > 0 ? 1 / (1 + state->dt / (lag_share * time_scale(problem, state))) : 0;
+    state->lagged_speed_min =
+        state->speed_min + kept * (state->lagged_speed_min - state->speed_min);
+    state->lagged_speed_max =
+        state->speed_max + kept * (state->lagged_speed_max - state->speed_max);
+}
+
+/* The error in a ripple's growth rate omega goes as (omega dt)^2, and |omega| is the rate at which
+ * the extremes of the speed move, over their spread. Where that is small, a step may be twice as
+ * long. Where theory says that it is large, the step is shorter. */
 static double accurate_step(const fs_problem *problem, const fs_solver_state *state)
 {
-    const double diffusion_length =
-        2 * sqrt(problem->model.diffusivity * state->t) + problem->grid.spacing;
-    const double length =
-        fs_growth_sets_length(problem) ? fs_problem_length(problem) : diffusion_length;
-    const double time = length * length / problem->model.diffusivity;
+    const double time = time_scale(problem, state);
     const double slow_rate = 0.4 / time;
-    const bool slow = 2 * state->largest_speed_change <
-                      slow_rate * state->dt * (state->speed_max - state->speed_min);
     const double fast_rate = 1.5 / time;
+    const double lag = lag_share * time;
+    const double drift = fabs(state->speed_max - state->lagged_speed_max) +
+                         fabs(state->speed_min - state->lagged_speed_min);
+    /* A front of one speed, whose spread is noise, tells nothing. */
+    const double spread = state->speed_max - state->speed_min;
+    const bool slow = state->t > 2 * lag && drift < slow_rate * lag * spread &&
+                      spread > 1e-3 * fabs(state->speed_max);
     const double shortening = fmax(fmin(fast_rate / problem->ripple_rate, 1), 0.25);
-    return (slow ? 0.8 : 0.4) * shortening * time * problem->grid.spacing / length;
+    return (slow ? 0.8 : 0.4) * shortening * time * problem->grid.spacing /
+           length_scale(problem, state);
 }
 
 static double courant_step(const fs_problem *problem, const fs_solver_state *state)
