@@ -46,10 +46,10 @@ static double accurate_step(const fs_problem *problem, const fs_solver_state *st
     const double lag = lag_share * time;
     const double drift = fabs(state->speed_max - state->lagged_speed_max) +
                          fabs(state->speed_min - state->lagged_speed_min);
-    /* A front of one speed, whose spread is noise, tells nothing. */
+    /* A nearly flat front is left out: its speed wavers as it passes the nodes, and so would dt. */
     const double spread = state->speed_max - state->speed_min;
     const bool slow = state->t > 2 * lag && drift < slow_rate * lag * spread &&
-                      spread > 1e-3 * fabs(state->speed_max);
+                      spread > 0.05 * fabs(state->speed_max);
     const double shortening = fmax(fmin(fast_rate / problem->ripple_rate, 1), 0.25);
     return (slow ? 0.8 : 0.4) * shortening * time * problem->grid.spacing /
            length_scale(problem, state);
