@@ -12,7 +12,7 @@ out=${1:-$root/out/benchmark}
 install_packages jq time
 find_program
 mkdir -p "$out"
-"$fstefan" bench --sizes 512,1024,2048,4096 --json --out "$out/bench" --force >"$out/bench.json"
+"$fstefan" bench --sizes 1024,2048,4096 --json --out "$out/bench" --force >"$out/bench.json"
 jq -r 'def to(n): . * n | round / n;
   "| size | precision | path | step, ms | cycles | launches | front work | smoother | bytes a node | gain |",
   "| --- | --- | --- | --- | --- | --- | --- | --- | --- | --- |",
@@ -40,7 +40,7 @@ whole_run() {
 echo
 echo "| size | precision | path | frames | steps | process, s | in steps, s | gain | error, % | peak bytes a node |"
 echo "| --- | --- | --- | --- | --- | --- | --- | --- | --- | --- |"
-for size in 256 512 1024 2048; do whole_run $size double cpu 0; done
+for size in 1024 2048; do whole_run $size double cpu 0; done
 whole_run 2048 double cpu 50
 whole_run 2048 double opencl 0
 whole_run 4096 double cpu 0

@@ -88,14 +88,14 @@ static void set_step(fs_solver *solver, double dt)
 }
 
 /* The residual, with rows divided by their diagonal, at which the solve stops. A small grid can
- * afford more cycles, which keep a symmetric case symmetric. */
+ * afford more cycles, which keep a symmetric case symmetric and a tiny ripple accurate. */
 static double solve_tolerance(const fs_solver *solver)
 {
     const bool is_double = solver->device->backend.is_double;
     const double meganodes = (double)fs_grid_nodes(&solver->problem.grid) / (1 << 20);
     const double scale = fmax(fmax(fabs(solver->state.u_min), fabs(solver->state.u_max)), 1e-20);
     /* In single precision, round-off in the curvature grows as the grid is refined. */
-    return scale * (is_double ? fmax(3e-8 * fmin(meganodes, 1), 1e-10)
+    return scale * (is_double ? fmax(3e-8 * pow(fmin(meganodes, 1), 3), 1e-10)
                               : fmax(1e-6 * fmin(meganodes, 5), 3e-8));
 }
 
