@@ -53,8 +53,10 @@ holds '.[1].omega == [0, null] and .[1].q_max == null and .[2].speed == null'
 [[ -s rates/dispersion.png && -s rates/profiles.csv && $(wc -l <rates/dispersion.csv) == 7 ]]
 
 expect 0 "" bench --sizes 48,64 --json --out bench
-holds 'length == 8 and all(.[]; .step_seconds > 0 and .reads == 1 and .launches <= 100 and .max_difference_u < 1e-3)'
+holds 'length == 8 and all(.[]; .step_seconds > 0 and .reads == 1 and .max_difference_u < 1e-3)'
 holds 'all(.[]; .baseline_seconds > 0 and (.device_type | length) > 0 and all(.kernels[]; .bytes > 0))'
 [[ -s bench/bench.png && -s bench/bench.csv && -s bench/kernels.csv ]]
+expect 0 "" bench --sizes 1024 --backend cpu --precision double --json
+holds '.[0] | .launches <= 100 and .reads == 1 and .cycles == 2 and .bytes_per_node <= 88'
 expect 0 "" bench --sizes 32 --precision single
 grep -qE "^OpenCL on (a CPU|a GPU|another device) +single" stdout

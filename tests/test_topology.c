@@ -109,11 +109,18 @@ static void random_blobs_stay_bounded_and_the_back_ends_agree(void **state)
             problem->grid.walls[FS_TOP].kind == FS_WALL_HELD
                 ? 0
                 : fmin(problem->model.uf, fs_plan_number(&cpu->plan, FS_KEY_DENSITY));
-        const double slack = problem->model.gamma == 0 ? 0.02 : INFINITY;
+        /* Where a jump decays within a step, as in a speck, BDF2 overshoots by about 4% of it. */
+        const double density = fs_plan_number(&cpu->plan, FS_KEY_DENSITY);
+        const double jump = fmax(density, problem->model.uf) - lowest;
+        const double slack = problem->model.gamma == 0 ? 0.05 * jump : INFINITY;
+        /* Where a front touches a held wall, the model's speed is of order kappa / h. */
+        const bool held = problem->grid.walls[FS_TOP].kind == FS_WALL_HELD;
+        const double most_steps =
+            500 + (held ? 4 * fabs(problem->model.kappa) / pow(problem->grid.spacing, 2) : 0);
         while (value_of(cpu, "t") < 1 && cpu->watch.outcome == FS_RUNNING) {
             assert_ok(fs_simulation_step(cpu, 1, &last_error));
             if (value_of(cpu, "u_min") < lowest - slack || value_of(cpu, "u_max") > 1 + slack ||
-                value_of(cpu, "steps") > 1000) {
+                value_of(cpu, "steps") > most_steps) {
                 fail_msg("%s: u from %g to %g at step %g", keys, value_of(cpu, "u_min"),
                          value_of(cpu, "u_max"), value_of(cpu, "steps"));
             }
