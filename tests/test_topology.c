@@ -109,10 +109,7 @@ static void random_blobs_stay_bounded_and_the_back_ends_agree(void **state)
             problem->grid.walls[FS_TOP].kind == FS_WALL_HELD
                 ? 0
                 : fmin(problem->model.uf, fs_plan_number(&cpu->plan, FS_KEY_DENSITY));
-        /* Where a jump decays within a step, as in a speck, BDF2 overshoots by about 4% of it. */
-        const double density = fs_plan_number(&cpu->plan, FS_KEY_DENSITY);
-        const double jump = fmax(density, problem->model.uf) - lowest;
-        const double slack = problem->model.gamma == 0 ? 0.05 * jump : INFINITY;
+        const double slack = problem->model.gamma == 0 ? 0.02 : INFINITY;
         /* Where a front touches a held wall, the model's speed is of order kappa / h. */
         const bool held = problem->grid.walls[FS_TOP].kind == FS_WALL_HELD;
         const double most_steps =

@@ -82,7 +82,9 @@ static void set_step(fs_solver *solver, double dt)
     p->step = dt;
     p->inverse_step = 1 / dt;
     p->step_per_cell = dt / solver->problem.grid.spacing;
-    p->step_ratio = solver->state.steps > 0 ? dt / solver->state.dt : 0;
+    /* Two backward Euler steps come first (Rannacher), or BDF2 would overshoot a jump in the data.
+     */
+    p->step_ratio = solver->state.steps > 1 ? dt / solver->state.dt : 0;
     const double bdf2_weight = (1 + 2 * p->step_ratio) / (1 + p->step_ratio);
     fs_multigrid_set_shift(solver, bdf2_weight * p->diffusion_time / dt);
 }
