@@ -9,7 +9,7 @@ target_include_directories(fstefan_headers INTERFACE
   "${PROJECT_SOURCE_DIR}/include" "${PROJECT_SOURCE_DIR}/host" "${PROJECT_SOURCE_DIR}/kernels")
 target_link_libraries(fstefan_headers INTERFACE OpenMP::OpenMP_C Threads::Threads m)
 
-# ---- The solver and its back ends, which need only OpenCL and OpenMP ----
+# ---- The solver and its back ends ----
 
 file(GLOB kernel_files CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/kernels/*")
 set(embedded "${CMAKE_CURRENT_BINARY_DIR}/kernel_source.c")
@@ -18,9 +18,10 @@ add_custom_command(OUTPUT "${embedded}"
           "-DOUTPUT=${embedded}" -P "${CMAKE_CURRENT_SOURCE_DIR}/cmake/embed_kernels.cmake"
   DEPENDS ${kernel_files} cmake/embed_kernels.cmake VERBATIM)
 
-list_sources(solver_sources base solver opencl)
-add_library(fstefan_solver OBJECT ${solver_sources} cpu/backend.c "${embedded}")
-target_link_libraries(fstefan_solver PUBLIC fstefan_headers OpenCL::OpenCL)
+list_sources(solver_sources base solver device device/cpu device/opencl)
+list(FILTER solver_sources EXCLUDE REGEX "/cpu/kernels.c$")
+add_library(fstefan_solver OBJECT ${solver_sources} "${embedded}")
+target_link_libraries(fstefan_solver PUBLIC fstefan_headers OpenCL::OpenCL PkgConfig::FSTEFAN_IO)
 target_compile_definitions(fstefan_solver PRIVATE FS_VERSION="${PROJECT_VERSION}")
 set(objects $<TARGET_OBJECTS:fstefan_solver>)
 
@@ -33,7 +34,7 @@ endif()
 foreach(precision double single)
   foreach(instructions ${instruction_sets})
     set(name fstefan_kernels_${precision}_${instructions})
-    add_library(${name} OBJECT cpu/kernels.c)
+    add_library(${name} OBJECT device/cpu/kernels.c)
     target_link_libraries(${name} PRIVATE fstefan_headers)
     target_compile_definitions(${name} PRIVATE FS_DOUBLE=$<STREQUAL:${precision},double>
                                FS_RUNNER=fs_cpu_run_${precision}_${instructions})
@@ -45,7 +46,7 @@ endforeach()
 
 # ---- The library ----
 
-list_sources(library_sources theory io draw case run bench)
+list_sources(library_sources io draw model theory case start output run study)
 add_library(fstefan_objects OBJECT ${library_sources})
 target_link_libraries(fstefan_objects PUBLIC fstefan_headers PkgConfig::FSTEFAN_IO)
 list(APPEND objects $<TARGET_OBJECTS:fstefan_objects>)

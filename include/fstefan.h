@@ -1,6 +1,7 @@
 /* libfstefan: the two-dimensional Fisher-Stefan model on OpenCL or the CPU.
  *
- * The library never prints or exits, keeps no global state, and ignores the process's locale.
+ * The library never prints or exits, and ignores the process's locale. Its one global is a lock
+ * round the search for OpenCL devices.
  * Objects may move between threads, but a device and its simulations serve one thread at a time.
  * Every `error` may be NULL; every free or close function accepts NULL. */
 #ifndef FSTEFAN_H
@@ -110,6 +111,17 @@ FS_API fs_status fs_resume(const char *folder, const fs_case *changes, fs_device
  * largest differences and both times as JSON. Interrupting it is a failure. */
 FS_API fs_status fs_compare(const fs_case *settings, fs_device *device, fs_monitor monitor,
                             void *context, char **json, fs_error *error);
+
+/* Runs every combination of `varied`, each "SECTION.KEY=LIST", in folders within `folder`. *json
+ * has a row for each run, also when some failed and the status says so. */
+FS_API fs_status fs_sweep(const fs_case *settings, const char *const *varied, size_t count,
+                          fs_device *device, const char *folder, bool overwrite, fs_monitor monitor,
+                          void *context, char **json, fs_error *error);
+/* Times the standard case, with any `changes`, at `sizes` cells along a side. One of the devices
+ * may be NULL. If their answers differ it fails, and still gives *json. */
+FS_API fs_status fs_bench(const fs_case *changes, const int *sizes, size_t count, fs_device *cpu,
+                          fs_device *opencl, fs_monitor monitor, void *context, char **json,
+                          fs_error *error);
 
 /* ---- Linear theory of the planar front, with diffusivity = growth = 1 ---- */
 

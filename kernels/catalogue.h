@@ -1,5 +1,6 @@
 /* The kernels, as X(name, shape, number of buffers, part of the step). Shapes:
  *     GRID   a work-item for each node, or each row, of a level;
+ *     ROWS   the same, with FS_ROWS_PER_TALLY rows to a work-item;
  *     LIST   any number of work-items that stride over a list whose length the device knows;
  *     GROUP  one work-group. */
 #ifndef FS_CATALOGUE_H
@@ -17,7 +18,7 @@
     X(number_tiles, GROUP, 4, FRONT)                                                               \
     X(find_closest_points, LIST, 10, FRONT)                                                        \
     X(reinitialise, LIST, 5, FRONT)                                                                \
-    X(flatten_far_field, GRID, 2, OTHER)                                                           \
+    X(flatten_far_field, GRID, 3, OTHER)                                                           \
     X(classify_blocks, LIST, 3, BULK)                                                              \
     X(assemble_density, GRID, 12, BULK)                                                            \
     X(coarsen_blocks, LIST, 2, BULK)                                                               \
@@ -28,7 +29,7 @@
     X(compute_defect, GRID, 6, BULK)                                                               \
     X(restrict_defect, GRID, 5, BULK)                                                              \
     X(add_coarse_correction, GRID, 5, BULK)                                                        \
-    X(update_density, GRID, 9, BULK)                                                               \
+    X(update_density, ROWS, 9, BULK)                                                               \
     X(fit_front_speed, LIST, 8, FRONT)                                                             \
     X(filter_front_speed, GROUP, 6, FRONT)                                                         \
     X(extend_from_front, LIST, 9, FRONT)                                                           \

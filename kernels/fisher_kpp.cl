@@ -44,13 +44,6 @@ INLINE real source_term(const fs_parameters *p, real u, real u_old)
     return p->diffusion_time * (reaction(p, u + change) - change * p->inverse_step);
 }
 
-INLINE real held_density(const fs_parameters *p, int i, int j)
-{
-    const real side = i == 0 ? p->held_left : p->held_right;
-    const real end = j == 0 ? p->held_bottom : p->held_top;
-    return !is_held(p->y, j) ? side : (is_held(p->x, i) ? (side + end) / 2 : end);
-}
-
 typedef struct {
     GLOBAL const node_mask *masks;
     GLOBAL const int *first_points;

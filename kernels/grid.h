@@ -58,6 +58,13 @@ INLINE bool is_held(fs_axis axis, int i)
     return (axis.held_low && i == 0) || (axis.held_high && i == axis.nodes - 1);
 }
 
+INLINE real held_density(const fs_parameters *p, int i, int j)
+{
+    const real side = i == 0 ? p->held_left : p->held_right;
+    const real end = j == 0 ? p->held_bottom : p->held_top;
+    return !is_held(p->y, j) ? side : (is_held(p->x, i) ? (side + end) / 2 : end);
+}
+
 INLINE real trapezium_weight(fs_axis axis, int i)
 {
     return !axis.periodic && (i == 0 || i == axis.nodes - 1) ? R(0.5) : R(1.0);

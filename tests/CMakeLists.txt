@@ -37,6 +37,7 @@ endfunction()
 
 add_script_test(commands)
 add_script_test(signals)
+add_script_test(layers)
 get_target_property(program_definitions fstefan COMPILE_DEFINITIONS)
 if(FS_HAVE_MPI IN_LIST program_definitions)
   add_script_test(sweep "${MPIEXEC_EXECUTABLE}")

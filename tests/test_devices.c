@@ -226,8 +226,9 @@ static void a_huge_grid_is_indexed_right(void **state)
     for (int step = 0; step < 2; ++step) {
         assert_ok(fs_simulation_step(simulation, 1, &last_error));
     }
-    assert_ok(fs_simulation_rows(simulation, FS_FIELD_U, 0, 1, rows, &last_error));
-    assert_ok(fs_simulation_rows(simulation, FS_FIELD_U, ny - 1, 1, rows + ny + 1, &last_error));
+    assert_ok(fs_solver_read_visible(simulation->solver, FS_FIELD_U, 0, 1, rows, &last_error));
+    assert_ok(fs_solver_read_visible(simulation->solver, FS_FIELD_U, ny - 1, 1, rows + ny + 1,
+                                     &last_error));
     assert_memory_equal(rows, rows + ny + 1, (size_t)(ny + 1) * sizeof *rows);
     assert_relative(value_of(simulation, "x_min") - (ny * 0.01 - 0.5),
                     0.221471255 * value_of(simulation, "t"), 1e-3);

@@ -169,3 +169,39 @@ char *fs_trim(char *text)
     }
     return text + strspn(text, spaces);
 }
+
+size_t fs_utf8_length(const unsigned char *bytes, size_t count)
+{
+    const unsigned lead = bytes[0];
+    const size_t length = lead < 0x80   ? 1
+                          : lead < 0xC2 ? 0
+                          : lead < 0xE0 ? 2
+                          : lead < 0xF0 ? 3
+                          : lead < 0xF5 ? 4
+                                        : 0;
+    if (length > count) {
+        return 0;
+    }
+    for (size_t k = 1; k < length; ++k) {
+        if ((bytes[k] & 0xC0) != 0x80) {
+            return 0;
+        }
+    }
+    const bool misfit =
+        length > 2 && ((lead == 0xE0 && bytes[1] < 0xA0) || (lead == 0xED && bytes[1] > 0x9F) ||
+                       (lead == 0xF0 && bytes[1] < 0x90) || (lead == 0xF4 && bytes[1] > 0x8F));
+    return misfit ? 0 : length;
+}
+
+void fs_repair_utf8(char *text)
+{
+    for (size_t left = strlen(text); left > 0;) {
+        size_t length = fs_utf8_length((const unsigned char *)text, left);
+        if (length == 0) {
+            *text = '?';
+            length = 1;
+        }
+        text += length;
+        left -= length;
+    }
+}

@@ -39,4 +39,9 @@ const char *fs_nearest_word(const char *word, const char *const *candidates, siz
 /* Cuts spaces from the end in place, and returns the first character that is not one. */
 char *fs_trim(char *text);
 
+/* The length of the valid UTF-8 character at the start of `count` bytes, or 0. */
+size_t fs_utf8_length(const unsigned char *bytes, size_t count);
+/* Replaces each byte that is not part of valid UTF-8 by '?'. */
+void fs_repair_utf8(char *text);
+
 #endif

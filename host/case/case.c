@@ -97,6 +97,12 @@ fs_status fs_case_merge(fs_case *settings, const fs_case *changes, fs_error *err
     return FS_OK;
 }
 
+fs_status fs_case_copy(const fs_case *settings, fs_case **copy, fs_error *error)
+{
+    FS_TRY(fs_case_create(copy, error));
+    return fs_case_merge(*copy, settings, error);
+}
+
 char *fs_case_text(const fs_case *settings)
 {
     char *text = NULL;

@@ -21,9 +21,13 @@ fs_status fs_case_assign(fs_case *settings, fs_key key, const char *text, const 
                          const char *folder, fs_error *error);
 /* Sets in `settings` every key that `changes` has. */
 fs_status fs_case_merge(fs_case *settings, const fs_case *changes, fs_error *error);
+/* Free the copy whatever the status. */
+fs_status fs_case_copy(const fs_case *settings, fs_case **copy, fs_error *error);
 /* Reads a case file's bytes; `path` names them in messages and anchors relative paths. */
 fs_status fs_case_parse(fs_case *settings, const unsigned char *bytes, size_t size,
                         const char *path, fs_error *error);
+/* A new case from built-in text. Free it whatever the status. */
+fs_status fs_case_of_text(const char *text, fs_case **settings, fs_error *error);
 /* As a case file. Release it with free; NULL if out of memory. */
 char *fs_case_text(const fs_case *settings);
 

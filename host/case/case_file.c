@@ -147,3 +147,10 @@ fs_status fs_case_read(fs_case *settings, const char *path, fs_error *error)
     fs_bytes_free(&content);
     return status;
 }
+
+fs_status fs_case_of_text(const char *text, fs_case **settings, fs_error *error)
+{
+    FS_TRY(fs_case_create(settings, error));
+    return fs_case_parse(*settings, (const unsigned char *)text, strlen(text), "a built-in case",
+                         error);
+}

@@ -216,3 +216,17 @@ fs_status fs_key_parse(fs_key key, const char *text, fs_value *value, fs_error *
     }
     return parse_numeric(entry, text, value, error);
 }
+
+fs_status fs_split_assignment(const char *text, char *key, size_t size, const char **value,
+                              fs_error *error)
+{
+    const char *equals = strchr(text, '=');
+    if (equals == NULL) {
+        return FS_REFUSE(error, "'%.80s' is not SECTION.KEY=VALUE", text);
+    }
+    text += strspn(text, " \t");
+    fs_format(key, size, "%.*s", (int)(equals - text), text);
+    fs_trim(key);
+    *value = equals + 1;
+    return FS_OK;
+}

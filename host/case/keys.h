@@ -83,4 +83,8 @@ enum { FS_WRITES_NPY = 1 << 1, FS_WRITES_VTK = 1 << 2 };
 fs_status fs_key_parse(fs_key key, const char *text, fs_value *value, fs_error *error);
 bool fs_key_takes_path(fs_key key, const char *text);
 
+/* Splits SECTION.KEY=VALUE. */
+fs_status fs_split_assignment(const char *text, char *key, size_t size, const char **value,
+                              fs_error *error);
+
 #endif

@@ -167,7 +167,7 @@ fs_status cli_bench_report(const cli_arguments *arguments, const cJSON *rows, fs
     if (folder == NULL) {
         return FS_OK;
     }
-    FS_TRY(cli_clear_folder(arguments, cli_bench_files, error));
+    FS_TRY(fs_results_clear(arguments->values[OPTION_OUT], cli_bench_files, error));
     FS_TRY(fs_table_write_csv(fs_path_in(folder, "bench.csv").text, rows, error));
     FS_TRY(write_kernels(rows, fs_path_in(folder, "kernels.csv").text, error));
     return plot_times(rows, fs_path_in(folder, "bench.png").text, error);

@@ -2,6 +2,8 @@
 #ifndef FS_CLI_H
 #define FS_CLI_H
 
+#include "case/plan.h"
+#include "io/results.h"
 #include "io/table.h"
 
 typedef enum {
@@ -56,8 +58,13 @@ fs_status cli_devices(const cli_arguments *arguments, fs_error *error);
 /* options.c. Free arguments->all whatever the status. */
 fs_status cli_parse(const cli_command *command, int count, char **words, cli_arguments *arguments,
                     fs_error *error);
+/* The values of an option that repeats. There is room for more than any command accepts. */
+typedef struct {
+    const char *texts[2 * FS_KEYS];
+    size_t count;
+} cli_values;
+cli_values cli_values_of(const cli_arguments *arguments, cli_option option);
 void cli_print_help(const cli_command *command);
-const char *cli_option_name(cli_option option);
 fs_status cli_require(const cli_arguments *arguments, cli_option option, fs_error *error);
 /* Puts the option's name before a failure's message, and passes the status on. */
 fs_status cli_blame(cli_option option, fs_status status, fs_error *error);
@@ -79,10 +86,7 @@ fs_status cli_open_device(const cli_device_choice *choice, fs_device **device, f
 fs_status cli_load_case(const cli_arguments *arguments, const char *path, fs_case **settings,
                         fs_error *error);
 /* The same for a case that is complete, which is checked before any device is opened. */
-fs_status cli_load_whole_case(const cli_arguments *arguments, fs_case **settings, fs_error *error);
-/* Splits SECTION.KEY=VALUE. */
-fs_status cli_split_assignment(const char *text, char *key, size_t size, const char **value,
-                               fs_error *error);
+fs_status cli_load_plan(const cli_arguments *arguments, fs_plan *plan, fs_error *error);
 
 /* output.c */
 void cli_print(const cli_arguments *arguments, const cJSON *result);
@@ -90,9 +94,6 @@ void cli_print(const cli_arguments *arguments, const cJSON *result);
 void cli_print_text(const cli_arguments *arguments, char *json);
 /* With --out: refuses a folder that has these files, unless --force is given. */
 fs_status cli_check_folder(const cli_arguments *arguments, const char *const *files,
-                           fs_error *error);
-/* Makes the folder, and removes these files from it. */
-fs_status cli_clear_folder(const cli_arguments *arguments, const char *const *files,
                            fs_error *error);
 
 /* progress.c */

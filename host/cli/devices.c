@@ -1,5 +1,5 @@
 #include "cli/cli.h"
-#include "opencl/opencl.h"
+#include "device/opencl/opencl.h"
 
 #include <string.h>
 

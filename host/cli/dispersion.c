@@ -161,7 +161,7 @@ static fs_status report(const cli_arguments *arguments, curves *found, fs_error 
     if (folder == NULL) {
         return FS_OK;
     }
-    FS_TRY(cli_clear_folder(arguments, files, error));
+    FS_TRY(fs_results_clear(arguments->values[OPTION_OUT], files, error));
     FS_TRY(fs_table_write_csv(fs_path_in(folder, "dispersion.csv").text, found->rates, error));
     FS_TRY(fs_table_write_csv(fs_path_in(folder, "selection.csv").text, found->selections, error));
     FS_TRY(plot_curves(found, folder, error));

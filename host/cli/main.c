@@ -1,6 +1,5 @@
 #include "base/text.h"
 #include "cli/cli.h"
-#include "io/decode.h"
 
 #include <signal.h>
 #include <stdlib.h>

@@ -28,11 +28,6 @@ static const struct {
     [OPTION_HELP] = {"--help", "", "print this help"},
 };
 
-const char *cli_option_name(cli_option option)
-{
-    return options[option].name;
-}
-
 static bool takes(const cli_command *command, cli_option option)
 {
     return ((command->options | TAKES(JSON) | TAKES(HELP)) >> option & 1) != 0;
@@ -111,6 +106,17 @@ fs_status cli_parse(const cli_command *command, int count, char **words, cli_arg
     return FS_OK;
 }
 
+cli_values cli_values_of(const cli_arguments *arguments, cli_option option)
+{
+    cli_values values = {0};
+    for (size_t k = 0; k < arguments->count && values.count < FS_LENGTH(values.texts); ++k) {
+        if (arguments->all[k].option == option) {
+            values.texts[values.count++] = arguments->all[k].value;
+        }
+    }
+    return values;
+}
+
 fs_status cli_require(const cli_arguments *arguments, cli_option option, fs_error *error)
 {
     return arguments->values[option] != NULL
@@ -141,7 +147,7 @@ void cli_print_help(const cli_command *command)
         puts(
             "\nA LIST is a,b,c or first:last:count. A number may be an expression such as 6*pi/5.");
     }
-    if (command->run == cli_run) {
+    if (strcmp(command->name, "run") == 0) {
         puts("\nKeys:");
         for (fs_key key = 0; key < FS_KEYS; ++key) {
             const fs_key_entry *entry = fs_key_entry_of(key);

@@ -33,10 +33,3 @@ fs_status cli_check_folder(const cli_arguments *arguments, const char *const *fi
                ? FS_OK
                : fs_results_check(folder, files, arguments->values[OPTION_FORCE] != NULL, error);
 }
-
-fs_status cli_clear_folder(const cli_arguments *arguments, const char *const *files,
-                           fs_error *error)
-{
-    FS_TRY(fs_make_folder(arguments->values[OPTION_OUT], error));
-    return fs_results_remove(arguments->values[OPTION_OUT], files, error);
-}

@@ -1,5 +1,5 @@
 #include "cli/cli.h"
-#include "run/run.h"
+#include "run/checkpoint.h"
 
 fs_status cli_resume(const cli_arguments *arguments, fs_error *error)
 {

@@ -1,3 +1,4 @@
+#include "run/run.h"
 #include "cli/cli.h"
 
 fs_status cli_run(const cli_arguments *arguments, fs_error *error)
@@ -5,22 +6,22 @@ fs_status cli_run(const cli_arguments *arguments, fs_error *error)
     cli_device_choice choice = {0};
     FS_TRY(cli_choose_device(arguments, &choice, error));
     FS_TRY(cli_require(arguments, OPTION_OUT, error));
-    fs_case *settings = NULL;
+    fs_plan plan;
     fs_device *device = NULL;
-    fs_status status = cli_load_whole_case(arguments, &settings, error);
+    fs_status status = cli_load_plan(arguments, &plan, error);
     if (status == FS_OK) {
         status = cli_open_device(&choice, &device, error);
     }
     if (status == FS_OK) {
         char *summary = NULL;
         cli_progress progress = cli_progress_begin();
-        status = fs_run(settings, device, arguments->values[OPTION_OUT],
-                        arguments->values[OPTION_FORCE] != NULL, cli_progress_monitor, &progress,
-                        &summary, error);
+        status = fs_run_plan(&plan, device, arguments->values[OPTION_OUT],
+                             arguments->values[OPTION_FORCE] != NULL, cli_progress_monitor,
+                             &progress, &summary, error);
         cli_progress_end(&progress);
         cli_print_text(arguments, summary);
     }
     fs_device_close(device);
-    fs_case_free(settings);
+    fs_plan_free(&plan);
     return status;
 }

@@ -1,6 +1,6 @@
 /* From options to a case and a device. */
 #include "base/text.h"
-#include "case/plan.h"
+#include "case/planner.h"
 #include "cli/cli.h"
 #include "io/formula.h"
 #include "solver/backend.h"
@@ -61,25 +61,11 @@ fs_status cli_open_device(const cli_device_choice *choice, fs_device **device, f
     return FS_OK;
 }
 
-fs_status cli_split_assignment(const char *text, char *key, size_t size, const char **value,
-                               fs_error *error)
-{
-    const char *equals = strchr(text, '=');
-    if (equals == NULL) {
-        return FS_REFUSE(error, "'%.80s' is not SECTION.KEY=VALUE", text);
-    }
-    text += strspn(text, " \t");
-    fs_format(key, size, "%.*s", (int)(equals - text), text);
-    fs_trim(key);
-    *value = equals + 1;
-    return FS_OK;
-}
-
 static fs_status assign(fs_case *settings, const char *text, fs_error *error)
 {
     char key[128];
     const char *value = NULL;
-    FS_TRY(cli_split_assignment(text, key, sizeof key, &value, error));
+    FS_TRY(fs_split_assignment(text, key, sizeof key, &value, error));
     return fs_case_set(settings, key, value, error);
 }
 
@@ -99,11 +85,14 @@ fs_status cli_load_case(const cli_arguments *arguments, const char *path, fs_cas
     return FS_OK;
 }
 
-fs_status cli_load_whole_case(const cli_arguments *arguments, fs_case **settings, fs_error *error)
+fs_status cli_load_plan(const cli_arguments *arguments, fs_plan *plan, fs_error *error)
 {
-    FS_TRY(cli_load_case(arguments, arguments->operand, settings, error));
-    fs_plan plan;
-    const fs_status status = fs_plan_create(*settings, &plan, error);
-    fs_plan_free(&plan);
+    plan->settings = NULL;
+    fs_case *settings = NULL;
+    fs_status status = cli_load_case(arguments, arguments->operand, &settings, error);
+    if (status == FS_OK) {
+        status = fs_plan_create(settings, plan, error);
+    }
+    fs_case_free(settings);
     return status;
 }

@@ -56,7 +56,7 @@ static fs_status write_files(const cli_arguments *arguments, const cli_family *f
                              const cJSON *rows, fs_error *error)
 {
     const char *folder = arguments->values[OPTION_OUT];
-    FS_TRY(cli_clear_folder(arguments, files, error));
+    FS_TRY(fs_results_clear(arguments->values[OPTION_OUT], files, error));
     FS_TRY(fs_table_write_csv(fs_path_in(folder, "wave.csv").text, rows, error));
     FS_TRY(plot_speeds(family, folder, error));
     return write_profiles(family, folder, error);

@@ -1,6 +1,6 @@
 #include "io/archive.h"
 
-#include "io/decode.h"
+#include "base/text.h"
 
 #include <math.h>
 #include <string.h>
@@ -39,22 +39,33 @@ void fs_archive_end(fs_archive *archive)
     fwrite(&archive->checksum, sizeof archive->checksum, 1, archive->stream);
 }
 
+static fs_status check_signature(const unsigned char *bytes, size_t size, fs_error *error)
+{
+    return size >= sizeof signature + sizeof(int64_t) + sizeof(uint32_t) &&
+                   memcmp(bytes, signature, sizeof signature) == 0
+               ? FS_OK
+               : FS_REFUSE(error, "it is damaged, or not a checkpoint");
+}
+
+fs_status fs_archive_verify(const unsigned char *bytes, size_t size, fs_error *error)
+{
+    FS_TRY(check_signature(bytes, size, error));
+    uint32_t checksum = 0;
+    memcpy(&checksum, bytes + size - sizeof checksum, sizeof checksum);
+    return checksum == crc32_z(0, bytes, size - sizeof checksum)
+               ? FS_OK
+               : FS_REFUSE(error, "it is damaged: its checksum does not match");
+}
+
 fs_status fs_archive_open(const unsigned char *bytes, size_t size, fs_archive *archive,
                           fs_error *error)
 {
-    uint32_t checksum = 0;
-    if (size < sizeof signature + sizeof(int64_t) + sizeof checksum ||
-        memcmp(bytes, signature, sizeof signature) != 0) {
-        return FS_REFUSE(error, "it is damaged, or not a checkpoint");
-    }
-    size -= sizeof checksum;
-    memcpy(&checksum, bytes + size, sizeof checksum);
-    *archive = (fs_archive){.next = bytes + sizeof signature, .left = size - sizeof signature};
+    FS_TRY(check_signature(bytes, size, error));
+    *archive = (fs_archive){.next = bytes + sizeof signature,
+                            .left = size - sizeof signature - sizeof archive->checksum};
     const int64_t version = fs_archive_integer(archive, 0, 0, INT64_MAX);
-    if (checksum != crc32_z(0, bytes, size)) {
-        return FS_REFUSE(error, "it is damaged: its checksum does not match");
-    }
     if (version != FS_CHECKPOINT_VERSION) {
+        FS_TRY(fs_archive_verify(bytes, size, error));
         return FS_REFUSE(
             error, "it has format version %lld, and this fstefan reads up to %d; use a newer one",
             (long long)version, FS_CHECKPOINT_VERSION);

@@ -20,7 +20,9 @@ typedef struct {
 
 fs_archive fs_archive_begin(FILE *stream);
 void fs_archive_end(fs_archive *archive);
-/* Checks the signature, the version and the checksum of bytes that the caller keeps. */
+/* Checks the checksum, which takes a pass over the whole. */
+fs_status fs_archive_verify(const unsigned char *bytes, size_t size, fs_error *error);
+/* Checks the signature and the version of bytes that the caller keeps. */
 fs_status fs_archive_open(const unsigned char *bytes, size_t size, fs_archive *archive,
                           fs_error *error);
 

@@ -9,7 +9,5 @@
 fs_status fs_decode_text(const unsigned char *bytes, size_t count, char **text, fs_error *error);
 /* Rewrites typographic minus signs, spaces, times signs and pi as ASCII, in place. */
 void fs_plain_symbols(char *text);
-/* Replaces each byte that is not part of valid UTF-8 by '?'. */
-void fs_repair_utf8(char *text);
 
 #endif

@@ -94,8 +94,9 @@ static bool fails_to_remove(const char *path, void *error)
     return unlink(path) != 0 && fs_fail_on_file("remove", path, error) != FS_OK;
 }
 
-fs_status fs_results_remove(const char *folder, const char *const *patterns, fs_error *error)
+fs_status fs_results_clear(const char *folder, const char *const *patterns, fs_error *error)
 {
+    FS_TRY(fs_make_folder(folder, error));
     if (find(folder, patterns, fails_to_remove, error)) {
         return FS_FAILED;
     }

@@ -12,6 +12,8 @@ bool fs_results_include(const char *folder, const char *const *patterns, const c
 /* Refuses a folder with results, unless they may be overwritten. Writes nothing. */
 fs_status fs_results_check(const char *folder, const char *const *patterns, bool overwrite,
                            fs_error *error);
-fs_status fs_results_remove(const char *folder, const char *const *patterns, fs_error *error);
+
+/* Makes the folder, and removes these files from it. */
+fs_status fs_results_clear(const char *folder, const char *const *patterns, fs_error *error);
 
 #endif

@@ -1,50 +1,9 @@
 #include "io/table.h"
 
 #include "base/text.h"
-#include "io/decode.h"
 
 #include <math.h>
 #include <string.h>
-
-void fs_json_add_text(cJSON *object, const char *name, const char *text)
-{
-    cJSON *member = cJSON_AddStringToObject(object, name, text);
-    if (member != NULL) {
-        fs_repair_utf8(member->valuestring);
-    }
-}
-
-cJSON *fs_json_add_row(cJSON *list)
-{
-    cJSON *row = cJSON_CreateObject();
-    if (!cJSON_AddItemToArray(list, row)) {
-        cJSON_Delete(row);
-        return NULL;
-    }
-    return row;
-}
-
-double fs_json_number(const cJSON *object, const char *name)
-{
-    return cJSON_GetNumberValue(cJSON_GetObjectItemCaseSensitive(object, name));
-}
-
-const char *fs_json_string(const cJSON *object, const char *name)
-{
-    const char *text = cJSON_GetStringValue(cJSON_GetObjectItemCaseSensitive(object, name));
-    return text == NULL ? "" : text;
-}
-
-fs_status fs_json_finish(cJSON *value, char **text, fs_error *error)
-{
-    if (text != NULL) {
-        const fs_locale locale = fs_locale_enter();
-        *text = cJSON_Print(value);
-        fs_locale_leave(locale);
-    }
-    cJSON_Delete(value);
-    return text != NULL && *text == NULL ? FS_OUT_OF_MEMORY(error) : FS_OK;
-}
 
 enum { MOST_COLUMNS = 96 };
 

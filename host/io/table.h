@@ -1,19 +1,9 @@
-/* Results are JSON objects, or lists of them; these show them in other forms. */
+/* JSON results as tables and CSV files. */
 #ifndef FS_TABLE_H
 #define FS_TABLE_H
 
+#include "base/json.h"
 #include "io/files.h"
-
-#include <cJSON.h>
-
-/* Text from users is made valid UTF-8. */
-void fs_json_add_text(cJSON *object, const char *name, const char *text);
-cJSON *fs_json_add_row(cJSON *list);
-/* NaN and "" where the object has no such member. */
-double fs_json_number(const cJSON *object, const char *name);
-const char *fs_json_string(const cJSON *object, const char *name);
-/* Frees the value, and gives its text; `text` may be NULL. */
-fs_status fs_json_finish(cJSON *value, char **text, fs_error *error);
 
 /* A list as aligned columns, an object as lines. Members that are not scalars are left out. */
 void fs_table_print(FILE *stream, const cJSON *value);

@@ -1,8 +1,9 @@
 /* The checkpoint's layout. Released versions must stay readable: to change anything here, raise
  * FS_CHECKPOINT_VERSION, keep reading the old layout, and add a sample to tests/data. */
+#include "run/checkpoint.h"
 #include "base/system.h"
+#include "case/planner.h"
 #include "io/archive.h"
-#include "run/run.h"
 #include "solver/device.h"
 
 #include <limits.h>
@@ -13,6 +14,13 @@ typedef struct {
     bool is_opencl, is_double;
     fs_bytes case_text, series;
 } preamble;
+
+void fs_run_state_free(fs_run_state *run)
+{
+    fs_simulation_free(run->simulation);
+    fs_history_free(&run->history);
+    free(run->timeline.times);
+}
 
 static void transfer_preamble(fs_archive *archive, preamble *head)
 {
@@ -45,9 +53,9 @@ static void transfer_numbers(fs_archive *archive, fs_run_state *run, fs_solver_s
                                &watch->peak_mass,
                                &run->simulation->solve_seconds,
                                &run->history.interval,
-                               &run->film.span,
-                               &run->film.low,
-                               &run->film.high};
+                               &run->timeline.span,
+                               &run->timeline.low,
+                               &run->timeline.high};
     for (size_t k = 0; k < FS_LENGTH(numbers); ++k) {
         fs_archive_number(archive, numbers[k]);
     }
@@ -57,10 +65,11 @@ static void transfer_numbers(fs_archive *archive, fs_run_state *run, fs_solver_s
     watch->warned_negative = fs_archive_integer(archive, watch->warned_negative, 0, 1);
     watch->warned_wall = fs_archive_integer(archive, watch->warned_wall, 0, 1);
     watch->outcome = (fs_outcome)fs_archive_integer(archive, watch->outcome, FS_RUNNING, FS_FILLED);
-    run->film.intervals = (long)fs_archive_integer(archive, run->film.intervals, 0, INT_MAX);
+    run->timeline.intervals =
+        (long)fs_archive_integer(archive, run->timeline.intervals, 0, INT_MAX);
     archive->damaged =
         archive->damaged || !(state->t >= 0 && isfinite(state->t) && run->history.interval > 0 &&
-                              run->film.span >= 0 && run->film.high > run->film.low);
+                              run->timeline.span >= 0 && run->timeline.high > run->timeline.low);
 
     fs_warnings *warnings = &run->simulation->plan.warnings;
     warnings->count =
@@ -70,12 +79,13 @@ static void transfer_numbers(fs_archive *archive, fs_run_state *run, fs_solver_s
     }
 }
 
-static fs_status transfer_frame_times(fs_archive *archive, fs_film *film, fs_error *error)
+static fs_status transfer_frame_times(fs_archive *archive, fs_timeline *timeline, fs_error *error)
 {
-    const size_t count = fs_archive_count(archive, film->count, sizeof(double));
-    FS_TRY(fs_reserve(&film->times, &film->capacity, count, sizeof *film->times, error));
-    for (film->count = 0; film->count < count; ++film->count) {
-        fs_archive_number(archive, &film->times[film->count]);
+    const size_t count = fs_archive_count(archive, timeline->count, sizeof(double));
+    FS_TRY(
+        fs_reserve(&timeline->times, &timeline->capacity, count, sizeof *timeline->times, error));
+    for (timeline->count = 0; timeline->count < count; ++timeline->count) {
+        fs_archive_number(archive, &timeline->times[timeline->count]);
     }
     return FS_OK;
 }
@@ -130,9 +140,9 @@ static fs_status transfer_run(fs_archive *archive, fs_run_state *run, fs_error *
 {
     fs_simulation *simulation = run->simulation;
     const fs_grid *grid = &simulation->plan.problem.grid;
-    fs_solver_state state = *fs_run_now(run);
+    fs_solver_state state = *fs_solver_current(run->simulation->solver);
     transfer_numbers(archive, run, &state);
-    FS_TRY(transfer_frame_times(archive, &run->film, error));
+    FS_TRY(transfer_frame_times(archive, &run->timeline, error));
     FS_TRY(transfer_history(archive, &run->history, fs_grid_ny(grid), error));
     double *values = calloc(fs_solver_block_nodes(grid), sizeof *values);
     fs_status status = values == NULL ? FS_OUT_OF_MEMORY(error) : FS_OK;
@@ -147,10 +157,11 @@ static fs_status transfer_run(fs_archive *archive, fs_run_state *run, fs_error *
     return status;
 }
 
-static fs_status write_archive(fs_run_state *run, preamble *head, fs_error *error)
+static fs_status write_archive(fs_run_state *run, const char *folder, preamble *head,
+                               fs_error *error)
 {
     fs_output output;
-    FS_TRY(fs_output_open(&output, fs_path_in(run->folder, "checkpoint").text, error));
+    FS_TRY(fs_output_open(&output, fs_path_in(folder, "checkpoint").text, error));
     output.durable = true;
     fs_archive archive = fs_archive_begin(output.stream);
     transfer_preamble(&archive, head);
@@ -162,7 +173,7 @@ static fs_status write_archive(fs_run_state *run, preamble *head, fs_error *erro
     return fs_output_close(&output, status, error);
 }
 
-fs_status fs_checkpoint_write(fs_run_state *run, fs_error *error)
+fs_status fs_checkpoint_write(fs_run_state *run, const char *folder, fs_error *error)
 {
     const fs_open_backend *backend = &run->simulation->device->backend;
     char *text = fs_case_text(run->simulation->plan.settings);
@@ -173,9 +184,9 @@ fs_status fs_checkpoint_write(fs_run_state *run, fs_error *error)
                      backend->is_double,
                      {(unsigned char *)text, strlen(text), false},
                      {0}};
-    fs_status status = fs_map_file(fs_path_in(run->folder, "series.csv").text, &head.series, error);
+    fs_status status = fs_map_file(fs_path_in(folder, "series.csv").text, &head.series, error);
     if (status == FS_OK) {
-        status = write_archive(run, &head, error);
+        status = write_archive(run, folder, &head, error);
     }
     fs_bytes_free(&head.series);
     free(text);
@@ -211,7 +222,12 @@ static fs_status prepare(const preamble *head, const fs_case *changes, fs_device
         status = fs_case_merge(settings, changes, error);
     }
     if (status == FS_OK) {
-        status = fs_simulation_prepare(settings, device, simulation, error);
+        fs_plan plan;
+        status = fs_plan_create(settings, &plan, error);
+        if (status == FS_OK) {
+            status = fs_simulation_prepare(&plan, device, simulation, error);
+        }
+        fs_plan_free(&plan);
     }
     fs_case_free(settings);
     return status;
@@ -222,16 +238,18 @@ static fs_status fit_to_end(fs_run_state *run, fs_error *error)
 {
     fs_plan *plan = &run->simulation->plan;
     const double end = fs_plan_number(plan, FS_KEY_END);
-    if (end < fs_run_now(run)->t) {
+    if (end < fs_solver_current(run->simulation->solver)->t) {
         return fs_case_refuse(plan->settings, FS_KEY_END, error,
-                              "the run is already at t = %g, past %g", fs_run_now(run)->t, end);
+                              "the run is already at t = %g, past %g",
+                              fs_solver_current(run->simulation->solver)->t, end);
     }
-    run->film.span = run->film.span > 0 ? run->film.span : end;
-    return run->film.intervals == 0 || end == 0
+    run->timeline.span = run->timeline.span > 0 ? run->timeline.span : end;
+    return run->timeline.intervals == 0 || end == 0
                ? FS_OK
                : fs_plan_set_number(
                      plan, FS_KEY_FRAMES,
-                     1 + ceil(end / run->film.span * (double)run->film.intervals - 1e-9), error);
+                     1 + ceil(end / run->timeline.span * (double)run->timeline.intervals - 1e-9),
+                     error);
 }
 
 fs_status fs_checkpoint_read(const fs_bytes *content, const fs_case *changes, fs_device *device,
@@ -239,6 +257,7 @@ fs_status fs_checkpoint_read(const fs_bytes *content, const fs_case *changes, fs
 {
     fs_archive archive;
     preamble head = {0};
+    FS_TRY(fs_archive_verify(content->bytes, content->size, error));
     FS_TRY(open_checkpoint(content, &archive, &head, error));
     FS_TRY(prepare(&head, changes, device, &run->simulation, error));
     FS_TRY(transfer_run(&archive, run, error));
@@ -248,7 +267,8 @@ fs_status fs_checkpoint_read(const fs_bytes *content, const fs_case *changes, fs
     *series = head.series;
     if (head.is_double != device->backend.is_double) {
         fs_warn(&run->simulation->plan.warnings, "the precision changed to %s at t = %.4g",
-                fs_device_property(device, "precision"), fs_run_now(run)->t);
+                fs_device_property(device, "precision"),
+                fs_solver_current(run->simulation->solver)->t);
     }
     return fit_to_end(run, error);
 }

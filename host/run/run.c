@@ -1,162 +1,180 @@
-/* Runs a case, or resumes one, to its end. */
+/* Runs a case, or resumes one, and hands each state to the writers. */
 #include "run/run.h"
 
 #include "base/system.h"
+#include "case/planner.h"
 #include "io/results.h"
-
-#include <stdlib.h>
-#include <unistd.h>
-
-const char *const *fs_run_files(void)
-{
-    static const char *const patterns[] = {"summary.json",
-                                           "checkpoint",
-                                           "case.ini",
-                                           "series.csv",
-                                           "series.png",
-                                           "fronts.png",
-                                           "spectrum.csv",
-                                           "spectrum.png",
-                                           "fields.pvd",
-                                           "frames/frame_#.png",
-                                           "fronts/front_#.csv",
-                                           "fields/u_#.npy",
-                                           "fields/phi_#.npy",
-                                           "fields/u_final.npy",
-                                           "fields/phi_final.npy",
-                                           "fields/fields_#.vti",
-                                           "fields/fields_final.vti",
-                                           NULL};
-    return patterns;
-}
-
-void fs_run_state_free(fs_run_state *run)
-{
-    fs_simulation_free(run->simulation);
-    for (size_t k = 0; k < run->history.count; ++k) {
-        free(run->history.fronts[k].front.points);
-    }
-    free(run->film.times);
-    if (run->series_file >= 0) {
-        close(run->series_file);
-    }
-}
+#include "output/summary.h"
+#include "output/writers.h"
+#include "run/checkpoint.h"
 
 typedef struct {
-    fs_monitor monitor;
-    void *context;
-    size_t warnings_told;
-    bool interrupted;
-} observer;
+    fs_run_state state;
+    fs_view view;
+    fs_writers writers;
+    fs_observer observer;
+    long saved_steps; /* in the last checkpoint written */
+    double saved_at;
+    fs_error cause;
+} runner;
 
-static void report(const fs_run_state *run, observer *watcher)
+static void look_at(runner *run, const char *folder)
 {
-    const double end = fs_plan_number(&run->simulation->plan, FS_KEY_END);
-    const char *warning = NULL;
-    do {
-        warning = fs_simulation_warning(run->simulation, watcher->warnings_told);
-        watcher->warnings_told += warning != NULL ? 1 : 0;
-        if (watcher->monitor != NULL &&
-            !watcher->monitor(watcher->context, fs_run_now(run)->t, end, warning)) {
-            watcher->interrupted = true;
-        }
-    } while (warning != NULL);
+    const fs_simulation *simulation = run->state.simulation;
+    run->view = (fs_view){folder,
+                          &simulation->plan,
+                          simulation->device,
+                          simulation->solver,
+                          fs_solver_current(simulation->solver),
+                          &run->state.timeline,
+                          &run->state.history,
+                          NULL};
+    run->saved_steps = -1;
+    run->saved_at = fs_seconds();
 }
 
-static bool has_ended(const fs_run_state *run)
+static double end_of(const runner *run)
 {
-    return run->simulation->watch.outcome != FS_RUNNING ||
-           fs_run_now(run)->t >= fs_plan_number(&run->simulation->plan, FS_KEY_END);
+    return fs_plan_number(run->view.plan, FS_KEY_END);
 }
 
-static fs_status record_state(fs_run_state *run, bool is_frame, fs_error *error)
+static bool has_ended(const runner *run)
 {
-    FS_TRY(fs_series_append(run, error));
-    FS_TRY(fs_history_note(run, false, error));
-    return is_frame || has_ended(run) ? fs_film_shoot(run, error) : FS_OK;
+    return run->state.simulation->watch.outcome != FS_RUNNING || run->view.now->t >= end_of(run);
 }
 
-static fs_status step_to_end(fs_run_state *run, observer *watcher, fs_error *error)
+static fs_status tell(runner *run, fs_event event)
 {
-    const double checkpoint_seconds =
-        fs_plan_number(&run->simulation->plan, FS_KEY_CHECKPOINT_SECONDS);
-    double saved_at = fs_seconds();
-    for (report(run, watcher); !has_ended(run) && !watcher->interrupted; report(run, watcher)) {
-        if (fs_seconds() - saved_at >= checkpoint_seconds) {
-            FS_TRY(fs_checkpoint_write(run, error));
-            saved_at = fs_seconds();
-        }
-        const double until = fs_film_next_time(run);
-        FS_TRY(fs_simulation_step(run->simulation, until, error));
-        FS_TRY(record_state(run, fs_run_now(run)->t >= until, error));
+    return fs_writers_tell(&run->writers, event, &run->view, &run->cause);
+}
+
+/* Makes the present state the next frame, unless it is the last one written. */
+static fs_status shoot(runner *run)
+{
+    fs_timeline *timeline = &run->state.timeline;
+    const double t = run->view.now->t;
+    if (fs_plan_number(run->view.plan, FS_KEY_FRAMES) == 0 ||
+        (timeline->count > 0 && timeline->times[timeline->count - 1] == t)) {
+        return FS_OK;
     }
-    FS_TRY(fs_checkpoint_write(run, error));
-    if (has_ended(run)) {
-        FS_TRY(fs_film_shoot(run, error));
-        FS_TRY(fs_arrays_write(run, "final", error));
-        return fs_arrays_write_index(run, true, error);
+    FS_TRY(fs_reserve(&timeline->times, &timeline->capacity, timeline->count + 1,
+                      sizeof *timeline->times, &run->cause));
+    timeline->times[timeline->count++] = t;
+    return tell(run, FS_ON_FRAME);
+}
+
+static fs_status record_state(runner *run, bool is_frame)
+{
+    FS_TRY(tell(run, FS_ON_STATE));
+    FS_TRY(fs_history_note(&run->state.history, run->view.solver, end_of(run), false, &run->cause));
+    return is_frame || has_ended(run) ? shoot(run) : FS_OK;
+}
+
+static fs_status save(runner *run)
+{
+    if (run->saved_steps != run->view.now->steps) {
+        FS_TRY(fs_checkpoint_write(&run->state, run->view.folder, &run->cause));
+        run->saved_steps = run->view.now->steps;
+        run->saved_at = fs_seconds();
     }
     return FS_OK;
 }
 
+static fs_status step_to_end(runner *run)
+{
+    fs_simulation *simulation = run->state.simulation;
+    const double checkpoint_seconds = fs_plan_number(run->view.plan, FS_KEY_CHECKPOINT_SECONDS);
+    while (fs_observer_report(&run->observer, &simulation->plan.warnings, run->view.now->t,
+                              end_of(run)) &&
+           !has_ended(run)) {
+        if (fs_seconds() - run->saved_at >= checkpoint_seconds) {
+            FS_TRY(save(run));
+        }
+        const double until = fs_timeline_next(&run->state.timeline, run->view.now->t, end_of(run));
+        FS_TRY(fs_simulation_step(simulation, until, &run->cause));
+        FS_TRY(record_state(run, run->view.now->t >= until));
+    }
+    FS_TRY(save(run));
+    if (!has_ended(run)) {
+        return FS_OK;
+    }
+    FS_TRY(shoot(run));
+    return tell(run, FS_ON_END);
+}
+
 /* A failed run keeps what it wrote, and gets a summary if one can still be written. */
-static fs_status conclude(fs_run_state *run, fs_status status, char **summary, fs_error *cause)
+static fs_status conclude(runner *run, fs_status status, char **summary)
 {
-    if (status == FS_OK) {
-        const char *outcome = run->simulation->watch.outcome != FS_RUNNING
-                                  ? fs_simulation_outcome(run->simulation)
-                              : has_ended(run) ? "finished"
-                                               : "interrupted";
-        status = fs_summary_write(run, outcome, NULL, summary, cause);
+    const fs_simulation *simulation = run->state.simulation;
+    fs_error *error = status == FS_OK ? &run->cause : NULL;
+    cJSON *findings = cJSON_CreateObject();
+    fs_status plotted =
+        simulation->watch.outcome == FS_BROKEN
+            ? FS_OK
+            : fs_history_note(&run->state.history, run->view.solver, end_of(run), true, error);
+    if (plotted == FS_OK) {
+        plotted = fs_writers_conclude(&run->view, findings, error);
     }
-    if (status != FS_OK) {
-        fs_summary_write(run, "failed", cause->message, summary, NULL);
-    }
-    return status == FS_OK ? FS_OK : FS_FAILED;
+    const bool failed = status != FS_OK || plotted != FS_OK;
+    const fs_verdict verdict = {
+        failed                                    ? "failed"
+        : simulation->watch.outcome != FS_RUNNING ? fs_simulation_outcome(simulation)
+        : has_ended(run)                          ? "finished"
+                                                  : "interrupted",
+        failed ? run->cause.message : NULL, simulation->solve_seconds, findings};
+    const fs_status written =
+        fs_summary_write(&run->view, &verdict, summary, failed ? NULL : error);
+    cJSON_Delete(findings);
+    return failed || written != FS_OK ? FS_FAILED : FS_OK;
 }
 
-static fs_status write_case(const fs_run_state *run, fs_error *error)
+static fs_status clear_folder(const fs_view *view, fs_error *error)
 {
-    char *text = fs_case_text(run->simulation->plan.settings);
-    const fs_status status =
-        text == NULL ? FS_OUT_OF_MEMORY(error)
-                     : fs_write_text_file(fs_path_in(run->folder, "case.ini").text, text, error);
-    free(text);
-    return status;
-}
-
-static fs_status clear_folder(const fs_run_state *run, fs_error *error)
-{
-    const fs_plan *plan = &run->simulation->plan;
+    const fs_file_list files = fs_run_files();
     for (fs_key key = 0; key < FS_KEYS; ++key) {
-        const char *text = fs_plan_text(plan, key);
+        const char *text = fs_plan_text(view->plan, key);
         if (text != NULL && fs_key_takes_path(key, text) &&
-            fs_results_include(run->folder, fs_run_files(), text)) {
-            return fs_case_refuse(plan->settings, key, error,
+            fs_results_include(view->folder, files.patterns, text)) {
+            return fs_case_refuse(view->plan->settings, key, error,
                                   "%s is one of the results that this run would overwrite", text);
         }
     }
-    FS_TRY(fs_make_folder(run->folder, error));
-    return fs_results_remove(run->folder, fs_run_files(), error);
+    return fs_results_clear(view->folder, files.patterns, error);
 }
 
-static fs_status run_from_start(fs_run_state *run, observer *watcher, fs_error *error)
+static fs_status run_from_start(runner *run)
 {
-    FS_TRY(write_case(run, error));
-    FS_TRY(fs_series_begin(run, NULL, 0, error));
-    FS_TRY(fs_film_begin(run, error));
-    FS_TRY(record_state(run, run->film.intervals > 0, error));
-    FS_TRY(fs_checkpoint_write(run, error));
-    return step_to_end(run, watcher, error);
+    run->state.timeline = fs_timeline_of(run->view.plan, run->view.now);
+    FS_TRY(tell(run, FS_ON_BEGIN));
+    FS_TRY(record_state(run, run->state.timeline.intervals > 0));
+    FS_TRY(save(run));
+    return step_to_end(run);
 }
 
-static fs_status finish(fs_run_state *run, fs_status status, const fs_error *cause, fs_error *error)
+static fs_status finish(runner *run, fs_status status, fs_error *error)
 {
-    fs_run_state_free(run);
+    fs_writers_free(&run->writers);
+    fs_run_state_free(&run->state);
     if (status != FS_OK && error != NULL) {
-        *error = *cause;
+        *error = run->cause;
     }
     return status;
+}
+
+fs_status fs_run_plan(fs_plan *plan, fs_device *device, const char *folder, bool overwrite,
+                      fs_monitor monitor, void *context, char **summary, fs_error *error)
+{
+    FS_TRY(fs_results_check(folder, fs_run_files().patterns, overwrite, error));
+    runner run = {.observer = {.monitor = monitor, .context = context}};
+    fs_status status = fs_simulation_start(plan, device, &run.state.simulation, &run.cause);
+    if (status == FS_OK) {
+        look_at(&run, folder);
+        status = clear_folder(&run.view, &run.cause);
+    }
+    if (status == FS_OK) {
+        status = conclude(&run, run_from_start(&run), summary);
+    }
+    return finish(&run, status, error);
 }
 
 fs_status fs_run(const fs_case *settings, fs_device *device, const char *folder, bool overwrite,
@@ -165,27 +183,21 @@ fs_status fs_run(const fs_case *settings, fs_device *device, const char *folder,
     if (summary != NULL) {
         *summary = NULL;
     }
-    FS_TRY(fs_results_check(folder, fs_run_files(), overwrite, error));
-    fs_run_state run = {.folder = folder, .series_file = -1};
-    observer watcher = {monitor, context, 0, false};
-    fs_error cause = {""};
-    fs_status status = fs_simulation_create(settings, device, &run.simulation, &cause);
+    fs_plan plan;
+    fs_status status = fs_plan_create(settings, &plan, error);
     if (status == FS_OK) {
-        status = clear_folder(&run, &cause);
+        status = fs_run_plan(&plan, device, folder, overwrite, monitor, context, summary, error);
     }
-    if (status == FS_OK) {
-        status = conclude(&run, run_from_start(&run, &watcher, &cause), summary, &cause);
-    }
-    return finish(&run, status, &cause, error);
+    fs_plan_free(&plan);
+    return status;
 }
 
-static fs_status run_from_checkpoint(fs_run_state *run, const fs_bytes *series, observer *watcher,
-                                     fs_error *error)
+static fs_status run_from_checkpoint(runner *run, const fs_bytes *series)
 {
-    FS_TRY(fs_series_begin(run, series->bytes, series->size, error));
-    FS_TRY(write_case(run, error));
-    FS_TRY(fs_film_begin(run, error));
-    return step_to_end(run, watcher, error);
+    run->view.earlier_series = series;
+    const fs_status status = tell(run, FS_ON_BEGIN);
+    run->view.earlier_series = NULL;
+    return status == FS_OK ? step_to_end(run) : status;
 }
 
 fs_status fs_resume(const char *folder, const fs_case *changes, fs_device *device,
@@ -194,21 +206,20 @@ fs_status fs_resume(const char *folder, const fs_case *changes, fs_device *devic
     if (summary != NULL) {
         *summary = NULL;
     }
-    FS_TRY(fs_results_check(folder, fs_run_files(), true, error));
+    FS_TRY(fs_results_check(folder, fs_run_files().patterns, true, error));
     const fs_path path = fs_path_in(folder, "checkpoint");
     fs_bytes content;
     FS_TRY(fs_map_file(path.text, &content, error));
-    fs_run_state run = {.folder = folder, .series_file = -1};
-    observer watcher = {monitor, context, 0, false};
-    fs_error cause = {""};
+    runner run = {.observer = {.monitor = monitor, .context = context}};
     fs_bytes series = {0};
-    fs_status status = fs_checkpoint_read(&content, changes, device, &run, &series, &cause);
+    fs_status status =
+        fs_checkpoint_read(&content, changes, device, &run.state, &series, &run.cause);
     if (status == FS_OK) {
-        status =
-            conclude(&run, run_from_checkpoint(&run, &series, &watcher, &cause), summary, &cause);
+        look_at(&run, folder);
+        status = conclude(&run, run_from_checkpoint(&run, &series), summary);
     } else {
-        fs_error_prefix(&cause, "cannot resume from %s: ", path.text);
+        fs_error_prefix(&run.cause, "cannot resume from %s: ", path.text);
     }
     fs_bytes_free(&content);
-    return finish(&run, status, &cause, error);
+    return finish(&run, status, error);
 }

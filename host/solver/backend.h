@@ -9,7 +9,7 @@
 #define FS_KERNEL_ID(name, shape, buffers, part) FS_KERNEL_##name,
 typedef enum { FS_KERNELS(FS_KERNEL_ID) FS_KERNEL_COUNT } fs_kernel;
 
-typedef enum { FS_SHAPE_GRID, FS_SHAPE_LIST, FS_SHAPE_GROUP } fs_launch_shape;
+typedef enum { FS_SHAPE_GRID, FS_SHAPE_ROWS, FS_SHAPE_LIST, FS_SHAPE_GROUP } fs_launch_shape;
 typedef enum { FS_PART_FRONT, FS_PART_BULK, FS_PART_OTHER } fs_step_part;
 
 typedef struct {

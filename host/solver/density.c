@@ -5,9 +5,8 @@
 
 static fs_status classify(fs_solver *solver, fs_error *error)
 {
-    const fs_parameters *p = &solver->parameters;
-    return FS_LAUNCH(classify_blocks, fs_divide_up(p->x.nodes, FS_BLOCK_WIDTH) * p->y.tiles,
-                     B(SLOTS), B(PHI), FINEST(KINDS));
+    return FS_LAUNCH(classify_blocks, fs_level_blocks(solver->levels), B(SLOTS), B(PHI),
+                     FINEST(KINDS));
 }
 
 /* The new density takes the place of the oldest. */

@@ -1,68 +1,11 @@
 #include "solver/device.h"
 
 #include "base/text.h"
-#include "cpu/cpu.h"
-#include "opencl/opencl.h"
 
 #include <assert.h>
 #include <math.h>
-#include <omp.h>
 #include <stdlib.h>
 #include <string.h>
-
-static fs_status open_backend(fs_backend backend, const char *name, fs_precision precision,
-                              int threads, fs_open_backend *opened, fs_error *error)
-{
-    if (threads < 0 || threads > FS_MOST_THREADS) {
-        return FS_REFUSE(error, "threads: %d is not between 1 and %d", threads, FS_MOST_THREADS);
-    }
-    if (backend == FS_BACKEND_CPU && name != NULL) {
-        return FS_REFUSE(error, "device: '%s' names an OpenCL device, but the back end is cpu",
-                         name);
-    }
-    if (backend == FS_BACKEND_CPU ||
-        (backend == FS_BACKEND_AUTO && name == NULL && !fs_opencl_has_device(precision))) {
-        return fs_cpu_open(precision != FS_PRECISION_SINGLE, threads, opened, error);
-    }
-    return fs_opencl_open(name, precision, threads, opened, error);
-}
-
-fs_status fs_device_open(fs_backend backend, const char *name, fs_precision precision, int threads,
-                         fs_device **opened, fs_error *error)
-{
-    *opened = NULL;
-    fs_device *device = calloc(1, sizeof *device);
-    if (device == NULL) {
-        return FS_OUT_OF_MEMORY(error);
-    }
-    const fs_status status =
-        open_backend(backend, name, precision, threads, &device->backend, error);
-    if (status != FS_OK) {
-        free(device);
-        return status;
-    }
-    device->host_threads = threads > 0 ? threads : omp_get_max_threads();
-    *opened = device;
-    return FS_OK;
-}
-
-void fs_device_close(fs_device *device)
-{
-    if (device != NULL) {
-        device->backend.ops->close(device->backend.state);
-        free(device);
-    }
-}
-
-const char *fs_device_property(const fs_device *device, const char *property)
-{
-    static const char *const names[] = {"backend", "name", "type", "precision"};
-    const fs_open_backend *backend = &device->backend;
-    const char *const values[] = {backend->kind, backend->name, backend->type,
-                                  backend->is_double ? "double" : "single"};
-    const int index = fs_word_index(property, names, FS_LENGTH(names));
-    return index < 0 ? NULL : values[index];
-}
 
 size_t fs_device_real_size(const fs_device *device)
 {

@@ -38,7 +38,7 @@ static size_t first_real(const band_part *part)
     return (size_t)part->first_slot * FS_TILE_NODES * FS_MOTION_REALS;
 }
 
-static fs_status read_band_part(fs_solver *solver, int first_row, int rows, band_part *part,
+static fs_status read_band_part(const fs_solver *solver, int first_row, int rows, band_part *part,
                                 fs_error *error)
 {
     const size_t across = (size_t)solver->parameters.x.tiles;
@@ -81,7 +81,7 @@ static double *motion_at(const fs_solver *solver, const band_part *part, fs_fiel
 }
 
 /* Exactly one of `from` and `to` is given. */
-static fs_status move_band_field(fs_solver *solver, fs_field field, int first_row, int rows,
+static fs_status move_band_field(const fs_solver *solver, fs_field field, int first_row, int rows,
                                  const double *from, double *to, fs_error *error)
 {
     band_part part = {0};
@@ -116,8 +116,8 @@ fs_status fs_solver_write(fs_solver *solver, fs_field field, int first_row, int 
                                        (size_t)first_row * nx, (size_t)rows * nx, values, error);
 }
 
-fs_status fs_solver_read(fs_solver *solver, fs_field field, int first_row, int rows, double *values,
-                         fs_error *error)
+fs_status fs_solver_read(const fs_solver *solver, fs_field field, int first_row, int rows,
+                         double *values, fs_error *error)
 {
     const size_t nx = (size_t)solver->parameters.x.nodes;
     return field >= FS_FIELD_SPEED
@@ -126,7 +126,8 @@ fs_status fs_solver_read(fs_solver *solver, fs_field field, int first_row, int r
                                       (size_t)first_row * nx, (size_t)rows * nx, values, error);
 }
 
-fs_status fs_solver_sample(fs_solver *solver, int width, int height, float *pixels, fs_error *error)
+fs_status fs_solver_sample(const fs_solver *solver, int width, int height, float *pixels,
+                           fs_error *error)
 {
     const size_t count = (size_t)width * (size_t)height;
     fs_parameters p = solver->parameters;
@@ -147,5 +148,27 @@ fs_status fs_solver_sample(fs_solver *solver, int width, int height, float *pixe
     for (size_t k = 0; status == FS_OK && k < count; ++k) {
         pixels[k] = pixels[k] < 1e29F ? pixels[k] : NAN;
     }
+    return status;
+}
+
+fs_status fs_solver_read_visible(const fs_solver *solver, fs_field field, int first_row, int rows,
+                                 double *values, fs_error *error)
+{
+    const fs_problem *problem = &solver->problem;
+    const size_t count = (size_t)rows * (size_t)fs_grid_nx(&problem->grid);
+    double *phi = calloc(count, sizeof *phi);
+    if (phi == NULL) {
+        return FS_OUT_OF_MEMORY(error);
+    }
+    fs_status status = fs_solver_read(solver, FS_FIELD_PHI, first_row, rows, phi, error);
+    if (status == FS_OK && field == FS_FIELD_U) {
+        status = fs_solver_read(solver, field, first_row, rows, values, error);
+    }
+    for (size_t k = 0; status == FS_OK && k < count; ++k) {
+        values[k] = field == FS_FIELD_PHI ? phi[k] * problem->grid.spacing
+                    : phi[k] < 0          ? values[k]
+                                          : problem->model.uf;
+    }
+    free(phi);
     return status;
 }

@@ -49,7 +49,7 @@ fs_status fs_front_list_loaded(fs_solver *solver, fs_error *error)
     solver->band_tiles = counts[FS_COUNT_TILES];
     solver->state.front_points = counts[FS_COUNT_POINTS];
     FS_TRY(fs_solver_reserve(solver, solver->band_tiles, solver->state.front_points, error));
-    return FS_LAUNCH_GRID(flatten_far_field, &solver->parameters, B(SLOTS), B(PHI));
+    return FS_LAUNCH_GRID(flatten_far_field, &solver->parameters, B(SLOTS), B(PHI), B(U));
 }
 
 /* From the marked edges to linked points with their curvature. */

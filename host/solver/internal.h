@@ -82,6 +82,11 @@ static inline int fs_divide_up(int count, int size)
     return (count + size - 1) / size;
 }
 
+static inline int fs_level_blocks(const fs_level *level)
+{
+    return fs_divide_up(level->x.nodes, FS_BLOCK_WIDTH) * level->y.tiles;
+}
+
 /* storage.c: grows the band and front buffers so that these counts leave room for a step. */
 fs_status fs_solver_reserve(fs_solver *solver, int tiles, int points, fs_error *error);
 

@@ -71,7 +71,7 @@ fs_status fs_multigrid_coarsen(fs_solver *solver, fs_error *error)
 {
     for (int depth = 1; depth < solver->levels_in_use; ++depth) {
         const fs_parameters p = transfer_parameters(solver, depth, depth - 1);
-        const int blocks = fs_divide_up(p.x.nodes, FS_BLOCK_WIDTH) * p.y.tiles;
+        const int blocks = fs_level_blocks(&solver->levels[depth]);
         FS_TRY(fs_device_launch(solver->device, FS_KERNEL_coarsen_blocks, &p, (size_t)blocks, 1,
                                 FS_BUFFER_LIST(AT(depth - 1, KINDS), AT(depth, KINDS)), error));
         FS_TRY(FS_LAUNCH_GRID(coarsen_operator, &p, AT(depth, KINDS), AT(depth - 1, KINDS),

@@ -66,7 +66,7 @@ static void trace_curve(tracer *trace, int n)
     ++trace->curve;
 }
 
-static fs_status trace_front(fs_solver *solver, tracer *trace, fs_error *error)
+static fs_status trace_front(const fs_solver *solver, tracer *trace, fs_error *error)
 {
     const int count = solver->state.front_points;
     FS_TRY(fs_device_read(solver->device, B(LINKS), 0, (size_t)count * sizeof(fs_link),
@@ -84,7 +84,7 @@ static fs_status trace_front(fs_solver *solver, tracer *trace, fs_error *error)
     return FS_OK;
 }
 
-fs_status fs_solver_read_front(fs_solver *solver, fs_front *front, fs_error *error)
+fs_status fs_solver_read_front(const fs_solver *solver, fs_front *front, fs_error *error)
 {
     const size_t room = (size_t)solver->state.front_points + 1;
     *front = (fs_front){calloc(2 * room, sizeof(fs_front_point)), 0};

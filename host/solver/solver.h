@@ -58,11 +58,14 @@ size_t fs_solver_block_nodes(const fs_grid *grid);
 int fs_solver_host_threads(const fs_solver *solver);
 fs_status fs_solver_write(fs_solver *solver, fs_field field, int first_row, int rows,
                           const double *values, fs_error *error);
-fs_status fs_solver_read(fs_solver *solver, fs_field field, int first_row, int rows, double *values,
-                         fs_error *error);
-fs_status fs_solver_read_front(fs_solver *solver, fs_front *front, fs_error *error);
+fs_status fs_solver_read(const fs_solver *solver, fs_field field, int first_row, int rows,
+                         double *values, fs_error *error);
+/* FS_FIELD_U, which is uf where vacant, or FS_FIELD_PHI as a length. */
+fs_status fs_solver_read_visible(const fs_solver *solver, fs_field field, int first_row, int rows,
+                                 double *values, fs_error *error);
+fs_status fs_solver_read_front(const fs_solver *solver, fs_front *front, fs_error *error);
 /* The density at the centres of width by height pixels, row 0 at y = 0; NaN where vacant. */
-fs_status fs_solver_sample(fs_solver *solver, int width, int height, float *pixels,
+fs_status fs_solver_sample(const fs_solver *solver, int width, int height, float *pixels,
                            fs_error *error);
 
 /* Makes phi, which may be any level set, a distance, and finds the first speed. */

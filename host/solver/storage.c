@@ -42,9 +42,8 @@ static void lay_out_levels(fs_solver *solver)
 
 static size_t level_buffer_bytes(const fs_level *level, fs_level_buffer name)
 {
-    return name == FS_KINDS
-               ? (size_t)fs_divide_up(level->x.nodes, FS_BLOCK_WIDTH) * (size_t)level->y.tiles
-               : (size_t)level->x.nodes * (size_t)level->y.nodes * sizeof(float);
+    return name == FS_KINDS ? (size_t)fs_level_blocks(level)
+                            : (size_t)level->x.nodes * (size_t)level->y.nodes * sizeof(float);
 }
 
 static size_t buffer_bytes(const fs_solver *solver, size_t real, fs_buffer_name name)

@@ -1,10 +1,11 @@
 /* Feeds arbitrary bytes to the readers that the project wrote itself. */
 #include "fuzz/readers.h"
 
+#include "base/text.h"
 #include "io/decode.h"
 #include "io/formula.h"
 #include "io/npy.h"
-#include "run/run.h"
+#include "run/checkpoint.h"
 #include "solver/device.h"
 
 #include <stdlib.h>
@@ -72,12 +73,12 @@ static void fuzz_checkpoint(const uint8_t *data, size_t size)
     require(fs_device_open(FS_BACKEND_CPU, NULL, FS_PRECISION_DOUBLE, 1, &device, NULL) == FS_OK);
     device->backend.memory = 4e6;
     const fs_bytes content = {bytes, size + sizeof checksum, false};
-    fs_run_state run = {.series_file = -1};
+    fs_run_state run = {0};
     fs_bytes series;
     if (fs_checkpoint_read(&content, NULL, device, &run, &series, NULL) == FS_OK) {
-        fs_history_note(&run, true, NULL);
+        fs_history_note(&run.history, run.simulation->solver, 1, true, NULL);
         if (fs_simulation_step(run.simulation, INFINITY, NULL) == FS_OK) {
-            fs_history_note(&run, false, NULL);
+            fs_history_note(&run.history, run.simulation->solver, 1, false, NULL);
         }
     }
     fs_run_state_free(&run);

@@ -4,7 +4,9 @@
 
 #include "base/system.h"
 #include "base/text.h"
-#include "run/run.h"
+#include "io/table.h"
+#include "output/columns.h"
+#include "study/compare.h"
 
 #include <setjmp.h>
 #include <stdarg.h>

@@ -1,0 +1,173 @@
+#include "case/planner.h"
+
+#include "base/text.h"
+#include "case/wave_plan.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static fs_status set_default(fs_plan *plan, fs_key key, const char *text, fs_error *error)
+{
+    return fs_plan_text(plan, key) != NULL || text == NULL
+               ? FS_OK
+               : fs_case_assign(plan->settings, key, text, "", "", error);
+}
+
+static bool applies(const fs_plan *plan, fs_key key)
+{
+    const unsigned shapes = fs_key_entry_of(key)->shapes;
+    return shapes == 0 || (shapes >> plan->shape & 1) != 0;
+}
+
+static fs_status fill_defaults(fs_plan *plan, fs_error *error)
+{
+    static const fs_key required[] = {FS_KEY_KAPPA,  FS_KEY_RADIUS,    FS_KEY_SIZE_X,
+                                      FS_KEY_SIZE_Y, FS_KEY_LEVEL_SET, FS_KEY_FILE};
+    FS_TRY(set_default(plan, FS_KEY_SHAPE, fs_key_entry_of(FS_KEY_SHAPE)->fallback, error));
+    plan->shape = (fs_shape)fs_plan_word(plan, FS_KEY_SHAPE);
+    for (fs_key key = 0; key < FS_KEYS; ++key) {
+        fs_setting *setting = &plan->settings->settings[key];
+        if (applies(plan, key)) {
+            FS_TRY(set_default(plan, key, fs_key_entry_of(key)->fallback, error));
+        } else if (setting->text != NULL) {
+            fs_warn(&plan->warnings, "%s has no effect with shape = %s", fs_key_entry_of(key)->name,
+                    fs_plan_text(plan, FS_KEY_SHAPE));
+            free(setting->text);
+            setting->text = NULL;
+        }
+    }
+    for (size_t k = 0; k < FS_LENGTH(required); ++k) {
+        if (applies(plan, required[k]) && fs_plan_text(plan, required[k]) == NULL) {
+            return fs_case_refuse(plan->settings, required[k], error, "is required (%s)",
+                                  fs_key_entry_of(required[k])->help);
+        }
+    }
+    return FS_OK;
+}
+
+/* A wall that is not set follows a periodic partner, and is never periodic against its partner. */
+static fs_status plan_walls(fs_plan *plan, fs_side low, fs_error *error)
+{
+    const fs_key keys[2] = {(fs_key)(FS_KEY_LEFT + low), (fs_key)(FS_KEY_LEFT + low + 1)};
+    const bool wave = plan->shape == FS_WAVE;
+    const bool unset = fs_plan_text(plan, keys[0]) == NULL && fs_plan_text(plan, keys[1]) == NULL;
+    fs_wall *walls = plan->problem.grid.walls + low;
+    for (int k = 0; k < 2; ++k) {
+        const bool periodic = wave && low == FS_BOTTOM &&
+                              (unset || fs_plan_word(plan, keys[1 - k]) == FS_WORD_PERIODIC);
+        const char *other = wave && keys[k] == FS_KEY_LEFT ? "1" : "no-flux";
+        FS_TRY(set_default(plan, keys[k], periodic ? "periodic" : other, error));
+        const int word = fs_plan_word(plan, keys[k]);
+        walls[k] =
+            word < 0 ? (fs_wall){FS_WALL_HELD, fs_plan_number(plan, keys[k])}
+                     : (fs_wall){word == FS_WORD_PERIODIC ? FS_WALL_PERIODIC : FS_WALL_NO_FLUX, 0};
+    }
+    if ((walls[0].kind == FS_WALL_PERIODIC) != (walls[1].kind == FS_WALL_PERIODIC)) {
+        const int periodic = walls[0].kind == FS_WALL_PERIODIC ? 0 : 1;
+        return fs_case_refuse(
+            plan->settings, keys[periodic], error, "periodic walls come in pairs, but %s is %s",
+            fs_key_entry_of(keys[1 - periodic])->name, fs_plan_text(plan, keys[1 - periodic]));
+    }
+    return FS_OK;
+}
+
+static fs_status plan_grid(fs_plan *plan, fs_error *error)
+{
+    const double fewest_cells = 3;
+    const double most_cells = 1e8;
+    const double width = fs_plan_number(plan, FS_KEY_WIDTH);
+    const double height = fs_plan_number(plan, FS_KEY_HEIGHT);
+    const double asked = fs_plan_number(plan, FS_KEY_SPACING);
+    const double cells_y = round(height / asked);
+    const double spacing = height / fmax(cells_y, 1);
+    const double cells_x = round(width / spacing);
+    if (fmin(cells_x, cells_y) < fewest_cells || fmax(cells_x, cells_y) > most_cells) {
+        return fs_case_refuse(
+            plan->settings, FS_KEY_SPACING, error,
+            "%g gives %g x %g cells in a width of %g and a height of %g; each side "
+            "needs at least %g, and memory allows far fewer than %g",
+            asked, cells_x, cells_y, width, height, fewest_cells, most_cells);
+    }
+    fs_grid *grid = &plan->problem.grid;
+    grid->cells_x = (int)cells_x;
+    grid->cells_y = (int)cells_y;
+    grid->spacing = spacing;
+    if (fabs(spacing - asked) > 1e-12 * asked) {
+        fs_warn(&plan->warnings, "domain.spacing changed from %.9g to %.9g, to divide the height",
+                asked, spacing);
+    }
+    if (fabs(fs_grid_width(grid) - width) > 1e-12 * width) {
+        fs_warn(&plan->warnings, "domain.width changed from %.9g to %.9g, a whole number of cells",
+                width, fs_grid_width(grid));
+    }
+    FS_TRY(plan_walls(plan, FS_LEFT, error));
+    FS_TRY(plan_walls(plan, FS_BOTTOM, error));
+    const fs_number middle_x = fs_number_text(width / 2);
+    if (plan->shape == FS_WAVE) {
+        return set_default(plan, FS_KEY_POSITION, middle_x.text, error);
+    }
+    FS_TRY(set_default(plan, FS_KEY_CENTRE_X, middle_x.text, error));
+    return set_default(plan, FS_KEY_CENTRE_Y, fs_number_text(height / 2).text, error);
+}
+
+/* Filtered over a length l, the fastest ripple grows at 0.75 |c| / l. The length is chosen so that
+ * grid noise gains at most exp(10) in the run, within limits that leave long ripples alone. */
+static double automatic_smoothing(const fs_plan *plan)
+{
+    const fs_model *model = &plan->problem.model;
+    const double length = fs_problem_length(&plan->problem);
+    fs_theory theory;
+    const double speed =
+        fs_theory_of(model, &theory, NULL) == FS_OK ? theory.speed : model->kappa / length;
+    const double needed = 0.75 * fabs(speed) * fs_plan_number(plan, FS_KEY_END) / 10;
+    return fmax(fmin(fmax(needed, 0.025 * length), 0.25 * length), plan->problem.grid.spacing);
+}
+
+static fs_status plan_smoothing(fs_plan *plan, fs_error *error)
+{
+    fs_model *model = &plan->problem.model;
+    const double asked = fs_plan_number(plan, FS_KEY_SMOOTHING);
+    if (model->kappa >= 0 || model->gamma > 0) {
+        if (asked > 0) {
+            fs_warn(&plan->warnings,
+                    "model.smoothing has no effect unless kappa < 0 and gamma = 0");
+        }
+        return FS_OK;
+    }
+    model->smoothing = isnan(asked) ? automatic_smoothing(plan) : asked;
+    char remedy[128] = "smoothing is off, so grid noise will grow";
+    if (model->smoothing > 0) {
+        fs_format(remedy, sizeof remedy,
+                  "the front's speed is filtered over a smoothing length of %.4g",
+                  model->smoothing);
+    }
+    fs_warn(&plan->warnings,
+            "kappa < 0 with gamma = 0 is ill-posed (the shorter a ripple, the faster it grows); %s",
+            remedy);
+    return isnan(asked) ? fs_plan_set_number(plan, FS_KEY_SMOOTHING, model->smoothing, error)
+                        : FS_OK;
+}
+
+fs_status fs_plan_create(const fs_case *settings, fs_plan *plan, fs_error *error)
+{
+    memset(plan, 0, sizeof *plan);
+    FS_TRY(fs_case_copy(settings, &plan->settings, error));
+    FS_TRY(fill_defaults(plan, error));
+    fs_model *model = &plan->problem.model;
+    *model = (fs_model){.kappa = fs_plan_number(plan, FS_KEY_KAPPA),
+                        .uf = fs_plan_number(plan, FS_KEY_UF),
+                        .gamma = fs_plan_number(plan, FS_KEY_GAMMA),
+                        .diffusivity = fs_plan_number(plan, FS_KEY_DIFFUSIVITY),
+                        .growth = fs_plan_number(plan, FS_KEY_GROWTH)};
+    if (model->kappa > 0 && model->gamma > 0) {
+        return fs_case_refuse(plan->settings, FS_KEY_GAMMA, error,
+                              "with kappa > 0, surface tension makes short waves grow like q^3, so "
+                              "the problem is ill-posed; set gamma = 0, or kappa < 0");
+    }
+    plan->problem.max_step = fmin(fs_plan_number(plan, FS_KEY_MAX_STEP), INFINITY);
+    FS_TRY(plan_grid(plan, error));
+    if (plan->shape == FS_WAVE) {
+        FS_TRY(fs_plan_wave(plan, error));
+    }
+    return plan_smoothing(plan, error);
+}

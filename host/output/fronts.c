@@ -1,0 +1,68 @@
+/* The front in each frame as CSV, and fronts.png. */
+#include "base/text.h"
+#include "draw/plot.h"
+#include "output/labels.h"
+#include "output/writer.h"
+
+#include <stdlib.h>
+
+static fs_status write_front(const fs_front *front, const char *path, fs_error *error)
+{
+    fs_output output;
+    FS_TRY(fs_output_open(&output, path, error));
+    const fs_locale locale = fs_locale_enter();
+    fputs("curve,x,y\n", output.stream);
+    for (const fs_front_point *point = front->points; point < front->points + front->count;
+         ++point) {
+        fprintf(output.stream, "%d,%.12g,%.12g\n", point->curve, point->x, point->y);
+    }
+    fs_locale_leave(locale);
+    return fs_output_close(&output, FS_OK, error);
+}
+
+static fs_status write_frame(void *state, const fs_view *view, fs_error *error)
+{
+    (void)state;
+    FS_TRY(fs_make_folder(fs_path_in(view->folder, "fronts").text, error));
+    fs_front front;
+    FS_TRY(fs_solver_read_front(view->solver, &front, error));
+    const fs_status status = write_front(
+        &front, fs_path_in(view->folder, "fronts/front_%04zu.csv", view->timeline->count - 1).text,
+        error);
+    free(front.points);
+    return status;
+}
+
+static fs_status plot_history(const fs_view *view, cJSON *findings, fs_error *error)
+{
+    (void)findings;
+    const fs_plan *plan = view->plan;
+    const fs_history *history = view->history;
+    /* A wave's fronts lie close together, so its x axis fits them. */
+    const bool whole = plan->shape != FS_WAVE;
+    fs_plot plot = {.x = {"x", false, 0, whole ? fs_grid_width(&plan->problem.grid) : 0},
+                    .y = {"y", false, 0, fs_grid_height(&plan->problem.grid)},
+                    .equal_units = whole};
+    fs_model_title(&plan->problem.model, plot.title, sizeof plot.title);
+    for (size_t k = 0; k < history->count; ++k) {
+        const fs_past_front *past = &history->fronts[k];
+        if (!fs_history_shows(history, k) || past->front.count == 0) {
+            continue;
+        }
+        fs_plot_begin(&plot, FS_LINE,
+                      fs_viridis(0.9 * past->t / history->fronts[history->count - 1].t), "t = %.3g",
+                      past->t);
+        for (const fs_front_point *point = past->front.points;
+             point < past->front.points + past->front.count; ++point) {
+            if (point > past->front.points && point->curve != point[-1].curve) {
+                fs_plot_point(&plot, NAN, NAN);
+            }
+            fs_plot_point(&plot, point->x, point->y);
+        }
+    }
+    return fs_plot_write(&plot, fs_path_in(view->folder, "fronts.png").text, error);
+}
+
+static const char *const files[] = {"fronts/front_#.csv", "fronts.png", NULL};
+const fs_writer fs_front_writer = {
+    .files = files, .on = {[FS_ON_FRAME] = write_frame}, .conclude = plot_history};

@@ -1,0 +1,177 @@
+/* series.csv, the fits to it, and its plot. The rows stay on disk, so memory does not grow. */
+#include "base/text.h"
+#include "draw/plot.h"
+#include "output/labels.h"
+#include "output/trend.h"
+#include "output/writer.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+enum { LONGEST_ROW = FS_SERIES_COLUMNS * 32 };
+
+typedef struct {
+    int file;
+    bool is_open;
+} series_state;
+
+static fs_status begin(void *state, const fs_view *view, fs_error *error)
+{
+    series_state *series = state;
+    const fs_bytes *rows = view->earlier_series;
+    const fs_path path = fs_path_in(view->folder, "series.csv");
+    fs_output output;
+    FS_TRY(fs_output_open(&output, path.text, error));
+    if (rows != NULL) {
+        fwrite(rows->bytes, 1, rows->size, output.stream);
+    }
+    for (fs_series_column column = 0; rows == NULL && column < FS_SERIES_COLUMNS; ++column) {
+        fprintf(output.stream, "%s%c", fs_series_names[column],
+                column + 1 < FS_SERIES_COLUMNS ? ',' : '\n');
+    }
+    FS_TRY(fs_output_close(&output, FS_OK, error));
+    series->file = open(path.text, O_WRONLY | O_APPEND | O_CLOEXEC);
+    series->is_open = series->file >= 0;
+    return !series->is_open ? fs_fail_on_file("write", path.text, error) : FS_OK;
+}
+
+static void release(void *state)
+{
+    const series_state *series = state;
+    if (series->is_open) {
+        close(series->file);
+    }
+}
+
+static fs_status append(void *state, const fs_view *view, fs_error *error)
+{
+    const series_state *series = state;
+    double row[FS_SERIES_COLUMNS];
+    char line[LONGEST_ROW] = "";
+    fs_series_row(view->now, row);
+    for (fs_series_column column = 0; column < FS_SERIES_COLUMNS; ++column) {
+        fs_append(line, sizeof line, "%s%c",
+                  isnan(row[column]) ? "" : fs_number_text(row[column]).text,
+                  column + 1 < FS_SERIES_COLUMNS ? ',' : '\n');
+    }
+    const off_t whole_rows = lseek(series->file, 0, SEEK_END);
+    for (const char *rest = line; *rest != '\0';) {
+        const ssize_t written = write(series->file, rest, strlen(rest));
+        if (written < 0 && errno != EINTR) {
+            fs_fail_on_file("write", fs_path_in(view->folder, "series.csv").text, error);
+            return ftruncate(series->file, whole_rows) == 0
+                       ? FS_FAILED
+                       : fs_fail_on_file("repair", "series.csv", error);
+        }
+        rest += written > 0 ? written : 0;
+    }
+    return FS_OK;
+}
+
+static bool read_row(FILE *stream, double *row)
+{
+    char line[LONGEST_ROW];
+    if (fgets(line, sizeof line, stream) == NULL) {
+        return false;
+    }
+    char *rest = line;
+    for (fs_series_column column = 0; column < FS_SERIES_COLUMNS; ++column) {
+        const char *field = strsep(&rest, ",");
+        char *end = NULL;
+        const double value = field == NULL ? NAN : strtod(field, &end);
+        row[column] = end == field ? NAN : value;
+    }
+    return true;
+}
+
+typedef struct {
+    fs_trend trend;
+    double first_value; /* of the plotted column */
+} series_fits;
+
+static fs_status read_series(const fs_view *view, fs_series_column plotted, series_fits *fits,
+                             fs_plot *plot, fs_error *error)
+{
+    const fs_path path = fs_path_in(view->folder, "series.csv");
+    FILE *stream = fopen(path.text, "r");
+    if (stream == NULL) {
+        return fs_fail_on_file("read", path.text, error);
+    }
+    const long steps = view->now->steps;
+    const long stride = steps / 2000 + 1;
+    const fs_locale locale = fs_locale_enter();
+    double row[FS_SERIES_COLUMNS];
+    read_row(stream, row); /* the header */
+    for (long step = 0; read_row(stream, row); ++step) {
+        fs_trend_add(&fits->trend, row);
+        fits->first_value = step == 0 ? row[plotted] : fits->first_value;
+        if (step % stride == 0 || step == steps) {
+            fs_plot_point(plot, row[FS_SERIES_T], row[plotted]);
+        }
+    }
+    fs_locale_leave(locale);
+    fclose(stream);
+    return FS_OK;
+}
+
+static void plot_growth(fs_plot *plot, const series_fits *fits, double measured, double theory,
+                        double t)
+{
+    const fs_line_fit *fit = &fits->trend.log_amplitude;
+    if (!isnan(measured)) {
+        fs_plot_begin(plot, FS_DASHED, fs_series_colour(4, 6), "fit, rate %.4g", measured);
+        fs_plot_point(plot, fit->from, exp(fs_line_at(fit, fit->from)));
+        fs_plot_point(plot, fit->to, exp(fs_line_at(fit, fit->to)));
+    }
+    if (!isnan(theory)) {
+        const double until = fmin(t, 20 / fabs(theory));
+        fs_plot_begin(plot, FS_DASHED, FS_INK, "linear theory, rate %.4g", theory);
+        fs_plot_point(plot, 0, fits->first_value);
+        fs_plot_point(plot, until, fits->first_value * exp(theory * until));
+    }
+}
+
+static fs_status analyse(const fs_view *view, cJSON *findings, fs_error *error)
+{
+    const fs_plan *plan = view->plan;
+    const double t = view->now->t;
+    const bool rippled = plan->shape == FS_WAVE && fs_plan_number(plan, FS_KEY_AMPLITUDE) != 0 &&
+                         plan->wavenumber > 0;
+    series_fits fits = {fs_trend_until(plan, t), NAN};
+    fs_plot plot = {
+        .x = {.label = "time t"},
+        .y = {.label = rippled ? "amplitude" : "occupied area", .logarithmic = rippled}};
+    fs_model_title(&plan->problem.model, plot.title, sizeof plot.title);
+    fs_plot_begin(&plot, FS_LINE, fs_series_colour(0, 1), "simulation");
+    const fs_status status =
+        read_series(view, rippled ? FS_SERIES_AMPLITUDE : FS_SERIES_AREA, &fits, &plot, error);
+    const double growth_rate = rippled ? fs_line_slope(&fits.trend.log_amplitude) : NAN;
+    if (plan->shape == FS_WAVE) {
+        cJSON_AddNumberToObject(findings, "speed", fs_line_slope(&fits.trend.position));
+        cJSON_AddNumberToObject(findings, "theory_speed", plan->theory.speed);
+        cJSON_AddNumberToObject(findings, "growth_rate", growth_rate);
+        cJSON_AddNumberToObject(findings, "theory_growth_rate", plan->theory.growth_rate);
+    }
+    if (rippled) {
+        plot_growth(&plot, &fits, growth_rate, plan->theory.growth_rate, t);
+    } else if (plan->shape == FS_WAVE) {
+        fs_plot_begin(&plot, FS_DASHED, FS_INK, "theory, speed %.4g", plan->theory.speed);
+        fs_plot_point(&plot, 0, fits.first_value);
+        fs_plot_point(&plot, t,
+                      fits.first_value +
+                          plan->theory.speed * t * fs_grid_height(&plan->problem.grid));
+    }
+    const fs_status plotted = fs_plot_write(&plot, fs_path_in(view->folder, "series.png").text,
+                                            status == FS_OK ? error : NULL);
+    return status != FS_OK ? status : plotted;
+}
+
+static const char *const files[] = {"series.csv", "series.png", NULL};
+const fs_writer fs_series_writer = {.files = files,
+                                    .state_size = sizeof(series_state),
+                                    .on = {[FS_ON_BEGIN] = begin, [FS_ON_STATE] = append},
+                                    .conclude = analyse,
+                                    .release = release};

@@ -1,0 +1,138 @@
+/* The Fourier amplitudes of a wave's front, taken as the last crossing on each row. */
+#include "base/system.h"
+#include "draw/plot.h"
+#include "output/labels.h"
+#include "output/writer.h"
+
+#include <stdlib.h>
+
+typedef struct {
+    const fs_grid *grid;
+    size_t period; /* rows; between walls the front is mirrored */
+    size_t modes;
+    double *positions, *cosines, *sines, *amplitudes;
+} transform;
+
+/* False if the front misses a row. */
+static bool measure(const transform *work, const fs_front *front)
+{
+    const size_t rows = (size_t)fs_grid_ny(work->grid);
+    for (size_t j = 0; j < rows; ++j) {
+        work->positions[j] = NAN;
+    }
+    for (const fs_front_point *point = front->points; point < front->points + front->count;
+         ++point) {
+        if (point->row >= 0) {
+            work->positions[point->row] = fmax(work->positions[point->row], point->x);
+        }
+    }
+    for (size_t j = rows; j < work->period; ++j) {
+        work->positions[j] = work->positions[work->period - j];
+    }
+    for (size_t mode = 1; mode <= work->modes; ++mode) {
+        double even = 0;
+        double odd = 0;
+        for (size_t j = 0, phase = 0; j < work->period; ++j) {
+            even += (work->positions[j] - work->positions[0]) * work->cosines[phase];
+            odd += (work->positions[j] - work->positions[0]) * work->sines[phase];
+            phase += phase + mode < work->period ? mode : mode - work->period;
+        }
+        work->amplitudes[mode] = 2 * hypot(even, odd) / (double)work->period;
+    }
+    return !isnan(work->amplitudes[1]);
+}
+
+static void write_spectra(const fs_view *view, const transform *work, FILE *stream, fs_plot *plot,
+                          double *dominant_wavenumber)
+{
+    const fs_plan *plan = view->plan;
+    const fs_history *history = view->history;
+    const double unit = fs_fundamental_wavenumber(work->grid);
+    const double highest_seeded = plan->wavenumber * fmax(fs_plan_number(plan, FS_KEY_MODES), 4);
+    const double highest_shown =
+        fmax(fmax(highest_seeded, 2 * plan->theory.q_max), 8 * unit) + unit / 2;
+    double peak = 0;
+    for (const fs_past_front *past = history->fronts; past < history->fronts + history->count;
+         ++past) {
+        if (!measure(work, &past->front)) {
+            continue;
+        }
+        const bool shown = fs_history_shows(history, (size_t)(past - history->fronts));
+        if (shown) {
+            fs_plot_begin(plot, FS_LINE,
+                          fs_viridis(0.9 * past->t / history->fronts[history->count - 1].t),
+                          "t = %.3g", past->t);
+        }
+        double largest = 1e-9 * work->grid->spacing; /* anything less is round-off */
+        *dominant_wavenumber = NAN;
+        for (size_t mode = 1; mode <= work->modes; ++mode) {
+            const double row[] = {past->t, (double)mode * unit, work->amplitudes[mode]};
+            fs_csv_row(stream, row, FS_LENGTH(row));
+            *dominant_wavenumber = row[2] > largest ? row[1] : *dominant_wavenumber;
+            largest = fmax(largest, row[2]);
+            if (shown && row[1] < highest_shown) {
+                fs_plot_point(plot, row[1], fmax(row[2], 1e-30));
+            }
+        }
+        peak = fmax(peak, largest);
+    }
+    plot->y.low = 1e-5 * peak;
+    plot->y.high = 2 * peak;
+    if (!isnan(plan->theory.q_max)) {
+        fs_plot_begin(plot, FS_DASHED, FS_INK, "theory's q_max");
+        fs_plot_point(plot, plan->theory.q_max, plot->y.low);
+        fs_plot_point(plot, plan->theory.q_max, plot->y.high);
+    }
+}
+
+static fs_status write_files(const fs_view *view, double *dominant_wavenumber, fs_error *error)
+{
+    const fs_problem *problem = &view->plan->problem;
+    const size_t period =
+        (size_t)problem->grid.cells_y * (fs_is_periodic(&problem->grid, FS_BOTTOM) ? 1 : 2);
+    double *memory = calloc(4 * period, sizeof *memory);
+    if (memory == NULL) {
+        return FS_OUT_OF_MEMORY(error);
+    }
+    const transform work = {&problem->grid,
+                            period,
+                            period < 4 ? 1 : period / 4,
+                            memory,
+                            memory + period,
+                            memory + 2 * period,
+                            memory + 3 * period};
+    for (size_t j = 0; j < period; ++j) {
+        work.cosines[j] = cos(2 * FS_PI * (double)j / (double)period);
+        work.sines[j] = sin(2 * FS_PI * (double)j / (double)period);
+    }
+    fs_output output;
+    fs_status status =
+        fs_output_open(&output, fs_path_in(view->folder, "spectrum.csv").text, error);
+    if (status == FS_OK) {
+        fs_plot plot = {.x = {.label = "wave number q"},
+                        .y = {.label = "amplitude", .logarithmic = true}};
+        fs_model_title(&problem->model, plot.title, sizeof plot.title);
+        fputs("t,wavenumber,amplitude\n", output.stream);
+        write_spectra(view, &work, output.stream, &plot, dominant_wavenumber);
+        status = fs_output_close(
+            &output, fs_plot_write(&plot, fs_path_in(view->folder, "spectrum.png").text, error),
+            error);
+    }
+    free(memory);
+    return status;
+}
+
+static fs_status conclude(const fs_view *view, cJSON *findings, fs_error *error)
+{
+    if (view->plan->shape != FS_WAVE) {
+        return FS_OK;
+    }
+    double dominant = NAN;
+    const fs_status status = write_files(view, &dominant, error);
+    cJSON_AddNumberToObject(findings, "dominant_wavenumber", dominant);
+    cJSON_AddNumberToObject(findings, "theory_q_max", view->plan->theory.q_max);
+    return status;
+}
+
+static const char *const files[] = {"spectrum.csv", "spectrum.png", NULL};
+const fs_writer fs_spectrum_writer = {.files = files, .conclude = conclude};

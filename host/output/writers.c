@@ -1,0 +1,57 @@
+#include "output/writers.h"
+
+#include <assert.h>
+#include <stdlib.h>
+
+static const fs_writer *const all[] = {&fs_series_writer, &fs_case_writer,  &fs_frame_writer,
+                                       &fs_front_writer,  &fs_array_writer, &fs_spectrum_writer};
+static_assert(FS_LENGTH(all) <= FS_MOST_WRITERS, "each has a place for its state");
+
+fs_status fs_writers_tell(fs_writers *writers, fs_event event, const fs_view *view, fs_error *error)
+{
+    for (size_t k = 0; k < FS_LENGTH(all); ++k) {
+        if (writers->states[k] == NULL) {
+            writers->states[k] = calloc(all[k]->state_size + 1, 1);
+        }
+        if (writers->states[k] == NULL) {
+            return FS_OUT_OF_MEMORY(error);
+        }
+        if (all[k]->on[event] != NULL) {
+            FS_TRY(all[k]->on[event](writers->states[k], view, error));
+        }
+    }
+    return FS_OK;
+}
+
+fs_status fs_writers_conclude(const fs_view *view, cJSON *findings, fs_error *error)
+{
+    for (size_t k = 0; k < FS_LENGTH(all); ++k) {
+        if (all[k]->conclude != NULL) {
+            FS_TRY(all[k]->conclude(view, findings, error));
+        }
+    }
+    return FS_OK;
+}
+
+void fs_writers_free(fs_writers *writers)
+{
+    for (size_t k = 0; k < FS_LENGTH(all); ++k) {
+        if (writers->states[k] != NULL && all[k]->release != NULL) {
+            all[k]->release(writers->states[k]);
+        }
+        free(writers->states[k]);
+    }
+}
+
+fs_file_list fs_run_files(void)
+{
+    fs_file_list list = {{"summary.json", "checkpoint"}};
+    size_t count = 2;
+    for (size_t k = 0; k < FS_LENGTH(all); ++k) {
+        for (const char *const *file = all[k]->files; *file != NULL; ++file) {
+            assert(count + 1 < FS_LENGTH(list.patterns));
+            list.patterns[count++] = *file;
+        }
+    }
+    return list;
+}

@@ -1,0 +1,25 @@
+/* All the writers of a run, as one. */
+#ifndef FS_OUTPUT_WRITERS_H
+#define FS_OUTPUT_WRITERS_H
+
+#include "output/writer.h"
+
+enum { FS_MOST_WRITERS = 8 };
+
+/* Starts as zeros. */
+typedef struct {
+    void *states[FS_MOST_WRITERS];
+} fs_writers;
+
+fs_status fs_writers_tell(fs_writers *writers, fs_event event, const fs_view *view,
+                          fs_error *error);
+fs_status fs_writers_conclude(const fs_view *view, cJSON *findings, fs_error *error);
+void fs_writers_free(fs_writers *writers);
+
+/* The files of a run, as patterns for io/results.h. */
+typedef struct {
+    const char *patterns[48];
+} fs_file_list;
+fs_file_list fs_run_files(void);
+
+#endif

@@ -1,0 +1,210 @@
+#include "run/simulation.h"
+
+#include "base/system.h"
+#include "base/text.h"
+#include "case/planner.h"
+#include "output/columns.h"
+#include "start/initial.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+void fs_simulation_free(fs_simulation *simulation)
+{
+    if (simulation != NULL) {
+        fs_solver_free(simulation->solver);
+        fs_plan_free(&simulation->plan);
+        free(simulation);
+    }
+}
+
+static fs_status keep_if_sound(fs_simulation **simulation, fs_status status)
+{
+    if (status != FS_OK) {
+        fs_simulation_free(*simulation);
+        *simulation = NULL;
+    }
+    return status;
+}
+
+static void warn_of_precision(fs_simulation *simulation)
+{
+    const fs_problem *problem = &simulation->plan.problem;
+    const double shortest = 1e-5 * pow(fs_problem_length(problem), 2) / problem->model.diffusivity;
+    if (fs_same_word(fs_device_property(simulation->device, "precision"), "single") &&
+        problem->max_step < shortest) {
+        fs_warn(&simulation->plan.warnings,
+                "time.max_step is below %.2g, where single precision rounds away part of each "
+                "step's change",
+                shortest);
+    }
+}
+
+fs_status fs_simulation_prepare(fs_plan *plan, fs_device *device, fs_simulation **created,
+                                fs_error *error)
+{
+    fs_simulation *simulation = *created = calloc(1, sizeof *simulation);
+    if (simulation == NULL) {
+        return FS_OUT_OF_MEMORY(error);
+    }
+    simulation->device = device;
+    simulation->plan = *plan;
+    plan->settings = NULL;
+    warn_of_precision(simulation);
+    const fs_status status =
+        fs_solver_create(&simulation->plan.problem, device, &simulation->solver, error);
+    return keep_if_sound(created, status);
+}
+
+static void warn_of_state(fs_simulation *simulation)
+{
+    const fs_solver_state *state = fs_solver_current(simulation->solver);
+    fs_plan *plan = &simulation->plan;
+    fs_watch *watch = &simulation->watch;
+    if (state->front_u_min < -1e-9 && !watch->warned_negative) {
+        watch->warned_negative = true;
+        fs_warn(&plan->warnings,
+                "at t = %.4g the density on the front, uf - gamma K, is below 0 (%.3g); it is not "
+                "clipped",
+                state->t, state->front_u_min);
+    }
+    /* The wall changes the speed by about exp(-sqrt(c^2 + 4) x), in the wave's units. */
+    const double felt = 1e-3;
+    if (plan->shape == FS_WAVE && !watch->warned_wall &&
+        exp(-hypot(plan->theory.wave.speed, 2) * state->x_min / plan->theory.length) > felt) {
+        watch->warned_wall = true;
+        fs_warn(
+            &plan->warnings,
+            "at t = %.4g the front is at x = %.3g, near enough to the wall at x = 0 to feel it; "
+            "theory is for a front far from walls",
+            state->t, state->x_min);
+    }
+}
+
+static void judge_outcome(fs_simulation *simulation)
+{
+    const double died_away = 1e-5; /* of the peak, in both density and mass */
+    const fs_solver_state *state = fs_solver_current(simulation->solver);
+    fs_watch *watch = &simulation->watch;
+    const double density = fmax(fabs(state->u_min), fabs(state->u_max));
+    watch->peak_density = fmax(watch->peak_density, density);
+    watch->peak_mass = fmax(watch->peak_mass, fabs(state->mass));
+    if (state->front_points == 0) {
+        watch->outcome = state->area > 0 ? FS_FILLED : FS_EXTINCT;
+    } else if (density <= died_away * watch->peak_density &&
+               fabs(state->mass) <= died_away * watch->peak_mass) {
+        watch->outcome = FS_EXTINCT;
+    }
+}
+
+static fs_status take_stock(fs_simulation *simulation, fs_status status)
+{
+    if (status == FS_OK) {
+        warn_of_state(simulation);
+        judge_outcome(simulation);
+    } else {
+        simulation->watch.outcome = FS_BROKEN;
+    }
+    return status;
+}
+
+fs_status fs_simulation_start(fs_plan *plan, fs_device *device, fs_simulation **created,
+                              fs_error *error)
+{
+    FS_TRY(fs_simulation_prepare(plan, device, created, error));
+    fs_simulation *simulation = *created;
+    fs_status status = fs_initial_write(&simulation->plan, simulation->solver, error);
+    if (status == FS_OK) {
+        status = take_stock(simulation, fs_solver_start(simulation->solver, error));
+    }
+    return keep_if_sound(created, status);
+}
+
+fs_status fs_simulation_create(const fs_case *settings, fs_device *device, fs_simulation **created,
+                               fs_error *error)
+{
+    *created = NULL;
+    fs_plan plan;
+    fs_status status = fs_plan_create(settings, &plan, error);
+    if (status == FS_OK) {
+        status = fs_simulation_start(&plan, device, created, error);
+    }
+    fs_plan_free(&plan);
+    return status;
+}
+
+fs_status fs_simulation_step(fs_simulation *simulation, double until, fs_error *error)
+{
+    const double start = fs_seconds();
+    const fs_status status = fs_solver_step(simulation->solver, until, error);
+    simulation->solve_seconds += fs_seconds() - start;
+    return take_stock(simulation, status);
+}
+
+fs_status fs_simulation_advance(fs_simulation *simulation, double t, fs_error *error)
+{
+    const fs_solver_state *state = fs_solver_current(simulation->solver);
+    if (simulation->watch.outcome == FS_BROKEN) {
+        return FS_FAIL(error, "the simulation has failed, and cannot go on");
+    }
+    if (!(t >= state->t && isfinite(t))) {
+        return FS_REFUSE(error, "cannot advance from t = %g to t = %g", state->t, t);
+    }
+    while (state->t < t && simulation->watch.outcome == FS_RUNNING) {
+        FS_TRY(fs_simulation_step(simulation, t, error));
+    }
+    return FS_OK;
+}
+
+const char *fs_simulation_outcome(const fs_simulation *simulation)
+{
+    static const char *const names[] = {"running", "extinct", "filled", "failed"};
+    return names[simulation->watch.outcome];
+}
+
+const char *fs_simulation_warning(const fs_simulation *simulation, size_t index)
+{
+    const fs_warnings *warnings = &simulation->plan.warnings;
+    return index < warnings->count ? warnings->texts[index] : NULL;
+}
+
+fs_status fs_simulation_value(const fs_simulation *simulation, const char *name, double *value,
+                              fs_error *error)
+{
+    const char *value_names[] = {[FS_SERIES_COLUMNS] = "steps", "nx", "ny", "spacing"};
+    memcpy(value_names, fs_series_names, sizeof fs_series_names);
+    const int index = fs_word_index(name, value_names, FS_LENGTH(value_names));
+    if (index < 0) {
+        return FS_REFUSE(error, "unknown value '%.80s'; did you mean '%s'?", name,
+                         fs_nearest_word(name, value_names, FS_LENGTH(value_names)));
+    }
+    const fs_grid *grid = &simulation->plan.problem.grid;
+    double values[FS_LENGTH(value_names)] = {
+        [FS_SERIES_COLUMNS] = (double)fs_solver_current(simulation->solver)->steps,
+        fs_grid_nx(grid),
+        fs_grid_ny(grid),
+        grid->spacing};
+    fs_series_row(fs_solver_current(simulation->solver), values);
+    *value = values[index];
+    return FS_OK;
+}
+
+fs_status fs_simulation_field(fs_simulation *simulation, const char *name, double *values,
+                              size_t count, fs_error *error)
+{
+    static const char *const names[] = {[FS_FIELD_PHI] = "phi", [FS_FIELD_U] = "u"};
+    const fs_grid *grid = &simulation->plan.problem.grid;
+    const int field = fs_word_index(name, names, FS_LENGTH(names));
+    if (field < 0) {
+        return FS_REFUSE(error, "unknown field '%.80s'; there are 'u' and 'phi'", name);
+    }
+    if (count != fs_grid_nodes(grid)) {
+        return FS_REFUSE(error, "the field has %zu values, not %zu", fs_grid_nodes(grid), count);
+    }
+    for (int first = 0, rows = 0; first < fs_grid_ny(grid); first += rows) {
+        rows = fs_solver_block_rows(grid, first);
+        FS_TRY(fs_solver_read_visible(simulation->solver, (fs_field)field, first, rows,
+                                      values + (size_t)first * (size_t)fs_grid_nx(grid), error));
+    }
+    return FS_OK;
+}

@@ -1,0 +1,32 @@
+/* A planned case on a solver: its outcome, its warnings, and its fields in the user's units. */
+#ifndef FS_SIMULATION_H
+#define FS_SIMULATION_H
+
+#include "case/plan.h"
+#include "solver/solver.h"
+
+typedef enum { FS_RUNNING, FS_EXTINCT, FS_FILLED, FS_BROKEN } fs_outcome;
+
+/* What is remembered of earlier steps. */
+typedef struct {
+    double peak_density, peak_mass;
+    bool warned_negative, warned_wall;
+    fs_outcome outcome;
+} fs_watch;
+
+struct fs_simulation {
+    fs_plan plan;
+    fs_device *device;
+    fs_solver *solver;
+    fs_watch watch;
+    double solve_seconds;
+};
+
+/* These take what the plan holds. The first leaves the solver empty, for a saved state. */
+fs_status fs_simulation_prepare(fs_plan *plan, fs_device *device, fs_simulation **created,
+                                fs_error *error);
+fs_status fs_simulation_start(fs_plan *plan, fs_device *device, fs_simulation **created,
+                              fs_error *error);
+fs_status fs_simulation_step(fs_simulation *simulation, double until, fs_error *error);
+
+#endif

@@ -1,0 +1,117 @@
+#include "start/initial.h"
+#include "start/source.h"
+
+#include <stdlib.h>
+
+typedef struct {
+    size_t occupied;
+    double least, largest;
+    double least_x, least_y;
+} survey;
+
+static fs_key shape_key(const fs_plan *plan)
+{
+    static const fs_key keys[FS_SHAPES] = {FS_KEY_POSITION, FS_KEY_RADIUS,    FS_KEY_RADIUS,
+                                           FS_KEY_SIZE_X,   FS_KEY_LEVEL_SET, FS_KEY_FILE};
+    return keys[plan->shape];
+}
+
+static fs_status finish_row(const fs_plan *plan, int j, double *phi, double *u, survey *found,
+                            fs_error *error)
+{
+    const fs_grid *grid = &plan->problem.grid;
+    const int nx = fs_grid_nx(grid);
+    const double h = grid->spacing;
+    for (int i = 0; i < nx; ++i) {
+        if (isnan(phi[i])) {
+            return fs_case_refuse(plan->settings, shape_key(plan), error,
+                                  "is not a number at x = %g, y = %g", i * h, j * h);
+        }
+        /* Only the level set's zeros matter, and this range keeps its sign in single precision. */
+        const double size = fabs(phi[i]) < 1e-30  ? 1e-30
+                            : fabs(phi[i]) > 1e30 ? 1e30
+                                                  : fabs(phi[i]);
+        phi[i] = phi[i] < 0 ? -size : size;
+        if (phi[i] > 0) {
+            u[i] = plan->problem.model.uf;
+            continue;
+        }
+        if (!isfinite(u[i])) {
+            return fs_case_refuse(plan->settings, FS_KEY_DENSITY, error,
+                                  "is not finite at x = %g, y = %g", i * h, j * h);
+        }
+        ++found->occupied;
+        found->largest = u[i] > found->largest ? u[i] : found->largest;
+        if (u[i] < found->least) {
+            *found = (survey){found->occupied, u[i], found->largest, i * h, j * h};
+        }
+    }
+    return FS_OK;
+}
+
+static fs_status judge(fs_plan *plan, const survey *found, fs_error *error)
+{
+    if (found->occupied == 0 || found->occupied == fs_grid_nodes(&plan->problem.grid)) {
+        return fs_case_refuse(
+            plan->settings, shape_key(plan), error,
+            "the front is outside the domain or smaller than a cell: %s node is occupied",
+            found->occupied == 0 ? "no" : "every");
+    }
+    /* Surface tension can hold the front below 0, and a formula may overshoot a mask's edge. */
+    const bool has_tension = plan->problem.model.gamma > 0;
+    if (plan->shape != FS_WAVE && !has_tension && found->least < -0.01 * found->largest - 1e-12) {
+        return fs_case_refuse(plan->settings, FS_KEY_DENSITY, error,
+                              "must not be negative, but is %g at x = %g, y = %g", found->least,
+                              found->least_x, found->least_y);
+    }
+    if (found->least < -1e-9 && (plan->shape != FS_WAVE || !has_tension)) {
+        fs_warn(&plan->warnings, "the initial density is negative: %g at x = %g, y = %g",
+                found->least, found->least_x, found->least_y);
+    }
+    return FS_OK;
+}
+
+static fs_status write_rows(fs_plan *plan, const fs_initial_source *source, fs_solver *solver,
+                            double *phi, double *u, fs_error *error)
+{
+    const fs_grid *grid = &plan->problem.grid;
+    const size_t nx = (size_t)fs_grid_nx(grid);
+    const int ny = fs_grid_ny(grid);
+    survey found = {0};
+    for (int first = 0, rows = 0; first < ny; first += rows) {
+        rows = fs_solver_block_rows(grid, first);
+#pragma omp parallel for schedule(dynamic)                                                         \
+    num_threads(fs_solver_host_threads(solver)) if (source->is_thread_safe)
+        for (int row = 0; row < rows; ++row) {
+            source->fill_row(source->state, first + row, phi + (size_t)row * nx,
+                             u + (size_t)row * nx);
+        }
+        for (int row = 0; row < rows; ++row) {
+            FS_TRY(finish_row(plan, first + row, phi + (size_t)row * nx, u + (size_t)row * nx,
+                              &found, error));
+        }
+        FS_TRY(fs_solver_write(solver, FS_FIELD_PHI, first, rows, phi, error));
+        FS_TRY(fs_solver_write(solver, FS_FIELD_U, first, rows, u, error));
+    }
+    return judge(plan, &found, error);
+}
+
+fs_status fs_initial_write(fs_plan *plan, fs_solver *solver, fs_error *error)
+{
+    const size_t block = fs_solver_block_nodes(&plan->problem.grid);
+    double *values = calloc(2 * block, sizeof(double));
+    if (values == NULL) {
+        return FS_OUT_OF_MEMORY(error);
+    }
+    fs_initial_source source = {0};
+    fs_status status = plan->shape == FS_WAVE ? fs_wave_source(plan, &source, error)
+                                              : fs_shape_source(plan, &source, error);
+    if (status == FS_OK) {
+        status = write_rows(plan, &source, solver, values, values + block, error);
+    }
+    if (source.state != NULL) {
+        source.release(source.state);
+    }
+    free(values);
+    return status;
+}

@@ -1,0 +1,19 @@
+/* Where the rows of the first state come from. */
+#ifndef FS_START_SOURCE_H
+#define FS_START_SOURCE_H
+
+#include "case/plan.h"
+
+/* A source fills one row of a level set, of any scale, and of the density where it is negative. */
+typedef struct {
+    void (*fill_row)(void *state, int j, double *phi, double *u);
+    void (*release)(void *state);
+    void *state;
+    bool is_thread_safe;
+} fs_initial_source;
+
+/* Release the source whatever the status. */
+fs_status fs_wave_source(fs_plan *plan, fs_initial_source *source, fs_error *error);
+fs_status fs_shape_source(fs_plan *plan, fs_initial_source *source, fs_error *error);
+
+#endif

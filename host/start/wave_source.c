@@ -1,0 +1,131 @@
+/* A travelling wave with ripples: the front is at x = position + sum of a cos(q y + phase), and
+ * u = u0(xi) + sum of a u1(xi) cos(q y + phase), where xi is x less the front's. */
+#include "base/system.h"
+#include "start/source.h"
+
+#include <stdint.h>
+#include <stdlib.h>
+
+typedef struct {
+    double q, phase;
+    fs_profile *profile;
+} ripple;
+
+typedef struct {
+    const fs_plan *plan;
+    double position, amplitude;
+    size_t count;
+    ripple ripples[];
+} wave_state;
+
+/* SplitMix64 (Steele, Lea and Flood, 2014), so that a seed means the same on every platform. */
+static double next_random(uint64_t *state)
+{
+    uint64_t bits = *state += UINT64_C(0x9E3779B97F4A7C15);
+    bits = (bits ^ bits >> 30) * UINT64_C(0xBF58476D1CE4E5B9);
+    bits = (bits ^ bits >> 27) * UINT64_C(0x94D049BB133111EB);
+    return ldexp((double)((bits ^ bits >> 31) >> 11), -53);
+}
+
+static double ripple_height(const wave_state *wave, size_t k, int j)
+{
+    const double y = j * wave->plan->problem.grid.spacing;
+    return wave->amplitude * cos(wave->ripples[k].q * y + wave->ripples[k].phase);
+}
+
+static double front_position(const wave_state *wave, int j)
+{
+    double x = wave->position;
+    for (size_t k = 0; k < wave->count; ++k) {
+        x += ripple_height(wave, k, j);
+    }
+    return x;
+}
+
+static void fill_row(void *state, int j, double *phi, double *u)
+{
+    const wave_state *wave = state;
+    const fs_grid *grid = &wave->plan->problem.grid;
+    const double length = wave->plan->theory.length;
+    const double front = front_position(wave, j);
+    for (int i = 0; i <= grid->cells_x; ++i) {
+        phi[i] = i * grid->spacing - front;
+    }
+    for (size_t k = 0; k < wave->count; ++k) {
+        const double height = ripple_height(wave, k, j) / length;
+        for (int i = 0; i <= grid->cells_x && phi[i] < 0; ++i) {
+            double u0 = 0;
+            double u1 = 0;
+            fs_profile_at(wave->ripples[k].profile, phi[i] / length, &u0, &u1);
+            u[i] = (k == 0 ? u0 : u[i]) + height * u1;
+        }
+    }
+}
+
+static void release(void *state)
+{
+    wave_state *wave = state;
+    for (size_t k = 0; k < wave->count; ++k) {
+        fs_profile_free(wave->ripples[k].profile);
+    }
+    free(wave);
+}
+
+static fs_status check_inside(const wave_state *wave, fs_error *error)
+{
+    const fs_grid *grid = &wave->plan->problem.grid;
+    for (int j = 0; j < fs_grid_ny(grid); ++j) {
+        const double x = front_position(wave, j);
+        if (!(x > 0 && x < fs_grid_width(grid))) {
+            return fs_case_refuse(
+                wave->plan->settings, FS_KEY_POSITION, error,
+                "with amplitude %g the front reaches x = %g, outside the domain (0 < x < %g)",
+                wave->amplitude, x, fs_grid_width(grid));
+        }
+    }
+    return FS_OK;
+}
+
+static fs_status tabulate_ripples(fs_plan *plan, wave_state *wave, fs_error *error)
+{
+    const fs_theory *theory = &plan->theory;
+    bool warned = false;
+    for (ripple *mode = wave->ripples; mode < wave->ripples + wave->count; ++mode) {
+        const double omega = fs_theory_growth_rate(theory, mode->q) * theory->time;
+        if (isnan(omega) && !warned) {
+            warned = true;
+            fs_warn(&plan->warnings,
+                    "linear theory has no real growth rate at q = %g; such ripples start with the "
+                    "profile for omega = 0",
+                    mode->q);
+        }
+        FS_TRY(fs_profile_create(&theory->wave, mode->q * theory->length, isnan(omega) ? 0 : omega,
+                                 &mode->profile, error));
+    }
+    return FS_OK;
+}
+
+fs_status fs_wave_source(fs_plan *plan, fs_initial_source *source, fs_error *error)
+{
+    const bool random = fs_plan_text(plan, FS_KEY_MODES) != NULL;
+    const size_t count = random ? (size_t)fs_plan_number(plan, FS_KEY_MODES) : 1;
+    wave_state *wave = calloc(1, sizeof *wave + count * sizeof(ripple));
+    if (wave == NULL) {
+        return FS_OUT_OF_MEMORY(error);
+    }
+    *source = (fs_initial_source){fill_row, release, wave, true};
+    wave->plan = plan;
+    wave->position = fs_plan_number(plan, FS_KEY_POSITION);
+    wave->amplitude = fs_plan_number(plan, FS_KEY_AMPLITUDE);
+    wave->count = count;
+    uint64_t seed = (uint64_t)fs_plan_number(plan, FS_KEY_SEED);
+    for (size_t k = 0; k < count; ++k) {
+        /* Between walls a ripple must have a crest or a trough on each. */
+        const double turn = random ? next_random(&seed) : 0;
+        const bool periodic = fs_is_periodic(&plan->problem.grid, FS_BOTTOM);
+        wave->ripples[k].phase = periodic ? 2 * FS_PI * turn : FS_PI * floor(2 * turn);
+        wave->ripples[k].q = wave->amplitude == 0 ? 0 : (double)(k + 1) * plan->wavenumber;
+    }
+    FS_TRY(check_inside(wave, error));
+    return tabulate_ripples(plan, wave, error);
+}

@@ -1,0 +1,211 @@
+#include "study/sweep.h"
+
+#include "base/text.h"
+#include "io/results.h"
+#include "io/table.h"
+#include "output/writers.h"
+#include "run/run.h"
+#include "study/sweep_plot.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static const char *const files[] = {"sweep.csv", "speed.png", "growth_rate.png", "area.png", NULL};
+
+static fs_path run_folder(const fs_sweeper *work, size_t run)
+{
+    return fs_path_in(work->sweep.folder, "%s", fs_sweep_run_name(&work->sweep, run).text);
+}
+
+static cJSON *read_summary(const char *folder)
+{
+    fs_bytes content;
+    if (fs_read_file(fs_path_in(folder, "summary.json").text, FS_LARGEST_CASE_FILE, &content,
+                     NULL) != FS_OK) {
+        return NULL;
+    }
+    cJSON *summary = cJSON_Parse((const char *)content.bytes);
+    fs_bytes_free(&content);
+    return summary;
+}
+
+static bool is_complete(const cJSON *summary)
+{
+    static const char *const outcomes[] = {"finished", "extinct", "filled"};
+    return fs_word_index(fs_json_string(summary, "outcome"), outcomes, FS_LENGTH(outcomes)) >= 0;
+}
+
+/* Whether a folder's results, if it has any, are of this case in this precision. */
+static bool holds_no_other_case(const fs_sweeper *work, const char *folder, const fs_plan *plan)
+{
+    fs_bytes stored;
+    if (fs_read_file(fs_path_in(folder, "case.ini").text, FS_LARGEST_CASE_FILE, &stored, NULL) !=
+        FS_OK) {
+        return !fs_results_exist(folder, fs_run_files().patterns);
+    }
+    char *text = fs_case_text(plan->settings);
+    cJSON *summary = read_summary(folder);
+    const bool same =
+        text != NULL && strcmp(text, (const char *)stored.bytes) == 0 &&
+        (!is_complete(summary) || strcmp(fs_json_string(summary, "precision"),
+                                         fs_device_property(work->device, "precision")) == 0);
+    cJSON_Delete(summary);
+    free(text);
+    fs_bytes_free(&stored);
+    return same;
+}
+
+/* A table of other runs would be lost. One that this sweep only extends would not. */
+static fs_status check_table(const fs_sweeper *work, fs_error *error)
+{
+    fs_bytes table;
+    if (fs_read_file(fs_path_in(work->sweep.folder, "sweep.csv").text, (size_t)1 << 26, &table,
+                     NULL) != FS_OK) {
+        return FS_OK;
+    }
+    const char *text = (const char *)table.bytes;
+    size_t kept = 0;
+    size_t listed = 0;
+    for (size_t run = 0; run < work->sweep.runs; ++run) {
+        char field[256];
+        fs_format(field, sizeof field, ",%s,", fs_sweep_run_name(&work->sweep, run).text);
+        kept += strstr(text, field) != NULL ? 1 : 0;
+    }
+    for (bool quoted = false; *text != '\0'; ++text) {
+        quoted = quoted != (*text == '"');
+        listed += *text == '\n' && !quoted ? 1 : 0;
+    }
+    fs_bytes_free(&table);
+    return listed <= kept + 1 ? FS_OK : fs_results_check(work->sweep.folder, files, false, error);
+}
+
+fs_status fs_sweep_check(const fs_sweeper *work, fs_error *error)
+{
+    FS_TRY(fs_results_check(work->sweep.folder, files, true, error));
+    bool any_sound = false;
+    for (size_t run = 0; run < work->sweep.runs; ++run) {
+        fs_plan plan;
+        const fs_path folder = run_folder(work, run);
+        const bool sound = fs_sweep_run_plan(&work->sweep, run, &plan, error) == FS_OK;
+        const bool clashes =
+            sound && !work->overwrite && !holds_no_other_case(work, folder.text, &plan);
+        fs_plan_free(&plan);
+        if (clashes) {
+            return FS_REFUSE(error,
+                             "%s holds results of other settings; choose another folder, or "
+                             "overwrite them with --force",
+                             folder.text);
+        }
+        any_sound = any_sound || sound;
+    }
+    return !any_sound ? FS_BAD_INPUT : work->overwrite ? FS_OK : check_table(work, error);
+}
+
+/* Goes on from a checkpoint where there is a sound one. */
+static cJSON *simulate(fs_sweeper *work, size_t run, const char *folder)
+{
+    fs_plan plan;
+    fs_error error = {""};
+    char *text = NULL;
+    const fs_observer *told = &work->observer;
+    if (fs_sweep_run_plan(&work->sweep, run, &plan, &error) == FS_OK &&
+        (work->overwrite || fs_resume(folder, NULL, work->device, told->monitor, told->context,
+                                      &text, &error) == FS_BAD_INPUT)) {
+        fs_run_plan(&plan, work->device, folder, true, told->monitor, told->context, &text, &error);
+    }
+    fs_plan_free(&plan);
+    cJSON *summary = cJSON_Parse(text == NULL ? "{\"outcome\": \"failed\"}" : text);
+    if (text == NULL) {
+        fs_json_add_text(summary, "error", error.message);
+    }
+    work->observer.interrupted = strcmp(fs_json_string(summary, "outcome"), "interrupted") == 0;
+    fs_text_free(text);
+    return summary;
+}
+
+bool fs_sweep_is_done(const fs_sweeper *work, size_t run)
+{
+    cJSON *summary = work->overwrite ? NULL : read_summary(run_folder(work, run).text);
+    const bool done = is_complete(summary);
+    cJSON_Delete(summary);
+    return done;
+}
+
+const cJSON *fs_sweep_add_row(fs_sweeper *work, size_t run, cJSON *rows)
+{
+    const fs_path name = fs_sweep_run_name(&work->sweep, run);
+    const fs_path folder = run_folder(work, run);
+    cJSON *summary = work->overwrite ? NULL : read_summary(folder.text);
+    if (!is_complete(summary)) {
+        cJSON_Delete(summary);
+        summary = work->observer.interrupted ? cJSON_Parse("{\"outcome\": \"interrupted\"}")
+                                             : simulate(work, run, folder.text);
+    }
+    cJSON *row = fs_json_add_row(rows);
+    for (const fs_varied *axis = work->sweep.axes; axis < work->sweep.axes + work->sweep.axis_count;
+         ++axis) {
+        if (isnan(fs_varied_number(axis, run))) {
+            fs_json_add_text(row, fs_key_entry_of(axis->key)->name, fs_varied_value(axis, run));
+        } else {
+            cJSON_AddNumberToObject(row, fs_key_entry_of(axis->key)->name,
+                                    fs_varied_number(axis, run));
+        }
+    }
+    fs_json_add_text(row, "folder", name.text);
+    const cJSON *member = NULL;
+    cJSON_ArrayForEach (member, summary) {
+        cJSON_AddItemToObject(row, member->string, cJSON_Duplicate(member, true));
+    }
+    cJSON_Delete(summary);
+    return row;
+}
+
+fs_status fs_sweep_publish(const fs_sweeper *work, const cJSON *table, fs_error *error)
+{
+    const cJSON **rows = calloc(work->sweep.runs + 1, sizeof(cJSON *));
+    if (rows == NULL) {
+        return FS_OUT_OF_MEMORY(error);
+    }
+    size_t count = 0;
+    size_t unfinished = 0;
+    cJSON *row = NULL;
+    cJSON_ArrayForEach (row, table) {
+        rows[count++] = row;
+        unfinished += is_complete(row) ? 0 : 1;
+    }
+    fs_status status = fs_results_clear(work->sweep.folder, files, error);
+    if (status == FS_OK) {
+        status = fs_table_write_csv(fs_path_in(work->sweep.folder, "sweep.csv").text, table, error);
+    }
+    if (status == FS_OK) {
+        status = fs_sweep_plot(&work->sweep, rows, error);
+    }
+    free(rows);
+    return status == FS_OK && unfinished > 0
+               ? FS_FAIL(error, "%zu of %zu runs did not finish; see sweep.csv", unfinished, count)
+               : status;
+}
+
+fs_status fs_sweep(const fs_case *settings, const char *const *varied, size_t count,
+                   fs_device *device, const char *folder, bool overwrite, fs_monitor monitor,
+                   void *context, char **json, fs_error *error)
+{
+    *json = NULL;
+    fs_sweeper work = {.device = device,
+                       .overwrite = overwrite,
+                       .observer = {.monitor = monitor, .context = context}};
+    fs_status status = fs_sweep_parse(settings, varied, count, folder, &work.sweep, error);
+    if (status == FS_OK) {
+        status = fs_sweep_check(&work, error);
+    }
+    if (status == FS_OK) {
+        cJSON *table = cJSON_CreateArray();
+        for (size_t run = 0; run < work.sweep.runs; ++run) {
+            fs_sweep_add_row(&work, run, table);
+        }
+        status = fs_sweep_publish(&work, table, error);
+        status = fs_json_finish(table, json, error) == FS_OK ? status : FS_FAILED;
+    }
+    fs_sweep_free(&work.sweep);
+    return status;
+}

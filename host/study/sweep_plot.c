@@ -1,0 +1,141 @@
+/* A sweep's measurements against its longest numeric key, on the theory's curves. */
+#include "study/sweep_plot.h"
+#include "base/text.h"
+#include "draw/plot.h"
+#include "io/files.h"
+#include "output/labels.h"
+
+typedef struct {
+    const char *name; /* in the summary, and of the file */
+    const char *label;
+} quantity;
+
+enum { SPEED, GROWTH_RATE, AREA };
+static const quantity quantities[] = {
+    {"speed", "front speed"}, {"growth_rate", "growth rate \u03C9"}, {"area", "final area"}};
+
+static const fs_varied *longest_numeric_axis(const fs_sweep_plan *sweep)
+{
+    const fs_varied *longest = NULL;
+    for (const fs_varied *axis = sweep->axes; axis < sweep->axes + sweep->axis_count; ++axis) {
+        if (!isnan(fs_varied_number(axis, 0)) &&
+            (longest == NULL || axis->values.count > longest->values.count)) {
+            longest = axis;
+        }
+    }
+    return longest;
+}
+
+/* A key that the theory does not depend on gives a level line. */
+static double theory_at(const fs_plan *plan, fs_key key, double value, int measured)
+{
+    fs_model model = plan->problem.model;
+    double q = plan->wavenumber;
+    double *const varied[FS_KEYS] = {
+        [FS_KEY_KAPPA] = &model.kappa,   [FS_KEY_UF] = &model.uf,
+        [FS_KEY_GAMMA] = &model.gamma,   [FS_KEY_DIFFUSIVITY] = &model.diffusivity,
+        [FS_KEY_GROWTH] = &model.growth, [FS_KEY_WAVENUMBER] = &q};
+    if (varied[key] != NULL) {
+        *varied[key] = value;
+    }
+    fs_theory theory;
+    if (fs_theory_of(&model, &theory, NULL) != FS_OK ||
+        (measured == GROWTH_RATE && fs_plan_text(plan, FS_KEY_MODES) != NULL)) {
+        return NAN;
+    }
+    return measured == SPEED ? theory.speed : fs_theory_growth_rate(&theory, q);
+}
+
+typedef struct {
+    const fs_sweep_plan *sweep;
+    const fs_varied *axis;
+    const cJSON *const *rows;
+    int measured;
+} chart;
+
+static void add_theory(const chart *view, size_t run, double low, double high, fs_plot *plot)
+{
+    const int intervals = 200;
+    fs_plan plan;
+    if (fs_sweep_run_plan(view->sweep, run, &plan, NULL) == FS_OK) {
+        for (int k = 0; k <= intervals; ++k) {
+            const double value = low + (high - low) * k / intervals;
+            fs_plot_point(plot, value, theory_at(&plan, view->axis->key, value, view->measured));
+        }
+        if (view->sweep->axis_count == 1 && view->axis->key >= FS_KEY_SMOOTHING) {
+            fs_model_title(&plan.problem.model, plot->title, sizeof plot->title);
+        }
+    }
+    fs_plan_free(&plan);
+}
+
+/* The runs that differ from `first` only along the axis. */
+static void add_group(const chart *view, size_t first, uint32_t colour, fs_plot *plot)
+{
+    const fs_varied *axis = view->axis;
+    char label[96] = "";
+    for (const fs_varied *other = view->sweep->axes;
+         other < view->sweep->axes + view->sweep->axis_count; ++other) {
+        if (other != axis) {
+            fs_append(label, sizeof label, ", %s = %.20s", fs_varied_name(other),
+                      fs_varied_value(other, first));
+        }
+    }
+    fs_plot_begin(plot, FS_DOTS, colour, "simulation%s", label);
+    double low = axis->key == FS_KEY_WAVENUMBER ? 0 : NAN;
+    double high = NAN;
+    size_t sound_run = first;
+    for (size_t k = 0, run = first; k < axis->values.count; ++k, run += axis->stride) {
+        const double value = fs_json_number(view->rows[run], quantities[view->measured].name);
+        fs_plot_point(plot, fs_varied_number(axis, run), value);
+        if (!isnan(value)) {
+            low = fmin(low, fs_varied_number(axis, run));
+            high = fmax(high, fs_varied_number(axis, run));
+            sound_run = run;
+        }
+    }
+    if (!isnan(high) && view->measured != AREA) {
+        fs_plot_begin(plot, FS_LINE, colour, "theory%s", label);
+        add_theory(view, sound_run, low, high, plot);
+    }
+}
+
+static bool was_measured(const chart *view)
+{
+    for (size_t run = 0; run < view->sweep->runs; ++run) {
+        if (!isnan(fs_json_number(view->rows[run], quantities[view->measured].name))) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static fs_status draw_chart(const chart *view, fs_error *error)
+{
+    const fs_varied *axis = view->axis;
+    const size_t groups = view->sweep->runs / axis->values.count;
+    fs_plot plot = {.x = {.label = fs_varied_name(axis)},
+                    .y = {.label = quantities[view->measured].label}};
+    fs_format(plot.title, sizeof plot.title, "Sweep over %s", fs_key_entry_of(axis->key)->name);
+    for (size_t group = 0; group < groups; ++group) {
+        const size_t first =
+            group / axis->stride * axis->stride * axis->values.count + group % axis->stride;
+        add_group(view, first, fs_series_colour(group, groups), &plot);
+    }
+    return fs_plot_write(
+        &plot, fs_path_in(view->sweep->folder, "%s.png", quantities[view->measured].name).text,
+        error);
+}
+
+fs_status fs_sweep_plot(const fs_sweep_plan *sweep, const cJSON *const *rows, fs_error *error)
+{
+    chart view = {sweep, longest_numeric_axis(sweep), rows, SPEED};
+    const bool has_waves = was_measured(&view);
+    for (; view.axis != NULL && view.measured <= (has_waves ? GROWTH_RATE : AREA);
+         ++view.measured) {
+        if (was_measured(&view)) {
+            FS_TRY(draw_chart(&view, error));
+        }
+    }
+    return FS_OK;
+}

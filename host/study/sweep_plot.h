@@ -1,0 +1,10 @@
+/* A sweep's plots. */
+#ifndef FS_STUDY_SWEEP_PLOT_H
+#define FS_STUDY_SWEEP_PLOT_H
+
+#include "study/sweep_plan.h"
+
+/* `rows` has a member for each run. */
+fs_status fs_sweep_plot(const fs_sweep_plan *sweep, const cJSON *const *rows, fs_error *error);
+
+#endif
