@@ -22,5 +22,6 @@ disc_dies 0001 series
 wound 0002 fronts
 colonies 0003 fronts
 tumour 0010 fronts
+scratch 0001 fronts
 CASES
 echo "The pictures are in $out/figures."

@@ -7,7 +7,7 @@
 /* u_t = diffusivity * laplacian(u) + reaction(u) */
 INLINE real reaction(const fs_parameters *p, real u)
 {
-    return p->growth * u * (1 - u);
+    return p->growth * u * (1 - u * p->crowding);
 }
 
 /* u = uf - gamma K on the front */

@@ -1,5 +1,6 @@
 /* What host and kernels share: constants, the parameter block and the layout of buffers.
- * Lengths in kernels are in cells; speeds, times and densities are in the user's units. */
+ * Lengths in kernels are in cells; speeds, times and densities are in the solver's units, which
+ * keep them near 1. */
 #ifndef FS_PARAMETERS_H
 #define FS_PARAMETERS_H
 
@@ -29,10 +30,10 @@ typedef struct {
 
 /* The reals come first, so that the host can narrow them to single precision in a loop. */
 typedef struct {
-    FS_REAL front_density; /* uf */
-    FS_REAL tension;       /* gamma / h */
-    FS_REAL stefan;        /* kappa / h */
-    FS_REAL growth;
+    FS_REAL front_density;    /* uf */
+    FS_REAL tension;          /* gamma / h */
+    FS_REAL stefan;           /* kappa / h */
+    FS_REAL growth, crowding; /* g and 1 / capacity */
     FS_REAL held_left, held_right, held_bottom, held_top;
     FS_REAL diffusion_time;   /* h^2 / diffusivity */
     FS_REAL peclet_per_speed; /* h / diffusivity */
@@ -53,7 +54,7 @@ typedef struct {
     int mode;
 } fs_parameters;
 
-enum { FS_PARAMETER_REALS = 24 };
+enum { FS_PARAMETER_REALS = 25 };
 
 /* Kinds of block, which combine by bitwise or. Vacant blocks are skipped. Regular ones share one
  * stencil, so only mixed ones, at the front or a held wall, load coefficients. */

@@ -30,7 +30,11 @@ expect 0 "" run a/case.ini --out b --device 0
 cmp a/series.csv b/series.csv
 expect 0 "" compare "${small[@]}" --json --out c
 holds '.max_difference_u < 1e-8 and .ratio > 0'
-[[ -s c/compare.csv ]]
+[[ -s c/compare.csv && -s c/compare.png ]]
+expect 0 "read as labels" run "$root/examples/scratch.ini" --backend opencl --set time.end=1 --set output.frames=2 \
+  --out scratch --json
+holds '.nx == 381 and .spacing == 5 and (.warnings | length) == 1'
+[[ -s scratch/frames/frame_0001.png ]]
 expect 1 "no longer finite" run --set model.kappa=1 --set initial.shape=disc --set initial.radius=1 \
   --set initial.density=1e100 --backend cpu --out d
 

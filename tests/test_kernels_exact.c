@@ -232,6 +232,7 @@ static void the_baseline_is_the_explicit_stencil(void **state)
     (void)state;
     const double u[15] = {0, 0, 0.1, 0, 0, 0, 0.2, 0.5, 0.3, 0, 0, 0, 0.4, 0, 0};
     const fs_parameters p = {.growth = 1,
+                             .crowding = 1,
                              .diffusion_time = 0.04,
                              .step = 0.01,
                              .spacing = 1,

@@ -1,8 +1,8 @@
 /* The files of a run. */
 #include "support/support.h"
 
+#include "io/dataset.h"
 #include "io/npy.h"
-#include "io/png_file.h"
 
 #define SMALL                                                                                      \
     TENSION "height=2; spacing=0.1; position=8; amplitude=0.05; wavenumber=pi; end=0.4; "          \
@@ -50,16 +50,13 @@ static void frames_have_one_even_size_and_show_the_front(void **state)
     (void)state;
     cJSON_Delete(run_case(test_device(CPU_SINGLE), "film", SMALL "frames=5"));
     assert_false(exists("film/frames/frame_0005.png"));
-    fs_grey_image first;
-    fs_grey_image last;
-    assert_ok(fs_png_read_grey(scratch("film/frames/frame_0000.png").text, &first, &last_error));
-    assert_ok(fs_png_read_grey(scratch("film/frames/frame_0004.png").text, &last, &last_error));
+    fs_raster first = read_picture(scratch("film/frames/frame_0000.png").text);
+    fs_raster last = read_picture(scratch("film/frames/frame_0004.png").text);
     assert_true(first.width == last.width && first.height == last.height && first.width % 2 == 0 &&
                 first.height % 2 == 0);
-    assert_memory_not_equal(first.brightness, last.brightness,
-                            (size_t)first.width * (size_t)first.height);
-    free(first.brightness);
-    free(last.brightness);
+    assert_memory_not_equal(first.values, last.values, fs_raster_size(&first) * sizeof(float));
+    free(first.values);
+    free(last.values);
     const csv_table *front = read_csv(scratch("film/fronts/front_0000.csv").text, "0,");
     assert_near(front->rows[0][1], 0, 0);
     assert_near(front->rows[front->count - 1][1], 2, 1e-12);

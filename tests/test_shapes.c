@@ -100,7 +100,9 @@ static void pixel_stairs_do_not_become_curvature(void **state)
         fs_simulation *hole = start_from("mask.png", "invert=true");
         assert_relative((0.5 - value_of(disc, "u_min")) / 0.2, 0.5, 0.35);
         assert_relative((0.5 - value_of(disc, "u_max")) / 0.2, 0.5, 0.35);
-        assert_relative(value_of(disc, "perimeter"), 4 * FS_PI, 0.01);
+        /* The outline keeps the pixels' area, which at 40 a side is 3% above the disc's. */
+        const double pixels_area = k == 0 ? 208.0 / 16 : 4 * FS_PI;
+        assert_relative(value_of(disc, "perimeter"), 2 * sqrt(FS_PI * pixels_area), 0.005);
         assert_near(value_of(disc, "area") + value_of(hole, "area"), 100, 1e-6);
         fs_simulation_free(disc);
         fs_simulation_free(hole);
@@ -183,8 +185,8 @@ static void unfit_files_are_refused(void **state)
                    "has shape (20, 41), but the grid's nodes have (ny, nx) = (21, 41)");
     write_array("a.npy", "<f8", false, 22);
     assert_refused(try_file("a.npy"), "ends before");
-    write_array("a.npy", "<i8", false, 21);
-    assert_refused(try_file("a.npy"), "float32 or float64");
+    write_array("a.npy", "<c8", false, 21);
+    assert_refused(try_file("a.npy"), "floats, integers or booleans");
     write_whole(scratch("a.png").text, "GIF89a, not a PNG", 17);
     assert_refused(try_file("a.png"), "not a readable PNG");
     write_mask(scratch("a.png").text, &(mask_format){0, 8, 0, 1, 1, false});

@@ -32,6 +32,12 @@ expect 2 "did you mean 'model.uf'" sweep "${small[@]}" --vary model.u=0.1,0.2 --
 expect 2 "no travelling wave" sweep "${small[@]}" --vary model.kappa=-2,-3 --out no
 [[ ! -e no ]]
 
+expect 0 "" sweep "${small[@]}" --set time.end=0 --vary initial.seed=1,2,6000000000000001 --out seeds
+grep -q '^6000000000000001,' seeds/sweep.csv
+touch seeds/seed=2/notes.txt
+expect 0 "" sweep "${small[@]}" --set time.end=0 --vary initial.seed=3 --out seeds --force
+[[ $(echo seeds/seed=* seeds/seed=2/*) == "seeds/seed=2 seeds/seed=3 seeds/seed=2/notes.txt" ]]
+
 if (($# < 2)); then
   OMPI_COMM_WORLD_SIZE=3 expect 2 "built without MPI" "${sweep[@]}" --out no
   exit
@@ -43,6 +49,11 @@ status=0
 "$2" -n 3 "$fstefan" "${sweep[@]}" --out ranks >stdout 2>stderr || status=$?
 [[ $status == 1 && $(grep -c "OpenCL on" stderr) == 3 ]]
 diff <(without solve_seconds first.csv) <(without solve_seconds ranks/sweep.csv)
+
+status=0
+"$2" -n 2 "$fstefan" run "${small[@]}" --out no >stdout 2>stderr || status=$?
+[[ $status == 2 && ! -e no ]]
+grep -q "every rank would write" stderr
 
 # PoCL can offer two devices, which the ranks must share out. A GPU would be preferred to both.
 export POCL_DEVICES="pthread basic"

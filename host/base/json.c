@@ -2,6 +2,9 @@
 
 #include "base/text.h"
 
+#include <math.h>
+#include <string.h>
+
 void fs_json_add_text(cJSON *object, const char *name, const char *text)
 {
     cJSON *member = cJSON_AddStringToObject(object, name, text);
@@ -31,12 +34,24 @@ const char *fs_json_string(const cJSON *object, const char *name)
     return text == NULL ? "" : text;
 }
 
+/* cJSON would print a number that is only within a rounding of the value. */
+static void spell_numbers(cJSON *value)
+{
+    if (cJSON_IsNumber(value) && isfinite(value->valuedouble)) {
+        value->valuestring = strdup(fs_number_text(value->valuedouble).text);
+        value->type = cJSON_Raw;
+    }
+    cJSON *member = NULL;
+    cJSON_ArrayForEach (member, value) {
+        spell_numbers(member);
+    }
+}
+
 fs_status fs_json_finish(cJSON *value, char **text, fs_error *error)
 {
     if (text != NULL) {
-        const fs_locale locale = fs_locale_enter();
+        spell_numbers(value);
         *text = cJSON_Print(value);
-        fs_locale_leave(locale);
     }
     cJSON_Delete(value);
     return text != NULL && *text == NULL ? FS_OUT_OF_MEMORY(error) : FS_OK;

@@ -19,6 +19,11 @@ void fs_text_free(char *text)
     free(text);
 }
 
+double fs_power_of_two(double value)
+{
+    return exp2(logb(value));
+}
+
 double fs_seconds(void)
 {
     struct timespec now;

@@ -6,6 +6,8 @@
 
 #define FS_PI 3.14159265358979323846
 
+/* The largest that is at most `value`, which is above 0. */
+double fs_power_of_two(double value);
 /* Monotonic wall time. */
 double fs_seconds(void);
 /* The bytes that this process may use: the least of the RAM and its limits. */

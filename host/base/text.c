@@ -205,3 +205,12 @@ void fs_repair_utf8(char *text)
         left -= length;
     }
 }
+
+bool fs_read_decimal(const char *text, double *value)
+{
+    char *end = NULL;
+    const fs_locale locale = fs_locale_enter();
+    *value = strtod(text, &end);
+    fs_locale_leave(locale);
+    return end != text && *end == '\0' && text[strspn(text, "0123456789+-.eE")] == '\0';
+}

@@ -1,7 +1,7 @@
 #include "case/case.h"
 
 #include "base/text.h"
-#include "io/files.h"
+#include "io/results.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -116,7 +116,8 @@ char *fs_case_text(const fs_case *settings)
         const char *value = settings->settings[key].text;
         const char *name = fs_key_entry_of(key)->name;
         const size_t dot = strcspn(name, ".");
-        if (value == NULL) {
+        if (value == NULL || (fs_key_entry_of(key)->is_implied &&
+                              strcmp(value, fs_key_entry_of(key)->fallback) == 0)) {
             continue;
         }
         if (section == NULL || strncmp(section, name, dot) != 0) {
@@ -151,4 +152,16 @@ fs_status fs_case_refuse(const fs_case *settings, fs_key key, fs_error *error, c
         va_end(arguments);
     }
     return fs_case_blame(settings, key, FS_BAD_INPUT, error);
+}
+
+fs_key fs_case_reads_from(const fs_case *settings, const char *folder, const char *const *patterns)
+{
+    for (fs_key key = 0; key < FS_KEYS; ++key) {
+        const char *text = settings->settings[key].text;
+        if (text != NULL && fs_key_takes_path(key, text) &&
+            fs_results_include(folder, patterns, text)) {
+            return key;
+        }
+    }
+    return FS_KEYS;
 }

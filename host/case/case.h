@@ -31,6 +31,9 @@ fs_status fs_case_of_text(const char *text, fs_case **settings, fs_error *error)
 /* As a case file. Release it with free; NULL if out of memory. */
 char *fs_case_text(const fs_case *settings);
 
+/* The key whose file is one of a folder's results (see io/results.h), or FS_KEYS. */
+fs_key fs_case_reads_from(const fs_case *settings, const char *folder, const char *const *patterns);
+
 /* Bad input that names the key, and where it was set. */
 fs_status fs_case_refuse(const fs_case *settings, fs_key key, fs_error *error, const char *format,
                          ...) FS_PRINTF(4);

@@ -3,8 +3,8 @@
 #include "case/case.h"
 
 #include "base/text.h"
+#include "io/dataset.h"
 #include "io/decode.h"
-#include "io/files.h"
 
 #include <ini.h>
 #include <stdlib.h>
@@ -66,8 +66,8 @@ static char *bare_value(char *value)
     for (char *mark = strpbrk(value, ";#"); mark != NULL; mark = strpbrk(mark + 1, ";#")) {
         char word[256];
         fs_format(word, sizeof word, "%.*s", (int)strcspn(mark + 1, ";# \t"), mark + 1);
-        const bool in_name = mark > value && strchr(" \t", mark[-1]) == NULL &&
-                             (fs_has_extension(word, ".png") || fs_has_extension(word, ".npy"));
+        const bool in_name =
+            mark > value && strchr(" \t", mark[-1]) == NULL && fs_names_dataset(word);
         if (!in_name) {
             *mark = '\0';
             break;

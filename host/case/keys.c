@@ -1,10 +1,10 @@
 #include "case/keys.h"
 
 #include "base/text.h"
+#include "io/dataset.h"
 #include "io/decode.h"
 #include "io/files.h"
 #include "io/formula.h"
-#include "io/png_file.h"
 
 #include <string.h>
 
@@ -12,70 +12,87 @@
 #define WALL(side)                                                                                 \
     {                                                                                              \
         "domain." side, "no-flux|periodic", NULL, FS_AT_LEAST_0, 0,                                \
-            "a held density, no-flux or periodic", 0, 0                                            \
+            "a held density, no-flux or periodic", 0, 0, false                                     \
     }
 
 static const fs_key_entry entries[FS_KEYS] = {
-    [FS_KEY_KAPPA] = {"model.kappa", "", NULL, FS_NUMBER, 0, "front speed V = -kappa du/dn", 0, 0},
-    [FS_KEY_UF] = {"model.uf", "", "0", FS_FRACTION, 0, "density at the front", 0, 0},
+    [FS_KEY_KAPPA] = {"model.kappa", "", NULL, FS_NUMBER, 0, "front speed V = -kappa du/dn", 0, 0,
+                      false},
+    [FS_KEY_UF] = {"model.uf", "", "0", FS_AT_LEAST_0, 0, "density at the front", 0, 0, false},
     [FS_KEY_GAMMA] = {"model.gamma", "", "0", FS_AT_LEAST_0, 0,
-                      "surface tension: u = uf - gamma K at the front", 0, 0},
+                      "surface tension: u = uf - gamma K at the front", 0, 0, false},
     [FS_KEY_DIFFUSIVITY] = {"model.diffusivity", "", "1", FS_ABOVE_0, 0,
-                            "D in u_t = D laplacian(u) + g u (1 - u)", 0, 0},
+                            "D in u_t = D laplacian(u) + g u (1 - u/capacity)", 0, 0, false},
     [FS_KEY_GROWTH] = {"model.growth", "", "1", FS_AT_LEAST_0, 0, "g; 0 gives the Stefan problem",
-                       0, 0},
+                       0, 0, false},
+    [FS_KEY_CAPACITY] = {"model.capacity", "", "1", FS_ABOVE_0, 0,
+                         "the density at which growth stops", 0, 0, true},
     [FS_KEY_SMOOTHING] = {"model.smoothing", "auto", "auto", FS_AT_LEAST_0, 0,
-                          "filter length for kappa < 0 with gamma = 0", 0, 0},
-    [FS_KEY_WIDTH] = {"domain.width", "", "10", FS_ABOVE_0, 0, "rounded to whole cells", 0, 0},
-    [FS_KEY_HEIGHT] = {"domain.height", "", "10", FS_ABOVE_0, 0, "of the domain", 0, 0},
+                          "filter length for kappa < 0 with gamma = 0", 0, 0, false},
+    [FS_KEY_WIDTH] = {"domain.width", "", "10", FS_ABOVE_0, 0, "rounded to whole cells", 0, 0,
+                      false},
+    [FS_KEY_HEIGHT] = {"domain.height", "", "10", FS_ABOVE_0, 0, "of the domain", 0, 0, false},
     [FS_KEY_SPACING] = {"domain.spacing", "", "0.025", FS_ABOVE_0, 0,
-                        "adjusted to divide the height", 0, 0},
+                        "adjusted to divide the height", 0, 0, false},
     [FS_KEY_LEFT] = WALL("left"),
     [FS_KEY_RIGHT] = WALL("right"),
     [FS_KEY_BOTTOM] = WALL("bottom"),
     [FS_KEY_TOP] = WALL("top"),
     [FS_KEY_SHAPE] = {"initial.shape", "wave|disc|hole|rectangle|formula|file", "wave", FS_WORD, 0,
-                      "wave, disc, hole, rectangle, formula or file", 0, 0},
+                      "wave, disc, hole, rectangle, formula or file", 0, 0, false},
     [FS_KEY_POSITION] = {"initial.position", "", NULL, FS_NUMBER, ONLY(WAVE), "of a wave's front",
-                         0, 0},
+                         0, 0, false},
     [FS_KEY_AMPLITUDE] = {"initial.amplitude", "", "0", FS_NUMBER, ONLY(WAVE), "of each ripple", 0,
-                          0},
+                          0, false},
     [FS_KEY_WAVENUMBER] = {"initial.wavenumber", "", NULL, FS_AT_LEAST_0, ONLY(WAVE),
-                           "of a single ripple", 0, 0},
+                           "of a single ripple", 0, 0, false},
     [FS_KEY_MODES] = {"initial.modes", "", NULL, FS_WHOLE, ONLY(WAVE),
-                      "number of ripples with random phases", 1, 10000},
+                      "number of ripples with random phases", 1, 10000, false},
     [FS_KEY_SEED] = {"initial.seed", "", "0", FS_WHOLE, ONLY(WAVE), "of the random phases", 0,
-                     (1LL << 53) - 1},
+                     (1LL << 53) - 1, false},
     [FS_KEY_RADIUS] = {"initial.radius", "", NULL, FS_ABOVE_0, ONLY(DISC) | ONLY(HOLE),
-                       "of a disc or hole", 0, 0},
+                       "of a disc or hole", 0, 0, false},
     [FS_KEY_SIZE_X] = {"initial.size_x", "", NULL, FS_ABOVE_0, ONLY(RECTANGLE),
-                       "width of a rectangle", 0, 0},
+                       "width of a rectangle", 0, 0, false},
     [FS_KEY_SIZE_Y] = {"initial.size_y", "", NULL, FS_ABOVE_0, ONLY(RECTANGLE),
-                       "height of a rectangle", 0, 0},
+                       "height of a rectangle", 0, 0, false},
     [FS_KEY_CENTRE_X] = {"initial.centre_x", "", NULL, FS_NUMBER, ~ONLY(WAVE),
-                         "of the shape, and of r", 0, 0},
+                         "of the shape, and of r", 0, 0, false},
     [FS_KEY_CENTRE_Y] = {"initial.centre_y", "", NULL, FS_NUMBER, ~ONLY(WAVE),
-                         "of the shape, and of r", 0, 0},
+                         "of the shape, and of r", 0, 0, false},
     [FS_KEY_LEVEL_SET] = {"initial.level_set", "", NULL, FS_FORMULA_TEXT, ONLY(FORMULA),
-                          "occupied where this formula is negative", 0, 0},
+                          "occupied where this formula is negative", 0, 0, false},
     [FS_KEY_FILE] = {"initial.file", "", NULL, FS_PATH_TEXT, ONLY(FILE),
-                     "a PNG mask or a .npy level set", 0, 0},
+                     "a mask, outlines or a level set", 0, 0, false},
     [FS_KEY_INVERT] = {"initial.invert", "false|true|no|yes|off|on|0|1", "false", FS_WORD,
-                       ONLY(FILE), "swap occupied and vacant", 0, 0},
-    [FS_KEY_DENSITY] = {"initial.density", "", "0.5", FS_FIELD_TEXT, ~ONLY(WAVE),
-                        "a number, a formula or a .npy file", 0, 0},
-    [FS_KEY_END] = {"time.end", "", "5", FS_AT_LEAST_0, 0, "time at which the run ends", 0, 0},
+                       ONLY(FILE), "swap occupied and vacant", 0, 0, false},
+    [FS_KEY_THRESHOLD] = {"initial.threshold", "auto", "auto", FS_NUMBER, ONLY(FILE),
+                          "pixel values above it are occupied", 0, 0, true},
+    [FS_KEY_LABEL] = {"initial.label", "all", "all", FS_WHOLE, ONLY(FILE), "the one label to keep",
+                      0, 1 << 24, true},
+    [FS_KEY_PAGE] = {"initial.page", "", "1", FS_WHOLE, ONLY(FILE), "of a TIFF stack", 1, 1000000,
+                     true},
+    [FS_KEY_PIXEL_SIZE] = {"initial.pixel_size", "none", "none", FS_ABOVE_0, ONLY(FILE),
+                           "sets the width and height from the image", 0, 0, true},
+    [FS_KEY_DENSITY] = {"initial.density", "", NULL, FS_FIELD_TEXT, ~ONLY(WAVE),
+                        "a number, a formula or a file (half the capacity)", 0, 0, false},
+    [FS_KEY_END] = {"time.end", "", "5", FS_AT_LEAST_0, 0, "time at which the run ends", 0, 0,
+                    false},
     [FS_KEY_MAX_STEP] = {"time.max_step", "auto", "auto", FS_ABOVE_0, 0,
-                         "cap on the automatic step", 0, 0},
-    [FS_KEY_FRAMES] = {"output.frames", "", "51", FS_WHOLE, 0, "snapshots from 0 to end", 0,
-                       100000},
+                         "cap on the automatic step", 0, 0, false},
+    [FS_KEY_FRAMES] = {"output.frames", "", "51", FS_WHOLE, 0, "snapshots from 0 to end", 0, 100000,
+                       false},
     [FS_KEY_FRAME_SIZE] = {"output.frame_size", "full", "800", FS_WHOLE, 0,
                            "pixels along the domain's longer side, or full", 100,
-                           FS_LARGEST_IMAGE_SIDE},
+                           FS_LARGEST_IMAGE_SIDE, false},
     [FS_KEY_FIELDS] = {"output.fields", "none|npy|vtk", "none", FS_WORD_SET, 0,
-                       "arrays to write: npy, vtk", 0, 0},
+                       "arrays to write: npy, vtk", 0, 0, false},
     [FS_KEY_CHECKPOINT_SECONDS] = {"output.checkpoint_seconds", "", "60", FS_AT_LEAST_0, 0,
-                                   "wall time between checkpoints", 0, 0},
+                                   "wall time between checkpoints", 0, 0, false},
+    [FS_KEY_LENGTH_UNIT] = {"units.length", "", NULL, FS_LABEL_TEXT, 0,
+                            "label for pictures, such as mm", 0, 0, false},
+    [FS_KEY_TIME_UNIT] = {"units.time", "", NULL, FS_LABEL_TEXT, 0, "likewise", 0, 0, false},
+    [FS_KEY_DENSITY_UNIT] = {"units.density", "", NULL, FS_LABEL_TEXT, 0, "likewise", 0, 0, false},
 };
 
 const fs_key_entry *fs_key_entry_of(fs_key key)
@@ -150,9 +167,6 @@ static fs_status parse_word_set(const fs_key_entry *entry, const char *text, fs_
 
 static fs_status check_range(fs_value_kind kind, double number, fs_error *error)
 {
-    if (kind == FS_FRACTION && !(number >= 0 && number < 1)) {
-        return FS_REFUSE(error, "must be at least 0 and below 1, not %g", number);
-    }
     if (kind == FS_ABOVE_0 && number <= 0) {
         return FS_REFUSE(error, "must be above 0, not %g", number);
     }
@@ -177,7 +191,7 @@ static fs_status parse_numeric(const fs_key_entry *entry, const char *text, fs_v
 static fs_status check_formula(const char *text, fs_error *error)
 {
     fs_formula *formula = NULL;
-    const fs_status status = fs_formula_create(text, &formula, error);
+    const fs_status status = fs_formula_create(text, &FS_PLACE_SCOPE, &formula, error);
     fs_formula_free(formula);
     return status;
 }
@@ -185,7 +199,7 @@ static fs_status check_formula(const char *text, fs_error *error)
 bool fs_key_takes_path(fs_key key, const char *text)
 {
     return entries[key].kind == FS_PATH_TEXT ||
-           (entries[key].kind == FS_FIELD_TEXT && fs_has_extension(text, ".npy"));
+           (entries[key].kind == FS_FIELD_TEXT && fs_names_dataset(text));
 }
 
 fs_status fs_key_parse(fs_key key, const char *text, fs_value *value, fs_error *error)
@@ -197,6 +211,11 @@ fs_status fs_key_parse(fs_key key, const char *text, fs_value *value, fs_error *
     *value = (fs_value){NAN, word_among(entry->words, plain, strlen(plain))};
     if (*text == '\0') {
         return FS_REFUSE(error, "has no value");
+    }
+    if (entry->kind == FS_LABEL_TEXT) {
+        return strlen(text) <= FS_LONGEST_LABEL
+                   ? FS_OK
+                   : FS_REFUSE(error, "may have at most %d bytes", FS_LONGEST_LABEL);
     }
     if (entry->kind == FS_WORD_SET) {
         return parse_word_set(entry, text, value, error);

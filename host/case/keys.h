@@ -11,6 +11,7 @@ typedef enum {
     FS_KEY_GAMMA,
     FS_KEY_DIFFUSIVITY,
     FS_KEY_GROWTH,
+    FS_KEY_CAPACITY,
     FS_KEY_SMOOTHING,
     FS_KEY_WIDTH,
     FS_KEY_HEIGHT,
@@ -33,6 +34,10 @@ typedef enum {
     FS_KEY_LEVEL_SET,
     FS_KEY_FILE,
     FS_KEY_INVERT,
+    FS_KEY_THRESHOLD,
+    FS_KEY_LABEL,
+    FS_KEY_PAGE,
+    FS_KEY_PIXEL_SIZE,
     FS_KEY_DENSITY,
     FS_KEY_END,
     FS_KEY_MAX_STEP,
@@ -40,6 +45,9 @@ typedef enum {
     FS_KEY_FRAME_SIZE,
     FS_KEY_FIELDS,
     FS_KEY_CHECKPOINT_SECONDS,
+    FS_KEY_LENGTH_UNIT,
+    FS_KEY_TIME_UNIT,
+    FS_KEY_DENSITY_UNIT,
     FS_KEYS
 } fs_key;
 
@@ -49,13 +57,13 @@ typedef enum {
     FS_NUMBER, /* any */
     FS_AT_LEAST_0,
     FS_ABOVE_0,
-    FS_FRACTION, /* 0 <= value < 1 */
     FS_WHOLE,
     FS_WORD,
     FS_WORD_SET,
     FS_FORMULA_TEXT,
     FS_PATH_TEXT,
-    FS_FIELD_TEXT /* a number, a formula or a .npy file */
+    FS_LABEL_TEXT,
+    FS_FIELD_TEXT /* a number, a formula or a file */
 } fs_value_kind;
 
 typedef struct {
@@ -66,6 +74,8 @@ typedef struct {
     unsigned shapes; /* that use it, as bits; 0 for all */
     const char *help;
     long long least, most; /* of a whole number */
+    bool is_implied; /* its fallback is left out of a case that is written, so that earlier sweeps
+                        still match */
 } fs_key_entry;
 
 const fs_key_entry *fs_key_entry_of(fs_key key);
@@ -77,6 +87,7 @@ typedef struct {
     int word;      /* index among the key's words, or -1; for a set of words, their bits */
 } fs_value;
 
+enum { FS_LONGEST_LABEL = 40 };
 enum { FS_WORD_NO_FLUX, FS_WORD_PERIODIC };
 enum { FS_WRITES_NPY = 1 << 1, FS_WRITES_VTK = 1 << 2 };
 

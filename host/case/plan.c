@@ -39,3 +39,12 @@ fs_status fs_plan_copy(const fs_plan *plan, fs_plan *copy, fs_error *error)
     *copy = *plan;
     return fs_case_copy(plan->settings, &copy->settings, error);
 }
+
+void fs_plan_warn_of_layer(fs_plan *plan, const char *when, const char *name, double layer)
+{
+    const double height = fs_grid_height(&plan->problem.grid);
+    fs_warn(&plan->warnings,
+            "%sthe grid does not resolve the layer behind the front, %s = %.3g, so results are not "
+            "accurate; domain.spacing = %.3g or less would",
+            when, name, layer, height / ceil(5 * height / layer));
+}

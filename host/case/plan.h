@@ -29,4 +29,13 @@ double fs_fundamental_wavenumber(const fs_grid *grid);
 /* Free the copy whatever the status. */
 fs_status fs_plan_copy(const fs_plan *plan, fs_plan *copy, fs_error *error);
 
+/* With fewer than two cells in the layer behind the front, speeds are off by percents. */
+static inline bool fs_resolves(double spacing, double layer)
+{
+    return spacing <= 0.5 * layer * (1 + 1e-9);
+}
+
+/* Names a spacing that would resolve it. */
+void fs_plan_warn_of_layer(fs_plan *plan, const char *when, const char *name, double layer);
+
 #endif

@@ -2,6 +2,8 @@
 
 #include "base/text.h"
 #include "case/wave_plan.h"
+#include "draw/frame.h"
+#include "io/dataset.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -51,11 +53,12 @@ static fs_status plan_walls(fs_plan *plan, fs_side low, fs_error *error)
     const fs_key keys[2] = {(fs_key)(FS_KEY_LEFT + low), (fs_key)(FS_KEY_LEFT + low + 1)};
     const bool wave = plan->shape == FS_WAVE;
     const bool unset = fs_plan_text(plan, keys[0]) == NULL && fs_plan_text(plan, keys[1]) == NULL;
+    const fs_number capacity = fs_number_text(plan->problem.model.capacity);
     fs_wall *walls = plan->problem.grid.walls + low;
     for (int k = 0; k < 2; ++k) {
         const bool periodic = wave && low == FS_BOTTOM &&
                               (unset || fs_plan_word(plan, keys[1 - k]) == FS_WORD_PERIODIC);
-        const char *other = wave && keys[k] == FS_KEY_LEFT ? "1" : "no-flux";
+        const char *other = wave && keys[k] == FS_KEY_LEFT ? capacity.text : "no-flux";
         FS_TRY(set_default(plan, keys[k], periodic ? "periodic" : other, error));
         const int word = fs_plan_word(plan, keys[k]);
         walls[k] =
@@ -117,8 +120,9 @@ static double automatic_smoothing(const fs_plan *plan)
     const fs_model *model = &plan->problem.model;
     const double length = fs_problem_length(&plan->problem);
     fs_theory theory;
-    const double speed =
-        fs_theory_of(model, &theory, NULL) == FS_OK ? theory.speed : model->kappa / length;
+    const double speed = fs_theory_of(model, &theory, NULL) == FS_OK
+                             ? theory.speed
+                             : model->kappa * model->capacity / length;
     const double needed = 0.75 * fabs(speed) * fs_plan_number(plan, FS_KEY_END) / 10;
     return fmax(fmin(fmax(needed, 0.025 * length), 0.25 * length), plan->problem.grid.spacing);
 }
@@ -148,17 +152,87 @@ static fs_status plan_smoothing(fs_plan *plan, fs_error *error)
                         : FS_OK;
 }
 
+/* A case that has both sizes, as a checkpoint's does, needs no file here. */
+static fs_status size_from_image(fs_plan *plan, fs_error *error)
+{
+    const double pixel = fs_plan_number(plan, FS_KEY_PIXEL_SIZE);
+    const char *path = fs_plan_text(plan, FS_KEY_FILE);
+    if (isnan(pixel) || path == NULL || fs_plan_word(plan, FS_KEY_SHAPE) != FS_FILE) {
+        return FS_OK;
+    }
+    FS_TRY(set_default(plan, FS_KEY_SPACING, fs_number_text(pixel).text, error));
+    if (fs_plan_text(plan, FS_KEY_WIDTH) != NULL && fs_plan_text(plan, FS_KEY_HEIGHT) != NULL) {
+        return FS_OK;
+    }
+    const fs_raster_request request = {(int)fmax(fs_plan_number(plan, FS_KEY_PAGE), 1), false, true,
+                                       &plan->warnings};
+    fs_dataset data;
+    const fs_status status = fs_dataset_read(path, &request, true, &data, error);
+    const fs_raster image = data.raster;
+    fs_dataset_free(&data);
+    FS_TRY(fs_case_blame(plan->settings, FS_KEY_FILE, status, error));
+    if (image.width == 0) {
+        return fs_case_refuse(
+            plan->settings, FS_KEY_PIXEL_SIZE, error,
+            "outlines and level sets have no pixels; set domain.width and domain.height");
+    }
+    FS_TRY(set_default(plan, FS_KEY_WIDTH, fs_number_text(pixel * image.width).text, error));
+    return set_default(plan, FS_KEY_HEIGHT, fs_number_text(pixel * image.height).text, error);
+}
+
+static fs_status check_frame_size(const fs_plan *plan, fs_error *error)
+{
+    const fs_grid *grid = &plan->problem.grid;
+    return fs_plan_number(plan, FS_KEY_FRAMES) == 0 ||
+                   !isnan(fs_plan_number(plan, FS_KEY_FRAME_SIZE)) ||
+                   fs_frame_fits(grid->cells_x, grid->cells_y)
+               ? FS_OK
+               : fs_case_refuse(plan->settings, FS_KEY_FRAME_SIZE, error,
+                                "a full frame of %d x %d cells is too large to draw; give a number "
+                                "of pixels, up to %d",
+                                grid->cells_x, grid->cells_y, FS_LARGEST_IMAGE_SIDE);
+}
+
+/* The layer behind a front is sqrt(D / g) thick, or D / |V| if that is less. */
+static void warn_of_resolution(fs_plan *plan)
+{
+    const fs_model *model = &plan->problem.model;
+    const double h = plan->problem.grid.spacing;
+    fs_theory theory = plan->theory;
+    double layer = sqrt(model->diffusivity / model->growth);
+    const char *name = "sqrt(diffusivity/growth)";
+    if ((plan->shape == FS_WAVE ||
+         (!fs_resolves(h, layer) && fs_theory_of(model, &theory, NULL) == FS_OK)) &&
+        model->diffusivity < layer * fabs(theory.speed)) {
+        layer = model->diffusivity / fabs(theory.speed);
+        name = "diffusivity/speed";
+    }
+    if (!fs_resolves(h, layer)) {
+        fs_plan_warn_of_layer(plan, "", name, layer);
+    }
+}
+
 fs_status fs_plan_create(const fs_case *settings, fs_plan *plan, fs_error *error)
 {
     memset(plan, 0, sizeof *plan);
     FS_TRY(fs_case_copy(settings, &plan->settings, error));
+    FS_TRY(size_from_image(plan, error));
     FS_TRY(fill_defaults(plan, error));
     fs_model *model = &plan->problem.model;
     *model = (fs_model){.kappa = fs_plan_number(plan, FS_KEY_KAPPA),
                         .uf = fs_plan_number(plan, FS_KEY_UF),
                         .gamma = fs_plan_number(plan, FS_KEY_GAMMA),
                         .diffusivity = fs_plan_number(plan, FS_KEY_DIFFUSIVITY),
-                        .growth = fs_plan_number(plan, FS_KEY_GROWTH)};
+                        .growth = fs_plan_number(plan, FS_KEY_GROWTH),
+                        .capacity = fs_plan_number(plan, FS_KEY_CAPACITY)};
+    if (model->uf >= model->capacity) {
+        return fs_case_refuse(plan->settings, FS_KEY_UF, error,
+                              "must be at least 0 and below %g, the capacity, not %g",
+                              model->capacity, model->uf);
+    }
+    if (plan->shape != FS_WAVE) {
+        FS_TRY(set_default(plan, FS_KEY_DENSITY, fs_number_text(model->capacity / 2).text, error));
+    }
     if (model->kappa > 0 && model->gamma > 0) {
         return fs_case_refuse(plan->settings, FS_KEY_GAMMA, error,
                               "with kappa > 0, surface tension makes short waves grow like q^3, so "
@@ -169,5 +243,8 @@ fs_status fs_plan_create(const fs_case *settings, fs_plan *plan, fs_error *error
     if (plan->shape == FS_WAVE) {
         FS_TRY(fs_plan_wave(plan, error));
     }
-    return plan_smoothing(plan, error);
+    FS_TRY(check_frame_size(plan, error));
+    FS_TRY(plan_smoothing(plan, error));
+    warn_of_resolution(plan);
+    return FS_OK;
 }

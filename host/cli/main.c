@@ -1,5 +1,6 @@
 #include "base/text.h"
 #include "cli/cli.h"
+#include "cli/ranks.h"
 
 #include <signal.h>
 #include <stdlib.h>
@@ -88,7 +89,12 @@ static fs_status dispatch(int count, char **words, fs_error *error)
         cli_print_help(command);
         status = FS_OK;
     } else if (status == FS_OK) {
-        status = command->run(&arguments, error);
+        const char *folder =
+            command->run == cli_resume ? arguments.operand : arguments.values[OPTION_OUT];
+        status = folder == NULL || command->run == cli_sweep
+                     ? FS_OK
+                     : cli_ranks_check_own_folder(folder, error);
+        status = status == FS_OK ? command->run(&arguments, error) : status;
     }
     free(arguments.all);
     return status;

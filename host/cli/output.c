@@ -10,7 +10,8 @@ void cli_print(const cli_arguments *arguments, const cJSON *result)
         fs_table_print(stdout, result);
         return;
     }
-    char *text = cJSON_Print(result);
+    char *text = NULL;
+    fs_json_finish(cJSON_Duplicate(result, true), &text, NULL);
     puts(text == NULL ? "null" : text);
     free(text);
 }

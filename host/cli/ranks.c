@@ -1,7 +1,10 @@
 #include "cli/ranks.h"
+#include "io/files.h"
 
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
+#include <zlib.h>
 
 static fs_status gather_alone(const char *text, char **texts, fs_error *error)
 {
@@ -106,7 +109,7 @@ fs_status cli_ranks_begin(cli_ranks *ranks, fs_error *error)
 {
     *ranks = (cli_ranks){0, 1, 0, 1, false};
     return was_launched() ? FS_REFUSE(error, "this fstefan was built without MPI, so every rank "
-                                             "would do the whole sweep; run it without mpirun")
+                                             "would do the whole work; run it without mpirun")
                           : FS_OK;
 }
 
@@ -128,3 +131,32 @@ void cli_ranks_end(const cli_ranks *ranks)
 }
 
 #endif
+
+fs_status cli_ranks_check_own_folder(const char *folder, fs_error *error)
+{
+    cli_ranks ranks;
+    char *folders = NULL;
+    char here[4096] = "";
+    const fs_path own = fs_path_in(*folder == '/' || getcwd(here, sizeof here) == NULL ? "" : here,
+                                   "%08lx", crc32_z(0, (const Bytef *)folder, strlen(folder)));
+    fs_status status = cli_ranks_begin(&ranks, error);
+    if (status == FS_OK) {
+        status = cli_ranks_gather(&ranks, own.text, &folders, error);
+    }
+    const char *next = folders;
+    for (int rank = 0; status == FS_OK && ranks.rank == 0 && rank < ranks.count;
+         ++rank, next += strlen(next) + 1) {
+        for (const char *earlier = folders; earlier < next; earlier += strlen(earlier) + 1) {
+            status = strcmp(earlier, next) == 0
+                         ? FS_REFUSE(error,
+                                     "under mpirun every rank would write to %s; only 'sweep' "
+                                     "shares its work among ranks",
+                                     folder)
+                         : status;
+        }
+    }
+    status = cli_ranks_agree(&ranks, status);
+    free(folders);
+    cli_ranks_end(&ranks);
+    return status;
+}

@@ -73,6 +73,33 @@ static fs_number tick_text(double value, double step)
     return label;
 }
 
+/* The power of ten, a multiple of three, that an even scale's numbers are given in. */
+static int common_power(const ticks *marks)
+{
+    const double largest =
+        marks->count == 0 ? 0 : fmax(fabs(marks->values[0]), fabs(marks->values[marks->count - 1]));
+    return marks->step == 0 || largest == 0 || (largest >= 0.01 && largest < 1e4)
+               ? 0
+               : 3 * (int)floor(log10(largest) / 3 + 1e-9);
+}
+
+/* Such as "x (10^-6 m)", with a raised exponent. */
+static void name_scale(const fs_scale *scale, int power, char *name, size_t size)
+{
+    static const char *const raised[] = {"\u2070", "\u00B9", "\u00B2", "\u00B3", "\u2074",
+                                         "\u2075", "\u2076", "\u2077", "\u2078", "\u2079"};
+    const bool has_unit = scale->unit != NULL && *scale->unit != '\0';
+    fs_format(name, size, "%s%s%s", scale->label, has_unit || power != 0 ? " (" : "",
+              power != 0 ? "\u00D710" : "");
+    const fs_number exponent = fs_number_text(power);
+    for (const char *digit = exponent.text; power != 0 && *digit != '\0'; ++digit) {
+        fs_append(name, size, "%s", *digit == '-' ? "\u207B" : raised[*digit - '0']);
+    }
+    fs_append(name, size, "%s%s%s", has_unit && power != 0 ? " " : "", has_unit ? scale->unit : "",
+              has_unit || power != 0 ? ")" : "");
+    fs_repair_utf8(name);
+}
+
 static void draw_across(cairo_t *canvas, fs_edge edge, double place, double from, double to,
                         uint32_t colour)
 {
@@ -91,10 +118,14 @@ void fs_draw_scale(cairo_t *canvas, const fs_scale *scale, fs_edge edge, double 
     const ticks marks = scale->logarithmic ? logarithmic_ticks(scale->low, scale->high, wanted)
                                            : even_ticks(scale->low, scale->high, wanted);
     const double outward = edge == FS_EDGE_LEFT ? -1 : 1;
+    const int power = common_power(&marks);
+    char name[160];
+    name_scale(scale, power, name, sizeof name);
     double widest = 0;
     for (int k = 0; k < marks.count; ++k) {
         const double place = fs_scale_place(scale, marks.values[k]);
-        const fs_number label = tick_text(marks.values[k], marks.step);
+        const fs_number label =
+            tick_text(marks.values[k] / pow(10, power), marks.step / pow(10, power));
         draw_across(canvas, edge, place, at, grid_to, marks.values[k] == 0 ? 0xAAAAAA : 0xE8E8E8);
         draw_across(canvas, edge, place, at, at + 6 * outward, FS_INK);
         if (edge == FS_EDGE_BOTTOM) {
@@ -107,13 +138,13 @@ void fs_draw_scale(cairo_t *canvas, const fs_scale *scale, fs_edge edge, double 
     }
     const double middle = (scale->from + scale->to) / 2;
     if (edge == FS_EDGE_BOTTOM) {
-        fs_draw_text(canvas, middle, at + 50, 0.5, label_font, scale->label);
+        fs_draw_text(canvas, middle, at + 50, 0.5, label_font, name);
         return;
     }
     cairo_save(canvas);
     cairo_translate(canvas, at + outward * (widest + 30), middle);
-    cairo_rotate(canvas, scale->label[1] == '\0' ? 0 : -FS_PI / 2);
-    fs_draw_text(canvas, 0, 0, 0.5, label_font, scale->label);
+    cairo_rotate(canvas, name[1] == '\0' ? 0 : -FS_PI / 2);
+    fs_draw_text(canvas, 0, 0, 0.5, label_font, name);
     cairo_restore(canvas);
 }
 

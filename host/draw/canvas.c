@@ -56,3 +56,10 @@ void fs_draw_text(cairo_t *canvas, double x, double y, double align, double size
     cairo_show_text(canvas, text);
     cairo_new_path(canvas);
 }
+
+void fs_draw_title(cairo_t *canvas, double x, double y, double room, const char *text)
+{
+    const double size = 20;
+    const double width = fs_text_width(canvas, size, text);
+    fs_draw_text(canvas, x, y, 0, width > room ? size * room / width : size, text);
+}

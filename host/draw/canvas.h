@@ -20,10 +20,13 @@ typedef struct {
     double low, high; /* the logarithms, on a logarithmic scale */
     double from, to;  /* where they lie on the page */
     bool logarithmic;
-    const char *label;
+    const char *label, *unit; /* the unit may be NULL */
 } fs_scale;
 
 double fs_scale_place(const fs_scale *scale, double value);
+
+/* Text from x on, in smaller letters if it is wider than `room`. */
+void fs_draw_title(cairo_t *canvas, double x, double y, double room, const char *text);
 
 typedef enum { FS_EDGE_BOTTOM, FS_EDGE_LEFT, FS_EDGE_RIGHT } fs_edge;
 

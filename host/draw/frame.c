@@ -60,7 +60,8 @@ static void draw_colour_bar(cairo_t *canvas, const fs_frame *frame, double left,
                             double bottom)
 {
     const fs_scale across = {.from = left, .to = left + 22};
-    const fs_scale density = {frame->low, frame->high, bottom, top, false, "density u"};
+    const fs_scale density = {frame->low,  frame->high,        bottom, top, false,
+                              "density u", frame->density_unit};
     for (int k = 0; k < SHADES; ++k) {
         const double height = (bottom - top) / SHADES;
         cairo_rectangle(canvas, left, top + k * height, across.to - left,
@@ -78,15 +79,42 @@ static int even(double pixels)
     return 2 * (int)ceil(pixels / 2);
 }
 
+static double scale_of(int columns, int rows)
+{
+    return fmax(fmax(columns, rows) / 800, 0.6);
+}
+
+bool fs_frame_fits(int columns, int rows)
+{
+    const double cairo_limit = 32766;
+    return fmax(columns + (LEFT + RIGHT) * scale_of(columns, rows),
+                rows + (TOP + BOTTOM) * scale_of(columns, rows)) <= cairo_limit;
+}
+
+/* With as many digits in every frame of a run. */
+static void write_time(const fs_frame *frame, char *text, size_t size)
+{
+    const double power = frame->end > 0 ? floor(log10(frame->end)) : 1;
+    if (power < -3 || power > 5) {
+        fs_format(text, size, "t = %.2fe%.0f", frame->t / pow(10, power), power);
+    } else {
+        fs_format(text, size, "t = %.*f", (int)fmax(2 - power, 1), frame->t);
+    }
+    fs_append(text, size, "%s%s", *frame->time_unit == '\0' ? "" : " ", frame->time_unit);
+    fs_repair_utf8(text);
+}
+
 fs_status fs_frame_write(const fs_frame *frame, const char *path, fs_error *error)
 {
-    const double scale = fmax(fmax(frame->columns, frame->rows) / 800, 0.6);
+    const double scale = scale_of(frame->columns, frame->rows);
     const double width = fmax(frame->columns / scale, LEAST_WIDTH);
     const double height = fmax(frame->rows / scale, LEAST_HEIGHT);
     const int left = (int)((LEFT + width / 2) * scale) - frame->columns / 2;
     const int top = (int)((TOP + height / 2) * scale) - frame->rows / 2;
-    const fs_scale x = {0, frame->width, left / scale, (left + frame->columns) / scale, false, "x"};
-    const fs_scale y = {0, frame->height, (top + frame->rows) / scale, top / scale, false, "y"};
+    const fs_scale x = {0,     frame->width, left / scale,      (left + frame->columns) / scale,
+                        false, "x",          frame->length_unit};
+    const fs_scale y = {0,     frame->height, (top + frame->rows) / scale, top / scale,
+                        false, "y",           frame->length_unit};
     cairo_t *canvas = fs_canvas_create(even((LEFT + width + RIGHT) * scale),
                                        even((TOP + height + BOTTOM) * scale), scale);
     paint_density(canvas, frame, left, top);
@@ -95,10 +123,10 @@ fs_status fs_frame_write(const fs_frame *frame, const char *path, fs_error *erro
     fs_draw_scale(canvas, &y, FS_EDGE_LEFT, x.from, x.from);
     fs_draw_box(canvas, &x, &y);
     draw_colour_bar(canvas, frame, x.to + 22, TOP, TOP + height);
-    char time[48];
-    const int decimals = frame->end > 0 ? (int)fmin(fmax(2 - floor(log10(frame->end)), 1), 12) : 1;
-    fs_format(time, sizeof time, "t = %.*f", decimals, frame->t);
-    fs_draw_text(canvas, LEFT, TOP - 28, 0, 20, frame->title);
+    char time[96];
+    write_time(frame, time, sizeof time);
+    fs_draw_title(canvas, LEFT, TOP - 28, width + RIGHT - 60 - fs_text_width(canvas, 24, time),
+                  frame->title);
     fs_draw_text(canvas, LEFT + width + RIGHT - 30, TOP - 30, 1, 24, time);
     return fs_canvas_finish(canvas, path, error);
 }

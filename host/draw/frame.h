@@ -12,8 +12,11 @@ typedef struct {
     const fs_front *front;
     const char *title;
     double t, end;
+    const char *length_unit, *time_unit, *density_unit; /* "" for none */
 } fs_frame;
 
+/* Whether a frame with this many pixels for the domain can be drawn. */
+bool fs_frame_fits(int columns, int rows);
 fs_status fs_frame_write(const fs_frame *frame, const char *path, fs_error *error);
 
 #endif

@@ -50,8 +50,11 @@ static fs_scale fit_scale(const fs_plot *plot, int coordinate)
     low = isnan(low) ? 0 : axis->logarithmic ? log10(low) : low;
     high = isnan(high) ? 1 : axis->logarithmic ? log10(high) : high;
     const bool flat = high - low <= 1e-9 * fabs(high) + 1e-100;
-    const double margin = flat ? 0.05 * fabs(high) + 0.05 : given ? 0 : 0.04 * (high - low);
-    return (fs_scale){low - margin, high + margin, 0, 0, axis->logarithmic, axis->label};
+    const double margin = flat    ? (axis->logarithmic || high == 0 ? 0.05 : 0.05 * fabs(high))
+                          : given ? 0
+                                  : 0.04 * (high - low);
+    return (fs_scale){low - margin,      high + margin, 0,         0,
+                      axis->logarithmic, axis->label,   axis->unit};
 }
 
 static void set_stroke(cairo_t *canvas, const fs_plot_curve *curve)
@@ -163,8 +166,13 @@ fs_status fs_plot_write(fs_plot *plot, const char *path, fs_error *error)
 {
     const fs_status status =
         plot->out_of_memory ? FS_OUT_OF_MEMORY(error) : draw_plot(plot, path, error);
+    fs_plot_free(plot);
+    return status;
+}
+
+void fs_plot_free(fs_plot *plot)
+{
     free(plot->curves);
     free(plot->points);
     *plot = (fs_plot){0};
-    return status;
 }

@@ -18,6 +18,7 @@ typedef struct {
     const char *label;
     bool logarithmic;
     double low, high;
+    const char *unit; /* may be NULL */
 } fs_plot_axis;
 
 typedef struct {
@@ -36,5 +37,8 @@ void fs_plot_begin(fs_plot *plot, fs_curve_style style, uint32_t colour, const c
 void fs_plot_point(fs_plot *plot, double x, double y);
 /* Writes a PNG file, and frees what the plot holds. */
 fs_status fs_plot_write(fs_plot *plot, const char *path, fs_error *error);
+
+/* For a plot that may not have been written. */
+void fs_plot_free(fs_plot *plot);
 
 #endif

@@ -28,7 +28,7 @@ static void transfer(fs_archive *archive, void *bytes, size_t size)
 
 fs_archive fs_archive_begin(FILE *stream)
 {
-    fs_archive archive = {.stream = stream};
+    fs_archive archive = {.stream = stream, .version = FS_CHECKPOINT_VERSION};
     transfer(&archive, (void *)signature, sizeof signature);
     fs_archive_integer(&archive, FS_CHECKPOINT_VERSION, 0, INT64_MAX);
     return archive;
@@ -64,12 +64,13 @@ fs_status fs_archive_open(const unsigned char *bytes, size_t size, fs_archive *a
     *archive = (fs_archive){.next = bytes + sizeof signature,
                             .left = size - sizeof signature - sizeof archive->checksum};
     const int64_t version = fs_archive_integer(archive, 0, 0, INT64_MAX);
-    if (version != FS_CHECKPOINT_VERSION) {
+    if (version < 1 || version > FS_CHECKPOINT_VERSION) {
         FS_TRY(fs_archive_verify(bytes, size, error));
         return FS_REFUSE(
             error, "it has format version %lld, and this fstefan reads up to %d; use a newer one",
             (long long)version, FS_CHECKPOINT_VERSION);
     }
+    archive->version = (int)version;
     return FS_OK;
 }
 

@@ -8,7 +8,7 @@
 
 #include <stdint.h>
 
-enum { FS_CHECKPOINT_VERSION = 1 };
+enum { FS_CHECKPOINT_VERSION = 2 };
 
 typedef struct {
     FILE *stream; /* when writing */
@@ -16,6 +16,7 @@ typedef struct {
     const unsigned char *next; /* when reading */
     size_t left;
     bool damaged;
+    int version;
 } fs_archive;
 
 fs_archive fs_archive_begin(FILE *stream);

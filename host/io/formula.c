@@ -1,17 +1,17 @@
 #include "io/formula.h"
 
-#include "base/system.h"
 #include "base/text.h"
-#include "io/decode.h"
+#include "io/functions.h"
+#include "io/spelling.h"
 
 #include <math.h>
-#include <muParserDLL.h>
 #include <stdlib.h>
 #include <string.h>
 
 struct fs_formula {
     muParserHandle_t parser;
-    double x, y, r;
+    double values[FS_MOST_VARIABLES];
+    size_t count;
 };
 
 void fs_formula_free(fs_formula *formula)
@@ -22,92 +22,64 @@ void fs_formula_free(fs_formula *formula)
     }
 }
 
-/* muparser would take a lone '=' as an assignment. */
-static bool assigns(const char *text)
-{
-    for (const char *at = strchr(text, '='); at != NULL; at = strchr(at + 1, '=')) {
-        if (at[1] != '=' && (at == text || strchr("<>!=", at[-1]) == NULL)) {
-            return true;
-        }
-    }
-    return false;
-}
-
-/* muparser wants a function's bracket to follow its name at once. */
-static void make_plain(char *text)
-{
-    fs_plain_symbols(text);
-    char *out = text;
-    for (const char *in = text; *in != '\0'; ++in) {
-        const bool is_space = strchr(" \t\r\n", *in) != NULL;
-        if (!is_space || in[strspn(in, " \t\r\n")] != '(') {
-            *out++ = (char)(is_space ? ' ' : fs_lower(*in));
-        }
-    }
-    *out = '\0';
-}
-
 /* The message is built here, since muparser's own is kept in a buffer that threads share. */
 static fs_status explain(muParserHandle_t parser, const char *text, const char *plain,
-                         bool of_place, fs_error *error)
+                         const fs_scope *scope, fs_error *error)
 {
     const int position = mupGetErrorPos(parser);
     const char *rest = position > 0 && (size_t)position < strlen(plain) ? plain + position : "";
-    return FS_REFUSE(error, "cannot read '%.80s' as %s%s%.20s%s", text,
-                     of_place ? "a formula of x, y and r" : "a number",
-                     *rest == '\0' ? "" : " (near '", rest, *rest == '\0' ? "" : "')");
+    const bool is_product = *rest != '\0' && rest[-1] == ')' && strchr("),", *rest) == NULL;
+    const char *advice = is_product ? "; a product needs its '*'"
+                         : strstr(plain, "atan(") != NULL && strchr(plain, ',') != NULL
+                             ? "; the angle of a point is atan2(y, x)"
+                             : "";
+    return FS_REFUSE(error, "cannot read '%.80s' as %s%s%.20s%s%s", text, scope->meaning,
+                     *rest == '\0' ? "" : " (near '", rest, *rest == '\0' ? "" : "')", advice);
 }
 
-static fs_status compile(fs_formula *formula, const char *text, char *plain, bool of_place,
-                         fs_error *error)
+static fs_status compile(fs_formula *formula, const char *text, const char *plain,
+                         const fs_scope *scope, fs_error *error)
 {
     muParserHandle_t parser = formula->parser;
-    mupDefineConst(parser, "pi", FS_PI);
-    mupDefineConst(parser, "e", exp(1));
-    mupDefineFun1(parser, "floor", floor, true);
-    mupDefineFun1(parser, "ceil", ceil, true);
-    mupDefineFun1(parser, "erf", erf, true);
-    mupDefineFun1(parser, "erfc", erfc, true);
-    mupDefineFun2(parser, "hypot", hypot, true);
-    mupDefineFun2(parser, "pow", pow, true);
-    mupDefineFun2(parser, "mod", fmod, true);
-    if (of_place) {
-        mupDefineVar(parser, "x", &formula->x);
-        mupDefineVar(parser, "y", &formula->y);
-        mupDefineVar(parser, "r", &formula->r);
+    fs_define_functions(parser);
+    for (size_t k = 0; k < scope->constant_count; ++k) {
+        mupDefineConst(parser, scope->constants[k].name, scope->constants[k].value);
     }
-    make_plain(plain);
-    if (assigns(plain)) {
-        return FS_REFUSE(error, "'%.80s' holds a lone '='; to compare, write '=='", text);
+    for (; formula->count < FS_MOST_VARIABLES && scope->variables[formula->count] != NULL;
+         ++formula->count) {
+        mupDefineVar(parser, scope->variables[formula->count], &formula->values[formula->count]);
     }
     int results = 0;
     mupSetExpr(parser, plain);
     mupEvalMulti(parser, &results);
     if (mupError(parser)) {
-        return explain(parser, text, plain, of_place, error);
+        return explain(parser, text, plain, scope, error);
     }
-    if (results != 1) {
-        return FS_REFUSE(error, "'%.80s' holds a comma; write one value, with a decimal point",
-                         text);
-    }
-    return FS_OK;
+    return results == 1
+               ? FS_OK
+               : FS_REFUSE(error, "'%.80s' holds a comma; write one value, with a decimal point",
+                           text);
 }
 
-static fs_status create(const char *text, bool of_place, fs_formula **created, fs_error *error)
+fs_status fs_formula_create(const char *text, const fs_scope *scope, fs_formula **created,
+                            fs_error *error)
 {
     *created = NULL;
     if (strlen(text) > FS_LONGEST_FORMULA) {
         return FS_REFUSE(error, "a formula may have at most %d characters", FS_LONGEST_FORMULA);
     }
     fs_formula *formula = calloc(1, sizeof *formula);
-    char *plain = strdup(text);
-    if (formula == NULL || plain == NULL) {
-        free(formula);
-        free(plain);
+    if (formula == NULL) {
         return FS_OUT_OF_MEMORY(error);
     }
     formula->parser = mupCreate(muBASETYPE_FLOAT);
-    const fs_status status = compile(formula, text, plain, of_place, error);
+    char *plain = NULL;
+    fs_status status = fs_respell(text, &plain, error);
+    if (status == FS_OK) {
+        status = compile(formula, text, plain, scope, error);
+    } else {
+        fs_error_prefix(error, "cannot read '%.80s': ", text);
+    }
     free(plain);
     if (status != FS_OK) {
         fs_formula_free(formula);
@@ -117,34 +89,19 @@ static fs_status create(const char *text, bool of_place, fs_formula **created, f
     return FS_OK;
 }
 
-fs_status fs_formula_create(const char *text, fs_formula **created, fs_error *error)
+double fs_formula_at(fs_formula *formula, const double *values)
 {
-    return create(text, true, created, error);
-}
-
-double fs_formula_at(fs_formula *formula, double x, double y, double r)
-{
-    formula->x = x;
-    formula->y = y;
-    formula->r = r;
+    for (size_t k = 0; k < formula->count; ++k) {
+        formula->values[k] = values[k];
+    }
     return mupEval(formula->parser);
-}
-
-/* Most numbers are plain decimals, which need no parser. */
-static bool read_decimal(const char *text, double *value)
-{
-    char *end = NULL;
-    const fs_locale locale = fs_locale_enter();
-    *value = strtod(text, &end);
-    fs_locale_leave(locale);
-    return end != text && *end == '\0' && text[strspn(text, "0123456789+-.eE")] == '\0';
 }
 
 fs_status fs_parse_number(const char *text, double *value, fs_error *error)
 {
-    if (!read_decimal(text, value)) {
+    if (!fs_read_decimal(text, value)) {
         fs_formula *formula = NULL;
-        FS_TRY(create(text, false, &formula, error));
+        FS_TRY(fs_formula_create(text, &FS_NUMBER_SCOPE, &formula, error));
         *value = mupEval(formula->parser);
         fs_formula_free(formula);
     }

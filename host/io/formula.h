@@ -8,9 +8,30 @@ enum { FS_LONGEST_FORMULA = 19000, FS_LONGEST_LIST = 100000 };
 
 typedef struct fs_formula fs_formula;
 
-/* A formula of x, y and r. */
-fs_status fs_formula_create(const char *text, fs_formula **created, fs_error *error);
-double fs_formula_at(fs_formula *formula, double x, double y, double r);
+enum { FS_MOST_VARIABLES = 4 };
+
+typedef struct {
+    char name[32];
+    double value;
+} fs_constant;
+
+/* The names that a formula may use, beside the built-in ones. */
+typedef struct {
+    const char *meaning; /* for messages, such as "a formula of u" */
+    const char *variables[FS_MOST_VARIABLES];
+    const fs_constant *constants;
+    size_t constant_count;
+} fs_scope;
+
+#define FS_NUMBER_SCOPE ((fs_scope){.meaning = "a number"})
+#define FS_PLACE_SCOPE                                                                             \
+    ((fs_scope){.meaning = "a formula of x, y and r (or theta)",                                   \
+                .variables = {"x", "y", "r", "theta"}})
+
+fs_status fs_formula_create(const char *text, const fs_scope *scope, fs_formula **created,
+                            fs_error *error);
+/* `values` are those of the scope's variables. A formula serves one thread at a time. */
+double fs_formula_at(fs_formula *formula, const double *values);
 void fs_formula_free(fs_formula *formula);
 
 /* A finite number, which may be an expression such as 6*pi/5. */

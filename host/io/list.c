@@ -74,7 +74,7 @@ static fs_status expand_range(const fs_list *parts, fs_list *list, fs_error *err
         const double value = first * (1 - share) + last * share;
         const bool is_zero = fabs(value) < 1e-15 * fmin(fabs(first), fabs(last));
         fs_number item = fs_number_text(value);
-        if (k > 0 && k < count - 1) {
+        if (k > 0 && k < count - 1 && fabs(value) < 1e13) {
             fs_format(item.text, sizeof item.text, "%.14g", is_zero ? 0 : value);
         }
         FS_TRY(add_item(list, item.text, sizeof item.text, error));

@@ -34,19 +34,27 @@ static bool parse_shape(const char *text, fs_npy *array)
         *sizes[k] = (size_t)size;
         text = end + strspn(end, "L ");
     }
-    return text[strspn(text, ", ")] == ')';
+    text += strspn(text, ", ");
+    /* ilastik adds an axis for its one channel. */
+    return *text == ')' || strncmp(text, "1)", 2) == 0;
 }
 
 static fs_status parse_header(const char *header, fs_npy *array, fs_error *error)
 {
     const char *type = value_of(header, "descr");
-    if ((*type != '<' && *type != '>') ||
-        (strncmp(type + 1, "f4", 2) != 0 && strncmp(type + 1, "f8", 2) != 0)) {
-        return FS_REFUSE(error,
-                         "the array must be float32 or float64; save it with .astype(float)");
+    if (strlen(type) < 4 || strchr("<>|", *type) == NULL || strchr("fiub", type[1]) == NULL ||
+        strchr("1248", type[2]) == NULL || strchr("'\"", type[3]) == NULL ||
+        strncmp(type + 1, "f1", 2) == 0) {
+        return FS_REFUSE(error, "the array must hold floats, integers or booleans%s",
+                         strncmp(type, "|O", 2) == 0
+                             ? "; from Cellpose's _seg.npy, save the entry 'masks' on its own"
+                             : "");
     }
-    array->big_endian = *type == '>';
-    array->item_size = type[2] == '4' ? sizeof(float) : sizeof(double);
+    array->item_size = (size_t)(type[2] - '0');
+    array->type = (fs_sample_type){type[1] == 'f'   ? FS_FLOATING
+                                   : type[1] == 'i' ? FS_SIGNED
+                                                    : FS_UNSIGNED,
+                                   8 * array->item_size, *type == '>'};
     const char *order = value_of(header, "fortran_order");
     array->fortran_order = strncmp(order, "True", 4) == 0;
     if (!array->fortran_order && strncmp(order, "False", 5) != 0) {
@@ -86,16 +94,7 @@ double fs_npy_at(const fs_npy *array, size_t row, size_t column)
 {
     const size_t index =
         array->fortran_order ? column * array->rows + row : row * array->columns + column;
-    const unsigned char *item = array->data + index * array->item_size;
-    union {
-        unsigned char bytes[sizeof(double)];
-        float narrow;
-        double wide;
-    } value = {{0}};
-    for (size_t k = 0; k < array->item_size; ++k) {
-        value.bytes[k] = item[array->big_endian ? array->item_size - 1 - k : k];
-    }
-    return array->item_size == sizeof(float) ? value.narrow : value.wide;
+    return fs_sample_at(array->data, array->type, index);
 }
 
 void fs_npy_write_header(FILE *stream, size_t rows, size_t columns, size_t item_size)

@@ -1,8 +1,9 @@
-/* NumPy's .npy format, for two-dimensional arrays of float32 or float64. */
+/* NumPy's .npy format, for two-dimensional arrays of floats, integers or booleans. */
 #ifndef FS_NPY_H
 #define FS_NPY_H
 
 #include "base/error.h"
+#include "io/samples.h"
 
 #include <stdio.h>
 
@@ -10,7 +11,8 @@
 typedef struct {
     const unsigned char *data;
     size_t rows, columns, item_size;
-    bool fortran_order, big_endian;
+    fs_sample_type type;
+    bool fortran_order;
 } fs_npy;
 
 fs_status fs_npy_parse(const unsigned char *bytes, size_t size, fs_npy *array, fs_error *error);

@@ -4,31 +4,8 @@
 
 #include <png.h>
 #include <stdlib.h>
+#include <string.h>
 #include <zlib.h>
-
-/* Rec. 601 luma, over a black or white background. */
-static unsigned char brightness_of(const unsigned char *rgba, unsigned background)
-{
-    const unsigned luma = (299U * rgba[0] + 587U * rgba[1] + 114U * rgba[2] + 500) / 1000;
-    return (unsigned char)((luma * rgba[3] + background * (255U - rgba[3]) + 127) / 255);
-}
-
-/* In place. A dark drawing on a transparent ground would be all dark over black. */
-static void make_grey(fs_grey_image *image)
-{
-    const size_t count = (size_t)image->width * (size_t)image->height;
-    unsigned char *pixels = image->brightness;
-    bool any_bright = false;
-    bool any_clear = false;
-    for (size_t k = 0; k < count; ++k) {
-        any_bright = any_bright || brightness_of(pixels + 4 * k, 0) > 127;
-        any_clear = any_clear || pixels[4 * k + 3] < 128;
-    }
-    image->on_white = any_clear && !any_bright;
-    for (size_t k = 0; k < count; ++k) {
-        pixels[k] = brightness_of(pixels + 4 * k, image->on_white ? 255 : 0);
-    }
-}
 
 /* libpng's error pointer is an fs_error, or NULL. */
 static void leave_quietly(png_structp png, png_const_charp message)
@@ -42,59 +19,122 @@ static void ignore_warning(png_structp png, png_const_charp message)
     (void)png, (void)message;
 }
 
+typedef struct {
+    fs_bytes rest;
+    unsigned char *samples;
+} png_source;
+
+static void read_bytes(png_structp png, png_bytep to, size_t count)
+{
+    fs_bytes *rest = png_get_io_ptr(png);
+    if (count > rest->size) {
+        png_error(png, "the file ends too soon");
+    }
+    memcpy(to, rest->bytes, count);
+    rest->bytes += count;
+    rest->size -= count;
+}
+
+static double sample_at(const unsigned char *samples, size_t k, bool is_wide)
+{
+    return is_wide ? samples[2 * k] * 256 + samples[2 * k + 1] : samples[k];
+}
+
+/* Over black. A dark drawing on a transparent ground would then be blank, so it goes over white. */
+static void make_grey(const unsigned char *samples, size_t channels, fs_raster *raster,
+                      fs_warnings *warnings)
+{
+    const bool is_wide = raster->white > 255;
+    const bool has_alpha = channels % 2 == 0;
+    bool any_bright = false;
+    bool any_clear = false;
+    for (size_t k = 0; k < fs_raster_size(raster); ++k) {
+        const double first = sample_at(samples, k * channels, is_wide);
+        const double luma = channels < 3
+                                ? first
+                                : fs_luma(first, sample_at(samples, k * channels + 1, is_wide),
+                                          sample_at(samples, k * channels + 2, is_wide));
+        const double cover =
+            has_alpha ? sample_at(samples, (k + 1) * channels - 1, is_wide) / raster->white : 1;
+        raster->values[k] = (float)(luma * cover);
+        raster->has_colour = raster->has_colour || luma != first;
+        any_bright = any_bright || luma * cover > raster->white / 2;
+        any_clear = any_clear || cover < 0.5;
+    }
+    if (any_clear && !any_bright) {
+        fs_warn(warnings,
+                "the mask has no bright pixel, so its transparent pixels count as bright");
+        for (size_t k = 0; k < fs_raster_size(raster); ++k) {
+            raster->values[k] +=
+                (float)(raster->white - sample_at(samples, (k + 1) * channels - 1, is_wide));
+        }
+    }
+}
+
+static void apply_palette(png_structp png, png_infop info, const fs_raster_request *request,
+                          fs_raster *raster)
+{
+    png_colorp colours = NULL;
+    int count = 0;
+    png_get_PLTE(png, info, &colours, &count);
+    fs_palette_entry palette[PNG_MAX_PALETTE_LENGTH] = {{0}};
+    for (int k = 0; k < count; ++k) {
+        palette[k] = (fs_palette_entry){colours[k].red, colours[k].green, colours[k].blue};
+    }
+    fs_raster_apply_palette(raster, palette, (size_t)count, false, request);
+}
+
 /* Samples are taken as stored, without gamma. libpng's simplified reader would apply that, and it
  * garbles interlaced 16-bit images. */
-static fs_status decode(png_structp png, png_infop info, FILE *stream, fs_grey_image *image,
-                        fs_error *error)
+static fs_status decode(png_structp png, png_infop info, png_source *source,
+                        const fs_raster_request *request, fs_raster *raster, fs_error *error)
 {
     if (setjmp(png_jmpbuf(png)) != 0) {
         return FS_BAD_INPUT;
     }
-    png_init_io(png, stream);
+    png_set_read_fn(png, &source->rest, read_bytes);
     png_read_info(png, info);
-    const size_t width = png_get_image_width(png, info);
     const size_t height = png_get_image_height(png, info);
-    if (width > FS_LARGEST_IMAGE_SIDE || height > FS_LARGEST_IMAGE_SIDE) {
-        return FS_REFUSE(error, "the image is %zu x %zu pixels; the limit is %d a side", width,
-                         height, FS_LARGEST_IMAGE_SIDE);
+    FS_TRY(fs_raster_allocate(raster, png_get_image_width(png, info), height, request, error));
+    if (request->size_only) {
+        return FS_OK;
     }
-    png_set_expand(png);
-    png_set_scale_16(png);
-    png_set_gray_to_rgb(png);
-    png_set_add_alpha(png, 255, PNG_FILLER_AFTER);
+    const bool indexed = png_get_color_type(png, info) == PNG_COLOR_TYPE_PALETTE &&
+                         (request->stored_values || png_get_valid(png, info, PNG_INFO_tRNS) == 0);
+    if (indexed || request->stored_values) {
+        png_set_packing(png);
+    } else {
+        png_set_expand(png);
+    }
     const int passes = png_set_interlace_handling(png);
     png_read_update_info(png, info);
-    *image = (fs_grey_image){(int)width, (int)height, calloc(width * height, 4), false};
-    if (image->brightness == NULL) {
+    raster->white = png_get_bit_depth(png, info) == 16 ? 65535 : 255;
+    const size_t row_bytes = png_get_rowbytes(png, info);
+    source->samples = calloc(height, row_bytes);
+    if (source->samples == NULL) {
         return FS_OUT_OF_MEMORY(error);
     }
     for (size_t row = 0; row < (size_t)passes * height; ++row) {
-        png_read_row(png, image->brightness + row % height * width * 4, NULL);
+        png_read_row(png, source->samples + row % height * row_bytes, NULL);
     }
-    make_grey(image);
+    make_grey(source->samples, png_get_channels(png, info), raster, request->warnings);
+    if (indexed) {
+        apply_palette(png, info, request, raster);
+    }
     return FS_OK;
 }
 
-fs_status fs_png_read_grey(const char *path, fs_grey_image *image, fs_error *error)
+fs_status fs_png_read(const fs_bytes *file, const fs_raster_request *request, fs_raster *raster,
+                      fs_error *error)
 {
-    *image = (fs_grey_image){0};
-    FILE *stream = fopen(path, "rb");
-    if (stream == NULL) {
-        fs_fail_on_file("read", path, error);
-        return FS_BAD_INPUT;
-    }
+    png_source source = {*file, NULL};
     png_structp png =
         png_create_read_struct(PNG_LIBPNG_VER_STRING, error, leave_quietly, ignore_warning);
     png_infop info = png_create_info_struct(png);
     const fs_status status =
-        info == NULL ? FS_OUT_OF_MEMORY(error) : decode(png, info, stream, image, error);
+        info == NULL ? FS_OUT_OF_MEMORY(error) : decode(png, info, &source, request, raster, error);
     png_destroy_read_struct(&png, &info, NULL);
-    fclose(stream);
-    if (status != FS_OK) {
-        free(image->brightness);
-        image->brightness = NULL;
-        fs_error_prefix(error, "%s: ", path);
-    }
+    free(source.samples);
     return status;
 }
 

@@ -2,19 +2,12 @@
 #ifndef FS_PNG_FILE_H
 #define FS_PNG_FILE_H
 
-#include "base/error.h"
+#include "io/raster.h"
 
 #include <stdint.h>
 
-enum { FS_LARGEST_IMAGE_SIDE = 16384 };
-
-typedef struct {
-    int width, height;
-    unsigned char *brightness; /* 0 to 255, top row first; release with free */
-    bool on_white;             /* nothing was bright, so transparent pixels count as bright */
-} fs_grey_image;
-
-fs_status fs_png_read_grey(const char *path, fs_grey_image *image, fs_error *error);
+fs_status fs_png_read(const fs_bytes *file, const fs_raster_request *request, fs_raster *raster,
+                      fs_error *error);
 /* Pixels are 0xRRGGBB, top row first. */
 fs_status fs_png_write(const char *path, const uint32_t *pixels, int width, int height,
                        fs_error *error);

@@ -53,7 +53,8 @@ static const char *cell_text(const cJSON *cell, fs_number *digits)
         return cJSON_IsTrue(cell) ? "yes" : "no";
     }
     const double value = cJSON_GetNumberValue(cell);
-    fs_format(digits->text, sizeof digits->text, value == floor(value) ? "%.15g" : "%.9g", value);
+    fs_format(digits->text, sizeof digits->text,
+              value == floor(value) && fabs(value) < 1e16 ? "%.0f" : "%.9g", value);
     return isfinite(value) ? digits->text : "-";
 }
 

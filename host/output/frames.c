@@ -23,6 +23,9 @@ static fs_status write_picture(const fs_view *view, const fs_front *front, const
                       .high = view->timeline->high,
                       .front = front,
                       .title = title,
+                      .length_unit = fs_unit(plan, FS_KEY_LENGTH_UNIT),
+                      .time_unit = fs_unit(plan, FS_KEY_TIME_UNIT),
+                      .density_unit = fs_unit(plan, FS_KEY_DENSITY_UNIT),
                       .t = view->now->t,
                       .end = view->timeline->span};
     float *density = calloc((size_t)frame.columns * (size_t)frame.rows, sizeof *density);

@@ -14,7 +14,7 @@ static fs_status write_front(const fs_front *front, const char *path, fs_error *
     fputs("curve,x,y\n", output.stream);
     for (const fs_front_point *point = front->points; point < front->points + front->count;
          ++point) {
-        fprintf(output.stream, "%d,%.12g,%.12g\n", point->curve, point->x, point->y);
+        fprintf(output.stream, "%d,%.17g,%.17g\n", point->curve, point->x, point->y);
     }
     fs_locale_leave(locale);
     return fs_output_close(&output, FS_OK, error);
@@ -40,8 +40,9 @@ static fs_status plot_history(const fs_view *view, cJSON *findings, fs_error *er
     const fs_history *history = view->history;
     /* A wave's fronts lie close together, so its x axis fits them. */
     const bool whole = plan->shape != FS_WAVE;
-    fs_plot plot = {.x = {"x", false, 0, whole ? fs_grid_width(&plan->problem.grid) : 0},
-                    .y = {"y", false, 0, fs_grid_height(&plan->problem.grid)},
+    const char *length = fs_unit(plan, FS_KEY_LENGTH_UNIT);
+    fs_plot plot = {.x = {"x", false, 0, whole ? fs_grid_width(&plan->problem.grid) : 0, length},
+                    .y = {"y", false, 0, fs_grid_height(&plan->problem.grid), length},
                     .equal_units = whole};
     fs_model_title(&plan->problem.model, plot.title, sizeof plot.title);
     for (size_t k = 0; k < history->count; ++k) {
@@ -50,8 +51,8 @@ static fs_status plot_history(const fs_view *view, cJSON *findings, fs_error *er
             continue;
         }
         fs_plot_begin(&plot, FS_LINE,
-                      fs_viridis(0.9 * past->t / history->fronts[history->count - 1].t), "t = %.3g",
-                      past->t);
+                      fs_viridis(0.9 * past->t / history->fronts[history->count - 1].t),
+                      "t = %.3g%s", past->t, fs_unit_in(plan, FS_KEY_TIME_UNIT, " %s").text);
         for (const fs_front_point *point = past->front.points;
              point < past->front.points + past->front.count; ++point) {
             if (point > past->front.points && point->curve != point[-1].curve) {

@@ -12,4 +12,22 @@ void fs_model_title(const fs_model *model, char *title, size_t size)
     if (model->growth != 1) {
         fs_append(title, size, ",  g = %.4g", model->growth);
     }
+    if (model->capacity != 1) {
+        fs_append(title, size, ",  capacity = %.4g", model->capacity);
+    }
+}
+
+const char *fs_unit(const fs_plan *plan, fs_key key)
+{
+    return fs_plan_text(plan, key) == NULL ? "" : fs_plan_text(plan, key);
+}
+
+fs_label fs_unit_in(const fs_plan *plan, fs_key key, const char *format)
+{
+    fs_label label = {""};
+    if (fs_plan_text(plan, key) != NULL) {
+        fs_format(label.text, sizeof label.text, format, fs_plan_text(plan, key));
+        fs_repair_utf8(label.text);
+    }
+    return label;
 }

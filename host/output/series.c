@@ -141,9 +141,11 @@ static fs_status analyse(const fs_view *view, cJSON *findings, fs_error *error)
     const bool rippled = plan->shape == FS_WAVE && fs_plan_number(plan, FS_KEY_AMPLITUDE) != 0 &&
                          plan->wavenumber > 0;
     series_fits fits = {fs_trend_until(plan, t), NAN};
-    fs_plot plot = {
-        .x = {.label = "time t"},
-        .y = {.label = rippled ? "amplitude" : "occupied area", .logarithmic = rippled}};
+    const fs_label unit = fs_unit_in(plan, FS_KEY_LENGTH_UNIT, rippled ? "%s" : "%s\u00B2");
+    fs_plot plot = {.x = {.label = "time t", .unit = fs_unit(plan, FS_KEY_TIME_UNIT)},
+                    .y = {.label = rippled ? "amplitude" : "occupied area",
+                          .logarithmic = rippled,
+                          .unit = unit.text}};
     fs_model_title(&plan->problem.model, plot.title, sizeof plot.title);
     fs_plot_begin(&plot, FS_LINE, fs_series_colour(0, 1), "simulation");
     const fs_status status =

@@ -61,7 +61,7 @@ static void write_spectra(const fs_view *view, const transform *work, FILE *stre
         if (shown) {
             fs_plot_begin(plot, FS_LINE,
                           fs_viridis(0.9 * past->t / history->fronts[history->count - 1].t),
-                          "t = %.3g", past->t);
+                          "t = %.3g%s", past->t, fs_unit_in(plan, FS_KEY_TIME_UNIT, " %s").text);
         }
         double largest = 1e-9 * work->grid->spacing; /* anything less is round-off */
         *dominant_wavenumber = NAN;
@@ -71,7 +71,7 @@ static void write_spectra(const fs_view *view, const transform *work, FILE *stre
             *dominant_wavenumber = row[2] > largest ? row[1] : *dominant_wavenumber;
             largest = fmax(largest, row[2]);
             if (shown && row[1] < highest_shown) {
-                fs_plot_point(plot, row[1], fmax(row[2], 1e-30));
+                fs_plot_point(plot, row[1], fmax(row[2], 1e-20 * work->grid->spacing));
             }
         }
         peak = fmax(peak, largest);
@@ -109,8 +109,11 @@ static fs_status write_files(const fs_view *view, double *dominant_wavenumber, f
     fs_status status =
         fs_output_open(&output, fs_path_in(view->folder, "spectrum.csv").text, error);
     if (status == FS_OK) {
-        fs_plot plot = {.x = {.label = "wave number q"},
-                        .y = {.label = "amplitude", .logarithmic = true}};
+        const fs_label unit = fs_unit_in(view->plan, FS_KEY_LENGTH_UNIT, "1/%s");
+        fs_plot plot = {.x = {.label = "wave number q", .unit = unit.text},
+                        .y = {.label = "amplitude",
+                              .logarithmic = true,
+                              .unit = fs_unit(view->plan, FS_KEY_LENGTH_UNIT)}};
         fs_model_title(&problem->model, plot.title, sizeof plot.title);
         fputs("t,wavenumber,amplitude\n", output.stream);
         write_spectra(view, &work, output.stream, &plot, dominant_wavenumber);

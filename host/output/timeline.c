@@ -1,9 +1,11 @@
 #include "output/timeline.h"
 
-/* The density stays between its initial, wall and front values and 1, but for surface tension. */
+/* The density stays between its initial, wall and front values and the capacity, but for surface
+ * tension. */
 static double highest_density(const fs_problem *problem, const fs_solver_state *first)
 {
-    double high = fmax(first->u_max, problem->model.growth > 0 ? 1 : 1e-30);
+    double high = fmax(first->u_max, problem->model.growth > 0 ? problem->model.capacity
+                                                               : 1e-30 * problem->model.capacity);
     for (fs_side side = 0; side < FS_SIDES; ++side) {
         high = fmax(high, problem->grid.walls[side].density);
     }

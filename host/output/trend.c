@@ -35,8 +35,11 @@ double fs_line_at(const fs_line_fit *fit, double t)
 
 fs_trend fs_trend_until(const fs_plan *plan, double t)
 {
-    const double settled = 0.1; /* the fits leave out the start */
-    return (fs_trend){fit_over(t > 2 * settled ? settled : 0, t), fit_over(settled, fmin(t, 1)),
+    /* The fits leave out the start, unless that is all there is. */
+    const double time = plan->theory.time;
+    const double settled = 0.1 * time;
+    return (fs_trend){fit_over(t > 2 * settled * (1 + 1e-9) ? settled : 0, t),
+                      fit_over(t > settled * (1 + 1e-9) ? settled : t / 10, fmin(t, time)),
                       fs_grid_height(&plan->problem.grid)};
 }
 

@@ -70,6 +70,11 @@ static void transfer_numbers(fs_archive *archive, fs_run_state *run, fs_solver_s
     archive->damaged =
         archive->damaged || !(state->t >= 0 && isfinite(state->t) && run->history.interval > 0 &&
                               run->timeline.span >= 0 && run->timeline.high > run->timeline.low);
+    if (archive->version >= 2) {
+        fs_archive_number(archive, &watch->travel);
+        fs_archive_number(archive, &watch->unresolved_travel);
+        watch->warned_layer = fs_archive_integer(archive, watch->warned_layer, 0, 1);
+    }
 
     fs_warnings *warnings = &run->simulation->plan.warnings;
     warnings->count =

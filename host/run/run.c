@@ -131,13 +131,11 @@ static fs_status conclude(runner *run, fs_status status, char **summary)
 static fs_status clear_folder(const fs_view *view, fs_error *error)
 {
     const fs_file_list files = fs_run_files();
-    for (fs_key key = 0; key < FS_KEYS; ++key) {
-        const char *text = fs_plan_text(view->plan, key);
-        if (text != NULL && fs_key_takes_path(key, text) &&
-            fs_results_include(view->folder, files.patterns, text)) {
-            return fs_case_refuse(view->plan->settings, key, error,
-                                  "%s is one of the results that this run would overwrite", text);
-        }
+    const fs_key key = fs_case_reads_from(view->plan->settings, view->folder, files.patterns);
+    if (key != FS_KEYS) {
+        return fs_case_refuse(view->plan->settings, key, error,
+                              "%s is one of the results that this run would overwrite",
+                              fs_plan_text(view->plan, key));
     }
     return fs_results_clear(view->folder, files.patterns, error);
 }

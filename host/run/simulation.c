@@ -56,52 +56,11 @@ fs_status fs_simulation_prepare(fs_plan *plan, fs_device *device, fs_simulation 
     return keep_if_sound(created, status);
 }
 
-static void warn_of_state(fs_simulation *simulation)
-{
-    const fs_solver_state *state = fs_solver_current(simulation->solver);
-    fs_plan *plan = &simulation->plan;
-    fs_watch *watch = &simulation->watch;
-    if (state->front_u_min < -1e-9 && !watch->warned_negative) {
-        watch->warned_negative = true;
-        fs_warn(&plan->warnings,
-                "at t = %.4g the density on the front, uf - gamma K, is below 0 (%.3g); it is not "
-                "clipped",
-                state->t, state->front_u_min);
-    }
-    /* The wall changes the speed by about exp(-sqrt(c^2 + 4) x), in the wave's units. */
-    const double felt = 1e-3;
-    if (plan->shape == FS_WAVE && !watch->warned_wall &&
-        exp(-hypot(plan->theory.wave.speed, 2) * state->x_min / plan->theory.length) > felt) {
-        watch->warned_wall = true;
-        fs_warn(
-            &plan->warnings,
-            "at t = %.4g the front is at x = %.3g, near enough to the wall at x = 0 to feel it; "
-            "theory is for a front far from walls",
-            state->t, state->x_min);
-    }
-}
-
-static void judge_outcome(fs_simulation *simulation)
-{
-    const double died_away = 1e-5; /* of the peak, in both density and mass */
-    const fs_solver_state *state = fs_solver_current(simulation->solver);
-    fs_watch *watch = &simulation->watch;
-    const double density = fmax(fabs(state->u_min), fabs(state->u_max));
-    watch->peak_density = fmax(watch->peak_density, density);
-    watch->peak_mass = fmax(watch->peak_mass, fabs(state->mass));
-    if (state->front_points == 0) {
-        watch->outcome = state->area > 0 ? FS_FILLED : FS_EXTINCT;
-    } else if (density <= died_away * watch->peak_density &&
-               fabs(state->mass) <= died_away * watch->peak_mass) {
-        watch->outcome = FS_EXTINCT;
-    }
-}
-
 static fs_status take_stock(fs_simulation *simulation, fs_status status)
 {
     if (status == FS_OK) {
-        warn_of_state(simulation);
-        judge_outcome(simulation);
+        fs_watch_state(&simulation->watch, &simulation->plan,
+                       fs_solver_current(simulation->solver));
     } else {
         simulation->watch.outcome = FS_BROKEN;
     }

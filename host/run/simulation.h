@@ -3,16 +3,8 @@
 #define FS_SIMULATION_H
 
 #include "case/plan.h"
+#include "run/watch.h"
 #include "solver/solver.h"
-
-typedef enum { FS_RUNNING, FS_EXTINCT, FS_FILLED, FS_BROKEN } fs_outcome;
-
-/* What is remembered of earlier steps. */
-typedef struct {
-    double peak_density, peak_mass;
-    bool warned_negative, warned_wall;
-    fs_outcome outcome;
-} fs_watch;
 
 struct fs_simulation {
     fs_plan plan;

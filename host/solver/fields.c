@@ -106,10 +106,24 @@ static fs_status move_band_field(const fs_solver *solver, fs_field field, int fi
     return status;
 }
 
+static void convert(const fs_solver *solver, fs_field field, bool to_device, int rows,
+                    double *values)
+{
+    const fs_units unit = solver->units;
+    const double speed = unit.length / unit.time;
+    const double units[FS_FIELDS] = {1, unit.density, unit.density, speed, speed / unit.time};
+    const double factor = to_device ? 1 / units[field] : units[field];
+    const size_t count = (size_t)rows * (size_t)solver->parameters.x.nodes;
+    for (size_t k = 0; factor != 1 && k < count; ++k) {
+        values[k] *= factor;
+    }
+}
+
 fs_status fs_solver_write(fs_solver *solver, fs_field field, int first_row, int rows,
-                          const double *values, fs_error *error)
+                          double *values, fs_error *error)
 {
     const size_t nx = (size_t)solver->parameters.x.nodes;
+    convert(solver, field, true, rows, values);
     return field >= FS_FIELD_SPEED
                ? move_band_field(solver, field, first_row, rows, values, NULL, error)
                : fs_device_write_reals(solver->device, whole_grid_buffer(solver, field),
@@ -120,10 +134,12 @@ fs_status fs_solver_read(const fs_solver *solver, fs_field field, int first_row,
                          double *values, fs_error *error)
 {
     const size_t nx = (size_t)solver->parameters.x.nodes;
-    return field >= FS_FIELD_SPEED
+    FS_TRY(field >= FS_FIELD_SPEED
                ? move_band_field(solver, field, first_row, rows, NULL, values, error)
                : fs_device_read_reals(solver->device, whole_grid_buffer(solver, field),
-                                      (size_t)first_row * nx, (size_t)rows * nx, values, error);
+                                      (size_t)first_row * nx, (size_t)rows * nx, values, error));
+    convert(solver, field, false, rows, values);
+    return FS_OK;
 }
 
 fs_status fs_solver_sample(const fs_solver *solver, int width, int height, float *pixels,
@@ -146,7 +162,7 @@ fs_status fs_solver_sample(const fs_solver *solver, int width, int height, float
     }
     fs_device_release(solver->device, &image);
     for (size_t k = 0; status == FS_OK && k < count; ++k) {
-        pixels[k] = pixels[k] < 1e29F ? pixels[k] : NAN;
+        pixels[k] = pixels[k] < 1e29F ? pixels[k] * (float)solver->units.density : NAN;
     }
     return status;
 }

@@ -80,7 +80,7 @@ fs_status fs_front_locate(fs_solver *solver, fs_error *error)
  * filter must hide the ripples that a step cannot follow; a factor of 0.7 for 1.2 blows up. */
 static double tension_filter_length(const fs_model *model, double dt)
 {
-    const double k = fabs(model->kappa) * model->gamma;
+    const double k = fabs(model->kappa * model->gamma);
     return 1.2 * fmax(cbrt(dt * k), sqrt(k) * pow(dt / model->diffusivity, 0.25));
 }
 

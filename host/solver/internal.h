@@ -41,7 +41,13 @@ typedef struct {
     fs_buffer *buffers[FS_LEVEL_BUFFERS];
 } fs_level;
 
+/* The kernels' units, in the user's. They are powers of two, so that converting rounds nothing. */
+typedef struct {
+    double length, time, density;
+} fs_units;
+
 struct fs_solver {
+    fs_units units;
     fs_problem problem;
     fs_device *device;
     fs_parameters parameters; /* of the finest level, in the current step */

@@ -7,7 +7,7 @@
 #include <stddef.h>
 
 typedef struct {
-    double kappa, uf, gamma, diffusivity, growth;
+    double kappa, uf, gamma, diffusivity, growth, capacity;
     double smoothing; /* length of the filter on the speed itself; 0 for none */
 } fs_model;
 

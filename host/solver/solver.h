@@ -23,6 +23,7 @@ typedef struct {
     double t, dt;
     double area, perimeter, mass, x_min, x_max, u_min, u_max, front_u_min;
     double speed_min, speed_max, largest_speed_change;
+    double mean_speed;                         /* of |V| over the front */
     double lagged_speed_min, lagged_speed_max; /* running means over a short time */
     double wanted_step;                        /* before it was shortened to land on a time */
     long steps;
@@ -56,8 +57,9 @@ int fs_solver_block_rows(const fs_grid *grid, int first_row);
 size_t fs_solver_block_nodes(const fs_grid *grid);
 /* The cores that work on the host may use. */
 int fs_solver_host_threads(const fs_solver *solver);
+/* Leaves `values` changed. */
 fs_status fs_solver_write(fs_solver *solver, fs_field field, int first_row, int rows,
-                          const double *values, fs_error *error);
+                          double *values, fs_error *error);
 fs_status fs_solver_read(const fs_solver *solver, fs_field field, int first_row, int rows,
                          double *values, fs_error *error);
 /* FS_FIELD_U, which is uf where vacant, or FS_FIELD_PHI as a length. */

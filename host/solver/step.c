@@ -32,22 +32,24 @@ fs_status fs_solver_measure(fs_solver *solver, fs_error *error)
         }
     }
     const double h = solver->problem.grid.spacing;
-    state->mass = h * h * record[FS_RECORD_MASS];
+    const double density = solver->units.density;
+    const double speed = solver->units.length / solver->units.time;
+    state->mass = density * h * h * record[FS_RECORD_MASS];
     state->area = h * h * record[FS_RECORD_AREA];
     state->perimeter = h * record[FS_RECORD_PERIMETER];
     state->x_min =
         h * (0 - extreme(record[FS_RECORD_MINUS_X_MIN]) - record[FS_RECORD_MINUS_X_MIN_OFFSET]);
     state->x_max = h * (extreme(record[FS_RECORD_X_MAX]) + record[FS_RECORD_X_MAX_OFFSET]);
-    state->u_min = 0 - extreme(record[FS_RECORD_MINUS_U_MIN]);
-    state->u_max = extreme(record[FS_RECORD_U_MAX]);
-    state->front_u_min = 0 - extreme(record[FS_RECORD_MINUS_FRONT_U_MIN]);
-    state->speed_min = 0 - extreme(record[FS_RECORD_MINUS_SPEED_MIN]);
-    state->speed_max = extreme(record[FS_RECORD_SPEED_MAX]);
-    state->largest_speed_change = fmax(record[FS_RECORD_SPEED_CHANGE], 0);
+    state->u_min = 0 - density * extreme(record[FS_RECORD_MINUS_U_MIN]);
+    state->u_max = density * extreme(record[FS_RECORD_U_MAX]);
+    state->front_u_min = 0 - density * extreme(record[FS_RECORD_MINUS_FRONT_U_MIN]);
+    state->speed_min = 0 - speed * extreme(record[FS_RECORD_MINUS_SPEED_MIN]);
+    state->speed_max = speed * extreme(record[FS_RECORD_SPEED_MAX]);
+    state->largest_speed_change = speed * fmax(record[FS_RECORD_SPEED_CHANGE], 0);
     state->front_points = (int)counts[FS_COUNT_POINTS];
-
+    state->mean_speed = speed * record[FS_RECORD_SPEED_SUM] / fmax(state->front_points, 1);
     solver->band_tiles = (int)counts[FS_COUNT_TILES];
-    solver->residual = record[FS_RECORD_RESIDUAL];
+    solver->residual = density * record[FS_RECORD_RESIDUAL];
     return fs_solver_reserve(solver, solver->band_tiles, state->front_points, error);
 }
 
@@ -79,14 +81,14 @@ static void set_step(fs_solver *solver, double dt)
 {
     fs_parameters *p = &solver->parameters;
     p->mode = FS_MODE_STEP;
-    p->step = dt;
-    p->inverse_step = 1 / dt;
-    p->step_per_cell = dt / solver->problem.grid.spacing;
+    p->step = dt / solver->units.time;
+    p->inverse_step = 1 / p->step;
+    p->step_per_cell = p->step * solver->units.length / solver->problem.grid.spacing;
     /* Two backward Euler steps come first (Rannacher), or BDF2 would overshoot a jump in the data.
      */
     p->step_ratio = solver->state.steps > 1 ? dt / solver->state.dt : 0;
     const double bdf2_weight = (1 + 2 * p->step_ratio) / (1 + p->step_ratio);
-    fs_multigrid_set_shift(solver, bdf2_weight * p->diffusion_time / dt);
+    fs_multigrid_set_shift(solver, bdf2_weight * p->diffusion_time / p->step);
 }
 
 /* The residual, with rows divided by their diagonal, at which the solve stops. A small grid can
@@ -95,7 +97,8 @@ static double solve_tolerance(const fs_solver *solver)
 {
     const bool is_double = solver->device->backend.is_double;
     const double meganodes = (double)fs_grid_nodes(&solver->problem.grid) / (1 << 20);
-    const double scale = fmax(fmax(fabs(solver->state.u_min), fabs(solver->state.u_max)), 1e-20);
+    const double scale = fmax(fmax(fabs(solver->state.u_min), fabs(solver->state.u_max)),
+                              1e-20 * solver->units.density);
     /* In single precision, round-off in the curvature grows as the grid is refined. */
     return scale * (is_double ? fmax(3e-8 * pow(fmin(meganodes, 1), 3), 1e-10)
                               : fmax(1e-6 * fmin(meganodes, 5), 3e-8));

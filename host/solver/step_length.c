@@ -66,8 +66,9 @@ static double courant_step(const fs_problem *problem, const fs_solver_state *sta
 /* The reaction is explicit. */
 static double reaction_step(const fs_problem *problem, const fs_solver_state *state)
 {
-    return 0.1 /
-           (problem->model.growth * fmax(fabs(1 - 2 * state->u_min), fabs(1 - 2 * state->u_max)));
+    const double half = problem->model.capacity / 2;
+    return 0.1 / (problem->model.growth *
+                  fmax(fabs(1 - state->u_min / half), fabs(1 - state->u_max / half)));
 }
 
 double fs_wanted_step(const fs_problem *problem, const fs_solver_state *state)

@@ -1,6 +1,7 @@
 /* The sizes of the solver's buffers, and their lives. */
 #include "solver/internal.h"
 
+#include "base/system.h"
 #include "base/text.h"
 
 #include <limits.h>
@@ -228,20 +229,32 @@ static fs_status allocate_all(fs_solver *solver, fs_error *error)
     return fs_device_finish(solver->device, error);
 }
 
+static fs_units units_of(const fs_problem *problem)
+{
+    const double length = fs_problem_length(problem);
+    return (fs_units){fs_power_of_two(length),
+                      fs_power_of_two(length * length / problem->model.diffusivity),
+                      fs_power_of_two(problem->model.capacity)};
+}
+
 static fs_parameters constant_parameters(const fs_solver *solver)
 {
     const fs_model *model = &solver->problem.model;
     const fs_grid *grid = &solver->problem.grid;
-    return (fs_parameters){.front_density = model->uf,
-                           .tension = model->gamma / grid->spacing,
-                           .stefan = model->kappa / grid->spacing,
-                           .growth = model->growth,
-                           .held_left = grid->walls[FS_LEFT].density,
-                           .held_right = grid->walls[FS_RIGHT].density,
-                           .held_bottom = grid->walls[FS_BOTTOM].density,
-                           .held_top = grid->walls[FS_TOP].density,
-                           .diffusion_time = grid->spacing * grid->spacing / model->diffusivity,
-                           .peclet_per_speed = grid->spacing / model->diffusivity,
+    const fs_units unit = solver->units;
+    const double speed_unit = unit.length / unit.time;
+    return (fs_parameters){.front_density = model->uf / unit.density,
+                           .tension = model->gamma / grid->spacing / unit.density,
+                           .stefan = model->kappa / grid->spacing * unit.density / speed_unit,
+                           .growth = model->growth * unit.time,
+                           .crowding = unit.density / model->capacity,
+                           .held_left = grid->walls[FS_LEFT].density / unit.density,
+                           .held_right = grid->walls[FS_RIGHT].density / unit.density,
+                           .held_bottom = grid->walls[FS_BOTTOM].density / unit.density,
+                           .held_top = grid->walls[FS_TOP].density / unit.density,
+                           .diffusion_time =
+                               grid->spacing * grid->spacing / model->diffusivity / unit.time,
+                           .peclet_per_speed = grid->spacing / model->diffusivity * speed_unit,
                            .spacing = 1,
                            .x = solver->levels[0].x,
                            .y = solver->levels[0].y};
@@ -258,6 +271,7 @@ fs_status fs_solver_create(const fs_problem *problem, fs_device *device, fs_solv
     }
     solver->problem = *problem;
     solver->device = device;
+    solver->units = units_of(problem);
     lay_out_levels(solver);
     solver->parameters = constant_parameters(solver);
     const fs_status status = allocate_all(solver, error);

@@ -1,7 +1,9 @@
 #include "start/initial.h"
+#include "io/spelling.h"
 #include "start/source.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 typedef struct {
     size_t occupied;
@@ -16,8 +18,8 @@ static fs_key shape_key(const fs_plan *plan)
     return keys[plan->shape];
 }
 
-static fs_status finish_row(const fs_plan *plan, int j, double *phi, double *u, survey *found,
-                            fs_error *error)
+static fs_status finish_row(const fs_plan *plan, int j, double unit, double *phi, double *u,
+                            survey *found, fs_error *error)
 {
     const fs_grid *grid = &plan->problem.grid;
     const int nx = fs_grid_nx(grid);
@@ -28,6 +30,7 @@ static fs_status finish_row(const fs_plan *plan, int j, double *phi, double *u, 
                                   "is not a number at x = %g, y = %g", i * h, j * h);
         }
         /* Only the level set's zeros matter, and this range keeps its sign in single precision. */
+        phi[i] /= unit;
         const double size = fabs(phi[i]) < 1e-30  ? 1e-30
                             : fabs(phi[i]) > 1e30 ? 1e30
                                                   : fabs(phi[i]);
@@ -38,7 +41,8 @@ static fs_status finish_row(const fs_plan *plan, int j, double *phi, double *u, 
         }
         if (!isfinite(u[i])) {
             return fs_case_refuse(plan->settings, FS_KEY_DENSITY, error,
-                                  "is not finite at x = %g, y = %g", i * h, j * h);
+                                  "is not finite at x = %g, y = %g, which is occupied", i * h,
+                                  j * h);
         }
         ++found->occupied;
         found->largest = u[i] > found->largest ? u[i] : found->largest;
@@ -51,6 +55,16 @@ static fs_status finish_row(const fs_plan *plan, int j, double *phi, double *u, 
 
 static fs_status judge(fs_plan *plan, const survey *found, fs_error *error)
 {
+    const char *formula = fs_plan_text(plan, FS_KEY_LEVEL_SET);
+    if (found->occupied == 0 && formula != NULL && strpbrk(formula, "<>") != NULL) {
+        char difference[256];
+        return fs_case_refuse(plan->settings, FS_KEY_LEVEL_SET, error,
+                              "no node is occupied: that needs a negative value, and a comparison "
+                              "is never negative; write %s",
+                              fs_comparison_as_difference(formula, difference, sizeof difference)
+                                  ? difference
+                                  : "a-b for a<b, with max for 'and' and min for 'or'");
+    }
     if (found->occupied == 0 || found->occupied == fs_grid_nodes(&plan->problem.grid)) {
         return fs_case_refuse(
             plan->settings, shape_key(plan), error,
@@ -58,17 +72,37 @@ static fs_status judge(fs_plan *plan, const survey *found, fs_error *error)
             found->occupied == 0 ? "no" : "every");
     }
     /* Surface tension can hold the front below 0, and a formula may overshoot a mask's edge. */
+    const double capacity = plan->problem.model.capacity;
     const bool has_tension = plan->problem.model.gamma > 0;
-    if (plan->shape != FS_WAVE && !has_tension && found->least < -0.01 * found->largest - 1e-12) {
+    if (plan->shape != FS_WAVE && !has_tension &&
+        found->least < -0.01 * found->largest - 1e-12 * capacity) {
         return fs_case_refuse(plan->settings, FS_KEY_DENSITY, error,
                               "must not be negative, but is %g at x = %g, y = %g", found->least,
                               found->least_x, found->least_y);
     }
-    if (found->least < -1e-9 && (plan->shape != FS_WAVE || !has_tension)) {
+    if (found->least < -1e-9 * capacity && (plan->shape != FS_WAVE || !has_tension)) {
         fs_warn(&plan->warnings, "the initial density is negative: %g at x = %g, y = %g",
                 found->least, found->least_x, found->least_y);
     }
     return FS_OK;
+}
+
+/* The level set's typical size, in a few rows. In that unit it suits single precision. */
+static double level_set_unit(const fs_grid *grid, const fs_initial_source *source, double *phi,
+                             double *u)
+{
+    double exponents = 0;
+    double count = 0;
+    for (int third = 1; third < 3; ++third) {
+        source->fill_row(source->state, third * grid->cells_y / 3, phi, u);
+        for (int i = 0; i < fs_grid_nx(grid); ++i) {
+            exponents += isnormal(phi[i]) ? logb(phi[i]) : 0;
+            count += isnormal(phi[i]) ? 1 : 0;
+        }
+    }
+    /* Only a far-off size is changed, since a steep formula's size says little about its front. */
+    const double typical = round(exponents / fmax(count, 1));
+    return typical < -10 || (typical > 10 && typical < 100) ? exp2(fmin(typical, 60)) : 1;
 }
 
 static fs_status write_rows(fs_plan *plan, const fs_initial_source *source, fs_solver *solver,
@@ -78,6 +112,7 @@ static fs_status write_rows(fs_plan *plan, const fs_initial_source *source, fs_s
     const size_t nx = (size_t)fs_grid_nx(grid);
     const int ny = fs_grid_ny(grid);
     survey found = {0};
+    const double unit = level_set_unit(grid, source, phi, u);
     for (int first = 0, rows = 0; first < ny; first += rows) {
         rows = fs_solver_block_rows(grid, first);
 #pragma omp parallel for schedule(dynamic)                                                         \
@@ -87,7 +122,7 @@ static fs_status write_rows(fs_plan *plan, const fs_initial_source *source, fs_s
                              u + (size_t)row * nx);
         }
         for (int row = 0; row < rows; ++row) {
-            FS_TRY(finish_row(plan, first + row, phi + (size_t)row * nx, u + (size_t)row * nx,
+            FS_TRY(finish_row(plan, first + row, unit, phi + (size_t)row * nx, u + (size_t)row * nx,
                               &found, error));
         }
         FS_TRY(fs_solver_write(solver, FS_FIELD_PHI, first, rows, phi, error));

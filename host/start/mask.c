@@ -2,27 +2,21 @@
  * Mirrored in its walls, the image is periodic, so every outline closes. */
 #include "start/mask.h"
 #include "base/system.h"
+#include "start/distances.h"
 #include "start/outline.h"
 
 #include <stdlib.h>
 
-static const float far_distance = 4; /* cells */
 static const double mid_grey = 127.5;
 
 typedef struct {
-    const fs_grey_image *image;
+    const fs_mask *image;
     const fs_grid *grid;
     bool periodic[2];
     long size[2];           /* pixels */
     unsigned char *visited; /* for each pixel, a bit for the edge on each of its sides */
     float *phi;
-    unsigned char darkest, brightest;
 } tracer;
-
-static long floored(long k, long period)
-{
-    return (k % period + period) % period;
-}
 
 static long period_of(const tracer *trace, int axis)
 {
@@ -31,7 +25,7 @@ static long period_of(const tracer *trace, int axis)
 
 static long folded_pixel(const tracer *trace, int axis, long k)
 {
-    k = floored(k, period_of(trace, axis));
+    k = fs_floored(k, period_of(trace, axis));
     return k < trace->size[axis] ? k : period_of(trace, axis) - 1 - k;
 }
 
@@ -44,7 +38,7 @@ static size_t pixel_index(const tracer *trace, long x, long y)
 
 static double brightness(const tracer *trace, long x, long y)
 {
-    return trace->image->brightness[pixel_index(trace, x, y)];
+    return trace->image->levels[pixel_index(trace, x, y)];
 }
 
 /* A bright pixel, and the side on which a dark one lies: 0 is east, then anticlockwise. */
@@ -72,7 +66,7 @@ static void mark_visited(const tracer *trace, edge at)
 {
     const int axis = at.side % 2;
     const bool mirrored =
-        floored(axis == 0 ? at.x : at.y, period_of(trace, axis)) >= trace->size[axis];
+        fs_floored(axis == 0 ? at.x : at.y, period_of(trace, axis)) >= trace->size[axis];
     trace->visited[pixel_index(trace, at.x, at.y)] |=
         (unsigned char)(1 << (at.side + (mirrored ? 2 : 0)) % 4);
 }
@@ -82,7 +76,7 @@ static fs_outline_point point_on(const tracer *trace, edge at)
 {
     const double bright = brightness(trace, at.x, at.y);
     const double dark = brightness(trace, at.x + step_x[at.side], at.y + step_y[at.side]);
-    const bool is_sharp = bright == trace->brightest && dark == trace->darkest;
+    const bool is_sharp = bright == 255 && dark == 0;
     const double share = is_sharp ? 0.5 : (bright - mid_grey) / (bright - dark);
     const double slack = fmin(share, 1 - share);
     return (fs_outline_point){{(double)at.x + 0.5 + share * step_x[at.side],
@@ -101,40 +95,10 @@ static fs_status trace_outline(const tracer *trace, edge start, fs_outline *outl
         outline->points[outline->count++] = point_on(trace, at);
         mark_visited(trace, at);
         at = next_edge(trace, at);
-    } while (at.side != start.side || floored(at.x - start.x, period_of(trace, 0)) != 0 ||
-             floored(at.y - start.y, period_of(trace, 1)) != 0);
+    } while (at.side != start.side || fs_floored(at.x - start.x, period_of(trace, 0)) != 0 ||
+             fs_floored(at.y - start.y, period_of(trace, 1)) != 0);
     outline->shift = (fs_vector){(double)(at.x - start.x), (double)(at.y - start.y)};
     return FS_OK;
-}
-
-static long folded_node(long k, long cells, bool periodic)
-{
-    k = floored(k, periodic ? cells : 2 * cells);
-    return k <= cells ? k : 2 * cells - k;
-}
-
-/* Lowers the distance of the nodes near a short segment, which is given in cells. */
-static void draw_segment(const tracer *trace, fs_vector from, fs_vector to)
-{
-    const fs_grid *grid = trace->grid;
-    const fs_vector chord = {to.x - from.x, to.y - from.y};
-    const double length_squared = chord.x * chord.x + chord.y * chord.y + 1e-30;
-    const long reach = (long)far_distance;
-    for (long j = lround(from.y) - reach; j <= lround(from.y) + reach; ++j) {
-        float *row =
-            trace->phi + folded_node(j, grid->cells_y, trace->periodic[1]) * fs_grid_nx(grid);
-        for (long i = lround(from.x) - reach; i <= lround(from.x) + reach; ++i) {
-            const double x = (double)i - from.x;
-            const double y = (double)j - from.y;
-            const double along = (x * chord.x + y * chord.y) / length_squared;
-            const double t = along < 0 ? 0 : along > 1 ? 1 : along;
-            const double distance = sqrt(pow(x - t * chord.x, 2) + pow(y - t * chord.y, 2));
-            float *phi = row + folded_node(i, grid->cells_x, trace->periodic[0]);
-            if (distance < far_distance - 0.5 && !(distance >= fabsf(*phi))) {
-                *phi = (float)copysign(distance, x * chord.y - y * chord.x);
-            }
-        }
-    }
 }
 
 static fs_vector in_cells(const tracer *trace, fs_vector pixels)
@@ -143,29 +107,56 @@ static fs_vector in_cells(const tracer *trace, fs_vector pixels)
                        pixels.y * trace->grid->cells_y / (double)trace->size[1]};
 }
 
-static void draw_outline(const tracer *trace, const fs_outline *outline)
+static void draw_curve(const tracer *trace, const fs_outline *outline, double segments_a_point,
+                       double reach, double handicap)
 {
-    /* The corners between segments this short do not show in the curvature. */
-    const double segments_a_cell = 8;
-    const fs_vector pixel = in_cells(trace, (fs_vector){1, 1});
     const double count = (double)outline->count;
-    const long segments = lround(fmax(segments_a_cell * fmax(pixel.x, pixel.y) * count, 4));
+    const long segments = lround(fmax(segments_a_point * count, 8));
     fs_vector from = in_cells(trace, fs_outline_at(outline, 0));
     for (long k = 1; k <= segments; ++k) {
         const fs_vector to =
             in_cells(trace, fs_outline_at(outline, count * (double)k / (double)segments));
-        draw_segment(trace, from, to);
+        fs_distances_draw(trace->grid, from, to, reach, handicap, trace->phi);
         from = to;
     }
 }
 
+/* The longer side of a pixel, in cells. */
+static double pixel_size(const tracer *trace)
+{
+    const fs_vector pixel = in_cells(trace, (fs_vector){1, 1});
+    return fmax(pixel.x, pixel.y);
+}
+
+static void draw_outline(const tracer *trace, const fs_outline *outline)
+{
+    /* The corners between segments this short do not show in the curvature. */
+    const double segments_a_cell = 8;
+    const double pixel = pixel_size(trace);
+    const double reach = FS_FAR_DISTANCE - 0.5;
+    draw_curve(trace, outline, segments_a_cell * pixel, reach, 0);
+    /* Within a pixel of the stairs, the curve must also tell the far nodes their side. */
+    if (1.5 * pixel > reach) {
+        draw_curve(trace, outline, 6, 1.5 * pixel, FS_FAR_DISTANCE);
+    }
+}
+
+static bool is_deep_inside(const tracer *trace, const unsigned char *at, long x, long y)
+{
+    const long width = trace->size[0];
+    return x > 0 && y > 0 && x + 1 < width && y + 1 < trace->size[1] &&
+           (at[-1] & at[1] & at[-width] & at[width]) > 127;
+}
+
 static fs_status draw_outlines(const tracer *trace, fs_outline *outline, fs_error *error)
 {
-    const size_t most_points = 2000000;
+    const size_t most_points = 16000000;
     size_t points = 0;
     for (long y = 0; y < trace->size[1]; ++y) {
+        const unsigned char *row = trace->image->levels + pixel_index(trace, 0, y);
         for (long x = 0; x < trace->size[0]; ++x) {
-            for (int side = 0; side < 4 && brightness(trace, x, y) > mid_grey; ++side) {
+            const bool may_have_edge = row[x] > mid_grey && !is_deep_inside(trace, row + x, x, y);
+            for (int side = 0; may_have_edge && side < 4; ++side) {
                 if (brightness(trace, x + step_x[side], y + step_y[side]) > mid_grey ||
                     (trace->visited[pixel_index(trace, x, y)] >> side & 1) != 0) {
                     continue;
@@ -178,59 +169,64 @@ static fs_status draw_outlines(const tracer *trace, fs_outline *outline, fs_erro
                                      "remove its noise or dithering",
                                      most_points);
                 }
-                FS_TRY(fs_outline_smooth(outline, error));
+                FS_TRY(fs_outline_smooth(outline, pixel_size(trace), error));
                 draw_outline(trace, outline);
             }
         }
     }
     return points > 0 ? FS_OK
-                      : FS_REFUSE(error, "the mask has no front: all of it is %s than mid-grey",
-                                  brightness(trace, 0, 0) > mid_grey ? "brighter" : "darker");
+                      : FS_REFUSE(error, "the mask has no front: all of it is %s",
+                                  brightness(trace, 0, 0) > mid_grey ? "occupied" : "vacant");
 }
 
-/* Nodes away from every outline take the sign of their neighbours, first along a line. */
-static void spread_signs(float *phi, size_t count, size_t stride)
+/* Whether a pixel of the other side lies within 0.9 pixels of a place. */
+static bool is_near_stairs(const tracer *trace, double x, double y, bool occupied)
 {
-    for (size_t k = 1; k < 2 * count - 1; ++k) {
-        const size_t here = k < count ? k : 2 * count - 2 - k;
-        const float before = phi[(k < count ? here - 1 : here + 1) * stride];
-        if (isnan(phi[here * stride]) && !isnan(before)) {
-            phi[here * stride] = copysignf(far_distance, before);
+    for (long row = (long)y - 1; row <= (long)y + 1; ++row) {
+        for (long column = (long)x - 1; column <= (long)x + 1; ++column) {
+            const double gap_x = fmax(fabs(x - (double)column - 0.5) - 0.5, 0);
+            const double gap_y = fmax(fabs(y - (double)row - 0.5) - 0.5, 0);
+            if (gap_x * gap_x + gap_y * gap_y < 0.81 &&
+                (brightness(trace, column, row) > mid_grey) != occupied) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+/* A node is on its own pixel's side. Only next to the stairs may the smooth curve overrule that. */
+static void take_sides(const tracer *trace)
+{
+    const fs_grid *grid = trace->grid;
+    float *phi = trace->phi;
+    for (int j = 0; j < fs_grid_ny(grid); ++j) {
+        const double y = (double)j * (double)trace->size[1] / grid->cells_y;
+        for (int i = 0; i < fs_grid_nx(grid); ++i, ++phi) {
+            const double x = (double)i * (double)trace->size[0] / grid->cells_x;
+            const bool occupied = brightness(trace, (long)x, (long)y) > mid_grey;
+            const bool overruled =
+                !isnan(*phi) && (*phi < 0) != occupied && is_near_stairs(trace, x, y, occupied);
+            *phi = copysignf(fminf(fabsf(*phi), FS_FAR_DISTANCE),
+                             occupied != overruled ? -1.0F : 1.0F);
         }
     }
 }
 
-fs_status fs_mask_level_set(const fs_grey_image *mask, const fs_grid *grid, float *phi,
-                            fs_error *error)
+fs_status fs_mask_level_set(const fs_mask *mask, const fs_grid *grid, float *phi, fs_error *error)
 {
-    const size_t nx = (size_t)fs_grid_nx(grid);
-    const size_t ny = (size_t)fs_grid_ny(grid);
-    for (size_t k = 0; k < nx * ny; ++k) {
-        phi[k] = NAN;
-    }
+    fs_distances_clear(grid, phi);
     tracer trace = {mask,
                     grid,
                     {fs_is_periodic(grid, FS_LEFT), fs_is_periodic(grid, FS_BOTTOM)},
                     {mask->width, mask->height},
                     calloc((size_t)mask->width, (size_t)mask->height),
-                    phi,
-                    255,
-                    0};
-    for (size_t k = 0; k < (size_t)mask->width * (size_t)mask->height; ++k) {
-        trace.darkest = mask->brightness[k] < trace.darkest ? mask->brightness[k] : trace.darkest;
-        trace.brightest =
-            mask->brightness[k] > trace.brightest ? mask->brightness[k] : trace.brightest;
-    }
+                    phi};
     fs_outline outline = {0};
     const fs_status status =
         trace.visited == NULL ? FS_OUT_OF_MEMORY(error) : draw_outlines(&trace, &outline, error);
     free(outline.points);
     free(trace.visited);
-    for (size_t j = 0; j < ny; ++j) {
-        spread_signs(phi + j * nx, nx, 1);
-    }
-    for (size_t i = 0; i < nx; ++i) {
-        spread_signs(phi + i, ny, nx);
-    }
+    take_sides(&trace);
     return status;
 }

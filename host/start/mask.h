@@ -2,11 +2,11 @@
 #ifndef FS_START_MASK_H
 #define FS_START_MASK_H
 
-#include "io/png_file.h"
 #include "solver/problem.h"
+#include "start/levels.h"
 
-/* Fills `phi` with the signed distance, in cells, to the smoothed outline of the bright pixels. */
-fs_status fs_mask_level_set(const fs_grey_image *mask, const fs_grid *grid, float *phi,
-                            fs_error *error);
+/* Fills `phi` with the signed distance, in cells, to the smoothed outline of the occupied pixels.
+ */
+fs_status fs_mask_level_set(const fs_mask *mask, const fs_grid *grid, float *phi, fs_error *error);
 
 #endif

@@ -2,11 +2,7 @@
 #ifndef FS_OUTLINE_H
 #define FS_OUTLINE_H
 
-#include "base/error.h"
-
-typedef struct {
-    double x, y;
-} fs_vector;
+#include "io/polygons.h"
 
 typedef struct {
     fs_vector at;
@@ -20,8 +16,9 @@ typedef struct {
     fs_vector shift;
 } fs_outline;
 
-/* Removes the pixel stairs, keeping the curve between the same pixels. */
-fs_status fs_outline_smooth(fs_outline *outline, fs_error *error);
+/* Removes the pixel stairs, keeping the curve between the same pixels, and its area. A pixel is
+ * `cells` of the grid wide. */
+fs_status fs_outline_smooth(fs_outline *outline, double cells, fs_error *error);
 /* The cubic spline through the points; point k is at `parameter` k. */
 fs_vector fs_outline_at(const fs_outline *outline, double parameter);
 

@@ -47,6 +47,7 @@ static void fill_row(void *state, int j, double *phi, double *u)
     const wave_state *wave = state;
     const fs_grid *grid = &wave->plan->problem.grid;
     const double length = wave->plan->theory.length;
+    const double capacity = wave->plan->problem.model.capacity;
     const double front = front_position(wave, j);
     for (int i = 0; i <= grid->cells_x; ++i) {
         phi[i] = i * grid->spacing - front;
@@ -57,7 +58,7 @@ static void fill_row(void *state, int j, double *phi, double *u)
             double u0 = 0;
             double u1 = 0;
             fs_profile_at(wave->ripples[k].profile, phi[i] / length, &u0, &u1);
-            u[i] = (k == 0 ? u0 : u[i]) + height * u1;
+            u[i] = (k == 0 ? capacity * u0 : u[i]) + capacity * height * u1;
         }
     }
 }

@@ -1,9 +1,12 @@
 #include "study/compare.h"
 
+#include "base/text.h"
 #include "case/planner.h"
 #include "device/list.h"
+#include "draw/plot.h"
 #include "io/results.h"
 #include "io/table.h"
+#include "output/labels.h"
 #include "solver/device.h"
 
 #include <stdlib.h>
@@ -51,12 +54,15 @@ fs_status fs_largest_difference(fs_simulation *a, fs_simulation *b, fs_field fie
 }
 
 /* The monitor sees the two runs as the halves of one. */
-static fs_status run_half(fs_simulation *simulation, int half, fs_monitor monitor, void *context,
-                          fs_error *error)
+static fs_status run_half(fs_simulation *simulation, int half, fs_plot *plot, fs_monitor monitor,
+                          void *context, fs_error *error)
 {
     const fs_solver_state *state = fs_solver_current(simulation->solver);
     const double end = fs_plan_number(&simulation->plan, FS_KEY_END);
     FS_TRY(fs_warm_up(simulation->device, error));
+    fs_plot_begin(plot, FS_LINE, fs_series_colour((size_t)half, 2),
+                  half == 0 ? "CPU path" : "OpenCL");
+    fs_plot_point(plot, 0, 0);
     for (size_t told = 0;;) {
         const char *warning = half == 0 ? fs_simulation_warning(simulation, told) : NULL;
         if (monitor != NULL && !monitor(context, (half * end + state->t) / 2, end, warning)) {
@@ -66,15 +72,16 @@ static fs_status run_half(fs_simulation *simulation, int half, fs_monitor monito
             ++told;
         } else if (state->t < end && simulation->watch.outcome == FS_RUNNING) {
             FS_TRY(fs_simulation_step(simulation, end, error));
+            fs_plot_point(plot, state->t, simulation->solve_seconds);
         } else {
             return FS_OK;
         }
     }
 }
 
-const char *const fs_compare_files[] = {"compare.csv", NULL};
+const char *const fs_compare_files[] = {"compare.csv", "compare.png", NULL};
 
-static fs_status write_files(const char *folder, cJSON *result, fs_error *error)
+static fs_status write_files(const char *folder, cJSON *result, fs_plot *plot, fs_error *error)
 {
     FS_TRY(fs_results_clear(folder, fs_compare_files, error));
     cJSON *list = cJSON_CreateArray();
@@ -82,11 +89,16 @@ static fs_status write_files(const char *folder, cJSON *result, fs_error *error)
     const fs_status status =
         fs_table_write_csv(fs_path_in(folder, "compare.csv").text, list, error);
     cJSON_Delete(list);
-    return status;
+    FS_TRY(status);
+    fs_format(plot->title, sizeof plot->title,
+              "The densities differ by at most %.2g, and the level sets by %.2g",
+              fs_json_number(result, "max_difference_u"),
+              fs_json_number(result, "max_difference_phi"));
+    return fs_plot_write(plot, fs_path_in(folder, "compare.png").text, error);
 }
 
-static fs_status report(fs_simulation *cpu, fs_simulation *opencl, const char *folder, char **json,
-                        fs_error *error)
+static fs_status report(fs_simulation *cpu, fs_simulation *opencl, const char *folder,
+                        fs_plot *plot, char **json, fs_error *error)
 {
     double u = 0;
     double phi = 0;
@@ -105,7 +117,7 @@ static fs_status report(fs_simulation *cpu, fs_simulation *opencl, const char *f
     cJSON_AddNumberToObject(result, "nx", fs_grid_nx(&cpu->plan.problem.grid));
     cJSON_AddNumberToObject(result, "ny", fs_grid_ny(&cpu->plan.problem.grid));
     fs_json_add_device(result, opencl->device);
-    const fs_status status = folder == NULL ? FS_OK : write_files(folder, result, error);
+    const fs_status status = folder == NULL ? FS_OK : write_files(folder, result, plot, error);
     FS_TRY(fs_json_finish(result, json, error));
     return status;
 }
@@ -118,6 +130,8 @@ fs_status fs_compare_plan(const fs_plan *plan, fs_device *device, const char *fo
         return FS_REFUSE(
             error, "backend: the CPU path is compared with an OpenCL device, so it cannot be cpu");
     }
+    fs_plot plot = {.x = {.label = "time t", .unit = fs_unit(plan, FS_KEY_TIME_UNIT)},
+                    .y = {.label = "wall time in steps", .unit = "s"}};
     fs_device *devices[2] = {NULL, device};
     fs_simulation *simulations[2] = {NULL, NULL};
     fs_status status = fs_device_open(
@@ -132,14 +146,15 @@ fs_status fs_compare_plan(const fs_plan *plan, fs_device *device, const char *fo
         fs_plan_free(&copy);
     }
     for (int k = 0; status == FS_OK && k < 2; ++k) {
-        status = run_half(simulations[k], k, monitor, context, error);
+        status = run_half(simulations[k], k, &plot, monitor, context, error);
     }
     if (status == FS_OK) {
-        status = report(simulations[0], simulations[1], folder, json, error);
+        status = report(simulations[0], simulations[1], folder, &plot, json, error);
     }
     fs_simulation_free(simulations[0]);
     fs_simulation_free(simulations[1]);
     fs_device_close(devices[0]);
+    fs_plot_free(&plot);
     return status;
 }
 

@@ -1,6 +1,7 @@
 #include "study/sweep.h"
 
 #include "base/text.h"
+#include "io/csv.h"
 #include "io/results.h"
 #include "io/table.h"
 #include "output/writers.h"
@@ -9,6 +10,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 static const char *const files[] = {"sweep.csv", "speed.png", "growth_rate.png", "area.png", NULL};
 
@@ -160,6 +162,42 @@ const cJSON *fs_sweep_add_row(fs_sweeper *work, size_t run, cJSON *rows)
     return row;
 }
 
+static bool is_still_needed(const fs_sweep_plan *sweep, const cJSON *table, const char *name)
+{
+    const cJSON *row = NULL;
+    cJSON_ArrayForEach (row, table) {
+        if (strcmp(fs_json_string(row, "folder"), name) == 0) {
+            return true;
+        }
+    }
+    return fs_case_reads_from(sweep->base, fs_path_in(sweep->folder, "%s", name).text,
+                              fs_run_files().patterns) != FS_KEYS;
+}
+
+/* The runs of the table that is about to be replaced, which this sweep does not have. */
+static fs_status remove_stale_runs(const fs_sweep_plan *sweep, const cJSON *table, fs_error *error)
+{
+    fs_bytes file;
+    fs_csv old = {0};
+    fs_status status = FS_OK;
+    if (fs_map_file(fs_path_in(sweep->folder, "sweep.csv").text, &file, NULL) == FS_OK &&
+        fs_csv_parse(&file, &old, NULL) == FS_OK) {
+        const int column = fs_csv_column(old.rows, "folder");
+        for (size_t k = 1; status == FS_OK && column >= 0 && k < old.count; ++k) {
+            const char *name = fs_csv_cell(&old.rows[k], (size_t)column);
+            const fs_path folder = fs_path_in(sweep->folder, "%s", name);
+            if (strchr(name, '=') != NULL && strchr(name, '/') == NULL &&
+                fs_path_exists(folder.text) && !is_still_needed(sweep, table, name)) {
+                status = fs_results_clear(folder.text, fs_run_files().patterns, error);
+                rmdir(folder.text); /* unless the user's own files are there */
+            }
+        }
+    }
+    fs_csv_free(&old);
+    fs_bytes_free(&file);
+    return status;
+}
+
 fs_status fs_sweep_publish(const fs_sweeper *work, const cJSON *table, fs_error *error)
 {
     const cJSON **rows = calloc(work->sweep.runs + 1, sizeof(cJSON *));
@@ -173,7 +211,10 @@ fs_status fs_sweep_publish(const fs_sweeper *work, const cJSON *table, fs_error 
         rows[count++] = row;
         unfinished += is_complete(row) ? 0 : 1;
     }
-    fs_status status = fs_results_clear(work->sweep.folder, files, error);
+    fs_status status = work->overwrite ? remove_stale_runs(&work->sweep, table, error) : FS_OK;
+    if (status == FS_OK) {
+        status = fs_results_clear(work->sweep.folder, files, error);
+    }
     if (status == FS_OK) {
         status = fs_table_write_csv(fs_path_in(work->sweep.folder, "sweep.csv").text, table, error);
     }

@@ -34,7 +34,8 @@ static double theory_at(const fs_plan *plan, fs_key key, double value, int measu
     double *const varied[FS_KEYS] = {
         [FS_KEY_KAPPA] = &model.kappa,   [FS_KEY_UF] = &model.uf,
         [FS_KEY_GAMMA] = &model.gamma,   [FS_KEY_DIFFUSIVITY] = &model.diffusivity,
-        [FS_KEY_GROWTH] = &model.growth, [FS_KEY_WAVENUMBER] = &q};
+        [FS_KEY_GROWTH] = &model.growth, [FS_KEY_CAPACITY] = &model.capacity,
+        [FS_KEY_WAVENUMBER] = &q};
     if (varied[key] != NULL) {
         *varied[key] = value;
     }

@@ -1,7 +1,7 @@
 #include "theory/planar.h"
 
-/* In lengths of sqrt(D / g) and times of 1 / g, the model has D = g = 1, kappa / D and
- * gamma / length. */
+/* In lengths of sqrt(D / g) and times of 1 / g, with densities as shares of the capacity, the model
+ * has D = g = 1. */
 fs_status fs_theory_of(const fs_model *model, fs_theory *theory, fs_error *error)
 {
     *theory = (fs_theory){.speed = NAN, .growth_rate = NAN, .q_max = NAN};
@@ -12,13 +12,15 @@ fs_status fs_theory_of(const fs_model *model, fs_theory *theory, fs_error *error
     }
     theory->length = sqrt(model->diffusivity / model->growth);
     theory->time = 1 / model->growth;
-    const fs_status status = fs_wave_solve(model->kappa / model->diffusivity, model->uf,
-                                           model->gamma / theory->length, &theory->wave, error);
+    const fs_status status = fs_wave_solve(
+        model->kappa * model->capacity / model->diffusivity, model->uf / model->capacity,
+        model->gamma / model->capacity / theory->length, &theory->wave, error);
     if (status == FS_NO_SOLUTION) {
         return FS_REFUSE(
-            error, "no travelling wave exists for kappa = %g: it must exceed -%s/(1 - uf) = %g",
+            error, "no travelling wave exists for kappa = %g: it must exceed -%s/(%s - uf) = %g",
             model->kappa, model->diffusivity == 1 ? "1" : "diffusivity",
-            -model->diffusivity / (1 - model->uf));
+            model->capacity == 1 ? "1" : "capacity",
+            -model->diffusivity / (model->capacity - model->uf));
     }
     theory->speed = theory->wave.speed * theory->length / theory->time;
     return status;

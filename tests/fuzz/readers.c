@@ -7,6 +7,9 @@
 #include "io/npy.h"
 #include "run/checkpoint.h"
 #include "solver/device.h"
+#include "start/mask.h"
+#include "start/measured.h"
+#include "start/polygon_fill.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -86,10 +89,40 @@ static void fuzz_checkpoint(const uint8_t *data, size_t size)
     free(bytes);
 }
 
+/* Any image, array or table, as a mask or as outlines, on a small grid. */
+static void fuzz_dataset(const uint8_t *data, size_t size)
+{
+    const fs_bytes file = {data, size, false};
+    const fs_grid grid = {.cells_x = 12, .cells_y = 9, .spacing = 1};
+    float phi[13 * 10];
+    fs_warnings warnings = {0};
+    fs_raster_request request = {1, false, true, &warnings};
+    fs_dataset found;
+    const bool is_small = fs_dataset_parse(&file, "a.csv", &request, true, &found, NULL) == FS_OK &&
+                          fs_raster_size(&found.raster) < 20000;
+    fs_dataset_free(&found);
+    request.size_only = false;
+    fs_mask mask = {0};
+    if (is_small && fs_dataset_parse(&file, "a.csv", &request, true, &found, NULL) == FS_OK) {
+        if (found.polygons.count > 0) {
+            fs_polygons_level_set(&found.polygons, &grid, phi, &warnings, NULL);
+        } else {
+            (void)fs_measured_at(&found, &grid, 12, 0);
+        }
+        if (found.raster.values != NULL &&
+            fs_mask_of(&found.raster, (fs_mask_rule){NAN, NAN, false}, &mask, &warnings, NULL) ==
+                FS_OK) {
+            fs_mask_level_set(&mask, &grid, phi, NULL);
+        }
+    }
+    free(mask.levels);
+    fs_dataset_free(&found);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     void (*const readers[FUZZ_READERS])(const uint8_t *, size_t) = {fuzz_case, fuzz_list, fuzz_npy,
-                                                                    fuzz_checkpoint};
+                                                                    fuzz_checkpoint, fuzz_dataset};
     if (size > 0) {
         readers[data[0] % FUZZ_READERS](data + 1, size - 1);
     }

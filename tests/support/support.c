@@ -256,3 +256,23 @@ double random_share(uint64_t *state)
     *state = *state * UINT64_C(6364136223846793005) + UINT64_C(1442695040888963407);
     return ldexp((double)(*state >> 11), -53);
 }
+
+fs_raster read_picture(const char *path)
+{
+    fs_warnings warnings = {0};
+    fs_dataset data;
+    assert_ok(fs_dataset_read(path, &(fs_raster_request){1, false, false, &warnings}, false, &data,
+                              &last_error));
+    fs_bytes_free(&data.file);
+    return data.raster;
+}
+
+bool has_warning(const fs_simulation *simulation, const char *words)
+{
+    for (size_t k = 0; fs_simulation_warning(simulation, k) != NULL; ++k) {
+        if (strstr(fs_simulation_warning(simulation, k), words) != NULL) {
+            return true;
+        }
+    }
+    return false;
+}

@@ -4,6 +4,7 @@
 
 #include "base/system.h"
 #include "base/text.h"
+#include "io/dataset.h"
 #include "io/table.h"
 #include "output/columns.h"
 #include "study/compare.h"
@@ -62,6 +63,9 @@ int curves_of(fs_simulation *simulation);
 fs_path scratch(const char *name);
 fs_bytes read_whole(const char *path);
 void write_whole(const char *path, const void *bytes, size_t size);
+/* Release its values with free. */
+fs_raster read_picture(const char *path);
+bool has_warning(const fs_simulation *simulation, const char *words);
 bool same_files(const char *a, const char *b);
 
 enum { MOST_ROWS = 1024, MOST_COLUMNS = 10 };

@@ -1,0 +1,199 @@
+#include "io/csv.h"
+
+#include "base/system.h"
+#include "base/text.h"
+#include "io/decode.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* A spreadsheet's errors, such as #N/A and #DIV/0!, start like one. */
+static bool is_comment(const char *line)
+{
+    const char after = line[strspn(line, "#ABCDEFGHIJKLMNOPQRSTUVWXYZ/0")];
+    return *line == '#' && strncmp(line, "#N/A", 4) != 0 && after != '!' && after != '?';
+}
+
+static size_t count_unquoted(const char *line, char separator)
+{
+    size_t count = 0;
+    for (bool quoted = false; *line != '\0' && *line != '\n'; ++line) {
+        quoted = quoted != (*line == '"');
+        count += !quoted && *line == separator;
+    }
+    return count;
+}
+
+/* The first that most lines hold. A comma comes late, since it may be a decimal one. */
+static char find_separator(const char *text)
+{
+    static const char candidates[] = "\t;|,";
+    size_t lines = 0;
+    size_t holding[sizeof candidates] = {0};
+    for (const char *line = text; *line != '\0' && lines < 200; line += strcspn(line, "\n")) {
+        line += strspn(line, "\n \t");
+        lines += *line != '#' && *line != '\0';
+        for (size_t k = 0; *line != '#' && k + 1 < sizeof candidates; ++k) {
+            holding[k] += count_unquoted(line, candidates[k]) > 0;
+        }
+    }
+    for (size_t k = 0; k + 1 < sizeof candidates; ++k) {
+        if (2 * holding[k] > lines) {
+            return candidates[k];
+        }
+    }
+    return ' ';
+}
+
+/* Cuts the next cell out of a line, in place. *rest becomes NULL after the last. */
+static char *next_cell(char **rest, char separator)
+{
+    char *in = *rest + strspn(*rest, " ");
+    char *const cell = in;
+    char *out = in;
+    for (bool quoted = false; *in != '\0' && (quoted || *in != separator); ++in) {
+        if (*in == '"' && !(quoted && in[1] == '"')) {
+            quoted = !quoted;
+        } else {
+            in += *in == '"' ? 1 : 0;
+            *out++ = *in;
+        }
+    }
+    *rest = *in == '\0' ? NULL : in + 1;
+    *out = '\0';
+    return fs_trim(cell);
+}
+
+const char *fs_csv_cell(const fs_csv_line *row, size_t column)
+{
+    return column < row->count ? row->cells[column] : "";
+}
+
+static size_t filled_cells(const fs_csv_line *row)
+{
+    size_t count = 0;
+    for (size_t k = 0; k < row->count; ++k) {
+        count += row->cells[k][0] != '\0';
+    }
+    return count;
+}
+
+bool fs_csv_is_blank(const fs_csv_line *row)
+{
+    return filled_cells(row) == 0;
+}
+
+/* Lines at the top with one cell of text, and the empty rows under them. */
+static void drop_title(fs_csv *table)
+{
+    size_t title = 0;
+    double value = 0;
+    while (title + 1 < table->count && filled_cells(&table->rows[title]) <= 1 &&
+           (fs_csv_value(table, &table->rows[title], 0, &value, NULL) != FS_OK ||
+            (title > 0 && fs_csv_is_blank(&table->rows[title])))) {
+        ++title;
+    }
+    table->count -= title;
+    memmove(table->rows, table->rows + title, table->count * sizeof *table->rows);
+}
+
+fs_status fs_csv_parse(const fs_bytes *file, fs_csv *table, fs_error *error)
+{
+    const size_t largest = (size_t)1 << 30;
+    *table = (fs_csv){0};
+    if (file->size > largest) {
+        return FS_REFUSE(error, "a table may have at most %zu bytes; save it as TIFF or .npy",
+                         largest);
+    }
+    FS_TRY(fs_decode_text(file->bytes, file->size, &table->text, error));
+    char *rest = table->text;
+    const bool declared = strncmp(rest, "sep=", 4) == 0 && rest[4] != '\0' && rest[5] == '\n';
+    const char separator = (char)(declared ? rest[4] : find_separator(rest));
+    rest += declared ? 5 : 0;
+    size_t lines = 1;
+    size_t cells = 1;
+    for (const char *at = rest; *at != '\0'; ++at) {
+        lines += *at == '\n';
+        cells += *at == '\n' || *at == separator;
+    }
+    table->rows = calloc(lines, sizeof *table->rows);
+    table->cells = calloc(cells, sizeof *table->cells);
+    if (table->rows == NULL || table->cells == NULL) {
+        return FS_OUT_OF_MEMORY(error);
+    }
+    table->decimal_comma = true;
+    char **next = table->cells;
+    for (int number = 1; rest != NULL; ++number) {
+        char *line = strsep(&rest, "\n");
+        if (line[strspn(line, " ")] == '\0' || is_comment(line)) {
+            continue;
+        }
+        fs_csv_line *row = &table->rows[table->count++];
+        *row = (fs_csv_line){next, 0, number};
+        for (line = separator == ' ' ? fs_trim(line) : line; line != NULL; ++row->count) {
+            double value = 0;
+            *next = next_cell(&line, separator);
+            /* Beside decimal points, a comma would group thousands. */
+            if (table->decimal_comma && strchr(*next, '.') != NULL &&
+                fs_read_decimal(*next, &value)) {
+                table->decimal_comma = false;
+            }
+            ++next;
+        }
+    }
+    drop_title(table);
+    return table->count > 0 ? FS_OK : FS_REFUSE(error, "it has no rows");
+}
+
+void fs_csv_free(fs_csv *table)
+{
+    free(table->rows);
+    free(table->cells);
+    free(table->text);
+    *table = (fs_csv){0};
+}
+
+fs_status fs_csv_value(const fs_csv *table, const fs_csv_line *row, size_t column, double *value,
+                       fs_error *error)
+{
+    static const char *const missing[] = {"",     "nan",  "-nan", "na",     "n/a",
+                                          "#n/a", "null", "none", "missing"};
+    const char *cell = fs_csv_cell(row, column);
+    char plain[80] = "";
+    const bool fits = strlen(cell) < sizeof plain;
+    strncat(plain, cell, sizeof plain - 1);
+    if (plain[strspn(plain, "0123456789.,eE+-")] != '\0') {
+        fs_plain_symbols(plain);
+    }
+    char *comma = strchr(plain, ',');
+    if (comma != NULL && table->decimal_comma) {
+        *comma = '.';
+    }
+    const char *bare = fs_trim(plain);
+    if (fits && fs_read_decimal(bare, value) && isfinite(*value)) {
+        return FS_OK;
+    }
+    *value = NAN;
+    return fs_word_index(bare, missing, FS_LENGTH(missing)) >= 0
+               ? FS_OK
+               : FS_REFUSE(error, "line %d, column %zu: '%.40s' is not a number%s", row->line,
+                           column + 1, cell,
+                           comma != NULL
+                               ? "; use one decimal mark throughout, and no mark for thousands"
+                               : "");
+}
+
+int fs_csv_column(const fs_csv_line *header, const char *name)
+{
+    for (size_t k = 0; k < header->count; ++k) {
+        char bare[64];
+        fs_format(bare, sizeof bare, "%.*s", (int)strcspn(header->cells[k], "(["),
+                  header->cells[k]);
+        fs_plain_symbols(bare);
+        if (fs_same_word(fs_trim(bare), name)) {
+            return (int)k;
+        }
+    }
+    return -1;
+}

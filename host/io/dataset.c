@@ -1,0 +1,174 @@
+#include "io/dataset.h"
+
+#include "io/jpeg_file.h"
+#include "io/matrix.h"
+#include "io/png_file.h"
+#include "io/tiff_file.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+typedef enum { PNG, TIFF, JPEG, NPY, TABLE, UNREAD } format;
+
+static const char *const export_image = "export the image as TIFF or PNG";
+static const struct {
+    const char *extension;
+    format kind;
+    const char *advice;
+} formats[] = {{".png", PNG, NULL},
+               {".tif", TIFF, NULL},
+               {".tiff", TIFF, NULL},
+               {".jpg", JPEG, NULL},
+               {".jpeg", JPEG, NULL},
+               {".npy", NPY, NULL},
+               {".csv", TABLE, NULL},
+               {".tsv", TABLE, NULL},
+               {".txt", TABLE, NULL},
+               {".npz", UNREAD, "save the one array as .npy, with numpy.save"},
+               {".mat", UNREAD, "export it as TIFF with imwrite, or as CSV with writematrix"},
+               {".xlsx", UNREAD, "export the sheet as CSV"},
+               {".xls", UNREAD, "export the sheet as CSV"},
+               {".roi", UNREAD, "export a mask as TIFF, or XY coordinates as CSV"},
+               {".zip", UNREAD, "export a mask as TIFF, or XY coordinates as CSV"},
+               {".geojson", UNREAD, NULL},
+               {".h5", UNREAD, NULL},
+               {".hdf5", UNREAD, NULL},
+               {".czi", UNREAD, NULL},
+               {".nd2", UNREAD, NULL},
+               {".lif", UNREAD, NULL},
+               {".bmp", UNREAD, NULL},
+               {".gif", UNREAD, NULL},
+               {".webp", UNREAD, NULL},
+               {".svg", UNREAD, NULL}};
+
+static int format_by_name(const char *path)
+{
+    for (size_t k = 0; k < FS_LENGTH(formats); ++k) {
+        if (fs_has_extension(path, formats[k].extension)) {
+            return (int)k;
+        }
+    }
+    return -1;
+}
+
+bool fs_names_dataset(const char *text)
+{
+    return format_by_name(text) >= 0;
+}
+
+static format format_by_content(const fs_bytes *file, format otherwise)
+{
+    static const struct {
+        char start[4];
+        size_t length;
+        format kind;
+    } signatures[] = {{"\x89PNG", 4, PNG}, {"II*", 4, TIFF},   {"II+", 4, TIFF},
+                      {"MM\0*", 4, TIFF},  {"MM\0+", 4, TIFF}, {"\xFF\xD8\xFF", 3, JPEG},
+                      {"\x93NUM", 4, NPY}};
+    for (size_t k = 0; file->size >= 4 && k < FS_LENGTH(signatures); ++k) {
+        if (memcmp(file->bytes, signatures[k].start, signatures[k].length) == 0) {
+            return signatures[k].kind;
+        }
+    }
+    return otherwise;
+}
+
+fs_status fs_raster_of_array(const fs_npy *array, const fs_raster_request *request,
+                             fs_raster *raster, fs_error *error)
+{
+    FS_TRY(fs_raster_allocate(raster, array->columns, array->rows, request, error));
+    for (size_t row = 0; !request->size_only && row < array->rows; ++row) {
+        for (size_t column = 0; column < array->columns; ++column) {
+            raster->values[(array->rows - 1 - row) * array->columns + column] =
+                fs_narrow(fs_npy_at(array, row, column));
+        }
+    }
+    return FS_OK;
+}
+
+static fs_status read_array(const fs_bytes *file, const fs_raster_request *request,
+                            fs_dataset *data, fs_error *error)
+{
+    fs_npy array;
+    FS_TRY(fs_npy_parse(file->bytes, file->size, &array, error));
+    data->is_array = true;
+    if (array.type.kind == FS_FLOATING) {
+        data->array = array;
+        return FS_OK;
+    }
+    FS_TRY(fs_raster_of_array(&array, request, &data->raster, error));
+    return FS_OK;
+}
+
+static fs_status read_table(const fs_bytes *file, const fs_raster_request *request, bool outlines,
+                            fs_dataset *data, fs_error *error)
+{
+    fs_csv table;
+    fs_status status = fs_csv_parse(file, &table, error);
+    if (status == FS_OK && outlines && fs_holds_polygons(&table)) {
+        status = fs_polygons_read(&table, &data->polygons, error);
+    } else if (status == FS_OK && fs_csv_column(table.rows, "x") >= 0 &&
+               fs_csv_column(table.rows, "y") >= 0) {
+        status = FS_REFUSE(error, "it lists points by x and y; a density is a matrix, with a row "
+                                  "for each row of the image");
+    } else if (status == FS_OK) {
+        status = fs_matrix_read(&table, request, &data->raster, error);
+    }
+    fs_csv_free(&table);
+    return status;
+}
+
+fs_status fs_dataset_parse(const fs_bytes *file, const char *path, const fs_raster_request *request,
+                           bool outlines, fs_dataset *data, fs_error *error)
+{
+    *data = (fs_dataset){0};
+    const int named = format_by_name(path);
+    const format kind = format_by_content(file, named < 0 ? UNREAD : formats[named].kind);
+    if (file->size == 0) {
+        return FS_REFUSE(error, "it is empty");
+    }
+    if (kind != TIFF && request->page > 1) {
+        return FS_REFUSE(error, "initial.page is %d, but only a TIFF stack has pages",
+                         request->page);
+    }
+    switch (kind) {
+    case PNG:
+        return fs_png_read(file, request, &data->raster, error);
+    case TIFF:
+        return fs_tiff_read(file, request, &data->raster, error);
+    case JPEG:
+        return fs_jpeg_read(file, request, &data->raster, error);
+    case NPY:
+        return read_array(file, request, data, error);
+    case TABLE:
+        return read_table(file, request, outlines, data, error);
+    default:
+        return named < 0 ? FS_REFUSE(error, "it is not a PNG, TIFF, JPEG, .npy or .csv file; %s",
+                                     export_image)
+                         : FS_REFUSE(error, "%s files are not read; %s", formats[named].extension,
+                                     formats[named].advice == NULL ? export_image
+                                                                   : formats[named].advice);
+    }
+}
+
+fs_status fs_dataset_read(const char *path, const fs_raster_request *request, bool outlines,
+                          fs_dataset *data, fs_error *error)
+{
+    *data = (fs_dataset){0};
+    fs_bytes file;
+    FS_TRY(fs_map_file(path, &file, error));
+    const fs_status status = fs_dataset_parse(&file, path, request, outlines, data, error);
+    data->file = file;
+    if (status != FS_OK) {
+        fs_error_prefix(error, "%s: ", path);
+    }
+    return status;
+}
+
+void fs_dataset_free(fs_dataset *data)
+{
+    free(data->raster.values);
+    fs_polygons_free(&data->polygons);
+    fs_bytes_free(&data->file);
+    *data = (fs_dataset){0};
+}

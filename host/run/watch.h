@@ -1,0 +1,21 @@
+/* Warnings during a run, and its outcome. */
+#ifndef FS_RUN_WATCH_H
+#define FS_RUN_WATCH_H
+
+#include "case/plan.h"
+#include "solver/solver.h"
+
+typedef enum { FS_RUNNING, FS_EXTINCT, FS_FILLED, FS_BROKEN } fs_outcome;
+
+/* What is remembered of earlier steps. */
+typedef struct {
+    double peak_density, peak_mass;
+    double travel, unresolved_travel; /* of the front, in cells */
+    bool warned_negative, warned_wall, warned_layer;
+    fs_outcome outcome;
+} fs_watch;
+
+/* Looks at the first state, and at each later one. */
+void fs_watch_state(fs_watch *watch, fs_plan *plan, const fs_solver_state *state);
+
+#endif

@@ -1,0 +1,15 @@
+/* A measured density, of any size, on the nodes. */
+#ifndef FS_START_MEASURED_H
+#define FS_START_MEASURED_H
+
+#include "io/dataset.h"
+#include "solver/problem.h"
+
+/* Free the data whatever the status. */
+fs_status fs_measured_read(const char *path, fs_dataset *data, fs_warnings *warnings,
+                           fs_error *error);
+/* Data with the shape of the nodes lie on them, and any other are pixels that cover the domain. A
+ * NaN takes its neighbours' value; NaN is returned where none is near. */
+double fs_measured_at(const fs_dataset *data, const fs_grid *grid, int i, int j);
+
+#endif
