@@ -16,7 +16,7 @@ find_package(PkgConfig REQUIRED)
 find_package(OpenCL REQUIRED)
 find_package(Threads REQUIRED)
 find_package(OpenMP REQUIRED COMPONENTS C)
-pkg_check_modules(FSTEFAN_IO REQUIRED IMPORTED_TARGET libpng libtiff-4>=4.5 libjpeg zlib inih muparser libcjson cairo)
+pkg_check_modules(FSTEFAN_IO REQUIRED IMPORTED_TARGET libpng libtiff-4>=4.5 libjpeg zlib libdeflate inih muparser libcjson cairo)
 
 set(CMAKE_C_STANDARD 11)
 set(CMAKE_C_STANDARD_REQUIRED ON)

@@ -39,7 +39,7 @@ foreach(precision double single)
     target_compile_definitions(${name} PRIVATE FS_DOUBLE=$<STREQUAL:${precision},double>
                                FS_RUNNER=fs_cpu_run_${precision}_${instructions})
     target_compile_options(${name} PRIVATE -fno-math-errno -fno-trapping-math
-                           $<$<STREQUAL:${instructions},avx2>:-mavx2> $<$<CONFIG:>:-O3>)
+                           "$<$<STREQUAL:${instructions},avx2>:-mavx2;-mfma;-mbmi2>" $<$<CONFIG:>:-O3>)
     list(APPEND objects $<TARGET_OBJECTS:${name}>)
   endforeach()
 endforeach()

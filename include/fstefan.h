@@ -62,10 +62,12 @@ typedef enum fs_precision {
 /* The OpenCL devices, as a JSON list. */
 FS_API fs_status fs_device_list(char **json, fs_error *error);
 /* `name` is an OpenCL device's index or part of its name, or NULL for the best one. `threads` is
- * the most CPU cores to use, or 0 for all. */
+ * the most CPU cores to use, or 0 for all. The first time that a device and driver are used, they
+ * must pass a check against the CPU path; a file in the user's cache remembers that. */
 FS_API fs_status fs_device_open(fs_backend backend, const char *name, fs_precision precision,
                                 int threads, fs_device **opened, fs_error *error);
-/* The device's "backend", "name", "type" or "precision"; NULL for any other word. */
+/* The device's "backend", "name", "type" or "precision", or a "notice" for its user, which may be
+ * empty; NULL for any other word. */
 FS_API const char *fs_device_property(const fs_device *device, const char *property);
 /* Free the device's simulations first. */
 FS_API void fs_device_close(fs_device *device);

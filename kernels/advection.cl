@@ -1,52 +1,128 @@
 /* phi_t + F |grad phi| = 0 in the band, by WENO5 and second-order TVD Runge-Kutta, with F
- * extrapolated to the middle of the step. */
+ * extrapolated to the middle of the step. A work-group takes a tile, with its halo. */
 #include "tiles.h"
 #include "weno.h"
 
-enum { WENO_REACH = 3, WENO_WIDTH = 7 };
+enum { WENO_REACH = 3, HALO_SIDE = FS_TILE + 2 * WENO_REACH, HALO_NODES = HALO_SIDE * HALO_SIDE };
 
-INLINE real advected(const fs_parameters *p, const real *row, const real *column, fs_motion motion)
+typedef struct {
+    LOCAL real *values;
+    LOCAL float *along_x, *along_y; /* second differences */
+} tile_halo;
+
+INLINE int halo_place(int a, int b)
 {
-    const real speed = motion.speed + motion.acceleration * p->step / 2;
-    const real slope = sqrt(upwind_slope_squared(row, speed) + upwind_slope_squared(column, speed));
-    return row[WENO_REACH] - p->step_per_cell * speed * slope;
+    return (b + WENO_REACH) * HALO_SIDE + a + WENO_REACH;
+}
+
+INLINE void take_differences(tile_halo halo)
+{
+    LOCAL const real *v = halo.values;
+    GROUP_BARRIER();
+    FOR_EACH_BETWEEN (k, HALO_SIDE, HALO_NODES - HALO_SIDE) {
+        halo.along_x[k] = (float)((v[k + 1] - v[k]) + (v[k - 1] - v[k]));
+        halo.along_y[k] = (float)((v[k + HALO_SIDE] - v[k]) + (v[k - HALO_SIDE] - v[k]));
+    }
+    GROUP_BARRIER();
+}
+
+INLINE real advected(const fs_parameters *p, tile_halo halo, int k, GLOBAL const fs_motion *motion)
+{
+    const real speed = FMA(motion->acceleration, p->step / 2, motion->speed);
+    const real sense = speed > 0 ? 1 : -1;
+    const real slope =
+        sqrt(upwind_slope_squared(halo.values + k, halo.along_x + k, 1, sense) +
+             upwind_slope_squared(halo.values + k, halo.along_y + k, HALO_SIDE, sense));
+    return FMA(-p->step_per_cell * speed, slope, halo.values[k]);
+}
+
+INLINE bool has_whole_halo(const fs_parameters *p, band_node corner)
+{
+    return corner.i > 0 && corner.j > 0 && corner.i + FS_TILE + WENO_REACH <= p->x.nodes &&
+           corner.j + FS_TILE + WENO_REACH <= p->y.nodes;
 }
 
 KERNEL advect_predict(const fs_parameters p, GLOBAL const int *counts, GLOBAL const int *tiles,
                       GLOBAL const fs_motion *motion, GLOBAL const real *phi, GLOBAL real *stage)
 {
-    FOR_EACH (entry, band_size(counts)) {
-        const band_node node = node_of_band(&p, tiles, entry);
-        if (!node.exists) {
-            continue;
-        }
-        real value = phi[node.j * p.x.nodes + node.i];
-        if (fabs(value) < FS_BAND) {
-            real row[WENO_WIDTH];
-            real column[WENO_WIDTH];
-            for (int k = 0; k < WENO_WIDTH; ++k) {
-                row[k] = value_at(&p, phi, node.i + k - WENO_REACH, node.j);
-                column[k] = value_at(&p, phi, node.i, node.j + k - WENO_REACH);
+    LOCAL real values[HALO_NODES];
+    LOCAL float bends[2 * HALO_NODES];
+    const tile_halo halo = {values, bends, bends + HALO_NODES};
+    FOR_EACH_GROUP (slot, counts[FS_COUNT_TILES]) {
+        const band_node corner = node_of_tile(&p, tiles[slot], 0);
+        if (has_whole_halo(&p, corner)) {
+            GLOBAL const real *first =
+                phi + (corner.j - WENO_REACH) * p.x.nodes + corner.i - WENO_REACH;
+            FOR_EACH_IN_BOX (a, b, HALO_SIDE, HALO_SIDE) {
+                values[b * HALO_SIDE + a] = first[b * p.x.nodes + a];
             }
-            value = advected(&p, row, column, motion[entry]);
+        } else {
+            FOR_EACH_IN_GROUP (k, HALO_NODES) {
+                const grid_place at = place_of(k, HALO_SIDE);
+                values[k] = value_at(&p, phi, corner.i - WENO_REACH + at.column,
+                                     corner.j - WENO_REACH + at.row);
+            }
         }
-        stage[entry] = value;
+        take_differences(halo);
+        FOR_EACH_IN_BOX (a, b, FS_TILE, FS_TILE) {
+            const int entry = slot * FS_TILE_NODES + b * FS_TILE + a;
+            const real value = values[halo_place(a, b)];
+            const real moved = advected(&p, halo, halo_place(a, b), motion + entry);
+            stage[entry] = fabs(value) < FS_BAND ? moved : value;
+        }
+        GROUP_BARRIER();
     }
 }
 
-INLINE real stage_at(const fs_parameters *p, GLOBAL const int *slots, GLOBAL const real *stage,
-                     GLOBAL const real *phi, int i, int j)
+/* Nodes of one row of one tile. Outside the band nothing moves. */
+INLINE void copy_stage(const fs_parameters *p, GLOBAL const int *slots, GLOBAL const real *stage,
+                       GLOBAL const real *phi, int i, int j, int count, LOCAL real *to)
 {
-    const int entry = band_entry(p, slots, wrap(p->x, i), wrap(p->y, j));
-    return entry == FS_NONE ? value_at(p, phi, i, j) : stage[entry];
+    const int entry = band_entry(p, slots, i, j);
+    GLOBAL const real *from = entry == FS_NONE ? phi + j * p->x.nodes + i : stage + entry;
+    for (int m = 0; m < count; ++m) {
+        to[m] = from[m];
+    }
+}
+
+INLINE void gather_stage(const fs_parameters *p, band_node corner, GLOBAL const int *slots,
+                         GLOBAL const real *stage, GLOBAL const real *phi, LOCAL real *values)
+{
+    FOR_EACH_IN_GROUP (row, HALO_SIDE) {
+        const int j = wrap(p->y, corner.j - WENO_REACH + row);
+        LOCAL real *to = values + row * HALO_SIDE;
+        if (has_whole_halo(p, corner)) {
+            copy_stage(p, slots, stage, phi, corner.i - WENO_REACH, j, WENO_REACH, to);
+            copy_stage(p, slots, stage, phi, corner.i, j, FS_TILE, to + WENO_REACH);
+            copy_stage(p, slots, stage, phi, corner.i + FS_TILE, j, WENO_REACH,
+                       to + WENO_REACH + FS_TILE);
+            continue;
+        }
+        for (int a = 0; a < HALO_SIDE; ++a) {
+            copy_stage(p, slots, stage, phi, wrap(p->x, corner.i - WENO_REACH + a), j, 1, to + a);
+        }
+    }
 }
 
 /* A speck or sliver under a fifth of a cell across is too thin to give a speed, and would stay for
- * ever. `line` runs through the node. */
-INLINE bool is_remnant(const real *line)
+ * ever. */
+INLINE bool is_remnant(LOCAL const real *at)
 {
-    return line[WENO_REACH] > R(-0.1) &&
-           lesser(line[WENO_REACH - 1], line[WENO_REACH + 1]) > R(0.5);
+    return at[0] > R(-0.1) &&
+           greater(lesser(at[-1], at[1]), lesser(at[-HALO_SIDE], at[HALO_SIDE])) > R(0.5);
+}
+
+INLINE bool comes_within(const fs_parameters *p, band_node corner, GLOBAL const real *phi,
+                         real reach)
+{
+    for (int j = corner.j; j < lesser_int(corner.j + FS_TILE, p->y.nodes); ++j) {
+        for (int i = corner.i; i < lesser_int(corner.i + FS_TILE, p->x.nodes); ++i) {
+            if (fabs(phi[j * p->x.nodes + i]) < reach) {
+                return true;
+            }
+        }
+    }
+    return false;
 }
 
 KERNEL advect_correct(const fs_parameters p, GLOBAL const int *counts, GLOBAL const int *tiles,
@@ -54,19 +130,30 @@ KERNEL advect_correct(const fs_parameters p, GLOBAL const int *counts, GLOBAL co
                       GLOBAL const real *stage, GLOBAL real *phi)
 {
     const real kept_reach = R(4.5); /* reinitialisation overwrites the nodes beyond */
-    FOR_EACH (entry, band_size(counts)) {
-        const band_node node = node_of_band(&p, tiles, entry);
-        const int k = node.j * p.x.nodes + node.i;
-        if (!node.exists || fabs(phi[k]) >= kept_reach) {
+    LOCAL real values[HALO_NODES];
+    LOCAL real moved[FS_TILE_NODES];
+    LOCAL float bends[2 * HALO_NODES];
+    const tile_halo halo = {values, bends, bends + HALO_NODES};
+    FOR_EACH_GROUP (slot, counts[FS_COUNT_TILES]) {
+        const band_node corner = node_of_tile(&p, tiles[slot], 0);
+        if (FS_WHOLE_ROWS && !comes_within(&p, corner, phi, kept_reach)) {
             continue;
         }
-        real row[WENO_WIDTH];
-        real column[WENO_WIDTH];
-        for (int m = 0; m < WENO_WIDTH; ++m) {
-            row[m] = stage_at(&p, slots, stage, phi, node.i + m - WENO_REACH, node.j);
-            column[m] = stage_at(&p, slots, stage, phi, node.i, node.j + m - WENO_REACH);
+        gather_stage(&p, corner, slots, stage, phi, values);
+        take_differences(halo);
+        FOR_EACH_IN_BOX (a, b, FS_TILE, FS_TILE) {
+            moved[b * FS_TILE + a] = advected(&p, halo, halo_place(a, b),
+                                              motion + slot * FS_TILE_NODES + b * FS_TILE + a);
         }
-        const real next = (phi[k] + advected(&p, row, column, motion[entry])) / 2;
-        phi[k] = is_remnant(row) || is_remnant(column) ? fabs(next) : next;
+        FOR_EACH_IN_GROUP (place, FS_TILE_NODES) {
+            const int a = place & (FS_TILE - 1);
+            const int b = (int)((unsigned)place / FS_TILE);
+            const int k = (corner.j + b) * p.x.nodes + corner.i + a;
+            if (corner.i + a < p.x.nodes && corner.j + b < p.y.nodes && fabs(phi[k]) < kept_reach) {
+                const real next = (phi[k] + moved[place]) / 2;
+                phi[k] = is_remnant(values + halo_place(a, b)) ? fabs(next) : next;
+            }
+        }
+        GROUP_BARRIER();
     }
 }

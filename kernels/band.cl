@@ -13,82 +13,32 @@ KERNEL mark_crossings(const fs_parameters p, GLOBAL const int *counts, GLOBAL co
         const int tile = loaded ? slot : tiles[slot];
         node_mask along_x = 0;
         node_mask along_y = 0;
-        bool varies = false;
-        for (int place = 0; place < FS_TILE_NODES; ++place) {
-            const band_node node = node_of_tile(&p, tile, place);
-            if (!node.exists) {
-                continue;
+        int varies = 0;
+        const band_node corner = node_of_tile(&p, tile, 0);
+        const int width = lesser_int(FS_TILE, p.x.nodes - corner.i);
+        const int height = lesser_int(FS_TILE, p.y.nodes - corner.j);
+        const unsigned own = (1U << width) - 1;
+        const unsigned edges = has_cell(p.x, corner.i + width - 1) ? own : own >> 1;
+        unsigned below = 0;
+        for (int b = 0; b <= height; ++b) {
+            GLOBAL const real *row = phi + wrap(p.y, corner.j + b) * p.x.nodes;
+            unsigned occupied = (unsigned)is_occupied(row[wrap(p.x, corner.i + width)]) << width;
+            for (int a = 0; a < width; ++a) {
+                occupied |= (unsigned)is_occupied(row[corner.i + a]) << a;
+                varies |= (int)(fabs(row[corner.i + a]) < FS_BAND) & (int)(b < height);
             }
-            const real here = phi[node.j * p.x.nodes + node.i];
-            varies = varies || fabs(here) < FS_BAND;
-            if (has_cell(p.x, node.i) &&
-                is_occupied(here) != is_occupied(value_at(&p, phi, node.i + 1, node.j))) {
-                along_x |= (node_mask)1 << place;
+            if (b < height) {
+                along_x |= (node_mask)((occupied ^ occupied >> 1) & edges) << FS_TILE * b;
             }
-            if (has_cell(p.y, node.j) &&
-                is_occupied(here) != is_occupied(value_at(&p, phi, node.i, node.j + 1))) {
-                along_y |= (node_mask)1 << place;
+            if (b > 0 && has_cell(p.y, corner.j + b - 1)) {
+                along_y |= (node_mask)((occupied ^ below) & own) << FS_TILE * (b - 1);
             }
+            below = occupied;
         }
         masks[2 * tile] = along_x;
         masks[2 * tile + 1] = along_y;
         live[tile] = (unsigned char)((varies && (p.mode & FS_MODE_RAW) == 0 ? TILE_VARIES : 0) |
                                      ((along_x | along_y) != 0 ? TILE_CROSSED : 0));
-    }
-}
-
-INLINE int lane_start(int lane, int count)
-{
-    return lesser_int(lane * ((count + FS_LANES - 1) / FS_LANES), count);
-}
-
-/* Turns the lanes' counts into their starts, with the total after them. */
-INLINE void accumulate_lanes(GLOBAL int *lanes)
-{
-    GROUP_BARRIER();
-    FOR_EACH_IN_GROUP (leader, 1) {
-        int total = 0;
-        for (int lane = 0; lane < FS_LANES; ++lane) {
-            const int count = lanes[lane];
-            lanes[lane] = total;
-            total += count;
-        }
-        lanes[FS_LANES] = total;
-    }
-    GROUP_BARRIER();
-}
-
-/* Gives each band tile its first front point. A front that does not fit is emptied, which keeps
- * every later index in range, and the host sees how many points it needed. */
-KERNEL number_points(const fs_parameters p, GLOBAL int *counts, GLOBAL const int *tiles,
-                     GLOBAL node_mask *masks, GLOBAL int *first_points, GLOBAL int *lanes)
-{
-    const int listed = counts[FS_COUNT_TILES];
-    FOR_EACH_IN_GROUP (lane, FS_LANES) {
-        int count = 0;
-        for (int slot = lane_start(lane, listed); slot < lane_start(lane + 1, listed); ++slot) {
-            count += crossings_in_tile(masks, tiles[slot]);
-        }
-        lanes[lane] = count;
-    }
-    accumulate_lanes(lanes);
-    const int total = lanes[FS_LANES];
-    const bool fits = total <= p.capacity;
-    FOR_EACH_IN_GROUP (lane, FS_LANES) {
-        int next = lanes[lane];
-        for (int slot = lane_start(lane, listed); slot < lane_start(lane + 1, listed); ++slot) {
-            const int tile = tiles[slot];
-            first_points[tile] = fits ? next : 0;
-            next += crossings_in_tile(masks, tile);
-            if (!fits) {
-                masks[2 * tile] = 0;
-                masks[2 * tile + 1] = 0;
-            }
-        }
-        if (lane == 0) {
-            counts[FS_COUNT_POINTS] = fits ? total : 0;
-            counts[FS_COUNT_NEEDED_POINTS] = total;
-        }
     }
 }
 
@@ -114,41 +64,114 @@ INLINE int marks_around(const fs_parameters *p, GLOBAL const unsigned char *live
     return marks;
 }
 
-/* A tile belongs to the band (slot 0, numbered next) if it is live or a crossing is in reach. */
-KERNEL choose_tiles(const fs_parameters p, GLOBAL const unsigned char *live, GLOBAL int *slots)
+INLINE int chunk_count(const fs_parameters *p)
 {
-    FOR_EACH (tile, p.x.tiles * p.y.tiles) {
-        const grid_place place = place_of(tile, p.x.tiles);
-        const int marks = marks_around(&p, live, place.column, place.row);
-        slots[tile] = live[tile] != 0 || (marks & TILE_CROSSED) != 0 ? 0 : FS_NONE;
+    return (p->x.tiles * p->y.tiles + FS_CHUNK - 1) / FS_CHUNK;
+}
+
+/* Of a chunk of tiles, or of several. */
+typedef struct {
+    int tiles, points;
+    int chosen; /* a bit for each of a chunk's tiles */
+} band_count;
+
+/* A tile belongs to the band if it is live or a crossing is in reach. */
+KERNEL choose_tiles(const fs_parameters p, GLOBAL const unsigned char *live,
+                    GLOBAL const node_mask *masks, GLOBAL band_count *chunks)
+{
+    FOR_EACH (chunk, chunk_count(&p)) {
+        const int first = chunk * FS_CHUNK;
+        grid_place place = place_of(first, p.x.tiles);
+        band_count count = {0, 0, 0};
+        for (int tile = first; tile < lesser_int(first + FS_CHUNK, p.x.tiles * p.y.tiles); ++tile) {
+            if (live[tile] != 0 ||
+                (marks_around(&p, live, place.column, place.row) & TILE_CROSSED) != 0) {
+                ++count.tiles;
+                count.points += crossings_in_tile(masks, tile);
+                count.chosen |= 1 << (tile - first);
+            }
+            if (++place.column == p.x.tiles) {
+                place.column = 0;
+                ++place.row;
+            }
+        }
+        chunks[chunk] = count;
     }
 }
 
-KERNEL number_tiles(const fs_parameters p, GLOBAL int *counts, GLOBAL int *tiles, GLOBAL int *slots,
-                    GLOBAL int *lanes)
+INLINE band_count plus_counts(band_count sum, GLOBAL const band_count *counts, int first, int end)
 {
-    const int all = p.x.tiles * p.y.tiles;
-    FOR_EACH_IN_GROUP (lane, FS_LANES) {
-        int count = 0;
-        for (int tile = lane_start(lane, all); tile < lane_start(lane + 1, all); ++tile) {
-            count += slots[tile] != FS_NONE;
-        }
-        lanes[lane] = count;
+    for (int k = first; k < end; ++k) {
+        sum.tiles += counts[k].tiles;
+        sum.points += counts[k].points;
     }
-    accumulate_lanes(lanes);
-    const int total = lanes[FS_LANES];
-    const bool fits = total <= p.capacity;
-    FOR_EACH_IN_GROUP (lane, FS_LANES) {
-        int slot = lanes[lane];
-        for (int tile = lane_start(lane, all); tile < lane_start(lane + 1, all); ++tile) {
-            if (slots[tile] != FS_NONE) {
-                slots[tile] = fits ? slot : FS_NONE;
-                tiles[slot++] = tile;
+    return sum;
+}
+
+INLINE int sum_count(const fs_parameters *p)
+{
+    return (chunk_count(p) + FS_CHUNKS_A_SUM - 1) / FS_CHUNKS_A_SUM;
+}
+
+KERNEL sum_chunks(const fs_parameters p, GLOBAL const band_count *chunks, GLOBAL band_count *sums)
+{
+    const band_count none = {0, 0, 0};
+    FOR_EACH (k, sum_count(&p)) {
+        sums[k] = plus_counts(none, chunks, k * FS_CHUNKS_A_SUM,
+                              lesser_int((k + 1) * FS_CHUNKS_A_SUM, chunk_count(&p)));
+    }
+}
+
+INLINE void list_points(const fs_parameters *p, int tile, GLOBAL const node_mask *masks,
+                        GLOBAL fs_link *links)
+{
+    for (int axis = 0; axis < 2; ++axis) {
+        for (node_mask left = masks[2 * tile + axis]; left != 0; left &= left - 1) {
+            const band_node node = node_of_tile(p, tile, COUNT_BITS(~left & (left - 1)));
+            const fs_link link = {node.i, node.j, axis, FS_NONE, FS_NONE};
+            *links++ = link;
+        }
+    }
+}
+
+/* Gives each chosen tile its slot and its front points. A band that does not fit is emptied, which
+ * keeps every later index in range, and the host sees what it needed. */
+KERNEL number_band(const fs_parameters p, GLOBAL const band_count *chunks,
+                   GLOBAL const band_count *sums, GLOBAL int *counts, GLOBAL int *tiles,
+                   GLOBAL int *slots, GLOBAL node_mask *masks, GLOBAL int *first_points,
+                   GLOBAL fs_link *links)
+{
+    const band_count none = {0, 0, 0};
+    FOR_EACH (chunk, chunk_count(&p)) {
+        const int chosen = chunks[chunk].chosen;
+        band_count next = none;
+        bool fits = true;
+        if (chosen != 0 || chunk == 0) {
+            const int sum = chunk / FS_CHUNKS_A_SUM;
+            next = plus_counts(none, sums, 0, sum);
+            const band_count total = plus_counts(next, sums, sum, sum_count(&p));
+            next = plus_counts(next, chunks, sum * FS_CHUNKS_A_SUM, chunk);
+            fits = total.tiles <= p.tile_capacity && total.points <= p.point_capacity;
+            if (chunk == 0) {
+                counts[FS_COUNT_TILES] = fits ? total.tiles : 0;
+                counts[FS_COUNT_POINTS] = fits ? total.points : 0;
+                counts[FS_COUNT_NEEDED_TILES] = total.tiles;
+                counts[FS_COUNT_NEEDED_POINTS] = total.points;
             }
         }
-        if (lane == 0) {
-            counts[FS_COUNT_TILES] = fits ? total : 0;
-            counts[FS_COUNT_NEEDED_TILES] = total;
+        for (int m = 0, tile = chunk * FS_CHUNK; m < FS_CHUNK && tile < p.x.tiles * p.y.tiles;
+             ++m, ++tile) {
+            const bool is_chosen = (chosen >> m & 1) != 0;
+            slots[tile] = is_chosen && fits ? next.tiles : FS_NONE;
+            if (is_chosen && fits) {
+                tiles[next.tiles++] = tile;
+                first_points[tile] = next.points;
+                list_points(&p, tile, masks, links + next.points);
+                next.points += crossings_in_tile(masks, tile);
+            } else if (is_chosen) {
+                first_points[tile] = 0;
+                masks[2 * tile] = masks[2 * tile + 1] = 0;
+            }
         }
     }
 }

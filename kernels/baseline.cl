@@ -28,3 +28,19 @@ KERNEL explicit_sweep(const fs_parameters p, GLOBAL const real *u, GLOBAL real *
         }
     }
 }
+
+/* `count` dependent multiply-adds an item: in the run's precision, or with a mode in single. */
+KERNEL multiply_chain(const fs_parameters p, GLOBAL float *results)
+{
+    FOR_EACH (k, p.x.nodes) {
+        real wide = results[k];
+        float narrow = results[k];
+        for (int pass = 0; p.mode == 0 && pass < p.count; ++pass) {
+            wide = FMA(wide, wide, R(0.125));
+        }
+        for (int pass = 0; p.mode != 0 && pass < p.count; ++pass) {
+            narrow = FMA(narrow, narrow, 0.125F);
+        }
+        results[k] = p.mode == 0 ? (float)wide : narrow;
+    }
+}

@@ -1,4 +1,5 @@
-/* Each band node's closest point on the front, taken as a chain of circular arcs. */
+/* Each band node's closest point on the front, taken as a chain of circular arcs, and from
+ * that its phi. A work-group takes a tile. */
 #include "along_front.h"
 #include "tiles.h"
 
@@ -7,92 +8,123 @@ typedef struct {
     real x, y; /* from the point to the node */
 } nearby_point;
 
-INLINE nearby_point nearest_point(const fs_parameters *p, GLOBAL const node_mask *masks,
-                                  GLOBAL const int *first_points, GLOBAL const fs_link *links,
-                                  GLOBAL const fs_point *points, band_node node)
+/* Of a tile's nodes. Single precision is enough to choose a point. */
+typedef struct {
+    LOCAL float *least; /* squared distance */
+    LOCAL int *point;
+} nearest_points;
+
+INLINE void try_point(nearest_points best, int n, float x, float y)
 {
-    nearby_point best = {FS_NONE, 0, 0};
-    real least = square(FS_BAND + R(0.1));
-    const int end_i = reach_end(p->x, node.i);
-    const int end_j = reach_end(p->y, node.j);
-    for (int j = reach_start(p->y, node.j); j < end_j; j = next_tile_start(p->y, j)) {
-        for (int i = reach_start(p->x, node.i); i < end_i; i = next_tile_start(p->x, i)) {
+    FOR_EACH_BETWEEN (place, 0, FS_TILE_NODES) {
+        const float across = (float)(place & (FS_TILE - 1)) - x;
+        const float up = (float)(place >> 3) - y;
+        const float squared = FMA(across, across, up * up);
+        const float least = best.least[place];
+        const int point = best.point[place];
+        best.point[place] = squared < least ? n : point;
+        best.least[place] = squared < least ? squared : least;
+    }
+}
+
+INLINE void find_nearest(const fs_parameters *p, GLOBAL const node_mask *masks,
+                         GLOBAL const int *first_points, GLOBAL const fs_link *links,
+                         GLOBAL const fs_point *points, band_node corner, nearest_points best)
+{
+    const float reach = FS_BAND + 0.1F;
+    const float middle = (FS_TILE - 1) / 2.0F;
+    FOR_EACH_BETWEEN (place, 0, FS_TILE_NODES) {
+        best.least[place] = reach * reach;
+        best.point[place] = FS_NONE;
+    }
+    const int end_i = reach_end(p->x, corner.i + FS_TILE);
+    const int end_j = reach_end(p->y, corner.j + FS_TILE);
+    for (int j = reach_start(p->y, corner.j); j < end_j; j = next_tile_start(p->y, j)) {
+        for (int i = reach_start(p->x, corner.i); i < end_i; i = next_tile_start(p->x, i)) {
             const int tile = tile_at(p, wrap(p->x, i), wrap(p->y, j));
-            if ((masks[2 * tile] | masks[2 * tile + 1]) == 0) {
-                continue;
-            }
-            const int image_i = node.i - i + wrap(p->x, i);
-            const int image_j = node.j - j + wrap(p->y, j);
-            const int end = first_points[tile] + crossings_in_tile(masks, tile);
-            for (int n = first_points[tile]; n < end; ++n) {
-                const real offset = points[n].offset;
-                const real x = (real)(image_i - links[n].i) - (links[n].axis == 0 ? offset : 0);
-                const real y = (real)(image_j - links[n].j) - (links[n].axis == 1 ? offset : 0);
-                const real distance_squared = square(x) + square(y);
-                if (distance_squared < least) {
-                    least = distance_squared;
-                    best.point = n;
-                    best.x = x;
-                    best.y = y;
+            const int count = crossings_in_tile(masks, tile);
+            for (int m = 0; m < count; ++m) {
+                const int n = first_points[tile] + m;
+                const float offset = (float)points[n].offset;
+                const float x = (float)(links[n].i + i - wrap(p->x, i) - corner.i) +
+                                (links[n].axis == 0 ? offset : 0);
+                const float y = (float)(links[n].j + j - wrap(p->y, j) - corner.j) +
+                                (links[n].axis == 1 ? offset : 0);
+                const float gap_x = greater_float(fabs(x - middle) - middle, 0);
+                const float gap_y = greater_float(fabs(y - middle) - middle, 0);
+                if (gap_x * gap_x + gap_y * gap_y < reach * reach) {
+                    try_point(best, n, x, y);
                 }
             }
         }
     }
-    return best;
+}
+
+/* From a point to a node along one axis, by the nearest periodic image. */
+INLINE real separation(fs_axis axis, int cells, real offset)
+{
+    const real gap = 2 * ((real)cells - offset);
+    const int laps = !axis.periodic            ? 0
+                     : gap > (real)axis.nodes  ? 1
+                     : gap < -(real)axis.nodes ? -1
+                                               : 0;
+    return (real)(cells - laps * axis.nodes) - offset;
 }
 
 typedef struct {
     real distance, along;
 } arc_foot;
 
-/* The closest point to (x, y) on the arc from point n, which is at the origin, to point `end`. */
-INLINE arc_foot foot_on_arc(GLOBAL const fs_point *points, int n, int end, real x, real y)
+/* Keeps the closest point to (x, y) on an arc that starts at the origin, if it beats `best`. */
+INLINE bool try_arc(GLOBAL const fs_arc *arc, real x, real y, arc_foot *best)
 {
-    const real chord_x = points[n].chord_x;
-    const real chord_y = points[n].chord_y;
-    const real length = points[n].length;
-    if (length > R(1e-12)) {
-        /* Only the arcs of a resolved front are trusted to bulge. */
-        const real k = limited((points[n].curvature + points[end].curvature) / 2, R(0.5));
-        const real radius = length / 2;
-        const real s = (x * chord_x + y * chord_y) / length - radius;
-        const real z = (x * chord_y - y * chord_x) / length;
-        const real g =
-            k * (square(s) + square(z) - square(radius)) + 2 * z * sqrt(1 - square(k * radius));
-        const real stretch = sqrt(greater(1 + k * g, 0)); /* distance from the centre, times k */
-        if (fabs(s) < radius * stretch && 1 + k * z > 0) {
-            const arc_foot inside = {fabs(g) / (1 + stretch), R(0.5) + s / (stretch * length)};
-            return inside;
+    const real k = arc->curvature;
+    const real radius = arc->radius;
+    const real s = FMA(x, arc->tangent_x, y * arc->tangent_y) - radius;
+    const real z = FMA(x, arc->tangent_y, -y * arc->tangent_x);
+    const real g = FMA(k, square(s) + square(z) - square(radius), 2 * z * arc->cosine);
+    const real stretch_squared = FMA(k, g, R(1.0)); /* of the distance from the centre, times k */
+    arc_foot foot;
+    if (square(s) < square(radius) * stretch_squared && 1 + k * z > 0) {
+        const real stretch = sqrt(stretch_squared);
+        foot.distance = fabs(g) / (1 + stretch);
+        foot.along = R(0.5) + s / (2 * stretch * radius);
+    } else {
+        const real squared =
+            radius > 0 ? square(fabs(s) - radius) + square(z) : square(x) + square(y);
+        if (squared >= square(best->distance)) {
+            return false;
         }
+        foot.distance = sqrt(squared);
+        foot.along = s > 0 ? 1 : 0;
     }
-    const real to_start = square(x) + square(y);
-    const real to_end = square(x - chord_x) + square(y - chord_y);
-    const arc_foot at_end = {sqrt(lesser(to_start, to_end)), to_end < to_start ? 1 : 0};
-    return at_end;
+    if (foot.distance < best->distance) {
+        *best = foot;
+        return true;
+    }
+    return false;
 }
 
 /* The closest point on the arcs on either side of the nearest front point. Where an arc has next to
  * no length, the one beyond it counts too. Returns the arc's first point, or FS_NONE. */
-INLINE int closest_arc(GLOBAL const fs_link *links, GLOBAL const fs_point *points, nearby_point at,
-                       arc_foot *best)
+INLINE int closest_arc(GLOBAL const fs_link *links, GLOBAL const fs_point *points,
+                       GLOBAL const fs_arc *arcs, nearby_point at, arc_foot *best)
 {
     const real stub = R(0.05);
-    int arcs = points[at.point].length < stub ? 2 : 1;
+    int count = points[at.point].length < stub ? 2 : 1;
     for (int back = 0; back < 2 && links[at.point].previous != FS_NONE; ++back) {
         at.point = links[at.point].previous;
         at.x += points[at.point].chord_x;
         at.y += points[at.point].chord_y;
-        ++arcs;
+        ++count;
         if (points[at.point].length >= stub) {
             break;
         }
     }
     int n = FS_NONE;
-    for (; arcs > 0 && links[at.point].next != FS_NONE; --arcs) {
+    for (; count > 0 && links[at.point].next != FS_NONE; --count) {
         const int next = links[at.point].next;
-        const arc_foot foot = foot_on_arc(points, at.point, next, at.x, at.y);
-        if (foot.distance < best->distance) {
-            *best = foot;
+        if (try_arc(arcs + at.point, at.x, at.y, best)) {
             n = at.point;
         }
         at.x -= points[at.point].chord_x;
@@ -102,45 +134,67 @@ INLINE int closest_arc(GLOBAL const fs_link *links, GLOBAL const fs_point *point
     return n;
 }
 
-/* The front moves less than a cell in a step, so the band gains only nodes next to it. */
-INLINE bool is_beyond_band(const fs_parameters *p, GLOBAL const real *phi, band_node node)
+/* Resetting a node next to the front moves the front a little, so that is done only where phi is
+ * some 10% off a distance, as it is after a merger. */
+INLINE real reinitialised(real phi, real distance)
 {
-    return p->mode == FS_MODE_STEP && fabs(value_at(p, phi, node.i, node.j)) >= FS_BAND &&
-           fabs(value_at(p, phi, node.i - 1, node.j)) >= FS_BAND &&
-           fabs(value_at(p, phi, node.i + 1, node.j)) >= FS_BAND &&
-           fabs(value_at(p, phi, node.i, node.j - 1)) >= FS_BAND &&
-           fabs(value_at(p, phi, node.i, node.j + 1)) >= FS_BAND;
+    const real size = fabs(distance);
+    const real miss = fabs(phi - distance);
+    if (size >= R(3.5)) {
+        return distance;
+    }
+    const real drifted =
+        miss > R(0.05) * (size + R(0.05)) ? ramp(R(0.05), R(0.15), miss / (size + R(0.05))) : 0;
+    const real reset = greater(ramp(R(2.5), R(3.5), size), drifted);
+    return (1 - reset) * phi + reset * distance;
 }
 
 KERNEL find_closest_points(const fs_parameters p, GLOBAL const int *counts, GLOBAL const int *tiles,
                            GLOBAL const node_mask *masks, GLOBAL const int *first_points,
                            GLOBAL const fs_link *links, GLOBAL const fs_point *points,
-                           GLOBAL const real *front_density, GLOBAL const real *phi,
-                           GLOBAL int *foot_points, GLOBAL fs_foot *feet)
+                           GLOBAL const fs_arc *arcs, GLOBAL const real *front_density,
+                           GLOBAL real *phi, GLOBAL int *foot_points, GLOBAL fs_foot *feet)
 {
-    FOR_EACH (entry, band_size(counts)) {
-        const band_node node = node_of_band(&p, tiles, entry);
-        foot_points[entry] = FS_NONE;
-        if (!node.exists || is_beyond_band(&p, phi, node)) {
-            continue;
+    LOCAL float least[FS_TILE_NODES];
+    LOCAL int nearest[FS_TILE_NODES];
+    const nearest_points found = {least, nearest};
+    FOR_EACH_GROUP (slot, counts[FS_COUNT_TILES]) {
+        const band_node corner = node_of_tile(&p, tiles[slot], 0);
+        find_nearest(&p, masks, first_points, links, points, corner, found);
+        FOR_EACH_IN_GROUP (place, FS_TILE_NODES) {
+            const int entry = slot * FS_TILE_NODES + place;
+            const int i = corner.i + (place & (FS_TILE - 1));
+            const int j = corner.j + (place >> 3);
+            const bool exists = i < p.x.nodes && j < p.y.nodes;
+            arc_foot best = {FS_BAND, 0};
+            int n = exists ? nearest[place] : FS_NONE;
+            if (n != FS_NONE) {
+                const nearby_point at = {
+                    n, separation(p.x, i - links[n].i, links[n].axis == 0 ? points[n].offset : 0),
+                    separation(p.y, j - links[n].j, links[n].axis == 1 ? points[n].offset : 0)};
+                n = closest_arc(links, points, arcs, at, &best);
+            }
+            foot_points[entry] = n;
+            if (!exists) {
+                continue;
+            }
+            GLOBAL real *level = phi + j * p.x.nodes + i;
+            const real distance =
+                is_occupied(*level) ? -greater(best.distance, R(1e-20)) : best.distance;
+            *level = (p.mode & FS_MODE_RAW) != 0 ? distance : reinitialised(*level, distance);
+            if (n == FS_NONE) {
+                continue;
+            }
+            feet[entry].distance = distance;
+            feet[entry].along = best.along;
+            if (best.distance < FS_DENSITY_REACH) {
+                const int end = links[n].next;
+                feet[entry].density = along_front(links, arcs, front_density, n, best.along);
+                feet[entry].normal_x =
+                    between(points[n].normal_x, points[end].normal_x, best.along);
+                feet[entry].normal_y =
+                    between(points[n].normal_y, points[end].normal_y, best.along);
+            }
         }
-        const nearby_point nearest = nearest_point(&p, masks, first_points, links, points, node);
-        arc_foot best = {FS_BAND, 0};
-        const int n =
-            nearest.point == FS_NONE ? FS_NONE : closest_arc(links, points, nearest, &best);
-        if (n == FS_NONE) {
-            continue;
-        }
-        const int end = links[n].next;
-        const bool occupied = is_occupied(phi[node.j * p.x.nodes + node.i]);
-        const fs_foot foot = {occupied ? -greater(best.distance, R(1e-20)) : best.distance,
-                              best.along,
-                              best.distance < FS_DENSITY_REACH
-                                  ? along_front(links, points, front_density, n, best.along)
-                                  : front_density[n],
-                              between(points[n].normal_x, points[end].normal_x, best.along),
-                              between(points[n].normal_y, points[end].normal_y, best.along)};
-        foot_points[entry] = n;
-        feet[entry] = foot;
     }
 }

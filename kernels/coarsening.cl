@@ -1,40 +1,39 @@
 /* The operators of the coarse multigrid levels. A node at distance d < 1 from the front or a held
  * wall, in its level's cells, gets 1 / d - 1 added to its diagonal. That is exact for a front along
  * the grid, and unlike crossings of grid lines it also sees a hole that falls between them. */
-#include "stencil.h"
+#include "grid.h"
 
-#define FAR_CLEARANCE R(1e9)
+#define FAR_CLEARANCE 1e9F
 
-KERNEL coarsen_blocks(const fs_parameters p, GLOBAL const block_kind *fine_kinds,
-                      GLOBAL block_kind *kinds)
+/* A block is mixed unless the finer level is uniform this far around it. So no halo of a regular
+ * block holds another kind of row, and no transfer at an occupied node reaches into a vacant block,
+ * whose values are stale. */
+INLINE int coarse_kind(const fs_parameters *p, GLOBAL const block_kind *fine_kinds, int first_i,
+                       int first_j)
 {
-    /* A block is mixed unless the finer level is uniform this far around it. So no stencil or
-     * transfer at an occupied node reaches into a vacant block, whose values are stale. */
-    const int margin = 4;
-    FOR_EACH (block, blocks_across(p.x) * p.y.tiles) {
-        const grid_place place = place_of(block, blocks_across(p.x));
-        const int first_i = place.column * FS_BLOCK_WIDTH;
-        const int first_j = place.row * FS_TILE;
-        const int end_i = 2 * lesser_int(first_i + FS_BLOCK_WIDTH, p.x.nodes) + margin;
-        const int end_j = 2 * lesser_int(first_j + FS_TILE, p.y.nodes) + margin;
-        int kind = 0;
-        for (int j = 2 * first_j - margin; j < end_j; j = next_span(p.other_y, j, FS_TILE)) {
-            for (int i = 2 * first_i - margin; i < end_i;
-                 i = next_span(p.other_x, i, FS_BLOCK_WIDTH)) {
-                kind |= kind_at(p.other_x, fine_kinds, wrap(p.other_x, i), wrap(p.other_y, j));
-            }
+    const int margin = 10;
+    const int end_i = 2 * lesser_int(first_i + FS_BLOCK_WIDTH, p->x.nodes) + margin;
+    const int end_j = 2 * lesser_int(first_j + FS_TILE, p->y.nodes) + margin;
+    int kind = 0;
+    for (int j = 2 * first_j - margin; j < end_j; j = next_span(p->other_y, j, FS_TILE)) {
+        /* What lies beyond a wall is a mirror image of what the walk has seen. */
+        const int from =
+            p->x.periodic ? 2 * first_i - margin : greater_int(2 * first_i - margin, 0);
+        const int to = p->x.periodic ? end_i : lesser_int(end_i, p->other_x.nodes);
+        for (int i = from; i < to; i = next_span(p->other_x, i, FS_BLOCK_WIDTH)) {
+            kind |= kind_at(p->other_x, fine_kinds, wrap(p->other_x, i), wrap(p->other_y, j));
         }
-        kinds[block] = (block_kind)kind;
     }
+    return kind;
 }
 
 typedef struct {
     GLOBAL const block_kind *kinds;
     GLOBAL const float *clearance; /* phi, in cells of the finest level, in mixed blocks */
-    real known;                    /* the finest level holds it only within the band */
+    float known;                   /* the finest level holds it only within the band */
 } finer_level;
 
-INLINE real finer_clearance(const fs_parameters *p, const finer_level *fine, int i, int j)
+INLINE float finer_clearance(const fs_parameters *p, const finer_level *fine, int i, int j)
 {
     const int x = wrap(p->other_x, i);
     const int y = wrap(p->other_y, j);
@@ -42,60 +41,120 @@ INLINE real finer_clearance(const fs_parameters *p, const finer_level *fine, int
     if (kind != FS_BLOCK_MIXED) {
         return kind == FS_BLOCK_VACANT ? FAR_CLEARANCE : -FAR_CLEARANCE;
     }
-    const real value = fine->clearance[y * p->other_x.nodes + x];
+    const float value = fine->clearance[y * p->other_x.nodes + x];
     return value > -fine->known ? value : -FAR_CLEARANCE;
 }
 
-INLINE real clearance_at(const fs_parameters *p, const finer_level *fine, int i, int j)
+/* The band is narrower than a cell of this level: go by way of a neighbour that knows. */
+INLINE float clearance_by_detour(const fs_parameters *p, const finer_level *fine, int i, int j)
 {
-    const real drift_x = p->drift_x * (real)i;
-    const real drift_y = p->drift_y * (real)j;
-    real sum = 0;
-    bool known = true;
-    for (int b = 0; b <= p->y.drifts; ++b) {
-        for (int a = 0; a <= p->x.drifts; ++a) {
-            const real value = finer_clearance(p, fine, 2 * i - a, 2 * j - b);
-            sum += (a == 1 ? drift_x : 1 - drift_x) * (b == 1 ? drift_y : 1 - drift_y) * value;
-            known = known && value > -FAR_CLEARANCE;
-        }
-    }
-    if (known) {
-        return sum;
-    }
-    /* The band is narrower than a cell of this level: go by way of a neighbour that knows. */
-    real bound = -FAR_CLEARANCE;
-    if (p->spacing > FS_BAND - 2) {
-        for (int b = -1 - p->y.drifts; b <= 1; ++b) {
-            for (int a = -1 - p->x.drifts; a <= 1; ++a) {
-                const real detour = sqrt(square((real)a + drift_x) + square((real)b + drift_y));
-                bound = greater(bound, finer_clearance(p, fine, 2 * i + a, 2 * j + b) -
-                                           detour * p->spacing / 2);
+    float bound = -FAR_CLEARANCE;
+    for (int b = -1 - p->y.drifts; b <= 1; ++b) {
+        for (int a = -1 - p->x.drifts; a <= 1; ++a) {
+            const float known = finer_clearance(p, fine, 2 * i + a, 2 * j + b);
+            if (known > -FAR_CLEARANCE / 2) {
+                const float x = (float)a + p->cycle.drift_x * (float)i;
+                const float y = (float)b + p->cycle.drift_y * (float)j;
+                bound = greater_float(bound, known - sqrt(x * x + y * y) * p->cycle.spacing / 2);
             }
         }
     }
-    return bound > -FAR_CLEARANCE / 2 ? bound : -FAR_CLEARANCE;
+    return bound;
 }
 
-KERNEL coarsen_operator(const fs_parameters p, GLOBAL const block_kind *kinds,
-                        GLOBAL const block_kind *fine_kinds, GLOBAL const float *fine_clearance,
+INLINE float clearance_at(const fs_parameters *p, const finer_level *fine, int i, int j)
+{
+    if (kind_at(p->other_x, fine->kinds, lesser_int(2 * i, p->other_x.nodes - 1),
+                lesser_int(2 * j, p->other_y.nodes - 1)) == FS_BLOCK_REGULAR) {
+        return -FAR_CLEARANCE;
+    }
+    float sum = finer_clearance(p, fine, 2 * i, 2 * j);
+    bool known = sum > -FAR_CLEARANCE;
+    if (known && p->x.drifts + p->y.drifts > 0) {
+        const float drift_x = p->cycle.drift_x * (float)i;
+        const float drift_y = p->cycle.drift_y * (float)j;
+        sum = 0;
+        for (int b = 0; b <= p->y.drifts; ++b) {
+            for (int a = 0; a <= p->x.drifts; ++a) {
+                const float value = finer_clearance(p, fine, 2 * i - a, 2 * j - b);
+                sum += (a == 1 ? drift_x : 1 - drift_x) * (b == 1 ? drift_y : 1 - drift_y) * value;
+                known = known && value > -FAR_CLEARANCE;
+            }
+        }
+    }
+    return known                            ? sum
+           : p->cycle.spacing > FS_BAND - 2 ? clearance_by_detour(p, fine, i, j)
+                                            : -FAR_CLEARANCE;
+}
+
+INLINE void find_clearances(const fs_parameters *p, const finer_level *fine, int first_i,
+                            int first_j, GLOBAL float *clearance)
+{
+    const int width = lesser_int(FS_BLOCK_WIDTH / 2, p->x.nodes - first_i);
+    const int height = lesser_int(FS_TILE, p->y.nodes - first_j);
+    const bool is_plain = p->x.drifts + p->y.drifts == 0 && p->cycle.spacing <= FS_BAND - 2;
+    for (int j = first_j; FS_WHOLE_ROWS && j < first_j + height; ++j) {
+        GLOBAL float *row = clearance + j * p->x.nodes + first_i;
+        const int kind =
+            kind_at(p->other_x, fine->kinds, lesser_int(2 * first_i, p->other_x.nodes - 1),
+                    lesser_int(2 * j, p->other_y.nodes - 1));
+        if (kind == FS_BLOCK_REGULAR || (is_plain && kind == FS_BLOCK_VACANT)) {
+            FOR_EACH_BETWEEN (a, 0, width) {
+                row[a] = kind == FS_BLOCK_VACANT ? FAR_CLEARANCE : -FAR_CLEARANCE;
+            }
+        } else if (is_plain) {
+            FOR_EACH_BETWEEN (a, 0, width) {
+                const float value = fine->clearance[2 * j * p->other_x.nodes + 2 * (first_i + a)];
+                row[a] = value > -fine->known ? value : -FAR_CLEARANCE;
+            }
+        } else {
+            for (int a = 0; a < width; ++a) {
+                row[a] = clearance_at(p, fine, first_i + a, j);
+            }
+        }
+    }
+    FOR_EACH_IN_BOX (a, b, width, FS_WHOLE_ROWS ? 0 : height) {
+        clearance[(first_j + b) * p->x.nodes + first_i + a] =
+            clearance_at(p, fine, first_i + a, first_j + b);
+    }
+}
+
+KERNEL coarsen_operator(const fs_parameters p, GLOBAL const block_kind *fine_kinds,
+                        GLOBAL const float *fine_clearance, GLOBAL block_kind *kinds,
                         GLOBAL float *wx, GLOBAL float *wy, GLOBAL float *clearance)
 {
+    const fs_cycle level = p.cycle;
     const finer_level fine = {fine_kinds, fine_clearance,
-                              p.spacing < R(2.5) ? FS_BAND : FAR_CLEARANCE};
-    FOR_EACH_ROW (j, p.y.nodes) {
-        FOR_EACH_RUN (run, p, kinds, j) {
-            for (int i = run.first; run.kind == FS_BLOCK_MIXED && i < run.end; ++i) {
-                const real signed_distance = clearance_at(&p, &fine, i, j);
-                const real d = -signed_distance / p.spacing;
-                real freedom = 1;
-                if (d <= 0 || is_held(p.x, i) || is_held(p.y, j)) {
-                    freedom = 0;
-                } else if (d < 1) {
-                    freedom = d / (d + (1 - d) * (p.weight_x + p.weight_y) / 2);
-                }
-                wx[run.row_start + i] = (float)(freedom * p.weight_x);
-                wy[run.row_start + i] = (float)(freedom * p.weight_y);
-                clearance[run.row_start + i] = (float)signed_distance;
+                              level.spacing < 2.5F ? FS_BAND : FAR_CLEARANCE};
+    const int held_left = p.x.held_low ? 0 : FS_NONE;
+    const int held_right = p.x.held_high ? p.x.nodes - 1 : FS_NONE;
+    FOR_EACH_GROUP (block, blocks_across(p.x) * p.y.tiles) {
+        const grid_place place = place_of(block, blocks_across(p.x));
+        const int first_i = place.column * FS_BLOCK_WIDTH;
+        const int first_j = place.row * FS_TILE;
+        FOR_EACH_IN_GROUP (leader, 1) {
+            kinds[block] = (block_kind)coarse_kind(&p, fine_kinds, first_i, first_j);
+        }
+        GROUP_BARRIER();
+        if (kinds[block] == FS_BLOCK_MIXED) {
+            /* Each half lies over one column of finer blocks. */
+            for (int i = first_i; i < lesser_int(first_i + FS_BLOCK_WIDTH, p.x.nodes);
+                 i += FS_BLOCK_WIDTH / 2) {
+                find_clearances(&p, &fine, i, first_j, clearance);
+            }
+            GROUP_BARRIER();
+            FOR_EACH_IN_BOX (a, b, lesser_int(FS_BLOCK_WIDTH, p.x.nodes - first_i),
+                             lesser_int(FS_TILE, p.y.nodes - first_j)) {
+                const int i = first_i + a;
+                const int j = first_j + b;
+                const float depth = -clearance[j * p.x.nodes + i] / level.spacing;
+                const float d = depth < 1 ? greater_float(depth, 0) : 1;
+                const float pinned = d / (d + (1 - d) * (level.weight_x + level.weight_y) / 2);
+                const float freedom =
+                    (int)(i == held_left) | (int)(i == held_right) | (int)is_held(p.y, j) ? 0
+                                                                                          : pinned;
+                wx[j * p.x.nodes + i] = freedom * level.weight_x;
+                wy[j * p.x.nodes + i] = freedom * level.weight_y;
             }
         }
     }

@@ -72,31 +72,25 @@ INLINE void place_point(const fs_parameters *p, GLOBAL const real *phi, band_nod
     point->normal_y = (axis == 0 ? sideways : forward) / size;
 }
 
-/* Places the front points, and samples the last step's speed there before the band is rebuilt. */
-KERNEL find_crossings(const fs_parameters p, GLOBAL const int *counts, GLOBAL const int *tiles,
-                      GLOBAL const int *slots, GLOBAL const node_mask *masks,
-                      GLOBAL const int *first_points, GLOBAL const real *phi,
-                      GLOBAL const fs_motion *motion, GLOBAL fs_link *links,
-                      GLOBAL fs_point *points)
+/* Places the front points, and samples the last step's speed there from the last step's band. */
+KERNEL find_crossings(const fs_parameters p, GLOBAL const int *counts, GLOBAL const int *old_slots,
+                      GLOBAL const real *phi, GLOBAL const fs_motion *motion,
+                      GLOBAL const fs_link *links, GLOBAL fs_point *points)
 {
-    FOR_EACH (entry, band_size(counts)) {
-        const int tile = tiles[entry / FS_TILE_NODES];
-        for (int axis = 0; axis < 2; ++axis) {
-            if ((masks[2 * tile + axis] >> (entry & (FS_TILE_NODES - 1)) & 1) == 0) {
-                continue;
-            }
-            const band_node node = node_of_band(&p, tiles, entry);
-            const int n = point_on_edge(&p, masks, first_points, node.i, node.j, axis);
-            const fs_link link = {node.i, node.j, axis, FS_NONE, FS_NONE};
-            links[n] = link;
-            place_point(&p, phi, node, axis, points + n);
-            const int far_entry =
-                band_entry(&p, slots, wrap(p.x, node.i + 1 - axis), wrap(p.y, node.j + axis));
-            points[n].old_speed =
-                p.mode != FS_MODE_STEP || far_entry == FS_NONE
-                    ? 0
-                    : between(motion[entry].speed, motion[far_entry].speed, points[n].offset);
-        }
+    FOR_EACH (n, counts[FS_COUNT_POINTS]) {
+        const band_node node = {links[n].i, links[n].j, true};
+        const int axis = links[n].axis;
+        place_point(&p, phi, node, axis, points + n);
+        const int entry =
+            p.mode == FS_MODE_STEP ? band_entry(&p, old_slots, node.i, node.j) : FS_NONE;
+        const int far_entry =
+            entry == FS_NONE
+                ? FS_NONE
+                : band_entry(&p, old_slots, wrap(p.x, node.i + 1 - axis), wrap(p.y, node.j + axis));
+        points[n].old_speed =
+            far_entry == FS_NONE
+                ? 0
+                : between(motion[entry].speed, motion[far_entry].speed, points[n].offset);
     }
 }
 

@@ -15,7 +15,7 @@ INLINE real continued_excess(const fs_parameters *p, GLOBAL const fs_point *from
     const real third = between(from->third, to->third, t);
     /* Behind a front too fast for the grid, a continued slope would undershoot. */
     const real peclet = fabs(speed_of_front(p, slope)) * p->peclet_per_speed;
-    const real trust = p->mode == FS_MODE_STEP ? 1 - ramp(R(0.5), R(1.5), peclet) : 0;
+    const real trust = (p->mode & FS_MODE_LOADED) == 0 ? 1 - ramp(R(0.5), R(1.5), peclet) : 0;
     d = lesser(d, two_steps);
     return trust * d * (slope + d * (second + d * third));
 }
@@ -28,11 +28,23 @@ INLINE real without_jump(GLOBAL const fs_point *from, GLOBAL const fs_point *to,
     return limited(excess, 6 * fabs(d * between(from->slope, to->slope, t)));
 }
 
+/* The change and the bend that take a vacant node to its continued density. */
+INLINE void continue_history(const fs_parameters *p, real step, GLOBAL float *change,
+                             GLOBAL float *bend)
+{
+    const bool again = (p->mode & FS_MODE_AGAIN) != 0;
+    *bend = again ? *bend + (float)step : (float)(step - p->step_ratio * *change);
+    *change = (again ? *change : 0) + (float)step;
+}
+
 KERNEL extend_from_front(const fs_parameters p, GLOBAL const int *counts, GLOBAL const int *tiles,
                          GLOBAL const fs_link *links, GLOBAL const fs_point *points,
-                         GLOBAL const real *front_speed, GLOBAL const int *foot_points,
-                         GLOBAL const fs_foot *feet, GLOBAL fs_motion *motion, GLOBAL real *u)
+                         GLOBAL const fs_arc *arcs, GLOBAL const real *front_speed,
+                         GLOBAL const int *foot_points, GLOBAL const fs_foot *feet,
+                         GLOBAL fs_motion *motion, GLOBAL real *u, GLOBAL float *change,
+                         GLOBAL float *bend)
 {
+    const bool loaded = (p.mode & FS_MODE_LOADED) != 0;
     FOR_EACH (entry, band_size(counts)) {
         const int n = foot_points[entry];
         if (n == FS_NONE) {
@@ -42,18 +54,27 @@ KERNEL extend_from_front(const fs_parameters p, GLOBAL const int *counts, GLOBAL
         const int end = links[n].next;
         const real t = feet[entry].along;
         const real d = feet[entry].distance;
-        motion[entry].speed = along_front(links, points, front_speed, n, t);
+        motion[entry].speed = along_front(links, arcs, front_speed, n, t);
         motion[entry].acceleration =
             p.inverse_step * between(front_speed[n] - points[n].old_speed,
                                      front_speed[end] - points[end].old_speed, t);
-        if (is_occupied(d) ? p.mode != FS_MODE_STEP && d > R(-0.15) : d < FS_DENSITY_REACH) {
-            const band_node node = node_of_band(&p, tiles, entry);
-            GLOBAL real *density = u + node.j * p.x.nodes + node.i;
-            const real on_front = feet[entry].density;
-            *density =
-                on_front + (is_occupied(d)
-                                ? without_jump(points + n, points + end, t, d, *density - on_front)
-                                : continued_excess(&p, points + n, points + end, t, d));
+        if (is_occupied(d) ? !(loaded && d > R(-0.15)) : d >= FS_DENSITY_REACH - 1) {
+            continue;
         }
+        const band_node node = node_of_band(&p, tiles, entry);
+        const int k = node.j * p.x.nodes + node.i;
+        const real on_front = feet[entry].density;
+        if (is_occupied(d)) {
+            /* The first step applies it; until then u is the user's own. */
+            change[k] =
+                (float)(on_front + without_jump(points + n, points + end, t, d, u[k] - on_front) -
+                        u[k]);
+            continue;
+        }
+        const real continued = on_front + continued_excess(&p, points + n, points + end, t, d);
+        if (!loaded) {
+            continue_history(&p, continued - u[k], change + k, bend + k);
+        }
+        u[k] = continued;
     }
 }

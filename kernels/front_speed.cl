@@ -21,7 +21,8 @@ INLINE void add_to_fit(fit *equations, real weight, real d, real s, real excess)
 #pragma GCC unroll 6
         for (int column = 0; column < FIT_TERMS; ++column) {
             if (column <= row) {
-                equations->sums[row][column] += weight * terms[row] * terms[column];
+                equations->sums[row][column] =
+                    FMA(weight * terms[row], terms[column], equations->sums[row][column]);
             }
         }
     }
@@ -87,7 +88,8 @@ KERNEL fit_front_speed(const fs_parameters p, GLOBAL const int *counts, GLOBAL c
                 const int j = wrap(p.y, link.j + b);
                 const int entry = band_entry(&p, slots, i, j);
                 if (entry == FS_NONE || foot_points[entry] == FS_NONE ||
-                    !is_occupied(feet[entry].distance)) {
+                    !is_occupied(feet[entry].distance) ||
+                    feet[entry].distance <= -FS_DENSITY_REACH) {
                     continue;
                 }
                 /* A node across a gap or a neck belongs to a front that faces the other way. */

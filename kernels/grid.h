@@ -24,12 +24,11 @@ INLINE grid_place place_of(int index, int width)
 /* The node that stands for index i: its periodic image, or its mirror image in a wall. */
 INLINE int wrap(fs_axis axis, int i)
 {
-    if (i >= 0 && i < axis.nodes) {
-        return i;
+    while ((unsigned)i >= (unsigned)axis.nodes) {
+        i = axis.periodic ? (i < 0 ? i + axis.nodes : i - axis.nodes)
+                          : (i < 0 ? -i : 2 * axis.nodes - 2 - i);
     }
-    const int period = axis.periodic ? axis.nodes : 2 * axis.nodes - 2;
-    const int folded = (i % period + period) % period;
-    return folded < axis.nodes ? folded : period - folded;
+    return i;
 }
 
 INLINE real value_at(const fs_parameters *p, GLOBAL const real *field, int i, int j)
@@ -37,14 +36,15 @@ INLINE real value_at(const fs_parameters *p, GLOBAL const real *field, int i, in
     return field[wrap(p->y, j) * p->x.nodes + wrap(p->x, i)];
 }
 
-/* An index after i, chosen so that a walk visits every span of `width` nodes that it passes. */
+/* An index after i, chosen so that a walk visits every span of `width` nodes that it passes.
+ * The width is a power of two. */
 INLINE int next_span(fs_axis axis, int i, int width)
 {
     if (!axis.periodic && (i < 0 || i >= axis.nodes)) {
         return i + 1;
     }
     const int node = wrap(axis, i);
-    return i + lesser_int(width - node % width, axis.nodes - node);
+    return i + lesser_int(width - (node & (width - 1)), axis.nodes - node);
 }
 
 /* Whether a cell lies between nodes i and i + 1. */
@@ -74,12 +74,13 @@ typedef unsigned char block_kind;
 
 INLINE int blocks_across(fs_axis x)
 {
-    return (x.nodes + FS_BLOCK_WIDTH - 1) / FS_BLOCK_WIDTH;
+    return (int)((unsigned)(x.nodes + FS_BLOCK_WIDTH - 1) / FS_BLOCK_WIDTH);
 }
 
 INLINE int kind_at(fs_axis x, GLOBAL const block_kind *kinds, int i, int j)
 {
-    return kinds[j / FS_TILE * blocks_across(x) + i / FS_BLOCK_WIDTH];
+    return kinds[(int)((unsigned)j / FS_TILE) * blocks_across(x) +
+                 (int)((unsigned)i / FS_BLOCK_WIDTH)];
 }
 
 /* Nodes of one row and one kind whose neighbours lie at the same index offsets. */
@@ -124,14 +125,19 @@ INLINE node_run run_from(const fs_parameters *p, GLOBAL const block_kind *kinds,
 }
 
 /* NOLINTBEGIN(bugprone-macro-parentheses): the first argument is a name to declare. */
+#if FS_WHOLE_ROWS
 #define FOR_EACH_RUN(run, p, kinds, j)                                                             \
-    for (node_run run = run_from(&(p), kinds, FIRST_COLUMN, j); run.first < END_COLUMN(p);         \
+    for (node_run run = run_from(&(p), kinds, 0, j); run.first < (p).x.nodes;                      \
          run = run_from(&(p), kinds, run.end, j))
-
 /* The nodes of a run, by index. They must not depend on each other. */
 #define FOR_EACH_NODE(k, run)                                                                      \
     VECTORISE                                                                                      \
     for (int k = run.row_start + run.first; k < run.row_start + run.end; ++k)
+#else
+#define FOR_EACH_RUN(run, p, kinds, j)                                                             \
+    for (node_run run = run_from(&(p), kinds, FIRST_COLUMN, j); run.kind != 0; run.kind = 0)
+#define FOR_EACH_NODE(k, run) for (int k = run.row_start + run.first, once = 1; once; once = 0)
+#endif
 /* NOLINTEND(bugprone-macro-parentheses) */
 
 #endif

@@ -7,7 +7,7 @@
 /* u_t = diffusivity * laplacian(u) + reaction(u) */
 INLINE real reaction(const fs_parameters *p, real u)
 {
-    return p->growth * u * (1 - u * p->crowding);
+    return p->growth * u * FMA(-p->crowding, u, R(1.0));
 }
 
 /* u = uf - gamma K on the front */

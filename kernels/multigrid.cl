@@ -1,104 +1,50 @@
-/* The sweeps and transfers of a V-cycle on the operator of stencil.h. Smoothing is Jacobi's with
- * Chebyshev weights: it needs no colouring, so it suits any size and treats x and y alike. */
-#include "stencil.h"
+/* The way down through the levels, and the way up to the last but one. See sweeps.h. */
+#include "sweeps.h"
 
-/* Two sweeps from e = 0, in one pass:  e = relaxation r + momentum (neighbours of r). */
-KERNEL smooth_from_zero(const fs_parameters p, GLOBAL const block_kind *kinds,
-                        GLOBAL const float *wx, GLOBAL const float *wy, GLOBAL const float *r,
-                        GLOBAL float *e)
+INLINE void descend_patch(const fs_parameters *p, const patch *at, bool mixed, level_operator in,
+                          GLOBAL float *coarse)
 {
-    const float own = (float)p.relaxation;
-    const float others = (float)p.momentum;
-    const float regular_x = others * (float)p.weight_x;
-    const float regular_y = others * (float)p.weight_y;
-    const float excess = (own - 1) * freedom_scale(&p);
-    FOR_EACH_ROW (j, p.y.nodes) {
-        FOR_EACH_RUN (run, p, kinds, j) {
-            if (run.kind == FS_BLOCK_REGULAR) {
-                FOR_EACH_NODE (k, run) {
-                    e[k] = own * r[k] + neighbour_sum(run, r, k, regular_x, regular_y);
-                }
-            } else if (run.kind == FS_BLOCK_MIXED) {
-                prefetch_weights(run, wx, wy);
-                FOR_EACH_NODE (k, run) {
-                    e[k] = (1 + excess * (wx[k] + wy[k])) * r[k] +
-                           others * neighbour_sum(run, r, k, wx[k], wy[k]);
-                }
-            }
+    load_patch(p, at, mixed, in.kinds, in.wx, in.wy, in.r);
+    smooth_from_zero(p->cycle, at, mixed, at->e, rows_ahead(p, at, in.r));
+    restrict_defect(p, at, mixed, coarse, rows_of(p, in.r, 0, 0, 0, 0, 0));
+}
+
+/* The patches cover the coarser level, whose last node may lie past this one's. */
+KERNEL descend(const fs_parameters p, GLOBAL const block_kind *kinds, GLOBAL const float *wx,
+               GLOBAL const float *wy, GLOBAL const float *r, GLOBAL float *coarse)
+{
+    LOCAL float memory[PATCH_MEMORY] ALIGNED;
+    const level_operator in = {kinds, wx, wy, r};
+    FOR_EACH_PATCH (place, 2 * p.other_x.nodes, 2 * p.other_y.nodes) {
+        const patch at =
+            patch_at(&p, kinds, place, 2 * p.other_x.nodes, 2 * p.other_y.nodes, 4, memory);
+        if (at.kind == FS_BLOCK_REGULAR) {
+            descend_patch(&p, &at, false, in, coarse);
+        } else if (at.kind == FS_BLOCK_MIXED) {
+            descend_patch(&p, &at, true, in, coarse);
         }
     }
 }
 
-/* One sweep. Its weight tends to 1 where the front pins a node, which solves that row at once. */
-KERNEL smooth(const fs_parameters p, GLOBAL const block_kind *kinds, GLOBAL const float *wx,
-              GLOBAL const float *wy, GLOBAL const float *r, GLOBAL const float *e,
-              GLOBAL float *next)
+/* On the coarsest level its four sweeps are the whole solve. */
+KERNEL ascend(const fs_parameters p, GLOBAL const block_kind *kinds, GLOBAL const float *wx,
+              GLOBAL const float *wy, GLOBAL const float *r, GLOBAL const float *coarse,
+              GLOBAL float *e)
 {
-    const float relaxation = (float)p.relaxation;
-    const float regular_x = (float)p.weight_x;
-    const float regular_y = (float)p.weight_y;
-    const float excess = (relaxation - 1) * freedom_scale(&p);
-    FOR_EACH_ROW (j, p.y.nodes) {
-        FOR_EACH_RUN (run, p, kinds, j) {
-            if (run.kind == FS_BLOCK_REGULAR) {
-                FOR_EACH_NODE (k, run) {
-                    next[k] = e[k] + relaxation * defect(run, r, e, k, regular_x, regular_y);
-                }
-            } else if (run.kind == FS_BLOCK_MIXED) {
-                prefetch_weights(run, wx, wy);
-                FOR_EACH_NODE (k, run) {
-                    next[k] =
-                        e[k] + (1 + excess * (wx[k] + wy[k])) * defect(run, r, e, k, wx[k], wy[k]);
-                }
-            }
+    LOCAL float memory[PATCH_MEMORY] ALIGNED;
+    const level_operator in = {kinds, wx, wy, r};
+    FOR_EACH_PATCH (place, p.x.nodes, p.y.nodes) {
+        const patch at = patch_at(&p, kinds, place, p.x.nodes, p.y.nodes, 3, memory);
+        const wanted_rows wanted[] = {rows_ahead(&p, &at, r),
+                                      rows_of_patch(&p, &at, e, sizeof(float)),
+                                      rows_of(&p, r, 0, 0, 0, 0, 0)};
+        if (at.kind == FS_BLOCK_REGULAR) {
+            climb(&p, &at, false, in, coarse, wanted);
+        } else if (at.kind == FS_BLOCK_MIXED) {
+            climb(&p, &at, true, in, coarse, wanted);
         }
-    }
-}
-
-/* A step of the Chebyshev iteration that solves the coarsest level. `next` may be `previous`. */
-KERNEL accelerate(const fs_parameters p, GLOBAL const block_kind *kinds, GLOBAL const float *wx,
-                  GLOBAL const float *wy, GLOBAL const float *r, GLOBAL const float *e,
-                  GLOBAL const float *previous, GLOBAL float *next)
-{
-    const float momentum = (float)p.momentum;
-    const float regular_x = (float)p.weight_x;
-    const float regular_y = (float)p.weight_y;
-    FOR_EACH_ROW (j, p.y.nodes) {
-        FOR_EACH_RUN (run, p, kinds, j) {
-            if (run.kind == FS_BLOCK_REGULAR) {
-                FOR_EACH_NODE (k, run) {
-                    const float swept = r[k] + neighbour_sum(run, e, k, regular_x, regular_y);
-                    next[k] = swept + momentum * (swept - previous[k]);
-                }
-            } else if (run.kind == FS_BLOCK_MIXED) {
-                prefetch_weights(run, wx, wy);
-                FOR_EACH_NODE (k, run) {
-                    const float swept = r[k] + neighbour_sum(run, e, k, wx[k], wy[k]);
-                    next[k] = swept + (wx[k] > 0 ? momentum * (swept - previous[k]) : 0);
-                }
-            }
-        }
-    }
-}
-
-KERNEL compute_defect(const fs_parameters p, GLOBAL const block_kind *kinds, GLOBAL const float *wx,
-                      GLOBAL const float *wy, GLOBAL const float *r, GLOBAL const float *e,
-                      GLOBAL float *result)
-{
-    const float regular_x = (float)p.weight_x;
-    const float regular_y = (float)p.weight_y;
-    FOR_EACH_ROW (j, p.y.nodes) {
-        FOR_EACH_RUN (run, p, kinds, j) {
-            if (run.kind == FS_BLOCK_REGULAR) {
-                FOR_EACH_NODE (k, run) {
-                    result[k] = defect(run, r, e, k, regular_x, regular_y);
-                }
-            } else if (run.kind == FS_BLOCK_MIXED) {
-                prefetch_weights(run, wx, wy);
-                FOR_EACH_NODE (k, run) {
-                    result[k] = defect(run, r, e, k, wx[k], wy[k]);
-                }
-            }
+        FOR_EACH_IN_BOX (a, b, at.width, at.height) {
+            e[(at.j + b) * p.x.nodes + at.i + a] = at.e[(b + 3) * at.pitch + a + LEFT_HALO];
         }
     }
 }

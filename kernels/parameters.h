@@ -9,13 +9,17 @@
 #endif
 
 enum {
-    FS_BAND = 7,            /* phi is a distance up to this many cells, and constant beyond */
-    FS_DENSITY_REACH = 4,   /* the density is fitted and continued within this many cells */
-    FS_TILE = 8,            /* front work is done on square tiles of this side */
-    FS_TILE_NODES = 64,     /* FS_TILE squared */
-    FS_BLOCK_WIDTH = 32,    /* bulk work is classified in blocks this wide and FS_TILE tall */
-    FS_ROWS_PER_TALLY = 32, /* rows that one work-item sums */
-    FS_LANES = 256,         /* fixed number of partial sums, whatever the work-group size */
+    FS_BAND = 7,          /* phi is a distance up to this many cells, and constant beyond */
+    FS_DENSITY_REACH = 4, /* the density is fitted and continued within this many cells */
+    FS_TILE = 8,          /* front work is done on square tiles of this side */
+    FS_TILE_NODES = 64,   /* FS_TILE squared */
+    FS_BLOCK_WIDTH = 32,  /* bulk work is classified in blocks this wide and FS_TILE tall */
+    FS_HALO_COLUMNS = 8,  /* that a patch has beyond its own, on both sides together */
+    FS_HALO_ROWS = 6,
+    FS_CHUNK = 16, /* tiles that one work-item numbers */
+    FS_CHUNKS_A_SUM = 64,
+    FS_LANES = 32, /* partial sums in a part of the record, whatever the work-group size */
+    FS_MOST_PARTS = 128,
     FS_NONE = -1
 };
 
@@ -27,6 +31,24 @@ typedef struct {
     int held_high;
     int drifts; /* multigrid: the finer level has an odd number of cells */
 } fs_axis;
+
+/* One multigrid level, in single precision. */
+typedef struct {
+    float weight_x, weight_y; /* of a neighbour in a regular row divided by its diagonal */
+    float freedom_scale;      /* (wx + wy) times this is 1 in a regular row, and 0 where pinned */
+    float spacing;            /* in cells of the finest */
+    float own, others;        /* two sweeps from 0 give  own r + others (neighbours of r) */
+    float relaxation[2];      /* of the two sweeps that follow */
+    float transfer;           /* this level's diagonal over the coarser one's */
+    float drift_x, drift_y;   /* per node: how far the other level's nodes slip */
+} fs_cycle;
+
+/* The next iterate is u + step, where step = of_change * change + of_bend * bend. Its change over
+ * the time step is  kept * change + step,  and its bend  bend_kept * bend. */
+typedef struct {
+    float of_change, of_bend, kept, bend_kept;
+    float bend_weight; /* dt du/dt = change + bend_weight * bend */
+} fs_guess;
 
 /* The reals come first, so that the host can narrow them to single precision in a loop. */
 typedef struct {
@@ -42,30 +64,35 @@ typedef struct {
     FS_REAL step_per_cell;    /* dt / h */
     FS_REAL step_ratio;       /* dt over the step before it */
     FS_REAL filter_length;
-    FS_REAL shift;                /* multigrid solves (shift - laplacian) e = r */
-    FS_REAL weight_x, weight_y;   /* of a neighbour in a regular row divided by its diagonal */
-    FS_REAL spacing;              /* of this level, in cells of the finest */
-    FS_REAL relaxation, momentum; /* of a smoothing sweep */
-    FS_REAL transfer;             /* finer diagonal over this level's */
-    FS_REAL drift_x, drift_y;     /* per node: how far the other level's nodes slip */
+    FS_REAL shift;            /* multigrid solves (shift - laplacian) e = r */
+    FS_REAL inverse_diagonal; /* of a regular row */
+    FS_REAL pixel_x, pixel_y; /* of an image, in cells */
+    FS_REAL pixel_unit;       /* of the density, in the user's */
+    fs_cycle cycle;
+    fs_guess guess;
     fs_axis x, y;
     fs_axis other_x, other_y; /* the level transferred to or from, or the image sampled */
-    int capacity;             /* of the list being built */
+    int tile_capacity, point_capacity;
+    int count; /* of sweeps, hops or parts */
     int mode;
+    int item, items; /* the CPU path's work-item */
 } fs_parameters;
 
-enum { FS_PARAMETER_REALS = 25 };
+enum { FS_PARAMETER_REALS = 21 };
 
 /* Kinds of block, which combine by bitwise or. Vacant blocks are skipped. Regular ones share one
  * stencil, so only mixed ones, at the front or a held wall, load coefficients. */
 enum { FS_BLOCK_VACANT = 1, FS_BLOCK_REGULAR = 2, FS_BLOCK_MIXED = 3 };
 
-/* Values of `mode` for the front kernels. */
+/* Values of `mode` . */
 enum {
     FS_MODE_STEP = 0,
-    FS_MODE_LOADED = 1,      /* phi was just loaded, so there is no band and no earlier speed */
-    FS_MODE_RAW = 2,         /* ... and it is not a distance yet */
-    FS_MODE_FILTER_SPEED = 4 /* filter the speed itself, not its change */
+    FS_MODE_LOADED = 1,       /* phi was just loaded, so there is no band and no earlier speed */
+    FS_MODE_RAW = 2,          /* ... and it is not a distance yet */
+    FS_MODE_AGAIN = 4,        /* the step's density has been refined */
+    FS_MODE_FILTER_SPEED = 8, /* filter the speed itself, not its change */
+    FS_MODE_COARSE = 16,      /* the level is not the finest */
+    FS_MODE_COARSEST = 32
 };
 
 /* Entries of the buffer of counters. */
@@ -87,6 +114,13 @@ typedef struct {
     FS_REAL old_speed;
 } fs_point;
 
+/* The front from a point to the next, as a circular arc. */
+typedef struct {
+    FS_REAL tangent_x, tangent_y, radius; /* of the chord, and half its length */
+    FS_REAL curvature, cosine;
+    FS_REAL of_rise, of_rise_before, of_rise_after; /* the bend of a value along it */
+} fs_arc;
+
 /* A band node's closest point, `along` the chord that starts at its front point. */
 typedef struct {
     FS_REAL distance, along, density, normal_x, normal_y;
@@ -100,14 +134,15 @@ enum {
     FS_POINT_REALS = 12,
     FS_FOOT_REALS = 5,
     FS_MOTION_REALS = 2,
-    FS_FILTER_REALS = 11, /* scratch of the speed filter, for each point */
-    FS_FILTER_INTS = 4
+    FS_ARC_REALS = 8,
+    FS_STRETCH_REALS = 6
 };
 
-/* Sums and extremes over part of a column of nodes. */
+/* Sums and extremes over a block. The last is the size of the last sweep. */
 enum { FS_TALLY_MASS, FS_TALLY_AREA, FS_TALLY_MIN, FS_TALLY_MAX, FS_TALLY_RESIDUAL, FS_TALLIES };
 
-/* The record that the host reads back after a step. Sums come first, then maxima. */
+/* The host reads back a few parts of this record after a step, and merges them. Sums come first,
+ * then maxima. */
 enum {
     FS_RECORD_MASS,
     FS_RECORD_AREA,

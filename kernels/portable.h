@@ -1,12 +1,12 @@
 /* Qualifiers and loops that let one kernel source compile as OpenCL C 1.2 and as C11.
- * FS_DOUBLE chooses the precision. FS_WHOLE_ROWS gives a work-item a row, as CPUs like, in place
- * of a node. In C a kernel is called from an OpenMP parallel region. */
+ * FS_DOUBLE chooses the precision. With FS_WHOLE_ROWS, the shape for CPUs, a work-group is one
+ * work-item, which takes a stretch of rows, items or groups, and whose inner loops vectorise. */
 #ifndef FS_PORTABLE_H
 #define FS_PORTABLE_H
 
 #if defined(__OPENCL_VERSION__) || defined(__OPENCL_C_VERSION__)
 
-/* No fused multiply-add, so that every device rounds as the CPU path does. */
+/* Only an explicit FMA is fused, so that every device rounds as the CPU path does. */
 #pragma OPENCL FP_CONTRACT OFF
 #if FS_DOUBLE
 #pragma OPENCL EXTENSION cl_khr_fp64 : enable
@@ -16,21 +16,10 @@ typedef ulong node_mask; /* one bit for each node of a tile */
 #define KERNEL __kernel void
 #define GLOBAL __global
 #define COUNT_BITS(mask) ((int)popcount(mask))
-#if FS_WHOLE_ROWS
-/* Neighbouring items of a list share cache lines, so a CPU core takes a stretch of them. */
-#define LIST_SHARE(count, item) ((int)((long)(count) * (long)(item) / (long)get_global_size(0)))
-#define FOR_EACH(k, count)                                                                         \
-    for (int k = LIST_SHARE(count, get_global_id(0)),                                              \
-             list_end = LIST_SHARE(count, get_global_id(0) + 1);                                   \
-         k < list_end; ++k)
-#else
-#define FOR_EACH(k, count)                                                                         \
-    for (int k = (int)get_global_id(0); k < (count); k += (int)get_global_size(0))
-#endif
-#define FOR_EACH_ROW(j, count) for (int j = (int)get_global_id(1); j < (count); j = (count))
-#define FOR_EACH_IN_GROUP(k, count)                                                                \
-    for (int k = (int)get_local_id(0); k < (count); k += (int)get_local_size(0))
-#define GROUP_BARRIER() barrier(CLK_GLOBAL_MEM_FENCE)
+#define FMA(a, b, c) fma(a, b, c)
+#define QUIET_NAN as_float(0x7FC00000) /* the host's bits */
+#define ITEM ((int)get_global_id(0))
+#define ITEMS ((int)get_global_size(0))
 #if FS_WHOLE_ROWS && defined(__clang__)
 #define VECTORISE _Pragma("clang loop vectorize(assume_safety)")
 #else
@@ -49,25 +38,61 @@ typedef uint64_t node_mask;
 #define KERNEL static __attribute__((noinline)) void
 #define GLOBAL
 #define COUNT_BITS(mask) __builtin_popcountll(mask)
-/* NOLINTBEGIN(bugprone-macro-parentheses): the first argument is a name to declare. */
-#define FOR_EACH(k, count)                                                                         \
-    _Pragma("omp for schedule(static, 64) nowait") for (int k = 0; k < (count); ++k)
-#define FOR_EACH_ROW(j, count)                                                                     \
-    _Pragma("omp for schedule(guided) nowait") for (int j = 0; j < (count); ++j)
-#define FOR_EACH_IN_GROUP(k, count) for (int k = 0; k < (count); ++k)
-/* NOLINTEND(bugprone-macro-parentheses) */
-#define GROUP_BARRIER() ((void)0)
+#if defined(__x86_64__) && !defined(__FMA__)
+#define FMA(a, b, c) ((a) * (b) + (c)) /* emulating it would be many times slower */
+#else
+#define FMA(a, b, c) fma(a, b, c)
+#endif
+#define QUIET_NAN NAN
+#define ITEM (p.item)
+#define ITEMS (p.items)
 #define VECTORISE _Pragma("omp simd")
 
 #endif
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): the first arguments are names to declare. */
+#if FS_WHOLE_ROWS
+#define LOCAL
+#define GROUP_BARRIER() ((void)0)
+#define SHARE(count, item) ((int)((long)(count) * (long)(item) / ITEMS))
+#define FOR_EACH(k, count)                                                                         \
+    for (int k = SHARE(count, ITEM), k##_end = SHARE(count, ITEM + 1); k < k##_end; ++k)
+#define FOR_EACH_ROW(j, count) FOR_EACH (j, count)
+#define FOR_EACH_GROUP(k, count) FOR_EACH (k, count)
+#define FOR_EACH_IN_GROUP(k, count) for (int k = 0; k < (count); ++k)
+/* In these two, the passes must not depend on each other. */
+#define FOR_EACH_BETWEEN(k, from, to)                                                              \
+    VECTORISE                                                                                      \
+    for (int k = (from); k < (to); ++k)
+#define FOR_EACH_IN_BOX(a, b, width, height)                                                       \
+    for (int b = 0; b < (height); ++b)                                                             \
+        FOR_EACH_BETWEEN (a, 0, width)
+#else
+#define LOCAL __local
+#define GROUP_BARRIER() barrier(CLK_LOCAL_MEM_FENCE | CLK_GLOBAL_MEM_FENCE)
+#define FOR_EACH(k, count) for (int k = ITEM; k < (count); k += ITEMS)
+#define FOR_EACH_ROW(j, count) for (int j = (int)get_global_id(1); j < (count); j = (count))
+#define FOR_EACH_GROUP(k, count)                                                                   \
+    for (int k = (int)get_group_id(0); k < (count); k += (int)get_num_groups(0))
+#define FOR_EACH_BETWEEN(k, from, to)                                                              \
+    for (int k = (from) + (int)get_local_id(0); k < (to); k += (int)get_local_size(0))
+#define FOR_EACH_IN_GROUP(k, count) FOR_EACH_BETWEEN (k, 0, count)
+#define FOR_EACH_IN_BOX(a, b, width, height)                                                       \
+    FOR_EACH_IN_GROUP (in_box, (width) * (height))                                                 \
+        for (int b = (int)((unsigned)in_box / (unsigned)(width)), a = in_box - b * (width),        \
+                 once = 1;                                                                         \
+             once; once = 0)
+#endif
+/* NOLINTEND(bugprone-macro-parentheses) */
+
 #ifdef FS_HOST_C
-#define PREFETCH(address) __builtin_prefetch(address)
+#define PREFETCH(address) __builtin_prefetch(address, 0, 2)
 #elif FS_WHOLE_ROWS && defined(__clang__) && (defined(__x86_64__) || defined(__aarch64__))
-#define PREFETCH(address) __builtin_prefetch((const void *)(uintptr_t)(address))
+#define PREFETCH(address) __builtin_prefetch((const void *)(uintptr_t)(address), 0, 2)
 #else
 #define PREFETCH(address) ((void)(address))
 #endif
+#define ALIGNED __attribute__((aligned(64)))
 
 #ifdef __clang__
 #pragma clang diagnostic ignored "-Wpass-failed" /* VECTORISE is a hint */
@@ -94,6 +119,11 @@ INLINE real lesser(real a, real b)
 }
 
 INLINE real greater(real a, real b)
+{
+    return a > b ? a : b;
+}
+
+INLINE float greater_float(float a, float b)
 {
     return a > b ? a : b;
 }
@@ -127,7 +157,7 @@ INLINE real between(real a, real b, real share_of_b)
  * this, so that results depend continuously on the data. */
 INLINE real ramp(real from, real to, real value)
 {
-    const real t = lesser(greater((value - from) / (to - from), 0), 1);
+    const real t = lesser(greater((value - from) * (1 / (to - from)), 0), 1);
     return t * t * (3 - 2 * t);
 }
 

@@ -1,27 +1,35 @@
 /* Reduces the density to an image, so that a frame of a fine grid reads back only its pixels. */
 #include "grid.h"
 
-/* Bilinear samples at the pixel centres of an other_x by other_y image; `drift` is the size of a
- * pixel in cells. A vacant pixel is HUGE_REAL. The density is continued across the front, so a
+INLINE real bilinear(GLOBAL const real *low, GLOBAL const real *high, int left, int right, real x,
+                     real y)
+{
+    return between(between(low[left], low[right], x), between(high[left], high[right], x), y);
+}
+
+/* Samples at the pixel centres of an image with the size of x and y, from a grid with that of
+ * other_x and other_y. A vacant pixel is NaN. The density is continued across the front, so a
  * sample beside it is as good as any. */
 KERNEL sample_density(const fs_parameters p, GLOBAL const real *phi, GLOBAL const real *u,
                       GLOBAL float *image)
 {
-    FOR_EACH (pixel, p.other_x.nodes * p.other_y.nodes) {
-        const grid_place place = place_of(pixel, p.other_x.nodes);
-        const real x = ((real)place.column + R(0.5)) * p.drift_x;
-        const real y = ((real)place.row + R(0.5)) * p.drift_y;
-        const int i = (int)x;
-        const int j = (int)y;
-        real level = 0;
-        real density = 0;
-        for (int b = 0; b < 2; ++b) {
-            for (int a = 0; a < 2; ++a) {
-                const real weight = (1 - fabs(x - (real)(i + a))) * (1 - fabs(y - (real)(j + b)));
-                level += weight * value_at(&p, phi, i + a, j + b);
-                density += weight * value_at(&p, u, i + a, j + b);
-            }
+    FOR_EACH_ROW (row, p.y.nodes) {
+        const real y = ((real)row + R(0.5)) * p.pixel_y;
+        const int low = wrap(p.other_y, (int)y) * p.other_x.nodes;
+        const int high = wrap(p.other_y, (int)y + 1) * p.other_x.nodes;
+        const real up = y - (real)(int)y;
+        for (int column = FIRST_COLUMN; column < END_COLUMN(p); ++column) {
+            const real x = ((real)column + R(0.5)) * p.pixel_x;
+            const int left = lesser_int((int)x, p.other_x.nodes - 1);
+            const int right = left + 1 < p.other_x.nodes ? left + 1 : 0;
+            const real across = x - (real)(int)x;
+            const real level = fabs(phi[low + left]) > 2
+                                   ? phi[low + left]
+                                   : bilinear(phi + low, phi + high, left, right, across, up);
+            image[row * p.x.nodes + column] =
+                (float)(is_occupied(level)
+                            ? p.pixel_unit * bilinear(u + low, u + high, left, right, across, up)
+                            : QUIET_NAN);
         }
-        image[pixel] = (float)(is_occupied(level) ? density : HUGE_REAL);
     }
 }

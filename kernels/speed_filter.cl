@@ -1,110 +1,124 @@
-/* Filters the speed along the front with G = H^2 (3 - 2H), H = (1 - l^2 d^2/ds^2)^-1.
- *     with surface tension:  F = F_old + G (V - F_old),  which lifts the limit dt ~ h^3;
- *     when ill-posed:        F = G V + G (V - G V).
- * H is the mean of two exponentially weighted averages, one in each direction along the front.
- * Each is a linear recurrence over a linked list, solved by pointer jumping in one work-group. */
-#include "portable.h"
+/* Filters the speed along the front with G = H^2 (3 - 2H), H = (1 - l^2 d^2/ds^2)^-1:
+ *     F = base + G (V - base).
+ * With surface tension the base is the old speed, which lifts the limit dt ~ h^3. When ill-posed it
+ * is 0, and then the result of that first pass.
+ *
+ * With x = s / l, G's kernel is exp(-x) (3 + 3x - x^2) / 8. So each way along the front it is made
+ * of three moments y_k, with the kernels exp(-x) x^k / k!. They obey a linear recurrence over the
+ * linked list, which pointer jumping solves in a few launches. */
+#include "along_front.h"
 
-/* A stretch of the front that starts at a point and runs one way; state 2n runs forward from point
- * n, and 2n + 1 backward. `weight` is the share of the exponential that it covers. */
+/* a + b N + c N^2, where N takes each moment to the next, so N^3 = 0. */
 typedef struct {
-    real sum, weight;
+    real a, b, c;
+} series;
+
+/* From a state of along_front.h onward: the moments at its start are sum + decay (those at its
+ * end). */
+typedef struct {
+    series sum, decay;
 } stretch;
 
-typedef struct {
-    int count;
-    GLOBAL const fs_link *links;
-    GLOBAL const fs_point *points;
-    GLOBAL stretch *stretches; /* two generations of 2 * count */
-    GLOBAL int *onward;        /* the state where each stretch ends */
-} filter_work;
-
-/* The integral over one chord of a linear function against exp(-s / l) / l. */
-INLINE void start_stretch(const filter_work *work, real length, GLOBAL const real *values,
-                          int state)
+INLINE series times(series p, series q)
 {
-    const int n = state / 2;
-    const GLOBAL fs_link *link = work->links + n;
-    const bool turns = (state % 2 == 0 ? link->next : link->previous) == FS_NONE;
-    const bool forward = (state % 2 == 0) != turns; /* a wall reflects */
-    const int end = forward ? link->next : link->previous;
-    const real x = greater(work->points[forward ? n : end].length, R(1e-9)) / length;
-    const real excess = x * (R(0.5) + x * (R(1.0) / 6));
-    const real decay = 1 / (1 + x * (1 + excess)); /* exp(-x) */
-    const real weight = x * (1 + excess) * decay;
-    const stretch first = {weight * values[n] + excess * decay * (values[end] - values[n]), weight};
-    work->stretches[state] = first;
-    work->onward[state] = 2 * end + (forward ? 0 : 1);
+    const series product = {p.a * q.a, FMA(p.a, q.b, p.b * q.a),
+                            FMA(p.a, q.c, FMA(p.b, q.b, p.c * q.a))};
+    return product;
 }
 
-INLINE void apply_helmholtz(const filter_work *work, real length, GLOBAL const real *values,
-                            GLOBAL real *result)
+INLINE series plus_times(series sum, series p, series q)
 {
-    const int states = 2 * work->count;
-    FOR_EACH_IN_GROUP (state, states) {
-        start_stretch(work, length, values, state);
-    }
-    GROUP_BARRIER();
-    /* Chords average over 0.7 cells, so these hops reach past 20 lengths, where the rest is 1e-9.
-     */
-    int from = 0;
-    for (int hops = 1; (real)hops < 30 * length + 4; hops *= 2) {
-        const int to = states - from;
-        FOR_EACH_IN_GROUP (state, states) {
-            const int end = work->onward[from + state];
-            const stretch near = work->stretches[from + state];
-            const stretch far = work->stretches[from + end];
-            const stretch joined = {near.sum + (1 - near.weight) * far.sum,
-                                    near.weight + (1 - near.weight) * far.weight};
-            work->stretches[to + state] = joined;
-            work->onward[to + state] = work->onward[from + end];
-        }
-        from = to;
-        GROUP_BARRIER();
-    }
-    FOR_EACH_IN_GROUP (n, work->count) {
-        const stretch ahead = work->stretches[from + 2 * n];
-        const stretch behind = work->stretches[from + 2 * n + 1];
-        result[n] = (ahead.sum / ahead.weight + behind.sum / behind.weight) / 2;
-    }
-    GROUP_BARRIER();
+    const series product = times(p, q);
+    const series result = {sum.a + product.a, sum.b + product.b, sum.c + product.c};
+    return result;
 }
 
-KERNEL filter_front_speed(const fs_parameters p, GLOBAL const int *counts,
-                          GLOBAL const fs_link *links, GLOBAL const fs_point *points,
-                          GLOBAL real *front_speed, GLOBAL real *scratch, GLOBAL int *onward)
+INLINE series reciprocal(series p)
 {
-    const int count = counts[FS_COUNT_POINTS];
-    const bool of_change = (p.mode & FS_MODE_FILTER_SPEED) == 0;
-    GLOBAL real *base = scratch;
-    GLOBAL real *twice = base + count;
-    GLOBAL real *other = twice + count;
-    filter_work work = {count, links, points, (GLOBAL stretch *)(other + count), 0};
-    work.onward = onward;
-    FOR_EACH_IN_GROUP (n, count) {
-        base[n] = 0;
-        other[n] = points[n].old_speed;
-    }
-    GROUP_BARRIER();
-    if (of_change) {
-        /* G all but freezes grid noise in F_old, so that is damped first. What this takes from a
-         * resolved ripple, G puts back. */
-        apply_helmholtz(&work, lesser(p.filter_length, R(0.5)), other, base);
-    }
-    for (int pass = of_change ? 1 : 0; pass < 2; ++pass) {
-        FOR_EACH_IN_GROUP (n, count) {
-            twice[n] = front_speed[n] - base[n];
+    const real a = 1 / p.a;
+    const series inverse = {a, -(p.b * a) * a, (square(p.b * a) - p.c * a) * a};
+    return inverse;
+}
+
+/* Over one chord the values are linear. With z = x (1 - N), exp(z) = 1 + z + z^2 tail. The series
+ * must be this long: a kink of 1e-4 in the kernel makes G negative at the grid's scale, which is
+ * unstable. */
+KERNEL start_stretches(const fs_parameters p, GLOBAL const int *counts, GLOBAL const fs_link *links,
+                       GLOBAL const fs_point *points, GLOBAL const real *front_speed,
+                       GLOBAL const real *base, GLOBAL stretch *stretches, GLOBAL int *onward)
+{
+    const real factorials[] = {2, 6, 24, 120, 720, 5040, 40320, 362880};
+    const bool has_base = (p.mode & FS_MODE_FILTER_SPEED) == 0;
+    FOR_EACH (state, 2 * counts[FS_COUNT_POINTS]) {
+        const front_hop hop = hop_from(links, points, state);
+        const real from = front_speed[state >> 1] - (has_base ? base[state >> 1] : 0);
+        const real to = front_speed[hop.end] - (has_base ? base[hop.end] : 0);
+        const real x = hop.length / p.filter_length;
+        const series z = {x, -x, 0};
+        series tail = {0, 0, 0};
+#pragma GCC unroll 8
+        for (int power = 7; power >= 0; --power) {
+            const series term = {1 / factorials[power], 0, 0};
+            tail = plus_times(term, z, tail);
         }
-        GROUP_BARRIER();
-        for (int power = 0; power < 3; ++power) {
-            apply_helmholtz(&work, p.filter_length, power == 1 ? other : twice,
-                            power == 1 ? twice : other);
-        }
-        FOR_EACH_IN_GROUP (n, count) {
-            base[n] += 3 * twice[n] - 2 * other[n];
-        }
+        const series one = {1, 0, 0};
+        const series mean = plus_times(one, z, tail);
+        const series decay = reciprocal(plus_times(one, z, mean));
+        const series gain = {x * (mean.a * from + tail.a * (to - from)),
+                             x * (mean.b * from + tail.b * (to - from)),
+                             x * (mean.c * from + tail.c * (to - from))};
+        const stretch whole = {times(decay, gain), decay};
+        stretches[state] = whole;
+        onward[state] = hop.onward;
     }
-    FOR_EACH_IN_GROUP (n, count) {
-        front_speed[n] = base[n];
+}
+
+INLINE stretch join_hops(GLOBAL const stretch *stretches, GLOBAL const int *onward, int hops,
+                         int *state)
+{
+    stretch whole = stretches[*state];
+    *state = onward[*state];
+    for (int hop = 1; hop < hops; ++hop) {
+        whole.sum = plus_times(whole.sum, whole.decay, stretches[*state].sum);
+        whole.decay = times(whole.decay, stretches[*state].decay);
+        *state = onward[*state];
+    }
+    return whole;
+}
+
+KERNEL join_stretches(const fs_parameters p, GLOBAL const int *counts,
+                      GLOBAL const stretch *stretches, GLOBAL const int *onward,
+                      GLOBAL stretch *joined, GLOBAL int *farther)
+{
+    FOR_EACH (state, 2 * counts[FS_COUNT_POINTS]) {
+        int end = state;
+        stretch whole = join_hops(stretches, onward, p.count, &end);
+        if (whole.decay.a < R(1e-15)) { /* or its powers would be subnormal */
+            whole.decay.a = whole.decay.b = whole.decay.c = 0;
+        }
+        joined[state] = whole;
+        farther[state] = end;
+    }
+}
+
+/* A first pass of two leaves its result as the base. */
+KERNEL finish_filter(const fs_parameters p, GLOBAL const int *counts,
+                     GLOBAL const stretch *stretches, GLOBAL const int *onward, GLOBAL real *base,
+                     GLOBAL real *front_speed)
+{
+    FOR_EACH (n, counts[FS_COUNT_POINTS]) {
+        real mean = 0;
+        for (int way = 0; way < 2; ++way) {
+            int state = 2 * n + way;
+            const stretch whole = join_hops(stretches, onward, p.count, &state);
+            const real missing = 4 * whole.decay.a + whole.decay.b - 2 * whole.decay.c;
+            mean += (3 * (whole.sum.a + whole.sum.b) - 2 * whole.sum.c) /
+                    greater(4 - missing, R(1e-20)) / 2;
+        }
+        if ((p.mode & FS_MODE_FILTER_SPEED) != 0) {
+            base[n] = mean;
+        } else {
+            front_speed[n] = base[n] + mean;
+        }
     }
 }

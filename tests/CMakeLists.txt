@@ -15,6 +15,11 @@ foreach(call CreateContext CreateCommandQueue CreateProgramWithSource CreateKern
   target_link_options(test_shim INTERFACE "LINKER:--wrap=cl${call}")
 endforeach()
 
+add_library(as_gpu MODULE support/as_gpu.c)
+target_compile_definitions(as_gpu PRIVATE _GNU_SOURCE)
+target_include_directories(as_gpu PRIVATE ${OpenCL_INCLUDE_DIRS})
+target_link_libraries(as_gpu PRIVATE ${CMAKE_DL_LIBS})
+
 file(GLOB test_sources CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" test_*.c)
 foreach(source ${test_sources})
   string(REGEX REPLACE "^test_(.*)\\.c$" "\\1" name "${source}")
@@ -54,7 +59,7 @@ endif()
 # PoCL's LLVM gives threads a signal stack of its own, which ASan would try to free.
 get_directory_property(all_tests TESTS)
 set_tests_properties(${all_tests} PROPERTIES TIMEOUT 1500 ENVIRONMENT
-  "LOCPATH=${CMAKE_CURRENT_BINARY_DIR};ASAN_OPTIONS=use_sigaltstack=0;LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/support/leaks.txt:print_suppressions=0")
+  "XDG_CACHE_HOME=${CMAKE_CURRENT_BINARY_DIR}/cache;LOCPATH=${CMAKE_CURRENT_BINARY_DIR};ASAN_OPTIONS=use_sigaltstack=0;LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/support/leaks.txt:print_suppressions=0")
 
 if(FSTEFAN_SANITIZE AND CMAKE_C_COMPILER_ID STREQUAL Clang)
   add_executable(fuzzer EXCLUDE_FROM_ALL fuzz/readers.c)

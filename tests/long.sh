@@ -5,3 +5,20 @@ cd "$(dirname "$0")/../build"
 
 FSTEFAN_FLAT_STEPS=100000 FSTEFAN_CLOCK_STEPS=1000000 FSTEFAN_RANDOM_CASES=600 FSTEFAN_HUGE_GRID=1 \
   ctest --output-on-failure --tests-regex '^(devices|library|topology)$'
+
+# Two more OpenCL compilers: Mesa's rusticl, and Intel's runtime for CPUs.
+# shellcheck source=examples/setup.sh
+source ../examples/setup.sh
+drivers=$PWD/drivers
+mkdir -p "$drivers"/{rusticl,intel}
+install_packages mesa-opencl-icd python3-venv jq
+cp /etc/OpenCL/vendors/rusticl.icd "$drivers/rusticl"
+python3 -m venv "$drivers/venv"
+"$drivers/venv/bin/pip" install --quiet intel-opencl-rt intel-cmplr-lib-rt
+echo "$drivers/venv/lib/libintelocl.so" >"$drivers/intel/intel.icd"
+for driver in rusticl intel; do
+  export OCL_ICD_VENDORS=$drivers/$driver RUSTICL_ENABLE=llvmpipe LD_LIBRARY_PATH=$drivers/venv/lib
+  ./fstefan devices --check
+  ./fstefan compare ../examples/tension_unstable.ini --set domain.spacing=0.05 --set time.end=0.2 --json |
+    jq -e 'debug | .max_difference_u < (if .precision == "double" then 1e-10 else 1e-4 end)'
+done

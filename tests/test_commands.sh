@@ -22,6 +22,8 @@ expect 2 "nearest that do" run "${small[@]}" --out no --set initial.wavenumber=1
 
 expect 0 "" devices --json
 holds '.[0].index == 0 and (.[0].name | length) > 0 and (.[0].type | length) > 0'
+expect 0 "" devices --check --json
+holds 'all(.[]; .check == "passed" and .max_difference_u < 1e-8)'
 expect 0 "OpenCL on" run "${small[@]}" --out a --json --set model.kappa=9 --set model.kappa=-0.4
 holds '.outcome == "finished" and .backend == "opencl" and (.growth_rate / .theory_growth_rate - 1 | fabs) < 0.02'
 grep -q "kappa = -0.4" a/case.ini
@@ -61,6 +63,6 @@ holds 'length == 8 and all(.[]; .step_seconds > 0 and .reads == 1 and .max_diffe
 holds 'all(.[]; .baseline_seconds > 0 and (.device_type | length) > 0 and all(.kernels[]; .bytes > 0))'
 [[ -s bench/bench.png && -s bench/bench.csv && -s bench/kernels.csv ]]
 expect 0 "" bench --sizes 1024 --backend cpu --precision double --json
-holds '.[0] | .launches <= 100 and .reads == 1 and .cycles == 2 and .bytes_per_node <= 88'
+holds '.[0] | .launches <= 36 and .reads == 1 and .cycles == 1 and .bytes_per_node <= 60'
 expect 0 "" bench --sizes 32 --precision single
 grep -qE "^OpenCL on (a CPU|a GPU|another device) +single" stdout

@@ -39,6 +39,34 @@ static void a_gpu_with_small_work_groups_and_dirty_buffers_agrees(void **state)
     assert_int_equal(shim_seen.largest_group, 32);
 }
 
+static void a_gpu_with_little_local_memory_agrees(void **state)
+{
+    (void)state;
+    check_against_cpu(
+        open_disguised((shim_settings){.as_gpu = true, .local_memory = 1024}, FS_PRECISION_DOUBLE),
+        1e-10);
+}
+
+static void a_device_is_checked_once_and_refused_if_it_is_wrong(void **state)
+{
+    (void)state;
+    char *kept = strdup(getenv("XDG_CACHE_HOME") == NULL ? "" : getenv("XDG_CACHE_HOME"));
+    setenv("XDG_CACHE_HOME", scratch("cache").text, 1);
+    shim = (shim_settings){.with_wrong_results = true};
+    fs_device *device = NULL;
+    assert_failed(
+        fs_device_open(FS_BACKEND_OPENCL, NULL, FS_PRECISION_DOUBLE, 0, &device, &last_error),
+        "differ from the CPU path's by");
+    assert_non_null(strstr(last_error.message, "--backend cpu"));
+    for (int use = 0; use < 2; ++use) {
+        device = open_disguised((shim_settings){0}, FS_PRECISION_DOUBLE);
+        assert_true((device->usage.launches > 0) == (use == 0));
+        fs_device_close(device);
+    }
+    setenv("XDG_CACHE_HOME", kept, 1);
+    free(kept);
+}
+
 static void without_double_precision_single_works_even_with_sloppy_arithmetic(void **state)
 {
     (void)state;
@@ -196,7 +224,7 @@ static void a_large_launch_is_sliced(void **state)
 {
     (void)state;
     fs_device *device = open_disguised((shim_settings){.as_gpu = true}, FS_PRECISION_SINGLE);
-    const fs_parameters p = {.spacing = 1, .x.nodes = 4099, .y.nodes = 4500};
+    const fs_parameters p = {.x.nodes = 4099, .y.nodes = 4500};
     const size_t count = (size_t)p.x.nodes * (size_t)p.y.nodes;
     const double mark = 7;
     double copied = 0;
@@ -241,6 +269,8 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_gpu_with_small_work_groups_and_dirty_buffers_agrees),
+        cmocka_unit_test(a_gpu_with_little_local_memory_agrees),
+        cmocka_unit_test(a_device_is_checked_once_and_refused_if_it_is_wrong),
         cmocka_unit_test(without_double_precision_single_works_even_with_sloppy_arithmetic),
         cmocka_unit_test(a_missing_platform_is_explained_and_a_broken_one_passed_over),
         cmocka_unit_test(a_thread_limit_holds_on_opencl),

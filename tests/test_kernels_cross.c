@@ -2,6 +2,7 @@
  * in both launch shapes. Under Oclgrind the same launches are checked for races and bounds. */
 #include "support/support.h"
 
+#include "device/open.h"
 #include "solver/internal.h"
 #include "support/shim.h"
 
@@ -125,6 +126,7 @@ static void run_twins(fs_device *twins, const char *keys)
     fs_simulation *simulation = start(twins, "spacing=0.1; %s", keys);
     fs_solver_state *now = &simulation->solver->state;
     for (int step = 0; step < 2; ++step) {
+        now->planned_cycles = 2;
         assert_ok(fs_simulation_step(simulation, INFINITY, &last_error));
         now->dt = now->wanted_step = 0.02; /* so that the second step uses the coarse levels */
     }
@@ -136,7 +138,7 @@ static void run_twins(fs_device *twins, const char *keys)
 static void run_yardsticks(fs_device *twins)
 {
     const fs_parameters p = {
-        .growth = 1, .diffusion_time = 1, .step = 0.25, .spacing = 1, .x.nodes = 37, .y.nodes = 11};
+        .growth = 1, .diffusion_time = 1, .step = 0.25, .x.nodes = 37, .y.nodes = 11};
     double values[37 * 11];
     uint64_t seed = 1;
     for (size_t k = 0; k < FS_LENGTH(values); ++k) {
@@ -148,18 +150,25 @@ static void run_yardsticks(fs_device *twins)
     assert_ok(fs_device_write_reals(twins, pair[0], 0, FS_LENGTH(values), values, &last_error));
     assert_ok(fs_device_launch(twins, FS_KERNEL_explicit_sweep, &p, 37, 11, pair, &last_error));
     assert_ok(fs_device_launch(twins, FS_KERNEL_copy_field, &p, 37, 11, pair, &last_error));
+    fs_parameters chain = {.x.nodes = 7, .count = 3};
+    assert_ok(fs_device_allocate(twins, sizeof values, &pair[0], &last_error));
+    assert_ok(fs_device_launch(twins, FS_KERNEL_multiply_chain, &chain, 7, 1,
+                               FS_BUFFER_LIST(pair[0]), &last_error));
     fs_device_release(twins, &pair[0]);
     fs_device_release(twins, &pair[1]);
 }
 
 static void cross_check(fs_precision precision, bool as_gpu)
 {
-    static const fs_backend_ops ops = {twin_allocate, twin_release, already_clear, twin_write,
-                                       twin_read,     twin_launch,  twin_finish,   NULL};
+    static const fs_backend_ops ops = {twin_allocate, twin_release, already_clear,
+                                       twin_write,    twin_read,    twin_launch,
+                                       twin_finish,   NULL,         NULL};
     static const char *const cases[] = {
         /* 211 x 7 nodes: all three kinds of block */
         TENSION
         "diffusivity=4; width=21; height=0.7; position=12; amplitude=0.05; wavenumber=2*pi/0.7",
+        /* 181 x 4 nodes: too narrow to coarsen, and too long for one group */
+        "kappa=0.1; diffusivity=40; width=18; height=0.3; shape=formula; level_set=x - 2.03",
         /* 4 x 5 nodes: less than a tile or a work-group */
         "kappa=-0.3; diffusivity=4; width=0.3; height=0.4; shape=formula; level_set=x + 0.3*y - "
         "0.21; bottom=0.7",
@@ -170,7 +179,8 @@ static void cross_check(fs_precision precision, bool as_gpu)
     shim = (shim_settings){.as_gpu = as_gpu, .without_poison = true};
     memset(launches, 0, sizeof launches);
     assert_ok(fs_device_open(FS_BACKEND_CPU, NULL, precision, 0, &sides[0], &last_error));
-    assert_ok(fs_device_open(FS_BACKEND_OPENCL, NULL, precision, 0, &sides[1], &last_error));
+    assert_ok(
+        fs_device_open_unchecked(FS_BACKEND_OPENCL, NULL, precision, 0, &sides[1], &last_error));
     fs_device twins = *sides[1];
     twins.backend.ops = &ops;
     for (size_t k = 0; k < FS_LENGTH(cases); ++k) {

@@ -107,9 +107,9 @@ static void advection_expands_and_shrinks_a_circle(void **state)
             fill_field(solver, FS_FIELD_SPEED, acceleration * step * dt);
             fill_field(solver, FS_FIELD_ACCELERATION, acceleration);
             assert_ok(fs_front_advect(solver, &last_error));
-            assert_ok(fs_front_locate(solver, &last_error));
+            assert_ok(fs_front_locate(solver, dt, &last_error));
         }
-        assert_ok(fs_front_extend_speed(solver, dt, &last_error));
+        assert_ok(fs_front_extend_speed(solver, &last_error));
         assert_ok(fs_solver_measure(solver, &last_error));
         assert_near(miss_of_circle(simulation, centre_x, centre_y, 1.2 + acceleration / 2), 0,
                     1e-5);
@@ -235,7 +235,6 @@ static void the_baseline_is_the_explicit_stencil(void **state)
                              .crowding = 1,
                              .diffusion_time = 0.04,
                              .step = 0.01,
-                             .spacing = 1,
                              .x.nodes = 5,
                              .y.nodes = 3};
     for (int which = 0; which < TEST_DEVICES; ++which) {

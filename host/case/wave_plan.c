@@ -77,6 +77,9 @@ fs_status fs_plan_wave(fs_plan *plan, fs_error *error)
     }
     FS_TRY(fs_case_blame(plan->settings, model->growth > 0 ? FS_KEY_KAPPA : FS_KEY_GROWTH,
                          fs_theory_of(model, &plan->theory, error), error));
+    /* A wave meets the front's condition from the start, so its first steps need not be tiny. */
+    plan->problem.first_step =
+        0.02 * plan->problem.grid.spacing / plan->theory.length * plan->theory.time;
     fs_selection selection;
     fs_wave_select(&plan->theory.wave, &selection, NULL);
     plan->theory.q_max = selection.q_max / plan->theory.length;

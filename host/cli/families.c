@@ -95,11 +95,12 @@ fs_status cli_write_profile(const fs_wave *wave, double q, double omega, bool wi
     /* A fast wave has a long tail; the points crowd towards the front, where u1 varies fastest. */
     const int intervals = 200;
     const double length = 10 * fmax(ceil(wave->speed), 1);
+    size_t hint = 0;
     for (int k = intervals; k >= 0; --k) {
         const double xi = 0 - length * k * k / (intervals * intervals);
         double u0 = 0;
         double u1 = 0;
-        fs_profile_at(profile, xi, &u0, &u1);
+        fs_profile_at(profile, xi, &hint, &u0, &u1);
         const double ripple_row[] = {wave->kappa, wave->uf, wave->gamma, q, xi, u0, u1};
         const double wave_row[] = {wave->kappa, wave->uf, xi, u0};
         fs_csv_row(stream, with_ripple ? ripple_row : wave_row,

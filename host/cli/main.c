@@ -31,7 +31,8 @@ static const cli_command commands[] = {
     {"bench", "[--sizes LIST]", "time the CPU path against OpenCL, by kernel and by step",
      "--sizes 512,1024,2048 --out out/bench", ON_DEVICE | TO_FOLDER | TAKES(SIZES), false,
      cli_bench},
-    {"devices", "", "list the OpenCL devices", "--json", 0, false, cli_devices},
+    {"devices", "[--check]", "list the OpenCL devices", "--check --json", TAKES(CHECK), false,
+     cli_devices},
 };
 
 static void print_overview(FILE *stream)

@@ -58,6 +58,9 @@ fs_status cli_open_device(const cli_device_choice *choice, fs_device **device, f
             ? ", since the device has no double precision"
             : "",
         choice->backend == FS_BACKEND_AUTO && !is_opencl ? ", since no OpenCL device suits" : "");
+    if (*fs_device_property(*device, "notice") != '\0') {
+        fprintf(stderr, "fstefan: %s\n", fs_device_property(*device, "notice"));
+    }
     return FS_OK;
 }
 

@@ -9,6 +9,7 @@
 #include <omp.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 typedef struct {
     const cli_arguments *arguments;
@@ -116,10 +117,14 @@ static fs_status prepare(sweeper *work, fs_error *error)
                 : fs_opencl_device_for_process(choice.precision, work->ranks.rank_on_node);
         fs_format(name, sizeof name, "%d", index);
         choice.name = index >= 0 ? name : NULL;
-        if (index < 0 && choice.threads == 0) {
-            choice.threads =
-                (int)fmax((double)omp_get_max_threads() / work->ranks.count_on_node, 1);
-        }
+    }
+    if (work->ranks.count_on_node > 1 && choice.threads == 0) {
+        /* A rank that the launcher has bound sees only its own cores, so the smaller of the two
+         * counts. */
+        choice.threads =
+            (int)fmax(fmin(omp_get_max_threads(),
+                           (double)sysconf(_SC_NPROCESSORS_ONLN) / work->ranks.count_on_node),
+                      1);
     }
     FS_TRY(cli_open_device(&choice, &work->study.device, error));
     return work->ranks.rank == 0 ? fs_sweep_check(&work->study, error) : FS_OK;

@@ -1,9 +1,39 @@
 #include "device/list.h"
 #include "base/json.h"
+#include "base/text.h"
+#include "device/check.h"
+#include "device/open.h"
 #include "device/opencl/opencl.h"
+
+#include <math.h>
+
+static bool add_check(cJSON *row, size_t index)
+{
+    fs_device *device = NULL;
+    fs_error reason = {""};
+    double difference = NAN;
+    const bool passed =
+        fs_device_open_unchecked(FS_BACKEND_OPENCL, fs_number_text((double)index).text,
+                                 FS_PRECISION_AUTO, 0, &device, &reason) == FS_OK &&
+        fs_device_check(device, &difference, &reason) == FS_OK;
+    fs_json_add_text(row, "check", passed ? "passed" : "failed");
+    cJSON_AddNumberToObject(row, "max_difference_u", difference);
+    if (!passed || *device->backend.notice != '\0') {
+        fs_json_add_text(row, passed ? "notice" : "error",
+                         passed ? device->backend.notice : reason.message);
+    }
+    fs_device_close(device);
+    return passed;
+}
 
 fs_status fs_device_list(char **json, fs_error *error)
 {
+    return fs_device_survey(false, json, error);
+}
+
+fs_status fs_device_survey(bool check, char **json, fs_error *error)
+{
+    size_t failures = 0;
     fs_opencl_device devices[FS_MOST_DEVICES];
     const size_t count = fs_opencl_list(devices);
     cJSON *list = cJSON_CreateArray();
@@ -16,8 +46,11 @@ fs_status fs_device_list(char **json, fs_error *error)
         cJSON_AddNumberToObject(row, "memory_bytes", devices[k].memory);
         cJSON_AddBoolToObject(row, "double_precision", devices[k].has_double);
         fs_json_add_text(row, "platform", devices[k].platform);
+        failures += check && !add_check(row, k);
     }
-    return fs_json_finish(list, json, error);
+    FS_TRY(fs_json_finish(list, json, error));
+    return failures == 0 ? FS_OK
+                         : FS_FAIL(error, "%zu of %zu devices failed the check", failures, count);
 }
 
 void fs_json_add_device(cJSON *object, const fs_device *device)

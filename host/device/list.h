@@ -6,4 +6,7 @@
 
 void fs_json_add_device(cJSON *object, const fs_device *device);
 
+/* fs_device_list. With `check` it checks each, and fails, still giving *json, if one does. */
+fs_status fs_device_survey(bool check, char **json, fs_error *error);
+
 #endif

@@ -25,14 +25,15 @@ static void paint_density(cairo_t *canvas, const fs_frame *frame, int left, int 
     for (int k = 0; k < SHADES; ++k) {
         shades[k] = fs_viridis(k / (SHADES - 1.0));
     }
-    const double per_unit = (SHADES - 1) / (frame->high - frame->low);
+    const float per_unit = (float)((SHADES - 1) / (frame->high - frame->low));
+    const float low = (float)frame->low;
     for (int row = 0; page != NULL && row < frame->rows; ++row) {
         const float *density =
             frame->density + (size_t)(frame->rows - 1 - row) * (size_t)frame->columns;
         uint32_t *pixels =
             page + (size_t)(top + row) * (size_t)cairo_image_surface_get_width(surface) + left;
         for (int column = 0; column < frame->columns; ++column) {
-            const double shade = (density[column] - frame->low) * per_unit + 0.5;
+            const float shade = (density[column] - low) * per_unit + 0.5F;
             pixels[column] = isnan(shade) ? vacant_colour
                                           : shades[shade < 0         ? 0
                                                    : shade >= SHADES ? SHADES - 1

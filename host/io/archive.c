@@ -2,9 +2,9 @@
 
 #include "base/text.h"
 
+#include <libdeflate.h>
 #include <math.h>
 #include <string.h>
-#include <zlib.h>
 
 static const char signature[8] = "FSTEFAN\x1A";
 
@@ -13,7 +13,7 @@ static void transfer(fs_archive *archive, void *bytes, size_t size)
 {
     if (!fs_archive_is_reading(archive)) {
         fwrite(bytes, 1, size, archive->stream);
-        archive->checksum = (uint32_t)crc32_z(archive->checksum, bytes, size);
+        archive->checksum = libdeflate_crc32(archive->checksum, bytes, size);
         return;
     }
     archive->damaged = archive->damaged || size > archive->left;
@@ -52,7 +52,7 @@ fs_status fs_archive_verify(const unsigned char *bytes, size_t size, fs_error *e
     FS_TRY(check_signature(bytes, size, error));
     uint32_t checksum = 0;
     memcpy(&checksum, bytes + size - sizeof checksum, sizeof checksum);
-    return checksum == crc32_z(0, bytes, size - sizeof checksum)
+    return checksum == libdeflate_crc32(0, bytes, size - sizeof checksum)
                ? FS_OK
                : FS_REFUSE(error, "it is damaged: its checksum does not match");
 }
@@ -117,7 +117,10 @@ void fs_archive_text(fs_archive *archive, char *text, size_t capacity)
 
 static bool same_bits(const double *a, const double *b)
 {
-    return *a == *b && signbit(*a) == signbit(*b);
+    uint64_t bits[2];
+    memcpy(&bits[0], a, sizeof *a);
+    memcpy(&bits[1], b, sizeof *b);
+    return bits[0] == bits[1];
 }
 
 /* A positive length is followed by that many values, a negative one by a value to repeat. */
@@ -138,15 +141,35 @@ static int64_t next_stretch(const double *values, size_t count)
     return (int64_t)length;
 }
 
-void fs_archive_row(fs_archive *archive, double *values, size_t count)
+static void transfer_singles(fs_archive *archive, double *values, size_t count)
+{
+    float piece[1024];
+    for (size_t first = 0; first < count; first += FS_LENGTH(piece)) {
+        const size_t length = count - first < FS_LENGTH(piece) ? count - first : FS_LENGTH(piece);
+        for (size_t k = 0; !fs_archive_is_reading(archive) && k < length; ++k) {
+            piece[k] = (float)values[first + k];
+        }
+        transfer(archive, piece, length * sizeof *piece);
+        for (size_t k = 0; fs_archive_is_reading(archive) && k < length; ++k) {
+            values[first + k] = piece[k];
+        }
+    }
+}
+
+void fs_archive_row(fs_archive *archive, double *values, size_t count, bool is_single)
 {
     while (count > 0 && !archive->damaged) {
         const int64_t stretch = fs_archive_integer(
             archive, fs_archive_is_reading(archive) ? 0 : next_stretch(values, count),
             -(int64_t)count, (int64_t)count);
         const size_t length = (size_t)(stretch < 0 ? -stretch : stretch);
-        transfer(archive, values, (stretch < 0 ? 1 : length) * sizeof *values);
-        for (size_t k = 0; fs_archive_is_reading(archive) && k < length; ++k) {
+        if (is_single) {
+            transfer_singles(archive, values, stretch < 0 ? 1 : length);
+        } else {
+            transfer(archive, values, (stretch < 0 ? 1 : length) * sizeof *values);
+        }
+        const bool reads = fs_archive_is_reading(archive);
+        for (size_t k = 0; reads && k < length; ++k) {
             values[k] = values[stretch < 0 ? 0 : k];
             archive->damaged = archive->damaged || !isfinite(values[k]);
         }

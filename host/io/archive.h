@@ -40,7 +40,7 @@ size_t fs_archive_count(fs_archive *archive, size_t count, size_t item_size);
 /* When reading, points *bytes into the archive. */
 void fs_archive_bytes(fs_archive *archive, const unsigned char **bytes, size_t *size);
 void fs_archive_text(fs_archive *archive, char *text, size_t capacity);
-/* Finite values, with repeats stored once. */
-void fs_archive_row(fs_archive *archive, double *values, size_t count);
+/* Finite values, with repeats stored once. Those that are single precision take half the room. */
+void fs_archive_row(fs_archive *archive, double *values, size_t count, bool is_single);
 
 #endif

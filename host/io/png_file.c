@@ -2,10 +2,10 @@
 
 #include "io/files.h"
 
+#include <libdeflate.h>
 #include <png.h>
 #include <stdlib.h>
 #include <string.h>
-#include <zlib.h>
 
 /* libpng's error pointer is an fs_error, or NULL. */
 static void leave_quietly(png_structp png, png_const_charp message)
@@ -138,8 +138,30 @@ fs_status fs_png_read(const fs_bytes *file, const fs_raster_request *request, fs
     return status;
 }
 
-static bool encode(png_structp png, png_infop info, FILE *stream, const uint32_t *pixels, int width,
-                   int height)
+/* Each row less the one above it, which leaves long runs in smooth fields and flat backgrounds. */
+static void filter_rows(const uint32_t *pixels, size_t width, size_t height, unsigned char *rows)
+{
+    for (size_t y = 0; y < height; ++y) {
+        const unsigned char *own = (const unsigned char *)(pixels + y * width);
+        const unsigned char *above = y == 0 ? own : own - 4 * width;
+        *rows++ = y == 0 ? PNG_FILTER_VALUE_NONE : PNG_FILTER_VALUE_UP;
+        for (size_t x = 0; x < width; ++x, rows += 3) {
+            uint32_t here = 0;
+            uint32_t there = 0;
+            memcpy(&here, own + 4 * x, sizeof here);
+            memcpy(&there, above + 4 * x, sizeof there);
+            there = y == 0 ? 0 : there;
+            /* Three bytes at once, with no borrow between them. */
+            const uint32_t difference =
+                ((here | 0x80808080U) - (there & 0x7F7F7F7FU)) ^ ((here ^ ~there) & 0x80808080U);
+            const uint32_t in_order = __builtin_bswap32(difference << 8);
+            memcpy(rows, &in_order, sizeof in_order);
+        }
+    }
+}
+
+static bool write_chunks(png_structp png, png_infop info, FILE *stream, int width, int height,
+                         const unsigned char *packed, size_t size)
 {
     if (setjmp(png_jmpbuf(png)) != 0) {
         return false;
@@ -147,31 +169,37 @@ static bool encode(png_structp png, png_infop info, FILE *stream, const uint32_t
     png_init_io(png, stream);
     png_set_IHDR(png, info, (png_uint_32)width, (png_uint_32)height, 8, PNG_COLOR_TYPE_RGB,
                  PNG_INTERLACE_NONE, PNG_COMPRESSION_TYPE_DEFAULT, PNG_FILTER_TYPE_DEFAULT);
-    /* Smooth fields and flat backgrounds leave long runs, and a run writes many frames. */
-    png_set_filter(png, 0, PNG_FILTER_UP);
-    png_set_compression_strategy(png, Z_RLE);
     png_write_info(png, info);
-    png_set_bgr(png);
-    png_set_filler(png, 0, PNG_FILLER_AFTER);
-    for (int row = 0; row < height; ++row) {
-        png_write_row(png, (png_const_bytep)(pixels + (size_t)row * (size_t)width));
-    }
-    png_write_end(png, info);
+    png_write_chunk(png, (png_const_bytep) "IDAT", packed, size);
+    png_write_chunk(png, (png_const_bytep) "IEND", NULL, 0);
     return true;
 }
 
+/* libdeflate packs the rows, since it is several times faster than libpng's zlib, and a run writes
+ * many frames. */
 fs_status fs_png_write(const char *path, const uint32_t *pixels, int width, int height,
                        fs_error *error)
 {
     fs_output output;
     FS_TRY(fs_output_open(&output, path, error));
+    const size_t size = (3 * (size_t)width + 1) * (size_t)height;
+    const size_t room = libdeflate_zlib_compress_bound(NULL, size);
+    unsigned char *rows = malloc(size + 1 + room);
+    struct libdeflate_compressor *packer = libdeflate_alloc_compressor(1);
     png_structp png =
         png_create_write_struct(PNG_LIBPNG_VER_STRING, NULL, leave_quietly, ignore_warning);
     png_infop info = png_create_info_struct(png);
-    fs_status status = info == NULL ? FS_OUT_OF_MEMORY(error) : FS_OK;
-    if (status == FS_OK && !encode(png, info, output.stream, pixels, width, height)) {
-        status = fs_fail_on_file("write", path, error);
+    fs_status status =
+        rows == NULL || packer == NULL || info == NULL ? FS_OUT_OF_MEMORY(error) : FS_OK;
+    if (status == FS_OK) {
+        filter_rows(pixels, (size_t)width, (size_t)height, rows);
+        const size_t packed = libdeflate_zlib_compress(packer, rows, size, rows + size + 1, room);
+        status = write_chunks(png, info, output.stream, width, height, rows + size + 1, packed)
+                     ? FS_OK
+                     : fs_fail_on_file("write", path, error);
     }
     png_destroy_write_struct(&png, &info);
+    libdeflate_free_compressor(packer);
+    free(rows);
     return fs_output_close(&output, status, error);
 }

@@ -1,57 +1,112 @@
-/* The pictures of the density. */
+/* The pictures of the density. A few are held back, so that the host's cores draw them together. */
+#include "base/system.h"
 #include "draw/frame.h"
 #include "output/labels.h"
 #include "output/writer.h"
 
 #include <stdlib.h>
 
-static fs_status write_picture(const fs_view *view, const fs_front *front, const char *path,
-                               fs_error *error)
+enum { MOST_HELD = 4 };
+
+typedef struct {
+    fs_frame frame;
+    fs_front front;
+    float *density;
+    fs_path path;
+    fs_status status;
+    fs_error error;
+} picture;
+
+typedef struct {
+    picture held[MOST_HELD];
+    int count;
+    double last_taken; /* wall time */
+    char title[200];
+} frame_state;
+
+static void draw_picture(const void *context, int item, int items)
+{
+    (void)items;
+    picture *own = *(picture *const *)context + item;
+    own->status = fs_frame_write(&own->frame, own->path.text, &own->error);
+}
+
+static fs_status draw_held(void *state, const fs_view *view, fs_error *error)
+{
+    frame_state *frames = state;
+    picture *held = frames->held;
+    const int count = frames->count;
+    frames->count = 0;
+    if (count > 0) {
+        fs_pool_run(fs_solver_pool(view->solver), draw_picture, &held, count);
+    }
+    for (int k = 0; k < count; ++k) {
+        if (held[k].status != FS_OK) {
+            return FS_FAIL(error, "%s", held[k].error.message);
+        }
+    }
+    return FS_OK;
+}
+
+static fs_frame frame_of(const fs_view *view)
 {
     const fs_plan *plan = view->plan;
     const fs_grid *grid = &plan->problem.grid;
-    const double longer = fmax(grid->cells_x, grid->cells_y);
     const double asked = fs_plan_number(plan, FS_KEY_FRAME_SIZE);
-    const double pixels_a_cell = isnan(asked) ? 1 : asked / longer;
-    char title[160];
-    fs_model_title(&plan->problem.model, title, sizeof title);
-    fs_frame frame = {.width = fs_grid_width(grid),
+    const double pixels_a_cell = isnan(asked) ? 1 : asked / fmax(grid->cells_x, grid->cells_y);
+    return (fs_frame){.width = fs_grid_width(grid),
                       .height = fs_grid_height(grid),
                       .columns = (int)fmax(round(grid->cells_x * pixels_a_cell), 2),
                       .rows = (int)fmax(round(grid->cells_y * pixels_a_cell), 2),
                       .low = view->timeline->low,
                       .high = view->timeline->high,
-                      .front = front,
-                      .title = title,
                       .length_unit = fs_unit(plan, FS_KEY_LENGTH_UNIT),
                       .time_unit = fs_unit(plan, FS_KEY_TIME_UNIT),
                       .density_unit = fs_unit(plan, FS_KEY_DENSITY_UNIT),
                       .t = view->now->t,
                       .end = view->timeline->span};
-    float *density = calloc((size_t)frame.columns * (size_t)frame.rows, sizeof *density);
-    fs_status status =
-        density == NULL ? FS_OUT_OF_MEMORY(error)
-                        : fs_solver_sample(view->solver, frame.columns, frame.rows, density, error);
-    if (status == FS_OK) {
-        frame.density = density;
-        status = fs_frame_write(&frame, path, error);
-    }
-    free(density);
-    return status;
 }
 
-static fs_status write_frame(void *state, const fs_view *view, fs_error *error)
+static fs_status take_picture(void *state, const fs_view *view, fs_error *error)
 {
-    (void)state;
+    frame_state *frames = state;
+    picture *next = &frames->held[frames->count];
     FS_TRY(fs_make_folder(fs_path_in(view->folder, "frames").text, error));
-    fs_front front;
-    FS_TRY(fs_solver_read_front(view->solver, &front, error));
-    const fs_status status = write_picture(
-        view, &front,
-        fs_path_in(view->folder, "frames/frame_%04zu.png", view->timeline->count - 1).text, error);
-    free(front.points);
-    return status;
+    fs_model_title(&view->plan->problem.model, frames->title, sizeof frames->title);
+    next->frame = frame_of(view);
+    const size_t pixels = (size_t)next->frame.columns * (size_t)next->frame.rows;
+    next->density = next->density != NULL ? next->density : calloc(pixels, sizeof *next->density);
+    if (next->density == NULL) {
+        return FS_OUT_OF_MEMORY(error);
+    }
+    free(next->front.points);
+    FS_TRY(fs_solver_read_front(view->solver, &next->front, error));
+    FS_TRY(fs_solver_sample(view->solver, next->frame.columns, next->frame.rows, next->density,
+                            error));
+    next->frame.density = next->density;
+    next->frame.front = &next->front;
+    next->frame.title = frames->title;
+    next->path = fs_path_in(view->folder, "frames/frame_%04zu.png", view->timeline->count - 1);
+    ++frames->count;
+    /* Holding back gains nothing where frames are seldom, and costs memory where they are large. */
+    const bool holds = fs_seconds() - frames->last_taken < 1 && pixels < 1 << 22 &&
+                       frames->count < MOST_HELD &&
+                       frames->count < fs_pool_threads(fs_solver_pool(view->solver));
+    frames->last_taken = fs_seconds();
+    return holds ? FS_OK : draw_held(state, view, error);
+}
+
+static void release(void *state)
+{
+    frame_state *frames = state;
+    for (int k = 0; k < MOST_HELD; ++k) {
+        free(frames->held[k].front.points);
+        free(frames->held[k].density);
+    }
 }
 
 static const char *const files[] = {"frames/frame_#.png", NULL};
-const fs_writer fs_frame_writer = {.files = files, .on = {[FS_ON_FRAME] = write_frame}};
+const fs_writer fs_frame_writer = {.files = files,
+                                   .state_size = sizeof(frame_state),
+                                   .on = {[FS_ON_FRAME] = take_picture, [FS_ON_SAVE] = draw_held},
+                                   .release = release};

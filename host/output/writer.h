@@ -22,7 +22,8 @@ typedef enum {
     FS_ON_BEGIN, /* of a run, or of its resumption */
     FS_ON_STATE, /* the first, and after each step */
     FS_ON_FRAME,
-    FS_ON_END, /* reached, so neither interrupted nor failed */
+    FS_ON_SAVE, /* a checkpoint or the summary follows, so what is held back must be written */
+    FS_ON_END,  /* reached, so neither interrupted nor failed */
     FS_EVENTS
 } fs_event;
 

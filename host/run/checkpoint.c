@@ -71,6 +71,7 @@ static void transfer_numbers(fs_archive *archive, fs_run_state *run, fs_solver_s
         archive->damaged || !(state->t >= 0 && isfinite(state->t) && run->history.interval > 0 &&
                               run->timeline.span >= 0 && run->timeline.high > run->timeline.low);
     if (archive->version >= 2) {
+        fs_archive_number(archive, &state->earlier_dt);
         fs_archive_number(archive, &watch->travel);
         fs_archive_number(archive, &watch->unresolved_travel);
         watch->warned_layer = fs_archive_integer(archive, watch->warned_layer, 0, 1);
@@ -121,18 +122,39 @@ static fs_status transfer_history(fs_archive *archive, fs_history *history, int 
     return FS_OK;
 }
 
+/* Version 1 held the density a step earlier, or at t = 0 the one that the first step starts from.
+ * `values` has room for twice the rows. */
+static fs_status change_from_older_density(const fs_solver *solver, int first, int rows, size_t nx,
+                                           double *values, fs_error *error)
+{
+    const size_t count = (size_t)rows * nx;
+    const double sense = fs_solver_current(solver)->steps == 0 ? -1 : 1;
+    FS_TRY(fs_solver_read(solver, FS_FIELD_U, first, rows, values + count, error));
+    for (size_t k = 0; k < count; ++k) {
+        values[k] = sense * (values[count + k] - values[k]); /* its capacity is 1 */
+    }
+    return FS_OK;
+}
+
 static fs_status transfer_field(fs_archive *archive, fs_simulation *simulation, fs_field field,
                                 double *values, fs_error *error)
 {
     const fs_grid *grid = &simulation->plan.problem.grid;
     const size_t nx = (size_t)fs_grid_nx(grid);
+    const bool is_single = field == FS_FIELD_CHANGE || field == FS_FIELD_BEND;
+    if (field == FS_FIELD_BEND && archive->version == 1) {
+        return FS_OK;
+    }
     for (int first = 0, rows = 0; first < fs_grid_ny(grid) && !archive->damaged; first += rows) {
         rows = fs_solver_block_rows(grid, first);
         if (!fs_archive_is_reading(archive)) {
             FS_TRY(fs_solver_read(simulation->solver, field, first, rows, values, error));
         }
         for (size_t row = 0; row < (size_t)rows; ++row) {
-            fs_archive_row(archive, values + row * nx, nx);
+            fs_archive_row(archive, values + row * nx, nx, is_single && archive->version >= 2);
+        }
+        if (field == FS_FIELD_CHANGE && archive->version == 1) {
+            FS_TRY(change_from_older_density(simulation->solver, first, rows, nx, values, error));
         }
         if (fs_archive_is_reading(archive)) {
             FS_TRY(fs_solver_write(simulation->solver, field, first, rows, values, error));
@@ -149,7 +171,7 @@ static fs_status transfer_run(fs_archive *archive, fs_run_state *run, fs_error *
     transfer_numbers(archive, run, &state);
     FS_TRY(transfer_frame_times(archive, &run->timeline, error));
     FS_TRY(transfer_history(archive, &run->history, fs_grid_ny(grid), error));
-    double *values = calloc(fs_solver_block_nodes(grid), sizeof *values);
+    double *values = calloc(2 * fs_solver_block_nodes(grid), sizeof *values);
     fs_status status = values == NULL ? FS_OUT_OF_MEMORY(error) : FS_OK;
     for (fs_field field = 0; status == FS_OK && field < FS_FIELDS; ++field) {
         status = transfer_field(archive, simulation, field, values, error);
@@ -167,7 +189,8 @@ static fs_status write_archive(fs_run_state *run, const char *folder, preamble *
 {
     fs_output output;
     FS_TRY(fs_output_open(&output, fs_path_in(folder, "checkpoint").text, error));
-    output.durable = true;
+    output.durable =
+        fs_solver_current(run->simulation->solver)->steps > 0; /* else nothing is lost */
     fs_archive archive = fs_archive_begin(output.stream);
     transfer_preamble(&archive, head);
     fs_status status = transfer_run(&archive, run, error);

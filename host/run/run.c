@@ -73,6 +73,7 @@ static fs_status record_state(runner *run, bool is_frame)
 static fs_status save(runner *run)
 {
     if (run->saved_steps != run->view.now->steps) {
+        FS_TRY(tell(run, FS_ON_SAVE));
         FS_TRY(fs_checkpoint_write(&run->state, run->view.folder, &run->cause));
         run->saved_steps = run->view.now->steps;
         run->saved_at = fs_seconds();
@@ -107,6 +108,9 @@ static fs_status conclude(runner *run, fs_status status, char **summary)
 {
     const fs_simulation *simulation = run->state.simulation;
     fs_error *error = status == FS_OK ? &run->cause : NULL;
+    const fs_status flushed = fs_writers_tell(&run->writers, FS_ON_SAVE, &run->view, error);
+    status = status == FS_OK ? flushed : status;
+    error = status == FS_OK ? error : NULL;
     cJSON *findings = cJSON_CreateObject();
     fs_status plotted =
         simulation->watch.outcome == FS_BROKEN

@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "case/planner.h"
 #include "output/columns.h"
+#include "solver/device.h"
 #include "start/initial.h"
 
 #include <stdlib.h>
@@ -94,9 +95,10 @@ fs_status fs_simulation_create(const fs_case *settings, fs_device *device, fs_si
 
 fs_status fs_simulation_step(fs_simulation *simulation, double until, fs_error *error)
 {
-    const double start = fs_seconds();
+    const double start = fs_seconds() - fs_device_compile_seconds(simulation->device);
     const fs_status status = fs_solver_step(simulation->solver, until, error);
-    simulation->solve_seconds += fs_seconds() - start;
+    simulation->solve_seconds +=
+        fs_seconds() - fs_device_compile_seconds(simulation->device) - start;
     return take_stock(simulation, status);
 }
 

@@ -7,6 +7,13 @@
 #include <stdlib.h>
 #include <string.h>
 
+double fs_device_compile_seconds(const fs_device *device)
+{
+    const fs_open_backend *backend = &device->backend;
+    return backend->ops->compile_seconds == NULL ? 0
+                                                 : backend->ops->compile_seconds(backend->state);
+}
+
 size_t fs_device_real_size(const fs_device *device)
 {
     return device->backend.is_double ? sizeof(double) : sizeof(float);
@@ -15,8 +22,10 @@ size_t fs_device_real_size(const fs_device *device)
 /* Lays the parameters out as single-precision kernels see them, and returns their size. */
 static size_t narrow_parameters(const fs_parameters *wide, unsigned char *narrow)
 {
-    static_assert(offsetof(fs_parameters, x) == FS_PARAMETER_REALS * sizeof(double),
+    static_assert(offsetof(fs_parameters, cycle) == FS_PARAMETER_REALS * sizeof(double),
                   "the reals come first");
+    static_assert(offsetof(fs_parameters, items) + sizeof(int) == sizeof(fs_parameters),
+                  "and no padding last");
     double doubles[FS_PARAMETER_REALS];
     float floats[FS_PARAMETER_REALS];
     memcpy(doubles, wide, sizeof doubles);
@@ -44,7 +53,7 @@ fs_status fs_device_launch(fs_device *device, fs_kernel kernel, const fs_paramet
                                        device->profiling ? &seconds : NULL, error));
     ++device->usage.launches;
     if (device->profiling) {
-        const long depth = lround(log2(parameters->spacing));
+        const long depth = lround(log2(fmax(parameters->cycle.spacing, 1)));
         fs_kernel_time *time = &device->usage.kernels[depth][kernel];
         time->seconds += seconds;
         ++time->launches;
@@ -98,10 +107,9 @@ fs_status fs_device_write(fs_device *device, fs_buffer *buffer, size_t offset, s
                                                    from, error);
 }
 
-fs_status fs_device_read_reals(fs_device *device, fs_buffer *buffer, size_t first, size_t count,
-                               double *to, fs_error *error)
+fs_status fs_device_read_values(fs_device *device, fs_buffer *buffer, size_t size, size_t first,
+                                size_t count, double *to, fs_error *error)
 {
-    const size_t size = fs_device_real_size(device);
     FS_TRY(fs_device_read(device, buffer, first * size, count * size, to, error));
     /* Widening from the end never overwrites a float that is still to be read. */
     for (size_t k = count; size == sizeof(float) && k-- > 0;) {
@@ -112,10 +120,9 @@ fs_status fs_device_read_reals(fs_device *device, fs_buffer *buffer, size_t firs
     return FS_OK;
 }
 
-fs_status fs_device_write_reals(fs_device *device, fs_buffer *buffer, size_t first, size_t count,
-                                const double *from, fs_error *error)
+fs_status fs_device_write_values(fs_device *device, fs_buffer *buffer, size_t size, size_t first,
+                                 size_t count, const double *from, fs_error *error)
 {
-    const size_t size = fs_device_real_size(device);
     if (size == sizeof(double)) {
         return fs_device_write(device, buffer, first * size, count * size, from, error);
     }

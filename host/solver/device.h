@@ -2,6 +2,7 @@
 #ifndef FS_DEVICE_H
 #define FS_DEVICE_H
 
+#include "base/pool.h"
 #include "solver/backend.h"
 
 enum { FS_MOST_LEVELS = 16 };
@@ -20,11 +21,12 @@ typedef struct {
 
 struct fs_device {
     fs_open_backend backend;
-    int host_threads;
+    fs_pool *pool; /* for work on the host */
     bool profiling;
     fs_device_usage usage;
 };
 
+double fs_device_compile_seconds(const fs_device *device);
 size_t fs_device_real_size(const fs_device *device);
 
 /* `buffers` ends with NULL. */
@@ -39,10 +41,24 @@ fs_status fs_device_read(fs_device *device, fs_buffer *buffer, size_t offset, si
                          void *to, fs_error *error);
 fs_status fs_device_write(fs_device *device, fs_buffer *buffer, size_t offset, size_t bytes,
                           const void *from, fs_error *error);
-/* These convert between doubles on the host and the device's precision. */
-fs_status fs_device_read_reals(fs_device *device, fs_buffer *buffer, size_t first, size_t count,
-                               double *to, fs_error *error);
-fs_status fs_device_write_reals(fs_device *device, fs_buffer *buffer, size_t first, size_t count,
-                                const double *from, fs_error *error);
+/* These convert between doubles on the host and items of `size` bytes, floats or doubles. */
+fs_status fs_device_read_values(fs_device *device, fs_buffer *buffer, size_t size, size_t first,
+                                size_t count, double *to, fs_error *error);
+fs_status fs_device_write_values(fs_device *device, fs_buffer *buffer, size_t size, size_t first,
+                                 size_t count, const double *from, fs_error *error);
+
+static inline fs_status fs_device_read_reals(fs_device *device, fs_buffer *buffer, size_t first,
+                                             size_t count, double *to, fs_error *error)
+{
+    return fs_device_read_values(device, buffer, fs_device_real_size(device), first, count, to,
+                                 error);
+}
+
+static inline fs_status fs_device_write_reals(fs_device *device, fs_buffer *buffer, size_t first,
+                                              size_t count, const double *from, fs_error *error)
+{
+    return fs_device_write_values(device, buffer, fs_device_real_size(device), first, count, from,
+                                  error);
+}
 
 #endif

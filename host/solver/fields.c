@@ -2,6 +2,7 @@
 #include "solver/internal.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 int fs_solver_block_rows(const fs_grid *grid, int first_row)
 {
@@ -14,15 +15,20 @@ size_t fs_solver_block_nodes(const fs_grid *grid)
     return (size_t)fs_solver_block_rows(grid, 0) * (size_t)fs_grid_nx(grid);
 }
 
-int fs_solver_host_threads(const fs_solver *solver)
+fs_pool *fs_solver_pool(const fs_solver *solver)
 {
-    return solver->device->host_threads;
+    return solver->device->pool;
 }
 
 static fs_buffer *whole_grid_buffer(const fs_solver *solver, fs_field field)
 {
-    fs_buffer *const buffers[FS_FIELDS] = {B(PHI), B(U), B(U_OLD)};
+    fs_buffer *const buffers[FS_FIELDS] = {B(PHI), B(U), B(CHANGE), B(BEND)};
     return buffers[field];
+}
+
+static size_t item_size(const fs_solver *solver, fs_field field)
+{
+    return field < FS_FIELD_CHANGE ? fs_device_real_size(solver->device) : sizeof(float);
 }
 
 /* The part of the band that covers some rows. Slots rise with the tiles, so it is one range. */
@@ -86,13 +92,19 @@ static fs_status move_band_field(const fs_solver *solver, fs_field field, int fi
 {
     band_part part = {0};
     fs_status status = read_band_part(solver, first_row, rows, &part, error);
-    size_t k = 0;
+    const int nx = solver->parameters.x.nodes;
+    if (to != NULL) {
+        memset(to, 0, (size_t)rows * (size_t)nx * sizeof *to);
+    }
     for (int j = first_row; status == FS_OK && j < first_row + rows; ++j) {
-        for (int i = 0; i < solver->parameters.x.nodes; ++i, ++k) {
+        for (int i = 0; i < nx; ++i) {
             double *value = motion_at(solver, &part, field, i, j);
-            if (to != NULL) {
-                to[k] = value == NULL ? 0 : *value;
-            } else if (value != NULL && from != NULL) {
+            const size_t k = (size_t)(j - first_row) * (size_t)nx + (size_t)i;
+            if (value == NULL) {
+                i += FS_TILE - 1;
+            } else if (to != NULL) {
+                to[k] = *value;
+            } else if (from != NULL) {
                 *value = from[k];
             }
         }
@@ -111,7 +123,7 @@ static void convert(const fs_solver *solver, fs_field field, bool to_device, int
 {
     const fs_units unit = solver->units;
     const double speed = unit.length / unit.time;
-    const double units[FS_FIELDS] = {1, unit.density, unit.density, speed, speed / unit.time};
+    const double units[FS_FIELDS] = {1, unit.density, 1, 1, speed, speed / unit.time};
     const double factor = to_device ? 1 / units[field] : units[field];
     const size_t count = (size_t)rows * (size_t)solver->parameters.x.nodes;
     for (size_t k = 0; factor != 1 && k < count; ++k) {
@@ -126,8 +138,9 @@ fs_status fs_solver_write(fs_solver *solver, fs_field field, int first_row, int 
     convert(solver, field, true, rows, values);
     return field >= FS_FIELD_SPEED
                ? move_band_field(solver, field, first_row, rows, values, NULL, error)
-               : fs_device_write_reals(solver->device, whole_grid_buffer(solver, field),
-                                       (size_t)first_row * nx, (size_t)rows * nx, values, error);
+               : fs_device_write_values(solver->device, whole_grid_buffer(solver, field),
+                                        item_size(solver, field), (size_t)first_row * nx,
+                                        (size_t)rows * nx, values, error);
 }
 
 fs_status fs_solver_read(const fs_solver *solver, fs_field field, int first_row, int rows,
@@ -136,8 +149,9 @@ fs_status fs_solver_read(const fs_solver *solver, fs_field field, int first_row,
     const size_t nx = (size_t)solver->parameters.x.nodes;
     FS_TRY(field >= FS_FIELD_SPEED
                ? move_band_field(solver, field, first_row, rows, NULL, values, error)
-               : fs_device_read_reals(solver->device, whole_grid_buffer(solver, field),
-                                      (size_t)first_row * nx, (size_t)rows * nx, values, error));
+               : fs_device_read_values(solver->device, whole_grid_buffer(solver, field),
+                                       item_size(solver, field), (size_t)first_row * nx,
+                                       (size_t)rows * nx, values, error));
     convert(solver, field, false, rows, values);
     return FS_OK;
 }
@@ -147,23 +161,23 @@ fs_status fs_solver_sample(const fs_solver *solver, int width, int height, float
 {
     const size_t count = (size_t)width * (size_t)height;
     fs_parameters p = solver->parameters;
-    p.other_x.nodes = width;
-    p.other_y.nodes = height;
-    p.drift_x = (double)solver->problem.grid.cells_x / width;
-    p.drift_y = (double)solver->problem.grid.cells_y / height;
+    p.other_x = p.x;
+    p.other_y = p.y;
+    p.x.nodes = width;
+    p.y.nodes = height;
+    p.pixel_unit = solver->units.density;
+    p.pixel_x = (double)solver->problem.grid.cells_x / width;
+    p.pixel_y = (double)solver->problem.grid.cells_y / height;
     fs_buffer *image = NULL;
     fs_status status = fs_device_allocate(solver->device, count * sizeof(float), &image, error);
     if (status == FS_OK) {
-        status = fs_device_launch(solver->device, FS_KERNEL_sample_density, &p, count, 1,
-                                  FS_BUFFER_LIST(B(PHI), B(U), image), error);
+        status = fs_device_launch(solver->device, FS_KERNEL_sample_density, &p, (size_t)width,
+                                  (size_t)height, FS_BUFFER_LIST(B(PHI), B(U), image), error);
     }
     if (status == FS_OK) {
         status = fs_device_read(solver->device, image, 0, count * sizeof(float), pixels, error);
     }
     fs_device_release(solver->device, &image);
-    for (size_t k = 0; status == FS_OK && k < count; ++k) {
-        pixels[k] = pixels[k] < 1e29F ? pixels[k] * (float)solver->units.density : NAN;
-    }
     return status;
 }
 

@@ -9,15 +9,19 @@
 typedef enum {
     FS_PHI,
     FS_U,
-    FS_U_OLD,
+    FS_CHANGE,
+    FS_BEND,
     FS_TALLY,
+    FS_FRONT_KINDS,
     FS_TILES,
     FS_SLOTS,
+    FS_OLD_SLOTS,
     FS_MASKS,
     FS_LIVE,
     FS_FIRST_POINTS,
     FS_COUNTERS,
-    FS_LANE_COUNTS,
+    FS_CHUNKS,
+    FS_CHUNK_SUMS,
     FS_RECORDS,
     FS_MOTION,
     FS_STAGE,
@@ -27,15 +31,20 @@ typedef enum {
     FS_POINTS,
     FS_FRONT_DENSITY,
     FS_FRONT_SPEED,
-    FS_FILTER_SCRATCH,
-    FS_FILTER_ONWARD,
+    FS_ARCS,
+    FS_BASE,
+    FS_STRETCHES,
+    FS_JOINED,
+    FS_ONWARD,
+    FS_FARTHER,
     FS_BUFFERS
 } fs_buffer_name;
 
-/* The buffers of a multigrid level. */
+/* The buffers of a multigrid level. The finest has no E. */
 typedef enum { FS_KINDS, FS_WX, FS_WY, FS_R, FS_E, FS_SPARE, FS_LEVEL_BUFFERS } fs_level_buffer;
 
 typedef struct {
+    bool is_finest;
     int cells_x, cells_y;
     fs_axis x, y;
     fs_buffer *buffers[FS_LEVEL_BUFFERS];
@@ -65,7 +74,7 @@ struct fs_solver {
 #define B(name) (solver->buffers[FS_##name])
 #define FS_BUFFER_LIST(...) ((fs_buffer *const[]){__VA_ARGS__, NULL})
 
-/* Launches a LIST or GROUP kernel on the finest level. Needs `solver` and `error` in scope. */
+/* Launches a LIST or TEAMS kernel on the finest level. Needs `solver` and `error` in scope. */
 #define FS_LAUNCH(kernel, items, ...)                                                              \
     fs_device_launch(solver->device, FS_KERNEL_##kernel, &solver->parameters, (size_t)(items), 1,  \
                      FS_BUFFER_LIST(__VA_ARGS__), error)
@@ -93,14 +102,20 @@ static inline int fs_level_blocks(const fs_level *level)
     return fs_divide_up(level->x.nodes, FS_BLOCK_WIDTH) * level->y.tiles;
 }
 
+static inline int fs_level_chunks(const fs_level *level)
+{
+    return fs_divide_up(level->x.tiles * level->y.tiles, FS_CHUNK);
+}
+
 /* storage.c: grows the band and front buffers so that these counts leave room for a step. */
 fs_status fs_solver_reserve(fs_solver *solver, int tiles, int points, fs_error *error);
 
-/* step.c: updates the state from the device's record, in the step's one read. */
+/* record.c: updates the state from the device's record, in the step's one read. */
 fs_status fs_solver_measure(fs_solver *solver, fs_error *error);
 
 /* step_length.c */
 double fs_first_step(const fs_problem *problem);
+double fs_time_scale(const fs_problem *problem, const fs_solver_state *state);
 double fs_wanted_step(const fs_problem *problem, const fs_solver_state *state);
 void fs_lag_speeds(const fs_problem *problem, fs_solver_state *state);
 double fs_steps_to_land(const fs_problem *problem, double remaining, double wanted);
@@ -109,19 +124,23 @@ double fs_steps_to_land(const fs_problem *problem, double remaining, double want
 fs_status fs_front_advect(fs_solver *solver, fs_error *error);
 fs_status fs_front_list_loaded(fs_solver *solver, fs_error *error);
 fs_status fs_front_trace(fs_solver *solver, fs_error *error);
-fs_status fs_front_locate(fs_solver *solver, fs_error *error);
-fs_status fs_front_extend_speed(fs_solver *solver, double dt, fs_error *error);
+fs_status fs_front_locate(fs_solver *solver, double dt, fs_error *error);
+fs_status fs_front_extend_speed(fs_solver *solver, fs_error *error);
 
 /* density.c */
 fs_status fs_density_tally(fs_solver *solver, fs_error *error);
+/* Cycles from the guess in the parameters, and then from each result. */
 fs_status fs_density_solve(fs_solver *solver, int cycles, fs_error *error);
-fs_status fs_density_refine(fs_solver *solver, int cycles, fs_error *error);
+/* The guess that is the present density. */
+fs_guess fs_standing_guess(float bend_weight);
 
 /* multigrid.c */
 void fs_multigrid_set_shift(fs_solver *solver, double shift);
 fs_status fs_multigrid_coarsen(fs_solver *solver, fs_error *error);
-/* Solves for e on the finest level, from 0. */
-fs_status fs_multigrid_solve(fs_solver *solver, int cycles, fs_error *error);
+/* A cycle up to the finest level's last sweeps, whose parameters it gives. */
+fs_status fs_multigrid_cycle(fs_solver *solver, fs_parameters *finest, fs_error *error);
+/* For sweeps on the finest level alone. */
+fs_parameters fs_multigrid_polish(const fs_solver *solver);
 /* The factor by which a cycle cuts the residual, at best. */
 #define FS_CYCLE_GAIN 0.05
 

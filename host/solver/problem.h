@@ -29,6 +29,7 @@ typedef struct {
     fs_model model;
     fs_grid grid;
     double max_step;    /* may be infinite */
+    double first_step;  /* 0 for the automatic one */
     double ripple_rate; /* |omega| of a ripple that the steps must follow; else 0 */
 } fs_problem;
 

@@ -3,7 +3,7 @@
 #ifndef FS_SOLVER_H
 #define FS_SOLVER_H
 
-#include "base/error.h"
+#include "base/pool.h"
 #include "solver/problem.h"
 
 typedef struct fs_solver fs_solver;
@@ -12,7 +12,8 @@ typedef struct fs_solver fs_solver;
 typedef enum {
     FS_FIELD_PHI,
     FS_FIELD_U,
-    FS_FIELD_U_OLD,
+    FS_FIELD_CHANGE, /* of u over the last step, in the solver's own unit */
+    FS_FIELD_BEND,   /* how far that was from a linear extrapolation */
     FS_FIELD_SPEED,
     FS_FIELD_ACCELERATION,
     FS_FIELDS
@@ -21,6 +22,7 @@ typedef enum {
 /* ... and as numbers. An extreme of nothing is NaN. */
 typedef struct {
     double t, dt;
+    double earlier_dt; /* of the step before */
     double area, perimeter, mass, x_min, x_max, u_min, u_max, front_u_min;
     double speed_min, speed_max, largest_speed_change;
     double mean_speed;                         /* of |V| over the front */
@@ -55,8 +57,8 @@ void fs_solver_free(fs_solver *solver);
  */
 int fs_solver_block_rows(const fs_grid *grid, int first_row);
 size_t fs_solver_block_nodes(const fs_grid *grid);
-/* The cores that work on the host may use. */
-int fs_solver_host_threads(const fs_solver *solver);
+/* The threads for work on the host. */
+fs_pool *fs_solver_pool(const fs_solver *solver);
 /* Leaves `values` changed. */
 fs_status fs_solver_write(fs_solver *solver, fs_field field, int first_row, int rows,
                           double *values, fs_error *error);

@@ -6,66 +6,16 @@ const fs_solver_state *fs_solver_current(const fs_solver *solver)
     return &solver->state;
 }
 
-static double extreme(double value)
-{
-    return fabs(value) < 1e29 ? value : NAN;
-}
-
-fs_status fs_solver_measure(fs_solver *solver, fs_error *error)
-{
-    FS_TRY(fs_device_launch(solver->device, FS_KERNEL_fold_tallies, &solver->parameters,
-                            (size_t)solver->parameters.x.nodes, FS_TALLIES,
-                            FS_BUFFER_LIST(B(TALLY)), error));
-    FS_TRY(FS_LAUNCH(make_record, 1, B(COUNTERS), B(TALLY), B(LINKS), B(POINTS), B(FRONT_DENSITY),
-                     B(FRONT_SPEED), B(RECORDS)));
-    double record[FS_RECORD_SIZE];
-    FS_TRY(fs_device_read_reals(solver->device, B(RECORDS), 0, FS_RECORD_SIZE, record, error));
-    fs_solver_state *state = &solver->state;
-    const double *counts = record + FS_RECORD_COUNTS;
-    if (counts[FS_COUNT_TILES] != counts[FS_COUNT_NEEDED_TILES] ||
-        counts[FS_COUNT_POINTS] != counts[FS_COUNT_NEEDED_POINTS]) {
-        return FS_FAIL(error, "the front broke up within one step after t = %g", state->t);
-    }
-    for (int sum = 0; sum < FS_RECORD_SUMS; ++sum) {
-        if (!isfinite(record[sum])) {
-            return FS_FAIL(error, "the solution is no longer finite after t = %g", state->t);
-        }
-    }
-    const double h = solver->problem.grid.spacing;
-    const double density = solver->units.density;
-    const double speed = solver->units.length / solver->units.time;
-    state->mass = density * h * h * record[FS_RECORD_MASS];
-    state->area = h * h * record[FS_RECORD_AREA];
-    state->perimeter = h * record[FS_RECORD_PERIMETER];
-    state->x_min =
-        h * (0 - extreme(record[FS_RECORD_MINUS_X_MIN]) - record[FS_RECORD_MINUS_X_MIN_OFFSET]);
-    state->x_max = h * (extreme(record[FS_RECORD_X_MAX]) + record[FS_RECORD_X_MAX_OFFSET]);
-    state->u_min = 0 - density * extreme(record[FS_RECORD_MINUS_U_MIN]);
-    state->u_max = density * extreme(record[FS_RECORD_U_MAX]);
-    state->front_u_min = 0 - density * extreme(record[FS_RECORD_MINUS_FRONT_U_MIN]);
-    state->speed_min = 0 - speed * extreme(record[FS_RECORD_MINUS_SPEED_MIN]);
-    state->speed_max = speed * extreme(record[FS_RECORD_SPEED_MAX]);
-    state->largest_speed_change = speed * fmax(record[FS_RECORD_SPEED_CHANGE], 0);
-    state->front_points = (int)counts[FS_COUNT_POINTS];
-    state->mean_speed = speed * record[FS_RECORD_SPEED_SUM] / fmax(state->front_points, 1);
-    solver->band_tiles = (int)counts[FS_COUNT_TILES];
-    solver->residual = density * record[FS_RECORD_RESIDUAL];
-    return fs_solver_reserve(solver, solver->band_tiles, state->front_points, error);
-}
-
 fs_status fs_solver_start(fs_solver *solver, fs_error *error)
 {
     solver->state = (fs_solver_state){.planned_cycles = 3};
     solver->parameters.mode = FS_MODE_LOADED | FS_MODE_RAW;
     FS_TRY(fs_front_list_loaded(solver, error));
-    FS_TRY(fs_front_locate(solver, error));
+    FS_TRY(fs_front_locate(solver, 0, error));
     solver->parameters.mode = FS_MODE_LOADED;
-    FS_TRY(fs_front_locate(solver, error));
+    FS_TRY(fs_front_locate(solver, fs_first_step(&solver->problem), error));
     FS_TRY(fs_density_tally(solver, error));
-    FS_TRY(fs_front_extend_speed(solver, fs_first_step(&solver->problem), error));
-    /* The first step starts from that extended density, which waits as u_old. Until then u is the
-     * user's own. */
-    fs_swap_buffers(&B(U), &B(U_OLD));
+    FS_TRY(fs_front_extend_speed(solver, error));
     return fs_solver_measure(solver, error);
 }
 
@@ -75,6 +25,20 @@ fs_status fs_solver_restore(fs_solver *solver, const fs_solver_state *state, fs_
     solver->parameters.mode = FS_MODE_LOADED;
     FS_TRY(fs_front_list_loaded(solver, error));
     return fs_front_trace(solver, error);
+}
+
+/* A parabola through the last three densities, once they are all BDF2's. The first step starts from
+ * the density less its jump at the front, which waits as its change. */
+static fs_guess first_guess(const fs_solver_state *state, double dt, double ratio)
+{
+    if (state->steps == 0) {
+        return (fs_guess){.of_change = 1, .kept = -1};
+    }
+    const double of_bend = state->steps > 3 && state->earlier_dt > 0
+                               ? ratio * (dt + state->dt) / (state->dt + state->earlier_dt)
+                               : 0;
+    return (fs_guess){(float)ratio, (float)of_bend, 0, (float)of_bend,
+                      (float)(ratio / (1 + ratio))};
 }
 
 static void set_step(fs_solver *solver, double dt)
@@ -87,36 +51,39 @@ static void set_step(fs_solver *solver, double dt)
     /* Two backward Euler steps come first (Rannacher), or BDF2 would overshoot a jump in the data.
      */
     p->step_ratio = solver->state.steps > 1 ? dt / solver->state.dt : 0;
+    p->guess = first_guess(&solver->state, dt, p->step_ratio);
     const double bdf2_weight = (1 + 2 * p->step_ratio) / (1 + p->step_ratio);
     fs_multigrid_set_shift(solver, bdf2_weight * p->diffusion_time / p->step);
 }
 
-/* The residual, with rows divided by their diagonal, at which the solve stops. A small grid can
- * afford more cycles, which keep a symmetric case symmetric and a tiny ripple accurate. */
+/* The first guess misses by about the step's own truncation error, and one cycle leaves under a
+ * tenth of that miss. So more follow only while the last sweep still changes the density by 1e-4 of
+ * what a step may. A tiny grid can afford to go on, so that a shifted case gives the shifted
+ * answer. */
 static double solve_tolerance(const fs_solver *solver)
 {
-    const bool is_double = solver->device->backend.is_double;
-    const double meganodes = (double)fs_grid_nodes(&solver->problem.grid) / (1 << 20);
+    const double nodes = (double)fs_grid_nodes(&solver->problem.grid);
     const double scale = fmax(fmax(fabs(solver->state.u_min), fabs(solver->state.u_max)),
                               1e-20 * solver->units.density);
+    const double share = solver->parameters.step * solver->units.time /
+                         fs_time_scale(&solver->problem, &solver->state);
     /* In single precision, round-off in the curvature grows as the grid is refined. */
-    return scale * (is_double ? fmax(3e-8 * pow(fmin(meganodes, 1), 3), 1e-10)
-                              : fmax(1e-6 * fmin(meganodes, 5), 3e-8));
+    const double round_off =
+        solver->device->backend.is_double ? 0 : 1e-6 * fmin(fmax(nodes / (1 << 20), 0.3), 5);
+    return scale * fmax(nodes < 1 << 14 ? 2e-9 : fmax(1e-4 * share, 1e-7), round_off);
 }
 
 /* Cycles are planned from the last step's residual, so that no read interrupts a step. Only when
  * they fall well short is the solve taken up again. */
-static fs_status converge(fs_solver *solver, double dt, fs_error *error)
+static fs_status converge(fs_solver *solver, fs_error *error)
 {
     enum { MOST_PLANNED = 8, MOST_REFINEMENTS = 100 };
-    /* The residual hides smooth error. After one cycle that shifts a growth rate by some 1e-4. */
-    const int fewest = solver->device->backend.is_double ? 2 : 1;
     fs_solver_state *state = &solver->state;
     state->cycles += state->planned_cycles;
     const double excess = solver->residual / solve_tolerance(solver);
     if (excess > 1 && state->planned_cycles < MOST_PLANNED) {
         ++state->planned_cycles;
-    } else if (excess < 2 * FS_CYCLE_GAIN && state->planned_cycles > fewest) {
+    } else if (excess < 2 * FS_CYCLE_GAIN && state->planned_cycles > 1) {
         --state->planned_cycles;
     }
     for (int refinement = 0; solver->residual > 10 * solve_tolerance(solver); ++refinement) {
@@ -125,8 +92,9 @@ static fs_status converge(fs_solver *solver, double dt, fs_error *error)
                            solver->residual);
         }
         const int cycles = 2;
-        FS_TRY(fs_density_refine(solver, cycles, error));
-        FS_TRY(fs_front_extend_speed(solver, dt, error));
+        solver->parameters.mode = FS_MODE_AGAIN;
+        FS_TRY(fs_density_solve(solver, cycles, error));
+        FS_TRY(fs_front_extend_speed(solver, error));
         FS_TRY(fs_solver_measure(solver, error));
         state->cycles += cycles;
     }
@@ -143,17 +111,15 @@ fs_status fs_solver_step(fs_solver *solver, double until, fs_error *error)
         return FS_FAIL(error, "the solution blew up at t = %g, where the time step fell to %g",
                        state->t, dt);
     }
-    if (state->steps == 0) {
-        fs_swap_buffers(&B(U), &B(U_OLD));
-    }
     set_step(solver, dt);
     FS_TRY(fs_front_advect(solver, error));
-    FS_TRY(fs_front_locate(solver, error));
+    FS_TRY(fs_front_locate(solver, dt, error));
     FS_TRY(fs_density_solve(solver, state->planned_cycles, error));
-    FS_TRY(fs_front_extend_speed(solver, dt, error));
+    FS_TRY(fs_front_extend_speed(solver, error));
     FS_TRY(fs_solver_measure(solver, error));
-    FS_TRY(converge(solver, dt, error));
+    FS_TRY(converge(solver, error));
     state->t = steps_left > 1 ? state->t + dt : until;
+    state->earlier_dt = state->dt;
     state->dt = dt;
     state->wanted_step = wanted;
     fs_lag_speeds(&solver->problem, state);

@@ -6,7 +6,9 @@
  * refinement removes. */
 double fs_first_step(const fs_problem *problem)
 {
-    return pow(problem->grid.spacing, 2) / problem->model.diffusivity / 16;
+    return problem->first_step > 0
+               ? problem->first_step
+               : pow(problem->grid.spacing, 2) / problem->model.diffusivity / 16;
 }
 
 /* The length over which the density varies. */
@@ -17,7 +19,7 @@ static double length_scale(const fs_problem *problem, const fs_solver_state *sta
                : 2 * sqrt(problem->model.diffusivity * state->t) + problem->grid.spacing;
 }
 
-static double time_scale(const fs_problem *problem, const fs_solver_state *state)
+double fs_time_scale(const fs_problem *problem, const fs_solver_state *state)
 {
     return pow(length_scale(problem, state), 2) / problem->model.diffusivity;
 }
@@ -28,36 +30,41 @@ static const double lag_share = 0.03;
 void fs_lag_speeds(const fs_problem *problem, fs_solver_state *state)
 {
     const double kept =
-        state->steps > 0 ? 1 / (1 + state->dt / (lag_share * time_scale(problem, state))) : 0;
+        state->steps > 0 ? 1 / (1 + state->dt / (lag_share * fs_time_scale(problem, state))) : 0;
     state->lagged_speed_min =
         state->speed_min + kept * (state->lagged_speed_min - state->speed_min);
     state->lagged_speed_max =
         state->speed_max + kept * (state->lagged_speed_max - state->speed_max);
 }
 
-/* The error in a ripple's growth rate omega goes as (omega dt)^2, and |omega| is the rate at which
- * the extremes of the speed move, over their spread. Where that is small, a step may be twice as
- * long. Where theory says that it is large, the step is shorter. */
-static double accurate_step(const fs_problem *problem, const fs_solver_state *state)
+static bool changes_slowly(const fs_problem *problem, const fs_solver_state *state)
 {
-    const double time = time_scale(problem, state);
+    const double time = fs_time_scale(problem, state);
     const double slow_rate = 0.4 / time;
-    const double fast_rate = 1.5 / time;
     const double lag = lag_share * time;
     const double drift = fabs(state->speed_max - state->lagged_speed_max) +
                          fabs(state->speed_min - state->lagged_speed_min);
     /* A nearly flat front is left out: its speed wavers as it passes the nodes, and so would dt. */
     const double spread = state->speed_max - state->speed_min;
-    const bool slow = state->t > 2 * lag && drift < slow_rate * lag * spread &&
-                      spread > 0.05 * fabs(state->speed_max);
+    return state->t > 2 * lag && drift < slow_rate * lag * spread &&
+           spread > 0.05 * fabs(state->speed_max);
+}
+
+/* The error in a ripple's growth rate omega goes as (omega dt)^2, and |omega| is the rate at which
+ * the extremes of the speed move, over their spread. Where that is small, a step may be nearly
+ * thrice as long. Where theory says that it is large, the step is shorter. */
+static double accurate_step(const fs_problem *problem, const fs_solver_state *state)
+{
+    const double time = fs_time_scale(problem, state);
+    const double fast_rate = 1.5 / time;
     const double shortening = fmax(fmin(fast_rate / problem->ripple_rate, 1), 0.25);
-    return (slow ? 0.8 : 0.4) * shortening * time * problem->grid.spacing /
-           length_scale(problem, state);
+    return (changes_slowly(problem, state) ? 1.1 : 0.4) * shortening * time *
+           problem->grid.spacing / length_scale(problem, state);
 }
 
 static double courant_step(const fs_problem *problem, const fs_solver_state *state)
 {
-    const double cells_a_step = 0.4;
+    const double cells_a_step = changes_slowly(problem, state) ? 0.5 : 0.4;
     const double extrapolation = state->steps > 0 ? state->largest_speed_change / 2 : 0;
     return cells_a_step * problem->grid.spacing /
            (fmax(fabs(state->speed_min), fabs(state->speed_max)) + extrapolation);

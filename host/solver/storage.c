@@ -30,7 +30,8 @@ static void lay_out_levels(fs_solver *solver)
     solver->level_count = 0;
     do {
         solver->levels[solver->level_count++] =
-            (fs_level){.cells_x = cells_x,
+            (fs_level){.is_finest = finer_x == 0,
+                       .cells_x = cells_x,
                        .cells_y = cells_y,
                        .x = make_axis(grid, FS_LEFT, cells_x, finer_x),
                        .y = make_axis(grid, FS_BOTTOM, cells_y, finer_y)};
@@ -43,6 +44,9 @@ static void lay_out_levels(fs_solver *solver)
 
 static size_t level_buffer_bytes(const fs_level *level, fs_level_buffer name)
 {
+    if (name == FS_E && level->is_finest) {
+        return 0;
+    }
     return name == FS_KINDS ? (size_t)fs_level_blocks(level)
                             : (size_t)level->x.nodes * (size_t)level->y.nodes * sizeof(float);
 }
@@ -50,25 +54,28 @@ static size_t level_buffer_bytes(const fs_level *level, fs_level_buffer name)
 static size_t buffer_bytes(const fs_solver *solver, size_t real, fs_buffer_name name)
 {
     const fs_level *finest = solver->levels;
-    const size_t nx = (size_t)finest->x.nodes;
-    const size_t nodes = nx * (size_t)finest->y.nodes;
+    const size_t nodes = (size_t)finest->x.nodes * (size_t)finest->y.nodes;
     const size_t tiles = (size_t)finest->x.tiles * (size_t)finest->y.tiles;
     const size_t band = (size_t)solver->tile_capacity * FS_TILE_NODES;
     const size_t points = (size_t)solver->point_capacity;
-    const size_t tallies = (size_t)fs_divide_up(finest->y.nodes, FS_ROWS_PER_TALLY) * FS_TALLIES;
+    const size_t chunks = (size_t)fs_level_chunks(finest);
     const size_t bytes[FS_BUFFERS] = {
         [FS_PHI] = nodes * real,
         [FS_U] = nodes * real,
-        [FS_U_OLD] = nodes * real,
-        [FS_TALLY] = tallies * nx * real,
+        [FS_CHANGE] = nodes * sizeof(float),
+        [FS_BEND] = nodes * sizeof(float),
+        [FS_TALLY] = (size_t)fs_level_blocks(finest) * FS_TALLIES * real,
+        [FS_FRONT_KINDS] = (size_t)fs_level_blocks(finest),
         [FS_TILES] = tiles * sizeof(int),
         [FS_SLOTS] = tiles * sizeof(int),
+        [FS_OLD_SLOTS] = tiles * sizeof(int),
         [FS_MASKS] = tiles * 2 * sizeof(uint64_t),
         [FS_LIVE] = tiles,
         [FS_FIRST_POINTS] = tiles * sizeof(int),
         [FS_COUNTERS] = FS_COUNTS * sizeof(int),
-        [FS_LANE_COUNTS] = (FS_LANES + 1) * sizeof(int),
-        [FS_RECORDS] = real * FS_LANES * FS_RECORD_SIZE,
+        [FS_CHUNKS] = chunks * 3 * sizeof(int),
+        [FS_CHUNK_SUMS] = (chunks / FS_CHUNKS_A_SUM + 1) * 3 * sizeof(int),
+        [FS_RECORDS] = real * FS_MOST_PARTS * FS_RECORD_SIZE,
         [FS_MOTION] = band * FS_MOTION_REALS * real,
         [FS_STAGE] = band * real,
         [FS_FOOT_POINTS] = band * sizeof(int),
@@ -77,8 +84,12 @@ static size_t buffer_bytes(const fs_solver *solver, size_t real, fs_buffer_name 
         [FS_POINTS] = points * FS_POINT_REALS * real,
         [FS_FRONT_DENSITY] = points * real,
         [FS_FRONT_SPEED] = points * real,
-        [FS_FILTER_SCRATCH] = points * FS_FILTER_REALS * real,
-        [FS_FILTER_ONWARD] = points * FS_FILTER_INTS * sizeof(int),
+        [FS_ARCS] = points * FS_ARC_REALS * real,
+        [FS_BASE] = points * real,
+        [FS_STRETCHES] = 2 * points * FS_STRETCH_REALS * real,
+        [FS_JOINED] = 2 * points * FS_STRETCH_REALS * real,
+        [FS_ONWARD] = 2 * points * sizeof(int),
+        [FS_FARTHER] = 2 * points * sizeof(int),
     };
     return bytes[name];
 }
@@ -106,7 +117,7 @@ static int tiles_with_room(const fs_solver *solver, double tiles)
 
 static int points_with_room(double points)
 {
-    return (int)fmin(3 * points + 512, INT_MAX / FS_FILTER_REALS);
+    return (int)fmin(3 * points + 512, INT_MAX / FS_POINT_REALS);
 }
 
 /* What keeps a grid from fitting, or NULL. The front is taken to span the domain once. */
@@ -255,7 +266,6 @@ static fs_parameters constant_parameters(const fs_solver *solver)
                            .diffusion_time =
                                grid->spacing * grid->spacing / model->diffusivity / unit.time,
                            .peclet_per_speed = grid->spacing / model->diffusivity * speed_unit,
-                           .spacing = 1,
                            .x = solver->levels[0].x,
                            .y = solver->levels[0].y};
 }

@@ -44,40 +44,37 @@ fs_status fs_solver_traffic(fs_solver *solver, int depth, double *bytes, fs_erro
     const double points = solver->state.front_points;
     const double front = points * (sizeof(fs_link) + FS_POINT_REALS * real);
     const double feet = band * (word + FS_FOOT_REALS * real);
-    const double tallies =
-        (double)fs_grid_nodes(&solver->problem.grid) / FS_ROWS_PER_TALLY * FS_TALLIES * real;
-    const double blocks = (double)FS_BLOCK_WIDTH * FS_TILE;
+    const double blocks = nodes.occupied / (FS_BLOCK_WIDTH * FS_TILE);
+    const double stretches = 2 * points * (FS_STRETCH_REALS * real + word);
+    const double arcs = points * FS_ARC_REALS * real;
     const double model[FS_KERNEL_COUNT] = {
         [FS_KERNEL_advect_predict] = band * (2 + FS_MOTION_REALS) * real,
         [FS_KERNEL_advect_correct] = band * (3 + FS_MOTION_REALS) * real,
         [FS_KERNEL_mark_crossings] = band * real,
-        [FS_KERNEL_number_points] = solver->band_tiles * 6 * word,
+        [FS_KERNEL_choose_tiles] = tiles * (1 + 3 * word / FS_CHUNK),
+        [FS_KERNEL_sum_chunks] = tiles * 2 * word / FS_CHUNK,
+        [FS_KERNEL_number_band] = tiles * word + points * sizeof(fs_link),
         [FS_KERNEL_find_crossings] = front + points * 10 * real,
         [FS_KERNEL_link_crossings] = front + points * 4 * real,
         [FS_KERNEL_measure_curvature] = front + points * 5 * real,
-        [FS_KERNEL_choose_tiles] = tiles * (word + 1),
-        [FS_KERNEL_number_tiles] = tiles * word,
-        [FS_KERNEL_find_closest_points] = front + feet + band * real,
-        [FS_KERNEL_reinitialise] = band * (word + 3 * real),
+        [FS_KERNEL_prepare_arcs] = front + arcs,
+        [FS_KERNEL_find_closest_points] = front + arcs + feet + band * 2 * real,
         [FS_KERNEL_classify_blocks] = tiles * word,
         [FS_KERNEL_assemble_density] =
-            nodes.occupied * (2 * real + word) + nodes.mixed * (real + 3 * word),
-        [FS_KERNEL_coarsen_blocks] = 5 * nodes.occupied / blocks,
-        [FS_KERNEL_coarsen_operator] = nodes.mixed * 4 * word,
-        [FS_KERNEL_smooth_from_zero] = nodes.occupied * 2 * word + weights,
-        [FS_KERNEL_smooth] = nodes.occupied * 3 * word + weights,
-        [FS_KERNEL_accelerate] = nodes.occupied * 4 * word + weights,
-        [FS_KERNEL_compute_defect] = nodes.occupied * 3 * word + weights,
-        [FS_KERNEL_restrict_defect] = nodes.occupied * 5 * word + weights,
-        [FS_KERNEL_add_coarse_correction] = nodes.occupied * 2.25 * word + weights,
-        [FS_KERNEL_update_density] =
-            nodes.occupied * (3 * real + 2 * word) + nodes.mixed * real + weights + tallies,
+            nodes.occupied * (real + 3 * word) + nodes.mixed * (real + 3 * word),
+        [FS_KERNEL_coarsen_operator] = 5 * blocks + nodes.mixed * 4 * word,
+        [FS_KERNEL_descend] = nodes.occupied * 1.25 * word + weights,
+        [FS_KERNEL_ascend] = nodes.occupied * 2.25 * word + weights,
+        [FS_KERNEL_solve_small_level] = nodes.occupied * 2 * word + weights,
+        [FS_KERNEL_sweep_level] = nodes.occupied * 4 * word + weights,
+        [FS_KERNEL_smooth] =
+            nodes.occupied * (2 * real + 5.25 * word) + nodes.mixed * real + weights,
         [FS_KERNEL_fit_front_speed] = front + points * 4 * (word + (FS_FOOT_REALS + 1) * real),
-        [FS_KERNEL_filter_front_speed] =
-            front + points * (FS_FILTER_REALS * real + FS_FILTER_INTS * word),
-        [FS_KERNEL_extend_from_front] = front + feet + band * FS_MOTION_REALS * real,
-        [FS_KERNEL_fold_tallies] = tallies,
-        [FS_KERNEL_make_record] = front + (double)solver->parameters.x.nodes * FS_TALLIES * real,
+        [FS_KERNEL_start_stretches] = front + stretches,
+        [FS_KERNEL_join_stretches] = 2 * stretches,
+        [FS_KERNEL_finish_filter] = stretches + points * 2 * real,
+        [FS_KERNEL_extend_from_front] = front + arcs + feet + band * FS_MOTION_REALS * real,
+        [FS_KERNEL_make_record] = front + blocks * FS_TALLIES * real,
     };
     for (fs_kernel kernel = 0; kernel < FS_KERNEL_COUNT; ++kernel) {
         bytes[kernel] = model[kernel];

@@ -105,6 +105,23 @@ static double level_set_unit(const fs_grid *grid, const fs_initial_source *sourc
     return typical < -10 || (typical > 10 && typical < 100) ? exp2(fmin(typical, 60)) : 1;
 }
 
+typedef struct {
+    const fs_initial_source *source;
+    int first, rows;
+    size_t nx;
+    double *phi, *u;
+} row_block;
+
+static void fill_rows(const void *context, int item, int items)
+{
+    const row_block *block = context;
+    for (int row = item; row < block->rows; row += items) {
+        block->source->fill_row(block->source->state, block->first + row,
+                                block->phi + (size_t)row * block->nx,
+                                block->u + (size_t)row * block->nx);
+    }
+}
+
 static fs_status write_rows(fs_plan *plan, const fs_initial_source *source, fs_solver *solver,
                             double *phi, double *u, fs_error *error)
 {
@@ -115,12 +132,8 @@ static fs_status write_rows(fs_plan *plan, const fs_initial_source *source, fs_s
     const double unit = level_set_unit(grid, source, phi, u);
     for (int first = 0, rows = 0; first < ny; first += rows) {
         rows = fs_solver_block_rows(grid, first);
-#pragma omp parallel for schedule(dynamic)                                                         \
-    num_threads(fs_solver_host_threads(solver)) if (source->is_thread_safe)
-        for (int row = 0; row < rows; ++row) {
-            source->fill_row(source->state, first + row, phi + (size_t)row * nx,
-                             u + (size_t)row * nx);
-        }
+        const row_block block = {source, first, rows, nx, phi, u};
+        fs_pool_run(fs_solver_pool(solver), fill_rows, &block, source->is_thread_safe ? rows : 1);
         for (int row = 0; row < rows; ++row) {
             FS_TRY(finish_row(plan, first + row, unit, phi + (size_t)row * nx, u + (size_t)row * nx,
                               &found, error));

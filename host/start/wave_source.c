@@ -54,10 +54,11 @@ static void fill_row(void *state, int j, double *phi, double *u)
     }
     for (size_t k = 0; k < wave->count; ++k) {
         const double height = ripple_height(wave, k, j) / length;
+        size_t hint = 0;
         for (int i = 0; i <= grid->cells_x && phi[i] < 0; ++i) {
             double u0 = 0;
             double u1 = 0;
-            fs_profile_at(wave->ripples[k].profile, phi[i] / length, &u0, &u1);
+            fs_profile_at(wave->ripples[k].profile, phi[i] / length, &hint, &u0, &u1);
             u[i] = (k == 0 ? capacity * u0 : u[i]) + capacity * height * u1;
         }
     }

@@ -20,7 +20,6 @@ typedef struct {
     fs_case *settings;
     fs_observer observer;
     fs_device *devices[PATHS];
-    double compile_seconds[PATHS];
     cJSON *rows;
     bool disagreed;
 } benchmark;
@@ -48,8 +47,9 @@ static fs_status measure_path(benchmark *bench, double size, int path, fs_simula
     cJSON_AddNumberToObject(*row, "ny", fs_grid_ny(grid));
     fs_json_add_device(*row, device);
     cJSON_AddNumberToObject(*row, "cores", device->backend.cores);
-    cJSON_AddNumberToObject(*row, "compile_seconds", bench->compile_seconds[path]);
-    return fs_measure_steps(*simulation, &yardsticks, *row, error);
+    FS_TRY(fs_measure_steps(*simulation, &yardsticks, *row, error));
+    cJSON_AddNumberToObject(*row, "compile_seconds", fs_device_compile_seconds(device));
+    return FS_OK;
 }
 
 /* The baseline is the CPU path's where there is one. */
@@ -109,20 +109,6 @@ static fs_status check_size(benchmark *bench, double size, const fs_device *devi
     return status;
 }
 
-static fs_status warm_up(benchmark *bench, int path, fs_error *error)
-{
-    fs_device *device = bench->devices[path];
-    /* A driver may finish compiling a kernel at its first launch, which a second pass does not. */
-    const double start = fs_seconds();
-    FS_TRY(fs_warm_up(device, error));
-    const double middle = fs_seconds();
-    FS_TRY(fs_warm_up(device, error));
-    bench->compile_seconds[path] =
-        path == CPU ? 0
-                    : device->backend.compile_seconds + fmax(2 * middle - start - fs_seconds(), 0);
-    return FS_OK;
-}
-
 static fs_status measure_all(benchmark *bench, const fs_case *changes, const int *sizes,
                              size_t count, fs_error *error)
 {
@@ -136,9 +122,6 @@ static fs_status measure_all(benchmark *bench, const fs_case *changes, const int
     for (int path = 0; path < PATHS; ++path) {
         for (size_t k = 0; bench->devices[path] != NULL && k < count; ++k) {
             FS_TRY(check_size(bench, sizes[k], bench->devices[path], error));
-        }
-        if (bench->devices[path] != NULL) {
-            FS_TRY(warm_up(bench, path, error));
         }
     }
     const fs_warnings none = {0};

@@ -46,7 +46,6 @@ static fs_status measure_with(fs_device *device, const fs_grid *grid, fs_buffer 
     const size_t nx = (size_t)fs_grid_nx(grid);
     fs_parameters p = {.growth = 1,
                        .diffusion_time = grid->spacing * grid->spacing,
-                       .spacing = 1,
                        .x.nodes = fs_grid_nx(grid),
                        .y.nodes = fs_grid_ny(grid)};
     p.step = p.diffusion_time / 4;

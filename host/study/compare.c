@@ -12,24 +12,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-fs_status fs_warm_up(fs_device *device, fs_error *error)
-{
-    static const char text[] = "[model]\nkappa = -0.5\nuf = 0.1\ngamma = 0.1\ndiffusivity = 4\n"
-                               "[domain]\nwidth = 4\nheight = 1\nspacing = 0.05\n";
-    fs_case *settings = NULL;
-    fs_simulation *simulation = NULL;
-    fs_status status = fs_case_of_text(text, &settings, error);
-    if (status == FS_OK) {
-        status = fs_simulation_create(settings, device, &simulation, error);
-    }
-    if (status == FS_OK) {
-        status = fs_simulation_advance(simulation, 0.05, error);
-    }
-    fs_simulation_free(simulation);
-    fs_case_free(settings);
-    return status;
-}
-
 fs_status fs_largest_difference(fs_simulation *a, fs_simulation *b, fs_field field,
                                 double *difference, fs_error *error)
 {
@@ -59,7 +41,6 @@ static fs_status run_half(fs_simulation *simulation, int half, fs_plot *plot, fs
 {
     const fs_solver_state *state = fs_solver_current(simulation->solver);
     const double end = fs_plan_number(&simulation->plan, FS_KEY_END);
-    FS_TRY(fs_warm_up(simulation->device, error));
     fs_plot_begin(plot, FS_LINE, fs_series_colour((size_t)half, 2),
                   half == 0 ? "CPU path" : "OpenCL");
     fs_plot_point(plot, 0, 0);
@@ -136,7 +117,7 @@ fs_status fs_compare_plan(const fs_plan *plan, fs_device *device, const char *fo
     fs_simulation *simulations[2] = {NULL, NULL};
     fs_status status = fs_device_open(
         FS_BACKEND_CPU, NULL, device->backend.is_double ? FS_PRECISION_DOUBLE : FS_PRECISION_SINGLE,
-        device->host_threads, &devices[0], error);
+        fs_pool_threads(device->pool), &devices[0], error);
     for (int k = 0; status == FS_OK && k < 2; ++k) {
         fs_plan copy;
         status = fs_plan_copy(plan, &copy, error);

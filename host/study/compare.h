@@ -4,8 +4,6 @@
 
 #include "run/simulation.h"
 
-/* Runs every kernel of a step once, since a driver may compile each at its first launch. */
-fs_status fs_warm_up(fs_device *device, fs_error *error);
 fs_status fs_largest_difference(fs_simulation *a, fs_simulation *b, fs_field field,
                                 double *difference, fs_error *error);
 /* fs_compare, for a case that is planned already. With a folder, it replaces fs_compare_files

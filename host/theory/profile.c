@@ -59,13 +59,13 @@ fs_status fs_profile_create(const fs_wave *wave, double q, double omega, fs_prof
 }
 
 /* Cubic Hermite between knots, and the exponential tail before the first. */
-static void interpolate(const fs_profile *profile, double xi, double *values)
+static void interpolate(const fs_profile *profile, double xi, size_t *hint, double *values)
 {
-    size_t low = 0;
-    for (size_t high = profile->count - 1; high - low > 1;) {
-        const size_t middle = (low + high) / 2;
-        *(profile->knots[middle].xi <= xi ? &low : &high) = middle;
+    size_t low = profile->knots[*hint].xi <= xi ? *hint : 0;
+    while (low + 2 < profile->count && profile->knots[low + 1].xi <= xi) {
+        ++low;
     }
+    *hint = low;
     const knot *from = &profile->knots[low];
     const knot *to = from + 1;
     const double width = to->xi - from->xi;
@@ -80,10 +80,10 @@ static void interpolate(const fs_profile *profile, double xi, double *values)
     }
 }
 
-void fs_profile_at(const fs_profile *profile, double xi, double *u0, double *u1)
+void fs_profile_at(const fs_profile *profile, double xi, size_t *hint, double *u0, double *u1)
 {
     double values[CURVES];
-    interpolate(profile, fmin(xi, 0), values);
+    interpolate(profile, xi < 0 ? xi : 0, hint, values);
     const double deficit = exp(values[LOG_DEFICIT]);
     *u0 = 1 - deficit;
     *u1 = values[SLOPE] *
@@ -112,9 +112,10 @@ fs_status fs_wave_profiles(double kappa, double uf, double gamma, double q, cons
     FS_TRY(fs_wave_solve(kappa, uf, gamma, &wave, error));
     FS_TRY(fs_wave_omega(&wave, u1 == NULL ? 0 : q, &omega, error));
     FS_TRY(fs_profile_create(&wave, u1 == NULL ? 0 : q, omega, &profile, error));
+    size_t hint = 0;
     for (size_t k = 0; k < count; ++k) {
         double unwanted = 0;
-        fs_profile_at(profile, xi[k], &u0[k], u1 == NULL ? &unwanted : &u1[k]);
+        fs_profile_at(profile, xi[k], &hint, &u0[k], u1 == NULL ? &unwanted : &u1[k]);
     }
     fs_profile_free(profile);
     return FS_OK;

@@ -21,7 +21,8 @@ fs_status fs_wave_select(const fs_wave *wave, fs_selection *selection, fs_error 
 typedef struct fs_profile fs_profile;
 fs_status fs_profile_create(const fs_wave *wave, double q, double omega, fs_profile **created,
                             fs_error *error);
-void fs_profile_at(const fs_profile *profile, double xi, double *u0, double *u1);
+/* *hint starts at 0, and makes a rising series of calls fast. */
+void fs_profile_at(const fs_profile *profile, double xi, size_t *hint, double *u0, double *u1);
 void fs_profile_free(fs_profile *profile);
 
 #endif

@@ -2,6 +2,7 @@
 #include "support/shim.h"
 
 #include "base/text.h"
+#include "parameters.h"
 
 #include <CL/cl.h>
 #include <string.h>
@@ -75,8 +76,19 @@ WRAP_RELEASE(clReleaseProgram, cl_program)
 WRAP_RELEASE(clReleaseKernel, cl_kernel)
 WRAP_RELEASE(clReleaseMemObject, cl_mem)
 WRAP_RELEASE(clReleaseEvent, cl_event)
-WRAP_CALL(clSetKernelArg, (cl_kernel kernel, cl_uint index, size_t size, const void *value),
-          (kernel, index, size, value))
+
+WRAP(cl_int, clSetKernelArg, (cl_kernel kernel, cl_uint index, size_t size, const void *value))
+{
+    fs_parameters wrong;
+    if (shim.with_wrong_results && size == sizeof wrong) {
+        memcpy(&wrong, value, size);
+        wrong.growth *= 1.01;
+        value = &wrong;
+    }
+    return fails("clSetKernelArg") ? CL_OUT_OF_RESOURCES
+                                   : real_clSetKernelArg(kernel, index, size, value);
+}
+
 WRAP_CALL(clFinish, (cl_command_queue queue), (queue))
 WRAP_CALL(clWaitForEvents, (cl_uint count, const cl_event *events), (count, events))
 WRAP_CALL(clGetEventProfilingInfo,
@@ -188,6 +200,8 @@ WRAP(cl_int, clGetDeviceInfo,
         *(cl_device_type *)value = CL_DEVICE_TYPE_GPU;
     } else if (name == CL_DEVICE_DOUBLE_FP_CONFIG && shim.without_double) {
         *(cl_device_fp_config *)value = 0;
+    } else if (name == CL_DEVICE_LOCAL_MEM_SIZE && shim.local_memory > 0) {
+        *(cl_ulong *)value = shim.local_memory;
     } else if (name == CL_DEVICE_GLOBAL_MEM_SIZE && shim.memory > 0) {
         *(cl_ulong *)value = shim.memory;
     } else if (name == CL_DEVICE_MAX_MEM_ALLOC_SIZE && shim.largest_buffer > 0) {

@@ -3,14 +3,13 @@
 #include "base/system.h"
 #include "base/text.h"
 
-#include <omp.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 typedef struct {
-    fs_cpu_runner *run;
-    int threads;
+    fs_task *run;
+    fs_pool *pool;
 } cpu_state;
 
 static fs_status cpu_allocate(void *state, size_t bytes, fs_buffer **buffer, fs_error *error)
@@ -26,15 +25,26 @@ static void cpu_release(void *state, fs_buffer *buffer)
     free(buffer);
 }
 
+typedef struct {
+    char *start;
+    size_t bytes;
+} region;
+
+enum { PIECE = 2 << 20 };
+
+static void clear_piece(const void *context, int item, int items)
+{
+    const region *whole = context;
+    const size_t offset = (size_t)item * PIECE;
+    memset(whole->start + offset, 0, item + 1 < items ? PIECE : whole->bytes - offset);
+}
+
 /* In parallel, so that pages are spread over the memory of all the cores. */
 static fs_status cpu_clear(void *state, fs_buffer *buffer, size_t bytes, fs_error *error)
 {
     (void)error;
-    const size_t piece = (size_t)2 << 20;
-#pragma omp parallel for num_threads(((const cpu_state *)state)->threads) if (bytes > piece)
-    for (size_t start = 0; start < bytes; start += piece) {
-        memset((char *)buffer + start, 0, bytes - start < piece ? bytes - start : piece);
-    }
+    fs_pool_run(((cpu_state *)state)->pool, clear_piece, &(region){(char *)buffer, bytes},
+                (int)(bytes / PIECE) + 1);
     return FS_OK;
 }
 
@@ -54,21 +64,12 @@ static fs_status cpu_read(void *state, fs_buffer *buffer, size_t offset, size_t 
     return FS_OK;
 }
 
-/* Waking threads costs more than a small launch. */
-static bool is_worth_threads(const fs_launch *launch)
-{
-    const fs_launch_shape shape = fs_kernel_entry_of(launch->kernel).shape;
-    return shape <= FS_SHAPE_ROWS ? launch->columns * launch->rows > 4096
-                                  : shape == FS_SHAPE_LIST && launch->columns > 128;
-}
-
 static fs_status cpu_launch(void *state, const fs_launch *launch, double *seconds, fs_error *error)
 {
     (void)error;
     const cpu_state *cpu = state;
     const double start = seconds == NULL ? 0 : fs_seconds();
-#pragma omp parallel num_threads(cpu->threads) if (is_worth_threads(launch))
-    cpu->run(launch);
+    fs_pool_run(cpu->pool, cpu->run, launch, fs_launch_shares(launch, fs_pool_threads(cpu->pool)));
     if (seconds != NULL) {
         *seconds = fs_seconds() - start;
     }
@@ -81,10 +82,11 @@ static fs_status cpu_finish(void *state, fs_error *error)
     return FS_OK;
 }
 
-static fs_cpu_runner *best_runner(bool is_double)
+static fs_task *best_runner(bool is_double)
 {
 #ifdef FS_HAVE_AVX2
-    if (__builtin_cpu_supports("avx2")) {
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") &&
+        __builtin_cpu_supports("bmi2")) {
         return is_double ? fs_cpu_run_double_avx2 : fs_cpu_run_single_avx2;
     }
 #endif
@@ -109,21 +111,21 @@ static void name_processor(char *name, size_t size)
     fclose(file);
 }
 
-fs_status fs_cpu_open(bool is_double, int threads, fs_open_backend *opened, fs_error *error)
+fs_status fs_cpu_open(bool is_double, fs_pool *pool, fs_open_backend *opened, fs_error *error)
 {
-    static const fs_backend_ops ops = {cpu_allocate, cpu_release, cpu_clear,  cpu_write,
-                                       cpu_read,     cpu_launch,  cpu_finish, free};
+    static const fs_backend_ops ops = {cpu_allocate, cpu_release, cpu_clear, cpu_write, cpu_read,
+                                       cpu_launch,   cpu_finish,  free,      NULL};
     cpu_state *cpu = malloc(sizeof *cpu);
     if (cpu == NULL) {
         return FS_OUT_OF_MEMORY(error);
     }
-    *cpu = (cpu_state){best_runner(is_double), threads > 0 ? threads : omp_get_max_threads()};
+    *cpu = (cpu_state){best_runner(is_double), pool};
     *opened = (fs_open_backend){.ops = &ops,
                                 .state = cpu,
                                 .kind = "cpu",
                                 .type = "cpu",
                                 .is_double = is_double,
-                                .cores = cpu->threads,
+                                .cores = fs_pool_threads(pool),
                                 .memory = fs_host_memory(),
                                 .largest_buffer = fs_host_memory()};
     name_processor(opened->name, sizeof opened->name);

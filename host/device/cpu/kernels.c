@@ -7,6 +7,8 @@
 #include <string.h>
 
 static_assert(sizeof(fs_point) == FS_POINT_REALS * sizeof(real), "the host counts these");
+static_assert(sizeof(fs_arc) == FS_ARC_REALS * sizeof(real), "the host counts these");
+static_assert(sizeof(stretch) == FS_STRETCH_REALS * sizeof(real), "the host counts these");
 static_assert(sizeof(fs_foot) == FS_FOOT_REALS * sizeof(real), "the host counts these");
 static_assert(sizeof(fs_motion) == FS_MOTION_REALS * sizeof(real), "the host counts these");
 
@@ -23,17 +25,24 @@ static_assert(sizeof(fs_motion) == FS_MOTION_REALS * sizeof(real), "the host cou
 #define BUFFERS_10 BUFFERS_9, BUFFER(9)
 #define BUFFERS_11 BUFFERS_10, BUFFER(10)
 #define BUFFERS_12 BUFFERS_11, BUFFER(11)
+#define BUFFERS_13 BUFFERS_12, BUFFER(12)
+#define BUFFERS_14 BUFFERS_13, BUFFER(13)
+#define BUFFERS_15 BUFFERS_14, BUFFER(14)
+#define BUFFERS_16 BUFFERS_15, BUFFER(15)
 
 #define CALL_KERNEL(name, shape, buffers, part)                                                    \
     case FS_KERNEL_##name:                                                                         \
         name(parameters, BUFFERS_##buffers);                                                       \
         break;
 
-void FS_RUNNER(const fs_launch *launch)
+void FS_RUNNER(const void *context, int item, int items)
 {
+    const fs_launch *launch = context;
     fs_parameters parameters;
     assert(launch->parameter_bytes == sizeof parameters);
     memcpy(&parameters, launch->parameters, sizeof parameters);
+    parameters.item = item;
+    parameters.items = items;
     switch (launch->kernel) {
         FS_KERNELS(CALL_KERNEL)
     case FS_KERNEL_COUNT:

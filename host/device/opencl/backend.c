@@ -67,6 +67,9 @@ static void opencl_close(void *state)
         clFinish(opencl->queue);
         clReleaseCommandQueue(opencl->queue);
     }
+    if (opencl->timed_queue != NULL) {
+        clReleaseCommandQueue(opencl->timed_queue);
+    }
     for (fs_kernel id = 0; id < FS_KERNEL_COUNT; ++id) {
         if (opencl->kernels[id].kernel != NULL) {
             clReleaseKernel(opencl->kernels[id].kernel);
@@ -84,14 +87,22 @@ static void opencl_close(void *state)
     free(opencl);
 }
 
-static fs_status limit_cores(fs_opencl_state *state, int threads, fs_error *error)
+/* Not every driver can divide a device. */
+static void limit_cores(fs_opencl_state *state, int threads)
 {
     const cl_device_partition_property counts[] = {CL_DEVICE_PARTITION_BY_COUNTS, threads,
                                                    CL_DEVICE_PARTITION_BY_COUNTS_LIST_END, 0};
-    FS_TRY(FS_CL(clCreateSubDevices, state->device, counts, 1, &state->part, NULL));
-    state->device = state->part;
-    state->compute_units = (size_t)threads;
-    return FS_OK;
+    if (clCreateSubDevices(state->device, counts, 1, &state->part, NULL) == CL_SUCCESS) {
+        state->device = state->part;
+        state->compute_units = (size_t)threads;
+    } else {
+        state->part = NULL;
+    }
+}
+
+static double opencl_compile_seconds(const void *state)
+{
+    return ((const fs_opencl_state *)state)->compile_seconds;
 }
 
 static fs_status connect(fs_opencl_state *state, const fs_opencl_device *device, bool is_double,
@@ -101,15 +112,14 @@ static fs_status connect(fs_opencl_state *state, const fs_opencl_device *device,
     state->compute_units = (size_t)device->compute_units;
     state->whole_rows = strcmp(device->type, "cpu") == 0;
     if (state->whole_rows && threads > 0 && threads < device->compute_units) {
-        FS_TRY(limit_cores(state, threads, error));
+        limit_cores(state, threads);
     }
     cl_int code = CL_SUCCESS;
     state->context = clCreateContext(NULL, 1, &state->device, NULL, NULL, &code);
     FS_TRY(fs_opencl_check(code, "clCreateContext", error));
-    state->queue =
-        clCreateCommandQueue(state->context, state->device, CL_QUEUE_PROFILING_ENABLE, &code);
+    state->queue = clCreateCommandQueue(state->context, state->device, 0, &code);
     FS_TRY(fs_opencl_check(code, "clCreateCommandQueue", error));
-    return fs_opencl_build(state, is_double, error);
+    return fs_opencl_build(state, device, is_double, error);
 }
 
 fs_status fs_opencl_open(const char *name, fs_precision precision, int threads,
@@ -117,7 +127,7 @@ fs_status fs_opencl_open(const char *name, fs_precision precision, int threads,
 {
     static const fs_backend_ops ops = {opencl_allocate, opencl_release, opencl_clear,
                                        opencl_write,    opencl_read,    fs_opencl_launch,
-                                       opencl_finish,   opencl_close};
+                                       opencl_finish,   opencl_close,   opencl_compile_seconds};
     fs_opencl_device device;
     FS_TRY(fs_opencl_choose(name, precision, &device, error));
     fs_opencl_state *state = calloc(1, sizeof *state);
@@ -140,7 +150,13 @@ fs_status fs_opencl_open(const char *name, fs_precision precision, int threads,
                                 .cores = (int)state->compute_units,
                                 .memory = device.memory,
                                 .largest_buffer = device.largest_buffer,
-                                .compile_seconds = fs_seconds() - start};
+                                .signature = state->signature};
+    state->compile_seconds = fs_seconds() - start;
+    if (strcmp(device.type, "cpu") == 0 && threads > 0 && opened->cores > threads) {
+        fs_format(opened->notice, sizeof opened->notice,
+                  "this driver cannot divide its device, so it uses all %d cores, not %d",
+                  opened->cores, threads);
+    }
     fs_format(opened->name, sizeof opened->name, "%s", device.name);
     return FS_OK;
 }

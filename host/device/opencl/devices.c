@@ -66,11 +66,19 @@ static bool describe(cl_platform_id platform, cl_device_id id, fs_opencl_device 
     device->type = type_name(type);
     device->has_double =
         QUERY(id, CL_DEVICE_DOUBLE_FP_CONFIG, double_support) && double_support != 0;
+    cl_device_fp_config single_support = 0;
+    device->rounds_singles = QUERY(id, CL_DEVICE_SINGLE_FP_CONFIG, single_support) &&
+                             (single_support & CL_FP_CORRECTLY_ROUNDED_DIVIDE_SQRT) != 0;
+    cl_ulong local_memory = 0;
+    device->local_memory =
+        QUERY(id, CL_DEVICE_LOCAL_MEM_SIZE, local_memory) ? (double)local_memory : 0;
+    query_text(NULL, id, CL_DRIVER_VERSION, device->driver, sizeof device->driver);
     device->compute_units = (int)units;
     device->memory = (double)memory;
     if (QUERY(id, CL_DEVICE_HOST_UNIFIED_MEMORY, shares_host_memory) && shares_host_memory) {
         device->memory = fmin(device->memory, fs_host_memory());
     }
+    device->is_discrete = !shares_host_memory;
     device->largest_buffer = (double)largest_buffer;
     return true;
 }
@@ -107,13 +115,14 @@ size_t fs_opencl_list(fs_opencl_device *devices)
     return count;
 }
 
-/* A GPU comes first, then double precision; 0 is unfit. */
+/* A GPU comes first, a discrete one before an integrated one; then double precision; 0 is unfit. */
 static int merit(const fs_opencl_device *device, fs_precision precision)
 {
     if (precision == FS_PRECISION_DOUBLE && !device->has_double) {
         return 0;
     }
-    return 1 + (strcmp(device->type, "gpu") == 0 ? 2 : 0) + (device->has_double ? 1 : 0);
+    return 1 + (strcmp(device->type, "gpu") == 0 ? (device->is_discrete ? 4 : 2) : 0) +
+           (device->has_double ? 1 : 0);
 }
 
 static int best_index(const fs_opencl_device *devices, size_t count, fs_precision precision,

@@ -1,4 +1,5 @@
 /* Turns a launch into ranges of work-items. */
+#include "base/system.h"
 #include "device/opencl/internal.h"
 
 /* A display's watchdog stops a launch that takes seconds. A slice of this many nodes moves at most
@@ -29,8 +30,9 @@ static fs_status enqueue(const fs_opencl_state *state, const fs_opencl_kernel *k
     const size_t offset[2] = {0, first_row};
     const size_t items[2] = {round_up(columns, kernel->group[0]), round_up(rows, kernel->group[1])};
     cl_event event = NULL;
-    FS_TRY(FS_CL(clEnqueueNDRangeKernel, state->queue, kernel->kernel, 2, offset, items,
-                 kernel->group, 0, NULL, seconds == NULL ? NULL : &event));
+    FS_TRY(FS_CL(clEnqueueNDRangeKernel, seconds == NULL ? state->queue : state->timed_queue,
+                 kernel->kernel, 2, offset, items, kernel->group, 0, NULL,
+                 seconds == NULL ? NULL : &event));
     if (seconds == NULL) {
         return FS_OK;
     }
@@ -39,18 +41,21 @@ static fs_status enqueue(const fs_opencl_state *state, const fs_opencl_kernel *k
     return status;
 }
 
-static fs_status enqueue_grid(const fs_opencl_state *state, const fs_launch *launch,
-                              double *seconds, fs_error *error)
+/* The rows are of nodes, or of patches. */
+static fs_status enqueue_rows(const fs_opencl_state *state, const fs_launch *launch,
+                              bool of_patches, double *seconds, fs_error *error)
 {
-    const size_t nodes_a_row =
-        launch->columns *
-        (fs_kernel_entry_of(launch->kernel).shape == FS_SHAPE_ROWS ? FS_ROWS_PER_TALLY : 1);
+    const fs_opencl_kernel *kernel = &state->kernels[launch->kernel];
+    const size_t width = of_patches ? state->patch[0] : 1;
+    const size_t height = of_patches ? state->patch[1] : 1;
+    const size_t columns =
+        round_up(launch->columns, width) / width * (of_patches ? kernel->group[0] : 1);
+    const size_t rows = round_up(launch->rows, height) / height;
     const size_t slice =
-        state->whole_rows ? launch->rows : round_up(MOST_NODES_A_LAUNCH / nodes_a_row + 1, FS_TILE);
-    for (size_t row = 0; row < launch->rows; row += slice) {
-        FS_TRY(enqueue(state, &state->kernels[launch->kernel], row,
-                       state->whole_rows ? 1 : launch->columns,
-                       launch->rows - row < slice ? launch->rows - row : slice, seconds, error));
+        round_up(MOST_NODES_A_LAUNCH / launch->columns / height + 1, kernel->group[1]);
+    for (size_t row = 0; row < rows; row += slice) {
+        FS_TRY(enqueue(state, kernel, row, columns, rows - row < slice ? rows - row : slice,
+                       seconds, error));
     }
     return FS_OK;
 }
@@ -65,21 +70,47 @@ static fs_status set_arguments_and_enqueue(const fs_opencl_state *state, const f
         cl_mem memory = (cl_mem)launch->buffers[k];
         FS_TRY(FS_CL(clSetKernelArg, kernel->kernel, (cl_uint)k + 1, sizeof(cl_mem), &memory));
     }
-    if (entry.shape <= FS_SHAPE_ROWS) {
-        return enqueue_grid(state, launch, seconds, error);
+    if (state->whole_rows) {
+        return enqueue(state, kernel, 0,
+                       (size_t)fs_launch_shares(launch, (int)state->compute_units), 1, seconds,
+                       error);
     }
-    size_t items = kernel->group[0];
-    if (entry.shape == FS_SHAPE_LIST) {
-        /* The list may have grown by a little since the host last saw it. */
-        items = state->whole_rows ? 16 * state->compute_units
-                                  : launch->columns + launch->columns / 8 + 1;
+    if (entry.shape == FS_SHAPE_GRID || entry.shape == FS_SHAPE_PATCH) {
+        return enqueue_rows(state, launch, entry.shape == FS_SHAPE_PATCH, seconds, error);
     }
-    return enqueue(state, kernel, 0, items, 1, seconds, error);
+    /* The list may have grown by a little since the host last saw it. */
+    const size_t items =
+        entry.shape == FS_SHAPE_SOLO ? 1 : launch->columns + launch->columns / 8 + 1;
+    return enqueue(state, kernel, 0, items * (entry.shape == FS_SHAPE_TEAMS ? kernel->group[0] : 1),
+                   1, seconds, error);
+}
+
+/* A driver may compile a kernel at its first launch, so that launch is timed as compilation. */
+static fs_status launch_in_turn(fs_opencl_state *state, const fs_launch *launch, double *seconds,
+                                fs_error *error)
+{
+    fs_opencl_kernel *kernel = &state->kernels[launch->kernel];
+    if (kernel->was_launched && seconds == NULL) {
+        return set_arguments_and_enqueue(state, launch, NULL, error);
+    }
+    if (seconds != NULL && state->timed_queue == NULL) {
+        cl_int code = CL_SUCCESS;
+        state->timed_queue =
+            clCreateCommandQueue(state->context, state->device, CL_QUEUE_PROFILING_ENABLE, &code);
+        FS_TRY(fs_opencl_check(code, "clCreateCommandQueue", error));
+    }
+    FS_TRY(FS_CL(clFinish, state->queue));
+    const double start = fs_seconds();
+    FS_TRY(set_arguments_and_enqueue(state, launch, seconds, error));
+    FS_TRY(FS_CL(clFinish, state->queue));
+    state->compile_seconds += kernel->was_launched ? 0 : fs_seconds() - start;
+    kernel->was_launched = true;
+    return FS_OK;
 }
 
 fs_status fs_opencl_launch(void *state, const fs_launch *launch, double *seconds, fs_error *error)
 {
-    const fs_status status = set_arguments_and_enqueue(state, launch, seconds, error);
+    const fs_status status = launch_in_turn(state, launch, seconds, error);
     if (status != FS_OK) {
         fs_error_prefix(error, "kernel %s: ", fs_kernel_entry_of(launch->kernel).name);
     }

@@ -6,17 +6,19 @@
 
 #define FS_OPENCL_ADVICE                                                                           \
     "install your GPU's OpenCL driver, or PoCL to run OpenCL on the CPU (on Debian or Ubuntu: "    \
-    "apt-get install pocl-opencl-icd)"
+    "apt-get install pocl-opencl-icd); Mesa's driver shows a GPU only when RUSTICL_ENABLE names "  \
+    "it, "                                                                                         \
+    "as in RUSTICL_ENABLE=radeonsi or iris"
 
 enum { FS_MOST_DEVICES = 64 };
 
 typedef struct {
     void *id;
-    char name[256], platform[256], version[256];
+    char name[256], platform[256], version[256], driver[256];
     const char *type;
-    bool has_double;
+    bool has_double, rounds_singles, is_discrete;
     int compute_units;
-    double memory, largest_buffer;
+    double memory, largest_buffer, local_memory;
 } fs_opencl_device;
 
 /* The usable devices, at most FS_MOST_DEVICES. A platform or device that fails is passed over. */

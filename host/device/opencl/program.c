@@ -4,6 +4,8 @@
 #include "base/text.h"
 
 #include <stdlib.h>
+#include <string.h>
+#include <zlib.h>
 
 static void append_build_log(const fs_opencl_state *state, fs_error *error)
 {
@@ -40,20 +42,43 @@ static fs_status create_kernel(fs_opencl_state *state, fs_kernel id, const size_
     size_t limit = 1;
     FS_TRY(FS_CL(clGetKernelWorkGroupInfo, kernel->kernel, state->device, CL_KERNEL_WORK_GROUP_SIZE,
                  sizeof limit, &limit, NULL));
-    /* On a GPU a GRID group is one block, so its work-items take the same branch. On a CPU a
-     * work-item is a row or a stretch of a list, and a group gains nothing. */
+    /* On a GPU a GRID group is one block, so its work-items take the same branch. */
     const size_t wanted[] = {[FS_SHAPE_GRID] = FS_BLOCK_WIDTH,
-                             [FS_SHAPE_ROWS] = FS_BLOCK_WIDTH,
+                             [FS_SHAPE_PATCH] = 128,
                              [FS_SHAPE_LIST] = FS_TILE_NODES,
-                             [FS_SHAPE_GROUP] = FS_LANES};
+                             [FS_SHAPE_TEAMS] = FS_TILE_NODES,
+                             [FS_SHAPE_SOLO] = 128};
     kernel->group[0] = state->whole_rows ? 1 : fitting(wanted[entry.shape], limit, item_limits[0]);
-    kernel->group[1] = state->whole_rows || entry.shape > FS_SHAPE_ROWS
+    kernel->group[1] = state->whole_rows || entry.shape != FS_SHAPE_GRID
                            ? 1
                            : fitting(FS_TILE, limit / kernel->group[0], item_limits[1]);
     return FS_OK;
 }
 
-fs_status fs_opencl_build(fs_opencl_state *state, bool is_double, fs_error *error)
+/* Five arrays of floats with their halo, the columns' tallies, and some room for the driver. */
+static double patch_bytes(size_t width, size_t height)
+{
+    return (double)(5 * sizeof(float) * (width + FS_HALO_COLUMNS) * (height + FS_HALO_ROWS) +
+                    FS_TALLIES * sizeof(double) * width * height / FS_TILE + 256);
+}
+
+/* A GPU with too little local memory for a block gets the CPU's shape, which uses none. */
+static void choose_patch(fs_opencl_state *state, double local_memory)
+{
+    state->patch[0] = state->whole_rows ? 4 * FS_BLOCK_WIDTH : FS_BLOCK_WIDTH;
+    state->patch[1] = 4 * (size_t)FS_TILE;
+    if (!state->whole_rows) {
+        while (state->patch[1] > FS_TILE &&
+               patch_bytes(state->patch[0], state->patch[1]) > local_memory) {
+            state->patch[1] -= FS_TILE;
+        }
+        state->whole_rows = patch_bytes(state->patch[0], state->patch[1]) > local_memory;
+        state->compute_units *= state->whole_rows ? FS_TILE_NODES : 1;
+    }
+}
+
+fs_status fs_opencl_build(fs_opencl_state *state, const fs_opencl_device *device, bool is_double,
+                          fs_error *error)
 {
     const char *source = (const char *)fs_kernel_source;
     cl_int code = CL_SUCCESS;
@@ -61,9 +86,19 @@ fs_status fs_opencl_build(fs_opencl_state *state, bool is_double, fs_error *erro
     FS_TRY(fs_opencl_check(code, "clCreateProgramWithSource", error));
     /* The model's numbers are arguments, so one build serves every case, and the driver's cache
      * every run. -w keeps drivers from printing warnings of their own. */
-    char options[128];
-    fs_format(options, sizeof options, "-cl-std=CL1.2 -w -DFS_DOUBLE=%d -DFS_WHOLE_ROWS=%d",
-              is_double, state->whole_rows);
+    choose_patch(state, device->local_memory);
+    char options[200];
+    fs_format(options, sizeof options,
+              "-cl-std=CL1.2 -w -DFS_DOUBLE=%d -DFS_WHOLE_ROWS=%d -DFS_PATCH_WIDTH=%zu "
+              "-DFS_PATCH_HEIGHT=%zu%s",
+              is_double, state->whole_rows, state->patch[0], state->patch[1],
+              device->rounds_singles ? " -cl-fp32-correctly-rounded-divide-sqrt" : "");
+    const char *const identity[] = {source,           options,         device->name,
+                                    device->platform, device->version, device->driver};
+    for (size_t k = 0; k < FS_LENGTH(identity); ++k) {
+        state->signature =
+            crc32_z(state->signature, (const Bytef *)identity[k], strlen(identity[k]) + 1);
+    }
     if (FS_CL(clBuildProgram, state->program, 1, &state->device, options, NULL, NULL) != FS_OK) {
         append_build_log(state, error);
         return FS_FAILED;
