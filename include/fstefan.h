@@ -44,7 +44,8 @@ typedef struct fs_case fs_case;
 FS_API fs_status fs_case_create(fs_case **created, fs_error *error);
 /* Sets the keys that the file has, over any set before. */
 FS_API fs_status fs_case_read(fs_case *settings, const char *path, fs_error *error);
-/* Sets one key, such as "model.kappa". Keys are checked against each other when the case runs. */
+/* Sets one key, such as "model.kappa". Keys are checked against each other when the case runs.
+ * Set a constant, such as "constants.m", before the keys that use it; it may change later. */
 FS_API fs_status fs_case_set(fs_case *settings, const char *key, const char *value,
                              fs_error *error);
 FS_API void fs_case_free(fs_case *settings);
@@ -83,10 +84,11 @@ FS_API fs_status fs_simulation_create(const fs_case *settings, fs_device *device
 FS_API fs_status fs_simulation_advance(fs_simulation *simulation, double t, fs_error *error);
 /* "running", "extinct", "filled" or "failed". */
 FS_API const char *fs_simulation_outcome(const fs_simulation *simulation);
-/* A column of series.csv, or "steps", "nx", "ny" or "spacing". NaN where the column is empty. */
+/* A column of series.csv, or "steps", "nx", "ny", "spacing" or "x_offset". NaN where the column is
+ * empty. */
 FS_API fs_status fs_simulation_value(const fs_simulation *simulation, const char *name,
                                      double *value, fs_error *error);
-/* Copies the field "u" or "phi" into `count` = ny * nx values, row 0 at y = 0. */
+/* Copies the field "u", "v" or "phi" into `count` = ny * nx values, row 0 at y = 0. */
 FS_API fs_status fs_simulation_field(fs_simulation *simulation, const char *name, double *values,
                                      size_t count, fs_error *error);
 /* The warnings so far, by index; NULL after the last. */
@@ -125,7 +127,15 @@ FS_API fs_status fs_bench(const fs_case *changes, const int *sizes, size_t count
                           fs_device *opencl, fs_monitor monitor, void *context, char **json,
                           fs_error *error);
 
-/* ---- Linear theory of the planar front, with diffusivity = growth = 1 ---- */
+/* ---- Linear theory of the planar front ---- */
+
+/* For a case's model, in its units: what `fstefan wave` and `fstefan dispersion` print for it.
+ * Where no wave exists the status is FS_NO_SOLUTION, and *json has nulls. */
+FS_API fs_status fs_case_wave(const fs_case *settings, char **json, fs_error *error);
+FS_API fs_status fs_case_dispersion(const fs_case *settings, const double *q, size_t count,
+                                    char **json, fs_error *error);
+
+/* The rest are for the paper's model, with diffusivity = growth = capacity = 1. */
 
 FS_API fs_status fs_wave_speed(double kappa, double uf, double *speed, fs_error *error);
 /* The rate omega at which a ripple of wave number q grows. */

@@ -105,11 +105,12 @@ INLINE void gather_stage(const fs_parameters *p, band_node corner, GLOBAL const 
 }
 
 /* A speck or sliver under a fifth of a cell across is too thin to give a speed, and would stay for
- * ever. */
-INLINE bool is_remnant(LOCAL const real *at)
+ * ever. `side` is -1 for one of the outer species. */
+INLINE bool is_remnant(LOCAL const real *at, real side)
 {
-    return at[0] > R(-0.1) &&
-           greater(lesser(at[-1], at[1]), lesser(at[-HALO_SIDE], at[HALO_SIDE])) > R(0.5);
+    return side * at[0] > R(-0.1) &&
+           greater(lesser(side * at[-1], side * at[1]),
+                   lesser(side * at[-HALO_SIDE], side * at[HALO_SIDE])) > R(0.5);
 }
 
 INLINE bool comes_within(const fs_parameters *p, band_node corner, GLOBAL const real *phi,
@@ -151,7 +152,10 @@ KERNEL advect_correct(const fs_parameters p, GLOBAL const int *counts, GLOBAL co
             const int k = (corner.j + b) * p.x.nodes + corner.i + a;
             if (corner.i + a < p.x.nodes && corner.j + b < p.y.nodes && fabs(phi[k]) < kept_reach) {
                 const real next = (phi[k] + moved[place]) / 2;
-                phi[k] = is_remnant(values + halo_place(a, b)) ? fabs(next) : next;
+                LOCAL const real *at = values + halo_place(a, b);
+                phi[k] = is_remnant(at, 1)                           ? fabs(next)
+                         : p.species_count > 1 && is_remnant(at, -1) ? -fabs(next)
+                                                                     : next;
             }
         }
         GROUP_BARRIER();

@@ -19,22 +19,26 @@
     X(measure_curvature, LIST, 5, FRONT)                                                           \
     X(prepare_arcs, LIST, 5, FRONT)                                                                \
     X(find_closest_points, TEAMS, 11, FRONT)                                                       \
-    X(flatten_far_field, GRID, 3, OTHER)                                                           \
+    X(flatten_far_field, GRID, 4, OTHER)                                                           \
     X(classify_blocks, LIST, 4, BULK)                                                              \
-    X(assemble_density, GRID, 13, BULK)                                                            \
+    X(assemble_density, GRID, 14, BULK)                                                            \
+    X(assemble_potential, GRID, 19, BULK)                                                          \
+    X(add_inertia, GRID, 5, BULK)                                                                  \
+    X(tally_mass, TEAMS, 5, BULK)                                                                  \
+    X(recall_slopes, LIST, 6, FRONT)                                                               \
     X(coarsen_operator, TEAMS, 6, BULK)                                                            \
     X(descend, PATCH, 5, BULK)                                                                     \
     X(ascend, PATCH, 6, BULK)                                                                      \
     X(solve_small_level, SOLO, 6, BULK)                                                            \
     X(sweep_level, LIST, 6, BULK)                                                                  \
     X(smooth, PATCH, 10, BULK)                                                                     \
-    X(fit_front_speed, LIST, 8, FRONT)                                                             \
+    X(fit_front_speed, LIST, 10, FRONT)                                                            \
     X(start_stretches, LIST, 7, FRONT)                                                             \
     X(join_stretches, LIST, 5, FRONT)                                                              \
     X(finish_filter, LIST, 5, FRONT)                                                               \
-    X(extend_from_front, LIST, 12, FRONT)                                                          \
-    X(make_record, TEAMS, 8, FRONT)                                                                \
-    X(sample_density, GRID, 3, OTHER)                                                              \
+    X(extend_from_front, LIST, 15, FRONT)                                                          \
+    X(make_record, TEAMS, 9, FRONT)                                                                \
+    X(sample_density, GRID, 4, OTHER)                                                              \
     X(copy_field, GRID, 2, OTHER)                                                                  \
     X(explicit_sweep, GRID, 2, OTHER)                                                              \
     X(multiply_chain, LIST, 1, OTHER)

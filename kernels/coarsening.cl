@@ -136,26 +136,25 @@ KERNEL coarsen_operator(const fs_parameters p, GLOBAL const block_kind *fine_kin
             kinds[block] = (block_kind)coarse_kind(&p, fine_kinds, first_i, first_j);
         }
         GROUP_BARRIER();
-        if (kinds[block] == FS_BLOCK_MIXED) {
-            /* Each half lies over one column of finer blocks. */
-            for (int i = first_i; i < lesser_int(first_i + FS_BLOCK_WIDTH, p.x.nodes);
-                 i += FS_BLOCK_WIDTH / 2) {
-                find_clearances(&p, &fine, i, first_j, clearance);
-            }
-            GROUP_BARRIER();
-            FOR_EACH_IN_BOX (a, b, lesser_int(FS_BLOCK_WIDTH, p.x.nodes - first_i),
-                             lesser_int(FS_TILE, p.y.nodes - first_j)) {
-                const int i = first_i + a;
-                const int j = first_j + b;
-                const float depth = -clearance[j * p.x.nodes + i] / level.spacing;
-                const float d = depth < 1 ? greater_float(depth, 0) : 1;
-                const float pinned = d / (d + (1 - d) * (level.weight_x + level.weight_y) / 2);
-                const float freedom =
-                    (int)(i == held_left) | (int)(i == held_right) | (int)is_held(p.y, j) ? 0
-                                                                                          : pinned;
-                wx[j * p.x.nodes + i] = freedom * level.weight_x;
-                wy[j * p.x.nodes + i] = freedom * level.weight_y;
-            }
+        /* No barrier stands under a condition, which PoCL would compile wrongly. */
+        const int width =
+            kinds[block] == FS_BLOCK_MIXED ? lesser_int(FS_BLOCK_WIDTH, p.x.nodes - first_i) : 0;
+        /* Each half lies over one column of finer blocks. */
+        for (int i = first_i; i < first_i + width; i += FS_BLOCK_WIDTH / 2) {
+            find_clearances(&p, &fine, i, first_j, clearance);
         }
+        GROUP_BARRIER();
+        FOR_EACH_IN_BOX (a, b, width, lesser_int(FS_TILE, p.y.nodes - first_j)) {
+            const int i = first_i + a;
+            const int j = first_j + b;
+            const float depth = -clearance[j * p.x.nodes + i] / level.spacing;
+            const float d = depth < 1 ? greater_float(depth, 0) : 1;
+            const float pinned = d / (d + (1 - d) * (level.weight_x + level.weight_y) / 2);
+            const float freedom =
+                (int)(i == held_left) | (int)(i == held_right) | (int)is_held(p.y, j) ? 0 : pinned;
+            wx[j * p.x.nodes + i] = freedom * level.weight_x;
+            wy[j * p.x.nodes + i] = freedom * level.weight_y;
+        }
+        GROUP_BARRIER();
     }
 }

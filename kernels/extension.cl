@@ -2,19 +2,19 @@
  * grad F . grad phi = 0 exactly, in one pass. The density is continued across the front, which
  * gives a node its history when the front passes it. */
 #include "along_front.h"
-#include "model.h"
+#include "front_profile.h"
 #include "tiles.h"
 
 /* The density less the front's, a distance d into the vacant side. */
-INLINE real continued_excess(const fs_parameters *p, GLOBAL const fs_point *from,
-                             GLOBAL const fs_point *to, real t, real d)
+INLINE real continued_excess(const fs_parameters *p, GLOBAL const fs_fit *from,
+                             GLOBAL const fs_fit *to, real t, real d, real speed)
 {
     const real two_steps = R(1.5); /* cells: farther than the front can move in two steps */
     const real slope = between(from->slope, to->slope, t);
     const real second = between(from->second, to->second, t);
     const real third = between(from->third, to->third, t);
     /* Behind a front too fast for the grid, a continued slope would undershoot. */
-    const real peclet = fabs(speed_of_front(p, slope)) * p->peclet_per_speed;
+    const real peclet = fabs(speed) * p->peclet_per_speed;
     const real trust = (p->mode & FS_MODE_LOADED) == 0 ? 1 - ramp(R(0.5), R(1.5), peclet) : 0;
     d = lesser(d, two_steps);
     return trust * d * (slope + d * (second + d * third));
@@ -22,7 +22,7 @@ INLINE real continued_excess(const fs_parameters *p, GLOBAL const fs_point *from
 
 /* A jump in the initial density is gone from a node next to the front within the first step. Taking
  * it away beforehand makes a node just inside the front start like one just outside. */
-INLINE real without_jump(GLOBAL const fs_point *from, GLOBAL const fs_point *to, real t, real d,
+INLINE real without_jump(GLOBAL const fs_fit *from, GLOBAL const fs_fit *to, real t, real d,
                          real excess)
 {
     return limited(excess, 6 * fabs(d * between(from->slope, to->slope, t)));
@@ -42,36 +42,53 @@ KERNEL extend_from_front(const fs_parameters p, GLOBAL const int *counts, GLOBAL
                          GLOBAL const fs_arc *arcs, GLOBAL const real *front_speed,
                          GLOBAL const int *foot_points, GLOBAL const fs_foot *feet,
                          GLOBAL fs_motion *motion, GLOBAL real *u, GLOBAL float *change,
-                         GLOBAL float *bend)
+                         GLOBAL float *bend, GLOBAL const fs_fit *fits,
+                         GLOBAL const fs_piece *table, GLOBAL real *band_slopes)
 {
+    const bool stretches = (p.typed & FS_TYPED_MOTILITY) != 0;
     const bool loaded = (p.mode & FS_MODE_LOADED) != 0;
     FOR_EACH (entry, band_size(counts)) {
         const int n = foot_points[entry];
         if (n == FS_NONE) {
             motion[entry].speed = motion[entry].acceleration = 0;
+            if (stretches) {
+                band_slopes[entry] = 0;
+            }
             continue;
         }
         const int end = links[n].next;
         const real t = feet[entry].along;
-        const real d = feet[entry].distance;
-        motion[entry].speed = along_front(links, arcs, front_speed, n, t);
-        motion[entry].acceleration =
-            p.inverse_step * between(front_speed[n] - points[n].old_speed,
-                                     front_speed[end] - points[end].old_speed, t);
-        if (is_occupied(d) ? !(loaded && d > R(-0.15)) : d >= FS_DENSITY_REACH - 1) {
+        const real d = side_of(&p) * feet[entry].distance;
+        const bool inhabited = is_inhabited(&p, feet[entry].distance);
+        if (p.outside == 0) {
+            motion[entry].speed = along_front(links, arcs, front_speed, n, t);
+            motion[entry].acceleration =
+                p.inverse_step * between(front_speed[n] - points[n].old_speed,
+                                         front_speed[end] - points[end].old_speed, t);
+        }
+        if (stretches) {
+            band_slopes[entry] = between(fits[n].slope, fits[end].slope, t);
+        }
+        if (inhabited ? !(loaded && d > R(-0.15)) : d >= FS_DENSITY_REACH - 1) {
             continue;
         }
         const band_node node = node_of_band(&p, tiles, entry);
         const int k = node.j * p.x.nodes + node.i;
-        const real on_front = feet[entry].density;
-        if (is_occupied(d)) {
+        const real on_front = potential_of(&p, table, feet[entry].density);
+        if (inhabited) {
             /* The first step applies it; until then u is the user's own. */
-            change[k] =
-                (float)(on_front + without_jump(points + n, points + end, t, d, u[k] - on_front) -
-                        u[k]);
+            change[k] = (float)(on_front +
+                                without_jump(fits + n, fits + end, t, d, u[k] - on_front) - u[k]);
             continue;
         }
-        const real continued = on_front + continued_excess(&p, points + n, points + end, t, d);
+        real excess = continued_excess(&p, fits + n, fits + end, t, d, motion[entry].speed);
+        if (stretches) {
+            const front_profile profile =
+                profile_of(table, feet[entry].density,
+                           pull_of(&p, side_of(&p) * motion[entry].speed, band_slopes[entry]));
+            excess = unstretched(&profile, excess);
+        }
+        const real continued = on_front + excess;
         if (!loaded) {
             continue_history(&p, continued - u[k], change + k, bend + k);
         }

@@ -2,8 +2,8 @@
  *     u - u_front = d (a + b d + c s + e s^2 + f d s + g d^2)
  * to the occupied nodes nearby: d is a node's signed distance, s its offset along the tangent and
  * u_front the density at its own closest point. The weights vanish as a node enters or leaves, so
- * V has no grid noise. */
-#include "model.h"
+ * V has no grid noise. With a typed motility the stretched potential takes the place of u. */
+#include "front_profile.h"
 #include "tiles.h"
 
 enum { FIT_TERMS = 6, FIT_REACH = 3 };
@@ -66,14 +66,23 @@ INLINE real mirror_sign(fs_axis axis, int i)
 
 KERNEL fit_front_speed(const fs_parameters p, GLOBAL const int *counts, GLOBAL const int *slots,
                        GLOBAL const fs_link *links, GLOBAL const int *foot_points,
-                       GLOBAL const fs_foot *feet, GLOBAL const real *u, GLOBAL fs_point *points,
-                       GLOBAL real *front_speed)
+                       GLOBAL const fs_foot *feet, GLOBAL const real *u,
+                       GLOBAL const fs_point *points, GLOBAL const fs_piece *table,
+                       GLOBAL fs_fit *fits, GLOBAL real *front_speed)
 {
+    const real side = side_of(&p);
+    const bool stretches = (p.typed & FS_TYPED_MOTILITY) != 0;
     const real radius = R(3.5);
     FOR_EACH (n, counts[FS_COUNT_POINTS]) {
         const fs_link link = links[n];
         const real normal_x = points[n].normal_x;
         const real normal_y = points[n].normal_y;
+        /* Alone, a species has V = kappa F whatever F is. */
+        const real pull = !stretches ? 0
+                          : p.species_count == 1
+                              ? pull_of(&p, speed_of_front(&p, fits[n].old_slope - R(1e-12)),
+                                        fits[n].old_slope - R(1e-12))
+                              : pull_of(&p, side * points[n].old_speed, fits[n].old_slope);
         fit equations = {{{0}}};
         for (int b = -FIT_REACH; b <= FIT_REACH + link.axis; ++b) {
             for (int a = -FIT_REACH; a <= FIT_REACH + 1 - link.axis; ++a) {
@@ -88,23 +97,28 @@ KERNEL fit_front_speed(const fs_parameters p, GLOBAL const int *counts, GLOBAL c
                 const int j = wrap(p.y, link.j + b);
                 const int entry = band_entry(&p, slots, i, j);
                 if (entry == FS_NONE || foot_points[entry] == FS_NONE ||
-                    !is_occupied(feet[entry].distance) ||
-                    feet[entry].distance <= -FS_DENSITY_REACH) {
+                    !is_inhabited(&p, feet[entry].distance) ||
+                    fabs(feet[entry].distance) >= FS_DENSITY_REACH) {
                     continue;
                 }
                 /* A node across a gap or a neck belongs to a front that faces the other way. */
                 const real facing = mirror_sign(p.x, link.i + a) * feet[entry].normal_x * normal_x +
                                     mirror_sign(p.y, link.j + b) * feet[entry].normal_y * normal_y;
+                real excess = u[j * p.x.nodes + i] - feet[entry].density;
+                if (stretches) {
+                    const front_profile profile = profile_of(table, feet[entry].density, pull);
+                    excess = stretched(&profile, u[j * p.x.nodes + i] - profile.potential);
+                }
                 add_to_fit(&equations, square(square(nearness)) * ramp(0, R(0.5), facing),
-                           feet[entry].distance, y * normal_x - x * normal_y,
-                           u[j * p.x.nodes + i] - feet[entry].density);
+                           side * feet[entry].distance, y * normal_x - x * normal_y, excess);
             }
         }
         real coefficients[FIT_TERMS];
         solve_fit(&equations, coefficients);
-        points[n].slope = coefficients[0];
-        points[n].second = coefficients[1];
-        points[n].third = coefficients[5];
-        front_speed[n] = speed_of_front(&p, coefficients[0]);
+        fits[n].slope = coefficients[0];
+        fits[n].second = coefficients[1];
+        fits[n].third = coefficients[5];
+        front_speed[n] =
+            (p.outside != 0 ? front_speed[n] : 0) + side * speed_of_front(&p, coefficients[0]);
     }
 }

@@ -9,6 +9,18 @@ INLINE bool is_occupied(real phi)
     return phi < 0;
 }
 
+/* By the species in hand. */
+INLINE bool is_inhabited(const fs_parameters *p, real phi)
+{
+    return (int)is_occupied(phi) != p->outside;
+}
+
+/* Times phi, this is negative within the species in hand. */
+INLINE real side_of(const fs_parameters *p)
+{
+    return p->outside != 0 ? -1 : 1;
+}
+
 typedef struct {
     int column, row;
 } grid_place;

@@ -4,7 +4,21 @@
 
 #include "portable.h"
 
-/* u_t = diffusivity * laplacian(u) + reaction(u) */
+#include "pieces.h"
+
+/* The field that is solved for is W, the integral of the motility:
+ *     u_t = diffusivity * laplacian(W) + reaction(u). */
+INLINE real potential_of(const fs_parameters *p, GLOBAL const fs_piece *table, real u)
+{
+    return (p->typed & FS_TYPED_MOTILITY) != 0 ? table_potential(table, u) : u;
+}
+
+INLINE real density_of(const fs_parameters *p, GLOBAL const fs_piece *table, real w)
+{
+    return (p->typed & FS_TYPED_MOTILITY) != 0 ? table_density(table, w) : w;
+}
+
+/* Unless one is typed. */
 INLINE real reaction(const fs_parameters *p, real u)
 {
     return p->growth * u * FMA(-p->crowding, u, R(1.0));
@@ -16,7 +30,7 @@ INLINE real density_on_front(const fs_parameters *p, real curvature)
     return p->front_density - p->tension * curvature;
 }
 
-/* V = -kappa du/dn */
+/* A species pushes the front away from itself at -kappa dW/dn. */
 INLINE real speed_of_front(const fs_parameters *p, real normal_slope)
 {
     return -p->stefan * normal_slope;

@@ -65,6 +65,7 @@ typedef struct {
     FS_REAL step_ratio;       /* dt over the step before it */
     FS_REAL filter_length;
     FS_REAL shift;            /* multigrid solves (shift - laplacian) e = r */
+    FS_REAL time_weight;      /* shift where the motility is 1 */
     FS_REAL inverse_diagonal; /* of a regular row */
     FS_REAL pixel_x, pixel_y; /* of an image, in cells */
     FS_REAL pixel_unit;       /* of the density, in the user's */
@@ -73,18 +74,22 @@ typedef struct {
     fs_axis x, y;
     fs_axis other_x, other_y; /* the level transferred to or from, or the image sampled */
     int tile_capacity, point_capacity;
+    int outside; /* the species in hand lives where phi > 0 */
+    int species_count;
+    int typed;
+    int padding;
     int count; /* of sweeps, hops or parts */
     int mode;
     int item, items; /* the CPU path's work-item */
 } fs_parameters;
 
-enum { FS_PARAMETER_REALS = 21 };
+enum { FS_PARAMETER_REALS = 22 };
 
 /* Kinds of block, which combine by bitwise or. Vacant blocks are skipped. Regular ones share one
  * stencil, so only mixed ones, at the front or a held wall, load coefficients. */
 enum { FS_BLOCK_VACANT = 1, FS_BLOCK_REGULAR = 2, FS_BLOCK_MIXED = 3 };
 
-/* Values of `mode` . */
+/* Values of `mode`. */
 enum {
     FS_MODE_STEP = 0,
     FS_MODE_LOADED = 1,       /* phi was just loaded, so there is no band and no earlier speed */
@@ -110,9 +115,34 @@ typedef struct {
     FS_REAL chord_x, chord_y, length; /* to the next point */
     FS_REAL area; /* occupied in the chord's cell, less what its corners count */
     FS_REAL curvature;
-    FS_REAL slope, second, third; /* u - u_front as a cubic in the distance */
     FS_REAL old_speed;
 } fs_point;
+
+/* A species' potential less the front's, as a cubic in the distance into the vacant side. */
+typedef struct {
+    FS_REAL slope, second, third;
+    FS_REAL old_slope; /* a step earlier; only with a typed motility */
+} fs_fit;
+
+/* A typed model is a table of cubic pieces, FS_PIECES_AN_OCTAVE to each octave of either sign. */
+enum {
+    FS_PIECES_AN_OCTAVE = 32,
+    FS_LOWEST_OCTAVE = -48,
+    FS_HIGHEST_OCTAVE = 24,
+    FS_PIECES_A_SIGN = (FS_HIGHEST_OCTAVE - FS_LOWEST_OCTAVE) * FS_PIECES_AN_OCTAVE + 1,
+    FS_PIECE_REALS = 16
+};
+
+/* Cubics in t = (x - origin) scale. W is the integral of the motility, or else the density itself.
+ */
+typedef struct {
+    FS_REAL origin, scale;
+    FS_REAL reaction[4], density[4]; /* at W = x */
+    FS_REAL potential[4];            /* W at the density x */
+    FS_REAL unused[2];
+} fs_piece;
+
+enum { FS_TYPED_REACTION = 1, FS_TYPED_MOTILITY = 2 };
 
 /* The front from a point to the next, as a circular arc. */
 typedef struct {
@@ -131,7 +161,8 @@ typedef struct {
 } fs_motion;
 
 enum {
-    FS_POINT_REALS = 12,
+    FS_POINT_REALS = 9,
+    FS_FIT_REALS = 4,
     FS_FOOT_REALS = 5,
     FS_MOTION_REALS = 2,
     FS_ARC_REALS = 8,
@@ -152,6 +183,7 @@ enum {
     FS_RECORD_MINUS_U_MIN = FS_RECORD_SUMS,
     FS_RECORD_U_MAX,
     FS_RECORD_MINUS_FRONT_U_MIN,
+    FS_RECORD_FRONT_U_MAX,
     FS_RECORD_RESIDUAL,
     FS_RECORD_MINUS_SPEED_MIN,
     FS_RECORD_SPEED_MAX,

@@ -12,6 +12,7 @@
 #include "fisher_kpp.cl"
 #include "front_speed.cl"
 #include "loading.cl"
+#include "motility.cl"
 #include "multigrid.cl"
 #include "reductions.cl"
 #include "sampling.cl"

@@ -1,6 +1,7 @@
 /* The record of a step. Sums have a fixed order, whatever the work-group size. */
 #include "along_front.h"
 #include "grid.h"
+#include "model.h"
 #include "record.h"
 
 INLINE void record_block(real *record, GLOBAL const real *tally)
@@ -13,20 +14,23 @@ INLINE void record_block(real *record, GLOBAL const real *tally)
 }
 
 /* The nodes count whole quarter cells; each arc corrects that for the cell which it cuts. */
-INLINE void record_point(real *record, GLOBAL const fs_link *links, GLOBAL const fs_point *points,
+INLINE void record_point(const fs_parameters *p, GLOBAL const fs_piece *table, real *record,
+                         GLOBAL const fs_link *links, GLOBAL const fs_point *points,
                          GLOBAL const real *front_density, GLOBAL const real *front_speed, int n)
 {
     const int end = end_of_chord(links, n);
     const real length = points[n].length;
     const real turn = length * (points[n].curvature + points[end].curvature) / 2;
-    const real area = points[n].area + turn * square(length) / 12;
+    const real area = side_of(p) * (points[n].area + turn * square(length) / 12);
+    const real potential = potential_of(p, table, front_density[n]);
     record[FS_RECORD_AREA] += area;
     record[FS_RECORD_MASS] += area * (front_density[n] + front_density[end]) / 2;
     record[FS_RECORD_PERIMETER] += length * (1 + square(turn) / 24);
     record[FS_RECORD_SPEED_SUM] += fabs(front_speed[n]);
-    raise_to(record + FS_RECORD_MINUS_U_MIN, -front_density[n]);
+    raise_to(record + FS_RECORD_MINUS_U_MIN, -potential);
     raise_to(record + FS_RECORD_MINUS_FRONT_U_MIN, -front_density[n]);
-    raise_to(record + FS_RECORD_U_MAX, front_density[n]);
+    raise_to(record + FS_RECORD_U_MAX, potential);
+    raise_to(record + FS_RECORD_FRONT_U_MAX, front_density[n]);
     raise_to(record + FS_RECORD_MINUS_SPEED_MIN, -front_speed[n]);
     raise_to(record + FS_RECORD_SPEED_MAX, front_speed[n]);
     raise_to(record + FS_RECORD_SPEED_CHANGE, fabs(front_speed[n] - points[n].old_speed));
@@ -40,7 +44,8 @@ INLINE void record_point(real *record, GLOBAL const fs_link *links, GLOBAL const
 KERNEL make_record(const fs_parameters p, GLOBAL const int *counts, GLOBAL const block_kind *kinds,
                    GLOBAL const real *tallies, GLOBAL const fs_link *links,
                    GLOBAL const fs_point *points, GLOBAL const real *front_density,
-                   GLOBAL const real *front_speed, GLOBAL real *records)
+                   GLOBAL const real *front_speed, GLOBAL const fs_piece *table,
+                   GLOBAL real *records)
 {
     LOCAL real lanes[FS_LANES][FS_RECORD_COUNTS];
     const int blocks = blocks_across(p.x) * p.y.tiles;
@@ -59,7 +64,7 @@ KERNEL make_record(const fs_parameters p, GLOBAL const int *counts, GLOBAL const
             for (int n = part * points_a_part + lane;
                  n < lesser_int((part + 1) * points_a_part, counts[FS_COUNT_POINTS]);
                  n += FS_LANES) {
-                record_point(record, links, points, front_density, front_speed, n);
+                record_point(&p, table, record, links, points, front_density, front_speed, n);
             }
             for (int k = 0; k < FS_RECORD_COUNTS; ++k) {
                 lanes[lane][k] = record[k];
@@ -76,7 +81,7 @@ KERNEL make_record(const fs_parameters p, GLOBAL const int *counts, GLOBAL const
                 merge_record(record, other);
             }
             for (int k = 0; k < FS_RECORD_SIZE; ++k) {
-                records[part * FS_RECORD_SIZE + k] =
+                records[(p.outside * p.count + part) * FS_RECORD_SIZE + k] =
                     k < FS_RECORD_COUNTS ? record[k] : (real)counts[k - FS_RECORD_COUNTS];
             }
         }

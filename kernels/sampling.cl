@@ -1,5 +1,6 @@
 /* Reduces the density to an image, so that a frame of a fine grid reads back only its pixels. */
 #include "grid.h"
+#include "model.h"
 
 INLINE real bilinear(GLOBAL const real *low, GLOBAL const real *high, int left, int right, real x,
                      real y)
@@ -11,7 +12,7 @@ INLINE real bilinear(GLOBAL const real *low, GLOBAL const real *high, int left, 
  * other_x and other_y. A vacant pixel is NaN. The density is continued across the front, so a
  * sample beside it is as good as any. */
 KERNEL sample_density(const fs_parameters p, GLOBAL const real *phi, GLOBAL const real *u,
-                      GLOBAL float *image)
+                      GLOBAL const fs_piece *table, GLOBAL float *image)
 {
     FOR_EACH_ROW (row, p.y.nodes) {
         const real y = ((real)row + R(0.5)) * p.pixel_y;
@@ -27,8 +28,10 @@ KERNEL sample_density(const fs_parameters p, GLOBAL const real *phi, GLOBAL cons
                                    ? phi[low + left]
                                    : bilinear(phi + low, phi + high, left, right, across, up);
             image[row * p.x.nodes + column] =
-                (float)(is_occupied(level)
-                            ? p.pixel_unit * bilinear(u + low, u + high, left, right, across, up)
+                (float)(is_inhabited(&p, level)
+                            ? p.pixel_unit *
+                                  density_of(&p, table,
+                                             bilinear(u + low, u + high, left, right, across, up))
                             : QUIET_NAN);
         }
     }

@@ -23,7 +23,7 @@ INLINE void update_patch(const fs_parameters *p, const patch *at, bool mixed, de
         const float step = guessed_step(guess, change, bend) + correction;
         const float next_change = flushed(FMA(guess.kept, change, step));
         const float next_bend = flushed(FMA(guess.bend_kept, bend, correction));
-        const bool moves = !mixed || is_occupied(to.phi[k]);
+        const bool moves = !mixed || is_inhabited(p, to.phi[k]);
         to.u[k] += (real)(moves ? step : 0);
         to.change[k] = moves ? next_change : change;
         to.bend[k] = moves ? next_bend : bend;
@@ -37,6 +37,8 @@ INLINE void tally_columns(const fs_parameters *p, const patch *at, bool mixed, d
 {
     const int nx = p->x.nodes;
     const fs_axis y = p->y;
+    /* With a typed motility the Newton step leaves a share of itself, which no sweep sees. */
+    const float settled = (p->typed & FS_TYPED_MOTILITY) != 0 ? 0.97F : 1;
     const int block_rows = patches_along(at->height, FS_TILE);
     FOR_EACH_IN_BOX (a, block_row, at->width, block_rows) {
         real mass = 0;
@@ -51,13 +53,13 @@ INLINE void tally_columns(const fs_parameters *p, const patch *at, bool mixed, d
             const int place = (b + 3) * at->pitch + a + LEFT_HALO;
             const real height = block_row * FS_TILE + row > b ? 0 : trapezium_weight(y, at->j + b);
             const real u = from.u[k];
-            const bool counts = !mixed || is_occupied(from.phi[k]);
+            const bool counts = !mixed || is_inhabited(p, from.phi[k]);
             const real weight = counts ? height : 0;
             mass = FMA(weight, u, mass);
             area += weight;
             least = lesser(least, counts ? u : HUGE_REAL);
             most = greater(most, counts ? u : -HUGE_REAL);
-            residual = greater_float(residual, fabs(at->e[place] - at->spare[place]));
+            residual = greater_float(residual, fabs(FMA(-settled, at->spare[place], at->e[place])));
         }
         LOCAL real *column = columns + block_row * FS_PATCH_WIDTH + a;
         column[FS_TALLY_MASS * PATCH_COLUMNS] = mass;

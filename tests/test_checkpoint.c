@@ -11,6 +11,9 @@
 #define MERGER                                                                                     \
     "kappa=3; width=5; height=4; spacing=0.05; shape=formula; frame_size=100; fields=npy; "        \
     "level_set=min(r, hypot(x - 1, y - 1)) - 0.8;"
+#define RIVALS                                                                                     \
+    "kappa=8; constants.m=1; motility=u^m; outside.kappa=0.1; follow=true; width=6; height=1; "    \
+    "spacing=0.1; amplitude=0.05; wavenumber=2*pi; frame_size=100; fields=npy;"
 
 static bool stop_after(void *steps_left, double t, double end, const char *warning)
 {
@@ -58,7 +61,7 @@ static double series_gap(const char *a, const char *b)
     first = *read_csv(scratch(a).text, "");
     const csv_table *second = read_csv(scratch(b).text, "");
     double gap = 0;
-    for (size_t column = FS_SERIES_AREA; column < FS_SERIES_COLUMNS; ++column) {
+    for (size_t column = FS_SERIES_AREA; column < FS_SERIES_OUTSIDE_MASS; ++column) {
         gap += fabs(first.rows[first.count - 1][column] - second->rows[second->count - 1][column]);
     }
     return gap;
@@ -78,6 +81,17 @@ static void a_resumed_run_ends_on_the_same_bits(void **state)
                         match("fields/phi_final.npy"));
             assert_true(match("frames/frame_0003.png") && match("fronts.png") && match("case.ini"));
         }
+    }
+}
+
+static void typed_terms_two_species_and_a_moving_grid_resume_too(void **state)
+{
+    (void)state;
+    for (int which = 0; which < TEST_DEVICES; ++which) {
+        run_until(which, "whole", 100000, RIVALS);
+        run_until(which, "broken", 12, RIVALS);
+        assert_ok(resume(which, "broken", ""));
+        assert_true(match("series.csv") && match("fields/v_final.npy") && match("case.ini"));
     }
 }
 
@@ -160,6 +174,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_resumed_run_ends_on_the_same_bits),
+        cmocka_unit_test(typed_terms_two_species_and_a_moving_grid_resume_too),
         cmocka_unit_test(the_checkpoint_alone_is_enough_on_another_back_end),
         cmocka_unit_test(a_finished_run_can_be_extended),
         cmocka_unit_test(format_version_1_still_opens),

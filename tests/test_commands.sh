@@ -53,9 +53,9 @@ holds 'length == 4 and .[0].speed == null and (.[3].speed - 0.226234153 | fabs) 
 [[ -s wave/wave.png && -s wave/profiles.png && $(wc -l <wave/wave.csv) == 5 ]]
 expect 2 "--force" wave --kappa 1 --out wave
 expect 2 "uf must be" wave --kappa 1 --uf 1
-expect 0 "no real growth rate" dispersion --kappa -0.5,-1.11,-3 --uf 0.1 --gamma 0.1 --q '0,2*pi/5' --json --out rates
+expect 0 "no travelling wave" dispersion --kappa -0.5,-1.11,-3 --uf 0.1 --gamma 0.1 --q '0,2*pi/5' --json --out rates
 holds '(.[0].omega[1] - 0.265202182 | fabs) < 1e-8 and (.[0].q_max - 1.557143 | fabs) < 1e-5'
-holds '.[1].omega == [0, null] and .[1].q_max == null and .[2].speed == null'
+holds '.[1].omega[1] < 0 and .[1].omega_imag[1] > 0 and .[0].omega_imag == [0, 0] and .[1].q_max == null and .[2].speed == null'
 [[ -s rates/dispersion.png && -s rates/profiles.csv && $(wc -l <rates/dispersion.csv) == 7 ]]
 
 expect 0 "" bench --sizes 48,64 --json --out bench

@@ -220,7 +220,8 @@ static void pixels_sample_the_density(void **state)
     for (int which = 0; which < TEST_DEVICES; ++which) {
         fs_simulation *simulation = start_disc(which, 83, "density=0.1*x + 0.2*y");
         float pixels[5][8];
-        assert_ok(fs_solver_sample(simulation->solver, 8, 5, &pixels[0][0], &last_error));
+        assert_ok(
+            fs_solver_sample(simulation->solver, FS_INSIDE, 8, 5, &pixels[0][0], &last_error));
         assert_near(pixels[3][4], 0.1 * 2.25 + 0.2 * 2.8, 1e-6);
         assert_true(isnan(pixels[0][0]));
         fs_simulation_free(simulation);

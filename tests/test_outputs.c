@@ -28,9 +28,9 @@ static void a_run_writes_its_summary_and_series(void **state)
     assert_near(fs_json_number(summary, "theory_q_max"), 1.557143, 1e-5);
     const csv_table *series = read_csv(scratch("run/series.csv").text, "");
     assert_near((double)series->count, fs_json_number(summary, "steps") + 1, 0);
-    static const double first[FS_SERIES_COLUMNS] = {0,    0,    16,   2.01228, NAN,
-                                                    7.95, 8.05, 0.05, 0.0507,  1};
-    for (size_t column = 0; column < FS_SERIES_COLUMNS; ++column) {
+    static const double first[FS_SERIES_OUTSIDE_MASS] = {0,    0,    16,   2.01228, NAN,
+                                                         7.95, 8.05, 0.05, 0.0507,  1};
+    for (size_t column = 0; column < FS_SERIES_OUTSIDE_MASS; ++column) {
         assert_true(isnan(first[column]) || fabs(series->rows[0][column] - first[column]) < 1e-3);
     }
     for (size_t k = 1; k < series->count; ++k) {

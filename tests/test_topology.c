@@ -113,7 +113,8 @@ static void random_blobs_stay_bounded_and_the_back_ends_agree(void **state)
         /* Where a front touches a held wall, the model's speed is of order kappa / h. */
         const bool held = problem->grid.walls[FS_TOP].kind == FS_WALL_HELD;
         const double most_steps =
-            500 + (held ? 4 * fabs(problem->model.kappa) / pow(problem->grid.spacing, 2) : 0);
+            500 +
+            (held ? 4 * fabs(problem->model.species->kappa) / pow(problem->grid.spacing, 2) : 0);
         while (value_of(cpu, "t") < 1 && cpu->watch.outcome == FS_RUNNING) {
             assert_ok(fs_simulation_step(cpu, 1, &last_error));
             if (value_of(cpu, "u_min") < lowest - slack || value_of(cpu, "u_max") > 1 + slack ||

@@ -19,6 +19,9 @@ void fs_case_free(fs_case *settings)
         free(settings->settings[key].text);
         free(settings->settings[key].origin);
     }
+    for (size_t k = 0; settings != NULL && k < settings->constant_count; ++k) {
+        free(settings->constant_texts[k]);
+    }
     free(settings);
 }
 
@@ -60,7 +63,8 @@ fs_status fs_case_assign(fs_case *settings, fs_key key, const char *text, const 
 {
     fs_value value;
     fs_path path;
-    fs_status status = fs_key_parse(key, text, &value, error);
+    const fs_scope names = fs_case_scope(settings, FS_NUMBER_SCOPE);
+    fs_status status = fs_key_parse(key, text, &names, &value, error);
     if (status == FS_OK && fs_key_takes_path(key, text)) {
         status = make_absolute(text, folder, &path, error);
         text = path.text;
@@ -74,6 +78,9 @@ fs_status fs_case_assign(fs_case *settings, fs_key key, const char *text, const 
 
 fs_status fs_case_set(fs_case *settings, const char *key, const char *value, fs_error *error)
 {
+    if (fs_constant_name(key) != NULL) {
+        return fs_case_set_constant(settings, fs_constant_name(key), value, error);
+    }
     fs_key found = FS_KEYS;
     FS_TRY(fs_key_find(key, &found, error));
     char *copy = strdup(value);
@@ -87,6 +94,15 @@ fs_status fs_case_set(fs_case *settings, const char *key, const char *value, fs_
 
 fs_status fs_case_merge(fs_case *settings, const fs_case *changes, fs_error *error)
 {
+    /* By value first, so that their order does not matter. */
+    for (size_t k = 0; k < changes->constant_count; ++k) {
+        FS_TRY(fs_case_set_constant(settings, changes->constants[k].name,
+                                    fs_number_text(changes->constants[k].value).text, error));
+    }
+    for (size_t k = 0; k < changes->constant_count; ++k) {
+        FS_TRY(fs_case_set_constant(settings, changes->constants[k].name,
+                                    changes->constant_texts[k], error));
+    }
     for (fs_key key = 0; key < FS_KEYS; ++key) {
         const fs_setting *change = &changes->settings[key];
         if (change->text != NULL) {
@@ -111,7 +127,11 @@ char *fs_case_text(const fs_case *settings)
     if (stream == NULL) {
         return NULL;
     }
-    const char *section = NULL;
+    const char *section = settings->constant_count > 0 ? "constants." : NULL;
+    for (size_t k = 0; k < settings->constant_count; ++k) {
+        fprintf(stream, "%s%s = %s\n", k == 0 ? "[constants]\n" : "", settings->constants[k].name,
+                fs_number_text(settings->constants[k].value).text);
+    }
     for (fs_key key = 0; key < FS_KEYS; ++key) {
         const char *value = settings->settings[key].text;
         const char *name = fs_key_entry_of(key)->name;

@@ -12,9 +12,22 @@ typedef struct {
     fs_value value;
 } fs_setting;
 
+/* A constant may use others that are set. Keys see their values as the case is planned. */
 struct fs_case {
+    fs_constant constants[FS_MOST_CONSTANTS];
+    char *constant_texts[FS_MOST_CONSTANTS];
+    size_t constant_count;
     fs_setting settings[FS_KEYS];
 };
+
+/* The constant that a key such as "constants.m" names; NULL for any other key. */
+const char *fs_constant_name(const char *key);
+fs_status fs_case_set_constant(fs_case *settings, const char *name, const char *text,
+                               fs_error *error);
+/* `scope` with the case's constants. */
+fs_scope fs_case_scope(const fs_case *settings, fs_scope scope);
+/* Reads every key again, with the constants as they now are. */
+fs_status fs_case_refresh(fs_case *settings, fs_error *error);
 
 /* A relative path is taken from `folder`. */
 fs_status fs_case_assign(fs_case *settings, fs_key key, const char *text, const char *origin,

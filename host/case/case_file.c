@@ -14,10 +14,13 @@ typedef struct {
     fs_case *settings;
     const char *path;
     fs_path folder;
-    char *rest;  /* of the text */
-    char *value; /* of the current line */
+    char *rest;           /* of the text */
+    char *value;          /* of the current line */
+    bool reads_constants; /* in a first pass, so that their section may stand anywhere */
     int line;
-    int lines[FS_KEYS]; /* where each key was set */
+    size_t constants_read;
+    fs_constant seen[FS_MOST_CONSTANTS]; /* with their lines as values */
+    int lines[FS_KEYS];                  /* where each key was set */
     fs_status status;
     fs_error *error;
 } reader;
@@ -81,6 +84,23 @@ static char *bare_value(char *value)
     return value;
 }
 
+static fs_status set_constant(reader *file, const char *name)
+{
+    for (size_t k = 0; k < file->constants_read; ++k) {
+        if (fs_same_word(name, file->seen[k].name)) {
+            return FS_REFUSE(
+                file->error,
+                "constants.%s is repeated, in some letter case; it was first set on line %.0f",
+                name, file->seen[k].value);
+        }
+    }
+    FS_TRY(fs_case_set_constant(file->settings, name, bare_value(file->value), file->error));
+    fs_constant *seen = &file->seen[file->constants_read++];
+    fs_format(seen->name, sizeof seen->name, "%s", name);
+    seen->value = file->line;
+    return FS_OK;
+}
+
 static fs_status set_key(reader *file, const char *section, const char *name)
 {
     fs_path origin;
@@ -90,6 +110,16 @@ static fs_status set_key(reader *file, const char *section, const char *name)
     fs_format(section_name, sizeof section_name, "%s", section);
     fs_format(full_name, sizeof full_name, "%s%s%s", fs_trim(section_name),
               *section == '\0' ? "" : ".", name);
+    if ((fs_constant_name(full_name) != NULL) != file->reads_constants) {
+        return FS_OK;
+    }
+    if (file->reads_constants) {
+        const fs_status status = set_constant(file, fs_constant_name(full_name));
+        if (status != FS_OK) {
+            fs_error_prefix(file->error, "%s", origin.text);
+        }
+        return status;
+    }
     fs_key key = FS_KEYS;
     if (fs_key_find(full_name, &key, file->error) != FS_OK) {
         fs_error_prefix(file->error, "%s", origin.text);
@@ -121,15 +151,22 @@ fs_status fs_case_parse(fs_case *settings, const unsigned char *bytes, size_t si
         fs_error_prefix(error, "%s: ", path);
         return decoded;
     }
-    reader file = {.path = path, .rest = text, .error = error};
+    reader file = {.path = path, .error = error};
     const char *slash = strrchr(path, '/');
     fs_format(file.folder.text, sizeof file.folder.text, "%.*s",
               slash == NULL ? 0 : (int)(slash + 1 - path), path);
-    file.status = fs_case_create(&file.settings, error);
-    const int bad_line = ini_parse_stream(next_line, &file, on_key, &file);
-    if (bad_line > 0 && (file.status == FS_OK || bad_line < file.line)) {
-        file.status =
-            FS_REFUSE(error, "%s:%d: expected '[section]' or 'key = value'", path, bad_line);
+    file.status = fs_case_copy(settings, &file.settings, error);
+    for (int pass = 0; pass < 2 && file.status == FS_OK; ++pass) {
+        char *copy = file.rest = strdup(text);
+        file.reads_constants = pass == 0;
+        file.line = 0;
+        file.status = copy == NULL ? FS_OUT_OF_MEMORY(error) : FS_OK;
+        const int bad_line = ini_parse_stream(next_line, &file, on_key, &file);
+        if (pass == 1 && bad_line > 0 && (file.status == FS_OK || bad_line < file.line)) {
+            file.status =
+                FS_REFUSE(error, "%s:%d: expected '[section]' or 'key = value'", path, bad_line);
+        }
+        free(copy);
     }
     if (file.status == FS_OK) {
         file.status = fs_case_merge(settings, file.settings, error);

@@ -9,6 +9,7 @@
 #include <string.h>
 
 #define ONLY(shape) (1U << FS_##shape)
+#define ROUND (ONLY(DISC) | ONLY(HOLE))
 #define WALL(side)                                                                                 \
     {                                                                                              \
         "domain." side, "no-flux|periodic", NULL, FS_AT_LEAST_0, 0,                                \
@@ -19,7 +20,7 @@ static const fs_key_entry entries[FS_KEYS] = {
     [FS_KEY_KAPPA] = {"model.kappa", "", NULL, FS_NUMBER, 0, "front speed V = -kappa du/dn", 0, 0,
                       false},
     [FS_KEY_UF] = {"model.uf", "", "0", FS_AT_LEAST_0, 0, "density at the front", 0, 0, false},
-    [FS_KEY_GAMMA] = {"model.gamma", "", "0", FS_AT_LEAST_0, 0,
+    [FS_KEY_GAMMA] = {"model.gamma", "", "0", FS_NUMBER, 0,
                       "surface tension: u = uf - gamma K at the front", 0, 0, false},
     [FS_KEY_DIFFUSIVITY] = {"model.diffusivity", "", "1", FS_ABOVE_0, 0,
                             "D in u_t = D laplacian(u) + g u (1 - u/capacity)", 0, 0, false},
@@ -27,8 +28,24 @@ static const fs_key_entry entries[FS_KEYS] = {
                        0, 0, false},
     [FS_KEY_CAPACITY] = {"model.capacity", "", "1", FS_ABOVE_0, 0,
                          "the density at which growth stops", 0, 0, true},
+    [FS_KEY_MOTILITY] = {"model.motility", "", NULL, FS_TERM_TEXT, 0,
+                         "d(u) in u_t = D div(d grad u) + reaction (1)", 0, 0, false},
+    [FS_KEY_REACTION] = {"model.reaction", "", NULL, FS_TERM_TEXT, 0,
+                         "a formula of u (growth*u*(1 - u/capacity))", 0, 0, false},
+    [FS_KEY_OUTSIDE_KAPPA] = {"outside.kappa", "", NULL, FS_NUMBER, 0,
+                              "turns on a second species, v, beyond the front", 0, 0, false},
+    [FS_KEY_OUTSIDE_DIFFUSIVITY] = {"outside.diffusivity", "", "1", FS_ABOVE_0, 0, "of v", 0, 0,
+                                    false},
+    [FS_KEY_OUTSIDE_GROWTH] = {"outside.growth", "", "1", FS_AT_LEAST_0, 0, "of v", 0, 0, false},
+    [FS_KEY_OUTSIDE_CAPACITY] = {"outside.capacity", "", "1", FS_ABOVE_0, 0, "of v", 0, 0, false},
+    [FS_KEY_OUTSIDE_MOTILITY] = {"outside.motility", "", NULL, FS_TERM_TEXT, 0, "a formula of v", 0,
+                                 0, false},
+    [FS_KEY_OUTSIDE_REACTION] = {"outside.reaction", "", NULL, FS_TERM_TEXT, 0, "a formula of v", 0,
+                                 0, false},
+    [FS_KEY_OUTSIDE_DENSITY] = {"outside.density", "", NULL, FS_FIELD_TEXT, ~ONLY(WAVE),
+                                "as initial.density", 0, 0, false},
     [FS_KEY_SMOOTHING] = {"model.smoothing", "auto", "auto", FS_AT_LEAST_0, 0,
-                          "filter length for kappa < 0 with gamma = 0", 0, 0, false},
+                          "filter length where the front is ill-posed", 0, 0, false},
     [FS_KEY_WIDTH] = {"domain.width", "", "10", FS_ABOVE_0, 0, "rounded to whole cells", 0, 0,
                       false},
     [FS_KEY_HEIGHT] = {"domain.height", "", "10", FS_ABOVE_0, 0, "of the domain", 0, 0, false},
@@ -38,20 +55,24 @@ static const fs_key_entry entries[FS_KEYS] = {
     [FS_KEY_RIGHT] = WALL("right"),
     [FS_KEY_BOTTOM] = WALL("bottom"),
     [FS_KEY_TOP] = WALL("top"),
+    [FS_KEY_FOLLOW] = {"domain.follow", "false|true|no|yes|off|on|0|1", "false", FS_WORD,
+                       ONLY(WAVE), "move the grid with a wave", 0, 0, true},
     [FS_KEY_SHAPE] = {"initial.shape", "wave|disc|hole|rectangle|formula|file", "wave", FS_WORD, 0,
                       "wave, disc, hole, rectangle, formula or file", 0, 0, false},
     [FS_KEY_POSITION] = {"initial.position", "", NULL, FS_NUMBER, ONLY(WAVE), "of a wave's front",
                          0, 0, false},
-    [FS_KEY_AMPLITUDE] = {"initial.amplitude", "", "0", FS_NUMBER, ONLY(WAVE), "of each ripple", 0,
-                          0, false},
+    [FS_KEY_AMPLITUDE] = {"initial.amplitude", "", "0", FS_NUMBER, ONLY(WAVE) | ROUND,
+                          "of each ripple or lobe", 0, 0, false},
     [FS_KEY_WAVENUMBER] = {"initial.wavenumber", "", NULL, FS_AT_LEAST_0, ONLY(WAVE),
                            "of a single ripple", 0, 0, false},
-    [FS_KEY_MODES] = {"initial.modes", "", NULL, FS_WHOLE, ONLY(WAVE),
-                      "number of ripples with random phases", 1, 10000, false},
-    [FS_KEY_SEED] = {"initial.seed", "", "0", FS_WHOLE, ONLY(WAVE), "of the random phases", 0,
-                     (1LL << 53) - 1, false},
-    [FS_KEY_RADIUS] = {"initial.radius", "", NULL, FS_ABOVE_0, ONLY(DISC) | ONLY(HOLE),
-                       "of a disc or hole", 0, 0, false},
+    [FS_KEY_LOBES] = {"initial.lobes", "", NULL, FS_WHOLE, ROUND, "on a disc or hole", 1, 100000,
+                      false},
+    [FS_KEY_MODES] = {"initial.modes", "", NULL, FS_WHOLE, ONLY(WAVE) | ROUND,
+                      "number of ripples or lobes with random phases", 1, 10000, false},
+    [FS_KEY_SEED] = {"initial.seed", "", "0", FS_WHOLE, ONLY(WAVE) | ROUND, "of the random phases",
+                     0, (1LL << 53) - 1, false},
+    [FS_KEY_RADIUS] = {"initial.radius", "", NULL, FS_ABOVE_0, ROUND, "of a disc or hole", 0, 0,
+                       false},
     [FS_KEY_SIZE_X] = {"initial.size_x", "", NULL, FS_ABOVE_0, ONLY(RECTANGLE),
                        "width of a rectangle", 0, 0, false},
     [FS_KEY_SIZE_Y] = {"initial.size_y", "", NULL, FS_ABOVE_0, ONLY(RECTANGLE),
@@ -176,22 +197,30 @@ static fs_status check_range(fs_value_kind kind, double number, fs_error *error)
     return FS_OK;
 }
 
-static fs_status parse_numeric(const fs_key_entry *entry, const char *text, fs_value *value,
-                               fs_error *error)
+static fs_status parse_numeric(const fs_key_entry *entry, const char *text, const fs_scope *names,
+                               fs_value *value, fs_error *error)
 {
-    if (fs_parse_number(text, &value->number, error) != FS_OK) {
+    if (fs_evaluate(text, names, &value->number, error) != FS_OK) {
         return *entry->words == '\0' ? FS_BAD_INPUT : refuse_word(entry, text, error);
     }
     long long whole = 0;
-    return entry->kind == FS_WHOLE
-               ? fs_parse_integer(text, entry->least, entry->most, &whole, error)
-               : check_range(entry->kind, value->number, error);
+    return entry->kind == FS_WHOLE ? fs_parse_integer(fs_number_text(value->number).text,
+                                                      entry->least, entry->most, &whole, error)
+                                   : check_range(entry->kind, value->number, error);
 }
 
-static fs_status check_formula(const char *text, fs_error *error)
+static fs_status check_formula(fs_key key, const char *text, const fs_scope *names, fs_error *error)
 {
+    const bool is_outer = fs_key_is_outside(key);
+    const fs_scope term = {is_outer ? "a formula of v" : "a formula of u",
+                           {is_outer ? "v" : "u", "growth", "capacity"},
+                           NULL,
+                           0};
+    fs_scope scope = entries[key].kind == FS_TERM_TEXT ? term : FS_PLACE_SCOPE;
+    scope.constants = names->constants;
+    scope.constant_count = names->constant_count;
     fs_formula *formula = NULL;
-    const fs_status status = fs_formula_create(text, &FS_PLACE_SCOPE, &formula, error);
+    const fs_status status = fs_formula_create(text, &scope, &formula, error);
     fs_formula_free(formula);
     return status;
 }
@@ -202,7 +231,8 @@ bool fs_key_takes_path(fs_key key, const char *text)
            (entries[key].kind == FS_FIELD_TEXT && fs_names_dataset(text));
 }
 
-fs_status fs_key_parse(fs_key key, const char *text, fs_value *value, fs_error *error)
+fs_status fs_key_parse(fs_key key, const char *text, const fs_scope *names, fs_value *value,
+                       fs_error *error)
 {
     const fs_key_entry *entry = &entries[key];
     char plain[32];
@@ -226,14 +256,15 @@ fs_status fs_key_parse(fs_key key, const char *text, fs_value *value, fs_error *
     if (entry->kind == FS_WORD) {
         return refuse_word(entry, text, error);
     }
-    if (entry->kind == FS_FIELD_TEXT && fs_parse_number(text, &value->number, NULL) == FS_OK) {
+    if (entry->kind == FS_FIELD_TEXT && fs_evaluate(text, names, &value->number, NULL) == FS_OK) {
         return check_range(FS_AT_LEAST_0, value->number, error);
     }
-    if (entry->kind == FS_FIELD_TEXT || entry->kind == FS_FORMULA_TEXT) {
+    if (entry->kind == FS_FIELD_TEXT || entry->kind == FS_FORMULA_TEXT ||
+        entry->kind == FS_TERM_TEXT) {
         value->number = NAN;
-        return check_formula(text, error);
+        return check_formula(key, text, names, error);
     }
-    return parse_numeric(entry, text, value, error);
+    return parse_numeric(entry, text, names, value, error);
 }
 
 fs_status fs_split_assignment(const char *text, char *key, size_t size, const char **value,

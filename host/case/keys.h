@@ -2,7 +2,7 @@
 #ifndef FS_KEYS_H
 #define FS_KEYS_H
 
-#include "base/error.h"
+#include "io/formula.h"
 #include "solver/problem.h"
 
 typedef enum {
@@ -12,7 +12,16 @@ typedef enum {
     FS_KEY_DIFFUSIVITY,
     FS_KEY_GROWTH,
     FS_KEY_CAPACITY,
+    FS_KEY_MOTILITY,
+    FS_KEY_REACTION,
     FS_KEY_SMOOTHING,
+    FS_KEY_OUTSIDE_KAPPA,
+    FS_KEY_OUTSIDE_DIFFUSIVITY,
+    FS_KEY_OUTSIDE_GROWTH,
+    FS_KEY_OUTSIDE_CAPACITY,
+    FS_KEY_OUTSIDE_MOTILITY,
+    FS_KEY_OUTSIDE_REACTION,
+    FS_KEY_OUTSIDE_DENSITY,
     FS_KEY_WIDTH,
     FS_KEY_HEIGHT,
     FS_KEY_SPACING,
@@ -20,10 +29,12 @@ typedef enum {
     FS_KEY_RIGHT,
     FS_KEY_BOTTOM,
     FS_KEY_TOP,
+    FS_KEY_FOLLOW,
     FS_KEY_SHAPE,
     FS_KEY_POSITION,
     FS_KEY_AMPLITUDE,
     FS_KEY_WAVENUMBER,
+    FS_KEY_LOBES,
     FS_KEY_MODES,
     FS_KEY_SEED,
     FS_KEY_RADIUS,
@@ -61,6 +72,7 @@ typedef enum {
     FS_WORD,
     FS_WORD_SET,
     FS_FORMULA_TEXT,
+    FS_TERM_TEXT, /* a formula of the density */
     FS_PATH_TEXT,
     FS_LABEL_TEXT,
     FS_FIELD_TEXT /* a number, a formula or a file */
@@ -87,11 +99,18 @@ typedef struct {
     int word;      /* index among the key's words, or -1; for a set of words, their bits */
 } fs_value;
 
-enum { FS_LONGEST_LABEL = 40 };
+enum { FS_LONGEST_LABEL = 40, FS_MOST_CONSTANTS = 64 };
 enum { FS_WORD_NO_FLUX, FS_WORD_PERIODIC };
 enum { FS_WRITES_NPY = 1 << 1, FS_WRITES_VTK = 1 << 2 };
 
-fs_status fs_key_parse(fs_key key, const char *text, fs_value *value, fs_error *error);
+/* `names` has the case's constants. */
+fs_status fs_key_parse(fs_key key, const char *text, const fs_scope *names, fs_value *value,
+                       fs_error *error);
+static inline bool fs_key_is_outside(fs_key key)
+{
+    return key >= FS_KEY_OUTSIDE_KAPPA && key <= FS_KEY_OUTSIDE_DENSITY;
+}
+
 bool fs_key_takes_path(fs_key key, const char *text);
 
 /* Splits SECTION.KEY=VALUE. */

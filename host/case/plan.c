@@ -6,6 +6,9 @@
 void fs_plan_free(fs_plan *plan)
 {
     fs_case_free(plan->settings);
+    for (int k = 0; plan->settings != NULL && k < FS_MOST_SPECIES; ++k) {
+        fs_terms_release(plan->problem.model.species[k].terms);
+    }
     plan->settings = NULL;
 }
 
@@ -37,7 +40,11 @@ double fs_fundamental_wavenumber(const fs_grid *grid)
 fs_status fs_plan_copy(const fs_plan *plan, fs_plan *copy, fs_error *error)
 {
     *copy = *plan;
-    return fs_case_copy(plan->settings, &copy->settings, error);
+    const fs_status status = fs_case_copy(plan->settings, &copy->settings, error);
+    for (int k = 0; copy->settings != NULL && k < FS_MOST_SPECIES; ++k) {
+        fs_terms_share(plan->problem.model.species[k].terms);
+    }
+    return status;
 }
 
 void fs_plan_warn_of_layer(fs_plan *plan, const char *when, const char *name, double layer)
@@ -47,4 +54,11 @@ void fs_plan_warn_of_layer(fs_plan *plan, const char *when, const char *name, do
             "%sthe grid does not resolve the layer behind the front, %s = %.3g, so results are not "
             "accurate; domain.spacing = %.3g or less would",
             when, name, layer, height / ceil(5 * height / layer));
+}
+
+fs_status fs_plan_default(fs_plan *plan, fs_key key, const char *text, fs_error *error)
+{
+    return fs_plan_text(plan, key) != NULL || text == NULL
+               ? FS_OK
+               : fs_case_assign(plan->settings, key, text, "", "", error);
 }

@@ -4,14 +4,15 @@
 
 #include "base/warnings.h"
 #include "case/case.h"
-#include "theory/planar.h"
+#include "theory/stability.h"
 
 typedef struct {
     fs_case *settings; /* every key that applies, and no other */
     fs_problem problem;
     fs_shape shape;
-    fs_theory theory;  /* of a wave */
-    double wavenumber; /* of a wave's single ripple, or of its longest random one; else 0 */
+    fs_theory theory;          /* of a wave */
+    double growth_rate, q_max; /* that it gives; NaN where there is none */
+    double wavenumber;         /* of a wave's single ripple, or of its longest random one; else 0 */
     fs_warnings warnings;
 } fs_plan;
 
@@ -21,6 +22,13 @@ void fs_plan_free(fs_plan *plan);
 double fs_plan_number(const fs_plan *plan, fs_key key);
 int fs_plan_word(const fs_plan *plan, fs_key key);
 const char *fs_plan_text(const fs_plan *plan, fs_key key);
+static inline bool fs_plan_says_yes(const fs_plan *plan, fs_key key)
+{
+    return fs_plan_word(plan, key) % 2 == 1;
+}
+
+/* Sets a key that is not set, unless `text` is NULL. */
+fs_status fs_plan_default(fs_plan *plan, fs_key key, const char *text, fs_error *error);
 fs_status fs_plan_set_number(fs_plan *plan, fs_key key, double value, fs_error *error);
 
 /* The least wave number that fits the height. */

@@ -1,19 +1,14 @@
 #include "case/planner.h"
 
+#include "base/system.h"
 #include "base/text.h"
+#include "case/model_plan.h"
 #include "case/wave_plan.h"
 #include "draw/frame.h"
 #include "io/dataset.h"
 
 #include <stdlib.h>
 #include <string.h>
-
-static fs_status set_default(fs_plan *plan, fs_key key, const char *text, fs_error *error)
-{
-    return fs_plan_text(plan, key) != NULL || text == NULL
-               ? FS_OK
-               : fs_case_assign(plan->settings, key, text, "", "", error);
-}
 
 static bool applies(const fs_plan *plan, fs_key key)
 {
@@ -23,14 +18,19 @@ static bool applies(const fs_plan *plan, fs_key key)
 
 static fs_status fill_defaults(fs_plan *plan, fs_error *error)
 {
-    static const fs_key required[] = {FS_KEY_KAPPA,  FS_KEY_RADIUS,    FS_KEY_SIZE_X,
-                                      FS_KEY_SIZE_Y, FS_KEY_LEVEL_SET, FS_KEY_FILE};
-    FS_TRY(set_default(plan, FS_KEY_SHAPE, fs_key_entry_of(FS_KEY_SHAPE)->fallback, error));
+    static const fs_key required[] = {FS_KEY_RADIUS, FS_KEY_SIZE_X, FS_KEY_SIZE_Y, FS_KEY_LEVEL_SET,
+                                      FS_KEY_FILE};
+    FS_TRY(fs_plan_default(plan, FS_KEY_SHAPE, fs_key_entry_of(FS_KEY_SHAPE)->fallback, error));
     plan->shape = (fs_shape)fs_plan_word(plan, FS_KEY_SHAPE);
     for (fs_key key = 0; key < FS_KEYS; ++key) {
         fs_setting *setting = &plan->settings->settings[key];
+        /* A plain disc leaves out the keys of its lobes, as an earlier sweep's did. */
+        const bool is_unused =
+            fs_key_is_outside(key) ||
+            (plan->shape != FS_WAVE && (key == FS_KEY_AMPLITUDE || key == FS_KEY_SEED));
         if (applies(plan, key)) {
-            FS_TRY(set_default(plan, key, fs_key_entry_of(key)->fallback, error));
+            FS_TRY(fs_plan_default(plan, key, is_unused ? NULL : fs_key_entry_of(key)->fallback,
+                                   error));
         } else if (setting->text != NULL) {
             fs_warn(&plan->warnings, "%s has no effect with shape = %s", fs_key_entry_of(key)->name,
                     fs_plan_text(plan, FS_KEY_SHAPE));
@@ -53,13 +53,14 @@ static fs_status plan_walls(fs_plan *plan, fs_side low, fs_error *error)
     const fs_key keys[2] = {(fs_key)(FS_KEY_LEFT + low), (fs_key)(FS_KEY_LEFT + low + 1)};
     const bool wave = plan->shape == FS_WAVE;
     const bool unset = fs_plan_text(plan, keys[0]) == NULL && fs_plan_text(plan, keys[1]) == NULL;
-    const fs_number capacity = fs_number_text(plan->problem.model.capacity);
+    const fs_model *model = &plan->problem.model;
     fs_wall *walls = plan->problem.grid.walls + low;
     for (int k = 0; k < 2; ++k) {
         const bool periodic = wave && low == FS_BOTTOM &&
                               (unset || fs_plan_word(plan, keys[1 - k]) == FS_WORD_PERIODIC);
-        const char *other = wave && keys[k] == FS_KEY_LEFT ? capacity.text : "no-flux";
-        FS_TRY(set_default(plan, keys[k], periodic ? "periodic" : other, error));
+        const fs_number capacity = fs_number_text(model->species[k].capacity);
+        const char *other = wave && low == FS_LEFT && k < model->count ? capacity.text : "no-flux";
+        FS_TRY(fs_plan_default(plan, keys[k], periodic ? "periodic" : other, error));
         const int word = fs_plan_word(plan, keys[k]);
         walls[k] =
             word < 0 ? (fs_wall){FS_WALL_HELD, fs_plan_number(plan, keys[k])}
@@ -107,49 +108,10 @@ static fs_status plan_grid(fs_plan *plan, fs_error *error)
     FS_TRY(plan_walls(plan, FS_BOTTOM, error));
     const fs_number middle_x = fs_number_text(width / 2);
     if (plan->shape == FS_WAVE) {
-        return set_default(plan, FS_KEY_POSITION, middle_x.text, error);
+        return fs_plan_default(plan, FS_KEY_POSITION, middle_x.text, error);
     }
-    FS_TRY(set_default(plan, FS_KEY_CENTRE_X, middle_x.text, error));
-    return set_default(plan, FS_KEY_CENTRE_Y, fs_number_text(height / 2).text, error);
-}
-
-/* Filtered over a length l, the fastest ripple grows at 0.75 |c| / l. The length is chosen so that
- * grid noise gains at most exp(10) in the run, within limits that leave long ripples alone. */
-static double automatic_smoothing(const fs_plan *plan)
-{
-    const fs_model *model = &plan->problem.model;
-    const double length = fs_problem_length(&plan->problem);
-    fs_theory theory;
-    const double speed = fs_theory_of(model, &theory, NULL) == FS_OK
-                             ? theory.speed
-                             : model->kappa * model->capacity / length;
-    const double needed = 0.75 * fabs(speed) * fs_plan_number(plan, FS_KEY_END) / 10;
-    return fmax(fmin(fmax(needed, 0.025 * length), 0.25 * length), plan->problem.grid.spacing);
-}
-
-static fs_status plan_smoothing(fs_plan *plan, fs_error *error)
-{
-    fs_model *model = &plan->problem.model;
-    const double asked = fs_plan_number(plan, FS_KEY_SMOOTHING);
-    if (model->kappa >= 0 || model->gamma > 0) {
-        if (asked > 0) {
-            fs_warn(&plan->warnings,
-                    "model.smoothing has no effect unless kappa < 0 and gamma = 0");
-        }
-        return FS_OK;
-    }
-    model->smoothing = isnan(asked) ? automatic_smoothing(plan) : asked;
-    char remedy[128] = "smoothing is off, so grid noise will grow";
-    if (model->smoothing > 0) {
-        fs_format(remedy, sizeof remedy,
-                  "the front's speed is filtered over a smoothing length of %.4g",
-                  model->smoothing);
-    }
-    fs_warn(&plan->warnings,
-            "kappa < 0 with gamma = 0 is ill-posed (the shorter a ripple, the faster it grows); %s",
-            remedy);
-    return isnan(asked) ? fs_plan_set_number(plan, FS_KEY_SMOOTHING, model->smoothing, error)
-                        : FS_OK;
+    FS_TRY(fs_plan_default(plan, FS_KEY_CENTRE_X, middle_x.text, error));
+    return fs_plan_default(plan, FS_KEY_CENTRE_Y, fs_number_text(height / 2).text, error);
 }
 
 /* A case that has both sizes, as a checkpoint's does, needs no file here. */
@@ -160,7 +122,7 @@ static fs_status size_from_image(fs_plan *plan, fs_error *error)
     if (isnan(pixel) || path == NULL || fs_plan_word(plan, FS_KEY_SHAPE) != FS_FILE) {
         return FS_OK;
     }
-    FS_TRY(set_default(plan, FS_KEY_SPACING, fs_number_text(pixel).text, error));
+    FS_TRY(fs_plan_default(plan, FS_KEY_SPACING, fs_number_text(pixel).text, error));
     if (fs_plan_text(plan, FS_KEY_WIDTH) != NULL && fs_plan_text(plan, FS_KEY_HEIGHT) != NULL) {
         return FS_OK;
     }
@@ -176,8 +138,35 @@ static fs_status size_from_image(fs_plan *plan, fs_error *error)
             plan->settings, FS_KEY_PIXEL_SIZE, error,
             "outlines and level sets have no pixels; set domain.width and domain.height");
     }
-    FS_TRY(set_default(plan, FS_KEY_WIDTH, fs_number_text(pixel * image.width).text, error));
-    return set_default(plan, FS_KEY_HEIGHT, fs_number_text(pixel * image.height).text, error);
+    FS_TRY(fs_plan_default(plan, FS_KEY_WIDTH, fs_number_text(pixel * image.width).text, error));
+    return fs_plan_default(plan, FS_KEY_HEIGHT, fs_number_text(pixel * image.height).text, error);
+}
+
+static fs_status check_lobes(fs_plan *plan, fs_error *error)
+{
+    const double amplitude = fs_plan_number(plan, FS_KEY_AMPLITUDE);
+    const bool random = fs_plan_text(plan, FS_KEY_MODES) != NULL;
+    const bool has_lobes = fs_plan_text(plan, FS_KEY_LOBES) != NULL;
+    if (!(fabs(amplitude) > 0)) {
+        if (random || has_lobes) {
+            fs_warn(&plan->warnings, "initial.%s has no effect without initial.amplitude",
+                    random ? "modes" : "lobes");
+        }
+        return FS_OK;
+    }
+    if (random == has_lobes) {
+        fs_warn(&plan->warnings, random ? "initial.lobes has no effect when initial.modes is set"
+                                        : "initial.amplitude has no effect on this shape without "
+                                          "initial.lobes or initial.modes");
+    }
+    const double radius = fs_plan_number(plan, FS_KEY_RADIUS);
+    const double most =
+        floor(2 * FS_PI * radius / (4 * plan->problem.grid.spacing)) - (random ? 1 : 0);
+    if (fs_plan_number(plan, random ? FS_KEY_MODES : FS_KEY_LOBES) > most) {
+        return fs_case_refuse(plan->settings, random ? FS_KEY_MODES : FS_KEY_LOBES, error,
+                              "this grid resolves at most %g, at four cells a lobe", most);
+    }
+    return FS_OK;
 }
 
 static fs_status check_frame_size(const fs_plan *plan, fs_error *error)
@@ -185,7 +174,7 @@ static fs_status check_frame_size(const fs_plan *plan, fs_error *error)
     const fs_grid *grid = &plan->problem.grid;
     return fs_plan_number(plan, FS_KEY_FRAMES) == 0 ||
                    !isnan(fs_plan_number(plan, FS_KEY_FRAME_SIZE)) ||
-                   fs_frame_fits(grid->cells_x, grid->cells_y)
+                   fs_frame_fits(grid->cells_x, grid->cells_y, plan->problem.model.count)
                ? FS_OK
                : fs_case_refuse(plan->settings, FS_KEY_FRAME_SIZE, error,
                                 "a full frame of %d x %d cells is too large to draw; give a number "
@@ -193,58 +182,26 @@ static fs_status check_frame_size(const fs_plan *plan, fs_error *error)
                                 grid->cells_x, grid->cells_y, FS_LARGEST_IMAGE_SIDE);
 }
 
-/* The layer behind a front is sqrt(D / g) thick, or D / |V| if that is less. */
-static void warn_of_resolution(fs_plan *plan)
-{
-    const fs_model *model = &plan->problem.model;
-    const double h = plan->problem.grid.spacing;
-    fs_theory theory = plan->theory;
-    double layer = sqrt(model->diffusivity / model->growth);
-    const char *name = "sqrt(diffusivity/growth)";
-    if ((plan->shape == FS_WAVE ||
-         (!fs_resolves(h, layer) && fs_theory_of(model, &theory, NULL) == FS_OK)) &&
-        model->diffusivity < layer * fabs(theory.speed)) {
-        layer = model->diffusivity / fabs(theory.speed);
-        name = "diffusivity/speed";
-    }
-    if (!fs_resolves(h, layer)) {
-        fs_plan_warn_of_layer(plan, "", name, layer);
-    }
-}
-
 fs_status fs_plan_create(const fs_case *settings, fs_plan *plan, fs_error *error)
 {
-    memset(plan, 0, sizeof *plan);
-    FS_TRY(fs_case_copy(settings, &plan->settings, error));
+    FS_TRY(fs_plan_model(settings, plan, error));
     FS_TRY(size_from_image(plan, error));
     FS_TRY(fill_defaults(plan, error));
-    fs_model *model = &plan->problem.model;
-    *model = (fs_model){.kappa = fs_plan_number(plan, FS_KEY_KAPPA),
-                        .uf = fs_plan_number(plan, FS_KEY_UF),
-                        .gamma = fs_plan_number(plan, FS_KEY_GAMMA),
-                        .diffusivity = fs_plan_number(plan, FS_KEY_DIFFUSIVITY),
-                        .growth = fs_plan_number(plan, FS_KEY_GROWTH),
-                        .capacity = fs_plan_number(plan, FS_KEY_CAPACITY)};
-    if (model->uf >= model->capacity) {
-        return fs_case_refuse(plan->settings, FS_KEY_UF, error,
-                              "must be at least 0 and below %g, the capacity, not %g",
-                              model->capacity, model->uf);
-    }
-    if (plan->shape != FS_WAVE) {
-        FS_TRY(set_default(plan, FS_KEY_DENSITY, fs_number_text(model->capacity / 2).text, error));
-    }
-    if (model->kappa > 0 && model->gamma > 0) {
+    const fs_model *model = &plan->problem.model;
+    if (fs_cubic_term(model) > 0) {
         return fs_case_refuse(plan->settings, FS_KEY_GAMMA, error,
-                              "with kappa > 0, surface tension makes short waves grow like q^3, so "
-                              "the problem is ill-posed; set gamma = 0, or kappa < 0");
+                              "with %s %c 0, this sign makes short waves grow like q^3, so the "
+                              "problem is ill-posed; set gamma = 0, or give it the other sign",
+                              model->count == 1 ? "kappa" : "kappa d - outside.kappa d",
+                              model->gamma > 0 ? '>' : '<');
+    }
+    for (int k = 0; plan->shape != FS_WAVE && k < model->count; ++k) {
+        FS_TRY(fs_plan_default(plan, k == FS_INSIDE ? FS_KEY_DENSITY : FS_KEY_OUTSIDE_DENSITY,
+                               fs_number_text(model->species[k].capacity / 2).text, error));
     }
     plan->problem.max_step = fmin(fs_plan_number(plan, FS_KEY_MAX_STEP), INFINITY);
     FS_TRY(plan_grid(plan, error));
-    if (plan->shape == FS_WAVE) {
-        FS_TRY(fs_plan_wave(plan, error));
-    }
+    FS_TRY(plan->shape == FS_WAVE ? fs_plan_wave(plan, error) : check_lobes(plan, error));
     FS_TRY(check_frame_size(plan, error));
-    FS_TRY(plan_smoothing(plan, error));
-    warn_of_resolution(plan);
-    return FS_OK;
+    return fs_plan_front(plan, error);
 }

@@ -60,10 +60,10 @@ static fs_status plan_one_ripple(fs_plan *plan, fs_error *error)
         fs_warn(&plan->warnings, "initial.wavenumber changed from %.9g to %.9g, to fit the height",
                 asked, plan->wavenumber);
     }
-    plan->theory.growth_rate = fs_theory_growth_rate(&plan->theory, plan->wavenumber);
+    plan->growth_rate = fs_theory_growth_rate(&plan->theory, plan->wavenumber);
     /* Surface tension's filter lengthens with the step, and so adds to the step's error. */
-    if (!flat && plan->problem.model.gamma > 0 && !isnan(plan->theory.growth_rate)) {
-        plan->problem.ripple_rate = fabs(plan->theory.growth_rate);
+    if (!flat && plan->problem.model.gamma != 0 && !isnan(plan->growth_rate)) {
+        plan->problem.ripple_rate = fabs(plan->growth_rate);
     }
     return FS_OK;
 }
@@ -75,14 +75,20 @@ fs_status fs_plan_wave(fs_plan *plan, fs_error *error)
         return fs_case_refuse(plan->settings, FS_KEY_LEFT, error,
                               "a wave travels along x, which cannot be periodic");
     }
-    FS_TRY(fs_case_blame(plan->settings, model->growth > 0 ? FS_KEY_KAPPA : FS_KEY_GROWTH,
-                         fs_theory_of(model, &plan->theory, error), error));
+    const fs_status found = fs_theory_of(model, &plan->theory, error);
+    FS_TRY(found == FS_NO_SOLUTION
+               ? fs_case_blame(plan->settings, FS_KEY_KAPPA, FS_BAD_INPUT, error)
+               : found);
+    plan->problem.follows = fs_plan_says_yes(plan, FS_KEY_FOLLOW);
+    plan->problem.home = fs_plan_number(plan, FS_KEY_POSITION);
     /* A wave meets the front's condition from the start, so its first steps need not be tiny. */
+    const fs_species *last = &model->species[model->count - 1];
     plan->problem.first_step =
-        0.02 * plan->problem.grid.spacing / plan->theory.length * plan->theory.time;
+        0.02 * plan->problem.grid.spacing /
+        fmax(plan->theory.length / plan->theory.time, sqrt(last->diffusivity * last->growth));
     fs_selection selection;
-    fs_wave_select(&plan->theory.wave, &selection, NULL);
-    plan->theory.q_max = selection.q_max / plan->theory.length;
+    fs_theory_select(&plan->theory, &selection, NULL);
+    plan->q_max = selection.q_max;
     return fs_plan_text(plan, FS_KEY_MODES) != NULL ? plan_random_ripples(plan, error)
                                                     : plan_one_ripple(plan, error);
 }

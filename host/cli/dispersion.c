@@ -10,55 +10,48 @@ static const char *const files[] = {"dispersion.csv", "dispersion.png", "selecti
 typedef struct {
     cli_family family;
     fs_numbers q;
-    double *omega;     /* for each wave, at each q */
-    cJSON *selections; /* a row for each wave */
-    cJSON *rates;      /* a row for each wave and q */
+    double complex *omega; /* for each wave, at each q */
+    cJSON *selections;     /* a row for each wave */
+    cJSON *rates;          /* a row for each wave and q */
 } curves;
 
-static cJSON *add_wave_row(cJSON *list, const fs_wave *wave)
+static cJSON *add_wave_row(cJSON *list, const fs_theory *wave)
 {
     cJSON *row = fs_json_add_row(list);
-    cJSON_AddNumberToObject(row, "kappa", wave->kappa);
-    cJSON_AddNumberToObject(row, "uf", wave->uf);
-    cJSON_AddNumberToObject(row, "gamma", wave->gamma);
+    cJSON_AddNumberToObject(row, "kappa", fs_typed_kappa(&wave->model));
+    cJSON_AddNumberToObject(row, "uf", wave->model.uf);
+    cJSON_AddNumberToObject(row, "gamma", wave->model.gamma);
     return row;
+}
+
+typedef struct {
+    cli_family *family;
+    size_t index;
+} member;
+
+static void explain(void *context, fs_status status, const char *reason)
+{
+    const member *own = context;
+    cli_family_explain(own->family, own->index, status, reason);
 }
 
 static void solve_curve(curves *found, size_t index)
 {
-    const fs_wave *wave = &found->family.waves[index];
-    double *omega = found->omega + index * found->q.count;
-    fs_error reason = {""};
-    size_t missing = 0;
-    for (size_t k = 0; k < found->q.count; ++k) {
-        omega[k] = NAN;
-        const fs_status status = isnan(wave->speed)
-                                     ? FS_OK
-                                     : fs_wave_omega(wave, found->q.values[k], &omega[k], &reason);
-        if (status != FS_NO_SOLUTION || missing++ == 0) {
-            cli_family_explain(&found->family, index, status, &reason);
-        }
+    const fs_theory *wave = &found->family.waves[index];
+    cJSON *row = fs_dispersion_row(wave, found->q.values, found->q.count,
+                                   (fs_listener){explain, &(member){&found->family, index}});
+    cJSON_AddItemToArray(found->selections, row);
+    const cJSON *real = cJSON_GetArrayItem(cJSON_GetObjectItemCaseSensitive(row, "omega"), 0);
+    const cJSON *imaginary =
+        cJSON_GetArrayItem(cJSON_GetObjectItemCaseSensitive(row, "omega_imag"), 0);
+    for (size_t k = 0; real != NULL && imaginary != NULL;
+         ++k, real = real->next, imaginary = imaginary->next) {
+        found->omega[index * found->q.count + k] = CMPLX(real->valuedouble, imaginary->valuedouble);
         cJSON *rate = add_wave_row(found->rates, wave);
         cJSON_AddNumberToObject(rate, "q", found->q.values[k]);
-        cJSON_AddNumberToObject(rate, "omega", omega[k]);
+        cJSON_AddNumberToObject(rate, "omega", real->valuedouble);
+        cJSON_AddNumberToObject(rate, "omega_imag", imaginary->valuedouble);
     }
-    if (missing > 1) {
-        fs_error_set(&reason, "nor at %zu more wave numbers", missing - 1);
-        cli_family_explain(&found->family, index, FS_NO_SOLUTION, &reason);
-    }
-    fs_selection selection = {NAN, NAN, NAN};
-    if (!isnan(wave->speed)) {
-        const fs_status status = fs_wave_select(wave, &selection, &reason);
-        fs_error_prefix(&reason, "no q_max: ");
-        cli_family_explain(&found->family, index, status, &reason);
-    }
-    cJSON *row = add_wave_row(found->selections, wave);
-    cJSON_AddNumberToObject(row, "speed", wave->speed);
-    cJSON_AddItemToObject(row, "q", cJSON_CreateDoubleArray(found->q.values, (int)found->q.count));
-    cJSON_AddItemToObject(row, "omega", cJSON_CreateDoubleArray(omega, (int)found->q.count));
-    cJSON_AddNumberToObject(row, "q_max", selection.q_max);
-    cJSON_AddNumberToObject(row, "omega_max", selection.omega_max);
-    cJSON_AddNumberToObject(row, "q_cutoff", selection.q_cutoff);
 }
 
 /* Where ripples grow, the steep decay beyond the cut-off would flatten the part that matters. */
@@ -67,8 +60,8 @@ static void show_unstable_part(const curves *found, fs_plot *plot)
     double lowest = 0;
     double highest = 0;
     for (size_t k = 0; k < found->family.count * found->q.count; ++k) {
-        lowest = fmin(lowest, found->omega[k]);
-        highest = fmax(highest, found->omega[k]);
+        lowest = fmin(lowest, creal(found->omega[k]));
+        highest = fmax(highest, creal(found->omega[k]));
     }
     if (highest > 0 && lowest < -4 * highest) {
         plot->y.low = -4 * highest;
@@ -87,7 +80,8 @@ static fs_status plot_curves(const curves *found, const char *folder, fs_error *
                       fs_series_colour(index, found->family.count), "%s",
                       *label == '\0' ? "linear theory" : label);
         for (size_t k = 0; k < found->q.count; ++k) {
-            fs_plot_point(&plot, found->q.values[k], found->omega[index * found->q.count + k]);
+            fs_plot_point(&plot, found->q.values[k],
+                          creal(found->omega[index * found->q.count + k]));
         }
     }
     show_unstable_part(found, &plot);
@@ -104,14 +98,15 @@ static fs_status write_profiles(const curves *found, const char *folder, fs_erro
     fs_plot plot = {.x = {.label = "distance from the front \u03BE"}, .y = {.label = "ripple u1"}};
     fs_status status = FS_OK;
     for (size_t index = 0; index < found->family.count; ++index) {
-        const fs_wave *wave = &found->family.waves[index];
+        const fs_theory *wave = &found->family.waves[index];
         const bool shown = plot.curve_count == 0;
         for (size_t k = 0; status == FS_OK && k < found->q.count; k += stride) {
-            const double omega = found->omega[index * found->q.count + k];
+            const double complex rate = found->omega[index * found->q.count + k];
+            const double omega = cimag(rate) == 0 ? creal(rate) : NAN;
             if (shown && !isnan(omega)) {
                 fs_format(plot.title, sizeof plot.title,
-                          "\u03BA = %.4g,  uf = %.4g,  \u03B3 = %.4g", wave->kappa, wave->uf,
-                          wave->gamma);
+                          "\u03BA = %.4g,  uf = %.4g,  \u03B3 = %.4g", fs_typed_kappa(&wave->model),
+                          wave->model.uf, wave->model.gamma);
                 fs_plot_begin(&plot, FS_LINE,
                               fs_series_colour(k / stride, (found->q.count + stride - 1) / stride),
                               "q = %.4g", found->q.values[k]);

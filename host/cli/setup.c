@@ -64,25 +64,41 @@ fs_status cli_open_device(const cli_device_choice *choice, fs_device **device, f
     return FS_OK;
 }
 
-static fs_status assign(fs_case *settings, const char *text, fs_error *error)
+/* A constant that is varied starts with its first value. */
+static fs_status assign(fs_case *settings, const cli_argument *argument, bool only_constants,
+                        fs_error *error)
 {
     char key[128];
     const char *value = NULL;
-    FS_TRY(fs_split_assignment(text, key, sizeof key, &value, error));
-    return fs_case_set(settings, key, value, error);
+    const bool is_setting = argument->option == OPTION_SET;
+    if (!is_setting && (argument->option != OPTION_VARY || !only_constants)) {
+        return FS_OK;
+    }
+    fs_status status = fs_split_assignment(argument->value, key, sizeof key, &value, error);
+    if (status == FS_OK && only_constants && fs_constant_name(key) != NULL) {
+        fs_case_set(settings, key, "1", NULL);
+        fs_list list;
+        if (fs_parse_list(value, &list, NULL) == FS_OK) {
+            fs_case_set(settings, key, list.items[0], NULL);
+        }
+        fs_list_free(&list);
+    } else if (status == FS_OK && !only_constants) {
+        status = fs_case_set(settings, key, value, error);
+    }
+    return cli_blame(argument->option, status, error);
 }
 
+/* The options' constants are named first, so that the file and other options may use them. */
 fs_status cli_load_case(const cli_arguments *arguments, const char *path, fs_case **settings,
                         fs_error *error)
 {
     FS_TRY(fs_case_create(settings, error));
-    if (path != NULL) {
-        FS_TRY(fs_case_read(*settings, path, error));
-    }
-    for (const cli_argument *argument = arguments->all;
-         argument < arguments->all + arguments->count; ++argument) {
-        if (argument->option == OPTION_SET) {
-            FS_TRY(cli_blame(OPTION_SET, assign(*settings, argument->value, error), error));
+    for (int pass = 0; pass < 2; ++pass) {
+        for (size_t k = 0; k < arguments->count; ++k) {
+            FS_TRY(assign(*settings, &arguments->all[k], pass == 0, error));
+        }
+        if (pass == 0 && path != NULL) {
+            FS_TRY(fs_case_read(*settings, path, error));
         }
     }
     return FS_OK;

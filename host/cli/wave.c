@@ -12,7 +12,9 @@ static fs_status plot_speeds(const cli_family *family, const char *folder, fs_er
     const size_t ufs = family->lists[FAMILY_UF].count;
     const bool along_kappa = kappas >= ufs;
     const size_t points = along_kappa ? kappas : ufs;
-    const size_t curves = family->count / points;
+    const size_t gammas =
+        family->lists[FAMILY_GAMMA].count; /* which the speed does not depend on */
+    const size_t curves = family->count / gammas / points;
     fs_plot plot = {.title = "Travelling-wave speed",
                     .x = {.label = along_kappa ? "\u03BA" : "uf"},
                     .y = {.label = "speed c"}};
@@ -21,8 +23,10 @@ static fs_status plot_speeds(const cli_family *family, const char *folder, fs_er
                       "%s = %.4g", along_kappa ? "uf" : "\u03BA",
                       family->lists[along_kappa ? FAMILY_UF : FAMILY_KAPPA].values[curve]);
         for (size_t k = 0; k < points; ++k) {
-            const fs_wave *wave = &family->waves[along_kappa ? k * ufs + curve : curve * ufs + k];
-            fs_plot_point(&plot, along_kappa ? wave->kappa : wave->uf, wave->speed);
+            const fs_theory *wave =
+                &family->waves[gammas * (along_kappa ? k * ufs + curve : curve * ufs + k)];
+            fs_plot_point(&plot, along_kappa ? fs_typed_kappa(&wave->model) : wave->model.uf,
+                          wave->speed);
         }
     }
     return fs_plot_write(&plot, fs_path_in(folder, "wave.png").text, error);
@@ -39,11 +43,11 @@ static fs_status write_profiles(const cli_family *family, const char *folder, fs
                     .y = {.label = "density u0"}};
     fs_status status = FS_OK;
     for (size_t k = 0; status == FS_OK && k < family->count; ++k) {
-        const fs_wave *wave = &family->waves[k];
+        const fs_theory *wave = &family->waves[k];
         if (k % stride == 0 && !isnan(wave->speed)) {
-            fs_plot_begin(&plot, FS_LINE,
-                          fs_series_colour(k / stride, (family->count + stride - 1) / stride),
-                          "\u03BA = %.4g,  uf = %.4g", wave->kappa, wave->uf);
+            fs_plot_begin(
+                &plot, FS_LINE, fs_series_colour(k / stride, (family->count + stride - 1) / stride),
+                "\u03BA = %.4g,  uf = %.4g", fs_typed_kappa(&wave->model), wave->model.uf);
         }
         status = cli_write_profile(wave, 0, 0, false, output.stream, k % stride == 0 ? &plot : NULL,
                                    error);
@@ -69,11 +73,8 @@ fs_status cli_wave(const cli_arguments *arguments, fs_error *error)
     fs_status status = cli_family_solve(arguments, &family, error);
     if (status == FS_OK) {
         cJSON *rows = cJSON_CreateArray();
-        for (const fs_wave *wave = family.waves; wave < family.waves + family.count; ++wave) {
-            cJSON *row = fs_json_add_row(rows);
-            cJSON_AddNumberToObject(row, "kappa", wave->kappa);
-            cJSON_AddNumberToObject(row, "uf", wave->uf);
-            cJSON_AddNumberToObject(row, "speed", wave->speed);
+        for (const fs_theory *wave = family.waves; wave < family.waves + family.count; ++wave) {
+            cJSON_AddItemToArray(rows, fs_wave_row(wave));
         }
         cli_print(arguments, rows);
         status = arguments->values[OPTION_OUT] == NULL

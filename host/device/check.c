@@ -17,8 +17,10 @@ enum { COLUMNS = 100, ROWS = 13, NODES = COLUMNS * ROWS };
 static fs_status run_case(fs_device *device, double *u, fs_error *error)
 {
     const fs_problem problem = {
-        .model =
-            {.kappa = -0.5, .uf = 0.1, .gamma = 0.1, .diffusivity = 1, .growth = 1, .capacity = 1},
+        .model = {.species = {{.kappa = -0.5, .diffusivity = 1, .growth = 1, .capacity = 1}},
+                  .count = 1,
+                  .uf = 0.1,
+                  .gamma = 0.1},
         .grid = {COLUMNS - 1,
                  ROWS,
                  0.1,

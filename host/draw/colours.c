@@ -2,12 +2,9 @@
 
 #include <math.h>
 
-/* Nine stops of viridis, by van der Walt and Smith (CC0). */
-uint32_t fs_viridis(double share)
+static uint32_t between_stops(const uint32_t *stops, size_t count, double share)
 {
-    static const uint32_t stops[] = {0x440154, 0x472D7B, 0x3B528B, 0x2C728E, 0x21908C,
-                                     0x27AD81, 0x5DC863, 0xAADC32, 0xFDE725};
-    const double place = fmin(fmax(share, 0), 1 - 1e-9) * 8;
+    const double place = fmin(fmax(share, 0), 1 - 1e-9) * (double)(count - 1);
     const size_t stop = (size_t)place;
     uint32_t colour = 0;
     for (unsigned shift = 0; shift <= 16; shift += 8) {
@@ -16,6 +13,20 @@ uint32_t fs_viridis(double share)
         colour |= (uint32_t)lround(from + (place - (double)stop) * (to - from)) << shift;
     }
     return colour;
+}
+
+/* Nine stops of viridis, by van der Walt and Smith (CC0). */
+uint32_t fs_viridis(double share)
+{
+    static const uint32_t stops[] = {0x440154, 0x472D7B, 0x3B528B, 0x2C728E, 0x21908C,
+                                     0x27AD81, 0x5DC863, 0xAADC32, 0xFDE725};
+    return between_stops(stops, FS_LENGTH(stops), share);
+}
+
+uint32_t fs_rose(double share)
+{
+    static const uint32_t stops[] = {0xFFFAF6, 0xDDB5A5, 0xA56F5C, 0x5E3122};
+    return between_stops(stops, FS_LENGTH(stops), share);
 }
 
 /* Okabe and Ito's palette without its yellow; a longer series runs through viridis. */

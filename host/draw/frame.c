@@ -13,31 +13,34 @@ enum {
     SHADES = 256
 };
 
-static const uint32_t vacant_colour = 0xF0F0F0;
-static const uint32_t front_colour = 0xE8431F;
+static uint32_t shade_of(int species, double share)
+{
+    return species == FS_INSIDE ? fs_viridis(share) : fs_rose(share);
+}
 
-static void paint_density(cairo_t *canvas, const fs_frame *frame, int left, int top)
+static void paint_density(cairo_t *canvas, const fs_frame *frame, int species, int left, int top)
 {
     cairo_surface_t *surface = cairo_get_target(canvas);
     cairo_surface_flush(surface);
     uint32_t *page = (uint32_t *)(void *)cairo_image_surface_get_data(surface);
     uint32_t shades[SHADES];
     for (int k = 0; k < SHADES; ++k) {
-        shades[k] = fs_viridis(k / (SHADES - 1.0));
+        shades[k] = shade_of(species, k / (SHADES - 1.0));
     }
-    const float per_unit = (float)((SHADES - 1) / (frame->high - frame->low));
+    const float per_unit = (float)((SHADES - 1) / (frame->high[species] - frame->low));
     const float low = (float)frame->low;
     for (int row = 0; page != NULL && row < frame->rows; ++row) {
-        const float *density =
-            frame->density + (size_t)(frame->rows - 1 - row) * (size_t)frame->columns;
+        const float *density = frame->density + (size_t)((species + 1) * frame->rows - 1 - row) *
+                                                    (size_t)frame->columns;
         uint32_t *pixels =
             page + (size_t)(top + row) * (size_t)cairo_image_surface_get_width(surface) + left;
         for (int column = 0; column < frame->columns; ++column) {
             const float shade = (density[column] - low) * per_unit + 0.5F;
-            pixels[column] = isnan(shade) ? vacant_colour
-                                          : shades[shade < 0         ? 0
-                                                   : shade >= SHADES ? SHADES - 1
-                                                                     : (int)shade];
+            pixels[column] = !isnan(shade)          ? shades[shade < 0         ? 0
+                                                             : shade >= SHADES ? SHADES - 1
+                                                                               : (int)shade]
+                             : species == FS_INSIDE ? FS_VACANT
+                                                    : pixels[column];
         }
     }
     cairo_surface_mark_dirty(surface);
@@ -52,22 +55,27 @@ static void draw_front(cairo_t *canvas, const fs_front *front, const fs_scale *x
         cairo_line_to(canvas, fs_scale_place(x, front->points[k].x),
                       fs_scale_place(y, front->points[k].y));
     }
-    fs_set_colour(canvas, front_colour);
+    fs_set_colour(canvas, FS_FRONT);
     cairo_set_line_width(canvas, 2.4);
     cairo_stroke(canvas);
 }
 
-static void draw_colour_bar(cairo_t *canvas, const fs_frame *frame, double left, double top,
-                            double bottom)
+static void draw_colour_bar(cairo_t *canvas, const fs_frame *frame, int species, double left,
+                            double top, double bottom)
 {
     const fs_scale across = {.from = left, .to = left + 22};
-    const fs_scale density = {frame->low,  frame->high,        bottom, top, false,
-                              "density u", frame->density_unit};
+    const fs_scale density = {frame->low,
+                              frame->high[species],
+                              bottom,
+                              top,
+                              false,
+                              species == FS_INSIDE ? "density u" : "density v",
+                              frame->density_unit};
     for (int k = 0; k < SHADES; ++k) {
         const double height = (bottom - top) / SHADES;
         cairo_rectangle(canvas, left, top + k * height, across.to - left,
                         fmin(height + 1, (SHADES - k) * height));
-        fs_set_colour(canvas, fs_viridis(1 - k / (SHADES - 1.0)));
+        fs_set_colour(canvas, shade_of(species, 1 - k / (SHADES - 1.0)));
         cairo_fill(canvas);
     }
     fs_draw_scale(canvas, &density, FS_EDGE_RIGHT, across.to, across.to);
@@ -85,10 +93,10 @@ static double scale_of(int columns, int rows)
     return fmax(fmax(columns, rows) / 800, 0.6);
 }
 
-bool fs_frame_fits(int columns, int rows)
+bool fs_frame_fits(int columns, int rows, int species)
 {
     const double cairo_limit = 32766;
-    return fmax(columns + (LEFT + RIGHT) * scale_of(columns, rows),
+    return fmax(columns + (LEFT + species * RIGHT) * scale_of(columns, rows),
                 rows + (TOP + BOTTOM) * scale_of(columns, rows)) <= cairo_limit;
 }
 
@@ -112,22 +120,30 @@ fs_status fs_frame_write(const fs_frame *frame, const char *path, fs_error *erro
     const double height = fmax(frame->rows / scale, LEAST_HEIGHT);
     const int left = (int)((LEFT + width / 2) * scale) - frame->columns / 2;
     const int top = (int)((TOP + height / 2) * scale) - frame->rows / 2;
-    const fs_scale x = {0,     frame->width, left / scale,      (left + frame->columns) / scale,
-                        false, "x",          frame->length_unit};
+    const fs_scale x = {frame->x_offset,
+                        frame->x_offset + frame->width,
+                        left / scale,
+                        (left + frame->columns) / scale,
+                        false,
+                        "x",
+                        frame->length_unit};
     const fs_scale y = {0,     frame->height, (top + frame->rows) / scale, top / scale,
                         false, "y",           frame->length_unit};
-    cairo_t *canvas = fs_canvas_create(even((LEFT + width + RIGHT) * scale),
+    cairo_t *canvas = fs_canvas_create(even((LEFT + width + frame->species * RIGHT) * scale),
                                        even((TOP + height + BOTTOM) * scale), scale);
-    paint_density(canvas, frame, left, top);
+    for (int species = 0; species < frame->species; ++species) {
+        paint_density(canvas, frame, species, left, top);
+        draw_colour_bar(canvas, frame, species, x.to + 22 + species * RIGHT, TOP, TOP + height);
+    }
     draw_front(canvas, frame->front, &x, &y);
     fs_draw_scale(canvas, &x, FS_EDGE_BOTTOM, y.from, y.from);
     fs_draw_scale(canvas, &y, FS_EDGE_LEFT, x.from, x.from);
     fs_draw_box(canvas, &x, &y);
-    draw_colour_bar(canvas, frame, x.to + 22, TOP, TOP + height);
     char time[96];
     write_time(frame, time, sizeof time);
-    fs_draw_title(canvas, LEFT, TOP - 28, width + RIGHT - 60 - fs_text_width(canvas, 24, time),
+    fs_draw_title(canvas, LEFT, TOP - 28,
+                  width + frame->species * RIGHT - 60 - fs_text_width(canvas, 24, time),
                   frame->title);
-    fs_draw_text(canvas, LEFT + width + RIGHT - 30, TOP - 30, 1, 24, time);
+    fs_draw_text(canvas, LEFT + width + frame->species * RIGHT - 30, TOP - 30, 1, 24, time);
     return fs_canvas_finish(canvas, path, error);
 }

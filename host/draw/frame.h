@@ -7,8 +7,10 @@
 typedef struct {
     double width, height; /* of the domain */
     int columns, rows;    /* pixels that it covers */
-    const float *density; /* row 0 at y = 0; NaN where vacant */
-    double low, high;     /* of the colour scale */
+    double x_offset;      /* of its left edge */
+    int species;
+    const float *density; /* a picture for each species: row 0 at y = 0, NaN where it is absent */
+    double low, high[FS_MOST_SPECIES]; /* of the colour scales */
     const fs_front *front;
     const char *title;
     double t, end;
@@ -16,7 +18,7 @@ typedef struct {
 } fs_frame;
 
 /* Whether a frame with this many pixels for the domain can be drawn. */
-bool fs_frame_fits(int columns, int rows);
+bool fs_frame_fits(int columns, int rows, int species);
 fs_status fs_frame_write(const fs_frame *frame, const char *path, fs_error *error);
 
 #endif

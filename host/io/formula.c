@@ -99,9 +99,14 @@ double fs_formula_at(fs_formula *formula, const double *values)
 
 fs_status fs_parse_number(const char *text, double *value, fs_error *error)
 {
+    return fs_evaluate(text, &FS_NUMBER_SCOPE, value, error);
+}
+
+fs_status fs_evaluate(const char *text, const fs_scope *names, double *value, fs_error *error)
+{
     if (!fs_read_decimal(text, value)) {
         fs_formula *formula = NULL;
-        FS_TRY(fs_formula_create(text, &FS_NUMBER_SCOPE, &formula, error));
+        FS_TRY(fs_formula_create(text, names, &formula, error));
         *value = mupEval(formula->parser);
         fs_formula_free(formula);
     }

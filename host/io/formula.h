@@ -36,6 +36,8 @@ void fs_formula_free(fs_formula *formula);
 
 /* A finite number, which may be an expression such as 6*pi/5. */
 fs_status fs_parse_number(const char *text, double *value, fs_error *error);
+/* The same with the constants of a scope. */
+fs_status fs_evaluate(const char *text, const fs_scope *names, double *value, fs_error *error);
 fs_status fs_parse_integer(const char *text, long long least, long long most, long long *value,
                            fs_error *error);
 

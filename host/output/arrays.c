@@ -11,7 +11,12 @@
 static const struct {
     fs_field field;
     const char *name;
-} fields[] = {{FS_FIELD_U, "u"}, {FS_FIELD_PHI, "phi"}};
+} fields[] = {{FS_FIELD_U, "u"}, {FS_FIELD_PHI, "phi"}, {FS_FIELD_V, "v"}};
+
+static size_t field_count(const fs_view *view)
+{
+    return 1 + (size_t)view->plan->problem.model.count;
+}
 
 static fs_status write_values(const fs_view *view, fs_field field, FILE *stream, fs_error *error)
 {
@@ -61,10 +66,11 @@ static fs_status write_vti(const fs_view *view, const char *label, fs_error *err
             "<?xml version=\"1.0\"?>\n"
             "<VTKFile type=\"ImageData\" version=\"1.0\" byte_order=\"LittleEndian\" "
             "header_type=\"UInt64\">\n"
-            "<ImageData WholeExtent=\"%s\" Origin=\"0 0 0\" Spacing=\"%s %s %s\">\n"
+            "<ImageData WholeExtent=\"%s\" Origin=\"%s 0 0\" Spacing=\"%s %s %s\">\n"
             "<Piece Extent=\"%s\">\n<PointData Scalars=\"u\">\n",
-            extent, h.text, h.text, h.text, extent);
-    for (size_t k = 0; k < FS_LENGTH(fields); ++k) {
+            extent, fs_number_text(grid->spacing * (double)view->now->shifted_cells).text, h.text,
+            h.text, h.text, extent);
+    for (size_t k = 0; k < field_count(view); ++k) {
         fprintf(output.stream,
                 "<DataArray type=\"Float%zu\" Name=\"%s\" format=\"appended\" offset=\"%zu\"/>\n",
                 8 * size, fields[k].name, k * (size_t)(bytes + sizeof bytes));
@@ -72,7 +78,7 @@ static fs_status write_vti(const fs_view *view, const char *label, fs_error *err
     fputs("</PointData>\n</Piece>\n</ImageData>\n<AppendedData encoding=\"raw\">\n_",
           output.stream);
     fs_status status = FS_OK;
-    for (size_t k = 0; status == FS_OK && k < FS_LENGTH(fields); ++k) {
+    for (size_t k = 0; status == FS_OK && k < field_count(view); ++k) {
         fwrite(&bytes, sizeof bytes, 1, output.stream);
         status = write_values(view, fields[k].field, output.stream, error);
     }
@@ -90,7 +96,7 @@ static fs_status write_arrays(const fs_view *view, const char *label, fs_error *
     if (writes(view, FS_WRITES_NPY | FS_WRITES_VTK)) {
         FS_TRY(fs_make_folder(fs_path_in(view->folder, "fields").text, error));
     }
-    for (size_t k = 0; writes(view, FS_WRITES_NPY) && k < FS_LENGTH(fields); ++k) {
+    for (size_t k = 0; writes(view, FS_WRITES_NPY) && k < field_count(view); ++k) {
         FS_TRY(write_npy(view, k, label, error));
     }
     return writes(view, FS_WRITES_VTK) ? write_vti(view, label, error) : FS_OK;
@@ -134,8 +140,15 @@ static fs_status write_final(void *state, const fs_view *view, fs_error *error)
     return write_index(view, true, error);
 }
 
-static const char *const files[] = {
-    "fields.pvd",           "fields/u_#.npy",      "fields/phi_#.npy",        "fields/u_final.npy",
-    "fields/phi_final.npy", "fields/fields_#.vti", "fields/fields_final.vti", NULL};
+static const char *const files[] = {"fields.pvd",
+                                    "fields/u_#.npy",
+                                    "fields/phi_#.npy",
+                                    "fields/v_#.npy",
+                                    "fields/v_final.npy",
+                                    "fields/u_final.npy",
+                                    "fields/phi_final.npy",
+                                    "fields/fields_#.vti",
+                                    "fields/fields_final.vti",
+                                    NULL};
 const fs_writer fs_array_writer = {.files = files,
                                    .on = {[FS_ON_FRAME] = write_frame, [FS_ON_END] = write_final}};

@@ -59,7 +59,9 @@ static fs_frame frame_of(const fs_view *view)
                       .columns = (int)fmax(round(grid->cells_x * pixels_a_cell), 2),
                       .rows = (int)fmax(round(grid->cells_y * pixels_a_cell), 2),
                       .low = view->timeline->low,
-                      .high = view->timeline->high,
+                      .high = {view->timeline->high[FS_INSIDE], view->timeline->high[FS_OUTSIDE]},
+                      .species = plan->problem.model.count,
+                      .x_offset = grid->spacing * (double)view->now->shifted_cells,
                       .length_unit = fs_unit(plan, FS_KEY_LENGTH_UNIT),
                       .time_unit = fs_unit(plan, FS_KEY_TIME_UNIT),
                       .density_unit = fs_unit(plan, FS_KEY_DENSITY_UNIT),
@@ -72,17 +74,21 @@ static fs_status take_picture(void *state, const fs_view *view, fs_error *error)
     frame_state *frames = state;
     picture *next = &frames->held[frames->count];
     FS_TRY(fs_make_folder(fs_path_in(view->folder, "frames").text, error));
-    fs_model_title(&view->plan->problem.model, frames->title, sizeof frames->title);
+    fs_model_title(view->plan, frames->title, sizeof frames->title);
     next->frame = frame_of(view);
     const size_t pixels = (size_t)next->frame.columns * (size_t)next->frame.rows;
-    next->density = next->density != NULL ? next->density : calloc(pixels, sizeof *next->density);
+    next->density = next->density != NULL
+                        ? next->density
+                        : calloc(pixels * (size_t)next->frame.species, sizeof *next->density);
     if (next->density == NULL) {
         return FS_OUT_OF_MEMORY(error);
     }
     free(next->front.points);
     FS_TRY(fs_solver_read_front(view->solver, &next->front, error));
-    FS_TRY(fs_solver_sample(view->solver, next->frame.columns, next->frame.rows, next->density,
-                            error));
+    for (int species = 0; species < next->frame.species; ++species) {
+        FS_TRY(fs_solver_sample(view->solver, species, next->frame.columns, next->frame.rows,
+                                next->density + (size_t)species * pixels, error));
+    }
     next->frame.density = next->density;
     next->frame.front = &next->front;
     next->frame.title = frames->title;

@@ -44,7 +44,7 @@ static fs_status plot_history(const fs_view *view, cJSON *findings, fs_error *er
     fs_plot plot = {.x = {"x", false, 0, whole ? fs_grid_width(&plan->problem.grid) : 0, length},
                     .y = {"y", false, 0, fs_grid_height(&plan->problem.grid), length},
                     .equal_units = whole};
-    fs_model_title(&plan->problem.model, plot.title, sizeof plot.title);
+    fs_model_title(plan, plot.title, sizeof plot.title);
     for (size_t k = 0; k < history->count; ++k) {
         const fs_past_front *past = &history->fronts[k];
         if (!fs_history_shows(history, k) || past->front.count == 0) {

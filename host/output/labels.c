@@ -2,19 +2,36 @@
 
 #include "base/text.h"
 
-void fs_model_title(const fs_model *model, char *title, size_t size)
+#include <string.h>
+
+void fs_model_title(const fs_plan *plan, char *title, size_t size)
 {
-    fs_format(title, size, "\u03BA = %s%.4g,  uf = %.4g,  \u03B3 = %.4g",
-              model->kappa < 0 ? "\u2212" : "", fabs(model->kappa), model->uf, model->gamma);
-    if (model->diffusivity != 1) {
-        fs_append(title, size, ",  D = %.4g", model->diffusivity);
+    static const struct {
+        fs_key key;
+        const char *name;
+        double usual;
+    } shown[] = {{FS_KEY_KAPPA, "\u03BA", NAN},
+                 {FS_KEY_UF, "uf", NAN},
+                 {FS_KEY_GAMMA, "\u03B3", NAN},
+                 {FS_KEY_DIFFUSIVITY, "D", 1},
+                 {FS_KEY_GROWTH, "g", 1},
+                 {FS_KEY_CAPACITY, "capacity", 1},
+                 {FS_KEY_MOTILITY, "motility", NAN},
+                 {FS_KEY_REACTION, "reaction", NAN},
+                 {FS_KEY_OUTSIDE_KAPPA, "outside \u03BA", NAN}};
+    *title = '\0';
+    for (size_t k = 0; k < FS_LENGTH(shown); ++k) {
+        const char *text = fs_plan_text(plan, shown[k].key);
+        const double value = fs_plan_number(plan, shown[k].key);
+        if (text != NULL && isnan(value)) {
+            fs_append(title, size, ",  %s = %.24s%s", shown[k].name, text,
+                      strlen(text) > 24 ? "..." : "");
+        } else if (text != NULL && value != shown[k].usual) {
+            fs_append(title, size, "%s%s = %s%.4g", k == 0 ? "" : ",  ", shown[k].name,
+                      value < 0 ? "\u2212" : "", fabs(value));
+        }
     }
-    if (model->growth != 1) {
-        fs_append(title, size, ",  g = %.4g", model->growth);
-    }
-    if (model->capacity != 1) {
-        fs_append(title, size, ",  capacity = %.4g", model->capacity);
-    }
+    fs_repair_utf8(title);
 }
 
 const char *fs_unit(const fs_plan *plan, fs_key key)

@@ -5,7 +5,7 @@
 #include "case/plan.h"
 
 /* The model's parameters, for the head of a picture. */
-void fs_model_title(const fs_model *model, char *title, size_t size);
+void fs_model_title(const fs_plan *plan, char *title, size_t size);
 
 /* The label that a key of [units] gives, or "". */
 const char *fs_unit(const fs_plan *plan, fs_key key);

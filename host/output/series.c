@@ -18,6 +18,11 @@ typedef struct {
     bool is_open;
 } series_state;
 
+static fs_series_column columns_of(const fs_view *view)
+{
+    return view->plan->problem.model.count > 1 ? FS_SERIES_COLUMNS : FS_SERIES_OUTSIDE_MASS;
+}
+
 static fs_status begin(void *state, const fs_view *view, fs_error *error)
 {
     series_state *series = state;
@@ -28,9 +33,9 @@ static fs_status begin(void *state, const fs_view *view, fs_error *error)
     if (rows != NULL) {
         fwrite(rows->bytes, 1, rows->size, output.stream);
     }
-    for (fs_series_column column = 0; rows == NULL && column < FS_SERIES_COLUMNS; ++column) {
+    for (fs_series_column column = 0; rows == NULL && column < columns_of(view); ++column) {
         fprintf(output.stream, "%s%c", fs_series_names[column],
-                column + 1 < FS_SERIES_COLUMNS ? ',' : '\n');
+                column + 1 < columns_of(view) ? ',' : '\n');
     }
     FS_TRY(fs_output_close(&output, FS_OK, error));
     series->file = open(path.text, O_WRONLY | O_APPEND | O_CLOEXEC);
@@ -52,10 +57,10 @@ static fs_status append(void *state, const fs_view *view, fs_error *error)
     double row[FS_SERIES_COLUMNS];
     char line[LONGEST_ROW] = "";
     fs_series_row(view->now, row);
-    for (fs_series_column column = 0; column < FS_SERIES_COLUMNS; ++column) {
+    for (fs_series_column column = 0; column < columns_of(view); ++column) {
         fs_append(line, sizeof line, "%s%c",
                   isnan(row[column]) ? "" : fs_number_text(row[column]).text,
-                  column + 1 < FS_SERIES_COLUMNS ? ',' : '\n');
+                  column + 1 < columns_of(view) ? ',' : '\n');
     }
     const off_t whole_rows = lseek(series->file, 0, SEEK_END);
     for (const char *rest = line; *rest != '\0';) {
@@ -146,7 +151,7 @@ static fs_status analyse(const fs_view *view, cJSON *findings, fs_error *error)
                     .y = {.label = rippled ? "amplitude" : "occupied area",
                           .logarithmic = rippled,
                           .unit = unit.text}};
-    fs_model_title(&plan->problem.model, plot.title, sizeof plot.title);
+    fs_model_title(plan, plot.title, sizeof plot.title);
     fs_plot_begin(&plot, FS_LINE, fs_series_colour(0, 1), "simulation");
     const fs_status status =
         read_series(view, rippled ? FS_SERIES_AMPLITUDE : FS_SERIES_AREA, &fits, &plot, error);
@@ -155,10 +160,10 @@ static fs_status analyse(const fs_view *view, cJSON *findings, fs_error *error)
         cJSON_AddNumberToObject(findings, "speed", fs_line_slope(&fits.trend.position));
         cJSON_AddNumberToObject(findings, "theory_speed", plan->theory.speed);
         cJSON_AddNumberToObject(findings, "growth_rate", growth_rate);
-        cJSON_AddNumberToObject(findings, "theory_growth_rate", plan->theory.growth_rate);
+        cJSON_AddNumberToObject(findings, "theory_growth_rate", plan->growth_rate);
     }
     if (rippled) {
-        plot_growth(&plot, &fits, growth_rate, plan->theory.growth_rate, t);
+        plot_growth(&plot, &fits, growth_rate, plan->growth_rate, t);
     } else if (plan->shape == FS_WAVE) {
         fs_plot_begin(&plot, FS_DASHED, FS_INK, "theory, speed %.4g", plan->theory.speed);
         fs_plot_point(&plot, 0, fits.first_value);

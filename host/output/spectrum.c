@@ -49,8 +49,7 @@ static void write_spectra(const fs_view *view, const transform *work, FILE *stre
     const fs_history *history = view->history;
     const double unit = fs_fundamental_wavenumber(work->grid);
     const double highest_seeded = plan->wavenumber * fmax(fs_plan_number(plan, FS_KEY_MODES), 4);
-    const double highest_shown =
-        fmax(fmax(highest_seeded, 2 * plan->theory.q_max), 8 * unit) + unit / 2;
+    const double highest_shown = fmax(fmax(highest_seeded, 2 * plan->q_max), 8 * unit) + unit / 2;
     double peak = 0;
     for (const fs_past_front *past = history->fronts; past < history->fronts + history->count;
          ++past) {
@@ -78,10 +77,10 @@ static void write_spectra(const fs_view *view, const transform *work, FILE *stre
     }
     plot->y.low = 1e-5 * peak;
     plot->y.high = 2 * peak;
-    if (!isnan(plan->theory.q_max)) {
+    if (!isnan(plan->q_max)) {
         fs_plot_begin(plot, FS_DASHED, FS_INK, "theory's q_max");
-        fs_plot_point(plot, plan->theory.q_max, plot->y.low);
-        fs_plot_point(plot, plan->theory.q_max, plot->y.high);
+        fs_plot_point(plot, plan->q_max, plot->y.low);
+        fs_plot_point(plot, plan->q_max, plot->y.high);
     }
 }
 
@@ -114,7 +113,7 @@ static fs_status write_files(const fs_view *view, double *dominant_wavenumber, f
                         .y = {.label = "amplitude",
                               .logarithmic = true,
                               .unit = fs_unit(view->plan, FS_KEY_LENGTH_UNIT)}};
-        fs_model_title(&problem->model, plot.title, sizeof plot.title);
+        fs_model_title(view->plan, plot.title, sizeof plot.title);
         fputs("t,wavenumber,amplitude\n", output.stream);
         write_spectra(view, &work, output.stream, &plot, dominant_wavenumber);
         status = fs_output_close(
@@ -133,7 +132,7 @@ static fs_status conclude(const fs_view *view, cJSON *findings, fs_error *error)
     double dominant = NAN;
     const fs_status status = write_files(view, &dominant, error);
     cJSON_AddNumberToObject(findings, "dominant_wavenumber", dominant);
-    cJSON_AddNumberToObject(findings, "theory_q_max", view->plan->theory.q_max);
+    cJSON_AddNumberToObject(findings, "theory_q_max", view->plan->q_max);
     return status;
 }
 

@@ -19,6 +19,13 @@ static cJSON *summarise(const fs_view *view, const fs_verdict *verdict)
     cJSON_AddNumberToObject(summary, "solve_seconds", verdict->solve_seconds);
     cJSON_AddNumberToObject(summary, "area", state->area);
     cJSON_AddNumberToObject(summary, "mass", state->mass);
+    if (plan->problem.model.count > 1) {
+        cJSON_AddNumberToObject(summary, "outside_mass", state->outside_mass);
+    }
+    if (plan->problem.follows) {
+        cJSON_AddNumberToObject(summary, "x_offset",
+                                plan->problem.grid.spacing * (double)state->shifted_cells);
+    }
     const cJSON *found = NULL;
     cJSON_ArrayForEach (found, verdict->findings) {
         cJSON_AddItemToObject(summary, found->string, cJSON_Duplicate(found, true));

@@ -1,13 +1,15 @@
 #include "output/timeline.h"
 
-/* The density stays between its initial, wall and front values and the capacity, but for surface
- * tension. */
-static double highest_density(const fs_problem *problem, const fs_solver_state *first)
+/* A density stays between its initial, wall and front values and its capacity, but for surface
+ * tension. A wave's walls each hold one species. */
+static double highest_density(const fs_plan *plan, int species, double first)
 {
-    double high = fmax(first->u_max, problem->model.growth > 0 ? problem->model.capacity
-                                                               : 1e-30 * problem->model.capacity);
+    const fs_species *own = &plan->problem.model.species[species];
+    double high = fmax(first, own->growth > 0 ? own->capacity : 1e-30 * own->capacity);
     for (fs_side side = 0; side < FS_SIDES; ++side) {
-        high = fmax(high, problem->grid.walls[side].density);
+        const bool is_others = plan->shape == FS_WAVE && plan->problem.model.count > 1 &&
+                               side == (species == FS_INSIDE ? FS_RIGHT : FS_LEFT);
+        high = is_others ? high : fmax(high, plan->problem.grid.walls[side].density);
     }
     return high;
 }
@@ -16,7 +18,8 @@ fs_timeline fs_timeline_of(const fs_plan *plan, const fs_solver_state *first)
 {
     return (fs_timeline){.span = fs_plan_number(plan, FS_KEY_END),
                          .intervals = (long)fmax(fs_plan_number(plan, FS_KEY_FRAMES) - 1, 0),
-                         .high = highest_density(&plan->problem, first)};
+                         .high = {highest_density(plan, FS_INSIDE, first->u_max),
+                                  highest_density(plan, FS_OUTSIDE, first->v_max)}};
 }
 
 double fs_timeline_next(const fs_timeline *timeline, double t, double end)

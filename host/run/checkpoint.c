@@ -55,7 +55,7 @@ static void transfer_numbers(fs_archive *archive, fs_run_state *run, fs_solver_s
                                &run->history.interval,
                                &run->timeline.span,
                                &run->timeline.low,
-                               &run->timeline.high};
+                               &run->timeline.high[FS_INSIDE]};
     for (size_t k = 0; k < FS_LENGTH(numbers); ++k) {
         fs_archive_number(archive, numbers[k]);
     }
@@ -67,11 +67,24 @@ static void transfer_numbers(fs_archive *archive, fs_run_state *run, fs_solver_s
     watch->outcome = (fs_outcome)fs_archive_integer(archive, watch->outcome, FS_RUNNING, FS_FILLED);
     run->timeline.intervals =
         (long)fs_archive_integer(archive, run->timeline.intervals, 0, INT_MAX);
-    archive->damaged =
-        archive->damaged || !(state->t >= 0 && isfinite(state->t) && run->history.interval > 0 &&
-                              run->timeline.span >= 0 && run->timeline.high > run->timeline.low);
+    archive->damaged = archive->damaged || !(state->t >= 0 && isfinite(state->t) &&
+                                             run->history.interval > 0 && run->timeline.span >= 0 &&
+                                             run->timeline.high[FS_INSIDE] > run->timeline.low);
     if (archive->version >= 2) {
-        fs_archive_number(archive, &state->earlier_dt);
+        double *const later[] = {&state->earlier_dt,
+                                 &state->outside_mass,
+                                 &state->v_min,
+                                 &state->v_max,
+                                 &state->front_u_max,
+                                 &run->timeline.high[FS_OUTSIDE],
+                                 &watch->peak_outside_density,
+                                 &watch->peak_outside_mass};
+        for (size_t k = 0; k < FS_LENGTH(later); ++k) {
+            fs_archive_number(archive, later[k]);
+        }
+        state->shifted_cells =
+            (long)fs_archive_integer(archive, state->shifted_cells, -LONG_MAX / 2, LONG_MAX / 2);
+        watch->warned_width = fs_archive_integer(archive, watch->warned_width, 0, 1);
         fs_archive_number(archive, &watch->travel);
         fs_archive_number(archive, &watch->unresolved_travel);
         watch->warned_layer = fs_archive_integer(archive, watch->warned_layer, 0, 1);
@@ -141,8 +154,9 @@ static fs_status transfer_field(fs_archive *archive, fs_simulation *simulation, 
 {
     const fs_grid *grid = &simulation->plan.problem.grid;
     const size_t nx = (size_t)fs_grid_nx(grid);
-    const bool is_single = field == FS_FIELD_CHANGE || field == FS_FIELD_BEND;
-    if (field == FS_FIELD_BEND && archive->version == 1) {
+    const bool is_single = fs_field_is_single(field);
+    if (!fs_solver_has_field(simulation->solver, field) ||
+        (field == FS_FIELD_BEND && archive->version == 1)) {
         return FS_OK;
     }
     for (int first = 0, rows = 0; first < fs_grid_ny(grid) && !archive->damaged; first += rows) {
@@ -234,6 +248,9 @@ static fs_status open_checkpoint(const fs_bytes *content, fs_archive *archive, p
 static fs_status prepare(const preamble *head, const fs_case *changes, fs_device *device,
                          fs_simulation **simulation, fs_error *error)
 {
+    if (changes != NULL && changes->constant_count > 0) {
+        return FS_REFUSE(error, "constants.%s: cannot change in a run", changes->constants->name);
+    }
     for (fs_key key = 0; changes != NULL && key < FS_KEYS; ++key) {
         if (changes->settings[key].text != NULL && key != FS_KEY_END &&
             key != FS_KEY_CHECKPOINT_SECONDS) {

@@ -31,7 +31,8 @@ static fs_status keep_if_sound(fs_simulation **simulation, fs_status status)
 static void warn_of_precision(fs_simulation *simulation)
 {
     const fs_problem *problem = &simulation->plan.problem;
-    const double shortest = 1e-5 * pow(fs_problem_length(problem), 2) / problem->model.diffusivity;
+    const double shortest =
+        1e-5 * pow(fs_problem_length(problem), 2) / problem->model.species->diffusivity;
     if (fs_same_word(fs_device_property(simulation->device, "precision"), "single") &&
         problem->max_step < shortest) {
         fs_warn(&simulation->plan.warnings,
@@ -96,7 +97,10 @@ fs_status fs_simulation_create(const fs_case *settings, fs_device *device, fs_si
 fs_status fs_simulation_step(fs_simulation *simulation, double until, fs_error *error)
 {
     const double start = fs_seconds() - fs_device_compile_seconds(simulation->device);
-    const fs_status status = fs_solver_step(simulation->solver, until, error);
+    fs_status status = fs_follow_front(simulation->solver, error);
+    if (status == FS_OK) {
+        status = fs_solver_step(simulation->solver, until, error);
+    }
     simulation->solve_seconds +=
         fs_seconds() - fs_device_compile_seconds(simulation->device) - start;
     return take_stock(simulation, status);
@@ -132,7 +136,7 @@ const char *fs_simulation_warning(const fs_simulation *simulation, size_t index)
 fs_status fs_simulation_value(const fs_simulation *simulation, const char *name, double *value,
                               fs_error *error)
 {
-    const char *value_names[] = {[FS_SERIES_COLUMNS] = "steps", "nx", "ny", "spacing"};
+    const char *value_names[] = {[FS_SERIES_COLUMNS] = "steps", "nx", "ny", "spacing", "x_offset"};
     memcpy(value_names, fs_series_names, sizeof fs_series_names);
     const int index = fs_word_index(name, value_names, FS_LENGTH(value_names));
     if (index < 0) {
@@ -144,8 +148,11 @@ fs_status fs_simulation_value(const fs_simulation *simulation, const char *name,
         [FS_SERIES_COLUMNS] = (double)fs_solver_current(simulation->solver)->steps,
         fs_grid_nx(grid),
         fs_grid_ny(grid),
-        grid->spacing};
+        grid->spacing,
+        grid->spacing * (double)fs_solver_current(simulation->solver)->shifted_cells};
     fs_series_row(fs_solver_current(simulation->solver), values);
+    values[FS_SERIES_OUTSIDE_MASS] =
+        simulation->plan.problem.model.count > 1 ? values[FS_SERIES_OUTSIDE_MASS] : NAN;
     *value = values[index];
     return FS_OK;
 }
@@ -153,18 +160,20 @@ fs_status fs_simulation_value(const fs_simulation *simulation, const char *name,
 fs_status fs_simulation_field(fs_simulation *simulation, const char *name, double *values,
                               size_t count, fs_error *error)
 {
-    static const char *const names[] = {[FS_FIELD_PHI] = "phi", [FS_FIELD_U] = "u"};
+    static const char *const names[] = {"phi", "u", "v"};
     const fs_grid *grid = &simulation->plan.problem.grid;
-    const int field = fs_word_index(name, names, FS_LENGTH(names));
-    if (field < 0) {
-        return FS_REFUSE(error, "unknown field '%.80s'; there are 'u' and 'phi'", name);
+    const int index = fs_word_index(name, names, 1 + (size_t)simulation->plan.problem.model.count);
+    const fs_field field = index == 0 ? FS_FIELD_PHI : index == 1 ? FS_FIELD_U : FS_FIELD_V;
+    if (index < 0) {
+        return FS_REFUSE(
+            error, "unknown field '%.80s'; there are 'u', 'phi' and, with [outside], 'v'", name);
     }
     if (count != fs_grid_nodes(grid)) {
         return FS_REFUSE(error, "the field has %zu values, not %zu", fs_grid_nodes(grid), count);
     }
     for (int first = 0, rows = 0; first < fs_grid_ny(grid); first += rows) {
         rows = fs_solver_block_rows(grid, first);
-        FS_TRY(fs_solver_read_visible(simulation->solver, (fs_field)field, first, rows,
+        FS_TRY(fs_solver_read_visible(simulation->solver, field, first, rows,
                                       values + (size_t)first * (size_t)fs_grid_nx(grid), error));
     }
     return FS_OK;

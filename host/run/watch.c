@@ -4,23 +4,49 @@
 
 static void warn_of_front(fs_watch *watch, fs_plan *plan, const fs_solver_state *state)
 {
-    if (state->front_u_min < -1e-9 * plan->problem.model.capacity && !watch->warned_negative) {
+    if (state->front_u_min < -1e-9 * plan->problem.model.species->capacity &&
+        !watch->warned_negative) {
         watch->warned_negative = true;
         fs_warn(&plan->warnings,
                 "at t = %.4g the density on the front, uf - gamma K, is below 0 (%.3g); it is not "
                 "clipped",
                 state->t, state->front_u_min);
     }
-    /* The wall changes the speed by about exp(-sqrt(c^2 + 4) x), in the wave's units. */
-    const double felt = 1e-3;
-    if (plan->shape == FS_WAVE && !watch->warned_wall &&
-        exp(-hypot(plan->theory.wave.speed, 2) * state->x_min / plan->theory.length) > felt) {
-        watch->warned_wall = true;
+}
+
+/* A wall changes the speed by about exp(-sqrt(c^2 + 4 D g) x / D). */
+static bool feels_wall(const fs_species *species, double speed, double distance)
+{
+    return exp(-sqrt(speed * speed + 4 * species->diffusivity * species->growth) * distance /
+               species->diffusivity) > 1e-3;
+}
+
+static void warn_of_walls(fs_watch *watch, fs_plan *plan, const fs_solver_state *state)
+{
+    const fs_model *model = &plan->problem.model;
+    const double h = plan->problem.grid.spacing;
+    const double width = fs_grid_width(&plan->problem.grid);
+    const double offset = h * (double)state->shifted_cells;
+    const bool left = feels_wall(model->species, plan->theory.speed, state->x_min - offset);
+    const bool right =
+        model->count > 1 &&
+        feels_wall(&model->species[FS_OUTSIDE], plan->theory.speed, offset + width - state->x_max);
+    const double span = state->x_max - state->x_min;
+    if (plan->problem.follows && state->steps > 0 && span > 0.05 * width &&
+        (left || right || state->x_max > offset + width - 3 * h) && !watch->warned_width) {
+        watch->warned_width = true;
         fs_warn(
             &plan->warnings,
-            "at t = %.4g the front is at x = %.3g, near enough to the wall at x = 0 to feel it; "
-            "theory is for a front far from walls",
-            state->t, state->x_min);
+            "at t = %.4g the front spans %.3g along x, and has outgrown the grid that follows it; "
+            "raise domain.width from %.4g to %.3g or more, with initial.position near its middle",
+            state->t, span, width, width + 2 * span);
+    }
+    if ((left || right) && !watch->warned_wall) {
+        watch->warned_wall = true;
+        fs_warn(&plan->warnings,
+                "at t = %.4g the front is at x = %.3g, near enough to the wall at x = %.4g to feel "
+                "it; theory is for a front far from walls",
+                state->t, left ? state->x_min : state->x_max, left ? offset : offset + width);
     }
 }
 
@@ -31,7 +57,10 @@ static void warn_of_speed(fs_watch *watch, fs_plan *plan, const fs_solver_state 
 {
     const double tolerated_cells = 4;
     const double h = plan->problem.grid.spacing;
-    const double layer = plan->problem.model.diffusivity / state->mean_speed;
+    const fs_model *model = &plan->problem.model;
+    const double layer =
+        fmin(model->species->diffusivity, model->species[model->count - 1].diffusivity) /
+        state->mean_speed;
     const double cells = state->mean_speed * state->dt / h;
     watch->travel += cells;
     const bool is_starting = state->mean_speed * state->t < 0.75 * watch->travel * h &&
@@ -46,32 +75,50 @@ static void warn_of_speed(fs_watch *watch, fs_plan *plan, const fs_solver_state 
 }
 
 /* A crowd that falls to the capacity has not died away. */
-static void judge_outcome(fs_watch *watch, const fs_model *model, const fs_solver_state *state)
+static bool has_died_away(const fs_species *species, double density, double mass,
+                          double *peak_density, double *peak_mass)
 {
-    const double died_away = 1e-5; /* of the peak, in both density and mass */
-    const double density = fmax(fabs(state->u_min), fabs(state->u_max));
-    watch->peak_density = fmax(watch->peak_density, density);
-    watch->peak_mass = fmax(watch->peak_mass, fabs(state->mass));
-    const double thriving =
-        fmin(watch->peak_density, model->growth > 0 ? model->capacity : INFINITY);
+    const double share = 1e-5; /* of the peak, in both density and mass */
+    *peak_density = fmax(*peak_density, density);
+    *peak_mass = fmax(*peak_mass, fabs(mass));
+    return density <=
+               share * fmin(*peak_density, species->growth > 0 ? species->capacity : INFINITY) &&
+           fabs(mass) <= share * *peak_mass;
+}
+
+static void judge_outcome(fs_watch *watch, const fs_problem *problem, const fs_solver_state *state)
+{
+    const fs_model *model = &problem->model;
+    const bool inner_died =
+        has_died_away(model->species, fmax(fabs(state->u_min), fabs(state->u_max)), state->mass,
+                      &watch->peak_density, &watch->peak_mass);
+    const bool outer_died =
+        model->count > 1 &&
+        has_died_away(&model->species[FS_OUTSIDE], fmax(fabs(state->v_min), fabs(state->v_max)),
+                      state->outside_mass, &watch->peak_outside_density, &watch->peak_outside_mass);
     if (state->front_points == 0) {
-        watch->outcome = state->area > 0 ? FS_FILLED : FS_EXTINCT;
-    } else if (density <= died_away * thriving &&
-               fabs(state->mass) <= died_away * watch->peak_mass) {
+        watch->outcome = isnan(state->u_max) ? FS_EXTINCT : FS_FILLED;
+    } else if (inner_died) {
         watch->outcome = FS_EXTINCT;
+    } else if (outer_died && watch->peak_outside_density > 0) {
+        watch->outcome = FS_FILLED;
     }
 }
 
 void fs_watch_state(fs_watch *watch, fs_plan *plan, const fs_solver_state *state)
 {
     const fs_model *model = &plan->problem.model;
-    if (state->steps == 0 && model->growth > 0 && state->u_max > 10.5 * model->capacity) {
+    if (state->steps == 0 && model->species->growth > 0 &&
+        state->u_max > 10.5 * model->species->capacity) {
         fs_warn(&plan->warnings,
                 "the density reaches %.3g, far above the capacity of %.3g; if it is in your own "
                 "units, set model.capacity",
-                state->u_max, model->capacity);
+                state->u_max, model->species->capacity);
     }
     warn_of_front(watch, plan, state);
+    if (plan->shape == FS_WAVE) {
+        warn_of_walls(watch, plan, state);
+    }
     warn_of_speed(watch, plan, state);
-    judge_outcome(watch, model, state);
+    judge_outcome(watch, &plan->problem, state);
 }

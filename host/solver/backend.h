@@ -35,7 +35,7 @@ static inline fs_kernel_entry fs_kernel_entry_of(fs_kernel kernel)
     return entries[kernel];
 }
 
-enum { FS_MOST_BUFFERS = 16, FS_MOST_THREADS = 4096 };
+enum { FS_MOST_BUFFERS = 19, FS_MOST_THREADS = 4096 };
 
 typedef struct fs_buffer fs_buffer;
 

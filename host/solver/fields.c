@@ -20,19 +20,59 @@ fs_pool *fs_solver_pool(const fs_solver *solver)
     return solver->device->pool;
 }
 
-static fs_buffer *whole_grid_buffer(const fs_solver *solver, fs_field field)
+typedef struct {
+    fs_buffer *buffer;
+    double unit;
+    size_t in_band, offset; /* the reals of a band node, or 0 for a field of the whole grid */
+} field_place;
+
+static field_place place_of(const fs_solver *solver, fs_field field)
 {
-    fs_buffer *const buffers[FS_FIELDS] = {B(PHI), B(U), B(CHANGE), B(BEND)};
-    return buffers[field];
+    fs_buffer *const *own = solver->species_buffers[field >= FS_FIELD_V];
+    const double speed = solver->units.length / solver->units.time;
+    switch (field) {
+    case FS_FIELD_PHI:
+        return (field_place){B(PHI), 1, 0, 0};
+    case FS_FIELD_U:
+    case FS_FIELD_V:
+        return (field_place){own[FS_U], solver->units.density, 0, 0};
+    case FS_FIELD_CHANGE:
+    case FS_FIELD_V_CHANGE:
+        return (field_place){own[FS_CHANGE], 1, 0, 0};
+    case FS_FIELD_BEND:
+    case FS_FIELD_V_BEND:
+        return (field_place){own[FS_BEND], 1, 0, 0};
+    case FS_FIELD_SPEED:
+        return (field_place){B(MOTION), speed, FS_MOTION_REALS, 0};
+    case FS_FIELD_ACCELERATION:
+        return (field_place){B(MOTION), speed / solver->units.time, FS_MOTION_REALS, 1};
+    default:
+        return (field_place){own[FS_BAND_SLOPES], 1, 1, 0};
+    }
+}
+
+bool fs_solver_has_field(const fs_solver *solver, fs_field field)
+{
+    const int species = field >= FS_FIELD_V;
+    return species < solver->problem.model.count &&
+           ((field != FS_FIELD_SLOPE && field != FS_FIELD_V_SLOPE) ||
+            fs_has_motility(solver->problem.model.species[species].table));
+}
+
+bool fs_field_is_single(fs_field field)
+{
+    return field == FS_FIELD_CHANGE || field == FS_FIELD_BEND || field == FS_FIELD_V_CHANGE ||
+           field == FS_FIELD_V_BEND;
 }
 
 static size_t item_size(const fs_solver *solver, fs_field field)
 {
-    return field < FS_FIELD_CHANGE ? fs_device_real_size(solver->device) : sizeof(float);
+    return fs_field_is_single(field) ? sizeof(float) : fs_device_real_size(solver->device);
 }
 
 /* The part of the band that covers some rows. Slots rise with the tiles, so it is one range. */
 typedef struct {
+    field_place place;
     int *slots;
     int first_tile_row, first_slot;
     double *motion;
@@ -41,7 +81,7 @@ typedef struct {
 
 static size_t first_real(const band_part *part)
 {
-    return (size_t)part->first_slot * FS_TILE_NODES * FS_MOTION_REALS;
+    return (size_t)part->first_slot * FS_TILE_NODES * part->place.in_band;
 }
 
 static fs_status read_band_part(const fs_solver *solver, int first_row, int rows, band_part *part,
@@ -61,20 +101,19 @@ static fs_status read_band_part(const fs_solver *solver, int first_row, int rows
     for (size_t tile = tiles; tile-- > 0;) {
         if (part->slots[tile] != FS_NONE) {
             part->first_slot = part->slots[tile];
-            part->reals += (size_t)FS_TILE_NODES * FS_MOTION_REALS;
+            part->reals += (size_t)FS_TILE_NODES * part->place.in_band;
         }
     }
     part->motion = calloc(part->reals + 1, sizeof(double));
     if (part->motion == NULL) {
         return FS_OUT_OF_MEMORY(error);
     }
-    return fs_device_read_reals(solver->device, B(MOTION), first_real(part), part->reals,
+    return fs_device_read_reals(solver->device, part->place.buffer, first_real(part), part->reals,
                                 part->motion, error);
 }
 
-/* Where a node's speed or acceleration lies in the part; NULL outside the band. */
-static double *motion_at(const fs_solver *solver, const band_part *part, fs_field field, int i,
-                         int j)
+/* Where a node's value lies in the part; NULL outside the band. */
+static double *motion_at(const fs_solver *solver, const band_part *part, int i, int j)
 {
     const int slot = part->slots[(j / FS_TILE - part->first_tile_row) * solver->parameters.x.tiles +
                                  i / FS_TILE];
@@ -83,14 +122,14 @@ static double *motion_at(const fs_solver *solver, const band_part *part, fs_fiel
     }
     const int entry =
         (slot - part->first_slot) * FS_TILE_NODES + j % FS_TILE * FS_TILE + i % FS_TILE;
-    return part->motion + (size_t)entry * FS_MOTION_REALS + (field - FS_FIELD_SPEED);
+    return part->motion + (size_t)entry * part->place.in_band + part->place.offset;
 }
 
 /* Exactly one of `from` and `to` is given. */
 static fs_status move_band_field(const fs_solver *solver, fs_field field, int first_row, int rows,
                                  const double *from, double *to, fs_error *error)
 {
-    band_part part = {0};
+    band_part part = {.place = place_of(solver, field)};
     fs_status status = read_band_part(solver, first_row, rows, &part, error);
     const int nx = solver->parameters.x.nodes;
     if (to != NULL) {
@@ -98,7 +137,7 @@ static fs_status move_band_field(const fs_solver *solver, fs_field field, int fi
     }
     for (int j = first_row; status == FS_OK && j < first_row + rows; ++j) {
         for (int i = 0; i < nx; ++i) {
-            double *value = motion_at(solver, &part, field, i, j);
+            double *value = motion_at(solver, &part, i, j);
             const size_t k = (size_t)(j - first_row) * (size_t)nx + (size_t)i;
             if (value == NULL) {
                 i += FS_TILE - 1;
@@ -110,8 +149,8 @@ static fs_status move_band_field(const fs_solver *solver, fs_field field, int fi
         }
     }
     if (status == FS_OK && to == NULL) {
-        status = fs_device_write_reals(solver->device, B(MOTION), first_real(&part), part.reals,
-                                       part.motion, error);
+        status = fs_device_write_reals(solver->device, part.place.buffer, first_real(&part),
+                                       part.reals, part.motion, error);
     }
     free(part.slots);
     free(part.motion);
@@ -121,10 +160,8 @@ static fs_status move_band_field(const fs_solver *solver, fs_field field, int fi
 static void convert(const fs_solver *solver, fs_field field, bool to_device, int rows,
                     double *values)
 {
-    const fs_units unit = solver->units;
-    const double speed = unit.length / unit.time;
-    const double units[FS_FIELDS] = {1, unit.density, 1, 1, speed, speed / unit.time};
-    const double factor = to_device ? 1 / units[field] : units[field];
+    const double unit = place_of(solver, field).unit;
+    const double factor = to_device ? 1 / unit : unit;
     const size_t count = (size_t)rows * (size_t)solver->parameters.x.nodes;
     for (size_t k = 0; factor != 1 && k < count; ++k) {
         values[k] *= factor;
@@ -136,9 +173,9 @@ fs_status fs_solver_write(fs_solver *solver, fs_field field, int first_row, int 
 {
     const size_t nx = (size_t)solver->parameters.x.nodes;
     convert(solver, field, true, rows, values);
-    return field >= FS_FIELD_SPEED
+    return place_of(solver, field).in_band > 0
                ? move_band_field(solver, field, first_row, rows, values, NULL, error)
-               : fs_device_write_values(solver->device, whole_grid_buffer(solver, field),
+               : fs_device_write_values(solver->device, place_of(solver, field).buffer,
                                         item_size(solver, field), (size_t)first_row * nx,
                                         (size_t)rows * nx, values, error);
 }
@@ -147,20 +184,21 @@ fs_status fs_solver_read(const fs_solver *solver, fs_field field, int first_row,
                          double *values, fs_error *error)
 {
     const size_t nx = (size_t)solver->parameters.x.nodes;
-    FS_TRY(field >= FS_FIELD_SPEED
+    FS_TRY(place_of(solver, field).in_band > 0
                ? move_band_field(solver, field, first_row, rows, NULL, values, error)
-               : fs_device_read_values(solver->device, whole_grid_buffer(solver, field),
+               : fs_device_read_values(solver->device, place_of(solver, field).buffer,
                                        item_size(solver, field), (size_t)first_row * nx,
                                        (size_t)rows * nx, values, error));
     convert(solver, field, false, rows, values);
     return FS_OK;
 }
 
-fs_status fs_solver_sample(const fs_solver *solver, int width, int height, float *pixels,
-                           fs_error *error)
+fs_status fs_solver_sample(const fs_solver *solver, int species, int width, int height,
+                           float *pixels, fs_error *error)
 {
     const size_t count = (size_t)width * (size_t)height;
-    fs_parameters p = solver->parameters;
+    fs_parameters p = fs_parameters_for(solver, species);
+    fs_buffer *const *own = solver->species_buffers[species];
     p.other_x = p.x;
     p.other_y = p.y;
     p.x.nodes = width;
@@ -172,7 +210,8 @@ fs_status fs_solver_sample(const fs_solver *solver, int width, int height, float
     fs_status status = fs_device_allocate(solver->device, count * sizeof(float), &image, error);
     if (status == FS_OK) {
         status = fs_device_launch(solver->device, FS_KERNEL_sample_density, &p, (size_t)width,
-                                  (size_t)height, FS_BUFFER_LIST(B(PHI), B(U), image), error);
+                                  (size_t)height,
+                                  FS_BUFFER_LIST(B(PHI), own[FS_U], own[FS_TABLE], image), error);
     }
     if (status == FS_OK) {
         status = fs_device_read(solver->device, image, 0, count * sizeof(float), pixels, error);
@@ -191,13 +230,15 @@ fs_status fs_solver_read_visible(const fs_solver *solver, fs_field field, int fi
         return FS_OUT_OF_MEMORY(error);
     }
     fs_status status = fs_solver_read(solver, FS_FIELD_PHI, first_row, rows, phi, error);
-    if (status == FS_OK && field == FS_FIELD_U) {
+    if (status == FS_OK && field != FS_FIELD_PHI) {
         status = fs_solver_read(solver, field, first_row, rows, values, error);
     }
     for (size_t k = 0; status == FS_OK && k < count; ++k) {
-        values[k] = field == FS_FIELD_PHI ? phi[k] * problem->grid.spacing
-                    : phi[k] < 0          ? values[k]
-                                          : problem->model.uf;
+        values[k] =
+            field == FS_FIELD_PHI ? phi[k] * problem->grid.spacing
+            : (phi[k] < 0) != (field == FS_FIELD_V)
+                ? fs_table_density(problem->model.species[field == FS_FIELD_V].table, values[k])
+                : problem->model.uf;
     }
     free(phi);
     return status;

@@ -51,7 +51,12 @@ fs_status fs_front_list_loaded(fs_solver *solver, fs_error *error)
         solver->state.front_points = counts[FS_COUNT_NEEDED_POINTS];
         FS_TRY(fs_solver_reserve(solver, solver->band_tiles, solver->state.front_points, error));
     }
-    return FS_LAUNCH_GRID(flatten_far_field, &solver->parameters, B(SLOTS), B(PHI), B(U));
+    for (int species = solver->problem.model.count; species-- > 0;) {
+        fs_take_in_hand(solver, species);
+        FS_TRY(FS_LAUNCH_GRID(flatten_far_field, &solver->parameters, B(SLOTS), B(PHI), OWN(U),
+                              OWN(TABLE)));
+    }
+    return FS_OK;
 }
 
 /* From the listed edges to linked points with their curvature. */
@@ -66,12 +71,26 @@ fs_status fs_front_trace(fs_solver *solver, fs_error *error)
                      B(FRONT_DENSITY));
 }
 
-/* Surface tension damps a ripple at the rate k q^2 (q^2 + omega / D)^(1/2), k = |kappa| gamma. The
- * filter must hide the ripples that a step cannot follow; a factor of 0.7 for 1.2 blows up. */
-static double tension_filter_length(const fs_model *model, double dt)
+/* Surface tension damps a ripple at the rate k q^2 (q^2 + omega / D)^(1/2), k = |kappa gamma|. The
+ * filter must hide the ripples that a step cannot follow; a factor of 0.7 for 1.2 blows up. Both
+ * kappa and D count by the motility on the front. */
+static double tension_filter_length(const fs_solver *solver, double dt)
 {
-    const double k = fabs(model->kappa * model->gamma);
-    return 1.2 * fmax(cbrt(dt * k), sqrt(k) * pow(dt / model->diffusivity, 0.25));
+    const fs_model *model = &solver->problem.model;
+    const bool is_known = solver->state.steps > 0;
+    double k = 0;
+    double length = 0;
+    for (const fs_species *own = model->species;
+         own < model->species + model->count && model->gamma != 0; ++own) {
+        const double motility =
+            fs_table_motility(own->table, is_known ? solver->state.front_u_min : model->uf,
+                              is_known ? solver->state.front_u_max : model->uf);
+        const double own_k = fabs(own->kappa * model->gamma) * motility;
+        k += own_k;
+        length =
+            hypot(length, sqrt(own_k) * pow(dt / own->diffusivity / fmax(motility, 1e-12), 0.25));
+    }
+    return 1.2 * fmax(cbrt(dt * k), length);
 }
 
 /* In cells; 0 where it is too short to matter. */
@@ -87,7 +106,7 @@ fs_status fs_front_locate(fs_solver *solver, double dt, fs_error *error)
     FS_TRY(number_band(solver, error));
     FS_TRY(fs_front_trace(solver, error));
     solver->parameters.filter_length =
-        filter_cells(&solver->problem, tension_filter_length(&solver->problem.model, dt));
+        filter_cells(&solver->problem, tension_filter_length(solver, dt));
     FS_TRY(FS_LAUNCH(prepare_arcs, solver->state.front_points, B(COUNTERS), B(LINKS), B(POINTS),
                      B(ARCS), B(BASE)));
     return FS_LAUNCH(find_closest_points, solver->band_tiles, B(COUNTERS), B(TILES), B(MASKS),
@@ -124,8 +143,12 @@ static fs_status filter_once(fs_solver *solver, double cells, int mode, fs_error
 
 fs_status fs_front_extend_speed(fs_solver *solver, fs_error *error)
 {
-    FS_TRY(FS_LAUNCH(fit_front_speed, solver->state.front_points, B(COUNTERS), B(SLOTS), B(LINKS),
-                     B(FOOT_POINTS), B(FEET), B(U), B(POINTS), B(FRONT_SPEED)));
+    for (int species = 0; species < solver->problem.model.count; ++species) {
+        fs_take_in_hand(solver, species);
+        FS_TRY(FS_LAUNCH(fit_front_speed, solver->state.front_points, B(COUNTERS), B(SLOTS),
+                         B(LINKS), B(FOOT_POINTS), B(FEET), OWN(U), B(POINTS), OWN(TABLE),
+                         OWN(FITS), B(FRONT_SPEED)));
+    }
     const double smoothing = filter_cells(&solver->problem, solver->problem.model.smoothing);
     if (smoothing > 0) {
         FS_TRY(filter_once(solver, smoothing, FS_MODE_FILTER_SPEED, error));
@@ -134,7 +157,11 @@ fs_status fs_front_extend_speed(fs_solver *solver, fs_error *error)
         FS_TRY(filter_once(solver, fmax(smoothing, solver->parameters.filter_length), FS_MODE_STEP,
                            error));
     }
-    return FS_LAUNCH(extend_from_front, band_nodes(solver), B(COUNTERS), B(TILES), B(LINKS),
-                     B(POINTS), B(ARCS), B(FRONT_SPEED), B(FOOT_POINTS), B(FEET), B(MOTION), B(U),
-                     B(CHANGE), B(BEND));
+    for (int species = 0; species < solver->problem.model.count; ++species) {
+        fs_take_in_hand(solver, species);
+        FS_TRY(FS_LAUNCH(extend_from_front, band_nodes(solver), B(COUNTERS), B(TILES), B(LINKS),
+                         B(POINTS), B(ARCS), B(FRONT_SPEED), B(FOOT_POINTS), B(FEET), B(MOTION),
+                         OWN(U), OWN(CHANGE), OWN(BEND), OWN(FITS), OWN(TABLE), OWN(BAND_SLOPES)));
+    }
+    return FS_OK;
 }

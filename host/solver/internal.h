@@ -8,10 +8,6 @@
 /* Grouped by what their size depends on: the grid, the band's tiles, the front's points. */
 typedef enum {
     FS_PHI,
-    FS_U,
-    FS_CHANGE,
-    FS_BEND,
-    FS_TALLY,
     FS_FRONT_KINDS,
     FS_TILES,
     FS_SLOTS,
@@ -40,6 +36,19 @@ typedef enum {
     FS_BUFFERS
 } fs_buffer_name;
 
+/* The buffers of a species. Its blocks' kinds serve as the finest level's while it is in hand. */
+typedef enum {
+    FS_U,
+    FS_CHANGE,
+    FS_BEND,
+    FS_TALLY,
+    FS_OWN_KINDS,
+    FS_TABLE,
+    FS_BAND_SLOPES,
+    FS_FITS,
+    FS_SPECIES_BUFFERS
+} fs_species_buffer;
+
 /* The buffers of a multigrid level. The finest has no E. */
 typedef enum { FS_KINDS, FS_WX, FS_WY, FS_R, FS_E, FS_SPARE, FS_LEVEL_BUFFERS } fs_level_buffer;
 
@@ -61,17 +70,19 @@ struct fs_solver {
     fs_device *device;
     fs_parameters parameters; /* of the finest level, in the current step */
     fs_buffer *buffers[FS_BUFFERS];
+    fs_buffer *species_buffers[FS_MOST_SPECIES][FS_SPECIES_BUFFERS];
     fs_level levels[FS_MOST_LEVELS];
     int level_count;
     int levels_in_use;
     int tile_capacity, point_capacity;
     int band_tiles;
-    double residual;
+    double residual; /* of the last solve, as a share of the species' largest value */
     fs_solver_state state;
 };
 
-/* A buffer by its short name. Needs `solver` in scope. */
+/* A buffer, or one of the species in hand, by its short name. Needs `solver` in scope. */
 #define B(name) (solver->buffers[FS_##name])
+#define OWN(name) (solver->species_buffers[solver->parameters.outside][FS_##name])
 #define FS_BUFFER_LIST(...) ((fs_buffer *const[]){__VA_ARGS__, NULL})
 
 /* Launches a LIST or TEAMS kernel on the finest level. Needs `solver` and `error` in scope. */
@@ -107,6 +118,13 @@ static inline int fs_level_chunks(const fs_level *level)
     return fs_divide_up(level->x.tiles * level->y.tiles, FS_CHUNK);
 }
 
+/* species.c */
+fs_parameters fs_parameters_for(const fs_solver *solver, int species);
+void fs_take_in_hand(fs_solver *solver, int species);
+/* Fails, with the term and the density, where a species has left the range of its terms. */
+fs_status fs_check_range(const fs_solver *solver, int species, double least_potential,
+                         double most_potential, fs_error *error);
+
 /* storage.c: grows the band and front buffers so that these counts leave room for a step. */
 fs_status fs_solver_reserve(fs_solver *solver, int tiles, int points, fs_error *error);
 
@@ -129,7 +147,7 @@ fs_status fs_front_extend_speed(fs_solver *solver, fs_error *error);
 
 /* density.c */
 fs_status fs_density_tally(fs_solver *solver, fs_error *error);
-/* Cycles from the guess in the parameters, and then from each result. */
+/* For each species, cycles from the guess in the parameters, and then from each result. */
 fs_status fs_density_solve(fs_solver *solver, int cycles, fs_error *error);
 /* The guess that is the present density. */
 fs_guess fs_standing_guess(float bend_weight);

@@ -101,6 +101,14 @@ fs_status fs_multigrid_coarsen(fs_solver *solver, fs_error *error)
                                 FS_BUFFER_LIST(AT(depth - 1, KINDS), AT(depth - 1, SPARE),
                                                OPERATOR(depth), AT(depth, SPARE)),
                                 error));
+        if ((p.typed & FS_TYPED_MOTILITY) != 0) {
+            fs_parameters onto = level_parameters(solver, depth, 0);
+            onto.pixel_x = (double)solver->levels[0].cells_x / solver->levels[depth].cells_x;
+            onto.pixel_y = (double)solver->levels[0].cells_y / solver->levels[depth].cells_y;
+            onto.inverse_diagonal = 1 / diagonal(solver, depth);
+            FS_TRY(FS_LAUNCH_GRID(add_inertia, &onto, AT(depth, KINDS), OWN(U), OWN(TABLE),
+                                  AT(depth, WX), AT(depth, WY)));
+        }
     }
     return FS_OK;
 }

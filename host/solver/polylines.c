@@ -98,6 +98,9 @@ fs_status fs_solver_read_front(const fs_solver *solver, fs_front *front, fs_erro
                                      trace.visited == NULL
                                  ? FS_OUT_OF_MEMORY(error)
                                  : trace_front(solver, &trace, error);
+    for (size_t k = 0; status == FS_OK && k < front->count; ++k) {
+        front->points[k].x += (double)solver->state.shifted_cells * solver->problem.grid.spacing;
+    }
     free(trace.links);
     free(trace.points);
     free(trace.visited);

@@ -2,12 +2,28 @@
 #ifndef FS_PROBLEM_H
 #define FS_PROBLEM_H
 
+#include "solver/table.h"
+
 #include <math.h>
 #include <stdbool.h>
 #include <stddef.h>
 
+typedef struct fs_terms fs_terms; /* model/terms.h */
+
+/* With a typed motility, kappa and the diffusivity include its size, and what is left of it is
+ * near 1. With a typed reaction, growth is its largest slope. */
 typedef struct {
-    double kappa, uf, gamma, diffusivity, growth, capacity;
+    double kappa, diffusivity, growth, capacity;
+    fs_terms *terms; /* both NULL unless a term is typed */
+    const fs_table *table;
+} fs_species;
+
+enum { FS_INSIDE, FS_OUTSIDE, FS_MOST_SPECIES };
+
+typedef struct {
+    fs_species species[FS_MOST_SPECIES];
+    int count;
+    double uf, gamma;
     double smoothing; /* length of the filter on the speed itself; 0 for none */
 } fs_model;
 
@@ -29,6 +45,8 @@ typedef struct {
     fs_model model;
     fs_grid grid;
     double max_step;    /* may be infinite */
+    bool follows;       /* the grid moves with the front */
+    double home;        /* where it keeps the front */
     double first_step;  /* 0 for the automatic one */
     double ripple_rate; /* |omega| of a ripple that the steps must follow; else 0 */
 } fs_problem;
@@ -64,18 +82,24 @@ static inline double fs_grid_height(const fs_grid *grid)
 }
 
 /* Whether growth sets the length over which the density varies, sqrt(D / g), within this domain. */
-static inline bool fs_growth_sets_length(const fs_problem *problem)
+static inline bool fs_growth_sets_length(const fs_grid *grid, const fs_species *species)
 {
-    const double extent = fmax(fs_grid_width(&problem->grid), fs_grid_height(&problem->grid));
-    return problem->model.diffusivity <= problem->model.growth * extent * extent;
+    return species->diffusivity <=
+           species->growth * pow(fmax(fs_grid_width(grid), fs_grid_height(grid)), 2) * (1 + 1e-9);
 }
 
 /* That length, or else a share of the domain. */
+static inline double fs_species_length(const fs_grid *grid, const fs_species *species)
+{
+    return fs_growth_sets_length(grid, species)
+               ? sqrt(species->diffusivity / species->growth)
+               : fmax(fs_grid_width(grid), fs_grid_height(grid)) / 4;
+}
+
+/* Of the inner species. */
 static inline double fs_problem_length(const fs_problem *problem)
 {
-    return fs_growth_sets_length(problem)
-               ? sqrt(problem->model.diffusivity / problem->model.growth)
-               : fmax(fs_grid_width(&problem->grid), fs_grid_height(&problem->grid)) / 4;
+    return fs_species_length(&problem->grid, problem->model.species);
 }
 
 #endif

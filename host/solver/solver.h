@@ -8,7 +8,8 @@
 
 typedef struct fs_solver fs_solver;
 
-/* The whole state, as fields. Phi is in cells; u is continued a little way across the front. */
+/* The whole state, as fields. Phi is in cells; u is continued a little way across the front.
+ * With a typed motility, u stands for its potential W, except in fs_solver_read_visible. */
 typedef enum {
     FS_FIELD_PHI,
     FS_FIELD_U,
@@ -16,6 +17,11 @@ typedef enum {
     FS_FIELD_BEND,   /* how far that was from a linear extrapolation */
     FS_FIELD_SPEED,
     FS_FIELD_ACCELERATION,
+    FS_FIELD_SLOPE, /* at the closest point of the front; only with a typed motility */
+    FS_FIELD_V,     /* and the same of an outer species */
+    FS_FIELD_V_CHANGE,
+    FS_FIELD_V_BEND,
+    FS_FIELD_V_SLOPE,
     FS_FIELDS
 } fs_field;
 
@@ -24,6 +30,8 @@ typedef struct {
     double t, dt;
     double earlier_dt; /* of the step before */
     double area, perimeter, mass, x_min, x_max, u_min, u_max, front_u_min;
+    double outside_mass, v_min, v_max, front_u_max;
+    long shifted_cells; /* by which the grid has followed the front */
     double speed_min, speed_max, largest_speed_change;
     double mean_speed;                         /* of |V| over the front */
     double lagged_speed_min, lagged_speed_max; /* running means over a short time */
@@ -48,7 +56,7 @@ typedef struct {
 } fs_front;
 
 /* Refuses a grid that the device cannot hold. */
-fs_status fs_solver_check_size(const fs_grid *grid, const fs_device *device, fs_error *error);
+fs_status fs_solver_check_size(const fs_problem *problem, const fs_device *device, fs_error *error);
 fs_status fs_solver_create(const fs_problem *problem, fs_device *device, fs_solver **created,
                            fs_error *error);
 void fs_solver_free(fs_solver *solver);
@@ -59,24 +67,29 @@ int fs_solver_block_rows(const fs_grid *grid, int first_row);
 size_t fs_solver_block_nodes(const fs_grid *grid);
 /* The threads for work on the host. */
 fs_pool *fs_solver_pool(const fs_solver *solver);
+bool fs_solver_has_field(const fs_solver *solver, fs_field field);
+/* Whether the device holds it in single precision, whatever its own. */
+bool fs_field_is_single(fs_field field);
 /* Leaves `values` changed. */
 fs_status fs_solver_write(fs_solver *solver, fs_field field, int first_row, int rows,
                           double *values, fs_error *error);
 fs_status fs_solver_read(const fs_solver *solver, fs_field field, int first_row, int rows,
                          double *values, fs_error *error);
-/* FS_FIELD_U, which is uf where vacant, or FS_FIELD_PHI as a length. */
+/* FS_FIELD_U or FS_FIELD_V, which is uf where vacant, or FS_FIELD_PHI as a length. */
 fs_status fs_solver_read_visible(const fs_solver *solver, fs_field field, int first_row, int rows,
                                  double *values, fs_error *error);
 fs_status fs_solver_read_front(const fs_solver *solver, fs_front *front, fs_error *error);
 /* The density at the centres of width by height pixels, row 0 at y = 0; NaN where vacant. */
-fs_status fs_solver_sample(const fs_solver *solver, int width, int height, float *pixels,
-                           fs_error *error);
+fs_status fs_solver_sample(const fs_solver *solver, int species, int width, int height,
+                           float *pixels, fs_error *error);
 
 /* Makes phi, which may be any level set, a distance, and finds the first speed. */
 fs_status fs_solver_start(fs_solver *solver, fs_error *error);
 fs_status fs_solver_restore(fs_solver *solver, const fs_solver_state *state, fs_error *error);
 /* One step, of a length that lands on `until` after a whole number of them. */
 fs_status fs_solver_step(fs_solver *solver, double until, fs_error *error);
+/* Before a step: moves a grid that follows its front, if the front has strayed. */
+fs_status fs_follow_front(fs_solver *solver, fs_error *error);
 const fs_solver_state *fs_solver_current(const fs_solver *solver);
 /* Bytes on the device. */
 double fs_solver_memory(const fs_solver *solver);

@@ -52,8 +52,6 @@ static void set_step(fs_solver *solver, double dt)
      */
     p->step_ratio = solver->state.steps > 1 ? dt / solver->state.dt : 0;
     p->guess = first_guess(&solver->state, dt, p->step_ratio);
-    const double bdf2_weight = (1 + 2 * p->step_ratio) / (1 + p->step_ratio);
-    fs_multigrid_set_shift(solver, bdf2_weight * p->diffusion_time / p->step);
 }
 
 /* The first guess misses by about the step's own truncation error, and one cycle leaves under a
@@ -63,14 +61,12 @@ static void set_step(fs_solver *solver, double dt)
 static double solve_tolerance(const fs_solver *solver)
 {
     const double nodes = (double)fs_grid_nodes(&solver->problem.grid);
-    const double scale = fmax(fmax(fabs(solver->state.u_min), fabs(solver->state.u_max)),
-                              1e-20 * solver->units.density);
     const double share = solver->parameters.step * solver->units.time /
                          fs_time_scale(&solver->problem, &solver->state);
     /* In single precision, round-off in the curvature grows as the grid is refined. */
     const double round_off =
         solver->device->backend.is_double ? 0 : 1e-6 * fmin(fmax(nodes / (1 << 20), 0.3), 5);
-    return scale * fmax(nodes < 1 << 14 ? 2e-9 : fmax(1e-4 * share, 1e-7), round_off);
+    return fmax(nodes < 1 << 14 ? 2e-9 : fmax(1e-4 * share, 1e-7), round_off);
 }
 
 /* Cycles are planned from the last step's residual, so that no read interrupts a step. Only when

@@ -6,22 +6,41 @@
  * refinement removes. */
 double fs_first_step(const fs_problem *problem)
 {
-    return problem->first_step > 0
-               ? problem->first_step
-               : pow(problem->grid.spacing, 2) / problem->model.diffusivity / 16;
+    const fs_species *species = problem->model.species;
+    const double diffusivity =
+        fmax(species->diffusivity, species[problem->model.count - 1].diffusivity);
+    return problem->first_step > 0 ? problem->first_step
+                                   : pow(problem->grid.spacing, 2) / diffusivity / 16;
 }
 
-/* The length over which the density varies. */
-static double length_scale(const fs_problem *problem, const fs_solver_state *state)
+/* The length over which a species varies. */
+static double length_scale(const fs_problem *problem, const fs_species *species,
+                           const fs_solver_state *state)
 {
-    return fs_growth_sets_length(problem)
-               ? fs_problem_length(problem)
-               : 2 * sqrt(problem->model.diffusivity * state->t) + problem->grid.spacing;
+    return fs_growth_sets_length(&problem->grid, species)
+               ? fs_species_length(&problem->grid, species)
+               : 2 * sqrt(species->diffusivity * state->t) + problem->grid.spacing;
+}
+
+/* The species whose density spreads fastest sets the pace. */
+static double spreading_speed(const fs_problem *problem, const fs_solver_state *state)
+{
+    double speed = 0;
+    for (int k = 0; k < problem->model.count; ++k) {
+        const fs_species *species = &problem->model.species[k];
+        speed = fmax(speed, species->diffusivity / length_scale(problem, species, state));
+    }
+    return speed;
 }
 
 double fs_time_scale(const fs_problem *problem, const fs_solver_state *state)
 {
-    return pow(length_scale(problem, state), 2) / problem->model.diffusivity;
+    double time = INFINITY;
+    for (int k = 0; k < problem->model.count; ++k) {
+        const fs_species *species = &problem->model.species[k];
+        time = fmin(time, pow(length_scale(problem, species, state), 2) / species->diffusivity);
+    }
+    return time;
 }
 
 /* Of the time scale. Over one step of a fine grid, the speeds change less than their noise. */
@@ -58,8 +77,8 @@ static double accurate_step(const fs_problem *problem, const fs_solver_state *st
     const double time = fs_time_scale(problem, state);
     const double fast_rate = 1.5 / time;
     const double shortening = fmax(fmin(fast_rate / problem->ripple_rate, 1), 0.25);
-    return (changes_slowly(problem, state) ? 1.1 : 0.4) * shortening * time *
-           problem->grid.spacing / length_scale(problem, state);
+    return (changes_slowly(problem, state) ? 1.1 : 0.4) * shortening * problem->grid.spacing /
+           spreading_speed(problem, state);
 }
 
 static double courant_step(const fs_problem *problem, const fs_solver_state *state)
@@ -73,9 +92,17 @@ static double courant_step(const fs_problem *problem, const fs_solver_state *sta
 /* The reaction is explicit. */
 static double reaction_step(const fs_problem *problem, const fs_solver_state *state)
 {
-    const double half = problem->model.capacity / 2;
-    return 0.1 / (problem->model.growth *
-                  fmax(fabs(1 - state->u_min / half), fabs(1 - state->u_max / half)));
+    double slope = 0;
+    for (int k = 0; k < problem->model.count; ++k) {
+        const fs_species *own = &problem->model.species[k];
+        const double low = k == FS_INSIDE ? state->u_min : state->v_min;
+        const double high = k == FS_INSIDE ? state->u_max : state->v_max;
+        slope = fmax(slope, own->table != NULL
+                                ? fs_table_reaction_slope(own->table, low, high)
+                                : own->growth * fmax(fabs(1 - 2 * low / own->capacity),
+                                                     fabs(1 - 2 * high / own->capacity)));
+    }
+    return 0.1 / slope;
 }
 
 double fs_wanted_step(const fs_problem *problem, const fs_solver_state *state)

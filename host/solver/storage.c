@@ -44,7 +44,7 @@ static void lay_out_levels(fs_solver *solver)
 
 static size_t level_buffer_bytes(const fs_level *level, fs_level_buffer name)
 {
-    if (name == FS_E && level->is_finest) {
+    if ((name == FS_E || name == FS_KINDS) && level->is_finest) {
         return 0;
     }
     return name == FS_KINDS ? (size_t)fs_level_blocks(level)
@@ -61,10 +61,6 @@ static size_t buffer_bytes(const fs_solver *solver, size_t real, fs_buffer_name 
     const size_t chunks = (size_t)fs_level_chunks(finest);
     const size_t bytes[FS_BUFFERS] = {
         [FS_PHI] = nodes * real,
-        [FS_U] = nodes * real,
-        [FS_CHANGE] = nodes * sizeof(float),
-        [FS_BEND] = nodes * sizeof(float),
-        [FS_TALLY] = (size_t)fs_level_blocks(finest) * FS_TALLIES * real,
         [FS_FRONT_KINDS] = (size_t)fs_level_blocks(finest),
         [FS_TILES] = tiles * sizeof(int),
         [FS_SLOTS] = tiles * sizeof(int),
@@ -75,7 +71,7 @@ static size_t buffer_bytes(const fs_solver *solver, size_t real, fs_buffer_name 
         [FS_COUNTERS] = FS_COUNTS * sizeof(int),
         [FS_CHUNKS] = chunks * 3 * sizeof(int),
         [FS_CHUNK_SUMS] = (chunks / FS_CHUNKS_A_SUM + 1) * 3 * sizeof(int),
-        [FS_RECORDS] = real * FS_MOST_PARTS * FS_RECORD_SIZE,
+        [FS_RECORDS] = real * FS_MOST_SPECIES * FS_MOST_PARTS * FS_RECORD_SIZE,
         [FS_MOTION] = band * FS_MOTION_REALS * real,
         [FS_STAGE] = band * real,
         [FS_FOOT_POINTS] = band * sizeof(int),
@@ -94,11 +90,35 @@ static size_t buffer_bytes(const fs_solver *solver, size_t real, fs_buffer_name 
     return bytes[name];
 }
 
+static size_t species_buffer_bytes(const fs_solver *solver, int species, fs_species_buffer name)
+{
+    const size_t real = fs_device_real_size(solver->device);
+    const size_t nodes = fs_grid_nodes(&solver->problem.grid);
+    const size_t blocks = (size_t)fs_level_blocks(solver->levels);
+    const fs_table *table = solver->problem.model.species[species].table;
+    const size_t bytes[FS_SPECIES_BUFFERS] = {
+        [FS_U] = nodes * real,
+        [FS_CHANGE] = nodes * sizeof(float),
+        [FS_BEND] = nodes * sizeof(float),
+        [FS_TALLY] = blocks * FS_TALLIES * real,
+        [FS_OWN_KINDS] = blocks,
+        [FS_TABLE] = table == NULL ? 0 : FS_LENGTH(table->pieces) * FS_PIECE_REALS * real,
+        [FS_BAND_SLOPES] =
+            fs_has_motility(table) ? (size_t)solver->tile_capacity * FS_TILE_NODES * real : 0,
+        [FS_FITS] = (size_t)solver->point_capacity * FS_FIT_REALS * real};
+    return bytes[name];
+}
+
 double fs_solver_memory(const fs_solver *solver)
 {
     double bytes = 0;
     for (fs_buffer_name name = 0; name < FS_BUFFERS; ++name) {
         bytes += (double)buffer_bytes(solver, fs_device_real_size(solver->device), name);
+    }
+    for (int species = 0; species < solver->problem.model.count; ++species) {
+        for (fs_species_buffer name = 0; name < FS_SPECIES_BUFFERS; ++name) {
+            bytes += (double)species_buffer_bytes(solver, species, name);
+        }
     }
     for (int level = 0; level < solver->level_count; ++level) {
         for (fs_level_buffer name = 0; name < FS_LEVEL_BUFFERS; ++name) {
@@ -121,12 +141,12 @@ static int points_with_room(double points)
 }
 
 /* What keeps a grid from fitting, or NULL. The front is taken to span the domain once. */
-static const char *size_obstacle(const fs_grid *grid, const fs_device *device, double *needed,
-                                 double *available)
+static const char *size_obstacle(const fs_model *model, const fs_grid *grid,
+                                 const fs_device *device, double *needed, double *available)
 {
     const double nodes =
         (grid->cells_x + (double)FS_BLOCK_WIDTH) * (grid->cells_y + (double)FS_TILE);
-    fs_solver plan = {.problem.grid = *grid, .device = (fs_device *)device};
+    fs_solver plan = {.problem = {.model = *model, .grid = *grid}, .device = (fs_device *)device};
     lay_out_levels(&plan);
     const double span = fmin(grid->cells_x, grid->cells_y);
     plan.tile_capacity = tiles_with_room(&plan, 4 * span / FS_TILE);
@@ -146,11 +166,12 @@ static const char *size_obstacle(const fs_grid *grid, const fs_device *device, d
     return NULL;
 }
 
-fs_status fs_solver_check_size(const fs_grid *grid, const fs_device *device, fs_error *error)
+fs_status fs_solver_check_size(const fs_problem *problem, const fs_device *device, fs_error *error)
 {
+    const fs_grid *grid = &problem->grid;
     double needed = 0;
     double available = 0;
-    const char *obstacle = size_obstacle(grid, device, &needed, &available);
+    const char *obstacle = size_obstacle(&problem->model, grid, device, &needed, &available);
     if (obstacle == NULL) {
         return FS_OK;
     }
@@ -160,8 +181,9 @@ fs_status fs_solver_check_size(const fs_grid *grid, const fs_device *device, fs_
         coarser.cells_y = fits + (too_many - fits) / 2;
         coarser.cells_x = (int)ceil((double)grid->cells_x * coarser.cells_y / grid->cells_y);
         double ignored[2];
-        *(size_obstacle(&coarser, device, ignored, ignored + 1) == NULL ? &fits : &too_many) =
-            coarser.cells_y;
+        *(size_obstacle(&problem->model, &coarser, device, ignored, ignored + 1) == NULL
+              ? &fits
+              : &too_many) = coarser.cells_y;
     }
     /* Rounded up, so that the spacing as printed fits too. */
     const double finest = fs_grid_height(grid) / fmax(fits, 1);
@@ -175,64 +197,93 @@ fs_status fs_solver_check_size(const fs_grid *grid, const fs_device *device, fs_
                      device->backend.is_double ? ", or finer in single precision" : "");
 }
 
-static fs_status allocate_range(fs_solver *solver, fs_buffer_name first, fs_buffer_name end,
-                                fs_error *error)
+/* Keeps what the buffer holds. */
+static fs_status grow_buffer(fs_device *device, fs_buffer **buffer, size_t bytes, size_t new_bytes,
+                             fs_error *error)
 {
-    for (fs_buffer_name name = first; name < end; ++name) {
-        const size_t bytes = buffer_bytes(solver, fs_device_real_size(solver->device), name);
-        FS_TRY(fs_device_allocate(solver->device, bytes, &solver->buffers[name], error));
+    if (new_bytes == bytes) {
+        return FS_OK;
     }
-    return FS_OK;
-}
-
-/* Grows a range of buffers, and keeps what they hold. */
-static fs_status grow_range(fs_solver *solver, fs_buffer_name first, fs_buffer_name end,
-                            int *capacity, int new_capacity, fs_error *error)
-{
-    const int old_capacity = *capacity;
-    for (fs_buffer_name name = first; name < end; ++name) {
-        *capacity = old_capacity;
-        const size_t bytes = buffer_bytes(solver, fs_device_real_size(solver->device), name);
-        *capacity = new_capacity;
-        const size_t new_bytes = buffer_bytes(solver, fs_device_real_size(solver->device), name);
-        void *kept = calloc(new_bytes + 1, 1);
-        if (kept == NULL) {
-            return FS_OUT_OF_MEMORY(error);
-        }
-        fs_status status =
-            fs_device_read(solver->device, solver->buffers[name], 0, bytes, kept, error);
-        if (status == FS_OK) {
-            status = allocate_range(solver, name, name + 1, error);
-        }
-        if (status == FS_OK) {
-            status =
-                fs_device_write(solver->device, solver->buffers[name], 0, new_bytes, kept, error);
-        }
-        free(kept);
-        FS_TRY(status);
-    }
-    return FS_OK;
+    void *kept = calloc(new_bytes + 1, 1);
+    fs_status status = kept == NULL ? FS_OUT_OF_MEMORY(error)
+                                    : fs_device_read(device, *buffer, 0, bytes, kept, error);
+    status = status == FS_OK ? fs_device_allocate(device, new_bytes, buffer, error) : status;
+    status = status == FS_OK ? fs_device_write(device, *buffer, 0, new_bytes, kept, error) : status;
+    free(kept);
+    return status;
 }
 
 fs_status fs_solver_reserve(fs_solver *solver, int tiles, int points, fs_error *error)
 {
     const double ahead = 1.25; /* so that a growing front reallocates seldom */
-    if (tiles_with_room(solver, tiles) > solver->tile_capacity) {
-        FS_TRY(grow_range(solver, FS_MOTION, FS_LINKS, &solver->tile_capacity,
-                          tiles_with_room(solver, ahead * tiles), error));
+    const bool needs_tiles = tiles_with_room(solver, tiles) > solver->tile_capacity;
+    const bool needs_points = points_with_room(points) > solver->point_capacity;
+    if (!needs_tiles && !needs_points) {
+        return FS_OK;
     }
-    if (points_with_room(points) > solver->point_capacity) {
-        FS_TRY(grow_range(solver, FS_LINKS, FS_BUFFERS, &solver->point_capacity,
-                          points_with_room(ahead * points), error));
+    const fs_solver before = *solver;
+    const size_t real = fs_device_real_size(solver->device);
+    solver->tile_capacity =
+        needs_tiles ? tiles_with_room(solver, ahead * tiles) : before.tile_capacity;
+    solver->point_capacity =
+        needs_points ? points_with_room(ahead * points) : before.point_capacity;
+    for (fs_buffer_name name = 0; name < FS_BUFFERS; ++name) {
+        FS_TRY(grow_buffer(solver->device, &solver->buffers[name],
+                           buffer_bytes(&before, real, name), buffer_bytes(solver, real, name),
+                           error));
+    }
+    for (int species = 0; species < solver->problem.model.count; ++species) {
+        for (fs_species_buffer name = 0; name < FS_SPECIES_BUFFERS; ++name) {
+            FS_TRY(grow_buffer(solver->device, &solver->species_buffers[species][name],
+                               species_buffer_bytes(&before, species, name),
+                               species_buffer_bytes(solver, species, name), error));
+        }
     }
     return FS_OK;
 }
 
+/* A table's reaction is a rate in the user's time. */
+static fs_status write_table(fs_solver *solver, const fs_table *table, fs_buffer *buffer,
+                             fs_error *error)
+{
+    fs_piece *pieces = malloc(sizeof table->pieces);
+    if (pieces == NULL) {
+        return FS_OUT_OF_MEMORY(error);
+    }
+    for (size_t k = 0; k < FS_LENGTH(table->pieces); ++k) {
+        pieces[k] = table->pieces[k];
+        for (int power = 0; power < 4; ++power) {
+            pieces[k].reaction[power] *= solver->units.time;
+        }
+    }
+    const fs_status status =
+        fs_device_write_reals(solver->device, buffer, 0, FS_LENGTH(table->pieces) * FS_PIECE_REALS,
+                              (const double *)pieces, error);
+    free(pieces);
+    return status;
+}
+
 static fs_status allocate_all(fs_solver *solver, fs_error *error)
 {
-    FS_TRY(allocate_range(solver, 0, FS_BUFFERS, error));
+    for (fs_buffer_name name = 0; name < FS_BUFFERS; ++name) {
+        FS_TRY(fs_device_allocate(solver->device,
+                                  buffer_bytes(solver, fs_device_real_size(solver->device), name),
+                                  &solver->buffers[name], error));
+    }
+    for (int species = 0; species < solver->problem.model.count; ++species) {
+        fs_buffer **own = solver->species_buffers[species];
+        for (fs_species_buffer name = 0; name < FS_SPECIES_BUFFERS; ++name) {
+            FS_TRY(fs_device_allocate(solver->device, species_buffer_bytes(solver, species, name),
+                                      &own[name], error));
+        }
+        if (solver->problem.model.species[species].table != NULL) {
+            FS_TRY(write_table(solver, solver->problem.model.species[species].table, own[FS_TABLE],
+                               error));
+        }
+    }
     for (fs_level *level = solver->levels; level < solver->levels + solver->level_count; ++level) {
-        for (fs_level_buffer name = 0; name < FS_LEVEL_BUFFERS; ++name) {
+        for (fs_level_buffer name = level->is_finest ? FS_WX : FS_KINDS; name < FS_LEVEL_BUFFERS;
+             ++name) {
             FS_TRY(fs_device_allocate(solver->device, level_buffer_bytes(level, name),
                                       &level->buffers[name], error));
         }
@@ -244,8 +295,8 @@ static fs_units units_of(const fs_problem *problem)
 {
     const double length = fs_problem_length(problem);
     return (fs_units){fs_power_of_two(length),
-                      fs_power_of_two(length * length / problem->model.diffusivity),
-                      fs_power_of_two(problem->model.capacity)};
+                      fs_power_of_two(length * length / problem->model.species->diffusivity),
+                      fs_power_of_two(problem->model.species->capacity)};
 }
 
 static fs_parameters constant_parameters(const fs_solver *solver)
@@ -253,19 +304,15 @@ static fs_parameters constant_parameters(const fs_solver *solver)
     const fs_model *model = &solver->problem.model;
     const fs_grid *grid = &solver->problem.grid;
     const fs_units unit = solver->units;
-    const double speed_unit = unit.length / unit.time;
     return (fs_parameters){.front_density = model->uf / unit.density,
                            .tension = model->gamma / grid->spacing / unit.density,
-                           .stefan = model->kappa / grid->spacing * unit.density / speed_unit,
-                           .growth = model->growth * unit.time,
-                           .crowding = unit.density / model->capacity,
+                           .species_count = model->count,
                            .held_left = grid->walls[FS_LEFT].density / unit.density,
                            .held_right = grid->walls[FS_RIGHT].density / unit.density,
                            .held_bottom = grid->walls[FS_BOTTOM].density / unit.density,
                            .held_top = grid->walls[FS_TOP].density / unit.density,
-                           .diffusion_time =
-                               grid->spacing * grid->spacing / model->diffusivity / unit.time,
-                           .peclet_per_speed = grid->spacing / model->diffusivity * speed_unit,
+                           .diffusion_time = grid->spacing * grid->spacing /
+                                             model->species->diffusivity / unit.time,
                            .x = solver->levels[0].x,
                            .y = solver->levels[0].y};
 }
@@ -274,7 +321,7 @@ fs_status fs_solver_create(const fs_problem *problem, fs_device *device, fs_solv
                            fs_error *error)
 {
     *created = NULL;
-    FS_TRY(fs_solver_check_size(&problem->grid, device, error));
+    FS_TRY(fs_solver_check_size(problem, device, error));
     fs_solver *solver = calloc(1, sizeof *solver);
     if (solver == NULL) {
         return FS_OUT_OF_MEMORY(error);
@@ -289,6 +336,7 @@ fs_status fs_solver_create(const fs_problem *problem, fs_device *device, fs_solv
         fs_solver_free(solver);
         return status;
     }
+    fs_take_in_hand(solver, FS_INSIDE);
     *created = solver;
     return FS_OK;
 }
@@ -300,6 +348,12 @@ void fs_solver_free(fs_solver *solver)
     }
     for (fs_buffer_name name = 0; name < FS_BUFFERS; ++name) {
         fs_device_release(solver->device, &solver->buffers[name]);
+    }
+    solver->levels[0].buffers[FS_KINDS] = NULL;
+    for (int species = 0; species < FS_MOST_SPECIES; ++species) {
+        for (fs_species_buffer name = 0; name < FS_SPECIES_BUFFERS; ++name) {
+            fs_device_release(solver->device, &solver->species_buffers[species][name]);
+        }
     }
     for (int level = 0; level < solver->level_count; ++level) {
         for (fs_level_buffer name = 0; name < FS_LEVEL_BUFFERS; ++name) {

@@ -62,6 +62,10 @@ fs_status fs_solver_traffic(fs_solver *solver, int depth, double *bytes, fs_erro
         [FS_KERNEL_classify_blocks] = tiles * word,
         [FS_KERNEL_assemble_density] =
             nodes.occupied * (real + 3 * word) + nodes.mixed * (real + 3 * word),
+        [FS_KERNEL_assemble_potential] = nodes.occupied * (2 * real + 6 * word),
+        [FS_KERNEL_add_inertia] = nodes.occupied * (real + 4 * word),
+        [FS_KERNEL_tally_mass] = nodes.occupied * 2 * real,
+        [FS_KERNEL_recall_slopes] = front,
         [FS_KERNEL_coarsen_operator] = 5 * blocks + nodes.mixed * 4 * word,
         [FS_KERNEL_descend] = nodes.occupied * 1.25 * word + weights,
         [FS_KERNEL_ascend] = nodes.occupied * 2.25 * word + weights,

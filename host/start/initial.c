@@ -18,6 +18,44 @@ static fs_key shape_key(const fs_plan *plan)
     return keys[plan->shape];
 }
 
+static fs_key density_key(int species)
+{
+    return species == FS_INSIDE ? FS_KEY_DENSITY : FS_KEY_OUTSIDE_DENSITY;
+}
+
+/* Checks a density, and turns it into what the solver holds. */
+static fs_status note_density(const fs_plan *plan, int species, double x, double y, double *u,
+                              survey *found, fs_error *error)
+{
+    if (!isfinite(*u)) {
+        return fs_case_refuse(plan->settings, density_key(species), error,
+                              "is not finite at x = %g, y = %g, which is occupied", x, y);
+    }
+    ++found->occupied;
+    found->largest = *u > found->largest ? *u : found->largest;
+    if (*u < found->least) {
+        *found = (survey){found->occupied, *u, found->largest, x, y};
+    }
+    const fs_table *table = plan->problem.model.species[species].table;
+    if (table == NULL) {
+        return FS_OK;
+    }
+    /* A formula may overshoot the front by a little, and a ripple's first order does. */
+    const fs_limit *limit = *u > table->high.density ? &table->high
+                            : *u < table->low.density - 0.01 * table->unit && plan->shape != FS_WAVE
+                                ? &table->low
+                                : NULL;
+    if (limit != NULL) {
+        return fs_case_refuse(plan->settings, density_key(species), error,
+                              "is %g at x = %g, y = %g, but beyond %g %s", *u, x, y, limit->density,
+                              limit->reason[0] == '\0'
+                                  ? "the terms are not tabulated; set the capacity"
+                                  : limit->reason);
+    }
+    *u = fs_table_potential(table, fmax(*u, table->low.density));
+    return FS_OK;
+}
+
 static fs_status finish_row(const fs_plan *plan, int j, double unit, double *phi, double *u,
                             survey *found, fs_error *error)
 {
@@ -35,19 +73,9 @@ static fs_status finish_row(const fs_plan *plan, int j, double unit, double *phi
                             : fabs(phi[i]) > 1e30 ? 1e30
                                                   : fabs(phi[i]);
         phi[i] = phi[i] < 0 ? -size : size;
-        if (phi[i] > 0) {
-            u[i] = plan->problem.model.uf;
-            continue;
-        }
-        if (!isfinite(u[i])) {
-            return fs_case_refuse(plan->settings, FS_KEY_DENSITY, error,
-                                  "is not finite at x = %g, y = %g, which is occupied", i * h,
-                                  j * h);
-        }
-        ++found->occupied;
-        found->largest = u[i] > found->largest ? u[i] : found->largest;
-        if (u[i] < found->least) {
-            *found = (survey){found->occupied, u[i], found->largest, i * h, j * h};
+        const int species = phi[i] < 0 ? FS_INSIDE : FS_OUTSIDE;
+        if (species < plan->problem.model.count) {
+            FS_TRY(note_density(plan, species, i * h, j * h, &u[i], &found[species], error));
         }
     }
     return FS_OK;
@@ -71,12 +99,17 @@ static fs_status judge(fs_plan *plan, const survey *found, fs_error *error)
             "the front is outside the domain or smaller than a cell: %s node is occupied",
             found->occupied == 0 ? "no" : "every");
     }
+    return FS_OK;
+}
+
+static fs_status judge_density(fs_plan *plan, int species, const survey *found, fs_error *error)
+{
     /* Surface tension can hold the front below 0, and a formula may overshoot a mask's edge. */
-    const double capacity = plan->problem.model.capacity;
-    const bool has_tension = plan->problem.model.gamma > 0;
+    const double capacity = plan->problem.model.species[species].capacity;
+    const bool has_tension = plan->problem.model.gamma != 0;
     if (plan->shape != FS_WAVE && !has_tension &&
         found->least < -0.01 * found->largest - 1e-12 * capacity) {
-        return fs_case_refuse(plan->settings, FS_KEY_DENSITY, error,
+        return fs_case_refuse(plan->settings, density_key(species), error,
                               "must not be negative, but is %g at x = %g, y = %g", found->least,
                               found->least_x, found->least_y);
     }
@@ -128,7 +161,9 @@ static fs_status write_rows(fs_plan *plan, const fs_initial_source *source, fs_s
     const fs_grid *grid = &plan->problem.grid;
     const size_t nx = (size_t)fs_grid_nx(grid);
     const int ny = fs_grid_ny(grid);
-    survey found = {0};
+    survey found[FS_MOST_SPECIES] = {{0}};
+    const fs_model *model = &plan->problem.model;
+    double *own = u + fs_solver_block_nodes(grid);
     const double unit = level_set_unit(grid, source, phi, u);
     for (int first = 0, rows = 0; first < ny; first += rows) {
         rows = fs_solver_block_rows(grid, first);
@@ -136,18 +171,29 @@ static fs_status write_rows(fs_plan *plan, const fs_initial_source *source, fs_s
         fs_pool_run(fs_solver_pool(solver), fill_rows, &block, source->is_thread_safe ? rows : 1);
         for (int row = 0; row < rows; ++row) {
             FS_TRY(finish_row(plan, first + row, unit, phi + (size_t)row * nx, u + (size_t)row * nx,
-                              &found, error));
+                              found, error));
         }
         FS_TRY(fs_solver_write(solver, FS_FIELD_PHI, first, rows, phi, error));
-        FS_TRY(fs_solver_write(solver, FS_FIELD_U, first, rows, u, error));
+        for (int species = 0; species < model->count; ++species) {
+            const double vacant = fs_table_potential(model->species[species].table, model->uf);
+            for (size_t k = 0; k < (size_t)rows * nx; ++k) {
+                own[k] = (phi[k] < 0) == (species == FS_INSIDE) ? u[k] : vacant;
+            }
+            FS_TRY(fs_solver_write(solver, species == FS_INSIDE ? FS_FIELD_U : FS_FIELD_V, first,
+                                   rows, own, error));
+        }
     }
-    return judge(plan, &found, error);
+    FS_TRY(judge(plan, found, error));
+    for (int species = 0; species < model->count; ++species) {
+        FS_TRY(judge_density(plan, species, &found[species], error));
+    }
+    return FS_OK;
 }
 
 fs_status fs_initial_write(fs_plan *plan, fs_solver *solver, fs_error *error)
 {
     const size_t block = fs_solver_block_nodes(&plan->problem.grid);
-    double *values = calloc(2 * block, sizeof(double));
+    double *values = calloc(3 * block, sizeof(double));
     if (values == NULL) {
         return FS_OUT_OF_MEMORY(error);
     }

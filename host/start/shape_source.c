@@ -1,4 +1,5 @@
 /* Every shape but the wave, with its density. */
+#include "base/system.h"
 #include "io/formula.h"
 #include "start/measured.h"
 #include "start/region.h"
@@ -17,7 +18,9 @@ typedef struct {
     const fs_plan *plan;
     fs_formula *level_set;
     fs_region region;
-    density_field density;
+    density_field densities[FS_MOST_SPECIES];
+    size_t lobe_count;
+    double first_lobes, *phases;
     bool needs_angle;
 } shape_state;
 
@@ -50,12 +53,22 @@ static double rectangle_distance(const fs_plan *plan, double dx, double dy)
     return beyond_x > 0 && beyond_y > 0 ? hypot(beyond_x, beyond_y) : fmax(beyond_x, beyond_y);
 }
 
+static double lobed_radius(const shape_state *shape, double theta)
+{
+    double radius = fs_plan_number(shape->plan, FS_KEY_RADIUS);
+    for (size_t k = 0; k < shape->lobe_count; ++k) {
+        radius += fs_plan_number(shape->plan, FS_KEY_AMPLITUDE) *
+                  cos((shape->first_lobes + (double)k) * theta + shape->phases[k]);
+    }
+    return radius;
+}
+
 static void fill_row(void *state, int j, double *phi, double *u)
 {
     const shape_state *shape = state;
     const fs_plan *plan = shape->plan;
     const fs_grid *grid = &plan->problem.grid;
-    const bool inverted = plan->shape == FS_HOLE || fs_plan_word(plan, FS_KEY_INVERT) % 2 == 1;
+    const bool inverted = plan->shape == FS_HOLE || fs_plan_says_yes(plan, FS_KEY_INVERT);
     const double dy = offset_from(fs_plan_number(plan, FS_KEY_CENTRE_Y), j * grid->spacing,
                                   fs_grid_height(grid), fs_is_periodic(grid, FS_BOTTOM));
     for (int i = 0; i < fs_grid_nx(grid); ++i) {
@@ -65,7 +78,7 @@ static void fill_row(void *state, int j, double *phi, double *u)
         const double place[] = {i * grid->spacing, j * grid->spacing, r,
                                 shape->needs_angle ? atan2(dy, dx) : 0};
         if (plan->shape == FS_DISC || plan->shape == FS_HOLE) {
-            phi[i] = r - fs_plan_number(plan, FS_KEY_RADIUS);
+            phi[i] = r - lobed_radius(shape, place[3]);
         } else if (plan->shape == FS_RECTANGLE) {
             phi[i] = rectangle_distance(plan, dx, dy);
         } else {
@@ -73,7 +86,10 @@ static void fill_row(void *state, int j, double *phi, double *u)
                                             : fs_formula_at(shape->level_set, place);
         }
         phi[i] = inverted ? -phi[i] : phi[i];
-        u[i] = phi[i] < 0 ? density_at(&shape->density, grid, i, j, place) : 0;
+        const int species = phi[i] < 0 ? FS_INSIDE : FS_OUTSIDE;
+        u[i] = species < plan->problem.model.count
+                   ? density_at(&shape->densities[species], grid, i, j, place)
+                   : 0;
     }
 }
 
@@ -82,13 +98,46 @@ static void release(void *state)
     shape_state *shape = state;
     fs_formula_free(shape->level_set);
     fs_region_free(&shape->region);
-    fs_formula_free(shape->density.formula);
-    fs_dataset_free(&shape->density.data);
+    for (int k = 0; k < FS_MOST_SPECIES; ++k) {
+        fs_formula_free(shape->densities[k].formula);
+        fs_dataset_free(&shape->densities[k].data);
+    }
+    free(shape->phases);
     free(shape);
+}
+
+static fs_status plan_lobes(shape_state *shape, fs_error *error)
+{
+    const fs_plan *plan = shape->plan;
+    const bool random = fs_plan_text(plan, FS_KEY_MODES) != NULL;
+    if (!(fabs(fs_plan_number(plan, FS_KEY_AMPLITUDE)) > 0) ||
+        (!random && fs_plan_text(plan, FS_KEY_LOBES) == NULL)) {
+        return FS_OK;
+    }
+    shape->lobe_count = random ? (size_t)fs_plan_number(plan, FS_KEY_MODES) : 1;
+    shape->first_lobes = random ? 2 : fs_plan_number(plan, FS_KEY_LOBES);
+    shape->phases = calloc(shape->lobe_count, sizeof *shape->phases);
+    if (shape->phases == NULL) {
+        return FS_OUT_OF_MEMORY(error);
+    }
+    uint64_t seed = (uint64_t)fmax(fs_plan_number(plan, FS_KEY_SEED), 0);
+    for (size_t k = 0; random && k < shape->lobe_count; ++k) {
+        shape->phases[k] = 2 * FS_PI * fs_next_random(&seed);
+    }
+    const double samples = 16 * (shape->first_lobes + (double)shape->lobe_count);
+    for (int k = 0; k < samples; ++k) {
+        if (lobed_radius(shape, 2 * FS_PI * k / samples) <= 0) {
+            return fs_case_refuse(
+                plan->settings, FS_KEY_AMPLITUDE, error,
+                "the lobes reach the centre; keep their sum below initial.radius");
+        }
+    }
+    return FS_OK;
 }
 
 static fs_status load_density(fs_plan *plan, fs_key key, density_field *field, fs_error *error)
 {
+    const fs_scope scope = fs_case_scope(plan->settings, FS_PLACE_SCOPE);
     const char *text = fs_plan_text(plan, key);
     field->constant = fs_plan_number(plan, key);
     if (!isnan(field->constant)) {
@@ -96,7 +145,7 @@ static fs_status load_density(fs_plan *plan, fs_key key, density_field *field, f
     }
     return fs_key_takes_path(key, text)
                ? fs_measured_read(text, &field->data, &plan->warnings, error)
-               : fs_formula_create(text, &FS_PLACE_SCOPE, &field->formula, error);
+               : fs_formula_create(text, &scope, &field->formula, error);
 }
 
 fs_status fs_shape_source(fs_plan *plan, fs_initial_source *source, fs_error *error)
@@ -112,11 +161,17 @@ fs_status fs_shape_source(fs_plan *plan, fs_initial_source *source, fs_error *er
             plan->settings, FS_KEY_FILE,
             fs_region_read(plan, fs_plan_text(plan, FS_KEY_FILE), &shape->region, error), error));
     } else if (plan->shape == FS_FORMULA) {
-        FS_TRY(fs_formula_create(fs_plan_text(plan, FS_KEY_LEVEL_SET), &FS_PLACE_SCOPE,
-                                 &shape->level_set, error));
+        const fs_scope scope = fs_case_scope(plan->settings, FS_PLACE_SCOPE);
+        FS_TRY(fs_formula_create(fs_plan_text(plan, FS_KEY_LEVEL_SET), &scope, &shape->level_set,
+                                 error));
     }
-    FS_TRY(fs_case_blame(plan->settings, FS_KEY_DENSITY,
-                         load_density(plan, FS_KEY_DENSITY, &shape->density, error), error));
-    shape->needs_angle = shape->level_set != NULL || shape->density.formula != NULL;
+    FS_TRY(plan_lobes(shape, error));
+    shape->needs_angle = shape->level_set != NULL || shape->lobe_count > 0;
+    for (int k = 0; k < plan->problem.model.count; ++k) {
+        const fs_key key = k == FS_INSIDE ? FS_KEY_DENSITY : FS_KEY_OUTSIDE_DENSITY;
+        FS_TRY(fs_case_blame(plan->settings, key,
+                             load_density(plan, key, &shape->densities[k], error), error));
+        shape->needs_angle = shape->needs_angle || shape->densities[k].formula != NULL;
+    }
     return FS_OK;
 }

@@ -4,7 +4,10 @@
 
 #include "case/plan.h"
 
-/* A source fills one row of a level set, of any scale, and of the density where it is negative. */
+#include <stdint.h>
+
+/* A source fills one row of a level set, of any scale, and the density of whichever species
+ * lives at each node. */
 typedef struct {
     void (*fill_row)(void *state, int j, double *phi, double *u);
     void (*release)(void *state);
@@ -15,5 +18,8 @@ typedef struct {
 /* Release the source whatever the status. */
 fs_status fs_wave_source(fs_plan *plan, fs_initial_source *source, fs_error *error);
 fs_status fs_shape_source(fs_plan *plan, fs_initial_source *source, fs_error *error);
+
+/* In [0, 1), and the same on every platform. */
+double fs_next_random(uint64_t *state);
 
 #endif

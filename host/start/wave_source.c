@@ -8,7 +8,7 @@
 
 typedef struct {
     double q, phase;
-    fs_profile *profile;
+    fs_profile *profiles[FS_MOST_SPECIES];
 } ripple;
 
 typedef struct {
@@ -19,7 +19,7 @@ typedef struct {
 } wave_state;
 
 /* SplitMix64 (Steele, Lea and Flood, 2014), so that a seed means the same on every platform. */
-static double next_random(uint64_t *state)
+double fs_next_random(uint64_t *state)
 {
     uint64_t bits = *state += UINT64_C(0x9E3779B97F4A7C15);
     bits = (bits ^ bits >> 30) * UINT64_C(0xBF58476D1CE4E5B9);
@@ -46,20 +46,22 @@ static void fill_row(void *state, int j, double *phi, double *u)
 {
     const wave_state *wave = state;
     const fs_grid *grid = &wave->plan->problem.grid;
-    const double length = wave->plan->theory.length;
-    const double capacity = wave->plan->problem.model.capacity;
     const double front = front_position(wave, j);
     for (int i = 0; i <= grid->cells_x; ++i) {
         phi[i] = i * grid->spacing - front;
     }
-    for (size_t k = 0; k < wave->count; ++k) {
-        const double height = ripple_height(wave, k, j) / length;
-        size_t hint = 0;
-        for (int i = 0; i <= grid->cells_x && phi[i] < 0; ++i) {
-            double u0 = 0;
-            double u1 = 0;
-            fs_profile_at(wave->ripples[k].profile, phi[i] / length, &hint, &u0, &u1);
-            u[i] = (k == 0 ? capacity * u0 : u[i]) + capacity * height * u1;
+    /* Each species from its far wall to the front. The outer one is a mirror image. */
+    for (int species = 0; species < wave->plan->problem.model.count; ++species) {
+        const int way = species == FS_INSIDE ? 1 : -1;
+        for (size_t k = 0; k < wave->count; ++k) {
+            const double height = way * ripple_height(wave, k, j);
+            size_t hint = 0;
+            for (int i = way > 0 ? 0 : grid->cells_x; (phi[i] < 0) == (way > 0); i += way) {
+                double u0 = 0;
+                double u1 = 0;
+                fs_profile_at(wave->ripples[k].profiles[species], way * phi[i], &hint, &u0, &u1);
+                u[i] = (k == 0 ? u0 : u[i]) + height * u1;
+            }
         }
     }
 }
@@ -68,7 +70,8 @@ static void release(void *state)
 {
     wave_state *wave = state;
     for (size_t k = 0; k < wave->count; ++k) {
-        fs_profile_free(wave->ripples[k].profile);
+        fs_profile_free(wave->ripples[k].profiles[FS_INSIDE]);
+        fs_profile_free(wave->ripples[k].profiles[FS_OUTSIDE]);
     }
     free(wave);
 }
@@ -93,7 +96,9 @@ static fs_status tabulate_ripples(fs_plan *plan, wave_state *wave, fs_error *err
     const fs_theory *theory = &plan->theory;
     bool warned = false;
     for (ripple *mode = wave->ripples; mode < wave->ripples + wave->count; ++mode) {
-        const double omega = fs_theory_growth_rate(theory, mode->q) * theory->time;
+        double complex rate = NAN;
+        fs_theory_rate(theory, mode->q, &rate, NULL);
+        const double omega = cimag(rate) == 0 ? creal(rate) : NAN;
         if (isnan(omega) && !warned) {
             warned = true;
             fs_warn(&plan->warnings,
@@ -101,8 +106,10 @@ static fs_status tabulate_ripples(fs_plan *plan, wave_state *wave, fs_error *err
                     "profile for omega = 0",
                     mode->q);
         }
-        FS_TRY(fs_profile_create(&theory->wave, mode->q * theory->length, isnan(omega) ? 0 : omega,
-                                 &mode->profile, error));
+        for (int species = 0; species < theory->model.count; ++species) {
+            FS_TRY(fs_theory_profile(theory, species, mode->q, isnan(omega) ? 0 : omega,
+                                     &mode->profiles[species], error));
+        }
     }
     return FS_OK;
 }
@@ -123,7 +130,7 @@ fs_status fs_wave_source(fs_plan *plan, fs_initial_source *source, fs_error *err
     uint64_t seed = (uint64_t)fs_plan_number(plan, FS_KEY_SEED);
     for (size_t k = 0; k < count; ++k) {
         /* Between walls a ripple must have a crest or a trough on each. */
-        const double turn = random ? next_random(&seed) : 0;
+        const double turn = random ? fs_next_random(&seed) : 0;
         const bool periodic = fs_is_periodic(&plan->problem.grid, FS_BOTTOM);
         wave->ripples[k].phase = periodic ? 2 * FS_PI * turn : FS_PI * floor(2 * turn);
         wave->ripples[k].q = wave->amplitude == 0 ? 0 : (double)(k + 1) * plan->wavenumber;

@@ -103,7 +103,7 @@ static fs_status check_size(benchmark *bench, double size, const fs_device *devi
     fs_plan plan;
     fs_status status = fs_plan_create(bench->settings, &plan, error);
     if (status == FS_OK) {
-        status = fs_solver_check_size(&plan.problem.grid, device, error);
+        status = fs_solver_check_size(&plan.problem, device, error);
     }
     fs_plan_free(&plan);
     return status;

@@ -58,7 +58,8 @@ static fs_status time_steps(fs_simulation *simulation, const fs_yardsticks *yard
     const double run = end > state->t
                            ? simulation->solve_seconds + step.median * (end - state->t) / state->dt
                            : simulation->solve_seconds * end / state->t;
-    const double sweeps = 4 * end * problem->model.diffusivity / pow(problem->grid.spacing, 2);
+    const double sweeps =
+        4 * end * problem->model.species->diffusivity / pow(problem->grid.spacing, 2);
     cJSON_AddNumberToObject(row, "run_seconds", run);
     cJSON_AddNumberToObject(row, "baseline_sweep_seconds", yardsticks->sweep.median);
     cJSON_AddNumberToObject(row, "baseline_spread", yardsticks->sweep.spread);

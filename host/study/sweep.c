@@ -147,10 +147,9 @@ const cJSON *fs_sweep_add_row(fs_sweeper *work, size_t run, cJSON *rows)
     for (const fs_varied *axis = work->sweep.axes; axis < work->sweep.axes + work->sweep.axis_count;
          ++axis) {
         if (isnan(fs_varied_number(axis, run))) {
-            fs_json_add_text(row, fs_key_entry_of(axis->key)->name, fs_varied_value(axis, run));
+            fs_json_add_text(row, axis->name, fs_varied_value(axis, run));
         } else {
-            cJSON_AddNumberToObject(row, fs_key_entry_of(axis->key)->name,
-                                    fs_varied_number(axis, run));
+            cJSON_AddNumberToObject(row, axis->name, fs_varied_number(axis, run));
         }
     }
     fs_json_add_text(row, "folder", name.text);

@@ -8,13 +8,17 @@
 
 enum { MOST_RUNS = 10000 };
 
-static fs_status check_values(const fs_varied *axis, fs_error *error)
+static fs_status check_values(const fs_case *base, const fs_varied *axis, fs_error *error)
 {
+    const fs_scope names = fs_case_scope(base, FS_NUMBER_SCOPE);
     bool any_fits = false;
     for (size_t k = 0; k < axis->values.count; ++k) {
         fs_value value;
         any_fits =
-            any_fits || fs_key_parse(axis->key, axis->values.items[k], &value, error) == FS_OK;
+            any_fits ||
+            (axis->key == FS_KEYS
+                 ? fs_evaluate(axis->values.items[k], &names, &value.number, error)
+                 : fs_key_parse(axis->key, axis->values.items[k], &names, &value, error)) == FS_OK;
         for (size_t earlier = 0; earlier < k; ++earlier) {
             if (fs_same_word(axis->values.items[earlier], axis->values.items[k])) {
                 return FS_REFUSE(error, "the value %.80s is repeated", axis->values.items[k]);
@@ -30,18 +34,25 @@ static fs_status add_axis(fs_sweep_plan *sweep, const char *text, fs_error *erro
     const char *list = NULL;
     fs_key key = FS_KEYS;
     FS_TRY(fs_split_assignment(text, name, sizeof name, &list, error));
-    FS_TRY(fs_key_find(name, &key, error));
+    if (fs_constant_name(name) == NULL) {
+        FS_TRY(fs_key_find(name, &key, error));
+        fs_format(name, sizeof name, "%s", fs_key_entry_of(key)->name);
+    }
+    if (sweep->axis_count == FS_LENGTH(sweep->axes)) {
+        return FS_REFUSE(error, "too many keys are varied");
+    }
     for (size_t k = 0; k < sweep->axis_count; ++k) {
-        if (sweep->axes[k].key == key) {
+        if (fs_same_word(sweep->axes[k].name, name)) {
             return FS_REFUSE(error, "%s is varied twice", name);
         }
     }
     fs_varied *axis = &sweep->axes[sweep->axis_count++];
     axis->key = key;
+    fs_format(axis->name, sizeof axis->name, "%s", name);
     fs_status status = fs_parse_list(list, &axis->values, error);
     sweep->runs *= axis->values.count;
     if (status == FS_OK) {
-        status = sweep->runs <= MOST_RUNS ? check_values(axis, error)
+        status = sweep->runs <= MOST_RUNS ? check_values(sweep->base, axis, error)
                                           : FS_REFUSE(error, "that makes %zu runs; the limit is %d",
                                                       sweep->runs, MOST_RUNS);
     }
@@ -87,7 +98,7 @@ double fs_varied_number(const fs_varied *axis, size_t run)
 
 const char *fs_varied_name(const fs_varied *axis)
 {
-    return strchr(fs_key_entry_of(axis->key)->name, '.') + 1;
+    return fs_key_is_outside(axis->key) ? axis->name : strchr(axis->name, '.') + 1;
 }
 
 fs_path fs_sweep_run_name(const fs_sweep_plan *sweep, size_t run)
@@ -114,15 +125,21 @@ fs_path fs_sweep_run_name(const fs_sweep_plan *sweep, size_t run)
     return name;
 }
 
+fs_status fs_sweep_run_case(const fs_sweep_plan *sweep, size_t run, fs_case **settings,
+                            fs_error *error)
+{
+    FS_TRY(fs_case_copy(sweep->base, settings, error));
+    for (const fs_varied *axis = sweep->axes; axis < sweep->axes + sweep->axis_count; ++axis) {
+        FS_TRY(fs_case_set(*settings, axis->name, fs_varied_value(axis, run), error));
+    }
+    return FS_OK;
+}
+
 fs_status fs_sweep_run_plan(const fs_sweep_plan *sweep, size_t run, fs_plan *plan, fs_error *error)
 {
     plan->settings = NULL;
     fs_case *settings = NULL;
-    fs_status status = fs_case_copy(sweep->base, &settings, error);
-    for (size_t k = 0; status == FS_OK && k < sweep->axis_count; ++k) {
-        status = fs_case_assign(settings, sweep->axes[k].key, fs_varied_value(&sweep->axes[k], run),
-                                "", "", error);
-    }
+    fs_status status = fs_sweep_run_case(sweep, run, &settings, error);
     if (status == FS_OK) {
         status = fs_plan_create(settings, plan, error);
     }

@@ -8,7 +8,8 @@
 #include "io/formula.h"
 
 typedef struct {
-    fs_key key;
+    char name[64]; /* SECTION.KEY */
+    fs_key key;    /* FS_KEYS for a constant */
     fs_list values;
     size_t stride; /* runs from one value to the next */
 } fs_varied;
@@ -34,5 +35,9 @@ const char *fs_varied_name(const fs_varied *axis);
 fs_path fs_sweep_run_name(const fs_sweep_plan *sweep, size_t run);
 /* Free the plan whatever the status. */
 fs_status fs_sweep_run_plan(const fs_sweep_plan *sweep, size_t run, fs_plan *plan, fs_error *error);
+
+/* Free the case whatever the status. */
+fs_status fs_sweep_run_case(const fs_sweep_plan *sweep, size_t run, fs_case **settings,
+                            fs_error *error);
 
 #endif

@@ -1,6 +1,7 @@
 /* A sweep's measurements against its longest numeric key, on the theory's curves. */
 #include "study/sweep_plot.h"
 #include "base/text.h"
+#include "case/model_plan.h"
 #include "draw/plot.h"
 #include "io/files.h"
 #include "output/labels.h"
@@ -27,24 +28,22 @@ static const fs_varied *longest_numeric_axis(const fs_sweep_plan *sweep)
 }
 
 /* A key that the theory does not depend on gives a level line. */
-static double theory_at(const fs_plan *plan, fs_key key, double value, int measured)
+static double theory_at(fs_case *settings, const fs_varied *axis, double value, double q,
+                        int measured)
 {
-    fs_model model = plan->problem.model;
-    double q = plan->wavenumber;
-    double *const varied[FS_KEYS] = {
-        [FS_KEY_KAPPA] = &model.kappa,   [FS_KEY_UF] = &model.uf,
-        [FS_KEY_GAMMA] = &model.gamma,   [FS_KEY_DIFFUSIVITY] = &model.diffusivity,
-        [FS_KEY_GROWTH] = &model.growth, [FS_KEY_CAPACITY] = &model.capacity,
-        [FS_KEY_WAVENUMBER] = &q};
-    if (varied[key] != NULL) {
-        *varied[key] = value;
-    }
+    fs_plan plan = {0};
     fs_theory theory;
-    if (fs_theory_of(&model, &theory, NULL) != FS_OK ||
-        (measured == GROWTH_RATE && fs_plan_text(plan, FS_KEY_MODES) != NULL)) {
-        return NAN;
+    double result = NAN;
+    if (fs_case_set(settings, axis->name, fs_number_text(value).text, NULL) == FS_OK &&
+        fs_plan_model(settings, &plan, NULL) == FS_OK &&
+        (measured == SPEED || fs_plan_text(&plan, FS_KEY_MODES) == NULL) &&
+        fs_theory_of(&plan.problem.model, &theory, NULL) == FS_OK) {
+        result = measured == SPEED
+                     ? theory.speed
+                     : fs_theory_growth_rate(&theory, axis->key == FS_KEY_WAVENUMBER ? value : q);
     }
-    return measured == SPEED ? theory.speed : fs_theory_growth_rate(&theory, q);
+    fs_plan_free(&plan);
+    return result;
 }
 
 typedef struct {
@@ -56,18 +55,27 @@ typedef struct {
 
 static void add_theory(const chart *view, size_t run, double low, double high, fs_plot *plot)
 {
-    const int intervals = 200;
+    fs_case *settings = NULL;
     fs_plan plan;
-    if (fs_sweep_run_plan(view->sweep, run, &plan, NULL) == FS_OK) {
+    if (fs_sweep_run_plan(view->sweep, run, &plan, NULL) == FS_OK &&
+        fs_sweep_run_case(view->sweep, run, &settings, NULL) == FS_OK) {
+        const int intervals = plan.theory.is_plain ? 200 : 40;
         for (int k = 0; k <= intervals; ++k) {
             const double value = low + (high - low) * k / intervals;
-            fs_plot_point(plot, value, theory_at(&plan, view->axis->key, value, view->measured));
+            const double theory =
+                theory_at(settings, view->axis, value, plan.wavenumber, view->measured);
+            if (!isnan(theory) || view->axis->key == FS_KEYS ||
+                fs_key_entry_of(view->axis->key)->kind != FS_WHOLE) {
+                fs_plot_point(plot, value, theory);
+            }
         }
-        if (view->sweep->axis_count == 1 && view->axis->key >= FS_KEY_SMOOTHING) {
-            fs_model_title(&plan.problem.model, plot->title, sizeof plot->title);
+        if (view->sweep->axis_count == 1 && view->axis->key >= FS_KEY_WIDTH &&
+            view->axis->key < FS_KEYS) {
+            fs_model_title(&plan, plot->title, sizeof plot->title);
         }
     }
     fs_plan_free(&plan);
+    fs_case_free(settings);
 }
 
 /* The runs that differ from `first` only along the axis. */
@@ -117,7 +125,7 @@ static fs_status draw_chart(const chart *view, fs_error *error)
     const size_t groups = view->sweep->runs / axis->values.count;
     fs_plot plot = {.x = {.label = fs_varied_name(axis)},
                     .y = {.label = quantities[view->measured].label}};
-    fs_format(plot.title, sizeof plot.title, "Sweep over %s", fs_key_entry_of(axis->key)->name);
+    fs_format(plot.title, sizeof plot.title, "Sweep over %s", axis->name);
     for (size_t group = 0; group < groups; ++group) {
         const size_t first =
             group / axis->stride * axis->stride * axis->values.count + group % axis->stride;

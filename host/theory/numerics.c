@@ -44,7 +44,7 @@ static double try_step(const fs_ode *ode, double s, double step, const double *y
 
 bool fs_integrate(const fs_ode *ode, double from, double to, double *y)
 {
-    const double tolerance = 1e-12;
+    const double tolerance = ode->tolerance > 0 ? ode->tolerance : 1e-12;
     const long most_steps = 5000000;
     double rates[STAGES][FS_MOST_UNKNOWNS] = {{0}};
     double next[FS_MOST_UNKNOWNS] = {0};

@@ -16,9 +16,10 @@ typedef struct {
     /* Sees the start and each step, and returns false to stop. May be NULL. */
     bool (*observe)(void *observer, double s, const double *y, const double *rates);
     void *observer;
+    double tolerance; /* relative, of a step; 0 for 1e-12 */
 } fs_ode;
 
-/* Integrates y from `from` up to `to`, to a relative 1e-12 a step. False if it stopped short. */
+/* Integrates y from `from` up to `to`. False if it stopped short. */
 bool fs_integrate(const fs_ode *ode, double from, double to, double *y);
 
 /* A root between a and b, where f has opposite signs; NaN if it has not, or if f gives NaN. */

@@ -1,34 +1,171 @@
 #include "theory/planar.h"
 
-/* In lengths of sqrt(D / g) and times of 1 / g, with densities as shares of the capacity, the model
- * has D = g = 1. */
-fs_status fs_theory_of(const fs_model *model, fs_theory *theory, fs_error *error)
+#include "theory/numerics.h"
+
+static const char *const sections[] = {"model", "outside"};
+
+fs_flank fs_theory_flank(const fs_theory *theory, int species)
 {
-    *theory = (fs_theory){.speed = NAN, .growth_rate = NAN, .q_max = NAN};
-    if (model->growth <= 0) {
-        return FS_REFUSE(error,
-                         "a travelling wave needs growth above 0; for a planar front without "
-                         "growth, use shape = formula");
-    }
-    theory->length = sqrt(model->diffusivity / model->growth);
-    theory->time = 1 / model->growth;
-    const fs_status status = fs_wave_solve(
-        model->kappa * model->capacity / model->diffusivity, model->uf / model->capacity,
-        model->gamma / model->capacity / theory->length, &theory->wave, error);
-    if (status == FS_NO_SOLUTION) {
-        return FS_REFUSE(
-            error, "no travelling wave exists for kappa = %g: it must exceed -%s/(%s - uf) = %g",
-            model->kappa, model->diffusivity == 1 ? "1" : "diffusivity",
-            model->capacity == 1 ? "1" : "capacity",
-            -model->diffusivity / (model->capacity - model->uf));
-    }
-    theory->speed = theory->wave.speed * theory->length / theory->time;
-    return status;
+    return (fs_flank){&theory->model.species[species], theory->model.uf,
+                      species == FS_INSIDE ? theory->speed : -theory->speed};
 }
 
-double fs_theory_growth_rate(const fs_theory *theory, double q)
+/* The speed that the fluxes give, less the one tried. */
+static double try_speed(fs_theory *theory, double speed)
 {
-    double omega = NAN;
-    fs_wave_omega(&theory->wave, q * theory->length, &omega, NULL);
-    return omega / theory->time;
+    theory->speed = speed;
+    double mismatch = -speed;
+    for (int k = 0; k < theory->model.count; ++k) {
+        const fs_flank flank = fs_theory_flank(theory, k);
+        theory->fluxes[k] = fs_flank_flux(&flank);
+        mismatch += (k == FS_INSIDE ? 1 : -1) * flank.species->kappa / flank.species->diffusivity *
+                    theory->fluxes[k];
+    }
+    return mismatch;
+}
+
+static double speed_mismatch(const void *context, double speed)
+{
+    fs_theory trial = *(const fs_theory *)context;
+    return try_speed(&trial, speed);
+}
+
+static bool reaches_front(const fs_theory *theory)
+{
+    return theory->fluxes[FS_INSIDE] > 0 && theory->fluxes[theory->model.count - 1] > 0;
+}
+
+/* The slowest wave: first the way that a standing front would move, then the other. */
+static fs_status find_speed(fs_theory *theory, fs_error *error)
+{
+    const double at_rest = try_speed(theory, 0);
+    if (at_rest == 0 && reaches_front(theory)) {
+        return FS_OK;
+    }
+    const bool rests = reaches_front(theory);
+    for (int turn = 0; turn < 2; ++turn) {
+        const double unit =
+            ((at_rest >= 0) == (turn == 0) ? 1 : -1) * theory->length / theory->time;
+        double near = 0;
+        double at_near = at_rest;
+        for (int power = -6; power <= 12; ++power) {
+            const double far = ldexp(unit, power);
+            const double at_far = try_speed(theory, far);
+            if (at_near * at_far < 0) {
+                const double speed = fs_find_root(speed_mismatch, theory, near, far);
+                if (fabs(try_speed(theory, speed)) < 1e-7 * fabs(speed) + 1e-9 * fabs(unit) &&
+                    reaches_front(theory)) {
+                    return FS_OK;
+                }
+            }
+            near = far;
+            at_near = at_far;
+            /* A faster wave leaves the species behind it with no flux at all. */
+            if (theory->model.count == 1 && far > 0 && theory->fluxes[FS_INSIDE] == 0) {
+                break;
+            }
+        }
+    }
+    theory->speed = NAN;
+    fs_error_set(
+        error, "no travelling wave exists: %s",
+        rests ? "at every speed the density drives the front on faster, so kappa is too far below 0"
+              : "between uf and the capacity the reaction takes away more than it gives, so the "
+                "population cannot hold a front");
+    return FS_NO_SOLUTION;
+}
+
+static fs_status check_capacity(const fs_species *species, double uf, const char *section,
+                                fs_error *error)
+{
+    if (species->terms == NULL && species->growth <= 0) {
+        return FS_REFUSE(error,
+                         "%s.growth: a travelling wave needs growth above 0; for a planar front "
+                         "without growth, use shape = formula",
+                         section);
+    }
+    const double rest = fs_reaction(species, species->capacity);
+    const double rate = fs_restoring_rate(species, uf);
+    if (!(fabs(rest) <= 1e-10 * species->growth * species->capacity) ||
+        !(rate > 1e-6 * species->growth)) {
+        return FS_REFUSE(error,
+                         "%s.reaction: a travelling wave needs a stable zero at %s.capacity = %g, "
+                         "where it is %g with slope %.3g",
+                         section, section, species->capacity, rest, -rate);
+    }
+    return FS_OK;
+}
+
+fs_status fs_theory_of(const fs_model *model, fs_theory *theory, fs_error *error)
+{
+    const fs_species *own = model->species;
+    *theory = (fs_theory){.model = *model,
+                          .length = sqrt(own->diffusivity / own->growth),
+                          .time = 1 / own->growth,
+                          .speed = NAN,
+                          .is_plain = model->count == 1 && own->terms == NULL};
+    for (int k = 0; k < model->count && k < FS_MOST_SPECIES; ++k) {
+        if (!(model->uf >= 0 && model->uf < own[k].capacity)) {
+            return FS_REFUSE(error, "uf must be at least 0 and below %g, not %g", own[k].capacity,
+                             model->uf);
+        }
+        FS_TRY(check_capacity(&own[k], model->uf, sections[k], error));
+    }
+    if (!theory->is_plain) {
+        return find_speed(theory, error);
+    }
+    const fs_status status = fs_wave_solve(own->kappa * own->capacity / own->diffusivity,
+                                           model->uf / own->capacity, 0, &theory->wave, error);
+    if (status == FS_NO_SOLUTION) {
+        fs_error_set(
+            error, "no travelling wave exists for kappa = %g: it must exceed -%s/(%s - uf) = %g",
+            own->kappa, own->diffusivity == 1 ? "1" : "diffusivity",
+            own->capacity == 1 ? "1" : "capacity", -own->diffusivity / (own->capacity - model->uf));
+    }
+    FS_TRY(status);
+    theory->wave.gamma = model->gamma / own->capacity / theory->length;
+    theory->speed = theory->wave.speed * theory->length / theory->time;
+    const fs_flank flank = fs_theory_flank(theory, FS_INSIDE);
+    theory->fluxes[FS_INSIDE] =
+        own->kappa != 0 ? theory->speed * own->diffusivity / own->kappa : fs_flank_flux(&flank);
+    return FS_OK;
+}
+
+fs_status fs_theory_profile(const fs_theory *theory, int species, double q, double omega,
+                            fs_profile **created, fs_error *error)
+{
+    if (theory->is_plain) {
+        FS_TRY(fs_wave_profile(&theory->wave, q * theory->length, omega * theory->time, created,
+                               error));
+        fs_profile_scale(*created, theory->length, theory->model.species->capacity);
+        return FS_OK;
+    }
+    const fs_flank flank = fs_theory_flank(theory, species);
+    return fs_flank_profile(&flank, q, omega,
+                            (species == FS_INSIDE ? 1 : -1) * theory->model.gamma * q * q, created,
+                            error);
+}
+
+/* Just above uf, since a curved front leaves a density where the motility vanishes. */
+double fs_cubic_term(const fs_model *model)
+{
+    double sum = 0;
+    double size = 0;
+    for (int k = 0; k < model->count; ++k) {
+        const fs_species *own = &model->species[k];
+        const double term = own->kappa * fs_motility(own, model->uf + 1e-12 * own->capacity);
+        sum += k == FS_INSIDE ? term : -term;
+        size += fabs(term);
+    }
+    return fabs(sum) > 1e-10 * size ? model->gamma * sum : 0;
+}
+
+double fs_linear_term(const fs_theory *theory)
+{
+    double sum = 0;
+    for (int k = 0; k < theory->model.count; ++k) {
+        sum -= theory->model.species[k].kappa / theory->model.species[k].diffusivity *
+               theory->fluxes[k];
+    }
+    return sum;
 }

@@ -41,8 +41,8 @@ bool fs_shoot(const fs_shot *shot, double *y)
     y[FS_SHOT_DELTA_BY_SIGMA] = 1 / spread;
     y[FS_SHOT_XI] = y[FS_SHOT_DELTA_INTEGRAL] = 0;
     const fs_ode ode = {
-        shot->unknowns,     shot_rates,    shot,          {1e-300, 1e-300, 100, 1, 1},
-        shot->longest_step, shot->observe, shot->observer};
+        shot->unknowns,     shot_rates,    shot,           {1e-300, 1e-300, 100, 1, 1},
+        shot->longest_step, shot->observe, shot->observer, 0};
     const double front = log1p(-shot->uf);
     /* Delta forgets its start like exp(-2 k xi), so for a large k, which is also stiff, only the
      * last stretch needs it. The slope never exceeds its first value, m. */
@@ -50,7 +50,7 @@ bool fs_shoot(const fs_shot *shot, double *y)
     const double late_start = front - 18 * m / k;
     if (shot->unknowns == FS_SHOT_XI && late_start > log(v)) {
         const fs_shot wave_only = {.speed = c, .unknowns = 1};
-        const fs_ode approach = {1, shot_rates, &wave_only, {1e-300}, 1, NULL, NULL};
+        const fs_ode approach = {1, shot_rates, &wave_only, {1e-300}, 1, NULL, NULL, 0};
         /* Likewise a fast wave's slope, which is near u0 / c, forgets its start like exp(-c^2 s).
          */
         const double start = c > 3 ? fmax(late_start - 45 / (c * c), log(v)) : log(v);

@@ -2,7 +2,7 @@
 #ifndef FS_WAVE_H
 #define FS_WAVE_H
 
-#include "base/error.h"
+#include "theory/profile.h"
 
 typedef struct {
     double kappa, uf, gamma, speed;
@@ -17,12 +17,8 @@ typedef struct {
 } fs_selection;
 fs_status fs_wave_select(const fs_wave *wave, fs_selection *selection, fs_error *error);
 
-/* u0 and u1, tabulated. */
-typedef struct fs_profile fs_profile;
-fs_status fs_profile_create(const fs_wave *wave, double q, double omega, fs_profile **created,
-                            fs_error *error);
-/* *hint starts at 0, and makes a rising series of calls fast. */
-void fs_profile_at(const fs_profile *profile, double xi, size_t *hint, double *u0, double *u1);
-void fs_profile_free(fs_profile *profile);
+/* Free the profile whatever the status. */
+fs_status fs_wave_profile(const fs_wave *wave, double q, double omega, fs_profile **created,
+                          fs_error *error);
 
 #endif

@@ -60,12 +60,18 @@ int test_teardown(void **state)
                : nftw(scratch_folder.text, remove_entry, 8, FTW_DEPTH | FTW_PHYS);
 }
 
+/* The keys of [outside] are written in full. */
+static bool is_short_for(const char *name, const char *key)
+{
+    return strstr(key, "outside.") != key && strcmp(strchr(key, '.') + 1, name) == 0;
+}
+
 static fs_status set_keys(fs_case *settings, char *keys)
 {
     for (char *item = strsep(&keys, ";"); item != NULL; item = strsep(&keys, ";")) {
         const char *name = fs_trim(strsep(&item, "="));
         fs_key key = 0;
-        while (key < FS_KEYS && strcmp(strchr(fs_key_entry_of(key)->name, '.') + 1, name) != 0) {
+        while (key < FS_KEYS && !is_short_for(name, fs_key_entry_of(key)->name)) {
             ++key;
         }
         if (item != NULL) {

@@ -29,6 +29,9 @@ static_assert(sizeof(fs_motion) == FS_MOTION_REALS * sizeof(real), "the host cou
 #define BUFFERS_14 BUFFERS_13, BUFFER(13)
 #define BUFFERS_15 BUFFERS_14, BUFFER(14)
 #define BUFFERS_16 BUFFERS_15, BUFFER(15)
+#define BUFFERS_17 BUFFERS_16, BUFFER(16)
+#define BUFFERS_18 BUFFERS_17, BUFFER(17)
+#define BUFFERS_19 BUFFERS_18, BUFFER(18)
 
 #define CALL_KERNEL(name, shape, buffers, part)                                                    \
     case FS_KERNEL_##name:                                                                         \

@@ -1,0 +1,123 @@
+/* The constants of a case. */
+#include "case/case.h"
+
+#include "base/text.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+const char *fs_constant_name(const char *key)
+{
+    char section[sizeof "constants."];
+    fs_format(section, sizeof section, "%s", key);
+    return fs_same_word(section, "constants.") ? key + strlen(section) : NULL;
+}
+
+fs_scope fs_case_scope(const fs_case *settings, fs_scope scope)
+{
+    scope.constants = settings->constants;
+    scope.constant_count = settings->constant_count;
+    return scope;
+}
+
+static fs_status check_name(const char *name, fs_constant *constant, fs_error *error)
+{
+    static const char *const taken[] = {
+        "x",    "y",     "r",   "theta", "u",   "v",    "growth", "capacity", "pi",   "e",
+        "true", "false", "and", "or",    "not", "else", "auto",   "all",      "none", "full"};
+    const bool fits = fs_format(constant->name, sizeof constant->name, "%s", name);
+    for (char *at = constant->name; *at != '\0'; ++at) {
+        *at = fs_lower(*at);
+    }
+    if (!fits || *constant->name < 'a' ||
+        constant->name[strspn(constant->name, "abcdefghijklmnopqrstuvwxyz_0123456789")] != '\0') {
+        return FS_REFUSE(error,
+                         "a name is up to %zu letters, digits and '_', and starts with a letter",
+                         sizeof constant->name - 1);
+    }
+    return fs_word_index(name, taken, FS_LENGTH(taken)) < 0
+               ? FS_OK
+               : FS_REFUSE(error, "that name already has a meaning in formulas, in any letter "
+                                  "case; choose another");
+}
+
+static fs_status evaluate_constant(const fs_case *settings, size_t index, const char *text,
+                                   double *value, fs_error *error)
+{
+    fs_constant others[FS_MOST_CONSTANTS];
+    fs_scope scope = FS_NUMBER_SCOPE;
+    scope.constants = others;
+    for (size_t k = 0; k < settings->constant_count; ++k) {
+        if (k != index) {
+            others[scope.constant_count++] = settings->constants[k];
+        }
+    }
+    return fs_evaluate(text, &scope, value, error);
+}
+
+/* Each pass settles at least one more, unless some use each other. */
+static fs_status settle_constants(fs_case *settings, fs_error *error)
+{
+    const char *moved = "";
+    for (size_t pass = 0; pass <= settings->constant_count && moved != NULL; ++pass) {
+        moved = NULL;
+        for (size_t k = 0; k < settings->constant_count; ++k) {
+            fs_constant *constant = &settings->constants[k];
+            const double before = constant->value;
+            if (evaluate_constant(settings, k, settings->constant_texts[k], &constant->value,
+                                  error) != FS_OK) {
+                fs_error_prefix(error, "constants.%s: ", constant->name);
+                return FS_BAD_INPUT;
+            }
+            moved = constant->value != before ? constant->name : moved;
+        }
+    }
+    return moved == NULL ? FS_OK : FS_REFUSE(error, "constants.%s: it depends on itself", moved);
+}
+
+fs_status fs_case_set_constant(fs_case *settings, const char *name, const char *text,
+                               fs_error *error)
+{
+    fs_constant constant;
+    fs_status status = check_name(name, &constant, error);
+    size_t index = 0;
+    while (index < settings->constant_count &&
+           strcmp(settings->constants[index].name, constant.name) != 0) {
+        ++index;
+    }
+    if (status == FS_OK) {
+        status = index == FS_MOST_CONSTANTS
+                     ? FS_REFUSE(error, "a case may have at most %d", FS_MOST_CONSTANTS)
+                 : strpbrk(text, "\r\n") != NULL
+                     ? FS_REFUSE(error, "has a line break")
+                     : evaluate_constant(settings, index, text, &constant.value, error);
+    }
+    char *kept = status == FS_OK ? strdup(text + strspn(text, " ")) : NULL;
+    if (kept == NULL) {
+        fs_error_prefix(error, "constants.%.40s: ", name);
+        return status == FS_OK ? FS_OUT_OF_MEMORY(error) : status;
+    }
+    free(settings->constant_texts[index]);
+    settings->constant_texts[index] = kept;
+    settings->constants[index] = constant;
+    settings->constant_count += index == settings->constant_count;
+    return FS_OK;
+}
+
+fs_status fs_case_refresh(fs_case *settings, fs_error *error)
+{
+    FS_TRY(settle_constants(settings, error));
+    const fs_scope names = fs_case_scope(settings, FS_NUMBER_SCOPE);
+    for (fs_key key = 0; settings->constant_count > 0 && key < FS_KEYS; ++key) {
+        fs_setting *setting = &settings->settings[key];
+        if (setting->text != NULL) {
+            const fs_status status =
+                fs_key_parse(key, setting->text, &names, &setting->value, error);
+            if (status != FS_OK) {
+                fs_error_prefix(error, "%s%s: ", setting->origin, fs_key_entry_of(key)->name);
+                return status;
+            }
+        }
+    }
+    return FS_OK;
+}

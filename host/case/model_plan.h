@@ -1,0 +1,12 @@
+/* The checks of a case's model. */
+#ifndef FS_CASE_MODEL_PLAN_H
+#define FS_CASE_MODEL_PLAN_H
+
+#include "case/plan.h"
+
+/* Plans the model alone, as the theory needs it. Free the plan whatever the status. */
+fs_status fs_plan_model(const fs_case *settings, fs_plan *plan, fs_error *error);
+/* Once the grid and any wave are planned: chooses the filter, and warns of the resolution. */
+fs_status fs_plan_front(fs_plan *plan, fs_error *error);
+
+#endif

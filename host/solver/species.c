@@ -1,0 +1,55 @@
+/* What differs between the species. */
+#include "solver/internal.h"
+
+fs_parameters fs_parameters_for(const fs_solver *solver, int species)
+{
+    const fs_species *own = &solver->problem.model.species[species];
+    const double h = solver->problem.grid.spacing;
+    const fs_units unit = solver->units;
+    const double speed_unit = unit.length / unit.time;
+    fs_parameters p = solver->parameters;
+    p.outside = species;
+    p.typed = own->table == NULL ? 0 : own->table->typed;
+    p.stefan = own->kappa / h * unit.density / speed_unit;
+    p.growth = own->growth * unit.time;
+    p.crowding = unit.density / own->capacity;
+    p.diffusion_time = h * h / own->diffusivity / unit.time;
+    p.peclet_per_speed = h / own->diffusivity * speed_unit;
+    return p;
+}
+
+void fs_take_in_hand(fs_solver *solver, int species)
+{
+    solver->parameters = fs_parameters_for(solver, species);
+    solver->levels[0].buffers[FS_KINDS] = OWN(OWN_KINDS);
+}
+
+/* The scheme may undershoot a little next to a front, which is no fault of the model. */
+fs_status fs_check_range(const fs_solver *solver, int species, double least_potential,
+                         double most_potential, fs_error *error)
+{
+    const fs_table *table = solver->problem.model.species[species].table;
+    if (table == NULL) {
+        return FS_OK;
+    }
+    const fs_solver_state *state = &solver->state;
+    const double slack = 0.01 * (most_potential - least_potential) + 1e-12 * table->unit;
+    const double rounding = 1e-6 * table->unit;
+    const bool is_below = least_potential < fs_table_potential(table, table->low.density) - slack ||
+                          state->front_u_min < table->low.density - rounding;
+    const bool is_above = most_potential > fs_table_potential(table, table->high.density) +
+                                               (table->high.reason[0] == '\0' ? 0 : slack) ||
+                          state->front_u_max > table->high.density + rounding;
+    if (!is_below && !is_above) {
+        return FS_OK;
+    }
+    const fs_limit *limit = is_above ? &table->high : &table->low;
+    return limit->reason[0] == '\0'
+               ? FS_FAIL(error, "the density blew up after t = %g: it has passed %g", state->t,
+                         limit->density)
+               : FS_FAIL(error, "after t = %g the density%s passed %g, beyond which %s", state->t,
+                         is_below && state->front_u_min < limit->density - rounding
+                             ? " on the front, uf - gamma K,"
+                             : "",
+                         limit->density, limit->reason);
+}

@@ -1,0 +1,59 @@
+/* The potential next to a front where the motility is small. At depth s behind a front with the
+ * slope F and the speed V, dW/ds = F + (V / D) (u(W) - u_front). That is not smooth where the
+ * motility vanishes, so differences and fits miss it by far more than usual. With
+ * pull = V / (D F), the stretched potential Z = integral of dW / (1 + pull (u - u_front)) is F s.
+ */
+#ifndef FS_FRONT_PROFILE_H
+#define FS_FRONT_PROFILE_H
+
+#include "model.h"
+
+typedef struct {
+    GLOBAL const fs_piece *table;
+    real density, potential; /* on the front */
+    real pull;
+} front_profile;
+
+/* It fades out where the front is too fast for the grid, or has next to no slope. `speed` is the
+ * species' own outward one, and the slope is dW/dn. */
+INLINE real pull_of(const fs_parameters *p, real speed, real slope)
+{
+    const real peclet = speed * p->peclet_per_speed;
+    const real trust = 1 - ramp(R(0.2), R(0.5), fabs(peclet));
+    return trust * limited(-peclet * slope / (square(slope) + R(1e-30)), 100);
+}
+
+INLINE front_profile profile_of(GLOBAL const fs_piece *table, real density, real pull)
+{
+    const real potential = table_potential(table, density);
+    const front_profile profile = {table, table_density(table, potential), potential, pull};
+    return profile;
+}
+
+/* dW/dZ, where W has risen so far from the front. */
+INLINE real steepening(const front_profile *profile, real rise)
+{
+    return greater(1 + profile->pull * (table_density(profile->table, profile->potential + rise) -
+                                        profile->density),
+                   R(0.1));
+}
+
+/* Gauss's three-point rule in t, where the rise goes as t^3. */
+INLINE real stretched(const front_profile *profile, real rise)
+{
+    return rise * (R(0.010584721149) / steepening(profile, R(0.0014314988413) * rise) +
+                   R(0.33333333333) / steepening(profile, R(0.125) * rise) +
+                   R(0.65608194552) / steepening(profile, R(0.69856850116) * rise));
+}
+
+/* The inverse, by Newton's method. */
+INLINE real unstretched(const front_profile *profile, real z)
+{
+    real rise = z * steepening(profile, z / 2);
+    for (int pass = 0; pass < 2; ++pass) {
+        rise += (z - stretched(profile, rise)) * steepening(profile, rise);
+    }
+    return rise;
+}
+
+#endif

@@ -1,0 +1,189 @@
+/* Runs with typed terms and with two species, against references and what must hold for any shape.
+ */
+#include "support/models.h"
+
+#define DISC "kappa=1; uf=0.2; shape=disc; radius=3; density=0.2 + 0.6*(1 - r^2/9); spacing=0.05;"
+
+/* Each model once; the ripple and the device take turns. */
+static void waves_match_the_reference(void **state)
+{
+    (void)state;
+    for (size_t k = 0; k < MODEL_ROWS / RIPPLES_A_MODEL; ++k) {
+        const model_row row = model_row_at(RIPPLES_A_MODEL * k + 1 + k % 2);
+        cJSON *summary = run_case(test_device((int)(k / 2 % TEST_DEVICES)), "run",
+                                  "%s wavenumber=%.10g; height=pi/%.10g; bottom=no-flux;"
+                                  "top=no-flux; amplitude=0.01; width=16; end=1",
+                                  row.keys, row.q, row.q);
+        const double for_speed = row.has_outside ? 0.002 : row.is_degenerate ? 0.005 : 0.003;
+        assert_relative(fs_json_number(summary, "speed"), row.speed, for_speed);
+        assert_relative(fs_json_number(summary, "growth_rate"), row.omega,
+                        row.is_degenerate ? 0.02 : 0.01);
+        cJSON_Delete(summary);
+    }
+}
+
+static void discs_match_the_reference(void **state)
+{
+    (void)state;
+    static const char *const discs[][2] = {
+        {"crowded_disc,", "motility=u; width=4; height=4"},
+        {"allee_disc,", "reaction=4*u*(1-u)*(u-0.3); width=4; height=4"},
+        {"invading_disc,", "outside.kappa=0.3; outside.diffusivity=0.5;"
+                           "outside.density=1 - 0.8*exp(3 - r)"}};
+    for (size_t k = 0; k < FS_LENGTH(discs); ++k) {
+        fs_simulation *simulation =
+            start(test_device(CPU_DOUBLE), DISC "centre_x=0; centre_y=0; %s", discs[k][1]);
+        const csv_table *table = read_csv(TEST_DATA "/model_discs.csv", discs[k][0]);
+        assert_int_equal(table->count, 3);
+        for (size_t row = 0; row < table->count; ++row) {
+            assert_ok(fs_simulation_advance(simulation, table->rows[row][0], &last_error));
+            assert_near(miss_of_circle(simulation, 0, 0, table->rows[row][1]), 0, 1e-3);
+        }
+        fs_simulation_free(simulation);
+    }
+}
+
+/* Three lobed colonies, which overlap or lie a little apart; `swell` widens them. */
+static fs_simulation *start_colonies(uint64_t seed, double swell, const char *keys)
+{
+    double r[6];
+    for (size_t k = 0; k < FS_LENGTH(r); ++k) {
+        r[k] = random_share(&seed);
+    }
+    return start(test_device(CPU_DOUBLE),
+                 "width=6; height=6; spacing=0.05; end=0.5; shape=formula; level_set=min(min("
+                 "r - 1 - 0.15*cos(3*theta + %f), hypot(x - %f, y - %f) - 0.6),"
+                 "hypot(x - %f, y - %f) - %f) - %f; %s",
+                 6 * r[0], 4.5 + 0.3 * r[1], 2.5 + r[2], 1.4 + 0.3 * r[3], 2 + 2 * r[4],
+                 0.4 + 0.2 * r[5], swell, keys);
+}
+
+/* The weighted sum must change by under 1% of the change in its area's term. It is taken once the
+ * start's jump in density has spread, since a sum over nodes holds a jump to first order only. */
+static void check_invariant(uint64_t seed, const char *keys, const double weights[3])
+{
+    static const char *const terms[] = {"area", "mass", "outside_mass"};
+    fs_simulation *before = start_colonies(seed, 0, keys);
+    fs_simulation *after = finish(start_colonies(seed, 0, keys));
+    assert_ok(fs_simulation_advance(before, 0.02, &last_error));
+    double change[3] = {0};
+    for (size_t k = 0; k < FS_LENGTH(terms) && weights[k] != 0; ++k) {
+        change[k] = weights[k] * (value_of(after, terms[k]) - value_of(before, terms[k]));
+    }
+    assert_near((change[0] + change[1] + change[2]) / change[0], 0, 0.01);
+    fs_simulation_free(before);
+    fs_simulation_free(after);
+}
+
+static void without_reaction_mass_pays_for_area(void **state)
+{
+    (void)state;
+    for (uint64_t seed = 1; seed <= 2; ++seed) {
+        check_invariant(seed, "kappa=2; uf=0.1; reaction=0; motility=u; density=0.8",
+                        (double[]){0.4, 1, 0});
+        check_invariant(seed,
+                        "kappa=1.5; growth=0; density=0.9; outside.kappa=0.1; outside.growth=0;"
+                        "outside.diffusivity=0.5; outside.density=0.3",
+                        (double[]){1, 1.5, -0.2});
+    }
+}
+
+static void a_start_within_another_stays_within(void **state)
+{
+    (void)state;
+    for (uint64_t seed = 3; seed <= 4; ++seed) {
+        fs_simulation *inner = finish(start_colonies(seed, 0, "kappa=1; motility=u; density=0.6"));
+        fs_simulation *outer =
+            finish(start_colonies(seed, 0.05, "kappa=1; motility=u; density=0.7"));
+        double *fields[] = {field_of(inner, "u"), field_of(outer, "u")};
+        for (size_t k = 0; k < (size_t)121 * 121; ++k) {
+            assert_true(fields[0][k] >= 0 && fields[0][k] <= fields[1][k]);
+        }
+        free(fields[0]);
+        free(fields[1]);
+        fs_simulation_free(inner);
+        fs_simulation_free(outer);
+    }
+}
+
+#define SMALL "width=4; height=4; spacing=0.05; centre_x=0; centre_y=0; radius=2; end=0.5; uf=0.1;"
+
+static void a_passive_outside_leaves_the_front_alone(void **state)
+{
+    (void)state;
+    fs_simulation *one = finish(start(test_device(CPU_DOUBLE), SMALL "shape=disc; kappa=1"));
+    fs_simulation *two =
+        finish(start(test_device(CPU_DOUBLE), SMALL "shape=disc; kappa=1; outside.kappa=0"));
+    assert_relative(value_of(two, "area"), value_of(one, "area"), 1e-4);
+    fs_simulation_free(one);
+    fs_simulation_free(two);
+}
+
+static void swapping_the_species_mirrors_the_result(void **state)
+{
+    (void)state;
+    fs_simulation *disc = finish(start(test_device(CPU_DOUBLE),
+                                       SMALL "shape=disc; kappa=1; density=0.8; motility=0.2 + u;"
+                                             "outside.kappa=0.3; outside.diffusivity=0.5"));
+    fs_simulation *hole = finish(start(test_device(CPU_DOUBLE), SMALL
+                                       "shape=hole; kappa=0.3; diffusivity=0.5; outside.kappa=1;"
+                                       "outside.density=0.8; outside.motility=0.2 + v"));
+    assert_relative(16 - value_of(hole, "area"), value_of(disc, "area"), 1e-4);
+    assert_relative(value_of(hole, "outside_mass"), value_of(disc, "mass"), 1e-4);
+    fs_simulation_free(disc);
+    fs_simulation_free(hole);
+}
+
+static void a_blow_up_stops_the_run(void **state)
+{
+    (void)state;
+    fs_simulation *simulation = start(test_device(CPU_DOUBLE),
+                                      SMALL "shape=disc; kappa=0.01; reaction=20*u^2; spacing=0.2");
+    assert_failed(fs_simulation_advance(simulation, 0.5, &last_error), "density");
+    fs_simulation_free(simulation);
+}
+
+static void a_following_grid_matches_a_wide_one(void **state)
+{
+    (void)state;
+    static const char *const models[] = {"kappa=0.5", TENSION, "kappa=1.2; outside.kappa=0.5"};
+    for (size_t k = 0; k < FS_LENGTH(models); ++k) {
+        fs_simulation *wide =
+            finish(start(test_device(CPU_DOUBLE),
+                         "spacing=0.1; height=0.4; end=40; width=60; position=32; %s", models[k]));
+        fs_simulation *moving = finish(start(
+            test_device(CPU_DOUBLE),
+            "spacing=0.1; height=0.4; end=40; width=24; position=12; follow=true; %s", models[k]));
+        assert_near(value_of(moving, "x_max") + 20, value_of(wide, "x_max"), 1e-3);
+        assert_near(value_of(moving, "x_max") - value_of(moving, "x_offset"), 12, 0.6);
+        fs_simulation_free(wide);
+        fs_simulation_free(moving);
+    }
+}
+
+static void lobes_start_with_their_area(void **state)
+{
+    (void)state;
+    fs_simulation *simulation =
+        start(test_device(CPU_DOUBLE),
+              "kappa=1; shape=disc; radius=3; lobes=5; amplitude=0.4; spacing=0.05");
+    assert_relative(value_of(simulation, "area"), acos(-1) * (9 + 0.4 * 0.4 / 2), 2e-4);
+    assert_near(value_of(simulation, "x_max"), 8.4, 1e-3);
+    fs_simulation_free(simulation);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(waves_match_the_reference),
+        cmocka_unit_test(discs_match_the_reference),
+        cmocka_unit_test(without_reaction_mass_pays_for_area),
+        cmocka_unit_test(a_start_within_another_stays_within),
+        cmocka_unit_test(a_passive_outside_leaves_the_front_alone),
+        cmocka_unit_test(swapping_the_species_mirrors_the_result),
+        cmocka_unit_test(a_blow_up_stops_the_run),
+        cmocka_unit_test(a_following_grid_matches_a_wide_one),
+        cmocka_unit_test(lobes_start_with_their_area),
+    };
+    return RUN_TESTS(tests);
+}
