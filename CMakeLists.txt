@@ -15,6 +15,7 @@ option(FSTEFAN_SANITIZE "Build with the address and undefined-behaviour sanitize
 find_package(PkgConfig REQUIRED)
 find_package(OpenCL REQUIRED)
 find_package(Threads REQUIRED)
+find_package(GIF 5 REQUIRED)
 find_package(OpenMP REQUIRED COMPONENTS C)
 pkg_check_modules(FSTEFAN_IO REQUIRED IMPORTED_TARGET libpng libtiff-4>=4.5 libjpeg zlib libdeflate inih muparser libcjson cairo)
 

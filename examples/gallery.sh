@@ -23,5 +23,12 @@ wound 0002 fronts
 colonies 0003 fronts
 tumour 0010 fronts
 scratch 0001 fronts
+porous 0010 fronts
+allee 0005 fronts
+invasion 0010 spectrum
+opening_hole 0010 spectrum
 CASES
+"$fstefan" run "$root/examples/invasion.ini" --set output.frames=31 --set output.frame_size=360 \
+  --set output.film=true --out "$out/film" --force >/dev/null
+cp "$out/film/film.gif" "$out/figures/film.gif"
 echo "The pictures are in $out/figures."

@@ -35,6 +35,11 @@ family tension_kappa --kappa -0.01,-0.1,-0.2,-0.4,-0.6,-0.8 --uf 0.1 --gamma 0.1
 family tension_uf --kappa -0.5 --uf 0:0.8:5 --gamma 0.1
 family tension_gamma --kappa -0.5 --uf 0.1 --gamma 0,0.05,0.1,0.2,0.4,0.8
 
+# The paper's open questions: other terms, and the stability of the wave itself.
+family porous --kappa -0.3,-0.1,0.1,1 --set model.motility=u
+family allee --kappa -0.3,-0.1,0.1,1 --set 'model.reaction=u*(1-u)*(u-0.3)'
+make_figure one_dimension omega_1d.png wave --kappa -0.95:3:80
+
 # rates NAME CASE WAVENUMBERS
 rates() {
   make_figure "rates_$1" growth_rate.png sweep "$root/examples/$2.ini" --set initial.amplitude=0.002 \

@@ -7,6 +7,8 @@ source "$(dirname "$0")/setup.sh"
 
 out=${1:-$root/out/quickstart}
 find_program
-"$fstefan" run "$root/examples/tension_unstable.ini" --backend opencl --out "$out" --force
+"$fstefan" run "$root/examples/tension_unstable.ini" --backend opencl --set output.film=true \
+  --out "$out" --force
 echo
-echo "The frames are in $out/frames; the plots are $out/fronts.png and $out/series.png."
+echo "The film is $out/film.gif, and its frames are in $out/frames."
+echo "The plots are $out/fronts.png and $out/series.png."

@@ -48,9 +48,9 @@ endforeach()
 
 list_sources(library_sources io draw model theory case start output run study)
 add_library(fstefan_objects OBJECT ${library_sources})
-target_link_libraries(fstefan_objects PUBLIC fstefan_headers PkgConfig::FSTEFAN_IO)
+target_link_libraries(fstefan_objects PUBLIC fstefan_headers PkgConfig::FSTEFAN_IO GIF::GIF)
 list(APPEND objects $<TARGET_OBJECTS:fstefan_objects>)
-set(dependencies fstefan_headers OpenCL::OpenCL PkgConfig::FSTEFAN_IO)
+set(dependencies fstefan_headers OpenCL::OpenCL PkgConfig::FSTEFAN_IO GIF::GIF)
 
 add_library(fstefan_library SHARED ${objects})
 add_library(fstefan::fstefan ALIAS fstefan_library)

@@ -116,6 +116,12 @@ FS_API fs_status fs_resume(const char *folder, const fs_case *changes, fs_device
 FS_API fs_status fs_compare(const fs_case *settings, fs_device *device, fs_monitor monitor,
                             void *context, char **json, fs_error *error);
 
+/* Runs a case at three spacings, and reports numbers of its summary with their errors. With no
+ * `quantities` it takes the usual ones. A relative `tolerance` above 0 halves the spacing until
+ * they meet it; where that fails, *json still has the best result. */
+FS_API fs_status fs_converge(const fs_case *settings, const char *const *quantities, size_t count,
+                             double tolerance, fs_device *device, fs_monitor monitor, void *context,
+                             char **json, fs_error *error);
 /* Runs every combination of `varied`, each "SECTION.KEY=LIST", in folders within `folder`. *json
  * has a row for each run, also when some failed and the status says so. */
 FS_API fs_status fs_sweep(const fs_case *settings, const char *const *varied, size_t count,

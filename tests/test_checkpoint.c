@@ -1,6 +1,7 @@
 /* Runs that stop and go on. */
 #include "support/support.h"
 
+#include <gif_lib.h>
 #include <unistd.h>
 #include <zlib.h>
 
@@ -13,7 +14,7 @@
     "level_set=min(r, hypot(x - 1, y - 1)) - 0.8;"
 #define RIVALS                                                                                     \
     "kappa=8; constants.m=1; motility=u^m; outside.kappa=0.1; follow=true; width=6; height=1; "    \
-    "spacing=0.1; amplitude=0.05; wavenumber=2*pi; frame_size=100; fields=npy;"
+    "spacing=0.1; amplitude=0.05; wavenumber=2*pi; frame_size=100; fields=npy; film=true;"
 
 static bool stop_after(void *steps_left, double t, double end, const char *warning)
 {
@@ -84,14 +85,26 @@ static void a_resumed_run_ends_on_the_same_bits(void **state)
     }
 }
 
+static int frames_in_film(const char *name)
+{
+    int code = 0;
+    GifFileType *film = DGifOpenFileName(scratch(name).text, &code);
+    const int frames = film != NULL && DGifSlurp(film) == GIF_OK ? film->ImageCount : 0;
+    DGifCloseFile(film, &code);
+    return frames;
+}
+
 static void typed_terms_two_species_and_a_moving_grid_resume_too(void **state)
 {
     (void)state;
     for (int which = 0; which < TEST_DEVICES; ++which) {
         run_until(which, "whole", 100000, RIVALS);
         run_until(which, "broken", 12, RIVALS);
+        assert_in_range(frames_in_film("broken/film.gif"), 1, 4);
         assert_ok(resume(which, "broken", ""));
         assert_true(match("series.csv") && match("fields/v_final.npy") && match("case.ini"));
+        assert_true(match("film.gif"));
+        assert_int_equal(frames_in_film("broken/film.gif"), 5);
     }
 }
 

@@ -3,7 +3,7 @@
 # shellcheck source=tests/support/script.sh
 source "$(dirname "$0")/support/script.sh"
 
-for command in run resume compare sweep wave dispersion bench devices; do
+for command in run resume compare converge sweep wave dispersion bench devices; do
   expect 0 "" "$command" --help
   grep -q "^  fstefan $command" stdout
   grep -q "$command" "$root/docs/fstefan.1"
@@ -57,6 +57,11 @@ expect 0 "no travelling wave" dispersion --kappa -0.5,-1.11,-3 --uf 0.1 --gamma 
 holds '(.[0].omega[1] - 0.265202182 | fabs) < 1e-8 and (.[0].q_max - 1.557143 | fabs) < 1e-5'
 holds '.[1].omega[1] < 0 and .[1].omega_imag[1] > 0 and .[0].omega_imag == [0, 0] and .[1].q_max == null and .[2].speed == null'
 [[ -s rates/dispersion.png && -s rates/profiles.csv && $(wc -l <rates/dispersion.csv) == 7 ]]
+
+expect 0 "further error" converge --set model.kappa=-0.3 --set domain.height=0.4 --set time.end=0.3 --backend cpu --json --out errors
+holds '(.spacings | length) == 3 and (.quantities | keys) == ["area", "mass", "speed"] and .quantities.speed.error < 1e-3'
+[[ -s errors/converge.png && $(wc -l <errors/converge.csv) == 10 ]]
+expect 2 "did you mean 'speed'" converge --set model.kappa=1 --quantity sped --backend cpu
 
 expect 0 "" bench --sizes 48,64 --json --out bench
 holds 'length == 8 and all(.[]; .step_seconds > 0 and .reads == 1 and .max_difference_u < 1e-3)'

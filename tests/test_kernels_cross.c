@@ -176,9 +176,9 @@ static void cross_check(fs_precision precision, bool as_gpu)
         "kappa=0.2; diffusivity=4; width=1.9; height=1.7; shape=formula; centre_x=0.1; "
         "centre_y=0.2;" ALL_PERIODIC
         "level_set=min(r - 0.5, hypot(x - 1, y - 0.7) - 0.45, hypot(x - 1.2, y - 1.4) - 0.04)",
-        /* 17 x 9 nodes: two species, both with typed terms */
+        /* 71 x 5 nodes: two species, both with typed terms */
         "kappa=0.4; motility=u; reaction=u*(1-u^2); outside.kappa=0.1; outside.motility=0.5 + v;"
-        "diffusivity=40; width=1.6; height=0.8; shape=formula; level_set=x + 0.3*y - 0.92"};
+        "diffusivity=8; width=7; height=0.4; shape=formula; level_set=x + 0.3*y - 3.92"};
     shim = (shim_settings){.as_gpu = as_gpu, .without_poison = true};
     memset(launches, 0, sizeof launches);
     assert_ok(fs_device_open(FS_BACKEND_CPU, NULL, precision, 0, &sides[0], &last_error));

@@ -54,6 +54,22 @@ radius_error() {
   done | largest
 }
 
+# model_errors TABLE PATTERN PRECISION: of speed and of growth rate, in the rows that match.
+model_errors() {
+  local names values keys column
+  IFS=, read -ra names <"$data/$1.csv"
+  tail -n +2 "$data/$1.csv" | grep -E "$2" | while IFS=, read -ra values; do
+    keys=()
+    for ((column = 0; column < ${#names[@]} - 3; ++column)); do
+      keys+=(--set "$(sed -E 's/^/model./; s/model.outside_/outside./' <<<"${names[column]}")=${values[column]}")
+    done
+    simulate "${keys[@]}" --set "initial.wavenumber=${values[-2]}" --set "domain.height=pi/${values[-2]}" \
+      --set domain.bottom=no-flux --set domain.top=no-flux --set domain.width=16 --set initial.amplitude=0.01 \
+      --set time.end=1 --precision "$3" | jq -r "[.speed / ${values[-3]} - 1, .growth_rate / ${values[-1]} - 1] | @tsv"
+  done >"$work/errors"
+  echo "$(cut -f 1 "$work/errors" | largest), $(cut -f 2 "$work/errors" | largest)"
+}
+
 set -f # the formulas hold '*'
 echo "| quantity | double | single |"
 echo "| --- | --- | --- |"
@@ -79,3 +95,6 @@ line "radius, shrinking disc" radius_error shrinking_disc 10 "model.kappa=-0.4 m
   initial.shape=disc initial.radius=3 initial.density=0.2-0.1/3+0.6*(1-r^2/9)"
 line "radius, closing hole" radius_error closing_hole 16 "model.kappa=1 initial.shape=hole initial.radius=2
   initial.density=1-exp(2-r)"
+line "speed and rate, motility 0 at the front, relative" model_errors model_waves '^[^,]*,0,0,u'
+line "speed and rate, other typed terms, relative" model_errors model_waves '^[^,]*,(0\.|0,0,[01])'
+line "speed and rate, two species, relative" model_errors two_species_waves .

@@ -108,6 +108,8 @@ static const fs_key_entry entries[FS_KEYS] = {
                            FS_LARGEST_IMAGE_SIDE, false},
     [FS_KEY_FIELDS] = {"output.fields", "none|npy|vtk", "none", FS_WORD_SET, 0,
                        "arrays to write: npy, vtk", 0, 0, false},
+    [FS_KEY_FILM] = {"output.film", "false|true|no|yes|off|on|0|1", "false", FS_WORD, 0,
+                     "also write film.gif", 0, 0, true},
     [FS_KEY_CHECKPOINT_SECONDS] = {"output.checkpoint_seconds", "", "60", FS_AT_LEAST_0, 0,
                                    "wall time between checkpoints", 0, 0, false},
     [FS_KEY_LENGTH_UNIT] = {"units.length", "", NULL, FS_LABEL_TEXT, 0,

@@ -172,6 +172,10 @@ static fs_status check_lobes(fs_plan *plan, fs_error *error)
 static fs_status check_frame_size(const fs_plan *plan, fs_error *error)
 {
     const fs_grid *grid = &plan->problem.grid;
+    if (fs_plan_says_yes(plan, FS_KEY_FILM) && fs_plan_number(plan, FS_KEY_FRAMES) == 0) {
+        return fs_case_refuse(plan->settings, FS_KEY_FILM, error,
+                              "a film is made of the frames, but output.frames is 0");
+    }
     return fs_plan_number(plan, FS_KEY_FRAMES) == 0 ||
                    !isnan(fs_plan_number(plan, FS_KEY_FRAME_SIZE)) ||
                    fs_frame_fits(grid->cells_x, grid->cells_y, plan->problem.model.count)

@@ -14,6 +14,8 @@ typedef enum {
     OPTION_GAMMA,
     OPTION_Q,
     OPTION_SIZES,
+    OPTION_TOLERANCE,
+    OPTION_QUANTITY,
     OPTION_CHECK,
     OPTION_BACKEND,
     OPTION_DEVICE,
@@ -50,6 +52,7 @@ typedef struct {
 fs_status cli_run(const cli_arguments *arguments, fs_error *error);
 fs_status cli_resume(const cli_arguments *arguments, fs_error *error);
 fs_status cli_compare(const cli_arguments *arguments, fs_error *error);
+fs_status cli_converge(const cli_arguments *arguments, fs_error *error);
 fs_status cli_sweep(const cli_arguments *arguments, fs_error *error);
 fs_status cli_wave(const cli_arguments *arguments, fs_error *error);
 fs_status cli_dispersion(const cli_arguments *arguments, fs_error *error);

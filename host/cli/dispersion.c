@@ -46,7 +46,8 @@ static void solve_curve(curves *found, size_t index)
         cJSON_GetArrayItem(cJSON_GetObjectItemCaseSensitive(row, "omega_imag"), 0);
     for (size_t k = 0; real != NULL && imaginary != NULL;
          ++k, real = real->next, imaginary = imaginary->next) {
-        found->omega[index * found->q.count + k] = CMPLX(real->valuedouble, imaginary->valuedouble);
+        found->omega[index * found->q.count + k] =
+            fs_complex(real->valuedouble, imaginary->valuedouble);
         cJSON *rate = add_wave_row(found->rates, wave);
         cJSON_AddNumberToObject(rate, "q", found->q.values[k]);
         cJSON_AddNumberToObject(rate, "omega", real->valuedouble);

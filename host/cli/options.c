@@ -17,6 +17,8 @@ static const struct {
     [OPTION_GAMMA] = {"--gamma", "LIST", "surface tension (0)"},
     [OPTION_Q] = {"--q", "LIST", "wave numbers (0:10:101)"},
     [OPTION_SIZES] = {"--sizes", "LIST", "cells along a side (256,512,1024)"},
+    [OPTION_TOLERANCE] = {"--tolerance", "REL", "halve the spacing until errors are below this"},
+    [OPTION_QUANTITY] = {"--quantity", "NAME", "a number of the summary; repeatable"},
     [OPTION_CHECK] = {"--check", "", "run a small case on each, against the CPU path"},
     [OPTION_BACKEND] = {"--backend", "auto|opencl|cpu",
                         "auto takes a GPU, else other OpenCL, else the CPU path"},

@@ -4,9 +4,15 @@
 
 #include <math.h>
 
-static const char *const files[] = {"wave.csv", "wave.png", "profiles.csv", "profiles.png", NULL};
+static const char *const files[] = {"wave.csv",     "wave.png",     "omega_1d.png",
+                                    "profiles.csv", "profiles.png", NULL};
 
-static fs_status plot_speeds(const cli_family *family, const char *folder, fs_error *error)
+typedef struct {
+    const char *member, *file, *title, *label;
+} figure;
+
+static fs_status plot_member(const cli_family *family, const cJSON *rows, figure shown,
+                             const char *folder, fs_error *error)
 {
     const size_t kappas = family->lists[FAMILY_KAPPA].count;
     const size_t ufs = family->lists[FAMILY_UF].count;
@@ -15,9 +21,8 @@ static fs_status plot_speeds(const cli_family *family, const char *folder, fs_er
     const size_t gammas =
         family->lists[FAMILY_GAMMA].count; /* which the speed does not depend on */
     const size_t curves = family->count / gammas / points;
-    fs_plot plot = {.title = "Travelling-wave speed",
-                    .x = {.label = along_kappa ? "\u03BA" : "uf"},
-                    .y = {.label = "speed c"}};
+    fs_plot plot = {.x = {.label = along_kappa ? "\u03BA" : "uf"}, .y = {.label = shown.label}};
+    fs_format(plot.title, sizeof plot.title, "%s", shown.title);
     for (size_t curve = 0; curve < curves; ++curve) {
         fs_plot_begin(&plot, points < 8 ? FS_DOTS : FS_LINE, fs_series_colour(curve, curves),
                       "%s = %.4g", along_kappa ? "uf" : "\u03BA",
@@ -26,10 +31,11 @@ static fs_status plot_speeds(const cli_family *family, const char *folder, fs_er
             const fs_theory *wave =
                 &family->waves[gammas * (along_kappa ? k * ufs + curve : curve * ufs + k)];
             fs_plot_point(&plot, along_kappa ? fs_typed_kappa(&wave->model) : wave->model.uf,
-                          wave->speed);
+                          fs_json_number(cJSON_GetArrayItem(rows, (int)(wave - family->waves)),
+                                         shown.member));
         }
     }
-    return fs_plot_write(&plot, fs_path_in(folder, "wave.png").text, error);
+    return fs_plot_write(&plot, fs_path_in(folder, "%s", shown.file).text, error);
 }
 
 static fs_status write_profiles(const cli_family *family, const char *folder, fs_error *error)
@@ -62,7 +68,12 @@ static fs_status write_files(const cli_arguments *arguments, const cli_family *f
     const char *folder = arguments->values[OPTION_OUT];
     FS_TRY(fs_results_clear(arguments->values[OPTION_OUT], files, error));
     FS_TRY(fs_table_write_csv(fs_path_in(folder, "wave.csv").text, rows, error));
-    FS_TRY(plot_speeds(family, folder, error));
+    static const figure figures[] = {{"speed", "wave.png", "Travelling-wave speed", "speed c"},
+                                     {"omega_1d", "omega_1d.png", "Stability in one dimension",
+                                      "largest rate, without the shift"}};
+    for (size_t k = 0; k < FS_LENGTH(figures); ++k) {
+        FS_TRY(plot_member(family, rows, figures[k], folder, error));
+    }
     return write_profiles(family, folder, error);
 }
 

@@ -55,18 +55,18 @@ static double power_at_zero(const builder *work, double (*term)(const builder *,
 
 /* Climbs the term's size within a piece and its neighbours: at a pole that never levels off. */
 static bool has_pole(const builder *work, double (*term)(const builder *, double), double *low,
-                     double *high)
+                     double high)
 {
-    const double width = *high - *low;
+    const double width = high - *low;
     const double middle = fabs(term(work, *low + width / 2));
-    if (!(middle > 1.02 * fmin(fabs(term(work, *low - width / 2)),
-                               fabs(term(work, *high + width / 2))) &&
+    if (!(middle >
+              1.02 * fmin(fabs(term(work, *low - width / 2)), fabs(term(work, high + width / 2))) &&
           middle >= fabs(term(work, *low - width / 2)) &&
-          middle >= fabs(term(work, *high + width / 2)))) {
+          middle >= fabs(term(work, high + width / 2)))) {
         return false;
     }
     double from = *low - width / 2;
-    double to = *high + width / 2;
+    double to = high + width / 2;
     for (int pass = 0; pass < 60; ++pass) {
         const double third = (to - from) / 3;
         const bool rises = !(fabs(term(work, from + third)) > fabs(term(work, to - third)));
@@ -107,9 +107,9 @@ static const char *fault_in(const builder *work, int piece, double *at)
         (piece < ZERO || motility(work, 1.5 * low - high / 2) > 0)) {
         return "motility is zero";
     }
-    const char *pole = has_pole(work, motility, &low, &high)   ? "motility is not finite"
-                       : has_pole(work, reaction, &low, &high) ? "reaction is not finite"
-                                                               : NULL;
+    const char *pole = has_pole(work, motility, &low, high)   ? "motility is not finite"
+                       : has_pole(work, reaction, &low, high) ? "reaction is not finite"
+                                                              : NULL;
     *at = low;
     return pole;
 }

@@ -85,9 +85,16 @@ static fs_status report(fs_simulation *cpu, fs_simulation *opencl, const char *f
     double phi = 0;
     FS_TRY(fs_largest_difference(cpu, opencl, FS_FIELD_U, &u, error));
     FS_TRY(fs_largest_difference(cpu, opencl, FS_FIELD_PHI, &phi, error));
+    double v = NAN;
+    if (cpu->plan.problem.model.count > 1) {
+        FS_TRY(fs_largest_difference(cpu, opencl, FS_FIELD_V, &v, error));
+    }
     cJSON *result = cJSON_CreateObject();
     cJSON_AddNumberToObject(result, "max_difference_u", u);
     cJSON_AddNumberToObject(result, "max_difference_phi", phi);
+    if (cpu->plan.problem.model.count > 1) {
+        cJSON_AddNumberToObject(result, "max_difference_v", v);
+    }
     cJSON_AddNumberToObject(result, "cpu_seconds", cpu->solve_seconds);
     cJSON_AddNumberToObject(result, "opencl_seconds", opencl->solve_seconds);
     cJSON_AddNumberToObject(result, "ratio", cpu->solve_seconds / opencl->solve_seconds);

@@ -54,7 +54,7 @@ static void shot_rates(const void *context, double s, const double *y, double *r
         rates[IMAGINARY_PART] =
             along * (at.motility * y[REAL_PART] + (2 * push - c) * y[IMAGINARY_PART]);
     } else if (aim->unknowns > 1) {
-        const double complex ratio = CMPLX(y[REAL_PART], y[IMAGINARY_PART]);
+        const double complex ratio = fs_complex(y[REAL_PART], y[IMAGINARY_PART]);
         const double complex rate = along * (drive - ratio * (at.motility * ratio + 2 * push - c));
         rates[REAL_PART] = creal(rate);
         rates[IMAGINARY_PART] = cimag(rate);
@@ -121,7 +121,7 @@ double complex fs_flank_ratio(const fs_flank *flank, double q, double complex om
 {
     double y[FS_MOST_UNKNOWNS];
     return shoot(&(shot){.flank = flank, .q = q, .omega = omega, .unknowns = XI}, y)
-               ? CMPLX(y[REAL_PART], y[IMAGINARY_PART])
+               ? fs_complex(y[REAL_PART], y[IMAGINARY_PART])
                : NAN;
 }
 

@@ -12,6 +12,16 @@
 
 #include <complex.h>
 
+/* glibc hides CMPLX from Clang. */
+static inline double complex fs_complex(double real_part, double imaginary_part)
+{
+    const union {
+        double parts[2];
+        double complex whole;
+    } number = {{real_part, imaginary_part}};
+    return number.whole;
+}
+
 typedef struct {
     const fs_species *species;
     double uf;

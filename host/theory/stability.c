@@ -48,7 +48,7 @@ static bool find_real_rate(const fs_theory *theory, double q, double *omega)
     double guess = 0;
     for (int iteration = 0; iteration < 100; ++iteration) {
         const double tiny = 1e-20 * unit;
-        const double complex at = relation(theory, q, CMPLX(guess, tiny));
+        const double complex at = relation(theory, q, fs_complex(guess, tiny));
         const double slope = cimag(at) / tiny;
         double next = NAN;
         if (!(slope > 0)) {
@@ -77,7 +77,7 @@ static bool find_real_rate(const fs_theory *theory, double q, double *omega)
 static bool find_complex_rate(const fs_theory *theory, double q, double near, double complex *omega)
 {
     const double size = fabs(near) + 1 / theory->time;
-    double complex last = CMPLX(near, size / 2);
+    double complex last = fs_complex(near, size / 2);
     double complex at_last = relation(theory, q, last);
     *omega = last * 1.01;
     for (int iteration = 0; iteration < 80 && cimag(*omega) > 1e-6 * size; ++iteration) {
@@ -98,7 +98,7 @@ static bool find_complex_rate(const fs_theory *theory, double q, double near, do
 
 fs_status fs_theory_rate(const fs_theory *theory, double q, double complex *omega, fs_error *error)
 {
-    *omega = CMPLX(NAN, NAN);
+    *omega = fs_complex(NAN, NAN);
     double real = 0;
     if (theory->is_plain || !(q >= 0 && isfinite(q))) {
         const fs_status status =

@@ -1,0 +1,77 @@
+#include "study/measure.h"
+
+#include "output/lobes.h"
+#include "output/trend.h"
+#include "run/simulation.h"
+
+#include <stdlib.h>
+
+const char *const fs_quantity_names[FS_QUANTITIES] = {
+    "area", "mass", "speed", "growth_rate", "radius", "lobe_amplitude", "outside_mass", "t"};
+
+bool fs_has_quantity(const fs_plan *plan, fs_quantity quantity)
+{
+    switch (quantity) {
+    case FS_SPEED:
+        return plan->shape == FS_WAVE;
+    case FS_GROWTH_RATE:
+        return plan->shape == FS_WAVE && fabs(fs_plan_number(plan, FS_KEY_AMPLITUDE)) > 0;
+    case FS_RADIUS:
+    case FS_LOBE_AMPLITUDE:
+        return fs_is_round(plan);
+    case FS_OUTSIDE_MASS:
+        return plan->problem.model.count > 1;
+    default:
+        return true;
+    }
+}
+
+static fs_status run_to_end(fs_simulation *simulation, fs_monitor monitor, void *context,
+                            double *values, fs_error *error)
+{
+    const fs_plan *plan = &simulation->plan;
+    const fs_solver_state *state = fs_solver_current(simulation->solver);
+    const double end = fs_plan_number(plan, FS_KEY_END);
+    fs_trend trend = fs_trend_until(plan, end);
+    for (;;) {
+        double row[FS_SERIES_COLUMNS];
+        fs_series_row(state, row);
+        fs_trend_add(&trend, row);
+        if (state->t >= end || simulation->watch.outcome != FS_RUNNING) {
+            break;
+        }
+        if (monitor != NULL && !monitor(context, state->t, end, NULL)) {
+            return FS_FAIL(error, "the run was interrupted");
+        }
+        FS_TRY(fs_simulation_step(simulation, end, error));
+    }
+    fs_front front = {0};
+    const fs_status status =
+        fs_is_round(plan) ? fs_solver_read_front(simulation->solver, &front, error) : FS_OK;
+    const fs_lobes lobes = fs_lobes_of(plan, &front);
+    free(front.points);
+    values[FS_AREA] = state->area;
+    values[FS_MASS] = state->mass;
+    values[FS_SPEED] = state->t >= trend.position.to ? fs_line_slope(&trend.position) : NAN;
+    values[FS_GROWTH_RATE] =
+        state->t >= trend.log_amplitude.to ? fs_line_slope(&trend.log_amplitude) : NAN;
+    values[FS_RADIUS] = lobes.radius;
+    values[FS_LOBE_AMPLITUDE] = lobes.amplitude;
+    values[FS_OUTSIDE_MASS] = state->outside_mass;
+    values[FS_END_TIME] = state->t;
+    return status;
+}
+
+fs_status fs_measure(fs_plan *plan, fs_device *device, fs_monitor monitor, void *context,
+                     fs_measurement *result, fs_error *error)
+{
+    result->spacing = plan->problem.grid.spacing;
+    fs_simulation *simulation = NULL;
+    fs_status status = fs_simulation_start(plan, device, &simulation, error);
+    if (status == FS_OK) {
+        status = run_to_end(simulation, monitor, context, result->values, error);
+        result->warnings = simulation->plan.warnings;
+    }
+    fs_simulation_free(simulation);
+    return status;
+}
