@@ -40,6 +40,7 @@ INLINE int patches_along(int nodes, int size)
 INLINE patch patch_at(const fs_parameters *p, GLOBAL const block_kind *kinds, grid_place place,
                       int columns, int rows, int halo, LOCAL float *memory)
 {
+    LOCAL float *const first = memory;
     patch at = {place.column * FS_PATCH_WIDTH,
                 place.row * FS_PATCH_HEIGHT,
                 0,
@@ -47,11 +48,11 @@ INLINE patch patch_at(const fs_parameters *p, GLOBAL const block_kind *kinds, gr
                 halo,
                 0,
                 0,
-                memory,
-                memory + PATCH_NODES,
-                memory + 2 * PATCH_NODES,
-                memory + 3 * PATCH_NODES,
-                memory + 4 * PATCH_NODES};
+                first,
+                first + PATCH_NODES,
+                first + 2 * PATCH_NODES,
+                first + 3 * PATCH_NODES,
+                first + 4 * PATCH_NODES};
     at.height = lesser_int(FS_PATCH_HEIGHT, rows - at.j);
     const int end = lesser_int(at.i + FS_PATCH_WIDTH, columns);
     int skipped = 0;

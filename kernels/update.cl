@@ -82,6 +82,7 @@ INLINE void tally_blocks(const fs_parameters *p, const patch *at, GLOBAL const b
         for (int a = first; a < lesser_int(first + FS_BLOCK_WIDTH, at->width); ++a) {
             LOCAL const real *column = columns + place.row * FS_PATCH_WIDTH + a;
             const real weight = trapezium_weight(p->x, at->i + a);
+            /* NOLINTNEXTLINE(clang-analyzer-core.Undefined*): the pass above fills each column. */
             tally[FS_TALLY_MASS] += weight * column[FS_TALLY_MASS * PATCH_COLUMNS];
             tally[FS_TALLY_AREA] += weight * column[FS_TALLY_AREA * PATCH_COLUMNS];
             tally[FS_TALLY_MIN] = lesser(tally[FS_TALLY_MIN], column[FS_TALLY_MIN * PATCH_COLUMNS]);

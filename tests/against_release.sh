@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
-# Builds an earlier commit, and measures this tree against it in one run: about 20 minutes on two
-# idle cores. Usage: tests/against_release.sh [COMMIT] [counts|small|pair|2048|4096]...
+# Builds an earlier commit, and measures this tree against it in one run: about 10 minutes on two
+# idle cores, and far longer for the counts.
+# Usage: tests/against_release.sh [COMMIT] [counts|small|pair|2048|4096]...
 set -euo pipefail
 # shellcheck source=examples/setup.sh
 source "$(dirname "$0")/../examples/setup.sh"

@@ -12,6 +12,7 @@
 #define MERGER                                                                                     \
     "kappa=3; width=5; height=4; spacing=0.05; shape=formula; frame_size=100; fields=npy; "        \
     "level_set=min(r, hypot(x - 1, y - 1)) - 0.8;"
+/* Also the case of data/checkpoint_v2. */
 #define RIVALS                                                                                     \
     "kappa=8; constants.m=1; motility=u^m; outside.kappa=0.1; follow=true; width=6; height=1; "    \
     "spacing=0.1; amplitude=0.05; wavenumber=2*pi; frame_size=100; fields=npy; film=true;"
@@ -140,6 +141,16 @@ static void format_version_1_still_opens(void **state)
     assert_true(fs_path_exists(scratch("old/frames/frame_0004.png").text));
 }
 
+static void format_version_2_still_opens(void **state)
+{
+    (void)state;
+    copy_checkpoint(TEST_DATA "/checkpoint_v2", "second");
+    assert_ok(resume(CPU_DOUBLE, "second", "end=0.4"));
+    run_until(CPU_DOUBLE, "whole", 100000, RIVALS);
+    assert_near(series_gap("whole/series.csv", "second/series.csv"), 0, 1e-3);
+    assert_true(fs_path_exists(scratch("second/fields/v_0004.npy").text));
+}
+
 static void a_damaged_checkpoint_is_refused_and_harms_nothing(void **state)
 {
     (void)state;
@@ -191,6 +202,7 @@ int main(void)
         cmocka_unit_test(the_checkpoint_alone_is_enough_on_another_back_end),
         cmocka_unit_test(a_finished_run_can_be_extended),
         cmocka_unit_test(format_version_1_still_opens),
+        cmocka_unit_test(format_version_2_still_opens),
         cmocka_unit_test(a_damaged_checkpoint_is_refused_and_harms_nothing),
         cmocka_unit_test(a_full_disk_spares_the_last_checkpoint),
     };

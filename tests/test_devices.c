@@ -50,7 +50,8 @@ static void a_gpu_with_little_local_memory_agrees(void **state)
 static void a_device_is_checked_once_and_refused_if_it_is_wrong(void **state)
 {
     (void)state;
-    char *kept = strdup(getenv("XDG_CACHE_HOME") == NULL ? "" : getenv("XDG_CACHE_HOME"));
+    const char *cache = getenv("XDG_CACHE_HOME");
+    char *kept = strdup(cache == NULL ? "" : cache);
     setenv("XDG_CACHE_HOME", scratch("cache").text, 1);
     shim = (shim_settings){.with_wrong_results = true};
     fs_device *device = NULL;

@@ -256,8 +256,7 @@ static void measured_densities_are_resampled(void **state)
     assert_relative(mass_of(INPUT("density.csv")), mass, 1e-5);
     const double plain = mass_of(text_file("d.csv", "0.1,0.2,0.3\n0.5,0.6,0.9\n").text);
     static const char *const forms[] = {
-        "\xEF\xBB\xBF"
-        "a;b;c\r\n0,1;0,2;0,3\r\n0,5;0,6;0,9\r\n",
+        "\357\273\277a;b;c\r\n0,1;0,2;0,3\r\n0,5;0,6;0,9\r\n",
         ",0,1,2\n0,0.1,0.2,0.3\n1,0.5,0.6,0.9\n",
         "\"\",\"V1\",\"V2\",\"V3\"\n\"1\",0.1,0.2,0.3\n\"2\",0.5,0.6,0.9",
         "# by numpy\n 1e-1  2e-1 3e-1\n5e-1 6e-1 9e-1\n",

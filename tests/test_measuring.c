@@ -27,7 +27,6 @@ static void check_bound(const char *keys, const char *name, double tolerance, do
     const double last =
         cJSON_GetNumberValue(cJSON_GetArrayItem(values, cJSON_GetArraySize(values) - 1));
     const double bound = fs_json_number(quantity, "error");
-    print_message("%s: error %.2g, bound %.2g\n", name, last - truth, bound);
     assert_near(last, truth, bound);
     assert_near(bound / truth, 0, tolerance > 0 ? tolerance : 0.01);
     cJSON_Delete(result);
@@ -77,7 +76,6 @@ static void an_ordinary_start_is_second_order(void **state)
         fs_simulation *simulation =
             finish(start(test_device(CPU_DOUBLE), SMOOTH_START "spacing=0.1/2^%d", k));
         const double miss = fabs(value_of(simulation, "area") - smooth_area);
-        print_message("error %.2g in %g steps\n", 4 * miss, value_of(simulation, "steps"));
         assert_true(k == 0 || log2(coarser / miss) >= 1.7);
         coarser = miss;
         fs_simulation_free(simulation);
@@ -102,8 +100,6 @@ static void lobes_match_the_reference(void **state)
                                   cases[k].keys, cases[k].radius, cases[k].lobes, cases[k].density,
                                   cases[k].radius, cases[k].lobes, k == 0 ? "^2" : "");
         const double *row = read_csv(TEST_DATA "/lobes.csv", cases[k].name)->rows[2];
-        print_message("lobes: error %.2g\n",
-                      fs_json_number(summary, "lobe_amplitude") / (0.01 * row[2]) - 1);
         assert_near(fs_json_number(summary, "radius"), row[1], 1e-3);
         assert_relative(fs_json_number(summary, "lobe_amplitude"), 0.01 * row[2], 0.003);
         assert_near(fs_json_number(summary, "dominant_lobes"), cases[k].lobes, 0);

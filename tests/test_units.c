@@ -170,8 +170,8 @@ static void an_unresolved_layer_names_a_spacing_that_would_do(void **state)
     static const char *const cases[] = {
         "kappa=1; diffusivity=1e-3; shape=disc; radius=0.5; width=2; height=2; spacing=0.1; end=1",
         "kappa=-0.995; smoothing=1; width=12; position=11; height=0.8; spacing=0.1; end=0.5",
-        "kappa=-1.5; uf=0; density=1; growth=0; smoothing=1; shape=formula; level_set=x - 5; "
-        "width=6; height=0.4; spacing=0.1; end=0.05"};
+        ("kappa=-1.5; uf=0; density=1; growth=0; smoothing=1; shape=formula; level_set=x - 5; "
+         "width=6; height=0.4; spacing=0.1; end=0.05")};
     for (size_t k = 0; k < FS_LENGTH(cases); ++k) {
         fs_simulation *simulation = finish(start(test_device(CPU_DOUBLE), "%s", cases[k]));
         assert_true(has_warning(simulation, "does not resolve the layer"));

@@ -162,7 +162,7 @@ fs_status fs_csv_value(const fs_csv *table, const fs_csv_line *row, size_t colum
     const char *cell = fs_csv_cell(row, column);
     char plain[80] = "";
     const bool fits = strlen(cell) < sizeof plain;
-    strncat(plain, cell, sizeof plain - 1);
+    memcpy(plain, cell, strnlen(cell, sizeof plain - 1));
     if (plain[strspn(plain, "0123456789.,eE+-")] != '\0') {
         fs_plain_symbols(plain);
     }

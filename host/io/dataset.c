@@ -60,7 +60,7 @@ static format format_by_content(const fs_bytes *file, format otherwise)
 {
     static const struct {
         char start[4];
-        size_t length;
+        unsigned length;
         format kind;
     } signatures[] = {{"\x89PNG", 4, PNG}, {"II*", 4, TIFF},   {"II+", 4, TIFF},
                       {"MM\0*", 4, TIFF},  {"MM\0+", 4, TIFF}, {"\xFF\xD8\xFF", 3, JPEG},

@@ -44,8 +44,9 @@ fs_status fs_polygons_read(const fs_csv *table, fs_polygons *polygons, fs_error 
     polygons->like_a_front = curve == 0 && x == 1 && y == 2;
     size_t points = 0;
     const fs_csv_line *last = NULL;
-    for (const fs_csv_line *row = header == NULL ? table->rows : header + 1;
-         row < table->rows + table->count; ++row) {
+    for (size_t index = header == NULL ? 0 : (size_t)(header - table->rows) + 1;
+         table->rows != NULL && index < table->count; ++index) {
+        const fs_csv_line *row = &table->rows[index];
         if (fs_csv_is_blank(row)) {
             continue;
         }

@@ -91,8 +91,7 @@ static fs_status plain_tokens(const char *text, char *tokens, fs_error *error)
         size_t length = number_length(in);
         const char *other = length > 0 ? NULL : replacement(in, &length);
         const size_t size = other == NULL ? length : strlen(other);
-        memcpy(tokens, other == NULL ? in : other, size);
-        tokens += size;
+        tokens = stpncpy(tokens, other == NULL ? in : other, size);
         in += length;
     }
     return FS_OK;

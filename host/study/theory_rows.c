@@ -37,7 +37,7 @@ cJSON *fs_dispersion_row(const fs_theory *theory, const double *q, size_t count,
     fs_error reason = {""};
     size_t missing = 0;
     for (size_t k = 0; k < count; ++k) {
-        double complex omega = CMPLX(NAN, NAN);
+        double complex omega = fs_complex(NAN, NAN);
         const fs_status status =
             isnan(theory->speed) ? FS_OK : fs_theory_rate(theory, q[k], &omega, &reason);
         if (status != FS_OK && (status != FS_NO_SOLUTION || missing++ == 0)) {
@@ -76,7 +76,7 @@ static fs_status answer(const fs_case *settings, const double *q, size_t count, 
 {
     *json = NULL;
     fs_plan plan;
-    fs_theory theory;
+    fs_theory theory = {.speed = NAN};
     fs_status status = fs_plan_model(settings, &plan, error);
     status = status == FS_OK ? fs_theory_of(&plan.problem.model, &theory, error) : status;
     if (status == FS_OK || status == FS_NO_SOLUTION) {

@@ -58,8 +58,9 @@ static fs_status create_kernel(fs_opencl_state *state, fs_kernel id, const size_
 /* Five arrays of floats with their halo, the columns' tallies, and some room for the driver. */
 static double patch_bytes(size_t width, size_t height)
 {
-    return (double)(5 * sizeof(float) * (width + FS_HALO_COLUMNS) * (height + FS_HALO_ROWS) +
-                    FS_TALLIES * sizeof(double) * width * height / FS_TILE + 256);
+    const size_t bytes = 5 * sizeof(float) * (width + FS_HALO_COLUMNS) * (height + FS_HALO_ROWS) +
+                         FS_TALLIES * sizeof(double) * width * height / FS_TILE + 256;
+    return (double)bytes;
 }
 
 /* A GPU with too little local memory for a block gets the CPU's shape, which uses none. */
