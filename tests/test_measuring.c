@@ -1,4 +1,4 @@
-/* Error bars, the order of an ordinary start, and lobes. */
+/* Error bars and lobes. */
 #include "support/support.h"
 
 #define QUARTER "shape=disc; centre_x=0; centre_y=0; width=4; height=4; end=1;"
@@ -68,20 +68,6 @@ static void a_short_ripple_moves_the_ladder_up(void **state)
     cJSON_Delete(result);
 }
 
-static void an_ordinary_start_is_second_order(void **state)
-{
-    (void)state;
-    double coarser = NAN;
-    for (int k = 0; k < 3; ++k) {
-        fs_simulation *simulation =
-            finish(start(test_device(CPU_DOUBLE), SMOOTH_START "spacing=0.1/2^%d", k));
-        const double miss = fabs(value_of(simulation, "area") - smooth_area);
-        assert_true(k == 0 || log2(coarser / miss) >= 1.7);
-        coarser = miss;
-        fs_simulation_free(simulation);
-    }
-}
-
 static void lobes_match_the_reference(void **state)
 {
     (void)state;
@@ -113,7 +99,6 @@ int main(void)
         cmocka_unit_test(errors_bound_the_truth),
         cmocka_unit_test(a_tolerance_is_met_or_the_best_is_kept),
         cmocka_unit_test(a_short_ripple_moves_the_ladder_up),
-        cmocka_unit_test(an_ordinary_start_is_second_order),
         cmocka_unit_test(lobes_match_the_reference),
     };
     return RUN_TESTS(tests);

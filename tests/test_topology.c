@@ -21,8 +21,11 @@ static void shapes_change_without_a_collapsing_step(void **state)
         {TENSION "shape=disc; radius=0.04", "extinct", 1, 0},
         {TENSION "level_set=min(r - 2, hypot(x - 0.4, y - 0.4) - 0.04)", "running", 2, 1},
         {"kappa=-2; density=1; shape=rectangle; size_x=0.04; size_y=2", "extinct", 1, ANY},
-        {"kappa=-0.5; uf=0.4; gamma=0.01; density=1; end=4; level_set=min(hypot(x - 1.3, y - 3) - "
-         "1.1, hypot(x - 4.7, y - 3) - 1.1, max(abs(y - 3) - 0.04 - 0.2*(x - 3)^2, abs(x - 3) - "
+        /* The neck lies between rows; docs/method.md gives the limit for one centred on a row. */
+        {"kappa=-0.5; uf=0.4; gamma=0.01; density=1; end=4; level_set=min(hypot(x - 1.3, y - "
+         "3.025) - "
+         "1.1, hypot(x - 4.7, y - 3.025) - 1.1, max(abs(y - 3.025) - 0.04 - 0.2*(x - 3)^2, abs(x - "
+         "3) - "
          "1))",
          "running", 1, SPLIT},
         {"kappa=-0.9; uf=0.3; density=1; level_set=-" TWO_DISCS "; end=1.5", "running", 2, ANY},

@@ -13,14 +13,6 @@ double fs_first_step(const fs_problem *problem)
                                    : pow(problem->grid.spacing, 2) / diffusivity / 16;
 }
 
-/* The speed then changes as sqrt(t). Steps proportional to h sqrt(t) keep that second order. A wave
- * starts in balance, and brings its own first step. */
-static double graded_step(const fs_problem *problem, const fs_solver_state *state)
-{
-    const double first = fs_first_step(problem);
-    return problem->first_step > 0 ? INFINITY : first + 2 * sqrt(first * state->t);
-}
-
 /* The length over which a species varies. */
 static double length_scale(const fs_problem *problem, const fs_species *species,
                            const fs_solver_state *state)
@@ -117,8 +109,7 @@ double fs_wanted_step(const fs_problem *problem, const fs_solver_state *state)
 {
     const double gradual = state->steps > 0 ? fmin(1.15 * state->wanted_step, 1.5 * state->dt)
                                             : fs_first_step(problem);
-    return fmin(fmin(fmin(fmin(gradual, graded_step(problem, state)), problem->max_step),
-                     accurate_step(problem, state)),
+    return fmin(fmin(fmin(gradual, problem->max_step), accurate_step(problem, state)),
                 fmin(courant_step(problem, state), reaction_step(problem, state)));
 }
 
