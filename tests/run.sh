@@ -8,4 +8,4 @@ install_for_build libcmocka-dev oclgrind clang g++ git jq locales libopenmpi-dev
   dpkg-dev file bsdutils
 build "$root/build" -DFSTEFAN_TESTS=ON
 cd "$root/build"
-ctest --output-on-failure "$@"
+OMP_WAIT_POLICY=passive ctest --output-on-failure --parallel "$(getconf _NPROCESSORS_ONLN)" "$@"
