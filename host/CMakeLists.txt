@@ -46,7 +46,7 @@ endforeach()
 
 # ---- The library ----
 
-list_sources(library_sources io draw model theory case start output run study)
+list_sources(library_sources io draw model theory case start output run study fit)
 add_library(fstefan_objects OBJECT ${library_sources})
 target_link_libraries(fstefan_objects PUBLIC fstefan_headers PkgConfig::FSTEFAN_IO GIF::GIF)
 list(APPEND objects $<TARGET_OBJECTS:fstefan_objects>)

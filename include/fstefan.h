@@ -48,6 +48,9 @@ FS_API fs_status fs_case_read(fs_case *settings, const char *path, fs_error *err
  * Set a constant, such as "constants.m", before the keys that use it; it may change later. */
 FS_API fs_status fs_case_set(fs_case *settings, const char *key, const char *value,
                              fs_error *error);
+/* Gives "initial.file" or a density a copy of the bytes of a .npy file, in place of a path. */
+FS_API fs_status fs_case_set_array(fs_case *settings, const char *key, const void *npy, size_t size,
+                                   fs_error *error);
 FS_API void fs_case_free(fs_case *settings);
 
 /* ---- Devices: where simulations run, with their compiled kernels ---- */
@@ -82,6 +85,8 @@ FS_API fs_status fs_simulation_create(const fs_case *settings, fs_device *device
                                       fs_simulation **created, fs_error *error);
 /* Steps to time t exactly, or until the population is extinct or fills the domain. */
 FS_API fs_status fs_simulation_advance(fs_simulation *simulation, double t, fs_error *error);
+/* Takes the next one of those steps, if any is left. */
+FS_API fs_status fs_simulation_step(fs_simulation *simulation, double t, fs_error *error);
 /* "running", "extinct", "filled" or "failed". */
 FS_API const char *fs_simulation_outcome(const fs_simulation *simulation);
 /* A column of series.csv, or "steps", "nx", "ny", "spacing" or "x_offset". NaN where the column is
@@ -91,6 +96,9 @@ FS_API fs_status fs_simulation_value(const fs_simulation *simulation, const char
 /* Copies the field "u", "v" or "phi" into `count` = ny * nx values, row 0 at y = 0. */
 FS_API fs_status fs_simulation_field(fs_simulation *simulation, const char *name, double *values,
                                      size_t count, fs_error *error);
+/* The front has *count points. Copies up to `capacity` of them as rows of curve, x and y. */
+FS_API fs_status fs_simulation_front(fs_simulation *simulation, double *rows, size_t capacity,
+                                     size_t *count, fs_error *error);
 /* The warnings so far, by index; NULL after the last. */
 FS_API const char *fs_simulation_warning(const fs_simulation *simulation, size_t index);
 FS_API void fs_simulation_free(fs_simulation *simulation);
@@ -132,6 +140,29 @@ FS_API fs_status fs_sweep(const fs_case *settings, const char *const *varied, si
 FS_API fs_status fs_bench(const fs_case *changes, const int *sizes, size_t count, fs_device *cpu,
                           fs_device *opencl, fs_monitor monitor, void *context, char **json,
                           fs_error *error);
+
+/* ---- Fitting a case to observations ---- */
+
+typedef struct fs_data fs_data;
+
+FS_API fs_status fs_data_create(fs_data **created, fs_error *error);
+/* Adds the rows of a CSV file. */
+FS_API fs_status fs_data_read(fs_data *data, const char *path, fs_error *error);
+/* Adds one cell of such a table: a number for a column of the series, or a path for "file" or
+ * "density". */
+FS_API fs_status fs_data_add(fs_data *data, double t, const char *column, const char *value,
+                             fs_error *error);
+/* Adds a "file" or a "density" from a copy of the bytes of a .npy file. */
+FS_API fs_status fs_data_add_array(fs_data *data, double t, const char *column, const void *npy,
+                                   size_t size, fs_error *error);
+FS_API void fs_data_free(fs_data *data);
+
+/* Fits the `keys`, each "SECTION.KEY" or "SECTION.KEY=LOW:HIGH", from the case's values. `folder`
+ * may be NULL. The monitor's t / end is the share of the work that is done. Once a run has
+ * finished, interrupting the fit gives FS_OK and the best values so far. */
+FS_API fs_status fs_fit(const fs_case *settings, const fs_data *data, const char *const *keys,
+                        size_t count, fs_device *device, const char *folder, bool overwrite,
+                        fs_monitor monitor, void *context, char **json, fs_error *error);
 
 /* ---- Linear theory of the planar front ---- */
 

@@ -6,8 +6,8 @@
 #include "tiles.h"
 
 /* The density less the front's, a distance d into the vacant side. */
-INLINE real continued_excess(const fs_parameters *p, GLOBAL const fs_fit *from,
-                             GLOBAL const fs_fit *to, real t, real d, real speed)
+INLINE real continued_excess(const fs_parameters *p, GLOBAL const fs_slope_fit *from,
+                             GLOBAL const fs_slope_fit *to, real t, real d, real speed)
 {
     const real two_steps = R(1.5); /* cells: farther than the front can move in two steps */
     const real slope = between(from->slope, to->slope, t);
@@ -22,8 +22,8 @@ INLINE real continued_excess(const fs_parameters *p, GLOBAL const fs_fit *from,
 
 /* A jump in the initial density is gone from a node next to the front within the first step. Taking
  * it away beforehand makes a node just inside the front start like one just outside. */
-INLINE real without_jump(GLOBAL const fs_fit *from, GLOBAL const fs_fit *to, real t, real d,
-                         real excess)
+INLINE real without_jump(GLOBAL const fs_slope_fit *from, GLOBAL const fs_slope_fit *to, real t,
+                         real d, real excess)
 {
     return limited(excess, 6 * fabs(d * between(from->slope, to->slope, t)));
 }
@@ -42,7 +42,7 @@ KERNEL extend_from_front(const fs_parameters p, GLOBAL const int *counts, GLOBAL
                          GLOBAL const fs_arc *arcs, GLOBAL const real *front_speed,
                          GLOBAL const int *foot_points, GLOBAL const fs_foot *feet,
                          GLOBAL fs_motion *motion, GLOBAL real *u, GLOBAL float *change,
-                         GLOBAL float *bend, GLOBAL const fs_fit *fits,
+                         GLOBAL float *bend, GLOBAL const fs_slope_fit *fits,
                          GLOBAL const fs_piece *table, GLOBAL real *band_slopes)
 {
     const bool stretches = (p.typed & FS_TYPED_MOTILITY) != 0;

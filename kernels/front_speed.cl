@@ -68,7 +68,7 @@ KERNEL fit_front_speed(const fs_parameters p, GLOBAL const int *counts, GLOBAL c
                        GLOBAL const fs_link *links, GLOBAL const int *foot_points,
                        GLOBAL const fs_foot *feet, GLOBAL const real *u,
                        GLOBAL const fs_point *points, GLOBAL const fs_piece *table,
-                       GLOBAL fs_fit *fits, GLOBAL real *front_speed)
+                       GLOBAL fs_slope_fit *fits, GLOBAL real *front_speed)
 {
     const real side = side_of(&p);
     const bool stretches = (p.typed & FS_TYPED_MOTILITY) != 0;

@@ -63,7 +63,7 @@ typedef struct {
     GLOBAL const int *slots, *foot_points;
     GLOBAL const fs_foot *feet;
     GLOBAL const fs_link *links;
-    GLOBAL const fs_fit *fits;
+    GLOBAL const fs_slope_fit *fits;
 } band_data;
 
 /* What the scheme's own differences leave of the equation on the front's profile. */
@@ -121,7 +121,7 @@ KERNEL assemble_potential(const fs_parameters p, GLOBAL const block_kind *kinds,
                           GLOBAL float *wx, GLOBAL float *wy, GLOBAL float *clearance,
                           GLOBAL const int *slots, GLOBAL const int *foot_points,
                           GLOBAL const fs_foot *feet, GLOBAL const fs_link *links,
-                          GLOBAL const fs_fit *fits)
+                          GLOBAL const fs_slope_fit *fits)
 {
     const assembly in = {masks, first_points, points, front_density, phi, u, change, bend, table};
     const band_data band = {slots, foot_points, feet, links, fits};
@@ -228,7 +228,7 @@ KERNEL tally_mass(const fs_parameters p, GLOBAL const block_kind *kinds, GLOBAL 
 /* Samples the last step's slope at the new front points, as find_crossings does the speed. */
 KERNEL recall_slopes(const fs_parameters p, GLOBAL const int *counts, GLOBAL const int *old_slots,
                      GLOBAL const fs_link *links, GLOBAL const fs_point *points,
-                     GLOBAL const real *band_slopes, GLOBAL fs_fit *fits)
+                     GLOBAL const real *band_slopes, GLOBAL fs_slope_fit *fits)
 {
     FOR_EACH (n, counts[FS_COUNT_POINTS]) {
         const fs_link link = links[n];

@@ -122,7 +122,7 @@ typedef struct {
 typedef struct {
     FS_REAL slope, second, third;
     FS_REAL old_slope; /* a step earlier; only with a typed motility */
-} fs_fit;
+} fs_slope_fit;
 
 /* A typed model is a table of cubic pieces, FS_PIECES_AN_OCTAVE to each octave of either sign. */
 enum {

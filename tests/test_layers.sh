@@ -4,7 +4,7 @@
 source "$(dirname "$0")/support/script.sh"
 
 below=""
-for layer in base solver device io draw model theory case start output run study cli; do
+for layer in base solver device io draw model theory case start output run study fit cli; do
   below+="${below:+|}$layer"
   if [[ -d $root/host/$layer ]] &&
     grep -rE '^#include "[a-z]+/' "$root/host/$layer" | grep -vE "#include \"($below)/"; then

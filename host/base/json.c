@@ -13,6 +13,17 @@ void fs_json_add_text(cJSON *object, const char *name, const char *text)
     }
 }
 
+void fs_json_add_warnings(cJSON *object, const fs_warnings *warnings)
+{
+    cJSON *list = cJSON_AddArrayToObject(object, "warnings");
+    for (size_t k = 0; list != NULL && k < warnings->count; ++k) {
+        cJSON *text = cJSON_CreateString(warnings->texts[k]);
+        if (cJSON_AddItemToArray(list, text)) {
+            fs_repair_utf8(text->valuestring);
+        }
+    }
+}
+
 cJSON *fs_json_add_row(cJSON *list)
 {
     cJSON *row = cJSON_CreateObject();

@@ -2,12 +2,13 @@
 #ifndef FS_BASE_JSON_H
 #define FS_BASE_JSON_H
 
-#include "base/error.h"
+#include "base/warnings.h"
 
 #include <cJSON.h>
 
 /* Text from users is made valid UTF-8. */
 void fs_json_add_text(cJSON *object, const char *name, const char *text);
+void fs_json_add_warnings(cJSON *object, const fs_warnings *warnings);
 cJSON *fs_json_add_row(cJSON *list);
 /* NaN and "" where the object has no such member. */
 double fs_json_number(const cJSON *object, const char *name);

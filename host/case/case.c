@@ -13,11 +13,23 @@ fs_status fs_case_create(fs_case **created, fs_error *error)
     return *created == NULL ? FS_OUT_OF_MEMORY(error) : FS_OK;
 }
 
+static void clear(fs_setting *setting)
+{
+    free(setting->text);
+    free(setting->origin);
+    fs_held_release(setting->held);
+    *setting = (fs_setting){0};
+}
+
+void fs_case_unset(fs_case *settings, fs_key key)
+{
+    clear(&settings->settings[key]);
+}
+
 void fs_case_free(fs_case *settings)
 {
     for (fs_key key = 0; settings != NULL && key < FS_KEYS; ++key) {
-        free(settings->settings[key].text);
-        free(settings->settings[key].origin);
+        fs_case_unset(settings, key);
     }
     for (size_t k = 0; settings != NULL && k < settings->constant_count; ++k) {
         free(settings->constant_texts[k]);
@@ -42,12 +54,11 @@ static fs_status make_absolute(const char *text, const char *folder, fs_path *pa
 }
 
 static fs_status store(fs_setting *setting, const char *text, const char *origin, fs_value value,
-                       fs_error *error)
+                       fs_held *held, fs_error *error)
 {
-    const fs_setting fresh = {strdup(text), strdup(origin), value};
+    fs_setting fresh = {strdup(text), strdup(origin), value, fs_held_share(held)};
     const bool stored = fresh.text != NULL && fresh.origin != NULL;
-    free(stored ? setting->text : fresh.text);
-    free(stored ? setting->origin : fresh.origin);
+    clear(stored ? setting : &fresh);
     if (!stored) {
         return FS_OUT_OF_MEMORY(error);
     }
@@ -73,7 +84,7 @@ fs_status fs_case_assign(fs_case *settings, fs_key key, const char *text, const 
         fs_error_prefix(error, "%s%s: ", origin, fs_key_entry_of(key)->name);
         return status;
     }
-    return store(&settings->settings[key], text, origin, value, error);
+    return store(&settings->settings[key], text, origin, value, NULL, error);
 }
 
 fs_status fs_case_set(fs_case *settings, const char *key, const char *value, fs_error *error)
@@ -92,6 +103,24 @@ fs_status fs_case_set(fs_case *settings, const char *key, const char *value, fs_
     return status;
 }
 
+fs_status fs_case_set_array(fs_case *settings, const char *key, const void *npy, size_t size,
+                            fs_error *error)
+{
+    fs_key found = FS_KEYS;
+    FS_TRY(fs_key_find(key, &found, error));
+    char place[64];
+    fs_format(place, sizeof place, "held/%s.npy", fs_key_entry_of(found)->name);
+    if (!fs_key_takes_path(found, place)) {
+        return FS_REFUSE(error, "%s does not take an array", fs_key_entry_of(found)->name);
+    }
+    fs_held *held = NULL;
+    FS_TRY(fs_case_blame(settings, found, fs_held_create(npy, size, &held, error), error));
+    const fs_status status =
+        store(&settings->settings[found], place, "", (fs_value){NAN, -1}, held, error);
+    fs_held_release(held);
+    return status;
+}
+
 fs_status fs_case_merge(fs_case *settings, const fs_case *changes, fs_error *error)
 {
     /* By value first, so that their order does not matter. */
@@ -107,7 +136,7 @@ fs_status fs_case_merge(fs_case *settings, const fs_case *changes, fs_error *err
         const fs_setting *change = &changes->settings[key];
         if (change->text != NULL) {
             FS_TRY(store(&settings->settings[key], change->text, change->origin, change->value,
-                         error));
+                         change->held, error));
         }
     }
     return FS_OK;
@@ -117,40 +146,6 @@ fs_status fs_case_copy(const fs_case *settings, fs_case **copy, fs_error *error)
 {
     FS_TRY(fs_case_create(copy, error));
     return fs_case_merge(*copy, settings, error);
-}
-
-char *fs_case_text(const fs_case *settings)
-{
-    char *text = NULL;
-    size_t size = 0;
-    FILE *stream = open_memstream(&text, &size);
-    if (stream == NULL) {
-        return NULL;
-    }
-    const char *section = settings->constant_count > 0 ? "constants." : NULL;
-    for (size_t k = 0; k < settings->constant_count; ++k) {
-        fprintf(stream, "%s%s = %s\n", k == 0 ? "[constants]\n" : "", settings->constants[k].name,
-                fs_number_text(settings->constants[k].value).text);
-    }
-    for (fs_key key = 0; key < FS_KEYS; ++key) {
-        const char *value = settings->settings[key].text;
-        const char *name = fs_key_entry_of(key)->name;
-        const size_t dot = strcspn(name, ".");
-        if (value == NULL || (fs_key_entry_of(key)->is_implied &&
-                              strcmp(value, fs_key_entry_of(key)->fallback) == 0)) {
-            continue;
-        }
-        if (section == NULL || strncmp(section, name, dot) != 0) {
-            fprintf(stream, "%s[%.*s]\n", section == NULL ? "" : "\n", (int)dot, name);
-            section = name;
-        }
-        const char *quote = strpbrk(value, ";#") == NULL ? ""
-                            : strchr(value, '"') == NULL ? "\""
-                                                         : "'";
-        fprintf(stream, "%s = %s%s%s\n", name + dot + 1, quote, value, quote);
-    }
-    fclose(stream);
-    return text;
 }
 
 fs_status fs_case_blame(const fs_case *settings, fs_key key, fs_status status, fs_error *error)
@@ -178,7 +173,7 @@ fs_key fs_case_reads_from(const fs_case *settings, const char *folder, const cha
 {
     for (fs_key key = 0; key < FS_KEYS; ++key) {
         const char *text = settings->settings[key].text;
-        if (text != NULL && fs_key_takes_path(key, text) &&
+        if (text != NULL && settings->settings[key].held == NULL && fs_key_takes_path(key, text) &&
             fs_results_include(folder, patterns, text)) {
             return key;
         }

@@ -3,6 +3,7 @@
 #define FS_CASE_H
 
 #include "case/keys.h"
+#include "io/input.h"
 
 enum { FS_LARGEST_CASE_FILE = 1 << 20 };
 
@@ -10,6 +11,7 @@ typedef struct {
     char *text;   /* NULL if it is not set; a path is absolute */
     char *origin; /* "file:line: ", or "" */
     fs_value value;
+    fs_held *held; /* a file in memory; the text is then its place in a folder of results */
 } fs_setting;
 
 /* A constant may use others that are set. Keys see their values as the case is planned. */
@@ -32,6 +34,7 @@ fs_status fs_case_refresh(fs_case *settings, fs_error *error);
 /* A relative path is taken from `folder`. */
 fs_status fs_case_assign(fs_case *settings, fs_key key, const char *text, const char *origin,
                          const char *folder, fs_error *error);
+void fs_case_unset(fs_case *settings, fs_key key);
 /* Sets in `settings` every key that `changes` has. */
 fs_status fs_case_merge(fs_case *settings, const fs_case *changes, fs_error *error);
 /* Free the copy whatever the status. */
@@ -43,6 +46,10 @@ fs_status fs_case_parse(fs_case *settings, const unsigned char *bytes, size_t si
 fs_status fs_case_of_text(const char *text, fs_case **settings, fs_error *error);
 /* As a case file. Release it with free; NULL if out of memory. */
 char *fs_case_text(const fs_case *settings);
+/* Writes case.ini, and the files that the case holds in memory. */
+fs_status fs_case_write(const fs_case *settings, const char *folder, fs_error *error);
+#define FS_CASE_FILES                                                                              \
+    "case.ini", "held/initial.file.npy", "held/initial.density.npy", "held/outside.density.npy"
 
 /* The key whose file is one of a folder's results (see io/results.h), or FS_KEYS. */
 fs_key fs_case_reads_from(const fs_case *settings, const char *folder, const char *const *patterns);

@@ -17,6 +17,11 @@ const char *fs_plan_text(const fs_plan *plan, fs_key key)
     return plan->settings->settings[key].text;
 }
 
+fs_input fs_plan_input(const fs_plan *plan, fs_key key)
+{
+    return (fs_input){fs_plan_text(plan, key), plan->settings->settings[key].held};
+}
+
 double fs_plan_number(const fs_plan *plan, fs_key key)
 {
     return fs_plan_text(plan, key) == NULL ? NAN : plan->settings->settings[key].value.number;
@@ -61,4 +66,18 @@ fs_status fs_plan_default(fs_plan *plan, fs_key key, const char *text, fs_error 
     return fs_plan_text(plan, key) != NULL || text == NULL
                ? FS_OK
                : fs_case_assign(plan->settings, key, text, "", "", error);
+}
+
+bool fs_plan_suits_spacing(const fs_plan *plan, double spacing)
+{
+    const double modes = fmax(fs_plan_number(plan, FS_KEY_MODES), 1);
+    const double radius = fs_plan_number(plan, FS_KEY_RADIUS);
+    const double wavenumber =
+        fmax(plan->wavenumber * modes, fmax(fs_plan_number(plan, FS_KEY_LOBES), modes) / radius);
+    const double height = fs_grid_height(&plan->problem.grid);
+    const fs_species *last = &plan->problem.model.species[plan->problem.model.count - 1];
+    return fs_resolves(spacing, fmin(fs_problem_length(&plan->problem),
+                                     fs_species_length(&plan->problem.grid, last))) &&
+           wavenumber * spacing <= 2 * FS_PI / 12 &&
+           fmin(height, fs_grid_width(&plan->problem.grid)) >= 2.999 * spacing;
 }

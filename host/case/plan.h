@@ -22,6 +22,7 @@ void fs_plan_free(fs_plan *plan);
 double fs_plan_number(const fs_plan *plan, fs_key key);
 int fs_plan_word(const fs_plan *plan, fs_key key);
 const char *fs_plan_text(const fs_plan *plan, fs_key key);
+fs_input fs_plan_input(const fs_plan *plan, fs_key key);
 static inline bool fs_plan_says_yes(const fs_plan *plan, fs_key key)
 {
     return fs_plan_word(plan, key) % 2 == 1;
@@ -42,6 +43,9 @@ static inline bool fs_resolves(double spacing, double layer)
 {
     return spacing <= 0.5 * layer * (1 + 1e-9);
 }
+
+/* Whether a grid resolves the layers at the front, and the start's ripples and radius. */
+bool fs_plan_suits_spacing(const fs_plan *plan, double spacing);
 
 /* Names a spacing that would resolve it. */
 void fs_plan_warn_of_layer(fs_plan *plan, const char *when, const char *name, double layer);

@@ -7,7 +7,6 @@
 #include "draw/frame.h"
 #include "io/dataset.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 static bool applies(const fs_plan *plan, fs_key key)
@@ -23,7 +22,6 @@ static fs_status fill_defaults(fs_plan *plan, fs_error *error)
     FS_TRY(fs_plan_default(plan, FS_KEY_SHAPE, fs_key_entry_of(FS_KEY_SHAPE)->fallback, error));
     plan->shape = (fs_shape)fs_plan_word(plan, FS_KEY_SHAPE);
     for (fs_key key = 0; key < FS_KEYS; ++key) {
-        fs_setting *setting = &plan->settings->settings[key];
         /* A plain disc leaves out the keys of its lobes, as an earlier sweep's did. */
         const bool is_unused =
             fs_key_is_outside(key) ||
@@ -31,11 +29,10 @@ static fs_status fill_defaults(fs_plan *plan, fs_error *error)
         if (applies(plan, key)) {
             FS_TRY(fs_plan_default(plan, key, is_unused ? NULL : fs_key_entry_of(key)->fallback,
                                    error));
-        } else if (setting->text != NULL) {
+        } else if (fs_plan_text(plan, key) != NULL) {
             fs_warn(&plan->warnings, "%s has no effect with shape = %s", fs_key_entry_of(key)->name,
                     fs_plan_text(plan, FS_KEY_SHAPE));
-            free(setting->text);
-            setting->text = NULL;
+            fs_case_unset(plan->settings, key);
         }
     }
     for (size_t k = 0; k < FS_LENGTH(required); ++k) {
@@ -129,7 +126,8 @@ static fs_status size_from_image(fs_plan *plan, fs_error *error)
     const fs_raster_request request = {(int)fmax(fs_plan_number(plan, FS_KEY_PAGE), 1), false, true,
                                        &plan->warnings};
     fs_dataset data;
-    const fs_status status = fs_dataset_read(path, &request, true, &data, error);
+    const fs_status status =
+        fs_dataset_read(fs_plan_input(plan, FS_KEY_FILE), &request, true, &data, error);
     const fs_raster image = data.raster;
     fs_dataset_free(&data);
     FS_TRY(fs_case_blame(plan->settings, FS_KEY_FILE, status, error));

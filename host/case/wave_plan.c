@@ -13,11 +13,9 @@ static double finest_wavenumber(const fs_grid *grid)
 static fs_status plan_random_ripples(fs_plan *plan, fs_error *error)
 {
     const fs_grid *grid = &plan->problem.grid;
-    fs_setting *wavenumber = &plan->settings->settings[FS_KEY_WAVENUMBER];
-    if (wavenumber->text != NULL) {
+    if (fs_plan_text(plan, FS_KEY_WAVENUMBER) != NULL) {
         fs_warn(&plan->warnings, "initial.wavenumber has no effect when initial.modes is set");
-        free(wavenumber->text);
-        wavenumber->text = NULL;
+        fs_case_unset(plan->settings, FS_KEY_WAVENUMBER);
     }
     plan->wavenumber = fs_fundamental_wavenumber(grid);
     const double most = floor(finest_wavenumber(grid) / plan->wavenumber);

@@ -16,6 +16,8 @@ typedef enum {
     OPTION_SIZES,
     OPTION_TOLERANCE,
     OPTION_QUANTITY,
+    OPTION_DATA,
+    OPTION_FREE,
     OPTION_CHECK,
     OPTION_BACKEND,
     OPTION_DEVICE,
@@ -53,6 +55,7 @@ fs_status cli_run(const cli_arguments *arguments, fs_error *error);
 fs_status cli_resume(const cli_arguments *arguments, fs_error *error);
 fs_status cli_compare(const cli_arguments *arguments, fs_error *error);
 fs_status cli_converge(const cli_arguments *arguments, fs_error *error);
+fs_status cli_fit(const cli_arguments *arguments, fs_error *error);
 fs_status cli_sweep(const cli_arguments *arguments, fs_error *error);
 fs_status cli_wave(const cli_arguments *arguments, fs_error *error);
 fs_status cli_dispersion(const cli_arguments *arguments, fs_error *error);
@@ -96,6 +99,9 @@ fs_status cli_load_plan(const cli_arguments *arguments, fs_plan *plan, fs_error 
 void cli_print(const cli_arguments *arguments, const cJSON *result);
 /* Prints JSON text from the library, if there is any, and frees it. */
 void cli_print_text(const cli_arguments *arguments, char *json);
+/* The same for a result that needs a table of its own. */
+void cli_print_nested(const cli_arguments *arguments, char *json,
+                      void (*print_table)(const cJSON *result));
 /* With --out: refuses a folder that has these files, unless --force is given. */
 fs_status cli_check_folder(const cli_arguments *arguments, const char *const *files,
                            fs_error *error);
@@ -104,6 +110,7 @@ fs_status cli_check_folder(const cli_arguments *arguments, const char *const *fi
 typedef struct {
     bool has_bar;
     bool bar_shown;
+    bool hides_time; /* where t is only a share of the work */
     double started, drawn, first_t;
 } cli_progress;
 

@@ -3,18 +3,11 @@
 #include "io/formula.h"
 #include "study/converge_report.h"
 
-static void print_result(const cli_arguments *arguments, char *json)
+static void print_table(const cJSON *result)
 {
-    if (json == NULL || arguments->values[OPTION_JSON] != NULL) {
-        cli_print_text(arguments, json);
-        return;
-    }
-    cJSON *result = cJSON_Parse(json);
     cJSON *rows = fs_converge_rows(result);
-    cli_print(arguments, rows);
+    fs_table_print(stdout, rows);
     cJSON_Delete(rows);
-    cJSON_Delete(result);
-    fs_text_free(json);
 }
 
 fs_status cli_converge(const cli_arguments *arguments, fs_error *error)
@@ -46,7 +39,7 @@ fs_status cli_converge(const cli_arguments *arguments, fs_error *error)
         status = fs_converge_plan(&plan, &request, device, &json, error);
         cli_progress_end(&progress);
     }
-    print_result(arguments, json);
+    cli_print_nested(arguments, json, print_table);
     fs_device_close(device);
     fs_plan_free(&plan);
     return status;

@@ -19,6 +19,8 @@ static const struct {
     [OPTION_SIZES] = {"--sizes", "LIST", "cells along a side (256,512,1024)"},
     [OPTION_TOLERANCE] = {"--tolerance", "REL", "halve the spacing until errors are below this"},
     [OPTION_QUANTITY] = {"--quantity", "NAME", "a number of the summary; repeatable"},
+    [OPTION_DATA] = {"--data", "OBSERVED.csv", "columns t, and file, density or such as area"},
+    [OPTION_FREE] = {"--free", "SECTION.KEY[=LOW:HIGH]", "a key to fit; repeatable"},
     [OPTION_CHECK] = {"--check", "", "run a small case on each, against the CPU path"},
     [OPTION_BACKEND] = {"--backend", "auto|opencl|cpu",
                         "auto takes a GPU, else other OpenCL, else the CPU path"},
@@ -68,8 +70,10 @@ static fs_status add_operand(const cli_command *command, const char *word, cli_a
 {
     const cli_option last =
         arguments->count > 0 ? arguments->all[arguments->count - 1].option : OPTIONS;
-    if (last == OPTION_VARY && strchr(word, '=') != NULL && !fs_path_exists(word)) {
-        add_argument(arguments, OPTION_VARY, word);
+    const bool is_key = last == OPTION_FREE ? !fs_has_extension(word, ".ini")
+                                            : last == OPTION_VARY && strchr(word, '=') != NULL;
+    if (is_key && !fs_path_exists(word)) {
+        add_argument(arguments, last, word);
     } else if (command->takes_operand && arguments->operand == NULL) {
         arguments->operand = word;
     } else {
@@ -141,7 +145,7 @@ void cli_print_help(const cli_command *command)
     bool has_list = false;
     for (cli_option option = 0; option < OPTIONS; ++option) {
         if (takes(command, option)) {
-            printf("  %s %-*s%s\n", options[option].name, 28 - (int)strlen(options[option].name),
+            printf("  %s %-*s%s\n", options[option].name, 30 - (int)strlen(options[option].name),
                    options[option].value, options[option].help);
             has_list = has_list || strstr(options[option].value, "LIST") != NULL;
         }

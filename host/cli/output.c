@@ -26,6 +26,19 @@ void cli_print_text(const cli_arguments *arguments, char *json)
     }
 }
 
+void cli_print_nested(const cli_arguments *arguments, char *json,
+                      void (*print_table)(const cJSON *result))
+{
+    if (json == NULL || arguments->values[OPTION_JSON] != NULL) {
+        cli_print_text(arguments, json);
+        return;
+    }
+    cJSON *result = cJSON_Parse(json);
+    print_table(result);
+    cJSON_Delete(result);
+    fs_text_free(json);
+}
+
 fs_status cli_check_folder(const cli_arguments *arguments, const char *const *files,
                            fs_error *error)
 {

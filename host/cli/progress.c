@@ -41,8 +41,10 @@ static void draw_bar(cli_progress *progress, double t, double end)
     static const char full[] = "##############################";
     const int width = (int)sizeof full - 1;
     const double share = end > 0 ? t / end : 1;
-    fprintf(stderr, "\r[%-*.*s] %3.0f%%  t = %-8.4g", width, (int)(share * width), full,
-            100 * share, t);
+    fprintf(stderr, "\r[%-*.*s] %3.0f%%", width, (int)(share * width), full, 100 * share);
+    if (!progress->hides_time) {
+        fprintf(stderr, "  t = %-8.4g", t);
+    }
     const double left = (progress->drawn - progress->started) * (end - t) / (t - progress->first_t);
     if (left < 1e7 && progress->drawn - progress->started > 0.5) {
         fprintf(stderr, "  %d:%02d left", (int)left / 60, (int)left % 60);

@@ -170,6 +170,16 @@ fs_status fs_plot_write(fs_plot *plot, const char *path, fs_error *error)
     return status;
 }
 
+void fs_plot_front(fs_plot *plot, const fs_front *front)
+{
+    for (size_t k = 0; k < front->count; ++k) {
+        if (k > 0 && front->points[k].curve != front->points[k - 1].curve) {
+            fs_plot_point(plot, NAN, NAN);
+        }
+        fs_plot_point(plot, front->points[k].x, front->points[k].y);
+    }
+}
+
 void fs_plot_free(fs_plot *plot)
 {
     free(plot->curves);

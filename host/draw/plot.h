@@ -3,6 +3,7 @@
 #define FS_PLOT_H
 
 #include "draw/colours.h"
+#include "solver/solver.h"
 
 typedef enum { FS_LINE, FS_DASHED, FS_DOTS } fs_curve_style;
 
@@ -35,6 +36,7 @@ void fs_plot_begin(fs_plot *plot, fs_curve_style style, uint32_t colour, const c
     FS_PRINTF(4);
 /* Adds to the last curve. NaN leaves a gap. */
 void fs_plot_point(fs_plot *plot, double x, double y);
+void fs_plot_front(fs_plot *plot, const fs_front *front);
 /* Writes a PNG file, and frees what the plot holds. */
 fs_status fs_plot_write(fs_plot *plot, const char *path, fs_error *error);
 

@@ -151,16 +151,19 @@ fs_status fs_dataset_parse(const fs_bytes *file, const char *path, const fs_rast
     }
 }
 
-fs_status fs_dataset_read(const char *path, const fs_raster_request *request, bool outlines,
+fs_status fs_dataset_read(fs_input input, const fs_raster_request *request, bool outlines,
                           fs_dataset *data, fs_error *error)
 {
     *data = (fs_dataset){0};
-    fs_bytes file;
-    FS_TRY(fs_map_file(path, &file, error));
-    const fs_status status = fs_dataset_parse(&file, path, request, outlines, data, error);
+    fs_bytes file = {0};
+    if (input.held == NULL) {
+        FS_TRY(fs_map_file(input.path, &file, error));
+    }
+    const fs_bytes content = input.held == NULL ? file : fs_held_bytes(input.held);
+    const fs_status status = fs_dataset_parse(&content, input.path, request, outlines, data, error);
     data->file = file;
     if (status != FS_OK) {
-        fs_error_prefix(error, "%s: ", path);
+        fs_error_prefix(error, "%s: ", input.path);
     }
     return status;
 }

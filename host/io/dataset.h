@@ -2,6 +2,7 @@
 #ifndef FS_IO_DATASET_H
 #define FS_IO_DATASET_H
 
+#include "io/input.h"
 #include "io/npy.h"
 #include "io/polygons.h"
 #include "io/raster.h"
@@ -18,7 +19,7 @@ typedef struct {
 /* Whether a text ends like the name of a data file, of a format that is read or not. */
 bool fs_names_dataset(const char *text);
 /* Free the data whatever the status. A table is polygons only where `outlines` allows. */
-fs_status fs_dataset_read(const char *path, const fs_raster_request *request, bool outlines,
+fs_status fs_dataset_read(fs_input input, const fs_raster_request *request, bool outlines,
                           fs_dataset *data, fs_error *error);
 /* The same from bytes, which the caller keeps. */
 fs_status fs_dataset_parse(const fs_bytes *file, const char *path, const fs_raster_request *request,

@@ -1,18 +1,11 @@
 /* case.ini, the case with every default filled in. */
 #include "output/writer.h"
 
-#include <stdlib.h>
-
 static fs_status write_case(void *state, const fs_view *view, fs_error *error)
 {
     (void)state;
-    char *text = fs_case_text(view->plan->settings);
-    const fs_status status =
-        text == NULL ? FS_OUT_OF_MEMORY(error)
-                     : fs_write_text_file(fs_path_in(view->folder, "case.ini").text, text, error);
-    free(text);
-    return status;
+    return fs_case_write(view->plan->settings, view->folder, error);
 }
 
-static const char *const files[] = {"case.ini", NULL};
+static const char *const files[] = {FS_CASE_FILES, NULL};
 const fs_writer fs_case_writer = {.files = files, .on = {[FS_ON_BEGIN] = write_case}};

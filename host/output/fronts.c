@@ -53,13 +53,7 @@ static fs_status plot_history(const fs_view *view, cJSON *findings, fs_error *er
         fs_plot_begin(&plot, FS_LINE,
                       fs_viridis(0.9 * past->t / history->fronts[history->count - 1].t),
                       "t = %.3g%s", past->t, fs_unit_in(plan, FS_KEY_TIME_UNIT, " %s").text);
-        for (const fs_front_point *point = past->front.points;
-             point < past->front.points + past->front.count; ++point) {
-            if (point > past->front.points && point->curve != point[-1].curve) {
-                fs_plot_point(&plot, NAN, NAN);
-            }
-            fs_plot_point(&plot, point->x, point->y);
-        }
+        fs_plot_front(&plot, &past->front);
     }
     return fs_plot_write(&plot, fs_path_in(view->folder, "fronts.png").text, error);
 }

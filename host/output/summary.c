@@ -30,10 +30,7 @@ static cJSON *summarise(const fs_view *view, const fs_verdict *verdict)
     cJSON_ArrayForEach (found, verdict->findings) {
         cJSON_AddItemToObject(summary, found->string, cJSON_Duplicate(found, true));
     }
-    cJSON *warnings = cJSON_AddArrayToObject(summary, "warnings");
-    for (size_t k = 0; warnings != NULL && k < plan->warnings.count; ++k) {
-        cJSON_AddItemToArray(warnings, cJSON_CreateString(plan->warnings.texts[k]));
-    }
+    fs_json_add_warnings(summary, &plan->warnings);
     fs_json_add_text(summary, "version", fs_version());
     return summary;
 }

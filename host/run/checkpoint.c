@@ -245,8 +245,8 @@ static fs_status open_checkpoint(const fs_bytes *content, fs_archive *archive, p
                : FS_OK;
 }
 
-static fs_status prepare(const preamble *head, const fs_case *changes, fs_device *device,
-                         fs_simulation **simulation, fs_error *error)
+static fs_status prepare(const preamble *head, const char *path, const fs_case *changes,
+                         fs_device *device, fs_simulation **simulation, fs_error *error)
 {
     if (changes != NULL && changes->constant_count > 0) {
         return FS_REFUSE(error, "constants.%s: cannot change in a run", changes->constants->name);
@@ -262,7 +262,7 @@ static fs_status prepare(const preamble *head, const fs_case *changes, fs_device
     fs_case *settings = NULL;
     FS_TRY(fs_case_create(&settings, error));
     fs_status status =
-        fs_case_parse(settings, head->case_text.bytes, head->case_text.size, "its case", error);
+        fs_case_parse(settings, head->case_text.bytes, head->case_text.size, path, error);
     if (status == FS_OK && changes != NULL) {
         status = fs_case_merge(settings, changes, error);
     }
@@ -297,14 +297,15 @@ static fs_status fit_to_end(fs_run_state *run, fs_error *error)
                      error);
 }
 
-fs_status fs_checkpoint_read(const fs_bytes *content, const fs_case *changes, fs_device *device,
-                             fs_run_state *run, fs_bytes *series, fs_error *error)
+fs_status fs_checkpoint_read(const fs_bytes *content, const char *path, const fs_case *changes,
+                             fs_device *device, fs_run_state *run, fs_bytes *series,
+                             fs_error *error)
 {
     fs_archive archive;
     preamble head = {0};
     FS_TRY(fs_archive_verify(content->bytes, content->size, error));
     FS_TRY(open_checkpoint(content, &archive, &head, error));
-    FS_TRY(prepare(&head, changes, device, &run->simulation, error));
+    FS_TRY(prepare(&head, path, changes, device, &run->simulation, error));
     FS_TRY(transfer_run(&archive, run, error));
     if (archive.damaged || archive.left > 0) {
         return FS_REFUSE(error, "it is damaged");

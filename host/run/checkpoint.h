@@ -17,8 +17,9 @@ void fs_run_state_free(fs_run_state *run);
 
 fs_status fs_checkpoint_write(fs_run_state *run, const char *folder, fs_error *error);
 /* Rebuilds a run in memory. `series` points into `content`. */
-fs_status fs_checkpoint_read(const fs_bytes *content, const fs_case *changes, fs_device *device,
-                             fs_run_state *run, fs_bytes *series, fs_error *error);
+fs_status fs_checkpoint_read(const fs_bytes *content, const char *path, const fs_case *changes,
+                             fs_device *device, fs_run_state *run, fs_bytes *series,
+                             fs_error *error);
 /* The back end and the precision that wrote a folder's checkpoint. It reads only the head. */
 fs_status fs_checkpoint_device(const char *folder, fs_backend *backend, fs_precision *precision,
                                fs_error *error);

@@ -215,7 +215,7 @@ fs_status fs_resume(const char *folder, const fs_case *changes, fs_device *devic
     runner run = {.observer = {.monitor = monitor, .context = context}};
     fs_bytes series = {0};
     fs_status status =
-        fs_checkpoint_read(&content, changes, device, &run.state, &series, &run.cause);
+        fs_checkpoint_read(&content, path.text, changes, device, &run.state, &series, &run.cause);
     if (status == FS_OK) {
         look_at(&run, folder);
         status = conclude(&run, run_from_checkpoint(&run, &series), summary);

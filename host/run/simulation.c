@@ -94,12 +94,22 @@ fs_status fs_simulation_create(const fs_case *settings, fs_device *device, fs_si
     return status;
 }
 
-fs_status fs_simulation_step(fs_simulation *simulation, double until, fs_error *error)
+fs_status fs_simulation_step(fs_simulation *simulation, double t, fs_error *error)
 {
+    const double now = fs_solver_current(simulation->solver)->t;
+    if (simulation->watch.outcome == FS_BROKEN) {
+        return FS_FAIL(error, "the simulation has failed, and cannot go on");
+    }
+    if (!(t >= now && isfinite(t))) {
+        return FS_REFUSE(error, "cannot advance from t = %g to t = %g", now, t);
+    }
+    if (t == now || simulation->watch.outcome != FS_RUNNING) {
+        return FS_OK;
+    }
     const double start = fs_seconds() - fs_device_compile_seconds(simulation->device);
     fs_status status = fs_follow_front(simulation->solver, error);
     if (status == FS_OK) {
-        status = fs_solver_step(simulation->solver, until, error);
+        status = fs_solver_step(simulation->solver, t, error);
     }
     simulation->solve_seconds +=
         fs_seconds() - fs_device_compile_seconds(simulation->device) - start;
@@ -109,15 +119,9 @@ fs_status fs_simulation_step(fs_simulation *simulation, double until, fs_error *
 fs_status fs_simulation_advance(fs_simulation *simulation, double t, fs_error *error)
 {
     const fs_solver_state *state = fs_solver_current(simulation->solver);
-    if (simulation->watch.outcome == FS_BROKEN) {
-        return FS_FAIL(error, "the simulation has failed, and cannot go on");
-    }
-    if (!(t >= state->t && isfinite(t))) {
-        return FS_REFUSE(error, "cannot advance from t = %g to t = %g", state->t, t);
-    }
-    while (state->t < t && simulation->watch.outcome == FS_RUNNING) {
+    do {
         FS_TRY(fs_simulation_step(simulation, t, error));
-    }
+    } while (state->t < t && simulation->watch.outcome == FS_RUNNING);
     return FS_OK;
 }
 
@@ -176,5 +180,21 @@ fs_status fs_simulation_field(fs_simulation *simulation, const char *name, doubl
         FS_TRY(fs_solver_read_visible(simulation->solver, field, first, rows,
                                       values + (size_t)first * (size_t)fs_grid_nx(grid), error));
     }
+    return FS_OK;
+}
+
+fs_status fs_simulation_front(fs_simulation *simulation, double *rows, size_t capacity,
+                              size_t *count, fs_error *error)
+{
+    fs_front front;
+    *count = 0;
+    FS_TRY(fs_solver_read_front(simulation->solver, &front, error));
+    *count = front.count;
+    for (size_t k = 0; k < front.count && k < capacity; ++k) {
+        rows[3 * k] = front.points[k].curve;
+        rows[3 * k + 1] = front.points[k].x;
+        rows[3 * k + 2] = front.points[k].y;
+    }
+    free(front.points);
     return FS_OK;
 }

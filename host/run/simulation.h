@@ -19,6 +19,5 @@ fs_status fs_simulation_prepare(fs_plan *plan, fs_device *device, fs_simulation 
                                 fs_error *error);
 fs_status fs_simulation_start(fs_plan *plan, fs_device *device, fs_simulation **created,
                               fs_error *error);
-fs_status fs_simulation_step(fs_simulation *simulation, double until, fs_error *error);
 
 #endif

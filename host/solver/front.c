@@ -23,7 +23,7 @@ fs_status fs_front_advect(fs_solver *solver, fs_error *error)
 
 static fs_status count_band(fs_solver *solver, fs_error *error)
 {
-    const int chunks = fs_level_chunks(solver->levels);
+    const int chunks = (int)fs_level_chunks(solver->levels);
     FS_TRY(FS_LAUNCH(choose_tiles, chunks, B(LIVE), B(MASKS), B(CHUNKS)));
     return FS_LAUNCH(sum_chunks, fs_divide_up(chunks, FS_CHUNKS_A_SUM), B(CHUNKS), B(CHUNK_SUMS));
 }

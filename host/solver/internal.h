@@ -108,14 +108,15 @@ static inline int fs_divide_up(int count, int size)
     return (count + size - 1) / size;
 }
 
-static inline int fs_level_blocks(const fs_level *level)
+/* These also size up grids that are too large to run. */
+static inline size_t fs_level_blocks(const fs_level *level)
 {
-    return fs_divide_up(level->x.nodes, FS_BLOCK_WIDTH) * level->y.tiles;
+    return (size_t)fs_divide_up(level->x.nodes, FS_BLOCK_WIDTH) * (size_t)level->y.tiles;
 }
 
-static inline int fs_level_chunks(const fs_level *level)
+static inline size_t fs_level_chunks(const fs_level *level)
 {
-    return fs_divide_up(level->x.tiles * level->y.tiles, FS_CHUNK);
+    return ((size_t)level->x.tiles * (size_t)level->y.tiles + FS_CHUNK - 1) / FS_CHUNK;
 }
 
 /* species.c */

@@ -97,7 +97,7 @@ fs_status fs_multigrid_coarsen(fs_solver *solver, fs_error *error)
     for (int depth = 1; depth < solver->levels_in_use; ++depth) {
         const fs_parameters p = level_parameters(solver, depth, depth - 1);
         FS_TRY(fs_device_launch(solver->device, FS_KERNEL_coarsen_operator, &p,
-                                (size_t)fs_level_blocks(&solver->levels[depth]), 1,
+                                fs_level_blocks(&solver->levels[depth]), 1,
                                 FS_BUFFER_LIST(AT(depth - 1, KINDS), AT(depth - 1, SPARE),
                                                OPERATOR(depth), AT(depth, SPARE)),
                                 error));

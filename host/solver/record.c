@@ -16,7 +16,7 @@ static double extreme(double value)
 static fs_status read_records(fs_solver *solver, double records[][FS_RECORD_SIZE], fs_error *error)
 {
     const int items_a_lane = 8;
-    const int items = fs_level_blocks(solver->levels) + solver->state.front_points;
+    const int items = (int)fs_level_blocks(solver->levels) + solver->state.front_points;
     const int count = (int)fmin(fs_divide_up(items, items_a_lane * FS_LANES), FS_MOST_PARTS);
     const int species_count = solver->problem.model.count;
     solver->parameters.count = count;

@@ -47,7 +47,7 @@ static size_t level_buffer_bytes(const fs_level *level, fs_level_buffer name)
     if ((name == FS_E || name == FS_KINDS) && level->is_finest) {
         return 0;
     }
-    return name == FS_KINDS ? (size_t)fs_level_blocks(level)
+    return name == FS_KINDS ? fs_level_blocks(level)
                             : (size_t)level->x.nodes * (size_t)level->y.nodes * sizeof(float);
 }
 
@@ -58,10 +58,10 @@ static size_t buffer_bytes(const fs_solver *solver, size_t real, fs_buffer_name 
     const size_t tiles = (size_t)finest->x.tiles * (size_t)finest->y.tiles;
     const size_t band = (size_t)solver->tile_capacity * FS_TILE_NODES;
     const size_t points = (size_t)solver->point_capacity;
-    const size_t chunks = (size_t)fs_level_chunks(finest);
+    const size_t chunks = fs_level_chunks(finest);
     const size_t bytes[FS_BUFFERS] = {
         [FS_PHI] = nodes * real,
-        [FS_FRONT_KINDS] = (size_t)fs_level_blocks(finest),
+        [FS_FRONT_KINDS] = fs_level_blocks(finest),
         [FS_TILES] = tiles * sizeof(int),
         [FS_SLOTS] = tiles * sizeof(int),
         [FS_OLD_SLOTS] = tiles * sizeof(int),
@@ -94,7 +94,7 @@ static size_t species_buffer_bytes(const fs_solver *solver, int species, fs_spec
 {
     const size_t real = fs_device_real_size(solver->device);
     const size_t nodes = fs_grid_nodes(&solver->problem.grid);
-    const size_t blocks = (size_t)fs_level_blocks(solver->levels);
+    const size_t blocks = fs_level_blocks(solver->levels);
     const fs_table *table = solver->problem.model.species[species].table;
     const size_t bytes[FS_SPECIES_BUFFERS] = {
         [FS_U] = nodes * real,

@@ -12,7 +12,7 @@ static fs_status count_blocks(fs_solver *solver, const fs_level *level, block_ce
                               fs_error *error)
 {
     const int across = fs_divide_up(level->x.nodes, FS_BLOCK_WIDTH);
-    const size_t count = (size_t)fs_level_blocks(level);
+    const size_t count = fs_level_blocks(level);
     unsigned char *kinds = calloc(count, 1);
     const fs_status status =
         kinds == NULL

@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* All but the first three count pixels strictly between the extremes. */
 typedef struct {
@@ -110,15 +111,15 @@ static double choose_threshold(const fs_raster *image, const census *found, bool
     return cut;
 }
 
-static fs_status keep_label(const fs_raster *image, double label, bool keeps, fs_mask *mask,
-                            fs_error *error)
+static fs_status keep_label(const fs_raster *image, double label, bool keeps, bool must_exist,
+                            fs_mask *mask, fs_error *error)
 {
     bool found = false;
     for (size_t k = 0; k < fs_raster_size(image); ++k) {
         mask->levels[k] = (image->values[k] == label) == keeps ? 255 : 0;
         found = found || image->values[k] == label;
     }
-    return found || !keeps
+    return found || !must_exist
                ? FS_OK
                : FS_REFUSE(error, "initial.label is %g, but no pixel has that value", label);
 }
@@ -132,14 +133,21 @@ fs_status fs_mask_of(const fs_raster *image, fs_mask_rule rule, fs_mask *mask,
     }
     if (!isnan(rule.label)) {
         return isnan(rule.threshold)
-                   ? keep_label(image, rule.label, true, mask, error)
+                   ? keep_label(image, rule.label, true, rule.needs_front, mask, error)
                    : FS_REFUSE(error, "set initial.label or initial.threshold, not both");
     }
     if (rule.zero_is_vacant && isnan(rule.threshold)) {
-        return keep_label(image, 0, false, mask, error);
+        return keep_label(image, 0, false, false, mask, error);
     }
     const census found = take_census(image);
-    if (!(found.high > found.low) && found.at_low == (double)fs_raster_size(image)) {
+    const bool is_blank =
+        !(found.high > found.low) && found.at_low == (double)fs_raster_size(image);
+    if (is_blank && !rule.needs_front) {
+        memset(mask->levels, found.low > (isnan(rule.threshold) ? 0 : rule.threshold) ? 255 : 0,
+               fs_raster_size(image));
+        return FS_OK;
+    }
+    if (is_blank) {
         return FS_REFUSE(error, "the mask has no front: all of it is %s than mid-grey, at %g",
                          found.low > image->white / 2 ? "brighter" : "darker", found.low);
     }
@@ -148,7 +156,7 @@ fs_status fs_mask_of(const fs_raster *image, fs_mask_rule rule, fs_mask *mask,
                        : found.high > found.low
                            ? choose_threshold(image, &found, has_labels, warnings)
                            : -INFINITY;
-    if (!isnan(rule.threshold) && !(cut >= found.low && cut < found.high)) {
+    if (rule.needs_front && !isnan(rule.threshold) && !(cut >= found.low && cut < found.high)) {
         return FS_REFUSE(
             error,
             "initial.threshold is %g, but the values run from %g to %g, so the mask has no front",

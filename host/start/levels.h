@@ -13,6 +13,7 @@ typedef struct {
 typedef struct {
     double threshold, label; /* NaN where not given */
     bool zero_is_vacant;     /* and all else occupied, as in an array of integers */
+    bool needs_front;        /* as a start does; a later image may be all of one kind */
 } fs_mask_rule;
 
 fs_status fs_mask_of(const fs_raster *image, fs_mask_rule rule, fs_mask *mask,

@@ -174,9 +174,7 @@ static fs_status draw_outlines(const tracer *trace, fs_outline *outline, fs_erro
             }
         }
     }
-    return points > 0 ? FS_OK
-                      : FS_REFUSE(error, "the mask has no front: all of it is %s",
-                                  brightness(trace, 0, 0) > mid_grey ? "occupied" : "vacant");
+    return FS_OK;
 }
 
 /* Whether a pixel of the other side lies within 0.9 pixels of a place. */

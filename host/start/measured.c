@@ -2,16 +2,16 @@
 
 #include "start/distances.h"
 
-fs_status fs_measured_read(const char *path, fs_dataset *data, fs_warnings *warnings,
+fs_status fs_measured_read(fs_input input, int page, fs_dataset *data, fs_warnings *warnings,
                            fs_error *error)
 {
-    const fs_raster_request request = {1, true, false, warnings};
-    FS_TRY(fs_dataset_read(path, &request, false, data, error));
+    const fs_raster_request request = {page, true, false, warnings};
+    FS_TRY(fs_dataset_read(input, &request, false, data, error));
     return data->raster.has_colour
                ? FS_REFUSE(
                      error,
                      "%s is a picture in colour; export the values themselves, in one channel",
-                     path)
+                     input.path)
                : FS_OK;
 }
 
@@ -59,7 +59,7 @@ static double mean_over(const fs_dataset *data, sampling x, sampling y, double r
     return total > 0 ? sum / total : NAN;
 }
 
-double fs_measured_at(const fs_dataset *data, const fs_grid *grid, int i, int j)
+double fs_measured_within(const fs_dataset *data, const fs_grid *grid, int i, int j, int widening)
 {
     const long columns = data->array.data != NULL ? (long)data->array.columns : data->raster.width;
     const long rows = data->array.data != NULL ? (long)data->array.rows : data->raster.height;
@@ -69,11 +69,15 @@ double fs_measured_at(const fs_dataset *data, const fs_grid *grid, int i, int j)
     const double centre = on_nodes ? 0 : 0.5;
     const sampling x = {columns, fs_is_periodic(grid, FS_LEFT), i * cell_x - centre, cell_x};
     const sampling y = {rows, fs_is_periodic(grid, FS_BOTTOM), j * cell_y - centre, cell_y};
+    return mean_over(data, x, y, widening * fmax(x.cell, 1) / 2, widening * fmax(y.cell, 1) / 2);
+}
+
+double fs_measured_at(const fs_dataset *data, const fs_grid *grid, int i, int j)
+{
     /* The data's edge and the mask's may differ by a pixel or two. */
     double value = NAN;
     for (int widening = 1; widening <= 5 && isnan(value); widening += 2) {
-        value =
-            mean_over(data, x, y, widening * fmax(x.cell, 1) / 2, widening * fmax(y.cell, 1) / 2);
+        value = fs_measured_within(data, grid, i, j, widening);
     }
     return value;
 }

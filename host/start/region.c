@@ -28,14 +28,29 @@ static fs_status check_proportions(fs_plan *plan, const fs_raster *image, fs_err
     return FS_OK;
 }
 
-static fs_status trace_mask(fs_plan *plan, fs_region *region, fs_error *error)
+static bool is_uniform(const fs_mask *mask)
+{
+    for (size_t k = 1; k < (size_t)mask->width * (size_t)mask->height; ++k) {
+        if ((mask->levels[k] > 127) != (*mask->levels > 127)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static fs_status trace_mask(fs_plan *plan, bool needs_front, fs_region *region, fs_error *error)
 {
     FS_TRY(check_proportions(plan, &region->data.raster, error));
     const fs_mask_rule rule = {fs_plan_number(plan, FS_KEY_THRESHOLD),
-                               fs_plan_number(plan, FS_KEY_LABEL), region->data.is_array};
+                               fs_plan_number(plan, FS_KEY_LABEL), region->data.is_array,
+                               needs_front};
     fs_mask mask;
     fs_status status = fs_mask_of(&region->data.raster, rule, &mask, &plan->warnings, error);
     fs_dataset_free(&region->data);
+    if (status == FS_OK && needs_front && is_uniform(&mask)) {
+        status = FS_REFUSE(error, "the mask has no front: all of it is %s",
+                           *mask.levels > 127 ? "occupied" : "vacant");
+    }
     if (status == FS_OK) {
         status = fs_mask_level_set(&mask, &plan->problem.grid, region->distances, error);
     }
@@ -52,15 +67,17 @@ static fs_status floats_as_image(fs_dataset *data, const fs_raster_request *requ
     return FS_OK;
 }
 
-fs_status fs_region_read(fs_plan *plan, const char *path, fs_region *region, fs_error *error)
+fs_status fs_region_read(fs_plan *plan, fs_input input, bool needs_front, fs_region *region,
+                         fs_error *error)
 {
+    const char *path = input.path;
     const fs_grid *grid = &plan->problem.grid;
     const bool has_label = !isnan(fs_plan_number(plan, FS_KEY_LABEL));
     const bool has_rule = has_label || !isnan(fs_plan_number(plan, FS_KEY_THRESHOLD));
     const fs_raster_request request = {(int)fmax(fs_plan_number(plan, FS_KEY_PAGE), 1), has_label,
                                        false, &plan->warnings};
     region->distances = NULL;
-    FS_TRY(fs_dataset_read(path, &request, true, &region->data, error));
+    FS_TRY(fs_dataset_read(input, &request, true, &region->data, error));
     const fs_npy *array = &region->data.array;
     if (array->data != NULL && has_rule) {
         FS_TRY(floats_as_image(&region->data, &request, error));
@@ -85,7 +102,7 @@ fs_status fs_region_read(fs_plan *plan, const char *path, fs_region *region, fs_
     const fs_status status = region->data.polygons.count > 0
                                  ? fs_polygons_level_set(&region->data.polygons, grid,
                                                          region->distances, &plan->warnings, error)
-                                 : trace_mask(plan, region, error);
+                                 : trace_mask(plan, needs_front, region, error);
     if (status != FS_OK) {
         fs_error_prefix(error, "%s: ", path);
     }

@@ -144,7 +144,7 @@ static fs_status load_density(fs_plan *plan, fs_key key, density_field *field, f
         return FS_OK;
     }
     return fs_key_takes_path(key, text)
-               ? fs_measured_read(text, &field->data, &plan->warnings, error)
+               ? fs_measured_read(fs_plan_input(plan, key), 1, &field->data, &plan->warnings, error)
                : fs_formula_create(text, &scope, &field->formula, error);
 }
 
@@ -159,7 +159,8 @@ fs_status fs_shape_source(fs_plan *plan, fs_initial_source *source, fs_error *er
     if (plan->shape == FS_FILE) {
         FS_TRY(fs_case_blame(
             plan->settings, FS_KEY_FILE,
-            fs_region_read(plan, fs_plan_text(plan, FS_KEY_FILE), &shape->region, error), error));
+            fs_region_read(plan, fs_plan_input(plan, FS_KEY_FILE), true, &shape->region, error),
+            error));
     } else if (plan->shape == FS_FORMULA) {
         const fs_scope scope = fs_case_scope(plan->settings, FS_PLACE_SCOPE);
         FS_TRY(fs_formula_create(fs_plan_text(plan, FS_KEY_LEVEL_SET), &scope, &shape->level_set,

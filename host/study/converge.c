@@ -1,6 +1,5 @@
 #include "study/converge.h"
 
-#include "base/system.h"
 #include "base/text.h"
 #include "case/planner.h"
 #include "io/results.h"
@@ -61,19 +60,6 @@ static int common_cells(const fs_plan *plan)
     return common;
 }
 
-/* Whether a grid resolves the layer behind the front, and the start's ripples and radius. */
-static bool holds_features(const fs_plan *plan, double spacing)
-{
-    const double modes = fmax(fs_plan_number(plan, FS_KEY_MODES), 1);
-    const double radius = fs_plan_number(plan, FS_KEY_RADIUS);
-    const double wavenumber =
-        fmax(plan->wavenumber * modes, fmax(fs_plan_number(plan, FS_KEY_LOBES), modes) / radius);
-    const double height = fs_grid_height(&plan->problem.grid);
-    return fs_resolves(spacing, fs_problem_length(&plan->problem)) &&
-           wavenumber * spacing <= 2 * FS_PI / 12 &&
-           fmin(height, fs_grid_width(&plan->problem.grid)) >= 2.999 * spacing;
-}
-
 static fs_status climb(ladder *work, double spacing, fs_error *error)
 {
     fs_case *settings = NULL;
@@ -112,7 +98,7 @@ static fs_status climb_first_three(ladder *work, fs_error *error)
     for (int doubling = -2; work->count < 3; ++doubling) {
         const double share = ldexp(cells, doubling);
         const double own = spacing * cells / ceil(share);
-        if (doubling < 0 && (share < 1 || !holds_features(work->plan, own))) {
+        if (doubling < 0 && (share < 1 || !fs_plan_suits_spacing(work->plan, own))) {
             continue;
         }
         const fs_status status = climb(work, own, error);
@@ -207,12 +193,9 @@ static fs_status report(ladder *work, char **json, fs_error *error)
         fs_warn(warnings, "no coarser grid than %.4g holds the case, so the spacings start there",
                 work->spacings[0]);
     }
-    cJSON *texts = cJSON_AddArrayToObject(result, "warnings");
-    for (size_t k = 0; k < warnings->count; ++k) {
-        cJSON_AddItemToArray(texts, cJSON_CreateString(warnings->texts[k]));
-        if (request->monitor != NULL) {
-            request->monitor(request->context, 1, 1, warnings->texts[k]);
-        }
+    fs_json_add_warnings(result, warnings);
+    for (size_t k = 0; request->monitor != NULL && k < warnings->count; ++k) {
+        request->monitor(request->context, 1, 1, warnings->texts[k]);
     }
     fs_status status = FS_OK;
     if (request->folder != NULL) {

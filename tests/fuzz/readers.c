@@ -78,7 +78,7 @@ static void fuzz_checkpoint(const uint8_t *data, size_t size)
     const fs_bytes content = {bytes, size + sizeof checksum, false};
     fs_run_state run = {0};
     fs_bytes series;
-    if (fs_checkpoint_read(&content, NULL, device, &run, &series, NULL) == FS_OK) {
+    if (fs_checkpoint_read(&content, "/checkpoint", NULL, device, &run, &series, NULL) == FS_OK) {
         fs_history_note(&run.history, run.simulation->solver, 1, true, NULL);
         if (fs_simulation_step(run.simulation, INFINITY, NULL) == FS_OK) {
             fs_history_note(&run.history, run.simulation->solver, 1, false, NULL);
@@ -110,8 +110,8 @@ static void fuzz_dataset(const uint8_t *data, size_t size)
             (void)fs_measured_at(&found, &grid, 12, 0);
         }
         if (found.raster.values != NULL &&
-            fs_mask_of(&found.raster, (fs_mask_rule){NAN, NAN, false}, &mask, &warnings, NULL) ==
-                FS_OK) {
+            fs_mask_of(&found.raster, (fs_mask_rule){NAN, NAN, false, true}, &mask, &warnings,
+                       NULL) == FS_OK) {
             fs_mask_level_set(&mask, &grid, phi, NULL);
         }
     }

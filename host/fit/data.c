@@ -1,0 +1,101 @@
+#include "fit/data.h"
+
+#include "base/system.h"
+#include "base/text.h"
+#include "io/formula.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+const char *fs_kind_name(fs_kind kind)
+{
+    return kind == FS_MASK_DATA      ? "file"
+           : kind == FS_DENSITY_DATA ? "density"
+                                     : fs_series_names[kind];
+}
+
+fs_status fs_data_create(fs_data **created, fs_error *error)
+{
+    *created = calloc(1, sizeof **created);
+    return *created == NULL ? FS_OUT_OF_MEMORY(error) : FS_OK;
+}
+
+static void free_datum(const fs_datum *datum)
+{
+    free(datum->path);
+    free(datum->origin);
+    fs_held_release(datum->held);
+}
+
+void fs_data_free(fs_data *data)
+{
+    if (data != NULL) {
+        for (size_t k = 0; k < data->count; ++k) {
+            free_datum(&data->items[k]);
+        }
+        free(data->items);
+        free(data);
+    }
+}
+
+fs_status fs_data_insert(fs_data *data, const fs_datum *datum, fs_error *error)
+{
+    if (!(datum->t >= 0 && isfinite(datum->t))) {
+        return FS_REFUSE(error, "%st must be at least 0, which is the case's start, not %g",
+                         datum->origin, datum->t);
+    }
+    FS_TRY(fs_reserve(&data->items, &data->capacity, data->count + 1, sizeof *data->items, error));
+    fs_datum copy = *datum;
+    copy.path = strdup(datum->path == NULL ? "" : datum->path);
+    copy.origin = strdup(datum->origin);
+    fs_held_share(copy.held);
+    if (copy.path == NULL || copy.origin == NULL) {
+        free_datum(&copy);
+        return FS_OUT_OF_MEMORY(error);
+    }
+    size_t place = data->count++;
+    for (; place > 0 && data->items[place - 1].t > copy.t; --place) {
+        data->items[place] = data->items[place - 1];
+    }
+    data->items[place] = copy;
+    return FS_OK;
+}
+
+static fs_status add_cell(fs_data *data, double t, const char *column, const char *text,
+                          fs_held *held, fs_error *error)
+{
+    const char *names[FS_DATA_KINDS];
+    for (fs_kind kind = 0; kind < FS_DATA_KINDS; ++kind) {
+        names[kind] = fs_kind_name(kind);
+    }
+    const int index = fs_word_index(column, names, FS_DATA_KINDS);
+    if (index < 0) {
+        return FS_REFUSE(error, "unknown column '%.80s'; did you mean '%s'?", column,
+                         fs_nearest_word(column, names, FS_DATA_KINDS));
+    }
+    char origin[96];
+    fs_path path;
+    fs_format(origin, sizeof origin, "%s at t = %g: ", names[index], t);
+    fs_format(path.text, sizeof path.text, "%s", text);
+    fs_datum datum = {t, (fs_kind)index, NAN, path.text, held, 1, origin};
+    if (datum.kind > FS_DENSITY_DATA && fs_parse_number(text, &datum.value, NULL) != FS_OK) {
+        return FS_REFUSE(error, "%s'%.80s' is not a number", origin, text);
+    }
+    return fs_data_insert(data, &datum, error);
+}
+
+fs_status fs_data_add(fs_data *data, double t, const char *column, const char *value,
+                      fs_error *error)
+{
+    return add_cell(data, t, column, value, NULL, error);
+}
+
+fs_status fs_data_add_array(fs_data *data, double t, const char *column, const void *npy,
+                            size_t size, fs_error *error)
+{
+    fs_held *held = NULL;
+    FS_TRY(fs_held_create(npy, size, &held, error));
+    const fs_status status = add_cell(data, t, column, "the array", held, error);
+    fs_held_release(held);
+    return status;
+}

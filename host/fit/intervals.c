@@ -1,0 +1,184 @@
+/* Profiles each unknown, and warns where an interval misleads or does not exist. */
+#include "fit/findings.h"
+
+#include "base/text.h"
+
+#include <stdlib.h>
+
+static fs_status walk_all(fs_fitting *fit, const fs_trial_grid *grid, fs_findings *found,
+                          fs_error *error)
+{
+    const int count = fit->unknowns.count;
+    for (int k = 0; k < 2 * count; ++k) {
+        const fs_profile_request profile = {grid, &found->best, &found->slopes, k / 2,
+                                            found->noise.thresholds[k / 2]};
+        fit->stage_end = 0.5 + 0.4 * (k + 1) / (2 * count);
+        FS_TRY(fs_profile_walk(fit, &profile, k % 2 == 0 ? -1 : 1, &found->sides[k / 2][k % 2],
+                               error));
+    }
+    return FS_OK;
+}
+
+/* The profiles take most of the runs. They use twice the spacing where that suits, with offsets
+ * that give it the best trial's residuals. */
+static fs_status profile_all(fs_fitting *fit, fs_findings *found, fs_trial *coarse, fs_error *error)
+{
+    const fs_trial *best = &found->best;
+    fs_trial_grid grid = {fs_coarser_spacing(fit, &best->place, 2), fs_step_limit(best), NULL};
+    if (grid.spacing > 0 && fs_trial_run(fit, &grid, best->place, coarse, NULL) == FS_OK) {
+        for (size_t k = 0; k < fit->targets.residual_count; ++k) {
+            coarse->residuals[k] = best->residuals[k] - coarse->residuals[k];
+        }
+        grid.offsets = coarse->residuals;
+    } else {
+        grid.spacing = best->spacing;
+    }
+    return walk_all(fit, &grid, found, error);
+}
+
+/* The unknowns that moved with this one along its open sides, as bits. */
+static unsigned partners_of(const fs_fitting *fit, const fs_findings *found, int unknown)
+{
+    unsigned partners = 0;
+    const double *best = found->best.place.z;
+    for (const fs_profile_side *side = found->sides[unknown]; side < found->sides[unknown] + 2;
+         ++side) {
+        for (int k = 0; isnan(side->end) && k < fit->unknowns.count; ++k) {
+            const bool is_open = isnan(found->sides[k][0].end) || isnan(found->sides[k][1].end);
+            const double moved = fabs(side->reached.z[k] - best[k]);
+            partners |= is_open && moved > 0.1 * fabs(side->reached.z[unknown] - best[unknown])
+                            ? 1U << k
+                            : 0;
+        }
+    }
+    return partners;
+}
+
+static void warn_of_ridge(fs_fitting *fit, unsigned members)
+{
+    char names[FS_WARNING_SIZE] = "";
+    for (int k = 0; k < fit->unknowns.count; ++k) {
+        if ((members >> k & 1) != 0) {
+            fs_append(names, sizeof names, "%s%s",
+                      *names == '\0'      ? ""
+                      : members >> k == 1 ? " and "
+                                          : ", ",
+                      fit->unknowns.items[k].name);
+        }
+    }
+    fs_warn(&fit->warnings,
+            "the data cannot separate %s: a change in one is made up by the rest; fix one of them, "
+            "or add another kind of data",
+            names);
+}
+
+static void warn_of_open_sides(fs_fitting *fit, const fs_findings *found, int k)
+{
+    const fs_unknown *unknown = &fit->unknowns.items[k];
+    const unsigned partners = partners_of(fit, found, k) & ~(1U << k);
+    if (partners != 0) {
+        warn_of_ridge(fit, partners | 1U << k);
+        return;
+    }
+    for (int above = 0; above < 2; ++above) {
+        const fs_profile_side *side = &found->sides[k][above];
+        if (isnan(side->end)) {
+            fs_warn(&fit->warnings,
+                    "the data do not bound %s from %s: they fit as far as %.4g, where %s",
+                    unknown->name, above ? "above" : "below",
+                    fs_unknown_value(unknown, side->reached.z[k]),
+                    side->was_blocked ? "runs begin to fail" : "the search ends");
+        }
+    }
+}
+
+static void warn_of_estimates(fs_fitting *fit, const fs_findings *found)
+{
+    for (int k = 0; k < fit->unknowns.count; ++k) {
+        const fs_unknown *unknown = &fit->unknowns.items[k];
+        if (fs_unknown_is_held(unknown, found->best.place.z[k])) {
+            fs_warn(&fit->warnings,
+                    "%s is at its bound, %g, so no interval rests on the data alone; widen the "
+                    "bounds, or fix the key",
+                    unknown->name, fs_unknown_value(unknown, found->best.place.z[k]));
+        }
+    }
+    for (fs_kind kind = 0; kind < FS_DATA_KINDS; ++kind) {
+        const fs_grid *grid = &fit->targets.grid;
+        const double poor = kind == FS_MASK_DATA
+                                ? 0.05 * fmax(fs_grid_width(grid), fs_grid_height(grid))
+                                : 0.3 * fit->targets.sizes[kind];
+        if (found->noise.rms[kind] > poor) {
+            fs_warn(&fit->warnings,
+                    "the fit to '%s' is poor, with an rms of %.3g; check the units, the first "
+                    "guess%s and the model",
+                    fs_kind_name(kind), found->noise.rms[kind],
+                    kind == FS_MASK_DATA ? ", initial.invert" : "");
+        }
+        if (found->noise.is_assumed[kind]) {
+            fs_warn(&fit->warnings, "'%s' has too few values to show its noise, %s",
+                    fs_kind_name(kind),
+                    isnan(*found->noise.thresholds) ? "so there are no intervals"
+                    : kind == FS_MASK_DATA          ? "which is taken as a cell"
+                                                    : "which is taken as 5%");
+        }
+    }
+}
+
+/* One run at half the spacing shows how the estimates would move. */
+static fs_status check_spacing(fs_fitting *fit, const fs_findings *found, fs_trial *fine,
+                               fs_error *error)
+{
+    const fs_trial *best = &found->best;
+    const fs_trial_grid grid = {best->spacing / 2, 0, NULL};
+    fs_error cause = {""};
+    fit->done = 0.9;
+    fit->stage_end = 1;
+    if (fs_trial_run(fit, &grid, best->place, fine, &cause) != FS_OK) {
+        if (fit->observer.interrupted) {
+            return FS_FAIL(error, "%s", cause.message);
+        }
+        fs_warn(&fit->warnings,
+                "the grid's error is not checked, since half the spacing does not run: %s",
+                cause.message);
+        return FS_OK;
+    }
+    for (size_t k = 0; k < fit->targets.residual_count; ++k) {
+        fine->residuals[k] -= best->residuals[k];
+    }
+    fs_place move;
+    fs_slopes_move(fit, &found->slopes, fine->residuals, &move);
+    for (int k = 0; k < fit->unknowns.count; ++k) {
+        const fs_unknown *unknown = &fit->unknowns.items[k];
+        const double z = best->place.z[k] + move.z[k];
+        if (z < found->sides[k][0].end || z > found->sides[k][1].end) {
+            fs_warn(&fit->warnings,
+                    "halving domain.spacing would move %s from %.5g to about %.5g, outside its "
+                    "interval; refine the grid",
+                    unknown->name, fs_unknown_value(unknown, best->place.z[k]),
+                    fs_unknown_value(unknown, z));
+        }
+    }
+    return FS_OK;
+}
+
+fs_status fs_find_intervals(fs_fitting *fit, fs_findings *found, fs_error *error)
+{
+    warn_of_estimates(fit, found);
+    if (isnan(*found->noise.thresholds)) {
+        return FS_OK;
+    }
+    fs_trial other;
+    fs_status status = fs_trial_create(fit, &other, error);
+    if (status == FS_OK) {
+        status = profile_all(fit, found, &other, error);
+    }
+    for (int k = 0; status == FS_OK && k < fit->unknowns.count; ++k) {
+        warn_of_open_sides(fit, found, k);
+    }
+    if (status == FS_OK) {
+        status = check_spacing(fit, found, &other, error);
+    }
+    fs_trial_free(fit, &other);
+    return status;
+}

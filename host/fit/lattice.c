@@ -1,0 +1,88 @@
+#include "fit/lattice.h"
+
+#include <stdlib.h>
+
+typedef struct {
+    size_t below, above;
+    double share;
+} bracket;
+
+static bracket bracket_of(double place, int cells, int nodes)
+{
+    const double within = fmin(fmax(place, 0), cells);
+    const int below = (int)fmin(within, cells - 1);
+    return (bracket){(size_t)below, (size_t)((below + 1) % nodes), within - below};
+}
+
+static void interpolate(const fs_grid *grid, const fs_simulation *simulation, const double *values,
+                        bracket *columns, double *corners)
+{
+    const fs_grid *own = &simulation->plan.problem.grid;
+    const double shift = (double)fs_solver_current(simulation->solver)->shifted_cells;
+    const double ratio = grid->spacing / own->spacing;
+    const int nx = fs_grid_nx(own);
+    for (int i = 0; i <= grid->cells_x; ++i) {
+        columns[i] = bracket_of(i * ratio - shift, own->cells_x, nx);
+    }
+    for (int j = 0; j <= grid->cells_y; ++j) {
+        const bracket y = bracket_of(j * ratio, own->cells_y, fs_grid_ny(own));
+        const double *low = values + y.below * (size_t)nx;
+        const double *high = values + y.above * (size_t)nx;
+        for (const bracket *x = columns; x <= columns + grid->cells_x; ++x) {
+            const double left = low[x->below] + y.share * (high[x->below] - low[x->below]);
+            const double right = low[x->above] + y.share * (high[x->above] - low[x->above]);
+            *corners++ = left + x->share * (right - left);
+        }
+    }
+}
+
+fs_status fs_lattice_sample(const fs_grid *grid, fs_simulation *simulation, const char *field,
+                            double *corners, fs_error *error)
+{
+    const size_t nodes = fs_grid_nodes(&simulation->plan.problem.grid);
+    double *values = malloc(nodes * sizeof *values);
+    bracket *columns = calloc((size_t)grid->cells_x + 1, sizeof *columns);
+    const fs_status status = values == NULL || columns == NULL
+                                 ? FS_OUT_OF_MEMORY(error)
+                                 : fs_simulation_field(simulation, field, values, nodes, error);
+    if (status == FS_OK) {
+        interpolate(grid, simulation, values, columns, corners);
+    }
+    free(values);
+    free(columns);
+    return status;
+}
+
+/* The front cuts off the one corner whose sign differs from the others'. */
+static void cut_triangle(const double *phi, const fs_vector *at, fs_cut *cut)
+{
+    const int inside = (phi[0] < 0) + (phi[1] < 0) + (phi[2] < 0);
+    if (inside == 0 || inside == 3) {
+        cut->occupied += inside / 6.0;
+        return;
+    }
+    const bool is_inside = inside == 1;
+    const int lone = (phi[0] < 0) == is_inside ? 0 : (phi[1] < 0) == is_inside ? 1 : 2;
+    double area = 0.5;
+    for (int k = 0; k < 2; ++k) {
+        const int other = (lone + 1 + k) % 3;
+        const double share = phi[lone] / (phi[lone] - phi[other]);
+        area *= share;
+        cut->ends[cut->chords][k] = (fs_vector){at[lone].x + share * (at[other].x - at[lone].x),
+                                                at[lone].y + share * (at[other].y - at[lone].y)};
+    }
+    ++cut->chords;
+    cut->occupied += is_inside ? area : 0.5 - area;
+}
+
+fs_cut fs_lattice_cut(const fs_grid *grid, const double *phi, int i, int j)
+{
+    const double *low = phi + (size_t)j * (size_t)(grid->cells_x + 1) + i;
+    const double *high = low + grid->cells_x + 1;
+    fs_cut cut = {0};
+    cut_triangle((const double[]){low[0], low[1], high[1]},
+                 (const fs_vector[]){{i, j}, {i + 1, j}, {i + 1, j + 1}}, &cut);
+    cut_triangle((const double[]){low[0], high[0], high[1]},
+                 (const fs_vector[]){{i, j}, {i, j + 1}, {i + 1, j + 1}}, &cut);
+    return cut;
+}

@@ -1,0 +1,32 @@
+/* The corners of the case's cells, on which data and runs on any grid are compared. A field on it
+ * is linear on each half of a cell. */
+#ifndef FS_FIT_LATTICE_H
+#define FS_FIT_LATTICE_H
+
+#include "io/polygons.h"
+#include "run/simulation.h"
+
+static inline size_t fs_lattice_corners(const fs_grid *grid)
+{
+    return (size_t)(grid->cells_x + 1) * (size_t)(grid->cells_y + 1);
+}
+
+static inline size_t fs_lattice_cells(const fs_grid *grid)
+{
+    return (size_t)grid->cells_x * (size_t)grid->cells_y;
+}
+
+/* Interpolates a simulation's "phi" or "u" at the corners. */
+fs_status fs_lattice_sample(const fs_grid *grid, fs_simulation *simulation, const char *field,
+                            double *corners, fs_error *error);
+
+typedef struct {
+    double occupied; /* share of the cell */
+    int chords;
+    fs_vector ends[2][2]; /* of the front's chords, in cells from the origin */
+} fs_cut;
+
+/* Of a level set, of any scale. */
+fs_cut fs_lattice_cut(const fs_grid *grid, const double *phi, int i, int j);
+
+#endif

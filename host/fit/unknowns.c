@@ -1,0 +1,201 @@
+#include "fit/unknowns.h"
+
+#include "base/text.h"
+
+#include <string.h>
+
+static double coordinate_of(const fs_unknown *unknown, double value)
+{
+    return unknown->scale > 0 ? asinh(value / unknown->scale) : log(fmax(value, 0));
+}
+
+double fs_unknown_value(const fs_unknown *unknown, double z)
+{
+    return z <= unknown->low    ? unknown->least
+           : z >= unknown->high ? unknown->most
+           : unknown->scale > 0 ? unknown->scale * sinh(z)
+                                : exp(z);
+}
+
+bool fs_unknown_is_held(const fs_unknown *unknown, double z)
+{
+    return z >= unknown->high || (z <= unknown->low && !unknown->low_is_zero);
+}
+
+typedef struct {
+    double guess;
+    fs_value_kind kind;
+    double typical; /* size, for a guess of 0 */
+} key_facts;
+
+static fs_status find_constant(const fs_plan *plan, fs_unknown *unknown, key_facts *facts,
+                               fs_error *error)
+{
+    const fs_case *settings = plan->settings;
+    for (size_t k = 0; k < settings->constant_count; ++k) {
+        if (fs_same_word(settings->constants[k].name, fs_constant_name(unknown->name))) {
+            fs_format(unknown->name, sizeof unknown->name, "constants.%s",
+                      settings->constants[k].name);
+            *facts = (key_facts){settings->constants[k].value, FS_NUMBER, 1};
+            return FS_OK;
+        }
+    }
+    return FS_REFUSE(error, "%s is not in the case; set it to a first guess", unknown->name);
+}
+
+static double typical_size(const fs_plan *plan, fs_key key)
+{
+    const fs_species *species = plan->problem.model.species;
+    const double length = fs_problem_length(&plan->problem);
+    switch (key) {
+    case FS_KEY_KAPPA:
+    case FS_KEY_OUTSIDE_KAPPA:
+        return species->diffusivity / species->capacity;
+    case FS_KEY_GAMMA:
+        return species->capacity * length;
+    case FS_KEY_GROWTH:
+    case FS_KEY_OUTSIDE_GROWTH:
+        return species->diffusivity / (length * length);
+    default:
+        return key == FS_KEY_SMOOTHING || (key >= FS_KEY_POSITION && key <= FS_KEY_CENTRE_Y)
+                   ? length
+                   : species->capacity;
+    }
+}
+
+static fs_status find_key(const fs_plan *plan, fs_unknown *unknown, key_facts *facts,
+                          fs_error *error)
+{
+    fs_key key = FS_KEYS;
+    FS_TRY(fs_key_find(unknown->name, &key, error));
+    const fs_key_entry *entry = fs_key_entry_of(key);
+    fs_format(unknown->name, sizeof unknown->name, "%s", entry->name);
+    *facts = (key_facts){fs_plan_number(plan, key), entry->kind, typical_size(plan, key)};
+    if ((key >= FS_KEY_WIDTH && key <= FS_KEY_SPACING) || key == FS_KEY_PIXEL_SIZE ||
+        key >= FS_KEY_END) {
+        return FS_REFUSE(error,
+                         "%s sets the grid or the run, not the model, so it cannot be fitted",
+                         entry->name);
+    }
+    if (entry->kind == FS_WHOLE || key == FS_KEY_WAVENUMBER) {
+        return FS_REFUSE(error, "%s takes only separate values; try them with a sweep",
+                         entry->name);
+    }
+    return isnan(facts->guess)
+               ? FS_REFUSE(error,
+                           "%s is not a number in this case; set it to a first guess, or free a "
+                           "constant that its formula uses",
+                           entry->name)
+               : FS_OK;
+}
+
+/* Either side may be empty. */
+static fs_status parse_bounds(const char *text, double *bounds, fs_error *error)
+{
+    const char *colon = strchr(text, ':');
+    if (colon == NULL || strchr(colon + 1, ':') != NULL) {
+        return FS_REFUSE(error, "'%.80s' is not LOW:HIGH; the first guess is the case's value",
+                         text);
+    }
+    char sides[2][128];
+    fs_format(sides[0], sizeof sides[0], "%.*s", (int)(colon - text), text);
+    fs_format(sides[1], sizeof sides[1], "%s", colon + 1);
+    for (int k = 0; k < 2; ++k) {
+        const char *side = fs_trim(sides[k]);
+        FS_TRY(*side == '\0' ? FS_OK : fs_parse_number(side, &bounds[k], error));
+    }
+    return bounds[0] < bounds[1]
+               ? FS_OK
+               : FS_REFUSE(error, "LOW must be below HIGH, not %g:%g", bounds[0], bounds[1]);
+}
+
+static void set_coordinate(fs_unknown *unknown, key_facts facts, const double *bounds)
+{
+    const double reach = 1e4; /* of a search without bounds, as a factor on the guess */
+    const double size =
+        facts.guess != 0 ? fabs(facts.guess) : fmin(facts.typical, bounds[1] - bounds[0]);
+    const bool is_positive = facts.kind == FS_ABOVE_0 || bounds[0] > 0;
+    unknown->scale = is_positive ? 0 : size / 30;
+    unknown->low_is_zero = !is_positive && facts.kind != FS_NUMBER;
+    unknown->least = is_positive            ? (bounds[0] > 0 ? bounds[0] : size / reach)
+                     : unknown->low_is_zero ? 0
+                     : isfinite(bounds[0])  ? bounds[0]
+                                            : -size * reach;
+    unknown->most = isfinite(bounds[1]) ? bounds[1] : size * reach;
+    unknown->guess = coordinate_of(unknown, facts.guess);
+    unknown->low = coordinate_of(unknown, unknown->least);
+    unknown->high = coordinate_of(unknown, unknown->most);
+}
+
+static fs_status parse_unknown(const char *text, const fs_plan *plan, fs_unknown *unknown,
+                               fs_error *error)
+{
+    text += strspn(text, " \t");
+    const size_t length = strcspn(text, "=");
+    fs_format(unknown->name, sizeof unknown->name, "%.*s", (int)length, text);
+    fs_trim(unknown->name);
+    key_facts facts;
+    FS_TRY(fs_constant_name(unknown->name) != NULL ? find_constant(plan, unknown, &facts, error)
+                                                   : find_key(plan, unknown, &facts, error));
+    double bounds[2] = {-INFINITY, INFINITY};
+    if (text[length] == '=' && parse_bounds(text + length + 1, bounds, error) != FS_OK) {
+        fs_error_prefix(error, "%s: ", unknown->name);
+        return FS_BAD_INPUT;
+    }
+    if (facts.guess < bounds[0] || facts.guess > bounds[1]) {
+        return FS_REFUSE(error,
+                         "%s: the case's value, %g, is the first guess, but is outside %g:%g",
+                         unknown->name, facts.guess, bounds[0], bounds[1]);
+    }
+    set_coordinate(unknown, facts, bounds);
+    return unknown->low < unknown->high
+               ? FS_OK
+               : FS_REFUSE(error, "%s: it cannot be below 0, so these bounds leave no room",
+                           unknown->name);
+}
+
+fs_status fs_unknowns_parse(const char *const *texts, size_t count, const fs_plan *plan,
+                            fs_unknowns *unknowns, fs_error *error)
+{
+    if (count == 0 || count > FS_MOST_UNKNOWNS) {
+        return FS_REFUSE(error, "a fit has 1 to %d free keys, not %zu", FS_MOST_UNKNOWNS, count);
+    }
+    unknowns->count = (int)count;
+    for (size_t k = 0; k < count; ++k) {
+        FS_TRY(parse_unknown(texts[k], plan, &unknowns->items[k], error));
+        for (size_t other = 0; other < k; ++other) {
+            if (strcmp(unknowns->items[other].name, unknowns->items[k].name) == 0) {
+                return FS_REFUSE(error, "%s is freed twice", unknowns->items[k].name);
+            }
+        }
+    }
+    return FS_OK;
+}
+
+fs_place fs_first_guess(const fs_unknowns *unknowns)
+{
+    fs_place place = {{0}};
+    for (int k = 0; k < unknowns->count; ++k) {
+        place.z[k] = unknowns->items[k].guess;
+    }
+    return place;
+}
+
+fs_place fs_within_bounds(const fs_unknowns *unknowns, fs_place place)
+{
+    for (int k = 0; k < unknowns->count; ++k) {
+        place.z[k] = fmin(fmax(place.z[k], unknowns->items[k].low), unknowns->items[k].high);
+    }
+    return place;
+}
+
+fs_status fs_unknowns_apply(const fs_unknowns *unknowns, const fs_place *place, fs_case *settings,
+                            fs_error *error)
+{
+    for (int k = 0; k < unknowns->count; ++k) {
+        const fs_unknown *unknown = &unknowns->items[k];
+        FS_TRY(fs_case_set(settings, unknown->name,
+                           fs_number_text(fs_unknown_value(unknown, place->z[k])).text, error));
+    }
+    return FS_OK;
+}
