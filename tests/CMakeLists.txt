@@ -54,6 +54,9 @@ if(NOT FSTEFAN_SANITIZE)
   add_script_test(install)
   add_script_test(gpu_targets)
   add_script_test(oclgrind)
+  add_script_test(python)
+  # The longest start first.
+  set_tests_properties(oclgrind python PROPERTIES COST 100)
 endif()
 
 # PoCL's LLVM gives threads a signal stack of its own, which ASan would try to free.

@@ -6,6 +6,9 @@ cd "$(dirname "$0")/../build"
 FSTEFAN_FLAT_STEPS=100000 FSTEFAN_CLOCK_STEPS=1000000 FSTEFAN_RANDOM_CASES=600 FSTEFAN_HUGE_GRID=1 \
   ctest --output-on-failure --tests-regex '^(devices|library|topology)$'
 
+venv/bin/pip install --quiet --force-reinstall --no-deps ..
+venv/bin/pytest --quiet --capture=no ../tests/python/long_*.py
+
 # Two more OpenCL compilers: Mesa's rusticl, and Intel's runtime for CPUs.
 # shellcheck source=examples/setup.sh
 source ../examples/setup.sh

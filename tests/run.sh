@@ -5,7 +5,9 @@ set -euo pipefail
 source "$(dirname "$0")/../examples/setup.sh"
 
 install_for_build libcmocka-dev oclgrind clang g++ git jq locales libopenmpi-dev openmpi-bin \
-  dpkg-dev file bsdutils
+  dpkg-dev file bsdutils python3-venv
 build "$root/build" -DFSTEFAN_TESTS=ON
 cd "$root/build"
+[[ -x venv/bin/pip ]] || python3 -m venv venv
+venv/bin/pip install --quiet --disable-pip-version-check numpy matplotlib pillow pytest
 OMP_WAIT_POLICY=passive ctest --output-on-failure --parallel "$(getconf _NPROCESSORS_ONLN)" "$@"

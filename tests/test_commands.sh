@@ -3,7 +3,7 @@
 # shellcheck source=tests/support/script.sh
 source "$(dirname "$0")/support/script.sh"
 
-for command in run resume compare converge sweep wave dispersion bench devices; do
+for command in run resume compare converge fit sweep wave dispersion bench devices; do
   expect 0 "" "$command" --help
   grep -q "^  fstefan $command" stdout
   grep -q "$command" "$root/docs/fstefan.1"

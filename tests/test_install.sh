@@ -37,10 +37,7 @@ consume() {
 }
 consume found "find_package(fstefan 0.1 REQUIRED)"
 
-git init -q repository
-cp -r "$root"/{CMakeLists.txt,README.md,host,kernels,include,docs,examples} repository
-git -C repository add .
-git -C repository -c user.name=test -c user.email=test@example.invalid commit -qm "Add the source"
+commit_source repository
 consume fetched "include(FetchContent)
 FetchContent_Declare(fstefan GIT_REPOSITORY file://$work/repository GIT_TAG $(git -C repository rev-parse HEAD))
 FetchContent_MakeAvailable(fstefan)"

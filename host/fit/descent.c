@@ -9,90 +9,17 @@ enum { MOST = FS_MOST_UNKNOWNS };
 typedef struct {
     fs_fitting *fit;
     const fs_descent *descent;
-    fs_trial *best, trial;
+    fs_trial *best, trial, other;
     fs_slopes *slopes;
     fs_place anchor;
     double least;    /* misfit so far, with the anchor's */
     double gain;     /* that the slopes promise */
     double *offsets; /* from the anchor; MINPACK's x */
-    bool slopes_are_fresh;
+    unsigned held;   /* the unknowns that are fixed, or are pushed against a bound */
+    bool slopes_are_fresh, last_run_failed;
     fs_status status;
     fs_error *error;
 } search;
-
-/* Column after column, each with a row for each unknown's anchor below the residuals. */
-static void fill_matrix(const fs_fitting *fit, const fs_slopes *slopes, unsigned held,
-                        double *matrix)
-{
-    const size_t residuals = fit->targets.residual_count;
-    const size_t rows = residuals + (size_t)fit->unknowns.count;
-    memset(matrix, 0, rows * (size_t)fit->unknowns.count * sizeof *matrix);
-    for (size_t k = 0; k < (size_t)fit->unknowns.count; ++k) {
-        if ((held >> k & 1) == 0) {
-            fs_weigh(fit, slopes->columns + k * residuals, matrix + k * rows);
-            matrix[k * rows + residuals + k] = FS_ANCHOR;
-        }
-    }
-}
-
-fs_status fs_slopes_invert(const fs_fitting *fit, unsigned held, fs_slopes *slopes, fs_error *error)
-{
-    const int count = fit->unknowns.count;
-    const int rows = (int)fit->targets.residual_count + count;
-    double *matrix = calloc((size_t)rows * (size_t)count, sizeof *matrix);
-    if (matrix == NULL) {
-        return FS_OUT_OF_MEMORY(error);
-    }
-    fill_matrix(fit, slopes, held, matrix);
-    int pivots[MOST];
-    double diagonal[MOST];
-    double norms[MOST];
-    double work[MOST];
-    qrfac(rows, count, matrix, rows, 1, pivots, count, diagonal, norms, work);
-    for (int k = 0; k < count; ++k) {
-        matrix[k * rows + k] = diagonal[k];
-    }
-    covar(count, matrix, rows, pivots, 0, work);
-    for (int k = 0; k < count * count; ++k) {
-        slopes->covariance[k / count][k % count] = matrix[k / count * rows + k % count];
-    }
-    free(matrix);
-    return FS_OK;
-}
-
-/* Half the misfit's derivative. */
-static double gradient_along(const fs_fitting *fit, const fs_slopes *slopes,
-                             const double *residuals, int unknown)
-{
-    const fs_targets *targets = &fit->targets;
-    const double *column = slopes->columns + (size_t)unknown * targets->residual_count;
-    double sum = 0;
-    for (const fs_target *target = targets->items; target < targets->items + targets->count;
-         ++target) {
-        for (size_t k = target->first; k < target->first + target->count; ++k) {
-            sum += pow(fit->weights[target->datum->kind], 2) * column[k] * residuals[k];
-        }
-    }
-    return sum;
-}
-
-double fs_slopes_move(const fs_fitting *fit, const fs_slopes *slopes, const double *residuals,
-                      fs_place *move)
-{
-    double gradient[MOST];
-    for (int k = 0; k < fit->unknowns.count; ++k) {
-        gradient[k] = gradient_along(fit, slopes, residuals, k);
-    }
-    double gain = 0;
-    for (int k = 0; k < fit->unknowns.count; ++k) {
-        move->z[k] = 0;
-        for (int other = 0; other < fit->unknowns.count; ++other) {
-            move->z[k] -= slopes->covariance[k][other] * gradient[other];
-        }
-        gain -= move->z[k] * gradient[k];
-    }
-    return gain;
-}
 
 /* The number of steps jumps as a key changes, so the difference is a wide one. Where a run fails,
  * it is taken on the other side. */
@@ -118,26 +45,25 @@ static void differentiate(search *state, int unknown)
     }
 }
 
-/* Returns the unknowns that are fixed, or are pushed against a bound. */
-static unsigned linearise(search *state)
+static void linearise(search *state)
 {
     const fs_fitting *fit = state->fit;
     unsigned held = 0;
     for (int k = 0; k < fit->unknowns.count; ++k) {
         differentiate(state, k);
         const double z = state->best->place.z[k];
-        const double gradient = gradient_along(fit, state->slopes, state->best->residuals, k);
+        const double gradient = fs_slopes_gradient(fit, state->slopes, state->best->residuals, k);
         if (k == state->descent->fixed || (z <= fit->unknowns.items[k].low && gradient > 0) ||
             (z >= fit->unknowns.items[k].high && gradient < 0)) {
             held |= 1U << k;
         }
         state->offsets[k] = z - state->anchor.z[k]; /* MINPACK's step may have left the bounds */
     }
-    state->status = fs_slopes_invert(fit, held, state->slopes, state->error);
+    state->status = fs_slopes_invert(fit, held, FS_ANCHOR, state->slopes, state->error);
     fs_place move;
     state->gain = fs_slopes_move(fit, state->slopes, state->best->residuals, &move);
     state->slopes_are_fresh = true;
-    return held;
+    state->held = held;
 }
 
 static void fill_residuals(const search *state, const fs_trial *trial, double *residuals)
@@ -149,25 +75,80 @@ static void fill_residuals(const search *state, const fs_trial *trial, double *r
     }
 }
 
-/* Returns false where the step has shrunk to nothing. */
+/* The least fall that is worth a run. Far above `enough` it is a share of the way down. */
+static double worthwhile(const search *state)
+{
+    const fs_descent *descent = state->descent;
+    return descent->tolerance + (descent->enough > 0 ? 0.05 * (state->least - descent->enough) : 0);
+}
+
+/* Leaves the linear model's residuals in the other trial. */
+static void extrapolate(search *state, const fs_place *place)
+{
+    const size_t count = state->fit->targets.residual_count;
+    state->other.place = *place;
+    state->other.spacing = state->best->spacing;
+    memcpy(state->other.residuals, state->best->residuals, count * sizeof(double));
+    for (size_t unknown = 0; unknown < (size_t)state->fit->unknowns.count; ++unknown) {
+        const double move = place->z[unknown] - state->best->place.z[unknown];
+        for (size_t k = 0; k < count; ++k) {
+            state->other.residuals[k] += move * state->slopes->columns[unknown * count + k];
+        }
+    }
+}
+
+/* A straight step leaves a curved valley. A second, of at most half its length, cancels what was
+ * not linear: the geodesic acceleration of Transtrum and Sethna (2012). */
+static void bend_step(search *state, double length)
+{
+    fs_fitting *fit = state->fit;
+    extrapolate(state, &state->trial.place);
+    for (size_t k = 0; k < fit->targets.residual_count; ++k) {
+        state->other.residuals[k] = state->trial.residuals[k] - state->other.residuals[k];
+    }
+    fs_slopes damped = {.columns = state->slopes->columns};
+    const double anchor = sqrt(fs_misfit(fit, &state->other)) / length + FS_ANCHOR;
+    state->status = fs_slopes_invert(fit, state->held, anchor, &damped, state->error);
+    fs_place place;
+    fs_slopes_move(fit, &damped, state->other.residuals, &place);
+    for (int k = 0; k < fit->unknowns.count; ++k) {
+        place.z[k] += state->trial.place.z[k];
+    }
+    if (fs_trial_run(fit, state->descent->grid, place, &state->other, NULL) == FS_OK &&
+        fs_misfit(fit, &state->other) < fs_misfit(fit, &state->trial)) {
+        fs_trial_swap(&state->trial, &state->other);
+    }
+}
+
+/* Returns false where the step has shrunk until it promises nothing. */
 static bool try_step(search *state, const double *offsets, int rows, double *residuals)
 {
+    fs_fitting *fit = state->fit;
     fs_place place = state->anchor;
     double length = 0;
-    for (int k = 0; k < state->fit->unknowns.count; ++k) {
+    for (int k = 0; k < fit->unknowns.count; ++k) {
         place.z[k] += k == state->descent->fixed ? 0 : offsets[k];
-        length = fmax(length, fabs(place.z[k] - state->best->place.z[k]));
+        length = hypot(length, place.z[k] - state->best->place.z[k]);
     }
     fill_residuals(state, state->best, residuals);
-    if (length < 1e-6) {
-        return !state->slopes_are_fresh;
-    }
-    /* Only what is taken as the best may look better to MINPACK. Else it shortens the step. */
-    const double longest = 2.5;
-    if (length > longest ||
-        fs_trial_run(state->fit, state->descent->grid, place, &state->trial, NULL) != FS_OK) {
-        residuals[rows - 1] = 2 * sqrt(state->least) + 1;
+    if (!state->slopes_are_fresh && length < 1e-12) {
         return true;
+    }
+    extrapolate(state, &place);
+    const double before = fs_misfit(fit, state->best);
+    const double promised = before - fs_misfit(fit, &state->other);
+    if (fabs(promised) < worthwhile(state) / 2) {
+        return false;
+    }
+    const double longest = 2.5;
+    state->last_run_failed = length > longest || fs_trial_run(fit, state->descent->grid, place,
+                                                              &state->trial, NULL) != FS_OK;
+    if (state->last_run_failed) {
+        residuals[rows - 1] = 2 * sqrt(state->least) + 1; /* MINPACK then shortens the step */
+        return true;
+    }
+    if (before - fs_misfit(fit, &state->trial) < 0.7 * promised) {
+        bend_step(state, length);
     }
     fill_residuals(state, &state->trial, residuals);
     const double misfit = pow(enorm(rows, residuals), 2);
@@ -190,13 +171,14 @@ static int on_request(void *context, int rows, int count, const double *offsets,
         goes_on = try_step(state, offsets, rows, residuals);
     } else if (goes_on) {
         fill_residuals(state, state->best, residuals);
-        fill_matrix(state->fit, state->slopes, linearise(state), matrix);
-        goes_on = state->gain > state->descent->tolerance;
+        linearise(state);
+        fs_slopes_matrix(state->fit, state->slopes, state->held, FS_ANCHOR, matrix);
+        goes_on = state->gain > worthwhile(state);
     }
     return goes_on && state->status == FS_OK && !state->fit->observer.interrupted ? 0 : -1;
 }
 
-static fs_status minimise(search *state)
+static fs_status minimise(search *state, bool *converged)
 {
     const int count = state->fit->unknowns.count;
     const int rows = (int)state->fit->targets.residual_count + count;
@@ -213,12 +195,14 @@ static fs_status minimise(search *state)
         scales[k] = 1;
     }
     state->offsets = offsets;
-    lmder(on_request, state, rows, count, offsets, room, room + 2 * (size_t)rows, rows, 1e-7, 1e-5,
-          0, 20 + 5 * count, scales, 2, 1, 0, &calls[0], &calls[1], pivots, work[0], work[1],
-          work[2], work[3], room + rows);
+    const int ending = lmder(on_request, state, rows, count, offsets, room, room + 2 * (size_t)rows,
+                             rows, 1e-7, 1e-5, 0, 20 + 5 * count, scales, 2, 1, 0, &calls[0],
+                             &calls[1], pivots, work[0], work[1], work[2], work[3], room + rows);
     if (!state->slopes_are_fresh && state->least >= state->descent->enough) {
         linearise(state);
     }
+    /* A fall of 1 would be a move of one standard error. Ending 5 is the limit on calls. */
+    *converged = state->gain < 1 || (ending != 5 && !state->last_run_failed);
     state->offsets = NULL;
     free(room);
     return state->fit->observer.interrupted ? FS_FAIL(state->error, "the fit was interrupted")
@@ -236,11 +220,9 @@ fs_status fs_descend(fs_fitting *fit, const fs_descent *descent, fs_trial *best,
                     .least = fs_misfit(fit, best),
                     .error = error};
     fs_status status = fs_trial_create(fit, &state.trial, error);
-    if (status == FS_OK) {
-        status = minimise(&state);
-    }
+    status = status == FS_OK ? fs_trial_create(fit, &state.other, error) : status;
+    status = status == FS_OK ? minimise(&state, converged) : status;
     fs_trial_free(fit, &state.trial);
-    /* A fall of 1 would be a move of one standard error. */
-    *converged = state.least < descent->enough || state.gain < fmax(1, descent->tolerance);
+    fs_trial_free(fit, &state.other);
     return status;
 }

@@ -1,6 +1,9 @@
 /* Finds the best values, from the coarsest grid to the case's own. */
 #include "fit/findings.h"
 
+/* In the misfit: a move of a fifth of a standard error. */
+static const double final_tolerance = 0.04;
+
 double fs_coarser_spacing(const fs_fitting *fit, const fs_place *place, int factor)
 {
     const fs_grid *grid = &fit->targets.grid;
@@ -51,14 +54,14 @@ static void stride(fs_fitting *fit, const fs_trial_grid *grid, fs_trial *best, f
 
 static fs_status reweigh(fs_fitting *fit, fs_findings *found, double *change, fs_error *error)
 {
-    FS_TRY(fs_slopes_invert(fit, 0, &found->slopes, error));
+    FS_TRY(fs_slopes_invert(fit, 0, FS_ANCHOR, &found->slopes, error));
     FS_TRY(fs_noise_estimate(fit, &found->best, &found->slopes, &found->noise, error));
     *change = 0;
     for (fs_kind kind = 0; kind < FS_DATA_KINDS; ++kind) {
         *change = fmax(*change, fabs(log(found->noise.weights[kind] / fit->weights[kind])));
         fit->weights[kind] = found->noise.weights[kind];
     }
-    FS_TRY(fs_slopes_invert(fit, 0, &found->slopes, error));
+    FS_TRY(fs_slopes_invert(fit, 0, FS_ANCHOR, &found->slopes, error));
     return fs_noise_estimate(fit, &found->best, &found->slopes, &found->noise, error);
 }
 
@@ -107,7 +110,8 @@ static fs_status fit_on_grid(fs_fitting *fit, double spacing, fs_findings *found
             stride(fit, &grid, &found->best, trial);
         }
     }
-    return settle(fit, &grid, spacing == fit->targets.grid.spacing ? 0.01 : 0.3, found, error);
+    return settle(fit, &grid, spacing == fit->targets.grid.spacing ? final_tolerance : 0.3, found,
+                  error);
 }
 
 static fs_status fit_on_grids(fs_fitting *fit, fs_findings *found, fs_trial *trial, fs_error *error)
@@ -134,6 +138,22 @@ fs_status fs_find_estimates(fs_fitting *fit, fs_findings *found, fs_error *error
     fs_status status = fs_trial_create(fit, &trial, error);
     if (status == FS_OK) {
         status = fit_on_grids(fit, found, &trial, error);
+    }
+    fs_trial_free(fit, &trial);
+    return status;
+}
+
+fs_status fs_try_other_minimum(fs_fitting *fit, fs_findings *found, fs_place place, bool *is_better,
+                               fs_error *error)
+{
+    const fs_trial_grid grid = {found->best.spacing, fs_step_limit(&found->best), NULL};
+    fs_trial trial;
+    fs_status status = fs_trial_create(fit, &trial, error);
+    *is_better = status == FS_OK && fs_trial_run(fit, &grid, place, &trial, NULL) == FS_OK &&
+                 fs_misfit(fit, &trial) < fs_misfit(fit, &found->best) - 0.5;
+    if (*is_better) {
+        fs_trial_swap(&found->best, &trial);
+        status = settle(fit, &grid, final_tolerance, found, error);
     }
     fs_trial_free(fit, &trial);
     return status;

@@ -16,6 +16,9 @@ typedef struct {
 
 /* estimate.c: the best values, from the coarsest grid to the case's own. */
 fs_status fs_find_estimates(fs_fitting *fit, fs_findings *found, fs_error *error);
+/* Goes on from another place, if its misfit is clearly less. */
+fs_status fs_try_other_minimum(fs_fitting *fit, fs_findings *found, fs_place place, bool *is_better,
+                               fs_error *error);
 /* The spacing that is about `factor` times the case's, or 0 if it is too coarse for these values.
  */
 double fs_coarser_spacing(const fs_fitting *fit, const fs_place *place, int factor);
@@ -24,6 +27,7 @@ long fs_step_limit(const fs_trial *trial);
 
 /* intervals.c: their intervals, with warnings where those mislead or do not exist. */
 fs_status fs_find_intervals(fs_fitting *fit, fs_findings *found, fs_error *error);
+void fs_forget_intervals(fs_findings *found);
 
 /* pictures.c */
 fs_status fs_draw_findings(const fs_fitting *fit, const fs_findings *found, const fs_plan *plan,

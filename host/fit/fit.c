@@ -76,9 +76,7 @@ static fs_status prepare(fs_fitting *fit, const fs_data *data, const char *const
     FS_TRY(status);
     fit->corners = calloc(fs_lattice_corners(&fit->targets.grid), sizeof(double));
     found->slopes.columns = calloc(fit->targets.residual_count * count, sizeof(double));
-    for (size_t k = 0; k < count; ++k) {
-        found->sides[k][0].end = found->sides[k][1].end = NAN;
-    }
+    fs_forget_intervals(found);
     return fit->corners == NULL || found->slopes.columns == NULL
                ? FS_OUT_OF_MEMORY(error)
                : fs_trial_create(fit, &found->best, error);
@@ -161,6 +159,7 @@ static fs_status write_files(const fs_fitting *fit, const fs_findings *found, co
 static fs_status search(fs_fitting *fit, fs_findings *found, fs_error *error)
 {
     fs_status status = fs_find_estimates(fit, found, error);
+    status = status == FS_OK ? fs_find_intervals(fit, found, error) : status;
     for (size_t k = 0; found->best.spacing > 0 && k < found->best.warnings->count; ++k) {
         fs_warn(&fit->warnings, "%s", found->best.warnings->texts[k]);
     }
@@ -168,7 +167,6 @@ static fs_status search(fs_fitting *fit, fs_findings *found, fs_error *error)
         fs_warn(&fit->warnings, "the search stopped before the misfit had a minimum; try another "
                                 "first guess, bounds, or a finer grid");
     }
-    status = status == FS_OK ? fs_find_intervals(fit, found, error) : status;
     if (!fit->observer.interrupted || found->best.spacing == 0) {
         return status;
     }

@@ -5,35 +5,51 @@
 
 #include <stdlib.h>
 
-static fs_status walk_all(fs_fitting *fit, const fs_trial_grid *grid, fs_findings *found,
-                          fs_error *error)
+/* Ends early where a profile leads to a better minimum, if `may_move`. */
+static fs_status walk_all(fs_fitting *fit, const fs_trial_grid *grid, bool may_move,
+                          fs_findings *found, bool *moved, fs_error *error)
 {
     const int count = fit->unknowns.count;
-    for (int k = 0; k < 2 * count; ++k) {
+    *moved = false;
+    for (int k = 0; k < 2 * count && !*moved; ++k) {
         const fs_profile_request profile = {grid, &found->best, &found->slopes, k / 2,
                                             found->noise.thresholds[k / 2]};
-        fit->stage_end = 0.5 + 0.4 * (k + 1) / (2 * count);
-        FS_TRY(fs_profile_walk(fit, &profile, k % 2 == 0 ? -1 : 1, &found->sides[k / 2][k % 2],
-                               error));
+        fs_profile_side *side = &found->sides[k / 2][k % 2];
+        fit->stage_end = fmax(0.5 + 0.4 * (k + 1) / (2 * count), fit->done);
+        FS_TRY(fs_profile_walk(fit, &profile, k % 2 == 0 ? -1 : 1, side, error));
+        if (may_move && side->fall > fmax(0.2 * profile.threshold, 1)) {
+            FS_TRY(fs_try_other_minimum(fit, found, side->lowest, moved, error));
+        }
     }
     return FS_OK;
 }
 
-/* The profiles take most of the runs. They use twice the spacing where that suits, with offsets
- * that give it the best trial's residuals. */
-static fs_status profile_all(fs_fitting *fit, fs_findings *found, fs_trial *coarse, fs_error *error)
+/* Leaves in `coarse` the offsets that give a coarser grid the best trial's residuals. */
+static bool find_offsets(fs_fitting *fit, const fs_trial *best, int factor, fs_trial *coarse)
+{
+    const fs_trial_grid grid = {fs_coarser_spacing(fit, &best->place, factor), fs_step_limit(best),
+                                NULL};
+    if (grid.spacing == 0 || fs_trial_run(fit, &grid, best->place, coarse, NULL) != FS_OK) {
+        return false;
+    }
+    for (size_t k = 0; k < fit->targets.residual_count; ++k) {
+        coarse->residuals[k] = best->residuals[k] - coarse->residuals[k];
+    }
+    return true;
+}
+
+/* The profiles take most of the runs. They use twice the spacing, or four times where that grid's
+ * error is below the data's noise. */
+static fs_status profile_all(fs_fitting *fit, bool may_move, fs_findings *found, fs_trial *coarse,
+                             bool *moved, fs_error *error)
 {
     const fs_trial *best = &found->best;
-    fs_trial_grid grid = {fs_coarser_spacing(fit, &best->place, 2), fs_step_limit(best), NULL};
-    if (grid.spacing > 0 && fs_trial_run(fit, &grid, best->place, coarse, NULL) == FS_OK) {
-        for (size_t k = 0; k < fit->targets.residual_count; ++k) {
-            coarse->residuals[k] = best->residuals[k] - coarse->residuals[k];
-        }
-        grid.offsets = coarse->residuals;
-    } else {
-        grid.spacing = best->spacing;
-    }
-    return walk_all(fit, &grid, found, error);
+    const bool is_coarse =
+        (find_offsets(fit, best, 4, coarse) && fs_misfit(fit, coarse) < fs_misfit(fit, best)) ||
+        find_offsets(fit, best, 2, coarse);
+    const fs_trial_grid grid = {is_coarse ? coarse->spacing : best->spacing, fs_step_limit(best),
+                                is_coarse ? coarse->residuals : NULL};
+    return walk_all(fit, &grid, may_move, found, moved, error);
 }
 
 /* The unknowns that moved with this one along its open sides, as bits. */
@@ -162,21 +178,30 @@ static fs_status check_spacing(fs_fitting *fit, const fs_findings *found, fs_tri
     return FS_OK;
 }
 
+void fs_forget_intervals(fs_findings *found)
+{
+    for (int k = 0; k < FS_MOST_UNKNOWNS; ++k) {
+        found->sides[k][0] = found->sides[k][1] = (fs_profile_side){.end = NAN};
+    }
+}
+
 fs_status fs_find_intervals(fs_fitting *fit, fs_findings *found, fs_error *error)
 {
-    warn_of_estimates(fit, found);
-    if (isnan(*found->noise.thresholds)) {
-        return FS_OK;
-    }
     fs_trial other;
     fs_status status = fs_trial_create(fit, &other, error);
-    if (status == FS_OK) {
-        status = profile_all(fit, found, &other, error);
+    bool moved = true;
+    for (int round = 0; status == FS_OK && moved && !isnan(*found->noise.thresholds); ++round) {
+        status = profile_all(fit, round < 2, found, &other, &moved, error);
+        if (moved) {
+            fs_forget_intervals(found);
+        }
     }
-    for (int k = 0; status == FS_OK && k < fit->unknowns.count; ++k) {
+    warn_of_estimates(fit, found);
+    const bool has_intervals = status == FS_OK && !moved;
+    for (int k = 0; has_intervals && k < fit->unknowns.count; ++k) {
         warn_of_open_sides(fit, found, k);
     }
-    if (status == FS_OK) {
+    if (has_intervals) {
         status = check_spacing(fit, found, &other, error);
     }
     fs_trial_free(fit, &other);

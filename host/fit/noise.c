@@ -188,6 +188,13 @@ static double student_point(double freedom)
     return table[k][1] + share * (table[k + 1][1] - table[k][1]);
 }
 
+/* Pixels and grids err alike over a whole front by about this, which no number of points removes.
+ */
+static double resolution_of(const fs_fitting *fit, fs_kind kind)
+{
+    return (kind == FS_MASK_DATA ? 0.03 : 1e-3) * fit->targets.sizes[kind];
+}
+
 /* Adds the kind's part to the half-width of each interval. Parts add whole, not in squares, since
  * one kind may have been measured from another. */
 static void assess_kind(noise_model *model, const fs_trial *best, const fs_slopes *slopes,
@@ -196,8 +203,7 @@ static void assess_kind(noise_model *model, const fs_trial *best, const fs_slope
     const fs_fitting *fit = model->fit;
     const double weight = fit->weights[kind];
     const double size = fit->targets.sizes[kind];
-    /* No datum is trusted beyond what a run resolves. */
-    const double least = kind == FS_MASK_DATA ? 0.02 * size : 1e-3 * size;
+    const double least = resolution_of(fit, kind);
     noise->rms[kind] = sqrt(correlate(model, best->residuals));
     restore_correlation(model, fmin(absorbed_share(model, slopes, weight), 0.5));
     model->kept *= fmin(pow(noise->rms[kind] / least, 2), 1);
@@ -226,6 +232,7 @@ static void assess(noise_model *model, const fs_trial *best, const fs_slopes *sl
     const fs_fitting *fit = model->fit;
     double half_widths[FS_MOST_UNKNOWNS] = {0};
     bool is_shown = false;
+    double unresolved = 0;
     for (fs_kind kind = 0; kind < FS_DATA_KINDS; ++kind) {
         gather(model, slopes, kind);
         noise->rms[kind] = NAN;
@@ -233,18 +240,17 @@ static void assess(noise_model *model, const fs_trial *best, const fs_slopes *sl
         noise->is_assumed[kind] = false;
         if (model->image_count > 0) {
             assess_kind(model, best, slopes, kind, noise, half_widths);
+            unresolved += model->count * pow(fit->weights[kind] * resolution_of(fit, kind), 2);
             is_shown = is_shown || !noise->is_assumed[kind];
         }
     }
-    /* A linear model's misfit rises by width^2 / covariance. Along a flat ridge the anchor is all
-     * that holds an unknown, and counts as an independent value. */
+    /* A linear model's misfit rises by width^2 / covariance. Along a flat ridge the slopes say
+     * little, so the rise is at least that for independent values. */
     for (int k = 0; k < fit->unknowns.count; ++k) {
-        double anchored = 0;
-        for (int other = 0; other < fit->unknowns.count; ++other) {
-            anchored += pow(1.96 * FS_ANCHOR * slopes->covariance[k][other], 2);
-        }
         noise->thresholds[k] =
-            is_shown ? (pow(half_widths[k], 2) + anchored) / slopes->covariance[k][k] : NAN;
+            is_shown
+                ? fmax(pow(half_widths[k], 2) / slopes->covariance[k][k], 1.96 * 1.96) + unresolved
+                : NAN;
     }
 }
 

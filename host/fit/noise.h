@@ -5,7 +5,7 @@
 #ifndef FS_FIT_NOISE_H
 #define FS_FIT_NOISE_H
 
-#include "fit/descent.h"
+#include "fit/slopes.h"
 
 typedef struct {
     double rms[FS_DATA_KINDS];      /* of the residuals */

@@ -14,6 +14,7 @@ typedef struct {
     double direction;
     fs_trial trial;
     fs_slopes slopes;
+    fs_profile_side *side;
     station inside, before; /* the last two within the interval */
     station outside;        /* the nearest beyond it; its height is NaN if it shows nothing */
 } walker;
@@ -62,6 +63,10 @@ static fs_status visit(walker *walk, station *here, bool *failed, fs_error *erro
     FS_TRY(fs_descend(fit, &descent, &walk->trial, &walk->slopes, &converged, error));
     const double height = sqrt(fmax(fs_misfit(fit, &walk->trial) - least, 0) / profile->threshold);
     here->place = walk->trial.place;
+    if (least - fs_misfit(fit, &walk->trial) > walk->side->fall) {
+        walk->side->fall = least - fs_misfit(fit, &walk->trial);
+        walk->side->lowest = here->place;
+    }
     bool is_held = false;
     for (int k = 0; k < fit->unknowns.count; ++k) {
         is_held = is_held || (k != profile->unknown &&
@@ -93,14 +98,16 @@ static double next_distance(const walker *walk)
                    ? NAN
                    : fmin(aim, inside->distance + gap / 2);
     }
-    const double far = 3; /* a factor of 20 */
+    const double least = 1.05 * inside->distance; /* so that the walk does not creep */
+    const double far = 3;                         /* a factor of 20 */
     return inside->distance > far && aim > 3 * inside->distance
                ? NAN
-               : fmin(aim, inside->distance + fmin(2 * inside->distance, 1.5));
+               : fmin(fmax(aim, least), inside->distance + fmin(2 * inside->distance, 1.5));
 }
 
-static fs_status walk_out(walker *walk, fs_profile_side *side, fs_error *error)
+static fs_status walk_out(walker *walk, fs_error *error)
 {
+    fs_profile_side *side = walk->side;
     const fs_profile_request *profile = walk->profile;
     const fs_unknown *unknown = &walk->fit->unknowns.items[profile->unknown];
     const double start = profile->best->place.z[profile->unknown];
@@ -148,6 +155,7 @@ fs_status fs_profile_walk(fs_fitting *fit, const fs_profile_request *profile, do
     walker walk = {.fit = fit,
                    .profile = profile,
                    .direction = direction,
+                   .side = side,
                    .inside = origin,
                    .before = origin,
                    .outside = {.distance = INFINITY, .height = NAN}};
@@ -157,7 +165,7 @@ fs_status fs_profile_walk(fs_fitting *fit, const fs_profile_request *profile, do
     fs_status status = walk.slopes.columns == NULL ? FS_OUT_OF_MEMORY(error)
                                                    : fs_trial_create(fit, &walk.trial, error);
     if (status == FS_OK) {
-        status = walk_out(&walk, side, error);
+        status = walk_out(&walk, error);
     }
     side->reached = walk.inside.place;
     fs_trial_free(fit, &walk.trial);

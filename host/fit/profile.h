@@ -10,6 +10,8 @@ typedef struct {
     double end;       /* of the interval, in z; NaN where the data do not bound it */
     fs_place reached; /* the farthest place within it */
     bool was_blocked; /* by runs that failed */
+    double fall;      /* the most by which a place was better than the best, */
+    fs_place lowest;  /* and that place */
     int count;
     struct {
         double z, rise; /* of the misfit, as a share of the threshold */

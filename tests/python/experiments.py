@@ -1,0 +1,50 @@
+"""Synthetic experiments: masks of a run, with edges as rough as a segmentation's."""
+
+import numpy as np
+
+import fstefan
+
+TIMES = [0.6, 1.2, 1.8, 2.4, 3.0]
+
+
+def square(model, initial, cells=60):
+    domain = {"width": 15, "height": 15, "spacing": 15 / cells}
+    return {"model": model, "domain": domain, "initial": initial, "time": {"end": TIMES[-1]}}
+
+
+def on_pixels(nodes, pixels):
+    """Interpolates at the centres of pixels that cover the domain."""
+    for axis in (0, 1):
+        cells = nodes.shape[axis] - 1
+        centres = (np.arange(pixels) + 0.5) * cells / pixels
+        nodes = np.apply_along_axis(
+            lambda line, at=centres: np.interp(at, np.arange(len(line)), line), axis, nodes
+        )
+    return nodes
+
+
+def distances(case, times=TIMES, pixels=240):
+    simulation = fstefan.Simulation(case, backend="cpu")
+    fields = []
+    for t in times:
+        simulation.advance(t)
+        fields.append(on_pixels(simulation.phi, pixels))
+    return fields
+
+
+def noise(random, pixels, length):
+    """A field of variance 1, whose correlation falls to 1/e over this share of the side."""
+    q = 2 * np.pi * np.fft.fftfreq(2 * pixels, 1 / pixels)
+    spectrum = np.exp(-(q[:, None] ** 2 + q**2) * length**2 / 8)
+    white = np.fft.fft2(random.standard_normal(spectrum.shape))
+    return np.fft.ifft2(white * spectrum).real[:pixels, :pixels] / np.sqrt(np.mean(spectrum**2))
+
+
+def rough_masks(fields, random, size, length, kept=0.0):
+    """Each image keeps the share `kept` of the roughness of the one before."""
+    masks = []
+    roughness = noise(random, len(fields[0]), length)
+    for field in fields:
+        masks.append(field < size * roughness)
+        roughness = kept * roughness + np.sqrt(1 - kept**2) * noise(random, len(field), length)
+    return masks

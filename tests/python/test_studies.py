@@ -1,0 +1,127 @@
+import json
+import os
+import re
+import runpy
+import signal
+import subprocess
+import sys
+import threading
+from pathlib import Path
+
+import numpy as np
+import pytest
+from experiments import TIMES, distances, rough_masks, square
+
+import fstefan
+
+ROOT = Path(__file__).parents[2]
+DISC = {"shape": "disc", "radius": 2.5, "density": 0.5}
+TRUTH = {"kappa": 2, "growth": 1.3}
+FREE = ["model.kappa", "model.growth"]
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
+
+def command(*words):
+    program = os.environ.get("FSTEFAN", ROOT / "build/fstefan")
+    return json.loads(subprocess.check_output([program, *words, "--json"]))
+
+
+def test_functions_return_what_the_commands_print():
+    case = ROOT / "examples/tension_unstable.ini"
+    assert [fstefan.wave(case)] == command("wave", case)
+    assert [fstefan.dispersion(case, q=[1, 2])] == command("dispersion", case, "--q", "1,2")
+    case = ROOT / "examples/disc_survives.ini"
+    options = ("--backend", "cpu", "--quantity", "area")
+    assert fstefan.converge(case, quantities="area", backend="cpu") == command(
+        "converge", case, *options
+    )
+
+
+def test_a_missing_wave_is_none_with_a_warning():
+    with pytest.warns(UserWarning):
+        assert fstefan.wave({"model": {"kappa": -2}})["speed"] is None
+
+
+@pytest.mark.parametrize("factors", [(2.5, 2.5), (2.5, 0.4), (0.4, 2.5), (0.4, 0.4)])
+def test_clean_masks_of_colonies_that_join_give_the_keys(factors):
+    pair = {"shape": "formula", "level_set": "min(hypot(x-5,y-7)-2, hypot(x-10,y-8)-1.7)"}
+    data = {"t": TIMES, "file": [field < 0 for field in distances(square(TRUTH, pair, 100))]}
+    guess = {key: factor * TRUTH[key] for key, factor in zip(TRUTH, factors, strict=True)}
+    result = fstefan.fit(square(guess, pair, 100), data, FREE, backend="cpu")
+    assert result["converged"]
+    values = [estimate["value"] for estimate in result["estimates"].values()]
+    assert values == pytest.approx([2, 1.3], rel=0.02)
+
+
+def test_correlated_roughness_widens_the_intervals():
+    case = square(TRUTH, DISC)
+    widths = []
+    for length in (0.01, 0.2):
+        masks = rough_masks(distances(case), np.random.default_rng(0), 0.1, length)
+        kappa = fstefan.fit(case, {"t": TIMES, "file": masks}, FREE, backend="cpu")["estimates"][
+            FREE[0]
+        ]
+        assert kappa["low"] < 2 < kappa["high"]
+        widths.append(kappa["high"] - kappa["low"])
+    assert widths[1] > 2 * widths[0]
+
+
+def test_the_command_fits_inverted_images_of_a_wound_that_closes(tmp_path):
+    from PIL import Image
+
+    case = square(TRUTH, {"shape": "hole", "radius": 3, "density": 0.8})
+    pages = [Image.fromarray(field[::-1] > 0).convert("L") for field in distances(case)]
+    assert not np.any(pages[-1])
+    pages[0].save(tmp_path / "stack.tif", save_all=True, append_images=pages[1:])
+    rows = [f"{t};stack.tif;{page + 1}".replace(".", ",", 1) for page, t in enumerate(TIMES)]
+    (tmp_path / "data.csv").write_text("\n".join(["Time (h);File;Page", *reversed(rows)]))
+    keys = [f"{section}.{key}={case[section][key]}" for section in case for key in case[section]]
+    keys += ["initial.invert=true", "model.kappa=5"]
+    settings = [word for key in keys for word in ("--set", key)]
+    result = command("fit", *settings, "--data", tmp_path / "data.csv", "--free", *FREE)
+    assert result["estimates"]["model.kappa"]["value"] == pytest.approx(2, rel=0.02)
+    assert any("no front" in warning for warning in result["warnings"])
+
+
+def test_mass_separates_what_areas_cannot():
+    case = square({"kappa": 2, "growth": 0}, DISC)
+    simulation = fstefan.Simulation(case, "cpu")
+    simulation.advance(3)
+    data = {name: simulation.series[name][10::4] for name in ("t", "area", "mass")}
+    guess = {**case, "model.kappa": 0.8, "initial.density": 0.2}
+    result = fstefan.fit(guess, data, ["model.kappa", "initial.density"], backend="cpu")
+    for estimate, truth in zip(result["estimates"].values(), (2, 0.5), strict=True):
+        assert list(estimate.values()) == pytest.approx([truth] * 3, rel=0.05)
+
+
+def test_a_mask_of_another_shape_is_named():
+    mask = np.hypot(*np.mgrid[-20:20, -20:20]) < 9
+    case = {"model.kappa": 1, "initial": {"shape": "file", "file": mask, "pixel_size": 0.2}}
+    with pytest.raises(fstefan.InputError, match=r"t = 2: .*40 x 30 pixels"):
+        fstefan.fit(case, {"t": [1, 2], "file": [mask, mask[:30]]}, FREE, backend="cpu")
+
+
+def test_ctrl_c_keeps_the_best_fit(tmp_path):
+    data = {"t": TIMES, "file": [field < 0 for field in distances(square(TRUTH, DISC))]}
+    threading.Timer(4, os.kill, (os.getpid(), signal.SIGINT)).start()
+    with pytest.raises(KeyboardInterrupt) as caught:
+        fstefan.fit(square({"kappa": 5}, DISC, 600), data, FREE, tmp_path, backend="cpu")
+    assert not caught.value.result["converged"]
+    assert caught.value.result["estimates"]["model.kappa"]["value"] < 5
+    assert (tmp_path / "case.ini").exists()
+
+
+def test_the_manual_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for code in re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.S):
+        exec(code, names)
+    assert (tmp_path / "colony.png").exists()
+    assert names["result"]["estimates"]["model.kappa"]["value"] == pytest.approx(2, rel=0.03)
+
+
+def test_the_example_finds_its_truth(tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "argv", ["fit_scratch.py", str(tmp_path)])
+    truth = runpy.run_path(str(ROOT / "examples/fit_scratch.py"), run_name="__main__")["TRUTH"]
+    rows = np.genfromtxt(tmp_path / "fit/fit.csv", delimiter=",", names=True)
+    assert all(row["low"] < x < row["high"] for row, x in zip(rows, truth.values(), strict=True))
