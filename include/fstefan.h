@@ -85,7 +85,7 @@ FS_API fs_status fs_simulation_create(const fs_case *settings, fs_device *device
                                       fs_simulation **created, fs_error *error);
 /* Steps to time t exactly, or until the population is extinct or fills the domain. */
 FS_API fs_status fs_simulation_advance(fs_simulation *simulation, double t, fs_error *error);
-/* Takes the next one of those steps, if any is left. */
+/* Takes the next one of those steps, if any is left. Here t may be infinite. */
 FS_API fs_status fs_simulation_step(fs_simulation *simulation, double t, fs_error *error);
 /* "running", "extinct", "filled" or "failed". */
 FS_API const char *fs_simulation_outcome(const fs_simulation *simulation);

@@ -20,6 +20,8 @@
     X(prepare_arcs, LIST, 5, FRONT)                                                                \
     X(find_closest_points, TEAMS, 11, FRONT)                                                       \
     X(flatten_far_field, GRID, 4, OTHER)                                                           \
+    X(measure_jumps, LIST, 6, OTHER)                                                               \
+    X(soften_jumps, LIST, 11, OTHER)                                                               \
     X(classify_blocks, LIST, 4, BULK)                                                              \
     X(assemble_density, GRID, 14, BULK)                                                            \
     X(assemble_potential, GRID, 19, BULK)                                                          \

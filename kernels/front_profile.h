@@ -33,9 +33,9 @@ INLINE front_profile profile_of(GLOBAL const fs_piece *table, real density, real
 /* dW/dZ, where W has risen so far from the front. */
 INLINE real steepening(const front_profile *profile, real rise)
 {
-    return greater(1 + profile->pull * (table_density(profile->table, profile->potential + rise) -
-                                        profile->density),
-                   R(0.1));
+    /* A density that rose without limit, far past its unit, would leave Z with no inverse. */
+    const real excess = table_density(profile->table, profile->potential + rise) - profile->density;
+    return greater(1 + profile->pull * limited(excess, 2), R(0.1));
 }
 
 /* Gauss's three-point rule in t, where the rise goes as t^3. */

@@ -59,6 +59,19 @@ INLINE real chord_inertia(const fs_parameters *p, GLOBAL const fs_piece *table, 
     return diagonal * (1 / high - 1) / p->time_weight;
 }
 
+/* Neither BDF2's history nor a continued density is sure to be positive. This is the source that
+ * keeps those from taking a node below 0; a reaction or a neighbour still may. */
+INLINE real lift(const fs_parameters *p, GLOBAL const fs_piece *table, real w, stencil_row row,
+                 real source)
+{
+    if (source >= 0 && w >= 0) {
+        return 0;
+    }
+    const real at_zero = source + p->time_weight * table_density(table, w) -
+                         p->diffusion_time * lesser(table_reaction(table, 0), 0);
+    return greater(-at_zero - greater(row.r + row.diagonal * w, 0), 0);
+}
+
 typedef struct {
     GLOBAL const int *slots, *foot_points;
     GLOBAL const fs_foot *feet;
@@ -68,7 +81,7 @@ typedef struct {
 
 /* What the scheme's own differences leave of the equation on the front's profile. */
 INLINE real truncation_error(const fs_parameters *p, const assembly *in, const band_data *band,
-                             int i, int j, real earlier)
+                             int i, int j, real last_w, real earlier)
 {
     const int entry = band_entry(p, band->slots, i, j);
     const int n = entry == FS_NONE ? FS_NONE : band->foot_points[entry];
@@ -108,7 +121,12 @@ INLINE real truncation_error(const fs_parameters *p, const assembly *in, const b
     const real older = table_density(
         in->table,
         profile.potential + unstretched(&profile, slope * (depth - moved * (1 + earlier))));
+    /* In a layer thinner than this node's depth, the profile rises far above the density. */
+    const real overshoot =
+        fabs(last - profile.density) * depth /
+        ((depth + 1) * fabs(table_density(in->table, last_w) - profile.density) + R(1e-30));
     return (1 - ramp(PROFILE_REACH - 2, PROFILE_REACH, depth)) *
+           (1 - ramp(R(0.5), 1, depth) * ramp(1, R(1.3), overshoot)) *
            (p->diffusion_time * p->inverse_step * bdf2_difference(p, now - last, last - older) -
             laplacian);
 }
@@ -153,8 +171,15 @@ KERNEL assemble_potential(const fs_parameters p, GLOBAL const block_kind *kinds,
                 stencil_row row = {r[k], 1, 1, 4};
                 if (fabs(phi[k]) < PROFILE_REACH) {
                     row = is_cut(&p, &in, run, k) ? cut_row(&p, &in, i, j) : row;
-                    terms.source +=
-                        p.step_ratio > 0 ? truncation_error(&p, &in, &band, i, j, earlier) : 0;
+                    terms.source += p.step_ratio > 0
+                                        ? truncation_error(&p, &in, &band, i, j,
+                                                           u[k] - p.guess.kept * change[k], earlier)
+                                        : 0;
+                }
+                const real lifted = lift(&p, table, w, row, terms.source);
+                terms.source += lifted;
+                if (lifted > 0) { /* the node is then held at 0 */
+                    row.wx = row.wy = 0;
                 }
                 const real residual = row.r + terms.source;
                 if (fabs(residual) >

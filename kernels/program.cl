@@ -9,6 +9,7 @@
 #include "crossings.cl"
 #include "curvature.cl"
 #include "extension.cl"
+#include "first_jump.cl"
 #include "fisher_kpp.cl"
 #include "front_speed.cl"
 #include "loading.cl"

@@ -224,7 +224,7 @@ static double imbalance(const char *distance, int cells, int curves_at_start)
 }
 
 /* A smooth front loses a little, and a merger gains the wedge that is thinner than a cell. The two
- * cancel on some grid, so a merger is compared over a fourfold refinement. */
+ * cancel on a coarse grid, so a merger is compared over a fourfold refinement beyond it. */
 static void mass_and_area_balance_better_on_finer_grids(void **state)
 {
     (void)state;
@@ -233,9 +233,9 @@ static void mass_and_area_balance_better_on_finer_grids(void **state)
     const double smooth = imbalance(one, 100, 1);
     assert_near(smooth, 0, 1e-3);
     assert_near(imbalance(one, 200, 1), 0, smooth / 2.8);
-    const double merged = imbalance(two, 50, 2);
+    const double merged = imbalance(two, 100, 2);
     assert_near(merged, 0, 1e-3);
-    assert_near(imbalance(two, 200, 2), 0, merged / 4);
+    assert_near(imbalance(two, 400, 2), 0, merged / 4);
 }
 
 static void the_back_ends_agree(void **state)

@@ -129,8 +129,8 @@ static void fronts_give_the_keys_on_every_device(void **state)
 static void a_grid_that_is_too_coarse_is_named(void **state)
 {
     (void)state;
-    cJSON *result = fit(COLONY TRUTH "spacing=0.5",
-                        series_of(COLONY TRUTH "spacing=0.5", "area").text, KEYS("model.kappa"));
+    cJSON *result = fit(COLONY TRUTH "spacing=1", series_of(COLONY TRUTH "spacing=1", "area").text,
+                        KEYS("model.kappa"));
     assert_true(warns(result, "halving domain.spacing would move model.kappa"));
     cJSON_Delete(result);
 }

@@ -128,6 +128,7 @@ static void run_twins(fs_device *twins, const char *keys)
     for (int step = 0; step < 2; ++step) {
         now->planned_cycles = 2;
         assert_ok(fs_simulation_step(simulation, INFINITY, &last_error));
+        now->t = 100;
         now->dt = now->wanted_step = 0.02; /* so that the second step uses the coarse levels */
     }
     float pixels[7 * 5];

@@ -44,6 +44,45 @@ static void errors_bound_the_truth(void **state)
     check_bound("kappa=1; motility=u; width=16; height=0.4; end=1", "speed", 0, 0.243021233);
 }
 
+static double area_error(const char *density, double spacing, double truth)
+{
+    fs_simulation *simulation =
+        finish(start(test_device(CPU_DOUBLE), SMOOTH_START "%s; spacing=%g", density, spacing));
+    const double miss = fabs(4 * value_of(simulation, "area") - truth);
+    fs_simulation_free(simulation);
+    return miss;
+}
+
+static void ordinary_starts_converge(void **state)
+{
+    (void)state;
+    for (int cells = 40; cells <= 80; cells *= 2) {
+        const double h = 4.0 / cells;
+        assert_true(log2(area_error("", h, 20.423685) / area_error("", h / 2, 20.423685)) > 1.7);
+        assert_true(area_error("density=0.8", h / 2, 26.196428) <
+                    0.6 * area_error("density=0.8", h, 26.196428));
+    }
+}
+
+/* Neumann's solution: the front moves by 2 lambda sqrt(t), where kappa u = sqrt(pi) lambda
+ * exp(lambda^2) erfc(-lambda). */
+static void a_jump_moves_the_front_alike_wherever_the_nodes_lie(void **state)
+{
+    (void)state;
+    const double lambda = 0.5;
+    const double kappa = sqrt(FS_PI) * lambda * exp(lambda * lambda) * erfc(-lambda);
+    for (int k = 0; k < 5 * TEST_DEVICES; ++k) {
+        const double front = 60.05 + 0.2 * (k % 5);
+        fs_simulation *simulation =
+            finish(start(test_device(k / 5),
+                         "kappa=%.17g; growth=0; width=100; height=4; spacing=1; shape=formula; "
+                         "level_set=x - %g; density=1; end=64",
+                         kappa, front));
+        assert_near(value_of(simulation, "x_max"), front + 16 * lambda, 0.08);
+        fs_simulation_free(simulation);
+    }
+}
+
 static void a_tolerance_is_met_or_the_best_is_kept(void **state)
 {
     (void)state;
@@ -97,6 +136,8 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(errors_bound_the_truth),
+        cmocka_unit_test(ordinary_starts_converge),
+        cmocka_unit_test(a_jump_moves_the_front_alike_wherever_the_nodes_lie),
         cmocka_unit_test(a_tolerance_is_met_or_the_best_is_kept),
         cmocka_unit_test(a_short_ripple_moves_the_ladder_up),
         cmocka_unit_test(lobes_match_the_reference),

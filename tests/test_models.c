@@ -59,8 +59,9 @@ static fs_simulation *start_colonies(uint64_t seed, double swell, const char *ke
 }
 
 /* The weighted sum must change by under 1% of the change in its area's term. It is taken once the
- * start's jump in density has spread, since a sum over nodes holds a jump to first order only. */
-static void check_invariant(uint64_t seed, const char *keys, const double weights[3])
+ * start's jump in density has spread, since a sum over nodes holds a jump to first order only.
+ * Returns the number of fronts gained. */
+static int check_invariant(uint64_t seed, const char *keys, const double weights[3])
 {
     static const char *const terms[] = {"area", "mass", "outside_mass"};
     fs_simulation *before = start_colonies(seed, 0, keys);
@@ -71,20 +72,29 @@ static void check_invariant(uint64_t seed, const char *keys, const double weight
         change[k] = weights[k] * (value_of(after, terms[k]) - value_of(before, terms[k]));
     }
     assert_near((change[0] + change[1] + change[2]) / change[0], 0, 0.01);
+    const int gained = curves_of(after) - curves_of(before);
     fs_simulation_free(before);
     fs_simulation_free(after);
+    return gained;
 }
 
 static void without_reaction_mass_pays_for_area(void **state)
 {
     (void)state;
     for (uint64_t seed = 1; seed <= 2; ++seed) {
-        check_invariant(seed, "kappa=2; uf=0.1; reaction=0; motility=u; density=0.8",
+        check_invariant(seed, "kappa=2; uf=0.1; reaction=0; motility=u; density=0.8; spacing=0.025",
                         (double[]){0.4, 1, 0});
         check_invariant(seed,
                         "kappa=1.5; growth=0; density=0.9; outside.kappa=0.1; outside.growth=0;"
                         "outside.diffusivity=0.5; outside.density=0.3",
                         (double[]){1, 1.5, -0.2});
+        char dumbbell[256];
+        uint64_t random = seed;
+        fs_format(dumbbell, sizeof dumbbell,
+                  "kappa=0.3; growth=0; density=0.2; outside.kappa=1.2; outside.growth=0;"
+                  "outside.density=0.4; level_set=r - 1.3 - 1.05*cos(2*theta + %f)",
+                  6 * random_share(&random));
+        assert_int_equal(check_invariant(seed, dumbbell, (double[]){1, 0.3, -1.2}), 1);
     }
 }
 
@@ -134,6 +144,72 @@ static void swapping_the_species_mirrors_the_result(void **state)
     fs_simulation_free(hole);
 }
 
+static void the_outcome_says_which_species_is_gone(void **state)
+{
+    (void)state;
+    static const char *const cases[][2] = {
+        {"shape=hole; kappa=3; outside.kappa=0.1", "filled"},
+        {"shape=disc; kappa=0.1; outside.kappa=3", "extinct"},
+        {"shape=disc; kappa=0; outside.kappa=0; uf=0; outside.reaction=-9*v", "filled"}};
+    for (size_t k = 0; k < FS_LENGTH(cases); ++k) {
+        fs_simulation *simulation =
+            finish(start(test_device(CPU_DOUBLE), SMALL "radius=1; end=5; %s", cases[k][0]));
+        assert_string_equal(fs_simulation_outcome(simulation), cases[k][1]);
+        fs_simulation_free(simulation);
+    }
+}
+
+static void fingers_that_outgrow_a_following_grid_are_named(void **state)
+{
+    (void)state;
+    fs_simulation *simulation = finish(start(
+        test_device(CPU_DOUBLE), TENSION
+        "spacing=0.1; width=10; height=5; wavenumber=2*pi/5; amplitude=0.5; follow=true; end=12"));
+    assert_true(has_warning(simulation, "raise domain.width from 10"));
+    fs_simulation_free(simulation);
+}
+
+static void a_following_grid_resumes_on_the_same_bits(void **state)
+{
+    (void)state;
+    static const char keys[] =
+        "kappa=3; outside.kappa=0.5; spacing=0.1; width=12; height=2; wavenumber=pi; amplitude=0.1;"
+        "follow=true; fields=npy; frame_size=100";
+    cJSON_Delete(run_case(test_device(CPU_DOUBLE), "whole", "%s; end=8; frames=3", keys));
+    cJSON *first = run_case(test_device(CPU_DOUBLE), "halves", "%s; end=4; frames=2", keys);
+    assert_true(fs_json_number(first, "x_offset") > 1);
+    cJSON_Delete(first);
+    fs_case *changes = case_of("end=8");
+    assert_ok(fs_resume(scratch("halves").text, changes, test_device(CPU_DOUBLE), NULL, NULL, NULL,
+                        &last_error));
+    fs_case_free(changes);
+    assert_true(same_files(scratch("whole/fields/v_final.npy").text,
+                           scratch("halves/fields/v_final.npy").text));
+    assert_true(same_files(scratch("whole/series.csv").text, scratch("halves/series.csv").text));
+}
+
+/* Rough starts, far out of balance, with motilities that vanish, rise or fall. */
+static void typed_starts_keep_within_their_densities(void **state)
+{
+    (void)state;
+    static const char *const motilities[] = {"u", "u^2", "u^0.5", "0.5 + u", "1/(1 + u)"};
+    static const char *const others[] = {"kappa=1; diffusivity=8", "kappa=10; uf=0.1",
+                                         "kappa=3; outside.kappa=4; outside.motility=v"};
+    for (size_t k = 0; k < FS_LENGTH(motilities) * FS_LENGTH(others); ++k) {
+        fs_simulation *simulation =
+            start(test_device(k % 2 == 0 ? CPU_DOUBLE : CPU_SINGLE),
+                  "width=4; height=4; spacing=0.08; shape=formula; density=1; motility=%s; %s;"
+                  "level_set=min(r - 1 - 0.3*cos(3*theta + 1), hypot(x - 3.3, y - 1.4) - 0.3)",
+                  motilities[k / FS_LENGTH(others)], others[k % FS_LENGTH(others)]);
+        while (value_of(simulation, "t") < 0.1) {
+            assert_ok(fs_simulation_step(simulation, 0.1, &last_error));
+            assert_true(value_of(simulation, "u_min") > -0.03 &&
+                        value_of(simulation, "u_max") < 1.03);
+        }
+        fs_simulation_free(simulation);
+    }
+}
+
 static void a_blow_up_stops_the_run(void **state)
 {
     (void)state;
@@ -181,6 +257,10 @@ int main(void)
         cmocka_unit_test(a_start_within_another_stays_within),
         cmocka_unit_test(a_passive_outside_leaves_the_front_alone),
         cmocka_unit_test(swapping_the_species_mirrors_the_result),
+        cmocka_unit_test(the_outcome_says_which_species_is_gone),
+        cmocka_unit_test(fingers_that_outgrow_a_following_grid_are_named),
+        cmocka_unit_test(a_following_grid_resumes_on_the_same_bits),
+        cmocka_unit_test(typed_starts_keep_within_their_densities),
         cmocka_unit_test(a_blow_up_stops_the_run),
         cmocka_unit_test(a_following_grid_matches_a_wide_one),
         cmocka_unit_test(lobes_start_with_their_area),

@@ -62,3 +62,9 @@ if jq -e 'length == 2 and all(.[]; .type == "cpu")' stdout >/dev/null; then
   "$2" -n 2 "$fstefan" sweep "${small[@]}" --vary model.uf=0.1,0.2 --out devices --json >stdout 2>stderr
   holds '.[0].device != .[1].device'
 fi
+
+two=("$root/examples/invasion.ini" --set domain.spacing=0.25 --set time.end=0.5 --set output.frames=0)
+expect 0 "" sweep "${two[@]}" --vary outside.diffusivity=0.5,1 --backend cpu --out two --json
+holds 'length == 2 and .[0].speed != .[1].speed and all(.[]; .outcome == "finished")'
+expect 0 "" compare "${two[@]}" --json
+holds '.max_difference_u < 1e-8'

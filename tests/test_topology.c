@@ -3,6 +3,10 @@
 
 enum { ANY = -1, SPLIT = -2 };
 
+#define NECK(y)                                                                                    \
+    "kappa=-0.5; uf=0.4; gamma=0.01; density=1; level_set=min(hypot(abs(x - 3) - 1.7, y - " y      \
+    ") - 1.1,"                                                                                     \
+    "max(abs(y - " y ") - 0.04 - 0.2*(x - 3)^2, abs(x - 3) - 1))"
 #define TWO_DISCS "min(hypot(x - 1.9, y - 3) - 1, hypot(x - 4.1, y - 3.1) - 1)"
 
 /* The step may not collapse: no case needs many more steps than a smooth one. */
@@ -21,13 +25,9 @@ static void shapes_change_without_a_collapsing_step(void **state)
         {TENSION "shape=disc; radius=0.04", "extinct", 1, 0},
         {TENSION "level_set=min(r - 2, hypot(x - 0.4, y - 0.4) - 0.04)", "running", 2, 1},
         {"kappa=-2; density=1; shape=rectangle; size_x=0.04; size_y=2", "extinct", 1, ANY},
-        /* The neck lies between rows; docs/method.md gives the limit for one centred on a row. */
-        {"kappa=-0.5; uf=0.4; gamma=0.01; density=1; end=4; level_set=min(hypot(x - 1.3, y - "
-         "3.025) - "
-         "1.1, hypot(x - 4.7, y - 3.025) - 1.1, max(abs(y - 3.025) - 0.04 - 0.2*(x - 3)^2, abs(x - "
-         "3) - "
-         "1))",
-         "running", 1, SPLIT},
+        /* On fine grids this neck thins to a thread. Here it may break, or linger on a row. */
+        {NECK("3.025") "; end=4", "running", 1, SPLIT},
+        {NECK("3") "; end=3", "running", 1, ANY},
         {"kappa=-0.9; uf=0.3; density=1; level_set=-" TWO_DISCS "; end=1.5", "running", 2, ANY},
         {"kappa=2; density=1; shape=disc; radius=1.5; centre_x=1.6", "running", 1, 1},
         {"kappa=1; density=1; shape=disc; radius=1; centre_x=1.1; left=1", "running", 1, 1},

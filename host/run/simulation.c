@@ -100,7 +100,7 @@ fs_status fs_simulation_step(fs_simulation *simulation, double t, fs_error *erro
     if (simulation->watch.outcome == FS_BROKEN) {
         return FS_FAIL(error, "the simulation has failed, and cannot go on");
     }
-    if (!(t >= now && isfinite(t))) {
+    if (!(t >= now)) {
         return FS_REFUSE(error, "cannot advance from t = %g to t = %g", now, t);
     }
     if (t == now || simulation->watch.outcome != FS_RUNNING) {
@@ -119,6 +119,9 @@ fs_status fs_simulation_step(fs_simulation *simulation, double t, fs_error *erro
 fs_status fs_simulation_advance(fs_simulation *simulation, double t, fs_error *error)
 {
     const fs_solver_state *state = fs_solver_current(simulation->solver);
+    if (isinf(t)) {
+        return FS_REFUSE(error, "cannot advance from t = %g to t = %g", state->t, t);
+    }
     do {
         FS_TRY(fs_simulation_step(simulation, t, error));
     } while (state->t < t && simulation->watch.outcome == FS_RUNNING);

@@ -114,6 +114,24 @@ fs_status fs_front_locate(fs_solver *solver, double dt, fs_error *error)
                      B(FOOT_POINTS), B(FEET));
 }
 
+fs_status fs_front_soften_jumps(fs_solver *solver, fs_error *error)
+{
+    const int last = solver->problem.model.count - 1;
+    for (int species = 0; species <= last; ++species) {
+        fs_take_in_hand(solver, species);
+        FS_TRY(FS_LAUNCH(measure_jumps, solver->state.front_points, B(COUNTERS), B(LINKS), B(PHI),
+                         OWN(U), OWN(TABLE), OWN(FITS)));
+    }
+    for (int species = last; species >= 0; --species) {
+        fs_take_in_hand(solver, species);
+        FS_TRY(FS_LAUNCH(soften_jumps, band_nodes(solver), B(COUNTERS), B(TILES), B(LINKS),
+                         B(FOOT_POINTS), B(FEET), solver->species_buffers[FS_INSIDE][FS_FITS],
+                         solver->species_buffers[last][FS_FITS], OWN(TABLE), B(PHI), OWN(U),
+                         OWN(CHANGE)));
+    }
+    return FS_OK;
+}
+
 /* Chords average over 0.7 cells, so the hops reach past 22 lengths, where the rest is 1e-8. */
 static fs_status filter_once(fs_solver *solver, double cells, int mode, fs_error *error)
 {

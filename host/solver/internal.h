@@ -77,6 +77,7 @@ struct fs_solver {
     int tile_capacity, point_capacity;
     int band_tiles;
     double residual; /* of the last solve, as a share of the species' largest value */
+    double least_potentials[FS_MOST_SPECIES], most_potentials[FS_MOST_SPECIES];
     fs_solver_state state;
 };
 
@@ -123,8 +124,7 @@ static inline size_t fs_level_chunks(const fs_level *level)
 fs_parameters fs_parameters_for(const fs_solver *solver, int species);
 void fs_take_in_hand(fs_solver *solver, int species);
 /* Fails, with the term and the density, where a species has left the range of its terms. */
-fs_status fs_check_range(const fs_solver *solver, int species, double least_potential,
-                         double most_potential, fs_error *error);
+fs_status fs_check_ranges(const fs_solver *solver, fs_error *error);
 
 /* storage.c: grows the band and front buffers so that these counts leave room for a step. */
 fs_status fs_solver_reserve(fs_solver *solver, int tiles, int points, fs_error *error);
@@ -144,6 +144,7 @@ fs_status fs_front_advect(fs_solver *solver, fs_error *error);
 fs_status fs_front_list_loaded(fs_solver *solver, fs_error *error);
 fs_status fs_front_trace(fs_solver *solver, fs_error *error);
 fs_status fs_front_locate(fs_solver *solver, double dt, fs_error *error);
+fs_status fs_front_soften_jumps(fs_solver *solver, fs_error *error);
 fs_status fs_front_extend_speed(fs_solver *solver, fs_error *error);
 
 /* density.c */

@@ -51,6 +51,12 @@ typedef struct {
     double ripple_rate; /* |omega| of a ripple that the steps must follow; else 0 */
 } fs_problem;
 
+/* Only a wave does, and only a wave sets its first step. */
+static inline bool fs_starts_in_balance(const fs_problem *problem)
+{
+    return problem->first_step > 0;
+}
+
 static inline bool fs_is_periodic(const fs_grid *grid, fs_side side)
 {
     return grid->walls[side].kind == FS_WALL_PERIODIC;

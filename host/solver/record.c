@@ -51,7 +51,8 @@ static fs_status measure_species(fs_solver *solver, int species, const double *r
     const double unit = solver->units.density;
     const double least = 0 - unit * extreme(record[FS_RECORD_MINUS_U_MIN]);
     const double most = unit * extreme(record[FS_RECORD_U_MAX]);
-    FS_TRY(fs_check_range(solver, species, least, most, error));
+    solver->least_potentials[species] = least;
+    solver->most_potentials[species] = most;
     *(species == FS_INSIDE ? &state->mass : &state->outside_mass) =
         unit * pow(solver->problem.grid.spacing, 2) * record[FS_RECORD_MASS];
     *(species == FS_INSIDE ? &state->u_min : &state->v_min) = fs_table_density(table, least);

@@ -25,9 +25,10 @@ void fs_take_in_hand(fs_solver *solver, int species)
 }
 
 /* The scheme may undershoot a little next to a front, which is no fault of the model. */
-fs_status fs_check_range(const fs_solver *solver, int species, double least_potential,
-                         double most_potential, fs_error *error)
+static fs_status check_range(const fs_solver *solver, int species, fs_error *error)
 {
+    const double least_potential = solver->least_potentials[species];
+    const double most_potential = solver->most_potentials[species];
     const fs_table *table = solver->problem.model.species[species].table;
     if (table == NULL) {
         return FS_OK;
@@ -52,4 +53,12 @@ fs_status fs_check_range(const fs_solver *solver, int species, double least_pote
                              ? " on the front, uf - gamma K,"
                              : "",
                          limit->density, limit->reason);
+}
+
+fs_status fs_check_ranges(const fs_solver *solver, fs_error *error)
+{
+    for (int species = 0; species < solver->problem.model.count; ++species) {
+        FS_TRY(check_range(solver, species, error));
+    }
+    return FS_OK;
 }

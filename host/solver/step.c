@@ -6,6 +6,15 @@ const fs_solver_state *fs_solver_current(const fs_solver *solver)
     return &solver->state;
 }
 
+static fs_status find_first_speed(fs_solver *solver, fs_error *error)
+{
+    FS_TRY(fs_front_locate(solver, fs_first_step(&solver->problem), error));
+    FS_TRY(fs_density_tally(solver, error));
+    FS_TRY(fs_front_extend_speed(solver, error));
+    FS_TRY(fs_solver_measure(solver, error));
+    return fs_check_ranges(solver, error);
+}
+
 fs_status fs_solver_start(fs_solver *solver, fs_error *error)
 {
     solver->state = (fs_solver_state){.planned_cycles = 3};
@@ -13,10 +22,17 @@ fs_status fs_solver_start(fs_solver *solver, fs_error *error)
     FS_TRY(fs_front_list_loaded(solver, error));
     FS_TRY(fs_front_locate(solver, 0, error));
     solver->parameters.mode = FS_MODE_LOADED;
+    return find_first_speed(solver, error);
+}
+
+/* This waits for the first step, so that the state at t = 0 is the user's own. */
+static fs_status soften_start(fs_solver *solver, fs_error *error)
+{
+    solver->parameters.mode = FS_MODE_LOADED;
     FS_TRY(fs_front_locate(solver, fs_first_step(&solver->problem), error));
-    FS_TRY(fs_density_tally(solver, error));
-    FS_TRY(fs_front_extend_speed(solver, error));
-    return fs_solver_measure(solver, error);
+    FS_TRY(fs_front_soften_jumps(solver, error));
+    FS_TRY(fs_front_list_loaded(solver, error));
+    return find_first_speed(solver, error);
 }
 
 fs_status fs_solver_restore(fs_solver *solver, const fs_solver_state *state, fs_error *error)
@@ -63,10 +79,14 @@ static double solve_tolerance(const fs_solver *solver)
     const double nodes = (double)fs_grid_nodes(&solver->problem.grid);
     const double share = solver->parameters.step * solver->units.time /
                          fs_time_scale(&solver->problem, &solver->state);
+    const fs_model *model = &solver->problem.model;
+    /* Newton's method stalls where W is 0 to round-off. */
+    const bool has_motility = fs_has_motility(model->species->table) ||
+                              fs_has_motility(model->species[model->count - 1].table);
     /* In single precision, round-off in the curvature grows as the grid is refined. */
     const double round_off =
         solver->device->backend.is_double ? 0 : 1e-6 * fmin(fmax(nodes / (1 << 20), 0.3), 5);
-    return fmax(nodes < 1 << 14 ? 2e-9 : fmax(1e-4 * share, 1e-7), round_off);
+    return fmax(nodes < 1 << 14 && !has_motility ? 2e-9 : fmax(1e-4 * share, 1e-7), round_off);
 }
 
 /* Cycles are planned from the last step's residual, so that no read interrupts a step. Only when
@@ -84,6 +104,7 @@ static fs_status converge(fs_solver *solver, fs_error *error)
     }
     for (int refinement = 0; solver->residual > 10 * solve_tolerance(solver); ++refinement) {
         if (refinement == MOST_REFINEMENTS) {
+            FS_TRY(fs_check_ranges(solver, error));
             return FS_FAIL(error, "multigrid did not converge after t = %g (residual %g)", state->t,
                            solver->residual);
         }
@@ -94,12 +115,15 @@ static fs_status converge(fs_solver *solver, fs_error *error)
         FS_TRY(fs_solver_measure(solver, error));
         state->cycles += cycles;
     }
-    return FS_OK;
+    return fs_check_ranges(solver, error);
 }
 
 fs_status fs_solver_step(fs_solver *solver, double until, fs_error *error)
 {
     fs_solver_state *state = &solver->state;
+    if (state->steps == 0 && !fs_starts_in_balance(&solver->problem)) {
+        FS_TRY(soften_start(solver, error));
+    }
     const double wanted = fs_wanted_step(&solver->problem, state);
     const double steps_left = fs_steps_to_land(&solver->problem, until - state->t, wanted);
     const double dt = isfinite(steps_left) ? (until - state->t) / steps_left : wanted;

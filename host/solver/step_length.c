@@ -2,15 +2,28 @@
  */
 #include "solver/internal.h"
 
+static double largest_diffusivity(const fs_model *model)
+{
+    return fmax(model->species->diffusivity, model->species[model->count - 1].diffusivity);
+}
+
 /* Initial data seldom meet the front condition exactly. A longer start leaves an error that no
  * refinement removes. */
 double fs_first_step(const fs_problem *problem)
 {
-    const fs_species *species = problem->model.species;
-    const double diffusivity =
-        fmax(species->diffusivity, species[problem->model.count - 1].diffusivity);
-    return problem->first_step > 0 ? problem->first_step
-                                   : pow(problem->grid.spacing, 2) / diffusivity / 16;
+    return fs_starts_in_balance(problem)
+               ? problem->first_step
+               : pow(problem->grid.spacing, 2) / largest_diffusivity(&problem->model) / 16;
+}
+
+/* The layer that such a start sends in is sqrt(D t) thick. Steps that grew by a fixed ratio would
+ * resolve it no better on a finer grid; these are equal in sqrt(t), and in proportion to h. */
+static double starting_step(const fs_problem *problem, const fs_solver_state *state)
+{
+    return fs_starts_in_balance(problem)
+               ? INFINITY
+               : fs_first_step(problem) + 0.4 * problem->grid.spacing *
+                                              sqrt(state->t / largest_diffusivity(&problem->model));
 }
 
 /* The length over which a species varies. */
@@ -109,7 +122,8 @@ double fs_wanted_step(const fs_problem *problem, const fs_solver_state *state)
 {
     const double gradual = state->steps > 0 ? fmin(1.15 * state->wanted_step, 1.5 * state->dt)
                                             : fs_first_step(problem);
-    return fmin(fmin(fmin(gradual, problem->max_step), accurate_step(problem, state)),
+    return fmin(fmin(fmin(fmin(gradual, starting_step(problem, state)), problem->max_step),
+                     accurate_step(problem, state)),
                 fmin(courant_step(problem, state), reaction_step(problem, state)));
 }
 

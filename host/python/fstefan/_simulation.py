@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._inputs import Backend, Case, Precision, case_of, device_of, number_of
-from ._library import Handle, call, library
+from ._library import Handle, InputError, call, library
 from ._watch import Watch, warn
 
 if TYPE_CHECKING:
@@ -55,6 +55,8 @@ class Simulation:
         """
         end = number_of("t", t)
         start = self.t
+        if math.isinf(end):
+            raise InputError(f"cannot advance to t = {end}")
         watch = Watch(progress)
 
         def work() -> None:
