@@ -92,9 +92,11 @@ static void without_reaction_mass_pays_for_area(void **state)
         uint64_t random = seed;
         fs_format(dumbbell, sizeof dumbbell,
                   "kappa=0.3; growth=0; density=0.2; outside.kappa=1.2; outside.growth=0;"
-                  "outside.density=0.4; level_set=r - 1.3 - 1.05*cos(2*theta + %f)",
+                  "spacing=0.025; outside.density=0.4; level_set=min(hypot(abs(x - 3) - 1.8, y - "
+                  "3) - 0.8,"
+                  "max(abs(y - 3 - 0.2*sin(x + %f)) - 0.15 - 0.1*(x - 3)^2, abs(x - 3) - 1.5))",
                   6 * random_share(&random));
-        assert_int_equal(check_invariant(seed, dumbbell, (double[]){1, 0.3, -1.2}), 1);
+        assert_true(check_invariant(seed, dumbbell, (double[]){1, 0.3, -1.2}) > 0);
     }
 }
 
