@@ -107,6 +107,21 @@ static void a_short_ripple_moves_the_ladder_up(void **state)
     cJSON_Delete(result);
 }
 
+static void a_ripple_that_has_died_has_no_rate(void **state)
+{
+    (void)state;
+    static const char keys[] =
+        "kappa=-0.5; uf=0.1; gamma=0.8; wavenumber=10; height=pi/5; amplitude=0.001";
+    cJSON *summary = run_case(test_device(CPU_DOUBLE), "dead", "%s; end=1", keys);
+    assert_true(isnan(fs_json_number(summary, "growth_rate")));
+    assert_non_null(strstr(cJSON_GetObjectItem(summary, "warnings")->child->prev->valuestring,
+                           "no growth_rate"));
+    cJSON_Delete(summary);
+    summary = run_case(test_device(CPU_DOUBLE), "dying", "%s; end=0.02; max_step=2e-4", keys);
+    assert_relative(fs_json_number(summary, "growth_rate"), -94.781, 0.05);
+    cJSON_Delete(summary);
+}
+
 static void lobes_match_the_reference(void **state)
 {
     (void)state;
@@ -140,6 +155,7 @@ int main(void)
         cmocka_unit_test(a_jump_moves_the_front_alike_wherever_the_nodes_lie),
         cmocka_unit_test(a_tolerance_is_met_or_the_best_is_kept),
         cmocka_unit_test(a_short_ripple_moves_the_ladder_up),
+        cmocka_unit_test(a_ripple_that_has_died_has_no_rate),
         cmocka_unit_test(lobes_match_the_reference),
     };
     return RUN_TESTS(tests);

@@ -32,6 +32,12 @@ static inline bool fs_plan_says_yes(const fs_plan *plan, fs_key key)
 fs_status fs_plan_default(fs_plan *plan, fs_key key, const char *text, fs_error *error);
 fs_status fs_plan_set_number(fs_plan *plan, fs_key key, double value, fs_error *error);
 
+static inline bool fs_plan_has_ripple(const fs_plan *plan)
+{
+    return plan->shape == FS_WAVE && fs_plan_number(plan, FS_KEY_AMPLITUDE) != 0 &&
+           plan->wavenumber > 0;
+}
+
 /* The least wave number that fits the height. */
 double fs_fundamental_wavenumber(const fs_grid *grid);
 

@@ -143,8 +143,7 @@ static fs_status analyse(const fs_view *view, cJSON *findings, fs_error *error)
 {
     const fs_plan *plan = view->plan;
     const double t = view->now->t;
-    const bool rippled = plan->shape == FS_WAVE && fs_plan_number(plan, FS_KEY_AMPLITUDE) != 0 &&
-                         plan->wavenumber > 0;
+    const bool rippled = fs_plan_has_ripple(plan);
     series_fits fits = {fs_trend_until(plan, t), NAN};
     const fs_label unit = fs_unit_in(plan, FS_KEY_LENGTH_UNIT, rippled ? "%s" : "%s\u00B2");
     fs_plot plot = {.x = {.label = "time t", .unit = fs_unit(plan, FS_KEY_TIME_UNIT)},

@@ -14,7 +14,8 @@ typedef struct {
 
 typedef struct {
     fs_line_fit position, log_amplitude;
-    double height; /* of the domain */
+    double height;   /* of the domain */
+    double faintest; /* amplitude that stands clear of the solve's own error */
 } fs_trend;
 
 /* For a series that will end at t. */

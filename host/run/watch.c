@@ -1,6 +1,7 @@
 #include "run/watch.h"
 
 #include "base/text.h"
+#include "output/trend.h"
 
 static void warn_of_front(fs_watch *watch, fs_plan *plan, const fs_solver_state *state)
 {
@@ -74,6 +75,16 @@ static void warn_of_speed(fs_watch *watch, fs_plan *plan, const fs_solver_state 
     }
 }
 
+static void warn_of_ripple(fs_plan *plan, const fs_solver_state *state)
+{
+    const fs_trend trend = fs_trend_until(plan, fs_plan_number(plan, FS_KEY_END));
+    if (state->t <= trend.log_amplitude.to && (state->x_max - state->x_min) / 2 < trend.faintest) {
+        fs_warn(&plan->warnings,
+                "the ripple decays into the solver's own error, so it has no growth_rate; "
+                "a time.end of a few times 1/|theory_growth_rate| would measure it");
+    }
+}
+
 /* A crowd that falls to the capacity has not died away. */
 static bool has_died_away(const fs_species *species, double density, double mass,
                           double *peak_density, double *peak_mass)
@@ -118,6 +129,9 @@ void fs_watch_state(fs_watch *watch, fs_plan *plan, const fs_solver_state *state
     warn_of_front(watch, plan, state);
     if (plan->shape == FS_WAVE) {
         warn_of_walls(watch, plan, state);
+    }
+    if (fs_plan_has_ripple(plan)) {
+        warn_of_ripple(plan, state);
     }
     warn_of_speed(watch, plan, state);
     judge_outcome(watch, &plan->problem, state);

@@ -27,6 +27,12 @@ typedef struct {
     double smoothing; /* length of the filter on the speed itself; 0 for none */
 } fs_model;
 
+static inline bool fs_model_has_motility(const fs_model *model)
+{
+    return fs_has_motility(model->species->table) ||
+           fs_has_motility(model->species[model->count - 1].table);
+}
+
 typedef enum { FS_WALL_NO_FLUX, FS_WALL_PERIODIC, FS_WALL_HELD } fs_wall_kind;
 typedef enum { FS_LEFT, FS_RIGHT, FS_BOTTOM, FS_TOP, FS_SIDES } fs_side;
 

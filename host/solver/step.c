@@ -79,10 +79,8 @@ static double solve_tolerance(const fs_solver *solver)
     const double nodes = (double)fs_grid_nodes(&solver->problem.grid);
     const double share = solver->parameters.step * solver->units.time /
                          fs_time_scale(&solver->problem, &solver->state);
-    const fs_model *model = &solver->problem.model;
     /* Newton's method stalls where W is 0 to round-off. */
-    const bool has_motility = fs_has_motility(model->species->table) ||
-                              fs_has_motility(model->species[model->count - 1].table);
+    const bool has_motility = fs_model_has_motility(&solver->problem.model);
     /* In single precision, round-off in the curvature grows as the grid is refined. */
     const double round_off =
         solver->device->backend.is_double ? 0 : 1e-6 * fmin(fmax(nodes / (1 << 20), 0.3), 5);

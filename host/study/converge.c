@@ -119,7 +119,9 @@ static double round_off(const ladder *work)
 static fs_estimate estimate_of(const ladder *work, fs_quantity quantity, int end)
 {
     const double *values = work->values[quantity] + end - 3;
-    return fs_richardson(work->spacings + end - 3, values, round_off(work) * fabs(values[2]));
+    /* With a typed motility the error at the front falls unevenly. */
+    return fs_richardson(work->spacings + end - 3, values, round_off(work) * fabs(values[2]),
+                         fs_model_has_motility(&work->plan->problem.model) ? 1 : 2);
 }
 
 static double worst_error(const ladder *work, int end)
@@ -167,9 +169,10 @@ static void add_quantity(ladder *work, fs_quantity quantity, cJSON *quantities)
     cJSON_AddNumberToObject(own, "error", estimate.error);
     if (isnan(estimate.order)) {
         fs_warn(&work->finest.warnings, "%s %s", name,
-                isnan(estimate.error) ? "has no value on some grid, since the front was gone"
-                                      : "does not converge steadily, so it is not extrapolated, "
-                                        "and its error is widened");
+                isnan(estimate.error)
+                    ? "has no value on some grid, since the front or its ripple was gone"
+                    : "does not converge steadily, so it is not extrapolated, "
+                      "and its error is widened");
     }
 }
 

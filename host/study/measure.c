@@ -15,7 +15,7 @@ bool fs_has_quantity(const fs_plan *plan, fs_quantity quantity)
     case FS_SPEED:
         return plan->shape == FS_WAVE;
     case FS_GROWTH_RATE:
-        return plan->shape == FS_WAVE && fabs(fs_plan_number(plan, FS_KEY_AMPLITUDE)) > 0;
+        return fs_plan_has_ripple(plan);
     case FS_RADIUS:
     case FS_LOBE_AMPLITUDE:
         return fs_is_round(plan);

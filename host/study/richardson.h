@@ -7,7 +7,9 @@ typedef struct {
     double error;               /* of the last value */
 } fs_estimate;
 
-/* The spacings fall. Changes below `noise` are round-off. */
-fs_estimate fs_richardson(const double spacings[3], const double values[3], double noise);
+/* The spacings fall. Changes below `noise` are round-off. The error counts on an order of at most
+ * `sure_order`. */
+fs_estimate fs_richardson(const double spacings[3], const double values[3], double noise,
+                          double sure_order);
 
 #endif
