@@ -86,7 +86,8 @@ KERNEL extend_from_front(const fs_parameters p, GLOBAL const int *counts, GLOBAL
             const front_profile profile =
                 profile_of(table, feet[entry].density,
                            pull_of(&p, side_of(&p) * motion[entry].speed, band_slopes[entry]));
-            excess = unstretched(&profile, excess);
+            const real z = excess;
+            unstretch(&profile, 1, &z, &excess);
         }
         const real continued = on_front + excess;
         if (!loaded) {

@@ -3,6 +3,7 @@
  *     (shift - laplacian) e = laplacian(g) + (h^2 / D) (reaction - du/dt of g).
  * The reaction
  * is explicit: it is taken at the linear extrapolation. */
+#include "batches.h"
 #include "stencil.h"
 
 /* Within the halo of a patch. */
@@ -67,24 +68,30 @@ INLINE real source_term(const fs_parameters *p, const assembly *in, int k, real 
                (real)FMA(p->guess.bend_weight, p->guess.bend_kept * in->bend[k], change), rate);
 }
 
-/* A table is looked up in a loop of its own, so that the stencil's stays a vector loop. */
+INLINE float regular_row(const fs_parameters *p, node_run run, const assembly *in, int k, real rate)
+{
+    return (float)(p->inverse_diagonal *
+                   (regular_laplacian(p, run, in, k) + source_term(p, in, k, rate)));
+}
+
 INLINE void assemble_regular(const fs_parameters *p, node_run run, const assembly *in,
                              GLOBAL float *r)
 {
     if (p->typed == 0) {
         FOR_EACH_NODE (k, run) {
-            r[k] = (float)(p->inverse_diagonal *
-                           (regular_laplacian(p, run, in, k) +
-                            source_term(p, in, k, reaction(p, extrapolated(p, in, k)))));
+            r[k] = regular_row(p, run, in, k, reaction(p, extrapolated(p, in, k)));
         }
         return;
     }
-    for (int k = run.row_start + run.first; k < run.row_start + run.end; ++k) {
-        r[k] = (float)table_reaction(in->table, extrapolated(p, in, k));
-    }
-    FOR_EACH_NODE (k, run) {
-        r[k] = (float)(p->inverse_diagonal *
-                       (regular_laplacian(p, run, in, k) + source_term(p, in, k, r[k])));
+    FOR_EACH_BATCH (batch, run) {
+        real rates[BATCH];
+        FOR_EACH_IN_BATCH (m, batch) {
+            rates[m] = extrapolated(p, in, index_in(batch, m));
+        }
+        look_up(in->table, REACTION, batch, rates);
+        FOR_EACH_IN_BATCH (m, batch) {
+            r[index_in(batch, m)] = regular_row(p, run, in, index_in(batch, m), rates[m]);
+        }
     }
 }
 

@@ -46,14 +46,17 @@ INLINE real stretched(const front_profile *profile, real rise)
                    R(0.65608194552) / steepening(profile, R(0.69856850116) * rise));
 }
 
-/* The inverse, by Newton's method. */
-INLINE real unstretched(const front_profile *profile, real z)
+/* The inverse, by Newton's method. Several are taken abreast, since each waits on its look-ups. */
+INLINE void unstretch(const front_profile *profile, int count, const real *z, real *rises)
 {
-    real rise = z * steepening(profile, z / 2);
-    for (int pass = 0; pass < 2; ++pass) {
-        rise += (z - stretched(profile, rise)) * steepening(profile, rise);
+    for (int m = 0; m < count; ++m) {
+        rises[m] = z[m] * steepening(profile, z[m] / 2);
     }
-    return rise;
+    for (int pass = 0; pass < 2; ++pass) {
+        for (int m = 0; m < count; ++m) {
+            rises[m] += (z[m] - stretched(profile, rises[m])) * steepening(profile, rises[m]);
+        }
+    }
 }
 
 #endif

@@ -21,36 +21,47 @@ INLINE int piece_index(real x)
            (int)(word.bits >> 31) * FS_PIECES_A_SIGN;
 }
 
-INLINE real cubic(GLOBAL const real *c, real t)
+/* One term on one piece. */
+typedef struct {
+    real origin, scale, c0, c1, c2, c3;
+} cubic;
+
+INLINE cubic cubic_of(GLOBAL const fs_piece *piece, GLOBAL const real *c)
 {
-    return FMA(t, FMA(t, FMA(t, c[3], c[2]), c[1]), c[0]);
+    const cubic term = {piece->origin, piece->scale, c[0], c[1], c[2], c[3]};
+    return term;
+}
+
+INLINE real cubic_at(cubic term, real x)
+{
+    const real t = (x - term.origin) * term.scale;
+    return FMA(t, FMA(t, FMA(t, term.c3, term.c2), term.c1), term.c0);
+}
+
+/* The mean slope from x - back to x, which must lie in or next to the piece. */
+INLINE real cubic_slope(cubic term, real x, real back)
+{
+    const real t = (x - term.origin) * term.scale;
+    const real s = FMA(-back, term.scale, t);
+    return term.scale * FMA(FMA(t, t + s, s * s), term.c3, FMA(t + s, term.c2, term.c1));
 }
 
 INLINE real table_density(GLOBAL const fs_piece *table, real w)
 {
     GLOBAL const fs_piece *piece = table + piece_index(w);
-    return cubic(piece->density, (w - piece->origin) * piece->scale);
+    return cubic_at(cubic_of(piece, piece->density), w);
 }
 
 INLINE real table_reaction(GLOBAL const fs_piece *table, real w)
 {
     GLOBAL const fs_piece *piece = table + piece_index(w);
-    return cubic(piece->reaction, (w - piece->origin) * piece->scale);
+    return cubic_at(cubic_of(piece, piece->reaction), w);
 }
 
 INLINE real table_potential(GLOBAL const fs_piece *table, real u)
 {
     GLOBAL const fs_piece *piece = table + piece_index(u);
-    return cubic(piece->potential, (u - piece->origin) * piece->scale);
-}
-
-/* The density's mean slope from w - back to w, which must lie in or next to w's piece. */
-INLINE real density_slope(GLOBAL const fs_piece *piece, real w, real back)
-{
-    GLOBAL const real *c = piece->density;
-    const real t = (w - piece->origin) * piece->scale;
-    const real s = FMA(-back, piece->scale, t);
-    return piece->scale * FMA(FMA(t, t + s, s * s), c[3], FMA(t + s, c[2], c[1]));
+    return cubic_at(cubic_of(piece, piece->potential), u);
 }
 
 #endif

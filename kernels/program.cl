@@ -12,6 +12,7 @@
 #include "first_jump.cl"
 #include "fisher_kpp.cl"
 #include "front_speed.cl"
+#include "inertia.cl"
 #include "loading.cl"
 #include "motility.cl"
 #include "multigrid.cl"

@@ -1,0 +1,81 @@
+/* What the differences of a step miss on the front's profile (front_profile.h). */
+#ifndef FS_PROFILE_CORRECTION_H
+#define FS_PROFILE_CORRECTION_H
+
+#include "along_front.h"
+#include "front_profile.h"
+#include "stencil.h"
+
+enum { PROFILE_REACH = FS_BAND - 1 };
+
+INLINE real bdf2_difference(const fs_parameters *p, real change, real earlier_change)
+{
+    return change + p->guess.bend_weight * (change - p->step_ratio * earlier_change);
+}
+
+typedef struct {
+    GLOBAL const int *slots, *foot_points;
+    GLOBAL const fs_foot *feet;
+    GLOBAL const fs_link *links;
+    GLOBAL const fs_slope_fit *fits;
+} band_data;
+
+/* What the scheme's own differences leave of the equation on the front's profile. */
+INLINE real truncation_error(const fs_parameters *p, const assembly *in, const band_data *band,
+                             int i, int j, real last_w, real earlier)
+{
+    const int entry = band_entry(p, band->slots, i, j);
+    const int n = entry == FS_NONE ? FS_NONE : band->foot_points[entry];
+    if (n == FS_NONE) {
+        return 0;
+    }
+    const int end = end_of_chord(band->links, n);
+    const real t = band->feet[entry].along;
+    const real side = side_of(p);
+    const real speed = side * between(in->points[n].old_speed, in->points[end].old_speed, t);
+    const real slope = -between(band->fits[n].old_slope, band->fits[end].old_slope, t);
+    const front_profile profile =
+        profile_of(in->table, between(in->front_density[n], in->front_density[end], t),
+                   pull_of(p, speed, -slope));
+    const real depth = -side * in->phi[j * p->x.nodes + i];
+    /* The speed for which the profile holds, which is less where it fades out. */
+    const real moved = profile.pull * slope * p->step / p->diffusion_time;
+    enum { NOW = 4, LAST, OLDER, PLACES }; /* after the four neighbours */
+    real depths[PLACES] = {0, 0, 0, 0, depth, depth - moved, depth - moved * (1 + earlier)};
+    real z[PLACES];
+    real rises[PLACES];
+    for (int m = 0; m < PLACES; ++m) {
+        const int way = 2 * (m & 1) - 1;
+        depths[m] = m < NOW ? greater(-side * value_at(p, in->phi, i + (m < 2 ? way : 0),
+                                                       j + (m < 2 ? 0 : way)),
+                                      0)
+                            : depths[m];
+        z[m] = slope * depths[m];
+    }
+    unstretch(&profile, PLACES, z, rises);
+    const real tangent = slope * steepening(&profile, rises[NOW]);
+    real laplacian = 0; /* less the part from the front's curvature, which is no error */
+    for (int axis = 0; axis < 2; ++axis) {
+        real lengths = 0;
+        real bends = 0;
+        for (int m = 2 * axis; m < 2 * axis + 2; ++m) {
+            const real length = arm_towards(p, in, i, j, axis, 2 * (m & 1) - 1).length;
+            bends += (rises[m] - rises[NOW] - tangent * (depths[m] - depth)) / length;
+            lengths += length;
+        }
+        laplacian += 2 * bends / lengths;
+    }
+    const real now = table_density(in->table, profile.potential + rises[NOW]);
+    const real last = table_density(in->table, profile.potential + rises[LAST]);
+    const real older = table_density(in->table, profile.potential + rises[OLDER]);
+    /* In a layer thinner than this node's depth, the profile rises far above the density. */
+    const real overshoot =
+        fabs(last - profile.density) * depth /
+        ((depth + 1) * fabs(table_density(in->table, last_w) - profile.density) + R(1e-30));
+    return (1 - ramp(PROFILE_REACH - 2, PROFILE_REACH, depth)) *
+           (1 - ramp(R(0.5), 1, depth) * ramp(1, R(1.3), overshoot)) *
+           (p->diffusion_time * p->inverse_step * bdf2_difference(p, now - last, last - older) -
+            laplacian);
+}
+
+#endif
