@@ -4,7 +4,7 @@
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 
 build_packages=(gcc libc6-dev make cmake pkg-config ocl-icd-opencl-dev opencl-c-headers libpng-dev
-  libtiff-dev libjpeg-dev zlib1g-dev libdeflate-dev libgif-dev libinih-dev libmuparser-dev libcjson-dev
+  libtiff-dev libjpeg-dev zlib1g-dev libisal-dev libgif-dev libinih-dev libmuparser-dev libcjson-dev
   libcairo2-dev libcminpack-dev fonts-dejavu-core clinfo)
 
 is_installed() {

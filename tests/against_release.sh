@@ -75,7 +75,7 @@ for part in "${parts[@]}"; do
   case $part in
   counts) row "a GPU's step" counts ;;
   small) for backend in cpu opencl; do for frames in 0 51; do
-    row "400 to t = 5, $frames frames, $backend" whole 400 5 "$frames" "$backend" 3
+    row "400 to t = 5, $frames frames, $backend" whole 400 5 "$frames" "$backend" 7
   done; done ;;
   pair) for backend in cpu opencl; do row "two runs at once, $backend" pair "$backend"; done ;;
   2048) for backend in cpu opencl; do row "2048, $backend" whole 2048 1 0 "$backend" 1; done ;;

@@ -2,7 +2,7 @@
 
 #include "base/text.h"
 
-#include <libdeflate.h>
+#include <isa-l/crc.h>
 #include <math.h>
 #include <string.h>
 
@@ -13,7 +13,7 @@ static void transfer(fs_archive *archive, void *bytes, size_t size)
 {
     if (!fs_archive_is_reading(archive)) {
         fwrite(bytes, 1, size, archive->stream);
-        archive->checksum = libdeflate_crc32(archive->checksum, bytes, size);
+        archive->checksum = crc32_gzip_refl(archive->checksum, bytes, size);
         return;
     }
     archive->damaged = archive->damaged || size > archive->left;
@@ -52,7 +52,7 @@ fs_status fs_archive_verify(const unsigned char *bytes, size_t size, fs_error *e
     FS_TRY(check_signature(bytes, size, error));
     uint32_t checksum = 0;
     memcpy(&checksum, bytes + size - sizeof checksum, sizeof checksum);
-    return checksum == libdeflate_crc32(0, bytes, size - sizeof checksum)
+    return checksum == crc32_gzip_refl(0, bytes, size - sizeof checksum)
                ? FS_OK
                : FS_REFUSE(error, "it is damaged: its checksum does not match");
 }

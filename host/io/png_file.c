@@ -2,7 +2,7 @@
 
 #include "io/files.h"
 
-#include <libdeflate.h>
+#include <isa-l/igzip_lib.h>
 #include <png.h>
 #include <stdlib.h>
 #include <string.h>
@@ -138,30 +138,74 @@ fs_status fs_png_read(const fs_bytes *file, const fs_raster_request *request, fs
     return status;
 }
 
-/* Each row less the one above it, which leaves long runs in smooth fields and flat backgrounds. */
-static void filter_rows(const uint32_t *pixels, size_t width, size_t height, unsigned char *rows)
+/* Each row less the one above it, which leaves long runs in smooth fields and flat backgrounds. It
+ * writes one byte past the row. */
+static void filter_row(const uint32_t *own, bool is_first, size_t width, unsigned char *row)
 {
-    for (size_t y = 0; y < height; ++y) {
-        const unsigned char *own = (const unsigned char *)(pixels + y * width);
-        const unsigned char *above = y == 0 ? own : own - 4 * width;
-        *rows++ = y == 0 ? PNG_FILTER_VALUE_NONE : PNG_FILTER_VALUE_UP;
-        for (size_t x = 0; x < width; ++x, rows += 3) {
-            uint32_t here = 0;
-            uint32_t there = 0;
-            memcpy(&here, own + 4 * x, sizeof here);
-            memcpy(&there, above + 4 * x, sizeof there);
-            there = y == 0 ? 0 : there;
+    const uint32_t *above = is_first ? own : own - width;
+    const uint32_t kept = is_first ? 0 : UINT32_MAX;
+    *row++ = is_first ? PNG_FILTER_VALUE_NONE : PNG_FILTER_VALUE_UP;
+    for (size_t x = 0; x < width; x += 16) {
+        const size_t count = width - x < 16 ? width - x : 16;
+        if (!is_first && count == 16 && memcmp(own + x, above + x, 16 * sizeof *own) == 0) {
+            memset(row + 3 * x, 0, 3 * count);
+            continue;
+        }
+        for (size_t k = x; k < x + count; ++k) {
+            const uint32_t here = own[k];
+            const uint32_t there = above[k] & kept;
             /* Three bytes at once, with no borrow between them. */
             const uint32_t difference =
                 ((here | 0x80808080U) - (there & 0x7F7F7F7FU)) ^ ((here ^ ~there) & 0x80808080U);
             const uint32_t in_order = __builtin_bswap32(difference << 8);
-            memcpy(rows, &in_order, sizeof in_order);
+            memcpy(row + 3 * k, &in_order, sizeof in_order);
         }
     }
 }
 
-static bool write_chunks(png_structp png, png_infop info, FILE *stream, int width, int height,
-                         const unsigned char *packed, size_t size)
+enum { ROWS_AT_ONCE = 32 };
+
+/* ISA-L packs the rows, since it is ten times as fast as libpng's zlib, and a run writes many
+ * frames. */
+typedef struct {
+    struct isal_zstream stream;
+    unsigned char tables[ISAL_DEF_LVL1_DEFAULT], packed[1 << 16];
+    unsigned char rows[];
+} row_packer;
+
+static void write_rows(png_structp png, row_packer *packer, const uint32_t *pixels, size_t width,
+                       size_t height)
+{
+    struct isal_zstream *stream = &packer->stream;
+    isal_deflate_init(stream);
+    stream->gzip_flag = IGZIP_ZLIB;
+    stream->level = 1;
+    stream->level_buf = packer->tables;
+    stream->level_buf_size = sizeof packer->tables;
+    for (size_t y = 0; y < height;) {
+        stream->next_in = packer->rows;
+        for (int count = 0; count < ROWS_AT_ONCE && y < height; ++count, ++y) {
+            filter_row(pixels + y * width, y == 0, width, packer->rows + stream->avail_in);
+            stream->avail_in += (uint32_t)(3 * width + 1);
+        }
+        stream->end_of_stream = y == height;
+        do {
+            stream->next_out = packer->packed;
+            stream->avail_out = sizeof packer->packed;
+            if (isal_deflate(stream) != COMP_OK) {
+                png_error(png, "the rows cannot be packed");
+            }
+            if (stream->avail_out < sizeof packer->packed) {
+                png_write_chunk(png, (png_const_bytep) "IDAT", packer->packed,
+                                sizeof packer->packed - stream->avail_out);
+            }
+        } while (stream->avail_in > 0 ||
+                 (y == height && stream->internal_state.state != ZSTATE_END));
+    }
+}
+
+static bool write_chunks(png_structp png, png_infop info, FILE *stream, row_packer *packer,
+                         const uint32_t *pixels, int width, int height)
 {
     if (setjmp(png_jmpbuf(png)) != 0) {
         return false;
@@ -170,36 +214,25 @@ static bool write_chunks(png_structp png, png_infop info, FILE *stream, int widt
     png_set_IHDR(png, info, (png_uint_32)width, (png_uint_32)height, 8, PNG_COLOR_TYPE_RGB,
                  PNG_INTERLACE_NONE, PNG_COMPRESSION_TYPE_DEFAULT, PNG_FILTER_TYPE_DEFAULT);
     png_write_info(png, info);
-    png_write_chunk(png, (png_const_bytep) "IDAT", packed, size);
+    write_rows(png, packer, pixels, (size_t)width, (size_t)height);
     png_write_chunk(png, (png_const_bytep) "IEND", NULL, 0);
     return true;
 }
 
-/* libdeflate packs the rows, since it is several times faster than libpng's zlib, and a run writes
- * many frames. */
 fs_status fs_png_write(const char *path, const uint32_t *pixels, int width, int height,
                        fs_error *error)
 {
     fs_output output;
     FS_TRY(fs_output_open(&output, path, error));
-    const size_t size = (3 * (size_t)width + 1) * (size_t)height;
-    const size_t room = libdeflate_zlib_compress_bound(NULL, size);
-    unsigned char *rows = malloc(size + 1 + room);
-    struct libdeflate_compressor *packer = libdeflate_alloc_compressor(1);
+    row_packer *packer = calloc(1, sizeof *packer + ROWS_AT_ONCE * (3 * (size_t)width + 1) + 1);
     png_structp png =
         png_create_write_struct(PNG_LIBPNG_VER_STRING, NULL, leave_quietly, ignore_warning);
     png_infop info = png_create_info_struct(png);
-    fs_status status =
-        rows == NULL || packer == NULL || info == NULL ? FS_OUT_OF_MEMORY(error) : FS_OK;
-    if (status == FS_OK) {
-        filter_rows(pixels, (size_t)width, (size_t)height, rows);
-        const size_t packed = libdeflate_zlib_compress(packer, rows, size, rows + size + 1, room);
-        status = write_chunks(png, info, output.stream, width, height, rows + size + 1, packed)
-                     ? FS_OK
-                     : fs_fail_on_file("write", path, error);
-    }
+    const fs_status status = packer == NULL || info == NULL ? FS_OUT_OF_MEMORY(error)
+                             : write_chunks(png, info, output.stream, packer, pixels, width, height)
+                                 ? FS_OK
+                                 : fs_fail_on_file("write", path, error);
     png_destroy_write_struct(&png, &info);
-    libdeflate_free_compressor(packer);
-    free(rows);
+    free(packer);
     return fs_output_close(&output, status, error);
 }

@@ -9,6 +9,8 @@
 typedef struct {
     double q, phase;
     fs_profile *profiles[FS_MOST_SPECIES];
+    double (
+        *samples[FS_MOST_SPECIES])[2]; /* u0 and u1 at whole cells from the front; may be NULL */
 } ripple;
 
 typedef struct {
@@ -42,6 +44,28 @@ static double front_position(const wave_state *wave, int j)
     return x;
 }
 
+/* A row's nodes all lie alike between the samples, so one cubic's weights serve them. It starts
+ * from a wall `depth` cells behind the front, and returns the number of nodes done. */
+static int add_samples(const ripple *mode, int species, double depth, double height, bool is_first,
+                       double *u)
+{
+    const int exact_cells = 64; /* next to the front, where the profile may not be smooth */
+    const double t = depth - floor(depth);
+    const double weights[4] = {-t * (1 - t) * (2 - t) / 6, (1 + t) * (1 - t) * (2 - t) / 2,
+                               t * (1 + t) * (2 - t) / 2, -t * (1 + t) * (1 - t) / 6};
+    int done = 0;
+    for (int cell = (int)depth; cell >= exact_cells;
+         --cell, ++done, u += species == FS_INSIDE ? 1 : -1) {
+        double sums[2] = {0, 0};
+        for (int m = 0; m < 4; ++m) {
+            sums[0] += weights[m] * mode->samples[species][cell - 1 + m][0];
+            sums[1] += weights[m] * mode->samples[species][cell - 1 + m][1];
+        }
+        *u = (is_first ? sums[0] : *u) + height * sums[1];
+    }
+    return done;
+}
+
 static void fill_row(void *state, int j, double *phi, double *u)
 {
     const wave_state *wave = state;
@@ -55,11 +79,17 @@ static void fill_row(void *state, int j, double *phi, double *u)
         const int way = species == FS_INSIDE ? 1 : -1;
         for (size_t k = 0; k < wave->count; ++k) {
             const double height = way * ripple_height(wave, k, j);
+            const ripple *mode = &wave->ripples[k];
             size_t hint = 0;
-            for (int i = way > 0 ? 0 : grid->cells_x; (phi[i] < 0) == (way > 0); i += way) {
+            int i = way > 0 ? 0 : grid->cells_x;
+            if (mode->samples[species] != NULL) {
+                i += way * add_samples(mode, species, -way * phi[i] / grid->spacing, height, k == 0,
+                                       u + i);
+            }
+            for (; (phi[i] < 0) == (way > 0); i += way) {
                 double u0 = 0;
                 double u1 = 0;
-                fs_profile_at(wave->ripples[k].profiles[species], way * phi[i], &hint, &u0, &u1);
+                fs_profile_at(mode->profiles[species], way * phi[i], &hint, &u0, &u1);
                 u[i] = (k == 0 ? u0 : u[i]) + height * u1;
             }
         }
@@ -70,8 +100,10 @@ static void release(void *state)
 {
     wave_state *wave = state;
     for (size_t k = 0; k < wave->count; ++k) {
-        fs_profile_free(wave->ripples[k].profiles[FS_INSIDE]);
-        fs_profile_free(wave->ripples[k].profiles[FS_OUTSIDE]);
+        for (int species = 0; species < FS_MOST_SPECIES; ++species) {
+            fs_profile_free(wave->ripples[k].profiles[species]);
+            free(wave->ripples[k].samples[species]);
+        }
     }
     free(wave);
 }
@@ -87,6 +119,29 @@ static fs_status check_inside(const wave_state *wave, fs_error *error)
                 "with amplitude %g the front reaches x = %g, outside the domain (0 < x < %g)",
                 wave->amplitude, x, fs_grid_width(grid));
         }
+    }
+    return FS_OK;
+}
+
+/* On a large grid, where a cubic over four cells errs by under 1e-9. */
+static fs_status sample_profile(const fs_plan *plan, ripple *mode, int species, fs_error *error)
+{
+    const fs_grid *grid = &plan->problem.grid;
+    const fs_species *own = &plan->problem.model.species[species];
+    const double steepest =
+        mode->q + 1 / fs_species_length(grid, own) + fabs(plan->theory.speed) / own->diffusivity;
+    if (grid->cells_y < 256 || steepest * grid->spacing > 0.014) {
+        return FS_OK;
+    }
+    const int count = grid->cells_x + 3;
+    double(*samples)[2] = mode->samples[species] = calloc((size_t)count, sizeof *samples);
+    if (samples == NULL) {
+        return FS_OUT_OF_MEMORY(error);
+    }
+    size_t hint = 0;
+    for (int cell = count; cell-- > 0;) {
+        fs_profile_at(mode->profiles[species], -cell * grid->spacing, &hint, &samples[cell][0],
+                      &samples[cell][1]);
     }
     return FS_OK;
 }
@@ -109,6 +164,7 @@ static fs_status tabulate_ripples(fs_plan *plan, wave_state *wave, fs_error *err
         for (int species = 0; species < theory->model.count; ++species) {
             FS_TRY(fs_theory_profile(theory, species, mode->q, isnan(omega) ? 0 : omega,
                                      &mode->profiles[species], error));
+            FS_TRY(sample_profile(plan, mode, species, error));
         }
     }
     return FS_OK;
