@@ -45,14 +45,14 @@ counts() {
         print "instructions a node|" a / 328320 "\nglobal bytes a node|" b / 328320 "\nlaunches|" c / 10 }'
 }
 
-# whole SIZE END FRAMES BACKEND REPEATS PROGRAM: the fastest of the repeats.
+# whole SIZE END FRAMES BACKEND REPEATS PROGRAM: the median of the repeats.
 whole() {
   for ((repeat = 0; repeat < $5; ++repeat)); do
     rm -rf "$work/run"
     env time -f '%e %M' -o "$work/time" "$6" run "${case[@]}" --set "domain.spacing=10/$1" --set "time.end=$2" \
       --set "output.frames=$3" --backend "$4" --out "$work/run" 2>/dev/null >"$work/json"
     echo "$(<"$work/time") $(jq -r "[.solve_seconds, .nx * .ny, .growth_rate / $(reference_rate tension_unstable)] | @tsv" "$work/json")"
-  done | sort -n | awk 'NR == 1 { print "seconds|" $1 "\nerror, %|" 100 * ($5 - 1)
+  done | sort -n | awk -v middle=$((($5 + 1) / 2)) 'NR == middle { print "seconds|" $1 "\nerror, %|" 100 * ($5 - 1)
     if ($4 > 1e7) print "seconds outside steps|" $1 - $3 "\nbytes a node|" 1024 * $2 / $4 }'
 }
 
