@@ -161,6 +161,15 @@ static void a_fit_survives_a_wound_that_closes_too_early(void **state)
     cJSON_Delete(result);
 }
 
+static void a_fit_survives_a_first_guess_that_fails(void **state)
+{
+    (void)state;
+    cJSON *result =
+        fit(WOUND TRUTH "kappa=10", series_of(WOUND TRUTH, "x_max").text, KEYS("model.kappa"));
+    check_estimate(result, "model.kappa", 2, 0.01);
+    cJSON_Delete(result);
+}
+
 static void densities_give_a_constant_of_a_typed_model(void **state)
 {
     (void)state;
@@ -311,6 +320,7 @@ int main(void)
         cmocka_unit_test(a_grid_that_is_too_coarse_is_named),
         cmocka_unit_test(the_rms_is_the_distance_between_fronts),
         cmocka_unit_test(a_fit_survives_a_wound_that_closes_too_early),
+        cmocka_unit_test(a_fit_survives_a_first_guess_that_fails),
         cmocka_unit_test(densities_give_a_constant_of_a_typed_model),
         cmocka_unit_test(a_second_species_and_a_followed_wave_are_fitted),
         cmocka_unit_test(keys_that_areas_cannot_separate_have_no_interval),

@@ -83,17 +83,29 @@ static fs_status settle(fs_fitting *fit, const fs_trial_grid *grid, double toler
     return FS_OK;
 }
 
-/* Starts from a coarser grid's result, or else from the first guess. */
+/* Starts from a coarser grid's result, or else from the first guess, or else from near it. */
 static fs_status enter_grid(fs_fitting *fit, const fs_trial_grid *grid, fs_trial *best,
                             fs_trial *trial, fs_error *error)
 {
-    const bool has_run =
-        best->spacing > 0 && fs_trial_run(fit, grid, best->place, trial, error) == FS_OK;
-    if (!has_run) {
-        FS_TRY(fs_trial_run(fit, grid, fs_first_guess(&fit->unknowns), trial, error));
+    if (best->spacing > 0 && fs_trial_run(fit, grid, best->place, trial, error) == FS_OK) {
+        fs_trial_swap(best, trial);
+        return FS_OK;
     }
-    fs_trial_swap(best, trial);
-    return FS_OK;
+    const fs_place guess = fs_first_guess(&fit->unknowns);
+    const fs_status status = fs_trial_run(fit, grid, guess, trial, error);
+    if (status == FS_OK) {
+        fs_trial_swap(best, trial);
+    } else if (status == FS_FAILED && best->spacing == 0) {
+        best->place = guess;
+        stride(fit, grid, best, trial);
+    }
+    if (best->spacing == grid->spacing) {
+        return FS_OK;
+    }
+    if (status == FS_FAILED && !fit->observer.interrupted) {
+        fs_error_prefix(error, "at the first guess: ");
+    }
+    return status;
 }
 
 static fs_status fit_on_grid(fs_fitting *fit, double spacing, fs_findings *found, fs_trial *trial,
