@@ -29,8 +29,16 @@ INLINE node_shape shape_at(const fs_parameters *p, GLOBAL const real *phi, int i
     const real slope = scale * sqrt(square(rise_x / scale) + square(rise_y / scale));
     const real nx = rise_x / slope;
     const real ny = rise_y / slope;
+    const real bend = xx * square(ny) + yy * square(nx) - 2 * xy * (nx * ny);
+    /* Second differences miss a ripple's curvature by (q h)^2 / 12, which counts near the cut-off.
+     * Fourth differences mend that, within a limit that a kink nearby cannot abuse. */
+    const real xxxx =
+        (value_at(p, phi, i + 2, j) - v[1][1]) + (value_at(p, phi, i - 2, j) - v[1][1]) - 4 * xx;
+    const real yyyy =
+        (value_at(p, phi, i, j + 2) - v[1][1]) + (value_at(p, phi, i, j - 2) - v[1][1]) - 4 * yy;
+    const real missed = limited((xxxx * square(ny) + yyyy * square(nx)) / 12, R(0.03) * fabs(bend));
     const node_shape shape = {
-        limited((xx * square(ny) + yy * square(nx) - 2 * xy * (nx * ny)) / slope, 1),
+        limited((bend - missed) / slope, 1),
         sqrt(square((xx * nx + xy * ny) / slope) + square((xy * nx + yy * ny) / slope))};
     return shape;
 }

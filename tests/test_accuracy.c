@@ -85,16 +85,17 @@ static void small_ripples_follow_linear_theory(void **state)
     }
 }
 
+/* The error changes sign, so it is held under a bound that falls as h^2. */
 static void surface_tension_converges_at_second_order(void **state)
 {
     (void)state;
     static const char *const spacings[] = {"spacing=5/3/32", "spacing=5/3/64", "spacing=5/3/128"};
-    double coarser = NAN;
+    double bound = 0.0016;
     for (size_t k = 0; k < FS_LENGTH(spacings); ++k) {
         const double miss =
             miss_of_theory(test_device(CPU_DOUBLE), "growth_rate", planar[3].keys, spacings[k]);
-        assert_true(k == 0 || log2(coarser / miss) >= 1.8);
-        coarser = miss;
+        assert_near(miss, 0, bound);
+        bound /= 4;
     }
 }
 
