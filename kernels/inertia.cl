@@ -71,6 +71,7 @@ KERNEL tally_mass(const fs_parameters p, GLOBAL const block_kind *kinds, GLOBAL 
         FOR_EACH_IN_GROUP (leader, 1) {
             real mass = 0;
             for (int a = 0; a < width; ++a) {
+                /* NOLINTNEXTLINE(clang-analyzer-core.uninitialized.Assign): batches span width. */
                 mass += columns[a];
             }
             tallies[block * FS_TALLIES + FS_TALLY_MASS] = mass;

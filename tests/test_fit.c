@@ -264,8 +264,8 @@ static void tables_from_spreadsheets_read_alike(void **state)
     (void)state;
     static const char *const tables[] = {
         "t,area\n0.5,12.5\n1,20\n1,21\n",
-        "\xEF\xBB\xBFPlate 3;;\r\n;;\r\nWell;Time (h);Area "
-        "[mm2]\r\nB;1;20\r\nA;0,5;12,5\r\n;;\r\nC;1;21\r\nD;2;NA\r\n",
+        ("\xEF\xBB\xBFPlate 3;;\r\n;;\r\nWell;Time (h);Area "
+         "[mm2]\r\nB;1;20\r\nA;0,5;12,5\r\n;;\r\nC;1;21\r\nD;2;NA\r\n"),
         "\"\",\"area\",\"t\",\"file\"\n\"1\",12.5,0.5,NA\n\"2\",20,1,\n\"3\",21,1\n"};
     for (size_t k = 0; k < FS_LENGTH(tables); ++k) {
         fs_data *data = NULL;

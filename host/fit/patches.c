@@ -108,15 +108,15 @@ fs_status fs_patches_of_front(const fs_grid *grid, const double *phi, double wan
 fs_status fs_patches_of_density(const fs_grid *grid, const double *u, double wanted,
                                 fs_patches *patches, fs_error *error)
 {
+    patches->owners = calloc(fs_lattice_corners(grid), sizeof *patches->owners);
+    if (patches->owners == NULL) {
+        return FS_OUT_OF_MEMORY(error);
+    }
     double known = 0;
     for (size_t k = 0; k < fs_lattice_corners(grid); ++k) {
         known += !isnan(u[k]);
     }
     patches->gap = ceil(fmax(sqrt(known / wanted), 2));
-    patches->owners = calloc(fs_lattice_corners(grid), sizeof *patches->owners);
-    if (patches->owners == NULL) {
-        return FS_OUT_OF_MEMORY(error);
-    }
     const int side = (int)patches->gap;
     for (int bottom = 0; bottom <= grid->cells_y; bottom += side) {
         for (int left = 0; left <= grid->cells_x; left += side) {
