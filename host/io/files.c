@@ -141,6 +141,15 @@ fs_status fs_output_open(fs_output *output, const char *path, fs_error *error)
     return output->stream == NULL ? fs_fail_on_file("write", path, error) : FS_OK;
 }
 
+void fs_start_storing(FILE *stream)
+{
+#ifdef POSIX_FADV_DONTNEED
+    (void)posix_fadvise(fileno(stream), 0, 0, POSIX_FADV_DONTNEED); /* only a hint */
+#else
+    (void)stream;
+#endif
+}
+
 fs_status fs_output_close(fs_output *output, fs_status status, fs_error *error)
 {
     if (status == FS_OK && (fflush(output->stream) != 0 || ferror(output->stream) ||

@@ -43,6 +43,8 @@ typedef struct {
 #define FS_TEMPORARY_SUFFIX ".partial"
 
 fs_status fs_output_open(fs_output *output, const char *path, fs_error *error);
+/* Lets the disk begin on what is written so far, which shortens a durable file's close. */
+void fs_start_storing(FILE *stream);
 /* Keeps the file if `status` is FS_OK and every write succeeded; returns the first failure. */
 fs_status fs_output_close(fs_output *output, fs_status status, fs_error *error);
 fs_status fs_write_text_file(const char *path, const char *text, fs_error *error);

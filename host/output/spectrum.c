@@ -13,6 +13,28 @@ typedef struct {
     double *positions, *cosines, *sines, *amplitudes;
 } transform;
 
+enum { MODES_AT_ONCE = 32 };
+
+/* Horner's rule in exp(i q h), for several modes at once so that the loop vectorises. */
+static void measure_modes(const transform *work, size_t first)
+{
+    double even[MODES_AT_ONCE] = {0};
+    double odd[MODES_AT_ONCE] = {0};
+    const double *cosines = work->cosines + first;
+    const double *sines = work->sines + first;
+    for (size_t j = 0; j < work->period; ++j) {
+        const double offset = work->positions[j] - work->positions[0];
+        for (size_t m = 0; m < MODES_AT_ONCE; ++m) {
+            const double turned = even[m] * cosines[m] - odd[m] * sines[m];
+            odd[m] = even[m] * sines[m] + odd[m] * cosines[m];
+            even[m] = turned + offset;
+        }
+    }
+    for (size_t m = 0; m < MODES_AT_ONCE; ++m) {
+        work->amplitudes[first + m] = 2 * hypot(even[m], odd[m]) / (double)work->period;
+    }
+}
+
 /* False if the front misses a row. */
 static bool measure(const transform *work, const fs_front *front)
 {
@@ -29,15 +51,8 @@ static bool measure(const transform *work, const fs_front *front)
     for (size_t j = rows; j < work->period; ++j) {
         work->positions[j] = work->positions[work->period - j];
     }
-    for (size_t mode = 1; mode <= work->modes; ++mode) {
-        double even = 0;
-        double odd = 0;
-        for (size_t j = 0, phase = 0; j < work->period; ++j) {
-            even += (work->positions[j] - work->positions[0]) * work->cosines[phase];
-            odd += (work->positions[j] - work->positions[0]) * work->sines[phase];
-            phase += phase + mode < work->period ? mode : mode - work->period;
-        }
-        work->amplitudes[mode] = 2 * hypot(even, odd) / (double)work->period;
+    for (size_t first = 1; first <= work->modes; first += MODES_AT_ONCE) {
+        measure_modes(work, first);
     }
     return !isnan(work->amplitudes[1]);
 }
@@ -89,17 +104,14 @@ static fs_status write_files(const fs_view *view, double *dominant_wavenumber, f
     const fs_problem *problem = &view->plan->problem;
     const size_t period =
         (size_t)problem->grid.cells_y * (fs_is_periodic(&problem->grid, FS_BOTTOM) ? 1 : 2);
-    double *memory = calloc(4 * period, sizeof *memory);
+    const size_t room = period + MODES_AT_ONCE;
+    double *memory = calloc(4 * room, sizeof *memory);
     if (memory == NULL) {
         return FS_OUT_OF_MEMORY(error);
     }
-    const transform work = {&problem->grid,
-                            period,
-                            period < 4 ? 1 : period / 4,
-                            memory,
-                            memory + period,
-                            memory + 2 * period,
-                            memory + 3 * period};
+    const transform work = {&problem->grid,   period,        period < 4 ? 1 : period / 4,
+                            memory,           memory + room, memory + 2 * room,
+                            memory + 3 * room};
     for (size_t j = 0; j < period; ++j) {
         work.cosines[j] = cos(2 * FS_PI * (double)j / (double)period);
         work.sines[j] = sin(2 * FS_PI * (double)j / (double)period);

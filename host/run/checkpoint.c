@@ -149,6 +149,12 @@ static fs_status change_from_older_density(const fs_solver *solver, int first, i
     return FS_OK;
 }
 
+/* Before the first step, a power cut loses nothing. */
+static bool is_durable(const fs_simulation *simulation)
+{
+    return fs_solver_current(simulation->solver)->steps > 0;
+}
+
 static fs_status transfer_field(fs_archive *archive, fs_simulation *simulation, fs_field field,
                                 double *values, fs_error *error)
 {
@@ -172,6 +178,8 @@ static fs_status transfer_field(fs_archive *archive, fs_simulation *simulation, 
         }
         if (fs_archive_is_reading(archive)) {
             FS_TRY(fs_solver_write(simulation->solver, field, first, rows, values, error));
+        } else if (is_durable(simulation) && first / rows % 8 == 7) {
+            fs_start_storing(archive->stream);
         }
     }
     return FS_OK;
@@ -203,8 +211,7 @@ static fs_status write_archive(fs_run_state *run, const char *folder, preamble *
 {
     fs_output output;
     FS_TRY(fs_output_open(&output, fs_path_in(folder, "checkpoint").text, error));
-    output.durable =
-        fs_solver_current(run->simulation->solver)->steps > 0; /* else nothing is lost */
+    output.durable = is_durable(run->simulation);
     fs_archive archive = fs_archive_begin(output.stream);
     transfer_preamble(&archive, head);
     fs_status status = transfer_run(&archive, run, error);
