@@ -47,6 +47,15 @@ static void a_gpu_with_little_local_memory_agrees(void **state)
         1e-10);
 }
 
+static void mesas_software_device_gets_the_gpu_shape(void **state)
+{
+    (void)state;
+    check_against_cpu(
+        open_disguised((shim_settings){.device_name = "llvmpipe (LLVM 15)"}, FS_PRECISION_DOUBLE),
+        1e-10);
+    assert_true(shim_seen.largest_group > 1);
+}
+
 static void a_device_is_checked_once_and_refused_if_it_is_wrong(void **state)
 {
     (void)state;
@@ -271,6 +280,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_gpu_with_small_work_groups_and_dirty_buffers_agrees),
         cmocka_unit_test(a_gpu_with_little_local_memory_agrees),
+        cmocka_unit_test(mesas_software_device_gets_the_gpu_shape),
         cmocka_unit_test(a_device_is_checked_once_and_refused_if_it_is_wrong),
         cmocka_unit_test(without_double_precision_single_works_even_with_sloppy_arithmetic),
         cmocka_unit_test(a_missing_platform_is_explained_and_a_broken_one_passed_over),

@@ -198,6 +198,8 @@ WRAP(cl_int, clGetDeviceInfo,
     const cl_int code = real_clGetDeviceInfo(device, name, size, value, used);
     if (name == CL_DEVICE_TYPE && shim.as_gpu) {
         *(cl_device_type *)value = CL_DEVICE_TYPE_GPU;
+    } else if (name == CL_DEVICE_NAME && shim.device_name != NULL && value != NULL) {
+        fs_format(value, size, "%s", shim.device_name);
     } else if (name == CL_DEVICE_DOUBLE_FP_CONFIG && shim.without_double) {
         *(cl_device_fp_config *)value = 0;
     } else if (name == CL_DEVICE_LOCAL_MEM_SIZE && shim.local_memory > 0) {

@@ -15,6 +15,7 @@ typedef struct {
     bool with_wrong_results; /* the kernels get a growth rate that is 1% off */
     size_t local_memory, memory, largest_buffer, largest_group; /* 0 leaves the device's own */
     const char *build_options;                                  /* added to the library's */
+    const char *device_name;
     const char *failing_call;
     long calls_before_failure;
 } shim_settings;

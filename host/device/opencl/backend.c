@@ -110,8 +110,10 @@ static fs_status connect(fs_opencl_state *state, const fs_opencl_device *device,
 {
     state->device = device->id;
     state->compute_units = (size_t)device->compute_units;
-    state->whole_rows = strcmp(device->type, "cpu") == 0;
-    if (state->whole_rows && threads > 0 && threads < device->compute_units) {
+    const bool is_cpu = strcmp(device->type, "cpu") == 0;
+    /* Mesa's llvmpipe imitates a GPU, and gives wrong results with the CPU shape's long loops. */
+    state->whole_rows = is_cpu && strstr(device->name, "llvmpipe") == NULL;
+    if (is_cpu && threads > 0 && threads < device->compute_units) {
         limit_cores(state, threads);
     }
     cl_int code = CL_SUCCESS;
