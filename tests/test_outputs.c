@@ -3,6 +3,9 @@
 
 #include "io/dataset.h"
 #include "io/npy.h"
+#include "io/png_file.h"
+
+#include <cairo.h>
 
 #define SMALL                                                                                      \
     TENSION "height=2; spacing=0.1; position=8; amplitude=0.05; wavenumber=pi; end=0.4; "          \
@@ -162,6 +165,27 @@ static void user_text_stays_text(void **state)
     cJSON_Delete(list);
 }
 
+static void a_picture_has_the_same_bytes_wherever_its_memory_lies(void **state)
+{
+    (void)state;
+    cJSON_Delete(run_case(test_device(CPU_DOUBLE), "plots", SMALL "frames=0"));
+    const fs_path first = scratch("plots/series.png");
+    const fs_path copy = scratch("copy.png");
+    cairo_surface_t *picture = cairo_image_surface_create_from_png(first.text);
+    void *spacers[600];
+    for (size_t k = 0; k < FS_LENGTH(spacers); ++k) {
+        spacers[k] = malloc(100000);
+        assert_ok(fs_png_write(copy.text, (uint32_t *)(void *)cairo_image_surface_get_data(picture),
+                               cairo_image_surface_get_width(picture),
+                               cairo_image_surface_get_height(picture), &last_error));
+        assert_true(same_files(first.text, copy.text));
+    }
+    for (size_t k = 0; k < FS_LENGTH(spacers); ++k) {
+        free(spacers[k]);
+    }
+    cairo_surface_destroy(picture);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -172,6 +196,7 @@ int main(void)
         cmocka_unit_test(a_run_that_overflows_fails_and_keeps_what_it_wrote),
         cmocka_unit_test(a_run_without_a_front_ends_normally),
         cmocka_unit_test(user_text_stays_text),
+        cmocka_unit_test(a_picture_has_the_same_bytes_wherever_its_memory_lies),
     };
     return RUN_TESTS(tests);
 }

@@ -173,6 +173,37 @@ typedef struct {
     unsigned char rows[];
 } row_packer;
 
+static void pack(png_structp png, row_packer *packer)
+{
+    struct isal_zstream *stream = &packer->stream;
+    do {
+        stream->next_out = packer->packed;
+        stream->avail_out = sizeof packer->packed;
+        if (isal_deflate(stream) != COMP_OK) {
+            png_error(png, "the rows cannot be packed");
+        }
+        if (stream->avail_out < sizeof packer->packed) {
+            png_write_chunk(png, (png_const_bytep) "IDAT", packer->packed,
+                            sizeof packer->packed - stream->avail_out);
+        }
+    } while (stream->avail_in > 0 ||
+             (stream->end_of_stream && stream->internal_state.state != ZSTATE_END));
+}
+
+/* If a stream opens with a long piece, the bytes from ISA-L 2.30 depend on the packer's address,
+ * and so differ between runs. A short piece, flushed by itself, avoids that. */
+static void pack_opening(png_structp png, row_packer *packer)
+{
+    struct isal_zstream *stream = &packer->stream;
+    const uint32_t opening = 16;
+    const uint32_t rest = stream->avail_in > opening ? stream->avail_in - opening : 0;
+    stream->avail_in -= rest;
+    stream->flush = SYNC_FLUSH;
+    pack(png, packer);
+    stream->flush = NO_FLUSH;
+    stream->avail_in = rest;
+}
+
 static void write_rows(png_structp png, row_packer *packer, const uint32_t *pixels, size_t width,
                        size_t height)
 {
@@ -188,19 +219,11 @@ static void write_rows(png_structp png, row_packer *packer, const uint32_t *pixe
             filter_row(pixels + y * width, y == 0, width, packer->rows + stream->avail_in);
             stream->avail_in += (uint32_t)(3 * width + 1);
         }
+        if (stream->total_in == 0) {
+            pack_opening(png, packer);
+        }
         stream->end_of_stream = y == height;
-        do {
-            stream->next_out = packer->packed;
-            stream->avail_out = sizeof packer->packed;
-            if (isal_deflate(stream) != COMP_OK) {
-                png_error(png, "the rows cannot be packed");
-            }
-            if (stream->avail_out < sizeof packer->packed) {
-                png_write_chunk(png, (png_const_bytep) "IDAT", packer->packed,
-                                sizeof packer->packed - stream->avail_out);
-            }
-        } while (stream->avail_in > 0 ||
-                 (y == height && stream->internal_state.state != ZSTATE_END));
+        pack(png, packer);
     }
 }
 
