@@ -126,19 +126,30 @@ static bool same_bits(const double *a, const double *b)
 /* A positive length is followed by that many values, a negative one by a value to repeat. */
 static int64_t next_stretch(const double *values, size_t count)
 {
+    const size_t leap = 64;
     size_t length = 1;
+    while (length + leap <= count &&
+           memcmp((const char *)(values + length - 1), (const char *)(values + length),
+                  leap * sizeof *values) == 0) {
+        length += leap;
+    }
     while (length < count && same_bits(values, values + length)) {
         ++length;
     }
     if (length >= 3) {
         return -(int64_t)length;
     }
-    while (length < count &&
-           !(length + 2 < count && same_bits(values + length, values + length + 1) &&
-             same_bits(values + length, values + length + 2))) {
-        ++length;
+    /* Three alike cannot start at either of the two places before a change. */
+    while (length + 2 < count) {
+        if (!same_bits(values + length + 1, values + length + 2)) {
+            length += 2;
+        } else if (same_bits(values + length, values + length + 1)) {
+            return (int64_t)length;
+        } else {
+            ++length;
+        }
     }
-    return (int64_t)length;
+    return (int64_t)count;
 }
 
 static void transfer_singles(fs_archive *archive, double *values, size_t count)

@@ -1,5 +1,6 @@
 /* The Fourier amplitudes of a wave's front, taken as the last crossing on each row. */
 #include "base/system.h"
+#include "base/text.h"
 #include "draw/plot.h"
 #include "output/labels.h"
 #include "output/writer.h"
@@ -11,13 +12,17 @@ typedef struct {
     size_t period; /* rows; between walls the front is mirrored */
     size_t modes;
     double *positions, *cosines, *sines, *amplitudes;
+    fs_number *wavenumber_texts; /* printing a number costs more than finding it */
 } transform;
 
 enum { MODES_AT_ONCE = 32 };
 
 /* Horner's rule in exp(i q h), for several modes at once so that the loop vectorises. */
-static void measure_modes(const transform *work, size_t first)
+static void measure_modes(const void *context, int item, int items)
 {
+    (void)items;
+    const transform *work = context;
+    const size_t first = 1 + (size_t)item * MODES_AT_ONCE;
     double even[MODES_AT_ONCE] = {0};
     double odd[MODES_AT_ONCE] = {0};
     const double *cosines = work->cosines + first;
@@ -36,7 +41,7 @@ static void measure_modes(const transform *work, size_t first)
 }
 
 /* False if the front misses a row. */
-static bool measure(const transform *work, const fs_front *front)
+static bool measure(fs_pool *pool, const transform *work, const fs_front *front)
 {
     const size_t rows = (size_t)fs_grid_ny(work->grid);
     for (size_t j = 0; j < rows; ++j) {
@@ -51,9 +56,7 @@ static bool measure(const transform *work, const fs_front *front)
     for (size_t j = rows; j < work->period; ++j) {
         work->positions[j] = work->positions[work->period - j];
     }
-    for (size_t first = 1; first <= work->modes; first += MODES_AT_ONCE) {
-        measure_modes(work, first);
-    }
+    fs_pool_run(pool, measure_modes, work, (int)((work->modes - 1) / MODES_AT_ONCE) + 1);
     return !isnan(work->amplitudes[1]);
 }
 
@@ -65,10 +68,13 @@ static void write_spectra(const fs_view *view, const transform *work, FILE *stre
     const double unit = fs_fundamental_wavenumber(work->grid);
     const double highest_seeded = plan->wavenumber * fmax(fs_plan_number(plan, FS_KEY_MODES), 4);
     const double highest_shown = fmax(fmax(highest_seeded, 2 * plan->q_max), 8 * unit) + unit / 2;
+    for (size_t mode = 1; mode <= work->modes; ++mode) {
+        work->wavenumber_texts[mode] = fs_number_text((double)mode * unit);
+    }
     double peak = 0;
     for (const fs_past_front *past = history->fronts; past < history->fronts + history->count;
          ++past) {
-        if (!measure(work, &past->front)) {
+        if (!measure(fs_solver_pool(view->solver), work, &past->front)) {
             continue;
         }
         const bool shown = fs_history_shows(history, (size_t)(past - history->fronts));
@@ -79,13 +85,16 @@ static void write_spectra(const fs_view *view, const transform *work, FILE *stre
         }
         double largest = 1e-9 * work->grid->spacing; /* anything less is round-off */
         *dominant_wavenumber = NAN;
+        const fs_number time = fs_number_text(past->t);
         for (size_t mode = 1; mode <= work->modes; ++mode) {
-            const double row[] = {past->t, (double)mode * unit, work->amplitudes[mode]};
-            fs_csv_row(stream, row, FS_LENGTH(row));
-            *dominant_wavenumber = row[2] > largest ? row[1] : *dominant_wavenumber;
-            largest = fmax(largest, row[2]);
-            if (shown && row[1] < highest_shown) {
-                fs_plot_point(plot, row[1], fmax(row[2], 1e-20 * work->grid->spacing));
+            const double wavenumber = (double)mode * unit;
+            const double amplitude = work->amplitudes[mode];
+            fprintf(stream, "%s,%s,", time.text, work->wavenumber_texts[mode].text);
+            fs_csv_row(stream, &amplitude, 1);
+            *dominant_wavenumber = amplitude > largest ? wavenumber : *dominant_wavenumber;
+            largest = fmax(largest, amplitude);
+            if (shown && wavenumber < highest_shown) {
+                fs_plot_point(plot, wavenumber, fmax(amplitude, 1e-20 * work->grid->spacing));
             }
         }
         peak = fmax(peak, largest);
@@ -106,12 +115,20 @@ static fs_status write_files(const fs_view *view, double *dominant_wavenumber, f
         (size_t)problem->grid.cells_y * (fs_is_periodic(&problem->grid, FS_BOTTOM) ? 1 : 2);
     const size_t room = period + MODES_AT_ONCE;
     double *memory = calloc(4 * room, sizeof *memory);
-    if (memory == NULL) {
+    fs_number *texts = calloc(room, sizeof *texts);
+    if (memory == NULL || texts == NULL) {
+        free(memory);
+        free(texts);
         return FS_OUT_OF_MEMORY(error);
     }
-    const transform work = {&problem->grid,   period,        period < 4 ? 1 : period / 4,
-                            memory,           memory + room, memory + 2 * room,
-                            memory + 3 * room};
+    const transform work = {&problem->grid,
+                            period,
+                            period < 4 ? 1 : period / 4,
+                            memory,
+                            memory + room,
+                            memory + 2 * room,
+                            memory + 3 * room,
+                            texts};
     for (size_t j = 0; j < period; ++j) {
         work.cosines[j] = cos(2 * FS_PI * (double)j / (double)period);
         work.sines[j] = sin(2 * FS_PI * (double)j / (double)period);
@@ -133,6 +150,7 @@ static fs_status write_files(const fs_view *view, double *dominant_wavenumber, f
             error);
     }
     free(memory);
+    free(texts);
     return status;
 }
 

@@ -212,6 +212,10 @@ static fs_status write_archive(fs_run_state *run, const char *folder, preamble *
     fs_output output;
     FS_TRY(fs_output_open(&output, fs_path_in(folder, "checkpoint").text, error));
     output.durable = is_durable(run->simulation);
+    /* Large writes cost the system far less. Without this room the usual buffer serves. */
+    const size_t buffer_size = (size_t)1 << 19;
+    char *buffer = malloc(buffer_size);
+    (void)setvbuf(output.stream, buffer, _IOFBF, buffer_size);
     fs_archive archive = fs_archive_begin(output.stream);
     transfer_preamble(&archive, head);
     fs_status status = transfer_run(&archive, run, error);
@@ -219,7 +223,9 @@ static fs_status write_archive(fs_run_state *run, const char *folder, preamble *
     if (status == FS_OK && archive.damaged) {
         status = FS_FAIL(error, "the run's state is not fit for a checkpoint");
     }
-    return fs_output_close(&output, status, error);
+    status = fs_output_close(&output, status, error);
+    free(buffer);
+    return status;
 }
 
 fs_status fs_checkpoint_write(fs_run_state *run, const char *folder, fs_error *error)

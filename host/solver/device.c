@@ -112,10 +112,14 @@ fs_status fs_device_read_values(fs_device *device, fs_buffer *buffer, size_t siz
 {
     FS_TRY(fs_device_read(device, buffer, first * size, count * size, to, error));
     /* Widening from the end never overwrites a float that is still to be read. */
-    for (size_t k = count; size == sizeof(float) && k-- > 0;) {
-        float value;
-        memcpy(&value, (const char *)to + k * size, size);
-        to[k] = value;
+    float piece[1024];
+    for (size_t left = count; size == sizeof(float) && left > 0;) {
+        const size_t length = left < FS_LENGTH(piece) ? left : FS_LENGTH(piece);
+        left -= length;
+        memcpy(piece, (const char *)to + left * size, length * size);
+        for (size_t k = 0; k < length; ++k) {
+            to[left + k] = piece[k];
+        }
     }
     return FS_OK;
 }
