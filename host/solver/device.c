@@ -112,7 +112,7 @@ fs_status fs_device_read_values(fs_device *device, fs_buffer *buffer, size_t siz
 {
     FS_TRY(fs_device_read(device, buffer, first * size, count * size, to, error));
     /* Widening from the end never overwrites a float that is still to be read. */
-    float piece[1024];
+    float piece[256] = {0};
     for (size_t left = count; size == sizeof(float) && left > 0;) {
         const size_t length = left < FS_LENGTH(piece) ? left : FS_LENGTH(piece);
         left -= length;
