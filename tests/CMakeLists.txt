@@ -60,9 +60,12 @@ if(NOT FSTEFAN_SANITIZE)
 endif()
 
 # PoCL's LLVM gives threads a signal stack of its own, which ASan would try to free.
+# ASan misreads the bounds of a driver's thread-local block that starts 16 bytes into a page, and the leak
+# check then crashes. Without that guess it still scans such blocks, as the loader's allocations.
+set(asan_options use_sigaltstack=0:intercept_tls_get_addr=0)
 get_directory_property(all_tests TESTS)
 set_tests_properties(${all_tests} PROPERTIES TIMEOUT 1500 ENVIRONMENT
-  "XDG_CACHE_HOME=${CMAKE_CURRENT_BINARY_DIR}/cache;LOCPATH=${CMAKE_CURRENT_BINARY_DIR};ASAN_OPTIONS=use_sigaltstack=0;LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/support/leaks.txt:print_suppressions=0")
+  "XDG_CACHE_HOME=${CMAKE_CURRENT_BINARY_DIR}/cache;LOCPATH=${CMAKE_CURRENT_BINARY_DIR};ASAN_OPTIONS=${asan_options};LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/support/leaks.txt:print_suppressions=0")
 
 if(FSTEFAN_SANITIZE AND CMAKE_C_COMPILER_ID STREQUAL Clang)
   add_executable(fuzzer EXCLUDE_FROM_ALL fuzz/readers.c)
