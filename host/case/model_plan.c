@@ -80,9 +80,7 @@ fs_status fs_plan_model(const fs_case *settings, fs_plan *plan, fs_error *error)
 static double automatic_smoothing(const fs_plan *plan, double rate)
 {
     const fs_problem *problem = &plan->problem;
-    const double length =
-        fmin(fs_problem_length(problem),
-             fs_species_length(&problem->grid, &problem->model.species[problem->model.count - 1]));
+    const double length = fs_plan_layer(plan);
     const double needed = 0.75 * rate * fs_plan_number(plan, FS_KEY_END) / 10;
     return fmax(fmin(fmax(needed, 0.025 * length), 0.25 * length), problem->grid.spacing);
 }

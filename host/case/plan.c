@@ -68,6 +68,12 @@ fs_status fs_plan_default(fs_plan *plan, fs_key key, const char *text, fs_error 
                : fs_case_assign(plan->settings, key, text, "", "", error);
 }
 
+double fs_plan_layer(const fs_plan *plan)
+{
+    const fs_species *last = &plan->problem.model.species[plan->problem.model.count - 1];
+    return fmin(fs_problem_length(&plan->problem), fs_species_length(&plan->problem.grid, last));
+}
+
 bool fs_plan_suits_spacing(const fs_plan *plan, double spacing)
 {
     const double modes = fmax(fs_plan_number(plan, FS_KEY_MODES), 1);
@@ -75,9 +81,6 @@ bool fs_plan_suits_spacing(const fs_plan *plan, double spacing)
     const double wavenumber =
         fmax(plan->wavenumber * modes, fmax(fs_plan_number(plan, FS_KEY_LOBES), modes) / radius);
     const double height = fs_grid_height(&plan->problem.grid);
-    const fs_species *last = &plan->problem.model.species[plan->problem.model.count - 1];
-    return fs_resolves(spacing, fmin(fs_problem_length(&plan->problem),
-                                     fs_species_length(&plan->problem.grid, last))) &&
-           wavenumber * spacing <= 2 * FS_PI / 12 &&
+    return fs_resolves(spacing, fs_plan_layer(plan)) && wavenumber * spacing <= 2 * FS_PI / 12 &&
            fmin(height, fs_grid_width(&plan->problem.grid)) >= 2.999 * spacing;
 }

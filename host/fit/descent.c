@@ -12,24 +12,33 @@ typedef struct {
     fs_trial *best, trial, other;
     fs_slopes *slopes;
     fs_place anchor;
-    double least;    /* misfit so far, with the anchor's */
-    double gain;     /* that the slopes promise */
-    double *offsets; /* from the anchor; MINPACK's x */
-    unsigned held;   /* the unknowns that are fixed, or are pushed against a bound */
-    bool slopes_are_fresh, last_run_failed;
+    double least;       /* misfit so far, with the anchor's */
+    double gain;        /* that the slopes promise */
+    double last_length; /* of the step since the slopes were taken */
+    double *offsets;    /* from the anchor; MINPACK's x */
+    unsigned held;      /* the unknowns that are fixed, or are pushed against a bound */
+    bool slopes_are_fresh, last_run_failed, has_stalled;
     fs_status status;
     fs_error *error;
 } search;
 
-/* The number of steps jumps as a key changes, so the difference is a wide one. Where a run fails,
- * it is taken on the other side. */
+/* The number of steps jumps as a key changes, so a difference is a wide one: by the last slopes,
+ * about a standard error. */
+static double difference_width(const search *state, const double *column, int unknown)
+{
+    const double curvature = fs_slopes_gradient(state->fit, state->slopes, column, unknown);
+    return curvature > 0 ? fmin(fmax(1 / sqrt(curvature), 0.01), 0.05) : 0.01;
+}
+
+/* Where a run fails, the difference is taken on the other side. */
 static void differentiate(search *state, int unknown)
 {
     const size_t count = state->fit->targets.residual_count;
     const fs_unknown *own = &state->fit->unknowns.items[unknown];
     const double z = state->best->place.z[unknown];
     double *column = state->slopes->columns + (size_t)unknown * count;
-    double width = copysign(0.01, own->high - z > fmin(0.01, z - own->low) ? 1 : -1);
+    const double wide = difference_width(state, column, unknown);
+    double width = copysign(wide, own->high - z > fmin(wide, z - own->low) ? 1 : -1);
     memset(column, 0, count * sizeof *column);
     for (int side = 0; side < 2 && unknown != state->descent->fixed; ++side, width = -width) {
         fs_place place = state->best->place;
@@ -45,12 +54,18 @@ static void differentiate(search *state, int unknown)
     }
 }
 
-static void linearise(search *state)
+/* The least fall that is worth a run. Far above `enough` it is a share of the way down. */
+static double worthwhile(const search *state)
+{
+    const fs_descent *descent = state->descent;
+    return descent->tolerance + (descent->enough > 0 ? 0.05 * (state->least - descent->enough) : 0);
+}
+
+static void find_gain(search *state)
 {
     const fs_fitting *fit = state->fit;
     unsigned held = 0;
     for (int k = 0; k < fit->unknowns.count; ++k) {
-        differentiate(state, k);
         const double z = state->best->place.z[k];
         const double gradient = fs_slopes_gradient(fit, state->slopes, state->best->residuals, k);
         if (k == state->descent->fixed || (z <= fit->unknowns.items[k].low && gradient > 0) ||
@@ -62,8 +77,24 @@ static void linearise(search *state)
     state->status = fs_slopes_invert(fit, held, FS_ANCHOR, state->slopes, state->error);
     fs_place move;
     state->gain = fs_slopes_move(fit, state->slopes, state->best->residuals, &move);
-    state->slopes_are_fresh = true;
     state->held = held;
+}
+
+/* Slopes from a short way back are enough to show that the search is over. Those at an estimate
+ * also give its covariance, and so must be from nearer than a profile's. */
+static void linearise(search *state)
+{
+    state->slopes_are_fresh = true;
+    if (state->last_length < (state->descent->fixed < 0 ? 0.05 : 0.3)) {
+        find_gain(state);
+        if (state->has_stalled || state->gain <= worthwhile(state)) {
+            return;
+        }
+    }
+    for (int k = 0; k < state->fit->unknowns.count; ++k) {
+        differentiate(state, k);
+    }
+    find_gain(state);
 }
 
 static void fill_residuals(const search *state, const fs_trial *trial, double *residuals)
@@ -73,13 +104,6 @@ static void fill_residuals(const search *state, const fs_trial *trial, double *r
         residuals[state->fit->targets.residual_count + (size_t)k] =
             FS_ANCHOR * (trial->place.z[k] - state->anchor.z[k]);
     }
-}
-
-/* The least fall that is worth a run. Far above `enough` it is a share of the way down. */
-static double worthwhile(const search *state)
-{
-    const fs_descent *descent = state->descent;
-    return descent->tolerance + (descent->enough > 0 ? 0.05 * (state->least - descent->enough) : 0);
 }
 
 /* Leaves the linear model's residuals in the other trial. */
@@ -120,7 +144,8 @@ static void bend_step(search *state, double length)
     }
 }
 
-/* Returns false where the step has shrunk until it promises nothing. */
+/* Returns false where the step has shrunk until it promises nothing. So too where a short or modest
+ * one breaks its promise, since the runs' own noise then hides the slope. */
 static bool try_step(search *state, const double *offsets, int rows, double *residuals)
 {
     fs_fitting *fit = state->fit;
@@ -155,9 +180,12 @@ static bool try_step(search *state, const double *offsets, int rows, double *res
     if (misfit < state->least) {
         state->least = misfit;
         state->slopes_are_fresh = false;
+        state->last_length = length;
         fs_trial_swap(state->best, &state->trial);
     }
-    return true;
+    state->has_stalled = before - fs_misfit(fit, state->best) < 0.25 * promised &&
+                         (length < 0.03 || promised < 4 * worthwhile(state));
+    return !state->has_stalled;
 }
 
 static int on_request(void *context, int rows, int count, const double *offsets, double *residuals,
@@ -218,6 +246,7 @@ fs_status fs_descend(fs_fitting *fit, const fs_descent *descent, fs_trial *best,
                     .slopes = slopes,
                     .anchor = best->place,
                     .least = fs_misfit(fit, best),
+                    .last_length = INFINITY,
                     .error = error};
     fs_status status = fs_trial_create(fit, &state.trial, error);
     status = status == FS_OK ? fs_trial_create(fit, &state.other, error) : status;

@@ -11,7 +11,8 @@ typedef struct {
     double enough;    /* or is below this */
 } fs_descent;
 
-/* Improves a trial that has run on the grid. `slopes` gets those at its end. */
+/* Improves a trial that has run on the grid. `slopes` holds earlier ones or zeros, and gets those
+ * at its end. */
 fs_status fs_descend(fs_fitting *fit, const fs_descent *descent, fs_trial *best, fs_slopes *slopes,
                      bool *converged, fs_error *error);
 

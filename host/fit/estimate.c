@@ -4,10 +4,10 @@
 /* In the misfit: a move of a fifth of a standard error. */
 static const double final_tolerance = 0.04;
 
-double fs_coarser_spacing(const fs_fitting *fit, const fs_place *place, int factor)
+double fs_coarser_spacing(const fs_fitting *fit, const fs_place *place, double factor)
 {
     const fs_grid *grid = &fit->targets.grid;
-    const double spacing = fs_grid_height(grid) / ceil((double)grid->cells_y / factor);
+    const double spacing = fs_grid_height(grid) / ceil(grid->cells_y / factor);
     const int fewest_cells = 24;
     fs_plan plan;
     const bool suits = fs_trial_plan(fit, place, grid->spacing, &plan, NULL) == FS_OK &&

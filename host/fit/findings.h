@@ -21,7 +21,7 @@ fs_status fs_try_other_minimum(fs_fitting *fit, fs_findings *found, fs_place pla
                                fs_error *error);
 /* The spacing that is about `factor` times the case's, or 0 if it is too coarse for these values.
  */
-double fs_coarser_spacing(const fs_fitting *fit, const fs_place *place, int factor);
+double fs_coarser_spacing(const fs_fitting *fit, const fs_place *place, double factor);
 /* A limit on the steps of trials near this one. */
 long fs_step_limit(const fs_trial *trial);
 

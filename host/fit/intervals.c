@@ -5,18 +5,47 @@
 
 #include <stdlib.h>
 
-/* Ends early where a profile leads to a better minimum, if `may_move`. */
+/* Leads with the other unknowns' side that goes farthest in this direction, and says how far. */
+static double choose_lead(const fs_fitting *fit, const fs_findings *found, double direction,
+                          fs_profile_request *profile)
+{
+    double farthest = 0;
+    fs_profile_request led = *profile;
+    for (int k = 0; k < 2 * fit->unknowns.count; ++k) {
+        led.lead = &found->sides[k / 2][k % 2];
+        led.lead_threshold = found->noise.thresholds[k / 2];
+        const double distance = fs_profile_lead_distance(&led, direction);
+        if (k / 2 != profile->unknown && distance > farthest) {
+            farthest = distance;
+            *profile = led;
+        }
+    }
+    return farthest;
+}
+
+/* A side is walked again if a later one found a good fit beyond its end. It all ends early where a
+ * profile leads to a better minimum, if `may_move`. */
 static fs_status walk_all(fs_fitting *fit, const fs_trial_grid *grid, bool may_move,
                           fs_findings *found, bool *moved, fs_error *error)
 {
     const int count = fit->unknowns.count;
     *moved = false;
-    for (int k = 0; k < 2 * count && !*moved; ++k) {
-        const fs_profile_request profile = {grid, &found->best, &found->slopes, k / 2,
-                                            found->noise.thresholds[k / 2]};
+    for (int turn = 0; turn < 4 * count && !*moved; ++turn) {
+        const int k = turn % (2 * count);
+        const double direction = k % 2 == 0 ? -1 : 1;
+        fs_profile_request profile = {.grid = grid,
+                                      .best = &found->best,
+                                      .slopes = &found->slopes,
+                                      .unknown = k / 2,
+                                      .threshold = found->noise.thresholds[k / 2]};
         fs_profile_side *side = &found->sides[k / 2][k % 2];
+        const double known = choose_lead(fit, found, direction, &profile);
+        const bool is_too_short = known > 1.05 * fabs(side->end - found->best.place.z[k / 2]);
+        if (turn > k && !is_too_short) {
+            continue;
+        }
         fit->stage_end = fmax(0.5 + 0.4 * (k + 1) / (2 * count), fit->done);
-        FS_TRY(fs_profile_walk(fit, &profile, k % 2 == 0 ? -1 : 1, side, error));
+        FS_TRY(fs_profile_walk(fit, &profile, direction, side, error));
         if (may_move && side->fall > fmax(0.2 * profile.threshold, 1)) {
             FS_TRY(fs_try_other_minimum(fit, found, side->lowest, moved, error));
         }
@@ -25,7 +54,7 @@ static fs_status walk_all(fs_fitting *fit, const fs_trial_grid *grid, bool may_m
 }
 
 /* Leaves in `coarse` the offsets that give a coarser grid the best trial's residuals. */
-static bool find_offsets(fs_fitting *fit, const fs_trial *best, int factor, fs_trial *coarse)
+static bool find_offsets(fs_fitting *fit, const fs_trial *best, double factor, fs_trial *coarse)
 {
     const fs_trial_grid grid = {fs_coarser_spacing(fit, &best->place, factor), fs_step_limit(best),
                                 NULL};
@@ -38,15 +67,15 @@ static bool find_offsets(fs_fitting *fit, const fs_trial *best, int factor, fs_t
     return true;
 }
 
-/* The profiles take most of the runs. They use twice the spacing, or four times where that grid's
- * error is below the data's noise. */
+/* The profiles take most of the runs. They use up to twice the spacing, or four times where that
+ * grid's error is below the data's noise. */
 static fs_status profile_all(fs_fitting *fit, bool may_move, fs_findings *found, fs_trial *coarse,
                              bool *moved, fs_error *error)
 {
     const fs_trial *best = &found->best;
     const bool is_coarse =
         (find_offsets(fit, best, 4, coarse) && fs_misfit(fit, coarse) < fs_misfit(fit, best)) ||
-        find_offsets(fit, best, 2, coarse);
+        find_offsets(fit, best, 2, coarse) || find_offsets(fit, best, 1.5, coarse);
     const fs_trial_grid grid = {is_coarse ? coarse->spacing : best->spacing, fs_step_limit(best),
                                 is_coarse ? coarse->residuals : NULL};
     return walk_all(fit, &grid, may_move, found, moved, error);
@@ -90,20 +119,22 @@ static void warn_of_ridge(fs_fitting *fit, unsigned members)
 
 static void warn_of_open_sides(fs_fitting *fit, const fs_findings *found, int k)
 {
+    static const char *const obstacles[] = {
+        [FS_NO_OBSTACLE] = "the search ends",
+        [FS_FAILING_RUNS] = "runs begin to fail",
+        [FS_THIN_LAYER] = "the layer behind the front gets too thin for domain.spacing"};
     const fs_unknown *unknown = &fit->unknowns.items[k];
     const unsigned partners = partners_of(fit, found, k) & ~(1U << k);
     if (partners != 0) {
         warn_of_ridge(fit, partners | 1U << k);
-        return;
     }
     for (int above = 0; above < 2; ++above) {
         const fs_profile_side *side = &found->sides[k][above];
-        if (isnan(side->end)) {
+        if (isnan(side->end) && (partners == 0 || side->obstacle == FS_THIN_LAYER)) {
             fs_warn(&fit->warnings,
                     "the data do not bound %s from %s: they fit as far as %.4g, where %s",
                     unknown->name, above ? "above" : "below",
-                    fs_unknown_value(unknown, side->reached.z[k]),
-                    side->was_blocked ? "runs begin to fail" : "the search ends");
+                    fs_unknown_value(unknown, side->reached.z[k]), obstacles[side->obstacle]);
         }
     }
 }

@@ -1,6 +1,7 @@
 #include "fit/profile.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 typedef struct {
     double distance;
@@ -40,22 +41,38 @@ static fs_place predict(const walker *walk, double distance)
     return place;
 }
 
-/* A rise shows nothing if a run failed, or if it may come from another unknown's bound. */
-static fs_status visit(walker *walk, station *here, bool *failed, fs_error *error)
+/* Where the case's grid does not resolve the layer, the misfit shows that grid's error. A best fit
+ * that is near the limit, or past it, is still given some room. */
+static bool has_left_the_grid(walker *walk)
+{
+    const double layer = walk->trial.layer;
+    const bool is_thin = !fs_resolves(walk->fit->targets.grid.spacing, layer) &&
+                         layer < 0.7 * walk->profile->best->layer;
+    walk->side->obstacle = is_thin ? FS_THIN_LAYER : walk->side->obstacle;
+    return is_thin;
+}
+
+/* A rise shows nothing if a run failed, if the grid is too coarse for the values, or if it may come
+ * from another unknown's bound. */
+static fs_status visit(walker *walk, station *here, fs_error *error)
 {
     fs_fitting *fit = walk->fit;
     const fs_profile_request *profile = walk->profile;
     const double least = fs_misfit(fit, profile->best);
     here->height = NAN;
     here->place = predict(walk, here->distance);
-    *failed = fs_trial_run(fit, profile->grid, here->place, &walk->trial, error) != FS_OK;
-    if (*failed) {
+    bool failed = fs_trial_run(fit, profile->grid, here->place, &walk->trial, error) != FS_OK;
+    if (failed || has_left_the_grid(walk)) {
         here->place = walk->inside.place;
         here->place.z[profile->unknown] = predict(walk, here->distance).z[profile->unknown];
-        *failed = fs_trial_run(fit, profile->grid, here->place, &walk->trial, error) != FS_OK;
+        failed = fs_trial_run(fit, profile->grid, here->place, &walk->trial, error) != FS_OK;
     }
-    if (*failed) {
+    if (failed) {
+        walk->side->obstacle = FS_FAILING_RUNS;
         return fit->observer.interrupted ? FS_FAILED : FS_OK;
+    }
+    if (has_left_the_grid(walk)) {
+        return FS_OK;
     }
     const fs_descent descent = {profile->grid, profile->unknown, 0.03 * profile->threshold,
                                 least + 0.01 * profile->threshold};
@@ -63,6 +80,9 @@ static fs_status visit(walker *walk, station *here, bool *failed, fs_error *erro
     FS_TRY(fs_descend(fit, &descent, &walk->trial, &walk->slopes, &converged, error));
     const double height = sqrt(fmax(fs_misfit(fit, &walk->trial) - least, 0) / profile->threshold);
     here->place = walk->trial.place;
+    if (has_left_the_grid(walk)) {
+        return FS_OK;
+    }
     if (least - fs_misfit(fit, &walk->trial) > walk->side->fall) {
         walk->side->fall = least - fs_misfit(fit, &walk->trial);
         walk->side->lowest = here->place;
@@ -105,6 +125,38 @@ static double next_distance(const walker *walk)
                : fmin(fmax(aim, least), inside->distance + fmin(2 * inside->distance, 1.5));
 }
 
+/* The lead's places were refitted for another unknown, so their heights are upper bounds. */
+static station lead_station(const fs_profile_request *profile, double direction, int k)
+{
+    const fs_profile_point *point = &profile->lead->points[k];
+    const int own = profile->unknown;
+    return (station){direction * (point->place.z[own] - profile->best->place.z[own]),
+                     sqrt(point->rise * profile->lead_threshold / profile->threshold),
+                     point->place};
+}
+
+double fs_profile_lead_distance(const fs_profile_request *profile, double direction)
+{
+    double farthest = 0;
+    for (int k = 0; profile->lead != NULL && k < profile->lead->count; ++k) {
+        const station known = lead_station(profile, direction, k);
+        farthest = known.height < 1 ? fmax(farthest, known.distance) : farthest;
+    }
+    return farthest;
+}
+
+/* Keys that the data hardly separate share a ridge, which need not be walked again. */
+static void follow_lead(walker *walk)
+{
+    for (int k = 0; k < walk->profile->lead->count; ++k) {
+        const station known = lead_station(walk->profile, walk->direction, k);
+        if (known.height < 1 && known.distance > 1.1 * walk->inside.distance) {
+            walk->before = walk->inside;
+            walk->inside = known;
+        }
+    }
+}
+
 static fs_status walk_out(walker *walk, fs_error *error)
 {
     fs_profile_side *side = walk->side;
@@ -115,16 +167,18 @@ static fs_status walk_out(walker *walk, fs_error *error)
     double distance = fmin(
         sqrt(profile->threshold * profile->slopes->covariance[profile->unknown][profile->unknown]),
         0.7);
+    if (fs_profile_lead_distance(profile, walk->direction) > distance) {
+        follow_lead(walk);
+        distance = next_distance(walk);
+    }
     for (int visits = 0;
          visits < FS_MOST_PROFILE_POINTS && !isnan(distance) && walk->inside.distance < room;
          ++visits) {
         station here = {.distance = fmin(distance, room)};
-        bool failed = false;
-        FS_TRY(visit(walk, &here, &failed, error));
-        side->was_blocked = side->was_blocked || failed;
+        FS_TRY(visit(walk, &here, error));
         if (!isnan(here.height)) {
-            side->points[side->count].z = start + walk->direction * here.distance;
-            side->points[side->count++].rise = here.height * here.height;
+            side->points[side->count++] = (fs_profile_point){
+                start + walk->direction * here.distance, here.height * here.height, here.place};
         }
         if (fabs(here.height - 1) < 0.1 && here.height > 1.1 * walk->inside.height &&
             crossing(&walk->inside, &here) < room) {
@@ -137,7 +191,7 @@ static fs_status walk_out(walker *walk, fs_error *error)
         } else {
             walk->outside = here;
         }
-        if (!isnan(walk->outside.height) && walk->inside.distance > 0.95 * walk->outside.distance) {
+        if (!isnan(walk->outside.height) && walk->inside.distance > 0.85 * walk->outside.distance) {
             break;
         }
         distance = next_distance(walk);
@@ -160,11 +214,12 @@ fs_status fs_profile_walk(fs_fitting *fit, const fs_profile_request *profile, do
                    .before = origin,
                    .outside = {.distance = INFINITY, .height = NAN}};
     *side = (fs_profile_side){.end = NAN};
-    walk.slopes.columns =
-        calloc(fit->targets.residual_count * (size_t)fit->unknowns.count, sizeof(double));
+    const size_t slopes = fit->targets.residual_count * (size_t)fit->unknowns.count;
+    walk.slopes.columns = calloc(slopes, sizeof(double));
     fs_status status = walk.slopes.columns == NULL ? FS_OUT_OF_MEMORY(error)
                                                    : fs_trial_create(fit, &walk.trial, error);
     if (status == FS_OK) {
+        memcpy(walk.slopes.columns, profile->slopes->columns, slopes * sizeof(double));
         status = walk_out(&walk, error);
     }
     side->reached = walk.inside.place;

@@ -68,6 +68,14 @@ static fs_status advance(fs_fitting *fit, const fs_trial_grid *grid, fs_simulati
     return FS_OK;
 }
 
+static double layer_of(const fs_simulation *simulation)
+{
+    const fs_problem *problem = &simulation->plan.problem;
+    const double speed =
+        simulation->watch.travel * problem->grid.spacing / fs_solver_current(simulation->solver)->t;
+    return fmin(fs_plan_layer(&simulation->plan), fs_least_diffusivity(&problem->model) / speed);
+}
+
 static fs_status follow_targets(fs_fitting *fit, const fs_trial_grid *grid,
                                 fs_simulation *simulation, fs_trial *trial, fs_error *error)
 {
@@ -93,6 +101,7 @@ static fs_status follow_targets(fs_fitting *fit, const fs_trial_grid *grid,
     }
     trial->spacing = grid->spacing;
     trial->steps = state->steps;
+    trial->layer = layer_of(simulation);
     *trial->warnings = simulation->plan.warnings;
     return FS_OK;
 }

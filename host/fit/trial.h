@@ -31,6 +31,7 @@ typedef struct {
     fs_place place;
     double spacing; /* 0 until a run has finished */
     long steps;
+    double layer; /* the thinnest at the front, at its average speed */
     double *residuals;
     fs_front *fronts; /* at each target that is a mask */
     fs_warnings *warnings;

@@ -58,10 +58,7 @@ static void warn_of_speed(fs_watch *watch, fs_plan *plan, const fs_solver_state 
 {
     const double tolerated_cells = 4;
     const double h = plan->problem.grid.spacing;
-    const fs_model *model = &plan->problem.model;
-    const double layer =
-        fmin(model->species->diffusivity, model->species[model->count - 1].diffusivity) /
-        state->mean_speed;
+    const double layer = fs_least_diffusivity(&plan->problem.model) / state->mean_speed;
     const double cells = state->mean_speed * state->dt / h;
     watch->travel += cells;
     const bool is_starting = state->mean_speed * state->t < 0.75 * watch->travel * h &&

@@ -108,6 +108,11 @@ static inline double fs_species_length(const fs_grid *grid, const fs_species *sp
                : fmax(fs_grid_width(grid), fs_grid_height(grid)) / 4;
 }
 
+static inline double fs_least_diffusivity(const fs_model *model)
+{
+    return fmin(model->species->diffusivity, model->species[model->count - 1].diffusivity);
+}
+
 /* Of the inner species. */
 static inline double fs_problem_length(const fs_problem *problem)
 {

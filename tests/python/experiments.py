@@ -5,6 +5,9 @@ import numpy as np
 import fstefan
 
 TIMES = [0.6, 1.2, 1.8, 2.4, 3.0]
+DISC = {"shape": "disc", "radius": 2.5, "density": 0.5}
+BAND = {"shape": "rectangle", "size_x": 3, "size_y": 20, "density": 0.8}
+HOLE = {"shape": "hole", "radius": 5, "density": 0.8}
 
 
 def square(model, initial, cells=60):

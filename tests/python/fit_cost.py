@@ -4,13 +4,13 @@ import time
 import warnings
 
 import numpy as np
-from experiments import TIMES, distances, rough_masks, square
+from experiments import BAND, DISC, HOLE, TIMES, distances, rough_masks, square
 
 import fstefan
 
 TRUTH = {"kappa": 2, "growth": 1.3, "diffusivity": 1}
 GUESS = {"kappa": 0.8, "growth": 3.25, "diffusivity": 2.5}
-DISC = {"shape": "disc", "radius": 2.5, "density": 0.5}
+ROUGH_SEEDS = 8
 
 
 def seconds(function, *arguments, **keywords):
@@ -23,20 +23,26 @@ def run_once(case):
     fstefan.Simulation(case, backend="cpu").advance(TIMES[-1])
 
 
+def costs(initial, keys):
+    """In runs' worth: of clean masks, and then of each set of rough ones."""
+    case = square(TRUTH, initial, 149)
+    fields = distances(case)
+    guess = square(TRUTH | {key: GUESS[key] for key in keys}, initial, 149)
+    free = [f"model.{key}" for key in keys]
+    for seed, size in [(0, 0), *((seed, 0.12) for seed in range(ROUGH_SEEDS))]:
+        data = {"t": TIMES, "file": rough_masks(fields, np.random.default_rng(seed), size, 0.1)}
+        one = np.median([seconds(run_once, case) for _ in range(7)])
+        yield seconds(fstefan.fit, guess, data, free, backend="cpu") / one
+
+
 def main():
     warnings.simplefilter("ignore")
-    case = square(TRUTH, DISC, 149)
-    fields = distances(case)
-    print("| keys | masks | seconds | runs' worth |\n| --- | --- | --- | --- |")
+    print("| keys | start | clean | rough, median | rough, most |\n| --- | --- | --- | --- | --- |")
     for count in (2, 3):
-        keys = list(TRUTH)[:count]
-        guess = square(TRUTH | {key: GUESS[key] for key in keys}, DISC, 149)
-        for name, size in (("clean", 0), ("rough", 0.12)):
-            data = {"t": TIMES, "file": rough_masks(fields, np.random.default_rng(0), size, 0.1)}
-            one = np.median([seconds(run_once, case) for _ in range(7)])
-            free = [f"model.{key}" for key in keys]
-            whole = seconds(fstefan.fit, guess, data, free, backend="cpu")
-            print(f"| {', '.join(keys)} | {name} | {whole:.1f} | {whole / one:.0f} |")
+        for initial in (DISC, BAND, HOLE):
+            clean, *rough = costs(initial, list(TRUTH)[:count])
+            figures = " | ".join(f"{cost:.0f}" for cost in (clean, np.median(rough), max(rough)))
+            print(f"| {count} | {initial['shape']} | {figures} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -2,27 +2,29 @@
 
 import numpy as np
 import pytest
-from experiments import TIMES, distances, rough_masks, square
+from experiments import BAND, DISC, HOLE, TIMES, distances, rough_masks, square
 
 import fstefan
 
 TRUTH = {"kappa": 2, "growth": 1.3}
-DISC = {"shape": "disc", "radius": 2.5, "density": 0.5}
-BAND = {"shape": "rectangle", "size_x": 3, "size_y": 20, "density": 0.8}
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
-def check_coverage(name, experiment):
-    """`experiment` gives a start and data, from a random generator."""
-    found = {f"model.{key}": [] for key in TRUTH}
+def estimates(experiment, guess):
+    """Each key's values and ends. `experiment` gives a start and data, from a random generator."""
+    found = {f"model.{key}": [] for key in guess}
     for seed in range(100):
         initial, data = experiment(np.random.default_rng(seed))
-        case = square({"kappa": 1.2, "growth": 2}, initial)
+        case = square(guess, initial)
         result = fstefan.fit(case, data, list(found), backend="cpu", threads=1)
         for key, estimate in result["estimates"].items():
             found[key].append([estimate[side] for side in ("value", "low", "high")])
-    for key, truth in zip(found, TRUTH.values(), strict=True):
-        value, low, high = np.array(found[key], dtype=float).T
+    return {key: np.array(rows, dtype=float).T for key, rows in found.items()}
+
+
+def check_coverage(name, experiment):
+    found = estimates(experiment, {"kappa": 1.2, "growth": 2})
+    for (key, (value, low, high)), truth in zip(found.items(), TRUTH.values(), strict=True):
         covered = np.sum(~(low > truth) & ~(high < truth))
         excess = np.nanmedian(high - low) / (2 * 1.96 * np.std(value))
         print(f"\n{name}, {key}: {covered} of 100, {excess:.2f} times the spread's width", end="")
@@ -43,6 +45,20 @@ def test_rough_masks(initial, length, kept):
             {"t": TIMES, "file": rough_masks(fields, random, 0.12, length, kept)},
         ),
     )
+
+
+@pytest.mark.parametrize("initial", [DISC, BAND, HOLE])
+def test_keys_that_fronts_hardly_separate(initial):
+    fields = distances(square(TRUTH, initial))
+    found = estimates(
+        lambda random: (initial, {"t": TIMES, "file": rough_masks(fields, random, 0.12, 0.1)}),
+        {"kappa": 1.2, "growth": 2, "diffusivity": 1.6},
+    )
+    for (key, (_, low, high)), truth in zip(found.items(), [*TRUTH.values(), 1], strict=True):
+        covered = np.sum(~(low > truth) & ~(high < truth))
+        sides = np.isnan([low, high]).sum()
+        print(f"\n{initial['shape']}, {key}: {covered} of 100, {sides} of 200 sides open", end="")
+        assert covered >= 85
 
 
 def test_a_rough_start():

@@ -10,12 +10,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from experiments import TIMES, distances, rough_masks, square
+from experiments import BAND, DISC, TIMES, distances, rough_masks, square
 
 import fstefan
 
 ROOT = Path(__file__).parents[2]
-DISC = {"shape": "disc", "radius": 2.5, "density": 0.5}
 TRUTH = {"kappa": 2, "growth": 1.3}
 FREE = ["model.kappa", "model.growth"]
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -64,6 +63,21 @@ def test_correlated_roughness_widens_the_intervals():
         assert kappa["low"] < 2 < kappa["high"]
         widths.append(kappa["high"] - kappa["low"])
     assert widths[1] > 2 * widths[0]
+
+
+def test_profiles_stop_where_the_grid_cannot_hold_the_layer():
+    """These data fit a ridge that leads to small diffusivities, where runs are slow and noisy."""
+    truth = TRUTH | {"diffusivity": 1}
+    masks = rough_masks(distances(square(truth, BAND, 149)), np.random.default_rng(1), 0.12, 0.1)
+    guess = square({"kappa": 0.8, "growth": 3.25, "diffusivity": 2.5}, BAND, 149)
+    free = [f"model.{key}" for key in truth]
+    result = fstefan.fit(guess, {"t": TIMES, "file": masks}, free, backend="cpu")
+    for estimate, value in zip(result["estimates"].values(), truth.values(), strict=True):
+        assert (estimate["low"] or 0) < value < (estimate["high"] or np.inf)
+    assert result["estimates"]["model.diffusivity"]["low"] is None
+    assert result["estimates"]["model.diffusivity"]["high"] < 4
+    assert any("too thin for domain.spacing" in warning for warning in result["warnings"])
+    assert result["runs"] < 400
 
 
 def test_the_command_fits_inverted_images_of_a_wound_that_closes(tmp_path):
