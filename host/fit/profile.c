@@ -157,6 +157,13 @@ static void follow_lead(walker *walk)
     }
 }
 
+static void record(walker *walk, const station *here)
+{
+    const double start = walk->profile->best->place.z[walk->profile->unknown];
+    walk->side->points[walk->side->count++] = (fs_profile_point){
+        start + walk->direction * here->distance, here->height * here->height, here->place};
+}
+
 static fs_status walk_out(walker *walk, fs_error *error)
 {
     fs_profile_side *side = walk->side;
@@ -177,8 +184,7 @@ static fs_status walk_out(walker *walk, fs_error *error)
         station here = {.distance = fmin(distance, room)};
         FS_TRY(visit(walk, &here, error));
         if (!isnan(here.height)) {
-            side->points[side->count++] = (fs_profile_point){
-                start + walk->direction * here.distance, here.height * here.height, here.place};
+            record(walk, &here);
         }
         if (fabs(here.height - 1) < 0.1 && here.height > 1.1 * walk->inside.height &&
             crossing(&walk->inside, &here) < room) {
@@ -221,6 +227,9 @@ fs_status fs_profile_walk(fs_fitting *fit, const fs_profile_request *profile, do
     if (status == FS_OK) {
         memcpy(walk.slopes.columns, profile->slopes->columns, slopes * sizeof(double));
         status = walk_out(&walk, error);
+    }
+    if (side->count == 0 && walk.inside.distance > 0) {
+        record(&walk, &walk.inside); /* the lead's, so that the plot has this side */
     }
     side->reached = walk.inside.place;
     fs_trial_free(fit, &walk.trial);
