@@ -28,7 +28,8 @@ INLINE void take_differences(tile_halo halo)
 
 INLINE real advected(const fs_parameters *p, tile_halo halo, int k, GLOBAL const fs_motion *motion)
 {
-    const real speed = FMA(motion->acceleration, p->step / 2, motion->speed);
+    const real midway = FMA(motion->acceleration, p->step / 2, motion->speed);
+    const real speed = FMA(p->haste, fabs(midway), midway);
     const real sense = speed > 0 ? 1 : -1;
     const real slope =
         sqrt(upwind_slope_squared(halo.values + k, halo.along_x + k, 1, sense) +

@@ -14,11 +14,9 @@ INLINE real along_front(GLOBAL const fs_link *links, GLOBAL const fs_arc *arcs,
                         GLOBAL const real *values, int n, real t)
 {
     const int end = end_of_chord(links, n);
-    const int before = links[n].previous;
-    const int after = links[end].next;
     const real rise = values[end] - values[n];
-    const real rise_before = before == FS_NONE ? -rise : values[n] - values[before];
-    const real rise_after = after == FS_NONE ? -rise : values[after] - values[end];
+    const real rise_before = values[n] - values[links[n].before];
+    const real rise_after = values[links[n].after] - values[end];
     const real bend = arcs[n].of_rise * rise +
                       (arcs[n].of_rise_after * rise_after - arcs[n].of_rise_before * rise_before);
     return values[n] + t * (rise - (1 - t) * bend);
@@ -27,6 +25,7 @@ INLINE real along_front(GLOBAL const fs_link *links, GLOBAL const fs_arc *arcs,
 /* A walk along the front: state 2n goes forward from point n, and 2n + 1 backward. */
 typedef struct {
     int end, onward; /* the next point, and the state there */
+    int chord;       /* the point at which the chord to there starts */
     real length;
 } front_hop;
 
@@ -36,7 +35,8 @@ INLINE front_hop hop_from(GLOBAL const fs_link *links, GLOBAL const fs_point *po
     const bool turns = ((state & 1) == 0 ? links[n].next : links[n].previous) == FS_NONE;
     const bool forward = ((state & 1) == 0) != turns; /* a wall reflects */
     const int end = forward ? links[n].next : links[n].previous;
-    const front_hop hop = {end, 2 * end + (forward ? 0 : 1), points[forward ? n : end].length};
+    const int chord = forward ? n : end;
+    const front_hop hop = {end, 2 * end + (forward ? 0 : 1), chord, points[chord].length};
     return hop;
 }
 

@@ -19,34 +19,94 @@ INLINE real old_speed_one_way(GLOBAL const fs_link *links, GLOBAL const fs_point
     return sum + left * points[state >> 1].old_speed;
 }
 
-/* The chords on either side give a value's bend, each weighted by its squared length, since points
- * can all but coincide. The filter all but freezes grid noise in the old speed, so `base` is that
- * speed damped. What this takes from a resolved ripple, the filter puts back. */
-KERNEL prepare_arcs(const fs_parameters p, GLOBAL const int *counts, GLOBAL const fs_link *links,
+/* Only the arcs of a resolved front are trusted to bulge. */
+INLINE real arc_curvature(GLOBAL const fs_link *links, GLOBAL const fs_point *points, int n)
+{
+    return limited((points[n].curvature + points[end_of_chord(links, n)].curvature) / 2, R(0.5));
+}
+
+typedef struct {
+    real x, y;      /* the chord's direction */
+    real half_turn; /* from there to the arc's own, at either end */
+} heading;
+
+INLINE heading heading_of(GLOBAL const fs_link *links, GLOBAL const fs_point *points, int n)
+{
+    const real pointless = R(1e-4); /* cells: a chord this short takes its direction from phi */
+    const int end = links[n].next;
+    const real x = points[n].chord_x - pointless * (points[n].normal_y + points[end].normal_y);
+    const real y = points[n].chord_y + pointless * (points[n].normal_x + points[end].normal_x);
+    const real inverse = 1 / sqrt(square(x) + square(y) + R(1e-30));
+    const real sine = arc_curvature(links, points, n) * points[n].length / 2;
+    const heading way = {x * inverse, y * inverse, sine + sine * square(sine) / 6};
+    return way;
+}
+
+/* How a front goes on beyond a wall that lies along `axis`. */
+INLINE heading reflected(heading way, int axis)
+{
+    const heading image = {axis == 0 ? -way.x : way.x, axis == 0 ? way.y : -way.y, way.half_turn};
+    return image;
+}
+
+/* By Pade's arctangent of a quarter of the angle, since devices differ in the last bit of atan2. */
+INLINE real angle_between(heading from, heading to)
+{
+    const real t = sqrt(square(to.x - from.x) + square(to.y - from.y)) /
+                   (2 + sqrt(square(to.x + from.x) + square(to.y + from.y)));
+    const real angle = 4 * t * (15 + 4 * t * t) / (15 + 9 * t * t);
+    return from.x * to.y < from.y * to.x ? -angle : angle;
+}
+
+INLINE real corner_at(GLOBAL const fs_link *links, GLOBAL const fs_point *points, int n)
+{
+    const int previous = links[n].previous;
+    const bool is_last = links[n].next == FS_NONE;
+    const heading in = heading_of(links, points, previous == FS_NONE ? n : previous);
+    const heading out = heading_of(links, points, is_last ? previous : n);
+    return angle_between(previous == FS_NONE ? reflected(in, links[n].axis) : in,
+                         is_last ? reflected(out, links[n].axis) : out) -
+           (in.half_turn + out.half_turn);
+}
+
+/* At 45 degrees every other chord can have next to no length, but two together always have some. */
+INLINE front_hop two_hops(GLOBAL const fs_link *links, GLOBAL const fs_point *points, int state)
+{
+    const front_hop first = hop_from(links, points, state);
+    front_hop both = hop_from(links, points, first.onward);
+    both.length += first.length;
+    return both;
+}
+
+/* The stretches on either side give a value's bend, each weighted by its squared length. The filter
+ * all but freezes grid noise in the old speed, so `base` is that speed damped. What this takes from
+ * a resolved ripple, the filter puts back. */
+KERNEL prepare_arcs(const fs_parameters p, GLOBAL const int *counts, GLOBAL fs_link *links,
                     GLOBAL const fs_point *points, GLOBAL fs_arc *arcs, GLOBAL real *base)
 {
     const real tiny = R(1e-12);
     FOR_EACH (n, counts[FS_COUNT_POINTS]) {
-        const int end = end_of_chord(links, n);
+        const front_hop before = two_hops(links, points, 2 * n + 1);
+        const front_hop after = two_hops(links, points, 2 * end_of_chord(links, n));
         const real length = points[n].length;
-        const real before =
-            links[n].previous == FS_NONE ? length : points[links[n].previous].length;
-        const real after = links[end].next == FS_NONE ? length : points[end].length;
-        const real scale = length / (square(before) + square(after) + R(0.01));
-        const real share_before = scale * before / (before + length + tiny);
-        const real share_after = scale * after / (after + length + tiny);
+        /* Both are short only round a speck, whose values then get no bend. */
+        const real spans = greater(square(before.length) + square(after.length), R(0.25));
+        const real share_before = length / spans * before.length / (before.length + length + tiny);
+        const real share_after = length / spans * after.length / (after.length + length + tiny);
         const real inverse = length > tiny ? 1 / length : 0;
-        /* Only the arcs of a resolved front are trusted to bulge. */
-        const real k = limited((points[n].curvature + points[end].curvature) / 2, R(0.5));
+        const real k = arc_curvature(links, points, n);
         const fs_arc arc = {points[n].chord_x * inverse,
                             points[n].chord_y * inverse,
                             length > tiny ? length / 2 : 0,
                             k,
                             sqrt(1 - square(k * length / 2)),
-                            share_before * before - share_after * after,
+                            p.tension != 0 ? corner_at(links, points, n) : 0,
+                            share_before * before.length - share_after * after.length,
                             share_before * length,
                             share_after * length};
         arcs[n] = arc;
+        links[n].before = before.end;
+        links[n].after = after.end;
         if (p.filter_length > 0) {
             const real damping = lesser(p.filter_length, R(0.5));
             base[n] = (old_speed_one_way(links, points, 2 * n, damping) +

@@ -128,7 +128,7 @@ INLINE void list_points(const fs_parameters *p, int tile, GLOBAL const node_mask
     for (int axis = 0; axis < 2; ++axis) {
         for (node_mask left = masks[2 * tile + axis]; left != 0; left &= left - 1) {
             const band_node node = node_of_tile(p, tile, COUNT_BITS(~left & (left - 1)));
-            const fs_link link = {node.i, node.j, axis, FS_NONE, FS_NONE};
+            const fs_link link = {node.i, node.j, axis, FS_NONE, FS_NONE, FS_NONE, FS_NONE};
             *links++ = link;
         }
     }

@@ -18,15 +18,16 @@
     X(link_crossings, LIST, 6, FRONT)                                                              \
     X(measure_curvature, LIST, 5, FRONT)                                                           \
     X(prepare_arcs, LIST, 5, FRONT)                                                                \
+    X(apply_tension, LIST, 5, FRONT)                                                               \
     X(find_closest_points, TEAMS, 11, FRONT)                                                       \
     X(flatten_far_field, GRID, 4, OTHER)                                                           \
-    X(measure_jumps, LIST, 6, OTHER)                                                               \
+    X(measure_jumps, LIST, 7, OTHER)                                                               \
     X(soften_jumps, LIST, 11, OTHER)                                                               \
     X(classify_blocks, LIST, 4, BULK)                                                              \
     X(assemble_density, GRID, 14, BULK)                                                            \
     X(assemble_potential, GRID, 19, BULK)                                                          \
     X(add_inertia, GRID, 5, BULK)                                                                  \
-    X(tally_mass, TEAMS, 5, BULK)                                                                  \
+    X(tally_typed_terms, TEAMS, 5, BULK)                                                           \
     X(recall_slopes, LIST, 6, FRONT)                                                               \
     X(coarsen_operator, TEAMS, 6, BULK)                                                            \
     X(descend, PATCH, 5, BULK)                                                                     \
@@ -39,7 +40,7 @@
     X(join_stretches, LIST, 5, FRONT)                                                              \
     X(finish_filter, LIST, 5, FRONT)                                                               \
     X(extend_from_front, LIST, 15, FRONT)                                                          \
-    X(make_record, TEAMS, 9, FRONT)                                                                \
+    X(make_record, TEAMS, 12, FRONT)                                                               \
     X(sample_density, GRID, 4, OTHER)                                                              \
     X(copy_field, GRID, 2, OTHER)                                                                  \
     X(explicit_sweep, GRID, 2, OTHER)                                                              \

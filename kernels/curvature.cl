@@ -1,5 +1,5 @@
-/* K = div(grad phi / |grad phi|) at the front points, limited to one per cell, and the density
- * that it sets there. */
+/* K = div(grad phi / |grad phi|) at the front points, limited to one per cell. It bends the arcs
+ * between them. The density that it sets there is a first estimate, which tension.cl replaces. */
 #include "grid.h"
 #include "model.h"
 

@@ -7,11 +7,11 @@
 #include "model.h"
 #include "tiles.h"
 
-/* Puts J in each fit's `slope` and S in its `second`. J is continued from the edge's occupied
- * node and its deeper neighbours. A feature too thin to have any keeps its jump. */
+/* J is continued from the edge's occupied node and its deeper neighbours. A feature too thin to
+ * have any keeps its jump. */
 KERNEL measure_jumps(const fs_parameters p, GLOBAL const int *counts, GLOBAL const fs_link *links,
-                     GLOBAL const real *phi, GLOBAL const real *u, GLOBAL const fs_piece *table,
-                     GLOBAL fs_slope_fit *fits)
+                     GLOBAL const real *front_density, GLOBAL const real *phi, GLOBAL const real *u,
+                     GLOBAL const fs_piece *table, GLOBAL fs_slope_fit *fits)
 {
     FOR_EACH (n, counts[FS_COUNT_POINTS]) {
         const fs_link link = links[n];
@@ -29,11 +29,11 @@ KERNEL measure_jumps(const fs_parameters p, GLOBAL const int *counts, GLOBAL con
             moment += deeper * (density_of(&p, table, u[k]) - own);
             squares += square(deeper);
         }
-        const real excess = own - p.front_density;
+        const real excess = own - front_density[n];
         const real jump =
             ramp(R(0.1), R(0.5), squares) * minmod(excess, excess - depth * moment / squares);
-        fits[n].slope = jump;
-        fits[n].second = p.stefan * p.peclet_per_speed * jump;
+        fits[n].jump = jump;
+        fits[n].jump_strength = p.stefan * p.peclet_per_speed * jump;
     }
 }
 
@@ -51,21 +51,23 @@ KERNEL soften_jumps(const fs_parameters p, GLOBAL const int *counts, GLOBAL cons
         }
         const int end = end_of_chord(links, n);
         const real t = feet[entry].along;
-        const real in = between(inner[n].second, inner[end].second, t);
-        const real out = p.species_count > 1 ? between(outer[n].second, outer[end].second, t) : 0;
-        /* A slow front does well without this, and one that recedes fast would move by cells. */
-        const real share = ramp(R(0.1), R(0.4), fabs(in) + fabs(out)) *
+        const real in = between(inner[n].jump_strength, inner[end].jump_strength, t);
+        const real out =
+            p.species_count > 1 ? between(outer[n].jump_strength, outer[end].jump_strength, t) : 0;
+        /* A front that stands still does better without this, and one that recedes fast would move
+         * by cells. */
+        const real share = ramp(R(0.001), R(0.004), fabs(in) + fabs(out)) *
                            ramp(R(0.3), R(0.5), 1 + lesser(in, 0) + lesser(out, 0));
         const real move = share * (in - out) / (2 * (1 + share * (in + out)));
         GLOBAL const fs_slope_fit *own = p.outside != 0 ? outer : inner;
-        const real jump = between(own[n].slope, own[end].slope, t);
+        const real jump = between(own[n].jump, own[end].jump, t);
         const real depth = side_of(&p) * (move - feet[entry].distance);
         const band_node node = node_of_band(&p, tiles, entry);
         const int k = node.j * p.x.nodes + node.i;
         change[k] = 0;
         if (share > 0 && depth >= 0 && depth < 1) {
             const real before = is_inhabited(&p, feet[entry].distance) ? density_of(&p, table, u[k])
-                                                                       : p.front_density + jump;
+                                                                       : feet[entry].density + jump;
             u[k] = potential_of(&p, table, before - share * jump * (1 - depth));
         }
         if (p.outside == 0) {

@@ -129,12 +129,9 @@ KERNEL assemble_density(const fs_parameters p, GLOBAL const block_kind *kinds,
                     store_held_row(&p, &in, rows_from(r, wx, wy), i, j);
                 } else if (fabs(phi[k] + side) <= 1 && is_inhabited(&p, phi[k]) &&
                            is_cut(&p, &in, run, k)) {
-                    const real at = extrapolated(&p, &in, k);
-                    store_row(
-                        rows_from(r, wx, wy), k, cut_row(&p, &in, i, j),
-                        source_term(&p, &in, k,
-                                    p.typed == 0 ? reaction(&p, at) : table_reaction(table, at)),
-                        p.shift);
+                    const real rate = reaction_at(&p, table, extrapolated(&p, &in, k));
+                    store_row(rows_from(r, wx, wy), k, cut_row(&p, &in, i, j),
+                              source_term(&p, &in, k, rate), p.shift);
                 }
             }
         }

@@ -24,6 +24,18 @@ INLINE real reaction(const fs_parameters *p, real u)
     return p->growth * u * FMA(-p->crowding, u, R(1.0));
 }
 
+/* The same, summed over nodes. */
+INLINE real summed_reaction(const fs_parameters *p, real sum, real sum_of_squares)
+{
+    return p->growth * FMA(-p->crowding, sum_of_squares, sum);
+}
+
+/* Typed or not, where the potential is w. */
+INLINE real reaction_at(const fs_parameters *p, GLOBAL const fs_piece *table, real w)
+{
+    return p->typed == 0 ? reaction(p, w) : table_reaction(table, w);
+}
+
 /* u = uf - gamma K on the front */
 INLINE real density_on_front(const fs_parameters *p, real curvature)
 {

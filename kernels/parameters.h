@@ -63,7 +63,9 @@ typedef struct {
     FS_REAL inverse_step;     /* 1 / dt, or 0 at the start */
     FS_REAL step_per_cell;    /* dt / h */
     FS_REAL step_ratio;       /* dt over the step before it */
+    FS_REAL haste;            /* the front moves at V + haste |V| (host/solver/balance.c) */
     FS_REAL filter_length;
+    FS_REAL tension_reach;    /* along the front, of the curvature that sets its density */
     FS_REAL shift;            /* multigrid solves (shift - laplacian) e = r */
     FS_REAL time_weight;      /* shift where the motility is 1 */
     FS_REAL inverse_diagonal; /* of a regular row */
@@ -83,7 +85,7 @@ typedef struct {
     int item, items; /* the CPU path's work-item */
 } fs_parameters;
 
-enum { FS_PARAMETER_REALS = 22 };
+enum { FS_PARAMETER_REALS = 24 };
 
 /* Kinds of block, which combine by bitwise or. Vacant blocks are skipped. Regular ones share one
  * stencil, so only mixed ones, at the front or a held wall, load coefficients. */
@@ -107,6 +109,7 @@ enum { FS_COUNT_TILES, FS_COUNT_POINTS, FS_COUNT_NEEDED_TILES, FS_COUNT_NEEDED_P
  * runs on to `next` with the population on its left; it ends, with FS_NONE, only on a wall. */
 typedef struct {
     int i, j, axis, next, previous;
+    int before, after; /* two points beyond either end of the chord; a wall reflects */
 } fs_link;
 
 typedef struct {
@@ -121,7 +124,8 @@ typedef struct {
 /* A species' potential less the front's, as a cubic in the distance into the vacant side. */
 typedef struct {
     FS_REAL slope, second, third;
-    FS_REAL old_slope; /* a step earlier; only with a typed motility */
+    FS_REAL old_slope;           /* a step earlier; only with a typed motility */
+    FS_REAL jump, jump_strength; /* at the start: J and S of first_jump.cl */
 } fs_slope_fit;
 
 /* A typed model is a table of cubic pieces, FS_PIECES_AN_OCTAVE to each octave of either sign. */
@@ -148,6 +152,7 @@ enum { FS_TYPED_REACTION = 1, FS_TYPED_MOTILITY = 2 };
 typedef struct {
     FS_REAL tangent_x, tangent_y, radius; /* of the chord, and half its length */
     FS_REAL curvature, cosine;
+    FS_REAL corner; /* the angle by which it turns from the arc before */
     FS_REAL of_rise, of_rise_before, of_rise_after; /* the bend of a value along it */
 } fs_arc;
 
@@ -162,15 +167,25 @@ typedef struct {
 
 enum {
     FS_POINT_REALS = 9,
-    FS_FIT_REALS = 4,
+    FS_FIT_REALS = 6,
     FS_FOOT_REALS = 5,
     FS_MOTION_REALS = 2,
-    FS_ARC_REALS = 8,
+    FS_ARC_REALS = 9,
     FS_STRETCH_REALS = 6
 };
 
-/* Sums and extremes over a block. The last is the size of the last sweep. */
-enum { FS_TALLY_MASS, FS_TALLY_AREA, FS_TALLY_MIN, FS_TALLY_MAX, FS_TALLY_RESIDUAL, FS_TALLIES };
+/* Sums and extremes of W over a block. The end of a cycle gives the first FS_CYCLE_TALLIES. */
+enum {
+    FS_TALLY_MASS,
+    FS_TALLY_SQUARES,
+    FS_TALLY_AREA,
+    FS_TALLY_MIN,
+    FS_TALLY_MAX,
+    FS_TALLY_RESIDUAL, /* the size of the last sweep */
+    FS_CYCLE_TALLIES,
+    FS_TALLY_REACTION = FS_CYCLE_TALLIES, /* only with typed terms */
+    FS_TALLIES
+};
 
 /* The host reads back a few parts of this record after a step, and merges them. Sums come first,
  * then maxima. */
@@ -178,7 +193,10 @@ enum {
     FS_RECORD_MASS,
     FS_RECORD_AREA,
     FS_RECORD_PERIMETER,
-    FS_RECORD_SPEED_SUM, /* carries a non-finite speed, which a maximum would drop */
+    FS_RECORD_SUPPLY,    /* the rate at which the reaction and held walls give mass */
+    FS_RECORD_FLUX,      /* and that at which it comes through the front */
+    FS_RECORD_JUMP_SUM,  /* of |S| along the front, at the start (first_jump.cl) */
+    FS_RECORD_SPEED_SUM, /* of |V|; it carries a non-finite speed, which a maximum would drop */
     FS_RECORD_SUMS,
     FS_RECORD_MINUS_U_MIN = FS_RECORD_SUMS,
     FS_RECORD_U_MAX,

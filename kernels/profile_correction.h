@@ -20,6 +20,22 @@ typedef struct {
     GLOBAL const fs_slope_fit *fits;
 } band_data;
 
+/* The differences' errors are those of a flux, a multiple of d^3W/ds^3. Where the correction fades
+ * out, that flux must be handed back, or it would stay as an error of order u(h) in the speed.
+ * The arrays hold the four neighbours, and then the node. */
+INLINE real flux_error(const front_profile *profile, real slope, real moved, const real *depths,
+                       const real *rises)
+{
+    const real own = steepening(profile, rises[4]);
+    real flux = 0;
+    for (int m = 0; m < 4; m += 2) {
+        const real bend =
+            (steepening(profile, rises[m]) - own) + (steepening(profile, rises[m + 1]) - own);
+        flux += bend * (square(depths[m + 1] - depths[m]) / 48 + square(moved) / 3);
+    }
+    return slope * flux;
+}
+
 /* What the scheme's own differences leave of the equation on the front's profile. */
 INLINE real truncation_error(const fs_parameters *p, const assembly *in, const band_data *band,
                              int i, int j, real last_w, real earlier)
@@ -72,10 +88,14 @@ INLINE real truncation_error(const fs_parameters *p, const assembly *in, const b
     const real overshoot =
         fabs(last - profile.density) * depth /
         ((depth + 1) * fabs(table_density(in->table, last_w) - profile.density) + R(1e-30));
-    return (1 - ramp(PROFILE_REACH - 2, PROFILE_REACH, depth)) *
-           (1 - ramp(R(0.5), 1, depth) * ramp(1, R(1.3), overshoot)) *
-           (p->diffusion_time * p->inverse_step * bdf2_difference(p, now - last, last - older) -
-            laplacian);
+    const real missed =
+        p->diffusion_time * p->inverse_step * bdf2_difference(p, now - last, last - older) -
+        laplacian;
+    const real faded = lesser(greater((depth - (PROFILE_REACH - 2)) / 2, 0), 1);
+    const real handed_back =
+        faded > 0 ? 3 * faded * (1 - faded) * flux_error(&profile, slope, moved, depths, rises) : 0;
+    return (1 - ramp(R(0.5), 1, depth) * ramp(1, R(1.3), overshoot)) *
+           ((1 - ramp(0, 1, faded)) * missed + handed_back);
 }
 
 #endif

@@ -19,4 +19,6 @@
 #include "reductions.cl"
 #include "sampling.cl"
 #include "speed_filter.cl"
+#include "tension.cl"
+#include "typed_tally.cl"
 #include "update.cl"

@@ -4,8 +4,11 @@
 #include "model.h"
 #include "record.h"
 
-INLINE void record_block(real *record, GLOBAL const real *tally)
+INLINE void record_block(const fs_parameters *p, real *record, GLOBAL const real *tally)
 {
+    record[FS_RECORD_SUPPLY] +=
+        p->typed != 0 ? tally[FS_TALLY_REACTION]
+                      : summed_reaction(p, tally[FS_TALLY_MASS], tally[FS_TALLY_SQUARES]);
     record[FS_RECORD_MASS] += tally[FS_TALLY_MASS];
     record[FS_RECORD_AREA] += tally[FS_TALLY_AREA];
     raise_to(record + FS_RECORD_MINUS_U_MIN, -tally[FS_TALLY_MIN]);
@@ -13,20 +16,52 @@ INLINE void record_block(real *record, GLOBAL const real *tally)
     raise_to(record + FS_RECORD_RESIDUAL, tally[FS_TALLY_RESIDUAL]);
 }
 
+/* A held node passes its difference from the next one inward, and its own reaction does not count.
+ * Even places are on the low wall across `axis`, and odd ones on the high wall. */
+INLINE real supply_of_wall(const fs_parameters *p, GLOBAL const fs_piece *table,
+                           GLOBAL const real *phi, GLOBAL const real *u, int axis, int place)
+{
+    const fs_axis across = axis == 0 ? p->x : p->y;
+    const fs_axis along = axis == 0 ? p->y : p->x;
+    const int wall = (place & 1) * (across.nodes - 1);
+    const int m = place >> 1;
+    const int k = axis == 0 ? m * p->x.nodes + wall : wall * p->x.nodes + m;
+    if (!is_held(across, wall) || !is_inhabited(p, phi[k])) {
+        return 0;
+    }
+    const int inward = (wall == 0 ? 1 : -1) * (axis == 0 ? 1 : p->x.nodes);
+    const real own = reaction_at(p, table, u[k]) / 2;
+    return trapezium_weight(along, m) *
+           (is_held(along, m) ? -own / 2 : (u[k] - u[k + inward]) / p->diffusion_time - own);
+}
+
+INLINE int wall_places(fs_axis across, fs_axis along)
+{
+    return across.held_low || across.held_high ? 2 * along.nodes : 0;
+}
+
 /* The nodes count whole quarter cells; each arc corrects that for the cell which it cuts. */
 INLINE void record_point(const fs_parameters *p, GLOBAL const fs_piece *table, real *record,
                          GLOBAL const fs_link *links, GLOBAL const fs_point *points,
-                         GLOBAL const real *front_density, GLOBAL const real *front_speed, int n)
+                         GLOBAL const real *front_density, GLOBAL const real *front_speed,
+                         GLOBAL const fs_slope_fit *fits, int n)
 {
     const int end = end_of_chord(links, n);
     const real length = points[n].length;
     const real turn = length * (points[n].curvature + points[end].curvature) / 2;
     const real area = side_of(p) * (points[n].area + turn * square(length) / 12);
     const real potential = potential_of(p, table, front_density[n]);
+    const bool is_start = (p->mode & FS_MODE_LOADED) != 0;
+    const real jumps = is_start ? fits[n].jump + fits[end].jump : 0;
+    const real density = (front_density[n] + front_density[end] + jumps) / 2;
     record[FS_RECORD_AREA] += area;
-    record[FS_RECORD_MASS] += area * (front_density[n] + front_density[end]) / 2;
+    record[FS_RECORD_MASS] += area * density;
+    record[FS_RECORD_SUPPLY] += area * reaction_at(p, table, potential_of(p, table, density));
+    record[FS_RECORD_FLUX] += length * (fits[n].slope + fits[end].slope) / (2 * p->diffusion_time);
     record[FS_RECORD_PERIMETER] += length * (1 + square(turn) / 24);
-    record[FS_RECORD_SPEED_SUM] += fabs(front_speed[n]);
+    record[FS_RECORD_JUMP_SUM] +=
+        is_start ? length * (fabs(fits[n].jump_strength) + fabs(fits[end].jump_strength)) / 2 : 0;
+    record[FS_RECORD_SPEED_SUM] += length * (fabs(front_speed[n]) + fabs(front_speed[end])) / 2;
     raise_to(record + FS_RECORD_MINUS_U_MIN, -potential);
     raise_to(record + FS_RECORD_MINUS_FRONT_U_MIN, -front_density[n]);
     raise_to(record + FS_RECORD_U_MAX, potential);
@@ -40,31 +75,39 @@ INLINE void record_point(const fs_parameters *p, GLOBAL const fs_piece *table, r
     }
 }
 
-/* Each of `count` parts takes a stretch of the blocks and one of the points. */
+/* A lane's items, within its part's stretch of a list. */
+/* NOLINTBEGIN(bugprone-macro-parentheses): the first argument is a name to declare. */
+#define FOR_EACH_OF_LANE(k, total)                                                                 \
+    for (int k##_a_part = (total) / p.count + 1, k = part * k##_a_part + lane;                     \
+         k < lesser_int((part + 1) * k##_a_part, total); k += FS_LANES)
+/* NOLINTEND(bugprone-macro-parentheses) */
+
+/* Each of `count` parts takes a stretch of the blocks, of the points and of the walls. */
 KERNEL make_record(const fs_parameters p, GLOBAL const int *counts, GLOBAL const block_kind *kinds,
                    GLOBAL const real *tallies, GLOBAL const fs_link *links,
                    GLOBAL const fs_point *points, GLOBAL const real *front_density,
-                   GLOBAL const real *front_speed, GLOBAL const fs_piece *table,
+                   GLOBAL const real *front_speed, GLOBAL const fs_slope_fit *fits,
+                   GLOBAL const real *phi, GLOBAL const real *u, GLOBAL const fs_piece *table,
                    GLOBAL real *records)
 {
     LOCAL real lanes[FS_LANES][FS_RECORD_COUNTS];
-    const int blocks = blocks_across(p.x) * p.y.tiles;
-    const int blocks_a_part = blocks / p.count + 1;
-    const int points_a_part = counts[FS_COUNT_POINTS] / p.count + 1;
     FOR_EACH_GROUP (part, p.count) {
         real record[FS_RECORD_COUNTS];
         FOR_EACH_IN_GROUP (lane, FS_LANES) {
             clear_record(record);
-            for (int block = part * blocks_a_part + lane;
-                 block < lesser_int((part + 1) * blocks_a_part, blocks); block += FS_LANES) {
+            FOR_EACH_OF_LANE (block, blocks_across(p.x) * p.y.tiles) {
                 if (kinds[block] != FS_BLOCK_VACANT) {
-                    record_block(record, tallies + block * FS_TALLIES);
+                    record_block(&p, record, tallies + block * FS_TALLIES);
                 }
             }
-            for (int n = part * points_a_part + lane;
-                 n < lesser_int((part + 1) * points_a_part, counts[FS_COUNT_POINTS]);
-                 n += FS_LANES) {
-                record_point(&p, table, record, links, points, front_density, front_speed, n);
+            FOR_EACH_OF_LANE (n, counts[FS_COUNT_POINTS]) {
+                record_point(&p, table, record, links, points, front_density, front_speed, fits, n);
+            }
+            FOR_EACH_OF_LANE (place, wall_places(p.x, p.y)) {
+                record[FS_RECORD_SUPPLY] += supply_of_wall(&p, table, phi, u, 0, place);
+            }
+            FOR_EACH_OF_LANE (place, wall_places(p.y, p.x)) {
+                record[FS_RECORD_SUPPLY] += supply_of_wall(&p, table, phi, u, 1, place);
             }
             for (int k = 0; k < FS_RECORD_COUNTS; ++k) {
                 lanes[lane][k] = record[k];

@@ -42,6 +42,7 @@ INLINE void tally_columns(const fs_parameters *p, const patch *at, bool mixed, d
     const int block_rows = patches_along(at->height, FS_TILE);
     FOR_EACH_IN_BOX (a, block_row, at->width, block_rows) {
         real mass = 0;
+        real squares = 0;
         real area = 0;
         real least = HUGE_REAL;
         real most = -HUGE_REAL;
@@ -56,6 +57,7 @@ INLINE void tally_columns(const fs_parameters *p, const patch *at, bool mixed, d
             const bool counts = !mixed || is_inhabited(p, from.phi[k]);
             const real weight = counts ? height : 0;
             mass = FMA(weight, u, mass);
+            squares = FMA(weight * u, u, squares);
             area += weight;
             least = lesser(least, counts ? u : HUGE_REAL);
             most = greater(most, counts ? u : -HUGE_REAL);
@@ -63,6 +65,7 @@ INLINE void tally_columns(const fs_parameters *p, const patch *at, bool mixed, d
         }
         LOCAL real *column = columns + block_row * FS_PATCH_WIDTH + a;
         column[FS_TALLY_MASS * PATCH_COLUMNS] = mass;
+        column[FS_TALLY_SQUARES * PATCH_COLUMNS] = squares;
         column[FS_TALLY_AREA * PATCH_COLUMNS] = area;
         column[FS_TALLY_MIN * PATCH_COLUMNS] = least;
         column[FS_TALLY_MAX * PATCH_COLUMNS] = most;
@@ -78,12 +81,13 @@ INLINE void tally_blocks(const fs_parameters *p, const patch *at, GLOBAL const b
     FOR_EACH_IN_GROUP (index, across * patches_along(at->height, FS_TILE)) {
         const grid_place place = place_of(index, across);
         const int first = place.column * FS_BLOCK_WIDTH;
-        real tally[FS_TALLIES] = {0, 0, HUGE_REAL, -HUGE_REAL, 0};
+        real tally[FS_CYCLE_TALLIES] = {0, 0, 0, HUGE_REAL, -HUGE_REAL, 0};
         for (int a = first; a < lesser_int(first + FS_BLOCK_WIDTH, at->width); ++a) {
             LOCAL const real *column = columns + place.row * FS_PATCH_WIDTH + a;
             const real weight = trapezium_weight(p->x, at->i + a);
             /* NOLINTNEXTLINE(clang-analyzer-core.Undefined*): the pass above fills each column. */
             tally[FS_TALLY_MASS] += weight * column[FS_TALLY_MASS * PATCH_COLUMNS];
+            tally[FS_TALLY_SQUARES] += weight * column[FS_TALLY_SQUARES * PATCH_COLUMNS];
             tally[FS_TALLY_AREA] += weight * column[FS_TALLY_AREA * PATCH_COLUMNS];
             tally[FS_TALLY_MIN] = lesser(tally[FS_TALLY_MIN], column[FS_TALLY_MIN * PATCH_COLUMNS]);
             tally[FS_TALLY_MAX] =
@@ -93,7 +97,7 @@ INLINE void tally_blocks(const fs_parameters *p, const patch *at, GLOBAL const b
         }
         const int block = (at->j / FS_TILE + place.row) * blocks_across(p->x) +
                           at->i / FS_BLOCK_WIDTH + place.column;
-        for (int kind = 0; kind < FS_TALLIES && kinds[block] != FS_BLOCK_VACANT; ++kind) {
+        for (int kind = 0; kind < FS_CYCLE_TALLIES && kinds[block] != FS_BLOCK_VACANT; ++kind) {
             tallies[block * FS_TALLIES + kind] = tally[kind];
         }
     }
@@ -119,7 +123,7 @@ KERNEL smooth(const fs_parameters p, GLOBAL const block_kind *kinds, GLOBAL cons
               GLOBAL real *tallies)
 {
     LOCAL float memory[PATCH_MEMORY] ALIGNED;
-    LOCAL real columns[FS_TALLIES * PATCH_COLUMNS];
+    LOCAL real columns[FS_CYCLE_TALLIES * PATCH_COLUMNS];
     const level_operator in = {kinds, wx, wy, r};
     density_fields fields;
     fields.phi = phi;

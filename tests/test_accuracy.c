@@ -85,18 +85,24 @@ static void small_ripples_follow_linear_theory(void **state)
     }
 }
 
-/* The error changes sign, so it is held under a bound that falls as h^2. */
 static void surface_tension_converges_at_second_order(void **state)
 {
     (void)state;
-    static const char *const spacings[] = {"spacing=5/3/32", "spacing=5/3/64", "spacing=5/3/128"};
-    double bound = 0.0016;
-    for (size_t k = 0; k < FS_LENGTH(spacings); ++k) {
-        const double miss =
-            miss_of_theory(test_device(CPU_DOUBLE), "growth_rate", planar[3].keys, spacings[k]);
-        assert_near(miss, 0, bound);
-        bound /= 4;
+    const double *row = read_csv(TEST_DATA "/planar_front.csv", "tension_stable,1,")->rows[0];
+    double misses[4];
+    for (size_t k = 0; k < FS_LENGTH(misses); ++k) {
+        fs_simulation *simulation = finish(start(
+            test_device(CPU_DOUBLE),
+            "%s amplitude=0.1; end=1; height=5/6; bottom=no-flux; top=no-flux; spacing=5/6/%d",
+            planar[3].keys, 8 << k));
+        misses[k] = fmax(fabs(value_of(simulation, "x_min") - row[0]),
+                         fabs(value_of(simulation, "x_max") - row[1]));
+        fs_simulation_free(simulation);
     }
+    for (size_t k = 1; k < FS_LENGTH(misses); ++k) {
+        assert_true(log2(misses[k - 1] / misses[k]) > 1.5);
+    }
+    assert_true(log2(misses[0] / misses[3]) / 3 > 2);
 }
 
 static void the_step_is_proportional_to_the_spacing(void **state)

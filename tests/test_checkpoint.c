@@ -16,6 +16,8 @@
 #define RIVALS                                                                                     \
     "kappa=8; constants.m=1; motility=u^m; outside.kappa=0.1; follow=true; width=6; height=1; "    \
     "spacing=0.1; amplitude=0.05; wavenumber=2*pi; frame_size=100; fields=npy; film=true;"
+/* The case of data/checkpoint_v3. */
+#define JUMP TENSION "width=3; height=3; spacing=0.1; shape=disc; radius=1.2; frame_size=100;"
 
 static bool stop_after(void *steps_left, double t, double end, const char *warning)
 {
@@ -144,11 +146,34 @@ static void format_version_1_still_opens(void **state)
 static void format_version_2_still_opens(void **state)
 {
     (void)state;
+    /* From area on: the last row when the release that wrote the sample resumes it. */
+    static const double released[] = {3.211251, 1.001995, 2.256605, 3.196128, 3.224911,
+                                      0.014392, 0,        1,        1.947010};
     copy_checkpoint(TEST_DATA "/checkpoint_v2", "second");
     assert_ok(resume(CPU_DOUBLE, "second", "end=0.4"));
-    run_until(CPU_DOUBLE, "whole", 100000, RIVALS);
-    assert_near(series_gap("whole/series.csv", "second/series.csv"), 0, 1e-3);
+    const csv_table *series = read_csv(scratch("second/series.csv").text, "");
+    for (size_t k = 0; k < FS_LENGTH(released); ++k) {
+        assert_near(series->rows[series->count - 1][FS_SERIES_AREA + k], released[k], 1e-4);
+    }
+    for (size_t k = 0; k < series->count; ++k) {
+        const double *row = series->rows[k];
+        assert_true(row[FS_SERIES_T] > 0.2 ? fabs(row[FS_SERIES_BALANCE]) < 1e-3
+                                           : isnan(row[FS_SERIES_BALANCE]));
+    }
     assert_true(fs_path_exists(scratch("second/fields/v_0004.npy").text));
+}
+
+static void format_version_3_still_opens(void **state)
+{
+    (void)state;
+    copy_checkpoint(TEST_DATA "/checkpoint_v3", "third");
+    assert_ok(resume(CPU_DOUBLE, "third", "end=0.4"));
+    run_until(CPU_DOUBLE, "whole", 100000, JUMP);
+    assert_near(series_gap("whole/series.csv", "third/series.csv"), 0, 1e-3);
+    const csv_table *series = read_csv(scratch("third/series.csv").text, "");
+    for (size_t k = 0; k < series->count; ++k) {
+        assert_near(series->rows[k][FS_SERIES_BALANCE - 1], 0, 0.01); /* no outside_mass */
+    }
 }
 
 static void a_damaged_checkpoint_is_refused_and_harms_nothing(void **state)
@@ -203,6 +228,7 @@ int main(void)
         cmocka_unit_test(a_finished_run_can_be_extended),
         cmocka_unit_test(format_version_1_still_opens),
         cmocka_unit_test(format_version_2_still_opens),
+        cmocka_unit_test(format_version_3_still_opens),
         cmocka_unit_test(a_damaged_checkpoint_is_refused_and_harms_nothing),
         cmocka_unit_test(a_full_disk_spares_the_last_checkpoint),
     };

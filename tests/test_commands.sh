@@ -37,6 +37,11 @@ expect 0 "read as labels" run "$root/examples/scratch.ini" --backend opencl --se
   --out scratch --json
 holds '.nx == 381 and .spacing == 5 and (.warnings | length) == 1'
 [[ -s scratch/frames/frame_0001.png ]]
+# No example trips the balance. long.sh runs them to their ends.
+for example in "$root"/examples/*.ini; do
+  expect 0 "" run "$example" --set time.end=0.2 --set output.frames=0 --backend cpu --out example --force --json
+  holds '.balance > 0 and .balance < 0.01'
+done
 expect 1 "no longer finite" run --set model.kappa=1 --set initial.shape=disc --set initial.radius=1 \
   --set initial.density=1e100 --backend cpu --out d
 

@@ -35,7 +35,7 @@ linear_error() {
 extremes_error() {
   simulate "$root/examples/$1.ini" --precision "$2" >/dev/null
   paste -d, <(tail -n 1 "$work/series.csv") <(grep "^$1,5," "$data/planar_front.csv") |
-    awk -F, '{ print $6 - $13; print $7 - $14 }' | largest
+    awk -F, '{ print $6 - $(NF - 1); print $7 - $NF }' | largest
 }
 speed_error() {
   for kappa in -1 -0.5 0.5 2 5 10 20; do

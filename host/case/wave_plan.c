@@ -66,6 +66,31 @@ static fs_status plan_one_ripple(fs_plan *plan, fs_error *error)
     return FS_OK;
 }
 
+/* Linear theory gives the front the curvature x'', where it has x'' / (1 + x'^2)^1.5. So with
+ * surface tension the density jumps there, by J. The error that this leaves goes as kappa J / D
+ * times the steps in sqrt(t), and those are sized by its root: a small jump costs few steps, and
+ * less error. */
+static double imbalance_of(const fs_plan *plan)
+{
+    const fs_model *model = &plan->problem.model;
+    const double amplitude = fs_plan_number(plan, FS_KEY_AMPLITUDE);
+    const int modes =
+        fs_plan_text(plan, FS_KEY_MODES) == NULL ? 1 : (int)fs_plan_number(plan, FS_KEY_MODES);
+    double slope = 0;
+    double bend = 0;
+    for (int k = 1; k <= modes && amplitude != 0; ++k) {
+        slope = hypot(slope, amplitude * k * plan->wavenumber);
+        bend = hypot(bend, amplitude * pow(k * plan->wavenumber, 2));
+    }
+    const double jump = fabs(model->gamma) * bend * (1 - pow(1 + slope * slope, -1.5));
+    double strength = 0;
+    for (int k = 0; k < model->count; ++k) {
+        strength += fabs(model->species[k].kappa) * jump / model->species[k].diffusivity;
+    }
+    const double full_strength = 0.1; /* from here on, a wave starts as any other shape does */
+    return fmin(sqrt(strength / full_strength), 1);
+}
+
 fs_status fs_plan_wave(fs_plan *plan, fs_error *error)
 {
     const fs_model *model = &plan->problem.model;
@@ -79,7 +104,6 @@ fs_status fs_plan_wave(fs_plan *plan, fs_error *error)
                : found);
     plan->problem.follows = fs_plan_says_yes(plan, FS_KEY_FOLLOW);
     plan->problem.home = fs_plan_number(plan, FS_KEY_POSITION);
-    /* A wave meets the front's condition from the start, so its first steps need not be tiny. */
     const fs_species *last = &model->species[model->count - 1];
     plan->problem.first_step =
         0.02 * plan->problem.grid.spacing /
@@ -87,6 +111,8 @@ fs_status fs_plan_wave(fs_plan *plan, fs_error *error)
     fs_selection selection;
     fs_theory_select(&plan->theory, &selection, NULL);
     plan->q_max = selection.q_max;
-    return fs_plan_text(plan, FS_KEY_MODES) != NULL ? plan_random_ripples(plan, error)
-                                                    : plan_one_ripple(plan, error);
+    FS_TRY(fs_plan_text(plan, FS_KEY_MODES) != NULL ? plan_random_ripples(plan, error)
+                                                    : plan_one_ripple(plan, error));
+    plan->problem.imbalance = imbalance_of(plan);
+    return FS_OK;
 }

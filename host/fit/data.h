@@ -7,7 +7,7 @@
 #include "output/columns.h"
 
 /* A column of the data. Those from FS_SERIES_AREA on are the series' own. */
-typedef enum { FS_MASK_DATA, FS_DENSITY_DATA, FS_DATA_KINDS = FS_SERIES_COLUMNS } fs_kind;
+typedef enum { FS_MASK_DATA, FS_DENSITY_DATA, FS_DATA_KINDS = FS_SERIES_BALANCE } fs_kind;
 _Static_assert(FS_DENSITY_DATA + 1 == FS_SERIES_AREA, "images take the places of t and dt");
 
 const char *fs_kind_name(fs_kind kind);

@@ -1,8 +1,8 @@
 #include "output/columns.h"
 
 const char *const fs_series_names[FS_SERIES_COLUMNS] = {
-    "t",     "dt",        "area",  "perimeter", "mass",        "x_min",
-    "x_max", "amplitude", "u_min", "u_max",     "outside_mass"};
+    "t",     "dt",        "area",  "perimeter", "mass",         "x_min",
+    "x_max", "amplitude", "u_min", "u_max",     "outside_mass", "balance"};
 
 void fs_series_row(const fs_solver_state *state, double *row)
 {
@@ -17,4 +17,5 @@ void fs_series_row(const fs_solver_state *state, double *row)
     row[FS_SERIES_U_MIN] = state->u_min;
     row[FS_SERIES_U_MAX] = state->u_max;
     row[FS_SERIES_OUTSIDE_MASS] = state->outside_mass;
+    row[FS_SERIES_BALANCE] = fs_balance_share(&state->balance);
 }

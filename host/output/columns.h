@@ -16,6 +16,7 @@ typedef enum {
     FS_SERIES_U_MIN,
     FS_SERIES_U_MAX,
     FS_SERIES_OUTSIDE_MASS, /* written only with two species */
+    FS_SERIES_BALANCE,
     FS_SERIES_COLUMNS
 } fs_series_column;
 

@@ -18,24 +18,58 @@ typedef struct {
     bool is_open;
 } series_state;
 
-static fs_series_column columns_of(const fs_view *view)
+static bool has_column(const fs_view *view, fs_series_column column)
 {
-    return view->plan->problem.model.count > 1 ? FS_SERIES_COLUMNS : FS_SERIES_OUTSIDE_MASS;
+    return column != FS_SERIES_OUTSIDE_MASS || view->plan->problem.model.count > 1;
+}
+
+static char separator_after(fs_series_column column)
+{
+    return column + 1 < FS_SERIES_COLUMNS ? ',' : '\n';
+}
+
+static int count_commas(const unsigned char *from, const unsigned char *end)
+{
+    int commas = 0;
+    for (; from < end; ++from) {
+        commas += *from == ',';
+    }
+    return commas;
+}
+
+/* Without their header. Columns that an older release did not write stay empty. */
+static void write_earlier_rows(const fs_bytes *rows, int columns, FILE *stream)
+{
+    const unsigned char *const last = rows->bytes + rows->size;
+    for (const unsigned char *row = rows->bytes; row < last;) {
+        const unsigned char *end = memchr(row, '\n', (size_t)(last - row));
+        end = end == NULL ? last : end;
+        if (row > rows->bytes) {
+            fwrite(row, 1, (size_t)(end - row), stream);
+            for (int written = count_commas(row, end) + 1; written < columns; ++written) {
+                fputc(',', stream);
+            }
+            fputc('\n', stream);
+        }
+        row = end < last ? end + 1 : last;
+    }
 }
 
 static fs_status begin(void *state, const fs_view *view, fs_error *error)
 {
     series_state *series = state;
-    const fs_bytes *rows = view->earlier_series;
     const fs_path path = fs_path_in(view->folder, "series.csv");
     fs_output output;
     FS_TRY(fs_output_open(&output, path.text, error));
-    if (rows != NULL) {
-        fwrite(rows->bytes, 1, rows->size, output.stream);
+    int columns = 0;
+    for (fs_series_column column = 0; column < FS_SERIES_COLUMNS; ++column) {
+        if (has_column(view, column)) {
+            fprintf(output.stream, "%s%c", fs_series_names[column], separator_after(column));
+            ++columns;
+        }
     }
-    for (fs_series_column column = 0; rows == NULL && column < columns_of(view); ++column) {
-        fprintf(output.stream, "%s%c", fs_series_names[column],
-                column + 1 < columns_of(view) ? ',' : '\n');
+    if (view->earlier_series != NULL) {
+        write_earlier_rows(view->earlier_series, columns, output.stream);
     }
     FS_TRY(fs_output_close(&output, FS_OK, error));
     series->file = open(path.text, O_WRONLY | O_APPEND | O_CLOEXEC);
@@ -57,10 +91,12 @@ static fs_status append(void *state, const fs_view *view, fs_error *error)
     double row[FS_SERIES_COLUMNS];
     char line[LONGEST_ROW] = "";
     fs_series_row(view->now, row);
-    for (fs_series_column column = 0; column < columns_of(view); ++column) {
-        fs_append(line, sizeof line, "%s%c",
-                  isnan(row[column]) ? "" : fs_number_text(row[column]).text,
-                  column + 1 < columns_of(view) ? ',' : '\n');
+    for (fs_series_column column = 0; column < FS_SERIES_COLUMNS; ++column) {
+        if (has_column(view, column)) {
+            fs_append(line, sizeof line, "%s%c",
+                      isnan(row[column]) ? "" : fs_number_text(row[column]).text,
+                      separator_after(column));
+        }
     }
     const off_t whole_rows = lseek(series->file, 0, SEEK_END);
     for (const char *rest = line; *rest != '\0';) {
@@ -76,7 +112,7 @@ static fs_status append(void *state, const fs_view *view, fs_error *error)
     return FS_OK;
 }
 
-static bool read_row(FILE *stream, double *row)
+static bool read_row(const fs_view *view, FILE *stream, double *row)
 {
     char line[LONGEST_ROW];
     if (fgets(line, sizeof line, stream) == NULL) {
@@ -84,7 +120,7 @@ static bool read_row(FILE *stream, double *row)
     }
     char *rest = line;
     for (fs_series_column column = 0; column < FS_SERIES_COLUMNS; ++column) {
-        const char *field = strsep(&rest, ",");
+        const char *field = has_column(view, column) ? strsep(&rest, ",") : NULL;
         char *end = NULL;
         const double value = field == NULL ? NAN : strtod(field, &end);
         row[column] = end == field ? NAN : value;
@@ -109,8 +145,8 @@ static fs_status read_series(const fs_view *view, fs_series_column plotted, seri
     const long stride = steps / 2000 + 1;
     const fs_locale locale = fs_locale_enter();
     double row[FS_SERIES_COLUMNS];
-    read_row(stream, row); /* the header */
-    for (long step = 0; read_row(stream, row); ++step) {
+    read_row(view, stream, row); /* the header */
+    for (long step = 0; read_row(view, stream, row); ++step) {
         fs_trend_add(&fits->trend, row);
         fits->first_value = step == 0 ? row[plotted] : fits->first_value;
         if (step % stride == 0 || step == steps) {

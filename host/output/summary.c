@@ -22,6 +22,7 @@ static cJSON *summarise(const fs_view *view, const fs_verdict *verdict)
     if (plan->problem.model.count > 1) {
         cJSON_AddNumberToObject(summary, "outside_mass", state->outside_mass);
     }
+    cJSON_AddNumberToObject(summary, "balance", state->balance.worst);
     if (plan->problem.follows) {
         cJSON_AddNumberToObject(summary, "x_offset",
                                 plan->problem.grid.spacing * (double)state->shifted_cells);

@@ -89,6 +89,18 @@ static void transfer_numbers(fs_archive *archive, fs_run_state *run, fs_solver_s
         fs_archive_number(archive, &watch->unresolved_travel);
         watch->warned_layer = fs_archive_integer(archive, watch->warned_layer, 0, 1);
     }
+    if (archive->version >= 3) {
+        fs_archive_number(archive, &state->balance.missed);
+        fs_archive_number(archive, &state->balance.peak_mass);
+        fs_archive_number(archive, &state->balance.rate);
+        fs_archive_number(archive, &state->balance.worst);
+        fs_archive_number(archive, &state->balance.first_density);
+        fs_archive_number(archive, &state->balance.jump_strength);
+        fs_archive_number(archive, &state->mean_speed);
+        watch->warned_balance = fs_archive_integer(archive, watch->warned_balance, 0, 1);
+    } else {
+        state->balance = (fs_balance){.rate = NAN};
+    }
 
     fs_warnings *warnings = &run->simulation->plan.warnings;
     warnings->count =

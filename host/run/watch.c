@@ -72,6 +72,19 @@ static void warn_of_speed(fs_watch *watch, fs_plan *plan, const fs_solver_state 
     }
 }
 
+static void warn_of_balance(fs_watch *watch, fs_plan *plan, const fs_solver_state *state)
+{
+    const double tolerated_share = 0.01;
+    if (state->balance.worst > tolerated_share && !watch->warned_balance) {
+        watch->warned_balance = true;
+        fs_warn(
+            &plan->warnings,
+            "at t = %.4g the balance of mass and area is off by over 1%% of the mass, so results "
+            "are not accurate; try domain.spacing = %.3g, or measure the error with converge",
+            state->t, plan->problem.grid.spacing / 2);
+    }
+}
+
 static void warn_of_ripple(fs_plan *plan, const fs_solver_state *state)
 {
     const fs_trend trend = fs_trend_until(plan, fs_plan_number(plan, FS_KEY_END));
@@ -131,5 +144,6 @@ void fs_watch_state(fs_watch *watch, fs_plan *plan, const fs_solver_state *state
         warn_of_ripple(plan, state);
     }
     warn_of_speed(watch, plan, state);
+    warn_of_balance(watch, plan, state);
     judge_outcome(watch, &plan->problem, state);
 }

@@ -11,7 +11,7 @@ typedef enum { FS_RUNNING, FS_EXTINCT, FS_FILLED, FS_BROKEN } fs_outcome;
 typedef struct {
     double peak_density, peak_mass, peak_outside_density, peak_outside_mass;
     double travel, unresolved_travel; /* of the front, in cells */
-    bool warned_negative, warned_wall, warned_layer, warned_width;
+    bool warned_negative, warned_wall, warned_layer, warned_width, warned_balance;
     fs_outcome outcome;
 } fs_watch;
 

@@ -39,11 +39,12 @@ static fs_status update(fs_solver *solver, const fs_parameters *p, fs_buffer *ki
                           OWN(TALLY));
 }
 
-static fs_status tally_mass(fs_solver *solver, fs_error *error)
+static fs_status tally_typed_terms(fs_solver *solver, fs_error *error)
 {
-    return has_motility(solver) ? FS_LAUNCH(tally_mass, fs_level_blocks(solver->levels),
-                                            FINEST(KINDS), B(PHI), OWN(U), OWN(TABLE), OWN(TALLY))
-                                : FS_OK;
+    return solver->parameters.typed != 0
+               ? FS_LAUNCH(tally_typed_terms, fs_level_blocks(solver->levels), FINEST(KINDS),
+                           B(PHI), OWN(U), OWN(TABLE), OWN(TALLY))
+               : FS_OK;
 }
 
 /* Before the first step the residual is 0, so an update only tallies the density. */
@@ -56,7 +57,7 @@ fs_status fs_density_tally(fs_solver *solver, fs_error *error)
         p.guess = fs_standing_guess(0);
         p.mode = FS_MODE_COARSEST;
         FS_TRY(update(solver, &p, FINEST(KINDS), error));
-        FS_TRY(tally_mass(solver, error));
+        FS_TRY(tally_typed_terms(solver, error));
     }
     return FS_OK;
 }
@@ -108,7 +109,7 @@ fs_status fs_density_solve(fs_solver *solver, int cycles, fs_error *error)
         fs_take_in_hand(solver, species);
         solver->parameters.guess = first;
         FS_TRY(solve_species(solver, cycles, error));
-        FS_TRY(tally_mass(solver, error));
+        FS_TRY(tally_typed_terms(solver, error));
     }
     return FS_OK;
 }

@@ -45,6 +45,7 @@ static fs_status shift_fields(fs_solver *solver, long cells, double *memory, fs_
     }
     fs_solver_state state = solver->state;
     state.shifted_cells += cells;
+    solver->has_shifted = true;
     FS_TRY(fs_solver_restore(solver, &state, error));
     for (size_t k = 0; k < FS_LENGTH(first); ++k) {
         if (fs_solver_has_field(solver, first[k])) {

@@ -100,6 +100,15 @@ static double filter_cells(const fs_problem *problem, double length)
     return cells > 1e-3 ? fmin(cells, 1e6) : 0;
 }
 
+/* In cells. The curvature must not see the ripples that the filter freezes, so its window grows
+ * with the filter. Under five cells, a corner can pin the front. */
+static double tension_reach(double filter_length)
+{
+    const double least = 5;
+    const double most = 1000; /* which bounds a point's work */
+    return fmin(fmax(4 + filter_length / 2, least), most);
+}
+
 fs_status fs_front_locate(fs_solver *solver, double dt, fs_error *error)
 {
     FS_TRY(count_band(solver, error));
@@ -109,19 +118,30 @@ fs_status fs_front_locate(fs_solver *solver, double dt, fs_error *error)
         filter_cells(&solver->problem, tension_filter_length(solver, dt));
     FS_TRY(FS_LAUNCH(prepare_arcs, solver->state.front_points, B(COUNTERS), B(LINKS), B(POINTS),
                      B(ARCS), B(BASE)));
+    if (solver->problem.model.gamma != 0) {
+        solver->parameters.tension_reach = tension_reach(solver->parameters.filter_length);
+        FS_TRY(FS_LAUNCH(apply_tension, solver->state.front_points, B(COUNTERS), B(LINKS),
+                         B(POINTS), B(ARCS), B(FRONT_DENSITY)));
+    }
     return FS_LAUNCH(find_closest_points, solver->band_tiles, B(COUNTERS), B(TILES), B(MASKS),
                      B(FIRST_POINTS), B(LINKS), B(POINTS), B(ARCS), B(FRONT_DENSITY), B(PHI),
                      B(FOOT_POINTS), B(FEET));
 }
 
+fs_status fs_front_measure_jumps(fs_solver *solver, fs_error *error)
+{
+    for (int species = 0; species < solver->problem.model.count; ++species) {
+        fs_take_in_hand(solver, species);
+        FS_TRY(FS_LAUNCH(measure_jumps, solver->state.front_points, B(COUNTERS), B(LINKS),
+                         B(FRONT_DENSITY), B(PHI), OWN(U), OWN(TABLE), OWN(FITS)));
+    }
+    return FS_OK;
+}
+
 fs_status fs_front_soften_jumps(fs_solver *solver, fs_error *error)
 {
     const int last = solver->problem.model.count - 1;
-    for (int species = 0; species <= last; ++species) {
-        fs_take_in_hand(solver, species);
-        FS_TRY(FS_LAUNCH(measure_jumps, solver->state.front_points, B(COUNTERS), B(LINKS), B(PHI),
-                         OWN(U), OWN(TABLE), OWN(FITS)));
-    }
+    FS_TRY(fs_front_measure_jumps(solver, error));
     for (int species = last; species >= 0; --species) {
         fs_take_in_hand(solver, species);
         FS_TRY(FS_LAUNCH(soften_jumps, band_nodes(solver), B(COUNTERS), B(TILES), B(LINKS),

@@ -78,6 +78,9 @@ struct fs_solver {
     int band_tiles;
     double residual; /* of the last solve, as a share of the species' largest value */
     double least_potentials[FS_MOST_SPECIES], most_potentials[FS_MOST_SPECIES];
+    double supplies[FS_MOST_SPECIES], fluxes[FS_MOST_SPECIES]; /* see balance.c */
+    double jump_strength;                                      /* of the state just loaded */
+    bool has_shifted;                                          /* since the last step */
     fs_solver_state state;
 };
 
@@ -132,6 +135,11 @@ fs_status fs_solver_reserve(fs_solver *solver, int tiles, int points, fs_error *
 /* record.c: updates the state from the device's record, in the step's one read. */
 fs_status fs_solver_measure(fs_solver *solver, fs_error *error);
 
+/* balance.c: at the start, before a step, and after it. */
+void fs_open_balance(fs_solver *solver);
+double fs_repaying_haste(const fs_solver *solver, double dt);
+void fs_keep_balance(fs_solver *solver, const fs_solver_state *before);
+
 /* step_length.c */
 double fs_first_step(const fs_problem *problem);
 double fs_time_scale(const fs_problem *problem, const fs_solver_state *state);
@@ -144,6 +152,7 @@ fs_status fs_front_advect(fs_solver *solver, fs_error *error);
 fs_status fs_front_list_loaded(fs_solver *solver, fs_error *error);
 fs_status fs_front_trace(fs_solver *solver, fs_error *error);
 fs_status fs_front_locate(fs_solver *solver, double dt, fs_error *error);
+fs_status fs_front_measure_jumps(fs_solver *solver, fs_error *error);
 fs_status fs_front_soften_jumps(fs_solver *solver, fs_error *error);
 fs_status fs_front_extend_speed(fs_solver *solver, fs_error *error);
 

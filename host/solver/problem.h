@@ -53,15 +53,10 @@ typedef struct {
     double max_step;    /* may be infinite */
     bool follows;       /* the grid moves with the front */
     double home;        /* where it keeps the front */
-    double first_step;  /* 0 for the automatic one */
+    double first_step;  /* of a start that meets the front's condition */
+    double imbalance;   /* how far it may miss that: from 0, to 1 for a full jump in the density */
     double ripple_rate; /* |omega| of a ripple that the steps must follow; else 0 */
 } fs_problem;
-
-/* Only a wave does, and only a wave sets its first step. */
-static inline bool fs_starts_in_balance(const fs_problem *problem)
-{
-    return problem->first_step > 0;
-}
 
 static inline bool fs_is_periodic(const fs_grid *grid, fs_side side)
 {

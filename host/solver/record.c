@@ -23,7 +23,8 @@ static fs_status read_records(fs_solver *solver, double records[][FS_RECORD_SIZE
     for (int species = species_count; species-- > 0;) {
         fs_take_in_hand(solver, species);
         FS_TRY(FS_LAUNCH(make_record, count, B(COUNTERS), OWN(OWN_KINDS), OWN(TALLY), B(LINKS),
-                         B(POINTS), B(FRONT_DENSITY), B(FRONT_SPEED), OWN(TABLE), B(RECORDS)));
+                         B(POINTS), B(FRONT_DENSITY), B(FRONT_SPEED), OWN(FITS), B(PHI), OWN(U),
+                         OWN(TABLE), B(RECORDS)));
     }
     double parts[FS_MOST_SPECIES * FS_MOST_PARTS][FS_RECORD_SIZE];
     FS_TRY(fs_device_read_reals(solver->device, B(RECORDS), 0,
@@ -43,7 +44,9 @@ static fs_status measure_species(fs_solver *solver, int species, const double *r
 {
     fs_solver_state *state = &solver->state;
     for (int sum = 0; sum < FS_RECORD_SUMS; ++sum) {
-        if (!isfinite(record[sum])) {
+        /* The reaction of the first state is not used, and may overflow where that does not. */
+        if (!isfinite(record[sum]) &&
+            (sum != FS_RECORD_SUPPLY || (solver->parameters.mode & FS_MODE_LOADED) == 0)) {
             return FS_FAIL(error, "the solution is no longer finite after t = %g", state->t);
         }
     }
@@ -53,8 +56,10 @@ static fs_status measure_species(fs_solver *solver, int species, const double *r
     const double most = unit * extreme(record[FS_RECORD_U_MAX]);
     solver->least_potentials[species] = least;
     solver->most_potentials[species] = most;
-    *(species == FS_INSIDE ? &state->mass : &state->outside_mass) =
-        unit * pow(solver->problem.grid.spacing, 2) * record[FS_RECORD_MASS];
+    const double cell = unit * pow(solver->problem.grid.spacing, 2);
+    *(species == FS_INSIDE ? &state->mass : &state->outside_mass) = cell * record[FS_RECORD_MASS];
+    solver->supplies[species] = cell / solver->units.time * record[FS_RECORD_SUPPLY];
+    solver->fluxes[species] = cell / solver->units.time * record[FS_RECORD_FLUX];
     *(species == FS_INSIDE ? &state->u_min : &state->v_min) = fs_table_density(table, least);
     *(species == FS_INSIDE ? &state->u_max : &state->v_max) = fs_table_density(table, most);
     solver->residual =
@@ -92,7 +97,10 @@ fs_status fs_solver_measure(fs_solver *solver, fs_error *error)
     state->speed_max = speed * extreme(record[FS_RECORD_SPEED_MAX]);
     state->largest_speed_change = speed * fmax(record[FS_RECORD_SPEED_CHANGE], 0);
     state->front_points = (int)counts[FS_COUNT_POINTS];
-    state->mean_speed = speed * record[FS_RECORD_SPEED_SUM] / fmax(state->front_points, 1);
+    const double per_length = state->perimeter > 0 ? h / state->perimeter : 0;
+    state->mean_speed = speed * per_length * record[FS_RECORD_SPEED_SUM];
+    solver->jump_strength =
+        per_length * (record[FS_RECORD_JUMP_SUM] + records[FS_OUTSIDE][FS_RECORD_JUMP_SUM]);
     if (state->shifted_cells != 0) {
         /* What the grid has left behind counts as full, at the left wall's density. */
         const double offset = h * (double)state->shifted_cells;

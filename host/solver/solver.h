@@ -25,6 +25,20 @@ typedef enum {
     FS_FIELDS
 } fs_field;
 
+/* The run's check on itself (balance.c), as masses. */
+typedef struct {
+    double missed, peak_mass;
+    double rate;          /* of supply over the last step; NaN if that is not known */
+    double first_density; /* the largest at the start */
+    double jump_strength; /* the first front's mean of |kappa J / D| */
+    double worst;         /* the largest size of the share */
+} fs_balance;
+
+static inline double fs_balance_share(const fs_balance *balance)
+{
+    return balance->peak_mass > 0 ? balance->missed / balance->peak_mass : 0;
+}
+
 /* ... and as numbers. An extreme of nothing is NaN. */
 typedef struct {
     double t, dt;
@@ -36,6 +50,7 @@ typedef struct {
     double mean_speed;                         /* of |V| over the front */
     double lagged_speed_min, lagged_speed_max; /* running means over a short time */
     double wanted_step;                        /* before it was shortened to land on a time */
+    fs_balance balance;
     long steps;
     long cycles;        /* of multigrid, in all */
     int planned_cycles; /* for the next step */

@@ -9,6 +9,7 @@ const fs_solver_state *fs_solver_current(const fs_solver *solver)
 static fs_status find_first_speed(fs_solver *solver, fs_error *error)
 {
     FS_TRY(fs_front_locate(solver, fs_first_step(&solver->problem), error));
+    FS_TRY(fs_front_measure_jumps(solver, error));
     FS_TRY(fs_density_tally(solver, error));
     FS_TRY(fs_front_extend_speed(solver, error));
     FS_TRY(fs_solver_measure(solver, error));
@@ -22,10 +23,13 @@ fs_status fs_solver_start(fs_solver *solver, fs_error *error)
     FS_TRY(fs_front_list_loaded(solver, error));
     FS_TRY(fs_front_locate(solver, 0, error));
     solver->parameters.mode = FS_MODE_LOADED;
-    return find_first_speed(solver, error);
+    FS_TRY(find_first_speed(solver, error));
+    fs_open_balance(solver);
+    return FS_OK;
 }
 
-/* This waits for the first step, so that the state at t = 0 is the user's own. */
+/* This waits for the first step, so that the state at t = 0 is the user's own. A wave's jump is
+ * too small to measure, and tension would amplify the noise of moving its front. */
 static fs_status soften_start(fs_solver *solver, fs_error *error)
 {
     solver->parameters.mode = FS_MODE_LOADED;
@@ -67,6 +71,7 @@ static void set_step(fs_solver *solver, double dt)
     /* Two backward Euler steps come first (Rannacher), or BDF2 would overshoot a jump in the data.
      */
     p->step_ratio = solver->state.steps > 1 ? dt / solver->state.dt : 0;
+    p->haste = fs_repaying_haste(solver, dt);
     p->guess = first_guess(&solver->state, dt, p->step_ratio);
 }
 
@@ -119,7 +124,8 @@ static fs_status converge(fs_solver *solver, fs_error *error)
 fs_status fs_solver_step(fs_solver *solver, double until, fs_error *error)
 {
     fs_solver_state *state = &solver->state;
-    if (state->steps == 0 && !fs_starts_in_balance(&solver->problem)) {
+    const fs_solver_state before = *state;
+    if (state->steps == 0 && solver->problem.imbalance == 1) {
         FS_TRY(soften_start(solver, error));
     }
     const double wanted = fs_wanted_step(&solver->problem, state);
@@ -141,6 +147,7 @@ fs_status fs_solver_step(fs_solver *solver, double until, fs_error *error)
     state->dt = dt;
     state->wanted_step = wanted;
     fs_lag_speeds(&solver->problem, state);
+    fs_keep_balance(solver, &before);
     ++state->steps;
     return FS_OK;
 }

@@ -11,7 +11,7 @@ static double largest_diffusivity(const fs_model *model)
  * refinement removes. */
 double fs_first_step(const fs_problem *problem)
 {
-    return fs_starts_in_balance(problem)
+    return problem->imbalance == 0
                ? problem->first_step
                : pow(problem->grid.spacing, 2) / largest_diffusivity(&problem->model) / 16;
 }
@@ -20,10 +20,10 @@ double fs_first_step(const fs_problem *problem)
  * resolve it no better on a finer grid; these are equal in sqrt(t), and in proportion to h. */
 static double starting_step(const fs_problem *problem, const fs_solver_state *state)
 {
-    return fs_starts_in_balance(problem)
+    const double layer = sqrt(state->t / largest_diffusivity(&problem->model));
+    return problem->imbalance == 0
                ? INFINITY
-               : fs_first_step(problem) + 0.4 * problem->grid.spacing *
-                                              sqrt(state->t / largest_diffusivity(&problem->model));
+               : fs_first_step(problem) + 0.4 * problem->grid.spacing * layer / problem->imbalance;
 }
 
 /* The length over which a species varies. */

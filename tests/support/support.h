@@ -68,7 +68,7 @@ fs_raster read_picture(const char *path);
 bool has_warning(const fs_simulation *simulation, const char *words);
 bool same_files(const char *a, const char *b);
 
-enum { MOST_ROWS = 1024, MOST_COLUMNS = 11 };
+enum { MOST_ROWS = 1024, MOST_COLUMNS = FS_SERIES_COLUMNS };
 typedef struct {
     double rows[MOST_ROWS][MOST_COLUMNS];
     size_t count;

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 Array: TypeAlias = NDArray[np.float64]
 
-_COLUMNS = "t dt area perimeter mass x_min x_max amplitude u_min u_max outside_mass"
+_COLUMNS = "t dt area perimeter mass x_min x_max amplitude u_min u_max outside_mass balance"
 
 
 class Simulation:
@@ -43,7 +43,9 @@ class Simulation:
         )
         self._lock = threading.RLock()
         self._has_outside = not math.isnan(self._value("outside_mass"))
-        self._columns = _COLUMNS.split()[: None if self._has_outside else -1]
+        self._columns = [
+            name for name in _COLUMNS.split() if self._has_outside or name != "outside_mass"
+        ]
         self._rows = [self._row()]
         self._warnings_told: list[str] = []
         self._pass_on_warnings()
