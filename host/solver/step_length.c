@@ -11,9 +11,10 @@ static double largest_diffusivity(const fs_model *model)
  * refinement removes. */
 double fs_first_step(const fs_problem *problem)
 {
-    return problem->imbalance == 0
-               ? problem->first_step
-               : pow(problem->grid.spacing, 2) / largest_diffusivity(&problem->model) / 16;
+    const double in_full =
+        pow(problem->grid.spacing, 2) / largest_diffusivity(&problem->model) / 16;
+    return problem->imbalance == 1 ? in_full
+                                   : fmin(problem->first_step, in_full / sqrt(problem->imbalance));
 }
 
 /* The layer that such a start sends in is sqrt(D t) thick. Steps that grew by a fixed ratio would
