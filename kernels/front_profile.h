@@ -14,12 +14,14 @@ typedef struct {
     real pull;
 } front_profile;
 
-/* It fades out where the front is too fast for the grid, or has next to no slope. `speed` is the
- * species' own outward one, and the slope is dW/dn. */
+/* It fades out where the front is too fast for the grid, or has next to no slope; and where a jump
+ * in the motility lies among the nodes, whose differences then keep mass best as they are. `speed`
+ * is the species' own outward one, and the slope is dW/dn. */
 INLINE real pull_of(const fs_parameters *p, real speed, real slope)
 {
     const real peclet = speed * p->peclet_per_speed;
-    const real trust = 1 - ramp(R(0.2), R(0.5), fabs(peclet));
+    const real jump_depth = p->jump_rise / (fabs(slope) + R(1e-30));
+    const real trust = (1 - ramp(R(0.2), R(0.5), fabs(peclet))) * (1 - ramp(R(0.5), 1, jump_depth));
     return trust * limited(-peclet * slope / (square(slope) + R(1e-30)), 100);
 }
 

@@ -22,9 +22,9 @@ INLINE node_past past_of(const fs_parameters *p, const assembly *in, int k, real
     return past;
 }
 
-INLINE bool stays_near_piece(node_past past)
+INLINE bool stays_near_piece(node_past past, real reach)
 {
-    return fabs(past.change) + fabs(past.before) < fabs(past.w) * (R(1.0) / 64);
+    return fabs(past.change) + fabs(past.before) < fabs(past.w) * reach;
 }
 
 INLINE node_terms terms_of(const fs_parameters *p, cubic density, real w, real difference,
@@ -47,7 +47,7 @@ INLINE node_terms terms_at(const fs_parameters *p, GLOBAL const fs_piece *table,
 {
     GLOBAL const fs_piece *piece = table + piece_index(past.w);
     const cubic density = cubic_of(piece, piece->density);
-    if (stays_near_piece(past)) {
+    if (stays_near_piece(past, piece->reach)) {
         return terms_within(p, density, cubic_of(piece, piece->reaction), past);
     }
     const real last = table_density(table, past.w - past.change);
@@ -81,6 +81,23 @@ INLINE real chord_inertia(const fs_parameters *p, GLOBAL const fs_piece *table, 
         low = overshoots ? low : share;
     }
     return diagonal * (1 / high - 1) / p->time_weight;
+}
+
+INLINE bool is_cautious(const fs_parameters *p)
+{
+    return p->mode == FS_MODE_AGAIN && p->jump_rise > 0;
+}
+
+/* Newton's steps can leap to and fro across a kink in u. The steeper of the tangent and the chord
+ * over the node's longest move cannot. */
+INLINE real cautious_inertia(GLOBAL const fs_piece *table, real w, stencil_row row,
+                             node_terms terms)
+{
+    const real move = (row.r + terms.source) / row.diagonal;
+    return fabs(move) > R(1e-5) * fabs(w)
+               ? greater(terms.inertia,
+                         (table_density(table, w + move) - table_density(table, w)) / move)
+               : terms.inertia;
 }
 
 /* Neither BDF2's history nor a continued density is sure to be positive. This is the source that
@@ -130,20 +147,23 @@ INLINE void assemble_node(const fs_parameters *p, const assembly *in, const band
     if (needs_chord(p, past.w, row, terms)) {
         terms.inertia = chord_inertia(p, in->table, past.w, row.r + terms.source, row.diagonal);
     }
+    if (is_cautious(p)) {
+        terms.inertia = cautious_inertia(in->table, past.w, row, terms);
+    }
     store_row(to, k, row, terms.source, p->time_weight * terms.inertia);
 }
 
 /* What assemble_node does for a node far from the front that changes little. Returns 1 for any
  * other. */
 INLINE int assemble_plain(const fs_parameters *p, const assembly *in, node_run run, int k,
-                          real earlier, cubic density, cubic rate, level_rows to)
+                          real earlier, cubic density, cubic rate, real reach, level_rows to)
 {
     const node_past past = past_of(p, in, k, earlier);
     const node_terms terms = terms_within(p, density, rate, past);
     const stencil_row row = {regular_laplacian(p, run, in, k), 1, 1, 4};
     store_row(to, k, row, terms.source, p->time_weight * terms.inertia);
     return (int)(side_of(p) * in->phi[k] > -PROFILE_REACH) | (int)(past.w <= 0) |
-           (int)!stays_near_piece(past) | (int)may_sink(p, past, terms) |
+           (int)!stays_near_piece(past, reach) | (int)may_sink(p, past, terms) |
            (int)needs_chord(p, past.w, row, terms);
 }
 
@@ -157,7 +177,7 @@ INLINE cubic cubic_in(real (*c)[BATCH], int first, int m)
 INLINE void assemble_batch(const fs_parameters *p, const assembly *in, node_run batch, real earlier,
                            level_rows to, int *strays)
 {
-    real c[10][BATCH];
+    real c[11][BATCH];
     int pieces[BATCH];
     FOR_EACH_IN_BATCH (m, batch) {
         c[0][m] = past_of(p, in, index_in(batch, m), earlier).w;
@@ -166,9 +186,10 @@ INLINE void assemble_batch(const fs_parameters *p, const assembly *in, node_run 
         GLOBAL const fs_piece *piece = in->table + pieces[0];
         const cubic density = cubic_of(piece, piece->density);
         const cubic rate = cubic_of(piece, piece->reaction);
+        const real reach = piece->reach;
         FOR_EACH_IN_BATCH (m, batch) {
             strays[m] =
-                assemble_plain(p, in, batch, index_in(batch, m), earlier, density, rate, to);
+                assemble_plain(p, in, batch, index_in(batch, m), earlier, density, rate, reach, to);
         }
         return;
     }
@@ -176,6 +197,7 @@ INLINE void assemble_batch(const fs_parameters *p, const assembly *in, node_run 
         GLOBAL const fs_piece *piece = in->table + pieces[m];
         c[0][m] = piece->origin;
         c[1][m] = piece->scale;
+        c[10][m] = piece->reach;
 #pragma GCC unroll 4
         for (int power = 0; power < 4; ++power) {
             c[2 + power][m] = piece->density[power];
@@ -184,7 +206,7 @@ INLINE void assemble_batch(const fs_parameters *p, const assembly *in, node_run 
     }
     FOR_EACH_IN_BATCH (m, batch) {
         strays[m] = assemble_plain(p, in, batch, index_in(batch, m), earlier, cubic_in(c, 2, m),
-                                   cubic_in(c, 6, m), to);
+                                   cubic_in(c, 6, m), c[10][m], to);
     }
 }
 
@@ -210,7 +232,8 @@ KERNEL assemble_potential(const fs_parameters p, GLOBAL const block_kind *kinds,
             FOR_EACH_NODE (k, run) {
                 clearance[k] = (float)(side_of(&p) * phi[k]);
             }
-            const bool in_batches = FS_WHOLE_ROWS && !is_held(p.x, run.first) && !is_held(p.y, j);
+            const bool in_batches =
+                FS_WHOLE_ROWS && !is_cautious(&p) && !is_held(p.x, run.first) && !is_held(p.y, j);
             FOR_EACH_BATCH (batch, run) {
                 int strays[BATCH];
                 if (in_batches) {

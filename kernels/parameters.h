@@ -59,6 +59,7 @@ typedef struct {
     FS_REAL held_left, held_right, held_bottom, held_top;
     FS_REAL diffusion_time;   /* h^2 / diffusivity */
     FS_REAL peclet_per_speed; /* h / diffusivity */
+    FS_REAL jump_rise;        /* of W, from the front to where the motility jumps; or 0 */
     FS_REAL step;             /* dt */
     FS_REAL inverse_step;     /* 1 / dt, or 0 at the start */
     FS_REAL step_per_cell;    /* dt / h */
@@ -85,7 +86,7 @@ typedef struct {
     int item, items; /* the CPU path's work-item */
 } fs_parameters;
 
-enum { FS_PARAMETER_REALS = 24 };
+enum { FS_PARAMETER_REALS = 25 };
 
 /* Kinds of block, which combine by bitwise or. Vacant blocks are skipped. Regular ones share one
  * stencil, so only mixed ones, at the front or a held wall, load coefficients. */
@@ -143,7 +144,8 @@ typedef struct {
     FS_REAL origin, scale;
     FS_REAL reaction[4], density[4]; /* at W = x */
     FS_REAL potential[4];            /* W at the density x */
-    FS_REAL unused[2];
+    FS_REAL reach; /* the share of W by which the density's cubic holds beyond the piece */
+    FS_REAL unused;
 } fs_piece;
 
 enum { FS_TYPED_REACTION = 1, FS_TYPED_MOTILITY = 2 };

@@ -3,10 +3,11 @@
 
 /* Where W varies little, Gauss's two points, at its mean plus and minus its deviation, serve for
  * all the nodes. They are exact for a quadratic. */
-INLINE bool varies_little(GLOBAL const real *tally)
+INLINE bool varies_little(GLOBAL const real *tally, bool has_motility)
 {
-    const real most_range = R(0.15); /* of the largest value */
-    return tally[FS_TALLY_MAX] - tally[FS_TALLY_MIN] <= most_range * fabs(tally[FS_TALLY_MAX]);
+    /* Near 0, u may be a root of W. Without a motility the capacity, about 1, sets the scale. */
+    const real scale = greater(fabs(tally[FS_TALLY_MAX]), has_motility ? 0 : R(0.5));
+    return tally[FS_TALLY_MAX] - tally[FS_TALLY_MIN] <= R(0.15) * scale;
 }
 
 INLINE real two_point_reaction(GLOBAL const fs_piece *table, GLOBAL const real *tally)
@@ -64,7 +65,7 @@ KERNEL tally_typed_terms(const fs_parameters p, GLOBAL const block_kind *kinds,
         const int width =
             kinds[block] == FS_BLOCK_VACANT ? 0 : lesser_int(FS_BLOCK_WIDTH, p.x.nodes - first);
         GLOBAL real *tally = tallies + block * FS_TALLIES;
-        const bool is_level = varies_little(tally);
+        const bool is_level = varies_little(tally, has_motility);
         FOR_EACH_IN_GROUP (index, (width + BATCH - 1) / BATCH) {
             const node_run all = {first, first + width, 0, FS_BLOCK_MIXED, 0, 0, 0, 0};
             const node_run batch = batch_from(all, first + index * BATCH);

@@ -207,6 +207,29 @@ static void fit_cubic(const double *v, double *c)
     c[3] = 4.5 * third;
 }
 
+/* Where the motility jumps, u has a kink. A cubic through that may fall, and one beside it does not
+ * hold beyond its ends. */
+static bool is_smooth(const builder *work, double from, double to, const fs_piece *piece)
+{
+    const double *c = piece->density;
+    for (int k = -2; k <= 4; ++k) {
+        const double t = k / 2.0;
+        const double miss =
+            c[0] + t * (c[1] + t * (c[2] + t * c[3])) - density_at(work, from + t * (to - from));
+        if (fabs(miss) > 0.01 * fabs(c[1] + c[2] + c[3])) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static void straighten(double *values)
+{
+    for (int k = 1; k < 3; ++k) {
+        values[k] = values[0] + (values[3] - values[0]) * k / 3;
+    }
+}
+
 static void fill_piece(const builder *work, int index, fs_piece *piece)
 {
     const double from = work->edges[index >= ZERO ? index : index + 1];
@@ -226,11 +249,12 @@ static void fill_piece(const builder *work, int index, fs_piece *piece)
         rates[k] = isfinite(rates[k]) ? rates[k] : reaction(work, u + nudge + 1e-9 * fabs(u));
     }
     *piece = (fs_piece){.origin = from, .scale = 1 / (to - from)};
-    if (from == 0) { /* u may be far from a cubic here, and a line at least rises */
-        for (int k = 1; k < 3; ++k) {
-            densities[k] = densities[0] + (densities[3] - densities[0]) * k / 3;
-            rates[k] = rates[0] + (rates[3] - rates[0]) * k / 3;
-        }
+    fit_cubic(densities, piece->density);
+    const bool smooth = work->in->motility == NULL || is_smooth(work, from, to, piece);
+    piece->reach = smooth ? 0.5 / FS_PIECES_AN_OCTAVE : 0;
+    if (from == 0 || !smooth) { /* u may be far from a cubic here, and a line at least rises */
+        straighten(densities);
+        straighten(rates);
     }
     fit_cubic(densities, piece->density);
     fit_cubic(rates, piece->reaction);
@@ -277,7 +301,13 @@ static fs_status build(builder *work, fs_table *table, fs_warnings *warnings, fs
                          in->variable, in->from);
     }
     for (int index = 0; index < PIECES; ++index) {
-        fill_piece(work, index, &table->pieces[index >= ZERO ? index - ZERO : PIECES - 1 - index]);
+        fs_piece *piece = &table->pieces[index >= ZERO ? index - ZERO : PIECES - 1 - index];
+        fill_piece(work, index, piece);
+        const double density = *piece->density * in->unit;
+        if (piece->reach == 0 && table->jump_rise == 0 && density > in->from + 0.01 * in->to &&
+            density < 0.99 * in->to) {
+            table->jump_rise = piece->origin - potential_at(work, in->from / in->unit);
+        }
     }
     warn_of_misfit(work, table, warnings);
     return FS_OK;

@@ -10,6 +10,7 @@ fs_parameters fs_parameters_for(const fs_solver *solver, int species)
     fs_parameters p = solver->parameters;
     p.outside = species;
     p.typed = own->table == NULL ? 0 : own->table->typed;
+    p.jump_rise = own->table == NULL ? 0 : own->table->jump_rise;
     p.stefan = own->kappa / h * unit.density / speed_unit;
     p.growth = own->growth * unit.time;
     p.crowding = unit.density / own->capacity;

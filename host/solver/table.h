@@ -16,6 +16,7 @@ typedef struct {
 typedef struct {
     fs_piece pieces[2 * FS_PIECES_A_SIGN]; /* in `unit` */
     double unit;
+    double jump_rise; /* in `unit`: of W, from uf to the first jump in the motility; or 0 */
     int typed;
     fs_limit low, high;
 } fs_table;
