@@ -17,7 +17,7 @@ find_package(OpenCL REQUIRED)
 find_package(Threads REQUIRED)
 find_package(GIF 5 REQUIRED)
 find_package(OpenMP REQUIRED COMPONENTS C)
-pkg_check_modules(FSTEFAN_IO REQUIRED IMPORTED_TARGET libpng libtiff-4>=4.5 libjpeg zlib libisal inih muparser libcjson cairo cminpack)
+pkg_check_modules(FSTEFAN_IO REQUIRED IMPORTED_TARGET libpng libtiff-4>=4.5 libjpeg libexif expat zlib libisal inih muparser libcjson cairo cminpack)
 
 set(CMAKE_C_STANDARD 11)
 set(CMAKE_C_STANDARD_REQUIRED ON)

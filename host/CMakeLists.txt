@@ -23,6 +23,7 @@ list(FILTER solver_sources EXCLUDE REGEX "/cpu/kernels.c$")
 add_library(fstefan_solver OBJECT ${solver_sources} "${embedded}")
 target_link_libraries(fstefan_solver PUBLIC fstefan_headers OpenCL::OpenCL PkgConfig::FSTEFAN_IO)
 target_compile_definitions(fstefan_solver PRIVATE FS_VERSION="${PROJECT_VERSION}")
+set_source_files_properties(base/system.c PROPERTIES COMPILE_DEFINITIONS _GNU_SOURCE)
 set(objects $<TARGET_OBJECTS:fstefan_solver>)
 
 # The CPU path's kernels, for each precision and instruction set; one is chosen at run time.

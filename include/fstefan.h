@@ -1,9 +1,9 @@
 /* libfstefan: the two-dimensional Fisher-Stefan model on OpenCL or the CPU.
  *
- * The library never prints or exits, and ignores the process's locale. Its one global is a lock
- * round the search for OpenCL devices.
- * Objects may move between threads, but a device and its simulations serve one thread at a time.
- * Every `error` may be NULL; every free or close function accepts NULL. */
+ * The library never prints or exits, and ignores the process's locale. Its only globals are a
+ * lock round the search for OpenCL devices, and the process that searched: a forked child cannot
+ * use them. Objects may move between threads, but a device and its simulations serve one thread at
+ * a time. Every `error` may be NULL; every free or close function accepts NULL. */
 #ifndef FSTEFAN_H
 #define FSTEFAN_H
 
@@ -148,6 +148,10 @@ typedef struct fs_data fs_data;
 FS_API fs_status fs_data_create(fs_data **created, fs_error *error);
 /* Adds the rows of a CSV file. */
 FS_API fs_status fs_data_read(fs_data *data, const char *path, fs_error *error);
+/* The same from text, in which the cell "@k" stands for the .npy file of sizes[k] bytes at npys[k].
+ * There are `count` of those, and they are copied. */
+FS_API fs_status fs_data_read_text(fs_data *data, const char *csv, const void *const *npys,
+                                   const size_t *sizes, size_t count, fs_error *error);
 /* Adds one cell of such a table: a number for a column of the series, or a path for "file" or
  * "density". */
 FS_API fs_status fs_data_add(fs_data *data, double t, const char *column, const char *value,

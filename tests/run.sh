@@ -9,5 +9,5 @@ install_for_build libcmocka-dev oclgrind clang g++ git jq locales libopenmpi-dev
 build "$root/build" -DFSTEFAN_TESTS=ON
 cd "$root/build"
 [[ -x venv/bin/pip ]] || python3 -m venv venv
-venv/bin/pip install --quiet --disable-pip-version-check numpy matplotlib pillow pytest
+venv/bin/pip install --quiet --disable-pip-version-check numpy matplotlib pillow tifffile pandas pytest
 OMP_WAIT_POLICY=passive ctest --output-on-failure --parallel "$(getconf _NPROCESSORS_ONLN)" "$@"

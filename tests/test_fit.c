@@ -281,9 +281,9 @@ static void bad_requests_name_their_cause(void **state)
 {
     (void)state;
     static const char *const tables[][2] = {
-        {"hour,area\n1,2\n", "a column 't'"},
-        {"t,aera\n1,2\n", "no values"},
-        {"t,area,area\n1,2,3\n", "two columns"},
+        {"frame,area\n1,2\n", "'frame', 'area'; a column 't'"},
+        {"t,aera\n1,2\n", "'t', 'aera'; the one to fit"},
+        {"t,area,time\n1,2,3\n", "two columns"},
         {"t,area\n1,2\n,3\n", "line 3 needs a time"},
         {"t,area\n1,2\n-1,3\n", "line 3 needs a time"},
         {"t,area\n1,2,5\n", "line 2 has more cells"},

@@ -38,6 +38,24 @@ touch seeds/seed=2/notes.txt
 expect 0 "" sweep "${small[@]}" --set time.end=0 --vary initial.seed=3 --out seeds --force
 [[ $(echo seeds/seed=* seeds/seed=2/*) == "seeds/seed=2 seeds/seed=3 seeds/seed=2/notes.txt" ]]
 
+# The file's time is kept, so only its content tells. Without checksums, a later time does.
+printf 'x,y\n1,1\n4,1\n4,4\n' >outline.csv
+from_file=(sweep --set initial.shape=file --set initial.file=outline.csv --set domain.spacing=0.2
+  --set time.end=0 --set output.frames=0 --backend cpu --out files)
+expect 0 "" "${from_file[@]}" --vary model.kappa=1
+touch -d tomorrow outline.csv
+expect 0 "skipped" "${from_file[@]}" --vary model.kappa=1,2
+echo 1,4 >>outline.csv
+touch -d yesterday outline.csv
+expect 2 "the file of initial.file has changed" "${from_file[@]}" --vary model.kappa=1,2,3
+expect 0 "" "${from_file[@]}" --vary model.kappa=1,2 --force
+rm files/*/inputs.csv
+expect 0 "skipped" "${from_file[@]}" --vary model.kappa=1,2
+touch -d tomorrow outline.csv
+expect 2 "has changed" "${from_file[@]}" --vary model.kappa=1,2
+
+SLURM_STEP_NUM_TASKS=4 expect 0 "" run "${small[@]}" --backend cpu --out task
+
 if (($# < 2)); then
   OMPI_COMM_WORLD_SIZE=3 expect 2 "built without MPI" "${sweep[@]}" --out no
   exit

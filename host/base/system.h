@@ -1,4 +1,4 @@
-/* The host's clock and memory. */
+/* The host's clock, cores and memory. */
 #ifndef FS_SYSTEM_H
 #define FS_SYSTEM_H
 
@@ -10,6 +10,12 @@
 double fs_power_of_two(double value);
 /* Monotonic wall time. */
 double fs_seconds(void);
+/* With OMP_PROC_BIND or OMP_PLACES, OpenMP pins the first thread as it loads, and every thread that
+ * this one starts would share its core. This gives it all the places. */
+void fs_unpin_thread(void);
+/* The least memory limit of the control groups in a list like /proc/self/cgroup, and of their
+ * parents, under `root`. */
+double fs_group_memory(const char *list, const char *root);
 /* The bytes that this process may use: the least of the RAM and its limits. */
 double fs_host_memory(void);
 /* Memory for a large array, in huge pages where the system has them. Release it with free. */

@@ -32,7 +32,7 @@ void fs_case_free(fs_case *settings)
         fs_case_unset(settings, key);
     }
     for (size_t k = 0; settings != NULL && k < settings->constant_count; ++k) {
-        free(settings->constant_texts[k]);
+        free(settings->definitions[k].text);
     }
     free(settings);
 }
@@ -123,15 +123,7 @@ fs_status fs_case_set_array(fs_case *settings, const char *key, const void *npy,
 
 fs_status fs_case_merge(fs_case *settings, const fs_case *changes, fs_error *error)
 {
-    /* By value first, so that their order does not matter. */
-    for (size_t k = 0; k < changes->constant_count; ++k) {
-        FS_TRY(fs_case_set_constant(settings, changes->constants[k].name,
-                                    fs_number_text(changes->constants[k].value).text, error));
-    }
-    for (size_t k = 0; k < changes->constant_count; ++k) {
-        FS_TRY(fs_case_set_constant(settings, changes->constants[k].name,
-                                    changes->constant_texts[k], error));
-    }
+    FS_TRY(fs_case_merge_constants(settings, changes, error));
     for (fs_key key = 0; key < FS_KEYS; ++key) {
         const fs_setting *change = &changes->settings[key];
         if (change->text != NULL) {

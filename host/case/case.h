@@ -2,6 +2,7 @@
 #ifndef FS_CASE_H
 #define FS_CASE_H
 
+#include "base/warnings.h"
 #include "case/keys.h"
 #include "io/input.h"
 
@@ -14,10 +15,16 @@ typedef struct {
     fs_held *held; /* a file in memory; the text is then its place in a folder of results */
 } fs_setting;
 
+typedef struct {
+    char *text;
+    char spelling[FS_CONSTANT_NAME_SIZE]; /* of its name, when it was last set */
+    bool is_respelled;                    /* it has been set in two letter cases */
+} fs_definition;
+
 /* A constant may use others that are set. Keys see their values as the case is planned. */
 struct fs_case {
     fs_constant constants[FS_MOST_CONSTANTS];
-    char *constant_texts[FS_MOST_CONSTANTS];
+    fs_definition definitions[FS_MOST_CONSTANTS];
     size_t constant_count;
     fs_setting settings[FS_KEYS];
 };
@@ -30,6 +37,12 @@ fs_status fs_case_set_constant(fs_case *settings, const char *name, const char *
 fs_scope fs_case_scope(const fs_case *settings, fs_scope scope);
 /* Reads every key again, with the constants as they now are. */
 fs_status fs_case_refresh(fs_case *settings, fs_error *error);
+
+/* Names have no letter case, so k and K are one constant. Refuses one that is both set and used as
+ * two, and warns of one that is either. */
+fs_status fs_case_check_spellings(const fs_case *settings, fs_warnings *warnings, fs_error *error);
+/* Sets the constants that `changes` has. */
+fs_status fs_case_merge_constants(fs_case *settings, const fs_case *changes, fs_error *error);
 
 /* A relative path is taken from `folder`. */
 fs_status fs_case_assign(fs_case *settings, fs_key key, const char *text, const char *origin,

@@ -64,7 +64,7 @@ static fs_status settle_constants(fs_case *settings, fs_error *error)
         for (size_t k = 0; k < settings->constant_count; ++k) {
             fs_constant *constant = &settings->constants[k];
             const double before = constant->value;
-            if (evaluate_constant(settings, k, settings->constant_texts[k], &constant->value,
+            if (evaluate_constant(settings, k, settings->definitions[k].text, &constant->value,
                                   error) != FS_OK) {
                 fs_error_prefix(error, "constants.%s: ", constant->name);
                 return FS_BAD_INPUT;
@@ -75,16 +75,23 @@ static fs_status settle_constants(fs_case *settings, fs_error *error)
     return moved == NULL ? FS_OK : FS_REFUSE(error, "constants.%s: it depends on itself", moved);
 }
 
+/* The count of constants where none has the name. */
+static size_t index_of(const fs_case *settings, const char *name)
+{
+    size_t index = 0;
+    while (index < settings->constant_count &&
+           !fs_same_word(settings->constants[index].name, name)) {
+        ++index;
+    }
+    return index;
+}
+
 fs_status fs_case_set_constant(fs_case *settings, const char *name, const char *text,
                                fs_error *error)
 {
     fs_constant constant;
     fs_status status = check_name(name, &constant, error);
-    size_t index = 0;
-    while (index < settings->constant_count &&
-           strcmp(settings->constants[index].name, constant.name) != 0) {
-        ++index;
-    }
+    const size_t index = index_of(settings, name);
     if (status == FS_OK) {
         status = index == FS_MOST_CONSTANTS
                      ? FS_REFUSE(error, "a case may have at most %d", FS_MOST_CONSTANTS)
@@ -97,10 +104,75 @@ fs_status fs_case_set_constant(fs_case *settings, const char *name, const char *
         fs_error_prefix(error, "constants.%.40s: ", name);
         return status == FS_OK ? FS_OUT_OF_MEMORY(error) : status;
     }
-    free(settings->constant_texts[index]);
-    settings->constant_texts[index] = kept;
+    fs_definition *definition = &settings->definitions[index];
+    definition->is_respelled |= definition->text != NULL && strcmp(definition->spelling, name) != 0;
+    fs_format(definition->spelling, sizeof definition->spelling, "%s", name);
+    free(definition->text);
+    definition->text = kept;
     settings->constants[index] = constant;
     settings->constant_count += index == settings->constant_count;
+    return FS_OK;
+}
+
+fs_status fs_case_merge_constants(fs_case *settings, const fs_case *changes, fs_error *error)
+{
+    /* By value first, so that their order does not matter. */
+    for (int pass = 0; pass < 2; ++pass) {
+        for (size_t k = 0; k < changes->constant_count; ++k) {
+            const fs_definition *own = &changes->definitions[k];
+            const fs_number value = fs_number_text(changes->constants[k].value);
+            FS_TRY(fs_case_set_constant(settings, own->spelling, pass == 0 ? value.text : own->text,
+                                        error));
+            settings->definitions[index_of(settings, own->spelling)].is_respelled |=
+                own->is_respelled;
+        }
+    }
+    return FS_OK;
+}
+
+/* Notes the first two spellings of a name that a formula has. */
+static void find_spellings(const char *text, const char *name, fs_constant *found)
+{
+    static const char letters[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_0123456789";
+    for (text += strcspn(text, letters); *text != '\0'; text += strcspn(text, letters)) {
+        fs_constant word = {"", 0};
+        const size_t length = strspn(text, letters);
+        if (fs_format(word.name, sizeof word.name, "%.*s", (int)length, text) &&
+            fs_same_word(word.name, name) && strcmp(word.name, found[0].name) != 0) {
+            found[*found[0].name != '\0'] = word;
+        }
+        text += length;
+    }
+}
+
+fs_status fs_case_check_spellings(const fs_case *settings, fs_warnings *warnings, fs_error *error)
+{
+    for (size_t index = 0; index < settings->constant_count; ++index) {
+        const char *name = settings->constants[index].name;
+        fs_constant used[2] = {{"", 0}, {"", 0}};
+        for (size_t k = 0; k < settings->constant_count; ++k) {
+            find_spellings(settings->definitions[k].text, name, used);
+        }
+        for (fs_key key = 0; key < FS_KEYS; ++key) {
+            const char *text = settings->settings[key].text;
+            if (text != NULL && !fs_key_takes_path(key, text) &&
+                fs_key_entry_of(key)->kind != FS_LABEL_TEXT) {
+                find_spellings(text, name, used);
+            }
+        }
+        const bool is_used_twice = *used[1].name != '\0';
+        const bool is_set_twice = settings->definitions[index].is_respelled;
+        if (is_used_twice && is_set_twice) {
+            return FS_REFUSE(error,
+                             "constants.%s is repeated, in some letter case: %s and %s are one "
+                             "name, so rename one",
+                             name, used[0].name, used[1].name);
+        }
+        if (is_used_twice || is_set_twice) {
+            fs_warn(warnings, "constants.%s is %s in two letter cases, but is one constant, of %g",
+                    name, is_set_twice ? "set" : "used", settings->constants[index].value);
+        }
+    }
     return FS_OK;
 }
 

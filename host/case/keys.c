@@ -93,8 +93,10 @@ static const fs_key_entry entries[FS_KEYS] = {
                       0, 1 << 24, true},
     [FS_KEY_PAGE] = {"initial.page", "", "1", FS_WHOLE, ONLY(FILE), "of a TIFF stack", 1, 1000000,
                      true},
+    [FS_KEY_CHANNEL] = {"initial.channel", "none", "none", FS_WHOLE, ONLY(FILE),
+                        "of an image; page then counts frames", 1, 1000000, true},
     [FS_KEY_PIXEL_SIZE] = {"initial.pixel_size", "none", "none", FS_ABOVE_0, ONLY(FILE),
-                           "sets the width and height from the image", 0, 0, true},
+                           "a pixel's width; sets the domain's size", 0, 0, true},
     [FS_KEY_DENSITY] = {"initial.density", "", NULL, FS_FIELD_TEXT, ~ONLY(WAVE),
                         "a number, a formula or a file (half the capacity)", 0, 0, false},
     [FS_KEY_END] = {"time.end", "", "5", FS_AT_LEAST_0, 0, "time at which the run ends", 0, 0,
@@ -113,7 +115,7 @@ static const fs_key_entry entries[FS_KEYS] = {
     [FS_KEY_CHECKPOINT_SECONDS] = {"output.checkpoint_seconds", "", "60", FS_AT_LEAST_0, 0,
                                    "wall time between checkpoints", 0, 0, false},
     [FS_KEY_LENGTH_UNIT] = {"units.length", "", NULL, FS_LABEL_TEXT, 0,
-                            "label for pictures, such as mm", 0, 0, false},
+                            "such as mm; for pictures, and to convert tables", 0, 0, false},
     [FS_KEY_TIME_UNIT] = {"units.time", "", NULL, FS_LABEL_TEXT, 0, "likewise", 0, 0, false},
     [FS_KEY_DENSITY_UNIT] = {"units.density", "", NULL, FS_LABEL_TEXT, 0, "likewise", 0, 0, false},
 };
@@ -227,10 +229,22 @@ static fs_status check_formula(fs_key key, const char *text, const fs_scope *nam
     return status;
 }
 
+/* No formula ends in a point and letters, but for such as np.pi and 2.e. */
+static bool has_ending(const char *text)
+{
+    const char *point = strrchr(text, '.');
+    size_t letters = 0;
+    while (point != NULL && fs_lower(point[letters + 1]) >= 'a' &&
+           fs_lower(point[letters + 1]) <= 'z') {
+        ++letters;
+    }
+    return letters > 1 && point[letters + 1] == '\0' && !fs_same_word(point, ".pi");
+}
+
 bool fs_key_takes_path(fs_key key, const char *text)
 {
     return entries[key].kind == FS_PATH_TEXT ||
-           (entries[key].kind == FS_FIELD_TEXT && fs_names_dataset(text));
+           (entries[key].kind == FS_FIELD_TEXT && (fs_names_dataset(text) || has_ending(text)));
 }
 
 fs_status fs_key_parse(fs_key key, const char *text, const fs_scope *names, fs_value *value,

@@ -48,6 +48,7 @@ typedef enum {
     FS_KEY_THRESHOLD,
     FS_KEY_LABEL,
     FS_KEY_PAGE,
+    FS_KEY_CHANNEL,
     FS_KEY_PIXEL_SIZE,
     FS_KEY_DENSITY,
     FS_KEY_END,

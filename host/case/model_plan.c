@@ -51,6 +51,7 @@ fs_status fs_plan_model(const fs_case *settings, fs_plan *plan, fs_error *error)
     plan->growth_rate = plan->q_max = NAN;
     FS_TRY(fs_case_copy(settings, &plan->settings, error));
     FS_TRY(fs_case_refresh(plan->settings, error));
+    FS_TRY(fs_case_check_spellings(plan->settings, &plan->warnings, error));
     const bool has_outside = fs_plan_text(plan, FS_KEY_OUTSIDE_KAPPA) != NULL;
     for (fs_key key = 0; key <= FS_KEY_OUTSIDE_DENSITY; ++key) {
         if (has_outside || !fs_key_is_outside(key)) {

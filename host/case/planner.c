@@ -2,10 +2,10 @@
 
 #include "base/system.h"
 #include "base/text.h"
+#include "case/mask_plan.h"
 #include "case/model_plan.h"
 #include "case/wave_plan.h"
 #include "draw/frame.h"
-#include "io/dataset.h"
 
 #include <string.h>
 
@@ -111,35 +111,6 @@ static fs_status plan_grid(fs_plan *plan, fs_error *error)
     return fs_plan_default(plan, FS_KEY_CENTRE_Y, fs_number_text(height / 2).text, error);
 }
 
-/* A case that has both sizes, as a checkpoint's does, needs no file here. */
-static fs_status size_from_image(fs_plan *plan, fs_error *error)
-{
-    const double pixel = fs_plan_number(plan, FS_KEY_PIXEL_SIZE);
-    const char *path = fs_plan_text(plan, FS_KEY_FILE);
-    if (isnan(pixel) || path == NULL || fs_plan_word(plan, FS_KEY_SHAPE) != FS_FILE) {
-        return FS_OK;
-    }
-    FS_TRY(fs_plan_default(plan, FS_KEY_SPACING, fs_number_text(pixel).text, error));
-    if (fs_plan_text(plan, FS_KEY_WIDTH) != NULL && fs_plan_text(plan, FS_KEY_HEIGHT) != NULL) {
-        return FS_OK;
-    }
-    const fs_raster_request request = {(int)fmax(fs_plan_number(plan, FS_KEY_PAGE), 1), false, true,
-                                       &plan->warnings};
-    fs_dataset data;
-    const fs_status status =
-        fs_dataset_read(fs_plan_input(plan, FS_KEY_FILE), &request, true, &data, error);
-    const fs_raster image = data.raster;
-    fs_dataset_free(&data);
-    FS_TRY(fs_case_blame(plan->settings, FS_KEY_FILE, status, error));
-    if (image.width == 0) {
-        return fs_case_refuse(
-            plan->settings, FS_KEY_PIXEL_SIZE, error,
-            "outlines and level sets have no pixels; set domain.width and domain.height");
-    }
-    FS_TRY(fs_plan_default(plan, FS_KEY_WIDTH, fs_number_text(pixel * image.width).text, error));
-    return fs_plan_default(plan, FS_KEY_HEIGHT, fs_number_text(pixel * image.height).text, error);
-}
-
 static fs_status check_lobes(fs_plan *plan, fs_error *error)
 {
     const double amplitude = fs_plan_number(plan, FS_KEY_AMPLITUDE);
@@ -187,7 +158,7 @@ static fs_status check_frame_size(const fs_plan *plan, fs_error *error)
 fs_status fs_plan_create(const fs_case *settings, fs_plan *plan, fs_error *error)
 {
     FS_TRY(fs_plan_model(settings, plan, error));
-    FS_TRY(size_from_image(plan, error));
+    FS_TRY(fs_plan_size_from_mask(plan, error));
     FS_TRY(fill_defaults(plan, error));
     const fs_model *model = &plan->problem.model;
     if (fs_cubic_term(model) > 0) {

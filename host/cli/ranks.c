@@ -13,22 +13,27 @@ static fs_status gather_alone(const char *text, char **texts, fs_error *error)
 }
 
 /* Starting MPI takes a second and a network, so it is done only under a launcher. */
+static bool was_launched_for_mpi(void)
+{
+    const char *size = getenv("OMPI_COMM_WORLD_SIZE");
+    size = size == NULL ? getenv("PMI_SIZE") : size;
+    size = size == NULL && getenv("PMIX_RANK") != NULL ? getenv("SLURM_STEP_NUM_TASKS") : size;
+    return size == NULL ? getenv("PMIX_RANK") != NULL : strtol(size, NULL, 10) > 1;
+}
+
 static bool was_launched(void)
 {
-    static const char *const sizes[] = {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"};
-    for (size_t k = 0; k < FS_LENGTH(sizes); ++k) {
-        const char *size = getenv(sizes[k]);
-        if (size != NULL) {
-            return strtol(size, NULL, 10) > 1;
-        }
-    }
-    return getenv("PMIX_RANK") != NULL;
+    const char *tasks = getenv("SLURM_STEP_NUM_TASKS");
+    const bool is_mpi = getenv("OMPI_COMM_WORLD_SIZE") != NULL || getenv("PMI_SIZE") != NULL;
+    return was_launched_for_mpi() || (!is_mpi && tasks != NULL && strtol(tasks, NULL, 10) > 1);
 }
 
 #ifdef FS_HAVE_MPI
 
 #include <mpi.h>
 #include <time.h>
+
+static const bool has_mpi = true;
 
 fs_status cli_ranks_begin(cli_ranks *ranks, fs_error *error)
 {
@@ -105,6 +110,8 @@ void cli_ranks_end(const cli_ranks *ranks)
 
 #else
 
+static const bool has_mpi = false;
+
 fs_status cli_ranks_begin(cli_ranks *ranks, fs_error *error)
 {
     *ranks = (cli_ranks){0, 1, 0, 1, false};
@@ -134,6 +141,9 @@ void cli_ranks_end(const cli_ranks *ranks)
 
 fs_status cli_ranks_check_own_folder(const char *folder, fs_error *error)
 {
+    if (!has_mpi || !was_launched_for_mpi()) {
+        return FS_OK;
+    }
     cli_ranks ranks;
     char *folders = NULL;
     char here[4096] = "";

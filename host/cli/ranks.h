@@ -17,7 +17,7 @@ fs_status cli_ranks_agree(const cli_ranks *ranks, fs_status status);
 fs_status cli_ranks_gather(const cli_ranks *ranks, const char *text, char **texts, fs_error *error);
 void cli_ranks_end(const cli_ranks *ranks);
 
-/* Refuses a folder that another rank was given too. */
+/* Refuses a folder that another rank was given too, where MPI can tell. */
 fs_status cli_ranks_check_own_folder(const char *folder, fs_error *error);
 
 #endif

@@ -1,5 +1,6 @@
 #include "device/open.h"
 
+#include "base/system.h"
 #include "base/text.h"
 #include "device/check.h"
 #include "device/cpu/cpu.h"
@@ -19,10 +20,17 @@ static fs_status open_backend(fs_backend backend, const char *name, fs_precision
         return FS_REFUSE(error, "device: '%s' names an OpenCL device, but the back end is cpu",
                          name);
     }
+    fs_unpin_thread();
     FS_TRY(fs_pool_create(threads > 0 ? threads : omp_get_max_threads(), &device->pool, error));
     if (backend == FS_BACKEND_CPU ||
         (backend == FS_BACKEND_AUTO && name == NULL && !fs_opencl_has_device(precision))) {
-        return fs_cpu_open(precision != FS_PRECISION_SINGLE, device->pool, &device->backend, error);
+        FS_TRY(
+            fs_cpu_open(precision != FS_PRECISION_SINGLE, device->pool, &device->backend, error));
+        if (backend == FS_BACKEND_AUTO && fs_opencl_is_forked()) {
+            fs_format(device->backend.notice, sizeof device->backend.notice,
+                      "the CPU path is taken, since " FS_FORK_ADVICE);
+        }
+        return FS_OK;
     }
     return fs_opencl_open(name, precision, threads, &device->backend, error);
 }

@@ -77,7 +77,7 @@ static fs_status add_cell(fs_data *data, double t, const char *column, const cha
     fs_path path;
     fs_format(origin, sizeof origin, "%s at t = %g: ", names[index], t);
     fs_format(path.text, sizeof path.text, "%s", text);
-    fs_datum datum = {t, (fs_kind)index, NAN, path.text, held, 1, origin};
+    fs_datum datum = {t, (fs_kind)index, NAN, path.text, held, {.page = 1}, origin, {""}, {""}};
     if (datum.kind > FS_DENSITY_DATA && fs_parse_number(text, &datum.value, NULL) != FS_OK) {
         return FS_REFUSE(error, "%s'%.80s' is not a number", origin, text);
     }

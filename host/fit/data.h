@@ -4,6 +4,8 @@
 
 #include "base/warnings.h"
 #include "io/input.h"
+#include "io/raster.h"
+#include "io/units.h"
 #include "output/columns.h"
 
 /* A column of the data. Those from FS_SERIES_AREA on are the series' own. */
@@ -18,11 +20,12 @@ typedef struct {
     double value; /* of a series, or */
     char *path;
     fs_held *held;
-    int page;
+    fs_plane plane;
     char *origin; /* its row, to put before a message */
+    fs_unit_name time_unit, unit;
 } fs_datum;
 
-/* In order of time. */
+/* In order of time, while that has one unit. */
 struct fs_data {
     fs_datum *items;
     size_t count, capacity;

@@ -1,62 +1,74 @@
-/* Reads observations from a CSV file. */
-#include "fit/data.h"
-
+/* Reads observations from the rows of a CSV table. */
 #include "base/text.h"
-#include "io/csv.h"
+#include "fit/layout.h"
+#include "io/decode.h"
 
+#include <stdlib.h>
 #include <string.h>
-
-enum { TIME = FS_DATA_KINDS, PAGE, STEP, COLUMNS };
 
 typedef struct {
     const char *path;
     const fs_csv *table;
-    int columns[COLUMNS]; /* -1 where absent */
+    fs_layout layout;
+    const void *const *arrays; /* that the cells "@0", "@1", ... stand for */
+    const size_t *sizes;
+    size_t array_count;
+    fs_data *data;
 } sheet;
 
-static int time_column(const fs_csv_line *header)
+/* An empty cell, or an absent column, leaves the number as it is. */
+static fs_status whole_number_in(const sheet *file, const fs_csv_line *row, int role, int *number,
+                                 fs_error *error)
 {
-    const int column = fs_csv_column(header, "t");
-    return column >= 0 ? column : fs_csv_column(header, "time");
-}
-
-static fs_status read_header(sheet *file, const fs_csv_line *header, fs_warnings *warnings,
-                             fs_error *error)
-{
-    const char *names[COLUMNS] = {[TIME] = "t", [PAGE] = "page", [STEP] = "dt"};
-    for (int k = 0; k < COLUMNS; ++k) {
-        names[k] = k < FS_DATA_KINDS ? fs_kind_name((fs_kind)k) : names[k];
-        file->columns[k] = -1;
+    const size_t column = fs_layout_find(&file->layout, role);
+    double value = NAN;
+    FS_TRY(fs_csv_value(file->table, row, column, &value, error));
+    if (!isnan(value) && !(value >= 1 && value <= 1e6 && value == floor(value))) {
+        return FS_REFUSE(error, "line %d: a %s is a whole number from 1, not %g", row->line,
+                         role == FS_PAGE_ROLE ? "page" : "channel", value);
     }
-    for (size_t column = 0; column < header->count; ++column) {
-        const fs_csv_line cell = {header->cells + column, 1, header->line};
-        int k = 0;
-        while (k < COLUMNS &&
-               (k == TIME ? time_column(&cell) : fs_csv_column(&cell, names[k])) < 0) {
-            ++k;
-        }
-        if (k < COLUMNS && file->columns[k] >= 0) {
-            return FS_REFUSE(error, "line %d has two columns '%s'; give each replicate its own row",
-                             header->line, names[k]);
-        }
-        if (k < COLUMNS) {
-            file->columns[k] = (int)column;
-        } else if (**cell.cells != '\0') {
-            fs_warn(warnings, "%s: the column '%.80s' is not fitted; the nearest known one is '%s'",
-                    file->path, *cell.cells, fs_nearest_word(*cell.cells, names, FS_DATA_KINDS));
-        }
-    }
+    *number = isnan(value) ? *number : (int)value;
     return FS_OK;
 }
 
-/* NaN where the column is absent. */
-static fs_status number_in(const sheet *file, const fs_csv_line *row, int which, double *value,
+/* A clock or a duration becomes a number of hours. */
+static fs_status read_time(const sheet *file, const fs_csv_line *row, fs_datum *datum,
                            fs_error *error)
 {
-    *value = NAN;
-    return file->columns[which] < 0
-               ? FS_OK
-               : fs_csv_value(file->table, row, (size_t)file->columns[which], value, error);
+    const size_t column = fs_layout_find(&file->layout, FS_TIME_ROLE);
+    const char *cell = fs_csv_cell(row, column);
+    datum->time_unit = file->layout.columns[column].unit;
+    if (fs_csv_value(file->table, row, column, &datum->t, error) == FS_OK) {
+        return datum->t >= 0
+                   ? FS_OK
+                   : FS_REFUSE(error, "line %d needs a time t, counted from the case's start at 0",
+                               row->line);
+    }
+    const char *unit = datum->time_unit.text;
+    const fs_measure given = fs_unit_of(unit);
+    const bool in_minutes = fs_same_unit(unit, "mm:ss") || fs_same_unit(unit, "min:s") ||
+                            (given.dimension == FS_TIME_UNIT && given.size <= 60);
+    double seconds = 0;
+    if (!fs_read_duration(cell, in_minutes ? 60 : 3600, &seconds)) {
+        return strpbrk(cell, "/-:") == NULL || *cell == '-'
+                   ? FS_BAD_INPUT
+                   : FS_REFUSE(
+                         error,
+                         "line %d: '%.40s' is no time since the case's start; write a number, "
+                         "or such as 90 min or 01:30, but no date",
+                         row->line, cell);
+    }
+    const char *colon = strchr(cell, ':');
+    if (colon != NULL && strchr(cell, ' ') == NULL) {
+        fs_warn(&file->data->warnings, "%s: a clock is read as %s since the case's start",
+                file->path,
+                strchr(colon + 1, ':') != NULL ? "hours:minutes:seconds"
+                : in_minutes                   ? "minutes:seconds"
+                                               : "hours:minutes");
+    }
+    datum->t = seconds / 3600;
+    datum->time_unit = (fs_unit_name){"h"};
+    return FS_OK;
 }
 
 /* Relative to the table. A spreadsheet on Windows writes backslashes. */
@@ -74,85 +86,156 @@ static fs_path path_in(const sheet *file, const char *cell)
     return path;
 }
 
-static fs_status read_row(const sheet *file, const fs_csv_line *header, const fs_csv_line *row,
-                          fs_data *data, fs_error *error)
+static fs_status add_image(const sheet *file, const char *cell, fs_datum datum, fs_error *error)
 {
+    char *end = NULL;
+    const size_t index = *cell == '@' ? strtoul(cell + 1, &end, 10) : file->array_count;
+    fs_path path = {"the array"};
+    if (index < file->array_count && *end == '\0') {
+        FS_TRY(fs_held_create(file->arrays[index], file->sizes[index], &datum.held, error));
+    } else {
+        path = path_in(file, cell);
+    }
+    datum.path = path.text;
+    const fs_status status = fs_data_insert(file->data, &datum, error);
+    fs_held_release(datum.held);
+    return status;
+}
+
+static bool has_datum(const sheet *file, const fs_csv_line *row, size_t column)
+{
+    double value = NAN;
+    return file->layout.columns[column].role < FS_DATA_KINDS &&
+           (fs_csv_value(file->table, row, column, &value, NULL) != FS_OK || !isnan(value));
+}
+
+static fs_status read_row(const sheet *file, const fs_csv_line *row, fs_error *error)
+{
+    const fs_csv_line *header = file->layout.header;
     for (size_t column = header->count; column < row->count; ++column) {
         if (*row->cells[column] != '\0') {
-            return FS_REFUSE(error, "line %d has more cells than the header, from '%.40s' on",
-                             row->line, row->cells[column]);
+            return FS_REFUSE(error,
+                             "line %d has more cells than the header, from '%.40s' on; its columns "
+                             "are %s",
+                             row->line, row->cells[column], fs_columns_of(header).text);
         }
     }
-    double t = NAN;
-    double page = NAN;
-    FS_TRY(number_in(file, row, TIME, &t, error));
-    FS_TRY(number_in(file, row, PAGE, &page, error));
-    if (!isnan(page) && !(page >= 1 && page <= 1e6 && page == floor(page))) {
-        return FS_REFUSE(error, "line %d: a page is a whole number from 1, not %g", row->line,
-                         page);
-    }
-    fs_path origin;
-    fs_format(origin.text, sizeof origin.text, "%s: line %d: ", file->path, row->line);
-    for (fs_kind kind = 0; kind < FS_DATA_KINDS; ++kind) {
-        fs_datum datum = {t, kind, NAN, NULL, NULL, (int)fmax(page, 1), origin.text};
-        fs_path path;
-        if (kind > FS_DENSITY_DATA) {
-            FS_TRY(number_in(file, row, (int)kind, &datum.value, error));
-        } else if (number_in(file, row, (int)kind, &datum.value, NULL) != FS_OK ||
-                   !isnan(datum.value)) {
-            path = path_in(file, fs_csv_cell(row, (size_t)file->columns[kind]));
-            datum.path = path.text;
-        }
-        if (datum.path == NULL && isnan(datum.value)) {
+    for (size_t column = 0; column < header->count; ++column) {
+        if (!has_datum(file, row, column)) {
             continue;
         }
-        if (!(t >= 0)) {
-            return FS_REFUSE(error, "line %d needs a time t, counted from the case's start at 0",
-                             row->line);
+        const fs_column own = file->layout.columns[column];
+        fs_path origin;
+        fs_datum datum = {.kind = (fs_kind)own.role,
+                          .value = NAN,
+                          .plane.page = 1,
+                          .origin = origin.text,
+                          .unit = own.unit};
+        FS_TRY(read_time(file, row, &datum, error));
+        FS_TRY(whole_number_in(file, row, FS_PAGE_ROLE, &datum.plane.page, error));
+        FS_TRY(whole_number_in(file, row, FS_CHANNEL_ROLE, &datum.plane.channel, error));
+        fs_format(origin.text, sizeof origin.text, "%s: t = %g on line %d: ", file->path, datum.t,
+                  row->line);
+        if (datum.kind > FS_DENSITY_DATA) {
+            FS_TRY(fs_csv_value(file->table, row, column, &datum.value, error));
+            FS_TRY(fs_data_insert(file->data, &datum, error));
+        } else {
+            FS_TRY(add_image(file, row->cells[column], datum, error));
         }
-        FS_TRY(fs_data_insert(data, &datum, error));
     }
     return FS_OK;
 }
 
-static fs_status read_rows(const char *path, const fs_csv *table, fs_data *data, fs_error *error)
+/* The word that makes a row one of statistics, as ImageJ and spreadsheets add them; or NULL. */
+static const char *summary_word(const fs_csv_line *row)
 {
-    const fs_csv_line *header = table->rows;
-    const fs_csv_line *end = table->rows + table->count;
-    while (header < end && time_column(header) < 0) {
-        ++header;
+    static const char words[] = "mean average avg median sd std stdev std_dev std_deviation "
+                                "standard_deviation sem se std_error variance cv min max minimum "
+                                "maximum sum total count";
+    for (size_t column = 0; column < row->count; ++column) {
+        if (fs_is_one_of(fs_heading_of(row->cells[column]).name, words)) {
+            return row->cells[column];
+        }
     }
-    if (header == end) {
-        return FS_REFUSE(error, "no line names a column 't'; a header such as 't,file' or 't,area' "
-                                "is needed");
+    return NULL;
+}
+
+static bool repeats_header(const sheet *file, const fs_csv_line *row)
+{
+    const size_t column = fs_layout_find(&file->layout, FS_TIME_ROLE);
+    bool repeats = strcmp(fs_csv_cell(row, column), file->layout.header->cells[column]) == 0;
+    for (size_t k = 0; repeats && k < file->layout.header->count; ++k) {
+        repeats = strcmp(fs_csv_cell(row, k), file->layout.header->cells[k]) == 0;
     }
-    sheet file = {path, table, {0}};
-    const size_t before = data->count;
-    FS_TRY(read_header(&file, header, &data->warnings, error));
-    for (const fs_csv_line *row = header + 1; row < end; ++row) {
-        FS_TRY(read_row(&file, header, row, data, error));
+    return repeats;
+}
+
+static fs_status read_rows(const sheet *file, fs_error *error)
+{
+    const fs_csv_line *end = file->table->rows + file->table->count;
+    const size_t before = file->data->count;
+    /* Where the first row is a mean, the means are the data. */
+    const char *data_word =
+        file->layout.first_row < end ? summary_word(file->layout.first_row) : NULL;
+    char summaries[FS_WARNING_SIZE / 2] = "";
+    for (const fs_csv_line *row = file->layout.first_row; row < end; ++row) {
+        const char *word = summary_word(row);
+        if (repeats_header(file, row)) {
+            continue;
+        }
+        if (word == NULL || (data_word != NULL && strcmp(word, data_word) == 0)) {
+            FS_TRY(read_row(file, row, error));
+        } else {
+            fs_append(summaries, sizeof summaries, "%s%.20s (line %d)",
+                      *summaries == '\0' ? "" : ", ", word, row->line);
+        }
     }
-    return data->count > before
+    if (*summaries != '\0') {
+        fs_warn(&file->data->warnings, "%s: rows of statistics are passed over: %s", file->path,
+                summaries);
+    }
+    return file->data->count > before
                ? FS_OK
-               : FS_REFUSE(error, "it has no values of 'file', 'density' or a column of the "
-                                  "series, such as 'area'");
+               : FS_REFUSE(error, "it has no values to fit under its columns %s",
+                           fs_columns_of(file->layout.header).text);
+}
+
+static fs_status read_sheet(sheet file, const fs_bytes *content, fs_error *error)
+{
+    fs_csv table = {0};
+    file.table = &table;
+    const bool is_workbook =
+        fs_has_extension(file.path, ".xlsx") || fs_has_extension(file.path, ".xls");
+    fs_status status = is_workbook && !fs_starts_as_text(content->bytes, content->size)
+                           ? FS_REFUSE(error, "export the sheet as CSV")
+                           : fs_csv_parse(content, &table, error);
+    if (status == FS_OK) {
+        status = fs_layout_of(&table, file.path, &file.layout, &file.data->warnings, error);
+    }
+    if (status == FS_OK) {
+        status = read_rows(&file, error);
+    }
+    if (status != FS_OK) {
+        fs_error_prefix(error, "%s: ", file.path);
+    }
+    free(file.layout.columns);
+    fs_csv_free(&table);
+    return status;
 }
 
 fs_status fs_data_read(fs_data *data, const char *path, fs_error *error)
 {
     fs_bytes content;
     FS_TRY(fs_map_file(path, &content, error));
-    fs_csv table = {0};
-    fs_status status = fs_has_extension(path, ".xlsx") || fs_has_extension(path, ".xls")
-                           ? FS_REFUSE(error, "export the sheet as CSV")
-                           : fs_csv_parse(&content, &table, error);
-    if (status == FS_OK) {
-        status = read_rows(path, &table, data, error);
-    }
-    if (status != FS_OK) {
-        fs_error_prefix(error, "%s: ", path);
-    }
-    fs_csv_free(&table);
+    const fs_status status = read_sheet((sheet){.path = path, .data = data}, &content, error);
     fs_bytes_free(&content);
     return status;
+}
+
+fs_status fs_data_read_text(fs_data *data, const char *csv, const void *const *npys,
+                            const size_t *sizes, size_t count, fs_error *error)
+{
+    const sheet file = {
+        .path = "the data", .arrays = npys, .sizes = sizes, .array_count = count, .data = data};
+    return read_sheet(file, &(fs_bytes){(const unsigned char *)csv, strlen(csv), false}, error);
 }

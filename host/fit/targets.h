@@ -13,6 +13,7 @@ typedef struct {
 
 typedef struct {
     fs_grid grid;
+    fs_datum *data;   /* in the case's units; their texts and arrays are borrowed */
     fs_target *items; /* in order of time */
     size_t count;
     size_t residual_count;
@@ -21,7 +22,7 @@ typedef struct {
 } fs_targets;
 
 /* The keys that say how the case's masks are read. They also hold for the data's. */
-extern const fs_key fs_mask_keys[3];
+extern const fs_key fs_mask_keys[4];
 
 /* `settings` is the case that was planned. Free the targets whatever the status. */
 fs_status fs_targets_read(const fs_data *data, const fs_case *settings, const fs_plan *plan,

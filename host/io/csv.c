@@ -8,11 +8,13 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* A spreadsheet's errors, such as #N/A and #DIV/0!, start like one. */
+/* A spreadsheet's errors, such as #N/A and #DIV/0!, start like one. So does a header whose
+ * first column is named '#'. */
 static bool is_comment(const char *line)
 {
     const char after = line[strspn(line, "#ABCDEFGHIJKLMNOPQRSTUVWXYZ/0")];
-    return *line == '#' && strncmp(line, "#N/A", 4) != 0 && after != '!' && after != '?';
+    return *line == '#' && strchr(",;\t", line[1] == '\0' ? ' ' : line[1]) == NULL &&
+           strncmp(line, "#N/A", 4) != 0 && after != '!' && after != '?';
 }
 
 static size_t count_unquoted(const char *line, char separator)
@@ -25,25 +27,37 @@ static size_t count_unquoted(const char *line, char separator)
     return count;
 }
 
-/* The first that most lines hold. A comma comes late, since it may be a decimal one. */
+/* The first that most lines hold, or else the last three, which are below any preamble. A comma
+ * comes late, since it may be a decimal one. */
 static char find_separator(const char *text)
 {
     static const char candidates[] = "\t;|,";
     size_t lines = 0;
     size_t holding[sizeof candidates] = {0};
+    size_t in_a_row[sizeof candidates] = {0};
     for (const char *line = text; *line != '\0' && lines < 200; line += strcspn(line, "\n")) {
         line += strspn(line, "\n \t");
-        lines += *line != '#' && *line != '\0';
-        for (size_t k = 0; *line != '#' && k + 1 < sizeof candidates; ++k) {
-            holding[k] += count_unquoted(line, candidates[k]) > 0;
+        const bool counts = *line != '#' && *line != '\0';
+        lines += counts;
+        for (size_t k = 0; counts && k + 1 < sizeof candidates; ++k) {
+            const bool holds = count_unquoted(line, candidates[k]) > 0;
+            holding[k] += holds;
+            in_a_row[k] = holds ? in_a_row[k] + 1 : 0;
         }
     }
     for (size_t k = 0; k + 1 < sizeof candidates; ++k) {
-        if (2 * holding[k] > lines) {
+        if (2 * holding[k] > lines || in_a_row[k] >= 3) {
             return candidates[k];
         }
     }
     return ' ';
+}
+
+/* Between spaces, a unit in brackets stays with its name. */
+static bool ends_cell(const char *cell, const char *at, char separator)
+{
+    return *at == separator &&
+           (separator != ' ' || strspn(cell, "([") > 0 || strspn(at + strspn(at, " "), "([") == 0);
 }
 
 /* Cuts the next cell out of a line, in place. *rest becomes NULL after the last. */
@@ -52,7 +66,7 @@ static char *next_cell(char **rest, char separator)
     char *in = *rest + strspn(*rest, " ");
     char *const cell = in;
     char *out = in;
-    for (bool quoted = false; *in != '\0' && (quoted || *in != separator); ++in) {
+    for (bool quoted = false; *in != '\0' && (quoted || !ends_cell(cell, in, separator)); ++in) {
         if (*in == '"' && !(quoted && in[1] == '"')) {
             quoted = !quoted;
         } else {
@@ -98,6 +112,47 @@ static void drop_title(fs_csv *table)
     memmove(table->rows, table->rows + title, table->count * sizeof *table->rows);
 }
 
+/* Uses cells from *next on. */
+static fs_csv_line cut_line(char *line, int number, char separator, char ***next)
+{
+    fs_csv_line row = {*next, 0, number};
+    for (line = separator == ' ' ? fs_trim(line) : line; line != NULL; ++row.count) {
+        *(*next)++ = next_cell(&line, separator);
+    }
+    return row;
+}
+
+/* numpy writes a header as it is given, whatever separates the numbers. */
+static void add_note(fs_csv *table, char *line, int number, char ***next)
+{
+    if (table->note_count == FS_MOST_NOTES) {
+        memmove(table->notes, table->notes + 1, --table->note_count * sizeof *table->notes);
+    }
+    line += strspn(line, "# ");
+    table->notes[table->note_count++] = cut_line(line, number, find_separator(line), next);
+}
+
+static bool has_decimal_point(const fs_csv_line *row)
+{
+    double value = 0;
+    for (size_t k = 0; k < row->count; ++k) {
+        if (strchr(row->cells[k], '.') != NULL && fs_read_decimal(row->cells[k], &value)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static size_t most_cells(const char *text, char separator)
+{
+    size_t cells = 1;
+    for (bool is_note = *text == '#'; *text != '\0'; ++text) {
+        cells += *text == '\n' || *text == separator || is_note;
+        is_note = *text == '\n' ? text[1] == '#' : is_note;
+    }
+    return cells;
+}
+
 fs_status fs_csv_parse(const fs_bytes *file, fs_csv *table, fs_error *error)
 {
     const size_t largest = (size_t)1 << 30;
@@ -112,13 +167,11 @@ fs_status fs_csv_parse(const fs_bytes *file, fs_csv *table, fs_error *error)
     const char separator = (char)(declared ? rest[4] : find_separator(rest));
     rest += declared ? 5 : 0;
     size_t lines = 1;
-    size_t cells = 1;
     for (const char *at = rest; *at != '\0'; ++at) {
         lines += *at == '\n';
-        cells += *at == '\n' || *at == separator;
     }
     table->rows = calloc(lines, sizeof *table->rows);
-    table->cells = calloc(cells, sizeof *table->cells);
+    table->cells = calloc(most_cells(rest, separator), sizeof *table->cells);
     if (table->rows == NULL || table->cells == NULL) {
         return FS_OUT_OF_MEMORY(error);
     }
@@ -126,20 +179,13 @@ fs_status fs_csv_parse(const fs_bytes *file, fs_csv *table, fs_error *error)
     char **next = table->cells;
     for (int number = 1; rest != NULL; ++number) {
         char *line = strsep(&rest, "\n");
-        if (line[strspn(line, " ")] == '\0' || is_comment(line)) {
-            continue;
-        }
-        fs_csv_line *row = &table->rows[table->count++];
-        *row = (fs_csv_line){next, 0, number};
-        for (line = separator == ' ' ? fs_trim(line) : line; line != NULL; ++row->count) {
-            double value = 0;
-            *next = next_cell(&line, separator);
+        if (is_comment(line) && table->count == 0) {
+            add_note(table, line, number, &next);
+        } else if (line[strspn(line, " ")] != '\0' && !is_comment(line)) {
+            fs_csv_line *row = &table->rows[table->count++];
+            *row = cut_line(line, number, separator, &next);
             /* Beside decimal points, a comma would group thousands. */
-            if (table->decimal_comma && strchr(*next, '.') != NULL &&
-                fs_read_decimal(*next, &value)) {
-                table->decimal_comma = false;
-            }
-            ++next;
+            table->decimal_comma = table->decimal_comma && !has_decimal_point(row);
         }
     }
     drop_title(table);
@@ -157,8 +203,8 @@ void fs_csv_free(fs_csv *table)
 fs_status fs_csv_value(const fs_csv *table, const fs_csv_line *row, size_t column, double *value,
                        fs_error *error)
 {
-    static const char *const missing[] = {"",     "nan",  "-nan", "na",     "n/a",
-                                          "#n/a", "null", "none", "missing"};
+    static const char *const missing[] = {"",     "nan",  "-nan",    "na",   "n/a", "#n/a",
+                                          "null", "none", "missing", "<na>", "--"};
     const char *cell = fs_csv_cell(row, column);
     char plain[80] = "";
     const bool fits = strlen(cell) < sizeof plain;
@@ -184,16 +230,34 @@ fs_status fs_csv_value(const fs_csv *table, const fs_csv_line *row, size_t colum
                                : "");
 }
 
-int fs_csv_column(const fs_csv_line *header, const char *name)
+bool fs_csv_is_text(const fs_csv *table, const fs_csv_line *row, size_t column)
 {
-    for (size_t k = 0; k < header->count; ++k) {
-        char bare[64];
-        fs_format(bare, sizeof bare, "%.*s", (int)strcspn(header->cells[k], "(["),
-                  header->cells[k]);
-        fs_plain_symbols(bare);
-        if (fs_same_word(fs_trim(bare), name)) {
-            return (int)k;
+    double value = 0;
+    return fs_csv_value(table, row, column, &value, NULL) != FS_OK;
+}
+
+const fs_csv_line *fs_csv_header(const fs_csv *table, size_t depth,
+                                 bool (*is_header)(const fs_csv_line *))
+{
+    for (size_t k = 0; k < table->count && k < depth; ++k) {
+        if (is_header(&table->rows[k])) {
+            return &table->rows[k];
         }
     }
-    return -1;
+    for (size_t k = table->note_count; k-- > 0;) {
+        const fs_csv_line *note = &table->notes[k];
+        if (note->count == table->rows->count && is_header(note)) {
+            return note;
+        }
+    }
+    return NULL;
+}
+
+const fs_csv_line *fs_csv_below(const fs_csv *table, const fs_csv_line *line)
+{
+    const fs_csv_line *row = table->rows;
+    while (row < table->rows + table->count && row->line <= line->line) {
+        ++row;
+    }
+    return row;
 }

@@ -10,10 +10,14 @@ typedef struct {
     int line;
 } fs_csv_line;
 
-/* Without blank lines, lines that start with '#', or a title above the table. */
+enum { FS_MOST_NOTES = 8 };
+
+/* The rows leave out blank lines, lines that start with '#', and a title above the table. */
 typedef struct {
     fs_csv_line *rows;
     size_t count;
+    fs_csv_line notes[FS_MOST_NOTES]; /* the last comments above the table, cut into cells */
+    size_t note_count;
     bool decimal_comma; /* is not ruled out */
     char *text;
     char **cells;
@@ -29,7 +33,13 @@ bool fs_csv_is_blank(const fs_csv_line *row);
 /* NaN for an empty cell, NaN or NA. A refusal names the line and the cell. */
 fs_status fs_csv_value(const fs_csv *table, const fs_csv_line *row, size_t column, double *value,
                        fs_error *error);
-/* The column with this name, in any letter case and with any unit in brackets; or -1. */
-int fs_csv_column(const fs_csv_line *header, const char *name);
+/* A cell that is neither a number nor a sign for none. */
+bool fs_csv_is_text(const fs_csv *table, const fs_csv_line *row, size_t column);
+/* The first of the top `depth` rows that passes a test, or else a comment that passes it and is as
+ * wide as the first row; or NULL. */
+const fs_csv_line *fs_csv_header(const fs_csv *table, size_t depth,
+                                 bool (*is_header)(const fs_csv_line *));
+/* The first row below a line, or the rows' end. */
+const fs_csv_line *fs_csv_below(const fs_csv *table, const fs_csv_line *line);
 
 #endif

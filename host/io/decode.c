@@ -88,6 +88,17 @@ fs_status fs_decode_text(const unsigned char *bytes, size_t count, char **text, 
     return FS_OK;
 }
 
+bool fs_starts_as_text(const unsigned char *bytes, size_t count)
+{
+    for (size_t k = 0; k < count && k < 512; ++k) {
+        const bool is_padding = bytes[k] == 0 && wide_encoding(bytes, count) != NULL;
+        if (bytes[k] < ' ' && !is_padding && memchr("\t\n\r\x1A", bytes[k], 4) == NULL) {
+            return false;
+        }
+    }
+    return true;
+}
+
 void fs_plain_symbols(char *text)
 {
     static const char *const symbols[][2] = {

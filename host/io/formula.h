@@ -8,10 +8,10 @@ enum { FS_LONGEST_FORMULA = 19000, FS_LONGEST_LIST = 100000 };
 
 typedef struct fs_formula fs_formula;
 
-enum { FS_MOST_VARIABLES = 4 };
+enum { FS_MOST_VARIABLES = 4, FS_CONSTANT_NAME_SIZE = 32 };
 
 typedef struct {
-    char name[32];
+    char name[FS_CONSTANT_NAME_SIZE];
     double value;
 } fs_constant;
 

@@ -82,12 +82,13 @@ void fs_define_functions(muParserHandle_t parser)
     static const struct {
         const char *name;
         double (*function)(double);
-    } unary[] = {{"floor", floor},   {"ceil", ceil},     {"round", round}, {"trunc", trunc},
-                 {"fix", trunc},     {"erf", erf},       {"erfc", erfc},   {"cbrt", cbrt},
-                 {"expm1", expm1},   {"log1p", log1p},   {"log2", log2},   {"fabs", fabs},
-                 {"sech", sech},     {"asinh", asinh},   {"acosh", acosh}, {"atanh", atanh},
-                 {"arcsin", asin},   {"arccos", acos},   {"arctan", atan}, {"arcsinh", asinh},
-                 {"arccosh", acosh}, {"arctanh", atanh}, {"_n", negation}};
+    } unary[] = {{"floor", floor}, {"ceil", ceil},      {"round", round},      {"trunc", trunc},
+                 {"fix", trunc},   {"rint", nearbyint}, {"around", nearbyint}, {"erf", erf},
+                 {"erfc", erfc},   {"cbrt", cbrt},      {"expm1", expm1},      {"log1p", log1p},
+                 {"log2", log2},   {"fabs", fabs},      {"sech", sech},        {"asinh", asinh},
+                 {"acosh", acosh}, {"atanh", atanh},    {"arcsin", asin},      {"arccos", acos},
+                 {"arctan", atan}, {"arcsinh", asinh},  {"arccosh", acosh},    {"arctanh", atanh},
+                 {"_n", negation}};
     static const struct {
         const char *name;
         double (*function)(double, double);

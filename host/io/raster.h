@@ -7,8 +7,15 @@
 
 enum { FS_LARGEST_IMAGE_SIDE = 16384 };
 
+/* One picture of a file that may hold many. */
 typedef struct {
-    int page;           /* of a stack, from 1 */
+    int page;             /* from 1 */
+    int channel;          /* from 1, and the page then counts frames; or 0 */
+    bool only_if_stacked; /* the channel is meant for stacks that have channels, and no other */
+} fs_plane;
+
+typedef struct {
+    fs_plane plane;
     bool stored_values; /* never the brightness that a palette or a white zero shows */
     bool size_only;
     fs_warnings *warnings;
@@ -16,14 +23,27 @@ typedef struct {
 
 typedef struct {
     int width, height;
-    float *values; /* top row first; release with free */
-    double white;  /* the value of white, or 0 where the format has none */
+    float *values;   /* top row first; release with free */
+    double white;    /* the value of white, or 0 where the format has none */
+    double tallness; /* a pixel's height over its width */
     bool has_colour, is_lossy;
 } fs_raster;
 
 /* For the readers: checks a stated size, and unless only that is wanted, makes room. */
 fs_status fs_raster_allocate(fs_raster *raster, size_t width, size_t height,
                              const fs_raster_request *request, fs_error *error);
+
+/* Which of the `count` channels within a pixel is asked for, from 0; -1 for no one of them. */
+fs_status fs_raster_choose_channel(const fs_raster_request *request, size_t count, int *chosen,
+                                   fs_error *error);
+/* From the pixels in a length across and down. A file that gives none has square pixels. */
+void fs_raster_set_resolution(fs_raster *raster, double across, double down);
+/* Turns the picture upright, by the orientation of TIFF and Exif, from 1 to 8. */
+fs_status fs_raster_orient(fs_raster *raster, int orientation, const fs_raster_request *request,
+                           fs_error *error);
+/* Lays the picture on a ground, by each pixel's `cover` from 0 to 1. */
+void fs_raster_apply_cover(fs_raster *raster, const float *cover, bool is_premultiplied,
+                           fs_warnings *warnings);
 
 static inline size_t fs_raster_size(const fs_raster *raster)
 {

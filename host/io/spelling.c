@@ -35,8 +35,14 @@ enum { NEGATION = '\x01' }; /* Python's `not`, which binds more loosely than a c
 /* What replaces the `length` letters at `in`; NULL to keep them. */
 static const char *replacement(const char *in, size_t *length)
 {
-    static const char *const words[][2] = {{"and", "&"}, {"or", "|"},    {"not", "\x01"},
-                                           {"np.", ""},  {"numpy.", ""}, {"math.", ""}};
+    static const char *const words[][2] = {{"and", "&"},
+                                           {"or", "|"},
+                                           {"not", "\x01"},
+                                           {"np.round", "rint"},
+                                           {"numpy.round", "rint"},
+                                           {"np.", ""},
+                                           {"numpy.", ""},
+                                           {"math.", ""}};
     static const char *const signs[][2] = {{"&&", "&"},        {"||", "|"},      {"~", "!"},
                                            {"\u2264", "<="},   {"\u2265", ">="}, {"\u2260", "!="},
                                            {"\u03B8", "theta"}};

@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "io/samples.h"
+#include "io/stack.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -11,6 +12,7 @@
 typedef struct {
     const fs_bytes *file;
     toff_t at;
+    toff_t shift; /* of every place, to reach a picture that has no directory */
     char failure[200];
 } tiff_source;
 
@@ -36,8 +38,8 @@ static toff_t seek(thandle_t handle, toff_t offset, int whence)
     tiff_source *source = handle;
     source->at = offset + (whence == SEEK_CUR   ? source->at
                            : whence == SEEK_END ? size_of(handle)
-                                                : 0);
-    return source->at;
+                                                : source->shift);
+    return source->at - source->shift;
 }
 
 static int leave_open(thandle_t handle)
@@ -76,17 +78,24 @@ static uint32_t long_tag(TIFF *tiff, uint32_t tag, uint32_t fallback)
     return fallback;
 }
 
-static bool tag_starts(TIFF *tiff, uint32_t tag, const char *start)
+static const char *text_tag(TIFF *tiff, uint32_t tag)
 {
     const char *text = NULL;
-    return TIFFGetField(tiff, tag, &text) == 1 && text != NULL &&
-           strncmp(text, start, strlen(start)) == 0;
+    return TIFFGetField(tiff, tag, &text) == 1 && text != NULL ? text : "";
+}
+
+static double real_tag(TIFF *tiff, uint32_t tag)
+{
+    float value = 0;
+    TIFFGetField(tiff, tag, &value);
+    return value;
 }
 
 /* A page is cut into pieces, which are strips or tiles. */
 typedef struct {
     fs_sample_type type;
-    size_t channels, interleaved;    /* that count, and in a piece */
+    size_t interleaved;              /* samples of a pixel in one piece */
+    size_t first, channels;          /* the samples that are wanted: one, or three colours */
     size_t width, height, row_bytes; /* of a piece */
 } tiff_layout;
 
@@ -94,12 +103,14 @@ static void add_piece(const tiff_layout *layout, const unsigned char *piece, siz
                       size_t top, size_t plane, fs_raster *raster)
 {
     const size_t width = (size_t)raster->width;
+    const size_t skipped = layout->first % layout->interleaved;
     for (size_t y = 0; y < layout->height && top + y < (size_t)raster->height; ++y) {
         const unsigned char *row = piece + y * layout->row_bytes;
         for (size_t x = 0; x < layout->width && left + x < width; ++x) {
             double colour[3] = {0};
             for (size_t k = 0; k < layout->interleaved && plane + k < layout->channels; ++k) {
-                colour[plane + k] = fs_sample_at(row, layout->type, x * layout->interleaved + k);
+                colour[plane + k] =
+                    fs_sample_at(row, layout->type, x * layout->interleaved + skipped + k);
             }
             raster->values[(top + y) * width + left + x] +=
                 layout->channels == 1
@@ -119,6 +130,7 @@ static fs_status read_pieces(TIFF *tiff, tiff_layout layout, fs_raster *raster, 
               : (size_t)fmin(long_tag(tiff, TIFFTAG_ROWSPERSTRIP, UINT32_MAX), (double)height);
     layout.row_bytes = (layout.width * layout.interleaved * layout.type.bits + 7) / 8;
     if (layout.width == 0 || layout.height == 0 ||
+        (double)layout.height * (double)layout.row_bytes > 1e10 ||
         (double)layout.width * (double)layout.height >
             4.0 * (double)fs_raster_size(raster) + (1 << 22)) {
         return FS_REFUSE(error, "its tiles of %zu x %zu pixels do not suit its size", layout.width,
@@ -127,6 +139,7 @@ static fs_status read_pieces(TIFF *tiff, tiff_layout layout, fs_raster *raster, 
     unsigned char *piece = calloc(layout.height, layout.row_bytes);
     fs_status status = piece == NULL ? FS_OUT_OF_MEMORY(error) : FS_OK;
     for (size_t plane = 0; plane < layout.channels; plane += layout.interleaved) {
+        const uint16_t sample = (uint16_t)((layout.first + plane) / layout.interleaved);
         for (uint32_t top = 0; top < height; top += (uint32_t)layout.height) {
             const tmsize_t size =
                 (tmsize_t)(layout.row_bytes *
@@ -134,12 +147,10 @@ static fs_status read_pieces(TIFF *tiff, tiff_layout layout, fs_raster *raster, 
             for (uint32_t left = 0; status == FS_OK && left < (size_t)raster->width;
                  left += (uint32_t)layout.width) {
                 const tmsize_t read =
-                    tiled
-                        ? TIFFReadEncodedTile(tiff,
-                                              TIFFComputeTile(tiff, left, top, 0, (uint16_t)plane),
-                                              piece, size)
-                        : TIFFReadEncodedStrip(tiff, TIFFComputeStrip(tiff, top, (uint16_t)plane),
-                                               piece, size);
+                    tiled ? TIFFReadEncodedTile(tiff, TIFFComputeTile(tiff, left, top, 0, sample),
+                                                piece, size)
+                          : TIFFReadEncodedStrip(tiff, TIFFComputeStrip(tiff, top, sample), piece,
+                                                 size);
                 status = read == size ? FS_OK : refuse(TIFFClientdata(tiff), error);
                 add_piece(&layout, piece, left, top, plane, raster);
             }
@@ -182,7 +193,8 @@ static void interpret(TIFF *tiff, size_t bits, bool from_imagej, const fs_raster
         apply_palette(tiff, bits, request, raster);
     } else if (meaning == PHOTOMETRIC_MINISWHITE) {
         const bool as_stored =
-            from_imagej || (bits == 1 && tag_starts(tiff, TIFFTAG_SOFTWARE, "tifffile"));
+            from_imagej ||
+            (bits == 1 && strncmp(text_tag(tiff, TIFFTAG_SOFTWARE), "tifffile", 8) == 0);
         fs_warn(request->warnings,
                 "the mask shows 0 as white, and what it shows %s is occupied; initial.invert swaps "
                 "them",
@@ -193,62 +205,150 @@ static void interpret(TIFF *tiff, size_t bits, bool from_imagej, const fs_raster
     }
 }
 
-static fs_status read_page(TIFF *tiff, const fs_raster_request *request, fs_raster *raster,
-                           fs_error *error)
+/* The last sample is alpha if the file says so. A fourth colour that it leaves unnamed is too. */
+static uint16_t alpha_kind(TIFF *tiff, bool is_rgb, size_t samples)
 {
-    const bool from_imagej = tag_starts(tiff, TIFFTAG_IMAGEDESCRIPTION, "ImageJ");
-    const unsigned pages = TIFFNumberOfDirectories(tiff);
-    if ((unsigned)request->page > pages) {
-        return FS_REFUSE(error, "initial.page is %d, but it has %u", request->page, pages);
+    uint16_t count = 0;
+    const uint16_t *kinds = NULL;
+    TIFFGetField(tiff, TIFFTAG_EXTRASAMPLES, &count, &kinds);
+    return count > 0 && samples > (is_rgb ? 3 : 1) ? kinds[count - 1]
+           : is_rgb && samples == 4                ? EXTRASAMPLE_UNASSALPHA
+                                                   : EXTRASAMPLE_UNSPECIFIED;
+}
+
+static fs_status apply_alpha(TIFF *tiff, tiff_layout layout, bool is_premultiplied,
+                             const fs_raster_request *request, fs_raster *raster, fs_error *error)
+{
+    layout.first = short_tag(tiff, TIFFTAG_SAMPLESPERPIXEL, 1) - 1U;
+    layout.channels = 1;
+    fs_raster cover;
+    FS_TRY(
+        fs_raster_allocate(&cover, (size_t)raster->width, (size_t)raster->height, request, error));
+    const fs_status status = read_pieces(tiff, layout, &cover, error);
+    const int bits = (int)layout.type.bits - (layout.type.kind == FS_SIGNED ? 1 : 0);
+    const float opaque = layout.type.kind == FS_FLOATING ? 1 : ldexpf(1, bits) - 1;
+    for (size_t k = 0; k < fs_raster_size(&cover); ++k) {
+        cover.values[k] = fminf(fmaxf(cover.values[k] / opaque, 0), 1);
     }
-    if (TIFFSetDirectory(tiff, (tdir_t)request->page - 1) != 1) {
-        return refuse(TIFFClientdata(tiff), error);
-    }
-    if (pages > 1 && request->page == 1) {
+    fs_raster_apply_cover(raster, cover.values, is_premultiplied, request->warnings);
+    free(cover.values);
+    return status;
+}
+
+static fs_status choose_samples(const fs_raster_request *request, bool is_rgb, size_t channels,
+                                tiff_layout *layout, fs_error *error)
+{
+    fs_raster_request own = *request;
+    own.plane.only_if_stacked = own.plane.only_if_stacked && (is_rgb || channels == 1);
+    int chosen = -1;
+    FS_TRY(fs_raster_choose_channel(&own, channels, &chosen, error));
+    layout->first = chosen < 0 ? 0 : (size_t)chosen;
+    layout->channels = is_rgb && chosen < 0 ? 3 : 1;
+    if (chosen < 0 && channels > layout->channels) {
         fs_warn(request->warnings,
-                "a TIFF stack has %u pages, and the first is used; initial.page chooses the mask's",
-                pages);
+                "a TIFF has %zu channels, and the first %s used; initial.channel, or a table's "
+                "column channel, chooses one",
+                channels, is_rgb ? "three are" : "is");
     }
+    return FS_OK;
+}
+
+static fs_status read_picture(TIFF *tiff, bool from_imagej, const fs_raster_request *request,
+                              fs_raster *raster, fs_error *error)
+{
     raster->is_lossy = short_tag(tiff, TIFFTAG_COMPRESSION, 0) == COMPRESSION_JPEG;
     uint16_t meaning = short_tag(tiff, TIFFTAG_PHOTOMETRIC, PHOTOMETRIC_MINISBLACK);
     if (meaning == PHOTOMETRIC_YCBCR && raster->is_lossy) {
         TIFFSetField(tiff, TIFFTAG_JPEGCOLORMODE, JPEGCOLORMODE_RGB);
         meaning = PHOTOMETRIC_RGB;
     }
-    raster->has_colour = meaning == PHOTOMETRIC_RGB;
+    const bool is_rgb = meaning == PHOTOMETRIC_RGB;
     const uint16_t format = short_tag(tiff, TIFFTAG_SAMPLEFORMAT, SAMPLEFORMAT_UINT);
     const size_t samples = short_tag(tiff, TIFFTAG_SAMPLESPERPIXEL, 1);
-    const tiff_layout layout = {
+    tiff_layout layout = {
         .type = {format == SAMPLEFORMAT_IEEEFP ? FS_FLOATING
                  : format == SAMPLEFORMAT_INT  ? FS_SIGNED
                                                : FS_UNSIGNED,
                  short_tag(tiff, TIFFTAG_BITSPERSAMPLE, 1), false},
-        .channels = raster->has_colour ? 3 : 1,
         .interleaved =
             short_tag(tiff, TIFFTAG_PLANARCONFIG, 0) == PLANARCONFIG_SEPARATE ? 1 : samples};
     if (meaning > PHOTOMETRIC_PALETTE || format > SAMPLEFORMAT_VOID ||
-        !fs_sample_type_is_read(layout.type) || samples < layout.channels ||
-        samples > layout.channels + 1 ||
-        (meaning == PHOTOMETRIC_PALETTE && layout.type.kind != FS_UNSIGNED) ||
-        short_tag(tiff, TIFFTAG_ORIENTATION, ORIENTATION_TOPLEFT) != ORIENTATION_TOPLEFT) {
+        !fs_sample_type_is_read(layout.type) || samples < (is_rgb ? 3 : 1) ||
+        (meaning == PHOTOMETRIC_PALETTE && layout.type.kind != FS_UNSIGNED)) {
         return FS_REFUSE(error,
-                         "its %zu channels of %zu bits, its colour space or its orientation are "
-                         "not read; export one upright channel as grey",
+                         "its %zu channels of %zu bits, or its colour space, are not read; export "
+                         "one channel as grey",
                          samples, layout.type.bits);
     }
-    if (samples == 2) {
-        fs_warn(request->warnings, "a TIFF has two channels, and the first is used");
-    }
+    const uint16_t alpha = alpha_kind(tiff, is_rgb, samples);
+    const bool has_alpha = alpha != EXTRASAMPLE_UNSPECIFIED;
+    FS_TRY(choose_samples(request, is_rgb, samples - (has_alpha ? 1 : 0), &layout, error));
+    raster->has_colour = layout.channels == 3;
     raster->white = layout.type.kind == FS_UNSIGNED && layout.type.bits <= 16
                         ? ldexp(1, (int)layout.type.bits) - 1
                         : 0;
     FS_TRY(fs_raster_allocate(raster, long_tag(tiff, TIFFTAG_IMAGEWIDTH, 0),
                               long_tag(tiff, TIFFTAG_IMAGELENGTH, 0), request, error));
-    if (!request->size_only) {
-        FS_TRY(read_pieces(tiff, layout, raster, error));
-        interpret(tiff, layout.type.bits, from_imagej, request, raster);
+    if (request->size_only) {
+        return FS_OK;
     }
-    return FS_OK;
+    FS_TRY(read_pieces(tiff, layout, raster, error));
+    interpret(tiff, layout.type.bits, from_imagej, request, raster);
+    return has_alpha
+               ? apply_alpha(tiff, layout, alpha == EXTRASAMPLE_ASSOCALPHA, request, raster, error)
+               : FS_OK;
+}
+
+/* Goes on to the page of this index, from 0, or past the last. Thumbnails are no pages. Returns
+ * the number of pages before it. */
+static size_t skip_pages(TIFF *tiff, size_t index, const fs_raster_request *request)
+{
+    size_t pages = 0;
+    for (int found = TIFFSetDirectory(tiff, 0); found == 1; found = TIFFReadDirectory(tiff)) {
+        const uint32_t kind = long_tag(tiff, TIFFTAG_SUBFILETYPE, 0);
+        if ((kind & FILETYPE_MASK) != 0) {
+            fs_warn(request->warnings, "a TIFF's separate mask of transparency is passed over");
+        } else if ((kind & FILETYPE_REDUCEDIMAGE) == 0 && pages++ == index) {
+            return index;
+        }
+    }
+    return pages;
+}
+
+static fs_status read_page(TIFF *tiff, const fs_raster_request *request, fs_raster *raster,
+                           fs_error *error)
+{
+    tiff_source *source = TIFFClientdata(tiff);
+    const size_t directories = skip_pages(tiff, SIZE_MAX, request);
+    const bool has_pages = directories > 0; /* a lone thumbnail is still a picture */
+    skip_pages(tiff, 0, request);
+    const bool may_run_on =
+        directories == 1 &&
+        short_tag(tiff, TIFFTAG_COMPRESSION, COMPRESSION_NONE) == COMPRESSION_NONE &&
+        TIFFIsTiled(tiff) == 0;
+    const fs_stack stack = fs_stack_of(text_tag(tiff, TIFFTAG_IMAGEDESCRIPTION),
+                                       has_pages ? directories : 1, may_run_on);
+    size_t index = 0;
+    FS_TRY(fs_stack_choose(&stack, request, &index, error));
+    if (index >= directories) {
+        uint64_t bytes = 0;
+        for (uint32_t strip = 0; strip < TIFFNumberOfStrips(tiff); ++strip) {
+            bytes += TIFFGetStrileByteCount(tiff, strip);
+        }
+        source->shift = index * bytes;
+    } else if (skip_pages(tiff, index, request) != index) {
+        return refuse(source, error);
+    }
+    fs_raster_request within = *request;
+    within.plane.channel = stack.channels.count > 1 ? 0 : request->plane.channel;
+    FS_TRY(read_picture(tiff, stack.from_imagej, &within, raster, error));
+    if (stack.pixel_width > 0 && stack.pixel_height > 0) {
+        fs_raster_set_resolution(raster, 1 / stack.pixel_width, 1 / stack.pixel_height);
+    } else {
+        fs_raster_set_resolution(raster, real_tag(tiff, TIFFTAG_XRESOLUTION),
+                                 real_tag(tiff, TIFFTAG_YRESOLUTION));
+    }
+    return fs_raster_orient(raster, short_tag(tiff, TIFFTAG_ORIENTATION, 0), request, error);
 }
 
 fs_status fs_tiff_read(const fs_bytes *file, const fs_raster_request *request, fs_raster *raster,

@@ -37,7 +37,7 @@ typedef struct {
     void (*release)(void *state);
 } fs_writer;
 
-extern const fs_writer fs_series_writer, fs_case_writer, fs_frame_writer, fs_front_writer,
-    fs_array_writer, fs_spectrum_writer, fs_lobe_writer, fs_film_writer;
+extern const fs_writer fs_series_writer, fs_case_writer, fs_input_writer, fs_frame_writer,
+    fs_front_writer, fs_array_writer, fs_spectrum_writer, fs_lobe_writer, fs_film_writer;
 
 #endif

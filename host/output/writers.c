@@ -3,9 +3,9 @@
 #include <assert.h>
 #include <stdlib.h>
 
-static const fs_writer *const all[] = {&fs_series_writer, &fs_case_writer,  &fs_frame_writer,
-                                       &fs_front_writer,  &fs_array_writer, &fs_spectrum_writer,
-                                       &fs_lobe_writer,   &fs_film_writer};
+static const fs_writer *const all[] = {&fs_series_writer,   &fs_case_writer,  &fs_input_writer,
+                                       &fs_frame_writer,    &fs_front_writer, &fs_array_writer,
+                                       &fs_spectrum_writer, &fs_lobe_writer,  &fs_film_writer};
 static_assert(FS_LENGTH(all) <= FS_MOST_WRITERS, "each has a place for its state");
 
 fs_status fs_writers_tell(fs_writers *writers, fs_event event, const fs_view *view, fs_error *error)

@@ -4,7 +4,7 @@
 
 #include "output/writer.h"
 
-enum { FS_MOST_WRITERS = 8 };
+enum { FS_MOST_WRITERS = 12 };
 
 /* Starts as zeros. */
 typedef struct {

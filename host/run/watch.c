@@ -3,7 +3,7 @@
 #include "base/text.h"
 #include "output/trend.h"
 
-static void warn_of_front(fs_watch *watch, fs_plan *plan, const fs_solver_state *state)
+static void warn_of_negative(fs_watch *watch, fs_plan *plan, const fs_solver_state *state)
 {
     if (state->front_u_min < -1e-9 * plan->problem.model.species->capacity &&
         !watch->warned_negative) {
@@ -12,6 +12,17 @@ static void warn_of_front(fs_watch *watch, fs_plan *plan, const fs_solver_state 
                 "at t = %.4g the density on the front, uf - gamma K, is below 0 (%.3g); it is not "
                 "clipped",
                 state->t, state->front_u_min);
+    }
+    const double undershoot = 1e-5; /* of the peak, which the steps' own error may reach */
+    const bool is_inner = state->u_min < -undershoot * watch->peak_density;
+    const bool is_outer =
+        plan->problem.model.count > 1 && state->v_min < -undershoot * watch->peak_outside_density;
+    if ((is_inner || is_outer) && !watch->warned_negative) {
+        watch->warned_negative = true;
+        fs_warn(&plan->warnings,
+                "at t = %.4g the density %s is below 0 (%.3g), and is not clipped; a reaction that "
+                "is negative at 0 takes it there",
+                state->t, is_inner ? "u" : "v", is_inner ? state->u_min : state->v_min);
     }
 }
 
@@ -136,7 +147,7 @@ void fs_watch_state(fs_watch *watch, fs_plan *plan, const fs_solver_state *state
                 "units, set model.capacity",
                 state->u_max, model->species->capacity);
     }
-    warn_of_front(watch, plan, state);
+    warn_of_negative(watch, plan, state);
     if (plan->shape == FS_WAVE) {
         warn_of_walls(watch, plan, state);
     }

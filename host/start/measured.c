@@ -2,11 +2,11 @@
 
 #include "start/distances.h"
 
-fs_status fs_measured_read(fs_input input, int page, fs_dataset *data, fs_warnings *warnings,
+fs_status fs_measured_read(fs_input input, fs_plane plane, fs_dataset *data, fs_warnings *warnings,
                            fs_error *error)
 {
-    const fs_raster_request request = {page, true, false, warnings};
-    FS_TRY(fs_dataset_read(input, &request, false, data, error));
+    const fs_raster_request request = {plane, true, false, warnings};
+    FS_TRY(fs_dataset_read(input, &request, FS_AS_DENSITY, data, error));
     return data->raster.has_colour
                ? FS_REFUSE(
                      error,

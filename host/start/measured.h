@@ -6,7 +6,7 @@
 #include "solver/problem.h"
 
 /* Free the data whatever the status. */
-fs_status fs_measured_read(fs_input input, int page, fs_dataset *data, fs_warnings *warnings,
+fs_status fs_measured_read(fs_input input, fs_plane plane, fs_dataset *data, fs_warnings *warnings,
                            fs_error *error);
 /* Data with the shape of the nodes lie on them, and any other are pixels that cover the domain. A
  * NaN takes its neighbours' value; NaN is returned where none is near. */

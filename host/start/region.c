@@ -1,20 +1,40 @@
 #include "start/region.h"
 
+#include "case/conversion.h"
+#include "case/mask_plan.h"
 #include "start/mask.h"
 #include "start/polygon_fill.h"
 
 #include <stdlib.h>
 
-static fs_status check_proportions(fs_plan *plan, const fs_raster *image, fs_error *error)
+static fs_status check_proportions(fs_plan *plan, const fs_raster *image, const fs_raster *start,
+                                   fs_error *error)
 {
+    if (start != NULL && image->width == start->width && image->height == start->height) {
+        return FS_OK;
+    }
     const double pixel = fs_plan_number(plan, FS_KEY_PIXEL_SIZE);
+    const double rows = image->tallness * image->height;
     const double across = fs_plan_number(plan, FS_KEY_WIDTH) / image->width;
-    const double up = fs_plan_number(plan, FS_KEY_HEIGHT) / image->height;
-    if (fmax(fabs(across / pixel - 1), fabs(up / pixel - 1)) > 1e-6) {
-        return FS_REFUSE(error,
-                         "%d x %d pixels of initial.pixel_size make %g x %g; leave out "
-                         "domain.width and domain.height, which differ",
-                         image->width, image->height, pixel * image->width, pixel * image->height);
+    const double up = fs_plan_number(plan, FS_KEY_HEIGHT) / rows;
+    if (fmax(fabs(across / pixel - 1), fabs(up / pixel - 1)) >
+        (image->tallness == 1 ? 1e-6 : 1e-3)) {
+        return start != NULL
+                   ? FS_REFUSE(
+                         error,
+                         "it has %d x %d pixels, but the start has %d x %d; crop or scale all "
+                         "frames alike",
+                         image->width, image->height, start->width, start->height)
+                   : FS_REFUSE(error,
+                               "%d x %d pixels of initial.pixel_size make %g x %g; leave out "
+                               "domain.width and domain.height, which differ",
+                               image->width, image->height, pixel * image->width, pixel * rows);
+    }
+    if (image->tallness != 1 && !isnan(pixel)) {
+        fs_warn(&plan->warnings,
+                "the mask's file says that its pixels are oblong, so they are taken as %g wide, "
+                "which is initial.pixel_size, and %.4g high",
+                pixel, pixel * image->tallness);
     }
     /* An array on the nodes has a row or a column more than the domain has cells. */
     const fs_grid *grid = &plan->problem.grid;
@@ -38,11 +58,13 @@ static bool is_uniform(const fs_mask *mask)
     return true;
 }
 
-static fs_status trace_mask(fs_plan *plan, bool needs_front, fs_region *region, fs_error *error)
+static fs_status trace_mask(fs_plan *plan, const fs_raster *start, fs_region *region,
+                            fs_error *error)
 {
-    FS_TRY(check_proportions(plan, &region->data.raster, error));
+    const bool needs_front = start == NULL;
+    FS_TRY(check_proportions(plan, &region->data.raster, start, error));
     const fs_mask_rule rule = {fs_plan_number(plan, FS_KEY_THRESHOLD),
-                               fs_plan_number(plan, FS_KEY_LABEL), region->data.is_array,
+                               fs_plan_number(plan, FS_KEY_LABEL), region->data.zero_is_vacant,
                                needs_front};
     fs_mask mask;
     fs_status status = fs_mask_of(&region->data.raster, rule, &mask, &plan->warnings, error);
@@ -58,30 +80,32 @@ static fs_status trace_mask(fs_plan *plan, bool needs_front, fs_region *region, 
     return status;
 }
 
-/* Floats are a level set, unless a threshold or a label makes them an image. */
-static fs_status floats_as_image(fs_dataset *data, const fs_raster_request *request,
-                                 fs_error *error)
+static fs_status fill_outlines(fs_plan *plan, fs_region *region, fs_error *error)
 {
-    FS_TRY(fs_raster_of_array(&data->array, request, &data->raster, error));
-    data->array.data = NULL;
-    return FS_OK;
+    fs_polygons *polygons = &region->data.polygons;
+    if (fs_plan_mask_use(plan) == FS_AS_IMAGE) {
+        fs_warn(&plan->warnings, "initial.threshold and initial.label have no effect on outlines");
+    }
+    const double factor =
+        fs_conversion(plan, "an outline", polygons->unit.text, FS_LENGTH_UNIT, &plan->warnings);
+    for (size_t k = 0; k < polygons->ends[polygons->count - 1]; ++k) {
+        polygons->points[k].x *= factor;
+        polygons->points[k].y *= factor;
+    }
+    return fs_polygons_level_set(polygons, &plan->problem.grid, region->distances, &plan->warnings,
+                                 error);
 }
 
-fs_status fs_region_read(fs_plan *plan, fs_input input, bool needs_front, fs_region *region,
-                         fs_error *error)
+fs_status fs_region_read(fs_plan *plan, fs_input input, fs_plane plane, const fs_raster *start,
+                         fs_region *region, fs_error *error)
 {
     const char *path = input.path;
     const fs_grid *grid = &plan->problem.grid;
     const bool has_label = !isnan(fs_plan_number(plan, FS_KEY_LABEL));
-    const bool has_rule = has_label || !isnan(fs_plan_number(plan, FS_KEY_THRESHOLD));
-    const fs_raster_request request = {(int)fmax(fs_plan_number(plan, FS_KEY_PAGE), 1), has_label,
-                                       false, &plan->warnings};
+    const fs_raster_request request = {plane, has_label, false, &plan->warnings};
     region->distances = NULL;
-    FS_TRY(fs_dataset_read(input, &request, true, &region->data, error));
+    FS_TRY(fs_dataset_read(input, &request, fs_plan_mask_use(plan), &region->data, error));
     const fs_npy *array = &region->data.array;
-    if (array->data != NULL && has_rule) {
-        FS_TRY(floats_as_image(&region->data, &request, error));
-    }
     if (array->data != NULL) {
         return array->rows == (size_t)fs_grid_ny(grid) && array->columns == (size_t)fs_grid_nx(grid)
                    ? FS_OK
@@ -96,13 +120,9 @@ fs_status fs_region_read(fs_plan *plan, fs_input input, bool needs_front, fs_reg
     if (region->distances == NULL) {
         return FS_OUT_OF_MEMORY(error);
     }
-    if (region->data.polygons.count > 0 && has_rule) {
-        fs_warn(&plan->warnings, "initial.threshold and initial.label have no effect on outlines");
-    }
     const fs_status status = region->data.polygons.count > 0
-                                 ? fs_polygons_level_set(&region->data.polygons, grid,
-                                                         region->distances, &plan->warnings, error)
-                                 : trace_mask(plan, needs_front, region, error);
+                                 ? fill_outlines(plan, region, error)
+                                 : trace_mask(plan, start, region, error);
     if (status != FS_OK) {
         fs_error_prefix(error, "%s: ", path);
     }

@@ -1,5 +1,6 @@
 /* Every shape but the wave, with its density. */
 #include "base/system.h"
+#include "case/mask_plan.h"
 #include "io/formula.h"
 #include "start/measured.h"
 #include "start/region.h"
@@ -144,7 +145,8 @@ static fs_status load_density(fs_plan *plan, fs_key key, density_field *field, f
         return FS_OK;
     }
     return fs_key_takes_path(key, text)
-               ? fs_measured_read(fs_plan_input(plan, key), 1, &field->data, &plan->warnings, error)
+               ? fs_measured_read(fs_plan_input(plan, key), (fs_plane){.page = 1}, &field->data,
+                                  &plan->warnings, error)
                : fs_formula_create(text, &scope, &field->formula, error);
 }
 
@@ -157,10 +159,10 @@ fs_status fs_shape_source(fs_plan *plan, fs_initial_source *source, fs_error *er
     *source = (fs_initial_source){fill_row, release, shape, false};
     shape->plan = plan;
     if (plan->shape == FS_FILE) {
-        FS_TRY(fs_case_blame(
-            plan->settings, FS_KEY_FILE,
-            fs_region_read(plan, fs_plan_input(plan, FS_KEY_FILE), true, &shape->region, error),
-            error));
+        FS_TRY(fs_case_blame(plan->settings, FS_KEY_FILE,
+                             fs_region_read(plan, fs_plan_input(plan, FS_KEY_FILE),
+                                            fs_plan_plane(plan), NULL, &shape->region, error),
+                             error));
     } else if (plan->shape == FS_FORMULA) {
         const fs_scope scope = fs_case_scope(plan->settings, FS_PLACE_SCOPE);
         FS_TRY(fs_formula_create(fs_plan_text(plan, FS_KEY_LEVEL_SET), &scope, &shape->level_set,

@@ -4,6 +4,7 @@
 #include "io/csv.h"
 #include "io/results.h"
 #include "io/table.h"
+#include "output/inputs.h"
 #include "output/writers.h"
 #include "run/run.h"
 #include "study/sweep_plot.h"
@@ -91,7 +92,16 @@ fs_status fs_sweep_check(const fs_sweeper *work, fs_error *error)
         const bool sound = fs_sweep_run_plan(&work->sweep, run, &plan, error) == FS_OK;
         const bool clashes =
             sound && !work->overwrite && !holds_no_other_case(work, folder.text, &plan);
+        const fs_key changed =
+            sound && !work->overwrite && !clashes ? fs_changed_input(&plan, folder.text) : FS_KEYS;
         fs_plan_free(&plan);
+        if (changed != FS_KEYS) {
+            return FS_REFUSE(
+                error,
+                "%s holds results of other settings, since the file of %s has changed; "
+                "choose another folder, or overwrite them with --force",
+                folder.text, fs_key_entry_of(changed)->name);
+        }
         if (clashes) {
             return FS_REFUSE(error,
                              "%s holds results of other settings; choose another folder, or "
@@ -181,7 +191,8 @@ static fs_status remove_stale_runs(const fs_sweep_plan *sweep, const cJSON *tabl
     fs_status status = FS_OK;
     if (fs_map_file(fs_path_in(sweep->folder, "sweep.csv").text, &file, NULL) == FS_OK &&
         fs_csv_parse(&file, &old, NULL) == FS_OK) {
-        const int column = fs_csv_column(old.rows, "folder");
+        const int column =
+            fs_word_index("folder", (const char *const *)old.rows->cells, old.rows->count);
         for (size_t k = 1; status == FS_OK && column >= 0 && k < old.count; ++k) {
             const char *name = fs_csv_cell(&old.rows[k], (size_t)column);
             const fs_path folder = fs_path_in(sweep->folder, "%s", name);

@@ -2,6 +2,7 @@
 #include "fuzz/readers.h"
 
 #include "base/text.h"
+#include "fit/data.h"
 #include "io/decode.h"
 #include "io/formula.h"
 #include "io/npy.h"
@@ -90,20 +91,22 @@ static void fuzz_checkpoint(const uint8_t *data, size_t size)
 }
 
 /* Any image, array or table, as a mask or as outlines, on a small grid. */
-static void fuzz_dataset(const uint8_t *data, size_t size)
+static void fuzz_plane(const uint8_t *data, size_t size, fs_plane plane)
 {
     const fs_bytes file = {data, size, false};
     const fs_grid grid = {.cells_x = 12, .cells_y = 9, .spacing = 1};
     float phi[13 * 10];
     fs_warnings warnings = {0};
-    fs_raster_request request = {1, false, true, &warnings};
+    fs_raster_request request = {plane, false, true, &warnings};
     fs_dataset found;
-    const bool is_small = fs_dataset_parse(&file, "a.csv", &request, true, &found, NULL) == FS_OK &&
-                          fs_raster_size(&found.raster) < 20000;
+    const bool is_small =
+        fs_dataset_parse(&file, "a.csv", &request, FS_AS_REGION, &found, NULL) == FS_OK &&
+        fs_raster_size(&found.raster) < 20000;
     fs_dataset_free(&found);
     request.size_only = false;
     fs_mask mask = {0};
-    if (is_small && fs_dataset_parse(&file, "a.csv", &request, true, &found, NULL) == FS_OK) {
+    if (is_small &&
+        fs_dataset_parse(&file, "a.csv", &request, FS_AS_REGION, &found, NULL) == FS_OK) {
         if (found.polygons.count > 0) {
             fs_polygons_level_set(&found.polygons, &grid, phi, &warnings, NULL);
         } else {
@@ -119,10 +122,40 @@ static void fuzz_dataset(const uint8_t *data, size_t size)
     fs_dataset_free(&found);
 }
 
+static void fuzz_dataset(const uint8_t *data, size_t size)
+{
+    fuzz_plane(data, size, (fs_plane){.page = 1});
+}
+
+static void fuzz_stack(const uint8_t *data, size_t size)
+{
+    fuzz_plane(data, size, (fs_plane){.page = 2});
+    fuzz_plane(data, size, (fs_plane){.page = 1, .channel = 2});
+    fuzz_plane(data, size, (fs_plane){.page = 2, .channel = 2});
+}
+
+static void fuzz_observations(const uint8_t *data, size_t size)
+{
+    char *text = strndup((const char *)data, size);
+    const void *const array = "an array";
+    const size_t array_size = 8;
+    fs_data *read = NULL;
+    fs_error error;
+    require(fs_data_create(&read, NULL) == FS_OK);
+    fs_data_read_text(read, text, &array, &array_size, 1, &error);
+    for (size_t k = 0; k < read->count; ++k) {
+        require(isfinite(read->items[k].t) && read->items[k].t >= 0);
+        (void)fs_unit_of(read->items[k].unit.text);
+    }
+    fs_data_free(read);
+    free(text);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    void (*const readers[FUZZ_READERS])(const uint8_t *, size_t) = {fuzz_case, fuzz_list, fuzz_npy,
-                                                                    fuzz_checkpoint, fuzz_dataset};
+    void (*const readers[FUZZ_READERS])(const uint8_t *, size_t) = {
+        fuzz_case,    fuzz_list,  fuzz_npy,         fuzz_checkpoint,
+        fuzz_dataset, fuzz_stack, fuzz_observations};
     if (size > 0) {
         readers[data[0] % FUZZ_READERS](data + 1, size - 1);
     }

@@ -111,7 +111,9 @@ def test_mass_separates_what_areas_cannot():
 def test_a_mask_of_another_shape_is_named():
     mask = np.hypot(*np.mgrid[-20:20, -20:20]) < 9
     case = {"model.kappa": 1, "initial": {"shape": "file", "file": mask, "pixel_size": 0.2}}
-    with pytest.raises(fstefan.InputError, match=r"t = 2: .*40 x 30 pixels"):
+    with pytest.raises(
+        fstefan.InputError, match=r"t = 2 .*40 x 30 pixels, but the start has 40 x 40"
+    ):
         fstefan.fit(case, {"t": [1, 2], "file": [mask, mask[:30]]}, FREE, backend="cpu")
 
 

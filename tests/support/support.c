@@ -268,8 +268,8 @@ fs_raster read_picture(const char *path)
     fs_warnings warnings = {0};
     fs_dataset data;
     assert_ok(fs_dataset_read((fs_input){path, NULL},
-                              &(fs_raster_request){1, false, false, &warnings}, false, &data,
-                              &last_error));
+                              &(fs_raster_request){{.page = 1}, false, false, &warnings},
+                              FS_AS_DENSITY, &data, &last_error));
     fs_bytes_free(&data.file);
     return data.raster;
 }

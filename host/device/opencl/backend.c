@@ -9,6 +9,7 @@
 
 static fs_status opencl_allocate(void *state, size_t bytes, fs_buffer **buffer, fs_error *error)
 {
+    FS_TRY(fs_opencl_check_process(error));
     const fs_opencl_state *opencl = state;
     cl_int code = CL_SUCCESS;
     *buffer = (fs_buffer *)clCreateBuffer(opencl->context, CL_MEM_READ_WRITE, bytes, NULL, &code);
@@ -18,12 +19,15 @@ static fs_status opencl_allocate(void *state, size_t bytes, fs_buffer **buffer, 
 static void opencl_release(void *state, fs_buffer *buffer)
 {
     (void)state;
-    clReleaseMemObject((cl_mem)buffer);
+    if (!fs_opencl_is_forked()) {
+        clReleaseMemObject((cl_mem)buffer);
+    }
 }
 
 static fs_status opencl_write(void *state, fs_buffer *buffer, size_t offset, size_t bytes,
                               const void *from, fs_error *error)
 {
+    FS_TRY(fs_opencl_check_process(error));
     const fs_opencl_state *opencl = state;
     return FS_CL(clEnqueueWriteBuffer, opencl->queue, (cl_mem)buffer, CL_TRUE, offset, bytes, from,
                  0, NULL, NULL);
@@ -33,6 +37,7 @@ static fs_status opencl_write(void *state, fs_buffer *buffer, size_t offset, siz
  * the only ones that it can run, are cleared that way. */
 static fs_status opencl_clear(void *state, fs_buffer *buffer, size_t bytes, fs_error *error)
 {
+    FS_TRY(fs_opencl_check_process(error));
     const fs_opencl_state *opencl = state;
     const cl_ulong zero = 0;
     if (bytes > (size_t)1 << 20) {
@@ -49,6 +54,7 @@ static fs_status opencl_clear(void *state, fs_buffer *buffer, size_t bytes, fs_e
 static fs_status opencl_read(void *state, fs_buffer *buffer, size_t offset, size_t bytes, void *to,
                              fs_error *error)
 {
+    FS_TRY(fs_opencl_check_process(error));
     const fs_opencl_state *opencl = state;
     return FS_CL(clEnqueueReadBuffer, opencl->queue, (cl_mem)buffer, CL_TRUE, offset, bytes, to, 0,
                  NULL, NULL);
@@ -56,6 +62,7 @@ static fs_status opencl_read(void *state, fs_buffer *buffer, size_t offset, size
 
 static fs_status opencl_finish(void *state, fs_error *error)
 {
+    FS_TRY(fs_opencl_check_process(error));
     const fs_opencl_state *opencl = state;
     return FS_CL(clFinish, opencl->queue);
 }
@@ -63,6 +70,9 @@ static fs_status opencl_finish(void *state, fs_error *error)
 static void opencl_close(void *state)
 {
     fs_opencl_state *opencl = state;
+    if (fs_opencl_is_forked()) {
+        *opencl = (fs_opencl_state){0};
+    }
     if (opencl->queue != NULL) {
         clFinish(opencl->queue);
         clReleaseCommandQueue(opencl->queue);

@@ -6,8 +6,10 @@
 
 #include <math.h>
 #include <pthread.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #define QUERY(id, name, value)                                                                     \
     (clGetDeviceInfo(id, name, sizeof(value), &(value), NULL) == CL_SUCCESS)
@@ -105,11 +107,29 @@ static size_t list_devices(fs_opencl_device *devices)
     return count;
 }
 
+static _Atomic pid_t driver_process; /* that started the drivers; 0 before */
+
+bool fs_opencl_is_forked(void)
+{
+    const pid_t process = atomic_load(&driver_process);
+    return process != 0 && process != getpid();
+}
+
+fs_status fs_opencl_check_process(fs_error *error)
+{
+    return fs_opencl_is_forked() ? FS_FAIL(error, FS_FORK_ADVICE) : FS_OK;
+}
+
 /* While one thread starts PoCL, it tells any other that there are no devices. */
 size_t fs_opencl_list(fs_opencl_device *devices)
 {
     static pthread_mutex_t listing_lock = PTHREAD_MUTEX_INITIALIZER;
+    if (fs_opencl_is_forked()) {
+        return 0;
+    }
+    fs_unpin_thread();
     pthread_mutex_lock(&listing_lock);
+    atomic_store(&driver_process, getpid());
     const size_t count = list_devices(devices);
     pthread_mutex_unlock(&listing_lock);
     return count;
@@ -172,6 +192,7 @@ static int named_index(const fs_opencl_device *devices, size_t count, const char
 fs_status fs_opencl_choose(const char *name, fs_precision precision, fs_opencl_device *chosen,
                            fs_error *error)
 {
+    FS_TRY(fs_opencl_check_process(error));
     fs_opencl_device devices[FS_MOST_DEVICES];
     const size_t count = fs_opencl_list(devices);
     if (count == 0) {

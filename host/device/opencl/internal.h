@@ -33,6 +33,8 @@ extern const unsigned char fs_kernel_source[];
 fs_status fs_opencl_check(cl_int code, const char *call, fs_error *error);
 #define FS_CL(function, ...) fs_opencl_check(function(__VA_ARGS__), #function, error)
 
+/* Fails in a forked child. */
+fs_status fs_opencl_check_process(fs_error *error);
 fs_status fs_opencl_choose(const char *name, fs_precision precision, fs_opencl_device *chosen,
                            fs_error *error);
 /* Builds the program and sizes each kernel's work-group. */

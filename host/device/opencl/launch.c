@@ -110,6 +110,7 @@ static fs_status launch_in_turn(fs_opencl_state *state, const fs_launch *launch,
 
 fs_status fs_opencl_launch(void *state, const fs_launch *launch, double *seconds, fs_error *error)
 {
+    FS_TRY(fs_opencl_check_process(error));
     const fs_status status = launch_in_turn(state, launch, seconds, error);
     if (status != FS_OK) {
         fs_error_prefix(error, "kernel %s: ", fs_kernel_entry_of(launch->kernel).name);

@@ -10,6 +10,10 @@
     "it, "                                                                                         \
     "as in RUSTICL_ENABLE=radeonsi or iris"
 
+#define FS_FORK_ADVICE                                                                             \
+    "OpenCL cannot be used in a process that was forked after it started; start workers with "     \
+    "spawn, as in multiprocessing.get_context('spawn')"
+
 enum { FS_MOST_DEVICES = 64 };
 
 typedef struct {
@@ -23,6 +27,8 @@ typedef struct {
 
 /* The usable devices, at most FS_MOST_DEVICES. A platform or device that fails is passed over. */
 size_t fs_opencl_list(fs_opencl_device *devices);
+/* A child has none of the threads that a driver started in its parent, and would wait for ever. */
+bool fs_opencl_is_forked(void);
 bool fs_opencl_has_device(fs_precision precision);
 /* The index of a device for one of several processes: they share out the devices of the best kind.
  * -1 if there is none. */

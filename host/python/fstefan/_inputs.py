@@ -1,10 +1,8 @@
-"""From Python's values to the library's cases, data and devices."""
+"""From Python's values to the library's cases and devices."""
 
 import io
-import math
-import numbers
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -14,17 +12,18 @@ from ._watch import warn
 
 Path: TypeAlias = str | os.PathLike[str]
 Case: TypeAlias = Path | Mapping[str, Any]
-Data: TypeAlias = Path | Mapping[str, Iterable[Any]]
 Backend: TypeAlias = Literal["auto", "opencl", "cpu"]
 Precision: TypeAlias = Literal["double", "single"] | None
 
 
-def _text_or_npy(name: str, value: object) -> tuple[str, bytes]:
+def text_or_npy(name: str, value: object) -> tuple[str, bytes]:
     """A value as it stands in a file, or else as the bytes of a .npy file."""
     if isinstance(value, str | os.PathLike):
         return os.fspath(value), b""
     if isinstance(value, list | tuple) and all(isinstance(word, str) for word in value):
         return ", ".join(value), b""
+    if {"x", "y"} <= {str(column).lower() for column in getattr(value, "columns", ())}:
+        raise InputError(f"{name}: save a table of x and y as CSV, and give its path")
     try:
         array = np.asanyarray(value)
     except ValueError as cause:
@@ -34,8 +33,14 @@ def _text_or_npy(name: str, value: object) -> tuple[str, bytes]:
             f"{name}: expected a number, text, or a 2-D array of numbers, "
             f"not {type(value).__name__} of {array.dtype} with shape {array.shape}"
         )
+    if array.ndim == 0 and np.ma.is_masked(array):
+        raise InputError(f"{name}: the value is masked")
     if array.ndim == 0:
         return str(array.item()).lower(), b""
+    if np.ma.is_masked(array) and "density" in name.lower():
+        array = array.astype(np.float64)
+    elif np.ma.is_masked(array):
+        warn(f"{name}: masked pixels count as vacant")
     stream = io.BytesIO()
     np.save(stream, np.ma.filled(array, np.nan if array.dtype.kind == "f" else 0))
     return "", stream.getvalue()
@@ -58,7 +63,7 @@ def case_of(case: Case) -> Handle:
     for key in sorted(keys, key=lambda name: not name.lower().startswith("constants.")):
         if keys[key] is None:
             continue
-        text, npy = _text_or_npy(key, keys[key])
+        text, npy = text_or_npy(key, keys[key])
         if npy:
             call("fs_case_set_array", handle, encode(key), npy, len(npy))
         else:
@@ -72,33 +77,6 @@ def number_of(name: str, value: Any) -> float:
         return float(value)
     except (TypeError, ValueError):
         raise InputError(f"{name}: {value!r} is not a number") from None
-
-
-def data_of(data: Data) -> Handle:
-    """An fs_data."""
-    handle = Handle("fs_data_create", "fs_data_free")
-    if isinstance(data, str | os.PathLike):
-        call("fs_data_read", handle, encode(data))
-        return handle
-    try:
-        columns = {str(name): list(cells) for name, cells in data.items()}
-    except (AttributeError, TypeError):
-        raise InputError("the data are a path, or a dict with a list for each column") from None
-    if "t" not in columns:
-        raise InputError("the data need a column 't'")
-    times = [number_of("t", t) for t in columns.pop("t")]
-    for name, cells in columns.items():
-        if len(cells) != len(times):
-            raise InputError(f"'{name}' has {len(cells)} values, but 't' has {len(times)}")
-        for t, cell in zip(times, cells, strict=True):
-            if cell is None or (isinstance(cell, numbers.Real) and math.isnan(cell)):
-                continue
-            text, npy = _text_or_npy(f"{name} at t = {t:g}", cell)
-            if npy:
-                call("fs_data_add_array", handle, t, encode(name), npy, len(npy))
-            else:
-                call("fs_data_add", handle, t, encode(name), encode(text))
-    return handle
 
 
 def _choice(name: str, value: object, choices: list[str | None]) -> int:

@@ -56,8 +56,7 @@ _FALLIBLE: dict[str, list[Any]] = {
     "fs_converge": [c_void_p, *_texts, c_double, c_void_p, *_watched],
     "fs_data_create": [_out],
     "fs_data_read": [c_void_p, c_char_p],
-    "fs_data_add": [c_void_p, c_double, c_char_p, c_char_p],
-    "fs_data_add_array": [c_void_p, c_double, c_char_p, c_char_p, c_size_t],
+    "fs_data_read_text": [c_void_p, c_char_p, POINTER(c_char_p), POINTER(c_size_t), c_size_t],
     "fs_fit": [c_void_p, c_void_p, *_texts, c_void_p, c_char_p, c_bool, *_watched],
 }
 _TEXTUAL: dict[str, list[Any]] = {
@@ -70,7 +69,9 @@ _RELEASING = "fs_text_free fs_case_free fs_device_close fs_simulation_free fs_da
 
 
 def _load() -> ctypes.CDLL:
+    cores = os.sched_getaffinity(0)
     loaded = ctypes.CDLL(str(resources.files(__package__) / "libfstefan.so"))
+    os.sched_setaffinity(0, cores)  # OpenMP may have pinned this thread as it loaded
 
     def declare(name: str, result: Any, arguments: list[Any]) -> None:
         function = getattr(loaded, name)

@@ -3,7 +3,7 @@
 import math
 import threading
 from ctypes import POINTER, c_double, c_size_t
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, NoReturn, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -49,6 +49,12 @@ class Simulation:
         self._rows = [self._row()]
         self._warnings_told: list[str] = []
         self._pass_on_warnings()
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError(
+            "a Simulation cannot be copied or pickled, since its state is on a device; "
+            "make another from the same case, or use run and resume"
+        )
 
     def advance(self, t: float, *, progress: bool | None = None) -> None:
         """Step to time `t`, or until the population is extinct or fills the domain.

@@ -8,8 +8,9 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._inputs import Backend, Case, Data, Path, Precision, case_of, data_of, device_of, number_of
+from ._inputs import Backend, Case, Path, Precision, case_of, device_of, number_of
 from ._library import NO_SOLUTION, Error, InputError, Monitor, check, encode, library
+from ._tables import Data, data_of
 from ._watch import Watch, warn
 
 Result: TypeAlias = dict[str, Any]
@@ -145,9 +146,9 @@ def fit(
 ) -> Result:
     """Estimate the `free` keys, each "section.key" or "section.key=low:high", with 95% intervals.
 
-    `data` is a CSV file, or a dict of its columns, in which "file" and "density" may hold arrays.
-    `out` gets the best case and pictures. After Ctrl-C, the KeyboardInterrupt's `result` has the
-    best fit so far.
+    `data` is a CSV file, or a dict or data frame of its columns, in which "file" and "density" may
+    hold arrays. `out` gets the best case and pictures. After Ctrl-C, the KeyboardInterrupt's
+    `result` has the best fit so far.
     """
     if isinstance(free, dict):
         raise InputError("free is a list, such as ['model.kappa', 'model.growth=0.1:10']")

@@ -1,0 +1,273 @@
+#include "fit/layout.h"
+
+#include "base/text.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* A column by another name serves only where none has a role's own. */
+typedef struct {
+    int role;
+    enum { UNKNOWN, ONE_WORD, OTHER_NAME, OWN_NAME } fit;
+} meaning;
+
+static int role_named(const char *name)
+{
+    const char *names[FS_NO_ROLE] = {
+        [FS_TIME_ROLE] = "t", [FS_PAGE_ROLE] = "page", [FS_CHANNEL_ROLE] = "channel"};
+    for (fs_kind kind = 0; kind < FS_DATA_KINDS; ++kind) {
+        names[kind] = fs_kind_name(kind);
+    }
+    const int index = fs_word_index(strcmp(name, "time") == 0 ? "t" : name, names, FS_NO_ROLE);
+    return index < 0 ? FS_NO_ROLE : index;
+}
+
+/* "Total area" is the area, but "wound area" is not. */
+static int role_of_other_name(const char *name)
+{
+    static const char qualifiers[] = "total mean average avg measured observed occupied covered "
+                                     "colony tissue cell spheroid tumour tumor";
+    if (fs_is_one_of(name, "filename file_name path mask mask_file image")) {
+        return FS_MASK_DATA;
+    }
+    char words[sizeof(fs_heading)];
+    char rest[sizeof(fs_heading)] = "";
+    fs_format(words, sizeof words, "%s", name);
+    for (char *next = words; next != NULL;) {
+        const char *word = strsep(&next, "_");
+        if (!fs_is_one_of(word, qualifiers)) {
+            fs_append(rest, sizeof rest, "%s%s", *rest == '\0' ? "" : "_", word);
+        }
+    }
+    const int role = role_named(rest);
+    return role > FS_DENSITY_DATA && role < FS_DATA_KINDS ? role : FS_NO_ROLE;
+}
+
+static meaning meaning_of(const fs_heading *heading)
+{
+    const char *name = heading->name;
+    if (role_named(name) != FS_NO_ROLE) {
+        return (meaning){role_named(name), OWN_NAME};
+    }
+    if (fs_is_one_of(name,
+                     "elapsed elapsed_time time_elapsed timepoint time_point relative_time") ||
+        strncmp(name, "time_since_", 11) == 0 || strncmp(name, "time_after_", 11) == 0) {
+        return (meaning){FS_TIME_ROLE, OTHER_NAME};
+    }
+    /* "Min" and "d" are more often something else. */
+    if (fs_unit_of(name).dimension == FS_TIME_UNIT && !fs_is_one_of(name, "min d s")) {
+        return (meaning){FS_TIME_ROLE, ONE_WORD};
+    }
+    const int role = role_of_other_name(name);
+    return (meaning){role, role == FS_NO_ROLE ? UNKNOWN : OTHER_NAME};
+}
+
+static bool has_role(const fs_csv_line *row, int first, int last)
+{
+    for (size_t column = 0; column < row->count; ++column) {
+        const fs_heading heading = fs_heading_of(row->cells[column]);
+        const int role = meaning_of(&heading).role;
+        if (role >= first && role <= last) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool names_time(const fs_csv_line *row)
+{
+    return has_role(row, FS_TIME_ROLE, FS_TIME_ROLE);
+}
+
+static bool names_data(const fs_csv_line *row)
+{
+    return has_role(row, 0, FS_DATA_KINDS - 1);
+}
+
+static bool names_both(const fs_csv_line *row)
+{
+    return names_time(row) && names_data(row);
+}
+
+/* Of a table that will be refused, the row that its message should list. */
+static const fs_csv_line *likeliest_header(const fs_csv *table)
+{
+    const fs_csv_line *header = table->rows;
+    int best = 0;
+    for (const fs_csv_line *row = table->rows; row < table->rows + table->count; ++row) {
+        const int score = 2 * (row->count == table->rows[table->count - 1].count) +
+                          (names_time(row) || names_data(row));
+        header = score > best ? row : header;
+        best = score > best ? score : best;
+    }
+    return header;
+}
+
+size_t fs_layout_find(const fs_layout *layout, int role)
+{
+    size_t column = 0;
+    while (column < layout->header->count && layout->columns[column].role != role) {
+        ++column;
+    }
+    return column;
+}
+
+/* Beside an elapsed time, a column "Time" with a clock in it gives the time of day. */
+static meaning meaning_in(const fs_csv *table, const fs_layout *layout, size_t column)
+{
+    const fs_heading heading = fs_heading_of(layout->header->cells[column]);
+    meaning own = meaning_of(&heading);
+    if (own.role == FS_TIME_ROLE &&
+        strchr(fs_csv_cell(&table->rows[table->count - 1], column), ':') != NULL) {
+        own.fit = ONE_WORD;
+    }
+    return own;
+}
+
+static fs_status assign_roles(const fs_csv *table, fs_layout *layout, fs_error *error)
+{
+    const fs_csv_line *header = layout->header;
+    unsigned best[2] = {UNKNOWN, UNKNOWN}; /* of the data, and of the time */
+    for (size_t column = 0; column < header->count; ++column) {
+        const meaning own = meaning_in(table, layout, column);
+        unsigned *kept = &best[own.role == FS_TIME_ROLE];
+        *kept = own.role <= FS_TIME_ROLE && own.fit > *kept ? own.fit : *kept;
+        layout->columns[column].role = FS_NO_ROLE;
+    }
+    for (size_t column = 0; column < header->count; ++column) {
+        const meaning own = meaning_in(table, layout, column);
+        const fs_heading heading = fs_heading_of(header->cells[column]);
+        const int role = own.fit >= best[own.role == FS_TIME_ROLE] ? own.role : FS_NO_ROLE;
+        if (role >= FS_TIME_ROLE && role < FS_NO_ROLE &&
+            fs_layout_find(layout, role) < header->count) {
+            return FS_REFUSE(error,
+                             "line %d has two columns like '%.40s', among %s; keep one, and give "
+                             "each replicate its own row",
+                             header->line, header->cells[column], fs_columns_of(header).text);
+        }
+        layout->columns[column] = (fs_column){role, heading.unit};
+        if (role == FS_TIME_ROLE && fs_unit_of(heading.name).dimension == FS_TIME_UNIT) {
+            fs_format(layout->columns[column].unit.text, sizeof heading.unit.text, "%s",
+                      heading.name);
+        }
+    }
+    return FS_OK;
+}
+
+static bool take_units(const fs_csv *table, const fs_csv_line *row, fs_layout *layout)
+{
+    const bool has_units = fs_is_units_row(table, row);
+    for (size_t column = 0; has_units && column < layout->header->count; ++column) {
+        const fs_unit_name unit = fs_unit_in_cell(fs_csv_cell(row, column));
+        layout->columns[column].unit = *unit.text == '\0' ? layout->columns[column].unit : unit;
+    }
+    return has_units;
+}
+
+static void find_units_row(const fs_csv *table, fs_layout *layout)
+{
+    for (const fs_csv_line *note = table->notes; note < table->notes + table->note_count; ++note) {
+        if (note->line == layout->header->line + 1 && note->count == layout->header->count) {
+            take_units(table, note, layout);
+        }
+    }
+    if (layout->first_row < table->rows + table->count &&
+        take_units(table, layout->first_row, layout)) {
+        ++layout->first_row;
+    }
+}
+
+/* The sum of one column over that of another, in the rows where both have numbers. */
+static double size_ratio(const fs_csv *table, const fs_layout *layout, size_t column, size_t other)
+{
+    double sums[2] = {0, 0};
+    for (const fs_csv_line *row = layout->first_row; row < table->rows + table->count; ++row) {
+        double values[2] = {NAN, NAN};
+        fs_csv_value(table, row, column, &values[0], NULL);
+        fs_csv_value(table, row, other, &values[1], NULL);
+        for (int k = 0; k < 2 && !isnan(values[0] + values[1]); ++k) {
+            sums[k] += values[k];
+        }
+    }
+    return sums[0] / sums[1];
+}
+
+/* Under a merged heading, only the first replicate has a name. A spread or a count may stand there
+ * too, but is of another size. */
+static void find_replicates(const fs_csv *table, fs_layout *layout, fs_column_list *replicates)
+{
+    const fs_csv_line *header = layout->header;
+    for (size_t column = 1; column < header->count; ++column) {
+        const char *name = header->cells[column];
+        const fs_column before = layout->columns[column - 1];
+        const bool is_unnamed = *name == '\0' || strncmp(name, "Unnamed: ", 9) == 0;
+        if (is_unnamed && before.role > FS_DENSITY_DATA && before.role < FS_DATA_KINDS &&
+            fabs(log2(size_ratio(table, layout, column, column - 1))) < 1) {
+            layout->columns[column] = before;
+            fs_list_column(replicates, header, column);
+        }
+    }
+}
+
+/* The rows' own numbers, an empty column, or one of a run's series that is never fitted. */
+static bool is_harmless(const fs_csv *table, const fs_layout *layout, size_t column)
+{
+    const char *name = layout->header->cells[column];
+    bool is_empty = true;
+    for (const fs_csv_line *row = layout->first_row; row < table->rows + table->count; ++row) {
+        is_empty = is_empty && *fs_csv_cell(row, column) == '\0';
+    }
+    return is_empty || (column == 0 && *name == '\0') || fs_is_one_of(name, "dt balance");
+}
+
+static void tell_of_columns(const fs_csv *table, const fs_layout *layout, const char *name,
+                            fs_warnings *warnings)
+{
+    fs_column_list passed_over = {""};
+    for (size_t column = 0; column < layout->header->count; ++column) {
+        const int role = layout->columns[column].role;
+        const char *cell = layout->header->cells[column];
+        const fs_heading heading = fs_heading_of(cell);
+        if (role == FS_NO_ROLE && !is_harmless(table, layout, column)) {
+            fs_list_column(&passed_over, layout->header, column);
+        } else if (role <= FS_TIME_ROLE && meaning_of(&heading).role == role &&
+                   meaning_of(&heading).fit != OWN_NAME) {
+            fs_warn(warnings, "%s: the column '%.40s' is read as %s", name, cell,
+                    role == FS_TIME_ROLE ? "t" : fs_kind_name((fs_kind)role));
+        }
+    }
+    if (*passed_over.text != '\0') {
+        fs_warn(warnings, "%s: these columns are not fitted: %s", name, passed_over.text);
+    }
+}
+
+fs_status fs_layout_of(const fs_csv *table, const char *name, fs_layout *layout,
+                       fs_warnings *warnings, fs_error *error)
+{
+    *layout = (fs_layout){.header = fs_csv_header(table, table->count, names_both)};
+    if (layout->header == NULL) {
+        const fs_csv_line *header = likeliest_header(table);
+        return FS_REFUSE(error, "its columns are %s; %s%s%s", fs_columns_of(header).text,
+                         names_time(header) ? "" : "a column 't' must hold the time",
+                         names_time(header) || names_data(header) ? "" : ", and ",
+                         names_data(header)
+                             ? ""
+                             : "the one to fit must be renamed 'area' (that occupied), 'file', "
+                               "'density' or another column of the series");
+    }
+    layout->first_row = fs_csv_below(table, layout->header);
+    layout->columns = calloc(layout->header->count, sizeof *layout->columns);
+    if (layout->columns == NULL) {
+        return FS_OUT_OF_MEMORY(error);
+    }
+    FS_TRY(assign_roles(table, layout, error));
+    find_units_row(table, layout);
+    fs_column_list replicates = {""};
+    find_replicates(table, layout, &replicates);
+    if (*replicates.text != '\0') {
+        fs_warn(warnings, "%s: these columns are read as replicates of the one on their left: %s",
+                name, replicates.text);
+    }
+    tell_of_columns(table, layout, name, warnings);
+    return FS_OK;
+}

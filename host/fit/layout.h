@@ -1,0 +1,27 @@
+/* What each column of a table of observations holds. */
+#ifndef FS_FIT_LAYOUT_H
+#define FS_FIT_LAYOUT_H
+
+#include "fit/data.h"
+#include "io/heading.h"
+
+/* Below these, a role is an fs_kind. */
+enum { FS_TIME_ROLE = FS_DATA_KINDS, FS_PAGE_ROLE, FS_CHANNEL_ROLE, FS_NO_ROLE };
+
+typedef struct {
+    int role;
+    fs_unit_name unit;
+} fs_column;
+
+typedef struct {
+    const fs_csv_line *header, *first_row;
+    fs_column *columns; /* one for each cell of the header; release with free */
+} fs_layout;
+
+/* `name` is the table's, for warnings. Free the columns whatever the status. */
+fs_status fs_layout_of(const fs_csv *table, const char *name, fs_layout *layout,
+                       fs_warnings *warnings, fs_error *error);
+/* The header's width where no column has the role. */
+size_t fs_layout_find(const fs_layout *layout, int role);
+
+#endif

@@ -1,0 +1,116 @@
+#include "fit/lost_frames.h"
+
+#include <stdlib.h>
+
+static bool is_an_amount(fs_kind kind)
+{
+    return (int)kind == FS_SERIES_AREA || (int)kind == FS_SERIES_PERIMETER ||
+           (int)kind == FS_SERIES_MASS;
+}
+
+/* As when nothing was found in a frame, or all of it was taken for the population. */
+static bool is_blank(const fs_grid *grid, const fs_target *target)
+{
+    const fs_datum *datum = target->datum;
+    const double whole = fs_grid_width(grid) * fs_grid_height(grid);
+    return datum->kind == FS_MASK_DATA
+               ? target->patches.end_count == 0
+               : is_an_amount(datum->kind) &&
+                     (datum->value <= 0 ||
+                      ((int)datum->kind == FS_SERIES_AREA && datum->value >= whole));
+}
+
+/* Of the targets that are of one's kind, and are neither blank nor at its own time. */
+typedef struct {
+    const fs_datum *before, *after;
+    double count, mean;
+    double mean_step, steepest; /* from one to the next */
+} neighbours;
+
+static neighbours neighbours_of(const fs_targets *targets, const fs_datum *own)
+{
+    neighbours found = {0};
+    const fs_datum *last = NULL;
+    for (const fs_target *at = targets->items; at < targets->items + targets->count; ++at) {
+        const fs_datum *datum = at->datum;
+        if (datum->kind != own->kind || datum->t == own->t || is_blank(&targets->grid, at)) {
+            continue;
+        }
+        found.before = datum->t < own->t ? datum : found.before;
+        found.after = datum->t > own->t && found.after == NULL ? datum : found.after;
+        found.mean += datum->value;
+        ++found.count;
+        const double step = last == NULL ? 0 : fabs(datum->value - last->value);
+        found.mean_step += step;
+        found.steepest =
+            fmax(found.steepest, step > 0 && datum->t > last->t ? step / (datum->t - last->t) : 0);
+        last = datum;
+    }
+    found.mean /= found.count;
+    found.mean_step /= found.count - 1;
+    return found;
+}
+
+/* How far a value lies beyond the two round it. At either end it may go on twice as steeply. */
+static double excess_of(const fs_datum *own, neighbours near)
+{
+    const fs_datum *before = near.before == NULL ? near.after : near.before;
+    const fs_datum *after = near.after == NULL ? near.before : near.after;
+    if (near.count < 2 || before == NULL || after == NULL) {
+        return 0;
+    }
+    const double reach = before == after ? 2 * near.steepest * fabs(own->t - before->t) : 0;
+    return fmax(fmin(before->value, after->value) - own->value,
+                own->value - fmax(before->value, after->value)) -
+           reach;
+}
+
+/* A front that has gone cannot come back. */
+static bool is_lost(const fs_targets *targets, const fs_target *target, fs_warnings *warnings)
+{
+    const double least_excess = 0.3; /* of the mean */
+    const double least_steps = 5;
+    const fs_datum *own = target->datum;
+    const bool blank = is_blank(&targets->grid, target);
+    if (own->kind == FS_DENSITY_DATA || (own->kind == FS_MASK_DATA && !blank)) {
+        return false;
+    }
+    const neighbours near = neighbours_of(targets, own);
+    const double excess = excess_of(own, near);
+    const bool is_far = excess > least_excess * fabs(near.mean);
+    if (blank && (own->kind == FS_MASK_DATA ? near.after != NULL : is_far)) {
+        fs_warn(warnings, "%s'%s' is blank, unlike the frames near it, so it is left out as lost",
+                own->origin, fs_kind_name(own->kind));
+        return true;
+    }
+    if (is_far && near.count > 2 && excess > least_steps * near.mean_step) {
+        fs_warn(
+            warnings,
+            "%s'%s' is %g, far from the values near it; it is fitted, so empty its cell if it is "
+            "a fault",
+            own->origin, fs_kind_name(own->kind), own->value);
+    }
+    return false;
+}
+
+fs_status fs_drop_lost_frames(fs_targets *targets, fs_warnings *warnings, fs_error *error)
+{
+    bool *lost = calloc(targets->count, sizeof *lost);
+    if (lost == NULL) {
+        return FS_OUT_OF_MEMORY(error);
+    }
+    const size_t count = targets->count;
+    for (size_t k = 0; k < count; ++k) {
+        lost[k] = is_lost(targets, &targets->items[k], warnings);
+    }
+    targets->count = 0;
+    for (size_t k = 0; k < count; ++k) {
+        if (lost[k]) {
+            fs_patches_free(&targets->items[k].patches);
+        } else {
+            targets->items[targets->count++] = targets->items[k];
+        }
+    }
+    free(lost);
+    return FS_OK;
+}

@@ -1,0 +1,31 @@
+/* What the top cell of a column says. */
+#ifndef FS_IO_HEADING_H
+#define FS_IO_HEADING_H
+
+#include "io/csv.h"
+#include "io/units.h"
+
+typedef struct {
+    char name[64]; /* words in lower case, joined by '_', without a replicate's number */
+    fs_unit_name unit;
+} fs_heading;
+
+/* "Total Area 2 (mm^2)", "total_area_mm2" and "totalArea / mm2" all have the name total_area. */
+fs_heading fs_heading_of(const char *cell);
+/* A row under a header may give the units. It has no number, and a unit that is known or is in
+ * brackets. */
+bool fs_is_units_row(const fs_csv *table, const fs_csv_line *row);
+/* Without its brackets. A dash stands for none. */
+fs_unit_name fs_unit_in_cell(const char *cell);
+/* Whether a word is in a list of them, separated by spaces. */
+bool fs_is_one_of(const char *word, const char *list);
+
+typedef struct {
+    char text[240];
+} fs_column_list;
+
+/* Adds a column's heading, or its number where it has none. */
+void fs_list_column(fs_column_list *list, const fs_csv_line *header, size_t column);
+fs_column_list fs_columns_of(const fs_csv_line *header);
+
+#endif
