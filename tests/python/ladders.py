@@ -78,8 +78,8 @@ def band_at_t_1(row, direction, spacing, **keys):
     return np.linalg.lstsq(modes, distance, rcond=None)[0][:2]
 
 
-def ripple_error(spacing):
-    """The largest in the trough and crest of half a wave of amplitude 0.5."""
+def ripple_errors(spacing):
+    """The larger of the trough's and the crest's at each time, for an amplitude of 0.5."""
     case = example("tension_unstable")
     case["domain"].update(height=2.5, bottom="no-flux", top="no-flux", spacing=spacing)
     case["initial"]["amplitude"] = 0.5
@@ -87,7 +87,7 @@ def ripple_error(spacing):
     for row in rows("large_ripple"):
         simulation.advance(float(row["t"]))
         errors += [simulation.series[end][-1] - float(row[end]) for end in ("x_min", "x_max")]
-    return np.abs(errors).max()
+    return np.abs(errors).reshape(-1, 2).max(axis=1)
 
 
 def example(name):
@@ -108,3 +108,12 @@ def turned(level_set, middle, angle):
         "theta": f"(theta - {angle})",
     }
     return re.sub(r"\b(x|y|theta)\b", lambda name: places[name[0]], level_set)
+
+
+def mean_gap(curves, others):
+    """From some points of the first curves to the others' chords. Points are complex numbers."""
+    starts = np.concatenate([curve[:-1] for curve in others])
+    chords = np.concatenate([np.diff(curve) for curve in others])
+    starts, chords = starts[chords != 0], chords[chords != 0]
+    offsets = ((point - starts) / chords for point in np.concatenate(curves)[::7])
+    return np.mean([np.abs((way - way.real.clip(0, 1)) * chords).min() for way in offsets])

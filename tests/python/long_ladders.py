@@ -10,8 +10,9 @@ from ladders import (
     disc_errors,
     each,
     example,
+    mean_gap,
     order_of,
-    ripple_error,
+    ripple_errors,
     rows,
     simulate,
     turned,
@@ -48,7 +49,7 @@ def plots():
             axes.set_xticks(spacings, [f"{spacing:g}" for spacing in spacings])
             axes.set_xticks([], minor=True)
             axes.set(xlabel="spacing")
-            axes.legend(fontsize=8)
+            axes.legend(fontsize=8, loc="lower right")
     figure.savefig(ROOT / "build/convergence.png", dpi=90)
 
 
@@ -77,10 +78,13 @@ def test_a_disc_stays_round_on_the_finest_grid():
 
 def test_a_large_ripple_has_no_floor(plots):
     spacings = halvings(0.02, 3)
-    errors = each(ripple_error, spacings)
-    show("large ripple", errors)
-    plots[0].loglog(spacings, errors, "s-", label="ripple of amplitude 0.5")
-    assert errors[3] < errors[2] < 3e-5
+    errors = np.array(each(ripple_errors, spacings))
+    early = errors[:, :-1].max(axis=1)  # at t = 3 the reference is good to about 1e-5
+    show("large ripple, to t = 2", early)
+    show("large ripple, at t = 3", errors[:, -1])
+    plots[0].loglog(spacings, early, "s-", label="ripple of amplitude 0.5, to t = 2")
+    assert errors[3].max() < errors[2].max() < 3e-5
+    assert all(early[1:] < early[:-1] / 1.3)
 
 
 @pytest.mark.parametrize("row", BANDS)
@@ -141,23 +145,28 @@ def test_an_example_settles(name):
     show(f"{name}: mass", found[:, 1], ".7g")
     show(f"{name}: changes, and balance at its own spacing", [*changes, found[1, 2]])
     assert found[1:, 2].max() < 0.01
-    assert changes[-1] < changes[0] / 3
+    if name == "colonies":  # the cusps of a merger are first order
+        assert order_of(spacings, found[:, 2]) > 0.8
+    else:
+        assert changes[-1] < changes[0] / 3
 
 
 @pytest.mark.parametrize(
     ("name", "middle", "end"), [("tumour", 12, 12), ("porous", 5, 3), ("colonies", 8, 1.5)]
 )
-def test_a_turned_example_settles_on_the_same_area(name, middle, end):
+def test_a_turned_example_settles_on_the_same_front(name, middle, end):
     case = example(name)
-    case["time"]["end"] = end
     level_set = case["initial"].get("level_set", "r - 2 - 0.6*cos(5*theta)")
-    starts = [
-        {**case, "initial.shape": "formula", "initial.level_set": turned(level_set, middle, angle)}
-        for angle in (0, 0.3, 0.7)
-    ]
-    spacings = halvings(0.1, 2)
-    runs = [(start, spacing) for spacing in spacings for start in starts]
-    areas = np.reshape(each(lambda run: ending(*run)[0], runs), (3, 3))
-    spreads = np.ptp(areas, axis=1) / areas[-1].mean()
-    show(f"{name}: spread of the area over three angles", spreads)
-    assert spreads[-1] < min(1e-4, spreads[0])
+
+    def front(run):
+        angle, spacing = run
+        start = {"initial.shape": "formula", "initial.level_set": turned(level_set, middle, angle)}
+        curves = simulate({**case, **start, "domain.spacing": spacing}, end).fronts
+        return [((curve - middle) @ [1, 1j]) * np.exp(-1j * angle) for curve in curves]
+
+    spacings = halvings(0.1, 3)
+    fronts = each(front, [(angle, spacing) for spacing in spacings for angle in (0, 0.3, 0.7)])
+    gaps = [max(mean_gap(fronts[k], fronts[k + n]) for n in (1, 2)) for k in range(0, 12, 3)]
+    show(f"{name}: mean distance from the front of a turned start", gaps)
+    assert all(np.diff(gaps) < 0)
+    assert order_of(spacings, gaps) > 1
