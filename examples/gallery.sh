@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Runs the cases beyond the paper, and gathers the pictures of docs/examples.md in FOLDER/figures.
+# Runs the cases beyond the paper, and gathers the pictures of the manual in FOLDER/figures.
 # Usage: examples/gallery.sh [FOLDER]
 set -euo pipefail
 # shellcheck source=examples/setup.sh
@@ -8,6 +8,7 @@ source "$(dirname "$0")/setup.sh"
 out=${1:-$root/out/gallery}
 find_program
 mkdir -p "$out/figures"
+out=$(cd "$out" && pwd)
 
 # Each case, the frame to show of its eleven, and the plot to show beside it.
 while read -r name frame plot; do
@@ -31,4 +32,15 @@ CASES
 "$fstefan" run "$root/examples/invasion.ini" --set output.frames=31 --set output.frame_size=360 \
   --set output.film=true --out "$out/film" --force >/dev/null
 cp "$out/film/film.gif" "$out/figures/film.gif"
+
+# The tutorial's pictures.
+cd "$root/examples/tutorial"
+draw() { "$fstefan" "${@:3}" --out "$out/tutorial_$1" --force >/dev/null && cp "$out/tutorial_$1/$2" "$out/figures/tutorial_$1.png"; }
+draw disc frames/frame_0050.png run disc.ini --set output.frame_size=500
+draw receding frames/frame_0050.png run disc.ini --set output.frame_size=500 --set model.kappa=-200 \
+  --set model.uf=0.15 --set model.gamma=5 --set initial.radius=900 --set initial.modes=12 \
+  --set initial.amplitude=5 --set time.end=240
+draw fronts fronts.png run colony.ini
+draw fit fit_front_0003.png fit colony.ini --data observed.csv --free model.kappa model.growth
+cp hour_0.png "$out/figures/tutorial_mask.png"
 echo "The pictures are in $out/figures."

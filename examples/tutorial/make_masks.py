@@ -1,0 +1,44 @@
+"""Writes the tutorial's masks beside this file. They are synthetic: a run's, with rough edges."""
+
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image
+
+import fstefan
+
+HOURS = [0, 18, 36, 54, 72]
+PIXELS = 200
+CASE = {
+    "model": {"diffusivity": 500, "growth": 0.05, "kappa": 1000},
+    "domain": {"width": 2000, "height": 2000, "spacing": 10},
+    "initial": {
+        "shape": "formula",
+        "level_set": "r - 380 - 70*cos(2*theta - 1) - 45*sin(3*theta) - 25*cos(5*theta)",
+        "density": 0.8,
+    },
+}
+
+
+def roughness(random: np.random.Generator) -> NDArray[np.float64]:
+    """Errors of 8 µm in the edge, which are alike over about five pixels."""
+    q = 2 * np.pi * np.fft.fftfreq(PIXELS)
+    spectrum = np.exp(-4 * (q[:, None] ** 2 + q**2))
+    field = np.fft.ifft2(spectrum * np.fft.fft2(random.standard_normal(spectrum.shape))).real
+    return np.asarray(8 * field / field.std(), np.float64)
+
+
+def main() -> None:
+    random = np.random.default_rng(0)
+    simulation = fstefan.Simulation(CASE)
+    for hour in HOURS:
+        simulation.advance(hour)
+        phi = simulation.phi
+        pixels = (phi[1:, 1:] + phi[1:, :-1] + phi[:-1, 1:] + phi[:-1, :-1]) / 4
+        mask = Image.fromarray(pixels[::-1] < roughness(random))
+        mask.save(Path(__file__).with_name(f"hour_{hour}.png"))
+
+
+if __name__ == "__main__":
+    main()
