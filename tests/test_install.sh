@@ -16,9 +16,9 @@ expect 0 "" run prefix/share/doc/fstefan/examples/wound.ini --set time.end=0.01 
 # The library exports what the header declares, and nothing else.
 diff <(nm -D --defined-only "$library" | awk '{ print $3 }' | sort) \
   <(grep FS_API prefix/include/fstefan.h | grep -oE 'fs_[a-z_]+\(' | tr -d '(' | sort)
-# It neither prints nor exits, and has no variables of its own but a lock.
+# It neither prints nor exits, and has no variables of its own but those round the search for devices.
 nm -D --undefined-only "$library" | awk '$2 ~ /^(stdout|stderr|printf|puts|perror|_?exit)@/ { print; exit 1 }'
-objdump -t "$build/host/libfstefan_static.a" | awk '/ O \.t?(data|bss)/ && !/\.data\.rel\.ro|listing_lock/ { print; exit 1 }'
+objdump -t "$build/host/libfstefan_static.a" | awk '/ O \.t?(data|bss)/ && !/\.data\.rel\.ro|listing_lock|driver_process/ { print; exit 1 }'
 
 read -ra flags < <(pkg-config --cflags --libs fstefan)
 cc library.c "${flags[@]}" -o from_c

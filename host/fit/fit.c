@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "case/planner.h"
 #include "fit/findings.h"
+#include "fit/lost_frames.h"
 #include "io/results.h"
 #include "io/table.h"
 
@@ -70,6 +71,10 @@ static fs_status prepare(fs_fitting *fit, const fs_data *data, const char *const
         status = fs_targets_read(data, fit->settings, &plan, &fit->targets, &fit->warnings, error);
     }
     if (status == FS_OK) {
+        status = fs_drop_lost_frames(&fit->targets, &fit->warnings, error);
+    }
+    if (status == FS_OK) {
+        fs_targets_measure(&fit->targets);
         status = adapt_case(fit, &plan, error);
     }
     fs_plan_free(&plan);

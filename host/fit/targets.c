@@ -3,7 +3,6 @@
 #include "base/text.h"
 #include "case/conversion.h"
 #include "case/mask_plan.h"
-#include "fit/lost_frames.h"
 #include "start/measured.h"
 #include "start/region.h"
 
@@ -100,7 +99,7 @@ static fs_status read_target(reader *files, fs_target *target, fs_error *error)
     return FS_OK;
 }
 
-static void measure_sizes(fs_targets *targets)
+void fs_targets_measure(fs_targets *targets)
 {
     for (fs_target *target = targets->items; target < targets->items + targets->count; ++target) {
         const fs_kind kind = target->datum->kind;
@@ -195,8 +194,6 @@ static fs_status read_all(const fs_data *data, reader *files, fs_targets *target
             }
         }
     }
-    FS_TRY(fs_drop_lost_frames(targets, warnings, error));
-    measure_sizes(targets);
     return FS_OK;
 }
 

@@ -27,6 +27,8 @@ extern const fs_key fs_mask_keys[4];
 /* `settings` is the case that was planned. Free the targets whatever the status. */
 fs_status fs_targets_read(const fs_data *data, const fs_case *settings, const fs_plan *plan,
                           fs_targets *targets, fs_warnings *warnings, fs_error *error);
+/* Numbers the residuals, and finds the sizes and counts. */
+void fs_targets_measure(fs_targets *targets);
 void fs_targets_free(fs_targets *targets);
 
 /* Fills the target's residuals, simulated less observed. `corners` is room for a lattice. */

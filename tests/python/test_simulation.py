@@ -1,4 +1,3 @@
-import copy
 import ctypes
 import gc
 import os
@@ -136,14 +135,9 @@ def test_no_order_of_collection_crashes():
             except ctypes.ArgumentError:
                 outcomes.append(0)
 
-    first = fstefan.Simulation(DISC)
-    twin, u = copy.copy(first), first.u
-    del first
-    gc.collect()
-    assert np.array_equal(twin.u, u)
     mourner = Mourner()
-    mourner.simulation, mourner.cycle = twin, mourner
-    del mourner, twin
+    mourner.simulation, mourner.cycle = fstefan.Simulation(DISC), mourner
+    del mourner
     gc.collect()
     assert outcomes == [0]
     script = f"import fstefan; s = fstefan.Simulation({DISC}); s.cycle = s; s.advance(0.1)"

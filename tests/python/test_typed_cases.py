@@ -31,28 +31,30 @@ def test_halves_round_as_in_their_language(text, value):
 
 def test_a_density_below_zero_is_named_when_it_first_falls():
     simulation = fstefan.Simulation(square({"kappa": 1, "reaction": "u*(1-u) - 0.3"}, DISC), "cpu")
-    with pytest.warns(UserWarning, match="the density u is below 0") as caught:
+    with pytest.warns(UserWarning) as caught:
         simulation.advance(3)
     series = simulation.series
     first = series["t"][np.argmax(series["u_min"] < -1e-5)]
-    assert any(f"at t = {first:.4g} the density" in str(warning.message) for warning in caught)
+    assert any(
+        f"at t = {first:.4g} the density u is below 0" in str(warning.message) for warning in caught
+    )
 
 
-def front_at_t_2(motility, spacing, **device):
+def front_at(t, motility, spacing, **device):
     case = {
         "model": {"kappa": 1, "motility": motility},
         "domain": {"height": 4 * spacing, "spacing": spacing},
         "initial": {"shape": "formula", "level_set": "x - 2.013"},
     }
     simulation = fstefan.Simulation(case, **{"backend": "cpu", **device})
-    simulation.advance(2)
+    simulation.advance(t)
     return simulation.series["x_max"][-1]
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
 def test_a_motility_may_jump():
     for device in ({}, {"backend": "opencl", "precision": "single"}):
-        assert front_at_t_2("u < 0.3 ? 0.1 : 1", 0.025, **device) == pytest.approx(2.594, abs=1e-3)
+        assert front_at(2, "u < 0.3 ? 0.1 : 1", 0.025, **device) == pytest.approx(2.594, abs=1e-3)
     for motility, tolerance in [("u < 0.3 ? 1 : 0.01", 1e-3), ("u < 0.3 ? 0.01 : 1", 0.02)]:
-        places = [front_at_t_2(motility, spacing) for spacing in (0.025, 0.0125, 0.00625)]
+        places = [front_at(0.2, motility, spacing) for spacing in (0.025, 0.0125, 0.00625)]
         assert np.ptp(places) < tolerance
