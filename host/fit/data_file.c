@@ -88,10 +88,10 @@ static fs_path path_in(const sheet *file, const char *cell)
 
 static fs_status add_image(const sheet *file, const char *cell, fs_datum datum, fs_error *error)
 {
-    char *end = NULL;
-    const size_t index = *cell == '@' ? strtoul(cell + 1, &end, 10) : file->array_count;
+    const bool is_index = *cell == '@' && cell[1 + strspn(cell + 1, "0123456789")] == '\0';
+    const size_t index = is_index ? strtoul(cell + 1, NULL, 10) : file->array_count;
     fs_path path = {"the array"};
-    if (index < file->array_count && *end == '\0') {
+    if (index < file->array_count) {
         FS_TRY(fs_held_create(file->arrays[index], file->sizes[index], &datum.held, error));
     } else {
         path = path_in(file, cell);
@@ -140,7 +140,7 @@ static fs_status read_row(const sheet *file, const fs_csv_line *row, fs_error *e
             FS_TRY(fs_csv_value(file->table, row, column, &datum.value, error));
             FS_TRY(fs_data_insert(file->data, &datum, error));
         } else {
-            FS_TRY(add_image(file, row->cells[column], datum, error));
+            FS_TRY(add_image(file, fs_csv_cell(row, column), datum, error));
         }
     }
     return FS_OK;

@@ -40,10 +40,12 @@ static neighbours neighbours_of(const fs_targets *targets, const fs_datum *own)
         found.after = datum->t > own->t && found.after == NULL ? datum : found.after;
         found.mean += datum->value;
         ++found.count;
-        const double step = last == NULL ? 0 : fabs(datum->value - last->value);
-        found.mean_step += step;
-        found.steepest =
-            fmax(found.steepest, step > 0 && datum->t > last->t ? step / (datum->t - last->t) : 0);
+        if (last != NULL) {
+            const double step = fabs(datum->value - last->value);
+            found.mean_step += step;
+            found.steepest =
+                fmax(found.steepest, datum->t > last->t ? step / (datum->t - last->t) : 0);
+        }
         last = datum;
     }
     found.mean /= found.count;

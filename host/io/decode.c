@@ -92,7 +92,8 @@ bool fs_starts_as_text(const unsigned char *bytes, size_t count)
 {
     for (size_t k = 0; k < count && k < 512; ++k) {
         const bool is_padding = bytes[k] == 0 && wide_encoding(bytes, count) != NULL;
-        if (bytes[k] < ' ' && !is_padding && memchr("\t\n\r\x1A", bytes[k], 4) == NULL) {
+        if (bytes[k] < ' ' && !is_padding &&
+            (bytes[k] == 0 || strchr("\t\n\r\x1A", bytes[k]) == NULL)) {
             return false;
         }
     }
