@@ -11,16 +11,20 @@ target_link_libraries(fstefan_headers INTERFACE OpenMP::OpenMP_C Threads::Thread
 
 # ---- The solver and its back ends ----
 
-file(GLOB kernel_files CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/kernels/*")
-set(embedded "${CMAKE_CURRENT_BINARY_DIR}/kernel_source.c")
-add_custom_command(OUTPUT "${embedded}"
-  COMMAND "${CMAKE_COMMAND}" "-DSOURCE=${PROJECT_SOURCE_DIR}/kernels/program.cl"
-          "-DOUTPUT=${embedded}" -P "${CMAKE_CURRENT_SOURCE_DIR}/cmake/embed_kernels.cmake"
+file(GLOB_RECURSE kernel_files CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/kernels/*")
+set(generated "${CMAKE_CURRENT_BINARY_DIR}/generated")
+set(embedded "${generated}/kernel_source.c" "${generated}/kernel_entries.c")
+add_custom_command(OUTPUT ${embedded} "${generated}/kernel_arguments.h" "${generated}/kernel_calls.h"
+  COMMAND "${CMAKE_COMMAND}" "-DKERNELS=${PROJECT_SOURCE_DIR}/kernels" "-DFOLDER=${generated}"
+          -P "${CMAKE_CURRENT_SOURCE_DIR}/cmake/embed_kernels.cmake"
   DEPENDS ${kernel_files} cmake/embed_kernels.cmake VERBATIM)
+add_custom_target(fstefan_generated DEPENDS ${embedded})
+add_dependencies(fstefan_headers fstefan_generated)
+target_include_directories(fstefan_headers INTERFACE "${generated}")
 
 list_sources(solver_sources base solver device device/cpu device/opencl)
 list(FILTER solver_sources EXCLUDE REGEX "/cpu/kernels.c$")
-add_library(fstefan_solver OBJECT ${solver_sources} "${embedded}")
+add_library(fstefan_solver OBJECT ${solver_sources} ${embedded})
 target_link_libraries(fstefan_solver PUBLIC fstefan_headers OpenCL::OpenCL PkgConfig::FSTEFAN_IO)
 target_compile_definitions(fstefan_solver PRIVATE FS_VERSION="${PROJECT_VERSION}")
 set_source_files_properties(base/system.c PROPERTIES COMPILE_DEFINITIONS _GNU_SOURCE)

@@ -43,6 +43,7 @@ endfunction()
 add_script_test(commands)
 add_script_test(signals)
 add_script_test(layers)
+add_script_test(launch_types)
 add_script_test(tutorial)
 get_target_property(program_definitions fstefan COMPILE_DEFINITIONS)
 if(FS_HAVE_MPI IN_LIST program_definitions)
@@ -57,7 +58,7 @@ if(NOT FSTEFAN_SANITIZE)
   add_script_test(oclgrind)
   add_script_test(python)
   # The longest start first.
-  set_tests_properties(oclgrind python PROPERTIES COST 100)
+  set_tests_properties(python oclgrind devices PROPERTIES COST 100)
 endif()
 
 # PoCL's LLVM gives threads a signal stack of its own, which ASan would try to free.

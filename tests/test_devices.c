@@ -234,20 +234,25 @@ static void a_large_launch_is_sliced(void **state)
 {
     (void)state;
     fs_device *device = open_disguised((shim_settings){.as_gpu = true}, FS_PRECISION_SINGLE);
-    const fs_parameters p = {.x.nodes = 4099, .y.nodes = 4500};
-    const size_t count = (size_t)p.x.nodes * (size_t)p.y.nodes;
+    const fs_mesh grid = {.x.nodes = 4099, .y.nodes = 4500};
+    const size_t count = (size_t)grid.x.nodes * (size_t)grid.y.nodes;
     const double mark = 7;
     double copied = 0;
-    fs_buffer *pair[3] = {NULL};
-    assert_ok(fs_device_allocate(device, count * sizeof(float), &pair[0], &last_error));
-    assert_ok(fs_device_allocate(device, count * sizeof(float), &pair[1], &last_error));
-    assert_ok(fs_device_write_reals(device, pair[0], count - 1, 1, &mark, &last_error));
-    assert_ok(fs_device_launch(device, FS_KERNEL_copy_field, &p, 4099, 4500, pair, &last_error));
-    assert_ok(fs_device_read_reals(device, pair[1], count - 1, 1, &copied, &last_error));
+    fs_error *error = &last_error;
+    fs_float_buffer pair[2] = {0};
+    assert_ok(fs_device_allocate(device, count * sizeof(float), &pair[0].memory, error));
+    assert_ok(fs_device_allocate(device, count * sizeof(float), &pair[1].memory, error));
+    assert_ok(fs_device_write_reals(device, pair[0], count - 1, 1, &mark, error));
+    assert_failed(
+        FS_LAUNCH(device, copy_field, fs_nodes_of(grid, 0), .grid = grid, .from = pair[0]),
+        "lacks its argument 3");
+    assert_ok(FS_LAUNCH(device, copy_field, fs_nodes_of(grid, 0), .grid = grid, .from = pair[0],
+                        .to = pair[1]));
+    assert_ok(fs_device_read_reals(device, pair[1], count - 1, 1, &copied, error));
     assert_near(copied, mark, 0);
     assert_in_range(shim_seen.largest_launch, 1 << 23, 17000000);
-    fs_device_release(device, &pair[0]);
-    fs_device_release(device, &pair[1]);
+    fs_device_release(device, &pair[0].memory);
+    fs_device_release(device, &pair[1].memory);
     fs_device_close(device);
 }
 

@@ -73,9 +73,9 @@ static bool agree(float a, float b)
     return !sides[0]->backend.is_double && !is_integer && fabsf(a - b) <= 1e-4F * (1 + fabsf(a));
 }
 
-static void compare_buffer(const fs_launch *launch, int argument)
+static void compare_buffer(const fs_launch *launch, size_t argument)
 {
-    const twin_buffer *twin = (twin_buffer *)launch->buffers[argument];
+    const twin_buffer *twin = (twin_buffer *)launch->arguments[argument].buffer;
     const size_t words = twin->bytes / sizeof(float);
     union {
         uint32_t bits;
@@ -89,8 +89,8 @@ static void compare_buffer(const fs_launch *launch, int argument)
     for (size_t k = 0; k < words; ++k) {
         exact = exact && both[k].bits == both[words + k].bits;
         if (both[k].bits != both[words + k].bits && !agree(both[k].value, both[words + k].value)) {
-            fail_msg("%s: buffer %d has %08x for %08x at word %zu",
-                     fs_kernel_entry_of(launch->kernel).name, argument, both[words + k].bits,
+            fail_msg("%s: argument %zu has %08x for %08x at word %zu",
+                     fs_kernel_entries[launch->kernel].name, argument, both[words + k].bits,
                      both[k].bits, k);
         }
     }
@@ -104,18 +104,22 @@ static void compare_buffer(const fs_launch *launch, int argument)
 static fs_status twin_launch(void *state, const fs_launch *launch, double *seconds, fs_error *error)
 {
     (void)state, (void)seconds;
-    const int count = fs_kernel_entry_of(launch->kernel).buffers;
+    const size_t count = fs_kernel_entries[launch->kernel].count;
     for (int side = 0; side < 2; ++side) {
-        fs_buffer *buffers[FS_MOST_BUFFERS] = {NULL};
-        for (int k = 0; k < count; ++k) {
-            buffers[k] = ((twin_buffer *)launch->buffers[k])->sides[side];
+        fs_argument arguments[FS_MOST_ARGUMENTS];
+        for (size_t k = 0; k < count; ++k) {
+            arguments[k] = launch->arguments[k];
+            const twin_buffer *twin = (twin_buffer *)arguments[k].buffer;
+            arguments[k].buffer = twin == NULL ? NULL : twin->sides[side];
         }
         fs_launch own = *launch;
-        own.buffers = buffers;
+        own.arguments = arguments;
         FS_TRY(sides[side]->backend.ops->launch(sides[side]->backend.state, &own, NULL, error));
     }
-    for (int k = 0; k < count; ++k) {
-        compare_buffer(launch, k);
+    for (size_t k = 0; k < count; ++k) {
+        if (launch->arguments[k].buffer != NULL) {
+            compare_buffer(launch, k);
+        }
     }
     ++launches[launch->kernel];
     return FS_OK;
@@ -124,13 +128,21 @@ static fs_status twin_launch(void *state, const fs_launch *launch, double *secon
 static void run_twins(fs_device *twins, const char *keys)
 {
     fs_simulation *simulation = start(twins, "spacing=0.1; %s", keys);
-    fs_solver_state *now = &simulation->solver->state;
-    for (int step = 0; step < 2; ++step) {
-        now->planned_cycles = 2;
-        assert_ok(fs_simulation_step(simulation, INFINITY, &last_error));
-        now->t = 100;
-        now->dt = now->wanted_step = 0.02; /* so that the second step uses the coarse levels */
+    fs_solver *solver = simulation->solver;
+    solver->state.planned_cycles = 1;
+    assert_ok(fs_simulation_step(simulation, INFINITY, &last_error));
+    /* A step long enough for the coarse levels, with one cycle and one refinement. */
+    const double dt = 0.02;
+    const double length = dt / solver->units.time;
+    const fs_step step = {length, 1 / length, length * solver->units.length / 0.1,
+                          1,      0.01,       {1, 0.5F, 0, 0.5F, 0.5F}};
+    assert_ok(fs_front_advect(solver, step, &last_error));
+    assert_ok(fs_front_locate(solver, FS_STEPPED, dt, &last_error));
+    for (fs_phase phase = FS_STEPPED; phase <= FS_REFINED; ++phase) {
+        assert_ok(fs_density_solve(solver, phase, step, 1, &last_error));
+        assert_ok(fs_extend_speed(solver, phase, step, &last_error));
     }
+    assert_ok(fs_solver_measure(solver, FS_REFINED, &last_error));
     float pixels[7 * 5];
     assert_ok(fs_solver_sample(simulation->solver, FS_INSIDE, 7, 5, pixels, &last_error));
     fs_simulation_free(simulation);
@@ -138,25 +150,27 @@ static void run_twins(fs_device *twins, const char *keys)
 
 static void run_yardsticks(fs_device *twins)
 {
-    const fs_parameters p = {
-        .growth = 1, .diffusion_time = 1, .step = 0.25, .x.nodes = 37, .y.nodes = 11};
+    const fs_mesh grid = {.x.nodes = 37, .y.nodes = 11};
+    const fs_law logistic = {.growth = 1, .diffusion_time = 1};
     double values[37 * 11];
     uint64_t seed = 1;
     for (size_t k = 0; k < FS_LENGTH(values); ++k) {
         values[k] = random_share(&seed);
     }
-    fs_buffer *pair[3] = {NULL};
-    assert_ok(fs_device_allocate(twins, sizeof values, &pair[0], &last_error));
-    assert_ok(fs_device_allocate(twins, sizeof values, &pair[1], &last_error));
-    assert_ok(fs_device_write_reals(twins, pair[0], 0, FS_LENGTH(values), values, &last_error));
-    assert_ok(fs_device_launch(twins, FS_KERNEL_explicit_sweep, &p, 37, 11, pair, &last_error));
-    assert_ok(fs_device_launch(twins, FS_KERNEL_copy_field, &p, 37, 11, pair, &last_error));
-    fs_parameters chain = {.x.nodes = 7, .count = 3};
-    assert_ok(fs_device_allocate(twins, sizeof values, &pair[0], &last_error));
-    assert_ok(fs_device_launch(twins, FS_KERNEL_multiply_chain, &chain, 7, 1,
-                               FS_BUFFER_LIST(pair[0]), &last_error));
-    fs_device_release(twins, &pair[0]);
-    fs_device_release(twins, &pair[1]);
+    fs_error *error = &last_error;
+    fs_real_buffer pair[2] = {0};
+    assert_ok(fs_device_allocate(twins, sizeof values, &pair[0].memory, error));
+    assert_ok(fs_device_allocate(twins, sizeof values, &pair[1].memory, error));
+    assert_ok(fs_device_write_reals(twins, pair[0], 0, FS_LENGTH(values), values, error));
+    assert_ok(FS_LAUNCH(twins, explicit_sweep, fs_nodes_of(grid, 0), .grid = grid,
+                        .species = logistic, .dt = 0.25, .u = pair[0], .next = pair[1]));
+    assert_ok(FS_LAUNCH(twins, copy_field, fs_nodes_of(grid, 0), .grid = grid,
+                        .from.memory = pair[0].memory, .to.memory = pair[1].memory));
+    assert_ok(fs_device_allocate(twins, sizeof values, &pair[0].memory, error));
+    assert_ok(FS_LAUNCH(twins, multiply_chain, fs_items(7), .items = 7, .passes = 3,
+                        .results.memory = pair[0].memory));
+    fs_device_release(twins, &pair[0].memory);
+    fs_device_release(twins, &pair[1].memory);
 }
 
 static void cross_check(fs_precision precision, bool as_gpu)
@@ -193,7 +207,7 @@ static void cross_check(fs_precision precision, bool as_gpu)
     run_yardsticks(&twins);
     for (fs_kernel kernel = 0; kernel < FS_KERNEL_COUNT; ++kernel) {
         if (launches[kernel] == 0) {
-            fail_msg("%s was never launched", fs_kernel_entry_of(kernel).name);
+            fail_msg("%s was never launched", fs_kernel_entries[kernel].name);
         }
     }
     fs_device_close(sides[0]);
@@ -224,8 +238,10 @@ static void single_precision_in_the_gpu_shape(void **state)
     cross_check(FS_PRECISION_SINGLE, true);
 }
 
-int main(void)
+/* An argument is a pattern for the names of the tests to run. */
+int main(int count, char **words)
 {
+    cmocka_set_test_filter(count > 1 ? words[1] : "*");
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(double_precision_in_the_devices_own_shape),
         cmocka_unit_test(single_precision_in_the_devices_own_shape),

@@ -69,7 +69,7 @@ static void a_circle_has_its_curvature_area_and_perimeter(void **state)
         fs_solver *solver = simulation->solver;
         double density[512];
         assert_in_range(solver->state.front_points, 150, FS_LENGTH(density));
-        assert_ok(fs_device_read_reals(solver->device, B(FRONT_DENSITY), 0,
+        assert_ok(fs_device_read_reals(solver->device, solver->buffers.front_density, 0,
                                        (size_t)solver->state.front_points, density, &last_error));
         for (int n = 0; n < solver->state.front_points; ++n) {
             assert_relative(-density[n], sign / 1.2, 0.002);
@@ -100,17 +100,15 @@ static void advection_expands_and_shrinks_a_circle(void **state)
         const double dt = 0.02;
         fs_simulation *simulation = start_disc(k / 2, 83, "");
         fs_solver *solver = simulation->solver;
-        solver->parameters.mode = FS_MODE_STEP;
-        solver->parameters.step = dt;
-        solver->parameters.step_per_cell = dt / solver->problem.grid.spacing;
+        const fs_step move = {.length = dt, .per_cell = dt / solver->problem.grid.spacing};
         for (int step = 0; step < 50; ++step) {
             fill_field(solver, FS_FIELD_SPEED, acceleration * step * dt);
             fill_field(solver, FS_FIELD_ACCELERATION, acceleration);
-            assert_ok(fs_front_advect(solver, &last_error));
-            assert_ok(fs_front_locate(solver, dt, &last_error));
+            assert_ok(fs_front_advect(solver, move, &last_error));
+            assert_ok(fs_front_locate(solver, FS_STEPPED, dt, &last_error));
         }
-        assert_ok(fs_front_extend_speed(solver, &last_error));
-        assert_ok(fs_solver_measure(solver, &last_error));
+        assert_ok(fs_extend_speed(solver, FS_STEPPED, move, &last_error));
+        assert_ok(fs_solver_measure(solver, FS_STEPPED, &last_error));
         assert_near(miss_of_circle(simulation, centre_x, centre_y, 1.2 + acceleration / 2), 0,
                     1e-5);
         fs_simulation_free(simulation);
@@ -232,24 +230,22 @@ static void the_baseline_is_the_explicit_stencil(void **state)
 {
     (void)state;
     const double u[15] = {0, 0, 0.1, 0, 0, 0, 0.2, 0.5, 0.3, 0, 0, 0, 0.4, 0, 0};
-    const fs_parameters p = {.growth = 1,
-                             .crowding = 1,
-                             .diffusion_time = 0.04,
-                             .step = 0.01,
-                             .x.nodes = 5,
-                             .y.nodes = 3};
+    const fs_mesh grid = {.x.nodes = 5, .y.nodes = 3};
+    const fs_law logistic = {.growth = 1, .crowding = 1, .diffusion_time = 0.04};
+    fs_error *error = &last_error;
     for (int which = 0; which < TEST_DEVICES; ++which) {
         fs_device *device = test_device(which);
-        fs_buffer *pair[3] = {NULL};
+        fs_real_buffer pair[2] = {0};
         double next[15];
-        assert_ok(fs_device_allocate(device, sizeof u, &pair[0], &last_error));
-        assert_ok(fs_device_allocate(device, sizeof u, &pair[1], &last_error));
+        assert_ok(fs_device_allocate(device, sizeof u, &pair[0].memory, &last_error));
+        assert_ok(fs_device_allocate(device, sizeof u, &pair[1].memory, &last_error));
         assert_ok(fs_device_write_reals(device, pair[0], 0, 15, u, &last_error));
-        assert_ok(fs_device_launch(device, FS_KERNEL_explicit_sweep, &p, 5, 3, pair, &last_error));
+        assert_ok(FS_LAUNCH(device, explicit_sweep, fs_nodes_of(grid, 0), .grid = grid,
+                            .species = logistic, .dt = 0.01, .u = pair[0], .next = pair[1]));
         assert_ok(fs_device_read_reals(device, pair[1], 0, 15, next, &last_error));
         assert_near(next[7], 0.25 + 0.01 * 0.25, 1e-7);
-        fs_device_release(device, &pair[0]);
-        fs_device_release(device, &pair[1]);
+        fs_device_release(device, &pair[0].memory);
+        fs_device_release(device, &pair[1].memory);
     }
 }
 

@@ -1,15 +1,32 @@
 #!/usr/bin/env bash
-# Each folder of host/ includes only those below it, and the program's files call in no circle.
+# Each folder includes only those below it, and no files include or call each other in a circle.
 # shellcheck source=tests/support/script.sh
 source "$(dirname "$0")/support/script.sh"
 
-below=""
-for layer in base solver device io draw model theory case start output run study fit cli; do
-  below+="${below:+|}$layer"
-  if [[ -d $root/host/$layer ]] &&
-    grep -rE '^#include "[a-z]+/' "$root/host/$layer" | grep -vE "#include \"($below)/"; then
-    exit 1
-  fi
+# check_order FOLDER LAYER...
+check_order() {
+  local below=shared layer
+  for layer in "${@:2}"; do
+    below+="|$layer"
+    if grep -rE '^#include "[a-z]+/' "$root/$1/$layer" | grep -vE "#include \"($below)/"; then
+      exit 1
+    fi
+  done
+}
+check_order host base solver device io draw model theory case start output run study fit cli
+check_order kernels shared portable grid walk model front multigrid density measure
+
+# How a device walks the nodes is no business of the mathematics.
+if grep -rE 'FS_WHOLE_ROWS|PREFETCH|VECTORISE|get_(global|local|group)_' "$root/kernels" \
+  --exclude-dir=portable --exclude-dir=walk; then
+  exit 1
+fi
+
+# A header and the source of its name count as one file.
+for folder in host kernels; do
+  (cd "$root/$folder" && grep -rE --include='*.[ch]' --include='*.cl' '^#include "[a-z]+/') |
+    sed -E 's/\.[a-z]+:#include "/ /; s/\.[a-z]+".*//' | tsort >order
+  [[ $(wc -l <order) -gt 40 ]]
 done
 
 # tsort fails on a circle of object files that use each other's symbols.

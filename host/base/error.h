@@ -2,9 +2,8 @@
 #ifndef FS_ERROR_H
 #define FS_ERROR_H
 
+#include "base/macros.h"
 #include "fstefan.h"
-
-#define FS_PRINTF(format_index) __attribute__((format(printf, format_index, (format_index) + 1)))
 
 void fs_error_set(fs_error *error, const char *format, ...) FS_PRINTF(2);
 /* Puts context in front of the message that is there. */
@@ -21,7 +20,5 @@ void fs_error_prefix(fs_error *error, const char *format, ...) FS_PRINTF(2);
             return tried;                                                                          \
         }                                                                                          \
     } while (0)
-
-#define FS_LENGTH(array) (sizeof(array) / sizeof((array)[0]))
 
 #endif

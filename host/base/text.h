@@ -2,7 +2,7 @@
 #ifndef FS_TEXT_H
 #define FS_TEXT_H
 
-#include "base/error.h"
+#include "base/macros.h"
 
 #include <locale.h>
 #include <stdarg.h>

@@ -73,15 +73,14 @@ static fs_status compare_with_cpu(fs_device *device, double *difference, fs_erro
                          *difference, tolerance);
 }
 
-static fs_status time_chain(fs_device *device, fs_parameters *p, bool in_single, fs_buffer *results,
+static fs_status time_chain(fs_device *device, const fs_multiply_chain_arguments *chain,
                             double *seconds, fs_error *error)
 {
-    p->mode = in_single;
     *seconds = INFINITY;
     for (int repeat = 0; repeat < 3; ++repeat) {
         const double start = fs_seconds();
-        FS_TRY(fs_device_launch(device, FS_KERNEL_multiply_chain, p, (size_t)p->x.nodes, 1,
-                                (fs_buffer *const[]){results, NULL}, error));
+        FS_TRY(fs_device_launch(device, FS_KERNEL_multiply_chain, fs_items(chain->items), chain,
+                                error));
         FS_TRY(fs_device_finish(device, error));
         *seconds = fmin(*seconds, fs_seconds() - start);
     }
@@ -92,18 +91,18 @@ static fs_status time_chain(fs_device *device, fs_parameters *p, bool in_single,
 static fs_status note_slow_doubles(fs_device *device, fs_error *error)
 {
     const int most_items = 1 << 20;
-    fs_buffer *results = NULL;
-    fs_status status =
-        fs_device_allocate(device, (size_t)most_items * sizeof(float), &results, error);
-    fs_parameters p = {.x.nodes = 16, .count = 64};
+    fs_multiply_chain_arguments chain = {.items = 16, .passes = 64};
+    fs_status status = fs_device_allocate(device, (size_t)most_items * sizeof(float),
+                                          &chain.results.memory, error);
     double wide = 0;
     double narrow = 0;
-    while (status == FS_OK && wide < 5e-3 && p.count < 1 << 16) {
-        *(p.x.nodes < most_items && p.count >= 1024 ? &p.x.nodes : &p.count) *= 4;
-        status = time_chain(device, &p, false, results, &wide, error);
+    while (status == FS_OK && wide < 5e-3 && chain.passes < 1 << 16) {
+        *(chain.items < most_items && chain.passes >= 1024 ? &chain.items : &chain.passes) *= 4;
+        status = time_chain(device, &chain, &wide, error);
     }
-    status = status == FS_OK ? time_chain(device, &p, true, results, &narrow, error) : status;
-    fs_device_release(device, &results);
+    chain.in_single = true;
+    status = status == FS_OK ? time_chain(device, &chain, &narrow, error) : status;
+    fs_device_release(device, &chain.results.memory);
     if (status == FS_OK && wide > 6 * narrow) {
         fs_format(device->backend.notice, sizeof device->backend.notice,
                   "this device's doubles are %.0f times slower than its singles, so --precision "

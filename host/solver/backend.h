@@ -1,51 +1,48 @@
-/* What a back end provides: buffers, and launches of the kernels in kernels/catalogue.h. */
+/* What a back end provides: buffers, and launches of kernels. */
 #ifndef FS_BACKEND_H
 #define FS_BACKEND_H
 
 #include "base/error.h"
-#include "catalogue.h"
-#include "parameters.h"
-
-#include <stdint.h>
-
-#define FS_KERNEL_ID(name, shape, buffers, part) FS_KERNEL_##name,
-typedef enum { FS_KERNELS(FS_KERNEL_ID) FS_KERNEL_COUNT } fs_kernel;
+#include "kernel_arguments.h" /* which the build writes from the kernels' signatures */
 
 typedef enum {
     FS_SHAPE_GRID,
     FS_SHAPE_PATCH,
     FS_SHAPE_LIST,
-    FS_SHAPE_TEAMS,
+    FS_SHAPE_TEAM,
     FS_SHAPE_SOLO
 } fs_launch_shape;
-typedef enum { FS_PART_FRONT, FS_PART_BULK, FS_PART_OTHER } fs_step_part;
+typedef enum { FS_PART_FRONT, FS_PART_BULK, FS_PARTS } fs_step_part;
+
+typedef struct {
+    size_t offset;              /* among the kernel's arguments */
+    size_t bytes, single_bytes; /* 0 for a buffer */
+    size_t reals;               /* with which it starts */
+} fs_parameter;
 
 typedef struct {
     const char *name;
     fs_launch_shape shape;
-    int buffers;
     fs_step_part part;
+    const fs_parameter *parameters;
+    size_t count;
 } fs_kernel_entry;
 
-static inline fs_kernel_entry fs_kernel_entry_of(fs_kernel kernel)
-{
-#define FS_KERNEL_ENTRY(name, shape, buffers, part)                                                \
-    {#name, FS_SHAPE_##shape, buffers, FS_PART_##part},
-    static const fs_kernel_entry entries[] = {FS_KERNELS(FS_KERNEL_ENTRY)};
-    return entries[kernel];
-}
+extern const fs_kernel_entry fs_kernel_entries[FS_KERNEL_COUNT];
 
-enum { FS_MOST_BUFFERS = 19, FS_MOST_THREADS = 4096 };
+enum { FS_MOST_THREADS = 4096 };
 
-typedef struct fs_buffer fs_buffer;
+/* A buffer, or else a value in the back end's precision. */
+typedef struct {
+    fs_buffer *buffer;
+    const void *value;
+    size_t bytes;
+} fs_argument;
 
 typedef struct {
     fs_kernel kernel;
-    const void *parameters; /* an fs_parameters in the back end's precision */
-    size_t parameter_bytes;
-    fs_buffer *const *buffers;
-    size_t columns; /* of a GRID or PATCH launch; for others, about how many items it has */
-    size_t rows;
+    const fs_argument *arguments;
+    size_t columns, rows; /* of a GRID or PATCH launch; for others, about how many items, and 1 */
 } fs_launch;
 
 /* Among how many work-items a CPU's cores share a launch. Waking them costs more than a small one.
@@ -55,10 +52,10 @@ static inline int fs_launch_shares(const fs_launch *launch, int cores)
     static const size_t worth_a_share[] = {[FS_SHAPE_GRID] = 4096,
                                            [FS_SHAPE_PATCH] = 4096,
                                            [FS_SHAPE_LIST] = 64,
-                                           [FS_SHAPE_TEAMS] = 4,
+                                           [FS_SHAPE_TEAM] = 4,
                                            [FS_SHAPE_SOLO] = SIZE_MAX};
     const size_t shares =
-        launch->columns * launch->rows / worth_a_share[fs_kernel_entry_of(launch->kernel).shape];
+        launch->columns * launch->rows / worth_a_share[fs_kernel_entries[launch->kernel].shape];
     const size_t most = cores == 1 ? 1 : (size_t)cores * (shares > 256 * (size_t)cores ? 16 : 4);
     return (int)(shares < 1 ? 1 : shares < most ? shares : most);
 }

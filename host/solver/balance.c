@@ -68,7 +68,7 @@ void fs_open_balance(fs_solver *solver)
                                   .jump_strength = solver->jump_strength};
 }
 
-void fs_keep_balance(fs_solver *solver, const fs_solver_state *before)
+void fs_keep_balance(fs_solver *solver, const fs_solver_state *before, double step_ratio)
 {
     const fs_model *model = &solver->problem.model;
     fs_solver_state *state = &solver->state;
@@ -79,7 +79,7 @@ void fs_keep_balance(fs_solver *solver, const fs_solver_state *before)
         rate += weight.of_mass[k] * (solver->supplies[k] + weight.of_flux * solver->fluxes[k]);
     }
     /* By the step's own BDF2, which stays true where a rate starts like 1 / sqrt(t). */
-    const double ratio = isnan(balance->rate) ? 0 : solver->parameters.step_ratio;
+    const double ratio = isnan(balance->rate) ? 0 : step_ratio;
     const double kept = ratio / (1 + 2 * ratio);
     balance->rate = kept > 0 ? rate + kept * (balance->rate - rate) : rate;
     if (is_measurable(solver, weight)) {

@@ -3,7 +3,6 @@
 #include "base/text.h"
 
 #include <assert.h>
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -19,42 +18,44 @@ size_t fs_device_real_size(const fs_device *device)
     return device->backend.is_double ? sizeof(double) : sizeof(float);
 }
 
-/* Lays the parameters out as single-precision kernels see them, and returns their size. */
-static size_t narrow_parameters(const fs_parameters *wide, unsigned char *narrow)
+/* Lays a value out as single-precision kernels see it. */
+static void narrow(const fs_parameter *parameter, const char *wide, char *single)
 {
-    static_assert(offsetof(fs_parameters, cycle) == FS_PARAMETER_REALS * sizeof(double),
-                  "the reals come first");
-    static_assert(offsetof(fs_parameters, items) + sizeof(int) == sizeof(fs_parameters),
-                  "and no padding last");
-    double doubles[FS_PARAMETER_REALS];
-    float floats[FS_PARAMETER_REALS];
-    memcpy(doubles, wide, sizeof doubles);
-    for (size_t k = 0; k < FS_PARAMETER_REALS; ++k) {
-        floats[k] = (float)doubles[k];
+    const size_t reals = parameter->reals;
+    for (size_t k = 0; k < reals; ++k) {
+        ((float *)single)[k] = (float)((const double *)wide)[k];
     }
-    memcpy(narrow, floats, sizeof floats);
-    memcpy(narrow + sizeof floats, (const char *)wide + sizeof doubles,
-           sizeof *wide - sizeof doubles);
-    return sizeof floats + sizeof *wide - sizeof doubles;
+    memcpy(single + reals * sizeof(float), wide + reals * sizeof(double),
+           parameter->single_bytes - reals * sizeof(float));
 }
 
-fs_status fs_device_launch(fs_device *device, fs_kernel kernel, const fs_parameters *parameters,
-                           size_t columns, size_t rows, fs_buffer *const *buffers, fs_error *error)
+fs_status fs_device_launch(fs_device *device, fs_kernel kernel, fs_extent extent,
+                           const void *arguments, fs_error *error)
 {
-    assert(buffers[fs_kernel_entry_of(kernel).buffers] == NULL);
-    unsigned char narrow[sizeof *parameters];
-    fs_launch launch = {kernel, parameters, sizeof *parameters, buffers, columns, rows};
-    if (!device->backend.is_double) {
-        launch.parameters = narrow;
-        launch.parameter_bytes = narrow_parameters(parameters, narrow);
+    const fs_kernel_entry *entry = &fs_kernel_entries[kernel];
+    fs_argument list[FS_MOST_ARGUMENTS];
+    float singles[FS_MOST_ARGUMENTS][sizeof(fs_law) / sizeof(float)]; /* the largest with reals */
+    for (size_t k = 0; k < entry->count; ++k) {
+        const fs_parameter *own = &entry->parameters[k];
+        const char *value = (const char *)arguments + own->offset;
+        list[k] =
+            (fs_argument){own->bytes == 0 ? *(fs_buffer *const *)value : NULL, value, own->bytes};
+        if (own->bytes == 0 && list[k].buffer == NULL) {
+            return FS_FAIL(error, "kernel %s lacks its argument %zu", entry->name, k + 1);
+        }
+        if (own->reals > 0 && !device->backend.is_double) {
+            assert(own->single_bytes <= sizeof singles[k]);
+            narrow(own, value, (char *)singles[k]);
+            list[k] = (fs_argument){NULL, singles[k], own->single_bytes};
+        }
     }
+    const fs_launch launch = {kernel, list, extent.columns, extent.rows};
     double seconds = 0;
     FS_TRY(device->backend.ops->launch(device->backend.state, &launch,
                                        device->profiling ? &seconds : NULL, error));
     ++device->usage.launches;
     if (device->profiling) {
-        const long depth = lround(log2(fmax(parameters->cycle.spacing, 1)));
-        fs_kernel_time *time = &device->usage.kernels[depth][kernel];
+        fs_kernel_time *time = &device->usage.kernels[extent.depth][kernel];
         time->seconds += seconds;
         ++time->launches;
     }
@@ -130,15 +131,15 @@ fs_status fs_device_write_values(fs_device *device, fs_buffer *buffer, size_t si
     if (size == sizeof(double)) {
         return fs_device_write(device, buffer, first * size, count * size, from, error);
     }
-    float *narrow = calloc(count + 1, size);
-    if (narrow == NULL) {
+    float *single = calloc(count + 1, size);
+    if (single == NULL) {
         return FS_OUT_OF_MEMORY(error);
     }
     for (size_t k = 0; k < count; ++k) {
-        narrow[k] = (float)from[k];
+        single[k] = (float)from[k];
     }
     const fs_status status =
-        fs_device_write(device, buffer, first * size, count * size, narrow, error);
-    free(narrow);
+        fs_device_write(device, buffer, first * size, count * size, single, error);
+    free(single);
     return status;
 }

@@ -29,9 +29,32 @@ struct fs_device {
 double fs_device_compile_seconds(const fs_device *device);
 size_t fs_device_real_size(const fs_device *device);
 
-/* `buffers` ends with NULL. */
-fs_status fs_device_launch(fs_device *device, fs_kernel kernel, const fs_parameters *parameters,
-                           size_t columns, size_t rows, fs_buffer *const *buffers, fs_error *error);
+/* The size of a launch, and the multigrid level that its time counts for. */
+typedef struct {
+    size_t columns, rows;
+    int depth;
+} fs_extent;
+
+static inline fs_extent fs_items(int count)
+{
+    return (fs_extent){(size_t)count, 1, 0};
+}
+
+static inline fs_extent fs_nodes_of(fs_mesh grid, int depth)
+{
+    return (fs_extent){(size_t)grid.x.nodes, (size_t)grid.y.nodes, depth};
+}
+
+fs_status fs_device_launch(fs_device *device, fs_kernel kernel, fs_extent extent,
+                           const void *arguments, fs_error *error);
+/* The arguments go by the names in the kernel's signature, as in `.phi = b->phi`. A value that is
+ * left out is 0. Needs `error` in scope. */
+#define FS_LAUNCH(device, kernel, extent, ...)                                                     \
+    fs_device_launch(device, FS_KERNEL_##kernel, extent,                                           \
+                     &(const fs_##kernel##_arguments){__VA_ARGS__}, error)
+/* Of one item of a typed buffer. */
+#define FS_ITEM_BYTES(device, buffer)                                                              \
+    ((device)->backend.is_double ? sizeof *(buffer).wide : sizeof *(buffer).single)
 
 /* Replaces *buffer, which may be NULL, by a new one of zeros. */
 fs_status fs_device_allocate(fs_device *device, size_t bytes, fs_buffer **buffer, fs_error *error);
@@ -41,24 +64,15 @@ fs_status fs_device_read(fs_device *device, fs_buffer *buffer, size_t offset, si
                          void *to, fs_error *error);
 fs_status fs_device_write(fs_device *device, fs_buffer *buffer, size_t offset, size_t bytes,
                           const void *from, fs_error *error);
-/* These convert between doubles on the host and items of `size` bytes, floats or doubles. */
+/* These convert between doubles on the host and numbers of `size` bytes, floats or doubles. */
 fs_status fs_device_read_values(fs_device *device, fs_buffer *buffer, size_t size, size_t first,
                                 size_t count, double *to, fs_error *error);
 fs_status fs_device_write_values(fs_device *device, fs_buffer *buffer, size_t size, size_t first,
                                  size_t count, const double *from, fs_error *error);
-
-static inline fs_status fs_device_read_reals(fs_device *device, fs_buffer *buffer, size_t first,
-                                             size_t count, double *to, fs_error *error)
-{
-    return fs_device_read_values(device, buffer, fs_device_real_size(device), first, count, to,
-                                 error);
-}
-
-static inline fs_status fs_device_write_reals(fs_device *device, fs_buffer *buffer, size_t first,
-                                              size_t count, const double *from, fs_error *error)
-{
-    return fs_device_write_values(device, buffer, fs_device_real_size(device), first, count, from,
-                                  error);
-}
+#define fs_device_read_reals(device, buffer, ...)                                                  \
+    fs_device_read_values(device, (buffer).memory, fs_device_real_size(device), __VA_ARGS__)
+#define fs_device_write_reals(device, buffer, ...)                                                 \
+    fs_device_write_values(device, (buffer).memory, fs_device_real_size(device), __VA_ARGS__)
+#define FS_REALS_IN(type) (sizeof(type) / (sizeof(double)))
 
 #endif

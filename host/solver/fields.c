@@ -21,33 +21,35 @@ fs_pool *fs_solver_pool(const fs_solver *solver)
 }
 
 typedef struct {
-    fs_buffer *buffer;
+    fs_buffer *memory;
     double unit;
     size_t in_band, offset; /* the reals of a band node, or 0 for a field of the whole grid */
 } field_place;
 
 static field_place place_of(const fs_solver *solver, fs_field field)
 {
-    fs_buffer *const *own = solver->species_buffers[field >= FS_FIELD_V];
+    const fs_buffers *b = &solver->buffers;
+    const fs_population *own = &solver->species[field >= FS_FIELD_V];
     const double speed = solver->units.length / solver->units.time;
     switch (field) {
     case FS_FIELD_PHI:
-        return (field_place){B(PHI), 1, 0, 0};
+        return (field_place){b->phi.memory, 1, 0, 0};
     case FS_FIELD_U:
     case FS_FIELD_V:
-        return (field_place){own[FS_U], solver->units.density, 0, 0};
+        return (field_place){own->u.memory, solver->units.density, 0, 0};
     case FS_FIELD_CHANGE:
     case FS_FIELD_V_CHANGE:
-        return (field_place){own[FS_CHANGE], 1, 0, 0};
+        return (field_place){own->change.memory, 1, 0, 0};
     case FS_FIELD_BEND:
     case FS_FIELD_V_BEND:
-        return (field_place){own[FS_BEND], 1, 0, 0};
+        return (field_place){own->bend.memory, 1, 0, 0};
     case FS_FIELD_SPEED:
-        return (field_place){B(MOTION), speed, FS_MOTION_REALS, 0};
+        return (field_place){b->motion.memory, speed, FS_REALS_IN(fs_motion), 0};
     case FS_FIELD_ACCELERATION:
-        return (field_place){B(MOTION), speed / solver->units.time, FS_MOTION_REALS, 1};
+        return (field_place){b->motion.memory, speed / solver->units.time, FS_REALS_IN(fs_motion),
+                             1};
     default:
-        return (field_place){own[FS_BAND_SLOPES], 1, 1, 0};
+        return (field_place){own->band_slopes.memory, 1, 1, 0};
     }
 }
 
@@ -87,7 +89,7 @@ static size_t first_real(const band_part *part)
 static fs_status read_band_part(const fs_solver *solver, int first_row, int rows, band_part *part,
                                 fs_error *error)
 {
-    const size_t across = (size_t)solver->parameters.x.tiles;
+    const size_t across = (size_t)solver->grid.x.tiles;
     part->first_tile_row = first_row / FS_TILE;
     const size_t tiles =
         (size_t)(fs_divide_up(first_row + rows, FS_TILE) - part->first_tile_row) * across;
@@ -95,7 +97,7 @@ static fs_status read_band_part(const fs_solver *solver, int first_row, int rows
     if (part->slots == NULL) {
         return FS_OUT_OF_MEMORY(error);
     }
-    FS_TRY(fs_device_read(solver->device, B(SLOTS),
+    FS_TRY(fs_device_read(solver->device, solver->buffers.slots.memory,
                           (size_t)part->first_tile_row * across * sizeof(int), tiles * sizeof(int),
                           part->slots, error));
     for (size_t tile = tiles; tile-- > 0;) {
@@ -108,15 +110,15 @@ static fs_status read_band_part(const fs_solver *solver, int first_row, int rows
     if (part->motion == NULL) {
         return FS_OUT_OF_MEMORY(error);
     }
-    return fs_device_read_reals(solver->device, part->place.buffer, first_real(part), part->reals,
+    return fs_device_read_reals(solver->device, part->place, first_real(part), part->reals,
                                 part->motion, error);
 }
 
 /* Where a node's value lies in the part; NULL outside the band. */
 static double *motion_at(const fs_solver *solver, const band_part *part, int i, int j)
 {
-    const int slot = part->slots[(j / FS_TILE - part->first_tile_row) * solver->parameters.x.tiles +
-                                 i / FS_TILE];
+    const int slot =
+        part->slots[(j / FS_TILE - part->first_tile_row) * solver->grid.x.tiles + i / FS_TILE];
     if (slot == FS_NONE) {
         return NULL;
     }
@@ -131,7 +133,7 @@ static fs_status move_band_field(const fs_solver *solver, fs_field field, int fi
 {
     band_part part = {.place = place_of(solver, field)};
     fs_status status = read_band_part(solver, first_row, rows, &part, error);
-    const int nx = solver->parameters.x.nodes;
+    const int nx = solver->grid.x.nodes;
     if (to != NULL) {
         memset(to, 0, (size_t)rows * (size_t)nx * sizeof *to);
     }
@@ -149,8 +151,8 @@ static fs_status move_band_field(const fs_solver *solver, fs_field field, int fi
         }
     }
     if (status == FS_OK && to == NULL) {
-        status = fs_device_write_reals(solver->device, part.place.buffer, first_real(&part),
-                                       part.reals, part.motion, error);
+        status = fs_device_write_reals(solver->device, part.place, first_real(&part), part.reals,
+                                       part.motion, error);
     }
     free(part.slots);
     free(part.motion);
@@ -162,7 +164,7 @@ static void convert(const fs_solver *solver, fs_field field, bool to_device, int
 {
     const double unit = place_of(solver, field).unit;
     const double factor = to_device ? 1 / unit : unit;
-    const size_t count = (size_t)rows * (size_t)solver->parameters.x.nodes;
+    const size_t count = (size_t)rows * (size_t)solver->grid.x.nodes;
     for (size_t k = 0; factor != 1 && k < count; ++k) {
         values[k] *= factor;
     }
@@ -171,11 +173,11 @@ static void convert(const fs_solver *solver, fs_field field, bool to_device, int
 fs_status fs_solver_write(fs_solver *solver, fs_field field, int first_row, int rows,
                           double *values, fs_error *error)
 {
-    const size_t nx = (size_t)solver->parameters.x.nodes;
+    const size_t nx = (size_t)solver->grid.x.nodes;
     convert(solver, field, true, rows, values);
     return place_of(solver, field).in_band > 0
                ? move_band_field(solver, field, first_row, rows, values, NULL, error)
-               : fs_device_write_values(solver->device, place_of(solver, field).buffer,
+               : fs_device_write_values(solver->device, place_of(solver, field).memory,
                                         item_size(solver, field), (size_t)first_row * nx,
                                         (size_t)rows * nx, values, error);
 }
@@ -183,10 +185,10 @@ fs_status fs_solver_write(fs_solver *solver, fs_field field, int first_row, int 
 fs_status fs_solver_read(const fs_solver *solver, fs_field field, int first_row, int rows,
                          double *values, fs_error *error)
 {
-    const size_t nx = (size_t)solver->parameters.x.nodes;
+    const size_t nx = (size_t)solver->grid.x.nodes;
     FS_TRY(place_of(solver, field).in_band > 0
                ? move_band_field(solver, field, first_row, rows, NULL, values, error)
-               : fs_device_read_values(solver->device, place_of(solver, field).buffer,
+               : fs_device_read_values(solver->device, place_of(solver, field).memory,
                                        item_size(solver, field), (size_t)first_row * nx,
                                        (size_t)rows * nx, values, error));
     convert(solver, field, false, rows, values);
@@ -197,26 +199,24 @@ fs_status fs_solver_sample(const fs_solver *solver, int species, int width, int 
                            float *pixels, fs_error *error)
 {
     const size_t count = (size_t)width * (size_t)height;
-    fs_parameters p = fs_parameters_for(solver, species);
-    fs_buffer *const *own = solver->species_buffers[species];
-    p.other_x = p.x;
-    p.other_y = p.y;
-    p.x.nodes = width;
-    p.y.nodes = height;
-    p.pixel_unit = solver->units.density;
-    p.pixel_x = (double)solver->problem.grid.cells_x / width;
-    p.pixel_y = (double)solver->problem.grid.cells_y / height;
-    fs_buffer *image = NULL;
-    fs_status status = fs_device_allocate(solver->device, count * sizeof(float), &image, error);
+    const fs_population *own = &solver->species[species];
+    const fs_grid *grid = &solver->problem.grid;
+    const fs_extent extent = {(size_t)width, (size_t)height, 0};
+    fs_float_buffer image = {NULL};
+    fs_status status =
+        fs_device_allocate(solver->device, count * sizeof(float), &image.memory, error);
     if (status == FS_OK) {
-        status = fs_device_launch(solver->device, FS_KERNEL_sample_density, &p, (size_t)width,
-                                  (size_t)height,
-                                  FS_BUFFER_LIST(B(PHI), own[FS_U], own[FS_TABLE], image), error);
+        status =
+            LAUNCH(sample_density, extent, .grid = solver->grid, .species = own->law,
+                   .width = width, .height = height, .pixel_x = (double)grid->cells_x / width,
+                   .pixel_y = (double)grid->cells_y / height, .unit = solver->units.density,
+                   .phi = solver->buffers.phi, .u = own->u, .table = own->table, .image = image);
     }
     if (status == FS_OK) {
-        status = fs_device_read(solver->device, image, 0, count * sizeof(float), pixels, error);
+        status =
+            fs_device_read(solver->device, image.memory, 0, count * sizeof(float), pixels, error);
     }
-    fs_device_release(solver->device, &image);
+    fs_device_release(solver->device, &image.memory);
     return status;
 }
 
@@ -241,5 +241,27 @@ fs_status fs_solver_read_visible(const fs_solver *solver, fs_field field, int fi
                 : problem->model.uf;
     }
     free(phi);
+    return status;
+}
+
+fs_status fs_solver_census(const fs_solver *solver, int depth, fs_census *census, fs_error *error)
+{
+    const fs_mesh grid = solver->levels[depth].grid;
+    const int across = fs_divide_up(grid.x.nodes, FS_BLOCK_WIDTH);
+    const int count = depth < solver->levels_in_use ? across * grid.y.tiles : 0;
+    *census = (fs_census){0, 0, solver->band_tiles * FS_TILE_NODES,
+                          solver->grid.x.tiles * solver->grid.y.tiles, solver->state.front_points};
+    fs_block_kind *kinds = calloc((size_t)count + 1, 1);
+    fs_buffer *buffer = (depth == 0 ? solver->species->kinds : solver->levels[depth].kinds).memory;
+    const fs_status status =
+        kinds == NULL ? FS_OUT_OF_MEMORY(error)
+                      : fs_device_read(solver->device, buffer, 0, (size_t)count, kinds, error);
+    for (int k = 0; status == FS_OK && k < count; ++k) {
+        const double nodes = fmin(FS_BLOCK_WIDTH, grid.x.nodes - k % across * FS_BLOCK_WIDTH) *
+                             fmin(FS_TILE, grid.y.nodes - floor((double)k / across) * FS_TILE);
+        census->occupied += kinds[k] != FS_BLOCK_VACANT ? nodes : 0;
+        census->mixed += kinds[k] == FS_BLOCK_MIXED ? nodes : 0;
+    }
+    free(kinds);
     return status;
 }

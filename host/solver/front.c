@@ -1,103 +1,83 @@
-/* The stages of a step that work on the front and its band. */
+/* The stages of a step that move the front, and find it again. */
 #include "solver/internal.h"
 
-static int band_nodes(const fs_solver *solver)
+static fs_status mark_crossings(fs_solver *solver, fs_phase phase, fs_error *error)
 {
-    return solver->band_tiles * FS_TILE_NODES;
+    const fs_buffers *b = &solver->buffers;
+    const int tiles =
+        phase <= FS_LOADED ? solver->grid.x.tiles * solver->grid.y.tiles : solver->band_tiles;
+    return LAUNCH(mark_crossings, fs_items(tiles), .grid = solver->grid,
+                  .is_loaded = phase <= FS_LOADED, .is_raw = phase == FS_RAW, .counts = b->counts,
+                  .tiles = b->tiles, .phi = b->phi, .masks = b->masks, .live = b->live);
 }
 
-static int all_tiles(const fs_solver *solver)
+fs_status fs_front_advect(fs_solver *solver, fs_step step, fs_error *error)
 {
-    return solver->parameters.x.tiles * solver->parameters.y.tiles;
-}
-
-fs_status fs_front_advect(fs_solver *solver, fs_error *error)
-{
-    FS_TRY(FS_LAUNCH(advect_predict, solver->band_tiles, B(COUNTERS), B(TILES), B(MOTION), B(PHI),
-                     B(STAGE)));
-    FS_TRY(FS_LAUNCH(advect_correct, solver->band_tiles, B(COUNTERS), B(TILES), B(SLOTS), B(MOTION),
-                     B(STAGE), B(PHI)));
-    return FS_LAUNCH(mark_crossings, solver->band_tiles, B(COUNTERS), B(TILES), B(PHI), B(MASKS),
-                     B(LIVE));
-}
-
-static fs_status count_band(fs_solver *solver, fs_error *error)
-{
-    const int chunks = (int)fs_level_chunks(solver->levels);
-    FS_TRY(FS_LAUNCH(choose_tiles, chunks, B(LIVE), B(MASKS), B(CHUNKS)));
-    return FS_LAUNCH(sum_chunks, fs_divide_up(chunks, FS_CHUNKS_A_SUM), B(CHUNKS), B(CHUNK_SUMS));
+    const fs_buffers *b = &solver->buffers;
+    const fs_extent tiles = fs_items(solver->band_tiles);
+    FS_TRY(LAUNCH(advect_predict, tiles, .grid = solver->grid, .step = step, .counts = b->counts,
+                  .tiles = b->tiles, .motion = b->motion, .phi = b->phi, .stage = b->stage));
+    FS_TRY(LAUNCH(advect_correct, tiles, .grid = solver->grid, .step = step,
+                  .has_outside = solver->species->law.has_partner, .counts = b->counts,
+                  .tiles = b->tiles, .slots = b->slots, .motion = b->motion, .stage = b->stage,
+                  .phi = b->phi));
+    return mark_crossings(solver, FS_STEPPED, error);
 }
 
 static fs_status number_band(fs_solver *solver, fs_error *error)
 {
-    solver->parameters.tile_capacity = solver->tile_capacity;
-    solver->parameters.point_capacity = solver->point_capacity;
-    fs_swap_buffers(&B(SLOTS), &B(OLD_SLOTS));
-    return FS_LAUNCH(number_band, fs_level_chunks(solver->levels), B(CHUNKS), B(CHUNK_SUMS),
-                     B(COUNTERS), B(TILES), B(SLOTS), B(MASKS), B(FIRST_POINTS), B(LINKS));
+    fs_buffers *b = &solver->buffers;
+    const int chunks = (int)fs_level_chunks(solver->levels);
+    const fs_int_buffer slots = b->old_slots;
+    b->old_slots = b->slots;
+    b->slots = slots;
+    FS_TRY(LAUNCH(choose_tiles, fs_items(chunks), .grid = solver->grid, .live = b->live,
+                  .masks = b->masks, .chunks = b->chunks));
+    FS_TRY(LAUNCH(sum_chunks, fs_items(fs_divide_up(chunks, FS_CHUNKS_A_SUM)), .grid = solver->grid,
+                  .chunks = b->chunks, .sums = b->sums));
+    return LAUNCH(number_band, fs_items(chunks), .grid = solver->grid,
+                  .tile_capacity = solver->tile_capacity, .point_capacity = solver->point_capacity,
+                  .chunks = b->chunks, .sums = b->sums, .counts = b->counts, .tiles = b->tiles,
+                  .slots = b->slots, .masks = b->masks, .first_points = b->first_points,
+                  .links = b->links);
 }
 
 /* With no room, numbering only counts the band, and empties it. */
-fs_status fs_front_list_loaded(fs_solver *solver, fs_error *error)
+fs_status fs_front_list_loaded(fs_solver *solver, fs_phase phase, fs_error *error)
 {
+    const fs_buffers *b = &solver->buffers;
     for (int pass = 0; pass < 2; ++pass) {
-        FS_TRY(FS_LAUNCH(mark_crossings, all_tiles(solver), B(COUNTERS), B(TILES), B(PHI), B(MASKS),
-                         B(LIVE)));
-        FS_TRY(count_band(solver, error));
+        FS_TRY(mark_crossings(solver, phase, error));
         FS_TRY(number_band(solver, error));
         int counts[FS_COUNTS];
-        FS_TRY(fs_device_read(solver->device, B(COUNTERS), 0, sizeof counts, counts, error));
+        FS_TRY(fs_device_read(solver->device, b->counts.memory, 0, sizeof counts, counts, error));
         solver->band_tiles = counts[FS_COUNT_NEEDED_TILES];
         solver->state.front_points = counts[FS_COUNT_NEEDED_POINTS];
         FS_TRY(fs_solver_reserve(solver, solver->band_tiles, solver->state.front_points, error));
     }
     for (int species = solver->problem.model.count; species-- > 0;) {
-        fs_take_in_hand(solver, species);
-        FS_TRY(FS_LAUNCH_GRID(flatten_far_field, &solver->parameters, B(SLOTS), B(PHI), OWN(U),
-                              OWN(TABLE)));
+        const fs_population *own = &solver->species[species];
+        FS_TRY(LAUNCH(flatten_far_field, fs_nodes_of(solver->grid, 0), .grid = solver->grid,
+                      .species = own->law, .slots = b->slots, .phi = b->phi, .u = own->u,
+                      .table = own->table));
     }
     return FS_OK;
 }
 
 /* From the listed edges to linked points with their curvature. */
-fs_status fs_front_trace(fs_solver *solver, fs_error *error)
+fs_status fs_front_trace(fs_solver *solver, fs_phase phase, fs_error *error)
 {
-    const int points = solver->state.front_points;
-    FS_TRY(FS_LAUNCH(find_crossings, points, B(COUNTERS), B(OLD_SLOTS), B(PHI), B(MOTION), B(LINKS),
-                     B(POINTS)));
-    FS_TRY(FS_LAUNCH(link_crossings, points, B(COUNTERS), B(MASKS), B(FIRST_POINTS), B(PHI),
-                     B(LINKS), B(POINTS)));
-    return FS_LAUNCH(measure_curvature, points, B(COUNTERS), B(PHI), B(LINKS), B(POINTS),
-                     B(FRONT_DENSITY));
-}
-
-/* Surface tension damps a ripple at the rate k q^2 (q^2 + omega / D)^(1/2), k = |kappa gamma|. The
- * filter must hide the ripples that a step cannot follow; a factor of 0.7 for 1.2 blows up. Both
- * kappa and D count by the motility on the front. */
-static double tension_filter_length(const fs_solver *solver, double dt)
-{
-    const fs_model *model = &solver->problem.model;
-    const bool is_known = solver->state.steps > 0;
-    double k = 0;
-    double length = 0;
-    for (const fs_species *own = model->species;
-         own < model->species + model->count && model->gamma != 0; ++own) {
-        const double motility =
-            fs_table_motility(own->table, is_known ? solver->state.front_u_min : model->uf,
-                              is_known ? solver->state.front_u_max : model->uf);
-        const double own_k = fabs(own->kappa * model->gamma) * motility;
-        k += own_k;
-        length =
-            hypot(length, sqrt(own_k) * pow(dt / own->diffusivity / fmax(motility, 1e-12), 0.25));
-    }
-    return 1.2 * fmax(cbrt(dt * k), length);
-}
-
-/* In cells; 0 where it is too short to matter. */
-static double filter_cells(const fs_problem *problem, double length)
-{
-    const double cells = length / problem->grid.spacing;
-    return cells > 1e-3 ? fmin(cells, 1e6) : 0;
+    const fs_buffers *b = &solver->buffers;
+    const fs_extent points = fs_items(solver->state.front_points);
+    FS_TRY(LAUNCH(find_crossings, points, .grid = solver->grid, .is_loaded = phase <= FS_LOADED,
+                  .counts = b->counts, .old_slots = b->old_slots, .phi = b->phi,
+                  .motion = b->motion, .links = b->links, .points = b->points));
+    FS_TRY(LAUNCH(link_crossings, points, .grid = solver->grid, .counts = b->counts,
+                  .masks = b->masks, .first_points = b->first_points, .phi = b->phi,
+                  .links = b->links, .points = b->points));
+    return LAUNCH(measure_curvature, points, .grid = solver->grid, .species = solver->species->law,
+                  .is_raw = phase == FS_RAW, .counts = b->counts, .phi = b->phi, .links = b->links,
+                  .points = b->points, .front_density = b->front_density);
 }
 
 /* In cells. The curvature must not see the ripples that the filter freezes, so its window grows
@@ -109,97 +89,56 @@ static double tension_reach(double filter_length)
     return fmin(fmax(4 + filter_length / 2, least), most);
 }
 
-fs_status fs_front_locate(fs_solver *solver, double dt, fs_error *error)
+fs_status fs_front_locate(fs_solver *solver, fs_phase phase, double dt, fs_error *error)
 {
-    FS_TRY(count_band(solver, error));
+    const fs_buffers *b = &solver->buffers;
+    const fs_extent points = fs_items(solver->state.front_points);
+    const bool has_tension = solver->problem.model.gamma != 0;
     FS_TRY(number_band(solver, error));
-    FS_TRY(fs_front_trace(solver, error));
-    solver->parameters.filter_length =
-        filter_cells(&solver->problem, tension_filter_length(solver, dt));
-    FS_TRY(FS_LAUNCH(prepare_arcs, solver->state.front_points, B(COUNTERS), B(LINKS), B(POINTS),
-                     B(ARCS), B(BASE)));
-    if (solver->problem.model.gamma != 0) {
-        solver->parameters.tension_reach = tension_reach(solver->parameters.filter_length);
-        FS_TRY(FS_LAUNCH(apply_tension, solver->state.front_points, B(COUNTERS), B(LINKS),
-                         B(POINTS), B(ARCS), B(FRONT_DENSITY)));
+    FS_TRY(fs_front_trace(solver, phase, error));
+    solver->filter_length = fs_tension_filter(solver, dt);
+    FS_TRY(LAUNCH(prepare_arcs, points, .has_tension = has_tension,
+                  .filter_length = solver->filter_length, .counts = b->counts, .links = b->links,
+                  .points = b->points, .arcs = b->arcs, .base = b->base));
+    if (has_tension) {
+        FS_TRY(LAUNCH(apply_tension, points, .species = solver->species->law,
+                      .reach = tension_reach(solver->filter_length), .counts = b->counts,
+                      .links = b->links, .points = b->points, .arcs = b->arcs,
+                      .front_density = b->front_density));
     }
-    return FS_LAUNCH(find_closest_points, solver->band_tiles, B(COUNTERS), B(TILES), B(MASKS),
-                     B(FIRST_POINTS), B(LINKS), B(POINTS), B(ARCS), B(FRONT_DENSITY), B(PHI),
-                     B(FOOT_POINTS), B(FEET));
+    return LAUNCH(find_closest_points, fs_items(solver->band_tiles), .grid = solver->grid,
+                  .is_raw = phase == FS_RAW, .counts = b->counts, .tiles = b->tiles,
+                  .masks = b->masks, .first_points = b->first_points, .links = b->links,
+                  .points = b->points, .arcs = b->arcs, .front_density = b->front_density,
+                  .phi = b->phi, .foot_points = b->foot_points, .feet = b->feet);
 }
 
 fs_status fs_front_measure_jumps(fs_solver *solver, fs_error *error)
 {
+    const fs_buffers *b = &solver->buffers;
     for (int species = 0; species < solver->problem.model.count; ++species) {
-        fs_take_in_hand(solver, species);
-        FS_TRY(FS_LAUNCH(measure_jumps, solver->state.front_points, B(COUNTERS), B(LINKS),
-                         B(FRONT_DENSITY), B(PHI), OWN(U), OWN(TABLE), OWN(FITS)));
+        const fs_population *own = &solver->species[species];
+        FS_TRY(LAUNCH(measure_jumps, fs_items(solver->state.front_points), .grid = solver->grid,
+                      .species = own->law, .counts = b->counts, .links = b->links,
+                      .front_density = b->front_density, .phi = b->phi, .u = own->u,
+                      .table = own->table, .fits = own->fits));
     }
     return FS_OK;
 }
 
 fs_status fs_front_soften_jumps(fs_solver *solver, fs_error *error)
 {
+    const fs_buffers *b = &solver->buffers;
     const int last = solver->problem.model.count - 1;
     FS_TRY(fs_front_measure_jumps(solver, error));
     for (int species = last; species >= 0; --species) {
-        fs_take_in_hand(solver, species);
-        FS_TRY(FS_LAUNCH(soften_jumps, band_nodes(solver), B(COUNTERS), B(TILES), B(LINKS),
-                         B(FOOT_POINTS), B(FEET), solver->species_buffers[FS_INSIDE][FS_FITS],
-                         solver->species_buffers[last][FS_FITS], OWN(TABLE), B(PHI), OWN(U),
-                         OWN(CHANGE)));
-    }
-    return FS_OK;
-}
-
-/* Chords average over 0.7 cells, so the hops reach past 22 lengths, where the rest is 1e-8. */
-static fs_status filter_once(fs_solver *solver, double cells, int mode, fs_error *error)
-{
-    const double most_hops = 8; /* in a launch */
-    const double reach = 32 * cells + 4;
-    const int rounds = (int)ceil(log(reach) / log(most_hops));
-    const size_t points = (size_t)solver->state.front_points;
-    fs_parameters p = solver->parameters;
-    p.filter_length = cells;
-    p.mode = mode;
-    p.count = (int)ceil(pow(reach, 1.0 / rounds));
-    FS_TRY(fs_device_launch(solver->device, FS_KERNEL_start_stretches, &p, 2 * points, 1,
-                            FS_BUFFER_LIST(B(COUNTERS), B(LINKS), B(POINTS), B(FRONT_SPEED),
-                                           B(BASE), B(STRETCHES), B(ONWARD)),
-                            error));
-    for (int round = 1; round < rounds; ++round) {
-        FS_TRY(fs_device_launch(
-            solver->device, FS_KERNEL_join_stretches, &p, 2 * points, 1,
-            FS_BUFFER_LIST(B(COUNTERS), B(STRETCHES), B(ONWARD), B(JOINED), B(FARTHER)), error));
-        fs_swap_buffers(&B(STRETCHES), &B(JOINED));
-        fs_swap_buffers(&B(ONWARD), &B(FARTHER));
-    }
-    return fs_device_launch(
-        solver->device, FS_KERNEL_finish_filter, &p, points, 1,
-        FS_BUFFER_LIST(B(COUNTERS), B(STRETCHES), B(ONWARD), B(BASE), B(FRONT_SPEED)), error);
-}
-
-fs_status fs_front_extend_speed(fs_solver *solver, fs_error *error)
-{
-    for (int species = 0; species < solver->problem.model.count; ++species) {
-        fs_take_in_hand(solver, species);
-        FS_TRY(FS_LAUNCH(fit_front_speed, solver->state.front_points, B(COUNTERS), B(SLOTS),
-                         B(LINKS), B(FOOT_POINTS), B(FEET), OWN(U), B(POINTS), OWN(TABLE),
-                         OWN(FITS), B(FRONT_SPEED)));
-    }
-    const double smoothing = filter_cells(&solver->problem, solver->problem.model.smoothing);
-    if (smoothing > 0) {
-        FS_TRY(filter_once(solver, smoothing, FS_MODE_FILTER_SPEED, error));
-    }
-    if (smoothing > 0 || solver->parameters.filter_length > 0) {
-        FS_TRY(filter_once(solver, fmax(smoothing, solver->parameters.filter_length), FS_MODE_STEP,
-                           error));
-    }
-    for (int species = 0; species < solver->problem.model.count; ++species) {
-        fs_take_in_hand(solver, species);
-        FS_TRY(FS_LAUNCH(extend_from_front, band_nodes(solver), B(COUNTERS), B(TILES), B(LINKS),
-                         B(POINTS), B(ARCS), B(FRONT_SPEED), B(FOOT_POINTS), B(FEET), B(MOTION),
-                         OWN(U), OWN(CHANGE), OWN(BEND), OWN(FITS), OWN(TABLE), OWN(BAND_SLOPES)));
+        const fs_population *own = &solver->species[species];
+        FS_TRY(LAUNCH(soften_jumps, fs_items(solver->band_tiles * FS_TILE_NODES),
+                      .grid = solver->grid, .species = own->law, .counts = b->counts,
+                      .tiles = b->tiles, .links = b->links, .foot_points = b->foot_points,
+                      .feet = b->feet, .inner = solver->species->fits,
+                      .outer = solver->species[last].fits, .table = own->table, .phi = b->phi,
+                      .u = own->u, .change = own->change));
     }
     return FS_OK;
 }

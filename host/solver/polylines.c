@@ -69,10 +69,11 @@ static void trace_curve(tracer *trace, int n)
 static fs_status trace_front(const fs_solver *solver, tracer *trace, fs_error *error)
 {
     const int count = solver->state.front_points;
-    FS_TRY(fs_device_read(solver->device, B(LINKS), 0, (size_t)count * sizeof(fs_link),
-                          trace->links, error));
-    FS_TRY(fs_device_read_reals(solver->device, B(POINTS), 0, (size_t)count * FS_POINT_REALS,
-                                (double *)trace->points, error));
+    FS_TRY(fs_device_read(solver->device, solver->buffers.links.memory, 0,
+                          (size_t)count * sizeof(fs_link), trace->links, error));
+    FS_TRY(fs_device_read_reals(solver->device, solver->buffers.points, 0,
+                                (size_t)count * FS_REALS_IN(fs_point), (double *)trace->points,
+                                error));
     for (int n = 0; n < count; ++n) {
         if (starts_curve(trace, n)) {
             trace_curve(trace, n);

@@ -5,7 +5,7 @@
 
 typedef double real;
 #define INLINE static inline
-#include "record.h"
+#include "shared/record.h"
 
 static double extreme(double value)
 {
@@ -13,21 +13,25 @@ static double extreme(double value)
 }
 
 /* One for each species. */
-static fs_status read_records(fs_solver *solver, double records[][FS_RECORD_SIZE], fs_error *error)
+static fs_status read_records(fs_solver *solver, fs_phase phase, double records[][FS_RECORD_SIZE],
+                              fs_error *error)
 {
     const int items_a_lane = 8;
     const int items = (int)fs_level_blocks(solver->levels) + solver->state.front_points;
     const int count = (int)fmin(fs_divide_up(items, items_a_lane * FS_LANES), FS_MOST_PARTS);
     const int species_count = solver->problem.model.count;
-    solver->parameters.count = count;
+    const fs_buffers *b = &solver->buffers;
     for (int species = species_count; species-- > 0;) {
-        fs_take_in_hand(solver, species);
-        FS_TRY(FS_LAUNCH(make_record, count, B(COUNTERS), OWN(OWN_KINDS), OWN(TALLY), B(LINKS),
-                         B(POINTS), B(FRONT_DENSITY), B(FRONT_SPEED), OWN(FITS), B(PHI), OWN(U),
-                         OWN(TABLE), B(RECORDS)));
+        const fs_population *own = &solver->species[species];
+        FS_TRY(LAUNCH(make_record, fs_items(count), .grid = solver->grid, .species = own->law,
+                      .parts = count, .is_loaded = phase <= FS_LOADED, .counts = b->counts,
+                      .kinds = own->kinds, .tallies = own->tallies, .links = b->links,
+                      .points = b->points, .front_density = b->front_density,
+                      .front_speed = b->front_speed, .fits = own->fits, .phi = b->phi, .u = own->u,
+                      .table = own->table, .records = b->records));
     }
     double parts[FS_MOST_SPECIES * FS_MOST_PARTS][FS_RECORD_SIZE];
-    FS_TRY(fs_device_read_reals(solver->device, B(RECORDS), 0,
+    FS_TRY(fs_device_read_reals(solver->device, b->records, 0,
                                 (size_t)(species_count * count) * FS_RECORD_SIZE, parts[0], error));
     for (int part = 0; part < species_count * count; ++part) {
         if (part % count == 0) {
@@ -39,14 +43,13 @@ static fs_status read_records(fs_solver *solver, double records[][FS_RECORD_SIZE
     return FS_OK;
 }
 
-static fs_status measure_species(fs_solver *solver, int species, const double *record,
-                                 fs_error *error)
+static fs_status measure_species(fs_solver *solver, fs_phase phase, int species,
+                                 const double *record, fs_error *error)
 {
     fs_solver_state *state = &solver->state;
     for (int sum = 0; sum < FS_RECORD_SUMS; ++sum) {
         /* The reaction of the first state is not used, and may overflow where that does not. */
-        if (!isfinite(record[sum]) &&
-            (sum != FS_RECORD_SUPPLY || (solver->parameters.mode & FS_MODE_LOADED) == 0)) {
+        if (!isfinite(record[sum]) && (sum != FS_RECORD_SUPPLY || phase > FS_LOADED)) {
             return FS_FAIL(error, "the solution is no longer finite after t = %g", state->t);
         }
     }
@@ -68,10 +71,10 @@ static fs_status measure_species(fs_solver *solver, int species, const double *r
     return FS_OK;
 }
 
-fs_status fs_solver_measure(fs_solver *solver, fs_error *error)
+fs_status fs_solver_measure(fs_solver *solver, fs_phase phase, fs_error *error)
 {
     double records[FS_MOST_SPECIES][FS_RECORD_SIZE] = {{0}};
-    FS_TRY(read_records(solver, records, error));
+    FS_TRY(read_records(solver, phase, records, error));
     const double *record = records[FS_INSIDE];
     fs_solver_state *state = &solver->state;
     const double *counts = record + FS_RECORD_COUNTS;
@@ -86,7 +89,7 @@ fs_status fs_solver_measure(fs_solver *solver, fs_error *error)
     state->front_u_max = density * extreme(record[FS_RECORD_FRONT_U_MAX]);
     solver->residual = 0;
     for (int species = 0; species < solver->problem.model.count; ++species) {
-        FS_TRY(measure_species(solver, species, records[species], error));
+        FS_TRY(measure_species(solver, phase, species, records[species], error));
     }
     state->area = h * h * record[FS_RECORD_AREA];
     state->perimeter = h * record[FS_RECORD_PERIMETER];

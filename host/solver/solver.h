@@ -106,6 +106,14 @@ fs_status fs_solver_step(fs_solver *solver, double until, fs_error *error);
 /* Before a step: moves a grid that follows its front, if the front has strayed. */
 fs_status fs_follow_front(fs_solver *solver, fs_error *error);
 const fs_solver_state *fs_solver_current(const fs_solver *solver);
+
+/* What the last step worked on. */
+typedef struct {
+    double occupied, mixed; /* nodes of one multigrid level, in blocks of those kinds */
+    double band, tiles, points;
+} fs_census;
+
+fs_status fs_solver_census(const fs_solver *solver, int depth, fs_census *census, fs_error *error);
 /* Bytes on the device. */
 double fs_solver_memory(const fs_solver *solver);
 

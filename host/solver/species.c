@@ -1,31 +1,32 @@
 /* What differs between the species. */
 #include "solver/internal.h"
 
-fs_parameters fs_parameters_for(const fs_solver *solver, int species)
+fs_law fs_law_of(const fs_solver *solver, int species)
 {
-    const fs_species *own = &solver->problem.model.species[species];
+    const fs_model *model = &solver->problem.model;
+    const fs_species *own = &model->species[species];
+    const fs_wall *walls = solver->problem.grid.walls;
     const double h = solver->problem.grid.spacing;
     const fs_units unit = solver->units;
     const double speed_unit = unit.length / unit.time;
-    fs_parameters p = solver->parameters;
-    p.outside = species;
-    p.typed = own->table == NULL ? 0 : own->table->typed;
-    p.jump_rise = own->table == NULL ? 0 : own->table->jump_rise;
-    p.stefan = own->kappa / h * unit.density / speed_unit;
-    p.growth = own->growth * unit.time;
-    p.crowding = unit.density / own->capacity;
-    p.diffusion_time = h * h / own->diffusivity / unit.time;
-    p.peclet_per_speed = h / own->diffusivity * speed_unit;
-    return p;
+    return (fs_law){.front_density = model->uf / unit.density,
+                    .tension = model->gamma / h / unit.density,
+                    .stefan = own->kappa / h * unit.density / speed_unit,
+                    .growth = own->growth * unit.time,
+                    .crowding = unit.density / own->capacity,
+                    .held_left = walls[FS_LEFT].density / unit.density,
+                    .held_right = walls[FS_RIGHT].density / unit.density,
+                    .held_bottom = walls[FS_BOTTOM].density / unit.density,
+                    .held_top = walls[FS_TOP].density / unit.density,
+                    .diffusion_time = h * h / own->diffusivity / unit.time,
+                    .peclet_per_speed = h / own->diffusivity * speed_unit,
+                    .jump_rise = own->table == NULL ? 0 : own->table->jump_rise,
+                    .outside = species,
+                    .has_partner = model->count > 1,
+                    .typed = own->table == NULL ? 0 : own->table->typed};
 }
 
-void fs_take_in_hand(fs_solver *solver, int species)
-{
-    solver->parameters = fs_parameters_for(solver, species);
-    solver->levels[0].buffers[FS_KINDS] = OWN(OWN_KINDS);
-}
-
-/* The scheme may undershoot a little next to a front, which is no fault of the model. */
+/* The scheme may undershoot by 1% of the range next to a front, which is no fault of the model. */
 static fs_status check_range(const fs_solver *solver, int species, fs_error *error)
 {
     const double least_potential = solver->least_potentials[species];
@@ -36,7 +37,7 @@ static fs_status check_range(const fs_solver *solver, int species, fs_error *err
     }
     const fs_solver_state *state = &solver->state;
     const double slack = 0.01 * (most_potential - least_potential) + 1e-12 * table->unit;
-    const double rounding = 1e-6 * table->unit;
+    const double rounding = 1e-6 * table->unit; /* of single precision */
     const bool is_below = least_potential < fs_table_potential(table, table->low.density) - slack ||
                           state->front_u_min < table->low.density - rounding;
     const bool is_above = most_potential > fs_table_potential(table, table->high.density) +

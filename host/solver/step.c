@@ -8,21 +8,19 @@ const fs_solver_state *fs_solver_current(const fs_solver *solver)
 
 static fs_status find_first_speed(fs_solver *solver, fs_error *error)
 {
-    FS_TRY(fs_front_locate(solver, fs_first_step(&solver->problem), error));
+    FS_TRY(fs_front_locate(solver, FS_LOADED, fs_first_step(&solver->problem), error));
     FS_TRY(fs_front_measure_jumps(solver, error));
     FS_TRY(fs_density_tally(solver, error));
-    FS_TRY(fs_front_extend_speed(solver, error));
-    FS_TRY(fs_solver_measure(solver, error));
+    FS_TRY(fs_extend_speed(solver, FS_LOADED, (fs_step){0}, error));
+    FS_TRY(fs_solver_measure(solver, FS_LOADED, error));
     return fs_check_ranges(solver, error);
 }
 
 fs_status fs_solver_start(fs_solver *solver, fs_error *error)
 {
     solver->state = (fs_solver_state){.planned_cycles = 3};
-    solver->parameters.mode = FS_MODE_LOADED | FS_MODE_RAW;
-    FS_TRY(fs_front_list_loaded(solver, error));
-    FS_TRY(fs_front_locate(solver, 0, error));
-    solver->parameters.mode = FS_MODE_LOADED;
+    FS_TRY(fs_front_list_loaded(solver, FS_RAW, error));
+    FS_TRY(fs_front_locate(solver, FS_RAW, 0, error));
     FS_TRY(find_first_speed(solver, error));
     fs_open_balance(solver);
     return FS_OK;
@@ -32,19 +30,17 @@ fs_status fs_solver_start(fs_solver *solver, fs_error *error)
  * too small to measure, and tension would amplify the noise of moving its front. */
 static fs_status soften_start(fs_solver *solver, fs_error *error)
 {
-    solver->parameters.mode = FS_MODE_LOADED;
-    FS_TRY(fs_front_locate(solver, fs_first_step(&solver->problem), error));
+    FS_TRY(fs_front_locate(solver, FS_LOADED, fs_first_step(&solver->problem), error));
     FS_TRY(fs_front_soften_jumps(solver, error));
-    FS_TRY(fs_front_list_loaded(solver, error));
+    FS_TRY(fs_front_list_loaded(solver, FS_LOADED, error));
     return find_first_speed(solver, error);
 }
 
 fs_status fs_solver_restore(fs_solver *solver, const fs_solver_state *state, fs_error *error)
 {
     solver->state = *state;
-    solver->parameters.mode = FS_MODE_LOADED;
-    FS_TRY(fs_front_list_loaded(solver, error));
-    return fs_front_trace(solver, error);
+    FS_TRY(fs_front_list_loaded(solver, FS_LOADED, error));
+    return fs_front_trace(solver, FS_LOADED, error);
 }
 
 /* A parabola through the last three densities, once they are all BDF2's. The first step starts from
@@ -61,62 +57,66 @@ static fs_guess first_guess(const fs_solver_state *state, double dt, double rati
                       (float)(ratio / (1 + ratio))};
 }
 
-static void set_step(fs_solver *solver, double dt)
+/* Two backward Euler steps come first (Rannacher), or BDF2 would overshoot a jump in the data. */
+static fs_step step_of(const fs_solver *solver, double dt)
 {
-    fs_parameters *p = &solver->parameters;
-    p->mode = FS_MODE_STEP;
-    p->step = dt / solver->units.time;
-    p->inverse_step = 1 / p->step;
-    p->step_per_cell = p->step * solver->units.length / solver->problem.grid.spacing;
-    /* Two backward Euler steps come first (Rannacher), or BDF2 would overshoot a jump in the data.
-     */
-    p->step_ratio = solver->state.steps > 1 ? dt / solver->state.dt : 0;
-    p->haste = fs_repaying_haste(solver, dt);
-    p->guess = first_guess(&solver->state, dt, p->step_ratio);
+    const double length = dt / solver->units.time;
+    const double ratio = solver->state.steps > 1 ? dt / solver->state.dt : 0;
+    return (fs_step){length,
+                     1 / length,
+                     length * solver->units.length / solver->problem.grid.spacing,
+                     ratio,
+                     fs_repaying_haste(solver, dt),
+                     first_guess(&solver->state, dt, ratio)};
 }
 
-/* The first guess misses by about the step's own truncation error, and one cycle leaves under a
- * tenth of that miss. So more follow only while the last sweep still changes the density by 1e-4 of
- * what a step may. A tiny grid can afford to go on, so that a shifted case gives the shifted
- * answer. */
-static double solve_tolerance(const fs_solver *solver)
+/* Of the last sweep's change, over the density. The first guess misses by about the step's own
+ * error, and one cycle leaves under a tenth of that miss, so more are seldom needed. */
+static double solve_tolerance(const fs_solver *solver, fs_step step)
 {
+    const double usual = 1e-4;        /* of what a step may change */
+    const double least = 1e-7;        /* where Newton's method stalls, since W is 0 to round-off */
+    const double tiny_grid = 1 << 14; /* nodes: it can afford more, so that a shifted case */
+    const double thorough = 2e-9;     /* gives the shifted answer */
     const double nodes = (double)fs_grid_nodes(&solver->problem.grid);
-    const double share = solver->parameters.step * solver->units.time /
-                         fs_time_scale(&solver->problem, &solver->state);
-    /* Newton's method stalls where W is 0 to round-off. */
-    const bool has_motility = fs_model_has_motility(&solver->problem.model);
-    /* In single precision, round-off in the curvature grows as the grid is refined. */
+    const double share =
+        step.length * solver->units.time / fs_time_scale(&solver->problem, &solver->state);
+    const bool is_thorough = nodes < tiny_grid && !fs_model_has_motility(&solver->problem.model);
+    /* In single precision the curvature's round-off is about 1e-6 for each million nodes. */
     const double round_off =
         solver->device->backend.is_double ? 0 : 1e-6 * fmin(fmax(nodes / (1 << 20), 0.3), 5);
-    return fmax(nodes < 1 << 14 && !has_motility ? 2e-9 : fmax(1e-4 * share, 1e-7), round_off);
+    return fmax(is_thorough ? thorough : fmax(usual * share, least), round_off);
+}
+
+static fs_status solve(fs_solver *solver, fs_phase phase, fs_step step, int cycles, fs_error *error)
+{
+    FS_TRY(fs_density_solve(solver, phase, step, cycles, error));
+    FS_TRY(fs_extend_speed(solver, phase, step, error));
+    solver->state.cycles += cycles;
+    return fs_solver_measure(solver, phase, error);
 }
 
 /* Cycles are planned from the last step's residual, so that no read interrupts a step. Only when
  * they fall well short is the solve taken up again. */
-static fs_status converge(fs_solver *solver, fs_error *error)
+static fs_status converge(fs_solver *solver, fs_step step, fs_error *error)
 {
-    enum { MOST_PLANNED = 8, MOST_REFINEMENTS = 100 };
+    enum { MOST_PLANNED = 8, MOST_REFINEMENTS = 100, CYCLES_A_REFINEMENT = 2 };
     fs_solver_state *state = &solver->state;
-    state->cycles += state->planned_cycles;
-    const double excess = solver->residual / solve_tolerance(solver);
+    const double most_excess = 10; /* times the tolerance */
+    const double tolerance = solve_tolerance(solver, step);
+    const double excess = solver->residual / tolerance;
     if (excess > 1 && state->planned_cycles < MOST_PLANNED) {
         ++state->planned_cycles;
     } else if (excess < 2 * FS_CYCLE_GAIN && state->planned_cycles > 1) {
         --state->planned_cycles;
     }
-    for (int refinement = 0; solver->residual > 10 * solve_tolerance(solver); ++refinement) {
+    for (int refinement = 0; solver->residual > most_excess * tolerance; ++refinement) {
         if (refinement == MOST_REFINEMENTS) {
             FS_TRY(fs_check_ranges(solver, error));
             return FS_FAIL(error, "multigrid did not converge after t = %g (residual %g)", state->t,
                            solver->residual);
         }
-        const int cycles = 2;
-        solver->parameters.mode = FS_MODE_AGAIN;
-        FS_TRY(fs_density_solve(solver, cycles, error));
-        FS_TRY(fs_front_extend_speed(solver, error));
-        FS_TRY(fs_solver_measure(solver, error));
-        state->cycles += cycles;
+        FS_TRY(solve(solver, FS_REFINED, step, CYCLES_A_REFINEMENT, error));
     }
     return fs_check_ranges(solver, error);
 }
@@ -135,19 +135,17 @@ fs_status fs_solver_step(fs_solver *solver, double until, fs_error *error)
         return FS_FAIL(error, "the solution blew up at t = %g, where the time step fell to %g",
                        state->t, dt);
     }
-    set_step(solver, dt);
-    FS_TRY(fs_front_advect(solver, error));
-    FS_TRY(fs_front_locate(solver, dt, error));
-    FS_TRY(fs_density_solve(solver, state->planned_cycles, error));
-    FS_TRY(fs_front_extend_speed(solver, error));
-    FS_TRY(fs_solver_measure(solver, error));
-    FS_TRY(converge(solver, error));
+    const fs_step step = step_of(solver, dt);
+    FS_TRY(fs_front_advect(solver, step, error));
+    FS_TRY(fs_front_locate(solver, FS_STEPPED, dt, error));
+    FS_TRY(solve(solver, FS_STEPPED, step, state->planned_cycles, error));
+    FS_TRY(converge(solver, step, error));
     state->t = steps_left > 1 ? state->t + dt : until;
     state->earlier_dt = state->dt;
     state->dt = dt;
     state->wanted_step = wanted;
     fs_lag_speeds(&solver->problem, state);
-    fs_keep_balance(solver, &before);
+    fs_keep_balance(solver, &before, step.ratio);
     ++state->steps;
     return FS_OK;
 }

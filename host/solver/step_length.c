@@ -21,10 +21,11 @@ double fs_first_step(const fs_problem *problem)
  * resolve it no better on a finer grid; these are equal in sqrt(t), and in proportion to h. */
 static double starting_step(const fs_problem *problem, const fs_solver_state *state)
 {
+    const double pace = 0.4; /* the layer thickens by half as many cells a step */
     const double layer = sqrt(state->t / largest_diffusivity(&problem->model));
     return problem->imbalance == 0
                ? INFINITY
-               : fs_first_step(problem) + 0.4 * problem->grid.spacing * layer / problem->imbalance;
+               : fs_first_step(problem) + pace * problem->grid.spacing * layer / problem->imbalance;
 }
 
 /* The length over which a species varies. */
@@ -73,14 +74,15 @@ void fs_lag_speeds(const fs_problem *problem, fs_solver_state *state)
 static bool changes_slowly(const fs_problem *problem, const fs_solver_state *state)
 {
     const double time = fs_time_scale(problem, state);
-    const double slow_rate = 0.4 / time;
+    const double slow_rate = 0.4 / time; /* at which a long step errs as a usual one does at 1.1 */
     const double lag = lag_share * time;
     const double drift = fabs(state->speed_max - state->lagged_speed_max) +
                          fabs(state->speed_min - state->lagged_speed_min);
     /* A nearly flat front is left out: its speed wavers as it passes the nodes, and so would dt. */
+    const double least_spread = 0.05; /* of the speed */
     const double spread = state->speed_max - state->speed_min;
     return state->t > 2 * lag && drift < slow_rate * lag * spread &&
-           spread > 0.05 * fabs(state->speed_max);
+           spread > least_spread * fabs(state->speed_max);
 }
 
 /* The error in a ripple's growth rate omega goes as (omega dt)^2, and |omega| is the rate at which
@@ -90,9 +92,10 @@ static double accurate_step(const fs_problem *problem, const fs_solver_state *st
 {
     const double time = fs_time_scale(problem, state);
     const double fast_rate = 1.5 / time;
-    const double shortening = fmax(fmin(fast_rate / problem->ripple_rate, 1), 0.25);
-    return (changes_slowly(problem, state) ? 1.1 : 0.4) * shortening * problem->grid.spacing /
-           spreading_speed(problem, state);
+    const double most_shortening = 0.25; /* a faster ripple is soon gone */
+    const double shortening = fmax(fmin(fast_rate / problem->ripple_rate, 1), most_shortening);
+    const double cells_spread = changes_slowly(problem, state) ? 1.1 : 0.4;
+    return cells_spread * shortening * problem->grid.spacing / spreading_speed(problem, state);
 }
 
 static double courant_step(const fs_problem *problem, const fs_solver_state *state)
@@ -116,13 +119,17 @@ static double reaction_step(const fs_problem *problem, const fs_solver_state *st
                                 : own->growth * fmax(fabs(1 - 2 * low / own->capacity),
                                                      fabs(1 - 2 * high / own->capacity)));
     }
-    return 0.1 / slope;
+    const double most_growth = 0.1; /* of a disturbance, in a step */
+    return most_growth / slope;
 }
 
 double fs_wanted_step(const fs_problem *problem, const fs_solver_state *state)
 {
-    const double gradual = state->steps > 0 ? fmin(1.15 * state->wanted_step, 1.5 * state->dt)
-                                            : fs_first_step(problem);
+    const double most_rise = 1.15; /* from step to step */
+    const double most_ratio = 1.5; /* after a shortened one, which keeps BDF2 well damped */
+    const double gradual = state->steps > 0
+                               ? fmin(most_rise * state->wanted_step, most_ratio * state->dt)
+                               : fs_first_step(problem);
     return fmin(fmin(fmin(fmin(gradual, starting_step(problem, state)), problem->max_step),
                      accurate_step(problem, state)),
                 fmin(courant_step(problem, state), reaction_step(problem, state)));

@@ -5,7 +5,6 @@
 #include "base/text.h"
 
 #include <limits.h>
-#include <stdint.h>
 #include <stdlib.h>
 
 static fs_axis make_axis(const fs_grid *grid, fs_side low, int cells, int finer_cells)
@@ -30,100 +29,73 @@ static void lay_out_levels(fs_solver *solver)
     solver->level_count = 0;
     do {
         solver->levels[solver->level_count++] =
-            (fs_level){.is_finest = finer_x == 0,
-                       .cells_x = cells_x,
+            (fs_level){.cells_x = cells_x,
                        .cells_y = cells_y,
-                       .x = make_axis(grid, FS_LEFT, cells_x, finer_x),
-                       .y = make_axis(grid, FS_BOTTOM, cells_y, finer_y)};
+                       .grid = {make_axis(grid, FS_LEFT, cells_x, finer_x),
+                                make_axis(grid, FS_BOTTOM, cells_y, finer_y)}};
         finer_x = cells_x;
         finer_y = cells_y;
         cells_x = fs_divide_up(cells_x, 2);
         cells_y = fs_divide_up(cells_y, 2);
     } while (cells_x >= 2 && cells_y >= 2 && solver->level_count < FS_MOST_LEVELS);
+    solver->grid = solver->levels->grid;
 }
 
-static size_t level_buffer_bytes(const fs_level *level, fs_level_buffer name)
-{
-    if ((name == FS_E || name == FS_KINDS) && level->is_finest) {
-        return 0;
-    }
-    return name == FS_KINDS ? fs_level_blocks(level)
-                            : (size_t)level->x.nodes * (size_t)level->y.nodes * sizeof(float);
-}
+typedef struct {
+    fs_buffer **memory[sizeof(fs_solver) / sizeof(fs_buffer *)];
+    size_t bytes[sizeof(fs_solver) / sizeof(fs_buffer *)];
+    size_t count;
+} buffer_list;
 
-static size_t buffer_bytes(const fs_solver *solver, size_t real, fs_buffer_name name)
+/* Every buffer, with its length. */
+static void list_buffers(fs_solver *solver, buffer_list *list)
 {
-    const fs_level *finest = solver->levels;
-    const size_t nodes = (size_t)finest->x.nodes * (size_t)finest->y.nodes;
-    const size_t tiles = (size_t)finest->x.tiles * (size_t)finest->y.tiles;
-    const size_t band = (size_t)solver->tile_capacity * FS_TILE_NODES;
-    const size_t points = (size_t)solver->point_capacity;
-    const size_t chunks = fs_level_chunks(finest);
-    const size_t bytes[FS_BUFFERS] = {
-        [FS_PHI] = nodes * real,
-        [FS_FRONT_KINDS] = fs_level_blocks(finest),
-        [FS_TILES] = tiles * sizeof(int),
-        [FS_SLOTS] = tiles * sizeof(int),
-        [FS_OLD_SLOTS] = tiles * sizeof(int),
-        [FS_MASKS] = tiles * 2 * sizeof(uint64_t),
-        [FS_LIVE] = tiles,
-        [FS_FIRST_POINTS] = tiles * sizeof(int),
-        [FS_COUNTERS] = FS_COUNTS * sizeof(int),
-        [FS_CHUNKS] = chunks * 3 * sizeof(int),
-        [FS_CHUNK_SUMS] = (chunks / FS_CHUNKS_A_SUM + 1) * 3 * sizeof(int),
-        [FS_RECORDS] = real * FS_MOST_SPECIES * FS_MOST_PARTS * FS_RECORD_SIZE,
-        [FS_MOTION] = band * FS_MOTION_REALS * real,
-        [FS_STAGE] = band * real,
-        [FS_FOOT_POINTS] = band * sizeof(int),
-        [FS_FEET] = band * FS_FOOT_REALS * real,
-        [FS_LINKS] = points * sizeof(fs_link),
-        [FS_POINTS] = points * FS_POINT_REALS * real,
-        [FS_FRONT_DENSITY] = points * real,
-        [FS_FRONT_SPEED] = points * real,
-        [FS_ARCS] = points * FS_ARC_REALS * real,
-        [FS_BASE] = points * real,
-        [FS_STRETCHES] = 2 * points * FS_STRETCH_REALS * real,
-        [FS_JOINED] = 2 * points * FS_STRETCH_REALS * real,
-        [FS_ONWARD] = 2 * points * sizeof(int),
-        [FS_FARTHER] = 2 * points * sizeof(int),
-    };
-    return bytes[name];
-}
-
-static size_t species_buffer_bytes(const fs_solver *solver, int species, fs_species_buffer name)
-{
-    const size_t real = fs_device_real_size(solver->device);
+#define HAS(buffer, length)                                                                        \
+    (list->memory[list->count] = &(buffer).memory,                                                 \
+     list->bytes[list->count++] = (length)*FS_ITEM_BYTES(solver->device, buffer))
     const size_t nodes = fs_grid_nodes(&solver->problem.grid);
     const size_t blocks = fs_level_blocks(solver->levels);
-    const fs_table *table = solver->problem.model.species[species].table;
-    const size_t bytes[FS_SPECIES_BUFFERS] = {
-        [FS_U] = nodes * real,
-        [FS_CHANGE] = nodes * sizeof(float),
-        [FS_BEND] = nodes * sizeof(float),
-        [FS_TALLY] = blocks * FS_TALLIES * real,
-        [FS_OWN_KINDS] = blocks,
-        [FS_TABLE] = table == NULL ? 0 : FS_LENGTH(table->pieces) * FS_PIECE_REALS * real,
-        [FS_BAND_SLOPES] =
-            fs_has_motility(table) ? (size_t)solver->tile_capacity * FS_TILE_NODES * real : 0,
-        [FS_FITS] = (size_t)solver->point_capacity * FS_FIT_REALS * real};
-    return bytes[name];
+    const size_t tiles = (size_t)solver->grid.x.tiles * (size_t)solver->grid.y.tiles;
+    const size_t band = (size_t)solver->tile_capacity * FS_TILE_NODES;
+    const size_t points = (size_t)solver->point_capacity;
+    const size_t chunks = fs_level_chunks(solver->levels);
+    fs_buffers *b = &solver->buffers;
+    list->count = 0;
+    HAS(b->phi, nodes), HAS(b->front_kinds, blocks), HAS(b->counts, FS_COUNTS);
+    HAS(b->records, (size_t)FS_MOST_SPECIES * FS_MOST_PARTS * FS_RECORD_SIZE);
+    HAS(b->tiles, tiles), HAS(b->slots, tiles), HAS(b->old_slots, tiles), HAS(b->live, tiles);
+    HAS(b->masks, 2 * tiles), HAS(b->first_points, tiles);
+    HAS(b->chunks, chunks), HAS(b->sums, chunks / FS_CHUNKS_A_SUM + 1);
+    HAS(b->motion, band), HAS(b->stage, band), HAS(b->foot_points, band), HAS(b->feet, band);
+    HAS(b->links, points), HAS(b->points, points), HAS(b->arcs, points), HAS(b->base, points);
+    HAS(b->front_density, points), HAS(b->front_speed, points);
+    HAS(b->stretches, 2 * points), HAS(b->joined, 2 * points);
+    HAS(b->onward, 2 * points), HAS(b->farther, 2 * points);
+    for (int species = 0; species < solver->problem.model.count; ++species) {
+        fs_population *own = &solver->species[species];
+        const fs_table *table = solver->problem.model.species[species].table;
+        HAS(own->u, nodes), HAS(own->change, nodes), HAS(own->bend, nodes);
+        HAS(own->tallies, blocks * FS_TALLIES), HAS(own->kinds, blocks), HAS(own->fits, points);
+        HAS(own->table, table == NULL ? 0 : FS_LENGTH(table->pieces));
+        HAS(own->band_slopes, fs_has_motility(table) ? band : 0);
+    }
+    for (int depth = 0; depth < solver->level_count; ++depth) {
+        fs_level *level = &solver->levels[depth];
+        const size_t own = (size_t)level->grid.x.nodes * (size_t)level->grid.y.nodes;
+        HAS(level->wx, own), HAS(level->wy, own), HAS(level->r, own), HAS(level->spare, own);
+        HAS(level->e, depth == 0 ? 0 : own);
+        HAS(level->kinds, depth == 0 ? 0 : fs_level_blocks(level));
+    }
 }
 
 double fs_solver_memory(const fs_solver *solver)
 {
+    fs_solver copy = *solver;
+    buffer_list list;
+    list_buffers(&copy, &list);
     double bytes = 0;
-    for (fs_buffer_name name = 0; name < FS_BUFFERS; ++name) {
-        bytes += (double)buffer_bytes(solver, fs_device_real_size(solver->device), name);
-    }
-    for (int species = 0; species < solver->problem.model.count; ++species) {
-        for (fs_species_buffer name = 0; name < FS_SPECIES_BUFFERS; ++name) {
-            bytes += (double)species_buffer_bytes(solver, species, name);
-        }
-    }
-    for (int level = 0; level < solver->level_count; ++level) {
-        for (fs_level_buffer name = 0; name < FS_LEVEL_BUFFERS; ++name) {
-            bytes += (double)level_buffer_bytes(&solver->levels[level], name);
-        }
+    for (size_t k = 0; k < list.count; ++k) {
+        bytes += (double)list.bytes[k];
     }
     return bytes;
 }
@@ -131,13 +103,12 @@ double fs_solver_memory(const fs_solver *solver)
 /* Room for one step: the band may gain half its tiles, and the front twice its points. */
 static int tiles_with_room(const fs_solver *solver, double tiles)
 {
-    return (int)fmin(1.5 * tiles + 64,
-                     (double)solver->levels[0].x.tiles * solver->levels[0].y.tiles);
+    return (int)fmin(1.5 * tiles + 64, (double)solver->grid.x.tiles * solver->grid.y.tiles);
 }
 
 static int points_with_room(double points)
 {
-    return (int)fmin(3 * points + 512, INT_MAX / FS_POINT_REALS);
+    return (int)fmin(3 * points + 512, INT_MAX / (double)sizeof(fs_point));
 }
 
 /* What keeps a grid from fitting, or NULL. The front is taken to span the domain once. */
@@ -156,7 +127,7 @@ static const char *size_obstacle(const fs_model *model, const fs_grid *grid,
     if (*needed > *available) {
         return "of memory";
     }
-    const double field = (double)buffer_bytes(&plan, fs_device_real_size(device), FS_PHI);
+    const double field = (double)(fs_grid_nodes(grid) * fs_device_real_size(device));
     if (field > device->backend.largest_buffer || nodes > INT_MAX) {
         *needed = field;
         *available = fmin(device->backend.largest_buffer,
@@ -221,29 +192,23 @@ fs_status fs_solver_reserve(fs_solver *solver, int tiles, int points, fs_error *
     if (!needs_tiles && !needs_points) {
         return FS_OK;
     }
-    const fs_solver before = *solver;
-    const size_t real = fs_device_real_size(solver->device);
+    buffer_list before;
+    buffer_list after;
+    list_buffers(solver, &before);
     solver->tile_capacity =
-        needs_tiles ? tiles_with_room(solver, ahead * tiles) : before.tile_capacity;
+        needs_tiles ? tiles_with_room(solver, ahead * tiles) : solver->tile_capacity;
     solver->point_capacity =
-        needs_points ? points_with_room(ahead * points) : before.point_capacity;
-    for (fs_buffer_name name = 0; name < FS_BUFFERS; ++name) {
-        FS_TRY(grow_buffer(solver->device, &solver->buffers[name],
-                           buffer_bytes(&before, real, name), buffer_bytes(solver, real, name),
-                           error));
-    }
-    for (int species = 0; species < solver->problem.model.count; ++species) {
-        for (fs_species_buffer name = 0; name < FS_SPECIES_BUFFERS; ++name) {
-            FS_TRY(grow_buffer(solver->device, &solver->species_buffers[species][name],
-                               species_buffer_bytes(&before, species, name),
-                               species_buffer_bytes(solver, species, name), error));
-        }
+        needs_points ? points_with_room(ahead * points) : solver->point_capacity;
+    list_buffers(solver, &after);
+    for (size_t k = 0; k < after.count; ++k) {
+        FS_TRY(
+            grow_buffer(solver->device, after.memory[k], before.bytes[k], after.bytes[k], error));
     }
     return FS_OK;
 }
 
 /* A table's reaction is a rate in the user's time. */
-static fs_status write_table(fs_solver *solver, const fs_table *table, fs_buffer *buffer,
+static fs_status write_table(fs_solver *solver, const fs_table *table, fs_piece_buffer buffer,
                              fs_error *error)
 {
     fs_piece *pieces = malloc(sizeof table->pieces);
@@ -256,37 +221,25 @@ static fs_status write_table(fs_solver *solver, const fs_table *table, fs_buffer
             pieces[k].reaction[power] *= solver->units.time;
         }
     }
-    const fs_status status =
-        fs_device_write_reals(solver->device, buffer, 0, FS_LENGTH(table->pieces) * FS_PIECE_REALS,
-                              (const double *)pieces, error);
+    const fs_status status = fs_device_write_reals(solver->device, buffer, 0,
+                                                   FS_LENGTH(table->pieces) * FS_REALS_IN(fs_piece),
+                                                   (const double *)pieces, error);
     free(pieces);
     return status;
 }
 
 static fs_status allocate_all(fs_solver *solver, fs_error *error)
 {
-    for (fs_buffer_name name = 0; name < FS_BUFFERS; ++name) {
-        FS_TRY(fs_device_allocate(solver->device,
-                                  buffer_bytes(solver, fs_device_real_size(solver->device), name),
-                                  &solver->buffers[name], error));
+    buffer_list list;
+    list_buffers(solver, &list);
+    for (size_t k = 0; k < list.count; ++k) {
+        FS_TRY(fs_device_allocate(solver->device, list.bytes[k], list.memory[k], error));
     }
     for (int species = 0; species < solver->problem.model.count; ++species) {
-        fs_buffer **own = solver->species_buffers[species];
-        for (fs_species_buffer name = 0; name < FS_SPECIES_BUFFERS; ++name) {
-            FS_TRY(fs_device_allocate(solver->device, species_buffer_bytes(solver, species, name),
-                                      &own[name], error));
-        }
-        if (solver->problem.model.species[species].table != NULL) {
-            FS_TRY(write_table(solver, solver->problem.model.species[species].table, own[FS_TABLE],
-                               error));
-        }
-    }
-    for (fs_level *level = solver->levels; level < solver->levels + solver->level_count; ++level) {
-        for (fs_level_buffer name = level->is_finest ? FS_WX : FS_KINDS; name < FS_LEVEL_BUFFERS;
-             ++name) {
-            FS_TRY(fs_device_allocate(solver->device, level_buffer_bytes(level, name),
-                                      &level->buffers[name], error));
-        }
+        fs_population *own = &solver->species[species];
+        const fs_table *table = solver->problem.model.species[species].table;
+        own->law = fs_law_of(solver, species);
+        FS_TRY(table == NULL ? FS_OK : write_table(solver, table, own->table, error));
     }
     return fs_device_finish(solver->device, error);
 }
@@ -297,24 +250,6 @@ static fs_units units_of(const fs_problem *problem)
     return (fs_units){fs_power_of_two(length),
                       fs_power_of_two(length * length / problem->model.species->diffusivity),
                       fs_power_of_two(problem->model.species->capacity)};
-}
-
-static fs_parameters constant_parameters(const fs_solver *solver)
-{
-    const fs_model *model = &solver->problem.model;
-    const fs_grid *grid = &solver->problem.grid;
-    const fs_units unit = solver->units;
-    return (fs_parameters){.front_density = model->uf / unit.density,
-                           .tension = model->gamma / grid->spacing / unit.density,
-                           .species_count = model->count,
-                           .held_left = grid->walls[FS_LEFT].density / unit.density,
-                           .held_right = grid->walls[FS_RIGHT].density / unit.density,
-                           .held_bottom = grid->walls[FS_BOTTOM].density / unit.density,
-                           .held_top = grid->walls[FS_TOP].density / unit.density,
-                           .diffusion_time = grid->spacing * grid->spacing /
-                                             model->species->diffusivity / unit.time,
-                           .x = solver->levels[0].x,
-                           .y = solver->levels[0].y};
 }
 
 fs_status fs_solver_create(const fs_problem *problem, fs_device *device, fs_solver **created,
@@ -330,13 +265,11 @@ fs_status fs_solver_create(const fs_problem *problem, fs_device *device, fs_solv
     solver->device = device;
     solver->units = units_of(problem);
     lay_out_levels(solver);
-    solver->parameters = constant_parameters(solver);
     const fs_status status = allocate_all(solver, error);
     if (status != FS_OK) {
         fs_solver_free(solver);
         return status;
     }
-    fs_take_in_hand(solver, FS_INSIDE);
     *created = solver;
     return FS_OK;
 }
@@ -346,19 +279,10 @@ void fs_solver_free(fs_solver *solver)
     if (solver == NULL) {
         return;
     }
-    for (fs_buffer_name name = 0; name < FS_BUFFERS; ++name) {
-        fs_device_release(solver->device, &solver->buffers[name]);
-    }
-    solver->levels[0].buffers[FS_KINDS] = NULL;
-    for (int species = 0; species < FS_MOST_SPECIES; ++species) {
-        for (fs_species_buffer name = 0; name < FS_SPECIES_BUFFERS; ++name) {
-            fs_device_release(solver->device, &solver->species_buffers[species][name]);
-        }
-    }
-    for (int level = 0; level < solver->level_count; ++level) {
-        for (fs_level_buffer name = 0; name < FS_LEVEL_BUFFERS; ++name) {
-            fs_device_release(solver->device, &solver->levels[level].buffers[name]);
-        }
+    buffer_list list;
+    list_buffers(solver, &list);
+    for (size_t k = 0; k < list.count; ++k) {
+        fs_device_release(solver->device, list.memory[k]);
     }
     free(solver);
 }

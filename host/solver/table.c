@@ -6,7 +6,7 @@ typedef double real;
 #define GLOBAL
 #define INLINE static inline
 #define FMA(a, b, c) ((a) * (b) + (c))
-#include "pieces.h"
+#include "shared/pieces.h"
 
 enum { SAMPLES = 16 };
 

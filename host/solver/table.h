@@ -3,7 +3,7 @@
 #ifndef FS_SOLVER_TABLE_H
 #define FS_SOLVER_TABLE_H
 
-#include "parameters.h"
+#include "shared/layout.h"
 
 #include <stdbool.h>
 

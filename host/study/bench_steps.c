@@ -1,6 +1,6 @@
 /* The time of a step, and of each kernel in it. */
-#include "solver/traffic.h"
 #include "study/timing.h"
+#include "study/traffic.h"
 
 #include <string.h>
 
@@ -83,7 +83,9 @@ static fs_status sample_kernels(fs_simulation *simulation, kernel_samples sample
         FS_TRY(status);
         for (int depth = 0; depth < FS_MOST_LEVELS; ++depth) {
             double bytes[FS_KERNEL_COUNT];
-            FS_TRY(fs_solver_traffic(simulation->solver, depth, bytes, error));
+            fs_census work;
+            FS_TRY(fs_solver_census(simulation->solver, depth, &work, error));
+            fs_estimate_traffic(device, work, bytes);
             for (fs_kernel kernel = 0; kernel < FS_KERNEL_COUNT; ++kernel) {
                 const fs_kernel_time *time = &device->usage.kernels[depth][kernel];
                 samples[depth > 0][kernel].seconds[k] += time->seconds;
@@ -101,7 +103,7 @@ static fs_status time_kernels(fs_simulation *simulation, double bandwidth, cJSON
     kernel_samples samples = {0};
     FS_TRY(sample_kernels(simulation, samples, error));
     cJSON *list = cJSON_AddArrayToObject(row, "kernels");
-    double part_seconds[FS_PART_OTHER + 1] = {0};
+    double part_seconds[FS_PARTS] = {0};
     double step_bytes = 0;
     for (fs_kernel kernel = 0; kernel < FS_KERNEL_COUNT; ++kernel) {
         for (int coarse = 0; coarse < 2; ++coarse) {
@@ -114,7 +116,7 @@ static fs_status time_kernels(fs_simulation *simulation, double bandwidth, cJSON
                 continue;
             }
             cJSON *entry = fs_json_add_row(list);
-            fs_json_add_text(entry, "kernel", fs_kernel_entry_of(kernel).name);
+            fs_json_add_text(entry, "kernel", fs_kernel_entries[kernel].name);
             fs_json_add_text(entry, "level", coarse ? "coarse" : "fine");
             cJSON_AddNumberToObject(entry, "launches", launches);
             cJSON_AddNumberToObject(entry, "seconds", time.median);
@@ -125,7 +127,7 @@ static fs_status time_kernels(fs_simulation *simulation, double bandwidth, cJSON
                 cJSON_AddNumberToObject(row, "smoother_bandwidth_share",
                                         bytes / time.median / bandwidth);
             }
-            part_seconds[fs_kernel_entry_of(kernel).part] += time.median;
+            part_seconds[fs_kernel_entries[kernel].part] += time.median;
             step_bytes += bytes;
         }
     }

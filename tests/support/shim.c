@@ -2,7 +2,7 @@
 #include "support/shim.h"
 
 #include "base/text.h"
-#include "parameters.h"
+#include "shared/values.h"
 
 #include <CL/cl.h>
 #include <string.h>
@@ -79,7 +79,7 @@ WRAP_RELEASE(clReleaseEvent, cl_event)
 
 WRAP(cl_int, clSetKernelArg, (cl_kernel kernel, cl_uint index, size_t size, const void *value))
 {
-    fs_parameters wrong;
+    fs_law wrong;
     if (shim.with_wrong_results && size == sizeof wrong) {
         memcpy(&wrong, value, size);
         wrong.growth *= 1.01;

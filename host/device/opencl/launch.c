@@ -63,12 +63,13 @@ static fs_status enqueue_rows(const fs_opencl_state *state, const fs_launch *lau
 static fs_status set_arguments_and_enqueue(const fs_opencl_state *state, const fs_launch *launch,
                                            double *seconds, fs_error *error)
 {
-    const fs_kernel_entry entry = fs_kernel_entry_of(launch->kernel);
+    const fs_kernel_entry entry = fs_kernel_entries[launch->kernel];
     const fs_opencl_kernel *kernel = &state->kernels[launch->kernel];
-    FS_TRY(FS_CL(clSetKernelArg, kernel->kernel, 0, launch->parameter_bytes, launch->parameters));
-    for (int k = 0; k < entry.buffers; ++k) {
-        cl_mem memory = (cl_mem)launch->buffers[k];
-        FS_TRY(FS_CL(clSetKernelArg, kernel->kernel, (cl_uint)k + 1, sizeof(cl_mem), &memory));
+    for (cl_uint k = 0; k < entry.count; ++k) {
+        const fs_argument *own = &launch->arguments[k];
+        FS_TRY(FS_CL(clSetKernelArg, kernel->kernel, k,
+                     own->buffer == NULL ? own->bytes : sizeof(cl_mem),
+                     own->buffer == NULL ? own->value : &own->buffer));
     }
     if (state->whole_rows) {
         return enqueue(state, kernel, 0,
@@ -81,7 +82,7 @@ static fs_status set_arguments_and_enqueue(const fs_opencl_state *state, const f
     /* The list may have grown by a little since the host last saw it. */
     const size_t items =
         entry.shape == FS_SHAPE_SOLO ? 1 : launch->columns + launch->columns / 8 + 1;
-    return enqueue(state, kernel, 0, items * (entry.shape == FS_SHAPE_TEAMS ? kernel->group[0] : 1),
+    return enqueue(state, kernel, 0, items * (entry.shape == FS_SHAPE_TEAM ? kernel->group[0] : 1),
                    1, seconds, error);
 }
 
@@ -113,7 +114,7 @@ fs_status fs_opencl_launch(void *state, const fs_launch *launch, double *seconds
     FS_TRY(fs_opencl_check_process(error));
     const fs_status status = launch_in_turn(state, launch, seconds, error);
     if (status != FS_OK) {
-        fs_error_prefix(error, "kernel %s: ", fs_kernel_entry_of(launch->kernel).name);
+        fs_error_prefix(error, "kernel %s: ", fs_kernel_entries[launch->kernel].name);
     }
     return status;
 }

@@ -34,7 +34,7 @@ static size_t fitting(size_t wanted, size_t limit, size_t other_limit)
 static fs_status create_kernel(fs_opencl_state *state, fs_kernel id, const size_t *item_limits,
                                fs_error *error)
 {
-    const fs_kernel_entry entry = fs_kernel_entry_of(id);
+    const fs_kernel_entry entry = fs_kernel_entries[id];
     fs_opencl_kernel *kernel = &state->kernels[id];
     cl_int code = CL_SUCCESS;
     kernel->kernel = clCreateKernel(state->program, entry.name, &code);
@@ -46,7 +46,7 @@ static fs_status create_kernel(fs_opencl_state *state, fs_kernel id, const size_
     const size_t wanted[] = {[FS_SHAPE_GRID] = FS_BLOCK_WIDTH,
                              [FS_SHAPE_PATCH] = 128,
                              [FS_SHAPE_LIST] = FS_TILE_NODES,
-                             [FS_SHAPE_TEAMS] = FS_TILE_NODES,
+                             [FS_SHAPE_TEAM] = FS_TILE_NODES,
                              [FS_SHAPE_SOLO] = 128};
     kernel->group[0] = state->whole_rows ? 1 : fitting(wanted[entry.shape], limit, item_limits[0]);
     kernel->group[1] = state->whole_rows || entry.shape != FS_SHAPE_GRID

@@ -1,0 +1,123 @@
+/* What the band's nodes need of each chord, worked out once. */
+#include "front/along_front.h"
+
+/* The mean of the old speeds under exp(-s / length), one way along the front. */
+INLINE real old_speed_one_way(GLOBAL const fs_link *links, GLOBAL const fs_point *points, int state,
+                              real length)
+{
+    const real negligible = R(1e-7); /* weight: single precision's last digit */
+    real sum = 0;
+    real left = 1;
+    for (int hops = 0; hops < MOST_HOPS && left > negligible; ++hops) {
+        const front_hop hop = hop_from(links, points, state);
+        const real x = hop.length / length;
+        const real excess = x * (R(0.5) + x * (R(1.0) / 6));
+        const real here = points[state >> 1].old_speed;
+        left /= 1 + x * (1 + excess); /* exp(-x) */
+        sum += left * (x * (1 + excess) * here + excess * (points[hop.end].old_speed - here));
+        state = hop.onward;
+    }
+    return sum + left * points[state >> 1].old_speed;
+}
+
+/* Only the arcs of a resolved front are trusted to bulge. */
+INLINE real arc_curvature(GLOBAL const fs_link *links, GLOBAL const fs_point *points, int n)
+{
+    const real most_curvature = R(0.5); /* per cell */
+    return limited((points[n].curvature + points[end_of_chord(links, n)].curvature) / 2,
+                   most_curvature);
+}
+
+typedef struct {
+    real x, y;      /* the chord's direction */
+    real half_turn; /* from there to the arc's own, at either end */
+} heading;
+
+INLINE heading heading_of(GLOBAL const fs_link *links, GLOBAL const fs_point *points, int n)
+{
+    const real pointless = R(1e-4); /* cells: a chord this short takes its direction from phi */
+    const int end = links[n].next;
+    const real x = points[n].chord_x - pointless * (points[n].normal_y + points[end].normal_y);
+    const real y = points[n].chord_y + pointless * (points[n].normal_x + points[end].normal_x);
+    const real inverse = 1 / sqrt(square(x) + square(y) + TINY_SQUARE);
+    const real sine = arc_curvature(links, points, n) * points[n].length / 2;
+    const heading way = {x * inverse, y * inverse, sine + sine * square(sine) / 6};
+    return way;
+}
+
+/* How a front goes on beyond a wall that lies along `axis`. */
+INLINE heading reflected(heading way, int axis)
+{
+    const heading image = {axis == 0 ? -way.x : way.x, axis == 0 ? way.y : -way.y, way.half_turn};
+    return image;
+}
+
+/* By Pade's arctangent of a quarter of the angle, since devices differ in the last bit of atan2. */
+INLINE real angle_between(heading from, heading to)
+{
+    const real t = sqrt(square(to.x - from.x) + square(to.y - from.y)) /
+                   (2 + sqrt(square(to.x + from.x) + square(to.y + from.y)));
+    const real angle = 4 * t * (15 + 4 * t * t) / (15 + 9 * t * t);
+    return from.x * to.y < from.y * to.x ? -angle : angle;
+}
+
+INLINE real corner_at(GLOBAL const fs_link *links, GLOBAL const fs_point *points, int n)
+{
+    const int previous = links[n].previous;
+    const bool is_last = links[n].next == FS_NONE;
+    const heading in = heading_of(links, points, previous == FS_NONE ? n : previous);
+    const heading out = heading_of(links, points, is_last ? previous : n);
+    return angle_between(previous == FS_NONE ? reflected(in, links[n].axis) : in,
+                         is_last ? reflected(out, links[n].axis) : out) -
+           (in.half_turn + out.half_turn);
+}
+
+/* At 45 degrees every other chord can have next to no length, but two together always have some. */
+INLINE front_hop two_hops(GLOBAL const fs_link *links, GLOBAL const fs_point *points, int state)
+{
+    const front_hop first = hop_from(links, points, state);
+    front_hop both = hop_from(links, points, first.onward);
+    both.length += first.length;
+    return both;
+}
+
+/* The stretches on either side give a value's bend, each weighted by its squared length. The filter
+ * all but freezes grid noise in the old speed, so `base` is that speed damped. What this takes from
+ * a resolved ripple, the filter puts back. */
+LIST_KERNEL prepare_arcs(const int has_tension, const real filter_length, GLOBAL const int *counts,
+                         GLOBAL fs_link *links, GLOBAL const fs_point *points, GLOBAL fs_arc *arcs,
+                         GLOBAL real *base)
+{
+    const real least_spans = R(0.25); /* cells squared: round a speck, values get no bend */
+    const real most_damping = R(0.5); /* cells: the length of the grid's noise */
+    FOR_EACH (n, counts[FS_COUNT_POINTS]) {
+        const front_hop before = two_hops(links, points, 2 * n + 1);
+        const front_hop after = two_hops(links, points, 2 * end_of_chord(links, n));
+        const real length = points[n].length;
+        const real spans = greater(square(before.length) + square(after.length), least_spans);
+        const real share_before =
+            length / spans * before.length / (before.length + length + TINY_LENGTH);
+        const real share_after =
+            length / spans * after.length / (after.length + length + TINY_LENGTH);
+        const real inverse = length > TINY_LENGTH ? 1 / length : 0;
+        const real k = arc_curvature(links, points, n);
+        const fs_arc arc = {points[n].chord_x * inverse,
+                            points[n].chord_y * inverse,
+                            length > TINY_LENGTH ? length / 2 : 0,
+                            k,
+                            sqrt(1 - square(k * length / 2)),
+                            has_tension ? corner_at(links, points, n) : 0,
+                            share_before * before.length - share_after * after.length,
+                            share_before * length,
+                            share_after * length};
+        arcs[n] = arc;
+        links[n].before = before.end;
+        links[n].after = after.end;
+        if (filter_length > 0) {
+            const real damping = lesser(filter_length, most_damping);
+            base[n] = (old_speed_one_way(links, points, 2 * n, damping) +
+                       old_speed_one_way(links, points, 2 * n + 1, damping)) /
+                      2;
+        }
+    }
+}

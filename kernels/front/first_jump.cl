@@ -1,0 +1,80 @@
+/* A jump J in the first density moves the front like sqrt(t), which no grid follows. Nodes sample
+ * its mass wrongly by up to J h / 2, and the front keeps that error. So the first step begins by
+ * turning the jump into a ramp one cell wide, which nodes sum exactly. The front moves by a, which
+ * keeps area + sum of +-(kappa / D) mass: a = S_in (1/2 - a) - S_out (1/2 + a),   S = kappa J / D.
+ */
+#include "front/along_front.h"
+#include "grid/tiles.h"
+#include "model/model.h"
+
+/* J is continued from the edge's occupied node and its deeper neighbours. A feature too thin to
+ * have any keeps its jump. */
+LIST_KERNEL measure_jumps(const fs_mesh grid, const fs_law species, GLOBAL const int *counts,
+                          GLOBAL const fs_link *links, GLOBAL const real *front_density,
+                          GLOBAL const real *phi, GLOBAL const real *u,
+                          GLOBAL const fs_piece *table, GLOBAL fs_slope_fit *fits)
+{
+    FOR_EACH (n, counts[FS_COUNT_POINTS]) {
+        const fs_link link = links[n];
+        const int far = is_inhabited(&species, phi[link.j * grid.x.nodes + link.i]) ? 0 : 1;
+        const int i = wrap(grid.x, link.i + far * (1 - link.axis));
+        const int j = wrap(grid.y, link.j + far * link.axis);
+        const real depth = -side_of(&species) * phi[j * grid.x.nodes + i];
+        const real own = density_of(&species, table, u[j * grid.x.nodes + i]);
+        real moment = 0;
+        real squares = TINY_SUM;
+        for (int way = 0; way < 4; ++way) {
+            const int k = wrap(grid.y, j + (way == 2) - (way == 3)) * grid.x.nodes +
+                          wrap(grid.x, i + (way == 0) - (way == 1));
+            const real deeper = greater(-side_of(&species) * phi[k] - depth, 0);
+            moment += deeper * (density_of(&species, table, u[k]) - own);
+            squares += square(deeper);
+        }
+        const real excess = own - front_density[n];
+        const real is_thick = ramp(R(0.1), R(0.5), squares); /* cells squared: 1 at a flat front */
+        const real jump = is_thick * minmod(excess, excess - depth * moment / squares);
+        fits[n].jump = jump;
+        fits[n].jump_strength = species.stefan * species.peclet_per_speed * jump;
+    }
+}
+
+/* The inner species comes last, and moves the front. */
+LIST_KERNEL soften_jumps(const fs_mesh grid, const fs_law species, GLOBAL const int *counts,
+                         GLOBAL const int *tiles, GLOBAL const fs_link *links,
+                         GLOBAL const int *foot_points, GLOBAL const fs_foot *feet,
+                         GLOBAL const fs_slope_fit *inner, GLOBAL const fs_slope_fit *outer,
+                         GLOBAL const fs_piece *table, GLOBAL real *phi, GLOBAL real *u,
+                         GLOBAL float *change)
+{
+    FOR_EACH (entry, band_size(counts)) {
+        const int n = foot_points[entry];
+        if (n == FS_NONE || fabs(feet[entry].distance) > FS_BAND - 1) {
+            continue;
+        }
+        const int end = end_of_chord(links, n);
+        const real t = feet[entry].along;
+        const real in = between(inner[n].jump_strength, inner[end].jump_strength, t);
+        const real out =
+            species.has_partner ? between(outer[n].jump_strength, outer[end].jump_strength, t) : 0;
+        /* In S. A still front does better without this, and near -1 one would move by cells. */
+        const real moves = ramp(R(0.001), R(0.004), fabs(in) + fabs(out));
+        const real is_mild = ramp(R(0.3), R(0.5), 1 + lesser(in, 0) + lesser(out, 0));
+        const real share = moves * is_mild;
+        const real move = share * (in - out) / (2 * (1 + share * (in + out)));
+        GLOBAL const fs_slope_fit *own = species.outside != 0 ? outer : inner;
+        const real jump = between(own[n].jump, own[end].jump, t);
+        const real depth = side_of(&species) * (move - feet[entry].distance);
+        const band_node node = node_of_band(&grid, tiles, entry);
+        const int k = node.j * grid.x.nodes + node.i;
+        change[k] = 0;
+        if (share > 0 && depth >= 0 && depth < 1) {
+            const real before = is_inhabited(&species, feet[entry].distance)
+                                    ? density_of(&species, table, u[k])
+                                    : feet[entry].density + jump;
+            u[k] = potential_of(&species, table, before - share * jump * (1 - depth));
+        }
+        if (species.outside == 0) {
+            phi[k] -= move;
+        }
+    }
+}

@@ -1,0 +1,65 @@
+/* The density on the front, uf - gamma K, with K taken from the front's own points:
+ *     K(s) = integral of  window(s - s') d(direction at s').
+ * The front is the chain of arcs, so it turns along each arc and at each corner between two.
+ *
+ * Differences of phi will not do. The filter freezes ripples a few cells long, whose curvature is
+ * of order 1 / h^2. The crossings of an oblique front sample that into a smooth error, which feeds
+ * the ripple. This integral sums the turns in full, so such ripples cancel. It is exact on a circle
+ * of any size, and spreads the turn of a tip or a cusp over the window. */
+#include "front/along_front.h"
+#include "model/model.h"
+
+/* The window is psi - psi'' / 39 on -1 < r < 1, for Wendland's psi = (1 - r)^7 (21 r^3 + 19 r^2 +
+ * 7 r + 1). It errs by 3.5e-4 (q reach)^4, and its transform is positive, so that tension never
+ * drives a ripple. */
+typedef struct {
+    real height, tail; /* at r, and the integral from there to 1 */
+} window_value;
+
+INLINE window_value window_at(real r)
+{
+    const real rest = 1 - r;
+    const real fade = square(square(rest)) * rest * (R(1.0) / 416);
+    const real height = FMA(
+        FMA(FMA(FMA(R(15015.0), r, R(-16445.0)), r, R(-41800.0)), r * r, R(5225.0)), r, R(1045.0));
+    const real tail =
+        FMA(FMA(FMA(FMA(FMA(R(1365.0), r, R(-962.0)), r, R(-5072.0)), r, R(-1902.0)), r, R(203.0)),
+            r, R(208.0));
+    const window_value value = {fade * height, fade * rest * tail};
+    return value;
+}
+
+/* From a state of along_front.h onward, without the corner that it starts at. */
+INLINE real turn_one_way(GLOBAL const fs_link *links, GLOBAL const fs_point *points,
+                         GLOBAL const fs_arc *arcs, int state, real reach)
+{
+    const int most_hops =
+        4 * (int)reach + 8; /* only a speck needs more, and its K is at the limit */
+    const real per_cell = 1 / reach;
+    real along_arcs = 0;
+    real at_corners = 0;
+    real r = 0;
+    real tail = R(0.5);
+    for (int hops = 0; hops < most_hops && r < 1; ++hops) {
+        const front_hop hop = hop_from(links, points, state);
+        r = lesser(FMA(hop.length, per_cell, r), 1);
+        const window_value window = window_at(r);
+        along_arcs = FMA(arcs[hop.chord].curvature, tail - window.tail, along_arcs);
+        at_corners = FMA(arcs[hop.end].corner, window.height, at_corners);
+        tail = window.tail;
+        state = hop.onward;
+    }
+    return FMA(at_corners, per_cell, along_arcs);
+}
+
+LIST_KERNEL apply_tension(const fs_law species, const real reach, GLOBAL const int *counts,
+                          GLOBAL const fs_link *links, GLOBAL const fs_point *points,
+                          GLOBAL const fs_arc *arcs, GLOBAL real *front_density)
+{
+    FOR_EACH (n, counts[FS_COUNT_POINTS]) {
+        const real curvature = arcs[n].corner * window_at(0).height / reach +
+                               (turn_one_way(links, points, arcs, 2 * n, reach) +
+                                turn_one_way(links, points, arcs, 2 * n + 1, reach));
+        front_density[n] = density_on_front(&species, limited(curvature, 1));
+    }
+}

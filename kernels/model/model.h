@@ -1,0 +1,51 @@
+/* The terms of the Fisher-Stefan model. */
+#ifndef FS_MODEL_H
+#define FS_MODEL_H
+
+#include "portable/portable.h"
+
+#include "shared/pieces.h"
+
+/* The field that is solved for is W, the integral of the motility:
+ *     u_t = diffusivity * laplacian(W) + reaction(u). */
+INLINE real potential_of(const fs_law *species, GLOBAL const fs_piece *table, real u)
+{
+    return (species->typed & FS_TYPED_MOTILITY) != 0 ? table_potential(table, u) : u;
+}
+
+INLINE real density_of(const fs_law *species, GLOBAL const fs_piece *table, real w)
+{
+    return (species->typed & FS_TYPED_MOTILITY) != 0 ? table_density(table, w) : w;
+}
+
+/* Unless one is typed. */
+INLINE real reaction(const fs_law *species, real u)
+{
+    return species->growth * u * FMA(-species->crowding, u, R(1.0));
+}
+
+/* The same, summed over nodes. */
+INLINE real summed_reaction(const fs_law *species, real sum, real sum_of_squares)
+{
+    return species->growth * FMA(-species->crowding, sum_of_squares, sum);
+}
+
+/* Typed or not, where the potential is w. */
+INLINE real reaction_at(const fs_law *species, GLOBAL const fs_piece *table, real w)
+{
+    return species->typed == 0 ? reaction(species, w) : table_reaction(table, w);
+}
+
+/* u = uf - gamma K on the front */
+INLINE real density_on_front(const fs_law *species, real curvature)
+{
+    return species->front_density - species->tension * curvature;
+}
+
+/* A species pushes the front away from itself at -kappa dW/dn. */
+INLINE real speed_of_front(const fs_law *species, real normal_slope)
+{
+    return -species->stefan * normal_slope;
+}
+
+#endif

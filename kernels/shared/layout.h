@@ -1,0 +1,160 @@
+/* What the buffers hold. Lengths in kernels are in cells; speeds, times and densities are in the
+ * solver's units, which keep them near 1. In a shared struct the reals come first, so that the host
+ * can narrow them to single precision. */
+#ifndef FS_LAYOUT_H
+#define FS_LAYOUT_H
+
+#if !defined(__OPENCL_VERSION__) && !defined(__OPENCL_C_VERSION__)
+#include <stdint.h>
+typedef uint64_t fs_node_mask; /* one bit for each node of a tile */
+#else
+typedef ulong fs_node_mask;
+#endif
+
+#ifndef FS_REAL
+#define FS_REAL double
+#endif
+
+enum {
+    FS_BAND = 7,          /* phi is a distance up to this many cells, and constant beyond */
+    FS_DENSITY_REACH = 4, /* the density is fitted and continued within this many cells */
+    FS_TILE = 8,          /* front work is done on square tiles of this side */
+    FS_TILE_NODES = 64,   /* FS_TILE squared */
+    FS_BLOCK_WIDTH = 32,  /* bulk work is classified in blocks this wide and FS_TILE tall */
+    FS_HALO_COLUMNS = 8,  /* that a patch has beyond its own, on both sides together */
+    FS_HALO_ROWS = 6,
+    FS_CHUNK = 16, /* tiles that one work-item numbers */
+    FS_CHUNKS_A_SUM = 64,
+    FS_LANES = 32, /* partial sums in a part of the record, whatever the work-group size */
+    FS_MOST_PARTS = 128,
+    FS_NONE = -1
+};
+
+/* Kinds of block, which combine by bitwise or. Vacant blocks are skipped. Regular ones share one
+ * stencil, so only mixed ones, at the front or a held wall, load coefficients. */
+enum { FS_BLOCK_VACANT = 1, FS_BLOCK_REGULAR = 2, FS_BLOCK_MIXED = 3 };
+typedef unsigned char fs_block_kind;
+typedef unsigned char fs_tile_marks;
+
+/* Entries of the buffer of counters. */
+enum { FS_COUNT_TILES, FS_COUNT_POINTS, FS_COUNT_NEEDED_TILES, FS_COUNT_NEEDED_POINTS, FS_COUNTS };
+
+/* A crossing of the front with the grid edge from node (i, j) along `axis` (0 is x). The front
+ * runs on to `next` with the population on its left; it ends, with FS_NONE, only on a wall. */
+typedef struct {
+    int i, j, axis, next, previous;
+    int before, after; /* two points beyond either end of the chord; a wall reflects */
+} fs_link;
+
+typedef struct {
+    FS_REAL offset; /* along the edge */
+    FS_REAL normal_x, normal_y;
+    FS_REAL chord_x, chord_y, length; /* to the next point */
+    FS_REAL area; /* occupied in the chord's cell, less what its corners count */
+    FS_REAL curvature;
+    FS_REAL old_speed;
+} fs_point;
+
+/* A species' potential less the front's, as a cubic in the distance into the vacant side. */
+typedef struct {
+    FS_REAL slope, second, third;
+    FS_REAL old_slope;           /* a step earlier; only with a typed motility */
+    FS_REAL jump, jump_strength; /* at the start: J and S of first_jump.cl */
+} fs_slope_fit;
+
+/* A typed model is a table of cubic pieces, FS_PIECES_AN_OCTAVE to each octave of either sign. */
+enum {
+    FS_PIECES_AN_OCTAVE = 32,
+    FS_LOWEST_OCTAVE = -48,
+    FS_HIGHEST_OCTAVE = 24,
+    FS_PIECES_A_SIGN = (FS_HIGHEST_OCTAVE - FS_LOWEST_OCTAVE) * FS_PIECES_AN_OCTAVE + 1
+};
+
+/* Cubics in t = (x - origin) scale. W is the integral of the motility, or else the density itself.
+ */
+typedef struct {
+    FS_REAL origin, scale;
+    FS_REAL reaction[4], density[4]; /* at W = x */
+    FS_REAL potential[4];            /* W at the density x */
+    FS_REAL reach; /* the share of W by which the density's cubic holds beyond the piece */
+    FS_REAL unused;
+} fs_piece;
+
+enum { FS_TYPED_REACTION = 1, FS_TYPED_MOTILITY = 2 };
+
+/* The front from a point to the next, as a circular arc. */
+typedef struct {
+    FS_REAL tangent_x, tangent_y, radius; /* of the chord, and half its length */
+    FS_REAL curvature, cosine;
+    FS_REAL corner; /* the angle by which it turns from the arc before */
+    FS_REAL of_rise, of_rise_before, of_rise_after; /* the bend of a value along it */
+} fs_arc;
+
+/* A band node's closest point, `along` the chord that starts at its front point. */
+typedef struct {
+    FS_REAL distance, along, density, normal_x, normal_y;
+} fs_foot;
+
+typedef struct {
+    FS_REAL speed, acceleration;
+} fs_motion;
+
+/* Of a chunk of tiles, or of several. */
+typedef struct {
+    int tiles, points;
+    int chosen; /* a bit for each of a chunk's tiles */
+} fs_band_count;
+
+/* a + b N + c N^2, where N takes each of the filter's moments to the next, so N^3 = 0. */
+typedef struct {
+    FS_REAL a, b, c;
+} fs_series;
+
+/* Of the front: the moments at its start are sum + decay (those at its end). */
+typedef struct {
+    fs_series sum, decay;
+} fs_stretch;
+
+/* Sums and extremes of W over a block. The end of a cycle gives the first FS_CYCLE_TALLIES. */
+enum {
+    FS_TALLY_MASS,
+    FS_TALLY_SQUARES,
+    FS_TALLY_AREA,
+    FS_TALLY_MIN,
+    FS_TALLY_MAX,
+    FS_TALLY_RESIDUAL, /* the size of the last sweep */
+    FS_CYCLE_TALLIES,
+    FS_TALLY_REACTION = FS_CYCLE_TALLIES, /* only with typed terms */
+    FS_TALLIES
+};
+
+/* The host reads back a few parts of this record after a step, and merges them. Sums come first,
+ * then maxima. */
+enum {
+    FS_RECORD_MASS,
+    FS_RECORD_AREA,
+    FS_RECORD_PERIMETER,
+    FS_RECORD_SUPPLY,    /* the rate at which the reaction and held walls give mass */
+    FS_RECORD_FLUX,      /* and that at which it comes through the front */
+    FS_RECORD_JUMP_SUM,  /* of |S| along the front, at the start (first_jump.cl) */
+    FS_RECORD_SPEED_SUM, /* of |V|; it carries a non-finite speed, which a maximum would drop */
+    FS_RECORD_SUMS,
+    FS_RECORD_MINUS_U_MIN = FS_RECORD_SUMS,
+    FS_RECORD_U_MAX,
+    FS_RECORD_MINUS_FRONT_U_MIN,
+    FS_RECORD_FRONT_U_MAX,
+    FS_RECORD_RESIDUAL,
+    FS_RECORD_MINUS_SPEED_MIN,
+    FS_RECORD_SPEED_MAX,
+    FS_RECORD_SPEED_CHANGE,
+    FS_RECORD_MAXIMA_END,
+    /* A position is a column and an offset, to keep its digits in single precision. */
+    FS_RECORD_MINUS_X_MIN = FS_RECORD_MAXIMA_END,
+    FS_RECORD_MINUS_X_MIN_OFFSET,
+    FS_RECORD_X_MAX,
+    FS_RECORD_X_MAX_OFFSET,
+    FS_RECORD_COUNTS,
+    FS_RECORD_SIZE = FS_RECORD_COUNTS + FS_COUNTS
+};
+
+#endif

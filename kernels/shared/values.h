@@ -1,0 +1,61 @@
+/* What several kernels take by value. */
+#ifndef FS_VALUES_H
+#define FS_VALUES_H
+
+#include "shared/layout.h"
+
+typedef struct {
+    int nodes, tiles;
+    int periodic, held_low, held_high;
+    int drifts; /* multigrid: the finer level has an odd number of cells */
+} fs_axis;
+
+/* The nodes of the grid, or of a coarser level. */
+typedef struct {
+    fs_axis x, y;
+} fs_mesh;
+
+/* The equations of one species. */
+typedef struct {
+    FS_REAL front_density;    /* uf */
+    FS_REAL tension;          /* gamma / h */
+    FS_REAL stefan;           /* kappa / h */
+    FS_REAL growth, crowding; /* g and 1 / capacity */
+    FS_REAL held_left, held_right, held_bottom, held_top;
+    FS_REAL diffusion_time;   /* h^2 / diffusivity */
+    FS_REAL peclet_per_speed; /* h / diffusivity */
+    FS_REAL jump_rise;        /* of W, from the front to where the motility jumps; or 0 */
+    int outside;              /* it lives where phi > 0 */
+    int has_partner;          /* on the other side */
+    int typed;
+} fs_law;
+
+/* The next iterate is u + step, where step = of_change * change + of_bend * bend. Its change over
+ * the time step is  kept * change + step,  and its bend  bend_kept * bend. */
+typedef struct {
+    float of_change, of_bend, kept, bend_kept;
+    float bend_weight; /* dt du/dt = change + bend_weight * bend */
+} fs_guess;
+
+/* A time step. Before the first, all is 0. */
+typedef struct {
+    FS_REAL length, inverse, per_cell; /* dt, 1 / dt and dt / h */
+    FS_REAL ratio;                     /* dt over the step before it */
+    FS_REAL haste;                     /* the front moves at V + haste |V| (solver/balance.c) */
+    fs_guess guess;
+} fs_step;
+
+/* One multigrid level's operator, sweeps and transfers, in single precision. */
+typedef struct {
+    float weight_x, weight_y; /* of a neighbour in a regular row divided by its diagonal */
+    float freedom_scale;      /* (wx + wy) times this is 1 in a regular row, and 0 where pinned */
+    float spacing;            /* in cells of the finest */
+    float own, others;        /* two sweeps from 0 give  own r + others (neighbours of r) */
+    float relaxation[2];      /* of the two sweeps that follow */
+    float transfer;           /* this level's diagonal over the other's */
+    float drift_x, drift_y;   /* per node: how far the other level's nodes slip */
+    int is_coarse, is_coarsest;
+    fs_mesh grid, other; /* the level's own, and that which it transfers to or from */
+} fs_cycle;
+
+#endif
