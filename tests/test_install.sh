@@ -16,9 +16,10 @@ expect 0 "" run prefix/share/doc/fstefan/examples/wound.ini --set time.end=0.01 
 # The library exports what the header declares, and nothing else.
 diff <(nm -D --defined-only "$library" | awk '{ print $3 }' | sort) \
   <(grep FS_API prefix/include/fstefan.h | grep -oE 'fs_[a-z_]+\(' | tr -d '(' | sort)
-# It neither prints nor exits, and has no variables of its own but those round the search for devices.
+# It neither prints nor exits, and has no variables of its own but those round the search for devices,
+# and each thread's work-item.
 nm -D --undefined-only "$library" | awk '$2 ~ /^(stdout|stderr|printf|puts|perror|_?exit)@/ { print; exit 1 }'
-objdump -t "$build/host/libfstefan_static.a" | awk '/ O \.t?(data|bss)/ && !/\.data\.rel\.ro|listing_lock|driver_process/ { print; exit 1 }'
+objdump -t "$build/host/libfstefan_static.a" | awk '/ O \.t?(data|bss)/ && !/\.data\.rel\.ro|listing_lock|driver_process|ITEMS?$/ { print; exit 1 }'
 
 read -ra flags < <(pkg-config --cflags --libs fstefan)
 cc library.c "${flags[@]}" -o from_c
@@ -26,12 +27,12 @@ cc library.c "${flags[@]}" -o from_c
 c++ -x c++ -Wall -Wextra -Werror library.c "${flags[@]}" -o from_cxx
 [[ $(./from_cxx) == "$expected" ]]
 
-# consume NAME COMMANDS: a CMake project that gets the library by these commands.
+# consume NAME COMMANDS: a CMake project that gets the library by these commands. It is not optimised, which is quick.
 consume() {
   mkdir "$1"
   printf '%s\n' "cmake_minimum_required(VERSION 3.18)" "project(user C)" "$2" \
     "add_executable(user ../library.c)" "target_link_libraries(user fstefan::fstefan)" >"$1/CMakeLists.txt"
-  cmake -S "$1" -B "$1/build" -DCMAKE_PREFIX_PATH="$work/prefix" >/dev/null 2>"$1/log"
+  cmake -S "$1" -B "$1/build" -DCMAKE_BUILD_TYPE=None -DCMAKE_PREFIX_PATH="$work/prefix" >/dev/null 2>"$1/log"
   cmake --build "$1/build" --target user --parallel 2 >/dev/null
   [[ $(LD_LIBRARY_PATH="" "$1/build/user") == "$expected" ]]
 }

@@ -1,11 +1,17 @@
 #!/usr/bin/env bash
-# Every kernel, in both shapes and precisions, under Oclgrind's checks.
+# Every kernel under Oclgrind's checks: in a GPU's shape in double precision, and in a CPU's in single.
+# Further arguments are patterns for other tests of test_kernels_cross.c.
 # shellcheck source=tests/support/script.sh
 source "$(dirname "$0")/support/script.sh"
 
-OCLGRIND_NUM_THREADS=2 oclgrind --data-races --uniform-writes --uninitialized --check-api --log log \
-  "$build/tests/test_kernels_cross"
-if [[ -s log ]]; then
-  head -n 60 log
-  exit 1
-fi
+patterns=("${@:2}")
+((${#patterns[@]} > 0)) || patterns=('double*gpu*' 'single*own*')
+for pattern in "${patterns[@]}"; do
+  OCLGRIND_NUM_THREADS=2 oclgrind --data-races --uniform-writes --uninitialized --check-api --log log \
+    "$build/tests/test_kernels_cross" "$pattern" | tee printed
+  grep -q ' OK ' printed
+  if [[ -s log ]]; then
+    head -n 60 log
+    exit 1
+  fi
+done

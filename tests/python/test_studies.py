@@ -25,11 +25,14 @@ def command(*words):
     return json.loads(subprocess.check_output([program, *words, "--json"]))
 
 
-def test_functions_return_what_the_commands_print():
+def test_functions_return_what_the_commands_print(tmp_path):
     case = ROOT / "examples/tension_unstable.ini"
     assert [fstefan.wave(case)] == command("wave", case)
     assert [fstefan.dispersion(case, q=[1, 2])] == command("dispersion", case, "--q", "1,2")
-    case = ROOT / "examples/disc_survives.ini"
+    case = tmp_path / "disc.ini"
+    case.write_text(
+        "model.kappa=1\ndomain.spacing=0.1\n[initial]\nshape=disc\nradius=2\n[time]\nend=1"
+    )
     options = ("--backend", "cpu", "--quantity", "area")
     assert fstefan.converge(case, quantities="area", backend="cpu") == command(
         "converge", case, *options
