@@ -153,8 +153,10 @@ static const char *summary_word(const fs_csv_line *row)
                                 "standard_deviation sem se std_error variance cv min max minimum "
                                 "maximum sum total count";
     for (size_t column = 0; column < row->count; ++column) {
-        if (fs_is_one_of(fs_heading_of(fs_csv_cell(row, column)).name, words)) {
-            return fs_csv_cell(row, column);
+        const char *cell = fs_csv_cell(row, column);
+        /* SD1 would name a specimen. */
+        if (strpbrk(cell, "0123456789") == NULL && fs_is_one_of(fs_heading_of(cell).name, words)) {
+            return cell;
         }
     }
     return NULL;
