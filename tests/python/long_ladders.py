@@ -49,7 +49,7 @@ def plots():
             axes.set_xticks(spacings, [f"{spacing:g}" for spacing in spacings])
             axes.set_xticks([], minor=True)
             axes.set(xlabel="spacing")
-            axes.legend(fontsize=8, loc="lower right")
+            axes.legend(fontsize=7, loc="upper left")
     figure.savefig(ROOT / "build/convergence.png", dpi=90)
 
 
