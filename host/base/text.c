@@ -111,6 +111,19 @@ bool fs_contains_word(const char *text, const char *word)
     return false;
 }
 
+bool fs_is_one_of(const char *word, const char *list)
+{
+    const size_t length = strlen(word);
+    for (; *list != '\0'; list += strspn(list, " ")) {
+        const size_t own = strcspn(list, " ");
+        if (own == length && strncmp(list, word, length) == 0) {
+            return true;
+        }
+        list += own;
+    }
+    return false;
+}
+
 int fs_word_index(const char *word, const char *const *words, size_t count)
 {
     for (size_t k = 0; k < count; ++k) {

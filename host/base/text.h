@@ -36,6 +36,8 @@ bool fs_same_word(const char *a, const char *b);
 bool fs_contains_word(const char *text, const char *word);
 /* The index of `word` in any letter case, or -1. */
 int fs_word_index(const char *word, const char *const *words, size_t count);
+/* Whether a word is in a list of them, separated by spaces. */
+bool fs_is_one_of(const char *word, const char *list);
 /* The candidate that the fewest edits turn `word` into. */
 const char *fs_nearest_word(const char *word, const char *const *candidates, size_t count);
 /* Cuts spaces from the end in place, and returns the first character that is not one. */

@@ -228,10 +228,10 @@ static void tell_of_columns(const fs_csv *table, const fs_layout *layout, const 
         const int role = layout->columns[column].role;
         const char *cell = layout->header->cells[column];
         const fs_heading heading = fs_heading_of(cell);
+        const meaning named = meaning_of(&heading);
         if (role == FS_NO_ROLE && !is_harmless(table, layout, column)) {
             fs_list_column(&passed_over, layout->header, column);
-        } else if (role <= FS_TIME_ROLE && meaning_of(&heading).role == role &&
-                   meaning_of(&heading).fit != OWN_NAME) {
+        } else if (role <= FS_TIME_ROLE && named.role == role && named.fit != OWN_NAME) {
             fs_warn(warnings, "%s: the column '%.40s' is read as %s", name, cell,
                     role == FS_TIME_ROLE ? "t" : fs_kind_name((fs_kind)role));
         }

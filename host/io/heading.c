@@ -7,19 +7,6 @@
 
 static const char digits[] = "0123456789";
 
-bool fs_is_one_of(const char *word, const char *list)
-{
-    const size_t length = strlen(word);
-    for (; *list != '\0'; list += strspn(list, " ")) {
-        const size_t own = strcspn(list, " ");
-        if (own == length && strncmp(list, word, length) == 0) {
-            return true;
-        }
-        list += own;
-    }
-    return false;
-}
-
 static void join_words(const char *cell, size_t length, char *name, size_t size)
 {
     size_t count = 0;

@@ -17,8 +17,6 @@ fs_heading fs_heading_of(const char *cell);
 bool fs_is_units_row(const fs_csv *table, const fs_csv_line *row);
 /* Without its brackets. A dash stands for none. */
 fs_unit_name fs_unit_in_cell(const char *cell);
-/* Whether a word is in a list of them, separated by spaces. */
-bool fs_is_one_of(const char *word, const char *list);
 
 typedef struct {
     char text[240];

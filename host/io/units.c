@@ -34,26 +34,24 @@ static fs_measure simple_unit(const char *name)
     static const struct {
         const char *names;
         fs_measure unit;
-    } units[] = {{" ms msec millisecond milliseconds ", {FS_TIME_UNIT, 1e-3}},
-                 {" s sec secs second seconds ", {FS_TIME_UNIT, 1}},
-                 {" min mins minute minutes ", {FS_TIME_UNIT, 60}},
-                 {" h hr hrs hour hours ", {FS_TIME_UNIT, 3600}},
-                 {" d day days ", {FS_TIME_UNIT, 86400}},
-                 {" wk wks week weeks ", {FS_TIME_UNIT, 7 * 86400}},
-                 {" yr yrs year years ", {FS_TIME_UNIT, 365.25 * 86400}},
-                 {" nm nanometre nanometres nanometer nanometers ", {FS_LENGTH_UNIT, 1}},
-                 {" um micron microns micrometre micrometres micrometer micrometers ",
-                  {FS_LENGTH_UNIT, 1e3}},
-                 {" mm millimetre millimetres millimeter millimeters ", {FS_LENGTH_UNIT, 1e6}},
-                 {" cm centimetre centimetres centimeter centimeters ", {FS_LENGTH_UNIT, 1e7}},
-                 {" m metre metres meter meters ", {FS_LENGTH_UNIT, 1e9}},
-                 {" km kilometre kilometres kilometer kilometers ", {FS_LENGTH_UNIT, 1e12}},
-                 {" px pix pixel pixels ", {FS_LENGTH_UNIT, 0}},
-                 {" ha hectare hectares ", {FS_AREA_UNIT, 1e22}}};
-    char word[sizeof(fs_unit_name) + 2];
-    fs_format(word, sizeof word, " %s ", name);
+    } units[] = {
+        {"ms msec millisecond milliseconds", {FS_TIME_UNIT, 1e-3}},
+        {"s sec secs second seconds", {FS_TIME_UNIT, 1}},
+        {"min mins minute minutes", {FS_TIME_UNIT, 60}},
+        {"h hr hrs hour hours", {FS_TIME_UNIT, 3600}},
+        {"d day days", {FS_TIME_UNIT, 86400}},
+        {"wk wks week weeks", {FS_TIME_UNIT, 7 * 86400}},
+        {"yr yrs year years", {FS_TIME_UNIT, 365.25 * 86400}},
+        {"nm nanometre nanometres nanometer nanometers", {FS_LENGTH_UNIT, 1}},
+        {"um micron microns micrometre micrometres micrometer micrometers", {FS_LENGTH_UNIT, 1e3}},
+        {"mm millimetre millimetres millimeter millimeters", {FS_LENGTH_UNIT, 1e6}},
+        {"cm centimetre centimetres centimeter centimeters", {FS_LENGTH_UNIT, 1e7}},
+        {"m metre metres meter meters", {FS_LENGTH_UNIT, 1e9}},
+        {"km kilometre kilometres kilometer kilometers", {FS_LENGTH_UNIT, 1e12}},
+        {"px pix pixel pixels", {FS_LENGTH_UNIT, 0}},
+        {"ha hectare hectares", {FS_AREA_UNIT, 1e22}}};
     for (size_t k = 0; k < FS_LENGTH(units); ++k) {
-        if (strstr(units[k].names, word) != NULL) {
+        if (fs_is_one_of(name, units[k].names)) {
             return units[k].unit;
         }
     }

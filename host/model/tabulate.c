@@ -255,8 +255,8 @@ static void fill_piece(const builder *work, int index, fs_piece *piece)
     if (from == 0 || !smooth) { /* u may be far from a cubic here, and a line at least rises */
         straighten(densities);
         straighten(rates);
+        fit_cubic(densities, piece->density);
     }
-    fit_cubic(densities, piece->density);
     fit_cubic(rates, piece->reaction);
     fit_cubic(potentials, piece->potential);
 }

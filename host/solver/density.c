@@ -29,7 +29,7 @@ static fs_status assemble(const fs_solve *solve, fs_phase phase, fs_step step,
     .first_points = b->first_points, .points = b->points, .front_density = b->front_density,       \
     .phi = b->phi, .u = own->u, .change = own->change, .bend = own->bend, .table = own->table,     \
     .r = level->r, .wx = level->wx, .wy = level->wy, .clearance = level->spare
-    if ((own->law.typed & FS_TYPED_MOTILITY) != 0) {
+    if (fs_law_has_motility(&own->law)) {
         return LAUNCH(assemble_potential, nodes, STENCIL, .time_weight = solve->time_weight,
                       .is_again = phase == FS_REFINED, .slots = b->slots,
                       .foot_points = b->foot_points, .feet = b->feet, .links = b->links,
@@ -95,7 +95,7 @@ static fs_status solve_species(const fs_solve *solve, fs_phase phase, fs_step st
     const fs_population *own = solve->species;
     const fs_buffers *b = &solver->buffers;
     fs_multigrid_choose_levels(solve);
-    if ((own->law.typed & FS_TYPED_MOTILITY) != 0 && phase == FS_STEPPED) {
+    if (fs_law_has_motility(&own->law) && phase == FS_STEPPED) {
         FS_TRY(LAUNCH(recall_slopes, fs_items(solver->state.front_points), .grid = solver->grid,
                       .counts = b->counts, .old_slots = b->old_slots, .links = b->links,
                       .points = b->points, .band_slopes = own->band_slopes, .fits = own->fits));

@@ -248,7 +248,8 @@ fs_status fs_solver_census(const fs_solver *solver, int depth, fs_census *census
 {
     const fs_mesh grid = solver->levels[depth].grid;
     const int across = fs_divide_up(grid.x.nodes, FS_BLOCK_WIDTH);
-    const int count = depth < solver->levels_in_use ? across * grid.y.tiles : 0;
+    const int count =
+        depth < solver->levels_in_use ? (int)fs_level_blocks(&solver->levels[depth]) : 0;
     *census = (fs_census){0, 0, solver->band_tiles * FS_TILE_NODES,
                           solver->grid.x.tiles * solver->grid.y.tiles, solver->state.front_points};
     fs_block_kind *kinds = calloc((size_t)count + 1, 1);

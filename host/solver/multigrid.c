@@ -107,7 +107,7 @@ fs_status fs_multigrid_coarsen(const fs_solve *solve, fs_error *error)
                       .level = fs_multigrid_level(solve, depth, depth - 1),
                       .fine_kinds = kinds_at(solve, depth - 1), .fine_clearance = level[-1].spare,
                       .clearance = level->spare));
-        if ((own->law.typed & FS_TYPED_MOTILITY) != 0) {
+        if (fs_law_has_motility(&own->law)) {
             FS_TRY(LAUNCH(add_inertia, fs_nodes_of(level->grid, depth), OPERATOR,
                           .level = fs_multigrid_level(solve, depth, 0),
                           .cells_x = (double)solver->levels->cells_x / level->cells_x,

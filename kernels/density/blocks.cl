@@ -19,9 +19,9 @@ LIST_KERNEL classify_blocks(const fs_mesh grid, const fs_law species, GLOBAL con
         const int j = place.row * FS_TILE;
         int kind = is_inhabited(&species, phi[j * grid.x.nodes + first]) ? FS_BLOCK_REGULAR
                                                                          : FS_BLOCK_VACANT;
-        if (kind == FS_BLOCK_REGULAR && ((species.typed & FS_TYPED_MOTILITY) != 0 ||
-                                         touches_held_wall(grid.x, first, FS_BLOCK_WIDTH) ||
-                                         touches_held_wall(grid.y, j, FS_TILE))) {
+        if (kind == FS_BLOCK_REGULAR &&
+            (fs_law_has_motility(&species) || touches_held_wall(grid.x, first, FS_BLOCK_WIDTH) ||
+             touches_held_wall(grid.y, j, FS_TILE))) {
             kind = FS_BLOCK_MIXED;
         }
         int in_band = 0;

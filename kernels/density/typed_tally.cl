@@ -61,7 +61,7 @@ TEAM_KERNEL tally_typed_terms(const fs_mesh grid, const fs_law species,
 {
     LOCAL real masses[FS_BLOCK_WIDTH];
     LOCAL real reactions[FS_BLOCK_WIDTH];
-    const bool has_motility = (species.typed & FS_TYPED_MOTILITY) != 0;
+    const bool has_motility = fs_law_has_motility(&species);
     FOR_EACH_GROUP (block, blocks_across(grid.x) * grid.y.tiles) {
         const grid_place place = place_of(block, blocks_across(grid.x));
         const int first = place.column * FS_BLOCK_WIDTH;

@@ -35,7 +35,7 @@ INLINE void tally_columns(const fs_law *species, const patch *at, bool mixed, de
 {
     const fs_axis y = at->grid->y;
     /* With a typed motility the Newton step leaves 3% of itself, which no sweep sees. */
-    const float settled = (species->typed & FS_TYPED_MOTILITY) != 0 ? 0.97F : 1;
+    const float settled = fs_law_has_motility(species) ? 0.97F : 1;
     const int block_rows = patches_along(at->height, FS_TILE);
     FOR_EACH_IN_BOX (a, block_row, at->width, block_rows) {
         real mass = 0;

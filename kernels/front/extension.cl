@@ -48,7 +48,7 @@ LIST_KERNEL extend_from_front(const fs_mesh grid, const fs_law species, const fs
                               GLOBAL const fs_slope_fit *fits, GLOBAL const fs_piece *table,
                               GLOBAL real *band_slopes)
 {
-    const bool stretches = (species.typed & FS_TYPED_MOTILITY) != 0;
+    const bool stretches = fs_law_has_motility(&species);
     const real jump_depth = R(0.15); /* cells: a node this near loses the first jump at once */
     FOR_EACH (entry, band_size(counts)) {
         const int n = foot_points[entry];

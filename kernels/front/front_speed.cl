@@ -72,7 +72,7 @@ LIST_KERNEL fit_front_speed(const fs_mesh grid, const fs_law species, GLOBAL con
                             GLOBAL real *front_speed)
 {
     const real side = side_of(&species);
-    const bool stretches = (species.typed & FS_TYPED_MOTILITY) != 0;
+    const bool stretches = fs_law_has_motility(&species);
     const real radius = R(3.5); /* cells: about twenty nodes for the six terms */
     FOR_EACH (n, counts[FS_COUNT_POINTS]) {
         const fs_link link = links[n];

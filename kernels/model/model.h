@@ -10,12 +10,12 @@
  *     u_t = diffusivity * laplacian(W) + reaction(u). */
 INLINE real potential_of(const fs_law *species, GLOBAL const fs_piece *table, real u)
 {
-    return (species->typed & FS_TYPED_MOTILITY) != 0 ? table_potential(table, u) : u;
+    return fs_law_has_motility(species) ? table_potential(table, u) : u;
 }
 
 INLINE real density_of(const fs_law *species, GLOBAL const fs_piece *table, real w)
 {
-    return (species->typed & FS_TYPED_MOTILITY) != 0 ? table_density(table, w) : w;
+    return fs_law_has_motility(species) ? table_density(table, w) : w;
 }
 
 /* Unless one is typed. */

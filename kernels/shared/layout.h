@@ -5,6 +5,7 @@
 #define FS_LAYOUT_H
 
 #if !defined(__OPENCL_VERSION__) && !defined(__OPENCL_C_VERSION__)
+#include <stdbool.h>
 #include <stdint.h>
 typedef uint64_t fs_node_mask; /* one bit for each node of a tile */
 #else

@@ -30,6 +30,11 @@ typedef struct {
     int typed;
 } fs_law;
 
+static inline bool fs_law_has_motility(const fs_law *species)
+{
+    return (species->typed & FS_TYPED_MOTILITY) != 0;
+}
+
 /* The next iterate is u + step, where step = of_change * change + of_bend * bend. Its change over
  * the time step is  kept * change + step,  and its bend  bend_kept * bend. */
 typedef struct {
