@@ -244,9 +244,9 @@ static void a_large_launch_is_sliced(void **state)
     assert_ok(fs_device_allocate(device, count * sizeof(float), &pair[1].memory, error));
     assert_ok(fs_device_write_reals(device, pair[0], count - 1, 1, &mark, error));
     assert_failed(
-        FS_LAUNCH(device, copy_field, fs_nodes_of(grid, 0), .grid = grid, .from = pair[0]),
+        FS_LAUNCH(device, copy_field, fs_nodes_of(grid), .grid = grid, .from = pair[0]),
         "lacks its argument 3");
-    assert_ok(FS_LAUNCH(device, copy_field, fs_nodes_of(grid, 0), .grid = grid, .from = pair[0],
+    assert_ok(FS_LAUNCH(device, copy_field, fs_nodes_of(grid), .grid = grid, .from = pair[0],
                         .to = pair[1]));
     assert_ok(fs_device_read_reals(device, pair[1], count - 1, 1, &copied, error));
     assert_near(copied, mark, 0);

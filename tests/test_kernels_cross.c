@@ -162,9 +162,9 @@ static void run_yardsticks(fs_device *twins)
     assert_ok(fs_device_allocate(twins, sizeof values, &pair[0].memory, error));
     assert_ok(fs_device_allocate(twins, sizeof values, &pair[1].memory, error));
     assert_ok(fs_device_write_reals(twins, pair[0], 0, FS_LENGTH(values), values, error));
-    assert_ok(FS_LAUNCH(twins, explicit_sweep, fs_nodes_of(grid, 0), .grid = grid,
+    assert_ok(FS_LAUNCH(twins, explicit_sweep, fs_nodes_of(grid), .grid = grid,
                         .species = logistic, .dt = 0.25, .u = pair[0], .next = pair[1]));
-    assert_ok(FS_LAUNCH(twins, copy_field, fs_nodes_of(grid, 0), .grid = grid,
+    assert_ok(FS_LAUNCH(twins, copy_field, fs_nodes_of(grid), .grid = grid,
                         .from.memory = pair[0].memory, .to.memory = pair[1].memory));
     assert_ok(fs_device_allocate(twins, sizeof values, &pair[0].memory, error));
     assert_ok(FS_LAUNCH(twins, multiply_chain, fs_items(7), .items = 7, .passes = 3,

@@ -240,7 +240,7 @@ static void the_baseline_is_the_explicit_stencil(void **state)
         assert_ok(fs_device_allocate(device, sizeof u, &pair[0].memory, &last_error));
         assert_ok(fs_device_allocate(device, sizeof u, &pair[1].memory, &last_error));
         assert_ok(fs_device_write_reals(device, pair[0], 0, 15, u, &last_error));
-        assert_ok(FS_LAUNCH(device, explicit_sweep, fs_nodes_of(grid, 0), .grid = grid,
+        assert_ok(FS_LAUNCH(device, explicit_sweep, fs_nodes_of(grid), .grid = grid,
                             .species = logistic, .dt = 0.01, .u = pair[0], .next = pair[1]));
         assert_ok(fs_device_read_reals(device, pair[1], 0, 15, next, &last_error));
         assert_near(next[7], 0.25 + 0.01 * 0.25, 1e-7);

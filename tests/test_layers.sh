@@ -14,10 +14,10 @@ check_order() {
   done
 }
 check_order host base solver device io draw model theory case start output run study fit cli
-check_order kernels shared portable grid walk model front multigrid density measure
+check_order kernels shared portable grid walk model front multigrid density grading measure
 
 # How a device walks the nodes is no business of the mathematics.
-if grep -rE 'FS_WHOLE_ROWS|PREFETCH|VECTORISE|get_(global|local|group)_' "$root/kernels" \
+if grep -rE 'FS_WHOLE_ROWS|VECTORISE|get_(global|local|group)_' "$root/kernels" \
   --exclude-dir=portable --exclude-dir=walk; then
   exit 1
 fi

@@ -173,6 +173,7 @@ fs_status fs_plan_create(const fs_case *settings, fs_plan *plan, fs_error *error
                                fs_number_text(model->species[k].capacity / 2).text, error));
     }
     plan->problem.max_step = fmin(fs_plan_number(plan, FS_KEY_MAX_STEP), INFINITY);
+    plan->problem.most_uniform = fs_plan_word(plan, FS_KEY_GRADING) == 0 ? FS_MOST_UNIFORM : 0;
     plan->problem.imbalance = 1; /* unless it is a wave */
     FS_TRY(plan_grid(plan, error));
     FS_TRY(plan->shape == FS_WAVE ? fs_plan_wave(plan, error) : check_lobes(plan, error));

@@ -38,6 +38,7 @@ static fs_status run_case(fs_device *device, double *u, fs_error *error)
     }
     fs_solver *solver = NULL;
     fs_status status = fs_solver_create(&problem, device, &solver, error);
+    status = status == FS_OK ? fs_solver_lay_out(solver, NULL, error) : status;
     status = status == FS_OK ? fs_solver_write(solver, FS_FIELD_PHI, 0, ROWS, phi, error) : status;
     status = status == FS_OK ? fs_solver_write(solver, FS_FIELD_U, 0, ROWS, u, error) : status;
     status = status == FS_OK ? fs_solver_start(solver, error) : status;

@@ -46,7 +46,8 @@ static void paint_density(cairo_t *canvas, const fs_frame *frame, int species, i
     cairo_surface_mark_dirty(surface);
 }
 
-static void draw_front(cairo_t *canvas, const fs_front *front, const fs_scale *x, const fs_scale *y)
+static void draw_curves(cairo_t *canvas, const fs_front *front, const fs_scale *x,
+                        const fs_scale *y, uint32_t colour, double width)
 {
     for (size_t k = 0; k < front->count; ++k) {
         if (k > 0 && front->points[k].curve != front->points[k - 1].curve) {
@@ -55,8 +56,8 @@ static void draw_front(cairo_t *canvas, const fs_front *front, const fs_scale *x
         cairo_line_to(canvas, fs_scale_place(x, front->points[k].x),
                       fs_scale_place(y, front->points[k].y));
     }
-    fs_set_colour(canvas, FS_FRONT);
-    cairo_set_line_width(canvas, 2.4);
+    fs_set_colour(canvas, colour);
+    cairo_set_line_width(canvas, width);
     cairo_stroke(canvas);
 }
 
@@ -135,7 +136,12 @@ fs_status fs_frame_write(const fs_frame *frame, const char *path, fs_error *erro
         paint_density(canvas, frame, species, left, top);
         draw_colour_bar(canvas, frame, species, x.to + 22 + species * RIGHT, TOP, TOP + height);
     }
-    draw_front(canvas, frame->front, &x, &y);
+    if (frame->levels != NULL) {
+        /* Dark on light, to show on any colour. */
+        draw_curves(canvas, frame->levels, &x, &y, 0xFFFFFF, 2);
+        draw_curves(canvas, frame->levels, &x, &y, FS_INK, 0.9);
+    }
+    draw_curves(canvas, frame->front, &x, &y, FS_FRONT, 2.4);
     fs_draw_scale(canvas, &x, FS_EDGE_BOTTOM, y.from, y.from);
     fs_draw_scale(canvas, &y, FS_EDGE_LEFT, x.from, x.from);
     fs_draw_box(canvas, &x, &y);

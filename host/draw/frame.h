@@ -12,6 +12,7 @@ typedef struct {
     const float *density; /* a picture for each species: row 0 at y = 0, NaN where it is absent */
     double low, high[FS_MOST_SPECIES]; /* of the colour scales */
     const fs_front *front;
+    const fs_front *levels; /* the edges of the grid's; may be NULL */
     const char *title;
     double t, end;
     const char *length_unit, *time_unit, *density_unit; /* "" for none */

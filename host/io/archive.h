@@ -8,7 +8,7 @@
 
 #include <stdint.h>
 
-enum { FS_CHECKPOINT_VERSION = 3 };
+enum { FS_CHECKPOINT_VERSION = 4 };
 
 typedef struct {
     FILE *stream; /* when writing */

@@ -10,7 +10,7 @@ enum { MOST_HELD = 4 };
 
 typedef struct {
     fs_frame frame;
-    fs_front front;
+    fs_front front, levels;
     float *density;
     fs_path path;
     fs_status status;
@@ -85,6 +85,11 @@ static fs_status take_picture(void *state, const fs_view *view, fs_error *error)
     }
     free(next->front.points);
     FS_TRY(fs_solver_read_front(view->solver, &next->front, error));
+    if (fs_plan_says_yes(view->plan, FS_KEY_SHOW_GRID)) {
+        free(next->levels.points);
+        FS_TRY(fs_solver_read_levels(view->solver, &next->levels, error));
+        next->frame.levels = &next->levels;
+    }
     for (int species = 0; species < next->frame.species; ++species) {
         FS_TRY(fs_solver_sample(view->solver, species, next->frame.columns, next->frame.rows,
                                 next->density + (size_t)species * pixels, error));
@@ -107,6 +112,7 @@ static void release(void *state)
     frame_state *frames = state;
     for (int k = 0; k < MOST_HELD; ++k) {
         free(frames->held[k].front.points);
+        free(frames->held[k].levels.points);
         free(frames->held[k].density);
     }
 }

@@ -16,6 +16,7 @@ static cJSON *summarise(const fs_view *view, const fs_verdict *verdict)
     cJSON_AddNumberToObject(summary, "nx", fs_grid_nx(&plan->problem.grid));
     cJSON_AddNumberToObject(summary, "ny", fs_grid_ny(&plan->problem.grid));
     cJSON_AddNumberToObject(summary, "spacing", plan->problem.grid.spacing);
+    cJSON_AddNumberToObject(summary, "nodes_used", state->most_nodes);
     cJSON_AddNumberToObject(summary, "solve_seconds", verdict->solve_seconds);
     cJSON_AddNumberToObject(summary, "area", state->area);
     cJSON_AddNumberToObject(summary, "mass", state->mass);

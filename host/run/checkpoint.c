@@ -101,6 +101,11 @@ static void transfer_numbers(fs_archive *archive, fs_run_state *run, fs_solver_s
     } else {
         state->balance = (fs_balance){.rate = NAN};
     }
+    if (archive->version >= 4) {
+        fs_archive_number(archive, &state->most_nodes);
+        fs_archive_number(archive, &state->grid_travel);
+        state->grid_steps = (long)fs_archive_integer(archive, state->grid_steps, 0, LONG_MAX / 2);
+    }
 
     fs_warnings *warnings = &run->simulation->plan.warnings;
     warnings->count =
@@ -167,34 +172,73 @@ static bool is_durable(const fs_simulation *simulation)
     return fs_solver_current(simulation->solver)->steps > 0;
 }
 
-static fs_status transfer_field(fs_archive *archive, fs_simulation *simulation, fs_field field,
-                                double *values, fs_error *error)
+/* Up to version 3 a field was whole rows of a uniform grid. */
+static fs_status read_rows(fs_archive *archive, fs_simulation *simulation, fs_field field,
+                           double *values, fs_error *error)
 {
     const fs_grid *grid = &simulation->plan.problem.grid;
     const size_t nx = (size_t)fs_grid_nx(grid);
-    const bool is_single = fs_field_is_single(field);
-    if (!fs_solver_has_field(simulation->solver, field) ||
-        (field == FS_FIELD_BEND && archive->version == 1)) {
+    if (field == FS_FIELD_BEND && archive->version == 1) {
         return FS_OK;
     }
     for (int first = 0, rows = 0; first < fs_grid_ny(grid) && !archive->damaged; first += rows) {
         rows = fs_solver_block_rows(grid, first);
-        if (!fs_archive_is_reading(archive)) {
-            FS_TRY(fs_solver_read(simulation->solver, field, first, rows, values, error));
-        }
         for (size_t row = 0; row < (size_t)rows; ++row) {
-            fs_archive_row(archive, values + row * nx, nx, is_single && archive->version >= 2);
+            fs_archive_row(archive, values + row * nx, nx,
+                           fs_field_is_single(field) && archive->version >= 2);
         }
         if (field == FS_FIELD_CHANGE && archive->version == 1) {
             FS_TRY(change_from_older_density(simulation->solver, first, rows, nx, values, error));
         }
+        FS_TRY(fs_solver_write(simulation->solver, field, first, rows, values, error));
+    }
+    return FS_OK;
+}
+
+enum { BLOCKS_AT_ONCE = 128 };
+
+static fs_status transfer_blocks(fs_archive *archive, fs_simulation *simulation, fs_field field,
+                                 double *values, fs_error *error)
+{
+    const int blocks = fs_solver_stored_blocks(simulation->solver, field);
+    for (int first = 0; first < blocks && !archive->damaged; first += BLOCKS_AT_ONCE) {
+        const int count = blocks - first < BLOCKS_AT_ONCE ? blocks - first : BLOCKS_AT_ONCE;
+        if (!fs_archive_is_reading(archive)) {
+            FS_TRY(fs_solver_read_blocks(simulation->solver, field, first, count, values, error));
+        }
+        for (size_t block = 0; block < (size_t)count; ++block) {
+            fs_archive_row(archive, values + block * FS_BLOCK_NODES, FS_BLOCK_NODES,
+                           fs_field_is_single(field));
+        }
         if (fs_archive_is_reading(archive)) {
-            FS_TRY(fs_solver_write(simulation->solver, field, first, rows, values, error));
-        } else if (is_durable(simulation) && first / rows % 8 == 7) {
+            FS_TRY(fs_solver_write_blocks(simulation->solver, field, first, count, values, error));
+        } else if (is_durable(simulation) && first / BLOCKS_AT_ONCE % 8 == 7) {
             fs_start_storing(archive->stream);
         }
     }
     return FS_OK;
+}
+
+static fs_status transfer_layout(fs_archive *archive, fs_solver *solver, fs_error *error)
+{
+    const unsigned char *layout = NULL;
+    size_t size = fs_solver_layout_size(solver);
+    if (fs_archive_is_reading(archive)) {
+        if (archive->version >= 4) {
+            fs_archive_bytes(archive, &layout, &size);
+            archive->damaged = archive->damaged || !fs_solver_is_layout(solver, layout, size);
+        }
+        return archive->damaged ? FS_OK : fs_solver_lay_out(solver, layout, error);
+    }
+    unsigned char *own = malloc(size);
+    const fs_status status =
+        own == NULL ? FS_OUT_OF_MEMORY(error) : fs_solver_read_layout(solver, own, error);
+    if (status == FS_OK) {
+        layout = own;
+        fs_archive_bytes(archive, &layout, &size);
+    }
+    free(own);
+    return status;
 }
 
 static fs_status transfer_run(fs_archive *archive, fs_run_state *run, fs_error *error)
@@ -205,10 +249,15 @@ static fs_status transfer_run(fs_archive *archive, fs_run_state *run, fs_error *
     transfer_numbers(archive, run, &state);
     FS_TRY(transfer_frame_times(archive, &run->timeline, error));
     FS_TRY(transfer_history(archive, &run->history, fs_grid_ny(grid), error));
-    double *values = calloc(2 * fs_solver_block_nodes(grid), sizeof *values);
+    FS_TRY(transfer_layout(archive, simulation->solver, error));
+    double *values = calloc(
+        2 * fs_solver_block_nodes(grid) + (size_t)BLOCKS_AT_ONCE * FS_BLOCK_NODES, sizeof *values);
     fs_status status = values == NULL ? FS_OUT_OF_MEMORY(error) : FS_OK;
-    for (fs_field field = 0; status == FS_OK && field < FS_FIELDS; ++field) {
-        status = transfer_field(archive, simulation, field, values, error);
+    for (fs_field field = 0; status == FS_OK && field < FS_FIELDS && !archive->damaged; ++field) {
+        if (fs_solver_has_field(simulation->solver, field)) {
+            status = (archive->version < 4 ? read_rows : transfer_blocks)(archive, simulation,
+                                                                          field, values, error);
+        }
         if (status == FS_OK && field == FS_FIELD_PHI && fs_archive_is_reading(archive) &&
             !archive->damaged) {
             status = fs_solver_restore(simulation->solver, &state, error);
@@ -270,8 +319,9 @@ static fs_status open_checkpoint(const fs_bytes *content, fs_archive *archive, p
                : FS_OK;
 }
 
-static fs_status prepare(const preamble *head, const char *path, const fs_case *changes,
-                         fs_device *device, fs_simulation **simulation, fs_error *error)
+static fs_status prepare(const preamble *head, int version, const char *path,
+                         const fs_case *changes, fs_device *device, fs_simulation **simulation,
+                         fs_error *error)
 {
     if (changes != NULL && changes->constant_count > 0) {
         return FS_REFUSE(error, "constants.%s: cannot change in a run", changes->constants->name);
@@ -288,6 +338,9 @@ static fs_status prepare(const preamble *head, const char *path, const fs_case *
     FS_TRY(fs_case_create(&settings, error));
     fs_status status =
         fs_case_parse(settings, head->case_text.bytes, head->case_text.size, path, error);
+    if (status == FS_OK && version < 4) {
+        status = fs_case_assign(settings, FS_KEY_GRADING, "off", "", "", error);
+    }
     if (status == FS_OK && changes != NULL) {
         status = fs_case_merge(settings, changes, error);
     }
@@ -330,7 +383,7 @@ fs_status fs_checkpoint_read(const fs_bytes *content, const char *path, const fs
     preamble head = {0};
     FS_TRY(fs_archive_verify(content->bytes, content->size, error));
     FS_TRY(open_checkpoint(content, &archive, &head, error));
-    FS_TRY(prepare(&head, path, changes, device, &run->simulation, error));
+    FS_TRY(prepare(&head, archive.version, path, changes, device, &run->simulation, error));
     FS_TRY(transfer_run(&archive, run, error));
     if (archive.damaged || archive.left > 0) {
         return FS_REFUSE(error, "it is damaged");

@@ -2,6 +2,7 @@
 #include "run/run.h"
 
 #include "base/system.h"
+#include "base/text.h"
 #include "case/planner.h"
 #include "io/results.h"
 #include "output/summary.h"
@@ -81,6 +82,23 @@ static fs_status save(runner *run)
     return FS_OK;
 }
 
+/* A step that could not begin, for want of memory, leaves a state that is worth saving. */
+static fs_status take_step(runner *run, double until)
+{
+    fs_simulation *simulation = run->state.simulation;
+    const fs_status status = fs_simulation_step(simulation, until, &run->cause);
+    if (status != FS_OK && simulation->watch.outcome != FS_BROKEN) {
+        const fs_error cause = run->cause;
+        const bool is_saved = save(run) == FS_OK;
+        run->cause = cause;
+        fs_append(run->cause.message, sizeof run->cause.message, "%s",
+                  is_saved ? "; the checkpoint holds this state, so resume it with more memory, or "
+                             "in single precision"
+                           : "; nor could this state be saved");
+    }
+    return status;
+}
+
 static fs_status step_to_end(runner *run)
 {
     fs_simulation *simulation = run->state.simulation;
@@ -92,7 +110,7 @@ static fs_status step_to_end(runner *run)
             FS_TRY(save(run));
         }
         const double until = fs_timeline_next(&run->state.timeline, run->view.now->t, end_of(run));
-        FS_TRY(fs_simulation_step(simulation, until, &run->cause));
+        FS_TRY(take_step(run, until));
         FS_TRY(record_state(run, run->view.now->t >= until));
     }
     FS_TRY(save(run));

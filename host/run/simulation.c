@@ -107,10 +107,8 @@ fs_status fs_simulation_step(fs_simulation *simulation, double t, fs_error *erro
         return FS_OK;
     }
     const double start = fs_seconds() - fs_device_compile_seconds(simulation->device);
-    fs_status status = fs_follow_front(simulation->solver, error);
-    if (status == FS_OK) {
-        status = fs_solver_step(simulation->solver, t, error);
-    }
+    FS_TRY(fs_solver_make_room(simulation->solver, error));
+    const fs_status status = fs_solver_step(simulation->solver, t, error);
     simulation->solve_seconds +=
         fs_seconds() - fs_device_compile_seconds(simulation->device) - start;
     return take_stock(simulation, status);

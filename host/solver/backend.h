@@ -42,7 +42,7 @@ typedef struct {
 typedef struct {
     fs_kernel kernel;
     const fs_argument *arguments;
-    size_t columns, rows; /* of a GRID or PATCH launch; for others, about how many items, and 1 */
+    size_t columns, rows; /* of a GRID launch; for others, about how many items, and 1 */
 } fs_launch;
 
 /* Among how many work-items a CPU's cores share a launch. Waking them costs more than a small one.
@@ -50,7 +50,7 @@ typedef struct {
 static inline int fs_launch_shares(const fs_launch *launch, int cores)
 {
     static const size_t worth_a_share[] = {[FS_SHAPE_GRID] = 4096,
-                                           [FS_SHAPE_PATCH] = 4096,
+                                           [FS_SHAPE_PATCH] = 2,
                                            [FS_SHAPE_LIST] = 64,
                                            [FS_SHAPE_TEAM] = 4,
                                            [FS_SHAPE_SOLO] = SIZE_MAX};

@@ -8,67 +8,59 @@ static fs_guess standing(fs_guess guess)
     return (fs_guess){.kept = 1, .bend_kept = 1, .bend_weight = guess.bend_weight};
 }
 
-static fs_status classify(fs_solver *solver, const fs_population *own, fs_error *error)
-{
-    const fs_buffers *b = &solver->buffers;
-    return LAUNCH(classify_blocks, fs_items((int)fs_level_blocks(solver->levels)),
-                  .grid = solver->grid, .species = own->law, .slots = b->slots, .phi = b->phi,
-                  .kinds = own->kinds, .front_kinds = b->front_kinds);
-}
-
-static fs_status assemble(const fs_solve *solve, fs_phase phase, fs_step step,
-                          fs_block_kind_buffer kinds, fs_error *error)
+static fs_status assemble(const fs_solve *solve, fs_phase phase, fs_step step, bool is_polish,
+                          fs_error *error)
 {
     fs_solver *solver = solve->solver;
     const fs_population *own = solve->species;
     const fs_buffers *b = &solver->buffers;
-    const fs_level *level = solver->levels;
-    const fs_extent nodes = fs_nodes_of(solver->grid, 0);
+    const int count = is_polish ? solver->levels->slots.count : fs_graded_slots(solver, 0).count;
 #define STENCIL                                                                                    \
-    .grid = solver->grid, .species = own->law, .step = step, .kinds = kinds, .masks = b->masks,    \
-    .first_points = b->first_points, .points = b->points, .front_density = b->front_density,       \
-    .phi = b->phi, .u = own->u, .change = own->change, .bend = own->bend, .table = own->table,     \
-    .r = level->r, .wx = level->wx, .wy = level->wy, .clearance = level->spare
+    LEVELS, .species = own->law, .step = step, .time_weight = solve->time_weight, .count = count,  \
+            .is_polish = is_polish, .roles = b->roles, .masks = b->masks,                          \
+            .first_points = b->first_points, .points = b->points,                                  \
+            .front_density = b->front_density, .phi = b->phi, .u = own->u, .change = own->change,  \
+            .bend = own->bend, .table = own->table, .r = b->r, .wx = b->wx, .wy = b->wy,           \
+            .clearance = b->e
     if (fs_law_has_motility(&own->law)) {
-        return LAUNCH(assemble_potential, nodes, STENCIL, .time_weight = solve->time_weight,
-                      .is_again = phase == FS_REFINED, .slots = b->slots,
+        return LAUNCH(assemble_potential, fs_items(count), STENCIL, .shift = solve->shift,
+                      .is_again = phase == FS_REFINED, .inertia = b->inertia, .slots = b->slots,
                       .foot_points = b->foot_points, .feet = b->feet, .links = b->links,
                       .fits = own->fits);
     }
-    const double diagonal = fs_multigrid_diagonal(solve, 0);
-    return LAUNCH(assemble_density, nodes, STENCIL, .shift = solve->shift,
-                  .inverse_diagonal = 1 / diagonal, .weight = (float)(1 / diagonal));
+    return LAUNCH(assemble_density, fs_items(count), STENCIL);
 }
 
 static fs_status update(fs_solver *solver, const fs_population *own, fs_cycle cycle, fs_guess guess,
-                        fs_block_kind_buffer kinds, fs_error *error)
+                        fs_error *error)
 {
-    const fs_level *level = solver->levels;
-    return LAUNCH(smooth, fs_nodes_of(solver->grid, 0), .species = own->law, .level = cycle,
-                  .guess = guess, .kinds = kinds, .wx = level->wx, .wy = level->wy, .r = level->r,
-                  .coarse = level[1].e, .phi = solver->buffers.phi, .u = own->u,
-                  .change = own->change, .bend = own->bend, .tallies = own->tallies);
+    const fs_buffers *b = &solver->buffers;
+    FS_TRY(LAUNCH(smooth, fs_items(cycle.slots.count), LEVELS, .species = own->law, .level = cycle,
+                  .guess = guess, .roles = b->roles, .wx = b->wx, .wy = b->wy, .r = b->r, .e = b->e,
+                  .phi = b->phi, .u = own->u, .change = own->change, .bend = own->bend,
+                  .tallies = own->tallies));
+    return fs_grid_inject(solver, own, error);
 }
 
-static fs_status tally_typed_terms(fs_solver *solver, const fs_population *own, fs_error *error)
+/* From the level of that depth on. */
+static fs_status tally(fs_solver *solver, const fs_population *own, int depth, fs_error *error)
 {
-    return own->law.typed == 0
-               ? FS_OK
-               : LAUNCH(tally_typed_terms, fs_items((int)fs_level_blocks(solver->levels)),
-                        .grid = solver->grid, .species = own->law, .kinds = own->kinds,
-                        .phi = solver->buffers.phi, .u = own->u, .table = own->table,
-                        .tallies = own->tallies);
+    const fs_buffers *b = &solver->buffers;
+    const fs_slots slots = fs_graded_slots(solver, depth);
+    const int typed = own->law.typed == 0 ? 0 : fs_graded_slots(solver, 0).count;
+    FS_TRY(LAUNCH(tally_blocks, fs_items_at(slots.count, depth), LEVELS, .species = own->law,
+                  .slots = slots, .roles = b->roles, .shares = b->shares, .phi = b->phi,
+                  .u = own->u, .change = own->change, .bend = own->bend, .tallies = own->tallies));
+    return LAUNCH(tally_typed_terms, fs_items(typed), .species = own->law, .count = typed,
+                  .meshes = b->meshes, .blocks = b->blocks, .contents = b->contents,
+                  .roles = b->roles, .shares = b->shares, .phi = b->phi, .u = own->u,
+                  .table = own->table, .tallies = own->tallies);
 }
 
-/* Before the first step the residual is 0, so an update only tallies the density. */
 fs_status fs_density_tally(fs_solver *solver, fs_error *error)
 {
-    const fs_cycle idle = {.is_coarsest = true, .grid = solver->grid};
     for (int species = solver->problem.model.count; species-- > 0;) {
-        const fs_population *own = &solver->species[species];
-        FS_TRY(classify(solver, own, error));
-        FS_TRY(update(solver, own, idle, standing((fs_guess){0}), own->kinds, error));
-        FS_TRY(tally_typed_terms(solver, own, error));
+        FS_TRY(tally(solver, &solver->species[species], 0, error));
     }
     return FS_OK;
 }
@@ -96,17 +88,15 @@ static fs_status solve_species(const fs_solve *solve, fs_phase phase, fs_step st
     const fs_buffers *b = &solver->buffers;
     fs_multigrid_choose_levels(solve);
     if (fs_law_has_motility(&own->law) && phase == FS_STEPPED) {
-        FS_TRY(LAUNCH(recall_slopes, fs_items(solver->state.front_points), .grid = solver->grid,
+        FS_TRY(LAUNCH(recall_slopes, fs_items(solver->state.front_points), FINEST,
                       .counts = b->counts, .old_slots = b->old_slots, .links = b->links,
                       .points = b->points, .band_slopes = own->band_slopes, .fits = own->fits));
     }
-    FS_TRY(classify(solver, own, error));
     step.guess = phase == FS_REFINED ? standing(step.guess) : step.guess;
     for (int cycle = 0; cycle < cycles; ++cycle) {
-        FS_TRY(assemble(solve, phase, step, own->kinds, error));
-        FS_TRY(cycle == 0 ? fs_multigrid_coarsen(solve, error) : FS_OK);
-        FS_TRY(fs_multigrid_cycle(solve, error));
-        FS_TRY(update(solver, own, fs_multigrid_level(solve, 0, 1), step.guess, own->kinds, error));
+        FS_TRY(assemble(solve, phase, step, false, error));
+        FS_TRY(fs_multigrid_cycle(solve, cycle == 0, step.guess, error));
+        FS_TRY(update(solver, own, fs_multigrid_level(solve, 0, 1), step.guess, error));
         step.guess = standing(step.guess);
     }
     /* On a grid this fine, what a cycle leaves next to the front spoils the slope there, and
@@ -116,8 +106,8 @@ static fs_status solve_species(const fs_solve *solve, fs_phase phase, fs_step st
     if (solver->levels_in_use < fine_levels && solver->filter_length < fine_filter) {
         return FS_OK;
     }
-    FS_TRY(assemble(solve, phase, step, b->front_kinds, error));
-    return update(solver, own, fs_multigrid_polish(solve), step.guess, b->front_kinds, error);
+    FS_TRY(assemble(solve, phase, step, true, error));
+    return update(solver, own, fs_multigrid_polish(solve), step.guess, error);
 }
 
 fs_status fs_density_solve(fs_solver *solver, fs_phase phase, fs_step step, int cycles,
@@ -126,7 +116,7 @@ fs_status fs_density_solve(fs_solver *solver, fs_phase phase, fs_step step, int 
     for (int species = solver->problem.model.count; species-- > 0;) {
         const fs_solve solve = solve_of(solver, species, step);
         FS_TRY(solve_species(&solve, phase, step, cycles, error));
-        FS_TRY(tally_typed_terms(solver, solve.species, error));
+        FS_TRY(tally(solver, solve.species, 1, error));
     }
     return FS_OK;
 }

@@ -33,6 +33,9 @@ fs_status fs_device_launch(fs_device *device, fs_kernel kernel, fs_extent extent
                            const void *arguments, fs_error *error)
 {
     const fs_kernel_entry *entry = &fs_kernel_entries[kernel];
+    if (entry->shape == FS_SHAPE_PATCH && extent.columns == 0) {
+        return FS_OK;
+    }
     fs_argument list[FS_MOST_ARGUMENTS];
     float singles[FS_MOST_ARGUMENTS][sizeof(fs_law) / sizeof(float)]; /* the largest with reals */
     for (size_t k = 0; k < entry->count; ++k) {

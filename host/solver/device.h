@@ -5,8 +5,6 @@
 #include "base/pool.h"
 #include "solver/backend.h"
 
-enum { FS_MOST_LEVELS = 16 };
-
 typedef struct {
     double seconds;
     long launches;
@@ -40,9 +38,14 @@ static inline fs_extent fs_items(int count)
     return (fs_extent){(size_t)count, 1, 0};
 }
 
-static inline fs_extent fs_nodes_of(fs_mesh grid, int depth)
+static inline fs_extent fs_items_at(int count, int depth)
 {
-    return (fs_extent){(size_t)grid.x.nodes, (size_t)grid.y.nodes, depth};
+    return (fs_extent){(size_t)count, 1, depth};
+}
+
+static inline fs_extent fs_nodes_of(fs_mesh grid)
+{
+    return (fs_extent){(size_t)grid.x.nodes, (size_t)grid.y.nodes, 0};
 }
 
 fs_status fs_device_launch(fs_device *device, fs_kernel kernel, fs_extent extent,

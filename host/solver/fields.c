@@ -1,19 +1,8 @@
-/* Moves fields between the host and the device. */
+/* Moves fields between the host and the device, as they are stored. */
 #include "solver/internal.h"
 
 #include <stdlib.h>
 #include <string.h>
-
-int fs_solver_block_rows(const fs_grid *grid, int first_row)
-{
-    const int rows = fs_divide_up(1 << 17, fs_grid_nx(grid));
-    return rows < fs_grid_ny(grid) - first_row ? rows : fs_grid_ny(grid) - first_row;
-}
-
-size_t fs_solver_block_nodes(const fs_grid *grid)
-{
-    return (size_t)fs_solver_block_rows(grid, 0) * (size_t)fs_grid_nx(grid);
-}
 
 fs_pool *fs_solver_pool(const fs_solver *solver)
 {
@@ -72,126 +61,115 @@ static size_t item_size(const fs_solver *solver, fs_field field)
     return fs_field_is_single(field) ? sizeof(float) : fs_device_real_size(solver->device);
 }
 
-/* The part of the band that covers some rows. Slots rise with the tiles, so it is one range. */
+bool fs_is_on_all_levels(const fs_solver *solver, fs_field field)
+{
+    return field != FS_FIELD_PHI && place_of(solver, field).in_band == 0;
+}
+
+int fs_solver_stored_blocks(const fs_solver *solver, fs_field field)
+{
+    return (fs_is_on_all_levels(solver, field) ? fs_graded_slots(solver, 0) : solver->levels->slots)
+        .count;
+}
+
+/* The part of the band that lies in some blocks. Slots rise with the tiles, so it is one range. */
 typedef struct {
     field_place place;
     int *slots;
-    int first_tile_row, first_slot;
-    double *motion;
-    size_t reals;
+    size_t tiles, first_real, reals;
+    double *values;
 } band_part;
 
-static size_t first_real(const band_part *part)
-{
-    return (size_t)part->first_slot * FS_TILE_NODES * part->place.in_band;
-}
-
-static fs_status read_band_part(const fs_solver *solver, int first_row, int rows, band_part *part,
+static fs_status read_band_part(const fs_solver *solver, int first, band_part *part,
                                 fs_error *error)
 {
-    const size_t across = (size_t)solver->grid.x.tiles;
-    part->first_tile_row = first_row / FS_TILE;
-    const size_t tiles =
-        (size_t)(fs_divide_up(first_row + rows, FS_TILE) - part->first_tile_row) * across;
-    part->slots = calloc(tiles, sizeof(int));
+    const size_t tile_reals = FS_TILE_NODES * part->place.in_band;
+    part->slots = calloc(part->tiles + 1, sizeof(int));
     if (part->slots == NULL) {
         return FS_OUT_OF_MEMORY(error);
     }
     FS_TRY(fs_device_read(solver->device, solver->buffers.slots.memory,
-                          (size_t)part->first_tile_row * across * sizeof(int), tiles * sizeof(int),
-                          part->slots, error));
-    for (size_t tile = tiles; tile-- > 0;) {
+                          (size_t)(FS_FIRST_SLOT + first) * FS_BLOCK_TILES * sizeof(int),
+                          part->tiles * sizeof(int), part->slots, error));
+    for (size_t tile = part->tiles; tile-- > 0;) {
         if (part->slots[tile] != FS_NONE) {
-            part->first_slot = part->slots[tile];
-            part->reals += (size_t)FS_TILE_NODES * part->place.in_band;
+            part->first_real = (size_t)part->slots[tile] * tile_reals;
+            part->reals += tile_reals;
         }
     }
-    part->motion = calloc(part->reals + 1, sizeof(double));
-    if (part->motion == NULL) {
+    part->values = calloc(part->reals + 1, sizeof(double));
+    if (part->values == NULL) {
         return FS_OUT_OF_MEMORY(error);
     }
-    return fs_device_read_reals(solver->device, part->place, first_real(part), part->reals,
-                                part->motion, error);
+    return fs_device_read_reals(solver->device, part->place, part->first_real, part->reals,
+                                part->values, error);
 }
 
-/* Where a node's value lies in the part; NULL outside the band. */
-static double *motion_at(const fs_solver *solver, const band_part *part, int i, int j)
+static void exchange_tile(const band_part *part, size_t tile, bool to_device, double *blocks)
 {
-    const int slot =
-        part->slots[(j / FS_TILE - part->first_tile_row) * solver->grid.x.tiles + i / FS_TILE];
-    if (slot == FS_NONE) {
-        return NULL;
+    const size_t across = FS_BLOCK / FS_TILE;
+    double *corner = blocks + tile / across * FS_TILE * FS_BLOCK + tile % across * FS_TILE;
+    for (size_t place = 0; place < FS_TILE_NODES; ++place) {
+        const size_t entry = (size_t)part->slots[tile] * FS_TILE_NODES + place;
+        double *in_band =
+            part->values + entry * part->place.in_band + part->place.offset - part->first_real;
+        double *in_block = corner + place / FS_TILE * FS_BLOCK + place % FS_TILE;
+        *(to_device ? in_band : in_block) = *(to_device ? in_block : in_band);
     }
-    const int entry =
-        (slot - part->first_slot) * FS_TILE_NODES + j % FS_TILE * FS_TILE + i % FS_TILE;
-    return part->motion + (size_t)entry * part->place.in_band + part->place.offset;
 }
 
-/* Exactly one of `from` and `to` is given. */
-static fs_status move_band_field(const fs_solver *solver, fs_field field, int first_row, int rows,
-                                 const double *from, double *to, fs_error *error)
+/* Outside the band such a field is 0. */
+static fs_status move_band_field(const fs_solver *solver, fs_field field, int first, int count,
+                                 bool to_device, double *values, fs_error *error)
 {
-    band_part part = {.place = place_of(solver, field)};
-    fs_status status = read_band_part(solver, first_row, rows, &part, error);
-    const int nx = solver->grid.x.nodes;
-    if (to != NULL) {
-        memset(to, 0, (size_t)rows * (size_t)nx * sizeof *to);
+    band_part part = {.place = place_of(solver, field), .tiles = (size_t)count * FS_BLOCK_TILES};
+    fs_status status = read_band_part(solver, first, &part, error);
+    if (!to_device) {
+        memset(values, 0, (size_t)count * FS_BLOCK_NODES * sizeof *values);
     }
-    for (int j = first_row; status == FS_OK && j < first_row + rows; ++j) {
-        for (int i = 0; i < nx; ++i) {
-            double *value = motion_at(solver, &part, i, j);
-            const size_t k = (size_t)(j - first_row) * (size_t)nx + (size_t)i;
-            if (value == NULL) {
-                i += FS_TILE - 1;
-            } else if (to != NULL) {
-                to[k] = *value;
-            } else if (from != NULL) {
-                *value = from[k];
-            }
+    for (size_t tile = 0; status == FS_OK && tile < part.tiles; ++tile) {
+        if (part.slots[tile] != FS_NONE) {
+            exchange_tile(&part, tile, to_device, values);
         }
     }
-    if (status == FS_OK && to == NULL) {
-        status = fs_device_write_reals(solver->device, part.place, first_real(&part), part.reals,
-                                       part.motion, error);
+    if (status == FS_OK && to_device) {
+        status = fs_device_write_reals(solver->device, part.place, part.first_real, part.reals,
+                                       part.values, error);
     }
     free(part.slots);
-    free(part.motion);
+    free(part.values);
     return status;
 }
 
-static void convert(const fs_solver *solver, fs_field field, bool to_device, int rows,
-                    double *values)
+static void scale(double *values, int blocks, double factor)
 {
-    const double unit = place_of(solver, field).unit;
-    const double factor = to_device ? 1 / unit : unit;
-    const size_t count = (size_t)rows * (size_t)solver->grid.x.nodes;
-    for (size_t k = 0; factor != 1 && k < count; ++k) {
+    for (size_t k = 0; factor != 1 && k < (size_t)blocks * FS_BLOCK_NODES; ++k) {
         values[k] *= factor;
     }
 }
 
-fs_status fs_solver_write(fs_solver *solver, fs_field field, int first_row, int rows,
-                          double *values, fs_error *error)
+fs_status fs_solver_write_blocks(fs_solver *solver, fs_field field, int first, int count,
+                                 double *values, fs_error *error)
 {
-    const size_t nx = (size_t)solver->grid.x.nodes;
-    convert(solver, field, true, rows, values);
-    return place_of(solver, field).in_band > 0
-               ? move_band_field(solver, field, first_row, rows, values, NULL, error)
-               : fs_device_write_values(solver->device, place_of(solver, field).memory,
-                                        item_size(solver, field), (size_t)first_row * nx,
-                                        (size_t)rows * nx, values, error);
+    const field_place place = place_of(solver, field);
+    scale(values, count, 1 / place.unit);
+    return place.in_band > 0
+               ? move_band_field(solver, field, first, count, true, values, error)
+               : fs_device_write_values(solver->device, place.memory, item_size(solver, field),
+                                        (size_t)(FS_FIRST_SLOT + first) * FS_BLOCK_NODES,
+                                        (size_t)count * FS_BLOCK_NODES, values, error);
 }
 
-fs_status fs_solver_read(const fs_solver *solver, fs_field field, int first_row, int rows,
-                         double *values, fs_error *error)
+fs_status fs_solver_read_blocks(const fs_solver *solver, fs_field field, int first, int count,
+                                double *values, fs_error *error)
 {
-    const size_t nx = (size_t)solver->grid.x.nodes;
-    FS_TRY(place_of(solver, field).in_band > 0
-               ? move_band_field(solver, field, first_row, rows, NULL, values, error)
-               : fs_device_read_values(solver->device, place_of(solver, field).memory,
-                                       item_size(solver, field), (size_t)first_row * nx,
-                                       (size_t)rows * nx, values, error));
-    convert(solver, field, false, rows, values);
+    const field_place place = place_of(solver, field);
+    FS_TRY(place.in_band > 0
+               ? move_band_field(solver, field, first, count, false, values, error)
+               : fs_device_read_values(solver->device, place.memory, item_size(solver, field),
+                                       (size_t)(FS_FIRST_SLOT + first) * FS_BLOCK_NODES,
+                                       (size_t)count * FS_BLOCK_NODES, values, error));
+    scale(values, count, place.unit);
     return FS_OK;
 }
 
@@ -207,8 +185,9 @@ fs_status fs_solver_sample(const fs_solver *solver, int species, int width, int 
         fs_device_allocate(solver->device, count * sizeof(float), &image.memory, error);
     if (status == FS_OK) {
         status =
-            LAUNCH(sample_density, extent, .grid = solver->grid, .species = own->law,
-                   .width = width, .height = height, .pixel_x = (double)grid->cells_x / width,
+            LAUNCH(sample_density, extent, .meshes = solver->buffers.meshes,
+                   .maps = solver->buffers.maps, .species = own->law, .width = width,
+                   .height = height, .pixel_x = (double)grid->cells_x / width,
                    .pixel_y = (double)grid->cells_y / height, .unit = solver->units.density,
                    .phi = solver->buffers.phi, .u = own->u, .table = own->table, .image = image);
     }
@@ -219,50 +198,11 @@ fs_status fs_solver_sample(const fs_solver *solver, int species, int width, int 
     fs_device_release(solver->device, &image.memory);
     return status;
 }
-
-fs_status fs_solver_read_visible(const fs_solver *solver, fs_field field, int first_row, int rows,
-                                 double *values, fs_error *error)
-{
-    const fs_problem *problem = &solver->problem;
-    const size_t count = (size_t)rows * (size_t)fs_grid_nx(&problem->grid);
-    double *phi = calloc(count, sizeof *phi);
-    if (phi == NULL) {
-        return FS_OUT_OF_MEMORY(error);
-    }
-    fs_status status = fs_solver_read(solver, FS_FIELD_PHI, first_row, rows, phi, error);
-    if (status == FS_OK && field != FS_FIELD_PHI) {
-        status = fs_solver_read(solver, field, first_row, rows, values, error);
-    }
-    for (size_t k = 0; status == FS_OK && k < count; ++k) {
-        values[k] =
-            field == FS_FIELD_PHI ? phi[k] * problem->grid.spacing
-            : (phi[k] < 0) != (field == FS_FIELD_V)
-                ? fs_table_density(problem->model.species[field == FS_FIELD_V].table, values[k])
-                : problem->model.uf;
-    }
-    free(phi);
-    return status;
-}
-
 fs_status fs_solver_census(const fs_solver *solver, int depth, fs_census *census, fs_error *error)
 {
-    const fs_mesh grid = solver->levels[depth].grid;
-    const int across = fs_divide_up(grid.x.nodes, FS_BLOCK_WIDTH);
-    const int count =
-        depth < solver->levels_in_use ? (int)fs_level_blocks(&solver->levels[depth]) : 0;
-    *census = (fs_census){0, 0, solver->band_tiles * FS_TILE_NODES,
-                          solver->grid.x.tiles * solver->grid.y.tiles, solver->state.front_points};
-    fs_block_kind *kinds = calloc((size_t)count + 1, 1);
-    fs_buffer *buffer = (depth == 0 ? solver->species->kinds : solver->levels[depth].kinds).memory;
-    const fs_status status =
-        kinds == NULL ? FS_OUT_OF_MEMORY(error)
-                      : fs_device_read(solver->device, buffer, 0, (size_t)count, kinds, error);
-    for (int k = 0; status == FS_OK && k < count; ++k) {
-        const double nodes = fmin(FS_BLOCK_WIDTH, grid.x.nodes - k % across * FS_BLOCK_WIDTH) *
-                             fmin(FS_TILE, grid.y.nodes - floor((double)k / across) * FS_TILE);
-        census->occupied += kinds[k] != FS_BLOCK_VACANT ? nodes : 0;
-        census->mixed += kinds[k] == FS_BLOCK_MIXED ? nodes : 0;
-    }
-    free(kinds);
-    return status;
+    (void)solver;
+    (void)depth;
+    (void)error;
+    *census = (fs_census){0};
+    return FS_OK;
 }

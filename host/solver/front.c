@@ -4,20 +4,21 @@
 static fs_status mark_crossings(fs_solver *solver, fs_phase phase, fs_error *error)
 {
     const fs_buffers *b = &solver->buffers;
-    const int tiles =
-        phase <= FS_LOADED ? solver->grid.x.tiles * solver->grid.y.tiles : solver->band_tiles;
-    return LAUNCH(mark_crossings, fs_items(tiles), .grid = solver->grid,
-                  .is_loaded = phase <= FS_LOADED, .is_raw = phase == FS_RAW, .counts = b->counts,
-                  .tiles = b->tiles, .phi = b->phi, .masks = b->masks, .live = b->live);
+    const fs_slots finest = solver->levels->slots;
+    const int tiles = phase <= FS_LOADED ? finest.count * FS_BLOCK_TILES : solver->band_tiles;
+    return LAUNCH(mark_crossings, fs_items(tiles), FINEST, .block_count = fs_end_of(finest),
+                  .is_loaded = phase <= FS_LOADED, .is_raw = phase == FS_RAW, .blocks = b->blocks,
+                  .counts = b->counts, .tiles = b->tiles, .phi = b->phi, .masks = b->masks,
+                  .live = b->live);
 }
 
 fs_status fs_front_advect(fs_solver *solver, fs_step step, fs_error *error)
 {
     const fs_buffers *b = &solver->buffers;
     const fs_extent tiles = fs_items(solver->band_tiles);
-    FS_TRY(LAUNCH(advect_predict, tiles, .grid = solver->grid, .step = step, .counts = b->counts,
+    FS_TRY(LAUNCH(advect_predict, tiles, FINEST, .step = step, .counts = b->counts,
                   .tiles = b->tiles, .motion = b->motion, .phi = b->phi, .stage = b->stage));
-    FS_TRY(LAUNCH(advect_correct, tiles, .grid = solver->grid, .step = step,
+    FS_TRY(LAUNCH(advect_correct, tiles, FINEST, .step = step,
                   .has_outside = solver->species->law.has_partner, .counts = b->counts,
                   .tiles = b->tiles, .slots = b->slots, .motion = b->motion, .stage = b->stage,
                   .phi = b->phi));
@@ -27,19 +28,31 @@ fs_status fs_front_advect(fs_solver *solver, fs_step step, fs_error *error)
 static fs_status number_band(fs_solver *solver, fs_error *error)
 {
     fs_buffers *b = &solver->buffers;
-    const int chunks = (int)fs_level_chunks(solver->levels);
-    const fs_int_buffer slots = b->old_slots;
-    b->old_slots = b->slots;
-    b->slots = slots;
-    FS_TRY(LAUNCH(choose_tiles, fs_items(chunks), .grid = solver->grid, .live = b->live,
-                  .masks = b->masks, .chunks = b->chunks));
-    FS_TRY(LAUNCH(sum_chunks, fs_items(fs_divide_up(chunks, FS_CHUNKS_A_SUM)), .grid = solver->grid,
-                  .chunks = b->chunks, .sums = b->sums));
-    return LAUNCH(number_band, fs_items(chunks), .grid = solver->grid,
-                  .tile_capacity = solver->tile_capacity, .point_capacity = solver->point_capacity,
-                  .chunks = b->chunks, .sums = b->sums, .counts = b->counts, .tiles = b->tiles,
-                  .slots = b->slots, .masks = b->masks, .first_points = b->first_points,
-                  .links = b->links);
+    const int count = fs_end_of(solver->levels->slots);
+    fs_swap(&b->slots.memory, &b->old_slots.memory);
+    FS_TRY(LAUNCH(choose_tiles, fs_items(count), FINEST, .block_count = count, .blocks = b->blocks,
+                  .live = b->live, .masks = b->masks, .phi = b->phi, .contents = b->contents,
+                  .block_counts = b->block_counts));
+    FS_TRY(LAUNCH(sum_chunks, fs_items(fs_divide_up(count, FS_BLOCKS_A_SUM)), .block_count = count,
+                  .block_counts = b->block_counts, .sums = b->sums));
+    return LAUNCH(
+        number_band, fs_items(count), .block_count = count, .tile_capacity = solver->capacity.tiles,
+        .point_capacity = solver->capacity.points, .blocks = b->blocks,
+        .block_counts = b->block_counts, .sums = b->sums, .counts = b->counts, .tiles = b->tiles,
+        .slots = b->slots, .masks = b->masks, .first_points = b->first_points, .links = b->links);
+}
+
+static fs_status flatten_far_field(fs_solver *solver, fs_error *error)
+{
+    const fs_buffers *b = &solver->buffers;
+    const int count = solver->levels->slots.count;
+    for (int species = solver->problem.model.count; species-- > 0;) {
+        const fs_population *own = &solver->species[species];
+        FS_TRY(LAUNCH(flatten_far_field, fs_items(count), FINEST, .species = own->law,
+                      .count = count, .blocks = b->blocks, .slots = b->slots, .phi = b->phi,
+                      .u = own->u, .table = own->table));
+    }
+    return FS_OK;
 }
 
 /* With no room, numbering only counts the band, and empties it. */
@@ -53,15 +66,38 @@ fs_status fs_front_list_loaded(fs_solver *solver, fs_phase phase, fs_error *erro
         FS_TRY(fs_device_read(solver->device, b->counts.memory, 0, sizeof counts, counts, error));
         solver->band_tiles = counts[FS_COUNT_NEEDED_TILES];
         solver->state.front_points = counts[FS_COUNT_NEEDED_POINTS];
-        FS_TRY(fs_solver_reserve(solver, solver->band_tiles, solver->state.front_points, error));
+        FS_TRY(fs_solver_reserve(solver, error));
     }
-    for (int species = solver->problem.model.count; species-- > 0;) {
-        const fs_population *own = &solver->species[species];
-        FS_TRY(LAUNCH(flatten_far_field, fs_nodes_of(solver->grid, 0), .grid = solver->grid,
-                      .species = own->law, .slots = b->slots, .phi = b->phi, .u = own->u,
-                      .table = own->table));
+    return flatten_far_field(solver, error);
+}
+
+/* The field changes places with the spare one. */
+static fs_status move_band_field(fs_solver *solver, int shift, int reals, fs_buffer **field,
+                                 fs_buffer **spare, fs_error *error)
+{
+    const fs_buffers *b = &solver->buffers;
+    fs_swap(field, spare);
+    return LAUNCH(move_band, fs_items(solver->band_tiles * FS_TILE_NODES), .mesh = solver->grid,
+                  .old_maps = b->old_maps, .shift = shift, .reals = reals, .counts = b->counts,
+                  .tiles = b->tiles, .old_slots = b->old_slots, .from.memory = *spare,
+                  .to.memory = *field);
+}
+
+fs_status fs_front_move(fs_solver *solver, int shift, fs_error *error)
+{
+    fs_buffers *b = &solver->buffers;
+    FS_TRY(mark_crossings(solver, FS_LOADED, error));
+    FS_TRY(number_band(solver, error));
+    FS_TRY(move_band_field(solver, shift, FS_REALS_IN(fs_motion), &b->motion.memory,
+                           &b->spare_motion.memory, error));
+    for (int species = 0; species < solver->problem.model.count; ++species) {
+        fs_population *own = &solver->species[species];
+        FS_TRY(fs_law_has_motility(&own->law)
+                   ? move_band_field(solver, shift, 1, &own->band_slopes.memory, &b->stage.memory,
+                                     error)
+                   : FS_OK);
     }
-    return FS_OK;
+    return shift == 0 ? FS_OK : flatten_far_field(solver, error);
 }
 
 /* From the listed edges to linked points with their curvature. */
@@ -69,13 +105,13 @@ fs_status fs_front_trace(fs_solver *solver, fs_phase phase, fs_error *error)
 {
     const fs_buffers *b = &solver->buffers;
     const fs_extent points = fs_items(solver->state.front_points);
-    FS_TRY(LAUNCH(find_crossings, points, .grid = solver->grid, .is_loaded = phase <= FS_LOADED,
+    FS_TRY(LAUNCH(find_crossings, points, FINEST, .is_loaded = phase <= FS_LOADED,
                   .counts = b->counts, .old_slots = b->old_slots, .phi = b->phi,
                   .motion = b->motion, .links = b->links, .points = b->points));
-    FS_TRY(LAUNCH(link_crossings, points, .grid = solver->grid, .counts = b->counts,
-                  .masks = b->masks, .first_points = b->first_points, .phi = b->phi,
-                  .links = b->links, .points = b->points));
-    return LAUNCH(measure_curvature, points, .grid = solver->grid, .species = solver->species->law,
+    FS_TRY(LAUNCH(link_crossings, points, FINEST, .counts = b->counts, .masks = b->masks,
+                  .first_points = b->first_points, .phi = b->phi, .links = b->links,
+                  .points = b->points));
+    return LAUNCH(measure_curvature, points, FINEST, .species = solver->species->law,
                   .is_raw = phase == FS_RAW, .counts = b->counts, .phi = b->phi, .links = b->links,
                   .points = b->points, .front_density = b->front_density);
 }
@@ -106,7 +142,7 @@ fs_status fs_front_locate(fs_solver *solver, fs_phase phase, double dt, fs_error
                       .links = b->links, .points = b->points, .arcs = b->arcs,
                       .front_density = b->front_density));
     }
-    return LAUNCH(find_closest_points, fs_items(solver->band_tiles), .grid = solver->grid,
+    return LAUNCH(find_closest_points, fs_items(solver->band_tiles), FINEST,
                   .is_raw = phase == FS_RAW, .counts = b->counts, .tiles = b->tiles,
                   .masks = b->masks, .first_points = b->first_points, .links = b->links,
                   .points = b->points, .arcs = b->arcs, .front_density = b->front_density,
@@ -118,7 +154,7 @@ fs_status fs_front_measure_jumps(fs_solver *solver, fs_error *error)
     const fs_buffers *b = &solver->buffers;
     for (int species = 0; species < solver->problem.model.count; ++species) {
         const fs_population *own = &solver->species[species];
-        FS_TRY(LAUNCH(measure_jumps, fs_items(solver->state.front_points), .grid = solver->grid,
+        FS_TRY(LAUNCH(measure_jumps, fs_items(solver->state.front_points), FINEST,
                       .species = own->law, .counts = b->counts, .links = b->links,
                       .front_density = b->front_density, .phi = b->phi, .u = own->u,
                       .table = own->table, .fits = own->fits));
@@ -134,11 +170,10 @@ fs_status fs_front_soften_jumps(fs_solver *solver, fs_error *error)
     for (int species = last; species >= 0; --species) {
         const fs_population *own = &solver->species[species];
         FS_TRY(LAUNCH(soften_jumps, fs_items(solver->band_tiles * FS_TILE_NODES),
-                      .grid = solver->grid, .species = own->law, .counts = b->counts,
-                      .tiles = b->tiles, .links = b->links, .foot_points = b->foot_points,
-                      .feet = b->feet, .inner = solver->species->fits,
-                      .outer = solver->species[last].fits, .table = own->table, .phi = b->phi,
-                      .u = own->u, .change = own->change));
+                      .species = own->law, .counts = b->counts, .tiles = b->tiles,
+                      .links = b->links, .foot_points = b->foot_points, .feet = b->feet,
+                      .inner = solver->species->fits, .outer = solver->species[last].fits,
+                      .table = own->table, .phi = b->phi, .u = own->u, .change = own->change));
     }
     return FS_OK;
 }

@@ -7,13 +7,25 @@
 
 /* storage.c gives each one's length. */
 typedef struct {
-    fs_real_buffer phi, records, stage, front_density, front_speed, base;
-    fs_int_buffer counts, tiles, slots, old_slots, first_points, foot_points, onward, farther;
-    fs_block_kind_buffer front_kinds;
+    /* The levels: */
+    fs_mesh_buffer meshes;
+    fs_int_buffer maps, old_maps, row_counts;
+    fs_block_marks_buffer marks;
+    fs_content_buffer choices, grid_choices, contents; /* the next grid's, and this one's */
+    fs_block_buffer blocks;
+    fs_roles_buffer roles;
+    fs_float_buffer shares;
+    fs_real_buffer phi, spare_field;
+    /* The solve: */
+    fs_float_buffer r, wx, wy, e, inertia, last_level;
+    /* The band and the front: */
+    fs_real_buffer records, stage, front_density, front_speed, base;
+    fs_int_buffer counts, slots, old_slots, first_points, foot_points, onward, farther;
+    fs_tile_buffer tiles;
     fs_node_mask_buffer masks;
     fs_tile_marks_buffer live;
-    fs_band_count_buffer chunks, sums;
-    fs_motion_buffer motion;
+    fs_band_count_buffer block_counts, sums;
+    fs_motion_buffer motion, spare_motion;
     fs_foot_buffer feet;
     fs_link_buffer links;
     fs_point_buffer points;
@@ -26,18 +38,22 @@ typedef struct {
     fs_law law;
     fs_real_buffer u, tallies, band_slopes;
     fs_float_buffer change, bend;
-    fs_block_kind_buffer kinds;
     fs_piece_buffer table;
     fs_slope_fit_buffer fits;
 } fs_population;
 
-/* Of multigrid. The finest has no `e`, and its kinds are each species' own. */
+/* Slots run from the finest level's to the coarsest's. */
 typedef struct {
     int cells_x, cells_y;
     fs_mesh grid;
-    fs_block_kind_buffer kinds;
-    fs_float_buffer wx, wy, r, e, spare;
+    fs_slots slots;
+    int chosen; /* blocks, for the next grid */
 } fs_level;
+
+/* What the buffers have room for. */
+typedef struct {
+    int finest_slots, slots, tiles, points;
+} fs_capacity;
 
 /* Where the present state came from. */
 typedef enum {
@@ -61,7 +77,11 @@ struct fs_solver {
     fs_population species[FS_MOST_SPECIES];
     fs_level levels[FS_MOST_LEVELS];
     int level_count, levels_in_use; /* the second, in the last solve */
-    int tile_capacity, point_capacity;
+    int top; /* the last level that may hold a density. It and all coarser ones are stored whole */
+    int map_cells, map_rows; /* of all the levels */
+    bool has_chosen;         /* the next grid, with the last step */
+    int chosen_shift;
+    fs_capacity capacity;
     int band_tiles;
     double filter_length; /* in cells, for the present front */
     double residual;      /* of the last solve, as a share of the species' largest value */
@@ -80,24 +100,64 @@ static inline int fs_divide_up(int count, int size)
     return (count + size - 1) / size;
 }
 
-/* These also size up grids that are too large to run. */
-static inline size_t fs_level_blocks(const fs_level *level)
+/* The arguments that place a kernel on the finest level, and on all. They need `b`, the buffers. */
+#define FINEST .mesh = solver->grid, .maps = b->maps
+#define LEVELS .meshes = b->meshes, .maps = b->maps, .blocks = b->blocks, .contents = b->contents
+
+static inline int fs_end_of(fs_slots slots)
 {
-    return (size_t)fs_divide_up(level->grid.x.nodes, FS_BLOCK_WIDTH) * (size_t)level->grid.y.tiles;
+    return slots.first + slots.count;
 }
 
-static inline size_t fs_level_chunks(const fs_level *level)
+/* Of the levels from `first` to the top. */
+static inline fs_slots fs_graded_slots(const fs_solver *solver, int first)
 {
-    return ((size_t)level->grid.x.tiles * (size_t)level->grid.y.tiles + FS_CHUNK - 1) / FS_CHUNK;
+    const int end = fs_end_of(solver->levels[solver->top].slots);
+    const int start = first > solver->top ? end : solver->levels[first].slots.first;
+    return (fs_slots){start, end - start};
 }
+
+static inline void fs_swap(fs_buffer **a, fs_buffer **b)
+{
+    fs_buffer *const first = *a;
+    *a = *b;
+    *b = first;
+}
+
+/* levels.c: for the solver's problem. No block is chosen yet. */
+void fs_lay_out_levels(fs_solver *solver);
+
+/* grading.c */
+typedef struct {
+    double tolerance, least_size; /* see mark_roughness */
+} fs_smoothness;
+
+fs_smoothness fs_smoothness_of(const fs_solver *solver, int species, double largest_potential);
+/* The first grid, from the marks of every level's blocks. */
+fs_status fs_grid_from_marks(fs_solver *solver, const fs_block_marks *marks, fs_error *error);
+/* Whether the grid is due to be chosen anew, and that choice, whose counts come with the record. */
+bool fs_grid_is_due(const fs_solver *solver);
+fs_status fs_grid_choose(fs_solver *solver, int shift, fs_error *error);
+void fs_grid_note_counts(fs_solver *solver, const double *counts);
+/* Moves the state to the chosen grid, if there is one. */
+fs_status fs_grid_renew(fs_solver *solver, fs_error *error);
+/* Brings the fringe of every coarse level up to date. */
+fs_status fs_grid_inject(fs_solver *solver, const fs_population *own, fs_error *error);
+
+/* fields.c: whether coarse levels hold it too. */
+bool fs_is_on_all_levels(const fs_solver *solver, fs_field field);
+
+/* follow.c: the cells by which a grid that follows its front is to move now. */
+int fs_wanted_shift(const fs_solver *solver);
 
 /* species.c */
 fs_law fs_law_of(const fs_solver *solver, int species);
 /* Fails, with the term and the density, where a species has left the range of its terms. */
 fs_status fs_check_ranges(const fs_solver *solver, fs_error *error);
 
-/* storage.c: grows the band and front buffers so that these counts leave room for a step. */
-fs_status fs_solver_reserve(fs_solver *solver, int tiles, int points, fs_error *error);
+/* storage.c: grows the buffers to hold the chosen blocks, and to leave the band room for a step. If
+ * that fails, the state is as it was. */
+fs_status fs_solver_reserve(fs_solver *solver, fs_error *error);
 
 /* record.c: updates the state from the device's record, in the step's one read. */
 fs_status fs_solver_measure(fs_solver *solver, fs_phase phase, fs_error *error);
@@ -110,6 +170,8 @@ void fs_keep_balance(fs_solver *solver, const fs_solver_state *before, double st
 /* step_length.c */
 double fs_first_step(const fs_problem *problem);
 double fs_time_scale(const fs_problem *problem, const fs_solver_state *state);
+/* Of the front, halfway through the next step. 0 where there is none. */
+double fs_fastest_speed(const fs_solver_state *state);
 double fs_wanted_step(const fs_problem *problem, const fs_solver_state *state);
 void fs_lag_speeds(const fs_problem *problem, fs_solver_state *state);
 double fs_steps_to_land(const fs_problem *problem, double remaining, double wanted);
@@ -117,6 +179,8 @@ double fs_steps_to_land(const fs_problem *problem, double remaining, double want
 /* front.c */
 fs_status fs_front_advect(fs_solver *solver, fs_step step, fs_error *error);
 fs_status fs_front_list_loaded(fs_solver *solver, fs_phase phase, fs_error *error);
+/* After the state has moved to a new grid, `shift` cells to the right. */
+fs_status fs_front_move(fs_solver *solver, int shift, fs_error *error);
 fs_status fs_front_trace(fs_solver *solver, fs_phase phase, fs_error *error);
 fs_status fs_front_locate(fs_solver *solver, fs_phase phase, double dt, fs_error *error);
 fs_status fs_front_measure_jumps(fs_solver *solver, fs_error *error);
@@ -141,14 +205,12 @@ typedef struct {
 } fs_solve;
 
 void fs_multigrid_choose_levels(const fs_solve *solve);
-double fs_multigrid_diagonal(const fs_solve *solve, int depth); /* of a regular row */
 /* Of a level, for transfers with its neighbour `other`. */
 fs_cycle fs_multigrid_level(const fs_solve *solve, int depth, int other);
 /* For sweeps on the finest level alone. */
 fs_cycle fs_multigrid_polish(const fs_solve *solve);
-fs_status fs_multigrid_coarsen(const fs_solve *solve, fs_error *error);
-/* All of a cycle but the finest level's last sweeps. */
-fs_status fs_multigrid_cycle(const fs_solve *solve, fs_error *error);
+/* All of a cycle but the finest level's sweeps. A step's first makes the coarse levels' rows. */
+fs_status fs_multigrid_cycle(const fs_solve *solve, bool is_first, fs_guess guess, fs_error *error);
 /* The factor by which a cycle cuts the residual, at best. */
 #define FS_CYCLE_GAIN 0.05
 

@@ -47,9 +47,12 @@ typedef struct {
     fs_wall walls[FS_SIDES];
 } fs_grid;
 
+enum { FS_MOST_UNIFORM = 32 }; /* below it, grading costs more than it saves */
+
 typedef struct {
     fs_model model;
     fs_grid grid;
+    int most_uniform;   /* blocks: a level with more may be coarsened. 0 keeps the grid uniform */
     double max_step;    /* may be infinite */
     bool follows;       /* the grid moves with the front */
     double home;        /* where it keeps the front */

@@ -17,27 +17,31 @@ static fs_status read_records(fs_solver *solver, fs_phase phase, double records[
                               fs_error *error)
 {
     const int items_a_lane = 8;
-    const int items = (int)fs_level_blocks(solver->levels) + solver->state.front_points;
+    const int blocks = fs_graded_slots(solver, 0).count;
+    const int items = blocks + solver->state.front_points;
     const int count = (int)fmin(fs_divide_up(items, items_a_lane * FS_LANES), FS_MOST_PARTS);
     const int species_count = solver->problem.model.count;
     const fs_buffers *b = &solver->buffers;
     for (int species = species_count; species-- > 0;) {
         const fs_population *own = &solver->species[species];
-        FS_TRY(LAUNCH(make_record, fs_items(count), .grid = solver->grid, .species = own->law,
-                      .parts = count, .is_loaded = phase <= FS_LOADED, .counts = b->counts,
-                      .kinds = own->kinds, .tallies = own->tallies, .links = b->links,
-                      .points = b->points, .front_density = b->front_density,
+        FS_TRY(LAUNCH(make_record, fs_items(count), LEVELS, .block_count = blocks,
+                      .roles = b->roles, .shares = b->shares, .species = own->law, .parts = count,
+                      .is_loaded = phase <= FS_LOADED, .counts = b->counts, .tallies = own->tallies,
+                      .links = b->links, .points = b->points, .front_density = b->front_density,
                       .front_speed = b->front_speed, .fits = own->fits, .phi = b->phi, .u = own->u,
                       .table = own->table, .records = b->records));
     }
-    double parts[FS_MOST_SPECIES * FS_MOST_PARTS][FS_RECORD_SIZE];
+    double all[FS_MOST_LEVELS + FS_MOST_SPECIES * FS_MOST_PARTS * FS_RECORD_SIZE];
     FS_TRY(fs_device_read_reals(solver->device, b->records, 0,
-                                (size_t)(species_count * count) * FS_RECORD_SIZE, parts[0], error));
+                                FS_MOST_LEVELS + (size_t)(species_count * count) * FS_RECORD_SIZE,
+                                all, error));
+    fs_grid_note_counts(solver, all);
     for (int part = 0; part < species_count * count; ++part) {
+        const double *own = all + FS_MOST_LEVELS + part * FS_RECORD_SIZE;
         if (part % count == 0) {
-            memcpy(records[part / count], parts[part], sizeof parts[part]);
+            memcpy(records[part / count], own, sizeof *records);
         } else {
-            merge_record(records[part / count], parts[part]);
+            merge_record(records[part / count], own);
         }
     }
     return FS_OK;
@@ -117,5 +121,7 @@ fs_status fs_solver_measure(fs_solver *solver, fs_phase phase, fs_error *error)
                                                        : solver->problem.model.species->capacity);
     }
     solver->band_tiles = (int)counts[FS_COUNT_TILES];
-    return fs_solver_reserve(solver, solver->band_tiles, state->front_points, error);
+    state->most_nodes =
+        fmax(state->most_nodes, record[FS_RECORD_NODES] + records[FS_OUTSIDE][FS_RECORD_NODES]);
+    return FS_OK;
 }

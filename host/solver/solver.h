@@ -1,9 +1,10 @@
-/* The level-set solver. To begin, write phi and u and call fs_solver_start. To go on from a saved
- * state, write phi, call fs_solver_restore, and write the other fields. */
+/* The level-set solver. To begin, call fs_solver_load and fs_solver_start. To go on from a saved
+ * state, call fs_solver_lay_out, write phi, call fs_solver_restore, and write the other fields. */
 #ifndef FS_SOLVER_H
 #define FS_SOLVER_H
 
 #include "base/pool.h"
+#include "shared/layout.h"
 #include "solver/problem.h"
 
 typedef struct fs_solver fs_solver;
@@ -51,6 +52,9 @@ typedef struct {
     double lagged_speed_min, lagged_speed_max; /* running means over a short time */
     double wanted_step;                        /* before it was shortened to land on a time */
     fs_balance balance;
+    double most_nodes;  /* that have held a density at one time */
+    double grid_travel; /* cells that the front may have moved since the grid was chosen */
+    long grid_steps;    /* and steps */
     long steps;
     long cycles;        /* of multigrid, in all */
     int planned_cycles; /* for the next step */
@@ -85,26 +89,51 @@ fs_pool *fs_solver_pool(const fs_solver *solver);
 bool fs_solver_has_field(const fs_solver *solver, fs_field field);
 /* Whether the device holds it in single precision, whatever its own. */
 bool fs_field_is_single(fs_field field);
-/* Leaves `values` changed. */
+/* Both take whole rows of the finest level. Reading interpolates where that is not stored, and
+ * writing leaves those nodes out. */
 fs_status fs_solver_write(fs_solver *solver, fs_field field, int first_row, int rows,
-                          double *values, fs_error *error);
+                          const double *values, fs_error *error);
 fs_status fs_solver_read(const fs_solver *solver, fs_field field, int first_row, int rows,
                          double *values, fs_error *error);
 /* FS_FIELD_U or FS_FIELD_V, which is uf where vacant, or FS_FIELD_PHI as a length. */
 fs_status fs_solver_read_visible(const fs_solver *solver, fs_field field, int first_row, int rows,
                                  double *values, fs_error *error);
 fs_status fs_solver_read_front(const fs_solver *solver, fs_front *front, fs_error *error);
+/* The edges of each level that is not whole, as curves of two points. Free them whatever the
+ * status. */
+fs_status fs_solver_read_levels(const fs_solver *solver, fs_front *edges, fs_error *error);
 /* The density at the centres of width by height pixels, row 0 at y = 0; NaN where vacant. */
 fs_status fs_solver_sample(const fs_solver *solver, int species, int width, int height,
                            float *pixels, fs_error *error);
+
+/* Fills rows of phi and of each species' potential. It is asked for each row up to twice, and for a
+ * few more often. */
+typedef fs_status fs_row_source(void *context, int first_row, int rows, double *phi,
+                                double *const *potentials, fs_error *error);
+/* Chooses the first grid, and fills it. */
+fs_status fs_solver_load(fs_solver *solver, fs_row_source *source, void *context, fs_error *error);
+
+/* The layout is a byte for each block of each level, row by row, from the finest level on. */
+size_t fs_solver_layout_size(const fs_solver *solver);
+fs_status fs_solver_read_layout(const fs_solver *solver, unsigned char *layout, fs_error *error);
+bool fs_solver_is_layout(const fs_solver *solver, const unsigned char *layout, size_t size);
+/* NULL stands for a uniform grid. */
+fs_status fs_solver_lay_out(fs_solver *solver, const unsigned char *layout, fs_error *error);
+/* A field as it is stored: a number of blocks, each of FS_BLOCK_NODES values. */
+int fs_solver_stored_blocks(const fs_solver *solver, fs_field field);
+fs_status fs_solver_read_blocks(const fs_solver *solver, fs_field field, int first, int count,
+                                double *values, fs_error *error);
+/* Leaves `values` changed. */
+fs_status fs_solver_write_blocks(fs_solver *solver, fs_field field, int first, int count,
+                                 double *values, fs_error *error);
 
 /* Makes phi, which may be any level set, a distance, and finds the first speed. */
 fs_status fs_solver_start(fs_solver *solver, fs_error *error);
 fs_status fs_solver_restore(fs_solver *solver, const fs_solver_state *state, fs_error *error);
 /* One step, of a length that lands on `until` after a whole number of them. */
 fs_status fs_solver_step(fs_solver *solver, double until, fs_error *error);
-/* Before a step: moves a grid that follows its front, if the front has strayed. */
-fs_status fs_follow_front(fs_solver *solver, fs_error *error);
+/* A step begins with this. If it fails, as when the device is full, the state is still sound. */
+fs_status fs_solver_make_room(fs_solver *solver, fs_error *error);
 const fs_solver_state *fs_solver_current(const fs_solver *solver);
 
 /* What the last step worked on. */

@@ -63,7 +63,7 @@ fs_status fs_extend_speed(fs_solver *solver, fs_phase phase, fs_step step, fs_er
     const fs_buffers *b = &solver->buffers;
     const fs_population *end = solver->species + solver->problem.model.count;
     for (const fs_population *own = solver->species; own < end; ++own) {
-        FS_TRY(LAUNCH(fit_front_speed, fs_items(solver->state.front_points), .grid = solver->grid,
+        FS_TRY(LAUNCH(fit_front_speed, fs_items(solver->state.front_points), FINEST,
                       .species = own->law, .counts = b->counts, .slots = b->slots,
                       .links = b->links, .foot_points = b->foot_points, .feet = b->feet,
                       .u = own->u, .points = b->points, .table = own->table, .fits = own->fits,
@@ -78,13 +78,12 @@ fs_status fs_extend_speed(fs_solver *solver, fs_phase phase, fs_step step, fs_er
     }
     for (const fs_population *own = solver->species; own < end; ++own) {
         FS_TRY(LAUNCH(extend_from_front, fs_items(solver->band_tiles * FS_TILE_NODES),
-                      .grid = solver->grid, .species = own->law, .step = step,
-                      .is_loaded = phase <= FS_LOADED, .is_again = phase == FS_REFINED,
-                      .counts = b->counts, .tiles = b->tiles, .links = b->links,
-                      .points = b->points, .arcs = b->arcs, .front_speed = b->front_speed,
-                      .foot_points = b->foot_points, .feet = b->feet, .motion = b->motion,
-                      .u = own->u, .change = own->change, .bend = own->bend, .fits = own->fits,
-                      .table = own->table, .band_slopes = own->band_slopes));
+                      .species = own->law, .step = step, .is_loaded = phase <= FS_LOADED,
+                      .is_again = phase == FS_REFINED, .counts = b->counts, .tiles = b->tiles,
+                      .links = b->links, .points = b->points, .arcs = b->arcs,
+                      .front_speed = b->front_speed, .foot_points = b->foot_points, .feet = b->feet,
+                      .motion = b->motion, .u = own->u, .change = own->change, .bend = own->bend,
+                      .fits = own->fits, .table = own->table, .band_slopes = own->band_slopes));
     }
     return FS_OK;
 }

@@ -13,6 +13,7 @@ static fs_status find_first_speed(fs_solver *solver, fs_error *error)
     FS_TRY(fs_density_tally(solver, error));
     FS_TRY(fs_extend_speed(solver, FS_LOADED, (fs_step){0}, error));
     FS_TRY(fs_solver_measure(solver, FS_LOADED, error));
+    FS_TRY(fs_solver_reserve(solver, error));
     return fs_check_ranges(solver, error);
 }
 
@@ -20,6 +21,9 @@ fs_status fs_solver_start(fs_solver *solver, fs_error *error)
 {
     solver->state = (fs_solver_state){.planned_cycles = 3};
     FS_TRY(fs_front_list_loaded(solver, FS_RAW, error));
+    for (int species = 0; species < solver->problem.model.count; ++species) {
+        FS_TRY(fs_grid_inject(solver, &solver->species[species], error));
+    }
     FS_TRY(fs_front_locate(solver, FS_RAW, 0, error));
     FS_TRY(find_first_speed(solver, error));
     fs_open_balance(solver);
@@ -93,6 +97,7 @@ static fs_status solve(fs_solver *solver, fs_phase phase, fs_step step, int cycl
     FS_TRY(fs_density_solve(solver, phase, step, cycles, error));
     FS_TRY(fs_extend_speed(solver, phase, step, error));
     solver->state.cycles += cycles;
+    FS_TRY(fs_grid_is_due(solver) ? fs_grid_choose(solver, 0, error) : FS_OK);
     return fs_solver_measure(solver, phase, error);
 }
 
@@ -124,6 +129,8 @@ static fs_status converge(fs_solver *solver, fs_step step, fs_error *error)
 fs_status fs_solver_step(fs_solver *solver, double until, fs_error *error)
 {
     fs_solver_state *state = &solver->state;
+    FS_TRY(fs_solver_make_room(solver, error));
+    FS_TRY(fs_grid_renew(solver, error));
     const fs_solver_state before = *state;
     if (state->steps == 0 && solver->problem.imbalance == 1) {
         FS_TRY(soften_start(solver, error));
@@ -136,6 +143,9 @@ fs_status fs_solver_step(fs_solver *solver, double until, fs_error *error)
                        state->t, dt);
     }
     const fs_step step = step_of(solver, dt);
+    state->grid_travel +=
+        fs_fastest_speed(state) * (1 + fabs(step.haste)) * dt / solver->problem.grid.spacing;
+    ++state->grid_steps;
     FS_TRY(fs_front_advect(solver, step, error));
     FS_TRY(fs_front_locate(solver, FS_STEPPED, dt, error));
     FS_TRY(solve(solver, FS_STEPPED, step, state->planned_cycles, error));

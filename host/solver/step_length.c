@@ -98,12 +98,16 @@ static double accurate_step(const fs_problem *problem, const fs_solver_state *st
     return cells_spread * shortening * problem->grid.spacing / spreading_speed(problem, state);
 }
 
+double fs_fastest_speed(const fs_solver_state *state)
+{
+    const double extrapolation = state->steps > 0 ? state->largest_speed_change / 2 : 0;
+    return fmax(fmax(fabs(state->speed_min), fabs(state->speed_max)), 0) + extrapolation;
+}
+
 static double courant_step(const fs_problem *problem, const fs_solver_state *state)
 {
     const double cells_a_step = changes_slowly(problem, state) ? 0.5 : 0.4;
-    const double extrapolation = state->steps > 0 ? state->largest_speed_change / 2 : 0;
-    return cells_a_step * problem->grid.spacing /
-           (fmax(fabs(state->speed_min), fabs(state->speed_max)) + extrapolation);
+    return cells_a_step * problem->grid.spacing / fs_fastest_speed(state);
 }
 
 /* The reaction is explicit. */

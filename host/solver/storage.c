@@ -6,40 +6,7 @@
 
 #include <limits.h>
 #include <stdlib.h>
-
-static fs_axis make_axis(const fs_grid *grid, fs_side low, int cells, int finer_cells)
-{
-    const bool periodic = fs_is_periodic(grid, low);
-    const int nodes = cells + (periodic ? 0 : 1);
-    return (fs_axis){.nodes = nodes,
-                     .tiles = fs_divide_up(nodes, FS_TILE),
-                     .periodic = periodic,
-                     .held_low = grid->walls[low].kind == FS_WALL_HELD,
-                     .held_high = grid->walls[low + 1].kind == FS_WALL_HELD,
-                     .drifts = finer_cells % 2};
-}
-
-static void lay_out_levels(fs_solver *solver)
-{
-    const fs_grid *grid = &solver->problem.grid;
-    int cells_x = grid->cells_x;
-    int cells_y = grid->cells_y;
-    int finer_x = 0;
-    int finer_y = 0;
-    solver->level_count = 0;
-    do {
-        solver->levels[solver->level_count++] =
-            (fs_level){.cells_x = cells_x,
-                       .cells_y = cells_y,
-                       .grid = {make_axis(grid, FS_LEFT, cells_x, finer_x),
-                                make_axis(grid, FS_BOTTOM, cells_y, finer_y)}};
-        finer_x = cells_x;
-        finer_y = cells_y;
-        cells_x = fs_divide_up(cells_x, 2);
-        cells_y = fs_divide_up(cells_y, 2);
-    } while (cells_x >= 2 && cells_y >= 2 && solver->level_count < FS_MOST_LEVELS);
-    solver->grid = solver->levels->grid;
-}
+#include <string.h>
 
 typedef struct {
     fs_buffer **memory[sizeof(fs_solver) / sizeof(fs_buffer *)];
@@ -53,20 +20,38 @@ static void list_buffers(fs_solver *solver, buffer_list *list)
 #define HAS(buffer, length)                                                                        \
     (list->memory[list->count] = &(buffer).memory,                                                 \
      list->bytes[list->count++] = (length)*FS_ITEM_BYTES(solver->device, buffer))
-    const size_t nodes = fs_grid_nodes(&solver->problem.grid);
-    const size_t blocks = fs_level_blocks(solver->levels);
-    const size_t tiles = (size_t)solver->grid.x.tiles * (size_t)solver->grid.y.tiles;
-    const size_t band = (size_t)solver->tile_capacity * FS_TILE_NODES;
-    const size_t points = (size_t)solver->point_capacity;
-    const size_t chunks = fs_level_chunks(solver->levels);
+    const fs_capacity room = solver->capacity;
+    const fs_level *last = &solver->levels[solver->level_count - 1];
+    const bool is_graded = solver->top > 0;
+    /* A state that moves to another grid changes places with the solve's fields. */
+    const bool moves = is_graded || solver->problem.follows;
+    const size_t cells = (size_t)solver->map_cells;
+    const size_t blocks = (size_t)room.slots;
+    const size_t nodes = blocks * FS_BLOCK_NODES;
+    const size_t state_blocks = moves ? blocks : (size_t)room.finest_slots;
+    const size_t state = state_blocks * FS_BLOCK_NODES;
+    const size_t tiles = (size_t)room.finest_slots * FS_BLOCK_TILES;
+    const size_t band = (size_t)room.tiles * FS_TILE_NODES;
+    const size_t points = (size_t)room.points;
     fs_buffers *b = &solver->buffers;
     list->count = 0;
-    HAS(b->phi, nodes), HAS(b->front_kinds, blocks), HAS(b->counts, FS_COUNTS);
-    HAS(b->records, (size_t)FS_MOST_SPECIES * FS_MOST_PARTS * FS_RECORD_SIZE);
-    HAS(b->tiles, tiles), HAS(b->slots, tiles), HAS(b->old_slots, tiles), HAS(b->live, tiles);
+    HAS(b->meshes, FS_MOST_LEVELS), HAS(b->row_counts, (size_t)solver->map_rows);
+    HAS(b->maps, cells), HAS(b->old_maps, cells), HAS(b->marks, cells);
+    HAS(b->choices, cells), HAS(b->grid_choices, cells);
+    HAS(b->blocks, blocks), HAS(b->contents, blocks);
+    HAS(b->roles, is_graded ? blocks * FS_BLOCK : 0), HAS(b->shares, is_graded ? nodes : 0);
+    HAS(b->phi, state), HAS(b->spare_field, moves ? state : 0);
+    HAS(b->r, nodes), HAS(b->wx, nodes), HAS(b->wy, nodes), HAS(b->e, nodes);
+    HAS(b->inertia, fs_model_has_motility(&solver->problem.model) ? nodes : 0);
+    HAS(b->last_level, (size_t)last->grid.x.blocks * (size_t)last->grid.y.blocks * FS_BLOCK_NODES);
+    HAS(b->counts, FS_COUNTS);
+    HAS(b->records, FS_MOST_LEVELS + (size_t)FS_MOST_SPECIES * FS_MOST_PARTS * FS_RECORD_SIZE);
+    HAS(b->slots, tiles), HAS(b->old_slots, tiles), HAS(b->live, tiles);
     HAS(b->masks, 2 * tiles), HAS(b->first_points, tiles);
-    HAS(b->chunks, chunks), HAS(b->sums, chunks / FS_CHUNKS_A_SUM + 1);
-    HAS(b->motion, band), HAS(b->stage, band), HAS(b->foot_points, band), HAS(b->feet, band);
+    HAS(b->block_counts, (size_t)room.finest_slots);
+    HAS(b->sums, (size_t)room.finest_slots / FS_BLOCKS_A_SUM + 1);
+    HAS(b->tiles, (size_t)room.tiles), HAS(b->motion, band), HAS(b->spare_motion, moves ? band : 0);
+    HAS(b->stage, band), HAS(b->foot_points, band), HAS(b->feet, band);
     HAS(b->links, points), HAS(b->points, points), HAS(b->arcs, points), HAS(b->base, points);
     HAS(b->front_density, points), HAS(b->front_speed, points);
     HAS(b->stretches, 2 * points), HAS(b->joined, 2 * points);
@@ -74,17 +59,10 @@ static void list_buffers(fs_solver *solver, buffer_list *list)
     for (int species = 0; species < solver->problem.model.count; ++species) {
         fs_population *own = &solver->species[species];
         const fs_table *table = solver->problem.model.species[species].table;
-        HAS(own->u, nodes), HAS(own->change, nodes), HAS(own->bend, nodes);
-        HAS(own->tallies, blocks * FS_TALLIES), HAS(own->kinds, blocks), HAS(own->fits, points);
+        HAS(own->u, state), HAS(own->change, state), HAS(own->bend, state);
+        HAS(own->tallies, state_blocks * FS_TALLIES), HAS(own->fits, points);
         HAS(own->table, table == NULL ? 0 : FS_LENGTH(table->pieces));
         HAS(own->band_slopes, fs_has_motility(table) ? band : 0);
-    }
-    for (int depth = 0; depth < solver->level_count; ++depth) {
-        fs_level *level = &solver->levels[depth];
-        const size_t own = (size_t)level->grid.x.nodes * (size_t)level->grid.y.nodes;
-        HAS(level->wx, own), HAS(level->wy, own), HAS(level->r, own), HAS(level->spare, own);
-        HAS(level->e, depth == 0 ? 0 : own);
-        HAS(level->kinds, depth == 0 ? 0 : fs_level_blocks(level));
     }
 }
 
@@ -100,41 +78,72 @@ double fs_solver_memory(const fs_solver *solver)
     return bytes;
 }
 
-/* Room for one step: the band may gain half its tiles, and the front twice its points. */
-static int tiles_with_room(const fs_solver *solver, double tiles)
+static int grown(int capacity, double needed, double ahead)
 {
-    return (int)fmin(1.5 * tiles + 64, (double)solver->grid.x.tiles * solver->grid.y.tiles);
+    return needed <= capacity ? capacity : (int)fmin(ahead * needed, INT_MAX);
 }
 
-static int points_with_room(double points)
+/* Room for the chosen blocks, and for one step: the band may gain half its tiles, and the front
+ * twice its points. What must grow takes more than it needs, so that it grows seldom. */
+static fs_capacity wanted_capacity(const fs_solver *solver, double ahead)
 {
-    return (int)fmin(3 * points + 512, INT_MAX / (double)sizeof(fs_point));
+    double slots = FS_FIRST_SLOT;
+    for (int depth = 0; depth < solver->level_count; ++depth) {
+        slots += solver->levels[depth].chosen;
+    }
+    const fs_capacity now = solver->capacity;
+    const double all_tiles = (double)solver->grid.x.blocks * solver->grid.y.blocks * FS_BLOCK_TILES;
+    const double blocks_ahead = solver->top > 0 ? ahead : 1;
+    return (fs_capacity){
+        grown(now.finest_slots, (double)FS_FIRST_SLOT + solver->levels->chosen, blocks_ahead),
+        grown(now.slots, slots, blocks_ahead),
+        grown(now.tiles, fmin(1.5 * solver->band_tiles + 64, all_tiles), ahead),
+        grown(now.points,
+              fmin(3.0 * solver->state.front_points + 512, INT_MAX / (double)sizeof(fs_point)),
+              ahead)};
 }
 
-/* What keeps a grid from fitting, or NULL. The front is taken to span the domain once. */
-static const char *size_obstacle(const fs_model *model, const fs_grid *grid,
-                                 const fs_device *device, double *needed, double *available)
+/* What keeps a solver of that capacity from fitting on its device, or NULL. */
+static const char *obstacle_to(const fs_solver *solver, double *needed, double *available)
 {
-    const double nodes =
-        (grid->cells_x + (double)FS_BLOCK_WIDTH) * (grid->cells_y + (double)FS_TILE);
-    fs_solver plan = {.problem = {.model = *model, .grid = *grid}, .device = (fs_device *)device};
-    lay_out_levels(&plan);
-    const double span = fmin(grid->cells_x, grid->cells_y);
-    plan.tile_capacity = tiles_with_room(&plan, 4 * span / FS_TILE);
-    plan.point_capacity = points_with_room(2 * span);
-    *needed = fs_solver_memory(&plan);
+    const fs_device *device = solver->device;
+    *needed = fs_solver_memory(solver);
     *available = device->backend.memory;
     if (*needed > *available) {
         return "of memory";
     }
-    const double field = (double)(fs_grid_nodes(grid) * fs_device_real_size(device));
-    if (field > device->backend.largest_buffer || nodes > INT_MAX) {
-        *needed = field;
-        *available = fmin(device->backend.largest_buffer,
-                          (double)INT_MAX * (double)fs_device_real_size(device));
-        return "in one buffer";
+    const double size = (double)fs_device_real_size(device);
+    const double nodes = fmax((double)solver->capacity.slots * FS_BLOCK_NODES, solver->map_cells);
+    *needed =
+        size * (solver->top > 0 ? nodes : (double)solver->capacity.finest_slots * FS_BLOCK_NODES);
+    *available = fmin(device->backend.largest_buffer, size * (INT_MAX - 1.0));
+    if (nodes >= INT_MAX) {
+        *needed = size * nodes;
     }
-    return NULL;
+    return *needed > *available ? "in one buffer" : NULL;
+}
+
+/* The front is taken to span the domain once. */
+static const char *size_obstacle(const fs_problem *problem, const fs_grid *grid,
+                                 const fs_device *device, double *needed, double *available)
+{
+    const int blocks_across = 4; /* of a level, along the front */
+    fs_solver plan = {.problem = *problem, .device = (fs_device *)device};
+    plan.problem.grid = *grid;
+    fs_lay_out_levels(&plan);
+    for (int depth = 0; depth < plan.level_count; ++depth) {
+        const fs_mesh mesh = plan.levels[depth].grid;
+        const double longer = fmax(mesh.x.blocks, mesh.y.blocks);
+        plan.levels[depth].chosen =
+            (int)fmin(fmin(mesh.x.blocks, mesh.y.blocks) *
+                          (depth < plan.top ? fmin(blocks_across, longer) : longer),
+                      INT_MAX);
+    }
+    const double span = fmin(grid->cells_x, grid->cells_y);
+    plan.band_tiles = (int)(4 * span / FS_TILE);
+    plan.state.front_points = (int)fmin(2 * span, INT_MAX);
+    plan.capacity = wanted_capacity(&plan, 1);
+    return obstacle_to(&plan, needed, available);
 }
 
 fs_status fs_solver_check_size(const fs_problem *problem, const fs_device *device, fs_error *error)
@@ -142,7 +151,7 @@ fs_status fs_solver_check_size(const fs_problem *problem, const fs_device *devic
     const fs_grid *grid = &problem->grid;
     double needed = 0;
     double available = 0;
-    const char *obstacle = size_obstacle(&problem->model, grid, device, &needed, &available);
+    const char *obstacle = size_obstacle(problem, grid, device, &needed, &available);
     if (obstacle == NULL) {
         return FS_OK;
     }
@@ -152,9 +161,9 @@ fs_status fs_solver_check_size(const fs_problem *problem, const fs_device *devic
         coarser.cells_y = fits + (too_many - fits) / 2;
         coarser.cells_x = (int)ceil((double)grid->cells_x * coarser.cells_y / grid->cells_y);
         double ignored[2];
-        *(size_obstacle(&problem->model, &coarser, device, ignored, ignored + 1) == NULL
-              ? &fits
-              : &too_many) = coarser.cells_y;
+        *(size_obstacle(problem, &coarser, device, ignored, ignored + 1) == NULL ? &fits
+                                                                                 : &too_many) =
+            coarser.cells_y;
     }
     /* Rounded up, so that the spacing as printed fits too. */
     const double finest = fs_grid_height(grid) / fmax(fits, 1);
@@ -168,43 +177,75 @@ fs_status fs_solver_check_size(const fs_problem *problem, const fs_device *devic
                      device->backend.is_double ? ", or finer in single precision" : "");
 }
 
-/* Keeps what the buffer holds. */
+/* Keeps what the buffer holds, and if it fails, the buffer. */
 static fs_status grow_buffer(fs_device *device, fs_buffer **buffer, size_t bytes, size_t new_bytes,
                              fs_error *error)
 {
     if (new_bytes == bytes) {
         return FS_OK;
     }
-    void *kept = calloc(new_bytes + 1, 1);
+    const size_t piece = (size_t)1 << 22;
+    void *kept = calloc(new_bytes < piece ? new_bytes + 8 : piece + 8, 1);
+    fs_buffer *larger = NULL;
     fs_status status = kept == NULL ? FS_OUT_OF_MEMORY(error)
-                                    : fs_device_read(device, *buffer, 0, bytes, kept, error);
-    status = status == FS_OK ? fs_device_allocate(device, new_bytes, buffer, error) : status;
-    status = status == FS_OK ? fs_device_write(device, *buffer, 0, new_bytes, kept, error) : status;
+                                    : fs_device_allocate(device, new_bytes, &larger, error);
+    for (size_t first = 0; status == FS_OK && first < bytes; first += piece) {
+        const size_t length = bytes - first < piece ? bytes - first : piece;
+        status = fs_device_read(device, *buffer, first, length, kept, error);
+        /* Oclgrind knows which bytes are set only if a small buffer is written whole. */
+        status = status == FS_OK
+                     ? fs_device_write(device, larger, first,
+                                       new_bytes <= piece ? (new_bytes / 8 + 1) * 8 : length, kept,
+                                       error)
+                     : status;
+    }
+    if (status == FS_OK) {
+        fs_swap(buffer, &larger);
+    }
+    fs_device_release(device, &larger);
     free(kept);
     return status;
 }
 
-fs_status fs_solver_reserve(fs_solver *solver, int tiles, int points, fs_error *error)
+static fs_status grow_to(fs_solver *solver, fs_capacity capacity, fs_error *error)
 {
-    const double ahead = 1.25; /* so that a growing front reallocates seldom */
-    const bool needs_tiles = tiles_with_room(solver, tiles) > solver->tile_capacity;
-    const bool needs_points = points_with_room(points) > solver->point_capacity;
-    if (!needs_tiles && !needs_points) {
-        return FS_OK;
-    }
     buffer_list before;
     buffer_list after;
     list_buffers(solver, &before);
-    solver->tile_capacity =
-        needs_tiles ? tiles_with_room(solver, ahead * tiles) : solver->tile_capacity;
-    solver->point_capacity =
-        needs_points ? points_with_room(ahead * points) : solver->point_capacity;
+    solver->capacity = capacity;
+    double needed = 0;
+    double available = 0;
+    const char *obstacle = obstacle_to(solver, &needed, &available);
+    if (obstacle != NULL) {
+        return FS_FAIL(error, "it needs %s %s, but %s has %s", fs_bytes_text(needed).text, obstacle,
+                       solver->device->backend.name, fs_bytes_text(available).text);
+    }
     list_buffers(solver, &after);
     for (size_t k = 0; k < after.count; ++k) {
         FS_TRY(
             grow_buffer(solver->device, after.memory[k], before.bytes[k], after.bytes[k], error));
     }
     return FS_OK;
+}
+
+fs_status fs_solver_reserve(fs_solver *solver, fs_error *error)
+{
+    const double ahead = 1.25;
+    const fs_capacity now = solver->capacity;
+    const fs_capacity least = wanted_capacity(solver, 1);
+    if (memcmp(&least, &now, sizeof now) == 0) {
+        return FS_OK;
+    }
+    fs_solver roomy = *solver;
+    roomy.capacity = wanted_capacity(solver, ahead);
+    double ignored[2];
+    const bool has_room = obstacle_to(&roomy, ignored, ignored + 1) == NULL;
+    if (grow_to(solver, has_room ? roomy.capacity : least, error) == FS_OK) {
+        return FS_OK;
+    }
+    solver->capacity = now;
+    fs_error_prefix(error, "the grid has outgrown the device at t = %g: ", solver->state.t);
+    return FS_FAILED;
 }
 
 /* A table's reaction is a rate in the user's time. */
@@ -241,7 +282,12 @@ static fs_status allocate_all(fs_solver *solver, fs_error *error)
         own->law = fs_law_of(solver, species);
         FS_TRY(table == NULL ? FS_OK : write_table(solver, table, own->table, error));
     }
-    return fs_device_finish(solver->device, error);
+    fs_mesh meshes[FS_MOST_LEVELS] = {0};
+    for (int depth = 0; depth < solver->level_count; ++depth) {
+        meshes[depth] = solver->levels[depth].grid;
+    }
+    return fs_device_write(solver->device, solver->buffers.meshes.memory, 0, sizeof meshes, meshes,
+                           error);
 }
 
 static fs_units units_of(const fs_problem *problem)
@@ -264,7 +310,7 @@ fs_status fs_solver_create(const fs_problem *problem, fs_device *device, fs_solv
     solver->problem = *problem;
     solver->device = device;
     solver->units = units_of(problem);
-    lay_out_levels(solver);
+    fs_lay_out_levels(solver);
     const fs_status status = allocate_all(solver, error);
     if (status != FS_OK) {
         fs_solver_free(solver);

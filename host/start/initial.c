@@ -6,7 +6,7 @@
 #include <string.h>
 
 typedef struct {
-    size_t occupied;
+    bool is_found;
     double least, largest;
     double least_x, least_y;
 } survey;
@@ -31,10 +31,9 @@ static fs_status note_density(const fs_plan *plan, int species, double x, double
         return fs_case_refuse(plan->settings, density_key(species), error,
                               "is not finite at x = %g, y = %g, which is occupied", x, y);
     }
-    ++found->occupied;
     found->largest = *u > found->largest ? *u : found->largest;
     if (*u < found->least) {
-        *found = (survey){found->occupied, *u, found->largest, x, y};
+        *found = (survey){true, *u, found->largest, x, y};
     }
     const fs_table *table = plan->problem.model.species[species].table;
     if (table == NULL) {
@@ -74,6 +73,7 @@ static fs_status finish_row(const fs_plan *plan, int j, double unit, double *phi
                                                   : fabs(phi[i]);
         phi[i] = phi[i] < 0 ? -size : size;
         const int species = phi[i] < 0 ? FS_INSIDE : FS_OUTSIDE;
+        found[species].is_found = true;
         if (species < plan->problem.model.count) {
             FS_TRY(note_density(plan, species, i * h, j * h, &u[i], &found[species], error));
         }
@@ -84,7 +84,7 @@ static fs_status finish_row(const fs_plan *plan, int j, double unit, double *phi
 static fs_status judge(fs_plan *plan, const survey *found, fs_error *error)
 {
     const char *formula = fs_plan_text(plan, FS_KEY_LEVEL_SET);
-    if (found->occupied == 0 && formula != NULL && strpbrk(formula, "<>") != NULL) {
+    if (!found[FS_INSIDE].is_found && formula != NULL && strpbrk(formula, "<>") != NULL) {
         char difference[256];
         return fs_case_refuse(plan->settings, FS_KEY_LEVEL_SET, error,
                               "no node is occupied: that needs a negative value, and a comparison "
@@ -93,11 +93,11 @@ static fs_status judge(fs_plan *plan, const survey *found, fs_error *error)
                                   ? difference
                                   : "a-b for a<b, with max for 'and' and min for 'or'");
     }
-    if (found->occupied == 0 || found->occupied == fs_grid_nodes(&plan->problem.grid)) {
+    if (!found[FS_INSIDE].is_found || !found[FS_OUTSIDE].is_found) {
         return fs_case_refuse(
             plan->settings, shape_key(plan), error,
             "the front is outside the domain or smaller than a cell: %s node is occupied",
-            found->occupied == 0 ? "no" : "every");
+            found[FS_INSIDE].is_found ? "every" : "no");
     }
     return FS_OK;
 }
@@ -155,45 +155,56 @@ static void fill_rows(const void *context, int item, int items)
     }
 }
 
-static fs_status write_rows(fs_plan *plan, const fs_initial_source *source, fs_solver *solver,
-                            double *phi, double *u, fs_error *error)
+typedef struct {
+    const fs_plan *plan;
+    const fs_initial_source *source;
+    fs_pool *pool;
+    double unit; /* of the level set */
+    double *u;
+    survey found[FS_MOST_SPECIES];
+} start;
+
+static fs_status give_rows(void *context, int first, int rows, double *phi,
+                           double *const *potentials, fs_error *error)
 {
-    const fs_grid *grid = &plan->problem.grid;
-    const size_t nx = (size_t)fs_grid_nx(grid);
-    const int ny = fs_grid_ny(grid);
-    survey found[FS_MOST_SPECIES] = {{0}};
-    const fs_model *model = &plan->problem.model;
-    double *own = u + fs_solver_block_nodes(grid);
-    const double unit = level_set_unit(grid, source, phi, u);
-    for (int first = 0, rows = 0; first < ny; first += rows) {
-        rows = fs_solver_block_rows(grid, first);
-        const row_block block = {source, first, rows, nx, phi, u};
-        fs_pool_run(fs_solver_pool(solver), fill_rows, &block, source->is_thread_safe ? rows : 1);
-        for (int row = 0; row < rows; ++row) {
-            FS_TRY(finish_row(plan, first + row, unit, phi + (size_t)row * nx, u + (size_t)row * nx,
-                              found, error));
-        }
-        FS_TRY(fs_solver_write(solver, FS_FIELD_PHI, first, rows, phi, error));
-        for (int species = 0; species < model->count; ++species) {
-            const double vacant = fs_table_potential(model->species[species].table, model->uf);
-            for (size_t k = 0; k < (size_t)rows * nx; ++k) {
-                own[k] = (phi[k] < 0) == (species == FS_INSIDE) ? u[k] : vacant;
-            }
-            FS_TRY(fs_solver_write(solver, species == FS_INSIDE ? FS_FIELD_U : FS_FIELD_V, first,
-                                   rows, own, error));
+    start *own = context;
+    const fs_model *model = &own->plan->problem.model;
+    const size_t nx = (size_t)fs_grid_nx(&own->plan->problem.grid);
+    const row_block block = {own->source, first, rows, nx, phi, own->u};
+    fs_pool_run(own->pool, fill_rows, &block, own->source->is_thread_safe ? rows : 1);
+    for (int row = 0; row < rows; ++row) {
+        FS_TRY(finish_row(own->plan, first + row, own->unit, phi + (size_t)row * nx,
+                          own->u + (size_t)row * nx, own->found, error));
+    }
+    for (int species = 0; species < model->count; ++species) {
+        const double vacant = fs_table_potential(model->species[species].table, model->uf);
+        for (size_t k = 0; k < (size_t)rows * nx; ++k) {
+            potentials[species][k] = (phi[k] < 0) == (species == FS_INSIDE) ? own->u[k] : vacant;
         }
     }
-    FS_TRY(judge(plan, found, error));
-    for (int species = 0; species < model->count; ++species) {
-        FS_TRY(judge_density(plan, species, &found[species], error));
+    return FS_OK;
+}
+
+static fs_status load(fs_plan *plan, const fs_initial_source *source, fs_solver *solver,
+                      double *values, fs_error *error)
+{
+    const fs_grid *grid = &plan->problem.grid;
+    start own = {.plan = plan,
+                 .source = source,
+                 .pool = fs_solver_pool(solver),
+                 .unit = level_set_unit(grid, source, values, values + fs_grid_nx(grid)),
+                 .u = values};
+    FS_TRY(fs_solver_load(solver, give_rows, &own, error));
+    FS_TRY(judge(plan, own.found, error));
+    for (int species = 0; species < plan->problem.model.count; ++species) {
+        FS_TRY(judge_density(plan, species, &own.found[species], error));
     }
     return FS_OK;
 }
 
 fs_status fs_initial_write(fs_plan *plan, fs_solver *solver, fs_error *error)
 {
-    const size_t block = fs_solver_block_nodes(&plan->problem.grid);
-    double *values = calloc(3 * block, sizeof(double));
+    double *values = calloc(fs_solver_block_nodes(&plan->problem.grid), sizeof(double));
     if (values == NULL) {
         return FS_OUT_OF_MEMORY(error);
     }
@@ -201,7 +212,7 @@ fs_status fs_initial_write(fs_plan *plan, fs_solver *solver, fs_error *error)
     fs_status status = plan->shape == FS_WAVE ? fs_wave_source(plan, &source, error)
                                               : fs_shape_source(plan, &source, error);
     if (status == FS_OK) {
-        status = write_rows(plan, &source, solver, values, values + block, error);
+        status = load(plan, &source, solver, values, error);
     }
     if (source.state != NULL) {
         source.release(source.state);

@@ -30,9 +30,9 @@ static fs_status launch(fs_device *device, fs_mesh grid, bool is_copy, yard from
                         fs_error *error)
 {
     const fs_law logistic = {.growth = 1, .diffusion_time = 1};
-    return is_copy ? FS_LAUNCH(device, copy_field, fs_nodes_of(grid, 0), .grid = grid,
+    return is_copy ? FS_LAUNCH(device, copy_field, fs_nodes_of(grid), .grid = grid,
                                .from = from.floats, .to = to.floats)
-                   : FS_LAUNCH(device, explicit_sweep, fs_nodes_of(grid, 0), .grid = grid,
+                   : FS_LAUNCH(device, explicit_sweep, fs_nodes_of(grid), .grid = grid,
                                .species = logistic, .dt = 0.25, .u = from.reals, .next = to.reals);
 }
 

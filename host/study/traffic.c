@@ -15,15 +15,15 @@ void fs_estimate_traffic(const fs_device *device, fs_census work, double *bytes)
     const double points = work.points;
     const double front = points * (sizeof(fs_link) + BYTES(point));
     const double feet = band * (word + foot);
-    const double blocks = work.occupied / (FS_BLOCK_WIDTH * FS_TILE);
+    const double blocks = work.occupied / (32 * FS_TILE);
     const double stretches = 2 * points * (BYTES(stretch) + word);
     const double arcs = points * BYTES(arc);
     const double model[FS_KERNEL_COUNT] = {
         [FS_KERNEL_advect_predict] = band * (2 * real + motion),
         [FS_KERNEL_advect_correct] = band * (3 * real + motion),
         [FS_KERNEL_mark_crossings] = band * real,
-        [FS_KERNEL_choose_tiles] = tiles * (1 + 3 * word / FS_CHUNK),
-        [FS_KERNEL_sum_chunks] = tiles * 2 * word / FS_CHUNK,
+        [FS_KERNEL_choose_tiles] = tiles * (1 + 3 * word / 16),
+        [FS_KERNEL_sum_chunks] = tiles * 2 * word / 16,
         [FS_KERNEL_number_band] = tiles * word + points * sizeof(fs_link),
         [FS_KERNEL_find_crossings] = front + points * 10 * real,
         [FS_KERNEL_link_crossings] = front + points * 4 * real,
@@ -31,14 +31,11 @@ void fs_estimate_traffic(const fs_device *device, fs_census work, double *bytes)
         [FS_KERNEL_prepare_arcs] = front + arcs,
         [FS_KERNEL_apply_tension] = front + points * 3 * real,
         [FS_KERNEL_find_closest_points] = front + arcs + feet + band * 2 * real,
-        [FS_KERNEL_classify_blocks] = tiles * word,
         [FS_KERNEL_assemble_density] =
             work.occupied * (real + 3 * word) + work.mixed * (real + 3 * word),
         [FS_KERNEL_assemble_potential] = work.occupied * (2 * real + 6 * word),
-        [FS_KERNEL_add_inertia] = work.occupied * (real + 4 * word),
         [FS_KERNEL_tally_typed_terms] = work.occupied * 2 * real,
         [FS_KERNEL_recall_slopes] = front,
-        [FS_KERNEL_coarsen_operator] = 5 * blocks + work.mixed * 4 * word,
         [FS_KERNEL_descend] = work.occupied * 1.25 * word + weights,
         [FS_KERNEL_ascend] = work.occupied * 2.25 * word + weights,
         [FS_KERNEL_solve_small_level] = work.occupied * 2 * word + weights,

@@ -6,88 +6,118 @@
 #include "walk/batches.h"
 
 /* Where the reaction is taken. */
-INLINE real extrapolated(const assembly *in, int k)
-{
-    return in->u[k] + (real)(step_at(in, k) - in->step->guess.bend_kept * in->bend[k]);
-}
-
-INLINE real source_term(const assembly *in, int k, real rate)
+INLINE real extrapolated(const assembly *in, int place)
 {
     const fs_guess guess = in->step->guess;
-    const float change = FMA(guess.kept, in->change[k], step_at(in, k));
-    const float dt_du_dt = FMA(guess.bend_weight, guess.bend_kept * in->bend[k], change);
-    return in->species->diffusion_time * FMA(-in->step->inverse, (real)dt_du_dt, rate);
+    const float bend = in->guessed[place];
+    return in->u[place] +
+           (real)(guessed_step(guess, in->source[place], bend) - guess.bend_kept * bend);
 }
 
-INLINE float regular_row(node_run run, const assembly *in, real inverse_diagonal, int k, real rate)
+INLINE void replace_history(const assembly *in, int place, real rate)
 {
-    return (float)(inverse_diagonal * (regular_laplacian(run, in, k) + source_term(in, k, rate)));
+    const fs_guess guess = in->step->guess;
+    const float change = in->source[place];
+    const float bend = in->guessed[place];
+    const float step = guessed_step(guess, change, bend);
+    const float dt_du_dt =
+        FMA(guess.bend_weight, guess.bend_kept * bend, FMA(guess.kept, change, step));
+    in->guessed[place] = step;
+    in->source[place] =
+        (float)(in->species->diffusion_time * FMA(-in->step->inverse, (real)dt_du_dt, rate));
 }
 
-INLINE void assemble_regular(node_run run, const assembly *in, real inverse_diagonal)
+INLINE void find_sources(const assembly *in)
 {
+    const int count = in->at.pitch * in->at.rows;
     if (in->species->typed == 0) {
-        FOR_EACH_NODE (k, run) {
-            in->r[k] = regular_row(run, in, inverse_diagonal, k,
-                                   reaction(in->species, extrapolated(in, k)));
+        FOR_EACH_BETWEEN (place, 0, count) {
+            replace_history(in, place, reaction(in->species, extrapolated(in, place)));
         }
-        return;
+    } else {
+        FOR_EACH_BATCH (batch, count) {
+            real rates[BATCH];
+            FOR_EACH_IN_BATCH (m, batch) {
+                rates[m] = extrapolated(in, batch.first + m);
+            }
+            look_up(in->table, REACTION, batch, rates);
+            FOR_EACH_IN_BATCH (m, batch) {
+                replace_history(in, batch.first + m, rates[m]);
+            }
+        }
     }
-    FOR_EACH_BATCH (batch, run) {
-        real rates[BATCH];
-        FOR_EACH_IN_BATCH (m, batch) {
-            rates[m] = extrapolated(in, index_in(batch, m));
+    GROUP_BARRIER();
+}
+
+INLINE void assemble_plainly(const assembly *in, bool is_coarse, real inverse_diagonal)
+{
+    FOR_EACH_IN_BOX (a, b, in->at.width, in->at.height) {
+        const int place = in_patch(&in->at, a, b);
+        in->r[node_of(in, a, b)] = (float)(inverse_diagonal * (plain_row(in, is_coarse, place).r +
+                                                               (real)in->source[place]));
+    }
+}
+
+/* Replaces the plain rows of nodes that are vacant, held, or next to the front. */
+INLINE void amend_mixed(const assembly *in, real inverse_diagonal)
+{
+    const float weight_x = (float)(in->coupling_x * inverse_diagonal);
+    const float weight_y = (float)(in->coupling_y * inverse_diagonal);
+    FOR_EACH_STRIP (first, end, b, in->at.width, in->at.height) {
+        const strip_marks marks = mark_strip(in, first, end, b, CUT_DEPTH);
+        FOR_EACH_ALONG (a, first, end) {
+            const int k = node_of(in, a, b);
+            const float present = has_bit(marks.lives, a) ? 1 : 0;
+            const float x = in->wx[k];
+            const float y = in->wy[k];
+            in->r[k] *= present;
+            in->wx[k] = has_bit(marks.own, a) ? present * weight_x : x;
+            in->wy[k] = has_bit(marks.own, a) ? present * weight_y : y;
         }
-        look_up(in->table, REACTION, batch, rates);
-        FOR_EACH_IN_BATCH (m, batch) {
-            const int k = index_in(batch, m);
-            in->r[k] = regular_row(run, in, inverse_diagonal, k, rates[m]);
+        FOR_EACH_BIT(a, marks.near & ~marks.held)
+        {
+            store_row(in, node_of(in, a, b), cut_row(in, a, b),
+                      (real)in->source[in_patch(&in->at, a, b)], in->time_weight);
+        }
+        FOR_EACH_BIT(a, marks.held)
+        {
+            store_held_row(in, a, b);
         }
     }
 }
 
-/* Replaces the regular rows of nodes that are vacant, held, or next to the front. */
-INLINE void amend_mixed(node_run run, const assembly *in, float weight)
+/* NOLINTBEGIN(readability-non-const-parameter): the rows are written through `in`. */
+PATCH_KERNEL assemble_density(const fs_law species, const fs_step step, const real time_weight,
+                              const int count, const int is_polish, GLOBAL const fs_mesh *meshes,
+                              GLOBAL const int *maps, GLOBAL const fs_block *blocks,
+                              GLOBAL const fs_content *contents, GLOBAL const fs_roles *roles,
+                              GLOBAL const fs_node_mask *masks, GLOBAL const int *first_points,
+                              GLOBAL const fs_point *points, GLOBAL const real *front_density,
+                              GLOBAL const real *phi, GLOBAL const real *u,
+                              GLOBAL const float *change, GLOBAL const float *bend,
+                              GLOBAL const fs_piece *table, GLOBAL float *r, GLOBAL float *wx,
+                              GLOBAL float *wy, GLOBAL float *clearance)
 {
-    const real side = side_of(in->species);
-    GLOBAL const real *phi = in->phi;
-    FOR_EACH_NODE (k, run) {
-        const float present = lives_at(in, k) ? 1 : 0;
-        in->r[k] *= present;
-        in->wx[k] = in->wy[k] = present * weight;
-        in->clearance[k] = (float)(side * phi[k]);
-    }
-    const bool held = is_held(in->grid->x, run.first) || is_held(in->grid->y, run.row);
-    for (int i = run.first, k = run.row_start + i; i < run.end; ++i, ++k) {
-        if (held && lives_at(in, k)) {
-            store_held_row(in, i, run.row);
-        } else if (fabs(phi[k] + side) <= 1 && lives_at(in, k) && is_cut(in, run, k)) {
-            const real rate = reaction_at(in->species, in->table, extrapolated(in, k));
-            store_row(in, k, cut_row(in, i, run.row), source_term(in, k, rate), in->time_weight);
+    LOCAL stencil_memory memory ALIGNED;
+    const hierarchy levels = {meshes, maps, blocks, contents, roles};
+    assembly in = ASSEMBLY;
+    FOR_EACH_PATCH (item, count) {
+        const int slot = FS_FIRST_SLOT + item;
+        take_block(&in, levels, slot, is_polish);
+        if (MAY_SKIP(in.kind == VACANT)) {
+            continue;
+        }
+        gather_state(&in, levels, blocks[slot].depth);
+        find_sources(&in);
+        const real inverse_diagonal = 1 / (time_weight + 2 * (in.coupling_x + in.coupling_y));
+        if (in.is_coarse) {
+            assemble_plainly(&in, true, inverse_diagonal);
+        } else {
+            assemble_plainly(&in, false, inverse_diagonal);
+        }
+        if (in.kind == MIXED) {
+            amend_mixed(&in, inverse_diagonal);
         }
     }
 }
-
-/* `inverse_diagonal` and `weight` are those of a regular row. */
-GRID_KERNEL assemble_density(const fs_mesh grid, const fs_law species, const fs_step step,
-                             const real shift, const real inverse_diagonal, const float weight,
-                             GLOBAL const fs_block_kind *kinds, GLOBAL const fs_node_mask *masks,
-                             GLOBAL const int *first_points, GLOBAL const fs_point *points,
-                             GLOBAL const real *front_density, GLOBAL const real *phi,
-                             GLOBAL const real *u, GLOBAL const float *change,
-                             GLOBAL const float *bend, GLOBAL const fs_piece *table,
-                             GLOBAL float *r, GLOBAL float *wx, GLOBAL float *wy,
-                             GLOBAL float *clearance)
-{
-    const assembly in = {
-        &grid, &species, &step, shift, masks, first_points, points, front_density, phi,
-        u,     change,   bend,  table, r,     wx,           wy,     clearance};
-    FOR_EACH_RUN (run, &grid, kinds) {
-        expect_runs(&grid, run, u, change, bend, r);
-        expect_runs(&grid, run, phi, wx, wy, clearance);
-        assemble_regular(run, &in, inverse_diagonal);
-        if (run.kind == FS_BLOCK_MIXED) {
-            amend_mixed(run, &in, weight);
-        }
-    }
-}
+/* NOLINTEND(readability-non-const-parameter) */

@@ -15,18 +15,19 @@ typedef struct {
 } node_past;
 
 /* `earlier` is 1 over the step ratio, or 0. */
-INLINE node_past past_of(const assembly *in, int k, real earlier)
+INLINE node_past past_of(const assembly *in, int place, real earlier)
 {
-    const real bend = in->step->guess.bend_kept * in->bend[k];
-    const real change = FMA(in->step->guess.kept, in->change[k], step_at(in, k));
-    const node_past past = {in->u[k] + (real)step_at(in, k), bend, change,
-                            earlier * (change - bend)};
+    const fs_guess guess = in->step->guess;
+    const float step = guessed_step(guess, in->source[place], in->guessed[place]);
+    const real bend = guess.bend_kept * in->guessed[place];
+    const real change = FMA(guess.kept, in->source[place], step);
+    const node_past past = {in->u[place] + (real)step, bend, change, earlier * (change - bend)};
     return past;
 }
 
 INLINE bool stays_near_piece(node_past past, real reach)
 {
-    return fabs(past.change) + fabs(past.before) < fabs(past.w) * reach;
+    return fabs(past.change) + fabs(past.before) <= fabs(past.w) * reach;
 }
 
 INLINE node_terms terms_of(const assembly *in, cubic density, real w, real difference, real rate)
@@ -45,14 +46,11 @@ INLINE node_terms terms_within(const assembly *in, local_terms near, node_past p
                     cubic_at(near.rate, past.w - past.bend));
 }
 
-INLINE node_terms terms_at(const assembly *in, node_past past)
+/* Of a node that has moved beyond its piece. */
+INLINE node_terms terms_across(const assembly *in, node_past past)
 {
     GLOBAL const fs_piece *table = in->table;
-    const local_terms near = terms_on(table + piece_index(past.w));
-    const cubic density = near.density;
-    if (stays_near_piece(past, near.reach)) {
-        return terms_within(in, near, past);
-    }
+    const cubic density = terms_on(table + piece_index(past.w)).density;
     const real last = table_density(table, past.w - past.change);
     const real difference =
         bdf2_difference(in->step, cubic_at(density, past.w) - last,
@@ -110,122 +108,168 @@ INLINE real lift(const assembly *in, real w, stencil_row row, real source)
 }
 
 /* Only a node whose own past takes an eighth of it away can need a lift. */
-INLINE bool may_sink(const assembly *in, node_past past, node_terms terms)
+INLINE bool may_sink(const assembly *in, real w, node_terms terms)
 {
-    return 8 * terms.source + in->time_weight * terms.inertia * past.w < 0;
+    return (int)(w <= 0) | (int)(8 * terms.source + in->time_weight * terms.inertia * w < 0);
 }
 
-INLINE void assemble_node(const assembly *in, const band_data *band, node_run run, int i,
-                          real earlier, bool is_cautious)
-{
-    const int j = run.row;
-    const int k = run.row_start + i;
-    if (!lives_at(in, k)) {
-        in->r[k] = in->wx[k] = in->wy[k] = 0;
-        return;
-    }
-    if (is_held(in->grid->x, i) || is_held(in->grid->y, j)) {
-        store_held_row(in, i, j);
-        return;
-    }
-    const node_past past = past_of(in, k, earlier);
-    node_terms terms = terms_at(in, past);
-    stencil_row row = {regular_laplacian(run, in, k), 1, 1, 4};
-    if (fabs(in->phi[k]) < PROFILE_REACH) {
-        row = is_cut(in, run, k) ? cut_row(in, i, j) : row;
-        terms.source +=
-            in->step->ratio > 0
-                ? truncation_error(in, band, i, j, in->u[k] - in->step->guess.kept * in->change[k],
-                                   earlier)
-                : 0;
-    }
-    const real lifted =
-        past.w <= 0 || may_sink(in, past, terms) ? lift(in, past.w, row, terms.source) : 0;
-    terms.source += lifted;
-    if (lifted > 0) { /* the node is then held at 0 */
-        row.wx = row.wy = 0;
-    }
-    if (needs_chord(in, past.w, row, terms)) {
-        terms.inertia = chord_inertia(in, past.w, row.r + terms.source, row.diagonal);
-    }
-    if (is_cautious) {
-        terms.inertia = cautious_inertia(in->table, past.w, row, terms);
-    }
-    store_row(in, k, row, terms.source, in->time_weight * terms.inertia);
-}
+typedef struct {
+    band_data band;
+    real earlier; /* 1 over the step ratio, or 0 */
+    real shift;   /* of the least inertia, which coarse levels start from */
+    bool is_cautious;
+    LOCAL float *inertia;
+    GLOBAL float *extra_inertia;
+} newton_step;
 
-/* What assemble_node does for a node far from the front that changes little. Returns 1 for any
- * other. */
-INLINE int assemble_plain(const assembly *in, node_run run, int k, real earlier, local_terms near)
+/* Returns 1 if the node has moved beyond its piece. */
+INLINE int find_within(const assembly *in, const newton_step *newton, int place, local_terms near,
+                       float *source)
 {
-    const node_past past = past_of(in, k, earlier);
+    const node_past past = past_of(in, place, newton->earlier);
     const node_terms terms = terms_within(in, near, past);
-    const stencil_row row = {regular_laplacian(run, in, k), 1, 1, 4};
-    store_row(in, k, row, terms.source, in->time_weight * terms.inertia);
-    return (int)(side_of(in->species) * in->phi[k] > -PROFILE_REACH) | (int)(past.w <= 0) |
-           (int)!stays_near_piece(past, near.reach) | (int)may_sink(in, past, terms) |
-           (int)needs_chord(in, past.w, row, terms);
+    *source = (float)terms.source;
+    newton->inertia[place] = (float)terms.inertia;
+    return (int)!stays_near_piece(past, near.reach);
 }
 
-INLINE void assemble_batch(const assembly *in, node_run batch, real earlier, int *strays)
+INLINE void find_terms(const assembly *in, const newton_step *newton, node_batch batch)
 {
     real w[BATCH];
     int pieces[BATCH];
+    int strays[BATCH];
+    float sources[BATCH];
     FOR_EACH_IN_BATCH (m, batch) {
-        w[m] = past_of(in, index_in(batch, m), earlier).w;
+        w[m] = past_of(in, batch.first + m, newton->earlier).w;
     }
     if (find_pieces(batch, w, pieces)) {
         const local_terms same = terms_on(in->table + pieces[0]);
         FOR_EACH_IN_BATCH (m, batch) {
-            strays[m] = assemble_plain(in, batch, index_in(batch, m), earlier, same);
+            strays[m] = find_within(in, newton, batch.first + m, same, sources + m);
         }
-        return;
+    } else {
+        piece_batch gathered;
+        gather(in->table, batch, pieces, &gathered);
+        FOR_EACH_IN_BATCH (m, batch) {
+            strays[m] =
+                find_within(in, newton, batch.first + m, terms_in(&gathered, m), sources + m);
+        }
     }
-    piece_batch gathered;
-    gather(in->table, batch, pieces, &gathered);
+    for (int m = 0; m < batch.end - batch.first; ++m) {
+        if (strays[m] != 0) {
+            sources[m] =
+                (float)terms_across(in, past_of(in, batch.first + m, newton->earlier)).source;
+        }
+    }
     FOR_EACH_IN_BATCH (m, batch) {
-        strays[m] = assemble_plain(in, batch, index_in(batch, m), earlier, terms_in(&gathered, m));
+        const int place = batch.first + m;
+        in->guessed[place] = guessed_step(in->step->guess, in->source[place], in->guessed[place]);
+        in->source[place] = sources[m];
     }
 }
 
-/* NOLINTBEGIN(readability-non-const-parameter): the rows are written through `in`. */
-GRID_KERNEL assemble_potential(const fs_mesh grid, const fs_law species, const fs_step step,
-                               const real time_weight, const int is_again,
-                               GLOBAL const fs_block_kind *kinds, GLOBAL const fs_node_mask *masks,
-                               GLOBAL const int *first_points, GLOBAL const fs_point *points,
-                               GLOBAL const real *front_density, GLOBAL const real *phi,
-                               GLOBAL const real *u, GLOBAL const float *change,
-                               GLOBAL const float *bend, GLOBAL const fs_piece *table,
-                               GLOBAL float *r, GLOBAL float *wx, GLOBAL float *wy,
-                               GLOBAL float *clearance, GLOBAL const int *slots,
-                               GLOBAL const int *foot_points, GLOBAL const fs_foot *feet,
-                               GLOBAL const fs_link *links, GLOBAL const fs_slope_fit *fits)
+/* A node near the front, or one that changes by much of itself. */
+INLINE void assemble_with_care(const assembly *in, const newton_step *newton, int a, int b,
+                               bool is_near)
 {
-    const assembly in = {
-        &grid, &species, &step, time_weight, masks, first_points, points, front_density, phi,
-        u,     change,   bend,  table,       r,     wx,           wy,     clearance};
-    const band_data band = {slots, foot_points, feet, links, fits};
-    const real earlier = step.ratio > 0 ? 1 / step.ratio : 0;
-    const bool is_cautious = is_again && species.jump_rise > 0;
-    FOR_EACH_RUN (run, &grid, kinds) {
-        FOR_EACH_NODE (k, run) {
-            clearance[k] = (float)(side_of(&species) * phi[k]);
+    const int place = in_patch(&in->at, a, b);
+    const int k = node_of(in, a, b);
+    const real w = in->u[place] + (real)in->guessed[place];
+    node_terms terms = {(real)in->source[place], (real)newton->inertia[place]};
+    stencil_row row = is_near && in->clearance[k] > -CUT_DEPTH
+                          ? cut_row(in, a, b)
+                          : plain_row(in, in->is_coarse, place);
+    if (is_near && in->step->ratio > 0) {
+        const real last_w = in->u[place] - in->step->guess.kept * in->state.change[k];
+        terms.source += truncation_error(in, &newton->band, a, b, last_w, newton->earlier);
+    }
+    const real lifted = may_sink(in, w, terms) ? lift(in, w, row, terms.source) : 0;
+    terms.source += lifted;
+    if (lifted > 0) { /* the node is then held at 0 */
+        row.wx = row.wy = 0;
+    }
+    if (needs_chord(in, w, row, terms)) {
+        terms.inertia = chord_inertia(in, w, row.r + terms.source, row.diagonal);
+    }
+    if (newton->is_cautious) {
+        terms.inertia = cautious_inertia(in->table, w, row, terms);
+    }
+    store_row(in, k, row, terms.source, in->time_weight * terms.inertia);
+}
+
+/* Returns a bit for each node that needs more care. */
+INLINE unsigned assemble_by_tangent(const assembly *in, const newton_step *newton, bool is_coarse,
+                                    strip_marks marks, int first, int end, int b)
+{
+    int needs_care[BATCH];
+    FOR_EACH_ALONG (a, first, end) {
+        const int place = in_patch(&in->at, a, b);
+        const int k = node_of(in, a, b);
+        const real w = in->u[place] + (real)in->guessed[place];
+        const node_terms terms = {(real)in->source[place], (real)newton->inertia[place]};
+        const stencil_row row = plain_row(in, is_coarse, place);
+        const real shift = in->time_weight * terms.inertia;
+        const float inverse = 1 / (float)(row.diagonal + shift);
+        const float present = has_bit(marks.lives, a) ? inverse : 0;
+        const float x = in->wx[k];
+        const float y = in->wy[k];
+        in->r[k] = present * (float)(row.r + terms.source);
+        in->wx[k] = has_bit(marks.own, a) ? present * (float)row.wx : x;
+        in->wy[k] = has_bit(marks.own, a) ? present * (float)row.wy : y;
+        newton->extra_inertia[k] = (float)greater(shift - newton->shift, 0);
+        needs_care[a - first] = (int)may_sink(in, w, terms) | (int)needs_chord(in, w, row, terms);
+    }
+    unsigned bits = 0;
+    for (int a = first; a < end; ++a) {
+        bits |= (unsigned)needs_care[a - first] << a;
+    }
+    return bits;
+}
+
+/* NOLINTBEGIN(readability-non-const-parameter): the rows are written through `in`. */
+PATCH_KERNEL assemble_potential(
+    const fs_law species, const fs_step step, const real time_weight, const real shift,
+    const int count, const int is_polish, const int is_again, GLOBAL const fs_mesh *meshes,
+    GLOBAL const int *maps, GLOBAL const fs_block *blocks, GLOBAL const fs_content *contents,
+    GLOBAL const fs_roles *roles, GLOBAL const fs_node_mask *masks, GLOBAL const int *first_points,
+    GLOBAL const fs_point *points, GLOBAL const real *front_density, GLOBAL const real *phi,
+    GLOBAL const real *u, GLOBAL const float *change, GLOBAL const float *bend,
+    GLOBAL const fs_piece *table, GLOBAL float *r, GLOBAL float *wx, GLOBAL float *wy,
+    GLOBAL float *clearance, GLOBAL float *inertia, GLOBAL const int *slots,
+    GLOBAL const int *foot_points, GLOBAL const fs_foot *feet, GLOBAL const fs_link *links,
+    GLOBAL const fs_slope_fit *fits)
+{
+    LOCAL stencil_memory memory ALIGNED;
+    LOCAL float own_inertia[STENCIL_NODES] ALIGNED;
+    const hierarchy levels = {meshes, maps, blocks, contents, roles};
+    const newton_step newton = {{slots, foot_points, feet, links, fits},
+                                step.ratio > 0 ? 1 / step.ratio : 0,
+                                shift,
+                                is_again && species.jump_rise > 0,
+                                own_inertia,
+                                inertia};
+    assembly in = ASSEMBLY;
+    FOR_EACH_PATCH (item, count) {
+        const int slot = FS_FIRST_SLOT + item;
+        take_block(&in, levels, slot, is_polish);
+        gather_state(&in, levels, blocks[slot].depth);
+        FOR_EACH_BATCH (batch, in.at.pitch * in.at.rows) {
+            find_terms(&in, &newton, batch);
         }
-        const bool in_batches =
-            BATCH > 1 && !is_cautious && !is_held(grid.x, run.first) && !is_held(grid.y, run.row);
-        FOR_EACH_BATCH (batch, run) {
-            int strays[BATCH];
-            if (in_batches) {
-                assemble_batch(&in, batch, earlier, strays);
+        GROUP_BARRIER();
+        FOR_EACH_STRIP (first, end, b, in.at.width, in.at.height) {
+            const strip_marks marks = mark_strip(&in, first, end, b, PROFILE_REACH);
+            const unsigned strays =
+                in.is_coarse ? assemble_by_tangent(&in, &newton, true, marks, first, end, b)
+                             : assemble_by_tangent(&in, &newton, false, marks, first, end, b);
+            FOR_EACH_BIT(a, marks.lives & ~marks.held &
+                                (newton.is_cautious ? ~0U : strays | marks.near))
+            {
+                assemble_with_care(&in, &newton, a, b, has_bit(marks.near, a));
             }
-            int any = in_batches ? 0 : 1;
-            for (int m = 0; in_batches && m < batch.end - batch.first; ++m) {
-                any |= strays[m];
-            }
-            for (int i = batch.first; any != 0 && i < batch.end; ++i) {
-                if (!in_batches || strays[i - batch.first] != 0) {
-                    assemble_node(&in, &band, run, i, earlier, is_cautious);
-                }
+            FOR_EACH_BIT(a, marks.held)
+            {
+                store_held_row(&in, a, b);
             }
         }
     }

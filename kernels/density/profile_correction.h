@@ -37,10 +37,12 @@ INLINE real flux_error(const front_profile *profile, real slope, real moved, con
 }
 
 /* What the scheme's own differences leave of the equation on the front's profile. */
-INLINE real truncation_error(const assembly *in, const band_data *band, int i, int j, real last_w,
+INLINE real truncation_error(const assembly *in, const band_data *band, int a, int b, real last_w,
                              real earlier)
 {
-    const int entry = band_entry(in->grid, band->slots, i, j);
+    const int i = in->at.i + a;
+    const int j = in->at.j + b;
+    const int entry = band_entry(&in->grid, band->slots, i, j);
     const int n = entry == FS_NONE ? FS_NONE : band->foot_points[entry];
     if (n == FS_NONE) {
         return 0;
@@ -53,7 +55,7 @@ INLINE real truncation_error(const assembly *in, const band_data *band, int i, i
     const front_profile profile =
         profile_of(in->table, between(in->front_density[n], in->front_density[end], t),
                    pull_of(in->species, speed, -slope));
-    const real depth = -side * in->phi[j * in->grid->x.nodes + i];
+    const real depth = -side * in->phi[node_of(in, a, b)];
     /* The speed for which the profile holds, which is less where it fades out. */
     const real moved = profile.pull * slope * in->step->length / in->species->diffusion_time;
     enum { NOW = 4, LAST, OLDER, PLACES }; /* after the four neighbours */
@@ -62,7 +64,7 @@ INLINE real truncation_error(const assembly *in, const band_data *band, int i, i
     real rises[PLACES];
     for (int m = 0; m < PLACES; ++m) {
         const int way = 2 * (m & 1) - 1;
-        depths[m] = m < NOW ? greater(-side * value_at(in->grid, in->phi, i + (m < 2 ? way : 0),
+        depths[m] = m < NOW ? greater(-side * value_at(&in->grid, in->phi, i + (m < 2 ? way : 0),
                                                        j + (m < 2 ? 0 : way)),
                                       0)
                             : depths[m];
@@ -75,7 +77,7 @@ INLINE real truncation_error(const assembly *in, const band_data *band, int i, i
         real lengths = 0;
         real bends = 0;
         for (int m = 2 * axis; m < 2 * axis + 2; ++m) {
-            const real length = arm_towards(in, i, j, axis, 2 * (m & 1) - 1).length;
+            const real length = arm_towards(in, a, b, axis, 2 * (m & 1) - 1).length;
             bends += (rises[m] - rises[NOW] - tangent * (depths[m] - depth)) / length;
             lengths += length;
         }

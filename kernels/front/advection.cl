@@ -37,34 +37,62 @@ INLINE real advected(const fs_step *step, tile_halo halo, int k, GLOBAL const fs
     return FMA(-step->per_cell * speed, slope, halo.values[k]);
 }
 
-INLINE bool has_whole_halo(const fs_mesh *grid, band_node corner)
+/* The nodes of a tile's halo that lie in one tile, in the fields or in the band's `stage`. */
+INLINE void copy_part(const grid_view *grid, GLOBAL const int *slots, GLOBAL const real *stage,
+                      GLOBAL const real *phi, bool is_staged, int i, int j, int columns, int rows,
+                      LOCAL real *to)
 {
-    return corner.i > 0 && corner.j > 0 && corner.i + FS_TILE + WENO_REACH <= grid->x.nodes &&
-           corner.j + FS_TILE + WENO_REACH <= grid->y.nodes;
+    const int node = node_at(grid, i, j);
+    const int slot = is_staged ? slots[tile_of(node)] : FS_NONE;
+    const int stride = slot == FS_NONE ? FS_BLOCK : FS_TILE;
+    GLOBAL const real *from =
+        slot == FS_NONE ? phi + node : stage + slot * FS_TILE_NODES + place_in_tile(i, j);
+    for (int b = 0; b < rows; ++b) {
+#pragma GCC unroll 8
+        for (int a = 0; a < columns; ++a) {
+            to[b * HALO_SIDE + a] = from[b * stride + a];
+        }
+    }
 }
 
-TEAM_KERNEL advect_predict(const fs_mesh grid, const fs_step step, GLOBAL const int *counts,
-                           GLOBAL const int *tiles, GLOBAL const fs_motion *motion,
-                           GLOBAL const real *phi, GLOBAL real *stage)
+/* Outside the band nothing moves, so a staged halo has phi there. A CPU copies whole parts. */
+INLINE void gather_halo(const grid_view *grid, fs_tile corner, GLOBAL const int *slots,
+                        GLOBAL const real *stage, GLOBAL const real *phi, bool is_staged,
+                        LOCAL real *values)
 {
+    const int i = corner.i;
+    if (MAY_SKIP(i > 0 && corner.j > 0 && i + FS_TILE + WENO_REACH <= grid->x.nodes &&
+                 corner.j + FS_TILE + WENO_REACH <= grid->y.nodes)) {
+        for (int b = -WENO_REACH, rows = WENO_REACH; b <= FS_TILE;
+             b += rows, rows = b == 0 ? FS_TILE : WENO_REACH) {
+            LOCAL real *to = values + halo_place(0, b);
+            const int j = corner.j + b;
+            copy_part(grid, slots, stage, phi, is_staged, i - WENO_REACH, j, WENO_REACH, rows,
+                      to - WENO_REACH);
+            copy_part(grid, slots, stage, phi, is_staged, i, j, FS_TILE, rows, to);
+            copy_part(grid, slots, stage, phi, is_staged, i + FS_TILE, j, WENO_REACH, rows,
+                      to + FS_TILE);
+        }
+        return;
+    }
+    FOR_EACH_IN_GROUP (k, HALO_NODES) {
+        const grid_place at = place_of(k, HALO_SIDE);
+        copy_part(grid, slots, stage, phi, is_staged, wrap(grid->x, i - WENO_REACH + at.column),
+                  wrap(grid->y, corner.j - WENO_REACH + at.row), 1, 1, values + k);
+    }
+}
+
+TEAM_KERNEL advect_predict(const fs_mesh mesh, GLOBAL const int *maps, const fs_step step,
+                           GLOBAL const int *counts, GLOBAL const fs_tile *tiles,
+                           GLOBAL const fs_motion *motion, GLOBAL const real *phi,
+                           GLOBAL real *stage)
+{
+    const grid_view grid = view_of(mesh, maps);
     LOCAL real values[HALO_NODES];
     LOCAL float bends[2 * HALO_NODES];
     const tile_halo halo = {values, bends, bends + HALO_NODES};
     FOR_EACH_GROUP (slot, counts[FS_COUNT_TILES]) {
-        const band_node corner = node_of_tile(&grid, tiles[slot], 0);
-        if (has_whole_halo(&grid, corner)) {
-            GLOBAL const real *first =
-                phi + (corner.j - WENO_REACH) * grid.x.nodes + corner.i - WENO_REACH;
-            FOR_EACH_IN_BOX (a, b, HALO_SIDE, HALO_SIDE) {
-                values[b * HALO_SIDE + a] = first[b * grid.x.nodes + a];
-            }
-        } else {
-            FOR_EACH_IN_GROUP (k, HALO_NODES) {
-                const grid_place at = place_of(k, HALO_SIDE);
-                values[k] = value_at(&grid, phi, corner.i - WENO_REACH + at.column,
-                                     corner.j - WENO_REACH + at.row);
-            }
-        }
+        gather_halo(&grid, tiles[slot], counts, phi, phi, false, values);
         take_differences(halo);
         FOR_EACH_IN_BOX (a, b, FS_TILE, FS_TILE) {
             const int entry = slot * FS_TILE_NODES + b * FS_TILE + a;
@@ -73,37 +101,6 @@ TEAM_KERNEL advect_predict(const fs_mesh grid, const fs_step step, GLOBAL const 
             stage[entry] = fabs(value) < FS_BAND ? moved : value;
         }
         GROUP_BARRIER();
-    }
-}
-
-/* Nodes of one row of one tile. Outside the band nothing moves. */
-INLINE void copy_stage(const fs_mesh *grid, GLOBAL const int *slots, GLOBAL const real *stage,
-                       GLOBAL const real *phi, int i, int j, int count, LOCAL real *to)
-{
-    const int entry = band_entry(grid, slots, i, j);
-    GLOBAL const real *from = entry == FS_NONE ? phi + j * grid->x.nodes + i : stage + entry;
-    for (int m = 0; m < count; ++m) {
-        to[m] = from[m];
-    }
-}
-
-INLINE void gather_stage(const fs_mesh *grid, band_node corner, GLOBAL const int *slots,
-                         GLOBAL const real *stage, GLOBAL const real *phi, LOCAL real *values)
-{
-    FOR_EACH_IN_GROUP (row, HALO_SIDE) {
-        const int j = wrap(grid->y, corner.j - WENO_REACH + row);
-        LOCAL real *to = values + row * HALO_SIDE;
-        if (has_whole_halo(grid, corner)) {
-            copy_stage(grid, slots, stage, phi, corner.i - WENO_REACH, j, WENO_REACH, to);
-            copy_stage(grid, slots, stage, phi, corner.i, j, FS_TILE, to + WENO_REACH);
-            copy_stage(grid, slots, stage, phi, corner.i + FS_TILE, j, WENO_REACH,
-                       to + WENO_REACH + FS_TILE);
-            continue;
-        }
-        for (int a = 0; a < HALO_SIDE; ++a) {
-            copy_stage(grid, slots, stage, phi, wrap(grid->x, corner.i - WENO_REACH + a), j, 1,
-                       to + a);
-        }
     }
 }
 
@@ -118,34 +115,35 @@ INLINE bool is_remnant(LOCAL const real *at, real side)
                    lesser(side * at[-HALO_SIDE], side * at[HALO_SIDE])) > least_gap;
 }
 
-INLINE bool comes_within(const fs_mesh *grid, band_node corner, GLOBAL const real *phi, real reach)
+INLINE bool comes_within(fs_tile corner, GLOBAL const real *phi, real reach)
 {
-    for (int j = corner.j; j < lesser_int(corner.j + FS_TILE, grid->y.nodes); ++j) {
-        for (int i = corner.i; i < lesser_int(corner.i + FS_TILE, grid->x.nodes); ++i) {
-            if (fabs(phi[j * grid->x.nodes + i]) < reach) {
-                return true;
-            }
+    int is_within = 0;
+    for (int b = 0; b < FS_TILE; ++b) {
+        for (int a = 0; a < FS_TILE; ++a) {
+            is_within |= (int)(fabs(phi[corner.node + b * FS_BLOCK + a]) < reach);
         }
     }
-    return false;
+    return is_within != 0;
 }
 
-TEAM_KERNEL advect_correct(const fs_mesh grid, const fs_step step, const int has_outside,
-                           GLOBAL const int *counts, GLOBAL const int *tiles,
-                           GLOBAL const int *slots, GLOBAL const fs_motion *motion,
-                           GLOBAL const real *stage, GLOBAL real *phi)
+TEAM_KERNEL advect_correct(const fs_mesh mesh, GLOBAL const int *maps, const fs_step step,
+                           const int has_outside, GLOBAL const int *counts,
+                           GLOBAL const fs_tile *tiles, GLOBAL const int *slots,
+                           GLOBAL const fs_motion *motion, GLOBAL const real *stage,
+                           GLOBAL real *phi)
 {
+    const grid_view grid = view_of(mesh, maps);
     const real kept_reach = R(4.5); /* cells: reinitialisation overwrites the nodes beyond */
     LOCAL real values[HALO_NODES];
     LOCAL real moved[FS_TILE_NODES];
     LOCAL float bends[2 * HALO_NODES];
     const tile_halo halo = {values, bends, bends + HALO_NODES};
     FOR_EACH_GROUP (slot, counts[FS_COUNT_TILES]) {
-        const band_node corner = node_of_tile(&grid, tiles[slot], 0);
-        if (MAY_SKIP(!comes_within(&grid, corner, phi, kept_reach))) {
+        const fs_tile corner = tiles[slot];
+        if (MAY_SKIP(!comes_within(corner, phi, kept_reach))) {
             continue;
         }
-        gather_stage(&grid, corner, slots, stage, phi, values);
+        gather_halo(&grid, corner, slots, stage, phi, true, values);
         take_differences(halo);
         FOR_EACH_IN_BOX (a, b, FS_TILE, FS_TILE) {
             moved[b * FS_TILE + a] = advected(&step, halo, halo_place(a, b),
@@ -154,7 +152,7 @@ TEAM_KERNEL advect_correct(const fs_mesh grid, const fs_step step, const int has
         FOR_EACH_IN_GROUP (place, FS_TILE_NODES) {
             const int a = place & (FS_TILE - 1);
             const int b = (int)((unsigned)place / FS_TILE);
-            const int k = (corner.j + b) * grid.x.nodes + corner.i + a;
+            const int k = corner.node + b * FS_BLOCK + a;
             if (corner.i + a < grid.x.nodes && corner.j + b < grid.y.nodes &&
                 fabs(phi[k]) < kept_reach) {
                 const real next = (phi[k] + moved[place]) / 2;

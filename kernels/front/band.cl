@@ -1,98 +1,145 @@
 /* The lists of band tiles and front points. Both are numbered by prefix sums, not atomics, so
- * their order is the same in every run. */
+ * their order is the same in every run. `block_count` takes in the two slots that store nothing. */
 #include "grid/tiles.h"
+#include "walk/strips.h"
 
 enum { TILE_VARIES = 1, TILE_CROSSED = 2 };
 
 /* Masks the crossed edges of each tile, and notes the tiles where phi is not yet constant. A
  * level set that is just loaded has no band yet, and a raw one is no distance either. */
-LIST_KERNEL mark_crossings(const fs_mesh grid, const int is_loaded, const int is_raw,
-                           GLOBAL const int *counts, GLOBAL const int *tiles,
+LIST_KERNEL mark_crossings(const fs_mesh mesh, GLOBAL const int *maps, const int block_count,
+                           const int is_loaded, const int is_raw, GLOBAL const fs_block *blocks,
+                           GLOBAL const int *counts, GLOBAL const fs_tile *tiles,
                            GLOBAL const real *phi, GLOBAL fs_node_mask *masks,
                            GLOBAL fs_tile_marks *live)
 {
-    FOR_EACH (slot, is_loaded ? grid.x.tiles * grid.y.tiles : counts[FS_COUNT_TILES]) {
-        const int tile = is_loaded ? slot : tiles[slot];
+    const grid_view grid = view_of(mesh, maps);
+    FOR_EACH (index,
+              is_loaded ? (block_count - FS_FIRST_SLOT) * FS_BLOCK_TILES : counts[FS_COUNT_TILES]) {
+        const fs_tile corner =
+            is_loaded ? corner_of(blocks, FS_FIRST_SLOT * FS_BLOCK_TILES + index) : tiles[index];
         fs_node_mask along_x = 0;
         fs_node_mask along_y = 0;
-        int varies = 0;
-        const band_node corner = node_of_tile(&grid, tile, 0);
-        const int width = lesser_int(FS_TILE, grid.x.nodes - corner.i);
-        const int height = lesser_int(FS_TILE, grid.y.nodes - corner.j);
-        const unsigned own = (1U << width) - 1;
-        const unsigned edges = has_cell(grid.x, corner.i + width - 1) ? own : own >> 1;
-        unsigned below = 0;
-        for (int b = 0; b <= height; ++b) {
-            GLOBAL const real *row = phi + wrap(grid.y, corner.j + b) * grid.x.nodes;
-            unsigned occupied = (unsigned)is_occupied(row[wrap(grid.x, corner.i + width)]) << width;
-            for (int a = 0; a < width; ++a) {
-                occupied |= (unsigned)is_occupied(row[corner.i + a]) << a;
-                varies |= (int)(fabs(row[corner.i + a]) < FS_BAND) & (int)(b < height);
+        unsigned varies = 0;
+        if (exists(&grid, corner)) {
+            const int width = lesser_int(FS_TILE, grid.x.nodes - corner.i);
+            const int height = lesser_int(FS_TILE, grid.y.nodes - corner.j);
+            const int east = node_at(&grid, wrap(grid.x, corner.i + width), corner.j);
+            const int north = node_at(&grid, corner.i, wrap(grid.y, corner.j + height));
+            const unsigned own = (1U << width) - 1;
+            const unsigned edges = has_cell(grid.x, corner.i + width - 1) ? own : own >> 1;
+            unsigned below = 0;
+            for (int b = 0; b <= height; ++b) {
+                GLOBAL const real *row = phi + (b < height ? corner.node + b * FS_BLOCK : north);
+                unsigned occupied = 0;
+                unsigned near = 0;
+                for (int a = 0; a < FS_TILE; ++a) {
+                    occupied |= (unsigned)is_occupied(row[a]) << a;
+                    near |= (unsigned)(fabs(row[a]) < FS_BAND) << a;
+                }
+                occupied &= own;
+                if (b < height) {
+                    const unsigned beside =
+                        occupied >> 1 | (unsigned)is_occupied(phi[east + b * FS_BLOCK])
+                                            << (width - 1);
+                    along_x |= (fs_node_mask)((occupied ^ beside) & edges) << FS_TILE * b;
+                    varies |= near & own;
+                }
+                if (b > 0 && has_cell(grid.y, corner.j + b - 1)) {
+                    along_y |= (fs_node_mask)(occupied ^ below) << FS_TILE * (b - 1);
+                }
+                below = occupied;
             }
-            if (b < height) {
-                along_x |= (fs_node_mask)((occupied ^ occupied >> 1) & edges) << FS_TILE * b;
-            }
-            if (b > 0 && has_cell(grid.y, corner.j + b - 1)) {
-                along_y |= (fs_node_mask)((occupied ^ below) & own) << FS_TILE * (b - 1);
-            }
-            below = occupied;
         }
+        const int tile = tile_of(corner.node);
         masks[2 * tile] = along_x;
         masks[2 * tile + 1] = along_y;
-        live[tile] = (fs_tile_marks)((varies && !is_raw ? TILE_VARIES : 0) |
+        live[tile] = (fs_tile_marks)((varies != 0 && !is_raw ? TILE_VARIES : 0) |
                                      ((along_x | along_y) != 0 ? TILE_CROSSED : 0));
     }
 }
 
-/* The marks of the tiles within reach of one, combined. */
-INLINE int marks_around(const fs_mesh *grid, GLOBAL const fs_tile_marks *live, int column, int row)
+/* A bit for each of a block's tiles that has one of those marks. */
+INLINE int tiles_marked(GLOBAL const fs_tile_marks *live, int slot, int marks)
 {
-    int marks = 0;
-    if (column > 0 && column < grid->x.tiles - 2 && row > 0 && row < grid->y.tiles - 2) {
-        for (int j = row - 1; j <= row + 1; ++j) {
-            GLOBAL const fs_tile_marks *middle = live + j * grid->x.tiles + column;
-            marks |= middle[-1] | middle[0] | middle[1];
-        }
-        return marks;
+    int bits = 0;
+    for (int m = 0; m < FS_BLOCK_TILES; ++m) {
+        bits |= (int)((live[slot * FS_BLOCK_TILES + m] & marks) != 0) << m;
     }
-    const int end_i = reach_end(grid->x, (column + 1) * FS_TILE);
-    const int end_j = reach_end(grid->y, (row + 1) * FS_TILE);
-    for (int j = reach_start(grid->y, row * FS_TILE); j < end_j; j = next_tile_start(grid->y, j)) {
-        for (int i = reach_start(grid->x, column * FS_TILE); i < end_i;
-             i = next_tile_start(grid->x, i)) {
-            marks |= live[tile_at(grid, wrap(grid->x, i), wrap(grid->y, j))];
-        }
-    }
-    return marks;
+    return bits;
 }
 
-INLINE int chunk_count(const fs_mesh *grid)
+/* A bit for each of a block's tiles along an axis, from `first` on, within a tile's width of the
+ * tile at index i. */
+INLINE int within_reach(fs_axis axis, int first, int i)
 {
-    return (grid->x.tiles * grid->y.tiles + FS_CHUNK - 1) / FS_CHUNK;
+    const int node = wrap(axis, i) & -FS_TILE;
+    const int start = i - (wrap(axis, i) - node);
+    const int end = start + lesser_int(FS_TILE, axis.nodes - node);
+    int bits = 0;
+    for (int m = 0, own = first; m < TILES_ACROSS && own < axis.nodes; ++m, own += FS_TILE) {
+        bits |=
+            (int)(end > own - FS_TILE && start < lesser_int(own + FS_TILE, axis.nodes) + FS_TILE)
+            << m;
+    }
+    return bits;
 }
 
-/* A tile belongs to the band if it is live or a crossing is in reach. */
-LIST_KERNEL choose_tiles(const fs_mesh grid, GLOBAL const fs_tile_marks *live,
-                         GLOBAL const fs_node_mask *masks, GLOBAL fs_band_count *chunks)
+INLINE int tiles_near_crossings(const grid_view *grid, fs_block block,
+                                GLOBAL const fs_tile_marks *live)
 {
-    FOR_EACH (chunk, chunk_count(&grid)) {
-        const int first = chunk * FS_CHUNK;
-        grid_place place = place_of(first, grid.x.tiles);
+    const index_range across =
+        around_tiles(grid->x, block.i, lesser_int(FS_BLOCK, grid->x.nodes - block.i));
+    const index_range up =
+        around_tiles(grid->y, block.j, lesser_int(FS_BLOCK, grid->y.nodes - block.j));
+    int crossed = 0;
+    FOR_EACH_SQUARE(i, j, grid, across, up, FS_BLOCK)
+    {
+        const int slot = slot_near(grid, i, j);
+        for (int m = 0; m < FS_BLOCK_TILES; ++m) {
+            crossed |= live[slot * FS_BLOCK_TILES + m];
+        }
+    }
+    if ((crossed & TILE_CROSSED) == 0) {
+        return 0;
+    }
+    int bits = 0;
+    FOR_EACH_SQUARE(i, j, grid, across, up, FS_TILE)
+    {
+        if ((live[tile_at(grid, wrap(grid->x, i), wrap(grid->y, j))] & TILE_CROSSED) != 0) {
+            const int columns = within_reach(grid->x, block.i, i);
+            const int rows = within_reach(grid->y, block.j, j);
+            for (int row = 0; row < TILES_ACROSS; ++row) {
+                bits |= (rows >> row & 1) * columns << TILES_ACROSS * row;
+            }
+        }
+    }
+    return bits;
+}
+
+/* A tile belongs to the band if it is live or a crossing is in reach. A block with none keeps to
+ * one side of the front. */
+LIST_KERNEL choose_tiles(const fs_mesh mesh, GLOBAL const int *maps, const int block_count,
+                         GLOBAL const fs_block *blocks, GLOBAL const fs_tile_marks *live,
+                         GLOBAL const fs_node_mask *masks, GLOBAL const real *phi,
+                         GLOBAL fs_content *contents, GLOBAL fs_band_count *block_counts)
+{
+    const grid_view grid = view_of(mesh, maps);
+    FOR_EACH (slot, block_count) {
         fs_band_count count = {0, 0, 0};
-        for (int tile = first; tile < lesser_int(first + FS_CHUNK, grid.x.tiles * grid.y.tiles);
-             ++tile) {
-            if (live[tile] != 0 ||
-                (marks_around(&grid, live, place.column, place.row) & TILE_CROSSED) != 0) {
-                ++count.tiles;
-                count.points += crossings_in_tile(masks, tile);
-                count.chosen |= 1 << (tile - first);
-            }
-            if (++place.column == grid.x.tiles) {
-                place.column = 0;
-                ++place.row;
-            }
+        if (is_stored(slot)) {
+            count.chosen = tiles_marked(live, slot, TILE_VARIES | TILE_CROSSED) |
+                           tiles_near_crossings(&grid, blocks[slot], live);
+            contents[slot] = count.chosen != 0                         ? FS_HOLDS_FRONT
+                             : is_occupied(phi[slot * FS_BLOCK_NODES]) ? FS_HOLDS_INSIDE
+                                                                       : FS_HOLDS_OUTSIDE;
         }
-        chunks[chunk] = count;
+        FOR_EACH_BIT(m, (fs_node_mask)count.chosen)
+        {
+            ++count.tiles;
+            count.points += crossings_in_tile(masks, slot * FS_BLOCK_TILES + m);
+        }
+        block_counts[slot] = count;
     }
 }
 
@@ -106,27 +153,27 @@ INLINE fs_band_count plus_counts(fs_band_count sum, GLOBAL const fs_band_count *
     return sum;
 }
 
-INLINE int sum_count(const fs_mesh *grid)
+INLINE int sum_count(int block_count)
 {
-    return (chunk_count(grid) + FS_CHUNKS_A_SUM - 1) / FS_CHUNKS_A_SUM;
+    return (block_count + FS_BLOCKS_A_SUM - 1) / FS_BLOCKS_A_SUM;
 }
 
-LIST_KERNEL sum_chunks(const fs_mesh grid, GLOBAL const fs_band_count *chunks,
+LIST_KERNEL sum_chunks(const int block_count, GLOBAL const fs_band_count *block_counts,
                        GLOBAL fs_band_count *sums)
 {
     const fs_band_count none = {0, 0, 0};
-    FOR_EACH (k, sum_count(&grid)) {
-        sums[k] = plus_counts(none, chunks, k * FS_CHUNKS_A_SUM,
-                              lesser_int((k + 1) * FS_CHUNKS_A_SUM, chunk_count(&grid)));
+    FOR_EACH (k, sum_count(block_count)) {
+        sums[k] = plus_counts(none, block_counts, k * FS_BLOCKS_A_SUM,
+                              lesser_int((k + 1) * FS_BLOCKS_A_SUM, block_count));
     }
 }
 
-INLINE void list_points(const fs_mesh *grid, int tile, GLOBAL const fs_node_mask *masks,
-                        GLOBAL fs_link *links)
+INLINE void list_points(fs_tile corner, GLOBAL const fs_node_mask *masks, GLOBAL fs_link *links)
 {
     for (int axis = 0; axis < 2; ++axis) {
-        for (fs_node_mask left = masks[2 * tile + axis]; left != 0; left &= left - 1) {
-            const band_node node = node_of_tile(grid, tile, COUNT_BITS(~left & (left - 1)));
+        FOR_EACH_BIT(place, masks[2 * tile_of(corner.node) + axis])
+        {
+            const fs_tile node = node_of_tile(corner, place);
             const fs_link link = {node.i, node.j, axis, FS_NONE, FS_NONE, FS_NONE, FS_NONE};
             *links++ = link;
         }
@@ -135,40 +182,44 @@ INLINE void list_points(const fs_mesh *grid, int tile, GLOBAL const fs_node_mask
 
 /* Gives each chosen tile its slot and its front points. A band that does not fit is emptied, which
  * keeps every later index in range, and the host sees what it needed. */
-LIST_KERNEL number_band(const fs_mesh grid, const int tile_capacity, const int point_capacity,
-                        GLOBAL const fs_band_count *chunks, GLOBAL const fs_band_count *sums,
-                        GLOBAL int *counts, GLOBAL int *tiles, GLOBAL int *slots,
-                        GLOBAL fs_node_mask *masks, GLOBAL int *first_points, GLOBAL fs_link *links)
+LIST_KERNEL number_band(const int block_count, const int tile_capacity, const int point_capacity,
+                        GLOBAL const fs_block *blocks, GLOBAL const fs_band_count *block_counts,
+                        GLOBAL const fs_band_count *sums, GLOBAL int *counts, GLOBAL fs_tile *tiles,
+                        GLOBAL int *slots, GLOBAL fs_node_mask *masks, GLOBAL int *first_points,
+                        GLOBAL fs_link *links)
 {
     const fs_band_count none = {0, 0, 0};
-    FOR_EACH (chunk, chunk_count(&grid)) {
-        const int chosen = chunks[chunk].chosen;
+    FOR_EACH (block, block_count) {
+        const int chosen = block_counts[block].chosen;
         fs_band_count next = none;
         bool fits = true;
-        if (chosen != 0 || chunk == 0) {
-            const int sum = chunk / FS_CHUNKS_A_SUM;
+        if (chosen != 0 || block == 0) {
+            const int sum = block / FS_BLOCKS_A_SUM;
             next = plus_counts(none, sums, 0, sum);
-            const fs_band_count total = plus_counts(next, sums, sum, sum_count(&grid));
-            next = plus_counts(next, chunks, sum * FS_CHUNKS_A_SUM, chunk);
+            const fs_band_count total = plus_counts(next, sums, sum, sum_count(block_count));
+            next = plus_counts(next, block_counts, sum * FS_BLOCKS_A_SUM, block);
             fits = total.tiles <= tile_capacity && total.points <= point_capacity;
-            if (chunk == 0) {
+            if (block == 0) {
                 counts[FS_COUNT_TILES] = fits ? total.tiles : 0;
                 counts[FS_COUNT_POINTS] = fits ? total.points : 0;
                 counts[FS_COUNT_NEEDED_TILES] = total.tiles;
                 counts[FS_COUNT_NEEDED_POINTS] = total.points;
             }
         }
-        for (int m = 0, tile = chunk * FS_CHUNK; m < FS_CHUNK && tile < grid.x.tiles * grid.y.tiles;
-             ++m, ++tile) {
-            const bool is_chosen = (chosen >> m & 1) != 0;
-            slots[tile] = is_chosen && fits ? next.tiles : FS_NONE;
-            if (is_chosen && fits) {
-                tiles[next.tiles++] = tile;
-                first_points[tile] = next.points;
-                list_points(&grid, tile, masks, links + next.points);
+        for (int m = 0; m < FS_BLOCK_TILES; ++m) {
+            slots[block * FS_BLOCK_TILES + m] = FS_NONE;
+        }
+        FOR_EACH_BIT(m, (fs_node_mask)chosen)
+        {
+            const int tile = block * FS_BLOCK_TILES + m;
+            first_points[tile] = fits ? next.points : 0;
+            if (fits) {
+                const fs_tile corner = corner_of(blocks, tile);
+                slots[tile] = next.tiles;
+                tiles[next.tiles++] = corner;
+                list_points(corner, masks, links + next.points);
                 next.points += crossings_in_tile(masks, tile);
-            } else if (is_chosen) {
-                first_points[tile] = 0;
+            } else {
                 masks[2 * tile] = masks[2 * tile + 1] = 0;
             }
         }

@@ -27,9 +27,9 @@ INLINE void try_point(nearest_points best, int n, float x, float y)
     }
 }
 
-INLINE void find_nearest(const fs_mesh *grid, GLOBAL const fs_node_mask *masks,
+INLINE void find_nearest(const grid_view *grid, GLOBAL const fs_node_mask *masks,
                          GLOBAL const int *first_points, GLOBAL const fs_link *links,
-                         GLOBAL const fs_point *points, band_node corner, nearest_points best)
+                         GLOBAL const fs_point *points, fs_tile corner, nearest_points best)
 {
     const float reach = FS_BAND + 0.1F; /* cells: an arc may be nearer than its points */
     const float middle = (FS_TILE - 1) / 2.0F;
@@ -37,24 +37,23 @@ INLINE void find_nearest(const fs_mesh *grid, GLOBAL const fs_node_mask *masks,
         best.least[place] = reach * reach;
         best.point[place] = FS_NONE;
     }
-    const int end_i = reach_end(grid->x, corner.i + FS_TILE);
-    const int end_j = reach_end(grid->y, corner.j + FS_TILE);
-    for (int j = reach_start(grid->y, corner.j); j < end_j; j = next_tile_start(grid->y, j)) {
-        for (int i = reach_start(grid->x, corner.i); i < end_i; i = next_tile_start(grid->x, i)) {
-            const int tile = tile_at(grid, wrap(grid->x, i), wrap(grid->y, j));
-            const int count = crossings_in_tile(masks, tile);
-            for (int m = 0; m < count; ++m) {
-                const int n = first_points[tile] + m;
-                const float offset = (float)points[n].offset;
-                const float x = (float)(links[n].i + i - wrap(grid->x, i) - corner.i) +
-                                (links[n].axis == 0 ? offset : 0);
-                const float y = (float)(links[n].j + j - wrap(grid->y, j) - corner.j) +
-                                (links[n].axis == 1 ? offset : 0);
-                const float gap_x = greater_float(fabs(x - middle) - middle, 0);
-                const float gap_y = greater_float(fabs(y - middle) - middle, 0);
-                if (gap_x * gap_x + gap_y * gap_y < reach * reach) {
-                    try_point(best, n, x, y);
-                }
+    const index_range across = around_tiles(grid->x, corner.i, FS_TILE);
+    const index_range up = around_tiles(grid->y, corner.j, FS_TILE);
+    FOR_EACH_SQUARE(i, j, grid, across, up, FS_TILE)
+    {
+        const int tile = tile_at(grid, wrap(grid->x, i), wrap(grid->y, j));
+        const int count = crossings_in_tile(masks, tile);
+        for (int m = 0; m < count; ++m) {
+            const int n = first_points[tile] + m;
+            const float offset = (float)points[n].offset;
+            const float x = (float)(links[n].i + i - wrap(grid->x, i) - corner.i) +
+                            (links[n].axis == 0 ? offset : 0);
+            const float y = (float)(links[n].j + j - wrap(grid->y, j) - corner.j) +
+                            (links[n].axis == 1 ? offset : 0);
+            const float gap_x = greater_float(fabs(x - middle) - middle, 0);
+            const float gap_y = greater_float(fabs(y - middle) - middle, 0);
+            if (gap_x * gap_x + gap_y * gap_y < reach * reach) {
+                try_point(best, n, x, y);
             }
         }
     }
@@ -153,38 +152,38 @@ INLINE real reinitialised(real phi, real distance)
     return (1 - reset) * phi + reset * distance;
 }
 
-TEAM_KERNEL find_closest_points(const fs_mesh grid, const int is_raw, GLOBAL const int *counts,
-                                GLOBAL const int *tiles, GLOBAL const fs_node_mask *masks,
-                                GLOBAL const int *first_points, GLOBAL const fs_link *links,
-                                GLOBAL const fs_point *points, GLOBAL const fs_arc *arcs,
-                                GLOBAL const real *front_density, GLOBAL real *phi,
-                                GLOBAL int *foot_points, GLOBAL fs_foot *feet)
+TEAM_KERNEL find_closest_points(const fs_mesh mesh, GLOBAL const int *maps, const int is_raw,
+                                GLOBAL const int *counts, GLOBAL const fs_tile *tiles,
+                                GLOBAL const fs_node_mask *masks, GLOBAL const int *first_points,
+                                GLOBAL const fs_link *links, GLOBAL const fs_point *points,
+                                GLOBAL const fs_arc *arcs, GLOBAL const real *front_density,
+                                GLOBAL real *phi, GLOBAL int *foot_points, GLOBAL fs_foot *feet)
 {
+    const grid_view grid = view_of(mesh, maps);
     LOCAL float least[FS_TILE_NODES];
     LOCAL int nearest[FS_TILE_NODES];
     const nearest_points found = {least, nearest};
     FOR_EACH_GROUP (slot, counts[FS_COUNT_TILES]) {
-        const band_node corner = node_of_tile(&grid, tiles[slot], 0);
+        const fs_tile corner = tiles[slot];
         find_nearest(&grid, masks, first_points, links, points, corner, found);
         FOR_EACH_IN_GROUP (place, FS_TILE_NODES) {
             const int entry = slot * FS_TILE_NODES + place;
-            const int i = corner.i + (place & (FS_TILE - 1));
-            const int j = corner.j + (place >> 3);
-            const bool exists = i < grid.x.nodes && j < grid.y.nodes;
+            const fs_tile node = node_of_tile(corner, place);
             arc_foot best = {FS_BAND, 0};
-            int n = exists ? nearest[place] : FS_NONE;
+            int n = exists(&grid, node) ? nearest[place] : FS_NONE;
             if (n != FS_NONE) {
-                const nearby_point at = {
-                    n,
-                    separation(grid.x, i - links[n].i, links[n].axis == 0 ? points[n].offset : 0),
-                    separation(grid.y, j - links[n].j, links[n].axis == 1 ? points[n].offset : 0)};
+                const nearby_point at = {n,
+                                         separation(grid.x, node.i - links[n].i,
+                                                    links[n].axis == 0 ? points[n].offset : 0),
+                                         separation(grid.y, node.j - links[n].j,
+                                                    links[n].axis == 1 ? points[n].offset : 0)};
                 n = closest_arc(links, points, arcs, at, &best);
             }
             foot_points[entry] = n;
-            if (!exists) {
+            if (!exists(&grid, node)) {
                 continue;
             }
-            GLOBAL real *level = phi + j * grid.x.nodes + i;
+            GLOBAL real *level = phi + node.node;
             const real distance =
                 is_occupied(*level) ? -greater(best.distance, TINY_SUM) : best.distance;
             *level = is_raw ? distance : reinitialised(*level, distance);

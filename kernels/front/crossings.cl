@@ -41,7 +41,7 @@ INLINE edge_zero zero_on_edge(const real *values)
     return zero;
 }
 
-INLINE void place_point(const fs_mesh *grid, GLOBAL const real *phi, band_node node, int axis,
+INLINE void place_point(const grid_view *grid, GLOBAL const real *phi, fs_link node, int axis,
                         GLOBAL fs_point *point)
 {
     const int di = 1 - axis;
@@ -62,8 +62,8 @@ INLINE void place_point(const fs_mesh *grid, GLOBAL const real *phi, band_node n
     for (int m = 0; m < 4; ++m) {
         values[m] = limited(values[m] / scale, steepest);
     }
-    values[1] = is_occupied(phi[node.j * grid->x.nodes + node.i]) ? lesser(values[1], -TINY_SQUARE)
-                                                                  : values[1];
+    values[1] = is_occupied(phi[node_at(grid, node.i, node.j)]) ? lesser(values[1], -TINY_SQUARE)
+                                                                : values[1];
     const edge_zero zero = zero_on_edge(values);
     const real sideways = limited(between(across[0], across[1], zero.offset) / scale, steepest);
     const real forward = zero.slope + (is_occupied(values[1]) ? TINY_LENGTH : -TINY_LENGTH);
@@ -74,13 +74,14 @@ INLINE void place_point(const fs_mesh *grid, GLOBAL const real *phi, band_node n
 }
 
 /* Places the front points, and samples the last step's speed there from the last step's band. */
-LIST_KERNEL find_crossings(const fs_mesh grid, const int is_loaded, GLOBAL const int *counts,
-                           GLOBAL const int *old_slots, GLOBAL const real *phi,
-                           GLOBAL const fs_motion *motion, GLOBAL const fs_link *links,
-                           GLOBAL fs_point *points)
+LIST_KERNEL find_crossings(const fs_mesh mesh, GLOBAL const int *maps, const int is_loaded,
+                           GLOBAL const int *counts, GLOBAL const int *old_slots,
+                           GLOBAL const real *phi, GLOBAL const fs_motion *motion,
+                           GLOBAL const fs_link *links, GLOBAL fs_point *points)
 {
+    const grid_view grid = view_of(mesh, maps);
     FOR_EACH (n, counts[FS_COUNT_POINTS]) {
-        const band_node node = {links[n].i, links[n].j, true};
+        const fs_link node = links[n];
         place_point(&grid, phi, node, links[n].axis, points + n);
         const int from = is_loaded ? FS_NONE : band_entry(&grid, old_slots, node.i, node.j);
         const int to = from == FS_NONE ? FS_NONE : far_entry(&grid, old_slots, links[n]);
@@ -101,13 +102,14 @@ INLINE int corner_y(int corner)
 }
 
 /* Marching squares: joins each point to the next, across the cell ahead of it. */
-LIST_KERNEL link_crossings(const fs_mesh grid, GLOBAL const int *counts,
+LIST_KERNEL link_crossings(const fs_mesh mesh, GLOBAL const int *maps, GLOBAL const int *counts,
                            GLOBAL const fs_node_mask *masks, GLOBAL const int *first_points,
                            GLOBAL const real *phi, GLOBAL fs_link *links, GLOBAL fs_point *points)
 {
+    const grid_view grid = view_of(mesh, maps);
     FOR_EACH (n, counts[FS_COUNT_POINTS]) {
         const int axis = links[n].axis;
-        const bool starts_occupied = is_occupied(phi[links[n].j * grid.x.nodes + links[n].i]);
+        const bool starts_occupied = is_occupied(phi[node_at(&grid, links[n].i, links[n].j)]);
         const int entry = axis + (starts_occupied ? 0 : 2);
         const int cell_i = links[n].i - (entry == 1);
         const int cell_j = links[n].j - (entry == 2);

@@ -9,7 +9,7 @@ typedef struct {
     real kink; /* how much the gradient turns or stretches along itself; 0 for a distance */
 } node_shape;
 
-INLINE node_shape shape_at(const fs_mesh *grid, GLOBAL const real *phi, int i, int j)
+INLINE node_shape shape_at(const grid_view *grid, GLOBAL const real *phi, int i, int j)
 {
     real v[3][3];
     for (int b = 0; b < 3; ++b) {
@@ -94,11 +94,12 @@ INLINE real curvature_of_chords(GLOBAL const fs_link *links, GLOBAL const fs_poi
     return between(sharp, limited(gentle, 1), is_open);
 }
 
-LIST_KERNEL measure_curvature(const fs_mesh grid, const fs_law species, const int is_raw,
-                              GLOBAL const int *counts, GLOBAL const real *phi,
+LIST_KERNEL measure_curvature(const fs_mesh mesh, GLOBAL const int *maps, const fs_law species,
+                              const int is_raw, GLOBAL const int *counts, GLOBAL const real *phi,
                               GLOBAL const fs_link *links, GLOBAL fs_point *points,
                               GLOBAL real *front_density)
 {
+    const grid_view grid = view_of(mesh, maps);
     /* Per cell. A smooth level set that is no distance stretches a little everywhere. */
     const real harmless_kink = is_raw ? R(0.2) : R(0.02);
     FOR_EACH (n, counts[FS_COUNT_POINTS]) {

@@ -38,9 +38,9 @@ INLINE void continue_history(real step_ratio, bool is_again, real rise, GLOBAL f
     *change = (is_again ? *change : 0) + (float)rise;
 }
 
-LIST_KERNEL extend_from_front(const fs_mesh grid, const fs_law species, const fs_step step,
-                              const int is_loaded, const int is_again, GLOBAL const int *counts,
-                              GLOBAL const int *tiles, GLOBAL const fs_link *links,
+LIST_KERNEL extend_from_front(const fs_law species, const fs_step step, const int is_loaded,
+                              const int is_again, GLOBAL const int *counts,
+                              GLOBAL const fs_tile *tiles, GLOBAL const fs_link *links,
                               GLOBAL const fs_point *points, GLOBAL const fs_arc *arcs,
                               GLOBAL const real *front_speed, GLOBAL const int *foot_points,
                               GLOBAL const fs_foot *feet, GLOBAL fs_motion *motion, GLOBAL real *u,
@@ -75,8 +75,7 @@ LIST_KERNEL extend_from_front(const fs_mesh grid, const fs_law species, const fs
         if (inhabited ? !(is_loaded && d > -jump_depth) : d >= FS_DENSITY_REACH - 1) {
             continue;
         }
-        const band_node node = node_of_band(&grid, tiles, entry);
-        const int k = node.j * grid.x.nodes + node.i;
+        const int k = node_of_band(tiles, entry).node;
         const real on_front = potential_of(&species, table, feet[entry].density);
         if (inhabited) {
             /* The first step applies it; until then u is the user's own. */

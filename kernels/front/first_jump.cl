@@ -9,23 +9,25 @@
 
 /* J is continued from the edge's occupied node and its deeper neighbours. A feature too thin to
  * have any keeps its jump. */
-LIST_KERNEL measure_jumps(const fs_mesh grid, const fs_law species, GLOBAL const int *counts,
-                          GLOBAL const fs_link *links, GLOBAL const real *front_density,
-                          GLOBAL const real *phi, GLOBAL const real *u,
-                          GLOBAL const fs_piece *table, GLOBAL fs_slope_fit *fits)
+LIST_KERNEL measure_jumps(const fs_mesh mesh, GLOBAL const int *maps, const fs_law species,
+                          GLOBAL const int *counts, GLOBAL const fs_link *links,
+                          GLOBAL const real *front_density, GLOBAL const real *phi,
+                          GLOBAL const real *u, GLOBAL const fs_piece *table,
+                          GLOBAL fs_slope_fit *fits)
 {
+    const grid_view grid = view_of(mesh, maps);
     FOR_EACH (n, counts[FS_COUNT_POINTS]) {
         const fs_link link = links[n];
-        const int far = is_inhabited(&species, phi[link.j * grid.x.nodes + link.i]) ? 0 : 1;
+        const int far = is_inhabited(&species, phi[node_at(&grid, link.i, link.j)]) ? 0 : 1;
         const int i = wrap(grid.x, link.i + far * (1 - link.axis));
         const int j = wrap(grid.y, link.j + far * link.axis);
-        const real depth = -side_of(&species) * phi[j * grid.x.nodes + i];
-        const real own = density_of(&species, table, u[j * grid.x.nodes + i]);
+        const real depth = -side_of(&species) * phi[node_at(&grid, i, j)];
+        const real own = density_of(&species, table, u[node_at(&grid, i, j)]);
         real moment = 0;
         real squares = TINY_SUM;
         for (int way = 0; way < 4; ++way) {
-            const int k = wrap(grid.y, j + (way == 2) - (way == 3)) * grid.x.nodes +
-                          wrap(grid.x, i + (way == 0) - (way == 1));
+            const int k = node_at(&grid, wrap(grid.x, i + (way == 0) - (way == 1)),
+                                  wrap(grid.y, j + (way == 2) - (way == 3)));
             const real deeper = greater(-side_of(&species) * phi[k] - depth, 0);
             moment += deeper * (density_of(&species, table, u[k]) - own);
             squares += square(deeper);
@@ -39,8 +41,8 @@ LIST_KERNEL measure_jumps(const fs_mesh grid, const fs_law species, GLOBAL const
 }
 
 /* The inner species comes last, and moves the front. */
-LIST_KERNEL soften_jumps(const fs_mesh grid, const fs_law species, GLOBAL const int *counts,
-                         GLOBAL const int *tiles, GLOBAL const fs_link *links,
+LIST_KERNEL soften_jumps(const fs_law species, GLOBAL const int *counts,
+                         GLOBAL const fs_tile *tiles, GLOBAL const fs_link *links,
                          GLOBAL const int *foot_points, GLOBAL const fs_foot *feet,
                          GLOBAL const fs_slope_fit *inner, GLOBAL const fs_slope_fit *outer,
                          GLOBAL const fs_piece *table, GLOBAL real *phi, GLOBAL real *u,
@@ -64,8 +66,7 @@ LIST_KERNEL soften_jumps(const fs_mesh grid, const fs_law species, GLOBAL const 
         GLOBAL const fs_slope_fit *own = species.outside != 0 ? outer : inner;
         const real jump = between(own[n].jump, own[end].jump, t);
         const real depth = side_of(&species) * (move - feet[entry].distance);
-        const band_node node = node_of_band(&grid, tiles, entry);
-        const int k = node.j * grid.x.nodes + node.i;
+        const int k = node_of_band(tiles, entry).node;
         change[k] = 0;
         if (share > 0 && depth >= 0 && depth < 1) {
             const real before = is_inhabited(&species, feet[entry].distance)

@@ -53,24 +53,19 @@ INLINE void solve_fit(fit *equations, real *coefficients)
     }
 }
 
-/* The density is even about a no-flux wall, but has no image beyond a held one. */
-INLINE bool is_beyond_held_wall(fs_axis axis, int i)
-{
-    return (axis.held_low && i < 0) || (axis.held_high && i >= axis.nodes);
-}
-
 INLINE real mirror_sign(fs_axis axis, int i)
 {
     return axis.periodic || (i >= 0 && i < axis.nodes) ? 1 : -1;
 }
 
-LIST_KERNEL fit_front_speed(const fs_mesh grid, const fs_law species, GLOBAL const int *counts,
-                            GLOBAL const int *slots, GLOBAL const fs_link *links,
-                            GLOBAL const int *foot_points, GLOBAL const fs_foot *feet,
-                            GLOBAL const real *u, GLOBAL const fs_point *points,
-                            GLOBAL const fs_piece *table, GLOBAL fs_slope_fit *fits,
-                            GLOBAL real *front_speed)
+LIST_KERNEL fit_front_speed(const fs_mesh mesh, GLOBAL const int *maps, const fs_law species,
+                            GLOBAL const int *counts, GLOBAL const int *slots,
+                            GLOBAL const fs_link *links, GLOBAL const int *foot_points,
+                            GLOBAL const fs_foot *feet, GLOBAL const real *u,
+                            GLOBAL const fs_point *points, GLOBAL const fs_piece *table,
+                            GLOBAL fs_slope_fit *fits, GLOBAL real *front_speed)
 {
+    const grid_view grid = view_of(mesh, maps);
     const real side = side_of(&species);
     const bool stretches = fs_law_has_motility(&species);
     const real radius = R(3.5); /* cells: about twenty nodes for the six terms */
@@ -107,10 +102,10 @@ LIST_KERNEL fit_front_speed(const fs_mesh grid, const fs_law species, GLOBAL con
                 const real facing =
                     mirror_sign(grid.x, link.i + a) * feet[entry].normal_x * normal_x +
                     mirror_sign(grid.y, link.j + b) * feet[entry].normal_y * normal_y;
-                real excess = u[j * grid.x.nodes + i] - feet[entry].density;
+                real excess = u[node_at(&grid, i, j)] - feet[entry].density;
                 if (stretches) {
                     const front_profile profile = profile_of(table, feet[entry].density, pull);
-                    excess = stretched(&profile, u[j * grid.x.nodes + i] - profile.potential);
+                    excess = stretched(&profile, u[node_at(&grid, i, j)] - profile.potential);
                 }
                 const real is_alike = ramp(0, R(0.5), facing); /* a cosine: within 60 degrees */
                 add_to_fit(&equations, square(square(nearness)) * is_alike,

@@ -2,10 +2,12 @@
  * does the speed. */
 #include "grid/tiles.h"
 
-LIST_KERNEL recall_slopes(const fs_mesh grid, GLOBAL const int *counts, GLOBAL const int *old_slots,
-                          GLOBAL const fs_link *links, GLOBAL const fs_point *points,
-                          GLOBAL const real *band_slopes, GLOBAL fs_slope_fit *fits)
+LIST_KERNEL recall_slopes(const fs_mesh mesh, GLOBAL const int *maps, GLOBAL const int *counts,
+                          GLOBAL const int *old_slots, GLOBAL const fs_link *links,
+                          GLOBAL const fs_point *points, GLOBAL const real *band_slopes,
+                          GLOBAL fs_slope_fit *fits)
 {
+    const grid_view grid = view_of(mesh, maps);
     FOR_EACH (n, counts[FS_COUNT_POINTS]) {
         const int from = band_entry(&grid, old_slots, links[n].i, links[n].j);
         const int to = far_entry(&grid, old_slots, links[n]);

@@ -43,10 +43,10 @@ INLINE real turn_one_way(GLOBAL const fs_link *links, GLOBAL const fs_point *poi
     for (int hops = 0; hops < most_hops && r < 1; ++hops) {
         const front_hop hop = hop_from(links, points, state);
         r = lesser(FMA(hop.length, per_cell, r), 1);
-        const window_value window = window_at(r);
-        along_arcs = FMA(arcs[hop.chord].curvature, tail - window.tail, along_arcs);
-        at_corners = FMA(arcs[hop.end].corner, window.height, at_corners);
-        tail = window.tail;
+        const window_value here = window_at(r);
+        along_arcs = FMA(arcs[hop.chord].curvature, tail - here.tail, along_arcs);
+        at_corners = FMA(arcs[hop.end].corner, here.height, at_corners);
+        tail = here.tail;
         state = hop.onward;
     }
     return FMA(at_corners, per_cell, along_arcs);

@@ -1,8 +1,10 @@
-/* Nodes, walls and blocks. */
+/* Nodes, walls, and where a node lies in the fields. */
 #ifndef FS_GRID_H
 #define FS_GRID_H
 
 #include "portable/portable.h"
+
+#include "shared/axes.h"
 
 INLINE bool is_occupied(real phi)
 {
@@ -20,6 +22,51 @@ INLINE real side_of(const fs_law *species)
     return species->outside != 0 ? -1 : 1;
 }
 
+/* A level with its own map. */
+typedef struct {
+    fs_axis x, y;
+    GLOBAL const int *map;
+} grid_view;
+
+INLINE grid_view view_of(fs_mesh mesh, GLOBAL const int *maps)
+{
+    const grid_view view = {mesh.x, mesh.y, maps + mesh.first_cell};
+    return view;
+}
+
+/* These take a node within the level. */
+INLINE int slot_at(const grid_view *grid, int i, int j)
+{
+    return grid
+        ->map[(int)((unsigned)j / FS_BLOCK) * grid->x.blocks + (int)((unsigned)i / FS_BLOCK)];
+}
+
+INLINE int node_in(int slot, int i, int j)
+{
+    return slot * FS_BLOCK_NODES + (j & (FS_BLOCK - 1)) * FS_BLOCK + (i & (FS_BLOCK - 1));
+}
+
+INLINE int node_at(const grid_view *grid, int i, int j)
+{
+    return node_in(slot_at(grid, i, j), i, j);
+}
+
+/* These take any index. */
+INLINE int slot_near(const grid_view *grid, int i, int j)
+{
+    return slot_at(grid, wrap(grid->x, i), wrap(grid->y, j));
+}
+
+INLINE real value_at(const grid_view *grid, GLOBAL const real *field, int i, int j)
+{
+    return field[node_at(grid, wrap(grid->x, i), wrap(grid->y, j))];
+}
+
+INLINE bool is_stored(int slot)
+{
+    return slot >= FS_FIRST_SLOT;
+}
+
 typedef struct {
     int column, row;
 } grid_place;
@@ -32,30 +79,40 @@ INLINE grid_place place_of(int index, int width)
     return place;
 }
 
-/* The node that stands for index i: its periodic image, or its mirror image in a wall. */
-INLINE int wrap(fs_axis axis, int i)
+/* Indices from `first` up to `end`. They may run past a seam, and so give distances too. */
+typedef struct {
+    int first, end;
+} index_range;
+
+/* What lies beyond a wall is a mirror image of what lies within, so a range stops there. */
+INLINE index_range range_of(fs_axis axis, int first, int end)
 {
-    while ((unsigned)i >= (unsigned)axis.nodes) {
-        i = axis.periodic ? (i < 0 ? i + axis.nodes : i - axis.nodes)
-                          : (i < 0 ? -i : 2 * axis.nodes - 2 - i);
-    }
-    return i;
+    const index_range whole = {first, end};
+    const index_range within = {lesser_int(greater_int(first, 0), axis.nodes - 1),
+                                greater_int(lesser_int(end, axis.nodes), 1)};
+    return axis.periodic ? whole : within;
 }
 
-INLINE real value_at(const fs_mesh *grid, GLOBAL const real *field, int i, int j)
-{
-    return field[wrap(grid->y, j) * grid->x.nodes + wrap(grid->x, i)];
-}
-
-/* An index after i, chosen so that a walk visits every span of `width` nodes that it passes.
- * The width is a power of two. */
+/* An index after i, chosen so that a walk over a range visits every span of `width` nodes that it
+ * passes. The width is a power of two. */
 INLINE int next_span(fs_axis axis, int i, int width)
 {
-    if (!axis.periodic && (i < 0 || i >= axis.nodes)) {
-        return i + 1;
-    }
     const int node = wrap(axis, i);
     return i + lesser_int(width - (node & (width - 1)), axis.nodes - node);
+}
+
+/* One index pair in each square of that width which the ranges meet. */
+/* NOLINTBEGIN(bugprone-macro-parentheses): the first arguments are names to declare. */
+#define FOR_EACH_SQUARE(i, j, grid, across, up, width)                                             \
+    for (int j = (up).first; j < (up).end; j = next_span((grid)->y, j, width))                     \
+        for (int i = (across).first; i < (across).end; i = next_span((grid)->x, i, width))
+/* NOLINTEND(bugprone-macro-parentheses) */
+
+/* Where node i comes from when the grid moves. What comes in at either end repeats the wall's
+ * column. */
+INLINE int shifted(fs_axis axis, int i, int shift)
+{
+    return lesser_int(greater_int(i + shift, 0), axis.nodes - 1);
 }
 
 /* Whether a cell lies between nodes i and i + 1. */
@@ -69,27 +126,23 @@ INLINE bool is_held(fs_axis axis, int i)
     return (axis.held_low && i == 0) || (axis.held_high && i == axis.nodes - 1);
 }
 
-INLINE real held_density(const fs_mesh *grid, const fs_law *species, int i, int j)
+/* The density is even about a no-flux wall, but has no image beyond a held one. */
+INLINE bool is_beyond_held_wall(fs_axis axis, int i)
+{
+    return (axis.held_low && i < 0) || (axis.held_high && i >= axis.nodes);
+}
+
+INLINE real held_density(const grid_view *grid, const fs_law *species, int i, int j)
 {
     const real side = i == 0 ? species->held_left : species->held_right;
     const real end = j == 0 ? species->held_bottom : species->held_top;
     return !is_held(grid->y, j) ? side : (is_held(grid->x, i) ? (side + end) / 2 : end);
 }
 
-INLINE real trapezium_weight(fs_axis axis, int i)
+/* A level's cell, in those of the finest. */
+INLINE real cell_size(fs_axis axis, fs_axis finest)
 {
-    return !axis.periodic && (i == 0 || i == axis.nodes - 1) ? R(0.5) : R(1.0);
-}
-
-INLINE int blocks_across(fs_axis x)
-{
-    return (int)((unsigned)(x.nodes + FS_BLOCK_WIDTH - 1) / FS_BLOCK_WIDTH);
-}
-
-INLINE int kind_at(fs_axis x, GLOBAL const fs_block_kind *kinds, int i, int j)
-{
-    return kinds[(int)((unsigned)j / FS_TILE) * blocks_across(x) +
-                 (int)((unsigned)i / FS_BLOCK_WIDTH)];
+    return (real)cells_of(finest) / (real)cells_of(axis);
 }
 
 #endif

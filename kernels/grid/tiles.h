@@ -1,37 +1,56 @@
-/* The narrow band is a list of tiles. A listed tile has a slot, which indexes the band arrays, and
- * two masks of the grid edges that the front crosses, which index the front points. */
+/* The narrow band is a list of tiles of the finest level. A listed tile has a slot, which indexes
+ * the band arrays, and two masks of the grid edges that the front crosses, which index the front
+ * points. */
 #ifndef FS_TILES_H
 #define FS_TILES_H
 
 #include "grid/grid.h"
 
-typedef struct {
-    int i, j;
-    bool exists; /* tiles overhang the last row and column */
-} band_node;
+enum { TILES_ACROSS = FS_BLOCK / FS_TILE };
 
-INLINE band_node node_of_tile(const fs_mesh *grid, int tile, int place)
+/* Tiles are numbered block by block. */
+INLINE int tile_of(int node)
 {
-    const grid_place corner = place_of(tile, grid->x.tiles);
-    const int i = corner.column * FS_TILE + (place & (FS_TILE - 1));
-    const int j = corner.row * FS_TILE + place / FS_TILE;
-    const band_node node = {i, j, i < grid->x.nodes && j < grid->y.nodes};
+    return (int)((unsigned)node / (FS_BLOCK * FS_TILE) * TILES_ACROSS +
+                 (unsigned)node / FS_TILE % TILES_ACROSS);
+}
+
+INLINE int tile_at(const grid_view *grid, int i, int j)
+{
+    return tile_of(node_at(grid, i, j));
+}
+
+INLINE fs_tile corner_of(GLOBAL const fs_block *blocks, int tile)
+{
+    const int slot = (int)((unsigned)tile / FS_BLOCK_TILES);
+    const int i = blocks[slot].i + (tile & (TILES_ACROSS - 1)) * FS_TILE;
+    const int j = blocks[slot].j + (tile / TILES_ACROSS & (TILES_ACROSS - 1)) * FS_TILE;
+    const fs_tile corner = {i, j, node_in(slot, i, j)};
+    return corner;
+}
+
+/* Tiles overhang the last row and column. */
+INLINE bool exists(const grid_view *grid, fs_tile at)
+{
+    return at.i < grid->x.nodes && at.j < grid->y.nodes;
+}
+
+INLINE fs_tile node_of_tile(fs_tile corner, int place)
+{
+    const int a = place & (FS_TILE - 1);
+    const int b = (int)((unsigned)place / FS_TILE);
+    const fs_tile node = {corner.i + a, corner.j + b, corner.node + b * FS_BLOCK + a};
     return node;
 }
 
-INLINE band_node node_of_band(const fs_mesh *grid, GLOBAL const int *tiles, int entry)
+INLINE fs_tile node_of_band(GLOBAL const fs_tile *tiles, int entry)
 {
-    return node_of_tile(grid, tiles[entry / FS_TILE_NODES], entry & (FS_TILE_NODES - 1));
+    return node_of_tile(tiles[(unsigned)entry / FS_TILE_NODES], entry & (FS_TILE_NODES - 1));
 }
 
 INLINE int band_size(GLOBAL const int *counts)
 {
     return counts[FS_COUNT_TILES] * FS_TILE_NODES;
-}
-
-INLINE int tile_at(const fs_mesh *grid, int i, int j)
-{
-    return (int)((unsigned)j / FS_TILE) * grid->x.tiles + (int)((unsigned)i / FS_TILE);
 }
 
 INLINE int place_in_tile(int i, int j)
@@ -40,14 +59,14 @@ INLINE int place_in_tile(int i, int j)
 }
 
 /* Index of node (i, j) in the band arrays, or FS_NONE. */
-INLINE int band_entry(const fs_mesh *grid, GLOBAL const int *slots, int i, int j)
+INLINE int band_entry(const grid_view *grid, GLOBAL const int *slots, int i, int j)
 {
     const int slot = slots[tile_at(grid, i, j)];
     return slot == FS_NONE ? FS_NONE : slot * FS_TILE_NODES + place_in_tile(i, j);
 }
 
 /* That of the far end of a point's edge. */
-INLINE int far_entry(const fs_mesh *grid, GLOBAL const int *slots, fs_link link)
+INLINE int far_entry(const grid_view *grid, GLOBAL const int *slots, fs_link link)
 {
     return band_entry(grid, slots, wrap(grid->x, link.i + 1 - link.axis),
                       wrap(grid->y, link.j + link.axis));
@@ -59,7 +78,7 @@ INLINE int crossings_in_tile(GLOBAL const fs_node_mask *masks, int tile)
 }
 
 /* Index of the front point on the crossed edge from node (i, j) along `axis`. */
-INLINE int point_on_edge(const fs_mesh *grid, GLOBAL const fs_node_mask *masks,
+INLINE int point_on_edge(const grid_view *grid, GLOBAL const fs_node_mask *masks,
                          GLOBAL const int *first_points, int i, int j, int axis)
 {
     const int tile = tile_at(grid, i, j);
@@ -68,21 +87,10 @@ INLINE int point_on_edge(const fs_mesh *grid, GLOBAL const fs_node_mask *masks,
            COUNT_BITS(masks[2 * tile + axis] & earlier);
 }
 
-/* To visit the tiles within reach of a node or tile, walk an index from reach_start to reach_end by
- * next_tile_start. On a periodic axis the index runs past the seam, so it also gives distances. */
-INLINE int reach_start(fs_axis axis, int i)
+/* The nodes within a tile's width of those from i on. */
+INLINE index_range around_tiles(fs_axis axis, int i, int width)
 {
-    return axis.periodic ? i - FS_TILE : greater_int(i - FS_TILE, 0);
-}
-
-INLINE int reach_end(fs_axis axis, int i)
-{
-    return axis.periodic ? i + FS_TILE : lesser_int(i + FS_TILE, axis.nodes);
-}
-
-INLINE int next_tile_start(fs_axis axis, int i)
-{
-    return next_span(axis, i, FS_TILE);
+    return range_of(axis, i - FS_TILE, i + width + FS_TILE);
 }
 
 #endif

@@ -1,6 +1,6 @@
 /* The yardsticks of the benchmark. */
 #include "model/model.h"
-#include "walk/runs.h"
+#include "walk/strips.h"
 
 GRID_KERNEL copy_field(const fs_mesh grid, GLOBAL const float *from, GLOBAL float *to)
 {

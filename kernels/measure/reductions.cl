@@ -1,6 +1,6 @@
 /* The record of a step. Sums have a fixed order, whatever the work-group size. */
 #include "front/along_front.h"
-#include "grid/grid.h"
+#include "measure/wall_supply.h"
 #include "model/model.h"
 #include "shared/record.h"
 
@@ -11,33 +11,10 @@ INLINE void record_block(const fs_law *species, real *record, GLOBAL const real 
                                                                       tally[FS_TALLY_SQUARES]);
     record[FS_RECORD_MASS] += tally[FS_TALLY_MASS];
     record[FS_RECORD_AREA] += tally[FS_TALLY_AREA];
-    raise_to(record + FS_RECORD_MINUS_U_MIN, -tally[FS_TALLY_MIN]);
+    record[FS_RECORD_NODES] += tally[FS_TALLY_NODES];
+    raise_to(record + FS_RECORD_MINUS_U_MIN, tally[FS_TALLY_MINUS_MIN]);
     raise_to(record + FS_RECORD_U_MAX, tally[FS_TALLY_MAX]);
     raise_to(record + FS_RECORD_RESIDUAL, tally[FS_TALLY_RESIDUAL]);
-}
-
-/* A held node passes its difference from the next one inward, and its own reaction does not count.
- * Even places are on the low wall across `axis`, and odd ones on the high wall. */
-INLINE real supply_of_wall(const fs_mesh *grid, const fs_law *species, GLOBAL const fs_piece *table,
-                           GLOBAL const real *phi, GLOBAL const real *u, int axis, int place)
-{
-    const fs_axis across = axis == 0 ? grid->x : grid->y;
-    const fs_axis along = axis == 0 ? grid->y : grid->x;
-    const int wall = (place & 1) * (across.nodes - 1);
-    const int m = place >> 1;
-    const int k = axis == 0 ? m * grid->x.nodes + wall : wall * grid->x.nodes + m;
-    if (!is_held(across, wall) || !is_inhabited(species, phi[k])) {
-        return 0;
-    }
-    const int inward = (wall == 0 ? 1 : -1) * (axis == 0 ? 1 : grid->x.nodes);
-    const real own = reaction_at(species, table, u[k]) / 2;
-    return trapezium_weight(along, m) *
-           (is_held(along, m) ? -own / 2 : (u[k] - u[k + inward]) / species->diffusion_time - own);
-}
-
-INLINE int wall_places(fs_axis across, fs_axis along)
-{
-    return across.held_low || across.held_high ? 2 * along.nodes : 0;
 }
 
 /* The nodes count whole quarter cells; each arc corrects that for the cell which it cuts. */
@@ -83,10 +60,12 @@ INLINE void record_point(const fs_law *species, GLOBAL const fs_piece *table, re
          k < lesser_int((part + 1) * k##_a_part, total); k += FS_LANES)
 /* NOLINTEND(bugprone-macro-parentheses) */
 
-/* Each of the parts takes a stretch of the blocks, of the points and of the walls. */
-TEAM_KERNEL make_record(const fs_mesh grid, const fs_law species, const int parts,
-                        const int is_loaded, GLOBAL const int *counts,
-                        GLOBAL const fs_block_kind *kinds, GLOBAL const real *tallies,
+/* Each of the parts takes a stretch of the blocks and of the points. */
+TEAM_KERNEL make_record(const fs_law species, const int parts, const int is_loaded,
+                        const int block_count, GLOBAL const fs_mesh *meshes, GLOBAL const int *maps,
+                        GLOBAL const fs_block *blocks, GLOBAL const fs_content *contents,
+                        GLOBAL const fs_roles *roles, GLOBAL const float *shares,
+                        GLOBAL const int *counts, GLOBAL const real *tallies,
                         GLOBAL const fs_link *links, GLOBAL const fs_point *points,
                         GLOBAL const real *front_density, GLOBAL const real *front_speed,
                         GLOBAL const fs_slope_fit *fits, GLOBAL const real *phi,
@@ -97,22 +76,22 @@ TEAM_KERNEL make_record(const fs_mesh grid, const fs_law species, const int part
         real record[FS_RECORD_COUNTS];
         FOR_EACH_IN_GROUP (lane, FS_LANES) {
             clear_record(record);
-            FOR_EACH_OF_LANE (block, blocks_across(grid.x) * grid.y.tiles) {
-                if (kinds[block] != FS_BLOCK_VACANT) {
-                    record_block(&species, record, tallies + block * FS_TALLIES);
+            FOR_EACH_OF_LANE (item, block_count) {
+                const int slot = FS_FIRST_SLOT + item;
+                const fs_block block = blocks[slot];
+                if (counts_any(&species, block, contents[slot])) {
+                    record_block(&species, record, tallies + slot * FS_TALLIES);
+                    const grid_view grid = view_of(meshes[block.depth], maps);
+                    if (nears_held_wall(grid.x, block.i) || nears_held_wall(grid.y, block.j)) {
+                        const block_rule rule =
+                            rule_of(&species, meshes, block, slot, phi, roles, shares);
+                        record[FS_RECORD_SUPPLY] += supply_of_walls(&grid, &rule, table, u);
+                    }
                 }
             }
             FOR_EACH_OF_LANE (n, counts[FS_COUNT_POINTS]) {
                 record_point(&species, table, record, links, points, front_density, front_speed,
                              fits, n, is_loaded);
-            }
-            FOR_EACH_OF_LANE (place, wall_places(grid.x, grid.y)) {
-                record[FS_RECORD_SUPPLY] +=
-                    supply_of_wall(&grid, &species, table, phi, u, 0, place);
-            }
-            FOR_EACH_OF_LANE (place, wall_places(grid.y, grid.x)) {
-                record[FS_RECORD_SUPPLY] +=
-                    supply_of_wall(&grid, &species, table, phi, u, 1, place);
             }
             for (int k = 0; k < FS_RECORD_COUNTS; ++k) {
                 lanes[lane][k] = record[k];
@@ -129,7 +108,7 @@ TEAM_KERNEL make_record(const fs_mesh grid, const fs_law species, const int part
                 merge_record(record, other);
             }
             for (int k = 0; k < FS_RECORD_SIZE; ++k) {
-                records[(species.outside * parts + part) * FS_RECORD_SIZE + k] =
+                records[FS_MOST_LEVELS + (species.outside * parts + part) * FS_RECORD_SIZE + k] =
                     k < FS_RECORD_COUNTS ? record[k] : (real)counts[k - FS_RECORD_COUNTS];
             }
         }

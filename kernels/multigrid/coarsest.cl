@@ -1,63 +1,85 @@
 /* Chebyshev iteration on the last level, where the domain is too narrow for coarsening to reach a
- * level that four sweeps solve. */
+ * level that four sweeps solve. That level is stored whole. */
 #include "multigrid/operator.h"
 
-INLINE float value_on_level(const fs_mesh *grid, level_rows in, GLOBAL const float *e, int i, int j)
+typedef struct {
+    const fs_cycle *level;
+    const fs_law *species;
+    grid_view grid;
+    level_rows rows;
+    GLOBAL float *e;
+    GLOBAL float *spare; /* for this level alone */
+} last_level;
+
+/* Even sweeps write to `e`, and odd ones to `spare`. */
+INLINE GLOBAL float *result_of(const last_level *own, int sweep, int node)
 {
-    const int x = wrap(grid->x, i);
-    const int y = wrap(grid->y, j);
-    return kind_at(grid->x, in.kinds, x, y) == FS_BLOCK_VACANT ? 0 : e[y * grid->x.nodes + x];
+    return (sweep & 1) == 0 ? own->e + node
+                            : own->spare + (node - own->level->slots.first * FS_BLOCK_NODES);
 }
 
-/* Sweep 0 gives r. An even sweep writes to `e`, over the one before the last. */
-INLINE void sweep_node(const fs_cycle *level, level_rows in, GLOBAL float *e, GLOBAL float *spare,
-                       int sweep, float weight, int k)
+INLINE float value_after(const last_level *own, int sweep, int i, int j)
 {
-    const fs_mesh *grid = &level->grid;
-    const grid_place at = place_of(k, grid->x.nodes);
-    const int kind = kind_at(grid->x, in.kinds, at.column, at.row);
-    if (kind == FS_BLOCK_VACANT) {
+    const int node = node_at(&own->grid, wrap(own->grid.x, i), wrap(own->grid.y, j));
+    return holds(own->species, own->rows.contents[node / FS_BLOCK_NODES])
+               ? *result_of(own, sweep, node)
+               : 0;
+}
+
+/* Sweep 0 gives r. */
+INLINE void sweep_node(const last_level *own, int sweep, float weight, int index)
+{
+    const grid_place at = place_of(index, own->grid.x.nodes);
+    const int i = at.column;
+    const int j = at.row;
+    const int k = node_at(&own->grid, i, j);
+    const int kind =
+        kind_of(&own->grid, own->species, own->rows.contents[k / FS_BLOCK_NODES], i, j);
+    if (kind == VACANT) {
         return;
     }
-    const bool mixed = kind == FS_BLOCK_MIXED;
-    const row_weights w =
-        weights_of(level, mixed ? in.wx[k] : level->weight_x, mixed ? in.wy[k] : level->weight_y);
-    GLOBAL const float *from = (sweep & 1) == 0 ? spare : e;
-    GLOBAL float *to = (sweep & 1) == 0 ? e : spare;
-    float swept = w.freedom * in.r[k];
+    float swept = own->rows.r[k];
     if (sweep > 0) {
-        swept += w.x * (value_on_level(grid, in, from, at.column - 1, at.row) +
-                        value_on_level(grid, in, from, at.column + 1, at.row)) +
-                 w.y * (value_on_level(grid, in, from, at.column, at.row - 1) +
-                        value_on_level(grid, in, from, at.column, at.row + 1));
+        swept +=
+            (kind == MIXED ? own->rows.wx[k] : own->level->weight_x) *
+                (value_after(own, sweep - 1, i - 1, j) + value_after(own, sweep - 1, i + 1, j)) +
+            (kind == MIXED ? own->rows.wy[k] : own->level->weight_y) *
+                (value_after(own, sweep - 1, i, j - 1) + value_after(own, sweep - 1, i, j + 1));
     }
-    to[k] = swept + (weight - 1) * (swept - (sweep > 1 ? to[k] : 0));
+    GLOBAL float *result = result_of(own, sweep, k);
+    *result = swept + (weight - 1) * (swept - (sweep > 1 ? *result : 0));
 }
 
-LIST_KERNEL sweep_level(const fs_cycle level, const int sweep, const float weight,
-                        GLOBAL const fs_block_kind *kinds, GLOBAL const float *wx,
+/* NOLINTBEGIN(readability-non-const-parameter): the results are written through `own`. */
+LIST_KERNEL sweep_level(const fs_law species, const fs_cycle level, const int sweep,
+                        const float weight, GLOBAL const int *maps,
+                        GLOBAL const fs_content *contents, GLOBAL const float *wx,
                         GLOBAL const float *wy, GLOBAL const float *r, GLOBAL float *e,
                         GLOBAL float *spare)
 {
-    const level_rows in = {kinds, wx, wy, r};
+    const last_level own = {&level, &species, view_of(level.grid, maps), {contents, wx, wy, r},
+                            e,      spare};
     FOR_EACH (k, level.grid.x.nodes * level.grid.y.nodes) {
-        sweep_node(&level, in, e, spare, sweep, weight, k);
+        sweep_node(&own, sweep, weight, k);
     }
 }
 
 /* The radius is that of Jacobi's iteration. */
-SOLO_KERNEL solve_small_level(const fs_cycle level, const int last_sweep,
-                              const float radius_squared, GLOBAL const fs_block_kind *kinds,
-                              GLOBAL const float *wx, GLOBAL const float *wy, GLOBAL const float *r,
-                              GLOBAL float *e, GLOBAL float *spare)
+SOLO_KERNEL solve_small_level(const fs_law species, const fs_cycle level, const int last_sweep,
+                              const float radius_squared, GLOBAL const int *maps,
+                              GLOBAL const fs_content *contents, GLOBAL const float *wx,
+                              GLOBAL const float *wy, GLOBAL const float *r, GLOBAL float *e,
+                              GLOBAL float *spare)
 {
-    const level_rows in = {kinds, wx, wy, r};
+    const last_level own = {&level, &species, view_of(level.grid, maps), {contents, wx, wy, r},
+                            e,      spare};
     float weight = 1;
     for (int sweep = 0; sweep <= last_sweep; ++sweep) {
         FOR_EACH_IN_GROUP (k, level.grid.x.nodes * level.grid.y.nodes) {
-            sweep_node(&level, in, e, spare, sweep, weight, k);
+            sweep_node(&own, sweep, weight, k);
         }
         weight = 1 / (1 - radius_squared * (sweep == 0 ? 0.5F : weight / 4));
         GROUP_BARRIER();
     }
 }
+/* NOLINTEND(readability-non-const-parameter) */

@@ -5,64 +5,40 @@
 #ifndef FS_OPERATOR_H
 #define FS_OPERATOR_H
 
-#include "walk/patches.h"
+#include "grid/blocks.h"
+
+/* Until a cycle puts a correction there, each mixed block has its nodes' clearances: their signed
+ * distances from the front, in cells of the finest level, or this where they are not known. */
+#define FAR_CLEARANCE 1e9F
 
 typedef struct {
-    GLOBAL const fs_block_kind *kinds;
+    GLOBAL const fs_content *contents;
     GLOBAL const float *wx, *wy, *r;
 } level_rows;
 
-typedef struct {
-    float x, y;
-    float freedom; /* 1 in a regular row; it tends to 0 as the front pins the node */
-} row_weights;
-
-INLINE row_weights weights_of(const fs_cycle *level, float wx, float wy)
+/* 1 in a regular row; it tends to 0 as the front pins the node. */
+INLINE float freedom_of(const fs_cycle *level, float wx, float wy)
 {
-    const row_weights weights = {wx, wy, level->freedom_scale * (wx + wy)};
-    return weights;
+    return level->freedom_scale * (wx + wy);
 }
 
-INLINE row_weights weights_at(const fs_cycle *level, const patch *at, bool mixed, int k)
+INLINE int kind_in_cycle(const fs_cycle *level, const grid_view *grid, const fs_law *species,
+                         int content, int i, int j)
 {
-    return weights_of(level, mixed ? at->wx[k] : level->weight_x,
-                      mixed ? at->wy[k] : level->weight_y);
+    return level->is_polish && content != FS_HOLDS_FRONT ? VACANT
+                                                         : kind_of(grid, species, content, i, j);
 }
 
-/* A coarse level's right-hand side counts by the node's freedom. */
-INLINE void load_patch(const fs_cycle *level, const patch *at, bool mixed, level_rows in)
+/* How far node i of a level lies from coarse node i / 2 towards the next. */
+INLINE float share_of_next(fs_axis fine, fs_axis coarse, int i)
 {
-    const bool coarse = level->is_coarse != 0;
-    const float by_freedom = coarse ? 1 : 0;
-    const float regular = coarse ? weights_of(level, level->weight_x, level->weight_y).freedom : 1;
-    FOR_EACH_SPAN (s, at, 0, 0, mixed) {
-        const int k = s.j * at->grid->x.nodes + s.i;
-        const int kind = mixed ? kind_at(at->grid->x, in.kinds, s.i, s.j) : FS_BLOCK_REGULAR;
-        const float present = kind == FS_BLOCK_VACANT ? 0 : 1;
-        if (kind == FS_BLOCK_MIXED) {
-            FOR_EACH_ALONG (m, 0, s.count) {
-                const row_weights w = weights_of(level, in.wx[k + m], in.wy[k + m]);
-                at->r[s.place + m] = in.r[k + m] * FMA(by_freedom, w.freedom, 1 - by_freedom);
-                at->wx[s.place + m] = w.x;
-                at->wy[s.place + m] = w.y;
-            }
-            continue;
-        }
-        FOR_EACH_ALONG (m, 0, s.count) {
-            at->r[s.place + m] = in.r[k + m] * (present * regular);
-            if (mixed) {
-                at->wx[s.place + m] = present * level->weight_x;
-                at->wy[s.place + m] = present * level->weight_y;
-            }
-        }
-    }
-    GROUP_BARRIER();
+    return FMA((float)coarse.drifts / (float)(2 * cells_of(fine)), (float)i, 0.5F * (float)(i & 1));
 }
 
-INLINE float plus_neighbours(float value, const patch *at, row_weights w, LOCAL const float *e,
-                             int k)
+/* How far short of finer node 2 i the coarse node i lies. */
+INLINE float drift_at(fs_axis coarse, int i)
 {
-    return FMA(w.x, e[k - 1] + e[k + 1], FMA(w.y, e[k - at->pitch] + e[k + at->pitch], value));
+    return (float)coarse.drifts / (float)cells_of(coarse) * (float)i;
 }
 
 #endif

@@ -1,150 +1,137 @@
-/* The sweeps and transfers of a V(2,2) cycle, on a patch. Smoothing is Jacobi's with Chebyshev
- * weights: it needs no colouring, so it suits any size and treats x and y alike. A sweep's weight
- * tends to 1 where the front pins a node, which solves that row at once.
- *
- * Transfers are linear. A coarse level has half the cells, rounded up, evenly spaced: after an odd
- * count its node I lies at 2 I - drift on the finer level, with a drift that grows from 0 to 1
- * across the domain. So every level is uniform, with the same walls. */
+/* The way up a V(0,4) cycle, on a block: the coarser level's correction, interpolated linearly, and
+ * four sweeps, for which the halo suffices. They are Jacobi's with Chebyshev weights, which need no
+ * colouring, so they suit any size and treat x and y alike. A sweep's weight tends to 1 where the
+ * front pins a node, which solves that row at once. */
 #ifndef FS_SWEEPS_H
 #define FS_SWEEPS_H
 
 #include "multigrid/operator.h"
+#include "walk/patches.h"
 
-/* Two sweeps from e = 0, in one. */
-INLINE void smooth_from_zero(const fs_cycle *level, const patch *at, bool mixed, LOCAL float *e)
-{
-    FOR_EACH_INSET (k, at, 1) {
-        row_weights w = weights_at(level, at, mixed, k);
-        w.x *= level->others;
-        w.y *= level->others;
-        e[k] = plus_neighbours(FMA(level->own - 1, w.freedom, 1.0F) * at->r[k], at, w, at->r, k);
-    }
-    GROUP_BARRIER();
-}
-
-INLINE void sweep(const fs_cycle *level, const patch *at, bool mixed, int which,
-                  LOCAL const float *e, LOCAL float *next)
-{
-    const float excess = level->relaxation[which] - 1;
-    FOR_EACH_INSET (k, at, 2 + which) {
-        const row_weights w = weights_at(level, at, mixed, k);
-        next[k] =
-            FMA(FMA(excess, w.freedom, 1.0F), plus_neighbours(at->r[k] - e[k], at, w, e, k), e[k]);
-    }
-    GROUP_BARRIER();
-}
-
-/* Four times the weighted mean of the four fine values around a coarse node. */
-INLINE float restricted(float drift, float a, float b, float c, float d)
-{
-    return FMA(drift, (a - c) + (b - d), FMA(2.0F, c, b + d));
-}
-
-INLINE void restrict_defect(const fs_cycle *level, const patch *at, bool mixed,
-                            GLOBAL float *coarse)
-{
-    LOCAL float *e = at->e;
-    LOCAL float *spare = at->spare;
-    const int pitch = at->pitch;
-    FOR_EACH_INSET (k, at, 2) {
-        spare[k] = plus_neighbours(at->r[k] - e[k], at, weights_at(level, at, mixed, k), e, k);
-    }
-    GROUP_BARRIER();
-    const int first_i = at->i / 2;
-    const int first_j = at->j / 2;
-    FOR_EACH_IN_BOX (a, b, at->pitch, at->height / 2) {
-        LOCAL const float *column = spare + (2 * b + 2) * pitch + a;
-        e[b * pitch + a] = restricted(level->drift_y * (float)(first_j + b), column[0],
-                                      column[pitch], column[2 * pitch], column[3 * pitch]);
-    }
-    GROUP_BARRIER();
-    const int stride = level->other.x.nodes;
-    FOR_EACH_IN_BOX (a, b, at->width / 2, at->height / 2) {
-        LOCAL const float *row = e + b * pitch + LEFT_HALO - 2 + 2 * a;
-        coarse[(first_j + b) * stride + first_i + a] =
-            level->transfer / 16 *
-            restricted(level->drift_x * (float)(first_i + a), row[0], row[1], row[2], row[3]);
-    }
-}
+enum { SWEPT_NODES = (FS_BLOCK + 2 * FS_SWEEPS) * (FS_BLOCK + 2 * FS_SWEEPS) };
 
 typedef struct {
-    GLOBAL const float *low, *high;
-    float share;
-} coarse_rows;
+    float r[SWEPT_NODES], wx[SWEPT_NODES], wy[SWEPT_NODES];
+} patch_rows;
 
-/* How far fine node i lies from coarse node i / 2 towards the next. */
-INLINE float share_of_next(int odd, int i, float drift)
-{
-    return FMA(drift / 2, (float)i, odd != 0 ? 0.5F : 0.0F);
-}
+typedef struct {
+    const fs_cycle *level;
+    const grid_view *grid;
+    const fs_law *species;
+    patch at;
+    bool is_plain; /* every row is regular, so there are no weights */
+    LOCAL float *e, *spare;
+    LOCAL patch_rows *rows;
+} climber;
 
-INLINE float on_column(coarse_rows rows, int column)
+INLINE void prolong(const climber *own, GLOBAL const int *maps, GLOBAL const fs_content *contents,
+                    GLOBAL const float *e)
 {
-    return FMA(rows.share, rows.high[column] - rows.low[column], rows.low[column]);
-}
-
-INLINE float prolonged(coarse_rows rows, int low, int high, float share)
-{
-    return FMA(share, on_column(rows, high) - on_column(rows, low), on_column(rows, low));
-}
-
-/* Inlined with a drift of 0, this is half the work. */
-INLINE void correct_pairs(const fs_cycle *level, const patch *at, bool mixed, coarse_rows rows,
-                          float drift, span s, int pairs)
-{
-    LOCAL float *e = at->e;
-    FOR_EACH_ALONG (m, 0, pairs) {
-        const int k = s.place + 2 * m;
-        const int c = (s.i >> 1) + m;
-        const float even = drift == 0 ? on_column(rows, c)
-                                      : prolonged(rows, c, c + 1, share_of_next(0, 2 * c, drift));
-        const float odd =
-            prolonged(rows, c, c + 1, drift == 0 ? 0.5F : share_of_next(1, 2 * c + 1, drift));
-        e[k] = FMA(weights_at(level, at, mixed, k).freedom, even, e[k]);
-        e[k + 1] = FMA(weights_at(level, at, mixed, k + 1).freedom, odd, e[k + 1]);
+    const fs_cycle *level = own->level;
+    const patch *at = &own->at;
+    const grid_view coarse = view_of(level->other, maps);
+    const int pairs = at->pitch / 2;
+    const patch above =
+        patch_of(at->i / 2, at->j / 2, level->is_coarsest ? 0 : pairs + 1 - FS_SWEEPS,
+                 (at->rows + 1) / 2 + 1 - FS_SWEEPS, FS_SWEEPS / 2);
+    LOCAL float *values = own->rows->r;
+    FOR_EACH_SPAN (s, &coarse, &above) {
+        s.node = holds(own->species, contents[s.slot]) ? s.node : 0;
+        FOR_EACH_IN_SPAN(s, FS_QUADRANT + FS_SWEEPS / 2, values[place] = e[node];)
     }
+    GROUP_BARRIER();
+    FOR_EACH_IN_BOX (m, b, pairs, above.rows) {
+        const int i = at->i - FS_SWEEPS + 2 * m;
+        const float low = values[b * above.pitch + m];
+        const float rise = values[b * above.pitch + m + 1] - low;
+        own->spare[b * at->pitch + 2 * m] =
+            FMA(share_of_next(own->grid->x, coarse.x, i), rise, low);
+        own->spare[b * at->pitch + 2 * m + 1] =
+            FMA(share_of_next(own->grid->x, coarse.x, i + 1), rise, low);
+    }
+    GROUP_BARRIER();
+    FOR_EACH_IN_BOX (a, b, at->pitch, level->is_coarsest ? 0 : at->rows) {
+        LOCAL const float *low = own->spare + (b >> 1) * at->pitch + a;
+        own->e[b * at->pitch + a] =
+            FMA(share_of_next(own->grid->y, coarse.y, at->j - FS_SWEEPS + b),
+                low[at->pitch] - low[0], low[0]);
+    }
+    FOR_EACH_BETWEEN (k, 0, level->is_coarsest ? at->pitch * at->rows : 0) {
+        own->e[k] = 0;
+    }
+    GROUP_BARRIER();
 }
 
-INLINE void add_correction(const fs_cycle *level, const patch *at, bool mixed,
-                           GLOBAL const float *coarse, LOCAL float *e)
+/* A ghost is pinned at the coarser level's correction, and a vacant node at 0. */
+INLINE void load_rows(const climber *own, level_rows in)
 {
-    FOR_EACH_SPAN (s, at, 1, LEFT_HALO - 2, false) {
-        const coarse_rows rows = {coarse + (s.j >> 1) * level->other.x.nodes,
-                                  coarse +
-                                      wrap(level->other.y, (s.j >> 1) + 1) * level->other.x.nodes,
-                                  share_of_next(s.j & 1, s.j, level->drift_y)};
-        /* Whole pairs of nodes vectorise; what is left is done singly. */
-        const int pairs = s.count < 2 || (s.i & 1) != 0
-                              ? 0
-                              : lesser_int(s.count >> 1, level->other.x.nodes - 1 - (s.i >> 1));
-        if (level->drift_x == 0) {
-            correct_pairs(level, at, mixed, rows, 0, s, pairs);
+    const fs_cycle *level = own->level;
+    LOCAL float *r = own->rows->r;
+    LOCAL float *wx = own->rows->wx;
+    LOCAL float *wy = own->rows->wy;
+    FOR_EACH_SPAN (s, own->grid, &own->at) {
+        const int kind =
+            kind_in_cycle(level, own->grid, own->species, in.contents[s.slot], s.i, s.j);
+        const float is_ghost = kind == VACANT ? 0 : 1;
+        if (own->is_plain) {
+            FOR_EACH_IN_SPAN(s, FS_SWEEPS, r[place] = in.r[node];)
+        } else if (kind == VACANT || !is_stored(s.slot)) {
+            FOR_EACH_IN_SPAN(s, FS_SWEEPS, r[place] = is_ghost * own->e[place]; wx[place] = 0;
+                             wy[place] = 0;)
+        } else if (kind == REGULAR) {
+            FOR_EACH_IN_SPAN(s, FS_SWEEPS, r[place] = in.r[node]; wx[place] = level->weight_x;
+                             wy[place] = level->weight_y;)
         } else {
-            correct_pairs(level, at, mixed, rows, level->drift_x, s, pairs);
+            FOR_EACH_IN_SPAN(s, FS_SWEEPS, r[place] = in.r[node]; wx[place] = in.wx[node];
+                             wy[place] = in.wy[node];)
         }
-        for (int m = 2 * pairs; m < s.count; ++m) {
-            const int i = s.i + m;
-            const float value = prolonged(rows, i >> 1, wrap(level->other.x, (i >> 1) + 1),
-                                          share_of_next(i & 1, i, level->drift_x));
-            e[s.place + m] =
-                FMA(weights_at(level, at, mixed, s.place + m).freedom, value, e[s.place + m]);
+    }
+    GROUP_BARRIER();
+    FOR_EACH_BETWEEN (k, 0, own->is_plain ? 0 : own->at.pitch * own->at.rows) {
+        own->e[k] = FMA(freedom_of(level, wx[k], wy[k]), own->e[k] - r[k], r[k]);
+    }
+    GROUP_BARRIER();
+}
+
+INLINE float defect(LOCAL const float *e, int pitch, float r, float wx, float wy)
+{
+    return FMA(wx, e[-1] + e[1], FMA(wy, e[-pitch] + e[pitch], r - e[0]));
+}
+
+/* Over whole rows. The outer columns get values that no result depends on. */
+INLINE void sweep(const climber *own, int which, LOCAL const float *e, LOCAL float *next)
+{
+    const fs_cycle *level = own->level;
+    LOCAL const patch_rows *rows = own->rows;
+    const float relaxation = level->relaxation[which];
+    const float excess = (relaxation - 1) * level->freedom_scale;
+    const int pitch = own->at.pitch;
+    const int first = (which + 1) * pitch;
+    const int end = (own->at.rows - which - 1) * pitch;
+    if (own->is_plain) {
+        FOR_EACH_BETWEEN (k, first, end) {
+            next[k] = FMA(relaxation,
+                          defect(e + k, pitch, rows->r[k], level->weight_x, level->weight_y), e[k]);
+        }
+    } else {
+        FOR_EACH_BETWEEN (k, first, end) {
+            next[k] = FMA(FMA(excess, rows->wx[k] + rows->wy[k], 1.0F),
+                          defect(e + k, pitch, rows->r[k], rows->wx[k], rows->wy[k]), e[k]);
         }
     }
     GROUP_BARRIER();
 }
 
-/* The way up. The first two sweeps are done again, which is cheaper than to store them. The result
- * is in `e`, and what it was a sweep earlier in `spare`. */
-INLINE void climb(const fs_cycle *level, const patch *at, bool mixed, level_rows in,
+/* The result is in `e`, and what it was a sweep earlier in `spare`. */
+INLINE void climb(const climber *own, GLOBAL const int *maps, level_rows in,
                   GLOBAL const float *coarse)
 {
-    load_patch(level, at, mixed, in);
-    smooth_from_zero(level, at, mixed, at->e);
-    if (!level->is_coarsest) {
-        add_correction(level, at, mixed, coarse, at->e);
-    }
-    sweep(level, at, mixed, 0, at->e, at->spare);
-    sweep(level, at, mixed, 1, at->spare, at->e);
+    prolong(own, maps, in.contents, coarse);
+    load_rows(own, in);
+    sweep(own, 0, own->e, own->spare);
+    sweep(own, 1, own->spare, own->e);
+    sweep(own, 2, own->e, own->spare);
+    sweep(own, 3, own->spare, own->e);
 }
 
 #endif

@@ -32,7 +32,6 @@
 
 /* The work-item, which the CPU path sets before it calls a kernel. */
 static _Thread_local int ITEM, ITEMS;
-#define FS_HOST_C 1
 #define FS_WHOLE_ROWS 1
 #define KERNEL static __attribute__((noinline)) void
 #define GLOBAL
@@ -48,8 +47,9 @@ static _Thread_local int ITEM, ITEMS;
 #endif
 
 /* A kernel's first word says how it is launched. The build reads its signature for the host. */
-#define GRID_KERNEL KERNEL  /* a work-item for each node, or stretch of rows, of a level */
-#define PATCH_KERNEL KERNEL /* a work-group for each patch of a level */
+#define GRID_KERNEL KERNEL  /* a work-item for each place, or stretch of rows, of a dense array */
+#define PATCH_KERNEL KERNEL /* a work-group for each of some blocks, whose number the host knows   \
+                             */
 #define LIST_KERNEL KERNEL  /* work-items stride over a list, whose length the device knows */
 #define TEAM_KERNEL KERNEL  /* work-groups do */
 #define SOLO_KERNEL KERNEL  /* one work-group, for work of a bounded size */
@@ -63,6 +63,8 @@ static _Thread_local int ITEM, ITEMS;
     for (int k = SHARE(count, ITEM), k##_end = SHARE(count, ITEM + 1); k < k##_end; ++k)
 #define FOR_EACH_ROW(j, count) FOR_EACH (j, count)
 #define FOR_EACH_GROUP(k, count) FOR_EACH (k, count)
+#define FOR_EACH_PATCH(k, count) FOR_EACH (k, count)
+#define OVERLAID struct                     /* of arrays that are needed in turn */
 #define MAY_SKIP(has_no_work) (has_no_work) /* where a group can afford to ask */
 #define FOR_EACH_IN_GROUP(k, count) for (int k = 0; k < (count); ++k)
 /* In these two, the passes must not depend on each other. */
@@ -77,6 +79,9 @@ static _Thread_local int ITEM, ITEMS;
 #define GROUP_BARRIER() barrier(CLK_LOCAL_MEM_FENCE | CLK_GLOBAL_MEM_FENCE)
 #define FOR_EACH(k, count) for (int k = ITEM; k < (count); k += ITEMS)
 #define FOR_EACH_ROW(j, count) for (int j = (int)get_global_id(1); j < (count); j = (count))
+#define FOR_EACH_PATCH(k, count)                                                                   \
+    for (int k = (int)get_global_id(1), k##_once = 1; k##_once; k##_once = 0)
+#define OVERLAID union
 #define MAY_SKIP(has_no_work) (false && (has_no_work))
 #define FOR_EACH_GROUP(k, count)                                                                   \
     for (int k = (int)get_group_id(0); k < (count); k += (int)get_num_groups(0))
@@ -91,13 +96,6 @@ static _Thread_local int ITEM, ITEMS;
 #endif
 /* NOLINTEND(bugprone-macro-parentheses) */
 
-#ifdef FS_HOST_C
-#define PREFETCH(address) __builtin_prefetch(address, 0, 2)
-#elif FS_WHOLE_ROWS && defined(__clang__) && (defined(__x86_64__) || defined(__aarch64__))
-#define PREFETCH(address) __builtin_prefetch((const void *)(uintptr_t)(address), 0, 2)
-#else
-#define PREFETCH(address) ((void)(address))
-#endif
 #define ALIGNED __attribute__((aligned(64)))
 
 #ifdef __clang__
@@ -146,6 +144,11 @@ INLINE int lesser_int(int a, int b)
 INLINE int greater_int(int a, int b)
 {
     return a > b ? a : b;
+}
+
+INLINE int lowest_bit(fs_node_mask bits)
+{
+    return COUNT_BITS(~bits & (bits - 1));
 }
 
 INLINE real limited(real value, real bound)

@@ -21,21 +21,48 @@ enum {
     FS_DENSITY_REACH = 4, /* the density is fitted and continued within this many cells */
     FS_TILE = 8,          /* front work is done on square tiles of this side */
     FS_TILE_NODES = 64,   /* FS_TILE squared */
-    FS_BLOCK_WIDTH = 32,  /* bulk work is classified in blocks this wide and FS_TILE tall */
-    FS_HALO_COLUMNS = 8,  /* that a patch has beyond its own, on both sides together */
-    FS_HALO_ROWS = 6,
-    FS_CHUNK = 16, /* tiles that one work-item numbers */
-    FS_CHUNKS_A_SUM = 64,
+    FS_BLOCK = 32,        /* levels are stored in square blocks of this side, row by row */
+    FS_BLOCK_NODES = 1024,
+    FS_BLOCK_TILES = 16,
+    FS_QUADRANT = 16, /* of a block: it lies over one block of the finer level */
+    FS_SWEEPS = 4,    /* in a cycle, on each level */
+    FS_MOST_LEVELS = 16,
+    FS_BLOCKS_A_SUM = 64,
     FS_LANES = 32, /* partial sums in a part of the record, whatever the work-group size */
     FS_MOST_PARTS = 128,
     FS_NONE = -1
 };
 
-/* Kinds of block, which combine by bitwise or. Vacant blocks are skipped. Regular ones share one
- * stencil, so only mixed ones, at the front or a held wall, load coefficients. */
-enum { FS_BLOCK_VACANT = 1, FS_BLOCK_REGULAR = 2, FS_BLOCK_MIXED = 3 };
-typedef unsigned char fs_block_kind;
+/* A level's map gives each block's slot in the fields. A block that is not stored has one of the
+ * first two, by its side of the front. Those hold a constant phi, no band, and no residual. */
+enum { FS_ALL_INSIDE, FS_ALL_OUTSIDE, FS_FIRST_SLOT };
+
+/* What a block holds, and whether it is stored. These combine by bitwise or. */
+enum { FS_HOLDS_INSIDE = 1, FS_HOLDS_OUTSIDE = 2, FS_HOLDS_FRONT = 3, FS_STORED = 4 };
+typedef unsigned char fs_content;
+
+/* What is known of a block before the grid is chosen. The first three are a bit for each quadrant:
+ * the front crosses it, it is too rough for the next level, and it is too rough for its own. */
+enum { FS_MARK_CROSSED = 1, FS_MARK_KEEP = 16, FS_MARK_SPLIT = 256, FS_MARK_OUTSIDE = 4096 };
+typedef unsigned short fs_block_marks;
 typedef unsigned char fs_tile_marks;
+
+typedef struct {
+    int i, j, depth; /* its first node, on the level of that depth */
+    int has_ghosts;  /* a neighbour is not stored, so the next level stands in for it */
+    int has_leaves;  /* on a coarse level: the finer one does not cover it all */
+} fs_block;
+
+/* A row of a coarse block, as a bit for each node, for either side of the front. A leaf has its own
+ * equation. The fringe takes the finer level's values, for leaves and ghosts to read. */
+typedef struct {
+    unsigned leaves[2], fringe[2];
+} fs_roles;
+
+/* A tile of the band: its first node, and where that lies in the fields. */
+typedef struct {
+    int i, j, node;
+} fs_tile;
 
 /* Entries of the buffer of counters. */
 enum { FS_COUNT_TILES, FS_COUNT_POINTS, FS_COUNT_NEEDED_TILES, FS_COUNT_NEEDED_POINTS, FS_COUNTS };
@@ -100,10 +127,10 @@ typedef struct {
     FS_REAL speed, acceleration;
 } fs_motion;
 
-/* Of a chunk of tiles, or of several. */
+/* Of a block, or of several. */
 typedef struct {
     int tiles, points;
-    int chosen; /* a bit for each of a chunk's tiles */
+    int chosen; /* a bit for each of a block's tiles */
 } fs_band_count;
 
 /* a + b N + c N^2, where N takes each of the filter's moments to the next, so N^3 = 0. */
@@ -116,25 +143,27 @@ typedef struct {
     fs_series sum, decay;
 } fs_stretch;
 
-/* Sums and extremes of W over a block. The end of a cycle gives the first FS_CYCLE_TALLIES. */
+/* Sums and maxima of W over a block. Sums count in cells of the finest level. */
 enum {
     FS_TALLY_MASS,
     FS_TALLY_SQUARES,
     FS_TALLY_AREA,
-    FS_TALLY_MIN,
+    FS_TALLY_NODES,
+    FS_TALLY_SUMS,
+    FS_TALLY_MINUS_MIN = FS_TALLY_SUMS,
     FS_TALLY_MAX,
     FS_TALLY_RESIDUAL, /* the size of the last sweep */
-    FS_CYCLE_TALLIES,
-    FS_TALLY_REACTION = FS_CYCLE_TALLIES, /* only with typed terms */
+    FS_TALLY_REACTION, /* only with typed terms */
     FS_TALLIES
 };
 
 /* The host reads back a few parts of this record after a step, and merges them. Sums come first,
- * then maxima. */
+ * then maxima. Before the parts stand the numbers of blocks last chosen, one for each level. */
 enum {
     FS_RECORD_MASS,
     FS_RECORD_AREA,
     FS_RECORD_PERIMETER,
+    FS_RECORD_NODES,
     FS_RECORD_SUPPLY,    /* the rate at which the reaction and held walls give mass */
     FS_RECORD_FLUX,      /* and that at which it comes through the front */
     FS_RECORD_JUMP_SUM,  /* of |S| along the front, at the start (first_jump.cl) */

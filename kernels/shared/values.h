@@ -5,15 +5,21 @@
 #include "shared/layout.h"
 
 typedef struct {
-    int nodes, tiles;
+    int nodes, blocks;
     int periodic, held_low, held_high;
-    int drifts; /* multigrid: the finer level has an odd number of cells */
+    int drifts; /* the finer level has an odd number of cells */
 } fs_axis;
 
 /* The nodes of the grid, or of a coarser level. */
 typedef struct {
     fs_axis x, y;
+    int first_cell, first_row; /* of its map, among those of all the levels */
 } fs_mesh;
+
+/* Of consecutive slots. */
+typedef struct {
+    int first, count;
+} fs_slots;
 
 /* The equations of one species. */
 typedef struct {
@@ -55,12 +61,12 @@ typedef struct {
     float weight_x, weight_y; /* of a neighbour in a regular row divided by its diagonal */
     float freedom_scale;      /* (wx + wy) times this is 1 in a regular row, and 0 where pinned */
     float spacing;            /* in cells of the finest */
-    float own, others;        /* two sweeps from 0 give  own r + others (neighbours of r) */
-    float relaxation[2];      /* of the two sweeps that follow */
-    float transfer;           /* this level's diagonal over the other's */
-    float drift_x, drift_y;   /* per node: how far the other level's nodes slip */
-    int is_coarse, is_coarsest;
-    fs_mesh grid, other; /* the level's own, and that which it transfers to or from */
+    float relaxation[FS_SWEEPS];
+    float transfer; /* the other level's diagonal over this one's */
+    int is_coarsest;
+    int is_polish;       /* only the front's blocks take part */
+    fs_slots slots;      /* of the level's blocks */
+    fs_mesh grid, other; /* the level's own, and that which it takes values from */
 } fs_cycle;
 
 #endif

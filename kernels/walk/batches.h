@@ -3,42 +3,42 @@
 #ifndef FS_BATCHES_H
 #define FS_BATCHES_H
 
-#include "walk/runs.h"
+#include "walk/strips.h"
 
 #include "shared/pieces.h"
 
 enum { BATCH = FS_WHOLE_ROWS ? 64 : 1 };
 
-INLINE node_run batch_from(node_run run, int first)
+/* Of consecutive indices. */
+typedef struct {
+    int first, end;
+} node_batch;
+
+INLINE node_batch batch_from(int first, int end)
 {
-    run.end = lesser_int(first + BATCH, run.end);
-    run.first = first;
-    return run;
+    const node_batch batch = {first, lesser_int(first + BATCH, end)};
+    return batch;
 }
 
 /* NOLINTBEGIN(bugprone-macro-parentheses): the first arguments are names to declare. */
-#define FOR_EACH_BATCH(batch, run)                                                                 \
-    for (node_run batch = batch_from(run, run.first); batch.first < run.end;                       \
-         batch = batch_from(run, batch.end))
-/* Node m of the batch has the index index_in(batch, m). They must not depend on each other. */
+/* A group shares the indices below `count`. */
+#define FOR_EACH_BATCH(batch, count)                                                               \
+    FOR_EACH_IN_GROUP (batch##_index, ((count) + BATCH - 1) / BATCH)                               \
+        for (node_batch batch = batch_from(batch##_index * BATCH, count); batch.end > 0;           \
+             batch.end = 0)
+/* Node m of the batch has the index batch.first + m. They must not depend on each other. */
 #define FOR_EACH_IN_BATCH(m, batch) FOR_EACH_ALONG (m, 0, batch.end - batch.first)
 /* NOLINTEND(bugprone-macro-parentheses) */
 
-INLINE int index_in(node_run batch, int m)
-{
-    return batch.row_start + batch.first + m;
-}
-
-typedef enum { DENSITY, DENSITY_SLOPE, REACTION } table_term;
+typedef enum { DENSITY, REACTION } table_term;
 
 INLINE real term_on(GLOBAL const fs_piece *piece, table_term term, real w)
 {
-    const cubic own = cubic_of(piece, term == REACTION ? piece->reaction : piece->density);
-    return term == DENSITY_SLOPE ? cubic_slope(own, w, 0) : cubic_at(own, w);
+    return cubic_at(cubic_of(piece, term == REACTION ? piece->reaction : piece->density), w);
 }
 
 /* Returns whether all the nodes have the same piece, as where the density is level. */
-INLINE bool find_pieces(node_run batch, const real *w, int *pieces)
+INLINE bool find_pieces(node_batch batch, const real *w, int *pieces)
 {
     FOR_EACH_IN_BATCH (m, batch) {
         pieces[m] = piece_index(w[m]);
@@ -51,7 +51,7 @@ INLINE bool find_pieces(node_run batch, const real *w, int *pieces)
 }
 
 /* Replaces each potential by the term's value there. */
-INLINE void look_up(GLOBAL const fs_piece *table, table_term term, node_run batch, real *w)
+INLINE void look_up(GLOBAL const fs_piece *table, table_term term, node_batch batch, real *w)
 {
     int pieces[BATCH];
     if (find_pieces(batch, w, pieces)) {
@@ -83,7 +83,8 @@ typedef struct {
     real origin[BATCH], scale[BATCH], reach[BATCH], u[4][BATCH], f[4][BATCH];
 } piece_batch;
 
-INLINE void gather(GLOBAL const fs_piece *table, node_run batch, const int *pieces, piece_batch *to)
+INLINE void gather(GLOBAL const fs_piece *table, node_batch batch, const int *pieces,
+                   piece_batch *to)
 {
     for (int m = 0; m < batch.end - batch.first; ++m) {
         GLOBAL const fs_piece *piece = table + pieces[m];

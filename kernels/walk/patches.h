@@ -1,178 +1,111 @@
-/* How a kernel reaches a level in patches. A patch lies in local memory with its halo, so several
- * sweeps cost one pass over global memory. A node's result does not depend on the patches' size. */
+/* How a kernel reaches a block with its halo: as a patch in local memory, which it gathers in
+ * spans. A span lies in one stored block. A CPU's spans are as large as can be, and a GPU's one
+ * node. */
 #ifndef FS_PATCHES_H
 #define FS_PATCHES_H
 
-#include "walk/runs.h"
-
-/* Whole blocks. The host chooses them for an OpenCL device, to suit its local memory. */
-#ifndef FS_PATCH_WIDTH
-#define FS_PATCH_WIDTH (FS_WHOLE_ROWS ? 128 : 32)
-#define FS_PATCH_HEIGHT 32
-#endif
-
-enum {
-    PATCH_NODES = (FS_PATCH_WIDTH + FS_HALO_COLUMNS) * (FS_PATCH_HEIGHT + FS_HALO_ROWS),
-    PATCH_MEMORY = 5 * PATCH_NODES,
-    LEFT_HALO = FS_HALO_COLUMNS / 2
-};
-
-/* Rows of global memory that a CPU will soon need. Its own prefetcher does not follow a patch. */
-typedef struct {
-    GLOBAL const char *start;
-    long stride;
-    int bytes, rows;
-} wanted_rows;
+#include "grid/grid.h"
+#include "walk/strips.h"
 
 typedef struct {
-    const fs_mesh *grid;
     int i, j, width, height; /* of its own nodes */
-    int halo;                /* rows below it */
-    int pitch;
-    int kind;
-    LOCAL float *r, *e, *spare;
-    LOCAL float *wx, *wy; /* only where the kind is mixed */
-    wanted_rows wanted[3];
+    int halo, pitch, rows;   /* of all */
 } patch;
 
-INLINE int patches_along(int nodes, int size)
+/* An empty one has no halo, so that a group with no work passes each barrier at once. */
+INLINE patch patch_of(int i, int j, int width, int height, int halo)
 {
-    return (int)((unsigned)(nodes + size - 1) / (unsigned)size);
-}
-
-/* A regular block has only regular rows within a halo's reach, so a patch's own blocks tell its
- * kind. On a CPU the vacant blocks at either end are left out. */
-INLINE patch patch_at(const fs_mesh *grid, GLOBAL const fs_block_kind *kinds, grid_place place,
-                      int columns, int rows, int halo, LOCAL float *memory)
-{
-    patch at = {.grid = grid,
-                .i = place.column * FS_PATCH_WIDTH,
-                .j = place.row * FS_PATCH_HEIGHT,
-                .halo = halo};
-    at.r = memory;
-    at.e = at.r + PATCH_NODES;
-    at.spare = at.e + PATCH_NODES;
-    at.wx = at.spare + PATCH_NODES;
-    at.wy = at.wx + PATCH_NODES;
-    at.height = lesser_int(FS_PATCH_HEIGHT, rows - at.j);
-    const int end = lesser_int(at.i + FS_PATCH_WIDTH, columns);
-    int skipped = 0;
-    for (int i = at.i; i < end; i += FS_BLOCK_WIDTH) {
-        int kind = 0;
-        for (int j = at.j; j < at.j + at.height; j += FS_TILE) {
-            kind |= kind_at(grid->x, kinds, lesser_int(i, grid->x.nodes - 1),
-                            lesser_int(j, grid->y.nodes - 1));
-        }
-        if (kind != FS_BLOCK_VACANT) {
-            at.i = at.kind == 0 ? i : at.i;
-            at.width = lesser_int(i + FS_BLOCK_WIDTH, end) - at.i;
-            at.kind |= kind | skipped;
-        }
-        skipped = at.kind == 0 ? 0 : skipped | kind;
-    }
-    /* Rows of whole vectors, so that most loads are aligned. */
-    at.pitch = (FS_WHOLE_ROWS ? (at.width + 7) & ~7 : FS_PATCH_WIDTH) + FS_HALO_COLUMNS;
+    const bool is_empty = width <= 0 || height <= 0;
+    const patch at = {i,
+                      j,
+                      is_empty ? 0 : width,
+                      is_empty ? 0 : height,
+                      halo,
+                      is_empty ? 0 : (width + 2 * halo + 1) & ~1,
+                      is_empty ? 0 : height + 2 * halo};
     return at;
 }
 
-/* Where its own node (a, b) lies in the patch's arrays, and in the level's. */
+INLINE patch patch_of_block(const grid_view *grid, fs_block block, int halo, bool has_work)
+{
+    return patch_of(block.i, block.j, has_work ? lesser_int(FS_BLOCK, grid->x.nodes - block.i) : 0,
+                    lesser_int(FS_BLOCK, grid->y.nodes - block.j), halo);
+}
+
+/* Where its own node (a, b) lies in its arrays. */
 INLINE int in_patch(const patch *at, int a, int b)
 {
-    return (b + at->halo) * at->pitch + a + LEFT_HALO;
+    return (b + at->halo) * at->pitch + a + at->halo;
 }
 
-INLINE int in_level(const patch *at, int a, int b)
-{
-    return (at->j + b) * at->grid->x.nodes + at->i + a;
-}
-
-/* Nodes that follow each other in the patch, from `place`, and in a row of the level, from i. */
 typedef struct {
-    int place, count, i, j;
+    int a, b, columns, rows; /* from the patch's first own node */
+    int i, j, slot;          /* its first node, within the level */
+    int place, pitch, node;  /* and where that lies in the patch and the fields */
 } span;
 
-INLINE span span_at(const patch *at, int a, int b, int end, bool by_blocks)
+/* Mirror images run backward, so they come one by one. */
+INLINE int span_length(fs_axis axis, int index, int node, int most)
 {
-    const int i = at->i - LEFT_HALO + a;
-    span found = {b * at->pitch + a, 1, wrap(at->grid->x, i),
-                  wrap(at->grid->y, at->j - at->halo + b)};
-    if (FS_WHOLE_ROWS && a >= end) {
-        found.count = 0;
-    } else if (FS_WHOLE_ROWS && (at->grid->x.periodic || found.i == i)) {
-        found.count = lesser_int(end - a, at->grid->x.nodes - found.i);
-        found.count =
-            by_blocks ? lesser_int(found.count, FS_BLOCK_WIDTH - (found.i & (FS_BLOCK_WIDTH - 1)))
-                      : found.count;
-    }
+    return FS_WHOLE_ROWS && (axis.periodic || node == index)
+               ? lesser_int(lesser_int(most, axis.nodes - node), FS_BLOCK - (node & (FS_BLOCK - 1)))
+               : lesser_int(most, 1);
+}
+
+INLINE span span_at(const grid_view *grid, const patch *at, int a, int b)
+{
+    const int i = wrap(grid->x, at->i + a);
+    const int j = wrap(grid->y, at->j + b);
+    const int slot = slot_at(grid, i, j);
+    const span found = {a,
+                        b,
+                        span_length(grid->x, at->i + a, i, at->pitch - at->halo - a),
+                        span_length(grid->y, at->j + b, j, at->rows - at->halo - b),
+                        i,
+                        j,
+                        slot,
+                        in_patch(at, a, b),
+                        at->pitch,
+                        node_in(slot, i, j)};
     return found;
 }
 
-INLINE wanted_rows rows_of(const patch *at, GLOBAL const void *field, int size, int i, int j,
-                           int width, int rows)
+INLINE span span_after(const grid_view *grid, const patch *at, span s)
 {
-    const int nx = at->grid->x.nodes;
-    const long first = (long)greater_int(j, 0) * nx + i;
-    const wanted_rows wanted = {(GLOBAL const char *)field + first * size, (long)nx * size,
-                                lesser_int(width, nx - i) * size,
-                                lesser_int(rows, at->grid->y.nodes - greater_int(j, 0))};
-    return wanted;
+    const bool ends_row = s.a + s.columns == at->pitch - at->halo;
+    return span_at(grid, at, ends_row ? -at->halo : s.a + s.columns, ends_row ? s.b + s.rows : s.b);
 }
 
-/* A hint that the patch's own nodes of a field will be needed. They come during the pass with this
- * inset. */
-INLINE void expect_own(patch *at, int inset, GLOBAL const void *field, int size)
-{
-    at->wanted[inset - 1] = rows_of(at, field, size, at->i, at->j, at->width, at->height);
-}
-
-INLINE bool fetch_row(wanted_rows wanted, int row)
-{
-    for (int byte = 0; row < wanted.rows && byte < wanted.bytes; byte += 64) {
-        PREFETCH(wanted.start + row * wanted.stride + byte);
-    }
-    return true;
-}
-
-/* The same hint for the next patch, which comes during the first pass, or with `now` at once. */
-INLINE void expect_next(patch *at, GLOBAL const float *field, bool now)
-{
-    at->wanted[0] =
-        rows_of(at, field, sizeof(float), lesser_int(at->i + at->width, at->grid->x.nodes),
-                at->j - 2, FS_PATCH_WIDTH + LEFT_HALO, at->height + FS_HALO_ROWS);
-    for (int row = 0; FS_WHOLE_ROWS && now && row < at->wanted[0].rows; ++row) {
-        fetch_row(at->wanted[0], row);
-    }
-}
-
-/* NOLINTBEGIN(bugprone-macro-parentheses): the first argument is a name to declare. */
+/* NOLINTBEGIN(bugprone-macro-parentheses): the first arguments are names to declare. */
 #if FS_WHOLE_ROWS
-#define FOR_EACH_PATCH(place, columns, rows)                                                       \
-    FOR_EACH (index,                                                                               \
-              patches_along(columns, FS_PATCH_WIDTH) * patches_along(rows, FS_PATCH_HEIGHT))       \
-        for (grid_place place = place_of(index, patches_along(columns, FS_PATCH_WIDTH));           \
-             place.row >= 0; place.row = -1)
-/* Over the patch less `inset` rows and columns on every side. */
-#define FOR_EACH_SPAN(s, at, inset, columns, by_blocks)                                            \
-    for (int b = (inset); b < (at)->height + FS_HALO_ROWS - (inset); ++b)                          \
-        for (span s = span_at(at, columns, b, (at)->pitch - (columns), by_blocks); s.count > 0;    \
-             s = span_at(at, s.place + s.count - b * (at)->pitch, b, (at)->pitch - (columns),      \
-                         by_blocks))
-/* By index, over whole rows. The outer columns get values that no result depends on. */
-#define FOR_EACH_INSET(k, at, inset)                                                               \
-    for (int b = (inset); b < (at)->height + FS_HALO_ROWS - (inset) &&                             \
-                          fetch_row((at)->wanted[(inset)-1], b - (inset));                         \
-         ++b)                                                                                      \
-        FOR_EACH_BETWEEN (k, b * (at)->pitch, (b + 1) * (at)->pitch)
+#define FOR_EACH_SPAN(s, grid, at)                                                                 \
+    for (span s = span_at(grid, at, -(at)->halo, -(at)->halo); s.rows > 0;                         \
+         s = span_after(grid, at, s))
 #else
-#define FOR_EACH_PATCH(place, columns, rows)                                                       \
-    const grid_place place = {(int)get_group_id(0), (int)get_global_id(1)};
-#define FOR_EACH_SPAN(s, at, inset, columns, by_blocks)                                            \
-    FOR_EACH_IN_BOX (a, b, (at)->pitch - 2 * (columns), (at)->height + FS_HALO_ROWS - 2 * (inset)) \
-        for (span s = span_at(at, a + (columns), b + (inset), 0, false); s.count > 0; s.count = 0)
-#define FOR_EACH_INSET(k, at, inset)                                                               \
-    FOR_EACH_BETWEEN (k, (inset) * (at)->pitch,                                                    \
-                      ((at)->height + FS_HALO_ROWS - (inset)) * (at)->pitch)
+#define FOR_EACH_SPAN(s, grid, at)                                                                 \
+    FOR_EACH_IN_BOX (s##_a, s##_b, (at)->pitch, (at)->rows)                                        \
+        for (span s = span_at(grid, at, s##_a - (at)->halo, s##_b - (at)->halo); s.rows > 0;       \
+             s.rows = 0)
 #endif
+/* Runs a statement of `place` and `node` for each node of a span. The widths that are usual, that
+ * of a block and of the halo, get loops of their own. */
+#define FOR_EACH_IN_SPAN(s, halo, statement)                                                       \
+    if (FS_WHOLE_ROWS && s.columns == FS_BLOCK) {                                                  \
+        ACROSS_SPAN(s, FS_BLOCK, statement)                                                        \
+    } else if (FS_WHOLE_ROWS && s.columns == (halo)) {                                             \
+        ACROSS_SPAN(s, halo, statement)                                                            \
+    } else {                                                                                       \
+        ACROSS_SPAN(s, s.columns, statement)                                                       \
+    }
+#define ACROSS_SPAN(s, width, statement)                                                           \
+    for (int row = 0; row < s.rows; ++row) {                                                       \
+        FOR_EACH_ALONG (column, 0, width) {                                                        \
+            const int place = s.place + row * s.pitch + column;                                    \
+            const int node = s.node + row * FS_BLOCK + column;                                     \
+            (void)node;                                                                            \
+            statement                                                                              \
+        }                                                                                          \
+    }
 /* NOLINTEND(bugprone-macro-parentheses) */
 
 #endif

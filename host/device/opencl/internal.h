@@ -19,7 +19,6 @@ typedef struct {
     cl_command_queue timed_queue; /* made when a launch is first timed */
     cl_program program;
     bool whole_rows; /* the launch shape for CPUs */
-    size_t patch[2]; /* its width and height */
     size_t compute_units;
     double compile_seconds;
     unsigned long signature;

@@ -41,18 +41,16 @@ static fs_status enqueue(const fs_opencl_state *state, const fs_opencl_kernel *k
     return status;
 }
 
-/* The rows are of nodes, or of patches. */
+/* A row is of places, or is one group's patch. */
 static fs_status enqueue_rows(const fs_opencl_state *state, const fs_launch *launch,
                               bool of_patches, double *seconds, fs_error *error)
 {
     const fs_opencl_kernel *kernel = &state->kernels[launch->kernel];
-    const size_t width = of_patches ? state->patch[0] : 1;
-    const size_t height = of_patches ? state->patch[1] : 1;
-    const size_t columns =
-        round_up(launch->columns, width) / width * (of_patches ? kernel->group[0] : 1);
-    const size_t rows = round_up(launch->rows, height) / height;
+    const size_t columns = of_patches ? kernel->group[0] : launch->columns;
+    const size_t rows = of_patches ? launch->columns : launch->rows;
     const size_t slice =
-        round_up(MOST_NODES_A_LAUNCH / launch->columns / height + 1, kernel->group[1]);
+        round_up(MOST_NODES_A_LAUNCH / (of_patches ? FS_BLOCK_NODES : launch->columns) + 1,
+                 kernel->group[1]);
     for (size_t row = 0; row < rows; row += slice) {
         FS_TRY(enqueue(state, kernel, row, columns, rows - row < slice ? rows - row : slice,
                        seconds, error));

@@ -42,9 +42,8 @@ static fs_status create_kernel(fs_opencl_state *state, fs_kernel id, const size_
     size_t limit = 1;
     FS_TRY(FS_CL(clGetKernelWorkGroupInfo, kernel->kernel, state->device, CL_KERNEL_WORK_GROUP_SIZE,
                  sizeof limit, &limit, NULL));
-    /* On a GPU a GRID group is one block, so its work-items take the same branch. */
-    const size_t wanted[] = {[FS_SHAPE_GRID] = FS_BLOCK_WIDTH,
-                             [FS_SHAPE_PATCH] = 128,
+    const size_t wanted[] = {[FS_SHAPE_GRID] = FS_BLOCK,
+                             [FS_SHAPE_PATCH] = 256,
                              [FS_SHAPE_LIST] = FS_TILE_NODES,
                              [FS_SHAPE_TEAM] = FS_TILE_NODES,
                              [FS_SHAPE_SOLO] = 128};
@@ -55,26 +54,12 @@ static fs_status create_kernel(fs_opencl_state *state, fs_kernel id, const size_
     return FS_OK;
 }
 
-/* Five arrays of floats with their halo, the columns' tallies, and some room for the driver. */
-static double patch_bytes(size_t width, size_t height)
+/* A GPU with less local memory than the standard asks gets the CPU's shape, which uses none. */
+static void choose_shape(fs_opencl_state *state, double local_memory)
 {
-    const size_t bytes = 5 * sizeof(float) * (width + FS_HALO_COLUMNS) * (height + FS_HALO_ROWS) +
-                         FS_TALLIES * sizeof(double) * width * height / FS_TILE + 256;
-    return (double)bytes;
-}
-
-/* A GPU with too little local memory for a block gets the CPU's shape, which uses none. */
-static void choose_patch(fs_opencl_state *state, double local_memory)
-{
-    state->patch[0] = state->whole_rows ? 4 * FS_BLOCK_WIDTH : FS_BLOCK_WIDTH;
-    state->patch[1] = 4 * (size_t)FS_TILE;
-    if (!state->whole_rows) {
-        while (state->patch[1] > FS_TILE &&
-               patch_bytes(state->patch[0], state->patch[1]) > local_memory) {
-            state->patch[1] -= FS_TILE;
-        }
-        state->whole_rows = patch_bytes(state->patch[0], state->patch[1]) > local_memory;
-        state->compute_units *= state->whole_rows ? FS_TILE_NODES : 1;
+    if (!state->whole_rows && local_memory < 32768) {
+        state->whole_rows = true;
+        state->compute_units *= FS_TILE_NODES;
     }
 }
 
@@ -87,12 +72,10 @@ fs_status fs_opencl_build(fs_opencl_state *state, const fs_opencl_device *device
     FS_TRY(fs_opencl_check(code, "clCreateProgramWithSource", error));
     /* The model's numbers are arguments, so one build serves every case, and the driver's cache
      * every run. -w keeps drivers from printing warnings of their own. */
-    choose_patch(state, device->local_memory);
+    choose_shape(state, device->local_memory);
     char options[200];
-    fs_format(options, sizeof options,
-              "-cl-std=CL1.2 -w -DFS_DOUBLE=%d -DFS_WHOLE_ROWS=%d -DFS_PATCH_WIDTH=%zu "
-              "-DFS_PATCH_HEIGHT=%zu%s",
-              is_double, state->whole_rows, state->patch[0], state->patch[1],
+    fs_format(options, sizeof options, "-cl-std=CL1.2 -w -DFS_DOUBLE=%d -DFS_WHOLE_ROWS=%d%s",
+              is_double, state->whole_rows,
               device->rounds_singles ? " -cl-fp32-correctly-rounded-divide-sqrt" : "");
     const char *const identity[] = {source,           options,         device->name,
                                     device->platform, device->version, device->driver};

@@ -1,0 +1,299 @@
+/* Chooses the grid anew as the front and the density move, and takes the state there. The choice is
+ * made at the end of a step, so that its size comes with the record, and taken up before the next.
+ */
+#include "solver/internal.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* A coarse level may err by a 240th of this, and the finest errs by some 0.02 (h / length)^2. */
+fs_smoothness fs_smoothness_of(const fs_solver *solver, int species, double largest_potential)
+{
+    const double of_square = 0.25;
+    const double round_off =
+        solver->device->backend.is_double ? 1e-12 : 5e-5; /* in the marks' tests */
+    const double least_share = 1e-8; /* of the largest potential: growth can make that count */
+    const fs_problem *problem = &solver->problem;
+    const double cells =
+        fs_species_length(&problem->grid, &problem->model.species[species]) / problem->grid.spacing;
+    const double most = 1e-3; /* where the finest level does not resolve that length */
+    return (fs_smoothness){fmax(fmin(of_square / (cells * cells), most), round_off),
+                           least_share * fabs(largest_potential) / solver->units.density};
+}
+
+/* The levels that are chosen. Each coarser one is small, and all its blocks count as mixed. */
+static int chosen_levels(const fs_solver *solver)
+{
+    const double most_unsorted = 16; /* blocks */
+    int count = solver->top + 1;
+    while (count < solver->level_count &&
+           (double)solver->levels[count].grid.x.blocks * solver->levels[count].grid.y.blocks >
+               most_unsorted) {
+        ++count;
+    }
+    return count;
+}
+
+/* The band needs a tile beyond those that the front crosses, and a level reaches two. */
+bool fs_grid_is_due(const fs_solver *solver)
+{
+    const double most_travel = FS_TILE - 2; /* cells: a step and a softened jump may follow */
+    const long most_steps = 24;
+    return chosen_levels(solver) > 1 &&
+           (solver->state.grid_travel >= most_travel || solver->state.grid_steps >= most_steps);
+}
+
+static fs_status count_blocks(fs_solver *solver, fs_error *error)
+{
+    const fs_buffers *b = &solver->buffers;
+    FS_TRY(LAUNCH(count_rows, fs_items(solver->map_rows), .rows = solver->map_rows,
+                  .meshes = b->meshes, .choices = b->choices, .row_counts = b->row_counts));
+    return LAUNCH(count_levels, fs_items(solver->level_count), .levels = solver->level_count,
+                  .meshes = b->meshes, .row_counts = b->row_counts, .records = b->records);
+}
+
+/* A shift of the finest level's cells, in a level's own. */
+static double shift_at(const fs_solver *solver, int depth, int shift)
+{
+    return (double)shift * solver->levels[depth].cells_x / solver->levels->cells_x;
+}
+
+static fs_status choose_from_marks(fs_solver *solver, bool is_new, int shift, fs_error *error)
+{
+    const fs_buffers *b = &solver->buffers;
+    for (int depth = 0; depth < chosen_levels(solver); ++depth) {
+        const fs_mesh grid = solver->levels[depth].grid;
+        FS_TRY(LAUNCH(choose_blocks, fs_items_at(grid.x.blocks * grid.y.blocks, depth),
+                      .depth = depth, .is_whole = depth >= solver->top, .is_new = is_new,
+                      .shift = (int)lround(shift_at(solver, depth, shift)), .meshes = b->meshes,
+                      .maps = b->maps, .marks = b->marks, .choices = b->choices));
+    }
+    return count_blocks(solver, error);
+}
+
+fs_status fs_grid_choose(fs_solver *solver, int shift, fs_error *error)
+{
+    const fs_buffers *b = &solver->buffers;
+    const int finest = solver->levels->slots.count;
+    const int graded = fs_graded_slots(solver, 0).count;
+    solver->has_chosen = true;
+    solver->chosen_shift = shift;
+    FS_TRY(LAUNCH(mark_front, fs_items(finest), .mesh = solver->grid, .count = finest,
+                  .blocks = b->blocks, .masks = b->masks, .phi = b->phi, .marks = b->marks));
+    for (int species = 0; solver->top > 0 && species < solver->problem.model.count; ++species) {
+        const fs_population *own = &solver->species[species];
+        const fs_smoothness allowed =
+            fs_smoothness_of(solver, species,
+                             fs_table_potential(solver->problem.model.species[species].table,
+                                                solver->state.balance.first_density));
+        FS_TRY(LAUNCH(mark_roughness, fs_items(graded), LEVELS, .species = own->law,
+                      .tolerance = allowed.tolerance, .least_size = allowed.least_size,
+                      .count = graded, .phi = b->phi, .u = own->u, .marks = b->marks));
+    }
+    return choose_from_marks(solver, shift != 0, shift, error);
+}
+
+void fs_grid_note_counts(fs_solver *solver, const double *counts)
+{
+    for (int depth = 0; depth < solver->level_count; ++depth) {
+        solver->levels[depth].chosen = (int)counts[depth];
+    }
+}
+
+static fs_status read_counts(fs_solver *solver, fs_error *error)
+{
+    double counts[FS_MOST_LEVELS];
+    FS_TRY(fs_device_read_reals(solver->device, solver->buffers.records, 0, FS_MOST_LEVELS, counts,
+                                error));
+    fs_grid_note_counts(solver, counts);
+    return FS_OK;
+}
+
+/* Makes the chosen grid the present one. The fields are still the old one's. */
+static fs_status adopt(fs_solver *solver, fs_error *error)
+{
+    fs_buffers *b = &solver->buffers;
+    int first = FS_FIRST_SLOT;
+    for (fs_level *level = solver->levels; level < solver->levels + solver->level_count; ++level) {
+        level->slots = (fs_slots){first, level->chosen};
+        first += level->chosen;
+    }
+    fs_swap(&b->maps.memory, &b->old_maps.memory);
+    FS_TRY(LAUNCH(number_blocks, fs_items(solver->map_rows), LEVELS, .rows = solver->map_rows,
+                  .choices = b->choices, .row_counts = b->row_counts, .marks = b->marks));
+    fs_swap(&b->choices.memory, &b->grid_choices.memory);
+    const int graded = solver->top > 0 ? fs_graded_slots(solver, 0).count : 0;
+    return LAUNCH(assign_roles, fs_items(graded), .count = graded, .meshes = b->meshes,
+                  .maps = b->maps, .blocks = b->blocks, .roles = b->roles, .shares = b->shares);
+}
+
+/* The level set of the two slots that store nothing. */
+static fs_status write_far_field(fs_solver *solver, fs_error *error)
+{
+    double phi[FS_FIRST_SLOT * FS_BLOCK_NODES];
+    for (size_t k = 0; k < FS_LENGTH(phi); ++k) {
+        phi[k] = k / FS_BLOCK_NODES == FS_ALL_INSIDE ? -FS_BAND : FS_BAND;
+    }
+    return fs_device_write_reals(solver->device, solver->buffers.phi, 0, FS_LENGTH(phi), phi,
+                                 error);
+}
+
+static fs_status adopt_first(fs_solver *solver, fs_error *error)
+{
+    FS_TRY(read_counts(solver, error));
+    FS_TRY(fs_solver_reserve(solver, error));
+    FS_TRY(adopt(solver, error));
+    return write_far_field(solver, error);
+}
+
+/* A choice leaves the levels that it does not sort as they are, in both buffers. */
+static fs_status store_all(fs_solver *solver, fs_error *error)
+{
+    const size_t cells = (size_t)solver->map_cells;
+    fs_content *all = malloc(cells);
+    if (all == NULL) {
+        return FS_OUT_OF_MEMORY(error);
+    }
+    memset(all, FS_STORED | FS_HOLDS_FRONT, cells);
+    fs_status status =
+        fs_device_write(solver->device, solver->buffers.choices.memory, 0, cells, all, error);
+    if (status == FS_OK) {
+        status = fs_device_write(solver->device, solver->buffers.grid_choices.memory, 0, cells, all,
+                                 error);
+    }
+    free(all);
+    return status;
+}
+
+fs_status fs_grid_from_marks(fs_solver *solver, const fs_block_marks *marks, fs_error *error)
+{
+    FS_TRY(store_all(solver, error));
+    FS_TRY(fs_device_write(solver->device, solver->buffers.marks.memory, 0,
+                           (size_t)solver->map_cells * sizeof *marks, marks, error));
+    FS_TRY(choose_from_marks(solver, true, 0, error));
+    return adopt_first(solver, error);
+}
+
+size_t fs_solver_layout_size(const fs_solver *solver)
+{
+    return (size_t)solver->map_cells;
+}
+
+fs_status fs_solver_read_layout(const fs_solver *solver, unsigned char *layout, fs_error *error)
+{
+    return fs_device_read(solver->device, solver->buffers.grid_choices.memory, 0,
+                          (size_t)solver->map_cells, layout, error);
+}
+
+/* Each stored block lies over another, up to the levels that are whole. */
+bool fs_solver_is_layout(const fs_solver *solver, const unsigned char *layout, size_t size)
+{
+    bool is_sound = size == (size_t)solver->map_cells;
+    for (int depth = 0; is_sound && depth < solver->level_count; ++depth) {
+        const fs_mesh *grid = &solver->levels[depth].grid;
+        for (int k = 0; is_sound && k < grid->x.blocks * grid->y.blocks; ++k) {
+            const int own = layout[grid->first_cell + k];
+            if (own > FS_STORED && depth < solver->top) {
+                const fs_mesh *above = &solver->levels[depth + 1].grid;
+                is_sound = layout[above->first_cell + k / grid->x.blocks / 2 * above->x.blocks +
+                                  k % grid->x.blocks / 2] > FS_STORED;
+            } else if (own <= FS_STORED) {
+                is_sound =
+                    depth < solver->top && (own == FS_HOLDS_INSIDE || own == FS_HOLDS_OUTSIDE);
+            }
+            is_sound = is_sound && own <= (FS_STORED | FS_HOLDS_FRONT);
+        }
+    }
+    return is_sound;
+}
+
+fs_status fs_solver_lay_out(fs_solver *solver, const unsigned char *layout, fs_error *error)
+{
+    FS_TRY(store_all(solver, error));
+    if (layout != NULL) {
+        FS_TRY(fs_device_write(solver->device, solver->buffers.choices.memory, 0,
+                               (size_t)solver->map_cells, layout, error));
+    }
+    FS_TRY(count_blocks(solver, error));
+    return adopt_first(solver, error);
+}
+
+static fs_status inject(fs_solver *solver, const fs_population *own, fs_slots slots,
+                        bool is_thorough, fs_error *error)
+{
+    const fs_buffers *b = &solver->buffers;
+    return LAUNCH(inject_state, fs_items_at(slots.count, 1), LEVELS, .species = own->law,
+                  .slots = slots, .is_thorough = is_thorough, .roles = b->roles, .u = own->u,
+                  .change = own->change, .bend = own->bend);
+}
+
+fs_status fs_grid_inject(fs_solver *solver, const fs_population *own, fs_error *error)
+{
+    return inject(solver, own, fs_graded_slots(solver, 1), false, error);
+}
+
+/* The new state goes to fields that only a solve needs, and changes places with them. */
+static fs_status move_species(fs_solver *solver, fs_population *own, int shift, fs_error *error)
+{
+    fs_buffers *b = &solver->buffers;
+    for (int depth = solver->top; depth >= 0; --depth) {
+        const fs_slots slots = solver->levels[depth].slots;
+        const double cells = shift_at(solver, depth, shift);
+        FS_TRY(LAUNCH(move_state, fs_items_at(slots.count, depth), LEVELS, .species = own->law,
+                      .fraction = cells - floor(cells), .shift = (int)floor(cells), .slots = slots,
+                      .old_maps = b->old_maps, .old_u = own->u, .old_change = own->change,
+                      .old_bend = own->bend, .u = b->spare_field, .change = b->wx, .bend = b->wy));
+    }
+    fs_swap(&own->u.memory, &b->spare_field.memory);
+    fs_swap(&own->change.memory, &b->wx.memory);
+    fs_swap(&own->bend.memory, &b->wy.memory);
+    return fs_grid_inject(solver, own, error);
+}
+
+static fs_status regrid(fs_solver *solver, int shift, fs_error *error)
+{
+    fs_buffers *b = &solver->buffers;
+    const int species_count = solver->problem.model.count;
+    for (int species = 0; species < species_count; ++species) {
+        for (int depth = 1; depth <= solver->top; ++depth) {
+            FS_TRY(inject(solver, &solver->species[species], solver->levels[depth].slots, true,
+                          error));
+        }
+    }
+    FS_TRY(adopt(solver, error));
+    solver->state.grid_travel = 0;
+    solver->state.grid_steps = 0;
+    solver->state.shifted_cells += shift;
+    solver->has_shifted = shift != 0;
+    if (solver->top == 0 && shift == 0) {
+        return FS_OK;
+    }
+    for (int species = 0; species < species_count; ++species) {
+        FS_TRY(move_species(solver, &solver->species[species], shift, error));
+    }
+    const int finest = fs_end_of(solver->levels->slots);
+    FS_TRY(LAUNCH(move_level_set, fs_items(finest), .mesh = solver->grid, .old_maps = b->old_maps,
+                  .shift = shift, .block_count = finest, .blocks = b->blocks, .old_phi = b->phi,
+                  .phi = b->spare_field));
+    fs_swap(&b->phi.memory, &b->spare_field.memory);
+    return fs_front_move(solver, shift, error);
+}
+
+fs_status fs_solver_make_room(fs_solver *solver, fs_error *error)
+{
+    const int shift = fs_wanted_shift(solver);
+    if (shift != solver->chosen_shift || (fs_grid_is_due(solver) && !solver->has_chosen)) {
+        FS_TRY(fs_grid_choose(solver, shift, error));
+        FS_TRY(solver->top > 0 ? read_counts(solver, error) : FS_OK);
+    }
+    return fs_solver_reserve(solver, error);
+}
+
+fs_status fs_grid_renew(fs_solver *solver, fs_error *error)
+{
+    const bool has_chosen = solver->has_chosen;
+    const int shift = solver->chosen_shift;
+    solver->has_chosen = false;
+    solver->chosen_shift = 0;
+    return has_chosen ? regrid(solver, shift, error) : FS_OK;
+}

@@ -1,0 +1,163 @@
+/* Chooses the blocks to store, from the finest level up, and numbers them row by row. A level
+ * reaches a quadrant's width beyond its marks, and as far beyond the finer level. */
+#include "grid/grid.h"
+
+/* A last block under a quadrant wide goes with the one before it, so that no stencil spans three
+ * choices. */
+INLINE index_range chosen_together(fs_axis axis, int block)
+{
+    const bool is_tied =
+        block >= axis.blocks - 2 && axis.nodes - (axis.blocks - 1) * FS_BLOCK < FS_QUADRANT;
+    const index_range nodes = {(is_tied ? greater_int(axis.blocks - 2, 0) : block) * FS_BLOCK,
+                               is_tied ? axis.nodes
+                                       : lesser_int((block + 1) * FS_BLOCK, axis.nodes)};
+    return nodes;
+}
+
+/* Those marks of the quadrants that the ranges meet, as if of a first quadrant. */
+INLINE int marks_within(const fs_mesh *grid, GLOBAL const fs_block_marks *marks, index_range across,
+                        index_range up)
+{
+    int found = 0;
+    FOR_EACH_SQUARE(i, j, grid, across, up, FS_QUADRANT)
+    {
+        const int x = wrap(grid->x, i);
+        const int y = wrap(grid->y, j);
+        found |= marks[cell_at(grid, x, y)] >> quadrant_at(x, y);
+    }
+    return found;
+}
+
+INLINE int choices_within(const fs_mesh *grid, GLOBAL const fs_content *choices, index_range across,
+                          index_range up)
+{
+    int found = 0;
+    FOR_EACH_SQUARE(i, j, grid, across, up, FS_BLOCK)
+    {
+        found |= choices[cell_at(grid, wrap(grid->x, i), wrap(grid->y, j))];
+    }
+    return found;
+}
+
+INLINE bool meets_held_wall(fs_axis axis, index_range nodes)
+{
+    return is_held(axis, nodes.first) || is_held(axis, nodes.end - 1);
+}
+
+/* The marks lie `shift` of this level's cells to the right. On a grid that stays, a block can arise
+ * only where the next level is stored. A new one keeps its held walls fine, since the density
+ * jumps there. */
+LIST_KERNEL choose_blocks(const int depth, const int is_whole, const int is_new, const int shift,
+                          GLOBAL const fs_mesh *meshes, GLOBAL const int *maps,
+                          GLOBAL const fs_block_marks *marks, GLOBAL fs_content *choices)
+{
+    const fs_mesh grid = meshes[depth];
+    const fs_mesh fine = meshes[greater_int(depth - 1, 0)];
+    const fs_mesh coarse = meshes[is_whole ? depth : depth + 1];
+    FOR_EACH (index, grid.x.blocks * grid.y.blocks) {
+        const grid_place place = place_of(index, grid.x.blocks);
+        const int i = place.column * FS_BLOCK;
+        const int j = place.row * FS_BLOCK;
+        const int parent =
+            is_whole || is_new ? FS_FIRST_SLOT : maps[cell_at(&coarse, i / 2, j / 2)];
+        if (!is_stored(parent)) {
+            choices[grid.first_cell + index] = (fs_content)(FS_HOLDS_INSIDE << parent);
+            continue;
+        }
+        const index_range x = chosen_together(grid.x, place.column);
+        const index_range y = chosen_together(grid.y, place.row);
+        const int near = marks_within(
+            &grid, marks,
+            range_of(grid.x, x.first + shift - FS_QUADRANT, x.end + shift + FS_QUADRANT),
+            range_of(grid.y, y.first - FS_QUADRANT, y.end + FS_QUADRANT));
+        const int above = marks_within(
+            &coarse, marks, range_of(coarse.x, (x.first + shift) >> 1, (x.end + shift + 1) >> 1),
+            range_of(coarse.y, y.first >> 1, (y.end + 1) >> 1));
+        int choice = FS_HOLDS_FRONT | FS_STORED;
+        if (depth > 0) {
+            choice = choices_within(&fine, choices,
+                                    range_of(fine.x, 2 * x.first - FS_BLOCK, 2 * x.end + FS_BLOCK),
+                                    range_of(fine.y, 2 * y.first - FS_BLOCK, 2 * y.end + FS_BLOCK));
+        } else if ((near & FS_MARK_CROSSED) == 0) {
+            const int own = marks[cell_at(&grid, shifted(grid.x, i, shift), j)];
+            choice = (own & FS_MARK_OUTSIDE) != 0 ? FS_HOLDS_OUTSIDE : FS_HOLDS_INSIDE;
+        }
+        const bool is_needed =
+            is_whole || (near & FS_MARK_KEEP) != 0 || (above & FS_MARK_SPLIT) != 0 ||
+            (is_new && (meets_held_wall(grid.x, x) || meets_held_wall(grid.y, y)));
+        choices[grid.first_cell + index] = (fs_content)(choice | (is_needed ? FS_STORED : 0));
+    }
+}
+
+INLINE int depth_of_row(GLOBAL const fs_mesh *meshes, int row)
+{
+    int depth = 0;
+    while (row >= meshes[depth].first_row + meshes[depth].y.blocks) {
+        ++depth;
+    }
+    return depth;
+}
+
+LIST_KERNEL count_rows(const int rows, GLOBAL const fs_mesh *meshes,
+                       GLOBAL const fs_content *choices, GLOBAL int *row_counts)
+{
+    FOR_EACH (row, rows) {
+        const fs_mesh grid = meshes[depth_of_row(meshes, row)];
+        GLOBAL const fs_content *own =
+            choices + cell_at(&grid, 0, (row - grid.first_row) * FS_BLOCK);
+        int count = 0;
+        for (int column = 0; column < grid.x.blocks; ++column) {
+            count += own[column] / FS_STORED;
+        }
+        row_counts[row] = count;
+    }
+}
+
+INLINE int blocks_in_rows(GLOBAL const int *row_counts, int first, int end)
+{
+    int count = 0;
+    for (int row = first; row < end; ++row) {
+        count += row_counts[row];
+    }
+    return count;
+}
+
+/* For the host, which reads them with the step's record. */
+LIST_KERNEL count_levels(const int levels, GLOBAL const fs_mesh *meshes,
+                         GLOBAL const int *row_counts, GLOBAL real *records)
+{
+    FOR_EACH (depth, levels) {
+        const int first = meshes[depth].first_row;
+        records[depth] = (real)blocks_in_rows(row_counts, first, first + meshes[depth].y.blocks);
+    }
+}
+
+/* The marks of a block that is not stored tell only its side. */
+LIST_KERNEL number_blocks(const int rows, GLOBAL const fs_mesh *meshes,
+                          GLOBAL const fs_content *choices, GLOBAL const int *row_counts,
+                          GLOBAL int *maps, GLOBAL fs_block *blocks, GLOBAL fs_content *contents,
+                          GLOBAL fs_block_marks *marks)
+{
+    FOR_EACH (row, rows) {
+        const int depth = depth_of_row(meshes, row);
+        const fs_mesh grid = meshes[depth];
+        const int j = (row - grid.first_row) * FS_BLOCK;
+        int slot = FS_FIRST_SLOT + blocks_in_rows(row_counts, 0, row);
+        for (int i = 0, cell = cell_at(&grid, 0, j); i < grid.x.nodes; i += FS_BLOCK, ++cell) {
+            const int choice = choices[cell];
+            marks[cell] = choice == FS_HOLDS_OUTSIDE ? FS_MARK_OUTSIDE : 0;
+            maps[cell] = choice >= FS_STORED          ? slot
+                         : choice == FS_HOLDS_OUTSIDE ? FS_ALL_OUTSIDE
+                                                      : FS_ALL_INSIDE;
+            if (choice >= FS_STORED) {
+                const fs_block block = {i, j, depth, false, false};
+                blocks[slot] = block;
+                contents[slot++] = (fs_content)(choice & FS_HOLDS_FRONT);
+            }
+        }
+        if (row == 0) {
+            contents[FS_ALL_INSIDE] = FS_HOLDS_INSIDE;
+            contents[FS_ALL_OUTSIDE] = FS_HOLDS_OUTSIDE;
+        }
+    }
+}

@@ -1,0 +1,121 @@
+/* Marks the quadrants that need their level, or a finer one. */
+#include "grid/blocks.h"
+#include "grid/tiles.h"
+#include "shared/roughness.h"
+#include "walk/patches.h"
+
+/* The finest level's marks begin with these. */
+LIST_KERNEL mark_front(const fs_mesh mesh, const int count, GLOBAL const fs_block *blocks,
+                       GLOBAL const fs_node_mask *masks, GLOBAL const real *phi,
+                       GLOBAL fs_block_marks *marks)
+{
+    FOR_EACH (item, count) {
+        const int slot = FS_FIRST_SLOT + item;
+        int found = is_occupied(phi[slot * FS_BLOCK_NODES]) ? 0 : FS_MARK_OUTSIDE;
+        for (int tile = slot * FS_BLOCK_TILES; tile < (slot + 1) * FS_BLOCK_TILES; ++tile) {
+            if (crossings_in_tile(masks, tile) > 0) {
+                const fs_tile corner = corner_of(blocks, tile);
+                found |= FS_MARK_CROSSED << quadrant_at(corner.i, corner.j);
+            }
+        }
+        marks[cell_at(&mesh, blocks[slot].i, blocks[slot].j)] = (fs_block_marks)found;
+    }
+}
+
+enum { JUDGED_HALO = 2, JUDGED_SIDE = FS_BLOCK + 2 * JUDGED_HALO };
+
+/* A node that is not to be judged is NaN, which no maximum takes: a ghost, one beyond a held wall,
+ * or one in the band. */
+INLINE void gather_judged(const grid_view *grid, const fs_law *species, const patch *at,
+                          bool is_finest, GLOBAL const real *phi, GLOBAL const real *u,
+                          LOCAL real *values)
+{
+    const real side = side_of(species);
+    FOR_EACH_SPAN (s, grid, at) {
+        if (!is_stored(s.slot) || is_beyond_held_wall(grid->x, at->i + s.a) ||
+            is_beyond_held_wall(grid->y, at->j + s.b)) {
+            FOR_EACH_IN_SPAN(s, JUDGED_HALO, values[place] = QUIET_NAN;)
+        } else if (is_finest) {
+            FOR_EACH_IN_SPAN(s, JUDGED_HALO, const real value = u[node];
+                             values[place] = side * phi[node] > -FS_BAND ? QUIET_NAN : value;)
+        } else {
+            FOR_EACH_IN_SPAN(s, JUDGED_HALO, values[place] = u[node];)
+        }
+    }
+    GROUP_BARRIER();
+}
+
+typedef struct {
+    real difference[2 * FS_BLOCK], size[2 * FS_BLOCK];
+} half_columns;
+
+INLINE void judge_columns(const patch *at, LOCAL const real *values, LOCAL half_columns *largest)
+{
+    const int pitch = at->pitch;
+    FOR_EACH_STRIP (first, end, upper, FS_BLOCK, 2) {
+        LOCAL real *difference = largest->difference + upper * FS_BLOCK;
+        LOCAL real *size = largest->size + upper * FS_BLOCK;
+        FOR_EACH_ALONG (a, first, end) {
+            difference[a] = size[a] = 0;
+        }
+        for (int b = upper * FS_QUADRANT; b < lesser_int((upper + 1) * FS_QUADRANT, at->height);
+             ++b) {
+            FOR_EACH_ALONG (a, first, lesser_int(end, at->width)) {
+                LOCAL const real *v = values + in_patch(at, a, b);
+                const real x = fourth_difference(v[-2], v[-1], v[0], v[1], v[2]);
+                const real y =
+                    fourth_difference(v[-2 * pitch], v[-pitch], v[0], v[pitch], v[2 * pitch]);
+                difference[a] = greater(fabs(x), greater(fabs(y), difference[a]));
+                size[a] = greater(fabs(v[0]), size[a]);
+            }
+        }
+    }
+    GROUP_BARRIER();
+}
+
+/* A quadrant may have differences of `tolerance` times its size, or times `least_size`. One that is
+ * refined is kept, so that the grid loses at most a level at a time. */
+PATCH_KERNEL mark_roughness(const fs_law species, const real tolerance, const real least_size,
+                            const int count, GLOBAL const fs_mesh *meshes, GLOBAL const int *maps,
+                            GLOBAL const fs_block *blocks, GLOBAL const fs_content *contents,
+                            GLOBAL const real *phi, GLOBAL const real *u,
+                            GLOBAL fs_block_marks *marks)
+{
+    LOCAL real values[JUDGED_SIDE * JUDGED_SIDE] ALIGNED;
+    LOCAL half_columns largest ALIGNED;
+    FOR_EACH_PATCH (item, count) {
+        const int slot = FS_FIRST_SLOT + item;
+        const fs_block block = blocks[slot];
+        const fs_mesh mesh = meshes[block.depth];
+        const grid_view grid = view_of(mesh, maps);
+        const bool is_finest = block.depth == 0;
+        const patch at =
+            patch_of_block(&grid, block, JUDGED_HALO,
+                           holds(&species, contents[slot]) && (is_finest || block.has_leaves));
+        gather_judged(&grid, &species, &at, is_finest, phi, u, values);
+        judge_columns(&at, values, &largest);
+        FOR_EACH_IN_GROUP (leader, 1) {
+            const grid_view fine = view_of(meshes[is_finest ? 0 : block.depth - 1], maps);
+            int found =
+                is_finest || species.outside != 0 ? marks[cell_at(&mesh, block.i, block.j)] : 0;
+            for (int quadrant = 0; quadrant < 4; ++quadrant) {
+                const int i = block.i + (quadrant & 1) * FS_QUADRANT;
+                const int j = block.j + (quadrant >> 1) * FS_QUADRANT;
+                const int below = is_finest ? species.outside : slot_near(&fine, 2 * i, 2 * j);
+                real difference = 0;
+                real size = least_size;
+                for (int m = quadrant * FS_QUADRANT; m < (quadrant + 1) * FS_QUADRANT; ++m) {
+                    difference = greater(largest.difference[m], difference);
+                    size = greater(largest.size[m], size);
+                }
+                const int own = i >= grid.x.nodes || j >= grid.y.nodes ? 0
+                                : is_stored(below)                     ? FS_MARK_KEEP
+                                : below == species.outside
+                                    ? roughness_marks(difference, tolerance * size)
+                                    : 0;
+                found |= own << quadrant;
+            }
+            marks[cell_at(&mesh, block.i, block.j)] = (fs_block_marks)found;
+        }
+    }
+}

@@ -1,0 +1,118 @@
+/* Takes the state from one level to the next, and from one grid to another. */
+#include "grid/interpolation.h"
+#include "walk/strips.h"
+
+/* On the finer level, at node i of the coarser. It keeps to the blocks that cover that node. */
+INLINE window window_below(fs_axis fine, fs_axis coarse, int i)
+{
+    const int slip = (wrap(fine, 2 * i + 2) & (FS_BLOCK - 1)) == 0   ? -1
+                     : (wrap(fine, 2 * i - 2) & (FS_BLOCK - 1)) == 0 ? 1
+                                                                     : 0;
+    return coarse.drifts
+               ? window_around(fine, 2 * i - 1, 1 - (real)i / (real)cells_of(coarse), slip)
+               : window_around(fine, 2 * i, 0, 0);
+}
+
+INLINE void store_state(node_state state, int k, GLOBAL real *u, GLOBAL float *change,
+                        GLOBAL float *bend)
+{
+    u[k] = state.u;
+    change[k] = state.change;
+    bend[k] = state.bend;
+}
+
+/* The fringe takes only from leaves, so all levels can go at once. With `is_thorough` every covered
+ * node of one level takes its value. */
+PATCH_KERNEL inject_state(const fs_law species, const fs_slots slots, const int is_thorough,
+                          GLOBAL const fs_mesh *meshes, GLOBAL const int *maps,
+                          GLOBAL const fs_block *blocks, GLOBAL const fs_content *contents,
+                          GLOBAL const fs_roles *roles, GLOBAL real *u, GLOBAL float *change,
+                          GLOBAL float *bend)
+{
+    const state_fields from = {u, change, bend};
+    FOR_EACH_PATCH (item, slots.count) {
+        const int slot = slots.first + item;
+        const fs_block block = blocks[slot];
+        const grid_view grid = view_of(meshes[block.depth], maps);
+        const grid_view fine = view_of(meshes[block.depth - 1], maps);
+        const bool has_work = holds(&species, contents[slot]) && (is_thorough || block.has_leaves);
+        FOR_EACH_STRIP (first, end, b, lesser_int(FS_BLOCK, grid.x.nodes - block.i),
+                        has_work ? lesser_int(FS_BLOCK, grid.y.nodes - block.j) : 0) {
+            GLOBAL const fs_roles *row = roles + slot * FS_BLOCK + b;
+            const unsigned wanted = is_thorough ? covered_in(row) : row->fringe[species.outside];
+            const window up = window_below(fine.y, grid.y, block.j + b);
+            FOR_EACH_BIT(a, wanted & bits_between(first, end))
+            {
+                store_state(
+                    interpolated(&fine, from, window_below(fine.x, grid.x, block.i + a), up),
+                    node_in(slot, a, b), u, change, bend);
+            }
+        }
+    }
+}
+
+/* Fills one level of a new grid, which lies `shift` and a `fraction` of its cells to the right:
+ * from the old grid where that had this level, and else from the new grid's next one. */
+PATCH_KERNEL move_state(const fs_law species, const real fraction, const int shift,
+                        const fs_slots slots, GLOBAL const fs_mesh *meshes, GLOBAL const int *maps,
+                        GLOBAL const int *old_maps, GLOBAL const fs_block *blocks,
+                        GLOBAL const fs_content *contents, GLOBAL const real *old_u,
+                        GLOBAL const float *old_change, GLOBAL const float *old_bend,
+                        GLOBAL real *u, GLOBAL float *change, GLOBAL float *bend)
+{
+    const state_fields before = {old_u, old_change, old_bend};
+    const state_fields after = {u, change, bend};
+    FOR_EACH_PATCH (item, slots.count) {
+        const int slot = slots.first + item;
+        const fs_block block = blocks[slot];
+        const grid_view old = view_of(meshes[block.depth], old_maps);
+        const int source = slot_at(&old, block.i, block.j);
+        const bool stays = shift == 0 && fraction == 0;
+        /* The slots that store nothing have no history. */
+        const bool copies =
+            (stays && source != species.outside) || !holds(&species, contents[slot]);
+        FOR_EACH_BETWEEN (place, 0, copies ? FS_BLOCK_NODES : 0) {
+            const int k = (stays ? source : FS_ALL_INSIDE) * FS_BLOCK_NODES + place;
+            const node_state state = {old_u[k], old_change[k], old_bend[k]};
+            store_state(state, slot * FS_BLOCK_NODES + place, u, change, bend);
+        }
+        FOR_EACH_IN_GROUP (place, copies ? 0 : FS_BLOCK_NODES) {
+            const int i = block.i + (place & (FS_BLOCK - 1));
+            const int j = block.j + place / FS_BLOCK;
+            node_state state = {0, 0, 0};
+            if (i < old.x.nodes && j < old.y.nodes) {
+                const bool is_within = i + shift >= 0 && i + shift < old.x.nodes - 1;
+                window across =
+                    window_around(old.x, shifted(old.x, i, shift), is_within ? fraction : 0, 0);
+                window up = window_around(old.y, j, 0, 0);
+                const bool was_stored = !stays && stores_window(&old, across, up);
+                const grid_view from = was_stored ? old : view_of(meshes[block.depth + 1], maps);
+                across = was_stored ? across : window_above(old.x, from.x, i);
+                up = was_stored ? up : window_above(old.y, from.y, j);
+                state = interpolated(&from, was_stored ? before : after, across, up);
+            }
+            store_state(state, slot * FS_BLOCK_NODES + place, u, change, bend);
+        }
+    }
+}
+
+/* It also fills the two slots that store nothing. */
+PATCH_KERNEL move_level_set(const fs_mesh mesh, GLOBAL const int *old_maps, const int shift,
+                            const int block_count, GLOBAL const fs_block *blocks,
+                            GLOBAL const real *old_phi, GLOBAL real *phi)
+{
+    const grid_view old = view_of(mesh, old_maps);
+    FOR_EACH_PATCH (slot, block_count) {
+        const fs_block block = blocks[slot];
+        const int source = is_stored(slot) ? slot_at(&old, block.i, block.j) : slot;
+        const bool stays = shift == 0 || !is_stored(slot);
+        FOR_EACH_BETWEEN (place, 0, stays ? FS_BLOCK_NODES : 0) {
+            phi[slot * FS_BLOCK_NODES + place] = old_phi[source * FS_BLOCK_NODES + place];
+        }
+        FOR_EACH_IN_GROUP (place, stays ? 0 : FS_BLOCK_NODES) {
+            const int i = shifted(old.x, block.i + (place & (FS_BLOCK - 1)), shift);
+            phi[slot * FS_BLOCK_NODES + place] =
+                old_phi[node_at(&old, i, block.j + place / FS_BLOCK)];
+        }
+    }
+}

@@ -1,0 +1,81 @@
+/* What a node counts for in a sum over all the levels, in cells of the finest. That sum matches the
+ * finest level's trapezium rule to fourth order. */
+#ifndef FS_QUADRATURE_H
+#define FS_QUADRATURE_H
+
+#include "grid/blocks.h"
+
+INLINE real trapezium_weight(fs_axis axis, int i)
+{
+    return (int)(i >= axis.nodes)                                               ? 0
+           : (int)!axis.periodic & ((int)(i == 0) | (int)(i == axis.nodes - 1)) ? R(0.5)
+                                                                                : R(1.0);
+}
+
+/* The density has a slope at a held wall, for which Gregory's rule corrects. */
+INLINE real wall_correction(int from_wall)
+{
+    return from_wall == 0 ? R(-1.5) : from_wall == 1 ? 2 : from_wall == 2 ? R(-0.5) : 0;
+}
+
+INLINE real weight_along(fs_axis axis, real cell, int i)
+{
+    return cell * trapezium_weight(axis, i) +
+           (cell - 1 / cell) * (R(1.0) / 12) *
+               ((real)axis.held_low * wall_correction(i) +
+                (real)axis.held_high * wall_correction(axis.nodes - 1 - i));
+}
+
+/* One species' nodes on a block. */
+typedef struct {
+    const fs_law *species;
+    fs_axis x, y;
+    fs_block block;
+    int first_node;
+    real cell_x, cell_y;
+    GLOBAL const real *phi;
+    GLOBAL const fs_roles *roles;
+    GLOBAL const float *shares; /* of a coarse node's cell, which the finer level leaves to it */
+} block_rule;
+
+INLINE block_rule rule_of(const fs_law *species, GLOBAL const fs_mesh *meshes, fs_block block,
+                          int slot, GLOBAL const real *phi, GLOBAL const fs_roles *roles,
+                          GLOBAL const float *shares)
+{
+    const fs_mesh own = meshes[block.depth];
+    const block_rule rule = {species,
+                             own.x,
+                             own.y,
+                             block,
+                             slot * FS_BLOCK_NODES,
+                             cell_size(own.x, meshes->x),
+                             cell_size(own.y, meshes->y),
+                             phi,
+                             roles + (block.depth > 0 ? slot * FS_BLOCK : 0),
+                             shares};
+    return rule;
+}
+
+INLINE bool counts_any(const fs_law *species, fs_block block, int content)
+{
+    return holds(species, content) && (block.depth == 0 || block.has_leaves);
+}
+
+/* Whether node (a, b) holds a density of its own. */
+INLINE bool is_leaf(const block_rule *rule, bool is_coarse, int a, int b)
+{
+    return is_coarse ? has_bit(rule->roles[b].leaves[rule->species->outside], a)
+                     : is_inhabited(rule->species, rule->phi[rule->first_node + b * FS_BLOCK + a]);
+}
+
+INLINE real share_at(const block_rule *rule, bool is_coarse, int a, int b)
+{
+    if (!is_coarse) {
+        return is_leaf(rule, false, a, b) ? 1 : 0;
+    }
+    const int side = rule->species->outside;
+    const float share = rule->shares[rule->first_node + b * FS_BLOCK + a];
+    return has_bit(rule->roles[b].leaves[side] | rule->roles[b].fringe[side], a) ? (real)share : 0;
+}
+
+#endif

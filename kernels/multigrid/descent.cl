@@ -1,0 +1,218 @@
+/* The way down a V(0,4) cycle: the nodes that a finer level covers get the weighted mean of its
+ * residual, and in a step's first cycle their rows. A work-group takes a quadrant.
+ *
+ * A node at distance d < 1 from the front, in its level's cells, gets 1 / d - 1 added to its
+ * diagonal. That is exact for a front along the grid, and unlike crossings of grid lines it also
+ * sees a hole that falls between them. */
+#include "multigrid/operator.h"
+#include "walk/patches.h"
+
+enum { BELOW_SIDE = FS_BLOCK + 2 };
+
+/* Coarse node (a, b) of the quadrant lies over the finer nodes from (2a, 2b) to (2a + 3, 2b + 3).
+ */
+INLINE patch patch_below(const patch *at)
+{
+    return patch_of(2 * at->i - 1, 2 * at->j - 1, 2 * at->width, 2 * at->height, 1);
+}
+
+INLINE void gather_below(const grid_view *fine, const fs_law *species, const patch *below,
+                         GLOBAL const fs_content *contents, GLOBAL const float *field,
+                         bool is_clearance, LOCAL float *values)
+{
+    FOR_EACH_SPAN (s, fine, below) {
+        const int kind = kind_of(fine, species, contents[s.slot], s.i, s.j);
+        const float plain = !is_clearance ? 0 : kind == VACANT ? FAR_CLEARANCE : -FAR_CLEARANCE;
+        if (kind == VACANT || (is_clearance && kind == REGULAR)) {
+            FOR_EACH_IN_SPAN(s, 2, values[place] = plain;)
+        } else {
+            FOR_EACH_IN_SPAN(s, 2, values[place] = field[node];)
+        }
+    }
+}
+
+/* `over` points at the finer node (2i, 2j). */
+INLINE float interpolated_clearance(const fs_cycle *level, LOCAL const float *over, int pitch,
+                                    int i, int j)
+{
+    const int west = -level->grid.x.drifts;
+    const int south = -level->grid.y.drifts * pitch;
+    const float x = drift_at(level->grid.x, i);
+    const float high = FMA(x, over[west] - over[0], over[0]);
+    const float low = FMA(x, over[south + west] - over[south], over[south]);
+    const bool is_known = (int)(over[0] > -FAR_CLEARANCE) & (int)(over[west] > -FAR_CLEARANCE) &
+                          (int)(over[south] > -FAR_CLEARANCE) &
+                          (int)(over[south + west] > -FAR_CLEARANCE);
+    return is_known ? FMA(drift_at(level->grid.y, j), low - high, high) : -FAR_CLEARANCE;
+}
+
+/* Where the band is narrower than a cell: by way of a neighbour that knows. */
+INLINE float clearance_by_detour(const fs_cycle *level, LOCAL const float *over, int pitch, int i,
+                                 int j)
+{
+    float bound = -FAR_CLEARANCE;
+    for (int b = -1 - level->grid.y.drifts; b <= 1; ++b) {
+        for (int a = -1 - level->grid.x.drifts; a <= 1; ++a) {
+            if (over[b * pitch + a] > -FAR_CLEARANCE / 2) {
+                const float x = (float)a + drift_at(level->grid.x, i);
+                const float y = (float)b + drift_at(level->grid.y, j);
+                bound = greater_float(bound, over[b * pitch + a] -
+                                                 sqrt(x * x + y * y) * level->spacing / 2);
+            }
+        }
+    }
+    return bound;
+}
+
+INLINE float freedom_at(const fs_cycle *level, float clearance, int i, int j)
+{
+    const fs_axis x = level->grid.x;
+    const float depth = -clearance / level->spacing;
+    const float d = depth < 1 ? greater_float(depth, 0) : 1;
+    const int on_wall = (x.held_low & (int)(i == 0)) | (x.held_high & (int)(i == x.nodes - 1)) |
+                        (int)is_held(level->grid.y, j);
+    return on_wall != 0 ? 0 : d / (d + (1 - d) * (level->weight_x + level->weight_y) / 2);
+}
+
+typedef struct {
+    const fs_cycle *level;
+    patch at;
+    int first_node;
+    GLOBAL const fs_roles *roles; /* of its first row, where there are leaves */
+    bool has_leaves;
+} coarse_quadrant;
+
+INLINE unsigned covered_row(const coarse_quadrant *own, int b)
+{
+    return own->has_leaves ? covered_in(own->roles + b) >> (own->at.i & FS_QUADRANT) : ~0U;
+}
+
+INLINE void coarsen_rows(const coarse_quadrant *own, const patch *below, LOCAL const float *finer,
+                         GLOBAL float *clearance, GLOBAL float *wx, GLOBAL float *wy)
+{
+    const fs_cycle *level = own->level;
+    FOR_EACH_STRIP (first, end, b, below->width / 2, below->height / 2) {
+        const int row = own->first_node + b * FS_BLOCK;
+        const int j = own->at.j + b;
+        const unsigned covered = covered_row(own, b);
+        LOCAL const float *over = finer + (2 * b + 2) * below->pitch + 2;
+        FOR_EACH_ALONG (a, first, end) {
+            const float found =
+                interpolated_clearance(level, over + 2 * a, below->pitch, own->at.i + a, j);
+            const float before = clearance[row + a];
+            clearance[row + a] = has_bit(covered, a) ? found : before;
+        }
+        for (int a = first; level->spacing > FS_BAND - 2 && a < end; ++a) {
+            if (has_bit(covered, a) && clearance[row + a] <= -FAR_CLEARANCE) {
+                clearance[row + a] =
+                    clearance_by_detour(level, over + 2 * a, below->pitch, own->at.i + a, j);
+            }
+        }
+        FOR_EACH_ALONG (a, first, end) {
+            const float freedom = freedom_at(level, clearance[row + a], own->at.i + a, j);
+            const float x = wx[row + a];
+            const float y = wy[row + a];
+            wx[row + a] = has_bit(covered, a) ? freedom * level->weight_x : x;
+            wy[row + a] = has_bit(covered, a) ? freedom * level->weight_y : y;
+        }
+    }
+}
+
+/* A level's own diagonal has the least inertia of a typed motility. This adds the rest. */
+INLINE void add_inertia(const coarse_quadrant *own, const patch *below, LOCAL const float *finer,
+                        GLOBAL float *inertia, GLOBAL float *wx, GLOBAL float *wy)
+{
+    const fs_cycle *level = own->level;
+    const float inverse_diagonal = level->spacing * level->spacing / level->freedom_scale / 2;
+    FOR_EACH_STRIP (first, end, b, below->width / 2, below->height / 2) {
+        const unsigned covered = covered_row(own, b);
+        FOR_EACH_ALONG (a, first, end) {
+            const int k = own->first_node + b * FS_BLOCK + a;
+            const float extra = finer[(2 * b + 2) * below->pitch + 2 * a + 2];
+            const float kept = 1 / (1 + extra * inverse_diagonal * freedom_of(level, wx[k], wy[k]));
+            const float before = inertia[k];
+            inertia[k] = has_bit(covered, a) ? extra : before;
+            wx[k] *= has_bit(covered, a) ? kept : 1;
+            wy[k] *= has_bit(covered, a) ? kept : 1;
+        }
+    }
+}
+
+/* Four times the weighted mean of the four fine values around a coarse node. */
+INLINE float restricted(float drift, float a, float b, float c, float d)
+{
+    return FMA(drift, (a - c) + (b - d), FMA(2.0F, c, b + d));
+}
+
+/* A row's right-hand side counts by its freedom. */
+INLINE void restrict_residual(const coarse_quadrant *own, const patch *below, bool is_mixed,
+                              LOCAL const float *finer, LOCAL float *columns, level_rows rows,
+                              GLOBAL float *r)
+{
+    const fs_cycle *level = own->level;
+    const int pitch = below->pitch;
+    FOR_EACH_IN_BOX (a, b, pitch, own->at.height) {
+        LOCAL const float *column = finer + 2 * b * pitch + a;
+        columns[b * pitch + a] = restricted(drift_at(level->grid.y, own->at.j + b), column[0],
+                                            column[pitch], column[2 * pitch], column[3 * pitch]);
+    }
+    GROUP_BARRIER();
+    FOR_EACH_STRIP (first, end, b, own->at.width, own->at.height) {
+        const unsigned covered = covered_row(own, b);
+        const int row = own->first_node + b * FS_BLOCK;
+        FOR_EACH_ALONG (a, first, end) {
+            LOCAL const float *four = columns + b * pitch + 2 * a;
+            const float mean = level->transfer / 16 *
+                               restricted(drift_at(level->grid.x, own->at.i + a), four[0], four[1],
+                                          four[2], four[3]);
+            const float before = r[row + a];
+            r[row + a] = has_bit(covered, a) ? mean : before;
+        }
+        FOR_EACH_ALONG (a, first, is_mixed ? end : 0) {
+            const float freedom = freedom_of(level, rows.wx[row + a], rows.wy[row + a]);
+            r[row + a] *= has_bit(covered, a) ? freedom : 1;
+        }
+    }
+}
+
+PATCH_KERNEL descend(const fs_law species, const fs_cycle level, const int is_first,
+                     GLOBAL const int *maps, GLOBAL const fs_block *blocks,
+                     GLOBAL const fs_content *contents, GLOBAL const fs_roles *roles,
+                     GLOBAL float *clearance, GLOBAL float *inertia, GLOBAL float *wx,
+                     GLOBAL float *wy, GLOBAL float *r)
+{
+    LOCAL float finer[BELOW_SIDE * BELOW_SIDE] ALIGNED;
+    LOCAL float columns[BELOW_SIDE * FS_QUADRANT] ALIGNED;
+    const grid_view grid = view_of(level.grid, maps);
+    const grid_view fine = view_of(level.other, maps);
+    const level_rows rows = {contents, wx, wy, r};
+    FOR_EACH_PATCH (item, 4 * level.slots.count) {
+        const int slot = level.slots.first + item / 4;
+        const fs_block block = blocks[slot];
+        const int i = block.i + (item & 1) * FS_QUADRANT;
+        const int j = block.j + (item >> 1 & 1) * FS_QUADRANT;
+        const int kind = kind_of(&grid, &species, contents[slot], i, j);
+        const bool has_work = kind != VACANT && is_stored(slot_near(&fine, 2 * i, 2 * j));
+        const coarse_quadrant own = {
+            &level,
+            patch_of(i, j, has_work ? lesser_int(FS_QUADRANT, grid.x.nodes - i) : 0,
+                     lesser_int(FS_QUADRANT, grid.y.nodes - j), 0),
+            node_in(slot, i, j), roles + (block.has_leaves ? slot * FS_BLOCK + j - block.j : 0),
+            block.has_leaves != 0};
+        const patch below = patch_below(&own.at);
+        const patch none = patch_of(0, 0, 0, 0, 0);
+        const patch for_rows = is_first && kind == MIXED ? below : none;
+        const patch for_inertia = fs_law_has_motility(&species) ? for_rows : none;
+        gather_below(&fine, &species, &for_rows, contents, clearance, true, finer);
+        GROUP_BARRIER();
+        coarsen_rows(&own, &for_rows, finer, clearance, wx, wy);
+        GROUP_BARRIER();
+        gather_below(&fine, &species, &for_inertia, contents, inertia, false, finer);
+        GROUP_BARRIER();
+        add_inertia(&own, &for_inertia, finer, inertia, wx, wy);
+        GROUP_BARRIER();
+        gather_below(&fine, &species, &below, contents, r, false, finer);
+        GROUP_BARRIER();
+        restrict_residual(&own, &below, kind == MIXED, finer, columns, rows, r);
+    }
+}
