@@ -8,20 +8,18 @@ static fs_guess standing(fs_guess guess)
     return (fs_guess){.kept = 1, .bend_kept = 1, .bend_weight = guess.bend_weight};
 }
 
-static fs_status assemble(const fs_solve *solve, fs_phase phase, fs_step step, bool is_polish,
-                          fs_error *error)
+static fs_status assemble(const fs_solve *solve, fs_phase phase, fs_step step, fs_error *error)
 {
     fs_solver *solver = solve->solver;
     const fs_population *own = solve->species;
     const fs_buffers *b = &solver->buffers;
-    const int count = is_polish ? solver->levels->slots.count : fs_graded_slots(solver, 0).count;
+    const int count = fs_graded_slots(solver, 0).count;
 #define STENCIL                                                                                    \
     LEVELS, .species = own->law, .step = step, .time_weight = solve->time_weight, .count = count,  \
-            .is_polish = is_polish, .roles = b->roles, .masks = b->masks,                          \
-            .first_points = b->first_points, .points = b->points,                                  \
-            .front_density = b->front_density, .phi = b->phi, .u = own->u, .change = own->change,  \
-            .bend = own->bend, .table = own->table, .r = b->r, .wx = b->wx, .wy = b->wy,           \
-            .clearance = b->e
+            .roles = b->roles, .masks = b->masks, .first_points = b->first_points,                 \
+            .points = b->points, .front_density = b->front_density, .phi = b->phi, .u = own->u,    \
+            .change = own->change, .bend = own->bend, .table = own->table, .r = b->r, .wx = b->wx, \
+            .wy = b->wy, .clearance = b->e
     if (fs_law_has_motility(&own->law)) {
         return LAUNCH(assemble_potential, fs_items(count), STENCIL, .shift = solve->shift,
                       .is_again = phase == FS_REFINED, .inertia = b->inertia, .slots = b->slots,
@@ -80,13 +78,22 @@ static fs_solve solve_of(fs_solver *solver, int species, fs_step step)
     return (fs_solve){solver, own, weight / fmax(motility, least_motility), weight};
 }
 
+/* On a fine grid, what a cycle leaves next to the front spoils the slope there, and surface tension
+ * feeds that back. */
+static bool needs_polish(const fs_solve *solve)
+{
+    const int fine_levels = 5;
+    const double fine_filter = 6; /* cells */
+    return fs_multigrid_depth(solve) >= fine_levels || solve->solver->filter_length >= fine_filter;
+}
+
 static fs_status solve_species(const fs_solve *solve, fs_phase phase, fs_step step, int cycles,
                                fs_error *error)
 {
     fs_solver *solver = solve->solver;
     const fs_population *own = solve->species;
     const fs_buffers *b = &solver->buffers;
-    fs_multigrid_choose_levels(solve);
+    solver->levels_in_use = (int)fmax(fs_multigrid_depth(solve), solver->top + 1);
     if (fs_law_has_motility(&own->law) && phase == FS_STEPPED) {
         FS_TRY(LAUNCH(recall_slopes, fs_items(solver->state.front_points), FINEST,
                       .counts = b->counts, .old_slots = b->old_slots, .links = b->links,
@@ -94,20 +101,15 @@ static fs_status solve_species(const fs_solve *solve, fs_phase phase, fs_step st
     }
     step.guess = phase == FS_REFINED ? standing(step.guess) : step.guess;
     for (int cycle = 0; cycle < cycles; ++cycle) {
-        FS_TRY(assemble(solve, phase, step, false, error));
+        FS_TRY(assemble(solve, phase, step, error));
         FS_TRY(fs_multigrid_cycle(solve, cycle == 0, step.guess, error));
-        FS_TRY(update(solver, own, fs_multigrid_level(solve, 0, 1), step.guess, error));
+        fs_cycle finest = fs_multigrid_level(solve, 0, 1);
+        finest.is_polished = cycle == cycles - 1 && needs_polish(solve);
+        FS_TRY(finest.is_polished ? fs_multigrid_polish(solve, error) : FS_OK);
+        FS_TRY(update(solver, own, finest, step.guess, error));
         step.guess = standing(step.guess);
     }
-    /* On a grid this fine, what a cycle leaves next to the front spoils the slope there, and
-     * surface tension feeds that back. Four more sweeps over the front's blocks remove it. */
-    const int fine_levels = 5;
-    const double fine_filter = 6; /* cells */
-    if (solver->levels_in_use < fine_levels && solver->filter_length < fine_filter) {
-        return FS_OK;
-    }
-    FS_TRY(assemble(solve, phase, step, true, error));
-    return update(solver, own, fs_multigrid_polish(solve), step.guess, error);
+    return FS_OK;
 }
 
 fs_status fs_density_solve(fs_solver *solver, fs_phase phase, fs_step step, int cycles,

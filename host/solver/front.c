@@ -142,11 +142,11 @@ fs_status fs_front_locate(fs_solver *solver, fs_phase phase, double dt, fs_error
                       .links = b->links, .points = b->points, .arcs = b->arcs,
                       .front_density = b->front_density));
     }
-    return LAUNCH(find_closest_points, fs_items(solver->band_tiles), FINEST,
-                  .is_raw = phase == FS_RAW, .counts = b->counts, .tiles = b->tiles,
-                  .masks = b->masks, .first_points = b->first_points, .links = b->links,
-                  .points = b->points, .arcs = b->arcs, .front_density = b->front_density,
-                  .phi = b->phi, .foot_points = b->foot_points, .feet = b->feet);
+    return LAUNCH(
+        find_closest_points, fs_items(solver->band_tiles), FINEST, .is_raw = phase == FS_RAW,
+        .counts = b->counts, .tiles = b->tiles, .masks = b->masks, .first_points = b->first_points,
+        .links = b->links, .points = b->points, .arcs = b->arcs, .front_density = b->front_density,
+        .phi = b->phi, .foot_points = b->foot_points, .feet = b->feet, .fitted = b->fitted);
 }
 
 fs_status fs_front_measure_jumps(fs_solver *solver, fs_error *error)

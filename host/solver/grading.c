@@ -154,7 +154,7 @@ static fs_status store_all(fs_solver *solver, fs_error *error)
     if (all == NULL) {
         return FS_OUT_OF_MEMORY(error);
     }
-    memset(all, FS_STORED | FS_HOLDS_FRONT, cells);
+    memset(all, FS_STORED | FS_NEAR_FRONT | FS_HOLDS_BOTH, cells);
     fs_status status =
         fs_device_write(solver->device, solver->buffers.choices.memory, 0, cells, all, error);
     if (status == FS_OK) {
@@ -201,7 +201,7 @@ bool fs_solver_is_layout(const fs_solver *solver, const unsigned char *layout, s
                 is_sound =
                     depth < solver->top && (own == FS_HOLDS_INSIDE || own == FS_HOLDS_OUTSIDE);
             }
-            is_sound = is_sound && own <= (FS_STORED | FS_HOLDS_FRONT);
+            is_sound = is_sound && own <= (FS_STORED | FS_NEAR_FRONT | FS_HOLDS_BOTH);
         }
     }
     return is_sound;

@@ -22,7 +22,7 @@ typedef struct {
     fs_real_buffer records, stage, front_density, front_speed, base;
     fs_int_buffer counts, slots, old_slots, first_points, foot_points, onward, farther;
     fs_tile_buffer tiles;
-    fs_node_mask_buffer masks;
+    fs_node_mask_buffer masks, fitted;
     fs_tile_marks_buffer live;
     fs_band_count_buffer block_counts, sums;
     fs_motion_buffer motion, spare_motion;
@@ -204,11 +204,12 @@ typedef struct {
     double time_weight; /* the shift where the motility is 1 */
 } fs_solve;
 
-void fs_multigrid_choose_levels(const fs_solve *solve);
+/* The levels that it takes to reach one which four sweeps solve. */
+int fs_multigrid_depth(const fs_solve *solve);
 /* Of a level, for transfers with its neighbour `other`. */
 fs_cycle fs_multigrid_level(const fs_solve *solve, int depth, int other);
-/* For sweeps on the finest level alone. */
-fs_cycle fs_multigrid_polish(const fs_solve *solve);
+/* Four sweeps of the front's blocks, before the finest level's own. */
+fs_status fs_multigrid_polish(const fs_solve *solve, fs_error *error);
 /* All of a cycle but the finest level's sweeps. A step's first makes the coarse levels' rows. */
 fs_status fs_multigrid_cycle(const fs_solve *solve, bool is_first, fs_guess guess, fs_error *error);
 /* The factor by which a cycle cuts the residual, at best. */

@@ -61,38 +61,37 @@ fs_cycle fs_multigrid_level(const fs_solve *solve, int depth, int other)
     return cycle;
 }
 
-fs_cycle fs_multigrid_polish(const fs_solve *solve)
+int fs_multigrid_depth(const fs_solve *solve)
 {
-    const double polished_top =
-        0.8; /* of the spectrum: the front's blocks hold no smoother error */
-    fs_cycle cycle = fs_multigrid_level(solve, 0, 0);
-    cycle.is_coarsest = cycle.is_polish = true;
-    set_sweeps(&cycle, jacobi_radius(solve, 0), polished_top);
-    return cycle;
-}
-
-void fs_multigrid_choose_levels(const fs_solve *solve)
-{
-    fs_solver *solver = solve->solver;
-    solver->levels_in_use = solver->top + 1;
-    while (solver->levels_in_use < solver->level_count &&
-           jacobi_radius(solve, solver->levels_in_use - 1) > easy_radius) {
-        ++solver->levels_in_use;
+    int levels = 1;
+    while (levels < solve->solver->level_count && jacobi_radius(solve, levels - 1) > easy_radius) {
+        ++levels;
     }
+    return levels;
 }
 
 /* The arguments that give a kernel the rows. */
 #define ROWS .species = solve->species->law, .wx = b->wx, .wy = b->wy, .r = b->r
 
-static fs_status ascend(const fs_solve *solve, int depth, fs_guess guess, fs_error *error)
+static fs_status ascend(const fs_solve *solve, int depth, fs_cycle cycle, fs_guess guess,
+                        fs_error *error)
 {
     const fs_solver *solver = solve->solver;
     const fs_buffers *b = &solver->buffers;
     const fs_population *own = solve->species;
-    const fs_cycle cycle = fs_multigrid_level(solve, depth, depth + 1);
     return LAUNCH(ascend, fs_items_at(cycle.slots.count, depth), LEVELS, ROWS, .level = cycle,
                   .guess = guess, .roles = b->roles, .e = b->e, .u = own->u, .change = own->change,
                   .bend = own->bend, .tallies = own->tallies);
+}
+
+fs_status fs_multigrid_polish(const fs_solve *solve, fs_error *error)
+{
+    const double polished_top =
+        0.8; /* of the spectrum: the front's blocks hold no smoother error */
+    fs_cycle cycle = fs_multigrid_level(solve, 0, 1);
+    cycle.is_polish = true;
+    set_sweeps(&cycle, jacobi_radius(solve, 0), polished_top);
+    return ascend(solve, 0, cycle, (fs_guess){0}, error);
 }
 
 static fs_status iterate_last_level(const fs_solve *solve, int depth, fs_error *error)
@@ -130,14 +129,16 @@ fs_status fs_multigrid_cycle(const fs_solve *solve, bool is_first, fs_guess gues
     for (int depth = 1; depth <= coarsest; ++depth) {
         const fs_cycle cycle = fs_multigrid_level(solve, depth, depth - 1);
         FS_TRY(LAUNCH(descend, fs_items_at(4 * cycle.slots.count, depth - 1), ROWS, .level = cycle,
+                      .finer_level = fs_multigrid_level(solve, depth - 1, depth),
                       .is_first = is_first, .maps = b->maps, .blocks = b->blocks,
                       .contents = b->contents, .roles = b->roles, .clearance = b->e,
                       .inertia = b->inertia));
     }
     for (int depth = coarsest; depth > 0; --depth) {
-        FS_TRY(depth == coarsest && jacobi_radius(solve, depth) > easy_radius
-                   ? iterate_last_level(solve, depth, error)
-                   : ascend(solve, depth, guess, error));
+        FS_TRY(
+            depth == coarsest && jacobi_radius(solve, depth) > easy_radius
+                ? iterate_last_level(solve, depth, error)
+                : ascend(solve, depth, fs_multigrid_level(solve, depth, depth + 1), guess, error));
     }
     return FS_OK;
 }

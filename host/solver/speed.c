@@ -65,8 +65,8 @@ fs_status fs_extend_speed(fs_solver *solver, fs_phase phase, fs_step step, fs_er
     for (const fs_population *own = solver->species; own < end; ++own) {
         FS_TRY(LAUNCH(fit_front_speed, fs_items(solver->state.front_points), FINEST,
                       .species = own->law, .counts = b->counts, .slots = b->slots,
-                      .links = b->links, .foot_points = b->foot_points, .feet = b->feet,
-                      .u = own->u, .points = b->points, .table = own->table, .fits = own->fits,
+                      .links = b->links, .fitted = b->fitted, .feet = b->feet, .u = own->u,
+                      .points = b->points, .table = own->table, .fits = own->fits,
                       .front_speed = b->front_speed));
     }
     const double smoothing = filter_cells(&solver->problem, solver->problem.model.smoothing);

@@ -51,6 +51,7 @@ static void list_buffers(fs_solver *solver, buffer_list *list)
     HAS(b->block_counts, (size_t)room.finest_slots);
     HAS(b->sums, (size_t)room.finest_slots / FS_BLOCKS_A_SUM + 1);
     HAS(b->tiles, (size_t)room.tiles), HAS(b->motion, band), HAS(b->spare_motion, moves ? band : 0);
+    HAS(b->fitted, 2 * (size_t)room.tiles);
     HAS(b->stage, band), HAS(b->foot_points, band), HAS(b->feet, band);
     HAS(b->links, points), HAS(b->points, points), HAS(b->arcs, points), HAS(b->base, points);
     HAS(b->front_density, points), HAS(b->front_speed, points);

@@ -61,13 +61,14 @@ static fs_status finish_row(const fs_plan *plan, int j, double unit, double *phi
     const fs_grid *grid = &plan->problem.grid;
     const int nx = fs_grid_nx(grid);
     const double h = grid->spacing;
+    const double per_unit = 1 / unit; /* a power of two */
     for (int i = 0; i < nx; ++i) {
         if (isnan(phi[i])) {
             return fs_case_refuse(plan->settings, shape_key(plan), error,
                                   "is not a number at x = %g, y = %g", i * h, j * h);
         }
         /* Only the level set's zeros matter, and this range keeps its sign in single precision. */
-        phi[i] /= unit;
+        phi[i] *= per_unit;
         const double size = fabs(phi[i]) < 1e-30  ? 1e-30
                             : fabs(phi[i]) > 1e30 ? 1e30
                                                   : fabs(phi[i]);
@@ -139,23 +140,6 @@ static double level_set_unit(const fs_grid *grid, const fs_initial_source *sourc
 }
 
 typedef struct {
-    const fs_initial_source *source;
-    int first, rows;
-    size_t nx;
-    double *phi, *u;
-} row_block;
-
-static void fill_rows(const void *context, int item, int items)
-{
-    const row_block *block = context;
-    for (int row = item; row < block->rows; row += items) {
-        block->source->fill_row(block->source->state, block->first + row,
-                                block->phi + (size_t)row * block->nx,
-                                block->u + (size_t)row * block->nx);
-    }
-}
-
-typedef struct {
     const fs_plan *plan;
     const fs_initial_source *source;
     fs_pool *pool;
@@ -164,23 +148,80 @@ typedef struct {
     survey found[FS_MOST_SPECIES];
 } start;
 
+enum { SHARES = 8 }; /* of a block's rows, each with its own findings */
+
+typedef struct {
+    survey found[FS_MOST_SPECIES];
+    fs_status status;
+    fs_error error;
+} share;
+
+typedef struct {
+    const start *whole;
+    int first, rows;
+    double *phi;
+    double *const *potentials;
+    share *shares;
+} row_block;
+
+static void fill_row_of(const row_block *block, int row)
+{
+    const start *own = block->whole;
+    const size_t offset = (size_t)row * (size_t)fs_grid_nx(&own->plan->problem.grid);
+    own->source->fill_row(own->source->state, block->first + row, block->phi + offset,
+                          own->u + offset);
+}
+
+static void finish_rows(const void *context, int item, int items)
+{
+    const row_block *block = context;
+    const start *own = block->whole;
+    const fs_model *model = &own->plan->problem.model;
+    const size_t nx = (size_t)fs_grid_nx(&own->plan->problem.grid);
+    share *part = &block->shares[item];
+    for (int row = block->rows * item / items;
+         part->status == FS_OK && row < block->rows * (item + 1) / items; ++row) {
+        double *phi = block->phi + (size_t)row * nx;
+        double *u = own->u + (size_t)row * nx;
+        if (own->source->is_thread_safe) {
+            fill_row_of(block, row);
+        }
+        part->status =
+            finish_row(own->plan, block->first + row, own->unit, phi, u, part->found, &part->error);
+        for (int species = 0; species < model->count; ++species) {
+            const double vacant = fs_table_potential(model->species[species].table, model->uf);
+            double *to = block->potentials[species] + (size_t)row * nx;
+            for (size_t i = 0; i < nx; ++i) {
+                to[i] = (phi[i] < 0) == (species == FS_INSIDE) ? u[i] : vacant;
+            }
+        }
+    }
+}
+
+static void merge_survey(survey *whole, const survey *part)
+{
+    const survey *lower = part->least < whole->least ? part : whole;
+    *whole = (survey){whole->is_found || part->is_found, lower->least,
+                      fmax(whole->largest, part->largest), lower->least_x, lower->least_y};
+}
+
+/* NOLINTNEXTLINE(readability-non-const-parameter): the rows are written through `block`. */
 static fs_status give_rows(void *context, int first, int rows, double *phi,
                            double *const *potentials, fs_error *error)
 {
     start *own = context;
-    const fs_model *model = &own->plan->problem.model;
-    const size_t nx = (size_t)fs_grid_nx(&own->plan->problem.grid);
-    const row_block block = {own->source, first, rows, nx, phi, own->u};
-    fs_pool_run(own->pool, fill_rows, &block, own->source->is_thread_safe ? rows : 1);
-    for (int row = 0; row < rows; ++row) {
-        FS_TRY(finish_row(own->plan, first + row, own->unit, phi + (size_t)row * nx,
-                          own->u + (size_t)row * nx, own->found, error));
+    share shares[SHARES] = {0};
+    const row_block block = {own, first, rows, phi, potentials, shares};
+    for (int row = 0; !own->source->is_thread_safe && row < rows; ++row) {
+        fill_row_of(&block, row);
     }
-    for (int species = 0; species < model->count; ++species) {
-        const double vacant = fs_table_potential(model->species[species].table, model->uf);
-        for (size_t k = 0; k < (size_t)rows * nx; ++k) {
-            potentials[species][k] = (phi[k] < 0) == (species == FS_INSIDE) ? own->u[k] : vacant;
+    fs_pool_run(own->pool, finish_rows, &block, SHARES);
+    for (const share *part = shares; part < shares + SHARES; ++part) {
+        if (part->status != FS_OK) {
+            return FS_REFUSE(error, "%s", part->error.message);
         }
+        merge_survey(&own->found[FS_INSIDE], &part->found[FS_INSIDE]);
+        merge_survey(&own->found[FS_OUTSIDE], &part->found[FS_OUTSIDE]);
     }
     return FS_OK;
 }

@@ -54,9 +54,8 @@ static double rectangle_distance(const fs_plan *plan, double dx, double dy)
     return beyond_x > 0 && beyond_y > 0 ? hypot(beyond_x, beyond_y) : fmax(beyond_x, beyond_y);
 }
 
-static double lobed_radius(const shape_state *shape, double theta)
+static double lobed_radius(const shape_state *shape, double radius, double theta)
 {
-    double radius = fs_plan_number(shape->plan, FS_KEY_RADIUS);
     for (size_t k = 0; k < shape->lobe_count; ++k) {
         radius += fs_plan_number(shape->plan, FS_KEY_AMPLITUDE) *
                   cos((shape->first_lobes + (double)k) * theta + shape->phases[k]);
@@ -72,14 +71,16 @@ static void fill_row(void *state, int j, double *phi, double *u)
     const bool inverted = plan->shape == FS_HOLE || fs_plan_says_yes(plan, FS_KEY_INVERT);
     const double dy = offset_from(fs_plan_number(plan, FS_KEY_CENTRE_Y), j * grid->spacing,
                                   fs_grid_height(grid), fs_is_periodic(grid, FS_BOTTOM));
+    const double centre_x = fs_plan_number(plan, FS_KEY_CENTRE_X);
+    const double radius = fs_plan_number(plan, FS_KEY_RADIUS);
     for (int i = 0; i < fs_grid_nx(grid); ++i) {
-        const double dx = offset_from(fs_plan_number(plan, FS_KEY_CENTRE_X), i * grid->spacing,
-                                      fs_grid_width(grid), fs_is_periodic(grid, FS_LEFT));
+        const double dx = offset_from(centre_x, i * grid->spacing, fs_grid_width(grid),
+                                      fs_is_periodic(grid, FS_LEFT));
         const double r = sqrt(dx * dx + dy * dy);
         const double place[] = {i * grid->spacing, j * grid->spacing, r,
                                 shape->needs_angle ? atan2(dy, dx) : 0};
         if (plan->shape == FS_DISC || plan->shape == FS_HOLE) {
-            phi[i] = r - lobed_radius(shape, place[3]);
+            phi[i] = r - lobed_radius(shape, radius, place[3]);
         } else if (plan->shape == FS_RECTANGLE) {
             phi[i] = rectangle_distance(plan, dx, dy);
         } else {
@@ -127,7 +128,8 @@ static fs_status plan_lobes(shape_state *shape, fs_error *error)
     }
     const double samples = 16 * (shape->first_lobes + (double)shape->lobe_count);
     for (int k = 0; k < samples; ++k) {
-        if (lobed_radius(shape, 2 * FS_PI * k / samples) <= 0) {
+        if (lobed_radius(shape, fs_plan_number(shape->plan, FS_KEY_RADIUS),
+                         2 * FS_PI * k / samples) <= 0) {
             return fs_case_refuse(
                 plan->settings, FS_KEY_AMPLITUDE, error,
                 "the lobes reach the centre; keep their sum below initial.radius");
@@ -176,5 +178,9 @@ fs_status fs_shape_source(fs_plan *plan, fs_initial_source *source, fs_error *er
                              load_density(plan, key, &shape->densities[k], error), error));
         shape->needs_angle = shape->needs_angle || shape->densities[k].formula != NULL;
     }
+    /* A formula keeps its variables. */
+    source->is_thread_safe = plan->shape != FS_FILE && shape->level_set == NULL &&
+                             shape->densities[FS_INSIDE].formula == NULL &&
+                             shape->densities[FS_OUTSIDE].formula == NULL;
     return FS_OK;
 }

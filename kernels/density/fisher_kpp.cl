@@ -68,19 +68,15 @@ INLINE void amend_mixed(const assembly *in, real inverse_diagonal)
         FOR_EACH_ALONG (a, first, end) {
             const int k = node_of(in, a, b);
             const float present = has_bit(marks.lives, a) ? 1 : 0;
-            const float x = in->wx[k];
-            const float y = in->wy[k];
-            in->r[k] *= present;
-            in->wx[k] = has_bit(marks.own, a) ? present * weight_x : x;
-            in->wy[k] = has_bit(marks.own, a) ? present * weight_y : y;
+            in->r[k] = either(has_bit(marks.lives, a), in->r[k], 0);
+            in->wx[k] = either(has_bit(marks.own, a), present * weight_x, in->wx[k]);
+            in->wy[k] = either(has_bit(marks.own, a), present * weight_y, in->wy[k]);
         }
-        FOR_EACH_BIT(a, marks.near & ~marks.held)
-        {
+        FOR_EACH_BIT (a, marks.near & ~marks.held) {
             store_row(in, node_of(in, a, b), cut_row(in, a, b),
                       (real)in->source[in_patch(&in->at, a, b)], in->time_weight);
         }
-        FOR_EACH_BIT(a, marks.held)
-        {
+        FOR_EACH_BIT (a, marks.held) {
             store_held_row(in, a, b);
         }
     }
@@ -88,22 +84,22 @@ INLINE void amend_mixed(const assembly *in, real inverse_diagonal)
 
 /* NOLINTBEGIN(readability-non-const-parameter): the rows are written through `in`. */
 PATCH_KERNEL assemble_density(const fs_law species, const fs_step step, const real time_weight,
-                              const int count, const int is_polish, GLOBAL const fs_mesh *meshes,
-                              GLOBAL const int *maps, GLOBAL const fs_block *blocks,
-                              GLOBAL const fs_content *contents, GLOBAL const fs_roles *roles,
-                              GLOBAL const fs_node_mask *masks, GLOBAL const int *first_points,
-                              GLOBAL const fs_point *points, GLOBAL const real *front_density,
-                              GLOBAL const real *phi, GLOBAL const real *u,
-                              GLOBAL const float *change, GLOBAL const float *bend,
-                              GLOBAL const fs_piece *table, GLOBAL float *r, GLOBAL float *wx,
-                              GLOBAL float *wy, GLOBAL float *clearance)
+                              const int count, GLOBAL const fs_mesh *meshes, GLOBAL const int *maps,
+                              GLOBAL const fs_block *blocks, GLOBAL const fs_content *contents,
+                              GLOBAL const fs_roles *roles, GLOBAL const fs_node_mask *masks,
+                              GLOBAL const int *first_points, GLOBAL const fs_point *points,
+                              GLOBAL const real *front_density, GLOBAL const real *phi,
+                              GLOBAL const real *u, GLOBAL const float *change,
+                              GLOBAL const float *bend, GLOBAL const fs_piece *table,
+                              GLOBAL float *r, GLOBAL float *wx, GLOBAL float *wy,
+                              GLOBAL float *clearance)
 {
     LOCAL stencil_memory memory ALIGNED;
     const hierarchy levels = {meshes, maps, blocks, contents, roles};
     assembly in = ASSEMBLY;
     FOR_EACH_PATCH (item, count) {
         const int slot = FS_FIRST_SLOT + item;
-        take_block(&in, levels, slot, is_polish);
+        take_block(&in, levels, slot);
         if (MAY_SKIP(in.kind == VACANT)) {
             continue;
         }

@@ -211,11 +211,10 @@ INLINE unsigned assemble_by_tangent(const assembly *in, const newton_step *newto
         const real shift = in->time_weight * terms.inertia;
         const float inverse = 1 / (float)(row.diagonal + shift);
         const float present = has_bit(marks.lives, a) ? inverse : 0;
-        const float x = in->wx[k];
-        const float y = in->wy[k];
-        in->r[k] = present * (float)(row.r + terms.source);
-        in->wx[k] = has_bit(marks.own, a) ? present * (float)row.wx : x;
-        in->wy[k] = has_bit(marks.own, a) ? present * (float)row.wy : y;
+        const float residual = inverse * (float)(row.r + terms.source);
+        in->r[k] = has_bit(marks.lives, a) ? residual : 0;
+        in->wx[k] = either(has_bit(marks.own, a), present * (float)row.wx, in->wx[k]);
+        in->wy[k] = either(has_bit(marks.own, a), present * (float)row.wy, in->wy[k]);
         newton->extra_inertia[k] = (float)greater(shift - newton->shift, 0);
         needs_care[a - first] = (int)may_sink(in, w, terms) | (int)needs_chord(in, w, row, terms);
     }
@@ -229,15 +228,14 @@ INLINE unsigned assemble_by_tangent(const assembly *in, const newton_step *newto
 /* NOLINTBEGIN(readability-non-const-parameter): the rows are written through `in`. */
 PATCH_KERNEL assemble_potential(
     const fs_law species, const fs_step step, const real time_weight, const real shift,
-    const int count, const int is_polish, const int is_again, GLOBAL const fs_mesh *meshes,
-    GLOBAL const int *maps, GLOBAL const fs_block *blocks, GLOBAL const fs_content *contents,
-    GLOBAL const fs_roles *roles, GLOBAL const fs_node_mask *masks, GLOBAL const int *first_points,
-    GLOBAL const fs_point *points, GLOBAL const real *front_density, GLOBAL const real *phi,
-    GLOBAL const real *u, GLOBAL const float *change, GLOBAL const float *bend,
-    GLOBAL const fs_piece *table, GLOBAL float *r, GLOBAL float *wx, GLOBAL float *wy,
-    GLOBAL float *clearance, GLOBAL float *inertia, GLOBAL const int *slots,
-    GLOBAL const int *foot_points, GLOBAL const fs_foot *feet, GLOBAL const fs_link *links,
-    GLOBAL const fs_slope_fit *fits)
+    const int count, const int is_again, GLOBAL const fs_mesh *meshes, GLOBAL const int *maps,
+    GLOBAL const fs_block *blocks, GLOBAL const fs_content *contents, GLOBAL const fs_roles *roles,
+    GLOBAL const fs_node_mask *masks, GLOBAL const int *first_points, GLOBAL const fs_point *points,
+    GLOBAL const real *front_density, GLOBAL const real *phi, GLOBAL const real *u,
+    GLOBAL const float *change, GLOBAL const float *bend, GLOBAL const fs_piece *table,
+    GLOBAL float *r, GLOBAL float *wx, GLOBAL float *wy, GLOBAL float *clearance,
+    GLOBAL float *inertia, GLOBAL const int *slots, GLOBAL const int *foot_points,
+    GLOBAL const fs_foot *feet, GLOBAL const fs_link *links, GLOBAL const fs_slope_fit *fits)
 {
     LOCAL stencil_memory memory ALIGNED;
     LOCAL float own_inertia[STENCIL_NODES] ALIGNED;
@@ -251,7 +249,7 @@ PATCH_KERNEL assemble_potential(
     assembly in = ASSEMBLY;
     FOR_EACH_PATCH (item, count) {
         const int slot = FS_FIRST_SLOT + item;
-        take_block(&in, levels, slot, is_polish);
+        take_block(&in, levels, slot);
         gather_state(&in, levels, blocks[slot].depth);
         FOR_EACH_BATCH (batch, in.at.pitch * in.at.rows) {
             find_terms(&in, &newton, batch);
@@ -262,13 +260,11 @@ PATCH_KERNEL assemble_potential(
             const unsigned strays =
                 in.is_coarse ? assemble_by_tangent(&in, &newton, true, marks, first, end, b)
                              : assemble_by_tangent(&in, &newton, false, marks, first, end, b);
-            FOR_EACH_BIT(a, marks.lives & ~marks.held &
-                                (newton.is_cautious ? ~0U : strays | marks.near))
-            {
+            FOR_EACH_BIT (a, marks.lives & ~marks.held &
+                                 (newton.is_cautious ? ~0U : strays | marks.near)) {
                 assemble_with_care(&in, &newton, a, b, has_bit(marks.near, a));
             }
-            FOR_EACH_BIT(a, marks.held)
-            {
+            FOR_EACH_BIT (a, marks.held) {
                 store_held_row(&in, a, b);
             }
         }

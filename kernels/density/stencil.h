@@ -63,13 +63,13 @@ typedef struct {
     GLOBAL const fs_roles *roles;
 } hierarchy;
 
-INLINE void take_block(assembly *in, hierarchy levels, int slot, bool is_polish)
+INLINE void take_block(assembly *in, hierarchy levels, int slot)
 {
     const fs_block block = levels.blocks[slot];
     const int content = levels.contents[slot];
     in->grid = view_of(levels.meshes[block.depth], levels.maps);
     in->is_coarse = block.depth > 0;
-    in->kind = (is_polish && content != FS_HOLDS_FRONT) || (in->is_coarse && !block.has_leaves)
+    in->kind = in->is_coarse && !holds(in->species, block.leaves)
                    ? VACANT
                    : kind_of(&in->grid, in->species, content, block.i, block.j);
     in->at = patch_of_block(&in->grid, block, 1, in->kind != VACANT);
@@ -84,9 +84,9 @@ INLINE void gather_state(const assembly *in, hierarchy levels, int depth)
     const state_fields from = in->state;
     FOR_EACH_SPAN (s, &in->grid, &in->at) {
         if (s.slot != in->species->outside) {
-            FOR_EACH_IN_SPAN(s, 1, in->u[place] = from.u[node];
-                             in->source[place] = from.change[node];
-                             in->guessed[place] = from.bend[node];)
+            copy_reals(s, 1, from.u, in->u);
+            copy_floats(s, 1, from.change, in->source);
+            copy_floats(s, 1, from.bend, in->guessed);
             continue;
         }
         const grid_view coarse = view_of(levels.meshes[depth + 1], levels.maps);
@@ -94,7 +94,7 @@ INLINE void gather_state(const assembly *in, hierarchy levels, int depth)
             for (int column = 0; column < s.columns; ++column) {
                 const node_state ghost =
                     from_above(&in->grid, &coarse, from, s.i + column, s.j + row);
-                const int place = s.place + row * s.pitch + column;
+                const int place = place_in(s, column, row);
                 in->u[place] = ghost.u;
                 in->source[place] = ghost.change;
                 in->guessed[place] = ghost.bend;
@@ -258,10 +258,9 @@ INLINE strip_marks mark_strip(const assembly *in, int first, int end, int b, flo
     const int row = node_of(in, 0, b);
     strip_marks marks = {strip, 0, 0, 0};
     if (in->is_coarse) {
-        marks.own &= ~covered_in(in->roles + b);
-        marks.lives = in->roles[b].leaves[in->species->outside] & strip;
+        marks.own = marks.lives = in->roles[b].leaves[in->species->outside] & strip;
         FOR_EACH_ALONG (a, first, end) {
-            in->clearance[row + a] = has_bit(marks.lives, a) ? -FAR_CLEARANCE : FAR_CLEARANCE;
+            in->clearance[row + a] = -FAR_CLEARANCE;
         }
     } else {
         const float side = (float)side_of(in->species);

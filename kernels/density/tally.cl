@@ -79,7 +79,8 @@ PATCH_KERNEL tally_blocks(const fs_law species, const fs_slots slots, GLOBAL con
     FOR_EACH_PATCH (item, slots.count) {
         const int slot = slots.first + item;
         const fs_block block = blocks[slot];
-        if (MAY_SKIP(!counts_any(&species, block, contents[slot]))) {
+        const bool counts = counts_any(&species, block, contents[slot]);
+        if (MAY_SKIP(!counts)) {
             continue;
         }
         const grid_view grid = view_of(meshes[block.depth], maps);
@@ -92,6 +93,6 @@ PATCH_KERNEL tally_blocks(const fs_law species, const fs_slots slots, GLOBAL con
         }
         fold_columns(&columns, 0, FS_TALLY_RESIDUAL);
         refine_extremes(&grid, &rule, from, block.depth > 0 ? FS_BLOCK : 0, found, &columns);
-        store_tallies(&columns, 0, FS_TALLY_RESIDUAL, tallies + slot * FS_TALLIES);
+        store_tallies(&columns, 0, counts ? FS_TALLY_RESIDUAL : 0, tallies + slot * FS_TALLIES);
     }
 }

@@ -23,11 +23,14 @@ typedef struct {
 INLINE climber climber_of(const fs_cycle *level, const grid_view *grid, const fs_law *species,
                           fs_block block, int content, LOCAL climb_memory *memory)
 {
-    const int kind = kind_in_cycle(level, grid, species, content, block.i, block.j);
+    const bool is_near = (content & FS_NEAR_FRONT) != 0;
+    const int kind =
+        level->is_polish && !is_near ? VACANT : kind_of(grid, species, content, block.i, block.j);
     const climber own = {level,
                          grid,
                          species,
                          patch_of_block(grid, block, FS_SWEEPS, kind != VACANT),
+                         level->is_polished && is_near,
                          kind == REGULAR && !block.has_ghosts,
                          memory->e,
                          memory->spare,
@@ -57,8 +60,8 @@ INLINE void update_leaves(const climber *own, const block_rule *rule, bool is_co
                 const float swept = fabs(FMA(-settled, own->spare[place], correction));
                 const bool moves = is_full || is_leaf(rule, is_coarse, a, b);
                 to.u[k] += (real)(moves ? step : 0);
-                to.change[k] = moves ? next_change : change;
-                to.bend[k] = moves ? next_bend : bend;
+                to.change[k] = either(moves, next_change, change);
+                to.bend[k] = either(moves, next_bend, bend);
                 largest[a - first] = greater_float(largest[a - first], moves ? swept : 0);
             }
         }
@@ -92,15 +95,16 @@ PATCH_KERNEL ascend(const fs_law species, const fs_cycle level, const fs_guess g
         FOR_EACH_IN_BOX (a, b, own.at.width, own.at.height) {
             e[slot * FS_BLOCK_NODES + b * FS_BLOCK + a] = own.e[in_patch(&own.at, a, b)];
         }
-        if (MAY_SKIP(!block.has_leaves)) {
+        const bool has_leaves = holds(&species, block.leaves);
+        if (MAY_SKIP(!has_leaves)) {
             continue;
         }
         const block_rule rule = rule_of(&species, meshes, block, slot, u, roles, r);
         climber leaves = own;
-        leaves.at.height = block.has_leaves ? own.at.height : 0;
+        leaves.at.height = has_leaves ? own.at.height : 0;
         update_leaves(&leaves, &rule, true, false, guess, fields, columns);
         fold_columns(columns, FS_TALLY_RESIDUAL, FS_TALLY_RESIDUAL + 1);
-        if (block.has_leaves) {
+        if (leaves.at.height > 0) {
             store_tallies(columns, FS_TALLY_RESIDUAL, FS_TALLY_RESIDUAL + 1,
                           tallies + slot * FS_TALLIES);
         }
@@ -129,8 +133,8 @@ PATCH_KERNEL smooth(const fs_law species, const fs_cycle level, const fs_guess g
         }
         climb(&own, maps, in, e);
         const block_rule rule = rule_of(&species, meshes, block, slot, phi, roles, r);
-        const bool is_full =
-            contents[slot] != FS_HOLDS_FRONT && own.at.width * own.at.height == FS_BLOCK_NODES;
+        const bool is_full = (contents[slot] & FS_HOLDS_BOTH) != FS_HOLDS_BOTH &&
+                             own.at.width * own.at.height == FS_BLOCK_NODES;
         weigh_rows(&rule, columns);
         /* A work-item sums the columns that it has updated. */
         if (is_full) {

@@ -93,8 +93,7 @@ INLINE int tiles_near_crossings(const grid_view *grid, fs_block block,
     const index_range up =
         around_tiles(grid->y, block.j, lesser_int(FS_BLOCK, grid->y.nodes - block.j));
     int crossed = 0;
-    FOR_EACH_SQUARE(i, j, grid, across, up, FS_BLOCK)
-    {
+    FOR_EACH_SQUARE (i, j, grid, across, up, FS_BLOCK) {
         const int slot = slot_near(grid, i, j);
         for (int m = 0; m < FS_BLOCK_TILES; ++m) {
             crossed |= live[slot * FS_BLOCK_TILES + m];
@@ -104,8 +103,7 @@ INLINE int tiles_near_crossings(const grid_view *grid, fs_block block,
         return 0;
     }
     int bits = 0;
-    FOR_EACH_SQUARE(i, j, grid, across, up, FS_TILE)
-    {
+    FOR_EACH_SQUARE (i, j, grid, across, up, FS_TILE) {
         if ((live[tile_at(grid, wrap(grid->x, i), wrap(grid->y, j))] & TILE_CROSSED) != 0) {
             const int columns = within_reach(grid->x, block.i, i);
             const int rows = within_reach(grid->y, block.j, j);
@@ -117,8 +115,8 @@ INLINE int tiles_near_crossings(const grid_view *grid, fs_block block,
     return bits;
 }
 
-/* A tile belongs to the band if it is live or a crossing is in reach. A block with none keeps to
- * one side of the front. */
+/* A tile belongs to the band if it is live or a crossing is in reach. A block with no crossing
+ * keeps to one side of the front. */
 LIST_KERNEL choose_tiles(const fs_mesh mesh, GLOBAL const int *maps, const int block_count,
                          GLOBAL const fs_block *blocks, GLOBAL const fs_tile_marks *live,
                          GLOBAL const fs_node_mask *masks, GLOBAL const real *phi,
@@ -130,12 +128,13 @@ LIST_KERNEL choose_tiles(const fs_mesh mesh, GLOBAL const int *maps, const int b
         if (is_stored(slot)) {
             count.chosen = tiles_marked(live, slot, TILE_VARIES | TILE_CROSSED) |
                            tiles_near_crossings(&grid, blocks[slot], live);
-            contents[slot] = count.chosen != 0                         ? FS_HOLDS_FRONT
-                             : is_occupied(phi[slot * FS_BLOCK_NODES]) ? FS_HOLDS_INSIDE
-                                                                       : FS_HOLDS_OUTSIDE;
+            contents[slot] =
+                (fs_content)((count.chosen != 0 ? FS_NEAR_FRONT : 0) |
+                             (tiles_marked(live, slot, TILE_CROSSED) != 0 ? FS_HOLDS_BOTH
+                              : is_occupied(phi[slot * FS_BLOCK_NODES])   ? FS_HOLDS_INSIDE
+                                                                          : FS_HOLDS_OUTSIDE));
         }
-        FOR_EACH_BIT(m, (fs_node_mask)count.chosen)
-        {
+        FOR_EACH_BIT (m, (fs_node_mask)count.chosen) {
             ++count.tiles;
             count.points += crossings_in_tile(masks, slot * FS_BLOCK_TILES + m);
         }
@@ -171,8 +170,7 @@ LIST_KERNEL sum_chunks(const int block_count, GLOBAL const fs_band_count *block_
 INLINE void list_points(fs_tile corner, GLOBAL const fs_node_mask *masks, GLOBAL fs_link *links)
 {
     for (int axis = 0; axis < 2; ++axis) {
-        FOR_EACH_BIT(place, masks[2 * tile_of(corner.node) + axis])
-        {
+        FOR_EACH_BIT (place, masks[2 * tile_of(corner.node) + axis]) {
             const fs_tile node = node_of_tile(corner, place);
             const fs_link link = {node.i, node.j, axis, FS_NONE, FS_NONE, FS_NONE, FS_NONE};
             *links++ = link;
@@ -209,8 +207,7 @@ LIST_KERNEL number_band(const int block_count, const int tile_capacity, const in
         for (int m = 0; m < FS_BLOCK_TILES; ++m) {
             slots[block * FS_BLOCK_TILES + m] = FS_NONE;
         }
-        FOR_EACH_BIT(m, (fs_node_mask)chosen)
-        {
+        FOR_EACH_BIT (m, (fs_node_mask)chosen) {
             const int tile = block * FS_BLOCK_TILES + m;
             first_points[tile] = fits ? next.points : 0;
             if (fits) {

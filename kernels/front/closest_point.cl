@@ -1,72 +1,22 @@
 /* Each band node's closest point on the front, taken as a chain of circular arcs, and from
  * that its phi. A work-group takes a tile. */
 #include "front/along_front.h"
-#include "grid/tiles.h"
+#include "front/nearest_point.h"
+#include "walk/batches.h"
 
 typedef struct {
     int point;
     real x, y; /* from the point to the node */
 } nearby_point;
 
-/* Of a tile's nodes. Single precision is enough to choose a point. */
-typedef struct {
-    LOCAL float *least; /* squared distance */
-    LOCAL int *point;
-} nearest_points;
-
-INLINE void try_point(nearest_points best, int n, float x, float y)
-{
-    FOR_EACH_BETWEEN (place, 0, FS_TILE_NODES) {
-        const float across = (float)(place & (FS_TILE - 1)) - x;
-        const float up = (float)(place >> 3) - y;
-        const float squared = FMA(across, across, up * up);
-        const float least = best.least[place];
-        const int point = best.point[place];
-        best.point[place] = squared < least ? n : point;
-        best.least[place] = squared < least ? squared : least;
-    }
-}
-
-INLINE void find_nearest(const grid_view *grid, GLOBAL const fs_node_mask *masks,
-                         GLOBAL const int *first_points, GLOBAL const fs_link *links,
-                         GLOBAL const fs_point *points, fs_tile corner, nearest_points best)
-{
-    const float reach = FS_BAND + 0.1F; /* cells: an arc may be nearer than its points */
-    const float middle = (FS_TILE - 1) / 2.0F;
-    FOR_EACH_BETWEEN (place, 0, FS_TILE_NODES) {
-        best.least[place] = reach * reach;
-        best.point[place] = FS_NONE;
-    }
-    const index_range across = around_tiles(grid->x, corner.i, FS_TILE);
-    const index_range up = around_tiles(grid->y, corner.j, FS_TILE);
-    FOR_EACH_SQUARE(i, j, grid, across, up, FS_TILE)
-    {
-        const int tile = tile_at(grid, wrap(grid->x, i), wrap(grid->y, j));
-        const int count = crossings_in_tile(masks, tile);
-        for (int m = 0; m < count; ++m) {
-            const int n = first_points[tile] + m;
-            const float offset = (float)points[n].offset;
-            const float x = (float)(links[n].i + i - wrap(grid->x, i) - corner.i) +
-                            (links[n].axis == 0 ? offset : 0);
-            const float y = (float)(links[n].j + j - wrap(grid->y, j) - corner.j) +
-                            (links[n].axis == 1 ? offset : 0);
-            const float gap_x = greater_float(fabs(x - middle) - middle, 0);
-            const float gap_y = greater_float(fabs(y - middle) - middle, 0);
-            if (gap_x * gap_x + gap_y * gap_y < reach * reach) {
-                try_point(best, n, x, y);
-            }
-        }
-    }
-}
-
 /* From a point to a node along one axis, by the nearest periodic image. */
 INLINE real separation(fs_axis axis, int cells, real offset)
 {
+    if (!axis.periodic || (2 * cells > 2 - axis.nodes && 2 * cells < axis.nodes)) {
+        return (real)cells - offset;
+    }
     const real gap = 2 * ((real)cells - offset);
-    const int laps = !axis.periodic            ? 0
-                     : gap > (real)axis.nodes  ? 1
-                     : gap < -(real)axis.nodes ? -1
-                                               : 0;
+    const int laps = gap > (real)axis.nodes ? 1 : gap < -(real)axis.nodes ? -1 : 0;
     return (real)(cells - laps * axis.nodes) - offset;
 }
 
@@ -74,28 +24,48 @@ typedef struct {
     real distance, along;
 } arc_foot;
 
+/* A node's place from the middle of a chord: s along it, and z across. */
+typedef struct {
+    real s, z, curvature, radius, cosine;
+} arc_view;
+
+INLINE arc_view view_from(GLOBAL const fs_arc *arc, real x, real y)
+{
+    const arc_view view = {FMA(x, arc->tangent_x, y * arc->tangent_y) - arc->radius,
+                           FMA(x, arc->tangent_y, -y * arc->tangent_x), arc->curvature, arc->radius,
+                           arc->cosine};
+    return view;
+}
+
+/* The foot on the arc's circle. Its distance is below 0 unless the node lies across the arc. */
+INLINE arc_foot foot_across(arc_view v)
+{
+    const real k = v.curvature;
+    const real g = FMA(k, square(v.s) + square(v.z) - square(v.radius), 2 * v.z * v.cosine);
+    const real stretch_squared = FMA(k, g, R(1.0)); /* of the distance from the centre, times k */
+    const real stretch = sqrt(greater(stretch_squared, 0));
+    const real width = 2 * stretch * v.radius;
+    const real inverse = 1 / greater((1 + stretch) * width, TINY_SUM);
+    const real distance = fabs(g) * width * inverse;
+    const bool is_across =
+        (int)(square(v.s) < square(v.radius) * stretch_squared) & (int)(1 + k * v.z > 0);
+    const arc_foot foot = {is_across ? distance : -1, FMA(v.s * (1 + stretch), inverse, R(0.5))};
+    return foot;
+}
+
 /* Keeps the closest point to (x, y) on an arc that starts at the origin, if it beats `best`. */
 INLINE bool try_arc(GLOBAL const fs_arc *arc, real x, real y, arc_foot *best)
 {
-    const real k = arc->curvature;
-    const real radius = arc->radius;
-    const real s = FMA(x, arc->tangent_x, y * arc->tangent_y) - radius;
-    const real z = FMA(x, arc->tangent_y, -y * arc->tangent_x);
-    const real g = FMA(k, square(s) + square(z) - square(radius), 2 * z * arc->cosine);
-    const real stretch_squared = FMA(k, g, R(1.0)); /* of the distance from the centre, times k */
-    arc_foot foot;
-    if (square(s) < square(radius) * stretch_squared && 1 + k * z > 0) {
-        const real stretch = sqrt(stretch_squared);
-        foot.distance = fabs(g) / (1 + stretch);
-        foot.along = R(0.5) + s / (2 * stretch * radius);
-    } else {
+    const arc_view v = view_from(arc, x, y);
+    arc_foot foot = foot_across(v);
+    if (foot.distance < 0) {
         const real squared =
-            radius > 0 ? square(fabs(s) - radius) + square(z) : square(x) + square(y);
+            v.radius > 0 ? square(fabs(v.s) - v.radius) + square(v.z) : square(x) + square(y);
         if (squared >= square(best->distance)) {
             return false;
         }
         foot.distance = sqrt(squared);
-        foot.along = s > 0 ? 1 : 0;
+        foot.along = v.s > 0 ? 1 : 0;
     }
     if (foot.distance < best->distance) {
         *best = foot;
@@ -104,19 +74,20 @@ INLINE bool try_arc(GLOBAL const fs_arc *arc, real x, real y, arc_foot *best)
     return false;
 }
 
+#define STUB R(0.05) /* cells: a chord this short has no direction to trust */
+
 /* The closest point on the arcs on either side of the nearest front point. Where an arc has next to
  * no length, the one beyond it counts too. Returns the arc's first point, or FS_NONE. */
 INLINE int closest_arc(GLOBAL const fs_link *links, GLOBAL const fs_point *points,
                        GLOBAL const fs_arc *arcs, nearby_point at, arc_foot *best)
 {
-    const real stub = R(0.05); /* cells */
-    int count = points[at.point].length < stub ? 2 : 1;
+    int count = points[at.point].length < STUB ? 2 : 1;
     for (int back = 0; back < 2 && links[at.point].previous != FS_NONE; ++back) {
         at.point = links[at.point].previous;
         at.x += points[at.point].chord_x;
         at.y += points[at.point].chord_y;
         ++count;
-        if (points[at.point].length >= stub) {
+        if (points[at.point].length >= STUB) {
             break;
         }
     }
@@ -131,6 +102,32 @@ INLINE int closest_arc(GLOBAL const fs_link *links, GLOBAL const fs_point *point
         at.point = next;
     }
     return n;
+}
+
+/* As a rule a node lies across the arc on its side of the line that halves the angle at its nearest
+ * point. Where that is in doubt, the view has no radius. */
+INLINE int likely_arc(GLOBAL const fs_link *links, GLOBAL const fs_point *points,
+                      GLOBAL const fs_arc *arcs, nearby_point at, arc_view *view)
+{
+    const int previous = links[at.point].previous == FS_NONE ? at.point : links[at.point].previous;
+    const int is_behind = FMA(at.x, arcs[previous].tangent_x + arcs[at.point].tangent_x,
+                              at.y * (arcs[previous].tangent_y + arcs[at.point].tangent_y)) < 0;
+    const int n = at.point + is_behind * (previous - at.point);
+    *view = view_from(arcs + n, FMA((real)is_behind, points[previous].chord_x, at.x),
+                      FMA((real)is_behind, points[previous].chord_y, at.y));
+    const bool is_sure =
+        previous != at.point && 2 * lesser(arcs[previous].radius, arcs[at.point].radius) >= STUB;
+    view->radius = is_sure ? view->radius : 0;
+    return n;
+}
+
+INLINE nearby_point seen_from(const grid_view *grid, GLOBAL const fs_link *links,
+                              GLOBAL const fs_point *points, int n, fs_tile node)
+{
+    const real up = (real)links[n].axis * points[n].offset;
+    const nearby_point at = {n, separation(grid->x, node.i - links[n].i, points[n].offset - up),
+                             separation(grid->y, node.j - links[n].j, up)};
+    return at;
 }
 
 /* Resetting a node next to the front moves the front a little, so that is done only where phi is
@@ -152,12 +149,49 @@ INLINE real reinitialised(real phi, real distance)
     return (1 - reset) * phi + reset * distance;
 }
 
+/* Gives a node its phi and its foot. Returns its side, as a bit, if it is within the density's
+ * reach. */
+INLINE int settle_node(GLOBAL const fs_link *links, GLOBAL const fs_point *points,
+                       GLOBAL const fs_arc *arcs, GLOBAL const real *front_density, bool is_raw,
+                       int n, arc_foot best, GLOBAL real *phi, GLOBAL fs_foot *foot)
+{
+    const real distance = is_occupied(*phi) ? -greater(best.distance, TINY_SUM) : best.distance;
+    *phi = is_raw ? distance : reinitialised(*phi, distance);
+    if (n == FS_NONE) {
+        return 0;
+    }
+    foot->distance = distance;
+    foot->along = best.along;
+    if (best.distance >= FS_DENSITY_REACH) {
+        return 0;
+    }
+    const int end = links[n].next;
+    foot->density = along_front(links, arcs, front_density, n, best.along);
+    foot->normal_x = between(points[n].normal_x, points[end].normal_x, best.along);
+    foot->normal_y = between(points[n].normal_y, points[end].normal_y, best.along);
+    return is_occupied(distance) ? FS_HOLDS_INSIDE : FS_HOLDS_OUTSIDE;
+}
+
+INLINE fs_node_mask nodes_with(LOCAL const int *values, int wanted)
+{
+    const int in_half = FS_TILE_NODES / 2;
+    unsigned low = 0;
+    unsigned high = 0;
+    for (int place = 0; place < in_half; ++place) {
+        low |= (unsigned)(values[place] == wanted) << place;
+        high |= (unsigned)(values[in_half + place] == wanted) << place;
+    }
+    return (fs_node_mask)high << in_half | low;
+}
+
+/* `fitted` masks each tile's nodes within the density's reach, inside the front and outside. */
 TEAM_KERNEL find_closest_points(const fs_mesh mesh, GLOBAL const int *maps, const int is_raw,
                                 GLOBAL const int *counts, GLOBAL const fs_tile *tiles,
                                 GLOBAL const fs_node_mask *masks, GLOBAL const int *first_points,
                                 GLOBAL const fs_link *links, GLOBAL const fs_point *points,
                                 GLOBAL const fs_arc *arcs, GLOBAL const real *front_density,
-                                GLOBAL real *phi, GLOBAL int *foot_points, GLOBAL fs_foot *feet)
+                                GLOBAL real *phi, GLOBAL int *foot_points, GLOBAL fs_foot *feet,
+                                GLOBAL fs_node_mask *fitted)
 {
     const grid_view grid = view_of(mesh, maps);
     LOCAL float least[FS_TILE_NODES];
@@ -166,40 +200,53 @@ TEAM_KERNEL find_closest_points(const fs_mesh mesh, GLOBAL const int *maps, cons
     FOR_EACH_GROUP (slot, counts[FS_COUNT_TILES]) {
         const fs_tile corner = tiles[slot];
         find_nearest(&grid, masks, first_points, links, points, corner, found);
-        FOR_EACH_IN_GROUP (place, FS_TILE_NODES) {
-            const int entry = slot * FS_TILE_NODES + place;
-            const fs_tile node = node_of_tile(corner, place);
-            arc_foot best = {FS_BAND, 0};
-            int n = exists(&grid, node) ? nearest[place] : FS_NONE;
-            if (n != FS_NONE) {
-                const nearby_point at = {n,
-                                         separation(grid.x, node.i - links[n].i,
-                                                    links[n].axis == 0 ? points[n].offset : 0),
-                                         separation(grid.y, node.j - links[n].j,
-                                                    links[n].axis == 1 ? points[n].offset : 0)};
-                n = closest_arc(links, points, arcs, at, &best);
+        FOR_EACH_BATCH (batch, FS_TILE_NODES) {
+            /* The roots and quotients are taken in a vector loop of their own. */
+            real s[BATCH], z[BATCH], curvature[BATCH], radius[BATCH], cosine[BATCH];
+            real distances[BATCH], alongs[BATCH];
+            int likely[BATCH];
+            for (int m = 0; m < batch.end - batch.first; ++m) {
+                const fs_tile node = node_of_tile(corner, batch.first + m);
+                const int n =
+                    exists(&grid, node) ? point_of_tag(nearest[batch.first + m]) : FS_NONE;
+                arc_view view = {0, 0, 0, 0, 0};
+                likely[m] = n == FS_NONE
+                                ? FS_NONE
+                                : likely_arc(links, points, arcs,
+                                             seen_from(&grid, links, points, n, node), &view);
+                s[m] = view.s, z[m] = view.z, curvature[m] = view.curvature;
+                radius[m] = view.radius, cosine[m] = view.cosine;
             }
-            foot_points[entry] = n;
-            if (!exists(&grid, node)) {
-                continue;
+            FOR_EACH_IN_BATCH (m, batch) {
+                const arc_view view = {s[m], z[m], curvature[m], radius[m], cosine[m]};
+                const arc_foot foot = foot_across(view);
+                distances[m] = foot.distance;
+                alongs[m] = foot.along;
             }
-            GLOBAL real *level = phi + node.node;
-            const real distance =
-                is_occupied(*level) ? -greater(best.distance, TINY_SUM) : best.distance;
-            *level = is_raw ? distance : reinitialised(*level, distance);
-            if (n == FS_NONE) {
-                continue;
-            }
-            feet[entry].distance = distance;
-            feet[entry].along = best.along;
-            if (best.distance < FS_DENSITY_REACH) {
-                const int end = links[n].next;
-                feet[entry].density = along_front(links, arcs, front_density, n, best.along);
-                feet[entry].normal_x =
-                    between(points[n].normal_x, points[end].normal_x, best.along);
-                feet[entry].normal_y =
-                    between(points[n].normal_y, points[end].normal_y, best.along);
+            for (int m = 0, place = batch.first; place < batch.end; ++m, ++place) {
+                const fs_tile node = node_of_tile(corner, place);
+                arc_foot best = {distances[m], alongs[m]};
+                int n = likely[m];
+                if (!(best.distance >= 0 && best.distance < FS_BAND)) {
+                    best.distance = FS_BAND;
+                    n = n == FS_NONE ? FS_NONE
+                                     : closest_arc(links, points, arcs,
+                                                   seen_from(&grid, links, points,
+                                                             point_of_tag(nearest[place]), node),
+                                                   &best);
+                }
+                foot_points[slot * FS_TILE_NODES + place] = n;
+                nearest[place] =
+                    exists(&grid, node)
+                        ? settle_node(links, points, arcs, front_density, is_raw, n, best,
+                                      phi + node.node, feet + slot * FS_TILE_NODES + place)
+                        : 0;
             }
         }
+        GROUP_BARRIER();
+        FOR_EACH_IN_GROUP (side, 2) {
+            fitted[2 * slot + side] = nodes_with(nearest, FS_HOLDS_INSIDE << side);
+        }
+        GROUP_BARRIER();
     }
 }

@@ -5,24 +5,45 @@
  * V has no grid noise. With a typed motility the stretched potential takes the place of u. */
 #include "grid/tiles.h"
 #include "model/front_profile.h"
+#include "walk/strips.h"
 
-enum { FIT_TERMS = 6, FIT_REACH = 3 };
+enum { FIT_TERMS = 6, FIT_REACH = 3, FIT_DEGREE = 4 };
 
-/* The normal equations: the lower triangle, with the right-hand side as a last row. */
+/* The normal equations. Their matrix is made of the weighted sums of d^(2 + i) s^j. */
 typedef struct {
-    real sums[FIT_TERMS + 1][FIT_TERMS];
+    real moments[FIT_DEGREE + 1][FIT_DEGREE + 1];
+    real sides[FIT_TERMS];
 } fit;
+
+/* The powers of a term, after its first d. */
+INLINE int power_of_d(int term)
+{
+    return term == 5 ? 2 : term == 1 || term == 4;
+}
+
+INLINE int power_of_s(int term)
+{
+    return term == 3 ? 2 : term == 2 || term == 4;
+}
 
 INLINE void add_to_fit(fit *equations, real weight, real d, real s, real excess)
 {
-    const real terms[FIT_TERMS + 1] = {d, d * d, d * s, d * s * s, d * d * s, d * d * d, excess};
-#pragma GCC unroll 7
-    for (int row = 0; row <= FIT_TERMS; ++row) {
+    const real of_s[FIT_DEGREE + 1] = {1, s, s * s, s * s * s, square(s * s)};
+    real of_d = weight * d;
+#pragma GCC unroll 5
+    for (int i = 0; i <= FIT_DEGREE; ++i) {
 #pragma GCC unroll 6
-        for (int column = 0; column < FIT_TERMS; ++column) {
-            if (column <= row) {
-                equations->sums[row][column] =
-                    FMA(weight * terms[row], terms[column], equations->sums[row][column]);
+        for (int term = 0; term < FIT_TERMS; ++term) {
+            if (power_of_d(term) == i) {
+                equations->sides[term] =
+                    FMA(of_d * excess, of_s[power_of_s(term)], equations->sides[term]);
+            }
+        }
+        of_d *= d;
+#pragma GCC unroll 5
+        for (int j = 0; j <= FIT_DEGREE; ++j) {
+            if (i + j <= FIT_DEGREE) {
+                equations->moments[i][j] = FMA(of_d, of_s[j], equations->moments[i][j]);
             }
         }
     }
@@ -30,49 +51,137 @@ INLINE void add_to_fit(fit *equations, real weight, real d, real s, real excess)
 
 /* Symmetric elimination. A term fades out as its pivot falls below about half of what a flat front
  * gives at any angle, so necks, tips and specks get the terms that their nodes can support. */
-INLINE void solve_fit(fit *equations, real *coefficients)
+INLINE void solve_fit(const fit *equations, real *coefficients)
 {
     const real sound_pivot[FIT_TERMS] = {R(0.01), R(0.5), R(0.8), R(0.6), R(0.2), R(0.1)};
+    real factors[FIT_TERMS][FIT_TERMS];
     real inverse[FIT_TERMS];
-    for (int k = 0; k < FIT_TERMS; ++k) {
-        const real pivot = equations->sums[k][k];
-        inverse[k] = ramp(0, sound_pivot[k], pivot) / greater(pivot, TINY_SUM);
-        for (int row = k + 1; row <= FIT_TERMS; ++row) {
-            const real factor = equations->sums[row][k] * inverse[k];
-            for (int column = k + 1; column <= row && column < FIT_TERMS; ++column) {
-                equations->sums[row][column] -= factor * equations->sums[column][k];
+#pragma GCC unroll 6
+    for (int row = 0; row < FIT_TERMS; ++row) {
+        real own[FIT_TERMS];
+        coefficients[row] = equations->sides[row];
+#pragma GCC unroll 6
+        for (int column = 0; column <= row; ++column) {
+            own[column] = equations->moments[power_of_d(row) + power_of_d(column)]
+                                            [power_of_s(row) + power_of_s(column)];
+#pragma GCC unroll 6
+            for (int k = 0; k < column; ++k) {
+                own[column] = FMA(-own[k], factors[column][k], own[column]);
+            }
+            if (column < row) {
+                factors[row][column] = own[column] * inverse[column];
+                coefficients[row] =
+                    FMA(-factors[row][column], coefficients[column], coefficients[row]);
             }
         }
+        inverse[row] = ramp(0, sound_pivot[row], own[row]) / greater(own[row], TINY_SUM);
     }
+#pragma GCC unroll 6
     for (int k = FIT_TERMS - 1; k >= 0; --k) {
-        real rest = equations->sums[FIT_TERMS][k];
+        coefficients[k] *= inverse[k];
+#pragma GCC unroll 6
         for (int row = k + 1; row < FIT_TERMS; ++row) {
-            rest -= equations->sums[row][k] * coefficients[row];
+            coefficients[k] = FMA(-factors[row][k], coefficients[row], coefficients[k]);
         }
-        coefficients[k] = rest * inverse[k];
     }
 }
 
-INLINE real mirror_sign(fs_axis axis, int i)
+/* The nodes of a tile in the columns from `first` up to `end`, and likewise in rows. */
+INLINE fs_node_mask box_in_tile(int first, int end, int low, int high)
 {
-    return axis.periodic || (i >= 0 && i < axis.nodes) ? 1 : -1;
+    const fs_node_mask every_row = 0x0101010101010101;
+    return ((1U << end) - (1U << first)) * every_row >> FS_TILE * (FS_TILE - (high - low))
+                                                            << FS_TILE * low;
+}
+
+/* Indices that stand for consecutive nodes of one tile. Mirror images come one by one. */
+typedef struct {
+    int node, count;
+    real sign; /* of a normal there */
+} stretch_of_tile;
+
+INLINE stretch_of_tile stretch_from(fs_axis axis, int i, int end)
+{
+    const int node = wrap(axis, i);
+    const bool is_mirrored = !axis.periodic && (i < 0 || i >= axis.nodes);
+    const stretch_of_tile found = {
+        node, is_mirrored ? 1 : lesser_int(next_span(axis, i, FS_TILE), end) - i,
+        is_mirrored ? -1 : 1};
+    return found;
+}
+
+typedef struct {
+    GLOBAL const int *slots;
+    GLOBAL const fs_node_mask *fitted;
+    GLOBAL const fs_foot *feet;
+    GLOBAL const real *u;
+    GLOBAL const fs_piece *table;
+} fitted_nodes;
+
+INLINE void add_nodes(fit *equations, const grid_view *grid, const fs_law *species,
+                      fitted_nodes from, fs_link link, GLOBAL const fs_point *point, bool stretches,
+                      real pull)
+{
+    const real radius = R(3.5); /* cells: about twenty nodes for the six terms */
+    const real normal_x = point->normal_x;
+    const real normal_y = point->normal_y;
+    const int end_i = link.i + FIT_REACH + 2 - link.axis;
+    const int end_j = link.j + FIT_REACH + 1 + link.axis;
+    for (int j = link.j - FIT_REACH; j < end_j; j += stretch_from(grid->y, j, end_j).count) {
+        const stretch_of_tile up = stretch_from(grid->y, j, end_j);
+        for (int i = link.i - FIT_REACH; i < end_i; i += stretch_from(grid->x, i, end_i).count) {
+            const stretch_of_tile across = stretch_from(grid->x, i, end_i);
+            const int first = across.node & (FS_TILE - 1);
+            const int low = up.node & (FS_TILE - 1);
+            const int corner = node_at(grid, across.node - first, up.node - low);
+            const int slot = from.slots[tile_of(corner)];
+            if (slot == FS_NONE || is_beyond_held_wall(grid->x, i) ||
+                is_beyond_held_wall(grid->y, j)) {
+                continue;
+            }
+            const real left = (real)(i - first - link.i) - (link.axis == 0 ? point->offset : 0);
+            const real bottom = (real)(j - low - link.j) - (link.axis == 1 ? point->offset : 0);
+            FOR_EACH_BIT (place,
+                          from.fitted[2 * slot + species->outside] &
+                              box_in_tile(first, first + across.count, low, low + up.count)) {
+                GLOBAL const fs_foot *foot = from.feet + slot * FS_TILE_NODES + place;
+                const real x = left + (real)(place & (FS_TILE - 1));
+                const real y = bottom + (real)(place >> 3);
+                const real nearness = 1 - FMA(x, x, y * y) * (1 / square(radius));
+                if (nearness <= 0) {
+                    continue;
+                }
+                const real w = from.u[corner + (place >> 3) * FS_BLOCK + (place & (FS_TILE - 1))];
+                real excess = w - foot->density;
+                if (stretches) {
+                    const front_profile profile = profile_of(from.table, foot->density, pull);
+                    excess = stretched(&profile, w - profile.potential);
+                }
+                /* A node across a gap or a neck belongs to a front that faces the other way. */
+                const real facing = FMA(across.sign * normal_x, foot->normal_x,
+                                        up.sign * normal_y * foot->normal_y);
+                const real is_alike =
+                    facing >= R(0.5) ? 1 : ramp(0, R(0.5), facing); /* within 60 degrees */
+                add_to_fit(equations, square(square(nearness)) * is_alike,
+                           side_of(species) * foot->distance, FMA(y, normal_x, -x * normal_y),
+                           excess);
+            }
+        }
+    }
 }
 
 LIST_KERNEL fit_front_speed(const fs_mesh mesh, GLOBAL const int *maps, const fs_law species,
                             GLOBAL const int *counts, GLOBAL const int *slots,
-                            GLOBAL const fs_link *links, GLOBAL const int *foot_points,
+                            GLOBAL const fs_link *links, GLOBAL const fs_node_mask *fitted,
                             GLOBAL const fs_foot *feet, GLOBAL const real *u,
                             GLOBAL const fs_point *points, GLOBAL const fs_piece *table,
                             GLOBAL fs_slope_fit *fits, GLOBAL real *front_speed)
 {
     const grid_view grid = view_of(mesh, maps);
+    const fitted_nodes from = {slots, fitted, feet, u, table};
     const real side = side_of(&species);
     const bool stretches = fs_law_has_motility(&species);
-    const real radius = R(3.5); /* cells: about twenty nodes for the six terms */
     FOR_EACH (n, counts[FS_COUNT_POINTS]) {
-        const fs_link link = links[n];
-        const real normal_x = points[n].normal_x;
-        const real normal_y = points[n].normal_y;
         /* Alone, a species has V = kappa F whatever F is. */
         const real pull =
             !stretches ? 0
@@ -80,38 +189,8 @@ LIST_KERNEL fit_front_speed(const fs_mesh mesh, GLOBAL const int *maps, const fs
                 ? pull_of(&species, speed_of_front(&species, fits[n].old_slope - TINY_LENGTH),
                           fits[n].old_slope - TINY_LENGTH)
                 : pull_of(&species, side * points[n].old_speed, fits[n].old_slope);
-        fit equations = {{{0}}};
-        for (int b = -FIT_REACH; b <= FIT_REACH + link.axis; ++b) {
-            for (int a = -FIT_REACH; a <= FIT_REACH + 1 - link.axis; ++a) {
-                const real x = (real)a - (link.axis == 0 ? points[n].offset : 0);
-                const real y = (real)b - (link.axis == 1 ? points[n].offset : 0);
-                const real nearness = 1 - (square(x) + square(y)) * (1 / square(radius));
-                if (nearness <= 0 || is_beyond_held_wall(grid.x, link.i + a) ||
-                    is_beyond_held_wall(grid.y, link.j + b)) {
-                    continue;
-                }
-                const int i = wrap(grid.x, link.i + a);
-                const int j = wrap(grid.y, link.j + b);
-                const int entry = band_entry(&grid, slots, i, j);
-                if (entry == FS_NONE || foot_points[entry] == FS_NONE ||
-                    !is_inhabited(&species, feet[entry].distance) ||
-                    fabs(feet[entry].distance) >= FS_DENSITY_REACH) {
-                    continue;
-                }
-                /* A node across a gap or a neck belongs to a front that faces the other way. */
-                const real facing =
-                    mirror_sign(grid.x, link.i + a) * feet[entry].normal_x * normal_x +
-                    mirror_sign(grid.y, link.j + b) * feet[entry].normal_y * normal_y;
-                real excess = u[node_at(&grid, i, j)] - feet[entry].density;
-                if (stretches) {
-                    const front_profile profile = profile_of(table, feet[entry].density, pull);
-                    excess = stretched(&profile, u[node_at(&grid, i, j)] - profile.potential);
-                }
-                const real is_alike = ramp(0, R(0.5), facing); /* a cosine: within 60 degrees */
-                add_to_fit(&equations, square(square(nearness)) * is_alike,
-                           side * feet[entry].distance, y * normal_x - x * normal_y, excess);
-            }
-        }
+        fit equations = {{{0}}, {0}};
+        add_nodes(&equations, &grid, &species, from, links[n], points + n, stretches, pull);
         real coefficients[FIT_TERMS];
         solve_fit(&equations, coefficients);
         fits[n].slope = coefficients[0];

@@ -19,8 +19,7 @@ INLINE int marks_within(const fs_mesh *grid, GLOBAL const fs_block_marks *marks,
                         index_range up)
 {
     int found = 0;
-    FOR_EACH_SQUARE(i, j, grid, across, up, FS_QUADRANT)
-    {
+    FOR_EACH_SQUARE (i, j, grid, across, up, FS_QUADRANT) {
         const int x = wrap(grid->x, i);
         const int y = wrap(grid->y, j);
         found |= marks[cell_at(grid, x, y)] >> quadrant_at(x, y);
@@ -32,8 +31,7 @@ INLINE int choices_within(const fs_mesh *grid, GLOBAL const fs_content *choices,
                           index_range up)
 {
     int found = 0;
-    FOR_EACH_SQUARE(i, j, grid, across, up, FS_BLOCK)
-    {
+    FOR_EACH_SQUARE (i, j, grid, across, up, FS_BLOCK) {
         found |= choices[cell_at(grid, wrap(grid->x, i), wrap(grid->y, j))];
     }
     return found;
@@ -73,11 +71,15 @@ LIST_KERNEL choose_blocks(const int depth, const int is_whole, const int is_new,
         const int above = marks_within(
             &coarse, marks, range_of(coarse.x, (x.first + shift) >> 1, (x.end + shift + 1) >> 1),
             range_of(coarse.y, y.first >> 1, (y.end + 1) >> 1));
-        int choice = FS_HOLDS_FRONT | FS_STORED;
+        int choice = FS_HOLDS_BOTH | FS_NEAR_FRONT | FS_STORED;
         if (depth > 0) {
-            choice = choices_within(&fine, choices,
-                                    range_of(fine.x, 2 * x.first - FS_BLOCK, 2 * x.end + FS_BLOCK),
-                                    range_of(fine.y, 2 * y.first - FS_BLOCK, 2 * y.end + FS_BLOCK));
+            const int around = choices_within(
+                &fine, choices, range_of(fine.x, 2 * x.first - FS_BLOCK, 2 * x.end + FS_BLOCK),
+                range_of(fine.y, 2 * y.first - FS_BLOCK, 2 * y.end + FS_BLOCK));
+            const int below =
+                choices_within(&fine, choices, range_of(fine.x, 2 * i, 2 * (i + FS_BLOCK)),
+                               range_of(fine.y, 2 * j, 2 * (j + FS_BLOCK)));
+            choice = (around & (FS_NEAR_FRONT | FS_STORED)) | (below & FS_HOLDS_BOTH);
         } else if ((near & FS_MARK_CROSSED) == 0) {
             const int own = marks[cell_at(&grid, shifted(grid.x, i, shift), j)];
             choice = (own & FS_MARK_OUTSIDE) != 0 ? FS_HOLDS_OUTSIDE : FS_HOLDS_INSIDE;
@@ -150,9 +152,9 @@ LIST_KERNEL number_blocks(const int rows, GLOBAL const fs_mesh *meshes,
                          : choice == FS_HOLDS_OUTSIDE ? FS_ALL_OUTSIDE
                                                       : FS_ALL_INSIDE;
             if (choice >= FS_STORED) {
-                const fs_block block = {i, j, depth, false, false};
+                const fs_block block = {i, j, depth, false, 0};
                 blocks[slot] = block;
-                contents[slot++] = (fs_content)(choice & FS_HOLDS_FRONT);
+                contents[slot++] = (fs_content)(choice & ~FS_STORED);
             }
         }
         if (row == 0) {

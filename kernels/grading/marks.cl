@@ -32,14 +32,18 @@ INLINE void gather_judged(const grid_view *grid, const fs_law *species, const pa
 {
     const real side = side_of(species);
     FOR_EACH_SPAN (s, grid, at) {
-        if (!is_stored(s.slot) || is_beyond_held_wall(grid->x, at->i + s.a) ||
-            is_beyond_held_wall(grid->y, at->j + s.b)) {
-            FOR_EACH_IN_SPAN(s, JUDGED_HALO, values[place] = QUIET_NAN;)
-        } else if (is_finest) {
-            FOR_EACH_IN_SPAN(s, JUDGED_HALO, const real value = u[node];
-                             values[place] = side * phi[node] > -FS_BAND ? QUIET_NAN : value;)
-        } else {
-            FOR_EACH_IN_SPAN(s, JUDGED_HALO, values[place] = u[node];)
+        const bool is_judged = is_stored(s.slot) && !is_beyond_held_wall(grid->x, at->i + s.a) &&
+                               !is_beyond_held_wall(grid->y, at->j + s.b);
+        if (is_judged && !is_finest) {
+            copy_reals(s, JUDGED_HALO, u, values);
+            continue;
+        }
+        const real depth = is_judged ? FS_BAND : HUGE_REAL;
+        const int first = is_judged ? s.node : 0;
+        FOR_EACH_IN_SPAN (a, b, s) {
+            const real value = u[node_in_span(s, a, b)];
+            values[place_in(s, a, b)] =
+                side * phi[first + b * FS_BLOCK + a] > -depth ? QUIET_NAN : value;
         }
     }
     GROUP_BARRIER();
@@ -89,9 +93,9 @@ PATCH_KERNEL mark_roughness(const fs_law species, const real tolerance, const re
         const fs_mesh mesh = meshes[block.depth];
         const grid_view grid = view_of(mesh, maps);
         const bool is_finest = block.depth == 0;
-        const patch at =
-            patch_of_block(&grid, block, JUDGED_HALO,
-                           holds(&species, contents[slot]) && (is_finest || block.has_leaves));
+        const patch at = patch_of_block(&grid, block, JUDGED_HALO,
+                                        holds(&species, contents[slot]) &&
+                                            (is_finest || holds(&species, block.leaves)));
         gather_judged(&grid, &species, &at, is_finest, phi, u, values);
         judge_columns(&at, values, &largest);
         FOR_EACH_IN_GROUP (leader, 1) {

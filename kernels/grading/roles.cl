@@ -54,16 +54,17 @@ INLINE float missing_along(const grid_view *fine, reach x, int j)
     return FMA(x.share_low, low - high, high);
 }
 
-INLINE bool lacks_blocks(const grid_view *grid, int i, int j, int width, int margin)
+/* The sides of those near a square that are not stored. */
+INLINE int blocks_lacking(const grid_view *grid, int i, int j, int width, int margin)
 {
     const index_range across = range_of(grid->x, i - margin, i + width + margin);
     const index_range up = range_of(grid->y, j - margin, j + width + margin);
-    bool lacks = false;
-    FOR_EACH_SQUARE(x, y, grid, across, up, FS_BLOCK)
-    {
-        lacks = lacks || !is_stored(slot_near(grid, x, y));
+    int sides = 0;
+    FOR_EACH_SQUARE (x, y, grid, across, up, FS_BLOCK) {
+        const int slot = slot_near(grid, x, y);
+        sides |= is_stored(slot) ? 0 : FS_HOLDS_INSIDE << slot;
     }
-    return lacks;
+    return sides;
 }
 
 PATCH_KERNEL assign_roles(const int count, GLOBAL const fs_mesh *meshes, GLOBAL const int *maps,
@@ -78,9 +79,9 @@ PATCH_KERNEL assign_roles(const int count, GLOBAL const fs_mesh *meshes, GLOBAL 
         const grid_view grid = view_of(meshes[depth], maps);
         const grid_view fine = view_of(meshes[greater_int(depth - 1, 0)], maps);
         FOR_EACH_IN_GROUP (leader, 1) {
-            blocks[slot].has_ghosts = lacks_blocks(&grid, i, j, FS_BLOCK, FS_SWEEPS + 1);
-            blocks[slot].has_leaves =
-                depth > 0 && lacks_blocks(&fine, 2 * i, 2 * j, 2 * FS_BLOCK, WINDOW);
+            blocks[slot].has_ghosts = blocks_lacking(&grid, i, j, FS_BLOCK, FS_SWEEPS + 1) != 0;
+            blocks[slot].leaves =
+                depth > 0 ? blocks_lacking(&fine, 2 * i, 2 * j, 2 * FS_BLOCK, WINDOW) : 0;
         }
         const int width = depth > 0 ? lesser_int(FS_BLOCK, grid.x.nodes - i) : 0;
         FOR_EACH_IN_GROUP (a, width) {

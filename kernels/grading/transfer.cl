@@ -35,14 +35,15 @@ PATCH_KERNEL inject_state(const fs_law species, const fs_slots slots, const int 
         const fs_block block = blocks[slot];
         const grid_view grid = view_of(meshes[block.depth], maps);
         const grid_view fine = view_of(meshes[block.depth - 1], maps);
-        const bool has_work = holds(&species, contents[slot]) && (is_thorough || block.has_leaves);
+        const bool has_work =
+            holds(&species, contents[slot]) && (is_thorough || holds(&species, block.leaves));
         FOR_EACH_STRIP (first, end, b, lesser_int(FS_BLOCK, grid.x.nodes - block.i),
                         has_work ? lesser_int(FS_BLOCK, grid.y.nodes - block.j) : 0) {
             GLOBAL const fs_roles *row = roles + slot * FS_BLOCK + b;
-            const unsigned wanted = is_thorough ? covered_in(row) : row->fringe[species.outside];
+            const unsigned wanted =
+                is_thorough ? ~(row->leaves[0] | row->leaves[1]) : row->fringe[species.outside];
             const window up = window_below(fine.y, grid.y, block.j + b);
-            FOR_EACH_BIT(a, wanted & bits_between(first, end))
-            {
+            FOR_EACH_BIT (a, wanted & bits_between(first, end)) {
                 store_state(
                     interpolated(&fine, from, window_below(fine.x, grid.x, block.i + a), up),
                     node_in(slot, a, b), u, change, bend);
@@ -68,9 +69,9 @@ PATCH_KERNEL move_state(const fs_law species, const real fraction, const int shi
         const grid_view old = view_of(meshes[block.depth], old_maps);
         const int source = slot_at(&old, block.i, block.j);
         const bool stays = shift == 0 && fraction == 0;
-        /* The slots that store nothing have no history. */
         const bool copies =
-            (stays && source != species.outside) || !holds(&species, contents[slot]);
+            (stays && source != species.outside) ||
+            (!holds(&species, contents[slot]) && (contents[slot] & FS_NEAR_FRONT) == 0);
         FOR_EACH_BETWEEN (place, 0, copies ? FS_BLOCK_NODES : 0) {
             const int k = (stays ? source : FS_ALL_INSIDE) * FS_BLOCK_NODES + place;
             const node_state state = {old_u[k], old_change[k], old_bend[k]};

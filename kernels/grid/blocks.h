@@ -26,7 +26,7 @@ INLINE int kind_of(const grid_view *grid, const fs_law *species, int content, in
     if (!holds(species, content)) {
         return VACANT;
     }
-    return content == FS_HOLDS_FRONT || fs_law_has_motility(species) ||
+    return (content & FS_NEAR_FRONT) != 0 || fs_law_has_motility(species) ||
                    nears_held_wall(grid->x, i) || nears_held_wall(grid->y, j)
                ? MIXED
                : REGULAR;
@@ -34,18 +34,12 @@ INLINE int kind_of(const grid_view *grid, const fs_law *species, int content, in
 
 INLINE bool has_bit(unsigned bits, int a)
 {
-    return (bits >> a & 1) != 0;
+    return (bits & BIT(a)) != 0;
 }
 
 INLINE unsigned bits_between(int first, int end)
 {
     return ~0U >> (FS_BLOCK - (end - first)) << first;
-}
-
-/* The nodes of a row that the finer level covers. */
-INLINE unsigned covered_in(GLOBAL const fs_roles *row)
-{
-    return ~(row->leaves[0] | row->leaves[1]);
 }
 
 /* The state of a node is u, its change over the last step, and its bend: how far that change was

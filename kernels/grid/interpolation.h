@@ -20,6 +20,12 @@ INLINE bool stores_window(const grid_view *grid, window x, window y)
            is_stored(slot_near(grid, last_i, last_j));
 }
 
+INLINE bool keeps_to_block(fs_axis axis, window nodes)
+{
+    return nodes.first >= 0 && nodes.first + nodes.count <= axis.nodes &&
+           (nodes.first & (FS_BLOCK - 1)) + nodes.count <= FS_BLOCK;
+}
+
 /* Of differences from one node, so that a constant stays so to the last bit. */
 INLINE node_state interpolated(const grid_view *grid, state_fields from, window x, window y)
 {
@@ -28,21 +34,21 @@ INLINE node_state interpolated(const grid_view *grid, state_fields from, window 
     if (x.count * y.count == 1) {
         return state;
     }
+    const bool in_one_block = keeps_to_block(grid->x, x) && keeps_to_block(grid->y, y);
     real up[WINDOW];
-    int rows[WINDOW];
 #pragma GCC unroll 6
     for (int b = 0; b < WINDOW; ++b) {
         up[b] = weight_in(y, b);
-        rows[b] = wrap(grid->y, y.first + b);
     }
     node_state sum = {0, 0, 0};
     for (int a = 0; a < x.count; ++a) {
-        const int i = wrap(grid->x, x.first + a);
+        const int i = in_one_block ? 0 : wrap(grid->x, x.first + a);
         node_state column = {0, 0, 0};
 #pragma GCC unroll 6
         for (int b = 0; b < WINDOW; ++b) {
             if (b < y.count) {
-                const int k = node_at(grid, i, rows[b]);
+                const int k = in_one_block ? first + b * FS_BLOCK + a
+                                           : node_at(grid, i, wrap(grid->y, y.first + b));
                 column.u = FMA(up[b], from.u[k] - state.u, column.u);
                 column.change = FMA((float)up[b], from.change[k], column.change);
                 column.bend = FMA((float)up[b], from.bend[k], column.bend);

@@ -58,7 +58,7 @@ INLINE block_rule rule_of(const fs_law *species, GLOBAL const fs_mesh *meshes, f
 
 INLINE bool counts_any(const fs_law *species, fs_block block, int content)
 {
-    return holds(species, content) && (block.depth == 0 || block.has_leaves);
+    return holds(species, content) && (block.depth == 0 || holds(species, block.leaves));
 }
 
 /* Whether node (a, b) holds a density of its own. */

@@ -1,4 +1,4 @@
-/* The way down a V(0,4) cycle: the nodes that a finer level covers get the weighted mean of its
+/* The way down a V(0,4) cycle: all but a level's leaves get the weighted mean of the finer one's
  * residual, and in a step's first cycle their rows. A work-group takes a quadrant.
  *
  * A node at distance d < 1 from the front, in its level's cells, gets 1 / d - 1 added to its
@@ -7,26 +7,28 @@
 #include "multigrid/operator.h"
 #include "walk/patches.h"
 
-enum { BELOW_SIDE = FS_BLOCK + 2 };
+enum {
+    BELOW_HALO = 2,
+    BELOW_SIDE = FS_BLOCK + 2 * BELOW_HALO,
+    BELOW_NODES = BELOW_SIDE * BELOW_SIDE
+};
 
-/* Coarse node (a, b) of the quadrant lies over the finer nodes from (2a, 2b) to (2a + 3, 2b + 3).
- */
+/* Coarse node (a, b) of the quadrant lies at or just short of this patch's (2a + 1, 2b + 1). */
 INLINE patch patch_below(const patch *at)
 {
-    return patch_of(2 * at->i - 1, 2 * at->j - 1, 2 * at->width, 2 * at->height, 1);
+    return patch_of(2 * at->i - 1, 2 * at->j - 1, 2 * at->width, 2 * at->height, BELOW_HALO);
 }
 
 INLINE void gather_below(const grid_view *fine, const fs_law *species, const patch *below,
                          GLOBAL const fs_content *contents, GLOBAL const float *field,
-                         bool is_clearance, LOCAL float *values)
+                         bool is_everywhere, float in_vacant, float in_regular, LOCAL float *values)
 {
     FOR_EACH_SPAN (s, fine, below) {
         const int kind = kind_of(fine, species, contents[s.slot], s.i, s.j);
-        const float plain = !is_clearance ? 0 : kind == VACANT ? FAR_CLEARANCE : -FAR_CLEARANCE;
-        if (kind == VACANT || (is_clearance && kind == REGULAR)) {
-            FOR_EACH_IN_SPAN(s, 2, values[place] = plain;)
+        if (kind == VACANT || (!is_everywhere && kind == REGULAR)) {
+            fill_floats(s, BELOW_HALO + 1, kind == VACANT ? in_vacant : in_regular, values);
         } else {
-            FOR_EACH_IN_SPAN(s, 2, values[place] = field[node];)
+            copy_floats(s, BELOW_HALO + 1, field, values);
         }
     }
 }
@@ -64,6 +66,18 @@ INLINE float clearance_by_detour(const fs_cycle *level, LOCAL const float *over,
     return bound;
 }
 
+/* In the four finer rows under a coarse one. */
+INLINE bool knows_any(LOCAL const float *over, int pitch, int first, int end)
+{
+    int knows = 0;
+    for (int b = -2; b <= 1; ++b) {
+        for (int a = first; a < end; ++a) {
+            knows |= (int)(over[b * pitch + a] > -FAR_CLEARANCE / 2);
+        }
+    }
+    return knows != 0;
+}
+
 INLINE float freedom_at(const fs_cycle *level, float clearance, int i, int j)
 {
     const fs_axis x = level->grid.x;
@@ -80,11 +94,12 @@ typedef struct {
     int first_node;
     GLOBAL const fs_roles *roles; /* of its first row, where there are leaves */
     bool has_leaves;
+    int side;
 } coarse_quadrant;
 
 INLINE unsigned covered_row(const coarse_quadrant *own, int b)
 {
-    return own->has_leaves ? covered_in(own->roles + b) >> (own->at.i & FS_QUADRANT) : ~0U;
+    return own->has_leaves ? ~own->roles[b].leaves[own->side] >> (own->at.i & FS_QUADRANT) : ~0U;
 }
 
 INLINE void coarsen_rows(const coarse_quadrant *own, const patch *below, LOCAL const float *finer,
@@ -95,14 +110,15 @@ INLINE void coarsen_rows(const coarse_quadrant *own, const patch *below, LOCAL c
         const int row = own->first_node + b * FS_BLOCK;
         const int j = own->at.j + b;
         const unsigned covered = covered_row(own, b);
-        LOCAL const float *over = finer + (2 * b + 2) * below->pitch + 2;
+        LOCAL const float *over = finer + in_patch(below, 1, 2 * b + 1);
         FOR_EACH_ALONG (a, first, end) {
             const float found =
                 interpolated_clearance(level, over + 2 * a, below->pitch, own->at.i + a, j);
-            const float before = clearance[row + a];
-            clearance[row + a] = has_bit(covered, a) ? found : before;
+            clearance[row + a] = either(has_bit(covered, a), found, clearance[row + a]);
         }
-        for (int a = first; level->spacing > FS_BAND - 2 && a < end; ++a) {
+        const bool may_detour =
+            level->spacing > FS_BAND - 2 && knows_any(over, below->pitch, 2 * first - 2, 2 * end);
+        for (int a = first; may_detour && a < end; ++a) {
             if (has_bit(covered, a) && clearance[row + a] <= -FAR_CLEARANCE) {
                 clearance[row + a] =
                     clearance_by_detour(level, over + 2 * a, below->pitch, own->at.i + a, j);
@@ -110,10 +126,8 @@ INLINE void coarsen_rows(const coarse_quadrant *own, const patch *below, LOCAL c
         }
         FOR_EACH_ALONG (a, first, end) {
             const float freedom = freedom_at(level, clearance[row + a], own->at.i + a, j);
-            const float x = wx[row + a];
-            const float y = wy[row + a];
-            wx[row + a] = has_bit(covered, a) ? freedom * level->weight_x : x;
-            wy[row + a] = has_bit(covered, a) ? freedom * level->weight_y : y;
+            wx[row + a] = either(has_bit(covered, a), freedom * level->weight_x, wx[row + a]);
+            wy[row + a] = either(has_bit(covered, a), freedom * level->weight_y, wy[row + a]);
         }
     }
 }
@@ -128,14 +142,27 @@ INLINE void add_inertia(const coarse_quadrant *own, const patch *below, LOCAL co
         const unsigned covered = covered_row(own, b);
         FOR_EACH_ALONG (a, first, end) {
             const int k = own->first_node + b * FS_BLOCK + a;
-            const float extra = finer[(2 * b + 2) * below->pitch + 2 * a + 2];
+            const float extra = finer[in_patch(below, 2 * a + 1, 2 * b + 1)];
             const float kept = 1 / (1 + extra * inverse_diagonal * freedom_of(level, wx[k], wy[k]));
-            const float before = inertia[k];
-            inertia[k] = has_bit(covered, a) ? extra : before;
-            wx[k] *= has_bit(covered, a) ? kept : 1;
-            wy[k] *= has_bit(covered, a) ? kept : 1;
+            inertia[k] = either(has_bit(covered, a), extra, inertia[k]);
+            wx[k] = either(has_bit(covered, a), kept * wx[k], wx[k]);
+            wy[k] = either(has_bit(covered, a), kept * wy[k], wy[k]);
         }
     }
+}
+
+/* Leaves the residual after the cut rows' own sweep. */
+INLINE void settle_cut_rows(const fs_cycle *level, const patch *at, LOCAL const float *wx,
+                            LOCAL const float *wy, LOCAL float *r, LOCAL float *e)
+{
+    FOR_EACH_BETWEEN (k, 0, at->pitch * at->rows) {
+        e[k] = cut_share(freedom_of(level, wx[k], wy[k])) * r[k];
+    }
+    GROUP_BARRIER();
+    FOR_EACH_BETWEEN (k, at->pitch, at->pitch * (at->rows - 1)) {
+        r[k] = defect(e + k, at->pitch, r[k], wx[k], wy[k]);
+    }
+    GROUP_BARRIER();
 }
 
 /* Four times the weighted mean of the four fine values around a coarse node. */
@@ -152,7 +179,7 @@ INLINE void restrict_residual(const coarse_quadrant *own, const patch *below, bo
     const fs_cycle *level = own->level;
     const int pitch = below->pitch;
     FOR_EACH_IN_BOX (a, b, pitch, own->at.height) {
-        LOCAL const float *column = finer + 2 * b * pitch + a;
+        LOCAL const float *column = finer + (2 * b + 1) * pitch + a;
         columns[b * pitch + a] = restricted(drift_at(level->grid.y, own->at.j + b), column[0],
                                             column[pitch], column[2 * pitch], column[3 * pitch]);
     }
@@ -161,28 +188,29 @@ INLINE void restrict_residual(const coarse_quadrant *own, const patch *below, bo
         const unsigned covered = covered_row(own, b);
         const int row = own->first_node + b * FS_BLOCK;
         FOR_EACH_ALONG (a, first, end) {
-            LOCAL const float *four = columns + b * pitch + 2 * a;
+            LOCAL const float *four = columns + b * pitch + 2 * a + 1;
             const float mean = level->transfer / 16 *
                                restricted(drift_at(level->grid.x, own->at.i + a), four[0], four[1],
                                           four[2], four[3]);
-            const float before = r[row + a];
-            r[row + a] = has_bit(covered, a) ? mean : before;
+            r[row + a] = either(has_bit(covered, a), mean, r[row + a]);
         }
         FOR_EACH_ALONG (a, first, is_mixed ? end : 0) {
             const float freedom = freedom_of(level, rows.wx[row + a], rows.wy[row + a]);
-            r[row + a] *= has_bit(covered, a) ? freedom : 1;
+            r[row + a] = either(has_bit(covered, a), freedom * r[row + a], r[row + a]);
         }
     }
 }
 
-PATCH_KERNEL descend(const fs_law species, const fs_cycle level, const int is_first,
-                     GLOBAL const int *maps, GLOBAL const fs_block *blocks,
+PATCH_KERNEL descend(const fs_law species, const fs_cycle level, const fs_cycle finer_level,
+                     const int is_first, GLOBAL const int *maps, GLOBAL const fs_block *blocks,
                      GLOBAL const fs_content *contents, GLOBAL const fs_roles *roles,
                      GLOBAL float *clearance, GLOBAL float *inertia, GLOBAL float *wx,
                      GLOBAL float *wy, GLOBAL float *r)
 {
-    LOCAL float finer[BELOW_SIDE * BELOW_SIDE] ALIGNED;
-    LOCAL float columns[BELOW_SIDE * FS_QUADRANT] ALIGNED;
+    LOCAL float finer[BELOW_NODES] ALIGNED;
+    LOCAL float spare[BELOW_NODES] ALIGNED;
+    LOCAL float finer_wx[BELOW_NODES] ALIGNED;
+    LOCAL float finer_wy[BELOW_NODES] ALIGNED;
     const grid_view grid = view_of(level.grid, maps);
     const grid_view fine = view_of(level.other, maps);
     const level_rows rows = {contents, wx, wy, r};
@@ -192,27 +220,40 @@ PATCH_KERNEL descend(const fs_law species, const fs_cycle level, const int is_fi
         const int i = block.i + (item & 1) * FS_QUADRANT;
         const int j = block.j + (item >> 1 & 1) * FS_QUADRANT;
         const int kind = kind_of(&grid, &species, contents[slot], i, j);
-        const bool has_work = kind != VACANT && is_stored(slot_near(&fine, 2 * i, 2 * j));
+        const int child = slot_near(&fine, 2 * i, 2 * j);
+        const bool has_work = kind != VACANT && child != species.outside;
+        const bool has_leaves = holds(&species, block.leaves);
         const coarse_quadrant own = {
             &level,
             patch_of(i, j, has_work ? lesser_int(FS_QUADRANT, grid.x.nodes - i) : 0,
                      lesser_int(FS_QUADRANT, grid.y.nodes - j), 0),
-            node_in(slot, i, j), roles + (block.has_leaves ? slot * FS_BLOCK + j - block.j : 0),
-            block.has_leaves != 0};
+            node_in(slot, i, j),
+            roles + (has_leaves ? slot * FS_BLOCK + j - block.j : 0),
+            has_leaves,
+            species.outside};
         const patch below = patch_below(&own.at);
         const patch none = patch_of(0, 0, 0, 0, 0);
         const patch for_rows = is_first && kind == MIXED ? below : none;
         const patch for_inertia = fs_law_has_motility(&species) ? for_rows : none;
-        gather_below(&fine, &species, &for_rows, contents, clearance, true, finer);
+        gather_below(&fine, &species, &for_rows, contents, clearance, false, FAR_CLEARANCE,
+                     -FAR_CLEARANCE, finer);
         GROUP_BARRIER();
         coarsen_rows(&own, &for_rows, finer, clearance, wx, wy);
         GROUP_BARRIER();
-        gather_below(&fine, &species, &for_inertia, contents, inertia, false, finer);
+        gather_below(&fine, &species, &for_inertia, contents, inertia, true, 0, 0, finer);
         GROUP_BARRIER();
         add_inertia(&own, &for_inertia, finer, inertia, wx, wy);
         GROUP_BARRIER();
-        gather_below(&fine, &species, &below, contents, r, false, finer);
+        const bool has_cuts = kind_of(&fine, &species, contents[child], wrap(fine.x, 2 * i),
+                                      wrap(fine.y, 2 * j)) == MIXED;
+        const patch for_cuts = has_cuts ? below : none;
+        gather_below(&fine, &species, &below, contents, r, true, 0, 0, finer);
+        gather_below(&fine, &species, &for_cuts, contents, wx, false, 0, finer_level.weight_x,
+                     finer_wx);
+        gather_below(&fine, &species, &for_cuts, contents, wy, false, 0, finer_level.weight_y,
+                     finer_wy);
         GROUP_BARRIER();
-        restrict_residual(&own, &below, kind == MIXED, finer, columns, rows, r);
+        settle_cut_rows(&finer_level, &for_cuts, finer_wx, finer_wy, finer, spare);
+        restrict_residual(&own, &below, kind == MIXED, finer, spare, rows, r);
     }
 }

@@ -22,11 +22,17 @@ INLINE float freedom_of(const fs_cycle *level, float wx, float wy)
     return level->freedom_scale * (wx + wy);
 }
 
-INLINE int kind_in_cycle(const fs_cycle *level, const grid_view *grid, const fs_law *species,
-                         int content, int i, int j)
+INLINE float defect(LOCAL const float *e, int pitch, float r, float wx, float wy)
 {
-    return level->is_polish && content != FS_HOLDS_FRONT ? VACANT
-                                                         : kind_of(grid, species, content, i, j);
+    return FMA(wx, e[-1] + e[1], FMA(wy, e[-pitch] + e[pitch], r - e[0]));
+}
+
+/* A coarser level misjudges a residual that lies between the front and its first node. So rows that
+ * the front cuts have a sweep of their own on the way down, with this weight. */
+INLINE float cut_share(float freedom)
+{
+    const float share = 8 * (1 - freedom);
+    return share < 1 ? share : 1;
 }
 
 /* How far node i of a level lies from coarse node i / 2 towards the next. */

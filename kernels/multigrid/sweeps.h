@@ -19,6 +19,7 @@ typedef struct {
     const grid_view *grid;
     const fs_law *species;
     patch at;
+    bool goes_on;  /* from the correction that the front's blocks have stored */
     bool is_plain; /* every row is regular, so there are no weights */
     LOCAL float *e, *spare;
     LOCAL patch_rows *rows;
@@ -37,7 +38,7 @@ INLINE void prolong(const climber *own, GLOBAL const int *maps, GLOBAL const fs_
     LOCAL float *values = own->rows->r;
     FOR_EACH_SPAN (s, &coarse, &above) {
         s.node = holds(own->species, contents[s.slot]) ? s.node : 0;
-        FOR_EACH_IN_SPAN(s, FS_QUADRANT + FS_SWEEPS / 2, values[place] = e[node];)
+        copy_floats(s, FS_SWEEPS / 2, e, values);
     }
     GROUP_BARRIER();
     FOR_EACH_IN_BOX (m, b, pairs, above.rows) {
@@ -63,39 +64,40 @@ INLINE void prolong(const climber *own, GLOBAL const int *maps, GLOBAL const fs_
 }
 
 /* A ghost is pinned at the coarser level's correction, and a vacant node at 0. */
-INLINE void load_rows(const climber *own, level_rows in)
+INLINE void load_rows(const climber *own, level_rows in, GLOBAL const float *e)
 {
     const fs_cycle *level = own->level;
     LOCAL float *r = own->rows->r;
     LOCAL float *wx = own->rows->wx;
     LOCAL float *wy = own->rows->wy;
     FOR_EACH_SPAN (s, own->grid, &own->at) {
-        const int kind =
-            kind_in_cycle(level, own->grid, own->species, in.contents[s.slot], s.i, s.j);
-        const float is_ghost = kind == VACANT ? 0 : 1;
-        if (own->is_plain) {
-            FOR_EACH_IN_SPAN(s, FS_SWEEPS, r[place] = in.r[node];)
-        } else if (kind == VACANT || !is_stored(s.slot)) {
-            FOR_EACH_IN_SPAN(s, FS_SWEEPS, r[place] = is_ghost * own->e[place]; wx[place] = 0;
-                             wy[place] = 0;)
-        } else if (kind == REGULAR) {
-            FOR_EACH_IN_SPAN(s, FS_SWEEPS, r[place] = in.r[node]; wx[place] = level->weight_x;
-                             wy[place] = level->weight_y;)
+        const int kind = kind_of(own->grid, own->species, in.contents[s.slot], s.i, s.j);
+        if (kind == VACANT || !is_stored(s.slot)) {
+            FOR_EACH_IN_SPAN (a, b, s) {
+                const float correction = own->e[place_in(s, a, b)];
+                r[place_in(s, a, b)] = kind == VACANT ? 0 : correction;
+            }
         } else {
-            FOR_EACH_IN_SPAN(s, FS_SWEEPS, r[place] = in.r[node]; wx[place] = in.wx[node];
-                             wy[place] = in.wy[node];)
+            copy_floats(s, FS_SWEEPS, in.r, r);
+        }
+        if (own->goes_on && kind != VACANT && (in.contents[s.slot] & FS_NEAR_FRONT) != 0) {
+            copy_floats(s, FS_SWEEPS, e, own->e);
+        }
+        if (kind == MIXED && is_stored(s.slot) && !own->is_plain) {
+            copy_floats(s, FS_SWEEPS, in.wx, wx);
+            copy_floats(s, FS_SWEEPS, in.wy, wy);
+        } else if (!own->is_plain) {
+            const bool is_regular = kind == REGULAR && is_stored(s.slot);
+            fill_floats(s, FS_SWEEPS, is_regular ? level->weight_x : 0, wx);
+            fill_floats(s, FS_SWEEPS, is_regular ? level->weight_y : 0, wy);
         }
     }
     GROUP_BARRIER();
-    FOR_EACH_BETWEEN (k, 0, own->is_plain ? 0 : own->at.pitch * own->at.rows) {
-        own->e[k] = FMA(freedom_of(level, wx[k], wy[k]), own->e[k] - r[k], r[k]);
+    FOR_EACH_BETWEEN (k, 0, own->is_plain || own->goes_on ? 0 : own->at.pitch * own->at.rows) {
+        const float freedom = freedom_of(level, wx[k], wy[k]);
+        own->e[k] = FMA(freedom, own->e[k], cut_share(freedom) * r[k]);
     }
     GROUP_BARRIER();
-}
-
-INLINE float defect(LOCAL const float *e, int pitch, float r, float wx, float wy)
-{
-    return FMA(wx, e[-1] + e[1], FMA(wy, e[-pitch] + e[pitch], r - e[0]));
 }
 
 /* Over whole rows. The outer columns get values that no result depends on. */
@@ -123,11 +125,10 @@ INLINE void sweep(const climber *own, int which, LOCAL const float *e, LOCAL flo
 }
 
 /* The result is in `e`, and what it was a sweep earlier in `spare`. */
-INLINE void climb(const climber *own, GLOBAL const int *maps, level_rows in,
-                  GLOBAL const float *coarse)
+INLINE void climb(const climber *own, GLOBAL const int *maps, level_rows in, GLOBAL const float *e)
 {
-    prolong(own, maps, in.contents, coarse);
-    load_rows(own, in);
+    prolong(own, maps, in.contents, e);
+    load_rows(own, in, e);
     sweep(own, 0, own->e, own->spare);
     sweep(own, 1, own->spare, own->e);
     sweep(own, 2, own->e, own->spare);

@@ -15,6 +15,7 @@
 #define KERNEL __kernel void
 #define GLOBAL __global
 #define COUNT_BITS(mask) ((int)popcount(mask))
+#define BIT(place) (1U << (place))
 #define FMA(a, b, c) fma(a, b, c)
 #define QUIET_NAN as_float(0x7FC00000) /* the host's bits */
 #define ITEM ((int)get_global_id(0))
@@ -36,6 +37,11 @@ static _Thread_local int ITEM, ITEMS;
 #define KERNEL static __attribute__((noinline)) void
 #define GLOBAL
 #define COUNT_BITS(mask) __builtin_popcountll(mask)
+/* From a table, since GCC does not vectorise the test of a shifted bit. */
+#define FOUR_BITS(first) 1U << (first), 2U << (first), 4U << (first), 8U << (first)
+static const unsigned single_bits[] = {FOUR_BITS(0),  FOUR_BITS(4),  FOUR_BITS(8),  FOUR_BITS(12),
+                                       FOUR_BITS(16), FOUR_BITS(20), FOUR_BITS(24), FOUR_BITS(28)};
+#define BIT(place) single_bits[place]
 #if defined(__x86_64__) && !defined(__FMA__)
 #define FMA(a, b, c) ((a) * (b) + (c)) /* emulating it would be many times slower */
 #else
@@ -47,12 +53,13 @@ static _Thread_local int ITEM, ITEMS;
 #endif
 
 /* A kernel's first word says how it is launched. The build reads its signature for the host. */
-#define GRID_KERNEL KERNEL  /* a work-item for each place, or stretch of rows, of a dense array */
-#define PATCH_KERNEL KERNEL /* a work-group for each of some blocks, whose number the host knows   \
-                             */
-#define LIST_KERNEL KERNEL  /* work-items stride over a list, whose length the device knows */
-#define TEAM_KERNEL KERNEL  /* work-groups do */
-#define SOLO_KERNEL KERNEL  /* one work-group, for work of a bounded size */
+#define GRID_KERNEL KERNEL /* a work-item for each place, or stretch of rows, of a dense array */
+#define PATCH_KERNEL                                                                               \
+    KERNEL                 /* a work-group for each of some blocks, whose number the host knows    \
+                            */
+#define LIST_KERNEL KERNEL /* work-items stride over a list, whose length the device knows */
+#define TEAM_KERNEL KERNEL /* work-groups do */
+#define SOLO_KERNEL KERNEL /* one work-group, for work of a bounded size */
 
 /* NOLINTBEGIN(bugprone-macro-parentheses): the first arguments are names to declare. */
 #if FS_WHOLE_ROWS
@@ -74,13 +81,14 @@ static _Thread_local int ITEM, ITEMS;
 #define FOR_EACH_IN_BOX(a, b, width, height)                                                       \
     for (int b = 0; b < (height); ++b)                                                             \
         FOR_EACH_BETWEEN (a, 0, width)
+#define FOR_EACH_IN_SQUARE(a, b, side) _Pragma("GCC unroll 8") FOR_EACH_IN_BOX (a, b, side, side)
 #else
 #define LOCAL __local
 #define GROUP_BARRIER() barrier(CLK_LOCAL_MEM_FENCE | CLK_GLOBAL_MEM_FENCE)
 #define FOR_EACH(k, count) for (int k = ITEM; k < (count); k += ITEMS)
 #define FOR_EACH_ROW(j, count) for (int j = (int)get_global_id(1); j < (count); j = (count))
 #define FOR_EACH_PATCH(k, count)                                                                   \
-    for (int k = (int)get_global_id(1), k##_once = 1; k##_once; k##_once = 0)
+    for (int k = (int)get_global_id(1), k##_once = ((void)(count), 1); k##_once; k##_once = 0)
 #define OVERLAID union
 #define MAY_SKIP(has_no_work) (false && (has_no_work))
 #define FOR_EACH_GROUP(k, count)                                                                   \
@@ -93,6 +101,7 @@ static _Thread_local int ITEM, ITEMS;
         for (int b = (int)((unsigned)in_box / (unsigned)(width)), a = in_box - b * (width),        \
                  once = 1;                                                                         \
              once; once = 0)
+#define FOR_EACH_IN_SQUARE(a, b, side) FOR_EACH_IN_BOX (a, b, side, side)
 #endif
 /* NOLINTEND(bugprone-macro-parentheses) */
 
@@ -134,6 +143,14 @@ INLINE real greater(real a, real b)
 INLINE float greater_float(float a, float b)
 {
     return a > b ? a : b;
+}
+
+/* Of two finite values. A compiler would store a plain choice under a mask, which some CPUs do many
+ * times slower. */
+INLINE float either(bool is_first, float first, float second)
+{
+    const float share = is_first ? 1 : 0;
+    return FMA(share, first, (1 - share) * second);
 }
 
 INLINE int lesser_int(int a, int b)

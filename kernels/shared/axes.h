@@ -69,6 +69,9 @@ INLINE real weight_in(window nodes, int m)
         return 1;
     }
     const int from_end = m < WINDOW / 2 ? m : WINDOW - 1 - m;
+    if (nodes.place == (real)(WINDOW - 1) / 2) { /* the usual case */
+        return from_end == 0 ? (real)3 / 256 : from_end == 1 ? (real)-25 / 256 : (real)150 / 256;
+    }
     real weight = from_end == 0 ? (real)1 / 120 : from_end == 1 ? (real)1 / 24 : (real)1 / 12;
 #pragma GCC unroll 6
     for (int n = 0; n < WINDOW; ++n) {

@@ -38,7 +38,13 @@ enum {
 enum { FS_ALL_INSIDE, FS_ALL_OUTSIDE, FS_FIRST_SLOT };
 
 /* What a block holds, and whether it is stored. These combine by bitwise or. */
-enum { FS_HOLDS_INSIDE = 1, FS_HOLDS_OUTSIDE = 2, FS_HOLDS_FRONT = 3, FS_STORED = 4 };
+enum {
+    FS_HOLDS_INSIDE = 1,
+    FS_HOLDS_OUTSIDE = 2,
+    FS_HOLDS_BOTH = 3,
+    FS_NEAR_FRONT = 4,
+    FS_STORED = 8
+};
 typedef unsigned char fs_content;
 
 /* What is known of a block before the grid is chosen. The first three are a bit for each quadrant:
@@ -50,7 +56,7 @@ typedef unsigned char fs_tile_marks;
 typedef struct {
     int i, j, depth; /* its first node, on the level of that depth */
     int has_ghosts;  /* a neighbour is not stored, so the next level stands in for it */
-    int has_leaves;  /* on a coarse level: the finer one does not cover it all */
+    int leaves; /* on a coarse level: the sides, as FS_HOLDS bits, that the finer does not cover */
 } fs_block;
 
 /* A row of a coarse block, as a bit for each node, for either side of the front. A leaf has its own

@@ -64,8 +64,9 @@ typedef struct {
     float relaxation[FS_SWEEPS];
     float transfer; /* the other level's diagonal over this one's */
     int is_coarsest;
-    int is_polish;       /* only the front's blocks take part */
-    fs_slots slots;      /* of the level's blocks */
+    int is_polish;   /* only the front's blocks are swept, and they only store their correction */
+    int is_polished; /* which they now go on from */
+    fs_slots slots;  /* of the level's blocks */
     fs_mesh grid, other; /* the level's own, and that which it takes values from */
 } fs_cycle;
 

@@ -87,25 +87,51 @@ INLINE span span_after(const grid_view *grid, const patch *at, span s)
         for (span s = span_at(grid, at, s##_a - (at)->halo, s##_b - (at)->halo); s.rows > 0;       \
              s.rows = 0)
 #endif
-/* Runs a statement of `place` and `node` for each node of a span. The widths that are usual, that
- * of a block and of the halo, get loops of their own. */
-#define FOR_EACH_IN_SPAN(s, halo, statement)                                                       \
-    if (FS_WHOLE_ROWS && s.columns == FS_BLOCK) {                                                  \
-        ACROSS_SPAN(s, FS_BLOCK, statement)                                                        \
-    } else if (FS_WHOLE_ROWS && s.columns == (halo)) {                                             \
-        ACROSS_SPAN(s, halo, statement)                                                            \
+/* Node (a, b) of the span. They must not depend on each other. */
+#define FOR_EACH_IN_SPAN(a, b, s)                                                                  \
+    for (int b = 0; b < (s).rows; ++b)                                                             \
+        FOR_EACH_ALONG (a, 0, (s).columns)
+/* NOLINTEND(bugprone-macro-parentheses) */
+
+INLINE int place_in(span s, int a, int b)
+{
+    return s.place + b * s.pitch + a;
+}
+
+INLINE int node_in_span(span s, int a, int b)
+{
+    return s.node + b * FS_BLOCK + a;
+}
+
+/* Spans as wide as a block, or as a halo, are the usual ones. Each gets a loop of its own. */
+#define BY_WIDTH(s, halo, statement)                                                               \
+    if (FS_WHOLE_ROWS && (s).columns == FS_BLOCK) {                                                \
+        (s).columns = FS_BLOCK;                                                                    \
+        FOR_EACH_IN_SPAN (a, b, s) {                                                               \
+            statement;                                                                             \
+        }                                                                                          \
+    } else if (!FS_WHOLE_ROWS || (s).columns == (halo)) {                                          \
+        (s).columns = FS_WHOLE_ROWS ? (halo) : 1;                                                  \
+        for (int b = 0; b < (s).rows; ++b) {                                                       \
+            for (int a = 0; a < (s).columns; ++a) {                                                \
+                statement;                                                                         \
+            }                                                                                      \
+        }                                                                                          \
     } else {                                                                                       \
-        ACROSS_SPAN(s, s.columns, statement)                                                       \
-    }
-#define ACROSS_SPAN(s, width, statement)                                                           \
-    for (int row = 0; row < s.rows; ++row) {                                                       \
-        FOR_EACH_ALONG (column, 0, width) {                                                        \
-            const int place = s.place + row * s.pitch + column;                                    \
-            const int node = s.node + row * FS_BLOCK + column;                                     \
-            (void)node;                                                                            \
-            statement                                                                              \
+        FOR_EACH_IN_SPAN (a, b, s) {                                                               \
+            statement;                                                                             \
         }                                                                                          \
     }
-/* NOLINTEND(bugprone-macro-parentheses) */
+
+INLINE void copy_reals(span s, int halo, GLOBAL const real *from, LOCAL real *to){
+    BY_WIDTH(s, halo, to[place_in(s, a, b)] = from[node_in_span(s, a, b)])}
+
+INLINE void copy_floats(span s, int halo, GLOBAL const float *from, LOCAL float *to){
+    BY_WIDTH(s, halo, to[place_in(s, a, b)] = from[node_in_span(s, a, b)])}
+
+INLINE void fill_floats(span s, int halo, float value, LOCAL float *to)
+{
+    BY_WIDTH(s, halo, to[place_in(s, a, b)] = value)
+}
 
 #endif

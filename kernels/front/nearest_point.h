@@ -1,0 +1,77 @@
+/* The front point that is nearest to each node of a tile. */
+#ifndef FS_NEAREST_POINT_H
+#define FS_NEAREST_POINT_H
+
+#include "grid/tiles.h"
+
+/* Of a tile's nodes. Single precision is enough to choose a point. */
+typedef struct {
+    LOCAL float *least; /* squared distance */
+    LOCAL int *tag;     /* its tile's turn in the search, above its number */
+} nearest_points;
+
+enum { POINT_BITS = 26 };
+
+/* Of two that are not negative, by their bits: a compiler would store a plain choice under a mask.
+ */
+INLINE float as_least(float a, float b)
+{
+    union {
+        float value;
+        int bits;
+    } first = {a}, second = {b};
+    first.bits = lesser_int(first.bits, second.bits);
+    return first.value;
+}
+
+/* Tags rise as the search goes on, so the last point to win has the largest. */
+INLINE void try_point(nearest_points best, int tag, float x, float y)
+{
+    FOR_EACH_IN_SQUARE (a, b, FS_TILE) {
+        const int place = b * FS_TILE + a;
+        const float squared = FMA((float)a - x, (float)a - x, ((float)b - y) * ((float)b - y));
+        const float least = best.least[place];
+        best.tag[place] = greater_int(best.tag[place], squared < least ? tag : FS_NONE);
+        best.least[place] = as_least(squared, least);
+    }
+}
+
+INLINE void find_nearest(const grid_view *grid, GLOBAL const fs_node_mask *masks,
+                         GLOBAL const int *first_points, GLOBAL const fs_link *links,
+                         GLOBAL const fs_point *points, fs_tile corner, nearest_points best)
+{
+    const float reach = FS_BAND + 0.1F; /* cells: an arc may be nearer than its points */
+    const float middle = (FS_TILE - 1) / 2.0F;
+    FOR_EACH_BETWEEN (place, 0, FS_TILE_NODES) {
+        best.least[place] = reach * reach;
+        best.tag[place] = FS_NONE;
+    }
+    const index_range across = around_tiles(grid->x, corner.i, FS_TILE);
+    const index_range up = around_tiles(grid->y, corner.j, FS_TILE);
+    int turn = 0;
+    FOR_EACH_SQUARE (i, j, grid, across, up, FS_TILE) {
+        const int tile = tile_at(grid, wrap(grid->x, i), wrap(grid->y, j));
+        const int count = crossings_in_tile(masks, tile);
+        turn += count > 0;
+        for (int m = 0; m < count; ++m) {
+            const int n = first_points[tile] + m;
+            const float offset = (float)points[n].offset;
+            const float x = (float)(links[n].i + i - wrap(grid->x, i) - corner.i) +
+                            (links[n].axis == 0 ? offset : 0);
+            const float y = (float)(links[n].j + j - wrap(grid->y, j) - corner.j) +
+                            (links[n].axis == 1 ? offset : 0);
+            const float gap_x = greater_float(fabs(x - middle) - middle, 0);
+            const float gap_y = greater_float(fabs(y - middle) - middle, 0);
+            if (gap_x * gap_x + gap_y * gap_y < reach * reach) {
+                try_point(best, turn << POINT_BITS | n, x, y);
+            }
+        }
+    }
+}
+
+INLINE int point_of_tag(int tag)
+{
+    return tag == FS_NONE ? FS_NONE : tag & ((1 << POINT_BITS) - 1);
+}
+
+#endif
