@@ -69,10 +69,10 @@ holds '(.spacings | length) == 3 and (.quantities | keys) == ["area", "mass", "s
 expect 2 "did you mean 'speed'" converge --set model.kappa=1 --quantity sped --backend cpu
 
 expect 0 "" bench --sizes 48,64 --json --out bench
-holds 'length == 8 and all(.[]; .step_seconds > 0 and .reads == 1 and .max_difference_u < 1e-3)'
+holds 'length == 16 and (map(.grading) | unique) == ["auto", "off"] and all(.[]; .step_seconds > 0 and .reads == 1 and .max_difference_u < 1e-3)'
 holds 'all(.[]; .baseline_seconds > 0 and (.device_type | length) > 0 and all(.kernels[]; .bytes > 0))'
 [[ -s bench/bench.png && -s bench/bench.csv && -s bench/kernels.csv ]]
 expect 0 "" bench --sizes 1024 --backend cpu --precision double --json
-holds '.[0] | .launches <= 36 and .reads == 1 and .cycles == 1 and .bytes_per_node <= 60'
+holds 'all(.[]; .launches <= 36 and .reads == 1 and .cycles == 1) and .[0].bytes_per_node <= 30 and .[1].bytes_per_node <= 60'
 expect 0 "" bench --sizes 32 --precision single
 grep -qE "^OpenCL on (a CPU|a GPU|another device) +single" stdout

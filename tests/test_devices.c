@@ -1,6 +1,7 @@
 /* Devices unlike this machine's, and drivers that fail, through the shim. */
 #include "support/support.h"
 
+#include "device/check.h"
 #include "solver/device.h"
 #include "support/shim.h"
 
@@ -77,6 +78,27 @@ static void a_device_is_checked_once_and_refused_if_it_is_wrong(void **state)
     free(kept);
 }
 
+static void the_full_check_launches_every_kernel(void **state)
+{
+    (void)state;
+    fs_device *device = open_disguised((shim_settings){0}, FS_PRECISION_DOUBLE);
+    device->profiling = true;
+    double difference = 1;
+    assert_ok(fs_device_check(device, &difference, &last_error));
+    assert_near(difference, 0, 0);
+    for (fs_kernel kernel = 0; kernel < FS_KERNEL_COUNT; ++kernel) {
+        long launches = 0;
+        for (int depth = 0; depth < FS_MOST_LEVELS; ++depth) {
+            launches += device->usage.kernels[depth][kernel].launches;
+        }
+        if (launches == 0) {
+            fail_msg("%s was never launched", fs_kernel_entries[kernel].name);
+        }
+    }
+    assert_true(device->usage.kernels[2][FS_KERNEL_move_state].launches > 0);
+    fs_device_close(device);
+}
+
 static void without_double_precision_single_works_even_with_sloppy_arithmetic(void **state)
 {
     (void)state;
@@ -129,16 +151,17 @@ static void a_grid_too_large_is_refused_with_a_spacing_that_fits(void **state)
     const shim_settings limits[] = {{.memory = 20000000}, {.largest_buffer = 2000000}};
     for (size_t k = 0; k < FS_LENGTH(limits); ++k) {
         fs_device *device = open_disguised(limits[k], FS_PRECISION_DOUBLE);
-        fs_case *settings = case_of("kappa=1; spacing=0.001");
+        fs_case *settings = case_of("kappa=1; spacing=0.001; grading=off");
         fs_simulation *simulation = NULL;
         const long objects = shim_seen.live_objects;
         assert_refused(fs_simulation_create(settings, device, &simulation, &last_error),
-                       k == 0 ? "GB of memory" : "800 MB in one buffer");
+                       k == 0 ? "GB of memory" : "803 MB in one buffer");
         assert_int_equal(shim_seen.live_objects, objects);
         const double spacing = strtod(strstr(last_error.message, "fits is ") + 8, NULL);
-        simulation = start(device, "kappa=1; spacing=%g", spacing);
-        const double used = k == 0 ? fs_solver_memory(simulation->solver)
-                                   : 8 * value_of(simulation, "nx") * value_of(simulation, "ny");
+        simulation = start(device, "kappa=1; grading=off; spacing=%g", spacing);
+        const double used =
+            k == 0 ? fs_solver_memory(simulation->solver)
+                   : 8.0 * FS_BLOCK_NODES * fs_solver_stored_blocks(simulation->solver, FS_FIELD_U);
         assert_near(used / (double)(limits[k].memory + limits[k].largest_buffer), 0.95, 0.05);
         fs_simulation_free(simulation);
         fs_case_free(settings);
@@ -243,9 +266,8 @@ static void a_large_launch_is_sliced(void **state)
     assert_ok(fs_device_allocate(device, count * sizeof(float), &pair[0].memory, error));
     assert_ok(fs_device_allocate(device, count * sizeof(float), &pair[1].memory, error));
     assert_ok(fs_device_write_reals(device, pair[0], count - 1, 1, &mark, error));
-    assert_failed(
-        FS_LAUNCH(device, copy_field, fs_nodes_of(grid), .grid = grid, .from = pair[0]),
-        "lacks its argument 3");
+    assert_failed(FS_LAUNCH(device, copy_field, fs_nodes_of(grid), .grid = grid, .from = pair[0]),
+                  "lacks its argument 3");
     assert_ok(FS_LAUNCH(device, copy_field, fs_nodes_of(grid), .grid = grid, .from = pair[0],
                         .to = pair[1]));
     assert_ok(fs_device_read_reals(device, pair[1], count - 1, 1, &copied, error));
@@ -262,9 +284,10 @@ static void a_huge_grid_is_indexed_right(void **state)
     (void)state;
     const int ny = getenv("FSTEFAN_HUGE_GRID") == NULL ? 400 : 16400;
     fs_device *device = open_disguised((shim_settings){.as_gpu = true}, FS_PRECISION_DOUBLE);
-    fs_simulation *simulation =
-        start(device, "kappa=0.5; spacing=0.01; width=%d/100; height=%d/100; position=%d/100 - 0.5",
-              ny, ny, ny);
+    fs_simulation *simulation = start(
+        device,
+        "kappa=0.5; spacing=0.01; width=%d/100; height=%d/100; position=%d/100 - 0.5; grading=off",
+        ny, ny, ny);
     double *rows = calloc(2 * (size_t)(ny + 1), sizeof *rows);
     for (int step = 0; step < 2; ++step) {
         assert_ok(fs_simulation_step(simulation, 1, &last_error));
@@ -287,6 +310,7 @@ int main(void)
         cmocka_unit_test(a_gpu_with_little_local_memory_agrees),
         cmocka_unit_test(mesas_software_device_gets_the_gpu_shape),
         cmocka_unit_test(a_device_is_checked_once_and_refused_if_it_is_wrong),
+        cmocka_unit_test(the_full_check_launches_every_kernel),
         cmocka_unit_test(without_double_precision_single_works_even_with_sloppy_arithmetic),
         cmocka_unit_test(a_missing_platform_is_explained_and_a_broken_one_passed_over),
         cmocka_unit_test(a_thread_limit_holds_on_opencl),

@@ -2,6 +2,7 @@
  * in both launch shapes. Under Oclgrind the same launches are checked for races and bounds. */
 #include "support/support.h"
 
+#include "case/planner.h"
 #include "device/open.h"
 #include "solver/internal.h"
 #include "support/shim.h"
@@ -127,7 +128,14 @@ static fs_status twin_launch(void *state, const fs_launch *launch, double *secon
 
 static void run_twins(fs_device *twins, const char *keys)
 {
-    fs_simulation *simulation = start(twins, "spacing=0.1; %s", keys);
+    fs_case *settings = case_of("spacing=0.1; %s", keys);
+    fs_plan plan;
+    assert_ok(fs_plan_create(settings, &plan, &last_error));
+    plan.problem.most_uniform = 2; /* so that a small grid is graded */
+    fs_simulation *simulation = NULL;
+    assert_ok(fs_simulation_start(&plan, twins, &simulation, &last_error));
+    fs_plan_free(&plan);
+    fs_case_free(settings);
     fs_solver *solver = simulation->solver;
     solver->state.planned_cycles = 1;
     assert_ok(fs_simulation_step(simulation, INFINITY, &last_error));
@@ -143,6 +151,14 @@ static void run_twins(fs_device *twins, const char *keys)
         assert_ok(fs_extend_speed(solver, phase, step, &last_error));
     }
     assert_ok(fs_solver_measure(solver, FS_REFINED, &last_error));
+    if (solver->top > 0) {
+        /* A new grid, which has moved by an odd number of cells. */
+        assert_ok(fs_grid_choose(solver, -3, &last_error));
+        assert_ok(fs_solver_measure(solver, FS_REFINED, &last_error));
+        assert_ok(fs_solver_reserve(solver, &last_error));
+        assert_ok(fs_grid_renew(solver, &last_error));
+        assert_true(solver->levels->slots.count < solver->grid.x.blocks * solver->grid.y.blocks);
+    }
     float pixels[7 * 5];
     assert_ok(fs_solver_sample(simulation->solver, FS_INSIDE, 7, 5, pixels, &last_error));
     fs_simulation_free(simulation);
@@ -162,8 +178,8 @@ static void run_yardsticks(fs_device *twins)
     assert_ok(fs_device_allocate(twins, sizeof values, &pair[0].memory, error));
     assert_ok(fs_device_allocate(twins, sizeof values, &pair[1].memory, error));
     assert_ok(fs_device_write_reals(twins, pair[0], 0, FS_LENGTH(values), values, error));
-    assert_ok(FS_LAUNCH(twins, explicit_sweep, fs_nodes_of(grid), .grid = grid,
-                        .species = logistic, .dt = 0.25, .u = pair[0], .next = pair[1]));
+    assert_ok(FS_LAUNCH(twins, explicit_sweep, fs_nodes_of(grid), .grid = grid, .species = logistic,
+                        .dt = 0.25, .u = pair[0], .next = pair[1]));
     assert_ok(FS_LAUNCH(twins, copy_field, fs_nodes_of(grid), .grid = grid,
                         .from.memory = pair[0].memory, .to.memory = pair[1].memory));
     assert_ok(fs_device_allocate(twins, sizeof values, &pair[0].memory, error));
@@ -182,6 +198,10 @@ static void cross_check(fs_precision precision, bool as_gpu)
         /* 211 x 7 nodes: all three kinds of block */
         TENSION
         "diffusivity=4; width=21; height=0.7; position=12; amplitude=0.05; wavenumber=2*pi/0.7",
+        /* 162 x 17 nodes: graded, on levels that drift */
+        "kappa=0.2; diffusivity=40; width=16.1; height=1.7; shape=formula; level_set=x - 14.03; "
+        "density=1;"
+        "bottom=periodic; top=periodic",
         /* 181 x 4 nodes: too narrow to coarsen, and too long for one group */
         "kappa=0.1; diffusivity=40; width=18; height=0.3; shape=formula; level_set=x - 2.03",
         /* 4 x 5 nodes: less than a tile or a work-group */

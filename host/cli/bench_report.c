@@ -50,10 +50,10 @@ static void print_kernels(const cJSON *row)
                                      {"spread", "spread %", 100, 0},
                                      {"bytes", "MB", 1e-6, 2},
                                      {"bandwidth_share", "% of copy", 100, 0}};
-    printf("Size %.0f, %s, %s: %s, %.0f cores; copies %.1f GB/s; compiled in %.2f s\n",
-           fs_json_number(row, "size"), fs_json_string(row, "precision"), path_name(row),
-           fs_json_string(row, "device"), fs_json_number(row, "cores"),
-           1e-9 * fs_json_number(row, "copy_bytes_per_second"),
+    printf("Size %.0f, grading %s, %s, %s: %s, %.0f cores; copies %.1f GB/s; compiled in %.2f s\n",
+           fs_json_number(row, "size"), fs_json_string(row, "grading"),
+           fs_json_string(row, "precision"), path_name(row), fs_json_string(row, "device"),
+           fs_json_number(row, "cores"), 1e-9 * fs_json_number(row, "copy_bytes_per_second"),
            fs_json_number(row, "compile_seconds"));
     cJSON *table = cJSON_CreateArray();
     const cJSON *kernel = NULL;
@@ -88,16 +88,18 @@ static void print_tables(const cJSON *rows)
         cJSON *shown = fs_json_add_row(table);
         fs_json_add_text(shown, "path", path_name(row));
         fs_json_add_text(shown, "precision", fs_json_string(row, "precision"));
+        fs_json_add_text(shown, "grading", fs_json_string(row, "grading"));
         add_columns(shown, row, columns, FS_LENGTH(columns));
     }
     print_and_free(table);
     puts("'run' and 'baseline' are projected to the case's end. 'gain' is the baseline, on the CPU "
-         "path if\nthat was timed, over the run.");
+         "path if\nthat was timed, over the run. A uniform grid that does not fit is left out.");
 }
 
 static bool same_series(const cJSON *a, const cJSON *b)
 {
     return strcmp(path_name(a), path_name(b)) == 0 &&
+           strcmp(fs_json_string(a, "grading"), fs_json_string(b, "grading")) == 0 &&
            strcmp(fs_json_string(a, "precision"), fs_json_string(b, "precision")) == 0;
 }
 
@@ -118,9 +120,9 @@ static fs_status plot_times(const cJSON *rows, const char *path, fs_error *error
     const cJSON *row = NULL;
     cJSON_ArrayForEach (row, rows) {
         if (fs_json_number(row, "size") == fs_json_number(rows->child, "size")) {
-            const uint32_t colour = fs_series_colour(series++, 4);
-            fs_plot_begin(&plot, FS_LINE, colour, "%s, %s", path_name(row),
-                          fs_json_string(row, "precision"));
+            const uint32_t colour = fs_series_colour(series++, 8);
+            fs_plot_begin(&plot, FS_LINE, colour, "%s, %s, grading %s", path_name(row),
+                          fs_json_string(row, "precision"), fs_json_string(row, "grading"));
             plot_series(&plot, row, "run_seconds");
             fs_plot_begin(&plot, FS_DOTS, colour, "%s", "");
             plot_series(&plot, row, "run_seconds");
@@ -136,7 +138,8 @@ static fs_status plot_times(const cJSON *rows, const char *path, fs_error *error
 
 static fs_status write_kernels(const cJSON *rows, const char *path, fs_error *error)
 {
-    static const char *const shared[] = {"size", "backend", "device", "device_type", "precision"};
+    static const char *const shared[] = {"size",        "backend",   "device",
+                                         "device_type", "precision", "grading"};
     cJSON *table = cJSON_CreateArray();
     const cJSON *row = NULL;
     cJSON_ArrayForEach (row, rows) {

@@ -2,70 +2,45 @@
 
 #include "base/system.h"
 #include "base/text.h"
+#include "device/check_cases.h"
 #include "device/cpu/cpu.h"
-#include "solver/solver.h"
 
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 
-enum { COLUMNS = 100, ROWS = 13, NODES = COLUMNS * ROWS };
-
-/* A rippled front with surface tension. It has every kind of block and wall, and reaches steps that
- * need the coarse levels. */
-static fs_status run_case(fs_device *device, double *u, fs_error *error)
+static fs_status compare_case(fs_device *device, fs_device *cpu, int which, double *difference,
+                              fs_error *error)
 {
-    const fs_problem problem = {
-        .model = {.species = {{.kappa = -0.5, .diffusivity = 1, .growth = 1, .capacity = 1}},
-                  .count = 1,
-                  .uf = 0.1,
-                  .gamma = 0.1},
-        .grid = {COLUMNS - 1,
-                 ROWS,
-                 0.1,
-                 {{FS_WALL_HELD, 1},
-                  {FS_WALL_NO_FLUX, 0},
-                  {FS_WALL_PERIODIC, 0},
-                  {FS_WALL_PERIODIC, 0}}},
-        .max_step = INFINITY,
-        .first_step = 0.01};
-    double phi[NODES];
-    for (int k = 0; k < NODES; ++k) {
-        const int row = k / COLUMNS;
-        phi[k] = k % COLUMNS - 78.3 - 0.4 * cos(2 * FS_PI * row / ROWS);
-        u[k] = 1 - 0.9 * exp(0.1 * fmin(phi[k], 0));
+    double *found = calloc((size_t)2 * FS_CHECK_VALUES, sizeof *found);
+    if (found == NULL) {
+        return FS_OUT_OF_MEMORY(error);
     }
-    fs_solver *solver = NULL;
-    fs_status status = fs_solver_create(&problem, device, &solver, error);
-    status = status == FS_OK ? fs_solver_lay_out(solver, NULL, error) : status;
-    status = status == FS_OK ? fs_solver_write(solver, FS_FIELD_PHI, 0, ROWS, phi, error) : status;
-    status = status == FS_OK ? fs_solver_write(solver, FS_FIELD_U, 0, ROWS, u, error) : status;
-    status = status == FS_OK ? fs_solver_start(solver, error) : status;
-    for (int step = 0; status == FS_OK && step < 5; ++step) {
-        status = fs_solver_step(solver, INFINITY, error);
-    }
-    status =
-        status == FS_OK ? fs_solver_read_visible(solver, FS_FIELD_U, 0, ROWS, u, error) : status;
-    fs_solver_free(solver);
-    return status;
-}
-
-static fs_status compare_with_cpu(fs_device *device, double *difference, fs_error *error)
-{
-    double found[NODES];
-    double expected[NODES];
-    FS_TRY(run_case(device, found, error));
-    fs_device cpu = {.pool = device->pool};
-    FS_TRY(fs_cpu_open(device->backend.is_double, device->pool, &cpu.backend, error));
-    const fs_status status = run_case(&cpu, expected, error);
-    cpu.backend.ops->close(cpu.backend.state);
-    FS_TRY(status);
-    *difference = 0;
-    for (int k = 0; k < NODES; ++k) {
+    double *expected = found + FS_CHECK_VALUES;
+    fs_status status = fs_run_check_case(device, which, found, error);
+    status = status == FS_OK ? fs_run_check_case(cpu, which, expected, error) : status;
+    for (int k = 0; status == FS_OK && k < FS_CHECK_VALUES; ++k) {
         const double gap = fabs(found[k] - expected[k]);
         *difference = gap > *difference || isnan(gap) ? gap : *difference;
     }
+    free(found);
+    return status;
+}
+
+static fs_status compare_with_cpu(fs_device *device, int cases, double *difference, fs_error *error)
+{
+    fs_device cpu = {.pool = device->pool};
+    FS_TRY(fs_cpu_open(device->backend.is_double, device->pool, &cpu.backend, error));
+    fs_status status = FS_OK;
+    double largest = 0;
+    for (int which = 0; status == FS_OK && which < cases; ++which) {
+        status = compare_case(device, &cpu, which, &largest, error);
+    }
+    cpu.backend.ops->close(cpu.backend.state);
+    FS_TRY(status);
+    *difference = largest;
     const double tolerance = device->backend.is_double ? 1e-8 : 1e-4;
     return *difference <= tolerance
                ? FS_OK
@@ -129,10 +104,10 @@ static bool find_mark(const fs_device *device, bool make_folders, char *path, si
     return root != NULL && fs_append(path, size, "/passed-%08lx", device->backend.signature);
 }
 
-fs_status fs_device_check(fs_device *device, double *difference, fs_error *error)
+static fs_status check_cases(fs_device *device, int cases, double *difference, fs_error *error)
 {
     *difference = NAN;
-    fs_status status = compare_with_cpu(device, difference, error);
+    fs_status status = compare_with_cpu(device, cases, difference, error);
     if (status == FS_OK && device->backend.is_double && strcmp(device->backend.type, "gpu") == 0) {
         status = note_slow_doubles(device, error);
     }
@@ -151,6 +126,13 @@ fs_status fs_device_check(fs_device *device, double *difference, fs_error *error
     return status == FS_OK ? FS_OK : FS_FAILED;
 }
 
+fs_status fs_device_check(fs_device *device, double *difference, fs_error *error)
+{
+    return check_cases(device, FS_CHECK_CASES, difference, error);
+}
+
+/* A driver may compile each kernel at its first launch, so this leaves out those that few runs
+ * need. */
 fs_status fs_device_check_once(fs_device *device, fs_error *error)
 {
     char path[4096];
@@ -159,5 +141,5 @@ fs_status fs_device_check_once(fs_device *device, fs_error *error)
     return strcmp(device->backend.kind, "cpu") == 0 ||
                    (find_mark(device, false, path, sizeof path) && stat(path, &details) == 0)
                ? FS_OK
-               : fs_device_check(device, &difference, error);
+               : check_cases(device, 1, &difference, error);
 }

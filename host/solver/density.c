@@ -14,19 +14,26 @@ static fs_status assemble(const fs_solve *solve, fs_phase phase, fs_step step, f
     const fs_population *own = solve->species;
     const fs_buffers *b = &solver->buffers;
     const int count = fs_graded_slots(solver, 0).count;
-#define STENCIL                                                                                    \
-    LEVELS, .species = own->law, .step = step, .time_weight = solve->time_weight, .count = count,  \
-            .roles = b->roles, .masks = b->masks, .first_points = b->first_points,                 \
-            .points = b->points, .front_density = b->front_density, .phi = b->phi, .u = own->u,    \
-            .change = own->change, .bend = own->bend, .table = own->table, .r = b->r, .wx = b->wx, \
-            .wy = b->wy, .clearance = b->e
+    const int ghosted = solver->levels[solver->top].slots.first - FS_FIRST_SLOT;
+    FS_TRY(LAUNCH(find_ghosts, fs_items(ghosted), LEVELS, .species = own->law, .count = ghosted,
+                  .u = own->u, .change = own->change, .bend = own->bend, .ghosts = b->ghosts));
+#define EQUATIONS                                                                                  \
+    .species = own->law, .step = step, .time_weight = solve->time_weight, .phi = b->phi,           \
+    .u = own->u, .change = own->change, .bend = own->bend, .table = own->table, .r = b->r,         \
+    .wx = b->wx, .wy = b->wy
+#define BLOCKS LEVELS, .count = count, .roles = b->roles, .ghosts = b->ghosts, .clearance = b->e
+#define CROSSINGS                                                                                  \
+    .masks = b->masks, .first_points = b->first_points, .points = b->points,                       \
+    .front_density = b->front_density
     if (fs_law_has_motility(&own->law)) {
-        return LAUNCH(assemble_potential, fs_items(count), STENCIL, .shift = solve->shift,
-                      .is_again = phase == FS_REFINED, .inertia = b->inertia, .slots = b->slots,
-                      .foot_points = b->foot_points, .feet = b->feet, .links = b->links,
-                      .fits = own->fits);
+        return LAUNCH(assemble_potential, fs_items(count), EQUATIONS, BLOCKS, CROSSINGS,
+                      .shift = solve->shift, .is_again = phase == FS_REFINED, .inertia = b->inertia,
+                      .slots = b->slots, .foot_points = b->foot_points, .feet = b->feet,
+                      .links = b->links, .fits = own->fits);
     }
-    return LAUNCH(assemble_density, fs_items(count), STENCIL);
+    FS_TRY(LAUNCH(assemble_density, fs_items(count), EQUATIONS, BLOCKS));
+    return LAUNCH(assemble_cut_rows, fs_items(solver->capacity.tiles), FINEST, EQUATIONS, CROSSINGS,
+                  .counts = b->counts, .tiles = b->tiles, .fitted = b->fitted);
 }
 
 static fs_status update(fs_solver *solver, const fs_population *own, fs_cycle cycle, fs_guess guess,

@@ -198,11 +198,3 @@ fs_status fs_solver_sample(const fs_solver *solver, int species, int width, int 
     fs_device_release(solver->device, &image.memory);
     return status;
 }
-fs_status fs_solver_census(const fs_solver *solver, int depth, fs_census *census, fs_error *error)
-{
-    (void)solver;
-    (void)depth;
-    (void)error;
-    *census = (fs_census){0};
-    return FS_OK;
-}

@@ -15,7 +15,7 @@ static fs_status mark_crossings(fs_solver *solver, fs_phase phase, fs_error *err
 fs_status fs_front_advect(fs_solver *solver, fs_step step, fs_error *error)
 {
     const fs_buffers *b = &solver->buffers;
-    const fs_extent tiles = fs_items(solver->band_tiles);
+    const fs_extent tiles = fs_items(solver->capacity.tiles);
     FS_TRY(LAUNCH(advect_predict, tiles, FINEST, .step = step, .counts = b->counts,
                   .tiles = b->tiles, .motion = b->motion, .phi = b->phi, .stage = b->stage));
     FS_TRY(LAUNCH(advect_correct, tiles, FINEST, .step = step,
@@ -143,7 +143,7 @@ fs_status fs_front_locate(fs_solver *solver, fs_phase phase, double dt, fs_error
                       .front_density = b->front_density));
     }
     return LAUNCH(
-        find_closest_points, fs_items(solver->band_tiles), FINEST, .is_raw = phase == FS_RAW,
+        find_closest_points, fs_items(solver->capacity.tiles), FINEST, .is_raw = phase == FS_RAW,
         .counts = b->counts, .tiles = b->tiles, .masks = b->masks, .first_points = b->first_points,
         .links = b->links, .points = b->points, .arcs = b->arcs, .front_density = b->front_density,
         .phi = b->phi, .foot_points = b->foot_points, .feet = b->feet, .fitted = b->fitted);

@@ -15,11 +15,12 @@ typedef struct {
     fs_block_buffer blocks;
     fs_roles_buffer roles;
     fs_float_buffer shares;
+    fs_node_state_buffer ghosts;
     fs_real_buffer phi, spare_field;
     /* The solve: */
     fs_float_buffer r, wx, wy, e, inertia, last_level;
     /* The band and the front: */
-    fs_real_buffer records, stage, front_density, front_speed, base;
+    fs_real_buffer records, stage, front_density, front_speed, base, fit_sums;
     fs_int_buffer counts, slots, old_slots, first_points, foot_points, onward, farther;
     fs_tile_buffer tiles;
     fs_node_mask_buffer masks, fitted;

@@ -45,6 +45,7 @@ fs_cycle fs_multigrid_level(const fs_solve *solve, int depth, int other)
     const fs_level *levels = solve->solver->levels;
     const fs_level *level = &levels[depth];
     other = other < solve->solver->level_count ? other : depth;
+    const fs_mesh *coarse = &levels[depth > other ? depth : other].grid;
     const double along_x = coupling(level->cells_x, levels->cells_x);
     const double along_y = coupling(level->cells_y, levels->cells_y);
     const double diagonal = diagonal_at(solve, depth);
@@ -53,6 +54,8 @@ fs_cycle fs_multigrid_level(const fs_solve *solve, int depth, int other)
                       .freedom_scale = (float)fmin(diagonal / (along_x + along_y), 1e30),
                       .spacing = (float)sqrt(2 / (along_x + along_y)),
                       .transfer = (float)(overshoot * diagonal_at(solve, other) / diagonal),
+                      .drift_x = (float)coarse->x.drifts / (float)level->cells_x,
+                      .drift_y = (float)coarse->y.drifts / (float)level->cells_y,
                       .is_coarsest = depth == solve->solver->levels_in_use - 1,
                       .slots = level->slots,
                       .grid = level->grid,

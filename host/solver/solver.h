@@ -136,13 +136,22 @@ fs_status fs_solver_step(fs_solver *solver, double until, fs_error *error);
 fs_status fs_solver_make_room(fs_solver *solver, fs_error *error);
 const fs_solver_state *fs_solver_current(const fs_solver *solver);
 
+/* Of a level's blocks that hold the inner species: all, the mixed ones, and those near the front.
+ */
+typedef struct {
+    double all, mixed, near;
+} fs_node_counts;
+
 /* What the last step worked on. */
 typedef struct {
-    double occupied, mixed; /* nodes of one multigrid level, in blocks of those kinds */
-    double band, tiles, points;
+    fs_node_counts nodes[FS_MOST_LEVELS];
+    fs_node_counts solved[FS_MOST_LEVELS]; /* in blocks with equations of their own */
+    double finest_blocks, graded_blocks;
+    double ghosted_blocks; /* of those that are solved */
+    double tiles, points;
 } fs_census;
 
-fs_status fs_solver_census(const fs_solver *solver, int depth, fs_census *census, fs_error *error);
+fs_status fs_solver_census(const fs_solver *solver, fs_census *census, fs_error *error);
 /* Bytes on the device. */
 double fs_solver_memory(const fs_solver *solver);
 

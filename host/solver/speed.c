@@ -63,10 +63,16 @@ fs_status fs_extend_speed(fs_solver *solver, fs_phase phase, fs_step step, fs_er
     const fs_buffers *b = &solver->buffers;
     const fs_population *end = solver->species + solver->problem.model.count;
     for (const fs_population *own = solver->species; own < end; ++own) {
-        FS_TRY(LAUNCH(fit_front_speed, fs_items(solver->state.front_points), FINEST,
-                      .species = own->law, .counts = b->counts, .slots = b->slots,
-                      .links = b->links, .fitted = b->fitted, .feet = b->feet, .u = own->u,
-                      .points = b->points, .table = own->table, .fits = own->fits,
+        const fs_extent parts = fs_items(FS_FIT_PARTS * solver->state.front_points);
+#define NODES                                                                                      \
+    FINEST, .species = own->law, .counts = b->counts, .slots = b->slots, .links = b->links,        \
+            .fitted = b->fitted, .feet = b->feet, .u = own->u, .points = b->points,                \
+            .fit_sums = b->fit_sums
+        FS_TRY(fs_law_has_motility(&own->law) ? LAUNCH(sum_for_stretched_fit, parts, NODES,
+                                                       .table = own->table, .fits = own->fits)
+                                              : LAUNCH(sum_for_fit, parts, NODES));
+        FS_TRY(LAUNCH(fit_front_speed, fs_items(solver->state.front_points), .species = own->law,
+                      .counts = b->counts, .fit_sums = b->fit_sums, .fits = own->fits,
                       .front_speed = b->front_speed));
     }
     const double smoothing = filter_cells(&solver->problem, solver->problem.model.smoothing);

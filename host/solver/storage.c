@@ -40,6 +40,7 @@ static void list_buffers(fs_solver *solver, buffer_list *list)
     HAS(b->choices, cells), HAS(b->grid_choices, cells);
     HAS(b->blocks, blocks), HAS(b->contents, blocks);
     HAS(b->roles, is_graded ? blocks * FS_BLOCK : 0), HAS(b->shares, is_graded ? nodes : 0);
+    HAS(b->ghosts, is_graded ? blocks * FS_RING : 0);
     HAS(b->phi, state), HAS(b->spare_field, moves ? state : 0);
     HAS(b->r, nodes), HAS(b->wx, nodes), HAS(b->wy, nodes), HAS(b->e, nodes);
     HAS(b->inertia, fs_model_has_motility(&solver->problem.model) ? nodes : 0);
@@ -54,7 +55,8 @@ static void list_buffers(fs_solver *solver, buffer_list *list)
     HAS(b->fitted, 2 * (size_t)room.tiles);
     HAS(b->stage, band), HAS(b->foot_points, band), HAS(b->feet, band);
     HAS(b->links, points), HAS(b->points, points), HAS(b->arcs, points), HAS(b->base, points);
-    HAS(b->front_density, points), HAS(b->front_speed, points);
+    HAS(b->fit_sums, FS_FIT_SUMS * points), HAS(b->front_density, points),
+        HAS(b->front_speed, points);
     HAS(b->stretches, 2 * points), HAS(b->joined, 2 * points);
     HAS(b->onward, 2 * points), HAS(b->farther, 2 * points);
     for (int species = 0; species < solver->problem.model.count; ++species) {
@@ -128,7 +130,7 @@ static const char *obstacle_to(const fs_solver *solver, double *needed, double *
 static const char *size_obstacle(const fs_problem *problem, const fs_grid *grid,
                                  const fs_device *device, double *needed, double *available)
 {
-    const int blocks_across = 4; /* of a level, along the front */
+    const int blocks_across = 2; /* of a level, along the front */
     fs_solver plan = {.problem = *problem, .device = (fs_device *)device};
     plan.problem.grid = *grid;
     fs_lay_out_levels(&plan);

@@ -1,4 +1,4 @@
-/* For each size, the CPU path and then OpenCL. */
+/* For each grading and size, the CPU path and then OpenCL. */
 #include "base/system.h"
 #include "base/text.h"
 #include "case/planner.h"
@@ -7,6 +7,7 @@
 #include "study/compare.h"
 #include "study/timing.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 enum { CPU, OPENCL, PATHS };
@@ -20,6 +21,7 @@ typedef struct {
     fs_case *settings;
     fs_observer observer;
     fs_device *devices[PATHS];
+    fs_pace pace;
     cJSON *rows;
     bool disagreed;
 } benchmark;
@@ -46,8 +48,10 @@ static fs_status measure_path(benchmark *bench, double size, int path, fs_simula
     cJSON_AddNumberToObject(*row, "nx", fs_grid_nx(grid));
     cJSON_AddNumberToObject(*row, "ny", fs_grid_ny(grid));
     fs_json_add_device(*row, device);
+    fs_json_add_text(*row, "grading",
+                     (*simulation)->plan.problem.most_uniform > 0 ? "auto" : "off");
     cJSON_AddNumberToObject(*row, "cores", device->backend.cores);
-    FS_TRY(fs_measure_steps(*simulation, &yardsticks, *row, error));
+    FS_TRY(fs_measure_steps(*simulation, &yardsticks, &bench->pace, *row, error));
     cJSON_AddNumberToObject(*row, "compile_seconds", fs_device_compile_seconds(device));
     return FS_OK;
 }
@@ -83,7 +87,14 @@ static fs_status measure_size(benchmark *bench, double size, fs_error *error)
 {
     fs_simulation *simulations[PATHS] = {NULL, NULL};
     cJSON *rows[PATHS] = {NULL, NULL};
-    fs_status status = set_size(bench, size, error);
+    const double cheap_size = 512;
+    fs_status status = set_size(bench, fmin(size, cheap_size), error);
+    if (status == FS_OK) {
+        status = fs_measure_pace(bench->settings,
+                                 bench->devices[bench->devices[CPU] != NULL ? CPU : OPENCL],
+                                 &bench->pace, error);
+    }
+    status = status == FS_OK ? set_size(bench, size, error) : status;
     for (int path = 0; status == FS_OK && path < PATHS; ++path) {
         if (bench->devices[path] != NULL) {
             status = measure_path(bench, size, path, &simulations[path], &rows[path], error);
@@ -97,13 +108,15 @@ static fs_status measure_size(benchmark *bench, double size, fs_error *error)
     return status;
 }
 
-static fs_status check_size(benchmark *bench, double size, const fs_device *device, fs_error *error)
+static fs_status check_size(benchmark *bench, double size, fs_error *error)
 {
     FS_TRY(set_size(bench, size, error));
     fs_plan plan;
     fs_status status = fs_plan_create(bench->settings, &plan, error);
-    if (status == FS_OK) {
-        status = fs_solver_check_size(&plan.problem, device, error);
+    for (int path = 0; status == FS_OK && path < PATHS; ++path) {
+        status = bench->devices[path] == NULL
+                     ? FS_OK
+                     : fs_solver_check_size(&plan.problem, bench->devices[path], error);
     }
     fs_plan_free(&plan);
     return status;
@@ -119,17 +132,22 @@ static fs_status measure_all(benchmark *bench, const fs_case *changes, const int
     if (changes != NULL) {
         FS_TRY(fs_case_merge(bench->settings, changes, error));
     }
-    for (int path = 0; path < PATHS; ++path) {
-        for (size_t k = 0; bench->devices[path] != NULL && k < count; ++k) {
-            FS_TRY(check_size(bench, sizes[k], bench->devices[path], error));
-        }
-    }
-    const fs_warnings none = {0};
     for (size_t k = 0; k < count; ++k) {
-        if (!fs_observer_report(&bench->observer, &none, (double)k, (double)count)) {
+        FS_TRY(check_size(bench, sizes[k], error));
+    }
+    /* Unless the case names a grading, the uniform grid follows, at the sizes that fit. */
+    const size_t runs = bench->settings->settings[FS_KEY_GRADING].text == NULL ? 2 * count : count;
+    const fs_warnings none = {0};
+    for (size_t k = 0; k < runs; ++k) {
+        if (!fs_observer_report(&bench->observer, &none, (double)k, (double)runs)) {
             return FS_FAIL(error, "the benchmark was interrupted");
         }
-        FS_TRY(measure_size(bench, sizes[k], error));
+        if (k == count) {
+            FS_TRY(fs_case_assign(bench->settings, FS_KEY_GRADING, "off", "", "", error));
+        }
+        if (k < count || check_size(bench, sizes[k - count], NULL) == FS_OK) {
+            FS_TRY(measure_size(bench, sizes[k % count], error));
+        }
     }
     return FS_OK;
 }
@@ -148,6 +166,7 @@ fs_status fs_bench(const fs_case *changes, const int *sizes, size_t count, fs_de
                        .rows = cJSON_CreateArray()};
     const fs_status status = measure_all(&bench, changes, sizes, count, error);
     fs_case_free(bench.settings);
+    free(bench.pace.times);
     FS_TRY(fs_json_finish(bench.rows, status == FS_OK ? json : NULL, error));
     return status == FS_OK && bench.disagreed
                ? FS_FAIL(error,

@@ -26,13 +26,14 @@ static fs_status reach_full_step(fs_simulation *simulation, fs_error *error)
     return FS_OK;
 }
 
-static fs_status time_steps(fs_simulation *simulation, const fs_yardsticks *yardsticks, cJSON *row,
-                            fs_error *error)
+static fs_status time_steps(fs_simulation *simulation, const fs_yardsticks *yardsticks,
+                            const fs_pace *pace, cJSON *row, fs_error *error)
 {
     enum { SECONDS, LAUNCHES, READS, CYCLES, MEASURES };
     const fs_solver_state *state = fs_solver_current(simulation->solver);
     fs_device_usage *usage = &simulation->device->usage;
     double samples[MEASURES][FS_BENCH_REPEATS];
+    const double before = simulation->solve_seconds;
     for (size_t k = 0; k < FS_BENCH_REPEATS; ++k) {
         const double seconds = simulation->solve_seconds;
         const long cycles = state->cycles;
@@ -55,9 +56,11 @@ static fs_status time_steps(fs_simulation *simulation, const fs_yardsticks *yard
     /* Both are projected to the case's end from the steps that were timed. */
     const fs_problem *problem = &simulation->plan.problem;
     const double end = fs_plan_number(&simulation->plan, FS_KEY_END);
-    const double run = end > state->t
-                           ? simulation->solve_seconds + step.median * (end - state->t) / state->dt
-                           : simulation->solve_seconds * end / state->t;
+    const double mean_step =
+        (simulation->solve_seconds - before) / FS_BENCH_REPEATS; /* with new grids */
+    const double run = end > state->t ? simulation->solve_seconds +
+                                            mean_step * fs_steps_left(pace, problem, state->t)
+                                      : simulation->solve_seconds * end / state->t;
     const double sweeps =
         4 * end * problem->model.species->diffusivity / pow(problem->grid.spacing, 2);
     cJSON_AddNumberToObject(row, "run_seconds", run);
@@ -81,11 +84,11 @@ static fs_status sample_kernels(fs_simulation *simulation, kernel_samples sample
         const fs_status status = take_step(simulation, error);
         device->profiling = false;
         FS_TRY(status);
+        fs_census work;
+        FS_TRY(fs_solver_census(simulation->solver, &work, error));
         for (int depth = 0; depth < FS_MOST_LEVELS; ++depth) {
             double bytes[FS_KERNEL_COUNT];
-            fs_census work;
-            FS_TRY(fs_solver_census(simulation->solver, depth, &work, error));
-            fs_estimate_traffic(device, work, bytes);
+            fs_estimate_traffic(device, &work, depth, bytes);
             for (fs_kernel kernel = 0; kernel < FS_KERNEL_COUNT; ++kernel) {
                 const fs_kernel_time *time = &device->usage.kernels[depth][kernel];
                 samples[depth > 0][kernel].seconds[k] += time->seconds;
@@ -141,11 +144,11 @@ static fs_status time_kernels(fs_simulation *simulation, double bandwidth, cJSON
     return FS_OK;
 }
 
-fs_status fs_measure_steps(fs_simulation *simulation, const fs_yardsticks *yardsticks, cJSON *row,
-                           fs_error *error)
+fs_status fs_measure_steps(fs_simulation *simulation, const fs_yardsticks *yardsticks,
+                           const fs_pace *pace, cJSON *row, fs_error *error)
 {
     FS_TRY(reach_full_step(simulation, error));
-    FS_TRY(time_steps(simulation, yardsticks, row, error));
+    FS_TRY(time_steps(simulation, yardsticks, pace, row, error));
     FS_TRY(time_kernels(simulation, yardsticks->copy_bytes_a_second, row, error));
     const double memory = fs_solver_memory(simulation->solver);
     cJSON_AddNumberToObject(row, "memory_bytes", memory);

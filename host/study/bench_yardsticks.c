@@ -63,8 +63,11 @@ static fs_status time_launches(fs_device *device, fs_mesh grid, bool is_copy, ya
 static fs_status measure_with(fs_device *device, const fs_grid *grid, yard *pair,
                               fs_yardsticks *measured, fs_error *error)
 {
-    fs_mesh mesh = {.x.nodes = fs_grid_nx(grid), .y.nodes = fs_grid_ny(grid)};
+    const double most_nodes = 17e6; /* no cache holds these, so more take longer in proportion */
+    const int rows = (int)fmin(fs_grid_ny(grid), fmax(most_nodes / fs_grid_nx(grid), 8));
+    fs_mesh mesh = {.x.nodes = fs_grid_nx(grid), .y.nodes = rows};
     FS_TRY(time_launches(device, mesh, false, pair, &measured->sweep, error));
+    measured->sweep.median *= (double)fs_grid_ny(grid) / rows;
 
     /* The copy spans as much memory as the smoother's three arrays, so caches help both alike. */
     mesh.y.nodes += mesh.y.nodes / 2;

@@ -23,8 +23,20 @@ typedef struct {
 fs_status fs_measure_yardsticks(fs_device *device, const fs_grid *grid, fs_yardsticks *measured,
                                 fs_error *error);
 
+/* The times of a whole run's steps, on a grid that is cheap. Release them with free. */
+typedef struct {
+    double spacing;
+    double *times;
+    size_t count, capacity;
+} fs_pace;
+
+fs_status fs_measure_pace(const fs_case *settings, fs_device *device, fs_pace *pace,
+                          fs_error *error);
+/* After time t, in a run of that case at the problem's spacing. */
+double fs_steps_left(const fs_pace *pace, const fs_problem *problem, double t);
+
 /* Steps until the step has its full length, times more steps, and adds the figures to `row`. */
-fs_status fs_measure_steps(fs_simulation *simulation, const fs_yardsticks *yardsticks, cJSON *row,
-                           fs_error *error);
+fs_status fs_measure_steps(fs_simulation *simulation, const fs_yardsticks *yardsticks,
+                           const fs_pace *pace, cJSON *row, fs_error *error);
 
 #endif

@@ -2,51 +2,88 @@
 
 #include <string.h>
 
-void fs_estimate_traffic(const fs_device *device, fs_census work, double *bytes)
-{
-    const double real = (double)fs_device_real_size(device);
-    const double word = sizeof(float); /* or an int */
 #define BYTES(type) (double)FS_ITEM_BYTES(device, (fs_##type##_buffer){NULL})
-    const double motion = BYTES(motion);
-    const double foot = BYTES(foot);
-    const double weights = 2 * word * work.mixed;
-    const double band = work.band;
-    const double tiles = work.tiles;
-    const double points = work.points;
-    const double front = points * (sizeof(fs_link) + BYTES(point));
-    const double feet = band * (word + foot);
-    const double blocks = work.occupied / (32 * FS_TILE);
+
+static const double word = sizeof(float); /* or an int */
+
+/* The band is some three tiles wide. Of its nodes, these shares have a foot, and a density there.
+ */
+static void of_front(const fs_device *device, const fs_census *work, double *bytes)
+{
+    const double real = BYTES(real);
+    const double band = work->tiles * FS_TILE_NODES;
+    const double points = work->points;
+    const double footed = fmin(band, 2 * (FS_BAND - 0.5) * points);
+    const double near = fmin(band, 2 * (FS_DENSITY_REACH - 0.5) * points);
+    const double links = points * sizeof(fs_link);
     const double stretches = 2 * points * (BYTES(stretch) + word);
     const double arcs = points * BYTES(arc);
+    const double sums = points * FS_FIT_SUMS * real;
+    const double blocks = work->finest_blocks;
     const double model[FS_KERNEL_COUNT] = {
-        [FS_KERNEL_advect_predict] = band * (2 * real + motion),
-        [FS_KERNEL_advect_correct] = band * (3 * real + motion),
-        [FS_KERNEL_mark_crossings] = band * real,
-        [FS_KERNEL_choose_tiles] = tiles * (1 + 3 * word / 16),
-        [FS_KERNEL_sum_chunks] = tiles * 2 * word / 16,
-        [FS_KERNEL_number_band] = tiles * word + points * sizeof(fs_link),
-        [FS_KERNEL_find_crossings] = front + points * 10 * real,
-        [FS_KERNEL_link_crossings] = front + points * 4 * real,
-        [FS_KERNEL_measure_curvature] = front + points * 5 * real,
-        [FS_KERNEL_prepare_arcs] = front + arcs,
-        [FS_KERNEL_apply_tension] = front + points * 3 * real,
-        [FS_KERNEL_find_closest_points] = front + arcs + feet + band * 2 * real,
-        [FS_KERNEL_assemble_density] =
-            work.occupied * (real + 3 * word) + work.mixed * (real + 3 * word),
-        [FS_KERNEL_assemble_potential] = work.occupied * (2 * real + 6 * word),
-        [FS_KERNEL_tally_typed_terms] = work.occupied * 2 * real,
-        [FS_KERNEL_recall_slopes] = front,
-        [FS_KERNEL_descend] = work.occupied * 1.25 * word + weights,
-        [FS_KERNEL_ascend] = work.occupied * 2.25 * word + weights,
-        [FS_KERNEL_solve_small_level] = work.occupied * 2 * word + weights,
-        [FS_KERNEL_sweep_level] = work.occupied * 4 * word + weights,
-        [FS_KERNEL_smooth] = work.occupied * (2 * real + 5.25 * word) + work.mixed * real + weights,
-        [FS_KERNEL_fit_front_speed] = front + points * 4 * (word + foot + real),
-        [FS_KERNEL_start_stretches] = front + stretches,
+        [FS_KERNEL_advect_predict] = band * (2.25 * real + BYTES(motion)),
+        [FS_KERNEL_advect_correct] = band * (2.25 * real + BYTES(motion)) + near * real,
+        [FS_KERNEL_mark_crossings] = band * real + work->tiles * 7 * word,
+        [FS_KERNEL_choose_tiles] =
+            blocks * (FS_BLOCK_TILES + 6 * word + real) + work->tiles * 4 * word,
+        [FS_KERNEL_sum_chunks] = blocks * 2 * word,
+        [FS_KERNEL_number_band] =
+            blocks * (FS_BLOCK_TILES + 3) * word + work->tiles * 8 * word + links,
+        [FS_KERNEL_find_crossings] = points * (3 * word + 10 * real),
+        [FS_KERNEL_link_crossings] = points * (5 * word + 7 * real),
+        [FS_KERNEL_measure_curvature] = points * (3 * word + 9 * real),
+        [FS_KERNEL_prepare_arcs] = points * (4 * word + 8 * real) + arcs,
+        [FS_KERNEL_apply_tension] = points * (2 * word + 4 * real),
+        [FS_KERNEL_find_closest_points] = links + arcs + points * 6 * real +
+                                          band * (word + 2 * real) + footed * 2 * real +
+                                          near * 3 * real,
+        [FS_KERNEL_recall_slopes] = points * (3 * word + 4 * real),
+        [FS_KERNEL_assemble_cut_rows] = near / 2 * real + points * (6 * real + 9 * word),
+        [FS_KERNEL_sum_for_fit] = points * 3 * (word + real) + near / 2 * 5 * real + sums,
+        [FS_KERNEL_sum_for_stretched_fit] = points * 3 * (word + real) + near / 2 * 5 * real + sums,
+        [FS_KERNEL_fit_front_speed] = sums + points * 4 * real,
+        [FS_KERNEL_start_stretches] = points * (2 * word + 3 * real) + stretches,
         [FS_KERNEL_join_stretches] = 2 * stretches,
         [FS_KERNEL_finish_filter] = stretches + points * 2 * real,
-        [FS_KERNEL_extend_from_front] = front + arcs + feet + band * motion,
-        [FS_KERNEL_make_record] = front + blocks * FS_TALLIES * real,
+        [FS_KERNEL_extend_from_front] = band * (word + BYTES(motion)) + footed * 2 * real +
+                                        points * (3 * word + 17 * real + 9 * word),
+        [FS_KERNEL_make_record] =
+            points * (3 * word + 8 * real) + work->graded_blocks * FS_TALLIES * real,
     };
     memcpy(bytes, model, sizeof model);
+}
+
+/* Kernels that take all the levels at once count for the finest, or for the next. */
+void fs_estimate_traffic(const fs_device *device, const fs_census *work, int depth, double *bytes)
+{
+    of_front(device, work, bytes);
+    const double real = BYTES(real);
+    const double state = BYTES(node_state);
+    const fs_node_counts finest = work->nodes[0];
+    const fs_node_counts own = work->nodes[depth];
+    const fs_node_counts above = work->nodes[depth + 1 < FS_MOST_LEVELS ? depth + 1 : depth];
+    fs_node_counts coarse = {0, 0, 0};
+    for (int k = 1; k < FS_MOST_LEVELS; ++k) {
+        coarse.all += work->solved[k].all;
+        coarse.mixed += work->solved[k].mixed;
+    }
+    const double edges = work->ghosted_blocks * FS_BLOCK; /* nodes, at one side a block */
+    bytes[FS_KERNEL_find_ghosts] = edges * 4 * state;
+    bytes[FS_KERNEL_inject_state] = edges * 3 * state;
+    bytes[FS_KERNEL_assemble_density] = (finest.all + coarse.all) * (state + word) +
+                                        finest.mixed * real +
+                                        (finest.mixed + coarse.mixed) * 5 * word;
+    bytes[FS_KERNEL_assemble_potential] =
+        (finest.all + coarse.all) * (state + 7 * word) + finest.all * real;
+    bytes[FS_KERNEL_descend] = (own.all + 3 * own.mixed) * word + own.all / 4 * 2 * word +
+                               fmin(above.mixed, own.all / 2) * 6 * word;
+    bytes[FS_KERNEL_ascend] = depth == 0 ? finest.near * 4.25 * word
+                                         : own.all * 2.25 * word + own.mixed * 2 * word +
+                                               work->solved[depth].all * 2 * state;
+    bytes[FS_KERNEL_smooth] =
+        finest.all * (2 * state + 1.25 * word) + finest.mixed * (real + 2 * word);
+    bytes[FS_KERNEL_solve_small_level] = own.all * 3 * word + own.mixed * 2 * word;
+    bytes[FS_KERNEL_sweep_level] = own.all * 4 * word + own.mixed * 2 * word;
+    bytes[FS_KERNEL_tally_blocks] = coarse.all * (real + word);
+    bytes[FS_KERNEL_tally_typed_terms] = finest.near * 2 * real + coarse.all * (real + word);
 }

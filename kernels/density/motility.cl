@@ -17,7 +17,7 @@ typedef struct {
 /* `earlier` is 1 over the step ratio, or 0. */
 INLINE node_past past_of(const assembly *in, int place, real earlier)
 {
-    const fs_guess guess = in->step->guess;
+    const fs_guess guess = in->all.step->guess;
     const float step = guessed_step(guess, in->source[place], in->guessed[place]);
     const real bend = guess.bend_kept * in->guessed[place];
     const real change = FMA(guess.kept, in->source[place], step);
@@ -32,8 +32,8 @@ INLINE bool stays_near_piece(node_past past, real reach)
 
 INLINE node_terms terms_of(const assembly *in, cubic density, real w, real difference, real rate)
 {
-    const node_terms terms = {in->species->diffusion_time *
-                                  FMA(-in->step->inverse, difference, rate),
+    const node_terms terms = {in->all.species->diffusion_time *
+                                  FMA(-in->all.step->inverse, difference, rate),
                               greater(cubic_slope(density, w, 0), 0)};
     return terms;
 }
@@ -42,18 +42,18 @@ INLINE node_terms terms_within(const assembly *in, local_terms near, node_past p
 {
     const real now = past.change * cubic_slope(near.density, past.w, past.change);
     const real before = past.before * cubic_slope(near.density, past.w - past.change, past.before);
-    return terms_of(in, near.density, past.w, bdf2_difference(in->step, now, before),
+    return terms_of(in, near.density, past.w, bdf2_difference(in->all.step, now, before),
                     cubic_at(near.rate, past.w - past.bend));
 }
 
 /* Of a node that has moved beyond its piece. */
 INLINE node_terms terms_across(const assembly *in, node_past past)
 {
-    GLOBAL const fs_piece *table = in->table;
+    GLOBAL const fs_piece *table = in->all.table;
     const cubic density = terms_on(table + piece_index(past.w)).density;
     const real last = table_density(table, past.w - past.change);
     const real difference =
-        bdf2_difference(in->step, cubic_at(density, past.w) - last,
+        bdf2_difference(in->all.step, cubic_at(density, past.w) - last,
                         last - table_density(table, past.w - past.change - past.before));
     return terms_of(in, density, past.w, difference, table_reaction(table, past.w - past.bend));
 }
@@ -62,7 +62,7 @@ INLINE bool needs_chord(const assembly *in, real w, stencil_row row, node_terms 
 {
     const real most_change = R(0.1); /* of W, over which its tangent serves */
     return fabs(row.r + terms.source) >
-           most_change * fabs(w) * FMA(in->time_weight, terms.inertia, row.diagonal) +
+           most_change * fabs(w) * FMA(in->all.time_weight, terms.inertia, row.diagonal) +
                TINY_RESIDUAL;
 }
 
@@ -70,19 +70,19 @@ INLINE bool needs_chord(const assembly *in, real w, stencil_row row, node_terms 
  * solved by bisecting the logarithm of its change, and the chord to there is the inertia. */
 INLINE real chord_inertia(const assembly *in, real w, real residual, real diagonal)
 {
-    const real start = table_density(in->table, w);
+    const real start = table_density(in->all.table, w);
     const real most = residual / diagonal;
     const int passes = 14; /* which find the share to 0.3% */
     real low = R(1e-16);   /* of the most that it can change */
     real high = 1;
     for (int pass = 0; pass < passes; ++pass) {
         const real share = sqrt(low) * sqrt(high);
-        const real rise = table_density(in->table, w + share * most) - start;
-        const bool overshoots = share + in->time_weight * rise / residual > 1;
+        const real rise = table_density(in->all.table, w + share * most) - start;
+        const bool overshoots = share + in->all.time_weight * rise / residual > 1;
         high = overshoots ? share : high;
         low = overshoots ? low : share;
     }
-    return diagonal * (1 / high - 1) / in->time_weight;
+    return diagonal * (1 / high - 1) / in->all.time_weight;
 }
 
 /* Newton's steps can leap to and fro across a kink in u. The steeper of the tangent and the chord
@@ -102,15 +102,16 @@ INLINE real cautious_inertia(GLOBAL const fs_piece *table, real w, stencil_row r
  * keeps those from taking a node below 0; a reaction or a neighbour still may. */
 INLINE real lift(const assembly *in, real w, stencil_row row, real source)
 {
-    const real at_zero = source + in->time_weight * table_density(in->table, w) -
-                         in->species->diffusion_time * lesser(table_reaction(in->table, 0), 0);
+    const real at_zero =
+        source + in->all.time_weight * table_density(in->all.table, w) -
+        in->all.species->diffusion_time * lesser(table_reaction(in->all.table, 0), 0);
     return greater(-at_zero - greater(row.r + row.diagonal * w, 0), 0);
 }
 
 /* Only a node whose own past takes an eighth of it away can need a lift. */
 INLINE bool may_sink(const assembly *in, real w, node_terms terms)
 {
-    return (int)(w <= 0) | (int)(8 * terms.source + in->time_weight * terms.inertia * w < 0);
+    return (int)(w <= 0) | (int)(8 * terms.source + in->all.time_weight * terms.inertia * w < 0);
 }
 
 typedef struct {
@@ -143,13 +144,13 @@ INLINE void find_terms(const assembly *in, const newton_step *newton, node_batch
         w[m] = past_of(in, batch.first + m, newton->earlier).w;
     }
     if (find_pieces(batch, w, pieces)) {
-        const local_terms same = terms_on(in->table + pieces[0]);
+        const local_terms same = terms_on(in->all.table + pieces[0]);
         FOR_EACH_IN_BATCH (m, batch) {
             strays[m] = find_within(in, newton, batch.first + m, same, sources + m);
         }
     } else {
         piece_batch gathered;
-        gather(in->table, batch, pieces, &gathered);
+        gather(in->all.table, batch, pieces, &gathered);
         FOR_EACH_IN_BATCH (m, batch) {
             strays[m] =
                 find_within(in, newton, batch.first + m, terms_in(&gathered, m), sources + m);
@@ -163,7 +164,8 @@ INLINE void find_terms(const assembly *in, const newton_step *newton, node_batch
     }
     FOR_EACH_IN_BATCH (m, batch) {
         const int place = batch.first + m;
-        in->guessed[place] = guessed_step(in->step->guess, in->source[place], in->guessed[place]);
+        in->guessed[place] =
+            guessed_step(in->all.step->guess, in->source[place], in->guessed[place]);
         in->source[place] = sources[m];
     }
 }
@@ -176,11 +178,11 @@ INLINE void assemble_with_care(const assembly *in, const newton_step *newton, in
     const int k = node_of(in, a, b);
     const real w = in->u[place] + (real)in->guessed[place];
     node_terms terms = {(real)in->source[place], (real)newton->inertia[place]};
-    stencil_row row = is_near && in->clearance[k] > -CUT_DEPTH
-                          ? cut_row(in, a, b)
+    stencil_row row = is_near && fabs(in->all.phi[k]) < CUT_DEPTH
+                          ? cut_row(&in->all, in->at.i + a, in->at.j + b)
                           : plain_row(in, in->is_coarse, place);
-    if (is_near && in->step->ratio > 0) {
-        const real last_w = in->u[place] - in->step->guess.kept * in->state.change[k];
+    if (is_near && in->all.step->ratio > 0) {
+        const real last_w = in->u[place] - in->all.step->guess.kept * in->all.state.change[k];
         terms.source += truncation_error(in, &newton->band, a, b, last_w, newton->earlier);
     }
     const real lifted = may_sink(in, w, terms) ? lift(in, w, row, terms.source) : 0;
@@ -192,9 +194,9 @@ INLINE void assemble_with_care(const assembly *in, const newton_step *newton, in
         terms.inertia = chord_inertia(in, w, row.r + terms.source, row.diagonal);
     }
     if (newton->is_cautious) {
-        terms.inertia = cautious_inertia(in->table, w, row, terms);
+        terms.inertia = cautious_inertia(in->all.table, w, row, terms);
     }
-    store_row(in, k, row, terms.source, in->time_weight * terms.inertia);
+    store_row(&in->all, k, row, terms.source, in->all.time_weight * terms.inertia);
 }
 
 /* Returns a bit for each node that needs more care. */
@@ -208,13 +210,13 @@ INLINE unsigned assemble_by_tangent(const assembly *in, const newton_step *newto
         const real w = in->u[place] + (real)in->guessed[place];
         const node_terms terms = {(real)in->source[place], (real)newton->inertia[place]};
         const stencil_row row = plain_row(in, is_coarse, place);
-        const real shift = in->time_weight * terms.inertia;
+        const real shift = in->all.time_weight * terms.inertia;
         const float inverse = 1 / (float)(row.diagonal + shift);
         const float present = has_bit(marks.lives, a) ? inverse : 0;
         const float residual = inverse * (float)(row.r + terms.source);
-        in->r[k] = has_bit(marks.lives, a) ? residual : 0;
-        in->wx[k] = either(has_bit(marks.own, a), present * (float)row.wx, in->wx[k]);
-        in->wy[k] = either(has_bit(marks.own, a), present * (float)row.wy, in->wy[k]);
+        in->all.r[k] = has_bit(marks.lives, a) ? residual : 0;
+        in->all.wx[k] = either(has_bit(marks.own, a), present * (float)row.wx, in->all.wx[k]);
+        in->all.wy[k] = either(has_bit(marks.own, a), present * (float)row.wy, in->all.wy[k]);
         newton->extra_inertia[k] = (float)greater(shift - newton->shift, 0);
         needs_care[a - first] = (int)may_sink(in, w, terms) | (int)needs_chord(in, w, row, terms);
     }
@@ -232,10 +234,11 @@ PATCH_KERNEL assemble_potential(
     GLOBAL const fs_block *blocks, GLOBAL const fs_content *contents, GLOBAL const fs_roles *roles,
     GLOBAL const fs_node_mask *masks, GLOBAL const int *first_points, GLOBAL const fs_point *points,
     GLOBAL const real *front_density, GLOBAL const real *phi, GLOBAL const real *u,
-    GLOBAL const float *change, GLOBAL const float *bend, GLOBAL const fs_piece *table,
-    GLOBAL float *r, GLOBAL float *wx, GLOBAL float *wy, GLOBAL float *clearance,
-    GLOBAL float *inertia, GLOBAL const int *slots, GLOBAL const int *foot_points,
-    GLOBAL const fs_foot *feet, GLOBAL const fs_link *links, GLOBAL const fs_slope_fit *fits)
+    GLOBAL const float *change, GLOBAL const float *bend, GLOBAL const fs_node_state *ghosts,
+    GLOBAL const fs_piece *table, GLOBAL float *r, GLOBAL float *wx, GLOBAL float *wy,
+    GLOBAL float *clearance, GLOBAL float *inertia, GLOBAL const int *slots,
+    GLOBAL const int *foot_points, GLOBAL const fs_foot *feet, GLOBAL const fs_link *links,
+    GLOBAL const fs_slope_fit *fits)
 {
     LOCAL stencil_memory memory ALIGNED;
     LOCAL float own_inertia[STENCIL_NODES] ALIGNED;
@@ -246,11 +249,12 @@ PATCH_KERNEL assemble_potential(
                                 is_again && species.jump_rise > 0,
                                 own_inertia,
                                 inertia};
-    assembly in = ASSEMBLY;
+    const equations all = {EQUATIONS, CROSSINGS};
+    assembly in = assembly_of(all, &memory, clearance);
     FOR_EACH_PATCH (item, count) {
         const int slot = FS_FIRST_SLOT + item;
         take_block(&in, levels, slot);
-        gather_state(&in, levels, blocks[slot].depth);
+        gather_state(&in, ghosts + (blocks[slot].has_ghosts ? slot * FS_RING : 0));
         FOR_EACH_BATCH (batch, in.at.pitch * in.at.rows) {
             find_terms(&in, &newton, batch);
         }
@@ -265,7 +269,7 @@ PATCH_KERNEL assemble_potential(
                 assemble_with_care(&in, &newton, a, b, has_bit(marks.near, a));
             }
             FOR_EACH_BIT (a, marks.held) {
-                store_held_row(&in, a, b);
+                store_held_row(&in.all, in.at.i + a, in.at.j + b);
             }
         }
     }

@@ -42,32 +42,35 @@ INLINE real truncation_error(const assembly *in, const band_data *band, int a, i
 {
     const int i = in->at.i + a;
     const int j = in->at.j + b;
-    const int entry = band_entry(&in->grid, band->slots, i, j);
+    const int entry = band_entry(&in->all.grid, band->slots, i, j);
     const int n = entry == FS_NONE ? FS_NONE : band->foot_points[entry];
     if (n == FS_NONE) {
         return 0;
     }
     const int end = end_of_chord(band->links, n);
     const real t = band->feet[entry].along;
-    const real side = side_of(in->species);
-    const real speed = side * between(in->points[n].old_speed, in->points[end].old_speed, t);
+    const real side = side_of(in->all.species);
+    const real speed =
+        side * between(in->all.points[n].old_speed, in->all.points[end].old_speed, t);
     const real slope = -between(band->fits[n].old_slope, band->fits[end].old_slope, t);
     const front_profile profile =
-        profile_of(in->table, between(in->front_density[n], in->front_density[end], t),
-                   pull_of(in->species, speed, -slope));
-    const real depth = -side * in->phi[node_of(in, a, b)];
+        profile_of(in->all.table, between(in->all.front_density[n], in->all.front_density[end], t),
+                   pull_of(in->all.species, speed, -slope));
+    const real depth = -side * in->all.phi[node_of(in, a, b)];
     /* The speed for which the profile holds, which is less where it fades out. */
-    const real moved = profile.pull * slope * in->step->length / in->species->diffusion_time;
+    const real moved =
+        profile.pull * slope * in->all.step->length / in->all.species->diffusion_time;
     enum { NOW = 4, LAST, OLDER, PLACES }; /* after the four neighbours */
     real depths[PLACES] = {0, 0, 0, 0, depth, depth - moved, depth - moved * (1 + earlier)};
     real z[PLACES];
     real rises[PLACES];
     for (int m = 0; m < PLACES; ++m) {
         const int way = 2 * (m & 1) - 1;
-        depths[m] = m < NOW ? greater(-side * value_at(&in->grid, in->phi, i + (m < 2 ? way : 0),
-                                                       j + (m < 2 ? 0 : way)),
-                                      0)
-                            : depths[m];
+        depths[m] = m < NOW
+                        ? greater(-side * value_at(&in->all.grid, in->all.phi,
+                                                   i + (m < 2 ? way : 0), j + (m < 2 ? 0 : way)),
+                                  0)
+                        : depths[m];
         z[m] = slope * depths[m];
     }
     unstretch(&profile, PLACES, z, rises);
@@ -77,21 +80,21 @@ INLINE real truncation_error(const assembly *in, const band_data *band, int a, i
         real lengths = 0;
         real bends = 0;
         for (int m = 2 * axis; m < 2 * axis + 2; ++m) {
-            const real length = arm_towards(in, a, b, axis, 2 * (m & 1) - 1).length;
+            const real length = arm_towards(&in->all, i, j, axis, 2 * (m & 1) - 1).length;
             bends += (rises[m] - rises[NOW] - tangent * (depths[m] - depth)) / length;
             lengths += length;
         }
         laplacian += 2 * bends / lengths;
     }
-    const real now = table_density(in->table, profile.potential + rises[NOW]);
-    const real last = table_density(in->table, profile.potential + rises[LAST]);
-    const real older = table_density(in->table, profile.potential + rises[OLDER]);
+    const real now = table_density(in->all.table, profile.potential + rises[NOW]);
+    const real last = table_density(in->all.table, profile.potential + rises[LAST]);
+    const real older = table_density(in->all.table, profile.potential + rises[OLDER]);
     /* In a layer thinner than this node's depth, the profile rises far above the density. */
     const real overshoot =
         fabs(last - profile.density) * depth /
-        ((depth + 1) * fabs(table_density(in->table, last_w) - profile.density) + TINY_SQUARE);
-    const real missed = in->species->diffusion_time * in->step->inverse *
-                            bdf2_difference(in->step, now - last, last - older) -
+        ((depth + 1) * fabs(table_density(in->all.table, last_w) - profile.density) + TINY_SQUARE);
+    const real missed = in->all.species->diffusion_time * in->all.step->inverse *
+                            bdf2_difference(in->all.step, now - last, last - older) -
                         laplacian;
     const real faded = lesser(greater((depth - (PROFILE_REACH - 2)) / 2, 0), 1);
     const real handed_back =

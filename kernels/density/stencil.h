@@ -1,6 +1,6 @@
 /* The Laplacian of the guess, on a block of any level.
  *
- * The finest has five points, and at the front Shortley and Weller's arms to the crossings. A
+ * The finest has five points. A
  * coarse level has the compact nine points that match those five to fourth order. With the second
  * differences X and Y, cells H wide, c = 1 / H^2 and a = (1 - c) / 12, for a source s:
  *     cx X (1 + ay Y) u + cy Y (1 + ax X) u + (1 + ax X + ay Y + 3 ax ay X Y) s = 0.
@@ -8,10 +8,7 @@
 #ifndef FS_STENCIL_H
 #define FS_STENCIL_H
 
-#include "density/guess.h"
-#include "grid/interpolation.h"
-#include "grid/tiles.h"
-#include "model/model.h"
+#include "density/rows.h"
 #include "multigrid/operator.h"
 #include "walk/patches.h"
 
@@ -23,21 +20,12 @@ typedef struct {
     float change_then_source[STENCIL_NODES], bend_then_step[STENCIL_NODES];
 } stencil_memory;
 
+/* A block in hand. */
 typedef struct {
-    const fs_law *species;
-    const fs_step *step;
-    real time_weight; /* the shift where the motility is 1 */
-    GLOBAL const fs_node_mask *masks;
-    GLOBAL const int *first_points;
-    GLOBAL const fs_point *points;
-    GLOBAL const real *front_density, *phi;
-    state_fields state;
-    GLOBAL const fs_piece *table;
-    GLOBAL float *r, *wx, *wy, *clearance;
+    equations all;
     LOCAL real *u;
     LOCAL float *source, *guessed;
-    /* Of the block in hand: */
-    grid_view grid;
+    GLOBAL float *clearance;
     patch at;
     int first_node, kind;
     real coupling_x, coupling_y;
@@ -45,15 +33,15 @@ typedef struct {
     bool is_coarse;
 } assembly;
 
-/* From the arguments that both assembling kernels have, and their `memory`. */
-#define ASSEMBLY                                                                                   \
-    {                                                                                              \
-        .species = &species, .step = &step, .time_weight = time_weight, .masks = masks,            \
-        .first_points = first_points, .points = points, .front_density = front_density,            \
-        .phi = phi, .state = {u, change, bend}, .table = table, .r = r, .wx = wx, .wy = wy,        \
-        .clearance = clearance, .u = memory.u, .source = memory.change_then_source,                \
-        .guessed = memory.bend_then_step                                                           \
-    }
+INLINE assembly assembly_of(equations all, LOCAL stencil_memory *memory, GLOBAL float *clearance)
+{
+    assembly in = {.all = all,
+                   .u = memory->u,
+                   .source = memory->change_then_source,
+                   .guessed = memory->bend_then_step};
+    in.clearance = clearance;
+    return in;
+}
 
 typedef struct {
     GLOBAL const fs_mesh *meshes;
@@ -67,37 +55,35 @@ INLINE void take_block(assembly *in, hierarchy levels, int slot)
 {
     const fs_block block = levels.blocks[slot];
     const int content = levels.contents[slot];
-    in->grid = view_of(levels.meshes[block.depth], levels.maps);
+    in->all.grid = view_of(levels.meshes[block.depth], levels.maps);
     in->is_coarse = block.depth > 0;
-    in->kind = in->is_coarse && !holds(in->species, block.leaves)
+    in->kind = !counts_any(in->all.species, block, content)
                    ? VACANT
-                   : kind_of(&in->grid, in->species, content, block.i, block.j);
-    in->at = patch_of_block(&in->grid, block, 1, in->kind != VACANT);
+                   : kind_of(&in->all.grid, in->all.species, content, block.i, block.j);
+    in->at = patch_of_block(&in->all.grid, block, 1, in->kind != VACANT);
     in->first_node = slot * FS_BLOCK_NODES;
-    in->coupling_x = 1 / square(cell_size(in->grid.x, levels.meshes->x));
-    in->coupling_y = 1 / square(cell_size(in->grid.y, levels.meshes->y));
+    in->coupling_x = 1 / square(cell_size(in->all.grid.x, levels.meshes->x));
+    in->coupling_y = 1 / square(cell_size(in->all.grid.y, levels.meshes->y));
     in->roles = levels.roles + (in->is_coarse ? slot * FS_BLOCK : 0);
 }
 
-INLINE void gather_state(const assembly *in, hierarchy levels, int depth)
+INLINE void gather_state(const assembly *in, GLOBAL const fs_node_state *ghosts)
 {
-    const state_fields from = in->state;
-    FOR_EACH_SPAN (s, &in->grid, &in->at) {
-        if (s.slot != in->species->outside) {
+    const state_fields from = in->all.state;
+    FOR_EACH_SPAN (s, &in->all.grid, &in->at) {
+        if (s.slot != in->all.species->outside) {
             copy_reals(s, 1, from.u, in->u);
             copy_floats(s, 1, from.change, in->source);
             copy_floats(s, 1, from.bend, in->guessed);
             continue;
         }
-        const grid_view coarse = view_of(levels.meshes[depth + 1], levels.maps);
-        for (int row = 0; row < s.rows; ++row) {
-            for (int column = 0; column < s.columns; ++column) {
-                const node_state ghost =
-                    from_above(&in->grid, &coarse, from, s.i + column, s.j + row);
-                const int place = place_in(s, column, row);
-                in->u[place] = ghost.u;
-                in->source[place] = ghost.change;
-                in->guessed[place] = ghost.bend;
+        for (int b = 0; b < s.rows; ++b) {
+            for (int a = 0; a < s.columns; ++a) {
+                GLOBAL const fs_node_state *ghost =
+                    ghosts + place_in_ring(s.a + a, s.b + b, in->at.height);
+                in->u[place_in(s, a, b)] = ghost->u;
+                in->source[place_in(s, a, b)] = ghost->change;
+                in->guessed[place_in(s, a, b)] = ghost->bend;
             }
         }
     }
@@ -155,92 +141,12 @@ INLINE real nine_points(const assembly *in, int place)
         FMA(cy, bend_of_guess(in, place, pitch), FMA(cx * ay + cy * ax, xy, (real)of_source)));
 }
 
-typedef struct {
-    real r, wx, wy, diagonal;
-} stencil_row;
-
 /* Of the Laplacian alone, and not yet divided by its diagonal. */
 INLINE stencil_row plain_row(const assembly *in, bool is_coarse, int place)
 {
     const stencil_row row = {is_coarse ? nine_points(in, place) : five_points(in, place),
                              in->coupling_x, in->coupling_y, 2 * (in->coupling_x + in->coupling_y)};
     return row;
-}
-
-/* From the guess at a node to a value. */
-INLINE real rise_to(const assembly *in, int place, real value)
-{
-    return (value - in->u[place]) - (real)in->guessed[place];
-}
-
-typedef struct {
-    real length, rise;
-} stencil_arm;
-
-/* From the finest level's occupied node (a, b) to its neighbour, or to the front if that comes
- * first. */
-INLINE stencil_arm arm_towards(const assembly *in, int a, int b, int axis, int side)
-{
-    const grid_view *grid = &in->grid;
-    const int place = in_patch(&in->at, a, b);
-    const int i = in->at.i + a;
-    const int j = in->at.j + b;
-    const int to_i = axis == 0 ? wrap(grid->x, i + side) : i;
-    const int to_j = axis == 1 ? wrap(grid->y, j + side) : j;
-    if (is_inhabited(in->species, in->phi[node_at(grid, to_i, to_j)])) {
-        const int neighbour = place + side * (axis == 0 ? 1 : in->at.pitch);
-        const stencil_arm whole = {1, rise_to(in, place, in->u[neighbour]) +
-                                          (real)in->guessed[neighbour]};
-        return whole;
-    }
-    const bool mirrored =
-        !has_cell(axis == 0 ? grid->x : grid->y, (axis == 0 ? i : j) + (side - 1) / 2);
-    const bool edge_starts_here = (side > 0) != mirrored;
-    const int n = point_on_edge(grid, in->masks, in->first_points, edge_starts_here ? i : to_i,
-                                edge_starts_here ? j : to_j, axis);
-    const real offset = in->points[n].offset;
-    const real shortest = R(1e-9); /* cells: a front on the node pins it */
-    const stencil_arm cut = {
-        greater(edge_starts_here ? offset : 1 - offset, shortest),
-        rise_to(in, place, potential_of(in->species, in->table, in->front_density[n]))};
-    return cut;
-}
-
-INLINE stencil_row cut_row(const assembly *in, int a, int b)
-{
-    stencil_row row = {0, 0, 0, 0};
-    for (int axis = 0; axis < 2; ++axis) {
-        const stencil_arm low = arm_towards(in, a, b, axis, -1);
-        const stencil_arm high = arm_towards(in, a, b, axis, 1);
-        const real both = low.length + high.length;
-        const real inverse = 2 / (low.length * high.length * both);
-        /* Between two crossings no neighbour counts, so the weight need only stay bounded. */
-        row.wx = row.wy;
-        row.wy = 2 / greater(both, 1);
-        row.r += (low.rise * high.length + high.rise * low.length) * inverse;
-        row.diagonal += both * inverse;
-    }
-    return row;
-}
-
-/* Cells: a node deeper than this has no crossing on its arms. */
-#define CUT_DEPTH 1.5F
-
-INLINE void store_row(const assembly *in, int k, stencil_row row, real source, real shift)
-{
-    const real inverse = 1 / (row.diagonal + shift);
-    in->r[k] = (float)((row.r + source) * inverse);
-    in->wx[k] = (float)(row.wx * inverse);
-    in->wy[k] = (float)(row.wy * inverse);
-}
-
-INLINE void store_held_row(const assembly *in, int a, int b)
-{
-    const real density = held_density(&in->grid, in->species, in->at.i + a, in->at.j + b);
-    const stencil_row pinned = {
-        rise_to(in, in_patch(&in->at, a, b), potential_of(in->species, in->table, density)), 0, 0,
-        1};
-    store_row(in, node_of(in, a, b), pinned, 0, 0);
 }
 
 /* Of a strip of a mixed block, a bit for each node. */
@@ -258,28 +164,29 @@ INLINE strip_marks mark_strip(const assembly *in, int first, int end, int b, flo
     const int row = node_of(in, 0, b);
     strip_marks marks = {strip, 0, 0, 0};
     if (in->is_coarse) {
-        marks.own = marks.lives = in->roles[b].leaves[in->species->outside] & strip;
+        marks.own = marks.lives = in->roles[b].leaves[in->all.species->outside] & strip;
         FOR_EACH_ALONG (a, first, end) {
             in->clearance[row + a] = -FAR_CLEARANCE;
         }
     } else {
-        const float side = (float)side_of(in->species);
+        const float side = (float)side_of(in->all.species);
         unsigned occupied = 0;
         for (int a = first; a < end; ++a) {
-            const real phi = in->phi[row + a];
+            const real phi = in->all.phi[row + a];
             const float clearance = side * (float)phi;
             in->clearance[row + a] = clearance > -FS_BAND ? clearance : -FAR_CLEARANCE;
             occupied |= (unsigned)is_occupied(phi) << a;
             marks.near |= (unsigned)(clearance > -depth) << a;
         }
-        marks.lives = in->species->outside != 0 ? ~occupied & strip : occupied;
+        marks.lives = in->all.species->outside != 0 ? ~occupied & strip : occupied;
         marks.near &= marks.lives;
     }
     const int last = in->at.width - 1;
-    marks.held = marks.lives & (is_held(in->grid.y, in->at.j + b)
-                                    ? ~0U
-                                    : (unsigned)is_held(in->grid.x, in->at.i) |
-                                          (unsigned)is_held(in->grid.x, in->at.i + last) << last);
+    marks.held =
+        marks.lives & (is_held(in->all.grid.y, in->at.j + b)
+                           ? ~0U
+                           : (unsigned)is_held(in->all.grid.x, in->at.i) |
+                                 (unsigned)is_held(in->all.grid.x, in->at.i + last) << last);
     return marks;
 }
 

@@ -82,6 +82,7 @@ INLINE int closest_arc(GLOBAL const fs_link *links, GLOBAL const fs_point *point
                        GLOBAL const fs_arc *arcs, nearby_point at, arc_foot *best)
 {
     int count = points[at.point].length < STUB ? 2 : 1;
+    IN_TURN
     for (int back = 0; back < 2 && links[at.point].previous != FS_NONE; ++back) {
         at.point = links[at.point].previous;
         at.x += points[at.point].chord_x;
@@ -92,6 +93,7 @@ INLINE int closest_arc(GLOBAL const fs_link *links, GLOBAL const fs_point *point
         }
     }
     int n = FS_NONE;
+    IN_TURN
     for (; count > 0 && links[at.point].next != FS_NONE; --count) {
         const int next = links[at.point].next;
         if (try_arc(arcs + at.point, at.x, at.y, best)) {
@@ -196,6 +198,8 @@ TEAM_KERNEL find_closest_points(const fs_mesh mesh, GLOBAL const int *maps, cons
     const grid_view grid = view_of(mesh, maps);
     LOCAL float least[FS_TILE_NODES];
     LOCAL int nearest[FS_TILE_NODES];
+    LOCAL real distances[FS_TILE_NODES];
+    LOCAL real alongs[FS_TILE_NODES];
     const nearest_points found = {least, nearest};
     FOR_EACH_GROUP (slot, counts[FS_COUNT_TILES]) {
         const fs_tile corner = tiles[slot];
@@ -203,45 +207,50 @@ TEAM_KERNEL find_closest_points(const fs_mesh mesh, GLOBAL const int *maps, cons
         FOR_EACH_BATCH (batch, FS_TILE_NODES) {
             /* The roots and quotients are taken in a vector loop of their own. */
             real s[BATCH], z[BATCH], curvature[BATCH], radius[BATCH], cosine[BATCH];
-            real distances[BATCH], alongs[BATCH];
-            int likely[BATCH];
             for (int m = 0; m < batch.end - batch.first; ++m) {
                 const fs_tile node = node_of_tile(corner, batch.first + m);
                 const int n =
                     exists(&grid, node) ? point_of_tag(nearest[batch.first + m]) : FS_NONE;
                 arc_view view = {0, 0, 0, 0, 0};
-                likely[m] = n == FS_NONE
-                                ? FS_NONE
-                                : likely_arc(links, points, arcs,
-                                             seen_from(&grid, links, points, n, node), &view);
+                foot_points[slot * FS_TILE_NODES + batch.first + m] =
+                    n == FS_NONE ? FS_NONE
+                                 : likely_arc(links, points, arcs,
+                                              seen_from(&grid, links, points, n, node), &view);
                 s[m] = view.s, z[m] = view.z, curvature[m] = view.curvature;
                 radius[m] = view.radius, cosine[m] = view.cosine;
             }
             FOR_EACH_IN_BATCH (m, batch) {
                 const arc_view view = {s[m], z[m], curvature[m], radius[m], cosine[m]};
                 const arc_foot foot = foot_across(view);
-                distances[m] = foot.distance;
-                alongs[m] = foot.along;
+                distances[batch.first + m] = foot.distance;
+                alongs[batch.first + m] = foot.along;
             }
-            for (int m = 0, place = batch.first; place < batch.end; ++m, ++place) {
-                const fs_tile node = node_of_tile(corner, place);
-                arc_foot best = {distances[m], alongs[m]};
-                int n = likely[m];
-                if (!(best.distance >= 0 && best.distance < FS_BAND)) {
-                    best.distance = FS_BAND;
-                    n = n == FS_NONE ? FS_NONE
-                                     : closest_arc(links, points, arcs,
-                                                   seen_from(&grid, links, points,
-                                                             point_of_tag(nearest[place]), node),
-                                                   &best);
-                }
-                foot_points[slot * FS_TILE_NODES + place] = n;
-                nearest[place] =
-                    exists(&grid, node)
-                        ? settle_node(links, points, arcs, front_density, is_raw, n, best,
-                                      phi + node.node, feet + slot * FS_TILE_NODES + place)
-                        : 0;
+        }
+        GROUP_BARRIER();
+        FOR_EACH_IN_GROUP (place, FS_TILE_NODES) {
+            const int entry = slot * FS_TILE_NODES + place;
+            if (foot_points[entry] != FS_NONE &&
+                !(distances[place] >= 0 && distances[place] < FS_BAND)) {
+                arc_foot best = {FS_BAND, 0};
+                foot_points[entry] =
+                    closest_arc(links, points, arcs,
+                                seen_from(&grid, links, points, point_of_tag(nearest[place]),
+                                          node_of_tile(tiles[slot], place)),
+                                &best);
+                distances[place] = best.distance;
+                alongs[place] = best.along;
             }
+        }
+        GROUP_BARRIER();
+        FOR_EACH_IN_GROUP (place, FS_TILE_NODES) {
+            const int entry = slot * FS_TILE_NODES + place;
+            const fs_tile node = node_of_tile(tiles[slot], place);
+            const int n = foot_points[entry];
+            const arc_foot best = {n == FS_NONE ? FS_BAND : distances[place], alongs[place]};
+            nearest[place] = exists(&grid, node)
+                                 ? settle_node(links, points, arcs, front_density, is_raw, n, best,
+                                               phi + node.node, feet + entry)
+                                 : 0;
         }
         GROUP_BARRIER();
         FOR_EACH_IN_GROUP (side, 2) {

@@ -7,13 +7,25 @@
 #include "model/front_profile.h"
 #include "walk/strips.h"
 
-enum { FIT_TERMS = 6, FIT_REACH = 3, FIT_DEGREE = 4 };
+enum { FIT_TERMS = 6, FIT_REACH = 3, FIT_POWERS = 5 };
 
-/* The normal equations. Their matrix is made of the weighted sums of d^(2 + i) s^j. */
+/* The normal equations are made of the weighted sums of d^(2 + i) s^j, and of d^(1 + i) s^j times
+ * the excess. A part has those of one kind and one i. */
 typedef struct {
-    real moments[FIT_DEGREE + 1][FIT_DEGREE + 1];
-    real sides[FIT_TERMS];
+    int first;
+    real parts[PARTS_AT_ONCE(FS_FIT_PARTS)][FIT_POWERS];
 } fit;
+
+/* A point's sums lie in two triangles. */
+INLINE int moment_at(int i, int j)
+{
+    return (i + j) * (i + j + 1) / 2 + j;
+}
+
+INLINE int side_at(int i, int j)
+{
+    return FS_FIT_SUMS - FIT_TERMS + moment_at(i, j);
+}
 
 /* The powers of a term, after its first d. */
 INLINE int power_of_d(int term)
@@ -26,24 +38,39 @@ INLINE int power_of_s(int term)
     return term == 3 ? 2 : term == 2 || term == 4;
 }
 
-INLINE void add_to_fit(fit *equations, real weight, real d, real s, real excess)
+INLINE int sums_in(int part)
 {
-    const real of_s[FIT_DEGREE + 1] = {1, s, s * s, s * s * s, square(s * s)};
-    real of_d = weight * d;
-#pragma GCC unroll 5
-    for (int i = 0; i <= FIT_DEGREE; ++i) {
-#pragma GCC unroll 6
-        for (int term = 0; term < FIT_TERMS; ++term) {
-            if (power_of_d(term) == i) {
-                equations->sides[term] =
-                    FMA(of_d * excess, of_s[power_of_s(term)], equations->sides[term]);
-            }
+    return (part < FIT_POWERS ? FIT_POWERS : FS_FIT_PARTS) - part;
+}
+
+INLINE void add_to_fit(fit *sums, real weight, real d, real s, real excess)
+{
+    const real of_s[FIT_POWERS] = {1, s, s * s, s * s * s, square(s * s)};
+#pragma GCC unroll 8
+    for (int m = 0; m < PARTS_AT_ONCE(FS_FIT_PARTS); ++m) {
+        const int part = sums->first + m;
+        real factor = weight * d * (part < FIT_POWERS ? d : excess);
+        UNROLLED
+        for (int i = part < FIT_POWERS ? 0 : FIT_POWERS; i < part; ++i) {
+            factor *= d;
         }
-        of_d *= d;
 #pragma GCC unroll 5
-        for (int j = 0; j <= FIT_DEGREE; ++j) {
-            if (i + j <= FIT_DEGREE) {
-                equations->moments[i][j] = FMA(of_d, of_s[j], equations->moments[i][j]);
+        for (int j = 0; j < sums_in(m); ++j) {
+            sums->parts[m][j] = FMA(factor, of_s[j], sums->parts[m][j]);
+        }
+    }
+}
+
+INLINE void store_sums(const fit *sums, GLOBAL real *to)
+{
+#pragma GCC unroll 8
+    for (int m = 0; m < PARTS_AT_ONCE(FS_FIT_PARTS); ++m) {
+        const int part = sums->first + m;
+#pragma GCC unroll 5
+        for (int j = 0; j < FIT_POWERS; ++j) {
+            if (j < sums_in(part)) {
+                to[part < FIT_POWERS ? moment_at(part, j) : side_at(part - FIT_POWERS, j)] =
+                    sums->parts[m][j];
             }
         }
     }
@@ -51,7 +78,7 @@ INLINE void add_to_fit(fit *equations, real weight, real d, real s, real excess)
 
 /* Symmetric elimination. A term fades out as its pivot falls below about half of what a flat front
  * gives at any angle, so necks, tips and specks get the terms that their nodes can support. */
-INLINE void solve_fit(const fit *equations, real *coefficients)
+INLINE void solve_fit(GLOBAL const real *sums, real *coefficients)
 {
     const real sound_pivot[FIT_TERMS] = {R(0.01), R(0.5), R(0.8), R(0.6), R(0.2), R(0.1)};
     real factors[FIT_TERMS][FIT_TERMS];
@@ -59,11 +86,11 @@ INLINE void solve_fit(const fit *equations, real *coefficients)
 #pragma GCC unroll 6
     for (int row = 0; row < FIT_TERMS; ++row) {
         real own[FIT_TERMS];
-        coefficients[row] = equations->sides[row];
+        coefficients[row] = sums[side_at(power_of_d(row), power_of_s(row))];
 #pragma GCC unroll 6
         for (int column = 0; column <= row; ++column) {
-            own[column] = equations->moments[power_of_d(row) + power_of_d(column)]
-                                            [power_of_s(row) + power_of_s(column)];
+            own[column] = sums[moment_at(power_of_d(row) + power_of_d(column),
+                                         power_of_s(row) + power_of_s(column))];
 #pragma GCC unroll 6
             for (int k = 0; k < column; ++k) {
                 own[column] = FMA(-own[k], factors[column][k], own[column]);
@@ -97,16 +124,15 @@ INLINE fs_node_mask box_in_tile(int first, int end, int low, int high)
 /* Indices that stand for consecutive nodes of one tile. Mirror images come one by one. */
 typedef struct {
     int node, count;
-    real sign; /* of a normal there */
+    bool is_mirrored;
 } stretch_of_tile;
 
-INLINE stretch_of_tile stretch_from(fs_axis axis, int i, int end)
+INLINE stretch_of_tile stretch_from(fs_axis axis, int i, int most)
 {
     const int node = wrap(axis, i);
     const bool is_mirrored = !axis.periodic && (i < 0 || i >= axis.nodes);
     const stretch_of_tile found = {
-        node, is_mirrored ? 1 : lesser_int(next_span(axis, i, FS_TILE), end) - i,
-        is_mirrored ? -1 : 1};
+        node, is_mirrored ? 1 : lesser_int(next_span(axis, i, FS_TILE) - i, most), is_mirrored};
     return found;
 }
 
@@ -118,35 +144,37 @@ typedef struct {
     GLOBAL const fs_piece *table;
 } fitted_nodes;
 
-INLINE void add_nodes(fit *equations, const grid_view *grid, const fs_law *species,
-                      fitted_nodes from, fs_link link, GLOBAL const fs_point *point, bool stretches,
-                      real pull)
+INLINE void add_nodes(fit *sums, const grid_view *grid, const fs_law *species, fitted_nodes from,
+                      GLOBAL const fs_link *link, GLOBAL const REREAD fs_point *point,
+                      bool stretches, real pull)
 {
     const real radius = R(3.5); /* cells: about twenty nodes for the six terms */
-    const real normal_x = point->normal_x;
-    const real normal_y = point->normal_y;
-    const int end_i = link.i + FIT_REACH + 2 - link.axis;
-    const int end_j = link.j + FIT_REACH + 1 + link.axis;
-    for (int j = link.j - FIT_REACH; j < end_j; j += stretch_from(grid->y, j, end_j).count) {
-        const stretch_of_tile up = stretch_from(grid->y, j, end_j);
-        for (int i = link.i - FIT_REACH; i < end_i; i += stretch_from(grid->x, i, end_i).count) {
-            const stretch_of_tile across = stretch_from(grid->x, i, end_i);
+    const bool along_x = link->axis == 0;
+    for (int b = -FIT_REACH, rows = 0; b <= FIT_REACH + (int)!along_x; b += rows) {
+        const stretch_of_tile up =
+            stretch_from(grid->y, link->j + b, FIT_REACH + 1 + (int)!along_x - b);
+        rows = up.count;
+        for (int a = -FIT_REACH, columns = 0; a <= FIT_REACH + (int)along_x; a += columns) {
+            const stretch_of_tile across =
+                stretch_from(grid->x, link->i + a, FIT_REACH + 1 + (int)along_x - a);
+            columns = across.count;
             const int first = across.node & (FS_TILE - 1);
             const int low = up.node & (FS_TILE - 1);
             const int corner = node_at(grid, across.node - first, up.node - low);
             const int slot = from.slots[tile_of(corner)];
-            if (slot == FS_NONE || is_beyond_held_wall(grid->x, i) ||
-                is_beyond_held_wall(grid->y, j)) {
+            if (slot == FS_NONE || is_beyond_held_wall(grid->x, link->i + a) ||
+                is_beyond_held_wall(grid->y, link->j + b)) {
                 continue;
             }
-            const real left = (real)(i - first - link.i) - (link.axis == 0 ? point->offset : 0);
-            const real bottom = (real)(j - low - link.j) - (link.axis == 1 ? point->offset : 0);
+            const int left = a - first;
+            const int bottom = b - low;
             FOR_EACH_BIT (place,
                           from.fitted[2 * slot + species->outside] &
                               box_in_tile(first, first + across.count, low, low + up.count)) {
                 GLOBAL const fs_foot *foot = from.feet + slot * FS_TILE_NODES + place;
-                const real x = left + (real)(place & (FS_TILE - 1));
-                const real y = bottom + (real)(place >> 3);
+                const real offset = point->offset;
+                const real x = (real)(left + (place & (FS_TILE - 1))) - (along_x ? offset : 0);
+                const real y = (real)(bottom + (place >> 3)) - (along_x ? 0 : offset);
                 const real nearness = 1 - FMA(x, x, y * y) * (1 / square(radius));
                 if (nearness <= 0) {
                     continue;
@@ -158,11 +186,14 @@ INLINE void add_nodes(fit *equations, const grid_view *grid, const fs_law *speci
                     excess = stretched(&profile, w - profile.potential);
                 }
                 /* A node across a gap or a neck belongs to a front that faces the other way. */
-                const real facing = FMA(across.sign * normal_x, foot->normal_x,
-                                        up.sign * normal_y * foot->normal_y);
+                const real normal_x = point->normal_x;
+                const real normal_y = point->normal_y;
+                const real facing =
+                    FMA(normal_x, across.is_mirrored ? -foot->normal_x : foot->normal_x,
+                        normal_y * (up.is_mirrored ? -foot->normal_y : foot->normal_y));
                 const real is_alike =
                     facing >= R(0.5) ? 1 : ramp(0, R(0.5), facing); /* within 60 degrees */
-                add_to_fit(equations, square(square(nearness)) * is_alike,
+                add_to_fit(sums, square(square(nearness)) * is_alike,
                            side_of(species) * foot->distance, FMA(y, normal_x, -x * normal_y),
                            excess);
             }
@@ -170,33 +201,55 @@ INLINE void add_nodes(fit *equations, const grid_view *grid, const fs_law *speci
     }
 }
 
-LIST_KERNEL fit_front_speed(const fs_mesh mesh, GLOBAL const int *maps, const fs_law species,
-                            GLOBAL const int *counts, GLOBAL const int *slots,
-                            GLOBAL const fs_link *links, GLOBAL const fs_node_mask *fitted,
-                            GLOBAL const fs_foot *feet, GLOBAL const real *u,
-                            GLOBAL const fs_point *points, GLOBAL const fs_piece *table,
-                            GLOBAL fs_slope_fit *fits, GLOBAL real *front_speed)
+LIST_KERNEL sum_for_fit(const fs_mesh mesh, GLOBAL const int *maps, const fs_law species,
+                        GLOBAL const int *counts, GLOBAL const int *slots,
+                        GLOBAL const fs_link *links, GLOBAL const fs_node_mask *fitted,
+                        GLOBAL const fs_foot *feet, GLOBAL const real *u,
+                        GLOBAL const fs_point *points, GLOBAL real *fit_sums)
+{
+    const grid_view grid = view_of(mesh, maps);
+    const fitted_nodes from = {slots, fitted, feet, u, 0};
+    FOR_EACH_PART (n, first, counts[FS_COUNT_POINTS], FS_FIT_PARTS) {
+        fit sums = {first, {{0}}};
+        add_nodes(&sums, &grid, &species, from, links + n, points + n, false, 0);
+        store_sums(&sums, fit_sums + n * FS_FIT_SUMS);
+    }
+}
+
+/* With a typed motility. It is a kernel of its own, to spare the other its registers. */
+LIST_KERNEL sum_for_stretched_fit(const fs_mesh mesh, GLOBAL const int *maps, const fs_law species,
+                                  GLOBAL const int *counts, GLOBAL const int *slots,
+                                  GLOBAL const fs_link *links, GLOBAL const fs_node_mask *fitted,
+                                  GLOBAL const fs_foot *feet, GLOBAL const real *u,
+                                  GLOBAL const fs_point *points, GLOBAL const fs_piece *table,
+                                  GLOBAL const fs_slope_fit *fits, GLOBAL real *fit_sums)
 {
     const grid_view grid = view_of(mesh, maps);
     const fitted_nodes from = {slots, fitted, feet, u, table};
-    const real side = side_of(&species);
-    const bool stretches = fs_law_has_motility(&species);
-    FOR_EACH (n, counts[FS_COUNT_POINTS]) {
+    FOR_EACH_PART (n, first, counts[FS_COUNT_POINTS], FS_FIT_PARTS) {
         /* Alone, a species has V = kappa F whatever F is. */
         const real pull =
-            !stretches ? 0
-            : !species.has_partner
+            !species.has_partner
                 ? pull_of(&species, speed_of_front(&species, fits[n].old_slope - TINY_LENGTH),
                           fits[n].old_slope - TINY_LENGTH)
-                : pull_of(&species, side * points[n].old_speed, fits[n].old_slope);
-        fit equations = {{{0}}, {0}};
-        add_nodes(&equations, &grid, &species, from, links[n], points + n, stretches, pull);
+                : pull_of(&species, side_of(&species) * points[n].old_speed, fits[n].old_slope);
+        fit sums = {first, {{0}}};
+        add_nodes(&sums, &grid, &species, from, links + n, points + n, true, pull);
+        store_sums(&sums, fit_sums + n * FS_FIT_SUMS);
+    }
+}
+
+LIST_KERNEL fit_front_speed(const fs_law species, GLOBAL const int *counts,
+                            GLOBAL const real *fit_sums, GLOBAL fs_slope_fit *fits,
+                            GLOBAL real *front_speed)
+{
+    FOR_EACH (n, counts[FS_COUNT_POINTS]) {
         real coefficients[FIT_TERMS];
-        solve_fit(&equations, coefficients);
+        solve_fit(fit_sums + n * FS_FIT_SUMS, coefficients);
         fits[n].slope = coefficients[0];
         fits[n].second = coefficients[1];
         fits[n].third = coefficients[5];
         front_speed[n] = (species.outside != 0 ? front_speed[n] : 0) +
-                         side * speed_of_front(&species, coefficients[0]);
+                         side_of(&species) * speed_of_front(&species, coefficients[0]);
     }
 }

@@ -53,6 +53,7 @@ INLINE void find_nearest(const grid_view *grid, GLOBAL const fs_node_mask *masks
         const int tile = tile_at(grid, wrap(grid->x, i), wrap(grid->y, j));
         const int count = crossings_in_tile(masks, tile);
         turn += count > 0;
+        IN_TURN
         for (int m = 0; m < count; ++m) {
             const int n = first_points[tile] + m;
             const float offset = (float)points[n].offset;

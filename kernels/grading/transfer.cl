@@ -13,7 +13,7 @@ INLINE window window_below(fs_axis fine, fs_axis coarse, int i)
                : window_around(fine, 2 * i, 0, 0);
 }
 
-INLINE void store_state(node_state state, int k, GLOBAL real *u, GLOBAL float *change,
+INLINE void store_state(fs_node_state state, int k, GLOBAL real *u, GLOBAL float *change,
                         GLOBAL float *bend)
 {
     u[k] = state.u;
@@ -52,6 +52,37 @@ PATCH_KERNEL inject_state(const fs_law species, const fs_slots slots, const int 
     }
 }
 
+/* The nodes round each block that its level does not store, from the next level. */
+PATCH_KERNEL find_ghosts(const fs_law species, const int count, GLOBAL const fs_mesh *meshes,
+                         GLOBAL const int *maps, GLOBAL const fs_block *blocks,
+                         GLOBAL const fs_content *contents, GLOBAL const real *u,
+                         GLOBAL const float *change, GLOBAL const float *bend,
+                         GLOBAL fs_node_state *ghosts)
+{
+    const state_fields from = {u, change, bend};
+    FOR_EACH_PATCH (item, count) {
+        const int slot = FS_FIRST_SLOT + item;
+        const fs_block block = blocks[slot];
+        const grid_view grid = view_of(meshes[block.depth], maps);
+        const grid_view coarse = view_of(meshes[block.depth + 1], maps);
+        const int width = lesser_int(FS_BLOCK, grid.x.nodes - block.i);
+        const int height = lesser_int(FS_BLOCK, grid.y.nodes - block.j);
+        const bool has_work = block.has_ghosts && counts_any(&species, block, contents[slot]);
+        FOR_EACH_IN_GROUP (k, has_work ? 2 * (width + 2 + height) : 0) {
+            const int along = k >> 1;
+            const bool is_row = along < width + 2;
+            const int a = is_row ? along - 1 : (k & 1) * (width + 1) - 1;
+            const int b = is_row ? (k & 1) * (height + 1) - 1 : along - width - 2;
+            const int i = wrap(grid.x, block.i + a);
+            const int j = wrap(grid.y, block.j + b);
+            if (slot_at(&grid, i, j) == species.outside) {
+                ghosts[slot * FS_RING + place_in_ring(a, b, height)] =
+                    from_above(&grid, &coarse, from, i, j);
+            }
+        }
+    }
+}
+
 /* Fills one level of a new grid, which lies `shift` and a `fraction` of its cells to the right:
  * from the old grid where that had this level, and else from the new grid's next one. */
 PATCH_KERNEL move_state(const fs_law species, const real fraction, const int shift,
@@ -74,13 +105,13 @@ PATCH_KERNEL move_state(const fs_law species, const real fraction, const int shi
             (!holds(&species, contents[slot]) && (contents[slot] & FS_NEAR_FRONT) == 0);
         FOR_EACH_BETWEEN (place, 0, copies ? FS_BLOCK_NODES : 0) {
             const int k = (stays ? source : FS_ALL_INSIDE) * FS_BLOCK_NODES + place;
-            const node_state state = {old_u[k], old_change[k], old_bend[k]};
+            const fs_node_state state = {old_u[k], old_change[k], old_bend[k]};
             store_state(state, slot * FS_BLOCK_NODES + place, u, change, bend);
         }
         FOR_EACH_IN_GROUP (place, copies ? 0 : FS_BLOCK_NODES) {
             const int i = block.i + (place & (FS_BLOCK - 1));
             const int j = block.j + place / FS_BLOCK;
-            node_state state = {0, 0, 0};
+            fs_node_state state = {0, 0, 0};
             if (i < old.x.nodes && j < old.y.nodes) {
                 const bool is_within = i + shift >= 0 && i + shift < old.x.nodes - 1;
                 window across =

@@ -8,16 +8,15 @@
  * mixed ones store their rows' weights. */
 enum { VACANT, REGULAR, MIXED };
 
-INLINE bool nears_held_wall(fs_axis axis, int i)
-{
-    const int first = i & -FS_BLOCK;
-    return (axis.held_low && first == 0) ||
-           (axis.held_high && first + FS_BLOCK + FS_SWEEPS >= axis.nodes);
-}
-
 INLINE bool holds(const fs_law *species, int content)
 {
     return (content >> species->outside & 1) != 0;
+}
+
+/* Whether it has nodes of the species with their own equation. */
+INLINE bool counts_any(const fs_law *species, fs_block block, int content)
+{
+    return holds(species, content) && (block.depth == 0 || holds(species, block.leaves));
 }
 
 /* Of the block with node (i, j). */
@@ -42,12 +41,12 @@ INLINE unsigned bits_between(int first, int end)
     return ~0U >> (FS_BLOCK - (end - first)) << first;
 }
 
-/* The state of a node is u, its change over the last step, and its bend: how far that change was
- * from a linear extrapolation. The last two are small, so single precision holds them. */
-typedef struct {
-    real u;
-    float change, bend;
-} node_state;
+/* Of node (a, b) just outside a block: the rows below and above it, and then the columns. */
+INLINE int place_in_ring(int a, int b, int height)
+{
+    return b < 0 || b >= height ? (b < 0 ? 0 : FS_BLOCK + 2) + lesser_int(a, FS_BLOCK) + 1
+                                : 2 * (FS_BLOCK + 2) + (a < 0 ? 0 : FS_BLOCK) + b;
+}
 
 typedef struct {
     GLOBAL const real *u;

@@ -27,31 +27,33 @@ INLINE bool keeps_to_block(fs_axis axis, window nodes)
 }
 
 /* Of differences from one node, so that a constant stays so to the last bit. */
-INLINE node_state interpolated(const grid_view *grid, state_fields from, window x, window y)
+INLINE fs_node_state interpolated(const grid_view *grid, state_fields from, window x, window y)
 {
     const int first = node_at(grid, wrap(grid->x, x.first), wrap(grid->y, y.first));
-    node_state state = {from.u[first], from.change[first], from.bend[first]};
+    fs_node_state state = {from.u[first], from.change[first], from.bend[first]};
     if (x.count * y.count == 1) {
         return state;
     }
     const bool in_one_block = keeps_to_block(grid->x, x) && keeps_to_block(grid->y, y);
     real up[WINDOW];
-#pragma GCC unroll 6
+    UNROLLED
     for (int b = 0; b < WINDOW; ++b) {
         up[b] = weight_in(y, b);
     }
-    node_state sum = {0, 0, 0};
+    fs_node_state sum = {0, 0, 0};
+    IN_TURN
     for (int a = 0; a < x.count; ++a) {
         const int i = in_one_block ? 0 : wrap(grid->x, x.first + a);
-        node_state column = {0, 0, 0};
-#pragma GCC unroll 6
+        fs_node_state column = {0, 0, 0};
+        UNROLLED
         for (int b = 0; b < WINDOW; ++b) {
             if (b < y.count) {
+                const real weight = KEPT(up[b], weight_in(y, b));
                 const int k = in_one_block ? first + b * FS_BLOCK + a
                                            : node_at(grid, i, wrap(grid->y, y.first + b));
-                column.u = FMA(up[b], from.u[k] - state.u, column.u);
-                column.change = FMA((float)up[b], from.change[k], column.change);
-                column.bend = FMA((float)up[b], from.bend[k], column.bend);
+                column.u = FMA(weight, from.u[k] - state.u, column.u);
+                column.change = FMA((float)weight, from.change[k], column.change);
+                column.bend = FMA((float)weight, from.bend[k], column.bend);
             }
         }
         const real across = weight_in(x, a);
@@ -66,8 +68,8 @@ INLINE node_state interpolated(const grid_view *grid, state_fields from, window 
 }
 
 /* At node (i, j) of a level, from the next coarser one. */
-INLINE node_state from_above(const grid_view *grid, const grid_view *coarse, state_fields from,
-                             int i, int j)
+INLINE fs_node_state from_above(const grid_view *grid, const grid_view *coarse, state_fields from,
+                                int i, int j)
 {
     return interpolated(coarse, from, window_above(grid->x, coarse->x, i),
                         window_above(grid->y, coarse->y, j));

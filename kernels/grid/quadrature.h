@@ -56,11 +56,6 @@ INLINE block_rule rule_of(const fs_law *species, GLOBAL const fs_mesh *meshes, f
     return rule;
 }
 
-INLINE bool counts_any(const fs_law *species, fs_block block, int content)
-{
-    return holds(species, content) && (block.depth == 0 || holds(species, block.leaves));
-}
-
 /* Whether node (a, b) holds a density of its own. */
 INLINE bool is_leaf(const block_rule *rule, bool is_coarse, int a, int b)
 {

@@ -19,6 +19,14 @@ INLINE patch patch_below(const patch *at)
     return patch_of(2 * at->i - 1, 2 * at->j - 1, 2 * at->width, 2 * at->height, BELOW_HALO);
 }
 
+/* A group with no such work still passes its barriers. */
+INLINE patch only_if(bool is_wanted, patch at)
+{
+    at.height = is_wanted ? at.height : 0;
+    at.rows = is_wanted ? at.rows : 0;
+    return at;
+}
+
 INLINE void gather_below(const grid_view *fine, const fs_law *species, const patch *below,
                          GLOBAL const fs_content *contents, GLOBAL const float *field,
                          bool is_everywhere, float in_vacant, float in_regular, LOCAL float *values)
@@ -39,13 +47,13 @@ INLINE float interpolated_clearance(const fs_cycle *level, LOCAL const float *ov
 {
     const int west = -level->grid.x.drifts;
     const int south = -level->grid.y.drifts * pitch;
-    const float x = drift_at(level->grid.x, i);
+    const float x = level->drift_x * (float)i;
     const float high = FMA(x, over[west] - over[0], over[0]);
     const float low = FMA(x, over[south + west] - over[south], over[south]);
     const bool is_known = (int)(over[0] > -FAR_CLEARANCE) & (int)(over[west] > -FAR_CLEARANCE) &
                           (int)(over[south] > -FAR_CLEARANCE) &
                           (int)(over[south + west] > -FAR_CLEARANCE);
-    return is_known ? FMA(drift_at(level->grid.y, j), low - high, high) : -FAR_CLEARANCE;
+    return is_known ? FMA(level->drift_y * (float)j, low - high, high) : -FAR_CLEARANCE;
 }
 
 /* Where the band is narrower than a cell: by way of a neighbour that knows. */
@@ -53,24 +61,27 @@ INLINE float clearance_by_detour(const fs_cycle *level, LOCAL const float *over,
                                  int j)
 {
     float bound = -FAR_CLEARANCE;
-    for (int b = -1 - level->grid.y.drifts; b <= 1; ++b) {
-        for (int a = -1 - level->grid.x.drifts; a <= 1; ++a) {
-            if (over[b * pitch + a] > -FAR_CLEARANCE / 2) {
-                const float x = (float)a + drift_at(level->grid.x, i);
-                const float y = (float)b + drift_at(level->grid.y, j);
-                bound = greater_float(bound, over[b * pitch + a] -
-                                                 sqrt(x * x + y * y) * level->spacing / 2);
-            }
-        }
+    UNROLLED
+    for (int m = 0; m < 16; ++m) {
+        const int a = (m & 3) - 2;
+        const int b = (m >> 2) - 2;
+        const float x = fabs((float)a + level->drift_x * (float)i);
+        const float y = fabs((float)b + level->drift_y * (float)j);
+        /* The way runs along the grid and its diagonals. */
+        const float way = FMA(0.5858F, greater_float(x, y), 0.4142F * (x + y));
+        const float known = FMA(-way, level->spacing / 2, over[b * pitch + a]);
+        bound = greater_float(bound, greater_float(x, y) < 2 ? known : -FAR_CLEARANCE);
     }
-    return bound;
+    return bound > -FAR_CLEARANCE / 2 ? bound : -FAR_CLEARANCE;
 }
 
 /* In the four finer rows under a coarse one. */
 INLINE bool knows_any(LOCAL const float *over, int pitch, int first, int end)
 {
     int knows = 0;
+    IN_TURN
     for (int b = -2; b <= 1; ++b) {
+        IN_TURN
         for (int a = first; a < end; ++a) {
             knows |= (int)(over[b * pitch + a] > -FAR_CLEARANCE / 2);
         }
@@ -116,8 +127,8 @@ INLINE void coarsen_rows(const coarse_quadrant *own, const patch *below, LOCAL c
                 interpolated_clearance(level, over + 2 * a, below->pitch, own->at.i + a, j);
             clearance[row + a] = either(has_bit(covered, a), found, clearance[row + a]);
         }
-        const bool may_detour =
-            level->spacing > FS_BAND - 2 && knows_any(over, below->pitch, 2 * first - 2, 2 * end);
+        const bool may_detour = level->spacing > FS_BAND - 2 &&
+                                !MAY_SKIP(!knows_any(over, below->pitch, 2 * first - 2, 2 * end));
         for (int a = first; may_detour && a < end; ++a) {
             if (has_bit(covered, a) && clearance[row + a] <= -FAR_CLEARANCE) {
                 clearance[row + a] =
@@ -180,7 +191,7 @@ INLINE void restrict_residual(const coarse_quadrant *own, const patch *below, bo
     const int pitch = below->pitch;
     FOR_EACH_IN_BOX (a, b, pitch, own->at.height) {
         LOCAL const float *column = finer + (2 * b + 1) * pitch + a;
-        columns[b * pitch + a] = restricted(drift_at(level->grid.y, own->at.j + b), column[0],
+        columns[b * pitch + a] = restricted(level->drift_y * (float)(own->at.j + b), column[0],
                                             column[pitch], column[2 * pitch], column[3 * pitch]);
     }
     GROUP_BARRIER();
@@ -190,7 +201,7 @@ INLINE void restrict_residual(const coarse_quadrant *own, const patch *below, bo
         FOR_EACH_ALONG (a, first, end) {
             LOCAL const float *four = columns + b * pitch + 2 * a + 1;
             const float mean = level->transfer / 16 *
-                               restricted(drift_at(level->grid.x, own->at.i + a), four[0], four[1],
+                               restricted(level->drift_x * (float)(own->at.i + a), four[0], four[1],
                                           four[2], four[3]);
             r[row + a] = either(has_bit(covered, a), mean, r[row + a]);
         }
@@ -232,9 +243,8 @@ PATCH_KERNEL descend(const fs_law species, const fs_cycle level, const fs_cycle 
             has_leaves,
             species.outside};
         const patch below = patch_below(&own.at);
-        const patch none = patch_of(0, 0, 0, 0, 0);
-        const patch for_rows = is_first && kind == MIXED ? below : none;
-        const patch for_inertia = fs_law_has_motility(&species) ? for_rows : none;
+        const patch for_rows = only_if(is_first && kind == MIXED, below);
+        const patch for_inertia = only_if(fs_law_has_motility(&species), for_rows);
         gather_below(&fine, &species, &for_rows, contents, clearance, false, FAR_CLEARANCE,
                      -FAR_CLEARANCE, finer);
         GROUP_BARRIER();
@@ -246,7 +256,7 @@ PATCH_KERNEL descend(const fs_law species, const fs_cycle level, const fs_cycle 
         GROUP_BARRIER();
         const bool has_cuts = kind_of(&fine, &species, contents[child], wrap(fine.x, 2 * i),
                                       wrap(fine.y, 2 * j)) == MIXED;
-        const patch for_cuts = has_cuts ? below : none;
+        const patch for_cuts = only_if(has_cuts, below);
         gather_below(&fine, &species, &below, contents, r, true, 0, 0, finer);
         gather_below(&fine, &species, &for_cuts, contents, wx, false, 0, finer_level.weight_x,
                      finer_wx);

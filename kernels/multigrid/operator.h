@@ -35,16 +35,4 @@ INLINE float cut_share(float freedom)
     return share < 1 ? share : 1;
 }
 
-/* How far node i of a level lies from coarse node i / 2 towards the next. */
-INLINE float share_of_next(fs_axis fine, fs_axis coarse, int i)
-{
-    return FMA((float)coarse.drifts / (float)(2 * cells_of(fine)), (float)i, 0.5F * (float)(i & 1));
-}
-
-/* How far short of finer node 2 i the coarse node i lies. */
-INLINE float drift_at(fs_axis coarse, int i)
-{
-    return (float)coarse.drifts / (float)cells_of(coarse) * (float)i;
-}
-
 #endif

@@ -25,6 +25,12 @@ typedef struct {
     LOCAL patch_rows *rows;
 } climber;
 
+/* How far node i lies from coarse node i / 2 towards the next. */
+INLINE float share_of_next(float drift, int i)
+{
+    return FMA(drift / 2, (float)i, 0.5F * (float)(i & 1));
+}
+
 INLINE void prolong(const climber *own, GLOBAL const int *maps, GLOBAL const fs_content *contents,
                     GLOBAL const float *e)
 {
@@ -45,17 +51,15 @@ INLINE void prolong(const climber *own, GLOBAL const int *maps, GLOBAL const fs_
         const int i = at->i - FS_SWEEPS + 2 * m;
         const float low = values[b * above.pitch + m];
         const float rise = values[b * above.pitch + m + 1] - low;
-        own->spare[b * at->pitch + 2 * m] =
-            FMA(share_of_next(own->grid->x, coarse.x, i), rise, low);
+        own->spare[b * at->pitch + 2 * m] = FMA(share_of_next(level->drift_x, i), rise, low);
         own->spare[b * at->pitch + 2 * m + 1] =
-            FMA(share_of_next(own->grid->x, coarse.x, i + 1), rise, low);
+            FMA(share_of_next(level->drift_x, i + 1), rise, low);
     }
     GROUP_BARRIER();
     FOR_EACH_IN_BOX (a, b, at->pitch, level->is_coarsest ? 0 : at->rows) {
         LOCAL const float *low = own->spare + (b >> 1) * at->pitch + a;
-        own->e[b * at->pitch + a] =
-            FMA(share_of_next(own->grid->y, coarse.y, at->j - FS_SWEEPS + b),
-                low[at->pitch] - low[0], low[0]);
+        own->e[b * at->pitch + a] = FMA(share_of_next(level->drift_y, at->j - FS_SWEEPS + b),
+                                        low[at->pitch] - low[0], low[0]);
     }
     FOR_EACH_BETWEEN (k, 0, level->is_coarsest ? at->pitch * at->rows : 0) {
         own->e[k] = 0;

@@ -58,7 +58,8 @@ static const unsigned single_bits[] = {FOUR_BITS(0),  FOUR_BITS(4),  FOUR_BITS(8
     KERNEL                 /* a work-group for each of some blocks, whose number the host knows    \
                             */
 #define LIST_KERNEL KERNEL /* work-items stride over a list, whose length the device knows */
-#define TEAM_KERNEL KERNEL /* work-groups do */
+#define TEAM_KERNEL                                                                                \
+    KERNEL /* a work-group for each item of such a list; launch as many as it can hold */
 #define SOLO_KERNEL KERNEL /* one work-group, for work of a bounded size */
 
 /* NOLINTBEGIN(bugprone-macro-parentheses): the first arguments are names to declare. */
@@ -71,7 +72,11 @@ static const unsigned single_bits[] = {FOUR_BITS(0),  FOUR_BITS(4),  FOUR_BITS(8
 #define FOR_EACH_ROW(j, count) FOR_EACH (j, count)
 #define FOR_EACH_GROUP(k, count) FOR_EACH (k, count)
 #define FOR_EACH_PATCH(k, count) FOR_EACH (k, count)
-#define OVERLAID struct                     /* of arrays that are needed in turn */
+#define UNROLLED _Pragma("GCC unroll 16") /* which would cost a GPU registers */
+#define IN_TURN                           /* not unrolled, where that would */
+#define KEPT(stored, computed) (stored)   /* a GPU would sooner compute it again */
+#define REREAD          /* of a value that a GPU would sooner load again than hold */
+#define OVERLAID struct /* of arrays that are needed in turn */
 #define MAY_SKIP(has_no_work) (has_no_work) /* where a group can afford to ask */
 #define FOR_EACH_IN_GROUP(k, count) for (int k = 0; k < (count); ++k)
 /* In these two, the passes must not depend on each other. */
@@ -81,7 +86,9 @@ static const unsigned single_bits[] = {FOUR_BITS(0),  FOUR_BITS(4),  FOUR_BITS(8
 #define FOR_EACH_IN_BOX(a, b, width, height)                                                       \
     for (int b = 0; b < (height); ++b)                                                             \
         FOR_EACH_BETWEEN (a, 0, width)
-#define FOR_EACH_IN_SQUARE(a, b, side) _Pragma("GCC unroll 8") FOR_EACH_IN_BOX (a, b, side, side)
+#define FOR_EACH_IN_SQUARE(a, b, side)                                                             \
+    UNROLLED                                                                                       \
+    FOR_EACH_IN_BOX (a, b, side, side)
 #else
 #define LOCAL __local
 #define GROUP_BARRIER() barrier(CLK_LOCAL_MEM_FENCE | CLK_GLOBAL_MEM_FENCE)
@@ -89,11 +96,15 @@ static const unsigned single_bits[] = {FOUR_BITS(0),  FOUR_BITS(4),  FOUR_BITS(8
 #define FOR_EACH_ROW(j, count) for (int j = (int)get_global_id(1); j < (count); j = (count))
 #define FOR_EACH_PATCH(k, count)                                                                   \
     for (int k = (int)get_global_id(1), k##_once = ((void)(count), 1); k##_once; k##_once = 0)
+#define UNROLLED _Pragma("unroll 1")
+#define IN_TURN UNROLLED
+#define KEPT(stored, computed) (computed)
+#define REREAD volatile
 #define OVERLAID union
 #define MAY_SKIP(has_no_work) (false && (has_no_work))
-#define FOR_EACH_GROUP(k, count)                                                                   \
-    for (int k = (int)get_group_id(0); k < (count); k += (int)get_num_groups(0))
+#define FOR_EACH_GROUP(k, count) for (int k = (int)get_group_id(0); k < (count); k = (count))
 #define FOR_EACH_BETWEEN(k, from, to)                                                              \
+    IN_TURN                                                                                        \
     for (int k = (from) + (int)get_local_id(0); k < (to); k += (int)get_local_size(0))
 #define FOR_EACH_IN_GROUP(k, count) FOR_EACH_BETWEEN (k, 0, count)
 #define FOR_EACH_IN_BOX(a, b, width, height)                                                       \

@@ -35,6 +35,14 @@ INLINE int quadrant_at(int i, int j)
     return (int)((unsigned)j / FS_QUADRANT % 2 * 2 + (unsigned)i / FS_QUADRANT % 2);
 }
 
+/* Whether the sweeps of the block with node i reach a held wall. */
+INLINE bool nears_held_wall(fs_axis axis, int i)
+{
+    const int first = i & -FS_BLOCK;
+    return (axis.held_low && first == 0) ||
+           (axis.held_high && first + FS_BLOCK + FS_SWEEPS >= axis.nodes);
+}
+
 /* The nodes of Lagrange's interpolation. Levels overlap by two or three cells, so an error in a
  * value is one in a flux, of an order less. Six nodes keep that under the stencil's own. */
 enum { WINDOW = 6 };

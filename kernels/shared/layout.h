@@ -24,8 +24,9 @@ enum {
     FS_BLOCK = 32,        /* levels are stored in square blocks of this side, row by row */
     FS_BLOCK_NODES = 1024,
     FS_BLOCK_TILES = 16,
-    FS_QUADRANT = 16, /* of a block: it lies over one block of the finer level */
-    FS_SWEEPS = 4,    /* in a cycle, on each level */
+    FS_QUADRANT = 16,           /* of a block: it lies over one block of the finer level */
+    FS_RING = 4 * FS_BLOCK + 4, /* nodes round a block */
+    FS_SWEEPS = 4,              /* in a cycle, on each level */
     FS_MOST_LEVELS = 16,
     FS_BLOCKS_A_SUM = 64,
     FS_LANES = 32, /* partial sums in a part of the record, whatever the work-group size */
@@ -65,6 +66,13 @@ typedef struct {
     unsigned leaves[2], fringe[2];
 } fs_roles;
 
+/* The state of a node is u, its change over the last step, and its bend: how far that change was
+ * from a linear extrapolation. The last two are small, so single precision holds them. */
+typedef struct {
+    FS_REAL u;
+    float change, bend;
+} fs_node_state;
+
 /* A tile of the band: its first node, and where that lies in the fields. */
 typedef struct {
     int i, j, node;
@@ -95,6 +103,9 @@ typedef struct {
     FS_REAL old_slope;           /* a step earlier; only with a typed motility */
     FS_REAL jump, jump_strength; /* at the start: J and S of first_jump.cl */
 } fs_slope_fit;
+
+/* The sums of the fit that gives it (front_speed.cl): in so many parts, and so many in all. */
+enum { FS_FIT_PARTS = 8, FS_FIT_SUMS = 21 };
 
 /* A typed model is a table of cubic pieces, FS_PIECES_AN_OCTAVE to each octave of either sign. */
 enum {

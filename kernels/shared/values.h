@@ -62,7 +62,8 @@ typedef struct {
     float freedom_scale;      /* (wx + wy) times this is 1 in a regular row, and 0 where pinned */
     float spacing;            /* in cells of the finest */
     float relaxation[FS_SWEEPS];
-    float transfer; /* the other level's diagonal over this one's */
+    float transfer;         /* the other level's diagonal over this one's */
+    float drift_x, drift_y; /* per node: how far the coarser level's nodes slip */
     int is_coarsest;
     int is_polish;   /* only the front's blocks are swept, and they only store their correction */
     int is_polished; /* which they now go on from */

@@ -9,11 +9,21 @@
 #if FS_WHOLE_ROWS
 #define FIRST_COLUMN 0
 #define END_COLUMN(columns) (columns)
+/* Each item of a list has `parts`. A work-item takes so many of one item, from `first` on. */
+#define PARTS_AT_ONCE(parts) (parts)
+#define FOR_EACH_PART(n, first, count, parts)                                                      \
+    FOR_EACH (n, count)                                                                            \
+        for (int first = 0, n##_once = 1; n##_once; n##_once = 0)
 /* A group shares a box in strips, each from `first` to `end` in row b. */
 #define FOR_EACH_STRIP(first, end, b, width, height)                                               \
     for (int b = 0, first = 0, end = (width); b < (height); ++b)
 #else
 #define FIRST_COLUMN ((int)get_global_id(0))
+#define PARTS_AT_ONCE(parts) 1
+#define FOR_EACH_PART(n, first, count, parts)                                                      \
+    FOR_EACH (n##_index, (count) * (parts))                                                        \
+        for (int n = n##_index / (parts), first = n##_index - n * (parts), n##_once = 1; n##_once; \
+             n##_once = 0)
 #define END_COLUMN(columns) lesser_int(FIRST_COLUMN + 1, columns)
 #define FOR_EACH_STRIP(first, end, b, width, height)                                               \
     FOR_EACH_IN_BOX (first, b, width, height)                                                      \

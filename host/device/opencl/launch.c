@@ -78,10 +78,10 @@ static fs_status set_arguments_and_enqueue(const fs_opencl_state *state, const f
         return enqueue_rows(state, launch, entry.shape == FS_SHAPE_PATCH, seconds, error);
     }
     /* The list may have grown by a little since the host last saw it. */
-    const size_t items =
-        entry.shape == FS_SHAPE_SOLO ? 1 : launch->columns + launch->columns / 8 + 1;
-    return enqueue(state, kernel, 0, items * (entry.shape == FS_SHAPE_TEAM ? kernel->group[0] : 1),
-                   1, seconds, error);
+    const size_t items = entry.shape == FS_SHAPE_SOLO   ? 1
+                         : entry.shape == FS_SHAPE_TEAM ? (launch->columns + 1) * kernel->group[0]
+                                                        : launch->columns + launch->columns / 8 + 1;
+    return enqueue(state, kernel, 0, items, 1, seconds, error);
 }
 
 /* A driver may compile a kernel at its first launch, so that launch is timed as compilation. */

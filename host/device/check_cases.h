@@ -1,0 +1,12 @@
+/* Small cases that between them launch every kernel. The first is what most runs need. */
+#ifndef FS_CHECK_CASES_H
+#define FS_CHECK_CASES_H
+
+#include "solver/device.h"
+
+enum { FS_CHECK_CASES = 5, FS_CHECK_VALUES = 201 * 41 };
+
+/* Gives that many values or fewer, which depend on all of its launches. */
+fs_status fs_run_check_case(fs_device *device, int which, double *values, fs_error *error);
+
+#endif
