@@ -33,6 +33,10 @@ CASES
   --set output.film=true --out "$out/film" --force >/dev/null
 cp "$out/film/film.gif" "$out/figures/film.gif"
 
+"$fstefan" run "$root/examples/fingers.ini" --set domain.spacing=0.0125 --set output.frames=2 \
+  --set output.show_grid=true --out "$out/levels" --force >/dev/null
+cp "$out/levels/frames/frame_0001.png" "$out/figures/levels.png"
+
 # The tutorial's pictures.
 cd "$root/examples/tutorial"
 draw() { "$fstefan" "${@:3}" --out "$out/tutorial_$1" --force >/dev/null && cp "$out/tutorial_$1/$2" "$out/figures/tutorial_$1.png"; }

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Builds an earlier commit, and measures this tree against it in one run: about 10 minutes on two
-# idle cores, and far longer for the counts.
-# Usage: tests/against_release.sh [COMMIT] [counts|small|pair|2048|4096]...
+# idle cores, and far longer for the counts and for 8192.
+# Usage: tests/against_release.sh [COMMIT] [counts|small|pair|2048|4096|8192|shapes]...
 set -euo pipefail
 # shellcheck source=examples/setup.sh
 source "$(dirname "$0")/../examples/setup.sh"
@@ -15,7 +15,7 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 earlier=${FSTEFAN_EARLIER:-$work/build/fstefan}
 if [[ -z ${FSTEFAN_EARLIER:-} ]]; then
-  git -C "$root" archive "${1:-f4d9b27}" | tar -x -C "$work"
+  git -C "$root" archive "${1:-4b24cb6}" | tar -x -C "$work"
   cmake -S "$work" -B "$work/build" >/dev/null
   cmake --build "$work/build" --parallel 2 >/dev/null
 fi
@@ -56,6 +56,13 @@ whole() {
     if ($4 > 1e7) print "seconds outside steps|" $1 - $3 "\nbytes a node|" 1024 * $2 / $4 }'
 }
 
+# shape EXAMPLE OPTION... PROGRAM
+shape() {
+  env time -f 'seconds|%e' -o "$work/time" "${*: -1}" run "$root/examples/$1.ini" "${@:2:$#-2}" --set output.frames=0 \
+    --backend cpu --force --out "$work/run" >/dev/null 2>&1
+  cat "$work/time"
+}
+
 both_at_once() {
   local start=$EPOCHREALTIME copy
   for copy in a b; do
@@ -74,11 +81,17 @@ echo "| --- | --- | --- | --- |"
 for part in "${parts[@]}"; do
   case $part in
   counts) row "a GPU's step" counts ;;
-  small) for backend in cpu opencl; do for frames in 0 51; do
+  small) row "100 to t = 5, cpu" whole 100 5 0 cpu 15 && for backend in cpu opencl; do for frames in 0 51; do
     row "400 to t = 5, $frames frames, $backend" whole 400 5 "$frames" "$backend" 7
   done; done ;;
   pair) for backend in cpu opencl; do row "two runs at once, $backend" pair "$backend"; done ;;
   2048) for backend in cpu opencl; do row "2048, $backend" whole 2048 1 0 "$backend" 1; done ;;
   4096) row "4096, cpu" whole 4096 1 0 cpu 1 ;;
+  8192) row "8192, cpu" whole 8192 1 0 cpu 1 ;;
+  shapes)
+    row "a disc of radius 17 at 0.008" shape disc_survives --set initial.radius=17 --set domain.spacing=0.008 \
+      --set domain.width=40 --set domain.height=40 --set initial.centre_x=20 --set initial.centre_y=20 --set time.end=0.25
+    row "fingers at 0.0125" shape fingers --set domain.spacing=0.0125
+    ;;
   esac
 done

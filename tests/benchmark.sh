@@ -14,9 +14,9 @@ find_program
 mkdir -p "$out"
 "$fstefan" bench --sizes 1024,2048,4096 --json --out "$out/bench" --force >"$out/bench.json"
 jq -r 'def to(n): . * n | round / n;
-  "| size | precision | path | step, ms | cycles | launches | front work | smoother | bytes a node | gain |",
-  "| --- | --- | --- | --- | --- | --- | --- | --- | --- | --- |",
-  (.[] | "| \(.size) | \(.precision) | \(.backend) | \(.step_seconds * 1000 | to(10)) | \(.cycles) | \(.launches) " +
+  "| size | grading | precision | path | step, ms | cycles | launches | front work | smoother | bytes a node | gain |",
+  "| --- | --- | --- | --- | --- | --- | --- | --- | --- | --- | --- |",
+  (.[] | "| \(.size) | \(.grading) | \(.precision) | \(.backend) | \(.step_seconds * 1000 | to(10)) | \(.cycles) | \(.launches) " +
     "| \(.front_share * 100 | round)% | \(.smoother_bandwidth_share * 100 | round)% " +
     "| \(.bytes_per_node | to(10)) | \(.baseline_over_run | to(10)) |")' "$out/bench.json"
 

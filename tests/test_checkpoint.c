@@ -18,6 +18,8 @@
     "spacing=0.1; amplitude=0.05; wavenumber=2*pi; frame_size=100; fields=npy; film=true;"
 /* The case of data/checkpoint_v3. */
 #define JUMP TENSION "width=3; height=3; spacing=0.1; shape=disc; radius=1.2; frame_size=100;"
+/* The case of data/checkpoint_v4. */
+#define GRADED "kappa=0.5; width=27; height=0.425; spacing=0.025; position=26; frame_size=100;"
 
 static bool stop_after(void *steps_left, double t, double end, const char *warning)
 {
@@ -168,12 +170,26 @@ static void format_version_3_still_opens(void **state)
     (void)state;
     copy_checkpoint(TEST_DATA "/checkpoint_v3", "third");
     assert_ok(resume(CPU_DOUBLE, "third", "end=0.4"));
+    fs_bytes copy = read_whole(scratch("third/case.ini").text);
+    char *text = strndup((const char *)copy.bytes, copy.size);
+    assert_non_null(strstr(text, "grading = off"));
+    free(text);
+    fs_bytes_free(&copy);
     run_until(CPU_DOUBLE, "whole", 100000, JUMP);
     assert_near(series_gap("whole/series.csv", "third/series.csv"), 0, 1e-3);
     const csv_table *series = read_csv(scratch("third/series.csv").text, "");
     for (size_t k = 0; k < series->count; ++k) {
         assert_near(series->rows[k][FS_SERIES_BALANCE - 1], 0, 0.01); /* no outside_mass */
     }
+}
+
+static void format_version_4_still_opens(void **state)
+{
+    (void)state;
+    copy_checkpoint(TEST_DATA "/checkpoint_v4", "fourth");
+    assert_ok(resume(CPU_DOUBLE, "fourth", "end=0.4"));
+    run_until(CPU_DOUBLE, "whole", 100000, GRADED);
+    assert_near(series_gap("whole/series.csv", "fourth/series.csv"), 0, 1e-5);
 }
 
 static void a_damaged_checkpoint_is_refused_and_harms_nothing(void **state)
@@ -229,6 +245,7 @@ int main(void)
         cmocka_unit_test(format_version_1_still_opens),
         cmocka_unit_test(format_version_2_still_opens),
         cmocka_unit_test(format_version_3_still_opens),
+        cmocka_unit_test(format_version_4_still_opens),
         cmocka_unit_test(a_damaged_checkpoint_is_refused_and_harms_nothing),
         cmocka_unit_test(a_full_disk_spares_the_last_checkpoint),
     };

@@ -9,7 +9,7 @@
 /* A coarse level may err by a 240th of this, and the finest errs by some 0.02 (h / length)^2. */
 fs_smoothness fs_smoothness_of(const fs_solver *solver, int species, double largest_potential)
 {
-    const double of_square = 0.25;
+    const double of_square = 0.5;
     const double round_off =
         solver->device->backend.is_double ? 1e-12 : 5e-5; /* in the marks' tests */
     const double least_share = 1e-8; /* of the largest potential: growth can make that count */

@@ -29,27 +29,39 @@ INLINE window_value window_at(real r)
     return value;
 }
 
-/* From a state of along_front.h onward, without the corner that it starts at. */
-INLINE real turn_one_way(GLOBAL const fs_link *links, GLOBAL const fs_point *points,
-                         GLOBAL const fs_arc *arcs, int state, real reach)
+/* A walk from a state of along_front.h onward, without the corner that it starts at. */
+typedef struct {
+    int state;
+    real r, tail, along_arcs, at_corners;
+} turning;
+
+INLINE turning turn_further(GLOBAL const fs_link *links, GLOBAL const fs_point *points,
+                            GLOBAL const fs_arc *arcs, real per_cell, turning way)
+{
+    const front_hop hop = hop_from(links, points, way.state);
+    const real r = lesser(FMA(hop.length, per_cell, way.r), 1);
+    const window_value here = window_at(r);
+    const turning further = {hop.onward, r, here.tail,
+                             FMA(arcs[hop.chord].curvature, way.tail - here.tail, way.along_arcs),
+                             FMA(arcs[hop.end].corner, here.height, way.at_corners)};
+    return further;
+}
+
+/* The two ways go abreast, since each waits on its links. */
+INLINE real turn_around(GLOBAL const fs_link *links, GLOBAL const fs_point *points,
+                        GLOBAL const fs_arc *arcs, int n, real reach)
 {
     const int most_hops =
         4 * (int)reach + 8; /* only a speck needs more, and its K is at the limit */
     const real per_cell = 1 / reach;
-    real along_arcs = 0;
-    real at_corners = 0;
-    real r = 0;
-    real tail = R(0.5);
-    for (int hops = 0; hops < most_hops && r < 1; ++hops) {
-        const front_hop hop = hop_from(links, points, state);
-        r = lesser(FMA(hop.length, per_cell, r), 1);
-        const window_value here = window_at(r);
-        along_arcs = FMA(arcs[hop.chord].curvature, tail - here.tail, along_arcs);
-        at_corners = FMA(arcs[hop.end].corner, here.height, at_corners);
-        tail = here.tail;
-        state = hop.onward;
+    turning ahead = {2 * n, 0, R(0.5), 0, 0};
+    turning behind = {2 * n + 1, 0, R(0.5), 0, 0};
+    for (int hops = 0; hops < most_hops && lesser(ahead.r, behind.r) < 1; ++hops) {
+        ahead = turn_further(links, points, arcs, per_cell, ahead);
+        behind = turn_further(links, points, arcs, per_cell, behind);
     }
-    return FMA(at_corners, per_cell, along_arcs);
+    return FMA(ahead.at_corners, per_cell, ahead.along_arcs) +
+           FMA(behind.at_corners, per_cell, behind.along_arcs);
 }
 
 LIST_KERNEL apply_tension(const fs_law species, const real reach, GLOBAL const int *counts,
@@ -58,8 +70,7 @@ LIST_KERNEL apply_tension(const fs_law species, const real reach, GLOBAL const i
 {
     FOR_EACH (n, counts[FS_COUNT_POINTS]) {
         const real curvature = arcs[n].corner * window_at(0).height / reach +
-                               (turn_one_way(links, points, arcs, 2 * n, reach) +
-                                turn_one_way(links, points, arcs, 2 * n + 1, reach));
+                               turn_around(links, points, arcs, n, reach);
         front_density[n] = density_on_front(&species, limited(curvature, 1));
     }
 }

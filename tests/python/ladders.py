@@ -37,11 +37,11 @@ def order_of(spacings, errors):
     return np.polyfit(np.log(spacings), np.log(np.abs(errors)), 1)[0]
 
 
-def disc_errors(row, spacing, **device):
+def disc_errors(row, spacing, grading="auto", **device):
     """Of the mean radius, and the largest departure from it."""
     case = {
         "model": {key: row[key] for key in ("kappa", "uf", "gamma", "motility")},
-        "domain": {"width": 2, "height": 2, "spacing": spacing},
+        "domain": {"width": 2, "height": 2, "spacing": spacing, "grading": grading},
         "initial": {"shape": "disc", "radius": 1.5, "centre_x": 0, "centre_y": 0},
         "initial.density": f"{row['uf']} - ({row['gamma']})/1.5 + 0.8*cos(pi/2*r/1.5)",
     }
@@ -78,10 +78,11 @@ def band_at_t_1(row, direction, spacing, **keys):
     return np.linalg.lstsq(modes, distance, rcond=None)[0][:2]
 
 
-def ripple_errors(spacing):
+def ripple_errors(spacing, grading="auto"):
     """The larger of the trough's and the crest's at each time, for an amplitude of 0.5."""
     case = example("tension_unstable")
     case["domain"].update(height=2.5, bottom="no-flux", top="no-flux", spacing=spacing)
+    case["domain"]["grading"] = grading
     case["initial"]["amplitude"] = 0.5
     simulation, errors = simulate(case, 0), []
     for row in rows("large_ripple"):
