@@ -162,8 +162,11 @@ static void a_grid_too_large_is_refused_with_a_spacing_that_fits(void **state)
         const double used =
             k == 0 ? fs_solver_memory(simulation->solver)
                    : 8.0 * FS_BLOCK_NODES * fs_solver_stored_blocks(simulation->solver, FS_FIELD_U);
-        assert_near(used / (double)(limits[k].memory + limits[k].largest_buffer), 0.95, 0.05);
+        assert_true(used <= (double)(limits[k].memory + limits[k].largest_buffer));
         fs_simulation_free(simulation);
+        fs_case_free(settings);
+        settings = case_of("kappa=1; grading=off; spacing=%g", 0.98 * spacing);
+        assert_refused(fs_simulation_create(settings, device, &simulation, &last_error), "fits is");
         fs_case_free(settings);
         fs_device_close(device);
     }
@@ -175,8 +178,8 @@ static fs_status use_every_call(void)
     fs_device *device = NULL;
     FS_TRY(fs_device_open(FS_BACKEND_OPENCL, NULL, FS_PRECISION_DOUBLE, 0, &device, &last_error));
     device->profiling = true;
-    fs_case *settings =
-        case_of("kappa=1; uf=0.5; density=8; growth=0; shape=disc; radius=1; spacing=0.025");
+    fs_case *settings = case_of(
+        "kappa=1; uf=0.5; density=8; growth=0; shape=disc; radius=1; spacing=0.025; grading=off");
     fs_simulation *simulation = NULL;
     fs_status status = fs_simulation_create(settings, device, &simulation, &last_error);
     if (status == FS_OK) {

@@ -42,14 +42,20 @@ static fs_status already_clear(void *state, fs_buffer *buffer, size_t bytes, fs_
     return FS_OK;
 }
 
+/* Oclgrind loses track of which bytes are set unless a buffer is written whole. */
 static fs_status twin_write(void *state, fs_buffer *buffer, size_t offset, size_t bytes,
                             const void *from, fs_error *error)
 {
     (void)state;
+    const twin_buffer *twin = (twin_buffer *)buffer;
+    const size_t size = twin->bytes + 8; /* as fs_device_allocate rounds it again */
+    char *whole = malloc(size);
+    assert_ok(fs_device_read(sides[0], twin->sides[0], 0, size, whole, error));
+    memcpy(whole + offset, from, bytes);
     for (int side = 0; side < 2; ++side) {
-        FS_TRY(fs_device_write(sides[side], ((twin_buffer *)buffer)->sides[side], offset, bytes,
-                               from, error));
+        assert_ok(fs_device_write(sides[side], twin->sides[side], 0, size, whole, error));
     }
+    free(whole);
     return FS_OK;
 }
 
@@ -195,11 +201,8 @@ static void cross_check(fs_precision precision, bool as_gpu)
                                        twin_write,    twin_read,    twin_launch,
                                        twin_finish,   NULL,         NULL};
     static const char *const cases[] = {
-        /* 211 x 7 nodes: all three kinds of block */
-        TENSION
-        "diffusivity=4; width=21; height=0.7; position=12; amplitude=0.05; wavenumber=2*pi/0.7",
-        /* 162 x 17 nodes: graded, on levels that drift */
-        "kappa=0.2; diffusivity=40; width=16.1; height=1.7; shape=formula; level_set=x - 14.03; "
+        /* 121 x 16 nodes: graded */
+        "kappa=0.2; diffusivity=4; width=12; height=1.6; shape=formula; level_set=x - 11.53; "
         "density=1;"
         "bottom=periodic; top=periodic",
         /* 181 x 4 nodes: too narrow to coarsen, and too long for one group */
@@ -208,13 +211,25 @@ static void cross_check(fs_precision precision, bool as_gpu)
         "kappa=-0.3; diffusivity=4; width=0.3; height=0.4; shape=formula; level_set=x + 0.3*y - "
         "0.21; bottom=0.7",
         /* 19 x 17 nodes: a seam, a neck and a speck */
-        "kappa=0.2; diffusivity=4; width=1.9; height=1.7; shape=formula; centre_x=0.1; "
+        "kappa=0.2; gamma=-0.01; diffusivity=4; width=1.9; height=1.7; shape=formula; "
+        "centre_x=0.1; "
         "centre_y=0.2;" ALL_PERIODIC
         "level_set=min(r - 0.5, hypot(x - 1, y - 0.7) - 0.45, hypot(x - 1.2, y - 1.4) - 0.04)",
         /* 71 x 5 nodes: two species, both with typed terms */
         "kappa=0.4; motility=u; reaction=u*(1-u^2); outside.kappa=0.1; outside.motility=0.5 + v;"
         "diffusivity=8; width=7; height=0.4; shape=formula; level_set=x + 0.3*y - 3.92"};
-    shim = (shim_settings){.as_gpu = as_gpu, .without_poison = true};
+    static const char *const dear_cases[] = {
+        /* 211 x 7 nodes: all three kinds of block */
+        TENSION
+        "diffusivity=4; width=21; height=0.7; position=12; amplitude=0.05; wavenumber=2*pi/0.7",
+        /* 162 x 17 nodes: graded, on levels that drift */
+        "kappa=0.2; diffusivity=40; width=16.1; height=1.7; shape=formula; level_set=x - 14.03; "
+        "density=1;"
+        "bottom=periodic; top=periodic"};
+    /* Small groups race as large ones do, and Oclgrind runs them far sooner. */
+    const bool is_simulated = getenv("OCLGRIND_NUM_THREADS") != NULL;
+    shim = (shim_settings){
+        .as_gpu = as_gpu, .without_poison = true, .largest_group = is_simulated ? 8 : 0};
     memset(launches, 0, sizeof launches);
     assert_ok(fs_device_open(FS_BACKEND_CPU, NULL, precision, 0, &sides[0], &last_error));
     assert_ok(
@@ -223,6 +238,11 @@ static void cross_check(fs_precision precision, bool as_gpu)
     twins.backend.ops = &ops;
     for (size_t k = 0; k < FS_LENGTH(cases); ++k) {
         run_twins(&twins, cases[k]);
+    }
+    for (size_t k = 0;
+         k < FS_LENGTH(dear_cases) && (!is_simulated || getenv("FSTEFAN_DEAR_CASES") != NULL);
+         ++k) {
+        run_twins(&twins, dear_cases[k]);
     }
     run_yardsticks(&twins);
     for (fs_kernel kernel = 0; kernel < FS_KERNEL_COUNT; ++kernel) {

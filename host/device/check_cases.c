@@ -43,7 +43,7 @@ static void tabulate(fs_table *table)
  * terms. The others are too narrow to coarsen: one for a work-group, and one for several. */
 static fs_problem problem_of(int which, const fs_table *table)
 {
-    static const int cells[][2] = {{200, 33}, {130, 16}, {60, 3}, {200, 3}};
+    static const int cells[][2] = {{200, 33}, {130, 16}, {60, 3}, {400, 3}};
     const fs_species inner = {.kappa = -0.5,
                               .diffusivity = 1,
                               .growth = 1,

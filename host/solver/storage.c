@@ -188,19 +188,15 @@ static fs_status grow_buffer(fs_device *device, fs_buffer **buffer, size_t bytes
         return FS_OK;
     }
     const size_t piece = (size_t)1 << 22;
-    void *kept = calloc(new_bytes < piece ? new_bytes + 8 : piece + 8, 1);
+    void *kept = malloc(bytes < piece ? bytes + 1 : piece);
     fs_buffer *larger = NULL;
     fs_status status = kept == NULL ? FS_OUT_OF_MEMORY(error)
                                     : fs_device_allocate(device, new_bytes, &larger, error);
     for (size_t first = 0; status == FS_OK && first < bytes; first += piece) {
         const size_t length = bytes - first < piece ? bytes - first : piece;
         status = fs_device_read(device, *buffer, first, length, kept, error);
-        /* Oclgrind knows which bytes are set only if a small buffer is written whole. */
-        status = status == FS_OK
-                     ? fs_device_write(device, larger, first,
-                                       new_bytes <= piece ? (new_bytes / 8 + 1) * 8 : length, kept,
-                                       error)
-                     : status;
+        status =
+            status == FS_OK ? fs_device_write(device, larger, first, length, kept, error) : status;
     }
     if (status == FS_OK) {
         fs_swap(buffer, &larger);

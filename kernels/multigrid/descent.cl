@@ -127,8 +127,9 @@ INLINE void coarsen_rows(const coarse_quadrant *own, const patch *below, LOCAL c
                 interpolated_clearance(level, over + 2 * a, below->pitch, own->at.i + a, j);
             clearance[row + a] = either(has_bit(covered, a), found, clearance[row + a]);
         }
-        const bool may_detour = level->spacing > FS_BAND - 2 &&
-                                !MAY_SKIP(!knows_any(over, below->pitch, 2 * first - 2, 2 * end));
+        const bool may_detour = !MAY_SKIP(level->spacing <= FS_BAND - 2 ||
+                                          !knows_any(over, below->pitch, 2 * first - 2, 2 * end)) &&
+                                level->spacing > FS_BAND - 2;
         for (int a = first; may_detour && a < end; ++a) {
             if (has_bit(covered, a) && clearance[row + a] <= -FAR_CLEARANCE) {
                 clearance[row + a] =

@@ -49,6 +49,7 @@ INLINE void prolong(const climber *own, GLOBAL const int *maps, GLOBAL const fs_
     GROUP_BARRIER();
     FOR_EACH_IN_BOX (m, b, pairs, above.rows) {
         const int i = at->i - FS_SWEEPS + 2 * m;
+        /* NOLINTNEXTLINE(clang-analyzer-core.uninitialized.Assign): the spans fill the patch. */
         const float low = values[b * above.pitch + m];
         const float rise = values[b * above.pitch + m + 1] - low;
         own->spare[b * at->pitch + 2 * m] = FMA(share_of_next(level->drift_x, i), rise, low);

@@ -1,5 +1,5 @@
-"""Against each reference, the graded grid errs at most a quarter more than the uniform one, or within
-1e-6 of it. tests/long.sh runs this."""
+"""Against each reference, the graded grid errs at most a quarter more than the uniform one, or
+within 1e-6 of it. tests/long.sh runs this."""
 
 import numpy as np
 import pytest

@@ -1,5 +1,5 @@
-"""Time, memory and error against size, for whole processes of the paper's case with tension, to t = 1.
-It prints the table of docs/performance.md, and draws build/scaling.png.
+"""Time, memory and error against size, for whole processes of the paper's case with tension, to
+t = 1. It prints the table of docs/performance.md, and draws build/scaling.png.
 
 Usage: build/venv/bin/python tests/python/scaling.py [LARGEST_GRADED [LARGEST_UNIFORM]]
 """
@@ -19,13 +19,20 @@ ROOT = Path(__file__).parents[2]
 
 
 def reference_rate():
-    script = f'root={ROOT}; source "$root/tests/support/reference.sh"; reference_rate tension_unstable'
+    script = (
+        f'root={ROOT}; source "$root/tests/support/reference.sh"; reference_rate tension_unstable'
+    )
     return float(subprocess.check_output(["bash", "-c", script]))
 
 
 def run(size, grading):
     """Seconds, megabytes at the peak, and the summary."""
-    keys = [f"domain.spacing=10/{size}", f"domain.grading={grading}", "time.end=1", "output.frames=0"]
+    keys = [
+        f"domain.spacing=10/{size}",
+        f"domain.grading={grading}",
+        "time.end=1",
+        "output.frames=0",
+    ]
     program = os.environ.get("FSTEFAN", ROOT / "build/fstefan")
     with tempfile.TemporaryDirectory() as folder:
         command = [program, "run", ROOT / "examples/tension_unstable.ini", "--backend", "cpu"]

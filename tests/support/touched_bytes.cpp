@@ -33,11 +33,19 @@ class TouchedBytes : public Plugin
 
   public:
     using Plugin::Plugin;
-    bool isThreadSafe() const override { return false; }
+    bool isThreadSafe() const override
+    {
+        return false;
+    }
     void memoryLoad(const Memory *memory, const WorkItem *, size_t address, size_t size) override
-    { touch(memory, address, size, READ); }
-    void memoryStore(const Memory *memory, const WorkItem *, size_t address, size_t size, const uint8_t *) override
-    { touch(memory, address, size, WRITTEN); }
+    {
+        touch(memory, address, size, READ);
+    }
+    void memoryStore(const Memory *memory, const WorkItem *, size_t address, size_t size,
+                     const uint8_t *) override
+    {
+        touch(memory, address, size, WRITTEN);
+    }
     void kernelEnd(const KernelInvocation *launch) override
     {
         std::fprintf(stderr, "touched %s %zu\n", launch->getKernel()->getName().c_str(), count);
