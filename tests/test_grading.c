@@ -158,6 +158,25 @@ static void a_graded_grid_follows_its_front(void **state)
     }
 }
 
+/* Unsmoothed, it would turn the least round-off along it into fingers. */
+static void a_flat_receding_front_stays_flat(void **state)
+{
+    (void)state;
+    static const char *const cases[] = {
+        "level_set=x - 5.3; width=6; height=2.02",
+        "level_set=y - 5.3; width=2.02; height=6; left=periodic; right=periodic"};
+    for (size_t k = 0; k < FS_LENGTH(cases); ++k) {
+        fs_simulation *simulation = finish(
+            start(test_device(CPU_DOUBLE),
+                  "kappa=-0.5; smoothing=0; density=1; shape=formula; spacing=0.02; end=2; %s",
+                  cases[k]));
+        const fs_solver_state *now = fs_solver_current(simulation->solver);
+        assert_true(share_stored(simulation) < 0.5);
+        assert_near(now->speed_min, now->speed_max, 0);
+        fs_simulation_free(simulation);
+    }
+}
+
 #define MOVING                                                                                     \
     "kappa=2; position=7; follow=true; height=3; spacing=3/131; amplitude=0.1; wavenumber=2*pi/3;"
 
@@ -272,6 +291,7 @@ int main(void)
         cmocka_unit_test(the_difference_is_bound_by_the_spacing_squared),
         cmocka_unit_test(a_narrow_bump_keeps_its_cells_until_it_has_spread),
         cmocka_unit_test(a_graded_grid_follows_its_front),
+        cmocka_unit_test(a_flat_receding_front_stays_flat),
         cmocka_unit_test(both_back_ends_give_the_same_bits),
         cmocka_unit_test(a_resumed_run_gives_the_same_bits),
         cmocka_unit_test(a_grid_that_outgrows_the_device_stops_and_resumes),

@@ -10,7 +10,7 @@ static double front_place(const fs_grid *grid)
     return 0.783 * grid->cells_x;
 }
 
-/* A rippled front, with a jump in the density. */
+/* A front that is rippled where there is room. */
 static fs_status give_rows(void *context, int first_row, int rows, double *phi,
                            double *const *potentials, fs_error *error)
 {
@@ -19,9 +19,10 @@ static fs_status give_rows(void *context, int first_row, int rows, double *phi,
     const int nx = fs_grid_nx(grid);
     for (int k = 0; k < rows * nx; ++k) {
         const int j = first_row + k / nx;
-        phi[k] = k % nx - front_place(grid) - 0.4 * cos(2 * FS_PI * j / grid->cells_y);
+        phi[k] = k % nx - front_place(grid) -
+                 0.012 * (grid->cells_y - 3) * cos(2 * FS_PI * j / grid->cells_y);
         for (int species = 0; species < FS_MOST_SPECIES; ++species) {
-            potentials[species][k] = 1 - 0.8 * exp(-grid->spacing * fabs(phi[k]));
+            potentials[species][k] = 1 - 0.9 * exp(-grid->spacing * fabs(phi[k]));
         }
     }
     return FS_OK;

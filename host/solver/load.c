@@ -63,6 +63,7 @@ static window window_on_finest(fs_axis finest, fs_axis coarse, int node)
     return window_around(finest, (int)(place / cells_of(coarse)), fraction, 0);
 }
 
+/* By differences along each axis in turn, as on the device. */
 static void sample_row(const loader *load, const fs_strip *strip, const double *u, window up, int j)
 {
     const fs_axis x = load->solver->levels[strip->depth].grid.x;
@@ -76,15 +77,17 @@ static void sample_row(const loader *load, const fs_strip *strip, const double *
             const window across = window_on_finest(load->solver->grid.x, x, i);
             const double *corner =
                 u + (ptrdiff_t)(up.first - load->first_row) * (ptrdiff_t)load->nx + across.first;
+            double first_column = 0;
             double rise = 0;
             for (int a = 0; a < across.count; ++a) {
                 double column = 0;
-                for (int b = 0; b < up.count; ++b) {
-                    column += weights[b] * (corner[(size_t)b * load->nx + (size_t)a] - *corner);
+                for (int b = 1; b < up.count; ++b) {
+                    column += weights[b] * (corner[(size_t)b * load->nx + (size_t)a] - corner[a]);
                 }
-                rise += weight_in(across, a) * column;
+                first_column = a == 0 ? corner[a] + column : first_column;
+                rise += weight_in(across, a) * (corner[a] + column - first_column);
             }
-            to[i - first] = *corner + rise;
+            to[i - first] = first_column + rise;
         }
     }
 }

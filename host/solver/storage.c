@@ -101,8 +101,7 @@ static fs_capacity wanted_capacity(const fs_solver *solver, double ahead)
         grown(now.finest_slots, (double)FS_FIRST_SLOT + solver->levels->chosen, blocks_ahead),
         grown(now.slots, slots, blocks_ahead),
         grown(now.tiles, fmin(1.5 * solver->band_tiles + 64, all_tiles), ahead),
-        grown(now.points,
-              fmin(3.0 * solver->state.front_points + 512, INT_MAX / (double)sizeof(fs_point)),
+        grown(now.points, fmin(3.0 * solver->state.front_points + 512, (1 << FS_POINT_BITS) / 2.0),
               ahead)};
 }
 

@@ -113,14 +113,6 @@ INLINE void solve_fit(GLOBAL const real *sums, real *coefficients)
     }
 }
 
-/* The nodes of a tile in the columns from `first` up to `end`, and likewise in rows. */
-INLINE fs_node_mask box_in_tile(int first, int end, int low, int high)
-{
-    const fs_node_mask every_row = 0x0101010101010101;
-    return ((1U << end) - (1U << first)) * every_row >> FS_TILE * (FS_TILE - (high - low))
-                                                            << FS_TILE * low;
-}
-
 /* Indices that stand for consecutive nodes of one tile. Mirror images come one by one. */
 typedef struct {
     int node, count;
@@ -150,10 +142,10 @@ INLINE void add_nodes(fit *sums, const grid_view *grid, const fs_law *species, f
 {
     const real radius = R(3.5); /* cells: about twenty nodes for the six terms */
     const bool along_x = link->axis == 0;
-    for (int b = -FIT_REACH, rows = 0; b <= FIT_REACH + (int)!along_x; b += rows) {
-        const stretch_of_tile up =
-            stretch_from(grid->y, link->j + b, FIT_REACH + 1 + (int)!along_x - b);
-        rows = up.count;
+    /* Row by row, wherever the tiles lie, so that a flat front has the same speed to the last bit.
+     */
+    for (int b = -FIT_REACH; b <= FIT_REACH + (int)!along_x; ++b) {
+        const stretch_of_tile up = stretch_from(grid->y, link->j + b, 1);
         for (int a = -FIT_REACH, columns = 0; a <= FIT_REACH + (int)along_x; a += columns) {
             const stretch_of_tile across =
                 stretch_from(grid->x, link->i + a, FIT_REACH + 1 + (int)along_x - a);
@@ -167,14 +159,13 @@ INLINE void add_nodes(fit *sums, const grid_view *grid, const fs_law *species, f
                 continue;
             }
             const int left = a - first;
-            const int bottom = b - low;
-            FOR_EACH_BIT (place,
-                          from.fitted[2 * slot + species->outside] &
-                              box_in_tile(first, first + across.count, low, low + up.count)) {
+            FOR_EACH_BIT (place, from.fitted[2 * slot + species->outside] &
+                                     (fs_node_mask)((1 << across.count) - 1)
+                                         << (FS_TILE * low + first)) {
                 GLOBAL const fs_foot *foot = from.feet + slot * FS_TILE_NODES + place;
                 const real offset = point->offset;
                 const real x = (real)(left + (place & (FS_TILE - 1))) - (along_x ? offset : 0);
-                const real y = (real)(bottom + (place >> 3)) - (along_x ? 0 : offset);
+                const real y = (real)b - (along_x ? 0 : offset);
                 const real nearness = 1 - FMA(x, x, y * y) * (1 / square(radius));
                 if (nearness <= 0) {
                     continue;

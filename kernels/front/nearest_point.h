@@ -10,8 +10,6 @@ typedef struct {
     LOCAL int *tag;     /* its tile's turn in the search, above its number */
 } nearest_points;
 
-enum { POINT_BITS = 26 };
-
 /* Of two that are not negative, by their bits: a compiler would store a plain choice under a mask.
  */
 INLINE float as_least(float a, float b)
@@ -64,7 +62,7 @@ INLINE void find_nearest(const grid_view *grid, GLOBAL const fs_node_mask *masks
             const float gap_x = greater_float(fabs(x - middle) - middle, 0);
             const float gap_y = greater_float(fabs(y - middle) - middle, 0);
             if (gap_x * gap_x + gap_y * gap_y < reach * reach) {
-                try_point(best, turn << POINT_BITS | n, x, y);
+                try_point(best, turn << FS_POINT_BITS | n, x, y);
             }
         }
     }
@@ -72,7 +70,7 @@ INLINE void find_nearest(const grid_view *grid, GLOBAL const fs_node_mask *masks
 
 INLINE int point_of_tag(int tag)
 {
-    return tag == FS_NONE ? FS_NONE : tag & ((1 << POINT_BITS) - 1);
+    return tag == FS_NONE ? FS_NONE : tag & ((1 << FS_POINT_BITS) - 1);
 }
 
 #endif

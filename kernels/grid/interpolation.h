@@ -26,45 +26,62 @@ INLINE bool keeps_to_block(fs_axis axis, window nodes)
            (nodes.first & (FS_BLOCK - 1)) + nodes.count <= FS_BLOCK;
 }
 
-/* Of differences from one node, so that a constant stays so to the last bit. */
+INLINE fs_node_state state_at(state_fields from, int k)
+{
+    const fs_node_state state = {from.u[k], from.change[k], from.bend[k]};
+    return state;
+}
+
+INLINE fs_node_state plus_rise(fs_node_state sum, real weight, fs_node_state from, fs_node_state to)
+{
+    const fs_node_state next = {FMA(weight, to.u - from.u, sum.u),
+                                FMA((float)weight, to.change - from.change, sum.change),
+                                FMA((float)weight, to.bend - from.bend, sum.bend)};
+    return next;
+}
+
+INLINE fs_node_state plus_state(fs_node_state a, fs_node_state b)
+{
+    const fs_node_state sum = {a.u + b.u, flushed(a.change + b.change), flushed(a.bend + b.bend)};
+    return sum;
+}
+
+/* By differences along each axis in turn. So what is constant along one stays so to the last bit,
+ * and a flat front stays flat, however unstable it is. */
 INLINE fs_node_state interpolated(const grid_view *grid, state_fields from, window x, window y)
 {
-    const int first = node_at(grid, wrap(grid->x, x.first), wrap(grid->y, y.first));
-    fs_node_state state = {from.u[first], from.change[first], from.bend[first]};
+    const int corner = node_at(grid, wrap(grid->x, x.first), wrap(grid->y, y.first));
     if (x.count * y.count == 1) {
-        return state;
+        return state_at(from, corner);
     }
     const bool in_one_block = keeps_to_block(grid->x, x) && keeps_to_block(grid->y, y);
+    const fs_node_state none = {0, 0, 0};
     real up[WINDOW];
     UNROLLED
-    for (int b = 0; b < WINDOW; ++b) {
+    for (int b = 1; b < WINDOW; ++b) {
         up[b] = weight_in(y, b);
     }
-    fs_node_state sum = {0, 0, 0};
+    fs_node_state first = none;
+    fs_node_state across = none;
     IN_TURN
     for (int a = 0; a < x.count; ++a) {
         const int i = in_one_block ? 0 : wrap(grid->x, x.first + a);
-        fs_node_state column = {0, 0, 0};
+        const fs_node_state low =
+            state_at(from, in_one_block ? corner + a : node_at(grid, i, wrap(grid->y, y.first)));
+        fs_node_state rise = none;
         UNROLLED
-        for (int b = 0; b < WINDOW; ++b) {
+        for (int b = 1; b < WINDOW; ++b) {
             if (b < y.count) {
-                const real weight = KEPT(up[b], weight_in(y, b));
-                const int k = in_one_block ? first + b * FS_BLOCK + a
+                const int k = in_one_block ? corner + b * FS_BLOCK + a
                                            : node_at(grid, i, wrap(grid->y, y.first + b));
-                column.u = FMA(weight, from.u[k] - state.u, column.u);
-                column.change = FMA((float)weight, from.change[k], column.change);
-                column.bend = FMA((float)weight, from.bend[k], column.bend);
+                rise = plus_rise(rise, KEPT(up[b], weight_in(y, b)), low, state_at(from, k));
             }
         }
-        const real across = weight_in(x, a);
-        sum.u = FMA(across, column.u, sum.u);
-        sum.change = FMA((float)across, column.change, sum.change);
-        sum.bend = FMA((float)across, column.bend, sum.bend);
+        const fs_node_state column = plus_state(low, rise);
+        first = a == 0 ? column : first;
+        across = plus_rise(across, weight_in(x, a), first, column);
     }
-    state.u += sum.u;
-    state.change = flushed(sum.change);
-    state.bend = flushed(sum.bend);
-    return state;
+    return plus_state(first, across);
 }
 
 /* At node (i, j) of a level, from the next coarser one. */

@@ -31,6 +31,7 @@ enum {
     FS_BLOCKS_A_SUM = 64,
     FS_LANES = 32, /* partial sums in a part of the record, whatever the work-group size */
     FS_MOST_PARTS = 128,
+    FS_POINT_BITS = 24, /* of a front point's number */
     FS_NONE = -1
 };
 

@@ -70,14 +70,14 @@ INLINE span span_at(const grid_view *grid, const patch *at, int a, int b)
     return found;
 }
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): the first arguments are names to declare. */
+#if FS_WHOLE_ROWS
 INLINE span span_after(const grid_view *grid, const patch *at, span s)
 {
     const bool ends_row = s.a + s.columns == at->pitch - at->halo;
     return span_at(grid, at, ends_row ? -at->halo : s.a + s.columns, ends_row ? s.b + s.rows : s.b);
 }
 
-/* NOLINTBEGIN(bugprone-macro-parentheses): the first arguments are names to declare. */
-#if FS_WHOLE_ROWS
 #define FOR_EACH_SPAN(s, grid, at)                                                                 \
     for (span s = span_at(grid, at, -(at)->halo, -(at)->halo); s.rows > 0;                         \
          s = span_after(grid, at, s))
