@@ -75,5 +75,8 @@ if(FSTEFAN_SANITIZE AND CMAKE_C_COMPILER_ID STREQUAL Clang)
   target_link_libraries(fuzzer PRIVATE fstefan_static -fsanitize=fuzzer)
 endif()
 
+add_executable(bench_bytes EXCLUDE_FROM_ALL support/bench_bytes.c)
+target_link_libraries(bench_bytes PRIVATE test_support)
+
 add_executable(library_example ../examples/library.c)
 target_link_libraries(library_example PRIVATE fstefan::fstefan)

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Checks what bench says: its projection against whole runs, and its bytes against those that Oclgrind
-# sees touched. About five minutes.
+# sees touched. About three minutes. Run tests/run.sh first.
 # Usage: tests/bench_truth.sh [times|bytes]...
 set -euo pipefail
 # shellcheck source=examples/setup.sh
@@ -22,22 +22,16 @@ times() {
   done
 }
 
-# The fewest of any of the last 15 steps, which are those that bench profiles, leaves out new grids.
 bytes() {
   g++ -std=c++17 -O2 -shared -fPIC -fno-rtti "$root/tests/support/touched_bytes.cpp" -o "$work/touched.so"
+  cmake --build "$root/build" --target bench_bytes >&2
   echo "| grading | kernel | bench, bytes | Oclgrind, bytes | ratio |"
   for grading in auto off; do
-    oclgrind --plugins "$work/touched.so" "$fstefan" bench --sizes 32 --set domain.height=0.3125 \
-      --set domain.width=10.24 --set 'initial.wavenumber=2*pi/0.3125' --set initial.amplitude=0.001 --set time.end=0.001 \
-      --set "domain.grading=$grading" --backend opencl --precision double --json >"$work/bench" 2>"$work/log"
-    jq -r '.[0].kernels | group_by(.kernel)[] | "said \(.[0].kernel) \(map(.bytes) | add)"' "$work/bench" |
-      awk -v grading=$grading '$1 == "said" { said[$2] = $3 }
-        $1 == "touched" { steps += $2 == "advect_predict"; seen[$2, steps] += $3 }
-        END { for (kernel in said) { least = 1e99
-            for (k = steps - 14; k <= steps; ++k) least = seen[kernel, k] < least ? seen[kernel, k] : least
-            all_said += said[kernel]; all_seen += least
-            printf "| %s | %s | %d | %d | %.2f |\n", grading, kernel, said[kernel], least, said[kernel] / least }
-          printf "| %s | whole step | %d | %d | %.2f |\n", grading, all_said, all_seen, all_said / all_seen }' - "$work/log" | sort
+    oclgrind --plugins "$work/touched.so" "$root/build/tests/bench_bytes" $grading 2>&1 |
+      awk -v grading=$grading '$1 == "said" { said[$2] += $3; all_said += $3 }
+        $1 == "touched" { if ($2 == "advect_predict") { split("", seen); all_seen = 0 } seen[$2] += $3; all_seen += $3 }
+        END { for (kernel in seen) printf "| %s | %s | %d | %d | %.2f |\n", grading, kernel, said[kernel], seen[kernel], said[kernel] / seen[kernel]
+          printf "| %s | whole step | %d | %d | %.2f |\n", grading, all_said, all_seen, all_said / all_seen }' | sort
   done
 }
 

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Times typed terms and a second species against the paper's model: about two minutes on two idle cores.
+# Times typed terms and a second species against the paper's model: under a minute on two idle cores.
 # Usage: tests/model_costs.sh [SIZE] [END]
 set -euo pipefail
 # shellcheck source=examples/setup.sh
@@ -16,15 +16,15 @@ keys=(--set model.kappa=0.5 --set initial.amplitude=0.1 --set 'initial.wavenumbe
 # cost LABEL [OPTION]...
 cost() {
   env time -f %M -o "$work/memory" "$fstefan" run "${keys[@]}" "${@:2}" --backend cpu --out "$work/run" --force --json 2>/dev/null |
-    jq -r --arg name "$1" '[$name, .solve_seconds, .steps, .nx * .ny] | @tsv' >"$work/row"
+    jq -r --arg name "$1" '[$name, .solve_seconds, .steps] | @tsv' >"$work/row"
   paste "$work/row" "$work/memory"
 }
 
-echo "| model | time in steps, over the paper's | steps | peak bytes a node |"
+echo "| model | time in steps, over the paper's | steps | peak MB |"
 echo "| --- | --- | --- | --- |"
 {
   cost "the paper's"
   cost "reaction u*(1-u^2)" --set 'model.reaction=u*(1-u^2)'
   cost "motility u" --set model.motility=u
   cost "two species" --set outside.kappa=0.1 --set initial.position=5
-} | awk -F '\t' 'NR == 1 { first = $2 } { printf "| %s | %.2f | %d | %.0f |\n", $1, $2 / first, $3, 1024 * $5 / $4 }'
+} | awk -F '\t' 'NR == 1 { first = $2 } { printf "| %s | %.2f | %d | %.0f |\n", $1, $2 / first, $3, 1024e-6 * $4 }'

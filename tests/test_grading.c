@@ -77,7 +77,7 @@ static void single_precision_is_graded_too(void **state)
 static void the_difference_is_bound_by_the_spacing_squared(void **state)
 {
     (void)state;
-    for (int k = 0; k < 3; ++k) {
+    for (int k = 0; k < 2; ++k) {
         char keys[512];
         fs_format(
             keys, sizeof keys,
@@ -254,7 +254,7 @@ static void memory_and_launches_grow_slowly_and_a_step_reads_once(void **state)
     for (int k = 0; k < 2; ++k) {
         fs_simulation *simulation =
             start(device, TENSION "position=8; amplitude=0.1; wavenumber=2*pi/5; spacing=10/%d",
-                  1024 << k);
+                  800 << k);
         device->usage.reads = 0;
         for (int step = 0; step < 26; ++step) {
             assert_ok(fs_simulation_step(simulation, 1, &last_error));

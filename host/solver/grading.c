@@ -3,9 +3,6 @@
  */
 #include "solver/internal.h"
 
-#include <stdlib.h>
-#include <string.h>
-
 /* A coarse level may err by a 240th of this, and the finest errs by some 0.02 (h / length)^2. */
 fs_smoothness fs_smoothness_of(const fs_solver *solver, int species, double largest_potential)
 {
@@ -43,7 +40,7 @@ bool fs_grid_is_due(const fs_solver *solver)
            (solver->state.grid_travel >= most_travel || solver->state.grid_steps >= most_steps);
 }
 
-static fs_status count_blocks(fs_solver *solver, fs_error *error)
+fs_status fs_grid_count(fs_solver *solver, fs_error *error)
 {
     const fs_buffers *b = &solver->buffers;
     FS_TRY(LAUNCH(count_rows, fs_items(solver->map_rows), .rows = solver->map_rows,
@@ -58,7 +55,7 @@ static double shift_at(const fs_solver *solver, int depth, int shift)
     return (double)shift * solver->levels[depth].cells_x / solver->levels->cells_x;
 }
 
-static fs_status choose_from_marks(fs_solver *solver, bool is_new, int shift, fs_error *error)
+fs_status fs_grid_choose_from_marks(fs_solver *solver, bool is_new, int shift, fs_error *error)
 {
     const fs_buffers *b = &solver->buffers;
     for (int depth = 0; depth < chosen_levels(solver); ++depth) {
@@ -68,7 +65,7 @@ static fs_status choose_from_marks(fs_solver *solver, bool is_new, int shift, fs
                       .shift = (int)lround(shift_at(solver, depth, shift)), .meshes = b->meshes,
                       .maps = b->maps, .marks = b->marks, .choices = b->choices));
     }
-    return count_blocks(solver, error);
+    return fs_grid_count(solver, error);
 }
 
 fs_status fs_grid_choose(fs_solver *solver, int shift, fs_error *error)
@@ -90,7 +87,7 @@ fs_status fs_grid_choose(fs_solver *solver, int shift, fs_error *error)
                       .tolerance = allowed.tolerance, .least_size = allowed.least_size,
                       .count = graded, .phi = b->phi, .u = own->u, .marks = b->marks));
     }
-    return choose_from_marks(solver, shift != 0, shift, error);
+    return fs_grid_choose_from_marks(solver, shift != 0, shift, error);
 }
 
 void fs_grid_note_counts(fs_solver *solver, const double *counts)
@@ -100,7 +97,7 @@ void fs_grid_note_counts(fs_solver *solver, const double *counts)
     }
 }
 
-static fs_status read_counts(fs_solver *solver, fs_error *error)
+fs_status fs_grid_read_counts(fs_solver *solver, fs_error *error)
 {
     double counts[FS_MOST_LEVELS];
     FS_TRY(fs_device_read_reals(solver->device, solver->buffers.records, 0, FS_MOST_LEVELS, counts,
@@ -109,8 +106,7 @@ static fs_status read_counts(fs_solver *solver, fs_error *error)
     return FS_OK;
 }
 
-/* Makes the chosen grid the present one. The fields are still the old one's. */
-static fs_status adopt(fs_solver *solver, fs_error *error)
+fs_status fs_grid_adopt(fs_solver *solver, fs_error *error)
 {
     fs_buffers *b = &solver->buffers;
     int first = FS_FIRST_SLOT;
@@ -125,97 +121,6 @@ static fs_status adopt(fs_solver *solver, fs_error *error)
     const int graded = solver->top > 0 ? fs_graded_slots(solver, 0).count : 0;
     return LAUNCH(assign_roles, fs_items(graded), .count = graded, .meshes = b->meshes,
                   .maps = b->maps, .blocks = b->blocks, .roles = b->roles, .shares = b->shares);
-}
-
-/* The level set of the two slots that store nothing. */
-static fs_status write_far_field(fs_solver *solver, fs_error *error)
-{
-    double phi[FS_FIRST_SLOT * FS_BLOCK_NODES];
-    for (size_t k = 0; k < FS_LENGTH(phi); ++k) {
-        phi[k] = k / FS_BLOCK_NODES == FS_ALL_INSIDE ? -FS_BAND : FS_BAND;
-    }
-    return fs_device_write_reals(solver->device, solver->buffers.phi, 0, FS_LENGTH(phi), phi,
-                                 error);
-}
-
-static fs_status adopt_first(fs_solver *solver, fs_error *error)
-{
-    FS_TRY(read_counts(solver, error));
-    FS_TRY(fs_solver_reserve(solver, error));
-    FS_TRY(adopt(solver, error));
-    return write_far_field(solver, error);
-}
-
-/* A choice leaves the levels that it does not sort as they are, in both buffers. */
-static fs_status store_all(fs_solver *solver, fs_error *error)
-{
-    const size_t cells = (size_t)solver->map_cells;
-    fs_content *all = malloc(cells);
-    if (all == NULL) {
-        return FS_OUT_OF_MEMORY(error);
-    }
-    memset(all, FS_STORED | FS_NEAR_FRONT | FS_HOLDS_BOTH, cells);
-    fs_status status =
-        fs_device_write(solver->device, solver->buffers.choices.memory, 0, cells, all, error);
-    if (status == FS_OK) {
-        status = fs_device_write(solver->device, solver->buffers.grid_choices.memory, 0, cells, all,
-                                 error);
-    }
-    free(all);
-    return status;
-}
-
-fs_status fs_grid_from_marks(fs_solver *solver, const fs_block_marks *marks, fs_error *error)
-{
-    FS_TRY(store_all(solver, error));
-    FS_TRY(fs_device_write(solver->device, solver->buffers.marks.memory, 0,
-                           (size_t)solver->map_cells * sizeof *marks, marks, error));
-    FS_TRY(choose_from_marks(solver, true, 0, error));
-    return adopt_first(solver, error);
-}
-
-size_t fs_solver_layout_size(const fs_solver *solver)
-{
-    return (size_t)solver->map_cells;
-}
-
-fs_status fs_solver_read_layout(const fs_solver *solver, unsigned char *layout, fs_error *error)
-{
-    return fs_device_read(solver->device, solver->buffers.grid_choices.memory, 0,
-                          (size_t)solver->map_cells, layout, error);
-}
-
-/* Each stored block lies over another, up to the levels that are whole. */
-bool fs_solver_is_layout(const fs_solver *solver, const unsigned char *layout, size_t size)
-{
-    bool is_sound = size == (size_t)solver->map_cells;
-    for (int depth = 0; is_sound && depth < solver->level_count; ++depth) {
-        const fs_mesh *grid = &solver->levels[depth].grid;
-        for (int k = 0; is_sound && k < grid->x.blocks * grid->y.blocks; ++k) {
-            const int own = layout[grid->first_cell + k];
-            if (own > FS_STORED && depth < solver->top) {
-                const fs_mesh *above = &solver->levels[depth + 1].grid;
-                is_sound = layout[above->first_cell + k / grid->x.blocks / 2 * above->x.blocks +
-                                  k % grid->x.blocks / 2] > FS_STORED;
-            } else if (own <= FS_STORED) {
-                is_sound =
-                    depth < solver->top && (own == FS_HOLDS_INSIDE || own == FS_HOLDS_OUTSIDE);
-            }
-            is_sound = is_sound && own <= (FS_STORED | FS_NEAR_FRONT | FS_HOLDS_BOTH);
-        }
-    }
-    return is_sound;
-}
-
-fs_status fs_solver_lay_out(fs_solver *solver, const unsigned char *layout, fs_error *error)
-{
-    FS_TRY(store_all(solver, error));
-    if (layout != NULL) {
-        FS_TRY(fs_device_write(solver->device, solver->buffers.choices.memory, 0,
-                               (size_t)solver->map_cells, layout, error));
-    }
-    FS_TRY(count_blocks(solver, error));
-    return adopt_first(solver, error);
 }
 
 static fs_status inject(fs_solver *solver, const fs_population *own, fs_slots slots,
@@ -260,7 +165,7 @@ static fs_status regrid(fs_solver *solver, int shift, fs_error *error)
                           error));
         }
     }
-    FS_TRY(adopt(solver, error));
+    FS_TRY(fs_grid_adopt(solver, error));
     solver->state.grid_travel = 0;
     solver->state.grid_steps = 0;
     solver->state.shifted_cells += shift;
@@ -284,7 +189,7 @@ fs_status fs_solver_make_room(fs_solver *solver, fs_error *error)
     const int shift = fs_wanted_shift(solver);
     if (shift != solver->chosen_shift || (fs_grid_is_due(solver) && !solver->has_chosen)) {
         FS_TRY(fs_grid_choose(solver, shift, error));
-        FS_TRY(solver->top > 0 ? read_counts(solver, error) : FS_OK);
+        FS_TRY(solver->top > 0 ? fs_grid_read_counts(solver, error) : FS_OK);
     }
     return fs_solver_reserve(solver, error);
 }

@@ -134,16 +134,24 @@ typedef struct {
 } fs_smoothness;
 
 fs_smoothness fs_smoothness_of(const fs_solver *solver, int species, double largest_potential);
-/* The first grid, from the marks of every level's blocks. */
-fs_status fs_grid_from_marks(fs_solver *solver, const fs_block_marks *marks, fs_error *error);
 /* Whether the grid is due to be chosen anew, and that choice, whose counts come with the record. */
 bool fs_grid_is_due(const fs_solver *solver);
 fs_status fs_grid_choose(fs_solver *solver, int shift, fs_error *error);
+/* The parts of that: choosing and counting, or counting alone, and a read of the counts of its own.
+ */
+fs_status fs_grid_choose_from_marks(fs_solver *solver, bool is_new, int shift, fs_error *error);
+fs_status fs_grid_count(fs_solver *solver, fs_error *error);
+fs_status fs_grid_read_counts(fs_solver *solver, fs_error *error);
+/* Makes the chosen grid the present one. The fields are still the old one's. */
+fs_status fs_grid_adopt(fs_solver *solver, fs_error *error);
 void fs_grid_note_counts(fs_solver *solver, const double *counts);
 /* Moves the state to the chosen grid, if there is one. */
 fs_status fs_grid_renew(fs_solver *solver, fs_error *error);
 /* Brings the fringe of every coarse level up to date. */
 fs_status fs_grid_inject(fs_solver *solver, const fs_population *own, fs_error *error);
+
+/* layout.c: the first grid, from the marks of every level's blocks. */
+fs_status fs_grid_from_marks(fs_solver *solver, const fs_block_marks *marks, fs_error *error);
 
 /* fields.c: whether coarse levels hold it too. */
 bool fs_is_on_all_levels(const fs_solver *solver, fs_field field);

@@ -53,15 +53,18 @@ static const unsigned single_bits[] = {FOUR_BITS(0),  FOUR_BITS(4),  FOUR_BITS(8
 #endif
 
 /* A kernel's first word says how it is launched. The build reads its signature for the host. */
-#define GRID_KERNEL KERNEL /* a work-item for each place, or stretch of rows, of a dense array */
-#define PATCH_KERNEL                                                                               \
-    KERNEL                 /* a work-group for each of some blocks, whose number the host knows    \
-                            */
-#define LIST_KERNEL KERNEL /* work-items stride over a list, whose length the device knows */
-#define TEAM_KERNEL                                                                                \
-    KERNEL /* a work-group for each item of such a list; launch as many as it can hold */
-#define SOLO_KERNEL KERNEL /* one work-group, for work of a bounded size */
+#define GRID_KERNEL KERNEL  /* a work-item for each place, or stretch of rows, of a dense array */
+#define PATCH_KERNEL KERNEL /* a work-group for each block, of a number that the host knows */
+#define LIST_KERNEL KERNEL  /* work-items stride over a list, whose length the device knows */
+#define TEAM_KERNEL KERNEL  /* a work-group for each item that such a list has room for */
+#define SOLO_KERNEL KERNEL  /* one work-group, for work of a bounded size */
 
+/* These spare a GPU's registers and local memory, and cost a CPU nothing:
+ *     UNROLLED   a loop that only a CPU unrolls
+ *     IN_TURN    a loop that a GPU must not unroll
+ *     KEPT       a value that a CPU has stored, and a GPU computes again
+ *     REREAD     qualifies what a GPU loads again at each use
+ *     OVERLAID   arrays that are needed in turn, and on a GPU share their memory */
 /* NOLINTBEGIN(bugprone-macro-parentheses): the first arguments are names to declare. */
 #if FS_WHOLE_ROWS
 #define LOCAL
@@ -72,11 +75,11 @@ static const unsigned single_bits[] = {FOUR_BITS(0),  FOUR_BITS(4),  FOUR_BITS(8
 #define FOR_EACH_ROW(j, count) FOR_EACH (j, count)
 #define FOR_EACH_GROUP(k, count) FOR_EACH (k, count)
 #define FOR_EACH_PATCH(k, count) FOR_EACH (k, count)
-#define UNROLLED _Pragma("GCC unroll 16") /* which would cost a GPU registers */
-#define IN_TURN                           /* not unrolled, where that would */
-#define KEPT(stored, computed) (stored)   /* a GPU would sooner compute it again */
-#define REREAD          /* of a value that a GPU would sooner load again than hold */
-#define OVERLAID struct /* of arrays that are needed in turn */
+#define UNROLLED _Pragma("GCC unroll 16")
+#define IN_TURN
+#define KEPT(stored, computed) (stored)
+#define REREAD
+#define OVERLAID struct
 #define MAY_SKIP(has_no_work) (has_no_work) /* where a group can afford to ask */
 #define FOR_EACH_IN_GROUP(k, count) for (int k = 0; k < (count); ++k)
 /* In these two, the passes must not depend on each other. */
