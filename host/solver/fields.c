@@ -184,12 +184,12 @@ fs_status fs_solver_sample(const fs_solver *solver, int species, int width, int 
     fs_status status =
         fs_device_allocate(solver->device, count * sizeof(float), &image.memory, error);
     if (status == FS_OK) {
-        status =
-            LAUNCH(sample_density, extent, .meshes = solver->buffers.meshes,
-                   .maps = solver->buffers.maps, .species = own->law, .width = width,
-                   .height = height, .pixel_x = (double)grid->cells_x / width,
-                   .pixel_y = (double)grid->cells_y / height, .unit = solver->units.density,
-                   .phi = solver->buffers.phi, .u = own->u, .table = own->table, .image = image);
+        status = LAUNCH(
+            sample_density, extent, .meshes = solver->buffers.meshes, .maps = solver->buffers.maps,
+            .contents = solver->buffers.contents, .species = own->law, .width = width,
+            .height = height, .pixel_x = (double)grid->cells_x / width,
+            .pixel_y = (double)grid->cells_y / height, .unit = solver->units.density,
+            .phi = solver->buffers.phi, .u = own->u, .table = own->table, .image = image);
     }
     if (status == FS_OK) {
         status =

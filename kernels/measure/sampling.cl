@@ -3,36 +3,55 @@
 #include "model/model.h"
 #include "walk/strips.h"
 
+/* The cell of a level that holds a place. Those to its right have their nodes in the same two rows
+ * of the fields, up to a place `limit`, in cells of the finest. */
 typedef struct {
-    int corners[4];
-    real x, y;
+    int low, high, low_right, high_right; /* its corners in the fields */
+    int left;                             /* and its column */
+    real scale, up, limit;
 } grid_cell;
 
-/* The cell of a level that holds a place, given in its own cells. */
-INLINE grid_cell cell_around(const grid_view *grid, real x, real y)
+INLINE grid_cell cell_around(const grid_view *grid, const grid_view *finest, real x, real y)
 {
-    const int left = lesser_int((int)x, cells_of(grid->x) - 1);
-    const int low = lesser_int((int)y, cells_of(grid->y) - 1);
+    const real scale = (real)cells_of(grid->x) / (real)cells_of(finest->x);
+    const real row = y / cell_size(grid->y, finest->y);
+    const int left = lesser_int((int)(x * scale), cells_of(grid->x) - 1);
+    const int low = lesser_int((int)row, cells_of(grid->y) - 1);
     const int right = left + 1 < grid->x.nodes ? left + 1 : 0;
     const int high = low + 1 < grid->y.nodes ? low + 1 : 0;
-    const grid_cell cell = {{node_at(grid, left, low), node_at(grid, right, low),
-                             node_at(grid, left, high), node_at(grid, right, high)},
-                            x - (real)left,
-                            y - (real)low};
+    const real margin = R(0.05); /* cells, for round-off */
+    const grid_cell cell = {node_at(grid, left, low),
+                            node_at(grid, left, high),
+                            node_at(grid, right, low),
+                            node_at(grid, right, high),
+                            left,
+                            scale,
+                            row - (real)low,
+                            (real)lesser_int(left | (FS_BLOCK - 1), grid->x.nodes - 1) / scale -
+                                margin};
     return cell;
 }
 
 INLINE bool stores_cell(grid_cell cell)
 {
-    return is_stored(lesser_int(lesser_int(cell.corners[0], cell.corners[1]),
-                                lesser_int(cell.corners[2], cell.corners[3])) /
-                     FS_BLOCK_NODES);
+    return is_stored(
+        lesser_int(lesser_int(cell.low, cell.high), lesser_int(cell.low_right, cell.high_right)) /
+        FS_BLOCK_NODES);
 }
 
-INLINE real bilinear(GLOBAL const real *field, grid_cell cell)
+/* In that cell, or one to its right. */
+INLINE real bilinear(GLOBAL const real *field, grid_cell cell, real x, bool is_first)
 {
-    return between(between(field[cell.corners[0]], field[cell.corners[1]], cell.x),
-                   between(field[cell.corners[2]], field[cell.corners[3]], cell.x), cell.y);
+    const int beyond = is_first ? 0 : (int)(x * cell.scale) - cell.left;
+    const real across = x * cell.scale - (real)(cell.left + beyond);
+    return between(between(field[cell.low + beyond], field[cell.low_right + beyond], across),
+                   between(field[cell.high + beyond], field[cell.high_right + beyond], across),
+                   cell.up);
+}
+
+INLINE real centre_of(int pixel, real side)
+{
+    return ((real)pixel + R(0.5)) * side;
 }
 
 /* Samples at the centres of pixels, whose sides are in cells, in the user's `unit`. A vacant pixel
@@ -40,26 +59,41 @@ INLINE real bilinear(GLOBAL const real *field, grid_cell cell)
 GRID_KERNEL sample_density(const fs_law species, const int width, const int height,
                            const real pixel_x, const real pixel_y, const real unit,
                            GLOBAL const fs_mesh *meshes, GLOBAL const int *maps,
-                           GLOBAL const real *phi, GLOBAL const real *u,
-                           GLOBAL const fs_piece *table, GLOBAL float *image)
+                           GLOBAL const fs_content *contents, GLOBAL const real *phi,
+                           GLOBAL const real *u, GLOBAL const fs_piece *table, GLOBAL float *image)
 {
     const grid_view finest = view_of(meshes[0], maps);
     FOR_EACH_ROW (row, height) {
-        const real y = ((real)row + R(0.5)) * pixel_y;
-        for (int column = FIRST_COLUMN; column < END_COLUMN(width); ++column) {
-            const real x = ((real)column + R(0.5)) * pixel_x;
-            grid_cell cell = cell_around(&finest, x, y);
-            if (!is_inhabited(&species, bilinear(phi, cell))) {
-                image[row * width + column] = QUIET_NAN;
-                continue;
-            }
-            for (int depth = 1; !stores_cell(cell); ++depth) {
+        const real y = centre_of(row, pixel_y);
+        GLOBAL float *pixels = image + row * width;
+        for (int column = FIRST_COLUMN; column < END_COLUMN(width);) {
+            const real x = centre_of(column, pixel_x);
+            const grid_cell fine = cell_around(&finest, &finest, x, y);
+            const bool may_cross =
+                ((contents[fine.low / FS_BLOCK_NODES] | contents[fine.high / FS_BLOCK_NODES]) &
+                 FS_NEAR_FRONT) != 0 &&
+                stores_cell(fine);
+            const bool lives = is_inhabited(&species, phi[fine.low]);
+            grid_cell cell = fine;
+            real limit = fine.limit;
+            for (int depth = 1; lives && !stores_cell(cell); ++depth) {
                 const grid_view grid = view_of(meshes[depth], maps);
-                cell = cell_around(&grid, x / cell_size(grid.x, finest.x),
-                                   y / cell_size(grid.y, finest.y));
+                cell = cell_around(&grid, &finest, x, y);
+                limit = lesser(limit, cell.limit);
             }
-            image[row * width + column] =
-                (float)(unit * density_of(&species, table, bilinear(u, cell)));
+            const int first = column;
+            const int end = lesser_int(greater_int((int)(limit / pixel_x + R(0.5)), first + 1),
+                                       END_COLUMN(width));
+            for (; column < end; ++column) {
+                const real own_x = centre_of(column, pixel_x);
+                const bool is_there =
+                    may_cross ? is_inhabited(&species, bilinear(phi, fine, own_x, column == first))
+                              : lives;
+                pixels[column] =
+                    is_there ? (float)(unit * density_of(&species, table,
+                                                         bilinear(u, cell, own_x, column == first)))
+                             : QUIET_NAN;
+            }
         }
     }
 }
