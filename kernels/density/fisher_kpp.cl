@@ -59,16 +59,10 @@ INLINE void find_sources(const assembly *in)
 
 INLINE void assemble_plainly(const assembly *in, bool is_coarse, real inverse_diagonal)
 {
-    FOR_EACH_STRIP (first, end, b, in->at.width, in->at.height) {
-        const index_range own = is_coarse
-                                    ? around_leaves(in->roles + b, in->all.species, first, end)
-                                    : (index_range){first, end};
-        FOR_EACH_ALONG (a, own.first, own.end) {
-            const int place = in_patch(&in->at, a, b);
-            in->all.r[node_of(in, a, b)] =
-                (float)(inverse_diagonal *
-                        (plain_row(in, is_coarse, place).r + (real)in->source[place]));
-        }
+    FOR_EACH_IN_BOX (a, b, in->at.width, in->at.height) {
+        const int place = in_patch(&in->at, a, b);
+        const real residual = plain_row(in, is_coarse, place).r + (real)in->source[place];
+        in->all.r[node_of(in, a, b)] = (float)(inverse_diagonal * residual);
     }
 }
 

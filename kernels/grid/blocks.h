@@ -41,20 +41,6 @@ INLINE unsigned bits_between(int first, int end)
     return ~0U >> (FS_BLOCK - (end - first)) << first;
 }
 
-/* The part of a strip that lies from the first eight nodes with a leaf to the last. */
-INLINE index_range around_leaves(GLOBAL const fs_roles *row, const fs_law *species, int first,
-                                 int end)
-{
-    const unsigned leaves = row->leaves[species->outside];
-    const int low = (leaves & 0xFF) != 0       ? 0
-                    : (leaves & 0xFFFF) != 0   ? 8
-                    : (leaves & 0xFFFFFF) != 0 ? 16
-                                               : 24;
-    const int high = leaves >> 24 != 0 ? 32 : leaves >> 16 != 0 ? 24 : leaves >> 8 != 0 ? 16 : 8;
-    const index_range own = {greater_int(first, low), lesser_int(end, high)};
-    return own;
-}
-
 /* Of node (a, b) just outside a block: the rows below and above it, and then the columns. */
 INLINE int place_in_ring(int a, int b, int height)
 {

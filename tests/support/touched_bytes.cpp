@@ -1,13 +1,19 @@
 // An Oclgrind plugin. For each launch it prints the kernel, and the bytes of global memory that it
 // touched: each that it read before writing it, and each that it wrote.
 #include <oclgrind/Context.h>
-#include <oclgrind/Kernel.h>
 #include <oclgrind/KernelInvocation.h>
 #include <oclgrind/Memory.h>
 #include <oclgrind/Plugin.h>
 
 #include <cstdio>
 #include <unordered_map>
+
+// All that is needed of oclgrind/Kernel.h, which would want LLVM's headers.
+class oclgrind::Kernel
+{
+  public:
+    const std::string &getName() const;
+};
 
 using namespace oclgrind;
 
