@@ -45,10 +45,12 @@ FS_API fs_status fs_case_create(fs_case **created, fs_error *error);
 /* Sets the keys that the file has, over any set before. */
 FS_API fs_status fs_case_read(fs_case *settings, const char *path, fs_error *error);
 /* Sets one key, such as "model.kappa". Keys are checked against each other when the case runs.
- * Set a constant, such as "constants.m", before the keys that use it; it may change later. */
+ * Set a constant or a map, such as "constants.m" or "maps.soil", before the keys that use it; it
+ * may change later. */
 FS_API fs_status fs_case_set(fs_case *settings, const char *key, const char *value,
                              fs_error *error);
-/* Gives "initial.file" or a density a copy of the bytes of a .npy file, in place of a path. */
+/* Gives "initial.file", a density or a map a copy of the bytes of a .npy file, in place of a path.
+ */
 FS_API fs_status fs_case_set_array(fs_case *settings, const char *key, const void *npy, size_t size,
                                    fs_error *error);
 FS_API void fs_case_free(fs_case *settings);

@@ -21,6 +21,13 @@
 /* The case of data/checkpoint_v4. */
 #define GRADED "kappa=0.5; width=27; height=0.425; spacing=0.025; position=26; frame_size=100;"
 
+/* With spacing 0.085, the case of data/checkpoint_v5. */
+#define LANDSCAPE                                                                                  \
+    "maps.soil=" TEST_DATA                                                                         \
+    "/inputs/labels.npy; kappa=1 + 9*(t > 0.05); diffusivity=1 + tanh(soil);"                      \
+    "reaction=u*((soil > 0) - u) - 9*u*(0.08 < t < 0.2); left=0.5 + y*t; follow=true;"             \
+    "shape=formula; level_set=x - 24.03; width=27.2; height=0.425; frame_size=100;"
+
 static bool stop_after(void *steps_left, double t, double end, const char *warning)
 {
     (void)t, (void)end;
@@ -192,6 +199,31 @@ static void format_version_4_still_opens(void **state)
     assert_near(series_gap("whole/series.csv", "fourth/series.csv"), 0, 1e-5);
 }
 
+static void format_version_5_still_opens(void **state)
+{
+    (void)state;
+    copy_checkpoint(TEST_DATA "/checkpoint_v5", "fifth");
+    assert_ok(resume(CPU_DOUBLE, "fifth", "end=0.4"));
+    run_until(CPU_DOUBLE, "whole", 100000, LANDSCAPE "spacing=0.085;");
+    assert_near(series_gap("whole/series.csv", "fifth/series.csv"), 0, 1e-5);
+}
+
+static void a_landscape_resumes_to_the_bit(void **state)
+{
+    (void)state;
+    run_until(CPU_DOUBLE, "whole", 100000, LANDSCAPE);
+    run_until(CPU_DOUBLE, "broken", 0, LANDSCAPE);
+    for (bool has_finished = false; !has_finished;) {
+        int steps = 23;
+        char *summary = NULL;
+        assert_ok(fs_resume(scratch("broken").text, NULL, test_device(CPU_DOUBLE), stop_after,
+                            &steps, &summary, &last_error));
+        has_finished = strstr(summary, "finished") != NULL;
+        fs_text_free(summary);
+    }
+    assert_true(match("series.csv") && match("frames/frame_0004.png"));
+}
+
 static void a_damaged_checkpoint_is_refused_and_harms_nothing(void **state)
 {
     (void)state;
@@ -246,6 +278,8 @@ int main(void)
         cmocka_unit_test(format_version_2_still_opens),
         cmocka_unit_test(format_version_3_still_opens),
         cmocka_unit_test(format_version_4_still_opens),
+        cmocka_unit_test(format_version_5_still_opens),
+        cmocka_unit_test(a_landscape_resumes_to_the_bit),
         cmocka_unit_test(a_damaged_checkpoint_is_refused_and_harms_nothing),
         cmocka_unit_test(a_full_disk_spares_the_last_checkpoint),
     };

@@ -3,6 +3,7 @@
 #include "support/support.h"
 
 #include "case/planner.h"
+#include "device/check_cases.h"
 #include "device/open.h"
 #include "solver/internal.h"
 #include "support/shim.h"
@@ -156,11 +157,11 @@ static void run_twins(fs_device *twins, const char *keys)
         assert_ok(fs_density_solve(solver, phase, step, 1, &last_error));
         assert_ok(fs_extend_speed(solver, phase, step, &last_error));
     }
-    assert_ok(fs_solver_measure(solver, FS_REFINED, &last_error));
+    assert_ok(fs_solver_measure(solver, FS_REFINED, step, &last_error));
     if (solver->top > 0) {
         /* A new grid, which has moved by an odd number of cells. */
         assert_ok(fs_grid_choose(solver, -3, &last_error));
-        assert_ok(fs_solver_measure(solver, FS_REFINED, &last_error));
+        assert_ok(fs_solver_measure(solver, FS_REFINED, step, &last_error));
         assert_ok(fs_solver_reserve(solver, &last_error));
         assert_ok(fs_grid_renew(solver, &last_error));
         assert_true(solver->levels->slots.count < solver->grid.x.blocks * solver->grid.y.blocks);
@@ -170,46 +171,24 @@ static void run_twins(fs_device *twins, const char *keys)
     fs_simulation_free(simulation);
 }
 
-static void run_yardsticks(fs_device *twins)
-{
-    const fs_mesh grid = {.x.nodes = 37, .y.nodes = 11};
-    const fs_law logistic = {.growth = 1, .diffusion_time = 1};
-    double values[37 * 11];
-    uint64_t seed = 1;
-    for (size_t k = 0; k < FS_LENGTH(values); ++k) {
-        values[k] = random_share(&seed);
-    }
-    fs_error *error = &last_error;
-    fs_real_buffer pair[2] = {0};
-    assert_ok(fs_device_allocate(twins, sizeof values, &pair[0].memory, error));
-    assert_ok(fs_device_allocate(twins, sizeof values, &pair[1].memory, error));
-    assert_ok(fs_device_write_reals(twins, pair[0], 0, FS_LENGTH(values), values, error));
-    assert_ok(FS_LAUNCH(twins, explicit_sweep, fs_nodes_of(grid), .grid = grid, .species = logistic,
-                        .dt = 0.25, .u = pair[0], .next = pair[1]));
-    assert_ok(FS_LAUNCH(twins, copy_field, fs_nodes_of(grid), .grid = grid,
-                        .from.memory = pair[0].memory, .to.memory = pair[1].memory));
-    assert_ok(fs_device_allocate(twins, sizeof values, &pair[0].memory, error));
-    assert_ok(FS_LAUNCH(twins, multiply_chain, fs_items(7), .items = 7, .passes = 3,
-                        .results.memory = pair[0].memory));
-    fs_device_release(twins, &pair[0].memory);
-    fs_device_release(twins, &pair[1].memory);
-}
-
 static void cross_check(fs_precision precision, bool as_gpu)
 {
     static const fs_backend_ops ops = {twin_allocate, twin_release, already_clear,
                                        twin_write,    twin_read,    twin_launch,
                                        twin_finish,   NULL,         NULL};
     static const char *const cases[] = {
-        /* 121 x 16 nodes: graded */
-        "kappa=0.2; diffusivity=4; width=12; height=1.6; shape=formula; level_set=x - 11.53; "
+        /* 121 x 16 nodes: graded, with a jump in the diffusivity and a moving term */
+        "kappa=0.2 + y/100; diffusivity=4 + (x > 11); reaction=u*(x^2/200 + t - u);"
+        "width=12; height=1.6; shape=formula; level_set=x - 11.53; "
         "density=1;"
         "bottom=periodic; top=periodic",
         /* 181 x 4 nodes: too narrow to coarsen, and too long for one group */
         "kappa=0.1; diffusivity=40; width=18; height=0.3; shape=formula; level_set=x - 2.03",
         /* 4 x 5 nodes: less than a tile or a work-group */
         "kappa=-0.3; diffusivity=4; width=0.3; height=0.4; shape=formula; level_set=x + 0.3*y - "
-        "0.21; bottom=0.7",
+        "0.21; bottom=0.7 + x; maps.m=" TEST_DATA "/inputs/labels.npy;"
+        "growth=m + sin(x)*cos(y) + exp(t - x) + expm1(y) + log(2 + x) + log1p(y) + erfc(9*x) + "
+        "theta + (1 + x)^y + floor(5*x) + min(x, y)",
         /* 19 x 17 nodes: a seam, a neck and a speck */
         "kappa=0.2; gamma=-0.01; diffusivity=4; width=1.9; height=1.7; shape=formula; "
         "centre_x=0.1; "
@@ -244,7 +223,8 @@ static void cross_check(fs_precision precision, bool as_gpu)
          ++k) {
         run_twins(&twins, dear_cases[k]);
     }
-    run_yardsticks(&twins);
+    static double of_yardsticks[FS_CHECK_VALUES];
+    assert_ok(fs_run_check_case(&twins, FS_CHECK_CASES - 1, of_yardsticks, &last_error));
     for (fs_kernel kernel = 0; kernel < FS_KERNEL_COUNT; ++kernel) {
         if (launches[kernel] == 0) {
             fail_msg("%s was never launched", fs_kernel_entries[kernel].name);

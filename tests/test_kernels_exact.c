@@ -108,7 +108,7 @@ static void advection_expands_and_shrinks_a_circle(void **state)
             assert_ok(fs_front_locate(solver, FS_STEPPED, dt, &last_error));
         }
         assert_ok(fs_extend_speed(solver, FS_STEPPED, move, &last_error));
-        assert_ok(fs_solver_measure(solver, FS_STEPPED, &last_error));
+        assert_ok(fs_solver_measure(solver, FS_STEPPED, (fs_step){0}, &last_error));
         assert_near(miss_of_circle(simulation, centre_x, centre_y, 1.2 + acceleration / 2), 0,
                     1e-5);
         fs_simulation_free(simulation);

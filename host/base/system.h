@@ -6,6 +6,12 @@
 
 #define FS_PI 3.14159265358979323846
 
+/* k modulo the period, from 0. */
+static inline long fs_floored(long k, long period)
+{
+    return k >= 0 && k < period ? k : (k % period + period) % period;
+}
+
 /* The largest that is at most `value`, which is above 0. */
 double fs_power_of_two(double value);
 /* Monotonic wall time. */

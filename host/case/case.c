@@ -28,7 +28,7 @@ void fs_case_unset(fs_case *settings, fs_key key)
 
 void fs_case_free(fs_case *settings)
 {
-    for (fs_key key = 0; settings != NULL && key < FS_KEYS; ++key) {
+    for (fs_key key = 0; settings != NULL && key < FS_KEYS_AND_MAPS; ++key) {
         fs_case_unset(settings, key);
     }
     for (size_t k = 0; settings != NULL && k < settings->constant_count; ++k) {
@@ -81,10 +81,24 @@ fs_status fs_case_assign(fs_case *settings, fs_key key, const char *text, const 
         text = path.text;
     }
     if (status != FS_OK) {
-        fs_error_prefix(error, "%s%s: ", origin, fs_key_entry_of(key)->name);
+        fs_error_prefix(error, "%s%s: ", origin, fs_case_key_name(settings, key).text);
         return status;
     }
     return store(&settings->settings[key], text, origin, value, NULL, error);
+}
+
+fs_status fs_case_find_key(fs_case *settings, const char *name, fs_key *key, fs_error *error)
+{
+    return fs_map_name(name) != NULL ? fs_case_name_map(settings, fs_map_name(name), key, error)
+                                     : fs_key_find(name, key, error);
+}
+
+/* A map that was named, but then refused, leaves no name behind. */
+static fs_status without_empty_map(fs_case *settings, fs_status status)
+{
+    settings->map_count -=
+        settings->map_count > 0 && settings->settings[FS_KEYS + settings->map_count].text == NULL;
+    return status;
 }
 
 fs_status fs_case_set(fs_case *settings, const char *key, const char *value, fs_error *error)
@@ -93,42 +107,62 @@ fs_status fs_case_set(fs_case *settings, const char *key, const char *value, fs_
         return fs_case_set_constant(settings, fs_constant_name(key), value, error);
     }
     fs_key found = FS_KEYS;
-    FS_TRY(fs_key_find(key, &found, error));
+    FS_TRY(fs_case_find_key(settings, key, &found, error));
     char *copy = strdup(value);
-    if (copy == NULL) {
-        return FS_OUT_OF_MEMORY(error);
-    }
-    const fs_status status = fs_case_assign(settings, found, fs_trim(copy), "", "", error);
+    const fs_status status = copy == NULL
+                                 ? FS_OUT_OF_MEMORY(error)
+                                 : fs_case_assign(settings, found, fs_trim(copy), "", "", error);
     free(copy);
-    return status;
+    return without_empty_map(settings, status);
+}
+
+/* Of a file in memory, in a folder of results. */
+static fs_key_name place_of_held(fs_key key)
+{
+    fs_key_name place;
+    if (key < FS_KEYS) {
+        fs_format(place.text, sizeof place.text, "held/%s.npy", fs_key_entry_of(key)->name);
+    } else {
+        fs_format(place.text, sizeof place.text, "held/map_%04d.npy", (int)key - FS_KEYS);
+    }
+    return place;
 }
 
 fs_status fs_case_set_array(fs_case *settings, const char *key, const void *npy, size_t size,
                             fs_error *error)
 {
     fs_key found = FS_KEYS;
-    FS_TRY(fs_key_find(key, &found, error));
-    char place[64];
-    fs_format(place, sizeof place, "held/%s.npy", fs_key_entry_of(found)->name);
-    if (!fs_key_takes_path(found, place)) {
-        return FS_REFUSE(error, "%s does not take an array", fs_key_entry_of(found)->name);
+    FS_TRY(fs_case_find_key(settings, key, &found, error));
+    if (!fs_key_takes_path(found, place_of_held(found).text)) {
+        return FS_REFUSE(error, "%s does not take an array%s", fs_key_entry_of(found)->name,
+                         found < FS_KEY_OUTSIDE_DENSITY ? "; give it as a map, and name that here"
+                                                        : "");
     }
     fs_held *held = NULL;
-    FS_TRY(fs_case_blame(settings, found, fs_held_create(npy, size, &held, error), error));
-    const fs_status status =
-        store(&settings->settings[found], place, "", (fs_value){NAN, -1}, held, error);
+    fs_status status =
+        fs_case_blame(settings, found, fs_held_create(npy, size, &held, error), error);
+    if (status == FS_OK) {
+        status = store(&settings->settings[found], place_of_held(found).text, "",
+                       (fs_value){NAN, -1, false}, held, error);
+    }
     fs_held_release(held);
-    return status;
+    return without_empty_map(settings, status);
 }
 
 fs_status fs_case_merge(fs_case *settings, const fs_case *changes, fs_error *error)
 {
     FS_TRY(fs_case_merge_constants(settings, changes, error));
-    for (fs_key key = 0; key < FS_KEYS; ++key) {
+    for (fs_key key = 0; key < FS_KEYS_AND_MAPS; ++key) {
         const fs_setting *change = &changes->settings[key];
+        fs_key own = key;
         if (change->text != NULL) {
-            FS_TRY(store(&settings->settings[key], change->text, change->origin, change->value,
-                         change->held, error));
+            FS_TRY(key < FS_KEYS
+                       ? FS_OK
+                       : fs_case_name_map(settings, changes->maps[key - FS_KEY_FIRST_MAP].name,
+                                          &own, error));
+            FS_TRY(store(&settings->settings[own],
+                         change->held == NULL ? change->text : place_of_held(own).text,
+                         change->origin, change->value, change->held, error));
         }
     }
     return FS_OK;
@@ -144,7 +178,8 @@ fs_status fs_case_blame(const fs_case *settings, fs_key key, fs_status status, f
 {
     const char *origin = settings->settings[key].origin;
     if (status != FS_OK) {
-        fs_error_prefix(error, "%s%s: ", origin == NULL ? "" : origin, fs_key_entry_of(key)->name);
+        fs_error_prefix(error, "%s%s: ", origin == NULL ? "" : origin,
+                        fs_case_key_name(settings, key).text);
     }
     return status;
 }
@@ -163,7 +198,7 @@ fs_status fs_case_refuse(const fs_case *settings, fs_key key, fs_error *error, c
 
 fs_key fs_case_reads_from(const fs_case *settings, const char *folder, const char *const *patterns)
 {
-    for (fs_key key = 0; key < FS_KEYS; ++key) {
+    for (fs_key key = 0; key < FS_KEYS_AND_MAPS; ++key) {
         const char *text = settings->settings[key].text;
         if (text != NULL && settings->settings[key].held == NULL && fs_key_takes_path(key, text) &&
             fs_results_include(folder, patterns, text)) {

@@ -26,14 +26,25 @@ struct fs_case {
     fs_constant constants[FS_MOST_CONSTANTS];
     fs_definition definitions[FS_MOST_CONSTANTS];
     size_t constant_count;
-    fs_setting settings[FS_KEYS];
+    fs_constant maps[FS_MOST_MAPS]; /* their names */
+    size_t map_count;
+    fs_setting settings[FS_KEYS_AND_MAPS];
 };
 
 /* The constant that a key such as "constants.m" names; NULL for any other key. */
 const char *fs_constant_name(const char *key);
 fs_status fs_case_set_constant(fs_case *settings, const char *name, const char *text,
                                fs_error *error);
-/* `scope` with the case's constants. */
+/* The same for a key such as "maps.soil". */
+const char *fs_map_name(const char *key);
+/* The key of that map, which is added if the case has none. */
+fs_status fs_case_name_map(fs_case *settings, const char *name, fs_key *key, fs_error *error);
+/* Of a key or a map. */
+typedef struct {
+    char text[48];
+} fs_key_name;
+fs_key_name fs_case_key_name(const fs_case *settings, fs_key key);
+/* `scope` with the case's constants and maps. */
 fs_scope fs_case_scope(const fs_case *settings, fs_scope scope);
 /* Reads every key again, with the constants as they now are. */
 fs_status fs_case_refresh(fs_case *settings, fs_error *error);
@@ -44,6 +55,8 @@ fs_status fs_case_check_spellings(const fs_case *settings, fs_warnings *warnings
 /* Sets the constants that `changes` has. */
 fs_status fs_case_merge_constants(fs_case *settings, const fs_case *changes, fs_error *error);
 
+/* Of a key, or of a map, which is added if the case has none. */
+fs_status fs_case_find_key(fs_case *settings, const char *name, fs_key *key, fs_error *error);
 /* A relative path is taken from `folder`. */
 fs_status fs_case_assign(fs_case *settings, fs_key key, const char *text, const char *origin,
                          const char *folder, fs_error *error);
@@ -62,7 +75,8 @@ char *fs_case_text(const fs_case *settings);
 /* Writes case.ini, and the files that the case holds in memory. */
 fs_status fs_case_write(const fs_case *settings, const char *folder, fs_error *error);
 #define FS_CASE_FILES                                                                              \
-    "case.ini", "held/initial.file.npy", "held/initial.density.npy", "held/outside.density.npy"
+    "case.ini", "held/initial.file.npy", "held/initial.density.npy", "held/outside.density.npy",   \
+        "held/map_#.npy"
 
 /* The key whose file is one of a folder's results (see io/results.h), or FS_KEYS. */
 fs_key fs_case_reads_from(const fs_case *settings, const char *folder, const char *const *patterns);

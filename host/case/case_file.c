@@ -14,13 +14,14 @@ typedef struct {
     fs_case *settings;
     const char *path;
     fs_path folder;
-    char *rest;           /* of the text */
-    char *value;          /* of the current line */
-    bool reads_constants; /* in a first pass, so that their section may stand anywhere */
+    char *rest;       /* of the text */
+    char *value;      /* of the current line */
+    bool reads_names; /* of constants and maps, in a first pass, so that their sections may stand
+                         anywhere */
     int line;
     size_t constants_read;
     fs_constant seen[FS_MOST_CONSTANTS]; /* with their lines as values */
-    int lines[FS_KEYS];                  /* where each key was set */
+    int lines[FS_KEYS_AND_MAPS];         /* where each key was set */
     fs_status status;
     fs_error *error;
 } reader;
@@ -110,10 +111,11 @@ static fs_status set_key(reader *file, const char *section, const char *name)
     fs_format(section_name, sizeof section_name, "%s", section);
     fs_format(full_name, sizeof full_name, "%s%s%s", fs_trim(section_name),
               *section == '\0' ? "" : ".", name);
-    if ((fs_constant_name(full_name) != NULL) != file->reads_constants) {
+    const bool is_constant = fs_constant_name(full_name) != NULL;
+    if ((is_constant || fs_map_name(full_name) != NULL) != file->reads_names) {
         return FS_OK;
     }
-    if (file->reads_constants) {
+    if (is_constant) {
         const fs_status status = set_constant(file, fs_constant_name(full_name));
         if (status != FS_OK) {
             fs_error_prefix(file->error, "%s", origin.text);
@@ -121,13 +123,13 @@ static fs_status set_key(reader *file, const char *section, const char *name)
         return status;
     }
     fs_key key = FS_KEYS;
-    if (fs_key_find(full_name, &key, file->error) != FS_OK) {
+    if (fs_case_find_key(file->settings, full_name, &key, file->error) != FS_OK) {
         fs_error_prefix(file->error, "%s", origin.text);
         return FS_BAD_INPUT;
     }
     if (file->lines[key] != 0) {
         return FS_REFUSE(file->error, "%s%s is repeated; it was first set on line %d", origin.text,
-                         fs_key_entry_of(key)->name, file->lines[key]);
+                         fs_case_key_name(file->settings, key).text, file->lines[key]);
     }
     file->lines[key] = file->line;
     return fs_case_assign(file->settings, key, bare_value(file->value), origin.text,
@@ -158,7 +160,7 @@ fs_status fs_case_parse(fs_case *settings, const unsigned char *bytes, size_t si
     file.status = fs_case_copy(settings, &file.settings, error);
     for (int pass = 0; pass < 2 && file.status == FS_OK; ++pass) {
         char *copy = file.rest = strdup(text);
-        file.reads_constants = pass == 0;
+        file.reads_names = pass == 0;
         file.line = 0;
         file.status = copy == NULL ? FS_OUT_OF_MEMORY(error) : FS_OK;
         const int bad_line = ini_parse_stream(next_line, &file, on_key, &file);

@@ -14,27 +14,29 @@ char *fs_case_text(const fs_case *settings)
     if (stream == NULL) {
         return NULL;
     }
-    const char *section = settings->constant_count > 0 ? "constants." : NULL;
+    fs_key_name section = {"constants."};
+    bool is_first = settings->constant_count == 0;
     for (size_t k = 0; k < settings->constant_count; ++k) {
         fprintf(stream, "%s%s = %s\n", k == 0 ? "[constants]\n" : "", settings->constants[k].name,
                 fs_number_text(settings->constants[k].value).text);
     }
-    for (fs_key key = 0; key < FS_KEYS; ++key) {
+    for (fs_key key = 0; key < FS_KEYS_AND_MAPS; ++key) {
         const char *value = settings->settings[key].text;
-        const char *name = fs_key_entry_of(key)->name;
-        const size_t dot = strcspn(name, ".");
         if (value == NULL || (fs_key_entry_of(key)->is_implied &&
                               strcmp(value, fs_key_entry_of(key)->fallback) == 0)) {
             continue;
         }
-        if (section == NULL || strncmp(section, name, dot) != 0) {
-            fprintf(stream, "%s[%.*s]\n", section == NULL ? "" : "\n", (int)dot, name);
+        const fs_key_name name = fs_case_key_name(settings, key);
+        const size_t dot = strcspn(name.text, ".");
+        if (strncmp(section.text, name.text, dot) != 0) {
+            fprintf(stream, "%s[%.*s]\n", is_first ? "" : "\n", (int)dot, name.text);
+            is_first = false;
             section = name;
         }
         const char *quote = strpbrk(value, ";#") == NULL ? ""
                             : strchr(value, '"') == NULL ? "\""
                                                          : "'";
-        fprintf(stream, "%s = %s%s%s\n", name + dot + 1, quote, value, quote);
+        fprintf(stream, "%s = %s%s%s\n", name.text + dot + 1, quote, value, quote);
     }
     fclose(stream);
     return text;
@@ -52,7 +54,7 @@ static fs_status write_held(const fs_setting *setting, const char *folder, fs_er
 
 fs_status fs_case_write(const fs_case *settings, const char *folder, fs_error *error)
 {
-    for (fs_key key = 0; key < FS_KEYS; ++key) {
+    for (fs_key key = 0; key < FS_KEYS_AND_MAPS; ++key) {
         if (settings->settings[key].held != NULL) {
             FS_TRY(write_held(&settings->settings[key], folder, error));
         }

@@ -1,4 +1,4 @@
-/* The constants of a case. */
+/* The names that a case gives: its constants and its maps. */
 #include "case/case.h"
 
 #include "base/text.h"
@@ -6,17 +6,41 @@
 #include <stdlib.h>
 #include <string.h>
 
+static const char *name_in(const char *section, const char *key)
+{
+    char start[sizeof "constants."];
+    fs_format(start, strlen(section) + 1, "%s", key);
+    return fs_same_word(start, section) ? key + strlen(section) : NULL;
+}
+
 const char *fs_constant_name(const char *key)
 {
-    char section[sizeof "constants."];
-    fs_format(section, sizeof section, "%s", key);
-    return fs_same_word(section, "constants.") ? key + strlen(section) : NULL;
+    return name_in("constants.", key);
+}
+
+const char *fs_map_name(const char *key)
+{
+    return name_in("maps.", key);
+}
+
+fs_key_name fs_case_key_name(const fs_case *settings, fs_key key)
+{
+    fs_key_name name;
+    if (key < FS_KEYS) {
+        fs_format(name.text, sizeof name.text, "%s", fs_key_entry_of(key)->name);
+    } else {
+        fs_format(name.text, sizeof name.text, "maps.%s",
+                  settings->maps[key - FS_KEY_FIRST_MAP].name);
+    }
+    return name;
 }
 
 fs_scope fs_case_scope(const fs_case *settings, fs_scope scope)
 {
     scope.constants = settings->constants;
     scope.constant_count = settings->constant_count;
+    scope.maps = settings->maps;
+    scope.map_count = settings->map_count;
     return scope;
 }
 
@@ -75,15 +99,42 @@ static fs_status settle_constants(fs_case *settings, fs_error *error)
     return moved == NULL ? FS_OK : FS_REFUSE(error, "constants.%s: it depends on itself", moved);
 }
 
-/* The count of constants where none has the name. */
-static size_t index_of(const fs_case *settings, const char *name)
+/* The count where none has the name. */
+static size_t index_among(const fs_constant *names, size_t count, const char *name)
 {
     size_t index = 0;
-    while (index < settings->constant_count &&
-           !fs_same_word(settings->constants[index].name, name)) {
+    while (index < count && !fs_same_word(names[index].name, name)) {
         ++index;
     }
     return index;
+}
+
+static size_t index_of(const fs_case *settings, const char *name)
+{
+    return index_among(settings->constants, settings->constant_count, name);
+}
+
+fs_status fs_case_name_map(fs_case *settings, const char *name, fs_key *key, fs_error *error)
+{
+    fs_constant map = {"", 0};
+    const size_t index = index_among(settings->maps, settings->map_count, name);
+    fs_status status =
+        check_name(fs_same_word(name, "t") ? "x" : name, &map, error); /* t is taken too */
+    if (status == FS_OK) {
+        status = index == FS_MOST_MAPS
+                     ? FS_REFUSE(error, "a case may have at most %d", FS_MOST_MAPS)
+                 : index_of(settings, name) < settings->constant_count
+                     ? FS_REFUSE(error, "a constant has that name; choose another")
+                     : FS_OK;
+    }
+    if (status != FS_OK) {
+        fs_error_prefix(error, "maps.%.40s: ", name);
+        return status;
+    }
+    settings->maps[index] = map;
+    settings->map_count += index == settings->map_count;
+    *key = (fs_key)(FS_KEY_FIRST_MAP + index);
+    return FS_OK;
 }
 
 fs_status fs_case_set_constant(fs_case *settings, const char *name, const char *text,
@@ -95,6 +146,8 @@ fs_status fs_case_set_constant(fs_case *settings, const char *name, const char *
     if (status == FS_OK) {
         status = index == FS_MOST_CONSTANTS
                      ? FS_REFUSE(error, "a case may have at most %d", FS_MOST_CONSTANTS)
+                 : index_among(settings->maps, settings->map_count, name) < settings->map_count
+                     ? FS_REFUSE(error, "a map has that name; choose another")
                  : strpbrk(text, "\r\n") != NULL
                      ? FS_REFUSE(error, "has a line break")
                      : evaluate_constant(settings, index, text, &constant.value, error);

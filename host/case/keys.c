@@ -16,7 +16,7 @@
             "a held density, no-flux or periodic", 0, 0, false                                     \
     }
 
-static const fs_key_entry entries[FS_KEYS] = {
+static const fs_key_entry entries[FS_KEY_FIRST_MAP + 1] = {
     [FS_KEY_KAPPA] = {"model.kappa", "", NULL, FS_NUMBER, 0, "front speed V = -kappa du/dn", 0, 0,
                       false},
     [FS_KEY_UF] = {"model.uf", "", "0", FS_AT_LEAST_0, 0, "density at the front", 0, 0, false},
@@ -56,11 +56,13 @@ static const fs_key_entry entries[FS_KEYS] = {
     [FS_KEY_BOTTOM] = WALL("bottom"),
     [FS_KEY_TOP] = WALL("top"),
     [FS_KEY_FOLLOW] = {"domain.follow", "false|true|no|yes|off|on|0|1", "false", FS_WORD,
-                       ONLY(WAVE), "move the grid with a wave", 0, 0, true},
+                       ONLY(WAVE) | ONLY(RECTANGLE) | ONLY(FORMULA) | ONLY(FILE),
+                       "move the grid with a front that spans its height", 0, 0, true},
     [FS_KEY_GRADING] = {"domain.grading", "auto|off", "auto", FS_WORD, 0,
                         "auto coarsens the grid where the density is smooth; or off", 0, 0, true},
-    [FS_KEY_SHAPE] = {"initial.shape", "wave|disc|hole|rectangle|formula|file", "wave", FS_WORD, 0,
-                      "wave, disc, hole, rectangle, formula or file", 0, 0, false},
+    [FS_KEY_SHAPE] = {"initial.shape", "wave|disc|hole|rectangle|formula|file|everywhere", "wave",
+                      FS_WORD, 0, "wave, disc, hole, rectangle, formula, file or everywhere", 0, 0,
+                      false},
     [FS_KEY_POSITION] = {"initial.position", "", NULL, FS_NUMBER, ONLY(WAVE), "of a wave's front",
                          0, 0, false},
     [FS_KEY_AMPLITUDE] = {"initial.amplitude", "", "0", FS_NUMBER, ONLY(WAVE) | ROUND,
@@ -105,6 +107,8 @@ static const fs_key_entry entries[FS_KEYS] = {
                     false},
     [FS_KEY_MAX_STEP] = {"time.max_step", "auto", "auto", FS_ABOVE_0, 0,
                          "cap on the automatic step", 0, 0, false},
+    [FS_KEY_WHEN_FILLED] = {"time.when_filled", "stop|continue", "stop", FS_WORD, 0,
+                            "stop, or continue once the last front has gone", 0, 0, true},
     [FS_KEY_FRAMES] = {"output.frames", "", "51", FS_WHOLE, 0, "snapshots from 0 to end", 0, 100000,
                        false},
     [FS_KEY_FRAME_SIZE] = {"output.frame_size", "full", "800", FS_WHOLE, 0,
@@ -122,11 +126,13 @@ static const fs_key_entry entries[FS_KEYS] = {
                             "such as mm; for pictures, and to convert tables", 0, 0, false},
     [FS_KEY_TIME_UNIT] = {"units.time", "", NULL, FS_LABEL_TEXT, 0, "likewise", 0, 0, false},
     [FS_KEY_DENSITY_UNIT] = {"units.density", "", NULL, FS_LABEL_TEXT, 0, "likewise", 0, 0, false},
+    [FS_KEY_FIRST_MAP] = {"maps.NAME", "", NULL, FS_PATH_TEXT, 0,
+                          "an image or array, whose name formulas may use", 0, 0, false},
 };
 
 const fs_key_entry *fs_key_entry_of(fs_key key)
 {
-    return &entries[key];
+    return &entries[key < FS_KEY_FIRST_MAP ? key : FS_KEY_FIRST_MAP];
 }
 
 fs_status fs_key_find(const char *name, fs_key *key, fs_error *error)
@@ -217,19 +223,52 @@ static fs_status parse_numeric(const fs_key_entry *entry, const char *text, cons
                                    : check_range(entry->kind, value->number, error);
 }
 
-static fs_status check_formula(fs_key key, const char *text, const fs_scope *names, fs_error *error)
+static fs_status check_formula(const char *text, fs_scope scope, const fs_scope *names,
+                               fs_error *error)
 {
-    const bool is_outer = fs_key_is_outside(key);
-    const fs_scope term = {is_outer ? "a formula of v" : "a formula of u",
-                           {is_outer ? "v" : "u", "growth", "capacity"},
-                           NULL,
-                           0};
-    fs_scope scope = entries[key].kind == FS_TERM_TEXT ? term : FS_PLACE_SCOPE;
     scope.constants = names->constants;
     scope.constant_count = names->constant_count;
+    scope.maps = names->maps;
+    scope.map_count = names->map_count;
     fs_formula *formula = NULL;
     const fs_status status = fs_formula_create(text, &scope, &formula, error);
     fs_formula_free(formula);
+    return status;
+}
+
+static fs_scope usual_scope(fs_key key)
+{
+    const bool is_outer = fs_key_is_outside(key);
+    const fs_scope term = {.meaning = is_outer ? "a formula of v" : "a formula of u",
+                           .variables = {is_outer ? "v" : "u", "growth", "capacity"}};
+    return entries[key].kind == FS_TERM_TEXT ? term : FS_PLACE_SCOPE;
+}
+
+static bool may_vary(fs_key key)
+{
+    const bool is_of_species = key <= FS_KEY_OUTSIDE_REACTION;
+    const bool is_fixed = key == FS_KEY_UF || key == FS_KEY_GAMMA || key == FS_KEY_SMOOTHING ||
+                          key == FS_KEY_MOTILITY || key == FS_KEY_OUTSIDE_MOTILITY;
+    return (is_of_species && !is_fixed) || (key >= FS_KEY_LEFT && key <= FS_KEY_TOP);
+}
+
+static fs_status parse_varied(fs_key key, const char *text, const fs_scope *names, fs_value *value,
+                              fs_error *error)
+{
+    fs_scope scope = {.meaning = "a number, or a formula of x, y, r, theta, t and maps",
+                      .variables = {"x", "y", "r", "theta", "t"},
+                      .takes_maps = true};
+    if (entries[key].kind == FS_TERM_TEXT) {
+        scope.meaning = fs_key_is_outside(key) ? "a formula of v, x, y, r, theta, t and maps"
+                                               : "a formula of u, x, y, r, theta, t and maps";
+        memcpy(scope.variables + 5, usual_scope(key).variables, 3 * sizeof *scope.variables);
+    }
+    *value = (fs_value){NAN, -1, true};
+    const fs_status status = check_formula(text, scope, names, error);
+    if (status != FS_OK && *entries[key].words != '\0') {
+        fs_error_prefix(error, "'%.80s' is not a number (with a decimal point) or one of %s; ",
+                        text, entries[key].words);
+    }
     return status;
 }
 
@@ -247,18 +286,19 @@ static bool has_ending(const char *text)
 
 bool fs_key_takes_path(fs_key key, const char *text)
 {
-    return entries[key].kind == FS_PATH_TEXT ||
-           (entries[key].kind == FS_FIELD_TEXT && (fs_names_dataset(text) || has_ending(text)));
+    const fs_value_kind kind = fs_key_entry_of(key)->kind;
+    return kind == FS_PATH_TEXT ||
+           (kind == FS_FIELD_TEXT && (fs_names_dataset(text) || has_ending(text)));
 }
 
 fs_status fs_key_parse(fs_key key, const char *text, const fs_scope *names, fs_value *value,
                        fs_error *error)
 {
-    const fs_key_entry *entry = &entries[key];
+    const fs_key_entry *entry = fs_key_entry_of(key);
     char plain[32];
     fs_format(plain, sizeof plain, "%s", text);
     fs_plain_symbols(plain);
-    *value = (fs_value){NAN, word_among(entry->words, plain, strlen(plain))};
+    *value = (fs_value){NAN, word_among(entry->words, plain, strlen(plain)), false};
     if (*text == '\0') {
         return FS_REFUSE(error, "has no value");
     }
@@ -282,7 +322,13 @@ fs_status fs_key_parse(fs_key key, const char *text, const fs_scope *names, fs_v
     if (entry->kind == FS_FIELD_TEXT || entry->kind == FS_FORMULA_TEXT ||
         entry->kind == FS_TERM_TEXT) {
         value->number = NAN;
-        return check_formula(key, text, names, error);
+        const fs_status status = check_formula(text, usual_scope(key), names, error);
+        return status == FS_OK || !may_vary(key) ? status
+                                                 : parse_varied(key, text, names, value, error);
+    }
+    if (may_vary(key) && !fs_read_decimal(text, &value->number) &&
+        check_formula(text, FS_NUMBER_SCOPE, names, NULL) != FS_OK) {
+        return parse_varied(key, text, names, value, error);
     }
     return parse_numeric(entry, text, names, value, error);
 }

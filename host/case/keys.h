@@ -54,6 +54,7 @@ typedef enum {
     FS_KEY_DENSITY,
     FS_KEY_END,
     FS_KEY_MAX_STEP,
+    FS_KEY_WHEN_FILLED,
     FS_KEY_FRAMES,
     FS_KEY_FRAME_SIZE,
     FS_KEY_FIELDS,
@@ -63,10 +64,21 @@ typedef enum {
     FS_KEY_LENGTH_UNIT,
     FS_KEY_TIME_UNIT,
     FS_KEY_DENSITY_UNIT,
-    FS_KEYS
+    FS_KEYS,          /* which also stands for none */
+    FS_KEY_FIRST_MAP, /* each case names its own */
+    FS_KEYS_AND_MAPS = FS_KEY_FIRST_MAP + FS_MOST_MAPS
 } fs_key;
 
-typedef enum { FS_WAVE, FS_DISC, FS_HOLE, FS_RECTANGLE, FS_FORMULA, FS_FILE, FS_SHAPES } fs_shape;
+typedef enum {
+    FS_WAVE,
+    FS_DISC,
+    FS_HOLE,
+    FS_RECTANGLE,
+    FS_FORMULA,
+    FS_FILE,
+    FS_EVERYWHERE,
+    FS_SHAPES
+} fs_shape;
 
 typedef enum {
     FS_NUMBER, /* any */
@@ -101,13 +113,15 @@ fs_status fs_key_find(const char *name, fs_key *key, fs_error *error);
 typedef struct {
     double number; /* NaN for a word or text */
     int word;      /* index among the key's words, or -1; for a set of words, their bits */
+    bool varies;   /* it is a coefficient or a held wall that names a place, the time or a map */
 } fs_value;
 
 enum { FS_LONGEST_LABEL = 40, FS_MOST_CONSTANTS = 64 };
 enum { FS_WORD_NO_FLUX, FS_WORD_PERIODIC };
+enum { FS_WORD_STOP, FS_WORD_CONTINUE };
 enum { FS_WRITES_NPY = 1 << 1, FS_WRITES_VTK = 1 << 2 };
 
-/* `names` has the case's constants. */
+/* `names` has the case's constants and maps. */
 fs_status fs_key_parse(fs_key key, const char *text, const fs_scope *names, fs_value *value,
                        fs_error *error);
 static inline bool fs_key_is_outside(fs_key key)

@@ -2,50 +2,68 @@
 
 #include "base/system.h"
 #include "base/text.h"
+#include "case/species_keys.h"
+#include "solver/landscape.h"
 
 #include <string.h>
 
-typedef struct {
-    const char *section, *variable;
-    fs_key kappa, diffusivity, growth, capacity, motility, reaction;
-} species_keys;
-
-static const species_keys keys_of[FS_MOST_SPECIES] = {
-    {"model", "u", FS_KEY_KAPPA, FS_KEY_DIFFUSIVITY, FS_KEY_GROWTH, FS_KEY_CAPACITY,
-     FS_KEY_MOTILITY, FS_KEY_REACTION},
-    {"outside", "v", FS_KEY_OUTSIDE_KAPPA, FS_KEY_OUTSIDE_DIFFUSIVITY, FS_KEY_OUTSIDE_GROWTH,
-     FS_KEY_OUTSIDE_CAPACITY, FS_KEY_OUTSIDE_MOTILITY, FS_KEY_OUTSIDE_REACTION}};
-
 static fs_status plan_species(fs_plan *plan, int index, fs_error *error)
 {
-    const species_keys *keys = &keys_of[index];
+    const fs_species_keys *keys = fs_keys_of_species(index);
     fs_model *model = &plan->problem.model;
     fs_species *own = &model->species[index];
-    *own = (fs_species){.kappa = fs_plan_number(plan, keys->kappa),
-                        .diffusivity = fs_plan_number(plan, keys->diffusivity),
-                        .growth = fs_plan_number(plan, keys->growth),
-                        .capacity = fs_plan_number(plan, keys->capacity)};
     if (model->uf >= own->capacity) {
         return fs_case_refuse(plan->settings, FS_KEY_UF, error,
                               "must be at least 0 and below %g, which is %s.capacity, not %g",
                               own->capacity, keys->section, model->uf);
     }
+    /* The names of those that vary are left unknown. */
+    const bool is_fixed[] = {!fs_plan_varies(plan, keys->growth),
+                             !fs_plan_varies(plan, keys->capacity)};
     fs_constant constants[FS_MOST_CONSTANTS + 2] = {{"growth", own->growth},
                                                     {"capacity", own->capacity}};
-    memcpy(constants + 2, plan->settings->constants, sizeof plan->settings->constants);
-    const char *motility = fs_plan_text(plan, keys->motility);
+    constants[0] = constants[!is_fixed[0]];
+    const size_t fixed = (size_t)is_fixed[0] + is_fixed[1];
+    memcpy(constants + fixed, plan->settings->constants, sizeof plan->settings->constants);
+    const fs_landscape *landscape = plan->problem.landscape;
+    const bool is_steady = landscape == NULL || landscape->species[index].kind == FS_STEADY;
     const fs_typed typed = {keys->section,
                             keys->variable,
-                            motility != NULL && strcmp(motility, "1") == 0 ? NULL : motility,
-                            fs_plan_text(plan, keys->reaction),
+                            fs_plan_motility(plan, index),
+                            is_steady ? fs_plan_text(plan, keys->reaction) : NULL,
+                            !is_steady,
                             constants,
-                            plan->settings->constant_count + 2,
+                            plan->settings->constant_count + fixed,
                             model->uf,
                             fs_power_of_two(model->species->capacity)};
-    return fs_terms_attach(&typed, own, &plan->warnings, error);
+    const fs_status status = fs_terms_attach(&typed, own, &plan->warnings, error);
+    if (status == FS_BAD_INPUT && own->table == NULL) {
+        fs_error_prefix(error,
+                        "%s.motility: is of the density alone, so it cannot name a growth or a "
+                        "capacity that varies: ",
+                        keys->section);
+    }
+    return status;
 }
 
-fs_status fs_plan_model(const fs_case *settings, fs_plan *plan, fs_error *error)
+fs_status fs_plan_species(fs_plan *plan, fs_error *error)
+{
+    for (int k = 0; k < plan->problem.model.count; ++k) {
+        FS_TRY(plan_species(plan, k, error));
+    }
+    return FS_OK;
+}
+
+fs_status fs_plan_require_uniform(const fs_plan *plan, const char *use, fs_error *error)
+{
+    const fs_key key = fs_plan_first_varied(plan, FS_KEY_OUTSIDE_DENSITY);
+    return key == FS_KEYS
+               ? FS_OK
+               : fs_case_refuse(plan->settings, key, error,
+                                "depends on place or time, but %s needs a uniform model", use);
+}
+
+fs_status fs_plan_model_keys(const fs_case *settings, fs_plan *plan, fs_error *error)
 {
     memset(plan, 0, sizeof *plan);
     plan->growth_rate = plan->q_max = NAN;
@@ -61,6 +79,12 @@ fs_status fs_plan_model(const fs_case *settings, fs_plan *plan, fs_error *error)
                                   "needs outside.kappa, which turns the second species on");
         }
     }
+    if (fs_plan_word(plan, FS_KEY_SHAPE) == FS_EVERYWHERE) {
+        FS_TRY(has_outside
+                   ? fs_case_refuse(plan->settings, FS_KEY_OUTSIDE_KAPPA, error,
+                                    "shape = everywhere leaves no ground for a second species")
+                   : fs_plan_default(plan, FS_KEY_KAPPA, "0", error));
+    }
     if (fs_plan_text(plan, FS_KEY_KAPPA) == NULL) {
         return fs_case_refuse(plan->settings, FS_KEY_KAPPA, error, "is required (%s)",
                               fs_key_entry_of(FS_KEY_KAPPA)->help);
@@ -70,9 +94,46 @@ fs_status fs_plan_model(const fs_case *settings, fs_plan *plan, fs_error *error)
                         .uf = fs_plan_number(plan, FS_KEY_UF),
                         .gamma = fs_plan_number(plan, FS_KEY_GAMMA)};
     for (int k = 0; k < model->count; ++k) {
-        FS_TRY(plan_species(plan, k, error));
+        const fs_species_keys *keys = fs_keys_of_species(k);
+        model->species[k] = (fs_species){.kappa = fs_plan_number(plan, keys->kappa),
+                                         .diffusivity = fs_plan_number(plan, keys->diffusivity),
+                                         .growth = fs_plan_number(plan, keys->growth),
+                                         .capacity = fs_plan_number(plan, keys->capacity)};
     }
     return FS_OK;
+}
+
+fs_status fs_plan_model(const fs_case *settings, fs_plan *plan, fs_error *error)
+{
+    FS_TRY(fs_plan_model_keys(settings, plan, error));
+    FS_TRY(fs_plan_require_uniform(plan, "the theory of waves", error));
+    return fs_plan_species(plan, error);
+}
+
+static bool has_varied_kappa(const fs_plan *plan)
+{
+    return fs_plan_varies(plan, FS_KEY_KAPPA) || fs_plan_varies(plan, FS_KEY_OUTSIDE_KAPPA);
+}
+
+fs_status fs_plan_tension(fs_plan *plan, fs_error *error)
+{
+    const fs_model *model = &plan->problem.model;
+    if (has_varied_kappa(plan) && model->gamma != 0) {
+        double weights[FS_MOST_SPECIES] = {0, 0};
+        for (int k = 0; k < model->count; ++k) {
+            const fs_species *own = &model->species[k];
+            weights[k] = (k == FS_INSIDE ? 1 : -1) * copysign(1, model->gamma) * own->kappa *
+                         fs_motility(own, model->uf + 1e-12 * own->capacity);
+        }
+        return fs_landscape_limit_kappa(plan->problem.landscape, &plan->problem, weights, error);
+    }
+    return fs_cubic_term(model) <= 0
+               ? FS_OK
+               : fs_case_refuse(plan->settings, FS_KEY_GAMMA, error,
+                                "with %s %c 0, this sign makes short waves grow like q^3, so the "
+                                "problem is ill-posed; set gamma = 0, or give it the other sign",
+                                model->count == 1 ? "kappa" : "kappa d - outside.kappa d",
+                                model->gamma > 0 ? '>' : '<');
 }
 
 /* Filtered over a length l, the fastest ripple grows at 0.75 rate / l, where `rate` is that of the
@@ -86,23 +147,28 @@ static double automatic_smoothing(const fs_plan *plan, double rate)
     return fmax(fmin(fmax(needed, 0.025 * length), 0.25 * length), problem->grid.spacing);
 }
 
-/* Without a wave, each species' slope is taken as its capacity over its length. */
-static double short_wave_rate(const fs_problem *problem, const fs_theory *theory)
+/* Without a wave, each species' slope is taken as its capacity over its length. A varied kappa
+ * counts where and when it is worst. */
+static double short_wave_rate(fs_plan *plan, const fs_theory *theory)
 {
-    double rate = 0;
-    for (const fs_species *own = problem->model.species;
-         own < problem->model.species + problem->model.count; ++own) {
-        rate -= own->kappa * own->capacity / fs_species_length(&problem->grid, own);
+    const fs_problem *problem = &plan->problem;
+    double rates[FS_MOST_SPECIES] = {0, 0};
+    for (int k = 0; k < problem->model.count; ++k) {
+        const fs_species *own = &problem->model.species[k];
+        rates[k] = -own->kappa * own->capacity / fs_species_length(&problem->grid, own);
     }
-    return isnan(theory->speed) ? rate : fs_linear_term(theory);
+    return has_varied_kappa(plan) ? fs_largest_weighted_kappa(problem->landscape, problem, rates,
+                                                              fs_plan_number(plan, FS_KEY_END))
+           : isnan(theory->speed) ? rates[FS_INSIDE] + rates[FS_OUTSIDE]
+                                  : fs_linear_term(theory);
 }
 
 static fs_status plan_smoothing(fs_plan *plan, const fs_theory *theory, fs_error *error)
 {
     fs_model *model = &plan->problem.model;
     const double asked = fs_plan_number(plan, FS_KEY_SMOOTHING);
-    const double rate = short_wave_rate(&plan->problem, theory);
-    if (rate <= 0 || fs_cubic_term(model) < 0) {
+    const double rate = plan->shape == FS_EVERYWHERE ? 0 : short_wave_rate(plan, theory);
+    if (rate <= 0 || fs_cubic_term(model) != 0) {
         if (asked > 0) {
             fs_warn(&plan->warnings, "model.smoothing has no effect unless the front is ill-posed, "
                                      "as with kappa < 0 and gamma = 0");
@@ -129,10 +195,13 @@ static fs_status plan_smoothing(fs_plan *plan, const fs_theory *theory, fs_error
 static void warn_of_resolution(fs_plan *plan, const fs_theory *theory)
 {
     const fs_model *model = &plan->problem.model;
+    const fs_landscape *landscape = plan->problem.landscape;
     double standing = INFINITY;
     double moving = INFINITY;
     for (const fs_species *own = model->species; own < model->species + model->count; ++own) {
-        standing = fmin(standing, sqrt(own->diffusivity / own->growth));
+        const double least =
+            landscape == NULL ? 1 : landscape->species[own - model->species].least_diffusivity;
+        standing = fmin(standing, sqrt(least * own->diffusivity / own->growth));
         moving = fmin(moving, own->diffusivity / fabs(theory->speed));
     }
     const double h = plan->problem.grid.spacing;
@@ -150,8 +219,11 @@ fs_status fs_plan_front(fs_plan *plan, fs_error *error)
     fs_theory theory = plan->theory;
     if (plan->shape != FS_WAVE) {
         theory.speed = NAN;
-        if (fmin(model->species->kappa, last->kappa) < 0 ||
-            !fs_resolves(plan->problem.grid.spacing, fs_problem_length(&plan->problem))) {
+        const bool has_waves = plan->shape != FS_EVERYWHERE &&
+                               fs_plan_first_varied(plan, FS_KEY_OUTSIDE_DENSITY) == FS_KEYS;
+        if (has_waves &&
+            (fmin(model->species->kappa, last->kappa) < 0 ||
+             !fs_resolves(plan->problem.grid.spacing, fs_problem_length(&plan->problem)))) {
             fs_theory_of(model, &theory, NULL);
         }
     }

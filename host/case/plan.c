@@ -2,14 +2,29 @@
 
 #include "base/system.h"
 #include "base/text.h"
+#include "solver/landscape.h"
 
 void fs_plan_free(fs_plan *plan)
 {
+    if (plan->settings == NULL) {
+        return;
+    }
     fs_case_free(plan->settings);
-    for (int k = 0; plan->settings != NULL && k < FS_MOST_SPECIES; ++k) {
+    for (int k = 0; k < FS_MOST_SPECIES; ++k) {
         fs_terms_release(plan->problem.model.species[k].terms);
     }
+    fs_landscape_release(plan->problem.landscape);
+    fs_maps_release(plan->maps);
     plan->settings = NULL;
+}
+
+fs_key fs_plan_first_varied(const fs_plan *plan, fs_key end)
+{
+    fs_key key = 0;
+    while (key < end && !fs_plan_varies(plan, key)) {
+        ++key;
+    }
+    return key < end ? key : FS_KEYS;
 }
 
 const char *fs_plan_text(const fs_plan *plan, fs_key key)
@@ -46,9 +61,14 @@ fs_status fs_plan_copy(const fs_plan *plan, fs_plan *copy, fs_error *error)
 {
     *copy = *plan;
     const fs_status status = fs_case_copy(plan->settings, &copy->settings, error);
-    for (int k = 0; copy->settings != NULL && k < FS_MOST_SPECIES; ++k) {
+    if (copy->settings == NULL) {
+        return status;
+    }
+    for (int k = 0; k < FS_MOST_SPECIES; ++k) {
         fs_terms_share(plan->problem.model.species[k].terms);
     }
+    fs_landscape_share(plan->problem.landscape);
+    fs_maps_share(plan->maps);
     return status;
 }
 

@@ -9,6 +9,7 @@
 typedef struct {
     fs_case *settings; /* every key that applies, and no other */
     fs_problem problem;
+    fs_maps *maps; /* NULL if the case has none */
     fs_shape shape;
     fs_theory theory;          /* of a wave */
     double growth_rate, q_max; /* that it gives; NaN where there is none */
@@ -23,6 +24,14 @@ double fs_plan_number(const fs_plan *plan, fs_key key);
 int fs_plan_word(const fs_plan *plan, fs_key key);
 const char *fs_plan_text(const fs_plan *plan, fs_key key);
 fs_input fs_plan_input(const fs_plan *plan, fs_key key);
+static inline bool fs_plan_varies(const fs_plan *plan, fs_key key)
+{
+    return plan->settings->settings[key].value.varies;
+}
+
+/* The first key before `end` that varies; FS_KEYS if none does. */
+fs_key fs_plan_first_varied(const fs_plan *plan, fs_key end);
+
 static inline bool fs_plan_says_yes(const fs_plan *plan, fs_key key)
 {
     return fs_plan_word(plan, key) % 2 == 1;

@@ -2,10 +2,13 @@
 
 #include "base/system.h"
 #include "base/text.h"
+#include "case/landscape_plan.h"
 #include "case/mask_plan.h"
 #include "case/model_plan.h"
+#include "case/species_keys.h"
 #include "case/wave_plan.h"
 #include "draw/frame.h"
+#include "solver/landscape.h"
 
 #include <string.h>
 
@@ -147,7 +150,8 @@ static fs_status check_frame_size(const fs_plan *plan, fs_error *error)
     }
     return fs_plan_number(plan, FS_KEY_FRAMES) == 0 ||
                    !isnan(fs_plan_number(plan, FS_KEY_FRAME_SIZE)) ||
-                   fs_frame_fits(grid->cells_x, grid->cells_y, plan->problem.model.count)
+                   fs_frame_fits(grid->cells_x, grid->cells_y,
+                                 plan->maps == NULL ? plan->problem.model.count : 2)
                ? FS_OK
                : fs_case_refuse(plan->settings, FS_KEY_FRAME_SIZE, error,
                                 "a full frame of %d x %d cells is too large to draw; give a number "
@@ -155,28 +159,49 @@ static fs_status check_frame_size(const fs_plan *plan, fs_error *error)
                                 grid->cells_x, grid->cells_y, FS_LARGEST_IMAGE_SIDE);
 }
 
-fs_status fs_plan_create(const fs_case *settings, fs_plan *plan, fs_error *error)
+/* Half of a capacity that varies is no one text, so that density stays unset. */
+static fs_status fill_densities(fs_plan *plan, fs_error *error)
 {
-    FS_TRY(fs_plan_model(settings, plan, error));
+    const fs_model *model = &plan->problem.model;
+    for (int k = 0; plan->shape != FS_WAVE && k < model->count; ++k) {
+        const fs_species_keys *keys = fs_keys_of_species(k);
+        FS_TRY(fs_plan_varies(plan, keys->capacity)
+                   ? FS_OK
+                   : fs_plan_default(plan, keys->density,
+                                     fs_number_text(model->species[k].capacity / 2).text, error));
+    }
+    return FS_OK;
+}
+
+fs_status fs_plan_with_maps(const fs_case *settings, fs_maps *maps, fs_plan *plan, fs_error *error)
+{
+    FS_TRY(fs_plan_model_keys(settings, plan, error));
     FS_TRY(fs_plan_size_from_mask(plan, error));
     FS_TRY(fill_defaults(plan, error));
-    const fs_model *model = &plan->problem.model;
-    if (fs_cubic_term(model) > 0) {
-        return fs_case_refuse(plan->settings, FS_KEY_GAMMA, error,
-                              "with %s %c 0, this sign makes short waves grow like q^3, so the "
-                              "problem is ill-posed; set gamma = 0, or give it the other sign",
-                              model->count == 1 ? "kappa" : "kappa d - outside.kappa d",
-                              model->gamma > 0 ? '>' : '<');
-    }
-    for (int k = 0; plan->shape != FS_WAVE && k < model->count; ++k) {
-        FS_TRY(fs_plan_default(plan, k == FS_INSIDE ? FS_KEY_DENSITY : FS_KEY_OUTSIDE_DENSITY,
-                               fs_number_text(model->species[k].capacity / 2).text, error));
-    }
-    plan->problem.max_step = fmin(fs_plan_number(plan, FS_KEY_MAX_STEP), INFINITY);
-    plan->problem.most_uniform = fs_plan_word(plan, FS_KEY_GRADING) == 0 ? FS_MOST_UNIFORM : 0;
-    plan->problem.imbalance = 1; /* unless it is a wave */
+    FS_TRY(plan->shape == FS_WAVE
+               ? fs_plan_require_uniform(plan, "initial.shape = wave, the default,", error)
+               : FS_OK);
+    fs_problem *problem = &plan->problem;
+    problem->max_step = fmin(fs_plan_number(plan, FS_KEY_MAX_STEP), INFINITY);
+    problem->most_uniform = fs_plan_word(plan, FS_KEY_GRADING) == 0 ? FS_MOST_UNIFORM : 0;
+    problem->follows = fs_plan_says_yes(plan, FS_KEY_FOLLOW);
+    problem->home = fs_plan_number(plan, FS_KEY_POSITION);
+    problem->imbalance = 1; /* unless it is a wave */
     FS_TRY(plan_grid(plan, error));
+    plan->maps = fs_maps_share(maps);
+    FS_TRY(maps == NULL ? fs_plan_maps(plan, error) : FS_OK);
+    FS_TRY(fs_plan_landscape(plan, error));
+    FS_TRY(fs_plan_species(plan, error));
+    FS_TRY(plan->shape == FS_EVERYWHERE ? FS_OK : fs_plan_tension(plan, error));
+    FS_TRY(fill_densities(plan, error));
     FS_TRY(plan->shape == FS_WAVE ? fs_plan_wave(plan, error) : check_lobes(plan, error));
     FS_TRY(check_frame_size(plan, error));
-    return fs_plan_front(plan, error);
+    FS_TRY(fs_plan_front(plan, error));
+    return problem->landscape == NULL ? FS_OK
+                                      : fs_landscape_compile(problem->landscape, problem, error);
+}
+
+fs_status fs_plan_create(const fs_case *settings, fs_plan *plan, fs_error *error)
+{
+    return fs_plan_with_maps(settings, NULL, plan, error);
 }

@@ -102,8 +102,6 @@ fs_status fs_plan_wave(fs_plan *plan, fs_error *error)
     FS_TRY(found == FS_NO_SOLUTION
                ? fs_case_blame(plan->settings, FS_KEY_KAPPA, FS_BAD_INPUT, error)
                : found);
-    plan->problem.follows = fs_plan_says_yes(plan, FS_KEY_FOLLOW);
-    plan->problem.home = fs_plan_number(plan, FS_KEY_POSITION);
     const fs_species *last = &model->species[model->count - 1];
     plan->problem.first_step =
         0.02 * plan->problem.grid.spacing /

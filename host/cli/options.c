@@ -156,8 +156,8 @@ void cli_print_help(const cli_command *command)
     }
     if (strcmp(command->name, "run") == 0) {
         puts("\nKeys:");
-        for (fs_key key = 0; key < FS_KEYS; ++key) {
-            const fs_key_entry *entry = fs_key_entry_of(key);
+        for (fs_key key = 0; key <= FS_KEYS; ++key) {
+            const fs_key_entry *entry = fs_key_entry_of(key < FS_KEYS ? key : FS_KEY_FIRST_MAP);
             printf(entry->fallback == NULL ? "  %-29s%s\n" : "  %-29s%s (%s)\n", entry->name,
                    entry->help, entry->fallback);
         }

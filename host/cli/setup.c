@@ -64,31 +64,33 @@ fs_status cli_open_device(const cli_device_choice *choice, fs_device **device, f
     return FS_OK;
 }
 
-/* A constant that is varied starts with its first value. */
-static fs_status assign(fs_case *settings, const cli_argument *argument, bool only_constants,
+/* A constant or a map that is varied starts with its first value. */
+static fs_status assign(fs_case *settings, const cli_argument *argument, bool only_names,
                         fs_error *error)
 {
     char key[128];
     const char *value = NULL;
     const bool is_setting = argument->option == OPTION_SET;
-    if (!is_setting && (argument->option != OPTION_VARY || !only_constants)) {
+    if (!is_setting && (argument->option != OPTION_VARY || !only_names)) {
         return FS_OK;
     }
     fs_status status = fs_split_assignment(argument->value, key, sizeof key, &value, error);
-    if (status == FS_OK && only_constants && fs_constant_name(key) != NULL) {
+    if (status == FS_OK && only_names &&
+        (fs_constant_name(key) != NULL || fs_map_name(key) != NULL)) {
         fs_case_set(settings, key, "1", NULL);
         fs_list list;
         if (fs_parse_list(value, &list, NULL) == FS_OK) {
             fs_case_set(settings, key, list.items[0], NULL);
         }
         fs_list_free(&list);
-    } else if (status == FS_OK && !only_constants) {
+    } else if (status == FS_OK && !only_names) {
         status = fs_case_set(settings, key, value, error);
     }
     return cli_blame(argument->option, status, error);
 }
 
-/* The options' constants are named first, so that the file and other options may use them. */
+/* The options' constants and maps are named first, so that the file and other options may use them.
+ */
 fs_status cli_load_case(const cli_arguments *arguments, const char *path, fs_case **settings,
                         fs_error *error)
 {

@@ -1,6 +1,7 @@
 #include "device/check_cases.h"
 
 #include "base/system.h"
+#include "solver/landscape.h"
 #include "solver/solver.h"
 
 #include <stdlib.h>
@@ -41,10 +42,11 @@ static void tabulate(fs_table *table)
 }
 
 /* The first is on three levels, which move with the front. The second has two species, with typed
- * terms. The others are too narrow to coarsen: one for a work-group, and one for several. */
+ * terms. The next two are too narrow to coarsen: one for a work-group, and one for several. The
+ * last is for a landscape. */
 static fs_problem problem_of(int which, const fs_table *table)
 {
-    static const int cells[][2] = {{200, 33}, {130, 16}, {60, 3}, {400, 3}};
+    static const int cells[][2] = {{200, 33}, {130, 16}, {60, 3}, {400, 3}, {200, 17}};
     const fs_species inner = {.kappa = -0.5,
                               .diffusivity = 1,
                               .growth = 1,
@@ -67,6 +69,29 @@ static fs_problem problem_of(int which, const fs_table *table)
         .home = 7.5,
         .first_step = 0.02,
         .imbalance = which == 1};
+}
+
+/* Every term is a multiple of 1 + sin(sqrt(x) + t) / 4. */
+static fs_status add_landscape(fs_problem *problem, fs_error *error)
+{
+    FS_TRY(fs_landscape_create(NULL, &problem->landscape, error));
+    fs_graph *graph = &problem->landscape->graph;
+    const fs_node one = fs_graph_number(graph, 1);
+    const fs_node x = fs_graph_input(graph, FS_OP_X);
+    const fs_node phase = fs_graph_binary(graph, FS_OP_ADD, fs_graph_unary(graph, FS_OP_SQRT, x),
+                                          fs_graph_input(graph, FS_OP_T));
+    const fs_node wave =
+        fs_graph_binary(graph, FS_OP_ADD, one,
+                        fs_graph_scaled(graph, 0.25, fs_graph_unary(graph, FS_OP_SIN, phase)));
+    problem->landscape->walls[FS_LEFT] = one;
+    *problem->landscape->species = (fs_varied_species){
+        .kappa = fs_graph_scaled(graph, -0.5, wave),
+        .diffusivity = wave,
+        .growth = one,
+        .capacity = one,
+        .rate = fs_graph_binary(graph, FS_OP_MULTIPLY, wave, fs_graph_input(graph, FS_OP_U))};
+    FS_TRY(fs_landscape_measure(problem->landscape, problem, (const bool[]){false}, error));
+    return fs_landscape_compile(problem->landscape, problem, error);
 }
 
 static fs_status run_solver(fs_solver *solver, fs_grid grid, double *u, fs_error *error)
@@ -126,11 +151,13 @@ fs_status fs_run_check_case(fs_device *device, int which, double *values, fs_err
         return FS_OUT_OF_MEMORY(error);
     }
     tabulate(table);
-    const fs_problem problem = problem_of(which, table);
+    fs_problem problem = problem_of(which, table);
     fs_solver *solver = NULL;
-    fs_status status = fs_solver_create(&problem, device, &solver, error);
+    fs_status status = which == FS_CHECK_CASES - 2 ? add_landscape(&problem, error) : FS_OK;
+    status = status == FS_OK ? fs_solver_create(&problem, device, &solver, error) : status;
     status = status == FS_OK ? run_solver(solver, problem.grid, values, error) : status;
     fs_solver_free(solver);
+    fs_landscape_release(problem.landscape);
     free(table);
     return status;
 }

@@ -4,7 +4,7 @@
 
 #include "solver/device.h"
 
-enum { FS_CHECK_CASES = 5, FS_CHECK_VALUES = 201 * 41 };
+enum { FS_CHECK_CASES = 6, FS_CHECK_VALUES = 201 * 41 };
 
 /* Gives that many values or fewer, which depend on all of its launches. */
 fs_status fs_run_check_case(fs_device *device, int which, double *values, fs_error *error);

@@ -1,5 +1,6 @@
 #include "draw/frame.h"
 
+#include "algebra/ranges.h"
 #include "base/text.h"
 #include "draw/canvas.h"
 
@@ -13,9 +14,34 @@ enum {
     SHADES = 256
 };
 
-static uint32_t shade_of(int species, double share)
+/* The second scale is the outer species', or else the map's, which is pale so as to stay behind. */
+static uint32_t shade_of(const fs_frame *frame, int scale, double share)
 {
-    return species == FS_INSIDE ? fs_viridis(share) : fs_rose(share);
+    return scale == FS_INSIDE   ? fs_viridis(share)
+           : frame->map == NULL ? fs_rose(share)
+                                : 0x010101U * (uint32_t)(0xFA - 0x78 * share);
+}
+
+static fs_range range_of_map(const fs_map *map)
+{
+    return map->most > map->least ? (fs_range){map->least, map->most}
+           : map->most == map->least && map->most != 0
+               ? (fs_range){fmin(map->most, 0), fmax(map->most, 0)}
+               : (fs_range){0, 1};
+}
+
+static uint32_t ground_at(const fs_frame *frame, int column, int row_from_top)
+{
+    if (frame->map == NULL) {
+        return FS_VACANT;
+    }
+    const fs_range range = range_of_map(frame->map);
+    const double value =
+        fs_map_at(frame->map, frame->x_offset + frame->width * (column + 0.5) / frame->columns,
+                  frame->height * (1 - (row_from_top + 0.5) / frame->rows));
+    return isfinite(value)
+               ? shade_of(frame, FS_OUTSIDE, (value - range.low) / (range.high - range.low))
+               : FS_PAPER;
 }
 
 static void paint_density(cairo_t *canvas, const fs_frame *frame, int species, int left, int top)
@@ -25,7 +51,7 @@ static void paint_density(cairo_t *canvas, const fs_frame *frame, int species, i
     uint32_t *page = (uint32_t *)(void *)cairo_image_surface_get_data(surface);
     uint32_t shades[SHADES];
     for (int k = 0; k < SHADES; ++k) {
-        shades[k] = shade_of(species, k / (SHADES - 1.0));
+        shades[k] = shade_of(frame, species, k / (SHADES - 1.0));
     }
     const float per_unit = (float)((SHADES - 1) / (frame->high[species] - frame->low));
     const float low = (float)frame->low;
@@ -39,7 +65,7 @@ static void paint_density(cairo_t *canvas, const fs_frame *frame, int species, i
             pixels[column] = !isnan(shade)          ? shades[shade < 0         ? 0
                                                              : shade >= SHADES ? SHADES - 1
                                                                                : (int)shade]
-                             : species == FS_INSIDE ? FS_VACANT
+                             : species == FS_INSIDE ? ground_at(frame, column, row)
                                                     : pixels[column];
         }
     }
@@ -65,18 +91,23 @@ static void draw_colour_bar(cairo_t *canvas, const fs_frame *frame, int species,
                             double top, double bottom)
 {
     const fs_scale across = {.from = left, .to = left + 22};
-    const fs_scale density = {frame->low,
-                              frame->high[species],
+    const bool is_map = species == frame->species;
+    const fs_range range =
+        is_map ? range_of_map(frame->map) : (fs_range){frame->low, frame->high[species]};
+    const fs_scale density = {range.low,
+                              range.high,
                               bottom,
                               top,
                               false,
-                              species == FS_INSIDE ? "density u" : "density v",
-                              frame->density_unit};
+                              is_map                 ? frame->map_name
+                              : species == FS_INSIDE ? "density u"
+                                                     : "density v",
+                              is_map ? "" : frame->density_unit};
     for (int k = 0; k < SHADES; ++k) {
         const double height = (bottom - top) / SHADES;
         cairo_rectangle(canvas, left, top + k * height, across.to - left,
                         fmin(height + 1, (SHADES - k) * height));
-        fs_set_colour(canvas, shade_of(species, 1 - k / (SHADES - 1.0)));
+        fs_set_colour(canvas, shade_of(frame, species, 1 - k / (SHADES - 1.0)));
         cairo_fill(canvas);
     }
     fs_draw_scale(canvas, &density, FS_EDGE_RIGHT, across.to, across.to);
@@ -94,10 +125,10 @@ static double scale_of(int columns, int rows)
     return fmax(fmax(columns, rows) / 800, 0.6);
 }
 
-bool fs_frame_fits(int columns, int rows, int species)
+bool fs_frame_fits(int columns, int rows, int colour_bars)
 {
     const double cairo_limit = 32766;
-    return fmax(columns + (LEFT + species * RIGHT) * scale_of(columns, rows),
+    return fmax(columns + (LEFT + colour_bars * RIGHT) * scale_of(columns, rows),
                 rows + (TOP + BOTTOM) * scale_of(columns, rows)) <= cairo_limit;
 }
 
@@ -130,11 +161,14 @@ fs_status fs_frame_write(const fs_frame *frame, const char *path, fs_error *erro
                         frame->length_unit};
     const fs_scale y = {0,     frame->height, (top + frame->rows) / scale, top / scale,
                         false, "y",           frame->length_unit};
-    cairo_t *canvas = fs_canvas_create(even((LEFT + width + frame->species * RIGHT) * scale),
+    const int bars = frame->species + (frame->map != NULL);
+    cairo_t *canvas = fs_canvas_create(even((LEFT + width + bars * RIGHT) * scale),
                                        even((TOP + height + BOTTOM) * scale), scale);
     for (int species = 0; species < frame->species; ++species) {
         paint_density(canvas, frame, species, left, top);
-        draw_colour_bar(canvas, frame, species, x.to + 22 + species * RIGHT, TOP, TOP + height);
+    }
+    for (int bar = 0; bar < bars; ++bar) {
+        draw_colour_bar(canvas, frame, bar, x.to + 22 + bar * RIGHT, TOP, TOP + height);
     }
     if (frame->levels != NULL) {
         /* Dark on light, to show on any colour. */
@@ -148,8 +182,7 @@ fs_status fs_frame_write(const fs_frame *frame, const char *path, fs_error *erro
     char time[96];
     write_time(frame, time, sizeof time);
     fs_draw_title(canvas, LEFT, TOP - 28,
-                  width + frame->species * RIGHT - 60 - fs_text_width(canvas, 24, time),
-                  frame->title);
-    fs_draw_text(canvas, LEFT + width + frame->species * RIGHT - 30, TOP - 30, 1, 24, time);
+                  width + bars * RIGHT - 60 - fs_text_width(canvas, 24, time), frame->title);
+    fs_draw_text(canvas, LEFT + width + bars * RIGHT - 30, TOP - 30, 1, 24, time);
     return fs_canvas_finish(canvas, path, error);
 }

@@ -2,6 +2,7 @@
 #ifndef FS_FRAME_H
 #define FS_FRAME_H
 
+#include "algebra/map.h"
 #include "solver/solver.h"
 
 typedef struct {
@@ -11,6 +12,8 @@ typedef struct {
     int species;
     const float *density; /* a picture for each species: row 0 at y = 0, NaN where it is absent */
     double low, high[FS_MOST_SPECIES]; /* of the colour scales */
+    const fs_map *map; /* shown where the ground is vacant, with one species; may be NULL */
+    const char *map_name;
     const fs_front *front;
     const fs_front *levels; /* the edges of the grid's; may be NULL */
     const char *title;
@@ -19,7 +22,7 @@ typedef struct {
 } fs_frame;
 
 /* Whether a frame with this many pixels for the domain can be drawn. */
-bool fs_frame_fits(int columns, int rows, int species);
+bool fs_frame_fits(int columns, int rows, int colour_bars);
 fs_status fs_frame_write(const fs_frame *frame, const char *path, fs_error *error);
 
 #endif

@@ -3,7 +3,7 @@
 #include "base/text.h"
 #include "case/conversion.h"
 #include "case/mask_plan.h"
-#include "start/measured.h"
+#include "case/measured.h"
 #include "start/region.h"
 
 #include <stdlib.h>

@@ -42,6 +42,8 @@ fs_status fs_trial_plan(const fs_fitting *fit, const fs_place *place, double spa
     if (status == FS_OK) {
         status = fs_unknowns_apply(&fit->unknowns, place, settings, error);
     }
+    status =
+        status == FS_OK ? fs_case_set(settings, "time.when_filled", "continue", error) : status;
     if (status == FS_OK && spacing != fit->targets.grid.spacing) {
         status = fs_case_set(settings, "domain.spacing", fs_number_text(spacing).text, error);
     }

@@ -10,7 +10,7 @@
 
 struct fs_formula {
     muParserHandle_t parser;
-    double values[FS_MOST_VARIABLES];
+    double values[FS_MOST_VARIABLES + FS_MOST_MAPS];
     size_t count;
 };
 
@@ -37,6 +37,17 @@ static fs_status explain(muParserHandle_t parser, const char *text, const char *
                      *rest == '\0' ? "" : " (near '", rest, *rest == '\0' ? "" : "')", advice);
 }
 
+static void add_variable(fs_formula *formula, const fs_scope *scope, const char *name)
+{
+    double *value = &formula->values[formula->count++];
+    for (size_t k = 0; k < scope->constant_count; ++k) {
+        if (strcmp(scope->constants[k].name, name) == 0) {
+            return;
+        }
+    }
+    mupDefineVar(formula->parser, name, value);
+}
+
 static fs_status compile(fs_formula *formula, const char *text, const char *plain,
                          const fs_scope *scope, fs_error *error)
 {
@@ -45,9 +56,11 @@ static fs_status compile(fs_formula *formula, const char *text, const char *plai
     for (size_t k = 0; k < scope->constant_count; ++k) {
         mupDefineConst(parser, scope->constants[k].name, scope->constants[k].value);
     }
-    for (; formula->count < FS_MOST_VARIABLES && scope->variables[formula->count] != NULL;
-         ++formula->count) {
-        mupDefineVar(parser, scope->variables[formula->count], &formula->values[formula->count]);
+    for (size_t k = 0; k < FS_MOST_VARIABLES && scope->variables[k] != NULL; ++k) {
+        add_variable(formula, scope, scope->variables[k]);
+    }
+    for (size_t k = 0; scope->takes_maps && k < scope->map_count; ++k) {
+        add_variable(formula, scope, scope->maps[k].name);
     }
     int results = 0;
     mupSetExpr(parser, plain);

@@ -2,35 +2,40 @@
 #ifndef FS_FORMULA_H
 #define FS_FORMULA_H
 
-#include "base/error.h"
+#include "algebra/map.h"
 
 enum { FS_LONGEST_FORMULA = 19000, FS_LONGEST_LIST = 100000 };
 
 typedef struct fs_formula fs_formula;
 
-enum { FS_MOST_VARIABLES = 4, FS_CONSTANT_NAME_SIZE = 32 };
+enum { FS_MOST_VARIABLES = 8, FS_CONSTANT_NAME_SIZE = 32 };
 
 typedef struct {
     char name[FS_CONSTANT_NAME_SIZE];
     double value;
 } fs_constant;
 
-/* The names that a formula may use, beside the built-in ones. */
+/* The names that a formula may use, beside the built-in ones. A constant hides a variable. */
 typedef struct {
     const char *meaning; /* for messages, such as "a formula of u" */
     const char *variables[FS_MOST_VARIABLES];
     const fs_constant *constants;
     size_t constant_count;
+    bool takes_maps; /* as further variables */
+    const fs_constant *maps;
+    size_t map_count;
 } fs_scope;
 
 #define FS_NUMBER_SCOPE ((fs_scope){.meaning = "a number"})
 #define FS_PLACE_SCOPE                                                                             \
     ((fs_scope){.meaning = "a formula of x, y and r (or theta)",                                   \
-                .variables = {"x", "y", "r", "theta"}})
+                .variables = {"x", "y", "r", "theta"},                                             \
+                .takes_maps = true})
 
 fs_status fs_formula_create(const char *text, const fs_scope *scope, fs_formula **created,
                             fs_error *error);
-/* `values` are those of the scope's variables. A formula serves one thread at a time. */
+/* `values` are those of the scope's variables, and then of its maps. A formula serves one thread at
+ * a time. */
 double fs_formula_at(fs_formula *formula, const double *values);
 void fs_formula_free(fs_formula *formula);
 

@@ -92,9 +92,11 @@ fs_status fs_terms_attach(const fs_typed *typed, fs_species *species, fs_warning
     }
     terms->users = 1;
     terms->size = 1;
-    terms->growth = species->growth;
-    const fs_scope scope = {
-        "a formula of the density", {typed->variable}, typed->constants, typed->constant_count};
+    terms->growth = typed->lacks_reaction ? 0 : species->growth;
+    const fs_scope scope = {.meaning = "a formula of the density",
+                            .variables = {typed->variable},
+                            .constants = typed->constants,
+                            .constant_count = typed->constant_count};
     if (typed->motility != NULL) {
         FS_TRY(fs_formula_create(typed->motility, &scope, &terms->motility, error));
     }

@@ -10,6 +10,7 @@ typedef struct {
     const char *section;             /* of the keys, for messages */
     const char *variable;            /* "u" or "v" */
     const char *motility, *reaction; /* NULL where not typed */
+    bool lacks_reaction;             /* in its table, since that depends on place or time */
     const fs_constant *constants;    /* with growth and capacity */
     size_t constant_count;
     double uf;

@@ -61,6 +61,11 @@ static fs_frame frame_of(const fs_view *view)
                       .low = view->timeline->low,
                       .high = {view->timeline->high[FS_INSIDE], view->timeline->high[FS_OUTSIDE]},
                       .species = plan->problem.model.count,
+                      .map = plan->maps != NULL && plan->problem.model.count == 1 &&
+                                     plan->shape != FS_EVERYWHERE
+                                 ? plan->maps->items
+                                 : NULL,
+                      .map_name = plan->settings->maps->name,
                       .x_offset = grid->spacing * (double)view->now->shifted_cells,
                       .length_unit = fs_unit(plan, FS_KEY_LENGTH_UNIT),
                       .time_unit = fs_unit(plan, FS_KEY_TIME_UNIT),

@@ -23,12 +23,16 @@ void fs_model_title(const fs_plan *plan, char *title, size_t size)
     for (size_t k = 0; k < FS_LENGTH(shown); ++k) {
         const char *text = fs_plan_text(plan, shown[k].key);
         const double value = fs_plan_number(plan, shown[k].key);
-        if (text != NULL && isnan(value)) {
-            fs_append(title, size, ",  %s = %.24s%s", shown[k].name, text,
+        const char *comma = *title == '\0' ? "" : ",  ";
+        if (text == NULL || (plan->shape == FS_EVERYWHERE && shown[k].key <= FS_KEY_GAMMA)) {
+            continue;
+        }
+        if (isnan(value)) {
+            fs_append(title, size, "%s%s = %.24s%s", comma, shown[k].name, text,
                       strlen(text) > 24 ? "..." : "");
-        } else if (text != NULL && value != shown[k].usual) {
-            fs_append(title, size, "%s%s = %s%.4g", k == 0 ? "" : ",  ", shown[k].name,
-                      value < 0 ? "\u2212" : "", fabs(value));
+        } else if (value != shown[k].usual) {
+            fs_append(title, size, "%s%s = %s%.4g", comma, shown[k].name, value < 0 ? "\u2212" : "",
+                      fabs(value));
         }
     }
     fs_repair_utf8(title);

@@ -30,6 +30,51 @@ static void transfer_preamble(fs_archive *archive, preamble *head)
     fs_archive_bytes(archive, &head->series.bytes, &head->series.size);
 }
 
+static fs_status transfer_map(fs_archive *archive, fs_maps *maps, int index, fs_error *error)
+{
+    fs_map *map = &maps->items[index];
+    const int columns = (int)fs_archive_integer(archive, map->columns, 1, INT_MAX);
+    const size_t rows =
+        fs_archive_count(archive, (size_t)map->rows, (size_t)columns * sizeof(double));
+    archive->damaged = archive->damaged || rows == 0 || rows > INT_MAX;
+    if (archive->damaged) {
+        return FS_OK;
+    }
+    FS_TRY(fs_archive_is_reading(archive) ? fs_maps_add(maps, columns, (int)rows, &map, error)
+                                          : FS_OK);
+    for (size_t k = 0; k < fs_map_size(map); ++k) {
+        fs_archive_number(archive, &map->numbers[k]);
+    }
+    if (fs_archive_is_reading(archive)) {
+        fs_map_measure(map);
+    }
+    return FS_OK;
+}
+
+/* As the plan holds them, so that a resumed run needs none of their files. */
+static fs_status transfer_maps(fs_archive *archive, size_t count, fs_maps **maps, fs_error *error)
+{
+    FS_TRY(count > 0 && fs_archive_is_reading(archive) ? fs_maps_create(maps, error) : FS_OK);
+    for (int k = 0; k < (int)count && !archive->damaged; ++k) {
+        FS_TRY(transfer_map(archive, *maps, k, error));
+    }
+    return archive->damaged ? FS_REFUSE(error, "it is damaged") : FS_OK;
+}
+
+static void transfer_landscape(fs_archive *archive, fs_solver_state *state)
+{
+    fs_archive_number(archive, &state->home);
+    fs_archive_number(archive, &state->jump_t);
+    state->jump_step = (long)fs_archive_integer(archive, state->jump_step, 0, state->steps);
+    for (int k = 0; k < FS_MOST_SPECIES; ++k) {
+        fs_archive_number(archive, &state->balance.pushes[k]);
+        fs_archive_number(archive, &state->sizes[k].diffusivity);
+        fs_archive_number(archive, &state->sizes[k].slope);
+        fs_archive_number(archive, &state->sizes[k].front_kappa);
+        fs_archive_number(archive, &state->sizes[k].front_diffusivity);
+    }
+}
+
 static void transfer_numbers(fs_archive *archive, fs_run_state *run, fs_solver_state *state)
 {
     fs_watch *watch = &run->simulation->watch;
@@ -105,6 +150,14 @@ static void transfer_numbers(fs_archive *archive, fs_run_state *run, fs_solver_s
         fs_archive_number(archive, &state->most_nodes);
         fs_archive_number(archive, &state->grid_travel);
         state->grid_steps = (long)fs_archive_integer(archive, state->grid_steps, 0, LONG_MAX / 2);
+    }
+
+    const fs_problem *problem = &run->simulation->plan.problem;
+    if (archive->version >= 5) {
+        transfer_landscape(archive, state);
+        archive->damaged = archive->damaged || (state->jump_step > 0 && problem->landscape == NULL);
+    } else {
+        state->home = problem->home;
     }
 
     fs_warnings *warnings = &run->simulation->plan.warnings;
@@ -279,7 +332,9 @@ static fs_status write_archive(fs_run_state *run, const char *folder, preamble *
     (void)setvbuf(output.stream, buffer, _IOFBF, buffer_size);
     fs_archive archive = fs_archive_begin(output.stream);
     transfer_preamble(&archive, head);
-    fs_status status = transfer_run(&archive, run, error);
+    fs_plan *plan = &run->simulation->plan;
+    fs_status status = transfer_maps(&archive, plan->settings->map_count, &plan->maps, error);
+    status = status == FS_OK ? transfer_run(&archive, run, error) : status;
     fs_archive_end(&archive);
     if (status == FS_OK && archive.damaged) {
         status = FS_FAIL(error, "the run's state is not fit for a checkpoint");
@@ -319,14 +374,14 @@ static fs_status open_checkpoint(const fs_bytes *content, fs_archive *archive, p
                : FS_OK;
 }
 
-static fs_status prepare(const preamble *head, int version, const char *path,
+static fs_status prepare(const preamble *head, fs_archive *archive, const char *path,
                          const fs_case *changes, fs_device *device, fs_simulation **simulation,
                          fs_error *error)
 {
     if (changes != NULL && changes->constant_count > 0) {
         return FS_REFUSE(error, "constants.%s: cannot change in a run", changes->constants->name);
     }
-    for (fs_key key = 0; changes != NULL && key < FS_KEYS; ++key) {
+    for (fs_key key = 0; changes != NULL && key < FS_KEYS_AND_MAPS; ++key) {
         if (changes->settings[key].text != NULL && key != FS_KEY_END &&
             key != FS_KEY_CHECKPOINT_SECONDS) {
             return fs_case_refuse(
@@ -338,20 +393,23 @@ static fs_status prepare(const preamble *head, int version, const char *path,
     FS_TRY(fs_case_create(&settings, error));
     fs_status status =
         fs_case_parse(settings, head->case_text.bytes, head->case_text.size, path, error);
-    if (status == FS_OK && version < 4) {
+    if (status == FS_OK && archive->version < 4) {
         status = fs_case_assign(settings, FS_KEY_GRADING, "off", "", "", error);
     }
     if (status == FS_OK && changes != NULL) {
         status = fs_case_merge(settings, changes, error);
     }
+    fs_maps *maps = NULL;
+    status = status == FS_OK ? transfer_maps(archive, settings->map_count, &maps, error) : status;
     if (status == FS_OK) {
         fs_plan plan;
-        status = fs_plan_create(settings, &plan, error);
+        status = fs_plan_with_maps(settings, maps, &plan, error);
         if (status == FS_OK) {
             status = fs_simulation_prepare(&plan, device, simulation, error);
         }
         fs_plan_free(&plan);
     }
+    fs_maps_release(maps);
     fs_case_free(settings);
     return status;
 }
@@ -383,7 +441,7 @@ fs_status fs_checkpoint_read(const fs_bytes *content, const char *path, const fs
     preamble head = {0};
     FS_TRY(fs_archive_verify(content->bytes, content->size, error));
     FS_TRY(open_checkpoint(content, &archive, &head, error));
-    FS_TRY(prepare(&head, archive.version, path, changes, device, &run->simulation, error));
+    FS_TRY(prepare(&head, &archive, path, changes, device, &run->simulation, error));
     FS_TRY(transfer_run(&archive, run, error));
     if (archive.damaged || archive.left > 0) {
         return FS_REFUSE(error, "it is damaged");

@@ -1,7 +1,9 @@
 #include "run/watch.h"
 
 #include "base/text.h"
+#include "model/terms.h"
 #include "output/trend.h"
+#include "solver/landscape.h"
 
 static void warn_of_negative(fs_watch *watch, fs_plan *plan, const fs_solver_state *state)
 {
@@ -69,7 +71,12 @@ static void warn_of_speed(fs_watch *watch, fs_plan *plan, const fs_solver_state 
 {
     const double tolerated_cells = 4;
     const double h = plan->problem.grid.spacing;
-    const double layer = fs_least_diffusivity(&plan->problem.model) / state->mean_speed;
+    const double diffusivity =
+        plan->problem.landscape == NULL
+            ? fs_least_diffusivity(&plan->problem.model)
+            : fmin(state->sizes->front_diffusivity,
+                   state->sizes[plan->problem.model.count - 1].front_diffusivity);
+    const double layer = diffusivity / state->mean_speed;
     const double cells = state->mean_speed * state->dt / h;
     watch->travel += cells;
     const bool is_starting = state->mean_speed * state->t < 0.75 * watch->travel * h &&
@@ -118,9 +125,31 @@ static bool has_died_away(const fs_species *species, double density, double mass
            fabs(mass) <= share * *peak_mass;
 }
 
-static void judge_outcome(fs_watch *watch, const fs_problem *problem, const fs_solver_state *state)
+/* Whether a wall or the reaction may yet give a density to empty ground. With a front, a steady
+ * wall does not count, since the population may never reach it. */
+static bool may_revive(const fs_plan *plan, const fs_solver_state *state)
 {
-    const fs_model *model = &problem->model;
+    const fs_problem *problem = &plan->problem;
+    const fs_landscape *landscape = problem->landscape;
+    const bool is_everywhere = plan->shape == FS_EVERYWHERE;
+    const double end = fmax(fs_plan_number(plan, FS_KEY_END), state->t);
+    bool is_supplied = is_everywhere && fs_reaction(problem->model.species, 0) > 0;
+    for (fs_side side = 0; side < FS_SIDES; ++side) {
+        const bool changes =
+            landscape != NULL && fs_depends(&landscape->graph, landscape->walls[side], FS_OF_T);
+        is_supplied =
+            is_supplied ||
+            (changes ? fs_landscape_may_supply(problem, landscape->walls[side], state->t, end)
+                     : is_everywhere && problem->grid.walls[side].density > 0);
+    }
+    return is_supplied ||
+           (landscape != NULL &&
+            fs_landscape_may_supply(problem, landscape->species->rate, state->t, end));
+}
+
+static void judge_outcome(fs_watch *watch, const fs_plan *plan, const fs_solver_state *state)
+{
+    const fs_model *model = &plan->problem.model;
     const bool inner_died =
         has_died_away(model->species, fmax(fabs(state->u_min), fabs(state->u_max)), state->mass,
                       &watch->peak_density, &watch->peak_mass);
@@ -128,11 +157,16 @@ static void judge_outcome(fs_watch *watch, const fs_problem *problem, const fs_s
         model->count > 1 &&
         has_died_away(&model->species[FS_OUTSIDE], fmax(fabs(state->v_min), fabs(state->v_max)),
                       state->outside_mass, &watch->peak_outside_density, &watch->peak_outside_mass);
-    if (state->front_points == 0) {
-        watch->outcome = isnan(state->u_max) ? FS_EXTINCT : FS_FILLED;
-    } else if (inner_died) {
+    const bool stops_when_filled =
+        plan->shape != FS_EVERYWHERE && fs_plan_word(plan, FS_KEY_WHEN_FILLED) == FS_WORD_STOP;
+    if (isnan(state->u_max)) {
+        watch->outcome =
+            stops_when_filled || model->count == 1 || outer_died ? FS_EXTINCT : FS_RUNNING;
+    } else if (state->front_points == 0 && stops_when_filled) {
+        watch->outcome = FS_FILLED;
+    } else if (inner_died && !may_revive(plan, state)) {
         watch->outcome = FS_EXTINCT;
-    } else if (outer_died && watch->peak_outside_density > 0) {
+    } else if (outer_died && watch->peak_outside_density > 0 && stops_when_filled) {
         watch->outcome = FS_FILLED;
     }
 }
@@ -147,6 +181,12 @@ void fs_watch_state(fs_watch *watch, fs_plan *plan, const fs_solver_state *state
                 "units, set model.capacity",
                 state->u_max, model->species->capacity);
     }
+    if (state->steps == 0 && plan->problem.follows && isnan(state->home)) {
+        fs_warn(&plan->warnings,
+                "domain.follow has no effect with shape = %s, unless the start fills the left wall "
+                "and leaves the right one vacant",
+                fs_plan_text(plan, FS_KEY_SHAPE));
+    }
     warn_of_negative(watch, plan, state);
     if (plan->shape == FS_WAVE) {
         warn_of_walls(watch, plan, state);
@@ -156,5 +196,5 @@ void fs_watch_state(fs_watch *watch, fs_plan *plan, const fs_solver_state *state
     }
     warn_of_speed(watch, plan, state);
     warn_of_balance(watch, plan, state);
-    judge_outcome(watch, &plan->problem, state);
+    judge_outcome(watch, plan, state);
 }

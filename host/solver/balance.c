@@ -2,8 +2,12 @@
  *     d/dt (mass -+ (uf area - gamma perimeter)) = supply + flux,
  * where the supply is its reaction and what held walls give, and the flux is that through the
  * front. The fluxes pay for the area: d(area)/dt = -sum of +-(kappa / D) flux. So one sum of masses
- * and area changes by the supplies alone. The upper signs are the inner species'. */
+ * and area changes by the supplies alone. The upper signs are the inner species'. Where kappa / D
+ * varies, the sum takes one value of it, and the flux counts as a supply as far as it has another.
+ */
 #include "solver/internal.h"
+
+#include <string.h>
 
 typedef struct {
     double of_mass[FS_MOST_SPECIES], of_area, of_flux;
@@ -16,15 +20,17 @@ static double side_of(int species)
 
 /* The mass that moves the front most counts in full. Where none moves it much, D / kappa would
  * magnify the area's round-off, and the fluxes themselves stand in the balance. */
-static weights weights_of(const fs_model *model, const fs_balance *balance)
+static weights weights_of(const fs_problem *problem, const fs_balance *balance)
 {
+    const fs_model *model = &problem->model;
     const double least_strength = 0.01; /* kappa density / D */
     double pushes[FS_MOST_SPECIES] = {0, 0};
     double strength = 0;
     for (int k = 0; k < model->count; ++k) {
         const fs_species *own = &model->species[k];
         const double density = fmax(balance->first_density, own->growth > 0 ? own->capacity : 0);
-        pushes[k] = side_of(k) * own->kappa / own->diffusivity;
+        pushes[k] = side_of(k) * (problem->landscape == NULL ? own->kappa / own->diffusivity
+                                                             : balance->pushes[k]);
         strength = fmax(strength, fabs(pushes[k]) * density);
     }
     const double lead = pushes[fabs(pushes[FS_OUTSIDE]) > fabs(pushes[FS_INSIDE])];
@@ -61,11 +67,28 @@ static bool is_measurable(const fs_solver *solver, weights weight)
            (weight.of_flux == 0 || layer_cells(&solver->problem, solver->state.t) > least_cells);
 }
 
+/* The mean on the first front serves, until the front has a far larger one. */
+static void choose_pushes(fs_solver *solver)
+{
+    const double most_rise = 4; /* by which the area's error is magnified */
+    fs_balance *balance = &solver->state.balance;
+    const double kept = fmax(fabs(balance->pushes[FS_INSIDE]), fabs(balance->pushes[FS_OUTSIDE]));
+    if (fmax(fabs(solver->pushes[FS_INSIDE]), fabs(solver->pushes[FS_OUTSIDE])) >
+            most_rise * kept &&
+        solver->state.front_points > 0) {
+        memcpy(balance->pushes, solver->pushes, sizeof balance->pushes);
+        balance->rate = NAN;
+    }
+}
+
 void fs_open_balance(fs_solver *solver)
 {
     fs_solver_state *state = &solver->state;
     state->balance = (fs_balance){.first_density = fmax(fmax(state->u_max, state->v_max), 0),
                                   .jump_strength = solver->jump_strength};
+    if (solver->problem.landscape != NULL) {
+        choose_pushes(solver);
+    }
 }
 
 void fs_keep_balance(fs_solver *solver, const fs_solver_state *before, double step_ratio)
@@ -73,10 +96,16 @@ void fs_keep_balance(fs_solver *solver, const fs_solver_state *before, double st
     const fs_model *model = &solver->problem.model;
     fs_solver_state *state = &solver->state;
     fs_balance *balance = &state->balance;
-    const weights weight = weights_of(model, balance);
+    const bool varies = solver->problem.landscape != NULL;
+    if (varies) {
+        choose_pushes(solver);
+    }
+    const weights weight = weights_of(&solver->problem, balance);
     double rate = 0;
     for (int k = 0; k < model->count; ++k) {
-        rate += weight.of_mass[k] * (solver->supplies[k] + weight.of_flux * solver->fluxes[k]);
+        rate += weight.of_mass[k] *
+                    (solver->supplies[k] + (varies ? 1 : weight.of_flux) * solver->fluxes[k]) -
+                (varies ? weight.of_area * side_of(k) * solver->pushed_fluxes[k] : 0);
     }
     /* By the step's own BDF2, which stays true where a rate starts like 1 / sqrt(t). */
     const double ratio = isnan(balance->rate) ? 0 : step_ratio;
@@ -112,7 +141,7 @@ double fs_repaying_haste(const fs_solver *solver, double dt)
     const double duration = 0.25; /* of the time scale */
     const fs_problem *problem = &solver->problem;
     const fs_solver_state *state = &solver->state;
-    const double of_area = weights_of(&problem->model, &state->balance).of_area;
+    const double of_area = weights_of(problem, &state->balance).of_area;
     const double time_scale =
         pow(fs_problem_length(problem), 2) / fs_least_diffusivity(&problem->model);
     const double fade = 1 - state->t / (duration * time_scale);

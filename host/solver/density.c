@@ -8,32 +8,95 @@ static fs_guess standing(fs_guess guess)
     return (fs_guess){.kept = 1, .bend_kept = 1, .bend_weight = guess.bend_weight};
 }
 
+static fs_status find_ghosts(fs_solver *solver, const fs_population *own, fs_error *error)
+{
+    const fs_buffers *b = &solver->buffers;
+    const int ghosted = solver->levels[solver->top].slots.first - FS_FIRST_SLOT;
+    return LAUNCH(find_ghosts, fs_items(ghosted), LEVELS, .species = own->law, .count = ghosted,
+                  .u = own->u, .change = own->change, .bend = own->bend, .ghosts = b->ghosts);
+}
+
+/* Groups of arguments. */
+#define STATE                                                                                      \
+    .species = own->law, .step = step, .phi = b->phi, .u = own->u, .change = own->change,          \
+    .bend = own->bend, .table = own->table
+#define BLOCKS LEVELS, .count = count, .roles = b->roles, .ghosts = b->ghosts
+#define ROWS .time_weight = solve->time_weight, .r = b->r, .wx = b->wx, .wy = b->wy
+#define WHOLE_ROWS ROWS, BLOCKS, .walls = b->walls, .clearance = b->e
+#define CROSSINGS                                                                                  \
+    .masks = b->masks, .first_points = b->first_points, .points = b->points,                       \
+    .front_density = b->front_density
+#define LANDSCAPE .shift = solve->shift, .faces = own->faces, .rates = own->rates
+#define REACTION                                                                                   \
+    FORMULAS, .layer_count = terms->layers.count, .shares = b->shares, .layers = own->layers,      \
+              .findings = own->findings
+
+static const fs_varied_species *terms_of(const fs_solver *solver, const fs_population *own)
+{
+    return &solver->problem.landscape->species[own->law.outside];
+}
+
+static fs_status evaluate_reaction(fs_solver *solver, const fs_population *own, fs_step step,
+                                   bool are_slopes, fs_error *error)
+{
+    const fs_buffers *b = &solver->buffers;
+    const fs_varied_species *terms = terms_of(solver, own);
+    const int count = fs_graded_slots(solver, 0).count;
+    return LAUNCH(evaluate_reaction, fs_items(count), STATE, BLOCKS, REACTION, .rates = own->rates,
+                  .program = are_slopes ? terms->slopes : terms->rates, .are_slopes = are_slopes);
+}
+
+fs_status fs_density_find_slopes(fs_solver *solver, fs_step step, fs_error *error)
+{
+    for (const fs_population *own = solver->species;
+         own < solver->species + solver->problem.model.count; ++own) {
+        if (fs_law_has_rates(&own->law)) {
+            solver->has_slopes = true;
+            FS_TRY(find_ghosts(solver, own, error));
+            FS_TRY(evaluate_reaction(solver, own, step, true, error));
+        }
+    }
+    return FS_OK;
+}
+
+fs_status fs_density_probe(fs_solver *solver, fs_error *error)
+{
+    const fs_step still = {0};
+    for (const fs_population *own = solver->species;
+         own < solver->species + solver->problem.model.count; ++own) {
+        if (fs_law_has_rates(&own->law)) {
+            FS_TRY(find_ghosts(solver, own, error));
+            FS_TRY(evaluate_reaction(solver, own, still, false, error));
+        }
+    }
+    return fs_density_find_slopes(solver, still, error);
+}
+
 static fs_status assemble(const fs_solve *solve, fs_phase phase, fs_step step, fs_error *error)
 {
     fs_solver *solver = solve->solver;
     const fs_population *own = solve->species;
     const fs_buffers *b = &solver->buffers;
     const int count = fs_graded_slots(solver, 0).count;
-    const int ghosted = solver->levels[solver->top].slots.first - FS_FIRST_SLOT;
-    FS_TRY(LAUNCH(find_ghosts, fs_items(ghosted), LEVELS, .species = own->law, .count = ghosted,
-                  .u = own->u, .change = own->change, .bend = own->bend, .ghosts = b->ghosts));
-#define EQUATIONS                                                                                  \
-    .species = own->law, .step = step, .time_weight = solve->time_weight, .phi = b->phi,           \
-    .u = own->u, .change = own->change, .bend = own->bend, .table = own->table, .r = b->r,         \
-    .wx = b->wx, .wy = b->wy
-#define BLOCKS LEVELS, .count = count, .roles = b->roles, .ghosts = b->ghosts, .clearance = b->e
-#define CROSSINGS                                                                                  \
-    .masks = b->masks, .first_points = b->first_points, .points = b->points,                       \
-    .front_density = b->front_density
+    FS_TRY(find_ghosts(solver, own, error));
     if (fs_law_has_motility(&own->law)) {
-        return LAUNCH(assemble_potential, fs_items(count), EQUATIONS, BLOCKS, CROSSINGS,
-                      .shift = solve->shift, .is_again = phase == FS_REFINED, .inertia = b->inertia,
-                      .slots = b->slots, .foot_points = b->foot_points, .feet = b->feet,
-                      .links = b->links, .fits = own->fits);
+        FS_TRY(fs_law_has_rates(&own->law) ? evaluate_reaction(solver, own, step, false, error)
+                                           : FS_OK);
+        return LAUNCH(assemble_potential, fs_items(count), STATE, WHOLE_ROWS, CROSSINGS, LANDSCAPE,
+                      .is_again = phase == FS_REFINED, .inertia = b->inertia, .slots = b->slots,
+                      .foot_points = b->foot_points, .feet = b->feet, .links = b->links,
+                      .fits = own->fits, .front_terms = own->front_terms);
     }
-    FS_TRY(LAUNCH(assemble_density, fs_items(count), EQUATIONS, BLOCKS));
-    return LAUNCH(assemble_cut_rows, fs_items(solver->capacity.tiles), FINEST, EQUATIONS, CROSSINGS,
-                  .counts = b->counts, .tiles = b->tiles, .fitted = b->fitted);
+    if (fs_law_varies_on_grid(&own->law)) {
+        const fs_varied_species *terms = terms_of(solver, own);
+        FS_TRY(LAUNCH(assemble_landscape, fs_items(count), STATE, WHOLE_ROWS, LANDSCAPE, REACTION,
+                      .program = terms->rates));
+    } else {
+        FS_TRY(LAUNCH(assemble_density, fs_items(count), STATE, WHOLE_ROWS));
+    }
+    return LAUNCH(assemble_cut_rows, fs_items(solver->capacity.tiles), FINEST, STATE, ROWS,
+                  CROSSINGS, LANDSCAPE, .counts = b->counts, .tiles = b->tiles,
+                  .fitted = b->fitted);
 }
 
 static fs_status update(fs_solver *solver, const fs_population *own, fs_cycle cycle, fs_guess guess,
@@ -41,9 +104,9 @@ static fs_status update(fs_solver *solver, const fs_population *own, fs_cycle cy
 {
     const fs_buffers *b = &solver->buffers;
     FS_TRY(LAUNCH(smooth, fs_items(cycle.slots.count), LEVELS, .species = own->law, .level = cycle,
-                  .guess = guess, .roles = b->roles, .wx = b->wx, .wy = b->wy, .r = b->r, .e = b->e,
-                  .phi = b->phi, .u = own->u, .change = own->change, .bend = own->bend,
-                  .tallies = own->tallies));
+                  .guess = guess, .roles = b->roles, .wx = b->wx, .wy = b->wy, .faces = own->faces,
+                  .r = b->r, .e = b->e, .phi = b->phi, .u = own->u, .change = own->change,
+                  .bend = own->bend, .tallies = own->tallies));
     return fs_grid_inject(solver, own, error);
 }
 
@@ -70,7 +133,8 @@ fs_status fs_density_tally(fs_solver *solver, fs_error *error)
     return FS_OK;
 }
 
-/* Multigrid's own shift is that of the least inertia, so of the largest motility. */
+/* Multigrid's own shift is that of the least inertia, so of the largest motility and diffusivity.
+ */
 static fs_solve solve_of(fs_solver *solver, int species, fs_step step)
 {
     const double least_motility = 1e-6; /* of its usual size, for a density that is all 0 */
@@ -82,7 +146,11 @@ static fs_solve solve_of(fs_solver *solver, int species, fs_step step)
                                 : fs_table_motility(table, state->u_min, state->u_max);
     const double weight =
         (1 + 2 * step.ratio) / (1 + step.ratio) * own->law.diffusion_time / step.length;
-    return (fs_solve){solver, own, weight / fmax(motility, least_motility), weight};
+    const double diffusivity = !fs_law_has_faces(&own->law)
+                                   ? 1
+                                   : fs_sizes_of(solver, species).diffusivity /
+                                         solver->problem.model.species[species].diffusivity;
+    return (fs_solve){solver, own, weight / (diffusivity * fmax(motility, least_motility)), weight};
 }
 
 /* On a fine grid, what a cycle leaves next to the front spoils the slope there, and surface tension

@@ -50,7 +50,7 @@ static fs_status flatten_far_field(fs_solver *solver, fs_error *error)
         const fs_population *own = &solver->species[species];
         FS_TRY(LAUNCH(flatten_far_field, fs_items(count), FINEST, .species = own->law,
                       .count = count, .blocks = b->blocks, .slots = b->slots, .phi = b->phi,
-                      .u = own->u, .table = own->table));
+                      .u = own->u, .table = own->table, .walls = b->walls));
     }
     return FS_OK;
 }
@@ -142,6 +142,7 @@ fs_status fs_front_locate(fs_solver *solver, fs_phase phase, double dt, fs_error
                       .links = b->links, .points = b->points, .arcs = b->arcs,
                       .front_density = b->front_density));
     }
+    FS_TRY(phase == FS_RAW ? FS_OK : fs_varied_on_front(solver, error));
     return LAUNCH(
         find_closest_points, fs_items(solver->capacity.tiles), FINEST, .is_raw = phase == FS_RAW,
         .counts = b->counts, .tiles = b->tiles, .masks = b->masks, .first_points = b->first_points,
@@ -157,7 +158,7 @@ fs_status fs_front_measure_jumps(fs_solver *solver, fs_error *error)
         FS_TRY(LAUNCH(measure_jumps, fs_items(solver->state.front_points), FINEST,
                       .species = own->law, .counts = b->counts, .links = b->links,
                       .front_density = b->front_density, .phi = b->phi, .u = own->u,
-                      .table = own->table, .fits = own->fits));
+                      .table = own->table, .front_terms = own->front_terms, .fits = own->fits));
     }
     return FS_OK;
 }

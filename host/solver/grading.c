@@ -83,9 +83,11 @@ fs_status fs_grid_choose(fs_solver *solver, int shift, fs_error *error)
             fs_smoothness_of(solver, species,
                              fs_table_potential(solver->problem.model.species[species].table,
                                                 solver->state.balance.first_density));
+        FS_TRY(fs_varied_survey(solver, species, error));
         FS_TRY(LAUNCH(mark_roughness, fs_items(graded), LEVELS, .species = own->law,
                       .tolerance = allowed.tolerance, .least_size = allowed.least_size,
-                      .count = graded, .phi = b->phi, .u = own->u, .marks = b->marks));
+                      .count = graded, .phi = b->phi, .u = own->u, .wanted = own->wanted,
+                      .marks = b->marks));
     }
     return fs_grid_choose_from_marks(solver, shift != 0, shift, error);
 }
@@ -169,10 +171,11 @@ static fs_status regrid(fs_solver *solver, int shift, fs_error *error)
     solver->state.grid_travel = 0;
     solver->state.grid_steps = 0;
     solver->state.shifted_cells += shift;
-    solver->has_shifted = shift != 0;
+    solver->has_shifted = solver->has_shifted || shift != 0;
     if (solver->top == 0 && shift == 0) {
         return FS_OK;
     }
+    solver->has_new_blocks = true;
     for (int species = 0; species < species_count; ++species) {
         FS_TRY(move_species(solver, &solver->species[species], shift, error));
     }
@@ -181,6 +184,9 @@ static fs_status regrid(fs_solver *solver, int shift, fs_error *error)
                   .shift = shift, .block_count = finest, .blocks = b->blocks, .old_phi = b->phi,
                   .phi = b->spare_field));
     fs_swap(&b->phi.memory, &b->spare_field.memory);
+    if (shift != 0 && solver->problem.landscape != NULL) {
+        FS_TRY(fs_varied_move_to(solver, solver->terms_time, error)); /* for the walls */
+    }
     return fs_front_move(solver, shift, error);
 }
 
@@ -201,4 +207,16 @@ fs_status fs_grid_renew(fs_solver *solver, fs_error *error)
     solver->has_chosen = false;
     solver->chosen_shift = 0;
     return has_chosen ? regrid(solver, shift, error) : FS_OK;
+}
+
+/* A place gains one level at a time. */
+fs_status fs_grid_settle(fs_solver *solver, fs_error *error)
+{
+    for (int pass = 0; pass < solver->top; ++pass) {
+        FS_TRY(fs_grid_choose(solver, 0, error));
+        FS_TRY(fs_grid_read_counts(solver, error));
+        FS_TRY(fs_solver_reserve(solver, error));
+        FS_TRY(fs_grid_renew(solver, error));
+    }
+    return FS_OK;
 }

@@ -3,6 +3,7 @@
 #define FS_SOLVER_INTERNAL_H
 
 #include "solver/device.h"
+#include "solver/landscape.h"
 #include "solver/solver.h"
 
 /* storage.c gives each one's length. */
@@ -32,6 +33,9 @@ typedef struct {
     fs_point_buffer points;
     fs_arc_buffer arcs;
     fs_stretch_buffer stretches, joined;
+    /* A landscape: */
+    fs_instruction_buffer code;
+    fs_real_buffer numbers, walls;
 } fs_buffers;
 
 /* A species on the device. */
@@ -41,6 +45,13 @@ typedef struct {
     fs_float_buffer change, bend;
     fs_piece_buffer table;
     fs_slope_fit_buffer fits;
+    /* In a landscape: */
+    fs_real_buffer layers;
+    fs_float_buffer faces, rates;
+    fs_block_terms_buffer findings;
+    fs_front_terms_buffer front_terms;
+    fs_block_marks_buffer wanted;
+    bool is_surveyed;
 } fs_population;
 
 /* Slots run from the finest level's to the coarsest's. */
@@ -88,8 +99,13 @@ struct fs_solver {
     double residual;      /* of the last solve, as a share of the species' largest value */
     double least_potentials[FS_MOST_SPECIES], most_potentials[FS_MOST_SPECIES];
     double supplies[FS_MOST_SPECIES], fluxes[FS_MOST_SPECIES]; /* see balance.c */
-    double jump_strength;                                      /* of the state just loaded */
-    bool has_shifted;                                          /* since the last step */
+    double pushed_fluxes[FS_MOST_SPECIES], pushes[FS_MOST_SPECIES];
+    double terms_time;    /* for which a landscape's terms are on the device */
+    bool has_new_blocks;  /* since those were evaluated */
+    bool has_slopes;      /* of varied reactions, in this step */
+    bool can_follow;      /* the start fills the left wall, and leaves the right one vacant */
+    double jump_strength; /* of the state just loaded */
+    bool has_shifted;     /* since the last step */
     fs_solver_state state;
 };
 
@@ -104,6 +120,8 @@ static inline int fs_divide_up(int count, int size)
 /* The arguments that place a kernel on the finest level, and on all. They need `b`, the buffers. */
 #define FINEST .mesh = solver->grid, .maps = b->maps
 #define LEVELS .meshes = b->meshes, .maps = b->maps, .blocks = b->blocks, .contents = b->contents
+
+#define FORMULAS .scales = fs_scales_of(solver), .code = b->code, .numbers = b->numbers
 
 static inline int fs_end_of(fs_slots slots)
 {
@@ -145,6 +163,8 @@ fs_status fs_grid_read_counts(fs_solver *solver, fs_error *error);
 /* Makes the chosen grid the present one. The fields are still the old one's. */
 fs_status fs_grid_adopt(fs_solver *solver, fs_error *error);
 void fs_grid_note_counts(fs_solver *solver, const double *counts);
+/* Chooses and moves until terms that are new have all the levels that they need. */
+fs_status fs_grid_settle(fs_solver *solver, fs_error *error);
 /* Moves the state to the chosen grid, if there is one. */
 fs_status fs_grid_renew(fs_solver *solver, fs_error *error);
 /* Brings the fringe of every coarse level up to date. */
@@ -164,12 +184,27 @@ fs_law fs_law_of(const fs_solver *solver, int species);
 /* Fails, with the term and the density, where a species has left the range of its terms. */
 fs_status fs_check_ranges(const fs_solver *solver, fs_error *error);
 
+/* Its present sizes, which are its numbers unless they vary. */
+fs_sizes fs_sizes_of(const fs_solver *solver, int species);
+
+/* varied.c: the second, the fourth and the last need a landscape. */
+fs_scales fs_scales_of(const fs_solver *solver);
+/* The code and the maps. */
+fs_status fs_varied_write(fs_solver *solver, fs_error *error);
+fs_status fs_varied_on_front(fs_solver *solver, fs_error *error);
+/* Brings the laws, and the terms on the grid and its walls, to a time. */
+fs_status fs_varied_move_to(fs_solver *solver, double t, fs_error *error);
+/* Marks the blocks that its terms need. */
+fs_status fs_varied_survey(fs_solver *solver, int species, fs_error *error);
+/* After a failure: if a term is the cause, says which, where and when. */
+bool fs_varied_blame(fs_solver *solver, fs_error *error);
+
 /* storage.c: grows the buffers to hold the chosen blocks, and to leave the band room for a step. If
  * that fails, the state is as it was. */
 fs_status fs_solver_reserve(fs_solver *solver, fs_error *error);
 
 /* record.c: updates the state from the device's record, in the step's one read. */
-fs_status fs_solver_measure(fs_solver *solver, fs_phase phase, fs_error *error);
+fs_status fs_solver_measure(fs_solver *solver, fs_phase phase, fs_step step, fs_error *error);
 
 /* balance.c: at the start, before a step, and after it. */
 void fs_open_balance(fs_solver *solver);
@@ -201,6 +236,10 @@ fs_status fs_extend_speed(fs_solver *solver, fs_phase phase, fs_step step, fs_er
 
 /* density.c */
 fs_status fs_density_tally(fs_solver *solver, fs_error *error);
+/* Finds the slopes of varied reactions at a step's guess, for its record. */
+fs_status fs_density_find_slopes(fs_solver *solver, fs_step step, fs_error *error);
+/* The same, and the rates, at the present density. */
+fs_status fs_density_probe(fs_solver *solver, fs_error *error);
 /* For each species, cycles from the step's guess, and then from each result. */
 fs_status fs_density_solve(fs_solver *solver, fs_phase phase, fs_step step, int cycles,
                            fs_error *error);

@@ -123,10 +123,15 @@ static fs_status fill_grid(loader *load, fs_error *error)
 {
     fs_solver *solver = load->solver;
     const int species_count = solver->problem.model.count;
+    solver->can_follow = !solver->grid.x.periodic;
     for (int first = 0, rows = 0; first < solver->grid.y.nodes; first += rows) {
         rows = fs_solver_block_rows(&solver->problem.grid, first);
         FS_TRY(fetch(load, first, rows, error));
         FS_TRY(fs_solver_write(solver, FS_FIELD_PHI, first, rows, load->phi, error));
+        for (const double *row = load->phi; row < load->phi + (size_t)rows * load->nx;
+             row += load->nx) {
+            solver->can_follow = solver->can_follow && row[0] < 0 && row[load->nx - 1] >= 0;
+        }
         for (int depth = 1; depth <= solver->top; ++depth) {
             FS_TRY(fill_coarse_rows(load, depth, first + rows, error));
         }

@@ -49,6 +49,8 @@ fs_cycle fs_multigrid_level(const fs_solve *solve, int depth, int other)
     const double along_x = coupling(level->cells_x, levels->cells_x);
     const double along_y = coupling(level->cells_y, levels->cells_y);
     const double diagonal = diagonal_at(solve, depth);
+    const bool has_motility = fs_law_has_motility(&solve->species->law);
+    const double stiff_diagonal = has_motility ? 2 * (along_x + along_y) : diagonal;
     fs_cycle cycle = {.weight_x = (float)(along_x / diagonal),
                       .weight_y = (float)(along_y / diagonal),
                       .freedom_scale = (float)fmin(diagonal / (along_x + along_y), 1e30),
@@ -56,6 +58,9 @@ fs_cycle fs_multigrid_level(const fs_solve *solve, int depth, int other)
                       .transfer = (float)(overshoot * diagonal_at(solve, other) / diagonal),
                       .drift_x = (float)coarse->x.drifts / (float)level->cells_x,
                       .drift_y = (float)coarse->y.drifts / (float)level->cells_y,
+                      .stiffness = {(float)(has_motility ? 0 : solve->time_weight / diagonal),
+                                    (float)(along_x / stiff_diagonal),
+                                    (float)(along_y / stiff_diagonal)},
                       .is_coarsest = depth == solve->solver->levels_in_use - 1,
                       .slots = level->slots,
                       .grid = level->grid,
@@ -83,8 +88,8 @@ static fs_status ascend(const fs_solve *solve, int depth, fs_cycle cycle, fs_gue
     const fs_buffers *b = &solver->buffers;
     const fs_population *own = solve->species;
     return LAUNCH(ascend, fs_items_at(cycle.slots.count, depth), LEVELS, ROWS, .level = cycle,
-                  .guess = guess, .roles = b->roles, .e = b->e, .u = own->u, .change = own->change,
-                  .bend = own->bend, .tallies = own->tallies);
+                  .guess = guess, .faces = own->faces, .roles = b->roles, .e = b->e, .u = own->u,
+                  .change = own->change, .bend = own->bend, .tallies = own->tallies);
 }
 
 fs_status fs_multigrid_polish(const fs_solve *solve, fs_error *error)
@@ -110,7 +115,7 @@ static fs_status iterate_last_level(const fs_solve *solve, int depth, fs_error *
     const int nodes = cycle.grid.x.nodes * cycle.grid.y.nodes;
 #define LAST_LEVEL                                                                                 \
     ROWS, .level = cycle, .maps = b->maps, .contents = b->contents, .e = b->e,                     \
-          .spare = b->last_level
+          .faces = solve->species->faces, .spare = b->last_level
     if (nodes <= most_for_one_group) {
         return LAUNCH(solve_small_level, fs_items_at(nodes, depth), LAST_LEVEL, .last_sweep = last,
                       .radius_squared = (float)(radius * radius));

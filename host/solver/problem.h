@@ -8,10 +8,12 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-typedef struct fs_terms fs_terms; /* model/terms.h */
+typedef struct fs_terms fs_terms;         /* model/terms.h */
+typedef struct fs_landscape fs_landscape; /* landscape.h */
 
 /* With a typed motility, kappa and the diffusivity include its size, and what is left of it is
- * near 1. With a typed reaction, growth is its largest slope. */
+ * near 1. With a typed reaction, growth is its largest slope. Where a number varies, this is its
+ * typical size at t = 0. */
 typedef struct {
     double kappa, diffusivity, growth, capacity;
     fs_terms *terms; /* both NULL unless a term is typed */
@@ -52,10 +54,11 @@ enum { FS_MOST_UNIFORM = 32 }; /* below it, grading costs more than it saves */
 typedef struct {
     fs_model model;
     fs_grid grid;
+    fs_landscape *landscape; /* NULL unless something depends on place or time */
     int most_uniform;   /* blocks: a level with more may be coarsened. 0 keeps the grid uniform */
     double max_step;    /* may be infinite */
     bool follows;       /* the grid moves with the front */
-    double home;        /* where it keeps the front */
+    double home;        /* where it keeps the front; NaN for where that starts */
     double first_step;  /* of a start that meets the front's condition */
     double imbalance;   /* how far it may miss that: from 0, to 1 for a full jump in the density */
     double ripple_rate; /* |omega| of a ripple that the steps must follow; else 0 */

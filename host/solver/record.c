@@ -13,8 +13,8 @@ static double extreme(double value)
 }
 
 /* One for each species. */
-static fs_status read_records(fs_solver *solver, fs_phase phase, double records[][FS_RECORD_SIZE],
-                              fs_error *error)
+static fs_status read_records(fs_solver *solver, fs_phase phase, fs_step step,
+                              double records[][FS_RECORD_SIZE], fs_error *error)
 {
     const int items_a_lane = 8;
     const int blocks = fs_graded_slots(solver, 0).count;
@@ -26,10 +26,13 @@ static fs_status read_records(fs_solver *solver, fs_phase phase, double records[
         const fs_population *own = &solver->species[species];
         FS_TRY(LAUNCH(make_record, fs_items(count), LEVELS, .block_count = blocks,
                       .roles = b->roles, .shares = b->shares, .species = own->law, .parts = count,
+                      .step = step, .change = own->change, .bend = own->bend,
                       .is_loaded = phase <= FS_LOADED, .counts = b->counts, .tallies = own->tallies,
                       .links = b->links, .points = b->points, .front_density = b->front_density,
                       .front_speed = b->front_speed, .fits = own->fits, .phi = b->phi, .u = own->u,
-                      .table = own->table, .records = b->records));
+                      .table = own->table, .faces = own->faces, .rates = own->rates,
+                      .findings = own->findings, .front_terms = own->front_terms,
+                      .records = b->records));
     }
     double all[FS_MOST_LEVELS + FS_MOST_SPECIES * FS_MOST_PARTS * FS_RECORD_SIZE];
     FS_TRY(fs_device_read_reals(solver->device, b->records, 0,
@@ -47,15 +50,48 @@ static fs_status read_records(fs_solver *solver, fs_phase phase, double records[
     return FS_OK;
 }
 
+/* A varied reaction's slope is measured only now and then. */
+static fs_sizes sizes_from(const fs_solver *solver, int species, const double *record)
+{
+    const fs_law *law = &solver->species[species].law;
+    const fs_solver_state *state = &solver->state;
+    const fs_units unit = solver->units;
+    const double h = solver->problem.grid.spacing;
+    const double diffusivity = h * h / law->diffusion_time / unit.time;
+    const double kappa = fabs(law->stefan) * h * unit.length / unit.time / unit.density;
+    const bool has_shares =
+        (law->varies & FS_VARIED_TERMS) != 0 && record[FS_RECORD_FRONT_KAPPA] >= 0;
+    const double low = (species == FS_INSIDE ? state->u_min : state->v_min) / unit.density;
+    const double high = (species == FS_INSIDE ? state->u_max : state->v_max) / unit.density;
+    const fs_reaction_kind kind = solver->problem.landscape->species[species].kind;
+    const double seasonal = fmax(fabs(law->growth - 2 * law->crowding * low),
+                                 fabs(law->growth - 2 * law->crowding * high));
+    const double varied = solver->has_slopes ? record[FS_RECORD_SLOPE] * unit.density
+                                             : state->sizes[species].slope * unit.time;
+    return (fs_sizes){diffusivity * (fs_law_has_faces(law) ? record[FS_RECORD_DIFFUSIVITY] : 1),
+                      fmax(kind == FS_VARIED     ? varied
+                           : kind == FS_SEASONAL ? seasonal
+                                                 : 0,
+                           0) /
+                          unit.time,
+                      kappa * (has_shares ? record[FS_RECORD_FRONT_KAPPA] : 1),
+                      diffusivity * (has_shares ? -record[FS_RECORD_MINUS_FRONT_DIFFUSIVITY] : 1)};
+}
+
 static fs_status measure_species(fs_solver *solver, fs_phase phase, int species,
                                  const double *record, fs_error *error)
 {
     fs_solver_state *state = &solver->state;
+    const bool is_varied = fs_law_has_rates(&solver->species[species].law);
+    bool is_finite = !isnan(extreme(fmax(record[FS_RECORD_DIFFUSIVITY], 0)));
     for (int sum = 0; sum < FS_RECORD_SUMS; ++sum) {
-        /* The reaction of the first state is not used, and may overflow where that does not. */
-        if (!isfinite(record[sum]) && (sum != FS_RECORD_SUPPLY || phase > FS_LOADED)) {
-            return FS_FAIL(error, "the solution is no longer finite after t = %g", state->t);
-        }
+        /* A steady reaction of the first state is not used, and may overflow where that does not.
+         */
+        const bool is_unused = sum == FS_RECORD_SUPPLY && phase <= FS_LOADED && !is_varied;
+        is_finite = is_finite && (is_unused || isfinite(record[sum]));
+    }
+    if (!is_finite) {
+        return FS_FAIL(error, "the solution is no longer finite after t = %g", state->t);
     }
     const fs_table *table = solver->problem.model.species[species].table;
     const double unit = solver->units.density;
@@ -69,16 +105,21 @@ static fs_status measure_species(fs_solver *solver, fs_phase phase, int species,
     solver->fluxes[species] = cell / solver->units.time * record[FS_RECORD_FLUX];
     *(species == FS_INSIDE ? &state->u_min : &state->v_min) = fs_table_density(table, least);
     *(species == FS_INSIDE ? &state->u_max : &state->v_max) = fs_table_density(table, most);
+    solver->pushed_fluxes[species] = cell / solver->units.time / unit * record[FS_RECORD_PUSH];
+    solver->pushes[species] = record[FS_RECORD_STRENGTH_SUM] / record[FS_RECORD_PERIMETER] / unit;
+    if (solver->problem.landscape != NULL) {
+        state->sizes[species] = sizes_from(solver, species, record);
+    }
     solver->residual =
         fmax(solver->residual,
              unit * record[FS_RECORD_RESIDUAL] / fmax(fmax(fabs(least), fabs(most)), 1e-20 * unit));
     return FS_OK;
 }
 
-fs_status fs_solver_measure(fs_solver *solver, fs_phase phase, fs_error *error)
+fs_status fs_solver_measure(fs_solver *solver, fs_phase phase, fs_step step, fs_error *error)
 {
     double records[FS_MOST_SPECIES][FS_RECORD_SIZE] = {{0}};
-    FS_TRY(read_records(solver, phase, records, error));
+    FS_TRY(read_records(solver, phase, step, records, error));
     const double *record = records[FS_INSIDE];
     fs_solver_state *state = &solver->state;
     const double *counts = record + FS_RECORD_COUNTS;

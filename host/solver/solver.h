@@ -29,16 +29,24 @@ typedef enum {
 /* The run's check on itself (balance.c), as masses. */
 typedef struct {
     double missed, peak_mass;
-    double rate;          /* of supply over the last step; NaN if that is not known */
-    double first_density; /* the largest at the start */
-    double jump_strength; /* the first front's mean of |kappa J / D| */
-    double worst;         /* the largest size of the share */
+    double rate;                    /* of supply over the last step; NaN if that is not known */
+    double first_density;           /* the largest at the start */
+    double jump_strength;           /* the first front's mean of |kappa J / D| */
+    double pushes[FS_MOST_SPECIES]; /* in a landscape: the kappa / D by which each mass counts */
+    double worst;                   /* the largest size of the share */
 } fs_balance;
 
 static inline double fs_balance_share(const fs_balance *balance)
 {
     return balance->peak_mass > 0 ? balance->missed / balance->peak_mass : 0;
 }
+
+/* In a landscape, what a species' terms last were. */
+typedef struct {
+    double diffusivity, slope; /* the largest; the second is the reaction's */
+    double front_kappa,
+        front_diffusivity; /* the largest size of the first, and the least of the second */
+} fs_sizes;
 
 /* ... and as numbers. An extreme of nothing is NaN. */
 typedef struct {
@@ -52,6 +60,10 @@ typedef struct {
     double lagged_speed_min, lagged_speed_max; /* running means over a short time */
     double wanted_step;                        /* before it was shortened to land on a time */
     fs_balance balance;
+    fs_sizes sizes[FS_MOST_SPECIES];
+    double home;   /* where the grid keeps the front; NaN if it does not follow */
+    double jump_t; /* when a term last jumped, and after which step */
+    long jump_step;
     double most_nodes;  /* that have held a density at one time */
     double grid_travel; /* cells that the front may have moved since the grid was chosen */
     long grid_steps;    /* and steps */

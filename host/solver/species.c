@@ -9,11 +9,13 @@ fs_law fs_law_of(const fs_solver *solver, int species)
     const double h = solver->problem.grid.spacing;
     const fs_units unit = solver->units;
     const double speed_unit = unit.length / unit.time;
+    const fs_landscape *landscape = solver->problem.landscape;
+    const int varies = landscape == NULL ? 0 : landscape->species[species].varies;
     return (fs_law){.front_density = model->uf / unit.density,
                     .tension = model->gamma / h / unit.density,
                     .stefan = own->kappa / h * unit.density / speed_unit,
                     .growth = own->growth * unit.time,
-                    .crowding = unit.density / own->capacity,
+                    .crowding = own->growth * unit.time * unit.density / own->capacity,
                     .held_left = walls[FS_LEFT].density / unit.density,
                     .held_right = walls[FS_RIGHT].density / unit.density,
                     .held_bottom = walls[FS_BOTTOM].density / unit.density,
@@ -23,7 +25,20 @@ fs_law fs_law_of(const fs_solver *solver, int species)
                     .jump_rise = own->table == NULL ? 0 : own->table->jump_rise,
                     .outside = species,
                     .has_partner = model->count > 1,
-                    .typed = own->table == NULL ? 0 : own->table->typed};
+                    .typed = own->table == NULL ? 0 : own->table->typed,
+                    .varies = varies,
+                    .wall_length = (varies & FS_VARIED_WALLS) == 0
+                                       ? 0
+                                       : (int)fmax(solver->grid.x.nodes, solver->grid.y.nodes)};
+}
+
+fs_sizes fs_sizes_of(const fs_solver *solver, int species)
+{
+    const fs_species *own = &solver->problem.model.species[species];
+    const fs_sizes *last = &solver->state.sizes[species];
+    return last->diffusivity > 0
+               ? *last
+               : (fs_sizes){own->diffusivity, 0, fabs(own->kappa), own->diffusivity};
 }
 
 /* The scheme may undershoot by 1% of the range next to a front, which is no fault of the model. */

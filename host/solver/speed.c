@@ -24,10 +24,11 @@ double fs_tension_filter(const fs_solver *solver, double dt)
         const double motility =
             fs_table_motility(own->table, is_known ? solver->state.front_u_min : model->uf,
                               is_known ? solver->state.front_u_max : model->uf);
-        const double own_k = fabs(own->kappa * model->gamma) * motility;
+        const fs_sizes sizes = fs_sizes_of(solver, (int)(own - model->species));
+        const double own_k = sizes.front_kappa * fabs(model->gamma) * motility;
         k += own_k;
-        length =
-            hypot(length, sqrt(own_k) * pow(dt / own->diffusivity / fmax(motility, 1e-12), 0.25));
+        length = hypot(length, sqrt(own_k) *
+                                   pow(dt / sizes.front_diffusivity / fmax(motility, 1e-12), 0.25));
     }
     return filter_cells(&solver->problem, margin * fmax(cbrt(dt * k), length));
 }
@@ -68,12 +69,20 @@ fs_status fs_extend_speed(fs_solver *solver, fs_phase phase, fs_step step, fs_er
     FINEST, .species = own->law, .counts = b->counts, .slots = b->slots, .links = b->links,        \
             .fitted = b->fitted, .feet = b->feet, .u = own->u, .points = b->points,                \
             .fit_sums = b->fit_sums
-        FS_TRY(fs_law_has_motility(&own->law) ? LAUNCH(sum_for_stretched_fit, parts, NODES,
-                                                       .table = own->table, .fits = own->fits)
-                                              : LAUNCH(sum_for_fit, parts, NODES));
+        const bool has_factors = fs_law_has_faces(&own->law);
+        if (has_factors) {
+            FS_TRY(LAUNCH(weigh_excesses, fs_items(solver->band_tiles * FS_TILE_NODES), FINEST,
+                          .species = own->law, .counts = b->counts, .tiles = b->tiles,
+                          .fitted = b->fitted, .feet = b->feet, .faces = own->faces,
+                          .factors = b->stage));
+        }
+        FS_TRY(fs_law_has_motility(&own->law) || has_factors
+                   ? LAUNCH(sum_for_stretched_fit, parts, NODES, .factors = b->stage,
+                            .table = own->table, .fits = own->fits, .front_terms = own->front_terms)
+                   : LAUNCH(sum_for_fit, parts, NODES));
         FS_TRY(LAUNCH(fit_front_speed, fs_items(solver->state.front_points), .species = own->law,
                       .counts = b->counts, .fit_sums = b->fit_sums, .fits = own->fits,
-                      .front_speed = b->front_speed));
+                      .front_terms = own->front_terms, .front_speed = b->front_speed));
     }
     const double smoothing = filter_cells(&solver->problem, solver->problem.model.smoothing);
     if (smoothing > 0) {
@@ -89,7 +98,8 @@ fs_status fs_extend_speed(fs_solver *solver, fs_phase phase, fs_step step, fs_er
                       .links = b->links, .points = b->points, .arcs = b->arcs,
                       .front_speed = b->front_speed, .foot_points = b->foot_points, .feet = b->feet,
                       .motion = b->motion, .u = own->u, .change = own->change, .bend = own->bend,
-                      .fits = own->fits, .table = own->table, .band_slopes = own->band_slopes));
+                      .fits = own->fits, .table = own->table, .front_terms = own->front_terms,
+                      .band_slopes = own->band_slopes));
     }
     return FS_OK;
 }

@@ -1,9 +1,30 @@
 /* The time step. */
 #include "solver/internal.h"
+#include "solver/schedule.h"
 
 const fs_solver_state *fs_solver_current(const fs_solver *solver)
 {
     return &solver->state;
+}
+
+static fs_status move_terms_to(fs_solver *solver, double t, fs_error *error)
+{
+    return solver->problem.landscape == NULL ? FS_OK : fs_varied_move_to(solver, t, error);
+}
+
+/* The terms of the present state are those before its time, unless they jump there. */
+static fs_status recall_terms(fs_solver *solver, fs_error *error)
+{
+    const double t = solver->state.t;
+    return move_terms_to(
+        solver, t == solver->state.jump_t ? fs_just_after(&solver->problem, t) : fs_just_before(t),
+        error);
+}
+
+/* A term that has failed is the cause of whatever came of it. */
+static bool is_due_to_term(fs_solver *solver, fs_status status, fs_error *error)
+{
+    return status != FS_OK && solver->problem.landscape != NULL && fs_varied_blame(solver, error);
 }
 
 static fs_status find_first_speed(fs_solver *solver, fs_error *error)
@@ -11,8 +32,9 @@ static fs_status find_first_speed(fs_solver *solver, fs_error *error)
     FS_TRY(fs_front_locate(solver, FS_LOADED, fs_first_step(&solver->problem), error));
     FS_TRY(fs_front_measure_jumps(solver, error));
     FS_TRY(fs_density_tally(solver, error));
+    FS_TRY(fs_density_probe(solver, error));
     FS_TRY(fs_extend_speed(solver, FS_LOADED, (fs_step){0}, error));
-    FS_TRY(fs_solver_measure(solver, FS_LOADED, error));
+    FS_TRY(fs_solver_measure(solver, FS_LOADED, (fs_step){0}, error));
     FS_TRY(fs_solver_reserve(solver, error));
     return fs_check_ranges(solver, error);
 }
@@ -20,13 +42,19 @@ static fs_status find_first_speed(fs_solver *solver, fs_error *error)
 fs_status fs_solver_start(fs_solver *solver, fs_error *error)
 {
     solver->state = (fs_solver_state){.planned_cycles = 3};
+    FS_TRY(recall_terms(solver, error));
     FS_TRY(fs_front_list_loaded(solver, FS_RAW, error));
     for (int species = 0; species < solver->problem.model.count; ++species) {
         FS_TRY(fs_grid_inject(solver, &solver->species[species], error));
     }
     FS_TRY(fs_front_locate(solver, FS_RAW, 0, error));
-    FS_TRY(find_first_speed(solver, error));
+    const fs_status status = find_first_speed(solver, error);
+    FS_TRY(is_due_to_term(solver, status, error) ? FS_BAD_INPUT : status);
     fs_open_balance(solver);
+    fs_solver_state *state = &solver->state;
+    state->home = !isnan(solver->problem.home) ? solver->problem.home
+                  : solver->can_follow         ? (state->x_min + state->x_max) / 2
+                                               : NAN;
     return FS_OK;
 }
 
@@ -43,8 +71,15 @@ static fs_status soften_start(fs_solver *solver, fs_error *error)
 fs_status fs_solver_restore(fs_solver *solver, const fs_solver_state *state, fs_error *error)
 {
     solver->state = *state;
+    FS_TRY(recall_terms(solver, error));
     FS_TRY(fs_front_list_loaded(solver, FS_LOADED, error));
     return fs_front_trace(solver, FS_LOADED, error);
+}
+
+/* Steps since the start, or since a term jumped. */
+static long age_of(const fs_solver_state *state)
+{
+    return state->steps - state->jump_step;
 }
 
 /* A parabola through the last three densities, once they are all BDF2's. The first step starts from
@@ -54,7 +89,7 @@ static fs_guess first_guess(const fs_solver_state *state, double dt, double rati
     if (state->steps == 0) {
         return (fs_guess){.of_change = 1, .kept = -1};
     }
-    const double of_bend = state->steps > 3 && state->earlier_dt > 0
+    const double of_bend = age_of(state) > 3 && state->earlier_dt > 0
                                ? ratio * (dt + state->dt) / (state->dt + state->earlier_dt)
                                : 0;
     return (fs_guess){(float)ratio, (float)of_bend, 0, (float)of_bend,
@@ -65,7 +100,7 @@ static fs_guess first_guess(const fs_solver_state *state, double dt, double rati
 static fs_step step_of(const fs_solver *solver, double dt)
 {
     const double length = dt / solver->units.time;
-    const double ratio = solver->state.steps > 1 ? dt / solver->state.dt : 0;
+    const double ratio = age_of(&solver->state) > 1 ? dt / solver->state.dt : 0;
     return (fs_step){length,
                      1 / length,
                      length * solver->units.length / solver->problem.grid.spacing,
@@ -98,7 +133,7 @@ static fs_status solve(fs_solver *solver, fs_phase phase, fs_step step, int cycl
     FS_TRY(fs_extend_speed(solver, phase, step, error));
     solver->state.cycles += cycles;
     FS_TRY(fs_grid_is_due(solver) ? fs_grid_choose(solver, 0, error) : FS_OK);
-    return fs_solver_measure(solver, phase, error);
+    return fs_solver_measure(solver, phase, step, error);
 }
 
 /* Cycles are planned from the last step's residual, so that no read interrupts a step. Only when
@@ -126,36 +161,95 @@ static fs_status converge(fs_solver *solver, fs_step step, fs_error *error)
     return fs_check_ranges(solver, error);
 }
 
-fs_status fs_solver_step(fs_solver *solver, double until, fs_error *error)
+/* Terms that are new may need levels that the grid lacks. */
+static fs_status renew_grid(fs_solver *solver, fs_error *error)
 {
-    fs_solver_state *state = &solver->state;
     FS_TRY(fs_solver_make_room(solver, error));
     FS_TRY(fs_grid_renew(solver, error));
+    const fs_population *last = &solver->species[solver->problem.model.count - 1];
+    const bool is_varied =
+        fs_law_varies_on_grid(&solver->species->law) || fs_law_varies_on_grid(&last->law);
+    return is_varied && age_of(&solver->state) == 0 ? fs_grid_settle(solver, error) : FS_OK;
+}
+
+typedef struct {
+    double wanted, dt, end;
+} step_plan;
+
+static step_plan plan_step(const fs_solver *solver, double until)
+{
+    const fs_problem *problem = &solver->problem;
+    const fs_solver_state *state = &solver->state;
+    double wanted = fs_wanted_step(problem, state);
+    if (problem->landscape != NULL) {
+        wanted = fs_following_step(problem, state->t, wanted,
+                                   problem->grid.spacing * (double)state->shifted_cells);
+        until = fs_next_stop(problem, state->t, wanted, until);
+    }
+    const double steps_left = fs_steps_to_land(problem, until - state->t, wanted);
+    const double dt = isfinite(steps_left) ? (until - state->t) / steps_left : wanted;
+    return (step_plan){wanted, dt, steps_left > 1 ? state->t + dt : until};
+}
+
+/* Where a term jumps, the past says nothing of the next step: BDF2 starts anew, from the speed that
+ * the new terms give. */
+static fs_status restart(fs_solver *solver, fs_error *error)
+{
+    fs_solver_state *state = &solver->state;
+    state->jump_t = state->t;
+    state->jump_step = state->steps;
+    FS_TRY(recall_terms(solver, error));
+    FS_TRY(fs_varied_on_front(solver, error));
+    FS_TRY(fs_density_probe(solver, error));
+    FS_TRY(fs_extend_speed(solver, FS_REFINED, (fs_step){0}, error));
+    FS_TRY(solver->has_chosen ? fs_grid_choose(solver, 0, error) : FS_OK);
+    return fs_solver_measure(solver, FS_REFINED, (fs_step){0}, error);
+}
+
+static fs_status take_step(fs_solver *solver, double until, fs_error *error)
+{
+    const long steps_a_slope =
+        8; /* a reaction changes far less in those than its step allows for */
+    const double edge_cells = 0.5; /* as the grid counts a moving edge's step */
+    const fs_problem *problem = &solver->problem;
+    fs_solver_state *state = &solver->state;
+    FS_TRY(renew_grid(solver, error));
     const fs_solver_state before = *state;
-    if (state->steps == 0 && solver->problem.imbalance == 1) {
+    if (state->steps == 0 && problem->imbalance == 1) {
+        FS_TRY(recall_terms(solver, error));
         FS_TRY(soften_start(solver, error));
     }
-    const double wanted = fs_wanted_step(&solver->problem, state);
-    const double steps_left = fs_steps_to_land(&solver->problem, until - state->t, wanted);
-    const double dt = isfinite(steps_left) ? (until - state->t) / steps_left : wanted;
-    if (!(state->t + dt > state->t)) {
+    const step_plan plan = plan_step(solver, until);
+    if (!(state->t + plan.dt > state->t)) {
         return FS_FAIL(error, "the solution blew up at t = %g, where the time step fell to %g",
-                       state->t, dt);
+                       state->t, plan.dt);
     }
-    const fs_step step = step_of(solver, dt);
+    const fs_step step = step_of(solver, plan.dt);
     state->grid_travel +=
-        fs_fastest_speed(state) * (1 + fabs(step.haste)) * dt / solver->problem.grid.spacing;
+        fmax(fs_fastest_speed(state) * (1 + fabs(step.haste)) * plan.dt / problem->grid.spacing,
+             problem->landscape != NULL && fs_has_moving_edge(problem->landscape) ? edge_cells : 0);
     ++state->grid_steps;
+    FS_TRY(move_terms_to(solver, fs_just_before(plan.end), error));
+    solver->has_slopes = false;
+    FS_TRY(age_of(state) % steps_a_slope == 0 ? fs_density_find_slopes(solver, step, error)
+                                              : FS_OK);
     FS_TRY(fs_front_advect(solver, step, error));
-    FS_TRY(fs_front_locate(solver, FS_STEPPED, dt, error));
+    FS_TRY(fs_front_locate(solver, FS_STEPPED, plan.dt, error));
     FS_TRY(solve(solver, FS_STEPPED, step, state->planned_cycles, error));
     FS_TRY(converge(solver, step, error));
-    state->t = steps_left > 1 ? state->t + dt : until;
+    state->t = plan.end;
     state->earlier_dt = state->dt;
-    state->dt = dt;
-    state->wanted_step = wanted;
-    fs_lag_speeds(&solver->problem, state);
+    state->dt = plan.dt;
+    state->wanted_step = plan.wanted;
+    fs_lag_speeds(problem, state);
     fs_keep_balance(solver, &before, step.ratio);
     ++state->steps;
-    return FS_OK;
+    return problem->landscape != NULL && fs_jumps_at(problem, state->t) ? restart(solver, error)
+                                                                        : FS_OK;
+}
+
+fs_status fs_solver_step(fs_solver *solver, double until, fs_error *error)
+{
+    const fs_status status = take_step(solver, until, error);
+    return is_due_to_term(solver, status, error) ? FS_FAILED : status;
 }

@@ -17,15 +17,34 @@ double fs_first_step(const fs_problem *problem)
                                    : fmin(problem->first_step, in_full / sqrt(problem->imbalance));
 }
 
+static const double layer_pace = 0.4; /* a layer thickens by half as many cells a step */
+
 /* The layer that such a start sends in is sqrt(D t) thick. Steps that grew by a fixed ratio would
  * resolve it no better on a finer grid; these are equal in sqrt(t), and in proportion to h. */
 static double starting_step(const fs_problem *problem, const fs_solver_state *state)
 {
-    const double pace = 0.4; /* the layer thickens by half as many cells a step */
     const double layer = sqrt(state->t / largest_diffusivity(&problem->model));
-    return problem->imbalance == 0
-               ? INFINITY
-               : fs_first_step(problem) + pace * problem->grid.spacing * layer / problem->imbalance;
+    return problem->imbalance == 0 ? INFINITY
+                                   : fs_first_step(problem) + layer_pace * problem->grid.spacing *
+                                                                  layer / problem->imbalance;
+}
+
+/* A term that jumps sends in such a layer too. Only a held wall's is as strong as the start's. */
+static double restarting_step(const fs_problem *problem, const fs_solver_state *state)
+{
+    if (state->jump_step == 0) {
+        return INFINITY;
+    }
+    double mildness = 4;
+    for (fs_side side = 0; side < FS_SIDES; ++side) {
+        mildness = fs_depends(&problem->landscape->graph, problem->landscape->walls[side], FS_OF_T)
+                       ? 1
+                       : mildness;
+    }
+    const double diffusivity = largest_diffusivity(&problem->model);
+    const double h = problem->grid.spacing;
+    return h * h / diffusivity / 16 +
+           mildness * layer_pace * h * sqrt((state->t - state->jump_t) / diffusivity);
 }
 
 /* The length over which a species varies. */
@@ -118,7 +137,10 @@ static double reaction_step(const fs_problem *problem, const fs_solver_state *st
         const fs_species *own = &problem->model.species[k];
         const double low = k == FS_INSIDE ? state->u_min : state->v_min;
         const double high = k == FS_INSIDE ? state->u_max : state->v_max;
-        slope = fmax(slope, own->table != NULL
+        const bool is_steady =
+            problem->landscape == NULL || problem->landscape->species[k].kind == FS_STEADY;
+        slope = fmax(slope, !is_steady ? state->sizes[k].slope
+                            : own->table != NULL
                                 ? fs_table_reaction_slope(own->table, low, high)
                                 : own->growth * fmax(fabs(1 - 2 * low / own->capacity),
                                                      fabs(1 - 2 * high / own->capacity)));
@@ -127,16 +149,49 @@ static double reaction_step(const fs_problem *problem, const fs_solver_state *st
     return most_growth / slope;
 }
 
+/* Nor does the first growth rate allow for a reaction over twice as steep, such as a dose. The rest
+ * of its slope may change the density by h over the species' length. */
+static double steep_step(const fs_problem *problem, const fs_solver_state *state)
+{
+    double step = INFINITY;
+    for (int k = 0; k < problem->model.count; ++k) {
+        const fs_species *own = &problem->model.species[k];
+        const double excess = fmax(state->sizes[k].slope - 2 * own->growth, 0);
+        step = fmin(step, problem->grid.spacing / fs_species_length(&problem->grid, own) / excess);
+    }
+    return step;
+}
+
+/* A diffusivity that has grown to over twice its first size sets the pace instead. */
+static fs_problem as_it_has_grown(const fs_problem *first, const fs_solver_state *state)
+{
+    fs_problem problem = *first;
+    for (int k = 0; k < problem.model.count; ++k) {
+        fs_species *own = &problem.model.species[k];
+        own->diffusivity = fmax(own->diffusivity, state->sizes[k].diffusivity / 2);
+    }
+    return problem;
+}
+
 double fs_wanted_step(const fs_problem *problem, const fs_solver_state *state)
 {
+    const fs_problem grown = as_it_has_grown(problem, state);
     const double most_rise = 1.15; /* from step to step */
     const double most_ratio = 1.5; /* after a shortened one, which keeps BDF2 well damped */
-    const double gradual = state->steps > 0
-                               ? fmin(most_rise * state->wanted_step, most_ratio * state->dt)
-                               : fs_first_step(problem);
-    return fmin(fmin(fmin(fmin(gradual, starting_step(problem, state)), problem->max_step),
-                     accurate_step(problem, state)),
-                fmin(courant_step(problem, state), reaction_step(problem, state)));
+    const long restarting_steps =
+        12; /* in which the steps catch up with their limit after a jump */
+    const bool is_restarting =
+        state->jump_step > 0 && state->steps - state->jump_step < restarting_steps;
+    const double gradual = state->steps == 0 ? fs_first_step(&grown)
+                           : state->steps == state->jump_step
+                               ? INFINITY
+                               : fmin((is_restarting ? most_ratio : most_rise) * state->wanted_step,
+                                      most_ratio * state->dt);
+    const double starting = fmin(starting_step(&grown, state), restarting_step(&grown, state));
+    return fmin(
+        fmin(fmin(fmin(gradual, starting), problem->max_step), accurate_step(&grown, state)),
+        fmin(fmin(courant_step(problem, state), reaction_step(problem, state)),
+             steep_step(problem, state)));
 }
 
 /* Steps stretch by up to a tenth rather than add one, so that frames cost few steps. The user's cap

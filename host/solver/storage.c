@@ -59,9 +59,24 @@ static void list_buffers(fs_solver *solver, buffer_list *list)
         HAS(b->front_speed, points);
     HAS(b->stretches, 2 * points), HAS(b->joined, 2 * points);
     HAS(b->onward, 2 * points), HAS(b->farther, 2 * points);
+    const fs_landscape *landscape = solver->problem.landscape;
+    HAS(b->code, landscape == NULL ? 0 : landscape->code.count);
+    HAS(b->numbers, landscape == NULL ? 0 : fs_first_number_of(&landscape->graph, FS_MOST_MAPS));
+    HAS(b->walls, FS_SIDES * (size_t)solver->species->law.wall_length);
     for (int species = 0; species < solver->problem.model.count; ++species) {
         fs_population *own = &solver->species[species];
         const fs_table *table = solver->problem.model.species[species].table;
+        const fs_varied_species *terms =
+            landscape == NULL ? &(fs_varied_species){0} : &landscape->species[species];
+        const size_t rates =
+            (terms->varies & FS_VARIED_REACTION) != 0 ? state_blocks * FS_RATES_A_BLOCK : 0;
+        const bool has_terms = (terms->varies & FS_VARIED_TERMS) != 0;
+        HAS(own->rates, rates), HAS(own->layers, (size_t)terms->layers.count * rates);
+        HAS(own->faces, (terms->varies & FS_VARIED_DIFFUSIVITY) != 0
+                            ? blocks * FS_FACE_ARRAYS * FS_FACES_AN_AXIS
+                            : 0);
+        HAS(own->findings, has_terms ? blocks : 0), HAS(own->wanted, has_terms ? cells : 0);
+        HAS(own->front_terms, has_terms ? points : 0);
         HAS(own->u, state), HAS(own->change, state), HAS(own->bend, state);
         HAS(own->tallies, state_blocks * FS_TALLIES), HAS(own->fits, points);
         HAS(own->table, table == NULL ? 0 : FS_LENGTH(table->pieces));
@@ -269,6 +284,9 @@ static fs_status write_table(fs_solver *solver, const fs_table *table, fs_piece_
 
 static fs_status allocate_all(fs_solver *solver, fs_error *error)
 {
+    for (int species = 0; species < solver->problem.model.count; ++species) {
+        solver->species[species].law = fs_law_of(solver, species);
+    }
     buffer_list list;
     list_buffers(solver, &list);
     for (size_t k = 0; k < list.count; ++k) {
@@ -277,9 +295,9 @@ static fs_status allocate_all(fs_solver *solver, fs_error *error)
     for (int species = 0; species < solver->problem.model.count; ++species) {
         fs_population *own = &solver->species[species];
         const fs_table *table = solver->problem.model.species[species].table;
-        own->law = fs_law_of(solver, species);
         FS_TRY(table == NULL ? FS_OK : write_table(solver, table, own->table, error));
     }
+    FS_TRY(solver->problem.landscape == NULL ? FS_OK : fs_varied_write(solver, error));
     fs_mesh meshes[FS_MOST_LEVELS] = {0};
     for (int depth = 0; depth < solver->level_count; ++depth) {
         meshes[depth] = solver->levels[depth].grid;
@@ -308,6 +326,7 @@ fs_status fs_solver_create(const fs_problem *problem, fs_device *device, fs_solv
     solver->problem = *problem;
     solver->device = device;
     solver->units = units_of(problem);
+    solver->has_new_blocks = true;
     fs_lay_out_levels(solver);
     const fs_status status = allocate_all(solver, error);
     if (status != FS_OK) {

@@ -2,16 +2,12 @@
 #ifndef FS_START_DISTANCES_H
 #define FS_START_DISTANCES_H
 
+#include "base/system.h"
 #include "io/polygons.h"
 #include "solver/problem.h"
 
 /* The solver needs distances only this near the front. */
 #define FS_FAR_DISTANCE 4.0F
-
-static inline long fs_floored(long k, long period)
-{
-    return k >= 0 && k < period ? k : (k % period + period) % period;
-}
 
 /* Sets every node to NaN, for unknown. */
 void fs_distances_clear(const fs_grid *grid, float *phi);

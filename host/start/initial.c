@@ -1,4 +1,5 @@
 #include "start/initial.h"
+#include "case/species_keys.h"
 #include "io/spelling.h"
 #include "start/source.h"
 
@@ -14,13 +15,14 @@ typedef struct {
 static fs_key shape_key(const fs_plan *plan)
 {
     static const fs_key keys[FS_SHAPES] = {FS_KEY_POSITION, FS_KEY_RADIUS,    FS_KEY_RADIUS,
-                                           FS_KEY_SIZE_X,   FS_KEY_LEVEL_SET, FS_KEY_FILE};
+                                           FS_KEY_SIZE_X,   FS_KEY_LEVEL_SET, FS_KEY_FILE,
+                                           FS_KEY_SHAPE};
     return keys[plan->shape];
 }
 
 static fs_key density_key(int species)
 {
-    return species == FS_INSIDE ? FS_KEY_DENSITY : FS_KEY_OUTSIDE_DENSITY;
+    return fs_keys_of_species(species)->density;
 }
 
 /* Checks a density, and turns it into what the solver holds. */
@@ -94,7 +96,8 @@ static fs_status judge(fs_plan *plan, const survey *found, fs_error *error)
                                   ? difference
                                   : "a-b for a<b, with max for 'and' and min for 'or'");
     }
-    if (!found[FS_INSIDE].is_found || !found[FS_OUTSIDE].is_found) {
+    if (plan->shape != FS_EVERYWHERE &&
+        (!found[FS_INSIDE].is_found || !found[FS_OUTSIDE].is_found)) {
         return fs_case_refuse(
             plan->settings, shape_key(plan), error,
             "the front is outside the domain or smaller than a cell: %s node is occupied",

@@ -1,8 +1,10 @@
 /* Every shape but the wave, with its density. */
 #include "base/system.h"
 #include "case/mask_plan.h"
+#include "case/measured.h"
+#include "case/species_keys.h"
 #include "io/formula.h"
-#include "start/measured.h"
+#include "solver/landscape.h"
 #include "start/region.h"
 #include "start/source.h"
 
@@ -13,6 +15,7 @@ typedef struct {
     fs_formula *formula;
     fs_dataset data;
     double constant;
+    const fs_landscape *landscape; /* for half of its capacity */
 } density_field;
 
 typedef struct {
@@ -25,9 +28,14 @@ typedef struct {
     bool needs_angle;
 } shape_state;
 
-static double density_at(const density_field *field, const fs_grid *grid, int i, int j,
+static double density_at(const density_field *field, const fs_grid *grid, int species, int i, int j,
                          const double *place)
 {
+    if (field->landscape != NULL) {
+        return fs_graph_at(&field->landscape->graph, field->landscape->species[species].capacity,
+                           (fs_site){.x = place[0], .y = place[1]}) /
+               2;
+    }
     return field->formula != NULL   ? fs_formula_at(field->formula, place)
            : isnan(field->constant) ? fs_measured_at(&field->data, grid, i, j)
                                     : field->constant;
@@ -73,13 +81,20 @@ static void fill_row(void *state, int j, double *phi, double *u)
                                   fs_grid_height(grid), fs_is_periodic(grid, FS_BOTTOM));
     const double centre_x = fs_plan_number(plan, FS_KEY_CENTRE_X);
     const double radius = fs_plan_number(plan, FS_KEY_RADIUS);
+    double place[4 + FS_MOST_MAPS] = {0, j * grid->spacing}; /* as in FS_PLACE_SCOPE */
     for (int i = 0; i < fs_grid_nx(grid); ++i) {
         const double dx = offset_from(centre_x, i * grid->spacing, fs_grid_width(grid),
                                       fs_is_periodic(grid, FS_LEFT));
         const double r = sqrt(dx * dx + dy * dy);
-        const double place[] = {i * grid->spacing, j * grid->spacing, r,
-                                shape->needs_angle ? atan2(dy, dx) : 0};
-        if (plan->shape == FS_DISC || plan->shape == FS_HOLE) {
+        place[0] = i * grid->spacing;
+        place[2] = r;
+        place[3] = shape->needs_angle ? atan2(dy, dx) : 0;
+        for (int k = 0; shape->needs_angle && plan->maps != NULL && k < plan->maps->count; ++k) {
+            place[4 + k] = fs_map_at(&plan->maps->items[k], place[0], place[1]);
+        }
+        if (plan->shape == FS_EVERYWHERE) {
+            phi[i] = -1;
+        } else if (plan->shape == FS_DISC || plan->shape == FS_HOLE) {
             phi[i] = r - lobed_radius(shape, radius, place[3]);
         } else if (plan->shape == FS_RECTANGLE) {
             phi[i] = rectangle_distance(plan, dx, dy);
@@ -90,7 +105,7 @@ static void fill_row(void *state, int j, double *phi, double *u)
         phi[i] = inverted ? -phi[i] : phi[i];
         const int species = phi[i] < 0 ? FS_INSIDE : FS_OUTSIDE;
         u[i] = species < plan->problem.model.count
-                   ? density_at(&shape->densities[species], grid, i, j, place)
+                   ? density_at(&shape->densities[species], grid, species, i, j, place)
                    : 0;
     }
 }
@@ -143,7 +158,8 @@ static fs_status load_density(fs_plan *plan, fs_key key, density_field *field, f
     const fs_scope scope = fs_case_scope(plan->settings, FS_PLACE_SCOPE);
     const char *text = fs_plan_text(plan, key);
     field->constant = fs_plan_number(plan, key);
-    if (!isnan(field->constant)) {
+    field->landscape = text == NULL ? plan->problem.landscape : NULL;
+    if (text == NULL || !isnan(field->constant)) {
         return FS_OK;
     }
     return fs_key_takes_path(key, text)
@@ -173,7 +189,7 @@ fs_status fs_shape_source(fs_plan *plan, fs_initial_source *source, fs_error *er
     FS_TRY(plan_lobes(shape, error));
     shape->needs_angle = shape->level_set != NULL || shape->lobe_count > 0;
     for (int k = 0; k < plan->problem.model.count; ++k) {
-        const fs_key key = k == FS_INSIDE ? FS_KEY_DENSITY : FS_KEY_OUTSIDE_DENSITY;
+        const fs_key key = fs_keys_of_species(k)->density;
         FS_TRY(fs_case_blame(plan->settings, key,
                              load_density(plan, key, &shape->densities[k], error), error));
         shape->needs_angle = shape->needs_angle || shape->densities[k].formula != NULL;

@@ -94,13 +94,15 @@ fs_status fs_sweep_check(const fs_sweeper *work, fs_error *error)
             sound && !work->overwrite && !holds_no_other_case(work, folder.text, &plan);
         const fs_key changed =
             sound && !work->overwrite && !clashes ? fs_changed_input(&plan, folder.text) : FS_KEYS;
+        const fs_key_name name =
+            changed == FS_KEYS ? (fs_key_name){""} : fs_case_key_name(plan.settings, changed);
         fs_plan_free(&plan);
         if (changed != FS_KEYS) {
             return FS_REFUSE(
                 error,
                 "%s holds results of other settings, since the file of %s has changed; "
                 "choose another folder, or overwrite them with --force",
-                folder.text, fs_key_entry_of(changed)->name);
+                folder.text, name.text);
         }
         if (clashes) {
             return FS_REFUSE(error,

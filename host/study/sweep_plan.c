@@ -34,7 +34,9 @@ static fs_status add_axis(fs_sweep_plan *sweep, const char *text, fs_error *erro
     const char *list = NULL;
     fs_key key = FS_KEYS;
     FS_TRY(fs_split_assignment(text, name, sizeof name, &list, error));
-    if (fs_constant_name(name) == NULL) {
+    if (fs_map_name(name) != NULL) {
+        key = FS_KEY_FIRST_MAP;
+    } else if (fs_constant_name(name) == NULL) {
         FS_TRY(fs_key_find(name, &key, error));
         fs_format(name, sizeof name, "%s", fs_key_entry_of(key)->name);
     }

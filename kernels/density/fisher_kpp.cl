@@ -2,36 +2,7 @@
  * correction e to a guess g:
  *     (shift - laplacian) e = laplacian(g) + (h^2 / D) (reaction - du/dt of g).
  * The reaction is explicit: it is taken at the linear extrapolation. */
-#include "density/stencil.h"
-#include "walk/batches.h"
-
-/* Where the reaction is taken. */
-INLINE real extrapolated(const fs_step *step, fs_node_state node)
-{
-    return node.u + (real)(guessed_step(step->guess, node.change, node.bend) -
-                           step->guess.bend_kept * node.bend);
-}
-
-INLINE float source_of(const equations *all, fs_node_state node, real rate)
-{
-    const fs_guess guess = all->step->guess;
-    const float change = FMA(guess.kept, node.change, guessed_step(guess, node.change, node.bend));
-    const float dt_du_dt = FMA(guess.bend_weight, guess.bend_kept * node.bend, change);
-    return (float)(all->species->diffusion_time * FMA(-all->step->inverse, (real)dt_du_dt, rate));
-}
-
-INLINE fs_node_state gathered_at(const assembly *in, int place)
-{
-    const fs_node_state node = {in->u[place], in->source[place], in->guessed[place]};
-    return node;
-}
-
-INLINE void replace_history(const assembly *in, int place, real rate)
-{
-    const fs_node_state node = gathered_at(in, place);
-    in->guessed[place] = guessed_step(in->all.step->guess, node.change, node.bend);
-    in->source[place] = source_of(&in->all, node, rate);
-}
+#include "density/varied_reaction.h"
 
 INLINE void find_sources(const assembly *in)
 {
@@ -57,17 +28,21 @@ INLINE void find_sources(const assembly *in)
     GROUP_BARRIER();
 }
 
-INLINE void assemble_plainly(const assembly *in, bool is_coarse, real inverse_diagonal)
+INLINE void assemble_plainly(const assembly *in, bool is_faced, bool is_coarse,
+                             real inverse_diagonal)
 {
+    const block_faces faces = is_faced ? faces_in_hand(in) : (block_faces){0, 0, 0, 0};
     FOR_EACH_IN_BOX (a, b, in->at.width, in->at.height) {
         const int place = in_patch(&in->at, a, b);
-        const real residual = plain_row(in, is_coarse, place).r + (real)in->source[place];
+        const stencil_row row =
+            is_faced ? faced_row(in, faces, is_coarse, a, b) : plain_row(in, is_coarse, place);
+        const real residual = row.r + (real)in->source[place];
         in->all.r[node_of(in, a, b)] = (float)(inverse_diagonal * residual);
     }
 }
 
 /* Replaces the plain rows of nodes that are vacant or held. */
-INLINE void amend_mixed(const assembly *in, real inverse_diagonal)
+INLINE void amend_mixed(const assembly *in, bool is_faced, real inverse_diagonal)
 {
     const float weight_x = (float)(in->coupling_x * inverse_diagonal);
     const float weight_y = (float)(in->coupling_y * inverse_diagonal);
@@ -81,8 +56,21 @@ INLINE void amend_mixed(const assembly *in, real inverse_diagonal)
             in->all.wy[k] = either(has_bit(marks.own, a), present * weight_y, in->all.wy[k]);
         }
         FOR_EACH_BIT (a, marks.held) {
-            store_held_row(&in->all, in->at.i + a, in->at.j + b);
+            hold_node(in, is_faced, a, b);
         }
+    }
+}
+
+INLINE void assemble_rows(const assembly *in, bool is_faced)
+{
+    const real inverse_diagonal = 1 / (in->all.shift + 2 * (in->coupling_x + in->coupling_y));
+    if (in->is_coarse) {
+        assemble_plainly(in, is_faced, true, inverse_diagonal);
+    } else {
+        assemble_plainly(in, is_faced, false, inverse_diagonal);
+    }
+    if (in->kind == MIXED) {
+        amend_mixed(in, is_faced, inverse_diagonal);
     }
 }
 
@@ -93,12 +81,13 @@ PATCH_KERNEL assemble_density(const fs_law species, const fs_step step, const re
                               GLOBAL const fs_roles *roles, GLOBAL const real *phi,
                               GLOBAL const real *u, GLOBAL const float *change,
                               GLOBAL const float *bend, GLOBAL const fs_node_state *ghosts,
-                              GLOBAL const fs_piece *table, GLOBAL float *r, GLOBAL float *wx,
-                              GLOBAL float *wy, GLOBAL float *clearance)
+                              GLOBAL const fs_piece *table, GLOBAL const real *walls,
+                              GLOBAL float *r, GLOBAL float *wx, GLOBAL float *wy,
+                              GLOBAL float *clearance)
 {
     LOCAL stencil_memory memory ALIGNED;
     const hierarchy levels = {meshes, maps, blocks, contents, roles};
-    const equations all = {EQUATIONS};
+    const equations all = {EQUATIONS, .shift = time_weight, .walls = walls};
     assembly in = assembly_of(all, &memory, clearance);
     FOR_EACH_PATCH (item, count) {
         const int slot = FS_FIRST_SLOT + item;
@@ -106,32 +95,73 @@ PATCH_KERNEL assemble_density(const fs_law species, const fs_step step, const re
         if (MAY_SKIP(in.kind == VACANT)) {
             continue;
         }
-        gather_state(&in, ghosts + (blocks[slot].has_ghosts ? slot * FS_RING : 0));
+        gather_state(&in, levels, ghosts);
         find_sources(&in);
-        const real inverse_diagonal = 1 / (time_weight + 2 * (in.coupling_x + in.coupling_y));
-        if (in.is_coarse) {
-            assemble_plainly(&in, true, inverse_diagonal);
-        } else {
-            assemble_plainly(&in, false, inverse_diagonal);
+        assemble_rows(&in, false);
+    }
+}
+
+/* The same where the reaction or the diffusivity is varied. It is a kernel of its own, to spare the
+ * other its registers. The rates of mixed blocks are stored, for the front and the walls. */
+PATCH_KERNEL assemble_landscape(
+    const fs_law species, const fs_step step, const real time_weight, const real shift,
+    const fs_scales scales, const fs_program program, const int layer_count, const int count,
+    GLOBAL const fs_mesh *meshes, GLOBAL const int *maps, GLOBAL const fs_block *blocks,
+    GLOBAL const fs_content *contents, GLOBAL const fs_roles *roles, GLOBAL const float *shares,
+    GLOBAL const real *phi, GLOBAL const real *u, GLOBAL const float *change,
+    GLOBAL const float *bend, GLOBAL const fs_node_state *ghosts, GLOBAL const fs_piece *table,
+    GLOBAL const real *walls, GLOBAL const float *faces, GLOBAL const fs_instruction *code,
+    GLOBAL const real *numbers, GLOBAL const real *layers, GLOBAL float *rates,
+    GLOBAL fs_block_terms *findings, GLOBAL float *r, GLOBAL float *wx, GLOBAL float *wy,
+    GLOBAL float *clearance)
+{
+    LOCAL stencil_memory memory ALIGNED;
+    LOCAL reaction_memory own ALIGNED;
+    const hierarchy levels = {meshes, maps, blocks, contents, roles};
+    const equations all = {EQUATIONS, LANDSCAPE};
+    const varied_reaction formula = {{code, numbers}, program, scales, layers,
+                                     layer_count,     shares,  &own};
+    assembly in = assembly_of(all, &memory, clearance);
+    FOR_EACH_PATCH (item, count) {
+        const int slot = FS_FIRST_SLOT + item;
+        take_block(&in, levels, slot);
+        if (MAY_SKIP(in.kind == VACANT)) {
+            continue;
         }
-        if (in.kind == MIXED) {
-            amend_mixed(&in, inverse_diagonal);
+        gather_state(&in, levels, ghosts);
+        if (fs_law_has_rates(&species)) {
+            find_rates(&in, &formula, levels);
+            tally_rates(&in, &formula, levels, false, findings + slot);
+            store_rates(&in, &formula, in.kind == MIXED, rates);
+            FOR_EACH_BETWEEN (place, 0, in.at.pitch * in.at.rows) {
+                replace_history(&in, place, (real)finite_rate(&formula, place));
+            }
+            GROUP_BARRIER();
+        } else {
+            find_sources(&in);
+        }
+        if (fs_law_has_faces(&species)) {
+            assemble_rows(&in, true);
+        } else {
+            assemble_rows(&in, false);
         }
     }
 }
 
 /* Replaces the plain rows next to the front. */
 TEAM_KERNEL assemble_cut_rows(const fs_mesh mesh, GLOBAL const int *maps, const fs_law species,
-                              const fs_step step, const real time_weight, GLOBAL const int *counts,
-                              GLOBAL const fs_tile *tiles, GLOBAL const fs_node_mask *fitted,
-                              GLOBAL const fs_node_mask *masks, GLOBAL const int *first_points,
-                              GLOBAL const fs_point *points, GLOBAL const real *front_density,
-                              GLOBAL const real *phi, GLOBAL const real *u,
-                              GLOBAL const float *change, GLOBAL const float *bend,
-                              GLOBAL const fs_piece *table, GLOBAL float *r, GLOBAL float *wx,
-                              GLOBAL float *wy)
+                              const fs_step step, const real time_weight, const real shift,
+                              GLOBAL const int *counts, GLOBAL const fs_tile *tiles,
+                              GLOBAL const fs_node_mask *fitted, GLOBAL const fs_node_mask *masks,
+                              GLOBAL const int *first_points, GLOBAL const fs_point *points,
+                              GLOBAL const real *front_density, GLOBAL const real *phi,
+                              GLOBAL const real *u, GLOBAL const float *change,
+                              GLOBAL const float *bend, GLOBAL const fs_piece *table,
+                              GLOBAL const float *faces, GLOBAL const float *rates, GLOBAL float *r,
+                              GLOBAL float *wx, GLOBAL float *wy)
 {
-    const equations all = {EQUATIONS, CROSSINGS, .grid = view_of(mesh, maps)};
+    const equations all = {EQUATIONS, CROSSINGS, .shift = shift, .faces = faces,
+                           .grid = view_of(mesh, maps)};
     FOR_EACH_GROUP (slot, counts[FS_COUNT_TILES]) {
         FOR_EACH_BATCH (batch, FS_TILE_NODES) {
             const fs_node_mask own = ~(fs_node_mask)0 >> (FS_TILE_NODES - (batch.end - batch.first))
@@ -142,7 +172,9 @@ TEAM_KERNEL assemble_cut_rows(const fs_mesh mesh, GLOBAL const int *maps, const 
                 if (fabs(phi[k]) < CUT_DEPTH && !is_held(mesh.x, at.i) && !is_held(mesh.y, at.j)) {
                     const stencil_row row = cut_row(&all, at.i, at.j);
                     const fs_node_state node = {u[k], change[k], bend[k]};
-                    const real rate = reaction_at(&species, table, extrapolated(&step, node));
+                    const real rate = fs_law_has_rates(&species)
+                                          ? (real)rates[place_of_rate(&all.grid, at.i, at.j)]
+                                          : reaction_at(&species, table, extrapolated(&step, node));
                     store_row(&all, k, row, (real)source_of(&all, node, rate), time_weight);
                 }
             }

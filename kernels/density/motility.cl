@@ -117,10 +117,10 @@ INLINE bool may_sink(const assembly *in, real w, node_terms terms)
 typedef struct {
     band_data band;
     real earlier; /* 1 over the step ratio, or 0 */
-    real shift;   /* of the least inertia, which coarse levels start from */
     bool is_cautious;
     LOCAL float *inertia;
     GLOBAL float *extra_inertia;
+    GLOBAL const float *rates; /* of a varied reaction, for which the table has 0 */
 } newton_step;
 
 /* Returns 1 if the node has moved beyond its piece. */
@@ -162,6 +162,14 @@ INLINE void find_terms(const assembly *in, const newton_step *newton, node_batch
                 (float)terms_across(in, past_of(in, batch.first + m, newton->earlier)).source;
         }
     }
+    if (fs_law_has_rates(in->all.species)) {
+        GLOBAL const float *rates =
+            newton->rates + in->first_node / FS_BLOCK_NODES * FS_RATES_A_BLOCK;
+        FOR_EACH_IN_BATCH (m, batch) {
+            sources[m] =
+                FMA((float)in->all.species->diffusion_time, rates[batch.first + m], sources[m]);
+        }
+    }
     FOR_EACH_IN_BATCH (m, batch) {
         const int place = batch.first + m;
         in->guessed[place] =
@@ -178,9 +186,10 @@ INLINE void assemble_with_care(const assembly *in, const newton_step *newton, in
     const int k = node_of(in, a, b);
     const real w = in->u[place] + (real)in->guessed[place];
     node_terms terms = {(real)in->source[place], (real)newton->inertia[place]};
-    stencil_row row = is_near && fabs(in->all.phi[k]) < CUT_DEPTH
-                          ? cut_row(&in->all, in->at.i + a, in->at.j + b)
-                          : plain_row(in, in->is_coarse, place);
+    stencil_row row =
+        is_near && fabs(in->all.phi[k]) < CUT_DEPTH ? cut_row(&in->all, in->at.i + a, in->at.j + b)
+        : fs_law_has_faces(in->all.species)         ? faced_row(in, faces_in_hand(in), true, a, b)
+                                                    : plain_row(in, in->is_coarse, place);
     if (is_near && in->all.step->ratio > 0) {
         const real last_w = in->u[place] - in->all.step->guess.kept * in->all.state.change[k];
         terms.source += truncation_error(in, &newton->band, a, b, last_w, newton->earlier);
@@ -200,24 +209,26 @@ INLINE void assemble_with_care(const assembly *in, const newton_step *newton, in
 }
 
 /* Returns a bit for each node that needs more care. */
-INLINE unsigned assemble_by_tangent(const assembly *in, const newton_step *newton, bool is_coarse,
-                                    strip_marks marks, int first, int end, int b)
+INLINE unsigned assemble_by_tangent(const assembly *in, const newton_step *newton, bool is_faced,
+                                    bool is_coarse, strip_marks marks, int first, int end, int b)
 {
+    const block_faces faces = is_faced ? faces_in_hand(in) : (block_faces){0, 0, 0, 0};
     int needs_care[BATCH];
     FOR_EACH_ALONG (a, first, end) {
         const int place = in_patch(&in->at, a, b);
         const int k = node_of(in, a, b);
         const real w = in->u[place] + (real)in->guessed[place];
         const node_terms terms = {(real)in->source[place], (real)newton->inertia[place]};
-        const stencil_row row = plain_row(in, is_coarse, place);
+        const stencil_row row =
+            is_faced ? faced_row(in, faces, is_coarse, a, b) : plain_row(in, is_coarse, place);
         const real shift = in->all.time_weight * terms.inertia;
-        const float inverse = 1 / (float)(row.diagonal + shift);
+        const float inverse = (float)row.stiffness / (float)(row.diagonal + shift);
         const float present = has_bit(marks.lives, a) ? inverse : 0;
         const float residual = inverse * (float)(row.r + terms.source);
         in->all.r[k] = has_bit(marks.lives, a) ? residual : 0;
         in->all.wx[k] = either(has_bit(marks.own, a), present * (float)row.wx, in->all.wx[k]);
         in->all.wy[k] = either(has_bit(marks.own, a), present * (float)row.wy, in->all.wy[k]);
-        newton->extra_inertia[k] = (float)greater(shift - newton->shift, 0);
+        newton->extra_inertia[k] = (float)greater(shift / row.stiffness - in->all.shift, 0);
         needs_care[a - first] = (int)may_sink(in, w, terms) | (int)needs_chord(in, w, row, terms);
     }
     unsigned bits = 0;
@@ -238,23 +249,24 @@ PATCH_KERNEL assemble_potential(
     GLOBAL const fs_piece *table, GLOBAL float *r, GLOBAL float *wx, GLOBAL float *wy,
     GLOBAL float *clearance, GLOBAL float *inertia, GLOBAL const int *slots,
     GLOBAL const int *foot_points, GLOBAL const fs_foot *feet, GLOBAL const fs_link *links,
-    GLOBAL const fs_slope_fit *fits)
+    GLOBAL const fs_slope_fit *fits, GLOBAL const real *walls, GLOBAL const float *faces,
+    GLOBAL const float *rates, GLOBAL const fs_front_terms *front_terms)
 {
     LOCAL stencil_memory memory ALIGNED;
     LOCAL float own_inertia[STENCIL_NODES] ALIGNED;
     const hierarchy levels = {meshes, maps, blocks, contents, roles};
-    const newton_step newton = {{slots, foot_points, feet, links, fits},
+    const newton_step newton = {{slots, foot_points, feet, links, fits, front_terms},
                                 step.ratio > 0 ? 1 / step.ratio : 0,
-                                shift,
                                 is_again && species.jump_rise > 0,
                                 own_inertia,
-                                inertia};
-    const equations all = {EQUATIONS, CROSSINGS};
+                                inertia,
+                                rates};
+    const equations all = {EQUATIONS, CROSSINGS, LANDSCAPE};
     assembly in = assembly_of(all, &memory, clearance);
     FOR_EACH_PATCH (item, count) {
         const int slot = FS_FIRST_SLOT + item;
         take_block(&in, levels, slot);
-        gather_state(&in, ghosts + (blocks[slot].has_ghosts ? slot * FS_RING : 0));
+        gather_state(&in, levels, ghosts);
         FOR_EACH_BATCH (batch, in.at.pitch * in.at.rows) {
             find_terms(&in, &newton, batch);
         }
@@ -262,14 +274,17 @@ PATCH_KERNEL assemble_potential(
         FOR_EACH_STRIP (first, end, b, in.at.width, in.at.height) {
             const strip_marks marks = mark_strip(&in, first, end, b, PROFILE_REACH);
             const unsigned strays =
-                in.is_coarse ? assemble_by_tangent(&in, &newton, true, marks, first, end, b)
-                             : assemble_by_tangent(&in, &newton, false, marks, first, end, b);
+                fs_law_has_faces(&species)
+                    ? assemble_by_tangent(&in, &newton, true, true, marks, first, end, b)
+                : in.is_coarse
+                    ? assemble_by_tangent(&in, &newton, false, true, marks, first, end, b)
+                    : assemble_by_tangent(&in, &newton, false, false, marks, first, end, b);
             FOR_EACH_BIT (a, marks.lives & ~marks.held &
                                  (newton.is_cautious ? ~0U : strays | marks.near)) {
                 assemble_with_care(&in, &newton, a, b, has_bit(marks.near, a));
             }
             FOR_EACH_BIT (a, marks.held) {
-                store_held_row(&in.all, in.at.i + a, in.at.j + b);
+                hold_node(&in, true, a, b);
             }
         }
     }

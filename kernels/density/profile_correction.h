@@ -18,6 +18,7 @@ typedef struct {
     GLOBAL const fs_foot *feet;
     GLOBAL const fs_link *links;
     GLOBAL const fs_slope_fit *fits;
+    GLOBAL const fs_front_terms *front_terms;
 } band_data;
 
 /* The differences' errors are those of a flux, a multiple of d^3W/ds^3. Where the correction fades
@@ -49,17 +50,17 @@ INLINE real truncation_error(const assembly *in, const band_data *band, int a, i
     }
     const int end = end_of_chord(band->links, n);
     const real t = band->feet[entry].along;
-    const real side = side_of(in->all.species);
+    const fs_law here = law_on_front(in->all.species, band->front_terms, n);
+    const real side = side_of(&here);
     const real speed =
         side * between(in->all.points[n].old_speed, in->all.points[end].old_speed, t);
     const real slope = -between(band->fits[n].old_slope, band->fits[end].old_slope, t);
     const front_profile profile =
         profile_of(in->all.table, between(in->all.front_density[n], in->all.front_density[end], t),
-                   pull_of(in->all.species, speed, -slope));
+                   pull_of(&here, speed, -slope));
     const real depth = -side * in->all.phi[node_of(in, a, b)];
     /* The speed for which the profile holds, which is less where it fades out. */
-    const real moved =
-        profile.pull * slope * in->all.step->length / in->all.species->diffusion_time;
+    const real moved = profile.pull * slope * in->all.step->length / here.diffusion_time;
     enum { NOW = 4, LAST, OLDER, PLACES }; /* after the four neighbours */
     real depths[PLACES] = {0, 0, 0, 0, depth, depth - moved, depth - moved * (1 + earlier)};
     real z[PLACES];
@@ -93,7 +94,7 @@ INLINE real truncation_error(const assembly *in, const band_data *band, int a, i
     const real overshoot =
         fabs(last - profile.density) * depth /
         ((depth + 1) * fabs(table_density(in->all.table, last_w) - profile.density) + TINY_SQUARE);
-    const real missed = in->all.species->diffusion_time * in->all.step->inverse *
+    const real missed = here.diffusion_time * in->all.step->inverse *
                             bdf2_difference(in->all.step, now - last, last - older) -
                         laplacian;
     const real faded = lesser(greater((depth - (PROFILE_REACH - 2)) / 2, 0), 1);
@@ -102,7 +103,9 @@ INLINE real truncation_error(const assembly *in, const band_data *band, int a, i
     const real beyond_first =
         ramp(R(0.5), 1, depth); /* cells: the first node keeps its correction */
     const real too_high = ramp(1, R(1.3), overshoot); /* times the density */
-    return (1 - beyond_first * too_high) * ((1 - ramp(0, 1, faded)) * missed + handed_back);
+    const real diffusivity = in->all.species->diffusion_time / here.diffusion_time;
+    return diffusivity * (1 - beyond_first * too_high) *
+           ((1 - ramp(0, 1, faded)) * missed + handed_back);
 }
 
 #endif

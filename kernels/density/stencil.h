@@ -1,10 +1,9 @@
 /* The Laplacian of the guess, on a block of any level.
  *
- * The finest has five points. A
- * coarse level has the compact nine points that match those five to fourth order. With the second
- * differences X and Y, cells H wide, c = 1 / H^2 and a = (1 - c) / 12, for a source s:
- *     cx X (1 + ay Y) u + cy Y (1 + ax X) u + (1 + ax X + ay Y + 3 ax ay X Y) s = 0.
- * The last term, of fourth order, keeps that within a third of the five points that solve it. */
+ * The finest has five points. A coarse level has the compact nine points that match those five to
+ * fourth order. With the second differences X and Y, cells H wide, c = 1 / H^2 and a = (1 - c) /
+ * 12, for a source s: cx X (1 + ay Y) u + cy Y (1 + ax X) u + (1 + ax X + ay Y + 3 ax ay X Y) s =
+ * 0. The last term, of fourth order, keeps that within a third of the five points that solve it. */
 #ifndef FS_STENCIL_H
 #define FS_STENCIL_H
 
@@ -67,8 +66,11 @@ INLINE void take_block(assembly *in, hierarchy levels, int slot)
     in->roles = levels.roles + (in->is_coarse ? slot * FS_BLOCK : 0);
 }
 
-INLINE void gather_state(const assembly *in, GLOBAL const fs_node_state *ghosts)
+INLINE void gather_state(const assembly *in, hierarchy levels, GLOBAL const fs_node_state *rings)
 {
+    const int slot = in->first_node / FS_BLOCK_NODES;
+    GLOBAL const fs_node_state *ghosts =
+        rings + (levels.blocks[slot].has_ghosts ? slot * FS_RING : 0);
     const state_fields from = in->all.state;
     FOR_EACH_SPAN (s, &in->all.grid, &in->at) {
         if (s.slot != in->all.species->outside) {
@@ -120,8 +122,8 @@ INLINE real five_points(const assembly *in, int place)
                   ((step[-pitch] - step[0]) + (step[pitch] - step[0])));
 }
 
-/* With all but the node's own source. */
-INLINE real nine_points(const assembly *in, int place)
+/* What nine points have beyond the two second differences, but for the node's own source. */
+INLINE real compact_part(const assembly *in, int place, real diffusivity)
 {
     const int pitch = in->at.pitch;
     const real cx = in->coupling_x;
@@ -136,17 +138,62 @@ INLINE real nine_points(const assembly *in, int place)
         (source_bend(in, place - pitch, 1) - sx) + (source_bend(in, place + pitch, 1) - sx);
     const float of_source = FMA(
         (float)ax, sx, FMA((float)ay, source_bend(in, place, pitch), (float)(3 * ax * ay) * sxy));
+    return FMA(diffusivity * (cx * ay + cy * ax), xy, (real)of_source);
+}
+
+INLINE real nine_points(const assembly *in, int place)
+{
     return FMA(
-        cx, x,
-        FMA(cy, bend_of_guess(in, place, pitch), FMA(cx * ay + cy * ax, xy, (real)of_source)));
+        in->coupling_x, bend_of_guess(in, place, 1),
+        FMA(in->coupling_y, bend_of_guess(in, place, in->at.pitch), compact_part(in, place, 1)));
 }
 
 /* Of the Laplacian alone, and not yet divided by its diagonal. */
 INLINE stencil_row plain_row(const assembly *in, bool is_coarse, int place)
 {
     const stencil_row row = {is_coarse ? nine_points(in, place) : five_points(in, place),
-                             in->coupling_x, in->coupling_y, 2 * (in->coupling_x + in->coupling_y)};
+                             in->coupling_x, in->coupling_y, 2 * (in->coupling_x + in->coupling_y),
+                             1};
     return row;
+}
+
+/* The flux into a node through its two faces along one axis. */
+INLINE real inflow(const assembly *in, int place, int stride, float low, float high)
+{
+    LOCAL const real *u = in->u + place;
+    LOCAL const float *step = in->guessed + place;
+    return FMA((real)low, u[-stride] - u[0], (real)high * (u[stride] - u[0])) +
+           (real)FMA(low, step[-stride] - step[0], high * (step[stride] - step[0]));
+}
+
+INLINE block_faces faces_in_hand(const assembly *in)
+{
+    return faces_of(in->all.faces, in->all.grid.x, in->first_node / FS_BLOCK_NODES, in->at.i);
+}
+
+/* The same for div(D grad u). On a coarse level it is of fourth order only as far as D is level. */
+INLINE stencil_row faced_row(const assembly *in, block_faces faces, bool is_coarse, int a, int b)
+{
+    const int place = in_patch(&in->at, a, b);
+    const node_faces around = faces_at(faces, place_of_face(faces, a, b));
+    const real cx = is_coarse ? in->coupling_x : 1;
+    const real cy = is_coarse ? in->coupling_y : 1;
+    const real diagonal = diagonal_of(around, cx, cy);
+    const real flux = FMA(cx, inflow(in, place, 1, around.west, around.east),
+                          cy * inflow(in, place, in->at.pitch, around.south, around.north));
+    const stencil_row row = {
+        is_coarse ? flux + compact_part(in, place, diagonal_of(around, R(0.25), R(0.25))) : flux,
+        cx, cy, diagonal, stiffness_from(&in->all, diagonal, 2 * (cx + cy))};
+    return row;
+}
+
+/* `may_have_faces` spares a kernel that never meets any. */
+INLINE void hold_node(const assembly *in, bool may_have_faces, int a, int b)
+{
+    store_held_row(&in->all, in->at.i + a, in->at.j + b,
+                   may_have_faces && fs_law_has_faces(in->all.species)
+                       ? faced_row(in, faces_in_hand(in), true, a, b).stiffness
+                       : 1);
 }
 
 /* Of a strip of a mixed block, a bit for each node. */

@@ -21,7 +21,8 @@ typedef struct {
 } density_fields;
 
 INLINE climber climber_of(const fs_cycle *level, const grid_view *grid, const fs_law *species,
-                          fs_block block, int content, LOCAL climb_memory *memory)
+                          int slot, fs_block block, int content, GLOBAL const float *faces,
+                          LOCAL climb_memory *memory)
 {
     const bool is_near = (content & FS_NEAR_FRONT) != 0;
     const int kind =
@@ -34,7 +35,8 @@ INLINE climber climber_of(const fs_cycle *level, const grid_view *grid, const fs
                          kind == REGULAR && !block.has_ghosts,
                          memory->e,
                          memory->spare,
-                         &memory->in_turn.rows};
+                         &memory->in_turn.rows,
+                         faces_of(faces, grid->x, fs_law_has_faces(species) ? slot : 0, block.i)};
     return own;
 }
 
@@ -76,8 +78,8 @@ PATCH_KERNEL ascend(const fs_law species, const fs_cycle level, const fs_guess g
                     GLOBAL const fs_mesh *meshes, GLOBAL const int *maps,
                     GLOBAL const fs_block *blocks, GLOBAL const fs_content *contents,
                     GLOBAL const fs_roles *roles, GLOBAL const float *wx, GLOBAL const float *wy,
-                    GLOBAL const float *r, GLOBAL float *e, GLOBAL real *u, GLOBAL float *change,
-                    GLOBAL float *bend, GLOBAL real *tallies)
+                    GLOBAL const float *faces, GLOBAL const float *r, GLOBAL float *e,
+                    GLOBAL real *u, GLOBAL float *change, GLOBAL float *bend, GLOBAL real *tallies)
 {
     LOCAL climb_memory memory ALIGNED;
     LOCAL tally_columns *columns = &memory.in_turn.columns;
@@ -87,7 +89,8 @@ PATCH_KERNEL ascend(const fs_law species, const fs_cycle level, const fs_guess g
     FOR_EACH_PATCH (item, level.slots.count) {
         const int slot = level.slots.first + item;
         const fs_block block = blocks[slot];
-        const climber own = climber_of(&level, &grid, &species, block, contents[slot], &memory);
+        const climber own =
+            climber_of(&level, &grid, &species, slot, block, contents[slot], faces, &memory);
         if (MAY_SKIP(own.at.width == 0)) {
             continue;
         }
@@ -116,8 +119,9 @@ PATCH_KERNEL smooth(const fs_law species, const fs_cycle level, const fs_guess g
                     GLOBAL const fs_mesh *meshes, GLOBAL const int *maps,
                     GLOBAL const fs_block *blocks, GLOBAL const fs_content *contents,
                     GLOBAL const fs_roles *roles, GLOBAL const float *wx, GLOBAL const float *wy,
-                    GLOBAL const float *r, GLOBAL const float *e, GLOBAL const real *phi,
-                    GLOBAL real *u, GLOBAL float *change, GLOBAL float *bend, GLOBAL real *tallies)
+                    GLOBAL const float *faces, GLOBAL const float *r, GLOBAL const float *e,
+                    GLOBAL const real *phi, GLOBAL real *u, GLOBAL float *change,
+                    GLOBAL float *bend, GLOBAL real *tallies)
 {
     LOCAL climb_memory memory ALIGNED;
     LOCAL tally_columns *columns = &memory.in_turn.columns;
@@ -127,7 +131,8 @@ PATCH_KERNEL smooth(const fs_law species, const fs_cycle level, const fs_guess g
     FOR_EACH_PATCH (item, level.slots.count) {
         const int slot = level.slots.first + item;
         const fs_block block = blocks[slot];
-        const climber own = climber_of(&level, &grid, &species, block, contents[slot], &memory);
+        const climber own =
+            climber_of(&level, &grid, &species, slot, block, contents[slot], faces, &memory);
         if (MAY_SKIP(own.at.width == 0)) {
             continue;
         }

@@ -46,7 +46,7 @@ LIST_KERNEL extend_from_front(const fs_law species, const fs_step step, const in
                               GLOBAL const fs_foot *feet, GLOBAL fs_motion *motion, GLOBAL real *u,
                               GLOBAL float *change, GLOBAL float *bend,
                               GLOBAL const fs_slope_fit *fits, GLOBAL const fs_piece *table,
-                              GLOBAL real *band_slopes)
+                              GLOBAL const fs_front_terms *front_terms, GLOBAL real *band_slopes)
 {
     const bool stretches = fs_law_has_motility(&species);
     const real jump_depth = R(0.15); /* cells: a node this near loses the first jump at once */
@@ -83,12 +83,13 @@ LIST_KERNEL extend_from_front(const fs_law species, const fs_step step, const in
                                 without_jump(fits + n, fits + end, t, d, u[k] - on_front) - u[k]);
             continue;
         }
+        const fs_law here = law_on_front(&species, front_terms, n);
         real excess =
-            continued_excess(&species, fits + n, fits + end, t, d, motion[entry].speed, is_loaded);
+            continued_excess(&here, fits + n, fits + end, t, d, motion[entry].speed, is_loaded);
         if (stretches) {
             const front_profile profile = profile_of(
                 table, feet[entry].density,
-                pull_of(&species, side_of(&species) * motion[entry].speed, band_slopes[entry]));
+                pull_of(&here, side_of(&species) * motion[entry].speed, band_slopes[entry]));
             const real z = excess;
             unstretch(&profile, 1, &z, &excess);
         }

@@ -13,7 +13,7 @@ LIST_KERNEL measure_jumps(const fs_mesh mesh, GLOBAL const int *maps, const fs_l
                           GLOBAL const int *counts, GLOBAL const fs_link *links,
                           GLOBAL const real *front_density, GLOBAL const real *phi,
                           GLOBAL const real *u, GLOBAL const fs_piece *table,
-                          GLOBAL fs_slope_fit *fits)
+                          GLOBAL const fs_front_terms *front_terms, GLOBAL fs_slope_fit *fits)
 {
     const grid_view grid = view_of(mesh, maps);
     FOR_EACH (n, counts[FS_COUNT_POINTS]) {
@@ -36,7 +36,8 @@ LIST_KERNEL measure_jumps(const fs_mesh mesh, GLOBAL const int *maps, const fs_l
         const real is_thick = ramp(R(0.1), R(0.5), squares); /* cells squared: 1 at a flat front */
         const real jump = is_thick * minmod(excess, excess - depth * moment / squares);
         fits[n].jump = jump;
-        fits[n].jump_strength = species.stefan * species.peclet_per_speed * jump;
+        const fs_law here = law_on_front(&species, front_terms, n);
+        fits[n].jump_strength = here.stefan * here.peclet_per_speed * jump;
     }
 }
 

@@ -134,11 +134,12 @@ typedef struct {
     GLOBAL const fs_foot *feet;
     GLOBAL const real *u;
     GLOBAL const fs_piece *table;
+    GLOBAL const real *factors; /* of weigh_excesses */
 } fitted_nodes;
 
 INLINE void add_nodes(fit *sums, const grid_view *grid, const fs_law *species, fitted_nodes from,
                       GLOBAL const fs_link *link, GLOBAL const REREAD fs_point *point,
-                      bool stretches, real pull)
+                      bool is_plain, real pull)
 {
     const real radius = R(3.5); /* cells: about twenty nodes for the six terms */
     const bool along_x = link->axis == 0;
@@ -172,9 +173,12 @@ INLINE void add_nodes(fit *sums, const grid_view *grid, const fs_law *species, f
                 }
                 const real w = from.u[corner + (place >> 3) * FS_BLOCK + (place & (FS_TILE - 1))];
                 real excess = w - foot->density;
-                if (stretches) {
+                if (!is_plain && fs_law_has_motility(species)) {
                     const front_profile profile = profile_of(from.table, foot->density, pull);
                     excess = stretched(&profile, w - profile.potential);
+                }
+                if (!is_plain && fs_law_has_faces(species)) {
+                    excess *= from.factors[slot * FS_TILE_NODES + place];
                 }
                 /* A node across a gap or a neck belongs to a front that faces the other way. */
                 const real normal_x = point->normal_x;
@@ -199,40 +203,44 @@ LIST_KERNEL sum_for_fit(const fs_mesh mesh, GLOBAL const int *maps, const fs_law
                         GLOBAL const fs_point *points, GLOBAL real *fit_sums)
 {
     const grid_view grid = view_of(mesh, maps);
-    const fitted_nodes from = {slots, fitted, feet, u, 0};
+    const fitted_nodes from = {slots, fitted, feet, u, 0, 0};
     FOR_EACH_PART (n, first, counts[FS_COUNT_POINTS], FS_FIT_PARTS) {
         fit sums = {first, {{0}}};
-        add_nodes(&sums, &grid, &species, from, links + n, points + n, false, 0);
+        add_nodes(&sums, &grid, &species, from, links + n, points + n, true, 0);
         store_sums(&sums, fit_sums + n * FS_FIT_SUMS);
     }
 }
 
-/* With a typed motility. It is a kernel of its own, to spare the other its registers. */
+/* With a typed motility, or a varied diffusivity. It is a kernel of its own, to spare the other its
+ * registers. */
 LIST_KERNEL sum_for_stretched_fit(const fs_mesh mesh, GLOBAL const int *maps, const fs_law species,
                                   GLOBAL const int *counts, GLOBAL const int *slots,
                                   GLOBAL const fs_link *links, GLOBAL const fs_node_mask *fitted,
                                   GLOBAL const fs_foot *feet, GLOBAL const real *u,
                                   GLOBAL const fs_point *points, GLOBAL const fs_piece *table,
-                                  GLOBAL const fs_slope_fit *fits, GLOBAL real *fit_sums)
+                                  GLOBAL const fs_slope_fit *fits,
+                                  GLOBAL const fs_front_terms *front_terms,
+                                  GLOBAL const real *factors, GLOBAL real *fit_sums)
 {
     const grid_view grid = view_of(mesh, maps);
-    const fitted_nodes from = {slots, fitted, feet, u, table};
+    const fitted_nodes from = {slots, fitted, feet, u, table, factors};
     FOR_EACH_PART (n, first, counts[FS_COUNT_POINTS], FS_FIT_PARTS) {
+        const fs_law here = law_on_front(&species, front_terms, n);
         /* Alone, a species has V = kappa F whatever F is. */
         const real pull =
             !species.has_partner
-                ? pull_of(&species, speed_of_front(&species, fits[n].old_slope - TINY_LENGTH),
+                ? pull_of(&here, speed_of_front(&here, fits[n].old_slope - TINY_LENGTH),
                           fits[n].old_slope - TINY_LENGTH)
-                : pull_of(&species, side_of(&species) * points[n].old_speed, fits[n].old_slope);
+                : pull_of(&here, side_of(&species) * points[n].old_speed, fits[n].old_slope);
         fit sums = {first, {{0}}};
-        add_nodes(&sums, &grid, &species, from, links + n, points + n, true, pull);
+        add_nodes(&sums, &grid, &species, from, links + n, points + n, false, pull);
         store_sums(&sums, fit_sums + n * FS_FIT_SUMS);
     }
 }
 
 LIST_KERNEL fit_front_speed(const fs_law species, GLOBAL const int *counts,
-                            GLOBAL const real *fit_sums, GLOBAL fs_slope_fit *fits,
-                            GLOBAL real *front_speed)
+                            GLOBAL const real *fit_sums, GLOBAL const fs_front_terms *front_terms,
+                            GLOBAL fs_slope_fit *fits, GLOBAL real *front_speed)
 {
     FOR_EACH (n, counts[FS_COUNT_POINTS]) {
         real coefficients[FIT_TERMS];
@@ -240,7 +248,8 @@ LIST_KERNEL fit_front_speed(const fs_law species, GLOBAL const int *counts,
         fits[n].slope = coefficients[0];
         fits[n].second = coefficients[1];
         fits[n].third = coefficients[5];
+        const fs_law here = law_on_front(&species, front_terms, n);
         front_speed[n] = (species.outside != 0 ? front_speed[n] : 0) +
-                         side_of(&species) * speed_of_front(&species, coefficients[0]);
+                         side_of(&species) * speed_of_front(&here, coefficients[0]);
     }
 }

@@ -6,7 +6,7 @@
 PATCH_KERNEL flatten_far_field(const fs_mesh mesh, GLOBAL const int *maps, const fs_law species,
                                const int count, GLOBAL const fs_block *blocks,
                                GLOBAL const int *slots, GLOBAL real *phi, GLOBAL real *u,
-                               GLOBAL const fs_piece *table)
+                               GLOBAL const fs_piece *table, GLOBAL const real *walls)
 {
     const grid_view grid = view_of(mesh, maps);
     FOR_EACH_PATCH (item, count) {
@@ -16,7 +16,7 @@ PATCH_KERNEL flatten_far_field(const fs_mesh mesh, GLOBAL const int *maps, const
             const int j = block.j + place / FS_BLOCK;
             const int k = (FS_FIRST_SLOT + item) * FS_BLOCK_NODES + place;
             if ((is_held(grid.x, i) || is_held(grid.y, j)) && is_inhabited(&species, phi[k])) {
-                u[k] = potential_of(&species, table, held_density(&grid, &species, i, j));
+                u[k] = potential_of(&species, table, held_density(&grid, &species, walls, i, j));
             }
             if (slots[tile_of(k)] == FS_NONE) {
                 phi[k] = is_occupied(phi[k]) ? -FS_BAND : FS_BAND;

@@ -77,13 +77,25 @@ INLINE void judge_columns(const patch *at, LOCAL const real *values, LOCAL half_
     GROUP_BARRIER();
 }
 
+/* What varied terms ask for (landscape/survey.cl). A varied wall stays on the finest level. */
+INLINE int marks_of_terms(const fs_law *species, const fs_mesh *mesh, fs_block block,
+                          GLOBAL const fs_block_marks *wanted)
+{
+    const int all_quadrants = 15;
+    const bool holds_wall =
+        (species->varies & FS_VARIED_WALLS) != 0 && block.depth == 0 &&
+        (nears_held_wall(mesh->x, block.i) || nears_held_wall(mesh->y, block.j));
+    return (holds_wall ? all_quadrants * FS_MARK_KEEP : 0) |
+           (fs_law_varies_on_grid(species) ? wanted[cell_at(mesh, block.i, block.j)] : 0);
+}
+
 /* A quadrant may have differences of `tolerance` times its size, or times `least_size`. One that is
  * refined is kept, so that the grid loses at most a level at a time. */
 PATCH_KERNEL mark_roughness(const fs_law species, const real tolerance, const real least_size,
                             const int count, GLOBAL const fs_mesh *meshes, GLOBAL const int *maps,
                             GLOBAL const fs_block *blocks, GLOBAL const fs_content *contents,
                             GLOBAL const real *phi, GLOBAL const real *u,
-                            GLOBAL fs_block_marks *marks)
+                            GLOBAL const fs_block_marks *wanted, GLOBAL fs_block_marks *marks)
 {
     LOCAL real values[JUDGED_SIDE * JUDGED_SIDE] ALIGNED;
     LOCAL half_columns largest ALIGNED;
@@ -102,6 +114,7 @@ PATCH_KERNEL mark_roughness(const fs_law species, const real tolerance, const re
             const grid_view fine = view_of(meshes[is_finest ? 0 : block.depth - 1], maps);
             int found =
                 is_finest || species.outside != 0 ? marks[cell_at(&mesh, block.i, block.j)] : 0;
+            const int of_terms = at.width > 0 ? marks_of_terms(&species, &mesh, block, wanted) : 0;
             for (int quadrant = 0; quadrant < 4; ++quadrant) {
                 const int i = block.i + (quadrant & 1) * FS_QUADRANT;
                 const int j = block.j + (quadrant >> 1) * FS_QUADRANT;
@@ -115,7 +128,8 @@ PATCH_KERNEL mark_roughness(const fs_law species, const real tolerance, const re
                 const int own = i >= grid.x.nodes || j >= grid.y.nodes ? 0
                                 : is_stored(below)                     ? FS_MARK_KEEP
                                 : below == species.outside
-                                    ? roughness_marks(difference, tolerance * size)
+                                    ? roughness_marks(difference, tolerance * size) |
+                                          (of_terms >> quadrant & (FS_MARK_KEEP | FS_MARK_SPLIT))
                                     : 0;
                 found |= own << quadrant;
             }

@@ -48,6 +48,14 @@ INLINE int place_in_ring(int a, int b, int height)
                                 : 2 * (FS_BLOCK + 2) + (a < 0 ? 0 : FS_BLOCK) + b;
 }
 
+/* Where a block keeps the rate of a varied reaction: in a patch with a halo of 1. */
+INLINE int place_of_rate(const grid_view *grid, int i, int j)
+{
+    const int width = lesser_int(FS_BLOCK, grid->x.nodes - (i & -FS_BLOCK));
+    return slot_at(grid, i, j) * FS_RATES_A_BLOCK +
+           ((j & (FS_BLOCK - 1)) + 1) * ((width + 3) & ~1) + (i & (FS_BLOCK - 1)) + 1;
+}
+
 typedef struct {
     GLOBAL const real *u;
     GLOBAL const float *change, *bend;

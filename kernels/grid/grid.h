@@ -132,10 +132,16 @@ INLINE bool is_beyond_held_wall(fs_axis axis, int i)
     return (axis.held_low && i < 0) || (axis.held_high && i >= axis.nodes);
 }
 
-INLINE real held_density(const grid_view *grid, const fs_law *species, int i, int j)
+/* Walls that vary with place stay on the finest level. */
+INLINE real held_density(const grid_view *grid, const fs_law *species, GLOBAL const real *walls,
+                         int i, int j)
 {
-    const real side = i == 0 ? species->held_left : species->held_right;
-    const real end = j == 0 ? species->held_bottom : species->held_top;
+    real side = i == 0 ? species->held_left : species->held_right;
+    real end = j == 0 ? species->held_bottom : species->held_top;
+    if ((species->varies & FS_VARIED_WALLS) != 0) {
+        side = walls[(i == 0 ? 0 : 1) * species->wall_length + j];
+        end = walls[(j == 0 ? 2 : 3) * species->wall_length + i];
+    }
     return !is_held(grid->y, j) ? side : (is_held(grid->x, i) ? (side + end) / 2 : end);
 }
 

@@ -4,11 +4,17 @@
 #include "model/model.h"
 #include "shared/record.h"
 
-INLINE void record_block(const fs_law *species, real *record, GLOBAL const real *tally)
+INLINE void record_block(const fs_law *species, real *record, GLOBAL const real *tally,
+                         GLOBAL const fs_block_terms *findings, int slot)
 {
-    record[FS_RECORD_SUPPLY] += species->typed != 0 ? tally[FS_TALLY_REACTION]
-                                                    : summed_reaction(species, tally[FS_TALLY_MASS],
-                                                                      tally[FS_TALLY_SQUARES]);
+    if (fs_law_has_rates(species)) {
+        raise_to(record + FS_RECORD_SLOPE, findings[slot].slope);
+    }
+    record[FS_RECORD_SUPPLY] +=
+        fs_law_has_rates(species) ? findings[slot].reaction
+        : species->typed != 0
+            ? tally[FS_TALLY_REACTION]
+            : summed_reaction(species, tally[FS_TALLY_MASS], tally[FS_TALLY_SQUARES]);
     record[FS_RECORD_MASS] += tally[FS_TALLY_MASS];
     record[FS_RECORD_AREA] += tally[FS_TALLY_AREA];
     record[FS_RECORD_NODES] += tally[FS_TALLY_NODES];
@@ -17,11 +23,24 @@ INLINE void record_block(const fs_law *species, real *record, GLOBAL const real 
     raise_to(record + FS_RECORD_RESIDUAL, tally[FS_TALLY_RESIDUAL]);
 }
 
+/* Through a length of front with the terms of point n. */
+INLINE void record_flux(const fs_law *species, real *record, GLOBAL const fs_front_terms *terms,
+                        int n, real length, real slope)
+{
+    const fs_law here = law_on_front(species, terms, n);
+    const real flux = length * slope / here.diffusion_time;
+    const real strength = here.stefan * here.peclet_per_speed;
+    record[FS_RECORD_FLUX] += flux;
+    record[FS_RECORD_PUSH] += strength * flux;
+    record[FS_RECORD_STRENGTH_SUM] += strength * length;
+}
+
 /* The nodes count whole quarter cells; each arc corrects that for the cell which it cuts. */
 INLINE void record_point(const fs_law *species, GLOBAL const fs_piece *table, real *record,
                          GLOBAL const fs_link *links, GLOBAL const fs_point *points,
                          GLOBAL const real *front_density, GLOBAL const real *front_speed,
-                         GLOBAL const fs_slope_fit *fits, int n, bool is_start)
+                         GLOBAL const fs_slope_fit *fits, GLOBAL const fs_front_terms *terms, int n,
+                         bool is_start)
 {
     const int end = end_of_chord(links, n);
     const real length = points[n].length;
@@ -33,9 +52,17 @@ INLINE void record_point(const fs_law *species, GLOBAL const fs_piece *table, re
     record[FS_RECORD_AREA] += area;
     record[FS_RECORD_MASS] += area * density;
     record[FS_RECORD_SUPPLY] +=
-        area * reaction_at(species, table, potential_of(species, table, density));
-    record[FS_RECORD_FLUX] +=
-        length * (fits[n].slope + fits[end].slope) / (2 * species->diffusion_time);
+        area * (fs_law_has_rates(species)
+                    ? terms[n].rate
+                    : reaction_at(species, table, potential_of(species, table, density)));
+    if ((species->varies & FS_VARIED_TERMS) != 0) {
+        record_flux(species, record, terms, n, length / 2, fits[n].slope);
+        record_flux(species, record, terms, end, length / 2, fits[end].slope);
+        raise_to(record + FS_RECORD_FRONT_KAPPA, fabs(terms[n].kappa));
+        raise_to(record + FS_RECORD_MINUS_FRONT_DIFFUSIVITY, -terms[n].diffusivity);
+    } else {
+        record_flux(species, record, terms, n, length, (fits[n].slope + fits[end].slope) / 2);
+    }
     record[FS_RECORD_PERIMETER] += length * (1 + square(turn) / 24);
     record[FS_RECORD_JUMP_SUM] +=
         is_start ? length * (fabs(fits[n].jump_strength) + fabs(fits[end].jump_strength)) / 2 : 0;
@@ -61,16 +88,21 @@ INLINE void record_point(const fs_law *species, GLOBAL const fs_piece *table, re
 /* NOLINTEND(bugprone-macro-parentheses) */
 
 /* Each of the parts takes a stretch of the blocks and of the points. */
-TEAM_KERNEL make_record(const fs_law species, const int parts, const int is_loaded,
-                        const int block_count, GLOBAL const fs_mesh *meshes, GLOBAL const int *maps,
-                        GLOBAL const fs_block *blocks, GLOBAL const fs_content *contents,
-                        GLOBAL const fs_roles *roles, GLOBAL const float *shares,
-                        GLOBAL const int *counts, GLOBAL const real *tallies,
-                        GLOBAL const fs_link *links, GLOBAL const fs_point *points,
-                        GLOBAL const real *front_density, GLOBAL const real *front_speed,
-                        GLOBAL const fs_slope_fit *fits, GLOBAL const real *phi,
-                        GLOBAL const real *u, GLOBAL const fs_piece *table, GLOBAL real *records)
+TEAM_KERNEL make_record(const fs_law species, const fs_step step, const int parts,
+                        const int is_loaded, const int block_count, GLOBAL const fs_mesh *meshes,
+                        GLOBAL const int *maps, GLOBAL const fs_block *blocks,
+                        GLOBAL const fs_content *contents, GLOBAL const fs_roles *roles,
+                        GLOBAL const float *shares, GLOBAL const int *counts,
+                        GLOBAL const real *tallies, GLOBAL const fs_link *links,
+                        GLOBAL const fs_point *points, GLOBAL const real *front_density,
+                        GLOBAL const real *front_speed, GLOBAL const fs_slope_fit *fits,
+                        GLOBAL const real *phi, GLOBAL const real *u, GLOBAL const fs_piece *table,
+                        GLOBAL const float *change, GLOBAL const float *bend,
+                        GLOBAL const float *faces, GLOBAL const float *rates,
+                        GLOBAL const fs_block_terms *findings,
+                        GLOBAL const fs_front_terms *front_terms, GLOBAL real *records)
 {
+    const wall_fields on_walls = {table, u, faces, rates, change, bend, step};
     LOCAL real lanes[FS_LANES][FS_RECORD_COUNTS];
     FOR_EACH_GROUP (part, parts) {
         real record[FS_RECORD_COUNTS];
@@ -79,19 +111,22 @@ TEAM_KERNEL make_record(const fs_law species, const int parts, const int is_load
             FOR_EACH_OF_LANE (item, block_count) {
                 const int slot = FS_FIRST_SLOT + item;
                 const fs_block block = blocks[slot];
+                if (fs_law_has_faces(&species)) {
+                    raise_to(record + FS_RECORD_DIFFUSIVITY, findings[slot].diffusivity);
+                }
                 if (counts_any(&species, block, contents[slot])) {
-                    record_block(&species, record, tallies + slot * FS_TALLIES);
+                    record_block(&species, record, tallies + slot * FS_TALLIES, findings, slot);
                     const grid_view grid = view_of(meshes[block.depth], maps);
                     if (nears_held_wall(grid.x, block.i) || nears_held_wall(grid.y, block.j)) {
                         const block_rule rule =
                             rule_of(&species, meshes, block, slot, phi, roles, shares);
-                        record[FS_RECORD_SUPPLY] += supply_of_walls(&grid, &rule, table, u);
+                        record[FS_RECORD_SUPPLY] += supply_of_walls(&grid, &rule, on_walls);
                     }
                 }
             }
             FOR_EACH_OF_LANE (n, counts[FS_COUNT_POINTS]) {
                 record_point(&species, table, record, links, points, front_density, front_speed,
-                             fits, n, is_loaded);
+                             fits, front_terms, n, is_loaded);
             }
             for (int k = 0; k < FS_RECORD_COUNTS; ++k) {
                 lanes[lane][k] = record[k];

@@ -4,12 +4,20 @@
 
 #include "grid/quadrature.h"
 #include "model/model.h"
+#include "multigrid/faces.h"
+
+typedef struct {
+    GLOBAL const fs_piece *table;
+    GLOBAL const real *u;
+    GLOBAL const float *faces, *rates;
+    GLOBAL const float *change, *bend;
+    fs_step step; /* the last */
+} wall_fields;
 
 /* Of the held node (a, b), on a wall across `axis`. It passes its difference from the density one
- * cell of the finest level inward, and its own reaction does not count. */
-INLINE real supply_of_node(const grid_view *grid, const block_rule *rule,
-                           GLOBAL const fs_piece *table, GLOBAL const real *u, int axis, int a,
-                           int b)
+ * cell of the finest level inward, and its own reaction does not count, but its own change does. */
+INLINE real supply_of_node(const grid_view *grid, const block_rule *rule, wall_fields from,
+                           int axis, int a, int b)
 {
     const real share = share_at(rule, rule->block.depth > 0, a, b);
     if (share == 0) {
@@ -18,25 +26,34 @@ INLINE real supply_of_node(const grid_view *grid, const block_rule *rule,
     const int i = rule->block.i + a;
     const int j = rule->block.j + b;
     const int inward = (axis == 0 ? i : j) == 0 ? 1 : -1;
-    const real held = value_at(grid, u, i, j);
+    const real held = value_at(grid, from.u, i, j);
     const window nodes = {1 / (axis == 0 ? rule->cell_x : rule->cell_y), 0, WINDOW};
     real fall = 0;
     for (int m = 1; m < (rule->block.depth > 0 ? WINDOW : 2); ++m) {
         const real weight = rule->block.depth > 0 ? weight_in(nodes, m) : 1;
-        fall +=
-            weight * (held - value_at(grid, u, i + (1 - axis) * inward * m, j + axis * inward * m));
+        fall += weight *
+                (held - value_at(grid, from.u, i + (1 - axis) * inward * m, j + axis * inward * m));
     }
     const real length =
         axis == 0 ? weight_along(grid->y, rule->cell_y, j) : weight_along(grid->x, rule->cell_x, i);
-    const real own = reaction_at(rule->species, table, held) / 2;
+    const int k = node_at(grid, i, j);
+    const real back = (real)FMA(from.step.guess.bend_weight, from.bend[k], from.change[k]);
+    const real rise = from.step.inverse * (density_of(rule->species, from.table, held) -
+                                           density_of(rule->species, from.table, held - back));
+    const real rate = fs_law_has_rates(rule->species)
+                          ? (real)from.rates[place_of_rate(grid, i, j)]
+                          : reaction_at(rule->species, from.table, held);
+    const real own = (rate - rise) / 2;
+    /* The outer face is the mirror image of the inner. */
+    const node_faces around = faces_around(grid, rule->species, from.faces, i, j);
+    fall *= (real)(axis == 0 ? around.east : around.north);
     const bool is_corner = is_held(grid->x, i) && is_held(grid->y, j);
     return share * (is_corner ? own / 4 - length * own
                               : length * (fall / rule->species->diffusion_time - own));
 }
 
 /* Of those that a block meets. */
-INLINE real supply_of_walls(const grid_view *grid, const block_rule *rule,
-                            GLOBAL const fs_piece *table, GLOBAL const real *u)
+INLINE real supply_of_walls(const grid_view *grid, const block_rule *rule, wall_fields from)
 {
     const int width = lesser_int(FS_BLOCK, grid->x.nodes - rule->block.i);
     const int height = lesser_int(FS_BLOCK, grid->y.nodes - rule->block.j);
@@ -48,7 +65,7 @@ INLINE real supply_of_walls(const grid_view *grid, const block_rule *rule,
         const bool meets =
             place >= 0 && place < FS_BLOCK && is_held(axis == 0 ? grid->x : grid->y, wall);
         for (int m = 0; meets && m < (axis == 0 ? height : width); ++m) {
-            supply += supply_of_node(grid, rule, table, u, axis, axis == 0 ? place : m,
+            supply += supply_of_node(grid, rule, from, axis, axis == 0 ? place : m,
                                      axis == 0 ? m : place);
         }
     }

@@ -21,19 +21,31 @@ INLINE real density_of(const fs_law *species, GLOBAL const fs_piece *table, real
 /* Unless one is typed. */
 INLINE real reaction(const fs_law *species, real u)
 {
-    return species->growth * u * FMA(-species->crowding, u, R(1.0));
+    return u * FMA(-species->crowding, u, species->growth);
 }
 
 /* The same, summed over nodes. */
 INLINE real summed_reaction(const fs_law *species, real sum, real sum_of_squares)
 {
-    return species->growth * FMA(-species->crowding, sum_of_squares, sum);
+    return FMA(-species->crowding, sum_of_squares, species->growth * sum);
 }
 
 /* Typed or not, where the potential is w. */
 INLINE real reaction_at(const fs_law *species, GLOBAL const fs_piece *table, real w)
 {
     return species->typed == 0 ? reaction(species, w) : table_reaction(table, w);
+}
+
+/* The law as it holds at point n of the front. */
+INLINE fs_law law_on_front(const fs_law *species, GLOBAL const fs_front_terms *terms, int n)
+{
+    fs_law local_law = *species;
+    if ((species->varies & FS_VARIED_TERMS) != 0) {
+        local_law.stefan *= terms[n].kappa;
+        local_law.diffusion_time /= terms[n].diffusivity;
+        local_law.peclet_per_speed /= terms[n].diffusivity;
+    }
+    return local_law;
 }
 
 /* u = uf - gamma K on the front */

@@ -1,5 +1,6 @@
 /* Chebyshev iteration on the last level, where the domain is too narrow for coarsening to reach a
  * level that four sweeps solve. That level is stored whole. */
+#include "multigrid/faces.h"
 #include "multigrid/operator.h"
 
 typedef struct {
@@ -7,6 +8,7 @@ typedef struct {
     const fs_law *species;
     grid_view grid;
     level_rows rows;
+    GLOBAL const float *faces;
     GLOBAL float *e;
     GLOBAL float *spare; /* for this level alone */
 } last_level;
@@ -38,14 +40,17 @@ INLINE void sweep_node(const last_level *own, int sweep, float weight, int index
     if (kind == VACANT) {
         return;
     }
+    const node_faces f = faces_around(&own->grid, own->species, own->faces, i, j);
     float swept = own->rows.r[k];
     if (sweep > 0) {
-        swept +=
-            (kind == MIXED ? own->rows.wx[k] : own->level->weight_x) *
-                (value_after(own, sweep - 1, i - 1, j) + value_after(own, sweep - 1, i + 1, j)) +
-            (kind == MIXED ? own->rows.wy[k] : own->level->weight_y) *
-                (value_after(own, sweep - 1, i, j - 1) + value_after(own, sweep - 1, i, j + 1));
+        swept += (kind == MIXED ? own->rows.wx[k] : own->level->weight_x) *
+                     (f.west * value_after(own, sweep - 1, i - 1, j) +
+                      f.east * value_after(own, sweep - 1, i + 1, j)) +
+                 (kind == MIXED ? own->rows.wy[k] : own->level->weight_y) *
+                     (f.south * value_after(own, sweep - 1, i, j - 1) +
+                      f.north * value_after(own, sweep - 1, i, j + 1));
     }
+    swept /= fs_law_has_faces(own->species) ? stiffness_of(own->level->stiffness, f) : 1;
     GLOBAL float *result = result_of(own, sweep, k);
     *result = swept + (weight - 1) * (swept - (sweep > 1 ? *result : 0));
 }
@@ -54,11 +59,11 @@ INLINE void sweep_node(const last_level *own, int sweep, float weight, int index
 LIST_KERNEL sweep_level(const fs_law species, const fs_cycle level, const int sweep,
                         const float weight, GLOBAL const int *maps,
                         GLOBAL const fs_content *contents, GLOBAL const float *wx,
-                        GLOBAL const float *wy, GLOBAL const float *r, GLOBAL float *e,
-                        GLOBAL float *spare)
+                        GLOBAL const float *wy, GLOBAL const float *faces, GLOBAL const float *r,
+                        GLOBAL float *e, GLOBAL float *spare)
 {
-    const last_level own = {&level, &species, view_of(level.grid, maps), {contents, wx, wy, r},
-                            e,      spare};
+    const last_level own = {
+        &level, &species, view_of(level.grid, maps), {contents, wx, wy, r}, faces, e, spare};
     FOR_EACH (k, level.grid.x.nodes * level.grid.y.nodes) {
         sweep_node(&own, sweep, weight, k);
     }
@@ -68,11 +73,11 @@ LIST_KERNEL sweep_level(const fs_law species, const fs_cycle level, const int sw
 SOLO_KERNEL solve_small_level(const fs_law species, const fs_cycle level, const int last_sweep,
                               const float radius_squared, GLOBAL const int *maps,
                               GLOBAL const fs_content *contents, GLOBAL const float *wx,
-                              GLOBAL const float *wy, GLOBAL const float *r, GLOBAL float *e,
-                              GLOBAL float *spare)
+                              GLOBAL const float *wy, GLOBAL const float *faces,
+                              GLOBAL const float *r, GLOBAL float *e, GLOBAL float *spare)
 {
-    const last_level own = {&level, &species, view_of(level.grid, maps), {contents, wx, wy, r},
-                            e,      spare};
+    const last_level own = {
+        &level, &species, view_of(level.grid, maps), {contents, wx, wy, r}, faces, e, spare};
     float weight = 1;
     for (int sweep = 0; sweep <= last_sweep; ++sweep) {
         FOR_EACH_IN_GROUP (k, level.grid.x.nodes * level.grid.y.nodes) {

@@ -5,6 +5,7 @@
 #ifndef FS_SWEEPS_H
 #define FS_SWEEPS_H
 
+#include "multigrid/faces.h"
 #include "multigrid/operator.h"
 #include "walk/patches.h"
 
@@ -23,6 +24,7 @@ typedef struct {
     bool is_plain; /* every row is regular, so there are no weights */
     LOCAL float *e, *spare;
     LOCAL patch_rows *rows;
+    block_faces faces;
 } climber;
 
 /* How far node i lies from coarse node i / 2 towards the next. */
@@ -68,6 +70,34 @@ INLINE void prolong(const climber *own, GLOBAL const int *maps, GLOBAL const fs_
     GROUP_BARRIER();
 }
 
+/* The coarser level's correction, after the cut rows' own sweep. */
+INLINE float settled(const fs_cycle *level, float e, float r, float wx, float wy)
+{
+    const float freedom = freedom_of(level, wx, wy);
+    return FMA(freedom, e, cut_share(freedom) * r);
+}
+
+INLINE void divide_by_stiffness(const climber *own, int count)
+{
+    const fs_cycle *level = own->level;
+    LOCAL patch_rows *rows = own->rows;
+    FOR_EACH_BETWEEN (k, 0, own->is_plain ? count : 0) {
+        const float ease = 1 / stiffness_of(level->stiffness, faces_at(own->faces, k));
+        rows->r[k] *= ease;
+        rows->wx[k] = ease * level->weight_x;
+        rows->wy[k] = ease * level->weight_y;
+    }
+    FOR_EACH_BETWEEN (k, 0, own->is_plain ? 0 : count) {
+        const float ease = 1 / stiffness_of(level->stiffness, faces_at(own->faces, k));
+        const float r = ease * rows->r[k];
+        own->e[k] =
+            either(own->goes_on, own->e[k], settled(level, own->e[k], r, rows->wx[k], rows->wy[k]));
+        rows->r[k] = r;
+        rows->wx[k] *= ease;
+        rows->wy[k] *= ease;
+    }
+}
+
 /* A ghost is pinned at the coarser level's correction, and a vacant node at 0. */
 INLINE void load_rows(const climber *own, level_rows in, GLOBAL const float *e)
 {
@@ -81,6 +111,12 @@ INLINE void load_rows(const climber *own, level_rows in, GLOBAL const float *e)
             FOR_EACH_IN_SPAN (a, b, s) {
                 const float correction = own->e[place_in(s, a, b)];
                 r[place_in(s, a, b)] = kind == VACANT ? 0 : correction;
+            }
+            if (fs_law_has_faces(own->species)) {
+                FOR_EACH_IN_SPAN (a, b, s) {
+                    r[place_in(s, a, b)] *=
+                        stiffness_of(level->stiffness, faces_at(own->faces, place_in(s, a, b)));
+                }
             }
         } else {
             copy_floats(s, FS_SWEEPS, in.r, r);
@@ -98,9 +134,13 @@ INLINE void load_rows(const climber *own, level_rows in, GLOBAL const float *e)
         }
     }
     GROUP_BARRIER();
-    FOR_EACH_BETWEEN (k, 0, own->is_plain || own->goes_on ? 0 : own->at.pitch * own->at.rows) {
-        const float freedom = freedom_of(level, wx[k], wy[k]);
-        own->e[k] = FMA(freedom, own->e[k], cut_share(freedom) * r[k]);
+    const int count = own->at.pitch * own->at.rows;
+    if (fs_law_has_faces(own->species)) {
+        divide_by_stiffness(own, count);
+    }
+    FOR_EACH_BETWEEN (k, 0,
+                      own->is_plain || own->goes_on || fs_law_has_faces(own->species) ? 0 : count) {
+        own->e[k] = settled(level, own->e[k], r[k], wx[k], wy[k]);
     }
     GROUP_BARRIER();
 }
@@ -115,7 +155,16 @@ INLINE void sweep(const climber *own, int which, LOCAL const float *e, LOCAL flo
     const int pitch = own->at.pitch;
     const int first = (which + 1) * pitch;
     const int end = (own->at.rows - which - 1) * pitch;
-    if (own->is_plain) {
+    if (fs_law_has_faces(own->species)) {
+        FOR_EACH_BETWEEN (k, first, end) {
+            const node_faces f = faces_at(own->faces, k);
+            const float weights =
+                FMA(rows->wx[k], f.west + f.east, rows->wy[k] * (f.south + f.north));
+            next[k] =
+                FMA(FMA(excess / 2, weights, 1.0F),
+                    faced_defect(e + k, pitch, f, rows->r[k], rows->wx[k], rows->wy[k]), e[k]);
+        }
+    } else if (own->is_plain) {
         FOR_EACH_BETWEEN (k, first, end) {
             next[k] = FMA(relaxation,
                           defect(e + k, pitch, rows->r[k], level->weight_x, level->weight_y), e[k]);

@@ -29,6 +29,7 @@
 #else
 
 #include <stdbool.h>
+#include <stddef.h>
 #include <tgmath.h>
 
 /* The work-item, which the CPU path sets before it calls a kernel. */

@@ -128,6 +128,40 @@ typedef struct {
 
 enum { FS_TYPED_REACTION = 1, FS_TYPED_MOTILITY = 2 };
 
+/* What varies with place, or for a reaction in any way that neither the law nor a table holds. */
+enum {
+    FS_VARIED_REACTION = 1,
+    FS_VARIED_DIFFUSIVITY = 2,
+    FS_VARIED_KAPPA = 4,
+    FS_VARIED_TERMS = 7,
+    FS_VARIED_WALLS = 8
+};
+
+/* What a block stores of them covers a halo too. */
+enum {
+    FS_RATES_A_BLOCK = (FS_BLOCK + 2) * (FS_BLOCK + 2),
+    FS_FACE_ARRAYS = 3,
+    FS_FACES_AN_AXIS = (FS_BLOCK + 2 * FS_SWEEPS) * (FS_BLOCK + 2 * FS_SWEEPS + 1)
+};
+
+/* A line of a compiled formula (operations.h). The last four are registers, but a leaf's operands
+ * say where it is stored. */
+typedef struct {
+    int operation, to, a, b, c;
+} fs_instruction;
+
+/* Varied terms at a point of the front. The first two are shares of the law's. */
+typedef struct {
+    FS_REAL kappa, diffusivity, rate;
+} fs_front_terms;
+
+/* Varied terms on a block: the reaction's sum and its largest slope, and the largest share of the
+ * diffusivity. Where the first is not finite, the last three say at what. */
+typedef struct {
+    FS_REAL reaction, slope, diffusivity;
+    FS_REAL x, y, u;
+} fs_block_terms;
+
 /* The front from a point to the next, as a circular arc. */
 typedef struct {
     FS_REAL tangent_x, tangent_y, radius; /* of the chord, and half its length */
@@ -182,10 +216,12 @@ enum {
     FS_RECORD_AREA,
     FS_RECORD_PERIMETER,
     FS_RECORD_NODES,
-    FS_RECORD_SUPPLY,    /* the rate at which the reaction and held walls give mass */
-    FS_RECORD_FLUX,      /* and that at which it comes through the front */
-    FS_RECORD_JUMP_SUM,  /* of |S| along the front, at the start (first_jump.cl) */
-    FS_RECORD_SPEED_SUM, /* of |V|; it carries a non-finite speed, which a maximum would drop */
+    FS_RECORD_SUPPLY,       /* the rate at which the reaction and held walls give mass */
+    FS_RECORD_FLUX,         /* and that at which it comes through the front */
+    FS_RECORD_PUSH,         /* the same, times kappa / D */
+    FS_RECORD_STRENGTH_SUM, /* of kappa / D along the front */
+    FS_RECORD_JUMP_SUM,     /* of |S| along the front, at the start (first_jump.cl) */
+    FS_RECORD_SPEED_SUM,    /* of |V|; it carries a non-finite speed, which a maximum would drop */
     FS_RECORD_SUMS,
     FS_RECORD_MINUS_U_MIN = FS_RECORD_SUMS,
     FS_RECORD_U_MAX,
@@ -195,6 +231,11 @@ enum {
     FS_RECORD_MINUS_SPEED_MIN,
     FS_RECORD_SPEED_MAX,
     FS_RECORD_SPEED_CHANGE,
+    /* Only with varied terms; the last three are shares of the law's: */
+    FS_RECORD_SLOPE,
+    FS_RECORD_DIFFUSIVITY,
+    FS_RECORD_FRONT_KAPPA,
+    FS_RECORD_MINUS_FRONT_DIFFUSIVITY,
     FS_RECORD_MAXIMA_END,
     /* A position is a column and an offset, to keep its digits in single precision. */
     FS_RECORD_MINUS_X_MIN = FS_RECORD_MAXIMA_END,

@@ -21,24 +21,40 @@ typedef struct {
     int first, count;
 } fs_slots;
 
-/* The equations of one species. */
+/* The equations of one species, at the present time. */
 typedef struct {
     FS_REAL front_density;    /* uf */
     FS_REAL tension;          /* gamma / h */
     FS_REAL stefan;           /* kappa / h */
-    FS_REAL growth, crowding; /* g and 1 / capacity */
+    FS_REAL growth, crowding; /* g and g / capacity */
     FS_REAL held_left, held_right, held_bottom, held_top;
     FS_REAL diffusion_time;   /* h^2 / diffusivity */
     FS_REAL peclet_per_speed; /* h / diffusivity */
     FS_REAL jump_rise;        /* of W, from the front to where the motility jumps; or 0 */
     int outside;              /* it lives where phi > 0 */
     int has_partner;          /* on the other side */
-    int typed;
+    int typed, varies;
+    int wall_length; /* where walls vary: each has this many densities, in the order above */
 } fs_law;
 
 static inline bool fs_law_has_motility(const fs_law *species)
 {
     return (species->typed & FS_TYPED_MOTILITY) != 0;
+}
+
+static inline bool fs_law_has_faces(const fs_law *species)
+{
+    return (species->varies & FS_VARIED_DIFFUSIVITY) != 0;
+}
+
+static inline bool fs_law_has_rates(const fs_law *species)
+{
+    return (species->varies & FS_VARIED_REACTION) != 0;
+}
+
+static inline bool fs_law_varies_on_grid(const fs_law *species)
+{
+    return (species->varies & (FS_VARIED_REACTION | FS_VARIED_DIFFUSIVITY)) != 0;
 }
 
 /* The next iterate is u + step, where step = of_change * change + of_bend * bend. Its change over
@@ -56,6 +72,24 @@ typedef struct {
     fs_guess guess;
 } fs_step;
 
+/* From the kernels' numbers to the user's, which formulas take. */
+typedef struct {
+    FS_REAL spacing, shift; /* the second in cells, by which the grid has followed the front */
+    FS_REAL density, per_rate;
+} fs_scales;
+
+/* Instructions, and the registers in which they leave their results. */
+typedef struct {
+    int first, count;
+    int takes_place;
+    int results[2];
+} fs_program;
+
+/* See multigrid/faces.h. */
+typedef struct {
+    float rest, of_x, of_y;
+} fs_stiffness;
+
 /* One multigrid level's operator, sweeps and transfers, in single precision. */
 typedef struct {
     float weight_x, weight_y; /* of a neighbour in a regular row divided by its diagonal */
@@ -64,6 +98,7 @@ typedef struct {
     float relaxation[FS_SWEEPS];
     float transfer;         /* the other level's diagonal over this one's */
     float drift_x, drift_y; /* per node: how far the coarser level's nodes slip */
+    fs_stiffness stiffness;
     int is_coarsest;
     int is_polish;   /* only the front's blocks are swept, and they only store their correction */
     int is_polished; /* which they now go on from */

@@ -2,6 +2,7 @@
 #include "fuzz/readers.h"
 
 #include "base/text.h"
+#include "case/measured.h"
 #include "fit/data.h"
 #include "io/decode.h"
 #include "io/formula.h"
@@ -9,7 +10,6 @@
 #include "run/checkpoint.h"
 #include "solver/device.h"
 #include "start/mask.h"
-#include "start/measured.h"
 #include "start/polygon_fill.h"
 
 #include <stdlib.h>

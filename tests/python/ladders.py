@@ -97,6 +97,8 @@ def example(name):
     case = {"domain": {}, **{section: dict(parser[section]) for section in parser.sections()}}
     if "file" in case["initial"]:
         case["initial"]["file"] = ROOT / "examples" / case["initial"]["file"]
+    if "maps" in case:
+        case["maps"] = {key: ROOT / "examples" / file for key, file in case["maps"].items()}
     return case
 
 

@@ -37,7 +37,7 @@ def text_or_npy(name: str, value: object) -> tuple[str, bytes]:
         raise InputError(f"{name}: the value is masked")
     if array.ndim == 0:
         return str(array.item()).lower(), b""
-    if np.ma.is_masked(array) and "density" in name.lower():
+    if np.ma.is_masked(array) and ("density" in name.lower() or name.lower().startswith("maps.")):
         array = array.astype(np.float64)
     elif np.ma.is_masked(array):
         warn(f"{name}: masked pixels count as vacant")
@@ -60,7 +60,7 @@ def case_of(case: Case) -> Handle:
             keys.update({f"{section}.{key}": value for key, value in content.items()})
         else:
             keys[str(section)] = content
-    for key in sorted(keys, key=lambda name: not name.lower().startswith("constants.")):
+    for key in sorted(keys, key=lambda name: not name.lower().startswith(("constants.", "maps."))):
         if keys[key] is None:
             continue
         text, npy = text_or_npy(key, keys[key])

@@ -1,6 +1,6 @@
-#include "start/measured.h"
+#include "case/measured.h"
 
-#include "start/distances.h"
+#include "base/system.h"
 
 fs_status fs_measured_read(fs_input input, fs_plane plane, fs_dataset *data, fs_warnings *warnings,
                            fs_error *error)

@@ -1,6 +1,6 @@
 /* A measured density, of any size, on the nodes. */
-#ifndef FS_START_MEASURED_H
-#define FS_START_MEASURED_H
+#ifndef FS_CASE_MEASURED_H
+#define FS_CASE_MEASURED_H
 
 #include "io/dataset.h"
 #include "solver/problem.h"

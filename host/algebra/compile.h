@@ -1,0 +1,30 @@
+/* From a graph to the programs that the kernels evaluate (kernels/model/formula.h). They read two
+ * buffers: the code, and the numbers, which are the value of each node, and then the maps. */
+#ifndef FS_ALGEBRA_COMPILE_H
+#define FS_ALGEBRA_COMPILE_H
+
+#include "algebra/graph.h"
+#include "shared/values.h"
+
+typedef struct {
+    fs_instruction *lines; /* release with free */
+    size_t count, capacity;
+} fs_code;
+
+enum { FS_MOST_LAYERS = 8 };
+
+/* Terms of place alone, which are evaluated once and stored. */
+typedef struct {
+    fs_node nodes[FS_MOST_LAYERS];
+    int count;
+} fs_layers;
+
+/* Of a map among the numbers. The index of no map gives their count. */
+size_t fs_first_number_of(const fs_graph *graph, int map);
+
+/* Adds a program for one or two terms, once the graph is complete. Unless `layers` is NULL, it
+ * reads what it can from them, and adds to them. */
+fs_status fs_compile(const fs_graph *graph, const fs_node *terms, int count, fs_layers *layers,
+                     fs_code *code, fs_program *program, fs_error *error);
+
+#endif

@@ -1,0 +1,69 @@
+/* Formulas of place, time and the density, as one graph. Each node comes after its operands, equal
+ * terms are one node, and constant ones are numbers. */
+#ifndef FS_ALGEBRA_GRAPH_H
+#define FS_ALGEBRA_GRAPH_H
+
+#include "algebra/map.h"
+
+enum { FS_MOST_NODES = 4096 };
+
+/* What a node depends on. */
+enum {
+    FS_OF_X = 1 << FS_OP_X,
+    FS_OF_Y = 1 << FS_OP_Y,
+    FS_OF_U = 1 << FS_OP_U,
+    FS_OF_T = 1 << FS_OP_T,
+    FS_OF_PLACE = FS_OF_X | FS_OF_Y
+};
+
+/* Node 0 is the number 0, and stands for any operand that an operation lacks. */
+typedef int fs_node;
+
+typedef struct {
+    fs_operation operation;
+    fs_node a, b, c;
+    double number; /* or the index of a map */
+    int depends;
+} fs_term_node;
+
+typedef struct {
+    fs_term_node nodes[FS_MOST_NODES];
+    int count;
+    bool has_overflowed; /* then later nodes are 0 */
+    const fs_maps *maps;
+} fs_graph;
+
+void fs_graph_begin(fs_graph *graph, const fs_maps *maps);
+fs_node fs_graph_number(fs_graph *graph, double value);
+fs_node fs_graph_input(fs_graph *graph, fs_operation input);
+fs_node fs_graph_map(fs_graph *graph, int index);
+fs_node fs_graph_unary(fs_graph *graph, fs_operation operation, fs_node a);
+fs_node fs_graph_binary(fs_graph *graph, fs_operation operation, fs_node a, fs_node b);
+fs_node fs_graph_choose(fs_graph *graph, fs_node condition, fs_node first, fs_node second);
+fs_node fs_graph_scaled(fs_graph *graph, double factor, fs_node node);
+/* The term, with `density` in the place of u. */
+fs_node fs_graph_at_density(fs_graph *graph, fs_node term, fs_node density);
+
+static inline bool fs_depends(const fs_graph *graph, fs_node node, int on)
+{
+    return (graph->nodes[node].depends & on) != 0;
+}
+
+static inline bool fs_is_switch(fs_operation operation)
+{
+    return operation >= FS_OP_FLOOR && operation <= FS_OP_EQUAL;
+}
+
+/* Whether it is a u + b u^2 by its form, where a and b do not depend on u. */
+bool fs_graph_is_logistic(const fs_graph *graph, fs_node term);
+
+typedef struct {
+    double x, y, u, t;
+} fs_site;
+
+double fs_operate(fs_operation operation, double a, double b, double c);
+/* Fills in the values of the nodes up to `last`, and returns that one's. */
+double fs_graph_evaluate(const fs_graph *graph, fs_node last, fs_site site, double *values);
+double fs_graph_at(const fs_graph *graph, fs_node node, fs_site site);
+
+#endif

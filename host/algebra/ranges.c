@@ -1,0 +1,240 @@
+#include "algebra/ranges.h"
+
+#include "base/system.h"
+
+#include <math.h>
+
+static const fs_range unknown = {NAN, NAN};
+
+static bool is_point(fs_range range)
+{
+    return range.low == range.high;
+}
+
+static bool holds(fs_range range, double value)
+{
+    return range.low <= value && value <= range.high;
+}
+
+static fs_range joined(fs_range a, fs_range b)
+{
+    return isnan(a.low) || isnan(b.low) ? unknown
+                                        : (fs_range){fmin(a.low, b.low), fmax(a.high, b.high)};
+}
+
+/* It suffices where the operation is monotonic in each operand. */
+static fs_range over_corners(fs_operation operation, fs_range a, fs_range b)
+{
+    const double first = fs_operate(operation, a.low, b.low, 0);
+    fs_range range = {first, first};
+    for (int corner = 1; corner < 4; ++corner) {
+        const bool is_new = ((corner & 1) == 0 || !is_point(a)) && (corner < 2 || !is_point(b));
+        const double value = is_new ? fs_operate(operation, (corner & 1) == 0 ? a.low : a.high,
+                                                 corner < 2 ? b.low : b.high, 0)
+                                    : first;
+        range = joined(range, (fs_range){value, value});
+    }
+    return range;
+}
+
+/* Whether it holds the angle, or one that differs by whole turns. */
+static bool passes(fs_range range, double angle)
+{
+    return floor((range.high - angle) / (2 * FS_PI)) >= ceil((range.low - angle) / (2 * FS_PI));
+}
+
+static fs_range range_of(const fs_term_node *node, const fs_range *ranges)
+{
+    const fs_range a = ranges[node->a];
+    const fs_range b = ranges[node->b];
+    const fs_range either = {0, 1};
+    if (node->operation == FS_OP_CHOOSE) {
+        return a.low > 0 || a.high < 0     ? b
+               : a.low == 0 && is_point(a) ? ranges[node->c]
+                                           : joined(b, ranges[node->c]);
+    }
+    if (isnan(a.low) || isnan(b.low)) {
+        return node->operation >= FS_OP_IS_FINITE && node->operation <= FS_OP_EQUAL &&
+                       node->operation != FS_OP_FLOOR
+                   ? either
+                   : unknown;
+    }
+    const fs_range usual = over_corners(node->operation, a, b);
+    if ((is_point(a) && is_point(b)) || isnan(usual.low)) {
+        return usual;
+    }
+    const double crest = node->operation == FS_OP_SIN ? FS_PI / 2 : 0;
+    switch (node->operation) {
+    case FS_OP_SIN:
+    case FS_OP_COS:
+        return (fs_range){passes(a, crest + FS_PI) ? -1 : usual.low,
+                          passes(a, crest) ? 1 : usual.high};
+    case FS_OP_IS_FINITE:
+        return usual.low == 1 ? usual : either;
+    case FS_OP_EQUAL:
+        return (fs_range){0, a.low <= b.high && b.low <= a.high};
+    case FS_OP_MULTIPLY:
+        return node->a != node->b
+                   ? usual
+                   : (fs_range){holds(a, 0) ? 0 : fmin(a.low * a.low, a.high * a.high), usual.high};
+    case FS_OP_DIVIDE:
+        return holds(b, 0) ? unknown : usual;
+    case FS_OP_POWER:
+        return a.low < 0 && (!is_point(b) || a.high >= 0) ? unknown : usual;
+    case FS_OP_ATAN2:
+        return holds(a, 0) && b.low <= 0 ? (fs_range){-FS_PI, FS_PI} : usual;
+    default:
+        return usual;
+    }
+}
+
+static fs_range range_of_map(const fs_map *map, fs_site from, fs_site to)
+{
+    if (from.x == to.x && from.y == to.y) {
+        const double value = fs_map_at(map, from.x, from.y);
+        return (fs_range){value, value};
+    }
+    return map->has_gaps ? unknown : (fs_range){map->least, map->most};
+}
+
+void fs_graph_enclose(const fs_graph *graph, fs_node last, fs_site from, fs_site to,
+                      const double *frozen, fs_range *ranges)
+{
+    const fs_range inputs[] = {{from.x, to.x}, {from.y, to.y}, {from.u, to.u}, {from.t, to.t}};
+    ranges[0] = (fs_range){0, 0};
+    for (fs_node node = 1; node <= last; ++node) {
+        const fs_term_node *own = &graph->nodes[node];
+        ranges[node] = own->operation <= FS_OP_T        ? inputs[own->operation]
+                       : own->operation == FS_OP_NUMBER ? (fs_range){own->number, own->number}
+                       : own->operation == FS_OP_MAP
+                           ? range_of_map(&graph->maps->items[(int)own->number], from, to)
+                       : frozen != NULL && fs_is_switch(own->operation)
+                           ? (fs_range){frozen[node], frozen[node]}
+                           : range_of(own, ranges);
+    }
+}
+
+enum { DIMENSIONS = 3, TICKS = 1 << 30 }; /* columns, rows, and ticks of the span of time */
+
+typedef struct {
+    int first[DIMENSIONS], last[DIMENSIONS];
+} box;
+
+typedef struct {
+    const fs_graph *graph;
+    fs_node condition;
+    fs_search search;
+    box whole;
+    double trials_left;
+    fs_site found;
+    fs_range *ranges;
+} searcher;
+
+static fs_site site_at(const fs_search *search, const int *index)
+{
+    return (fs_site){search->first_x + index[0] * search->spacing,
+                     search->first_y + index[1] * search->spacing, 0,
+                     search->from + (search->to - search->from) * index[2] / TICKS};
+}
+
+/* Halves the side that is longest for its dimension, until the condition is sure. */
+static bool search_box(searcher *own, box part)
+{
+    fs_graph_enclose(own->graph, own->condition, site_at(&own->search, part.first),
+                     site_at(&own->search, part.last), NULL, own->ranges);
+    if (own->ranges[own->condition].low > 0 || --own->trials_left < 0) {
+        return false;
+    }
+    int middle[DIMENSIONS];
+    int longest = 0;
+    double most = 0;
+    for (int k = 0; k < DIMENSIONS; ++k) {
+        const int length = part.last[k] - part.first[k];
+        const double share = length / (own->whole.last[k] + 1.0);
+        middle[k] = part.first[k] + length / 2;
+        longest = share > most ? k : longest;
+        most = fmax(most, share);
+    }
+    own->found = site_at(&own->search, middle);
+    if (fs_graph_at(own->graph, own->condition, own->found) == 0) {
+        return true;
+    }
+    box lower = part;
+    lower.last[longest] = middle[longest];
+    part.first[longest] = middle[longest] + 1;
+    return most > 0 && (search_box(own, lower) || search_box(own, part));
+}
+
+bool fs_graph_find_breach(const fs_graph *graph, fs_node condition, fs_search search,
+                          fs_site *found)
+{
+    const bool spans_time = search.to > search.from && fs_depends(graph, condition, FS_OF_T);
+    fs_range ranges[FS_MOST_NODES];
+    searcher own = {.graph = graph,
+                    .condition = condition,
+                    .search = search,
+                    .whole.last = {fs_depends(graph, condition, FS_OF_X) ? search.columns - 1 : 0,
+                                   fs_depends(graph, condition, FS_OF_Y) ? search.rows - 1 : 0,
+                                   spans_time ? TICKS : 0},
+                    .trials_left = spans_time ? 1e5 : INFINITY,
+                    .ranges = ranges};
+    const bool is_found = search_box(&own, own.whole);
+    *found = own.found;
+    return is_found;
+}
+
+static bool is_switch_of_time(const fs_term_node *node)
+{
+    return fs_is_switch(node->operation) && node->depends == FS_OF_T;
+}
+
+bool fs_graph_switches(const fs_graph *graph, fs_node last, double from, double to)
+{
+    double before[FS_MOST_NODES];
+    double after[FS_MOST_NODES];
+    fs_graph_evaluate(graph, last, (fs_site){.t = from}, before);
+    fs_graph_evaluate(graph, last, (fs_site){.t = to}, after);
+    for (fs_node node = 1; node <= last; ++node) {
+        if (is_switch_of_time(&graph->nodes[node]) && islessgreater(before[node], after[node])) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool may_switch(const fs_graph *graph, fs_node last, double from, double to,
+                       fs_range *ranges)
+{
+    fs_graph_enclose(graph, last, (fs_site){.t = from}, (fs_site){.t = to}, NULL, ranges);
+    for (fs_node node = 1; node <= last; ++node) {
+        if (is_switch_of_time(&graph->nodes[node]) && !is_point(ranges[node])) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Ranges never settle a comparison such as t - t < 0. Once the trials are spent, the ends decide.
+ */
+static double first_switch(const fs_graph *graph, fs_node last, double from, double to,
+                           int *trials_left, fs_range *ranges)
+{
+    const bool is_shortest = to - from <= 1e-13 * to;
+    if (is_shortest || --*trials_left < 0 ? !fs_graph_switches(graph, last, from, to)
+                                          : !may_switch(graph, last, from, to, ranges)) {
+        return INFINITY;
+    }
+    if (is_shortest) {
+        return to;
+    }
+    const double middle = from + (to - from) / 2;
+    const double early = first_switch(graph, last, from, middle, trials_left, ranges);
+    return isfinite(early) ? early : first_switch(graph, last, middle, to, trials_left, ranges);
+}
+
+double fs_graph_next_switch(const fs_graph *graph, fs_node last, double from, double to)
+{
+    fs_range ranges[FS_MOST_NODES];
+    int trials_left = 2000;
+    return first_switch(graph, last, from, to, &trials_left, ranges);
+}

@@ -1,0 +1,35 @@
+/* Interval arithmetic on a graph. Unlike samples, it cannot miss a narrow pulse or spot. */
+#ifndef FS_ALGEBRA_RANGES_H
+#define FS_ALGEBRA_RANGES_H
+
+#include "algebra/graph.h"
+
+/* Its ends are NaN where the value may be. */
+typedef struct {
+    double low, high;
+} fs_range;
+
+/* Fills in ranges that hold the nodes up to `last`, anywhere between two sites. If `frozen` is not
+ * NULL, each switch keeps the value that it has there. */
+void fs_graph_enclose(const fs_graph *graph, fs_node last, fs_site from, fs_site to,
+                      const double *frozen, fs_range *ranges);
+
+/* The places (first_x + i spacing, first_y + j spacing), at the times from `from` to `to`. */
+typedef struct {
+    double first_x, first_y, spacing;
+    int columns, rows;
+    double from, to;
+} fs_search;
+
+/* Looks for a site at which a condition is 0. At one time it misses none. Over a span of time it
+ * gives up after some 100,000 trials. */
+bool fs_graph_find_breach(const fs_graph *graph, fs_node condition, fs_search search,
+                          fs_site *found);
+
+/* Whether any switch of time alone, up to the node `last`, differs between two times. */
+bool fs_graph_switches(const fs_graph *graph, fs_node last, double from, double to);
+/* The first time after `from` at which one has changed, to 13 digits; infinite if it is past `to`.
+ */
+double fs_graph_next_switch(const fs_graph *graph, fs_node last, double from, double to);
+
+#endif

@@ -1,0 +1,92 @@
+/* Where the diffusivity varies with place, each face between two nodes has its own: a share of the
+ * law's. A block stores those of the whole patch that its sweeps reach, so they need no gathering.
+ *
+ * Rows keep the weights and the units that they would have without faces. With a row's `stiffness`
+ * S, which is its true diagonal over that, it then reads
+ *     S e - wx (west e_west + east e_east) - wy (south e_south + north e_north) = r. */
+#ifndef FS_FACES_H
+#define FS_FACES_H
+
+#include "grid/grid.h"
+
+/* Face k is east, or north, of the patch's place k. One more row lies below the patch. Node k's
+ * own resistance, 1 / D, is taken as linear between nodes, so a face has their harmonic mean. */
+typedef struct {
+    GLOBAL const float *x, *y, *resistances;
+    int pitch;
+} block_faces;
+
+/* Of the faces along an axis, or for axis 2, of the resistances. */
+INLINE size_t first_face(int slot, int axis)
+{
+    return (size_t)(FS_FACE_ARRAYS * slot + axis) * FS_FACES_AN_AXIS + FS_BLOCK + 2 * FS_SWEEPS;
+}
+
+/* Of the block with column i. */
+INLINE block_faces faces_of(GLOBAL const float *faces, fs_axis x, int slot, int i)
+{
+    const int width = lesser_int(FS_BLOCK, x.nodes - (i & -FS_BLOCK));
+    const block_faces own = {faces + first_face(slot, 0), faces + first_face(slot, 1),
+                             faces + first_face(slot, 2), (width + 2 * FS_SWEEPS + 1) & ~1};
+    return own;
+}
+
+INLINE int place_of_face(block_faces own, int a, int b)
+{
+    return (b + FS_SWEEPS) * own.pitch + a + FS_SWEEPS;
+}
+
+typedef struct {
+    float west, east, south, north;
+} node_faces;
+
+INLINE node_faces faces_at(block_faces own, int k)
+{
+    const node_faces around = {own.x[k - 1], own.x[k], own.y[k - own.pitch], own.y[k]};
+    return around;
+}
+
+/* Of a stored node. They are all 1 where the diffusivity is uniform. */
+INLINE node_faces faces_around(const grid_view *grid, const fs_law *species,
+                               GLOBAL const float *faces, int i, int j)
+{
+    if (!fs_law_has_faces(species)) {
+        const node_faces uniform = {1, 1, 1, 1};
+        return uniform;
+    }
+    const block_faces own = faces_of(faces, grid->x, slot_at(grid, i, j), i);
+    return faces_at(own, place_of_face(own, i & (FS_BLOCK - 1), j & (FS_BLOCK - 1)));
+}
+
+/* At an offset from a stored node, as far as the halo reaches. */
+INLINE real resistance_near(const grid_view *grid, GLOBAL const float *faces, int i, int j, real x,
+                            real y)
+{
+    const real reach = (real)FS_SWEEPS - R(0.001);
+    const block_faces own = faces_of(faces, grid->x, slot_at(grid, i, j), i);
+    const real across = limited(x, reach);
+    const real up = limited(y, reach);
+    GLOBAL const float *low =
+        own.resistances + place_of_face(own, (i & (FS_BLOCK - 1)) + (int)floor(across),
+                                        (j & (FS_BLOCK - 1)) + (int)floor(up));
+    const real right = across - floor(across);
+    const real high = up - floor(up);
+    return (1 - high) * ((1 - right) * (real)low[0] + right * (real)low[1]) +
+           high * ((1 - right) * (real)low[own.pitch] + right * (real)low[own.pitch + 1]);
+}
+
+INLINE float stiffness_of(fs_stiffness rule, node_faces around)
+{
+    return FMA(rule.of_x, around.west + around.east,
+               FMA(rule.of_y, around.south + around.north, rule.rest));
+}
+
+/* Of a row that has been divided by its stiffness. */
+INLINE float faced_defect(LOCAL const float *e, int pitch, node_faces around, float r, float wx,
+                          float wy)
+{
+    return FMA(wx, FMA(around.west, e[-1], around.east * e[1]),
+               FMA(wy, FMA(around.south, e[-pitch], around.north * e[pitch]), r - e[0]));
+}
+
+#endif

@@ -1,0 +1,47 @@
+/* What formulas of place and time are made of, on the device and on the host. */
+#ifndef FS_OPERATIONS_H
+#define FS_OPERATIONS_H
+
+typedef enum {
+    /* The inputs, in the order of their registers: */
+    FS_OP_X,
+    FS_OP_Y,
+    FS_OP_U,
+    FS_OP_T,
+    /* Other leaves: */
+    FS_OP_NUMBER,
+    FS_OP_MAP,
+    FS_OP_LAYER, /* a term of place alone, which has been stored */
+    /* Of a: */
+    FS_OP_SQRT,
+    FS_OP_EXP,
+    FS_OP_EXPM1,
+    FS_OP_LOG,
+    FS_OP_LOG1P,
+    FS_OP_SIN,
+    FS_OP_COS,
+    FS_OP_ERFC,
+    FS_OP_IS_FINITE,
+    FS_OP_FLOOR, /* this and the next three are the switches, which alone can jump */
+    /* Of a and b: */
+    FS_OP_LESS,
+    FS_OP_LESS_OR_EQUAL,
+    FS_OP_EQUAL,
+    FS_OP_ADD,
+    FS_OP_SUBTRACT,
+    FS_OP_MULTIPLY,
+    FS_OP_DIVIDE,
+    FS_OP_MIN,
+    FS_OP_MAX,
+    FS_OP_POWER,
+    FS_OP_ATAN2,
+    FS_OP_CHOOSE /* b where a is not 0, and else c */
+} fs_operation;
+
+enum { FS_INPUT_REGISTERS = 3, FS_REGISTERS = 32 };
+
+/* A map is these numbers, and then its rows from y = 0 up. Pixel k lies where x scale - origin = k.
+ */
+enum { FS_MAP_SCALE_X, FS_MAP_SCALE_Y, FS_MAP_ORIGIN, FS_MAP_WRAPS_X, FS_MAP_WRAPS_Y, FS_MAP_HEAD };
+
+#endif

@@ -1,0 +1,122 @@
+/* Formulas of place and time: the graph and the kernels against muparser, and its ranges. */
+#include "support/support.h"
+
+#include "io/graph_reader.h"
+#include "solver/internal.h"
+
+static const char *const formulas[] = {
+    "-x^2 + 2^-y*3 - -y",
+    "2^y^0.5/x/2",
+    "x**3 - x^-2 + (y - 3)^5 + (-1)^floor(x)",
+    "sqrt(x) + cbrt(y - 1) + hypot(x, y)",
+    "exp(-9*x) + expm1(x/99) + log(x) + log1p(y) + log2(x) + log10(x)",
+    "sin(40*x) + cos(40*y) + tan(x/3)",
+    "asin(x/4) + acos(y/3 - 0.3) + atan(9*x - 9) + atan2(y - 1, x - 2)",
+    "sinh(x) - cosh(y) + tanh(50*(x - 2)) + sech(x)",
+    "asinh(x - 2) + acosh(1 + x) + atanh(x/4)",
+    "erf(2*x - 4) + erfc(3*y - 2)",
+    "abs(x - 2) + sign(y - 1) + fabs(y)",
+    "floor(x) + ceil(y) + round(x - 2) + rint(y) + trunc(x - 2)",
+    "mod(x - 2, 0.7) + rem(x - 2, 0.7) + mod(y, -0.3)",
+    "min(x, y, 1.5) + max(x, y) + clip(x, 1, 2) + sum(x, y, 1) + avg(x, y)",
+    "(1 < x <= 2) + (x != y) + (x == x) + (y >= 1)",
+    "(x > 1 and y > 1 and x < 3) + (x < 1 or y < 1) + (not x > 2)",
+    "x < 1 ? y : x < 2 ? 2*y : if(y > 1, pi, e)",
+    "heaviside(x - 2) + heaviside(0*x) + heaviside(0*x, 3) + np.exp(y)"};
+
+static const fs_scope scope = {.meaning = "a formula", .variables = {"x", "y"}};
+
+static fs_node read_into(fs_graph *graph, const char *text)
+{
+    fs_graph_begin(graph, NULL);
+    const fs_binding names[] = {{"x", fs_graph_input(graph, FS_OP_X), NULL},
+                                {"y", fs_graph_input(graph, FS_OP_Y), NULL},
+                                {"t", fs_graph_input(graph, FS_OP_T), NULL}};
+    fs_node node = 0;
+    assert_ok(fs_graph_read(graph, text, &scope, names, FS_LENGTH(names), &node, &last_error));
+    return node;
+}
+
+static void the_graph_agrees_with_muparser_and_lies_within_its_ranges(void **state)
+{
+    (void)state;
+    static fs_graph graph;
+    static fs_range ranges[FS_MOST_NODES];
+    uint64_t seed = 1;
+    for (size_t k = 0; k < FS_LENGTH(formulas); ++k) {
+        fs_formula *formula = NULL;
+        assert_ok(fs_formula_create(formulas[k], &scope, &formula, &last_error));
+        const fs_node node = read_into(&graph, formulas[k]);
+        int enclosed = 0;
+        for (int trial = 0; trial < 300; ++trial) {
+            const double at[] = {0.3 + 3 * random_share(&seed), 0.3 + 2 * random_share(&seed)};
+            const double value = fs_graph_at(&graph, node, (fs_site){.x = at[0], .y = at[1]});
+            assert_near(value, fs_formula_at(formula, at), 1e-12 * (1 + fabs(value)));
+            const double reach = 0.25 * random_share(&seed);
+            fs_graph_enclose(&graph, node, (fs_site){.x = at[0] - reach, .y = at[1] - reach / 2},
+                             (fs_site){.x = at[0] + reach / 3, .y = at[1] + reach}, NULL, ranges);
+            assert_false(ranges[node].low > value + 1e-12 || ranges[node].high < value - 1e-12);
+            enclosed += !isnan(ranges[node].low);
+        }
+        assert_true(enclosed > 100);
+        fs_formula_free(formula);
+    }
+}
+
+/* The term is the reaction's one layer, which the solver has stored. */
+static void check_on_device(int which, const char *text, double tolerance)
+{
+    static fs_graph graph;
+    static double stored[FS_RATES_A_BLOCK];
+    enum { NODES = 21, PITCH = NODES + 3 };
+    const double h = 0.1403;
+    fs_simulation *simulation =
+        start(test_device(which),
+              "shape=everywhere; spacing=%g; width=%g; height=%g; reaction=u*(x*y > 0 ? %s : 0)", h,
+              (NODES - 1) * h, (NODES - 1) * h, text);
+    const fs_solver *solver = simulation->solver;
+    assert_ok(fs_device_read_reals(solver->device, solver->species->layers,
+                                   (size_t)FS_FIRST_SLOT * FS_RATES_A_BLOCK, FS_RATES_A_BLOCK,
+                                   stored, &last_error));
+    const fs_node node = read_into(&graph, text);
+    for (int j = 1; j < NODES; ++j) {
+        for (int i = 1; i < NODES; ++i) {
+            const double exact = fs_graph_at(&graph, node, (fs_site){.x = i * h, .y = j * h});
+            assert_near(stored[(j + 1) * PITCH + i + 1], exact, tolerance * (1 + fabs(exact)));
+        }
+    }
+    fs_simulation_free(simulation);
+}
+
+static void the_kernels_agree_with_the_graph(void **state)
+{
+    (void)state;
+    for (size_t k = 0; k < FS_LENGTH(formulas); ++k) {
+        check_on_device(CPU_DOUBLE, formulas[k], 1e-13);
+        check_on_device(CPU_SINGLE, formulas[k], 3e-5);
+    }
+}
+
+static void switches_are_found_however_brief(void **state)
+{
+    (void)state;
+    static fs_graph graph;
+    fs_node last = read_into(&graph, "abs(t - 0.7) < 1e-9");
+    assert_near(fs_graph_next_switch(&graph, last, 0.1, 5), 0.7 - 1e-9, 1e-12);
+    assert_near(fs_graph_next_switch(&graph, last, 0.7, 5), 0.7 + 1e-9, 1e-12);
+    assert_true(isinf(fs_graph_next_switch(&graph, last, 0.71, 5)));
+    last = read_into(&graph, "mod(t, 3) < 0.001");
+    assert_near(fs_graph_next_switch(&graph, last, 0.1, 50), 3, 1e-11);
+    last = read_into(&graph, "(t - t < 0) + (sin(t) > 0.999999)");
+    assert_true(fs_graph_next_switch(&graph, last, 0.1, FS_PI / 2) < FS_PI / 2);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(the_graph_agrees_with_muparser_and_lies_within_its_ranges),
+        cmocka_unit_test(the_kernels_agree_with_the_graph),
+        cmocka_unit_test(switches_are_found_however_brief),
+    };
+    return RUN_TESTS(tests);
+}
