@@ -33,7 +33,7 @@ doses 0010 series
 CASES
 "$fstefan" sweep "$root/examples/doses.ini" --vary constants.interval=1:3:9 --set output.frames=0 \
   --out "$out/doses_sweep" --force >/dev/null
-cp "$out/doses_sweep/sweep.png" "$out/figures/doses_sweep.png"
+cp "$out/doses_sweep/mass.png" "$out/figures/doses_sweep.png"
 "$fstefan" run "$root/examples/invasion.ini" --set output.frames=31 --set output.frame_size=360 \
   --set output.film=true --out "$out/film" --force >/dev/null
 cp "$out/film/film.gif" "$out/figures/film.gif"

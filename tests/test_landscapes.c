@@ -135,7 +135,7 @@ static void both_back_ends_give_the_same_bits(void **state)
     (void)state;
     const char *keys = SMALL
         "maps.soil=" TEST_DATA
-        "/inputs/labels.npy; kappa=1 + cos(theta)/2; diffusivity=exp((soil > 0) - t);"
+        "/inputs/labels.npy; kappa=1 + cos(theta)/2; diffusivity=exp(tanh(soil) - t);"
         "capacity=1 + tanh(soil); left=(t > 0.1)*y; outside.kappa=x/20; outside.reaction=v*tanh(x "
         "- t - v); end=0.2";
     fs_simulation *runs[] = {finish(start(test_device(CPU_DOUBLE), "%s", keys)),

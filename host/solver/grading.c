@@ -3,21 +3,6 @@
  */
 #include "solver/internal.h"
 
-/* A coarse level may err by a 240th of this, and the finest errs by some 0.02 (h / length)^2. */
-fs_smoothness fs_smoothness_of(const fs_solver *solver, int species, double largest_potential)
-{
-    const double of_square = 0.5;
-    const double round_off =
-        solver->device->backend.is_double ? 1e-12 : 5e-5; /* in the marks' tests */
-    const double least_share = 1e-8; /* of the largest potential: growth can make that count */
-    const fs_problem *problem = &solver->problem;
-    const double cells =
-        fs_species_length(&problem->grid, &problem->model.species[species]) / problem->grid.spacing;
-    const double most = 1e-3; /* where the finest level does not resolve that length */
-    return (fs_smoothness){fmax(fmin(of_square / (cells * cells), most), round_off),
-                           least_share * fabs(largest_potential) / solver->units.density};
-}
-
 /* The levels that are chosen. Each coarser one is small, and all its blocks count as mixed. */
 static int chosen_levels(const fs_solver *solver)
 {

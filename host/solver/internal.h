@@ -147,11 +147,6 @@ static inline void fs_swap(fs_buffer **a, fs_buffer **b)
 void fs_lay_out_levels(fs_solver *solver);
 
 /* grading.c */
-typedef struct {
-    double tolerance, least_size; /* see mark_roughness */
-} fs_smoothness;
-
-fs_smoothness fs_smoothness_of(const fs_solver *solver, int species, double largest_potential);
 /* Whether the grid is due to be chosen anew, and that choice, whose counts come with the record. */
 bool fs_grid_is_due(const fs_solver *solver);
 fs_status fs_grid_choose(fs_solver *solver, int shift, fs_error *error);
@@ -180,6 +175,11 @@ bool fs_is_on_all_levels(const fs_solver *solver, fs_field field);
 int fs_wanted_shift(const fs_solver *solver);
 
 /* species.c */
+typedef struct {
+    double tolerance, least_size; /* see mark_roughness */
+} fs_smoothness;
+
+fs_smoothness fs_smoothness_of(const fs_solver *solver, int species, double largest_potential);
 fs_law fs_law_of(const fs_solver *solver, int species);
 /* Fails, with the term and the density, where a species has left the range of its terms. */
 fs_status fs_check_ranges(const fs_solver *solver, fs_error *error);

@@ -41,6 +41,21 @@ fs_sizes fs_sizes_of(const fs_solver *solver, int species)
                : (fs_sizes){own->diffusivity, 0, fabs(own->kappa), own->diffusivity};
 }
 
+/* A coarse level may err by a 240th of this, and the finest errs by some 0.02 (h / length)^2. */
+fs_smoothness fs_smoothness_of(const fs_solver *solver, int species, double largest_potential)
+{
+    const double of_square = 0.5;
+    const double round_off =
+        solver->device->backend.is_double ? 1e-12 : 5e-5; /* in the marks' tests */
+    const double least_share = 1e-8; /* of the largest potential: growth can make that count */
+    const fs_problem *problem = &solver->problem;
+    const double cells =
+        fs_species_length(&problem->grid, &problem->model.species[species]) / problem->grid.spacing;
+    const double most = 1e-3; /* where the finest level does not resolve that length */
+    return (fs_smoothness){fmax(fmin(of_square / (cells * cells), most), round_off),
+                           least_share * fabs(largest_potential) / solver->units.density};
+}
+
 /* The scheme may undershoot by 1% of the range next to a front, which is no fault of the model. */
 static fs_status check_range(const fs_solver *solver, int species, fs_error *error)
 {

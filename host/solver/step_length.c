@@ -150,14 +150,14 @@ static double reaction_step(const fs_problem *problem, const fs_solver_state *st
 }
 
 /* Nor does the first growth rate allow for a reaction over twice as steep, such as a dose. The rest
- * of its slope may change the density by h over the species' length. */
+ * of its slope may change the density by half of h over the species' length. */
 static double steep_step(const fs_problem *problem, const fs_solver_state *state)
 {
     double step = INFINITY;
     for (int k = 0; k < problem->model.count; ++k) {
         const fs_species *own = &problem->model.species[k];
         const double excess = fmax(state->sizes[k].slope - 2 * own->growth, 0);
-        step = fmin(step, problem->grid.spacing / fs_species_length(&problem->grid, own) / excess);
+        step = fmin(step, problem->grid.spacing / 2 / fs_species_length(&problem->grid, own) / excess);
     }
     return step;
 }

@@ -11,9 +11,9 @@ typedef struct {
     const char *label;
 } quantity;
 
-enum { SPEED, GROWTH_RATE, AREA };
+enum { SPEED, GROWTH_RATE, AREA, MASS };
 static const quantity quantities[] = {
-    {"speed", "front speed"}, {"growth_rate", "growth rate \u03C9"}, {"area", "final area"}};
+    {"speed", "front speed"}, {"growth_rate", "growth rate \u03C9"}, {"area", "final area"}, {"mass", "final mass"}};
 
 static const fs_varied *longest_numeric_axis(const fs_sweep_plan *sweep)
 {
@@ -103,7 +103,7 @@ static void add_group(const chart *view, size_t first, uint32_t colour, fs_plot 
             sound_run = run;
         }
     }
-    if (!isnan(high) && view->measured != AREA) {
+    if (!isnan(high) && view->measured < AREA) {
         fs_plot_begin(plot, FS_LINE, colour, "theory%s", label);
         add_theory(view, sound_run, low, high, plot);
     }
@@ -140,7 +140,7 @@ fs_status fs_sweep_plot(const fs_sweep_plan *sweep, const cJSON *const *rows, fs
 {
     chart view = {sweep, longest_numeric_axis(sweep), rows, SPEED};
     const bool has_waves = was_measured(&view);
-    for (; view.axis != NULL && view.measured <= (has_waves ? GROWTH_RATE : AREA);
+    for (; view.axis != NULL && view.measured <= (has_waves ? GROWTH_RATE : MASS);
          ++view.measured) {
         if (was_measured(&view)) {
             FS_TRY(draw_chart(&view, error));
