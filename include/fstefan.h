@@ -154,8 +154,8 @@ FS_API fs_status fs_data_read(fs_data *data, const char *path, fs_error *error);
  * There are `count` of those, and they are copied. */
 FS_API fs_status fs_data_read_text(fs_data *data, const char *csv, const void *const *npys,
                                    const size_t *sizes, size_t count, fs_error *error);
-/* Adds one cell of such a table: a number for a column of the series, or a path for "file" or
- * "density". */
+/* Adds one cell of such a table: a number for "radius" or a column of the series, or a path for
+ * "file" or "density". */
 FS_API fs_status fs_data_add(fs_data *data, double t, const char *column, const char *value,
                              fs_error *error);
 /* Adds a "file" or a "density" from a copy of the bytes of a .npy file. */
@@ -163,9 +163,11 @@ FS_API fs_status fs_data_add_array(fs_data *data, double t, const char *column, 
                                    size_t size, fs_error *error);
 FS_API void fs_data_free(fs_data *data);
 
-/* Fits the `keys`, each "SECTION.KEY" or "SECTION.KEY=LOW:HIGH", from the case's values. `folder`
- * may be NULL. The monitor's t / end is the share of the work that is done. Once a run has
- * finished, interrupting the fit gives FS_OK and the best values so far. */
+/* Fits the `keys`, each "SECTION.KEY" or "SECTION.KEY=LOW:HIGH", from the case's values. With
+ * "SECTION.KEY[*]" each experiment has its own value, and with no keys the case is only scored. The
+ * monitor is called by the calling thread alone. `folder` may be NULL. The monitor's t / end is the
+ * share of the work that is done. Once a run has finished, interrupting the fit gives FS_OK and the
+ * best values so far. */
 FS_API fs_status fs_fit(const fs_case *settings, const fs_data *data, const char *const *keys,
                         size_t count, fs_device *device, const char *folder, bool overwrite,
                         fs_monitor monitor, void *context, char **json, fs_error *error);

@@ -271,8 +271,8 @@ static void tables_from_spreadsheets_read_alike(void **state)
         fs_data *data = NULL;
         assert_ok(read_table(tables[k], &data));
         assert_int_equal(data->count, 3);
-        assert_true(data->items[0].t == 0.5 && data->items[0].value == 12.5 &&
-                    data->items[2].value == 21);
+        const fs_datum *earliest = &data->items[data->items[1].t < data->items[0].t];
+        assert_true(earliest->t == 0.5 && earliest->value == 12.5 && data->items[2].value == 21);
         fs_data_free(data);
     }
 }

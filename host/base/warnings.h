@@ -14,6 +14,12 @@ typedef struct {
 /* Adds a warning, unless the list has it already. */
 void fs_warn(fs_warnings *warnings, const char *format, ...) FS_PRINTF(2);
 
+/* Whether any holds these words. */
+bool fs_has_warned(const fs_warnings *warnings, const char *words);
+/* Adds those of another list, but for any that differs only in its numbers from one that is there.
+ */
+void fs_warn_of_new_causes(fs_warnings *warnings, const fs_warnings *others);
+
 /* A caller's monitor, and what it has been told. */
 typedef struct {
     fs_monitor monitor; /* may be NULL */

@@ -56,7 +56,7 @@ static fs_status make_absolute(const char *text, const char *folder, fs_path *pa
 static fs_status store(fs_setting *setting, const char *text, const char *origin, fs_value value,
                        fs_held *held, fs_error *error)
 {
-    fs_setting fresh = {strdup(text), strdup(origin), value, fs_held_share(held)};
+    fs_setting fresh = {strdup(text), strdup(origin), value, fs_held_share(held), false};
     const bool stored = fresh.text != NULL && fresh.origin != NULL;
     clear(stored ? setting : &fresh);
     if (!stored) {
@@ -163,6 +163,7 @@ fs_status fs_case_merge(fs_case *settings, const fs_case *changes, fs_error *err
             FS_TRY(store(&settings->settings[own],
                          change->held == NULL ? change->text : place_of_held(own).text,
                          change->origin, change->value, change->held, error));
+            settings->settings[own].is_pinned = change->is_pinned;
         }
     }
     return FS_OK;

@@ -13,12 +13,14 @@ typedef struct {
     char *origin; /* "file:line: ", or "" */
     fs_value value;
     fs_held *held; /* a file in memory; the text is then its place in a folder of results */
+    bool is_pinned;
 } fs_setting;
 
 typedef struct {
     char *text;
     char spelling[FS_CONSTANT_NAME_SIZE]; /* of its name, when it was last set */
     bool is_respelled;                    /* it has been set in two letter cases */
+    bool is_pinned;
 } fs_definition;
 
 /* A constant may use others that are set. Keys see their values as the case is planned. */
@@ -63,6 +65,11 @@ fs_status fs_case_assign(fs_case *settings, fs_key key, const char *text, const 
 void fs_case_unset(fs_case *settings, fs_key key);
 /* Sets in `settings` every key that `changes` has. */
 fs_status fs_case_merge(fs_case *settings, const fs_case *changes, fs_error *error);
+/* A key, a constant or a map that is pinned wins over an overlay. An unknown one is passed over. */
+void fs_case_pin(fs_case *settings, const char *name);
+/* A new case, with a file's keys laid over these. Free it whatever the status. */
+fs_status fs_case_overlay(const fs_case *settings, const char *path, fs_case **laid,
+                          fs_error *error);
 /* Free the copy whatever the status. */
 fs_status fs_case_copy(const fs_case *settings, fs_case **copy, fs_error *error);
 /* Reads a case file's bytes; `path` names them in messages and anchors relative paths. */

@@ -176,8 +176,9 @@ fs_status fs_case_merge_constants(fs_case *settings, const fs_case *changes, fs_
             const fs_number value = fs_number_text(changes->constants[k].value);
             FS_TRY(fs_case_set_constant(settings, own->spelling, pass == 0 ? value.text : own->text,
                                         error));
-            settings->definitions[index_of(settings, own->spelling)].is_respelled |=
-                own->is_respelled;
+            fs_definition *merged = &settings->definitions[index_of(settings, own->spelling)];
+            merged->is_respelled |= own->is_respelled;
+            merged->is_pinned = own->is_pinned;
         }
     }
     return FS_OK;

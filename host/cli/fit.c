@@ -1,12 +1,36 @@
 #include "fit/fit.h"
+#include "base/text.h"
 #include "cli/cli.h"
+
+#include <string.h>
+
+/* Frees the rows, and prints them if there are at least so many. */
+static void print_rows(cJSON *rows, int fewest)
+{
+    if (cJSON_GetArraySize(rows) >= fewest) {
+        fs_table_print(stdout, rows);
+        putchar('\n');
+    }
+    cJSON_Delete(rows);
+}
 
 static void print_table(const cJSON *result)
 {
     cJSON *rows = fs_fit_rows(result);
-    fs_table_print(stdout, rows);
-    cJSON_Delete(rows);
-    putchar('\n');
+    print_rows(rows, 1);
+    const cJSON *experiments = cJSON_GetObjectItem(result, "experiments");
+    const cJSON *experiment = NULL;
+    rows = cJSON_CreateArray();
+    cJSON_ArrayForEach (experiment, experiments) {
+        cJSON *row = fs_json_add_row(rows);
+        fs_json_add_text(row, "experiment", experiment->string);
+        for (const cJSON *kind = experiment->child->child; kind != NULL; kind = kind->next) {
+            char name[64];
+            fs_format(name, sizeof name, "rms_%s", kind->string);
+            cJSON_AddNumberToObject(row, name, cJSON_GetNumberValue(kind));
+        }
+    }
+    print_rows(rows, 2);
     fs_table_print(stdout, result);
 }
 
@@ -14,9 +38,16 @@ fs_status cli_fit(const cli_arguments *arguments, fs_error *error)
 {
     cli_device_choice choice = {0};
     FS_TRY(cli_require(arguments, OPTION_DATA, error));
-    FS_TRY(cli_require(arguments, OPTION_FREE, error));
     FS_TRY(cli_choose_device(arguments, &choice, error));
-    const cli_values keys = cli_values_of(arguments, OPTION_FREE);
+    cli_values keys = cli_values_of(arguments, OPTION_FREE);
+    const cli_values each = cli_values_of(arguments, OPTION_EACH);
+    char marked[FS_LENGTH(each.texts)][160];
+    for (size_t k = 0; k < each.count && keys.count < FS_LENGTH(keys.texts); ++k) {
+        const int length = (int)strcspn(each.texts[k], "=");
+        fs_format(marked[k], sizeof marked[k], "%.*s[*]%s", length, each.texts[k],
+                  each.texts[k] + length);
+        keys.texts[keys.count++] = marked[k];
+    }
     const cli_values tables = cli_values_of(arguments, OPTION_DATA);
     fs_case *settings = NULL;
     fs_data *data = NULL;

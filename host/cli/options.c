@@ -21,6 +21,7 @@ static const struct {
     [OPTION_QUANTITY] = {"--quantity", "NAME", "a number of the summary; repeatable"},
     [OPTION_DATA] = {"--data", "OBSERVED.csv", "columns t, and file, density or such as area"},
     [OPTION_FREE] = {"--free", "SECTION.KEY[=LOW:HIGH]", "a key to fit; repeatable"},
+    [OPTION_EACH] = {"--each", "SECTION.KEY[=LOW:HIGH]", "the same, with one value an experiment"},
     [OPTION_CHECK] = {"--check", "", "run a small case on each, against the CPU path"},
     [OPTION_BACKEND] = {"--backend", "auto|opencl|cpu",
                         "auto takes a GPU, else other OpenCL, else the CPU path"},
@@ -70,8 +71,9 @@ static fs_status add_operand(const cli_command *command, const char *word, cli_a
 {
     const cli_option last =
         arguments->count > 0 ? arguments->all[arguments->count - 1].option : OPTIONS;
-    const bool is_key = last == OPTION_FREE ? !fs_has_extension(word, ".ini")
-                                            : last == OPTION_VARY && strchr(word, '=') != NULL;
+    const bool is_key = last == OPTION_FREE || last == OPTION_EACH
+                            ? !fs_has_extension(word, ".ini")
+                            : last == OPTION_VARY && strchr(word, '=') != NULL;
     if (is_key && !fs_path_exists(word)) {
         add_argument(arguments, last, word);
     } else if (command->takes_operand && arguments->operand == NULL) {

@@ -85,6 +85,9 @@ static fs_status assign(fs_case *settings, const cli_argument *argument, bool on
         fs_list_free(&list);
     } else if (status == FS_OK && !only_names) {
         status = fs_case_set(settings, key, value, error);
+        if (status == FS_OK) {
+            fs_case_pin(settings, key);
+        }
     }
     return cli_blame(argument->option, status, error);
 }

@@ -65,6 +65,18 @@ static void set_stroke(cairo_t *canvas, const fs_plot_curve *curve)
     cairo_set_dash(canvas, dashes, curve->style == FS_DASHED ? 2 : 0, 0);
 }
 
+static void finish_curve(cairo_t *canvas, const fs_plot_curve *curve)
+{
+    if (curve->style < FS_SHADED) {
+        cairo_stroke(canvas);
+        return;
+    }
+    cairo_save(canvas);
+    cairo_clip(canvas);
+    cairo_paint_with_alpha(canvas, curve->style == FS_SHADED ? 0.22 : 1);
+    cairo_restore(canvas);
+}
+
 static void draw_dot(cairo_t *canvas, double x, double y)
 {
     cairo_new_sub_path(canvas);
@@ -87,10 +99,12 @@ static void draw_curve(cairo_t *canvas, const fs_plot *plot, size_t index, const
         } else if (curve->style == FS_DOTS) {
             draw_dot(canvas, page_x, page_y);
         } else {
-            cairo_line_to(canvas, page_x, page_y);
+            /* On whole pixels, so that no seam shows between solid shapes. */
+            cairo_line_to(canvas, curve->style == FS_SOLID ? round(page_x) : page_x,
+                          curve->style == FS_SOLID ? round(page_y) : page_y);
         }
     }
-    cairo_stroke(canvas);
+    finish_curve(canvas, curve);
 }
 
 static void draw_legend(cairo_t *canvas, const fs_plot *plot, double left, double bottom)
@@ -108,6 +122,9 @@ static void draw_legend(cairo_t *canvas, const fs_plot *plot, double left, doubl
         set_stroke(canvas, curve);
         if (curve->style == FS_DOTS) {
             draw_dot(canvas, left + 17, y);
+        } else if (curve->style >= FS_SHADED) {
+            cairo_rectangle(canvas, left, y - 10, 34, 20);
+            finish_curve(canvas, curve);
         } else {
             cairo_move_to(canvas, left, y);
             cairo_line_to(canvas, left + 34, y);

@@ -5,7 +5,8 @@
 #include "draw/colours.h"
 #include "solver/solver.h"
 
-typedef enum { FS_LINE, FS_DASHED, FS_DOTS } fs_curve_style;
+/* The last two fill their outlines: the first palely, as a band. */
+typedef enum { FS_LINE, FS_DASHED, FS_DOTS, FS_SHADED, FS_SOLID } fs_curve_style;
 
 typedef struct {
     fs_curve_style style;

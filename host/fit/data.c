@@ -9,9 +9,10 @@
 
 const char *fs_kind_name(fs_kind kind)
 {
-    return kind == FS_MASK_DATA      ? "file"
-           : kind == FS_DENSITY_DATA ? "density"
-                                     : fs_series_names[kind];
+    return kind == FS_MASK_DATA                                 ? "file"
+           : kind == FS_DENSITY_DATA || kind == FS_PROFILE_DATA ? "density"
+           : kind == FS_RADIUS_DATA                             ? "radius"
+                                                                : fs_series_names[kind];
 }
 
 fs_status fs_data_create(fs_data **created, fs_error *error)
@@ -24,6 +25,8 @@ static void free_datum(const fs_datum *datum)
 {
     free(datum->path);
     free(datum->origin);
+    free(datum->experiment);
+    free(datum->case_path);
     fs_held_release(datum->held);
 }
 
@@ -48,16 +51,15 @@ fs_status fs_data_insert(fs_data *data, const fs_datum *datum, fs_error *error)
     fs_datum copy = *datum;
     copy.path = strdup(datum->path == NULL ? "" : datum->path);
     copy.origin = strdup(datum->origin);
+    copy.experiment = strdup(datum->experiment == NULL ? "" : datum->experiment);
+    copy.case_path = strdup(datum->case_path == NULL ? "" : datum->case_path);
     fs_held_share(copy.held);
-    if (copy.path == NULL || copy.origin == NULL) {
+    if (copy.path == NULL || copy.origin == NULL || copy.experiment == NULL ||
+        copy.case_path == NULL) {
         free_datum(&copy);
         return FS_OUT_OF_MEMORY(error);
     }
-    size_t place = data->count++;
-    for (; place > 0 && data->items[place - 1].t > copy.t; --place) {
-        data->items[place] = data->items[place - 1];
-    }
-    data->items[place] = copy;
+    data->items[data->count++] = copy;
     return FS_OK;
 }
 
@@ -77,8 +79,14 @@ static fs_status add_cell(fs_data *data, double t, const char *column, const cha
     fs_path path;
     fs_format(origin, sizeof origin, "%s at t = %g: ", names[index], t);
     fs_format(path.text, sizeof path.text, "%s", text);
-    fs_datum datum = {t, (fs_kind)index, NAN, path.text, held, {.page = 1}, origin, {""}, {""}};
-    if (datum.kind > FS_DENSITY_DATA && fs_parse_number(text, &datum.value, NULL) != FS_OK) {
+    fs_datum datum = {.t = t,
+                      .kind = (fs_kind)index,
+                      .value = NAN,
+                      .path = path.text,
+                      .held = held,
+                      .plane.page = 1,
+                      .origin = origin};
+    if (fs_is_series(datum.kind) && fs_parse_number(text, &datum.value, NULL) != FS_OK) {
         return FS_REFUSE(error, "%s'%.80s' is not a number", origin, text);
     }
     return fs_data_insert(data, &datum, error);

@@ -102,6 +102,27 @@ static fs_status add_image(const sheet *file, const char *cell, fs_datum datum, 
     return status;
 }
 
+static fs_status read_place(const sheet *file, const fs_csv_line *row, fs_datum *datum,
+                            fs_error *error)
+{
+    const size_t column = fs_layout_find(&file->layout, FS_X_ROLE);
+    datum->x_unit = file->layout.columns[column].unit;
+    FS_TRY(fs_csv_value(file->table, row, column, &datum->x, error));
+    return isfinite(datum->x) ? FS_OK
+                              : FS_REFUSE(error, "line %d has a density, but no x", row->line);
+}
+
+/* "" where the column is absent, or the cell has no value. */
+static const char *text_in(const sheet *file, const fs_csv_line *row, int role)
+{
+    const size_t column = fs_layout_find(&file->layout, role);
+    double value = NAN;
+    return column == file->layout.header->count ||
+                   (fs_csv_value(file->table, row, column, &value, NULL) == FS_OK && isnan(value))
+               ? ""
+               : fs_csv_cell(row, column);
+}
+
 static bool has_datum(const sheet *file, const fs_csv_line *row, size_t column)
 {
     double value = NAN;
@@ -120,6 +141,13 @@ static fs_status read_row(const sheet *file, const fs_csv_line *row, fs_error *e
                              row->line, row->cells[column], fs_columns_of(header).text);
         }
     }
+    const char *case_cell = text_in(file, row, FS_CASE_ROLE);
+    fs_path case_path = *case_cell == '\0' ? (fs_path){""} : path_in(file, case_cell);
+    char experiment[FS_LONGEST_EXPERIMENT + 1];
+    if (!fs_format(experiment, sizeof experiment, "%s", text_in(file, row, FS_EXPERIMENT_ROLE))) {
+        return FS_REFUSE(error, "line %d: an experiment's name may have at most %d bytes",
+                         row->line, FS_LONGEST_EXPERIMENT);
+    }
     for (size_t column = 0; column < header->count; ++column) {
         if (!has_datum(file, row, column)) {
             continue;
@@ -130,12 +158,15 @@ static fs_status read_row(const sheet *file, const fs_csv_line *row, fs_error *e
                           .value = NAN,
                           .plane.page = 1,
                           .origin = origin.text,
-                          .unit = own.unit};
+                          .unit = own.unit,
+                          .experiment = experiment,
+                          .case_path = case_path.text};
         FS_TRY(read_time(file, row, &datum, error));
         FS_TRY(whole_number_in(file, row, FS_PAGE_ROLE, &datum.plane.page, error));
         FS_TRY(whole_number_in(file, row, FS_CHANNEL_ROLE, &datum.plane.channel, error));
         fs_format(origin.text, sizeof origin.text, "%s: t = %g on line %d: ", file->path, datum.t,
                   row->line);
+        FS_TRY(datum.kind == FS_PROFILE_DATA ? read_place(file, row, &datum, error) : FS_OK);
         if (datum.kind > FS_DENSITY_DATA) {
             FS_TRY(fs_csv_value(file->table, row, column, &datum.value, error));
             FS_TRY(fs_data_insert(file->data, &datum, error));

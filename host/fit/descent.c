@@ -12,11 +12,11 @@ typedef struct {
     fs_trial *best, trial, other;
     fs_slopes *slopes;
     fs_place anchor;
-    double least;       /* misfit so far, with the anchor's */
-    double gain;        /* that the slopes promise */
-    double last_length; /* of the step since the slopes were taken */
-    double *offsets;    /* from the anchor; MINPACK's x */
-    unsigned held;      /* the unknowns that are fixed, or are pushed against a bound */
+    double least;        /* misfit so far, with the anchor's */
+    double gain;         /* that the slopes promise */
+    double last_length;  /* of the step since the slopes were taken */
+    double *offsets;     /* from the anchor; MINPACK's x */
+    fs_unknown_set held; /* the unknowns that are fixed, or are pushed against a bound */
     bool slopes_are_fresh, last_run_failed, has_stalled;
     fs_status status;
     fs_error *error;
@@ -24,34 +24,70 @@ typedef struct {
 
 /* The number of steps jumps as a key changes, so a difference is a wide one: by the last slopes,
  * about a standard error. */
-static double difference_width(const search *state, const double *column, int unknown)
+static double difference_width(const fs_fitting *fit, const fs_slopes *slopes, const double *column,
+                               int unknown)
 {
-    const double curvature = fs_slopes_gradient(state->fit, state->slopes, column, unknown);
+    const double curvature = fs_slopes_gradient(fit, slopes, column, unknown);
     return curvature > 0 ? fmin(fmax(1 / sqrt(curvature), 0.01), 0.05) : 0.01;
 }
 
-/* Where a run fails, the difference is taken on the other side. */
-static void differentiate(search *state, int unknown)
+/* Sets the columns of the unknowns in `left`, and returns those whose runs failed. */
+static fs_unknown_set take_differences(fs_fitting *fit, const fs_trial_grid *grid,
+                                       const fs_trial *centre, const double *widths,
+                                       fs_unknown_set left, fs_trial *trials, fs_slopes *slopes)
 {
-    const size_t count = state->fit->targets.residual_count;
-    const fs_unknown *own = &state->fit->unknowns.items[unknown];
-    const double z = state->best->place.z[unknown];
-    double *column = state->slopes->columns + (size_t)unknown * count;
-    const double wide = difference_width(state, column, unknown);
-    double width = copysign(wide, own->high - z > fmin(wide, z - own->low) ? 1 : -1);
-    memset(column, 0, count * sizeof *column);
-    for (int side = 0; side < 2 && unknown != state->descent->fixed; ++side, width = -width) {
-        fs_place place = state->best->place;
-        place.z[unknown] += width;
-        if (fs_trial_run(state->fit, state->descent->grid, place, &state->trial, NULL) == FS_OK &&
-            state->trial.place.z[unknown] != z) {
-            for (size_t k = 0; k < count; ++k) {
-                column[k] = (state->trial.residuals[k] - state->best->residuals[k]) /
-                            (state->trial.place.z[unknown] - z);
-            }
-            return;
+    const size_t residuals = fit->targets.residual_count;
+    size_t count = 0;
+    for (int k = 0; k < fit->unknowns.count; ++k) {
+        if ((left & fs_only(k)) != 0) {
+            trials[count].place = centre->place;
+            trials[count++].place.z[k] += widths[k];
         }
     }
+    fs_trials_run(fit, grid, centre, trials, count, NULL);
+    for (int k = 0; k < fit->unknowns.count; ++k) {
+        const fs_trial *trial = (left & fs_only(k)) != 0 ? trials++ : centre;
+        const double width = trial->place.z[k] - centre->place.z[k];
+        for (size_t m = 0; trial->coarseness > 0 && width != 0 && m < residuals; ++m) {
+            slopes->columns[(size_t)k * residuals + m] =
+                (trial->residuals[m] - centre->residuals[m]) / width;
+            left &= ~fs_only(k);
+        }
+    }
+    return left;
+}
+
+/* Where a run fails, the difference is taken on the other side. */
+fs_status fs_differentiate(fs_fitting *fit, const fs_trial_grid *grid, const fs_trial *centre,
+                           int fixed, fs_slopes *slopes, fs_error *error)
+{
+    const size_t residuals = fit->targets.residual_count;
+    const int count = fit->unknowns.count;
+    fs_trial *trials = calloc((size_t)count, sizeof *trials);
+    fs_status status = trials == NULL ? FS_OUT_OF_MEMORY(error) : FS_OK;
+    double widths[MOST] = {0};
+    fs_unknown_set left = 0;
+    for (int k = 0; status == FS_OK && k < count; ++k) {
+        const fs_unknown *own = &fit->unknowns.items[k];
+        const double z = centre->place.z[k];
+        double *column = slopes->columns + (size_t)k * residuals;
+        const double wide = difference_width(fit, slopes, column, k);
+        widths[k] = own->high - z > fmin(wide, z - own->low) ? wide : -wide;
+        memset(column, 0, residuals * sizeof *column);
+        left |= k == fixed ? 0 : fs_only(k);
+        status = fs_trial_create(fit, &trials[k], error);
+    }
+    for (int side = 0; status == FS_OK && side < 2 && left != 0; ++side) {
+        left = take_differences(fit, grid, centre, widths, left, trials, slopes);
+        for (int k = 0; k < count; ++k) {
+            widths[k] = -widths[k];
+        }
+    }
+    for (int k = 0; trials != NULL && k < count; ++k) {
+        fs_trial_free(&trials[k]);
+    }
+    free(trials);
+    return status;
 }
 
 /* The least fall that is worth a run. Far above `enough` it is a share of the way down. */
@@ -64,13 +100,13 @@ static double worthwhile(const search *state)
 static void find_gain(search *state)
 {
     const fs_fitting *fit = state->fit;
-    unsigned held = 0;
+    fs_unknown_set held = 0;
     for (int k = 0; k < fit->unknowns.count; ++k) {
         const double z = state->best->place.z[k];
         const double gradient = fs_slopes_gradient(fit, state->slopes, state->best->residuals, k);
         if (k == state->descent->fixed || (z <= fit->unknowns.items[k].low && gradient > 0) ||
             (z >= fit->unknowns.items[k].high && gradient < 0)) {
-            held |= 1U << k;
+            held |= fs_only(k);
         }
         state->offsets[k] = z - state->anchor.z[k]; /* MINPACK's step may have left the bounds */
     }
@@ -85,16 +121,21 @@ static void find_gain(search *state)
 static void linearise(search *state)
 {
     state->slopes_are_fresh = true;
+    if (state->last_length == 0) {
+        find_gain(state);
+        return;
+    }
     if (state->last_length < (state->descent->fixed < 0 ? 0.05 : 0.3)) {
         find_gain(state);
         if (state->has_stalled || state->gain <= worthwhile(state)) {
             return;
         }
     }
-    for (int k = 0; k < state->fit->unknowns.count; ++k) {
-        differentiate(state, k);
+    state->status = fs_differentiate(state->fit, state->descent->grid, state->best,
+                                     state->descent->fixed, state->slopes, state->error);
+    if (state->status == FS_OK) {
+        find_gain(state);
     }
-    find_gain(state);
 }
 
 static void fill_residuals(const search *state, const fs_trial *trial, double *residuals)
@@ -111,7 +152,7 @@ static void extrapolate(search *state, const fs_place *place)
 {
     const size_t count = state->fit->targets.residual_count;
     state->other.place = *place;
-    state->other.spacing = state->best->spacing;
+    state->other.coarseness = state->best->coarseness;
     memcpy(state->other.residuals, state->best->residuals, count * sizeof(double));
     for (size_t unknown = 0; unknown < (size_t)state->fit->unknowns.count; ++unknown) {
         const double move = place->z[unknown] - state->best->place.z[unknown];
@@ -203,7 +244,7 @@ static int on_request(void *context, int rows, int count, const double *offsets,
         fs_slopes_matrix(state->fit, state->slopes, state->held, FS_ANCHOR, matrix);
         goes_on = state->gain > worthwhile(state);
     }
-    return goes_on && state->status == FS_OK && !state->fit->observer.interrupted ? 0 : -1;
+    return goes_on && state->status == FS_OK && !state->fit->is_interrupted ? 0 : -1;
 }
 
 static fs_status minimise(search *state, bool *converged)
@@ -233,8 +274,8 @@ static fs_status minimise(search *state, bool *converged)
     *converged = state->gain < 1 || (ending != 5 && !state->last_run_failed);
     state->offsets = NULL;
     free(room);
-    return state->fit->observer.interrupted ? FS_FAIL(state->error, "the fit was interrupted")
-                                            : state->status;
+    return state->fit->is_interrupted ? FS_FAIL(state->error, "the fit was interrupted")
+                                      : state->status;
 }
 
 fs_status fs_descend(fs_fitting *fit, const fs_descent *descent, fs_trial *best, fs_slopes *slopes,
@@ -246,12 +287,12 @@ fs_status fs_descend(fs_fitting *fit, const fs_descent *descent, fs_trial *best,
                     .slopes = slopes,
                     .anchor = best->place,
                     .least = fs_misfit(fit, best),
-                    .last_length = INFINITY,
+                    .last_length = descent->has_slopes ? 0 : INFINITY,
                     .error = error};
     fs_status status = fs_trial_create(fit, &state.trial, error);
     status = status == FS_OK ? fs_trial_create(fit, &state.other, error) : status;
     status = status == FS_OK ? minimise(&state, converged) : status;
-    fs_trial_free(fit, &state.trial);
-    fs_trial_free(fit, &state.other);
+    fs_trial_free(&state.trial);
+    fs_trial_free(&state.other);
     return status;
 }

@@ -4,17 +4,19 @@
 /* In the misfit: a move of a fifth of a standard error. */
 static const double final_tolerance = 0.04;
 
-double fs_coarser_spacing(const fs_fitting *fit, const fs_place *place, double factor)
+bool fs_suits_coarseness(const fs_fitting *fit, const fs_place *place, double coarseness)
 {
-    const fs_grid *grid = &fit->targets.grid;
-    const double spacing = fs_grid_height(grid) / ceil(grid->cells_y / factor);
     const int fewest_cells = 24;
-    fs_plan plan;
-    const bool suits = fs_trial_plan(fit, place, grid->spacing, &plan, NULL) == FS_OK &&
-                       fs_plan_suits_spacing(&plan, spacing) &&
-                       fmax(grid->cells_x, grid->cells_y) >= fewest_cells * factor;
-    fs_plan_free(&plan);
-    return suits ? spacing : 0;
+    bool suits = true;
+    for (const fs_setup *setup = fit->targets.setups;
+         suits && setup < fit->targets.setups + fit->targets.setup_count; ++setup) {
+        fs_plan plan = {0};
+        suits = fmax(setup->grid.cells_x, setup->grid.cells_y) >= fewest_cells * coarseness &&
+                fs_trial_plan(fit, setup, place, 1, &plan, NULL) == FS_OK &&
+                fs_plan_suits_spacing(&plan, fs_spacing_at(setup, coarseness));
+        fs_plan_free(&plan);
+    }
+    return suits;
 }
 
 long fs_step_limit(const fs_trial *trial)
@@ -26,7 +28,7 @@ long fs_step_limit(const fs_trial *trial)
 static void weigh_alike(fs_fitting *fit)
 {
     for (fs_kind kind = 0; kind < FS_DATA_KINDS; ++kind) {
-        fit->weights[kind] = (kind == FS_MASK_DATA ? 1 : 100) /
+        fit->weights[kind] = fs_trust_in(fit, kind) * (kind == FS_MASK_DATA ? 1 : 100) /
                              (fit->targets.sizes[kind] * sqrt(fmax(fit->targets.counts[kind], 1)));
     }
 }
@@ -52,6 +54,65 @@ static void stride(fs_fitting *fit, const fs_trial_grid *grid, fs_trial *best, f
     }
 }
 
+static double distance_between(const fs_fitting *fit, const fs_trial *a, const fs_trial *b)
+{
+    double sum = 0;
+    for (const fs_target *target = fit->targets.items;
+         target < fit->targets.items + fit->targets.count; ++target) {
+        for (size_t k = target->first; k < target->first + target->count; ++k) {
+            sum += pow(fit->weights[target->datum->kind] * (a->residuals[k] - b->residuals[k]), 2);
+        }
+    }
+    return sqrt(sum);
+}
+
+/* A guess may be so small, or so large, that it changes nothing. Then it moves by decades, up and
+ * down in turn, to the nearest value that does. */
+static bool leave_plateau(fs_fitting *fit, const fs_trial_grid *grid, int unknown, fs_trial *best,
+                          fs_trial *trial)
+{
+    const int most_decades = 16;
+    const double noticeable = 0.5; /* cells, or per cent */
+    const fs_unknown *own = &fit->unknowns.items[unknown];
+    bool is_open[2] = {true, true};
+    for (int turn = 0; turn < 2 * most_decades; ++turn) {
+        const int decades = 1 + turn / 2;
+        trial->place = best->place;
+        trial->place.z[unknown] += (turn % 2 == 0 ? 1 : -1) * decades * log(10);
+        if (!is_open[turn % 2]) {
+            continue;
+        }
+        const bool has_run = fs_trials_run(fit, grid, best, trial, 1, NULL) == FS_OK;
+        if (has_run && distance_between(fit, trial, best) > noticeable) {
+            fs_trial_swap(best, trial);
+            return true;
+        }
+        is_open[turn % 2] =
+            has_run && trial->place.z[unknown] > own->low && trial->place.z[unknown] < own->high;
+    }
+    return false;
+}
+
+static fs_status first_descent(fs_fitting *fit, const fs_trial_grid *grid, fs_findings *found,
+                               fs_trial *trial, fs_error *error)
+{
+    const double least_slope = 0.03; /* cells, or per cent, for a factor of e */
+    fs_descent descent = {grid, -1, 1e-3, 0, true};
+    FS_TRY(fs_differentiate(fit, grid, &found->best, -1, &found->slopes, error));
+    for (int k = 0; k < fit->unknowns.count; ++k) {
+        const double *column = found->slopes.columns + (size_t)k * fit->targets.residual_count;
+        if (sqrt(fs_slopes_gradient(fit, &found->slopes, column, k)) < least_slope &&
+            leave_plateau(fit, grid, k, &found->best, trial)) {
+            descent.has_slopes = false;
+        }
+    }
+    FS_TRY(fs_descend(fit, &descent, &found->best, &found->slopes, &found->converged, error));
+    if (fs_misfit(fit, &found->best) > 9) {
+        stride(fit, grid, &found->best, trial);
+    }
+    return FS_OK;
+}
+
 static fs_status reweigh(fs_fitting *fit, fs_findings *found, double *change, fs_error *error)
 {
     FS_TRY(fs_slopes_invert(fit, 0, FS_ANCHOR, &found->slopes, error));
@@ -65,18 +126,30 @@ static fs_status reweigh(fs_fitting *fit, fs_findings *found, double *change, fs
     return fs_noise_estimate(fit, &found->best, &found->slopes, &found->noise, error);
 }
 
+/* Errors that persist leave an estimate surer than its weights say, so it must be found better. */
+static double strictness(const fs_fitting *fit, const fs_findings *found)
+{
+    double share = 1;
+    for (int k = 0; k < fit->unknowns.count; ++k) {
+        share = found->noise.thresholds[k] > 0
+                    ? fmin(share, found->noise.thresholds[k] / (1.96 * 1.96))
+                    : share;
+    }
+    return share;
+}
+
 /* The weights follow the residuals, so a descent is repeated until they settle. */
 static fs_status settle(fs_fitting *fit, const fs_trial_grid *grid, double tolerance,
                         fs_findings *found, fs_error *error)
 {
-    const fs_descent descent = {grid, -1, tolerance, 0};
     for (int round = 0; round < 4; ++round) {
+        const fs_descent descent = {grid, -1, tolerance * strictness(fit, found), 0, false};
         double change = 0;
         fs_place move;
         FS_TRY(fs_descend(fit, &descent, &found->best, &found->slopes, &found->converged, error));
         FS_TRY(reweigh(fit, found, &change, error));
-        if (change < 0.2 ||
-            fs_slopes_move(fit, &found->slopes, found->best.residuals, &move) < tolerance) {
+        if (change < 0.2 || fs_slopes_move(fit, &found->slopes, found->best.residuals, &move) <
+                                tolerance * strictness(fit, found)) {
             break;
         }
     }
@@ -87,7 +160,7 @@ static fs_status settle(fs_fitting *fit, const fs_trial_grid *grid, double toler
 static fs_status enter_grid(fs_fitting *fit, const fs_trial_grid *grid, fs_trial *best,
                             fs_trial *trial, fs_error *error)
 {
-    if (best->spacing > 0 && fs_trial_run(fit, grid, best->place, trial, error) == FS_OK) {
+    if (best->coarseness > 0 && fs_trial_run(fit, grid, best->place, trial, error) == FS_OK) {
         fs_trial_swap(best, trial);
         return FS_OK;
     }
@@ -95,70 +168,68 @@ static fs_status enter_grid(fs_fitting *fit, const fs_trial_grid *grid, fs_trial
     const fs_status status = fs_trial_run(fit, grid, guess, trial, error);
     if (status == FS_OK) {
         fs_trial_swap(best, trial);
-    } else if (status == FS_FAILED && best->spacing == 0) {
+    } else if (status == FS_FAILED && best->coarseness == 0) {
         best->place = guess;
         stride(fit, grid, best, trial);
     }
-    if (best->spacing == grid->spacing) {
+    if (best->coarseness == grid->coarseness) {
         return FS_OK;
     }
-    if (status == FS_FAILED && !fit->observer.interrupted) {
+    if (status == FS_FAILED && !fit->is_interrupted) {
         fs_error_prefix(error, "at the first guess: ");
     }
     return status;
 }
 
-static fs_status fit_on_grid(fs_fitting *fit, double spacing, fs_findings *found, fs_trial *trial,
-                             fs_error *error)
+static fs_status fit_on_grid(fs_fitting *fit, double coarseness, fs_findings *found,
+                             fs_trial *trial, fs_error *error)
 {
-    const bool is_first = found->best.spacing == 0;
-    fs_trial_grid grid = {spacing, 0, NULL};
+    const bool is_first = found->best.coarseness == 0;
+    fs_trial_grid grid = {.coarseness = coarseness};
     FS_TRY(enter_grid(fit, &grid, &found->best, trial, error));
     grid.most_steps = fs_step_limit(&found->best);
-    if (is_first) {
-        const fs_descent descent = {&grid, -1, 1e-3, 0};
-        FS_TRY(fs_descend(fit, &descent, &found->best, &found->slopes, &found->converged, error));
-        if (fs_misfit(fit, &found->best) > 9) {
-            stride(fit, &grid, &found->best, trial);
-        }
-    }
-    return settle(fit, &grid, spacing == fit->targets.grid.spacing ? final_tolerance : 0.3, found,
-                  error);
+    FS_TRY(is_first ? first_descent(fit, &grid, found, trial, error) : FS_OK);
+    return settle(fit, &grid, coarseness == 1 ? final_tolerance : 0.3, found, error);
 }
 
 static fs_status fit_on_grids(fs_fitting *fit, fs_findings *found, fs_trial *trial, fs_error *error)
 {
     const fs_place guess = fs_first_guess(&fit->unknowns);
-    for (int factor = 16; factor > 1; factor /= 2) {
-        const double spacing =
-            fs_coarser_spacing(fit, found->best.spacing > 0 ? &found->best.place : &guess, factor);
-        fit->stage_end = 0.5 / factor;
+    for (int coarseness = 16; coarseness > 1; coarseness /= 2) {
+        fit->stage_end = 0.5 / coarseness;
         /* A coarse grid may refuse a start that the case's own grid holds. */
-        if (spacing > 0 && fit_on_grid(fit, spacing, found, trial, error) != FS_OK &&
-            fit->observer.interrupted) {
+        if (fs_suits_coarseness(fit, found->best.coarseness > 0 ? &found->best.place : &guess,
+                                coarseness) &&
+            fit_on_grid(fit, coarseness, found, trial, error) != FS_OK && fit->is_interrupted) {
             return FS_FAILED;
         }
     }
     fit->stage_end = 0.5;
-    return fit_on_grid(fit, fit->targets.grid.spacing, found, trial, error);
+    return fit_on_grid(fit, 1, found, trial, error);
 }
 
 fs_status fs_find_estimates(fs_fitting *fit, fs_findings *found, fs_error *error)
 {
     weigh_alike(fit);
+    if (fit->unknowns.count == 0) {
+        found->converged = true;
+        fit->stage_end = 1;
+        return fs_trial_run(fit, &(fs_trial_grid){.coarseness = 1}, (fs_place){{0}}, &found->best,
+                            error);
+    }
     fs_trial trial;
     fs_status status = fs_trial_create(fit, &trial, error);
     if (status == FS_OK) {
         status = fit_on_grids(fit, found, &trial, error);
     }
-    fs_trial_free(fit, &trial);
+    fs_trial_free(&trial);
     return status;
 }
 
 fs_status fs_try_other_minimum(fs_fitting *fit, fs_findings *found, fs_place place, bool *is_better,
                                fs_error *error)
 {
-    const fs_trial_grid grid = {found->best.spacing, fs_step_limit(&found->best), NULL};
+    const fs_trial_grid grid = {found->best.coarseness, fs_step_limit(&found->best), NULL, 0};
     fs_trial trial;
     fs_status status = fs_trial_create(fit, &trial, error);
     *is_better = status == FS_OK && fs_trial_run(fit, &grid, place, &trial, NULL) == FS_OK &&
@@ -167,6 +238,6 @@ fs_status fs_try_other_minimum(fs_fitting *fit, fs_findings *found, fs_place pla
         fs_trial_swap(&found->best, &trial);
         status = settle(fit, &grid, final_tolerance, found, error);
     }
-    fs_trial_free(fit, &trial);
+    fs_trial_free(&trial);
     return status;
 }

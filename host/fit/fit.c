@@ -1,41 +1,38 @@
 #include "fit/fit.h"
 
 #include "base/text.h"
-#include "case/planner.h"
 #include "fit/findings.h"
-#include "fit/lost_frames.h"
+#include "fit/setups.h"
 #include "io/results.h"
 #include "io/table.h"
 
 #include <stdlib.h>
 
-static const char *const files[] = {FS_CASE_FILES,
-                                    "fit.csv",
-                                    "fit_front_#.png",
-                                    "profile_#.png",
-                                    "fit_density.png",
-                                    "fit_area.png",
-                                    "fit_perimeter.png",
-                                    "fit_mass.png",
-                                    "fit_x_min.png",
-                                    "fit_x_max.png",
-                                    "fit_amplitude.png",
-                                    "fit_u_min.png",
-                                    "fit_u_max.png",
-                                    "fit_outside_mass.png",
-                                    NULL};
+static const char *const files[] = {FS_CASE_FILES,          "fit.csv",
+                                    "fit_front_#.png",      "profile_#.png",
+                                    "fit_density.png",      "fit_residual_#.png",
+                                    "fit_profile_#.png",    "fit_radius.png",
+                                    "fit_area.png",         "fit_perimeter.png",
+                                    "fit_mass.png",         "fit_x_min.png",
+                                    "fit_x_max.png",        "fit_amplitude.png",
+                                    "fit_u_min.png",        "fit_u_max.png",
+                                    "fit_outside_mass.png", NULL};
 
-static fs_status check_folder(const fs_case *settings, const fs_data *data, const char *folder,
-                              bool overwrite, fs_error *error)
+static fs_status check_inputs(const fs_targets *targets, const char *folder, fs_error *error)
 {
-    FS_TRY(fs_results_check(folder, files, overwrite, error));
-    const fs_key key = fs_case_reads_from(settings, folder, files);
-    if (key != FS_KEYS) {
-        return fs_case_refuse(settings, key, error,
-                              "it is one of the results that this fit would overwrite");
+    for (const fs_setup *setup = targets->setups; setup < targets->setups + targets->setup_count;
+         ++setup) {
+        const fs_key key = fs_case_reads_from(setup->settings, folder, files);
+        if (key != FS_KEYS) {
+            return fs_case_refuse(setup->settings, key, error,
+                                  "it is one of the results that this fit would overwrite");
+        }
     }
-    for (const fs_datum *datum = data->items; datum < data->items + data->count; ++datum) {
-        if (fs_results_include(folder, files, datum->path)) {
+    for (const fs_target *target = targets->items; target < targets->items + targets->count;
+         ++target) {
+        const fs_datum *datum = target->datum;
+        if (fs_results_include(folder, files, datum->path) ||
+            fs_results_include(folder, files, datum->case_path)) {
             return FS_REFUSE(error, "%sit is one of the results that this fit would overwrite",
                              datum->origin);
         }
@@ -43,71 +40,71 @@ static fs_status check_folder(const fs_case *settings, const fs_data *data, cons
     return FS_OK;
 }
 
-/* The case lasts as long as the data. The keys for masks may be there for the data's alone. */
-static fs_status adapt_case(fs_fitting *fit, const fs_plan *plan, fs_error *error)
-{
-    const double last = fit->targets.items[fit->targets.count - 1].datum->t;
-    for (size_t k = 0; plan->shape != FS_FILE && k < FS_LENGTH(fs_mask_keys); ++k) {
-        fs_case_unset(fit->settings, fs_mask_keys[k]);
-    }
-    fit->rough_start = plan->shape == FS_FILE;
-    return last > fs_plan_number(plan, FS_KEY_END)
-               ? fs_case_set(fit->settings, "time.end", fs_number_text(last).text, error)
-               : FS_OK;
-}
+typedef struct {
+    fs_case *settings; /* the main case */
+    fs_fitting fit;
+    fs_findings found;
+    fs_warnings notes; /* on how the data were read */
+    fs_warnings warnings;
+} study;
 
-static fs_status prepare(fs_fitting *fit, const fs_data *data, const char *const *keys,
-                         size_t count, fs_findings *found, fs_error *error)
+/* A shared key's guess is the main case's, where that has one. */
+static fs_status prepare(study *own, const fs_data *data, const char *const *keys, size_t count,
+                         fs_error *error)
 {
-    fs_plan plan;
-    fs_status status = fs_plan_create(fit->settings, &plan, error);
-    if (status == FS_OK) {
-        status = fs_unknowns_parse(keys, count, &plan, &fit->unknowns, error);
+    fs_fitting *fit = &own->fit;
+    bool are_apart = false;
+    for (size_t k = 0; k < count; ++k) {
+        const fs_free_key text = fs_free_key_of(keys[k]);
+        are_apart = are_apart || text.is_each;
+        if (!text.is_each && fs_map_name(text.key) == NULL) {
+            fs_case_pin(own->settings, text.key);
+        }
     }
-    if (status == FS_OK) {
-        status = fs_solver_check_size(&plan.problem, fit->device, error);
-    }
-    if (status == FS_OK) {
-        status = fs_targets_read(data, fit->settings, &plan, &fit->targets, &fit->warnings, error);
-    }
-    if (status == FS_OK) {
-        status = fs_drop_lost_frames(&fit->targets, &fit->warnings, error);
-    }
-    if (status == FS_OK) {
-        fs_targets_measure(&fit->targets);
-        status = adapt_case(fit, &plan, error);
-    }
-    fs_plan_free(&plan);
-    FS_TRY(status);
-    fit->corners = calloc(fs_lattice_corners(&fit->targets.grid), sizeof(double));
-    found->slopes.columns = calloc(fit->targets.residual_count * count, sizeof(double));
-    fs_forget_intervals(found);
-    return fit->corners == NULL || found->slopes.columns == NULL
-               ? FS_OUT_OF_MEMORY(error)
-               : fs_trial_create(fit, &found->best, error);
+    FS_TRY(fs_targets_create(data, own->settings, are_apart, fit->device, &fit->targets,
+                             &own->notes, error));
+    FS_TRY(fs_unknowns_parse(keys, count, &fit->targets, &fit->unknowns, error));
+    fs_fitting_begin(fit);
+    fs_forget_intervals(&own->found);
+    own->found.slopes.columns =
+        calloc(fit->targets.residual_count * (size_t)fit->unknowns.count + 1, sizeof(double));
+    return own->found.slopes.columns == NULL ? FS_OUT_OF_MEMORY(error)
+                                             : fs_trial_create(fit, &own->found.best, error);
 }
 
 /* Of the first kind that the data have after the start. */
-static double rms_of(const fs_targets *targets, const double *residuals)
+static double first_rms(const fs_targets *targets, const double *residuals)
 {
-    double squares[FS_DATA_KINDS] = {0};
-    double counts[FS_DATA_KINDS] = {0};
-    fs_kind first = FS_DATA_KINDS - 1;
-    for (const fs_target *target = targets->items; target < targets->items + targets->count;
-         ++target) {
-        const fs_kind kind = target->datum->kind;
-        for (size_t k = 0; target->datum->t > 0 && k < target->count; ++k) {
-            squares[kind] += pow(residuals[target->first + k], 2);
-            ++counts[kind];
-            first = kind < first ? kind : first;
-        }
+    double rms = NAN;
+    for (fs_kind kind = 0; isnan(rms) && kind < FS_DATA_KINDS; ++kind) {
+        rms = fs_rms(targets, residuals, kind, FS_SHARED);
     }
-    return sqrt(squares[first] / counts[first]);
+    return rms;
 }
 
-static cJSON *result_of(const fs_fitting *fit, const fs_findings *found)
+static void add_experiments(const fs_targets *targets, const double *residuals, cJSON *result)
+{
+    cJSON *experiments = cJSON_AddObjectToObject(result, "experiments");
+    for (int k = 0; k < targets->experiment_count; ++k) {
+        cJSON *own = cJSON_AddObjectToObject(
+            cJSON_AddObjectToObject(experiments, targets->experiments[k].text), "rms");
+        for (fs_kind kind = 0; kind < FS_DATA_KINDS; ++kind) {
+            const double rms = fs_rms(targets, residuals, kind, k);
+            if (!isnan(rms)) {
+                cJSON_AddNumberToObject(
+                    own,
+                    cJSON_HasObjectItem(own, fs_kind_name(kind)) ? "profile" : fs_kind_name(kind),
+                    rms);
+            }
+        }
+    }
+}
+
+static cJSON *result_of(const study *own)
 {
     static const char *const sides[] = {"low", "high"};
+    const fs_fitting *fit = &own->fit;
+    const fs_findings *found = &own->found;
     cJSON *result = cJSON_CreateObject();
     cJSON *estimates = cJSON_AddObjectToObject(result, "estimates");
     for (int k = 0; k < fit->unknowns.count; ++k) {
@@ -120,10 +117,11 @@ static cJSON *result_of(const fs_fitting *fit, const fs_findings *found)
                                     fs_unknown_value(unknown, found->sides[k][above].end));
         }
     }
-    cJSON_AddNumberToObject(result, "rms", rms_of(&fit->targets, found->best.residuals));
+    cJSON_AddNumberToObject(result, "rms", first_rms(&fit->targets, found->best.residuals));
     cJSON_AddNumberToObject(result, "runs", (double)fit->runs);
-    cJSON_AddBoolToObject(result, "converged", found->converged && !fit->observer.interrupted);
-    fs_json_add_warnings(result, &fit->warnings);
+    cJSON_AddBoolToObject(result, "converged", fs_has_converged(fit, found));
+    add_experiments(&fit->targets, found->best.residuals, result);
+    fs_json_add_warnings(result, &own->warnings);
     return result;
 }
 
@@ -142,55 +140,52 @@ cJSON *fs_fit_rows(const cJSON *result)
     return rows;
 }
 
-static fs_status write_files(const fs_fitting *fit, const fs_findings *found, const cJSON *result,
-                             const char *folder, fs_error *error)
+/* One setup is the best case. Of several, each has a folder, and the main case gets the shared
+ * keys. */
+static fs_status write_cases(study *own, const char *folder, fs_error *error)
+{
+    const fs_targets *targets = &own->fit.targets;
+    const fs_place *best = &own->found.best.place;
+    const bool is_joint = targets->setup_count > 1;
+    for (size_t k = 0; k < targets->setup_count; ++k) {
+        fs_case *settings = targets->setups[k].settings;
+        FS_TRY(fs_unknowns_apply(&own->fit.unknowns, best, targets->setups[k].experiment, settings,
+                                 error));
+        const fs_path path =
+            is_joint ? fs_path_in(folder, "case_%04zu", k) : fs_path_in(folder, ".");
+        FS_TRY(fs_results_clear(path.text, (const char *const[]){FS_CASE_FILES, NULL}, error));
+        FS_TRY(fs_case_write(settings, path.text, error));
+    }
+    FS_TRY(is_joint ? fs_unknowns_apply(&own->fit.unknowns, best, FS_SHARED, own->settings, error)
+                    : FS_OK);
+    return is_joint ? fs_case_write(own->settings, folder, error) : FS_OK;
+}
+
+static fs_status write_files(study *own, const cJSON *result, const char *folder, fs_error *error)
 {
     FS_TRY(fs_results_clear(folder, files, error));
-    FS_TRY(fs_unknowns_apply(&fit->unknowns, &found->best.place, fit->settings, error));
-    FS_TRY(fs_case_write(fit->settings, folder, error));
+    FS_TRY(write_cases(own, folder, error));
     cJSON *rows = fs_fit_rows(result);
-    fs_status status = fs_table_write_csv(fs_path_in(folder, "fit.csv").text, rows, error);
+    const fs_status status = fs_table_write_csv(fs_path_in(folder, "fit.csv").text, rows, error);
     cJSON_Delete(rows);
     FS_TRY(status);
-    fs_plan plan;
-    status = fs_plan_create(fit->settings, &plan, error);
-    if (status == FS_OK) {
-        status = fs_draw_findings(fit, found, &plan, folder, error);
-    }
-    fs_plan_free(&plan);
-    return status;
+    /* The pictures are of the best trial's own grid, which after an interruption is quick. */
+    own->fit.is_interrupted = false;
+    own->fit.observer.interrupted = false;
+    own->fit.observer.monitor = NULL;
+    return fs_draw_findings(&own->fit, &own->found, folder, error);
 }
 
-static fs_status search(fs_fitting *fit, fs_findings *found, fs_error *error)
+static fs_status study_data(study *own, const fs_data *data, const char *const *keys, size_t count,
+                            const char *folder, fs_error *error)
 {
-    fs_status status = fs_find_estimates(fit, found, error);
-    status = status == FS_OK ? fs_find_intervals(fit, found, error) : status;
-    for (size_t k = 0; found->best.spacing > 0 && k < found->best.warnings->count; ++k) {
-        fs_warn(&fit->warnings, "%s", found->best.warnings->texts[k]);
-    }
-    if (status == FS_OK && !found->converged) {
-        fs_warn(&fit->warnings, "the search stopped before the misfit had a minimum; try another "
-                                "first guess, bounds, or a finer grid");
-    }
-    if (!fit->observer.interrupted || found->best.spacing == 0) {
-        return status;
-    }
-    fs_warn(&fit->warnings,
-            "the fit was interrupted; these are the best values so far, at a spacing of %.4g, and "
-            "an interval may be missing for that reason alone",
-            found->best.spacing);
+    FS_TRY(prepare(own, data, keys, count, error));
+    FS_TRY(folder == NULL ? FS_OK : check_inputs(&own->fit.targets, folder, error));
+    fs_status status = fs_find_estimates(&own->fit, &own->found, error);
+    status = status == FS_OK ? fs_find_intervals(&own->fit, &own->found, error) : status;
+    FS_TRY(own->fit.is_interrupted && own->found.best.coarseness > 0 ? FS_OK : status);
+    fs_judge_findings(&own->fit, &own->found, &own->warnings);
     return FS_OK;
-}
-
-static fs_status report(fs_fitting *fit, const fs_findings *found, const char *folder, char **json,
-                        fs_error *error)
-{
-    cJSON *result = result_of(fit, found);
-    fs_observer_report(&fit->observer, &fit->warnings, 1, 1);
-    const fs_status status =
-        folder == NULL ? FS_OK : write_files(fit, found, result, folder, error);
-    FS_TRY(fs_json_finish(result, json, error));
-    return status;
 }
 
 fs_status fs_fit(const fs_case *settings, const fs_data *data, const char *const *keys,
@@ -198,25 +193,28 @@ fs_status fs_fit(const fs_case *settings, const fs_data *data, const char *const
                  fs_monitor monitor, void *context, char **json, fs_error *error)
 {
     *json = NULL;
-    FS_TRY(folder == NULL ? FS_OK : check_folder(settings, data, folder, overwrite, error));
-    fs_fitting fit = {.device = device,
-                      .warnings = data->warnings,
-                      .observer = {.monitor = monitor, .context = context}};
-    fs_findings found = {0};
-    fs_status status = fs_case_copy(settings, &fit.settings, error);
-    if (status == FS_OK) {
-        status = prepare(&fit, data, keys, count, &found, error);
+    FS_TRY(folder == NULL ? FS_OK : fs_results_check(folder, files, overwrite, error));
+    study *own = calloc(1, sizeof *own);
+    if (own == NULL) {
+        return FS_OUT_OF_MEMORY(error);
     }
+    own->fit.device = device;
+    own->fit.observer = (fs_observer){.monitor = monitor, .context = context};
+    own->notes = data->warnings;
+    fs_status status = fs_case_copy(settings, &own->settings, error);
+    status = status == FS_OK ? study_data(own, data, keys, count, folder, error) : status;
+    fs_warn_of_new_causes(&own->warnings, &own->notes);
+    fs_observer_report(&own->fit.observer, &own->warnings, status == FS_OK ? 1 : own->fit.done, 1);
     if (status == FS_OK) {
-        status = search(&fit, &found, error);
+        cJSON *result = result_of(own);
+        status = folder == NULL ? FS_OK : write_files(own, result, folder, error);
+        const fs_status printed = fs_json_finish(result, json, status == FS_OK ? error : NULL);
+        status = status == FS_OK ? printed : status;
     }
-    if (status == FS_OK) {
-        status = report(&fit, &found, folder, json, error);
-    }
-    fs_trial_free(&fit, &found.best);
-    free(found.slopes.columns);
-    free(fit.corners);
-    fs_targets_free(&fit.targets);
-    fs_case_free(fit.settings);
+    fs_trial_free(&own->found.best);
+    free(own->found.slopes.columns);
+    fs_targets_free(&own->fit.targets);
+    fs_case_free(own->settings);
+    free(own);
     return status;
 }

@@ -1,7 +1,5 @@
-/* Profiles each unknown, and warns where an interval misleads or does not exist. */
+/* Profiles each unknown, and checks the grid. */
 #include "fit/findings.h"
-
-#include "base/text.h"
 
 #include <stdlib.h>
 
@@ -23,42 +21,93 @@ static double choose_lead(const fs_fitting *fit, const fs_findings *found, doubl
     return farthest;
 }
 
-/* A side is walked again if a later one found a good fit beyond its end. It all ends early where a
- * profile leads to a better minimum, if `may_move`. */
-static fs_status walk_all(fs_fitting *fit, const fs_trial_grid *grid, bool may_move,
-                          fs_findings *found, bool *moved, fs_error *error)
+/* Sides that are walked side by side. Each reads only the leads that were there before. */
+typedef struct {
+    fs_profile_request profile;
+    int index; /* among all the sides */
+    fs_profile_side side;
+    fs_status status;
+    fs_error error;
+} walk;
+
+typedef struct {
+    fs_fitting *fit;
+    walk *walks;
+} walk_round;
+
+static double direction_of(int side)
 {
-    const int count = fit->unknowns.count;
-    *moved = false;
-    for (int turn = 0; turn < 4 * count && !*moved; ++turn) {
-        const int k = turn % (2 * count);
-        const double direction = k % 2 == 0 ? -1 : 1;
+    return side % 2 == 0 ? -1 : 1;
+}
+
+static void take_walk(void *context, size_t item)
+{
+    const walk_round *round = context;
+    walk *own = &round->walks[item];
+    own->status = fs_profile_walk(round->fit, &own->profile, direction_of(own->index), &own->side,
+                                  &own->error);
+}
+
+/* The first unknown's two sides go first, since they may lead the others along a ridge. Then come
+ * the rest, and last any side beyond whose end another has found a good fit. */
+enum { FIRST_SIDES, OTHER_SIDES, SHORT_SIDES, ROUNDS };
+
+static size_t plan_round(const fs_fitting *fit, const fs_trial_grid *grid, const fs_findings *found,
+                         int round, walk *walks)
+{
+    size_t count = 0;
+    for (int k = 0; k < 2 * fit->unknowns.count; ++k) {
         fs_profile_request profile = {.grid = grid,
                                       .best = &found->best,
                                       .slopes = &found->slopes,
                                       .unknown = k / 2,
                                       .threshold = found->noise.thresholds[k / 2]};
-        fs_profile_side *side = &found->sides[k / 2][k % 2];
-        const double known = choose_lead(fit, found, direction, &profile);
-        const bool is_too_short = known > 1.05 * fabs(side->end - found->best.place.z[k / 2]);
-        if (turn > k && !is_too_short) {
-            continue;
+        const double known = choose_lead(fit, found, direction_of(k), &profile);
+        if (round == SHORT_SIDES
+                ? known > 1.05 * fabs(found->sides[k / 2][k % 2].end - found->best.place.z[k / 2])
+                : (k >= 2) == (round == OTHER_SIDES)) {
+            walks[count].profile = profile;
+            walks[count++].index = k;
         }
-        fit->stage_end = fmax(0.5 + 0.4 * (k + 1) / (2 * count), fit->done);
-        FS_TRY(fs_profile_walk(fit, &profile, direction, side, error));
-        if (may_move && side->fall > fmax(0.2 * profile.threshold, 1)) {
-            FS_TRY(fs_try_other_minimum(fit, found, side->lowest, moved, error));
+    }
+    return count;
+}
+
+/* It all ends early where a profile leads to a better minimum, if `may_move`. */
+static fs_status walk_all(fs_fitting *fit, fs_trial_grid grid, bool may_move, walk *walks,
+                          fs_findings *found, bool *moved, fs_error *error)
+{
+    *moved = false;
+    for (int round = 0; round < ROUNDS && !*moved; ++round) {
+        const size_t count = plan_round(fit, &grid, found, round, walks);
+        grid.rivals = (int)count - 1;
+        fit->stage_end =
+            fmax(round == FIRST_SIDES ? 0.5 + 0.4 / fit->unknowns.count : 0.9, fit->done);
+        fs_crew_run(&fit->crew, take_walk, &(walk_round){fit, walks}, count);
+        const walk *lowest = NULL;
+        for (const walk *own = walks; own < walks + count; ++own) {
+            if (own->status != FS_OK) {
+                fs_error_set(error, "%s", own->error.message);
+                return own->status;
+            }
+            found->sides[own->index / 2][own->index % 2] = own->side;
+            const bool is_lower = own->side.fall > fmax(0.2 * own->profile.threshold,
+                                                        lowest == NULL ? 1 : lowest->side.fall);
+            lowest = is_lower ? own : lowest;
         }
+        FS_TRY(may_move && lowest != NULL
+                   ? fs_try_other_minimum(fit, found, lowest->side.lowest, moved, error)
+                   : FS_OK);
     }
     return FS_OK;
 }
 
 /* Leaves in `coarse` the offsets that give a coarser grid the best trial's residuals. */
-static bool find_offsets(fs_fitting *fit, const fs_trial *best, double factor, fs_trial *coarse)
+static bool find_offsets(fs_fitting *fit, const fs_trial *best, double coarseness, fs_trial *coarse)
 {
-    const fs_trial_grid grid = {fs_coarser_spacing(fit, &best->place, factor), fs_step_limit(best),
-                                NULL};
-    if (grid.spacing == 0 || fs_trial_run(fit, &grid, best->place, coarse, NULL) != FS_OK) {
+    const fs_trial_grid grid = {coarseness, fs_step_limit(best), NULL, 0};
+    if (!fs_suits_coarseness(fit, &best->place, coarseness) ||
+        fs_trial_run(fit, &grid, best->place, coarse, NULL) != FS_OK) {
         return false;
     }
     for (size_t k = 0; k < fit->targets.residual_count; ++k) {
@@ -69,126 +118,25 @@ static bool find_offsets(fs_fitting *fit, const fs_trial *best, double factor, f
 
 /* The profiles take most of the runs. They use up to twice the spacing, or four times where that
  * grid's error is below the data's noise. */
-static fs_status profile_all(fs_fitting *fit, bool may_move, fs_findings *found, fs_trial *coarse,
-                             bool *moved, fs_error *error)
+static fs_trial_grid grid_for_profiles(fs_fitting *fit, const fs_trial *best, fs_trial *coarse)
 {
-    const fs_trial *best = &found->best;
     const bool is_coarse =
         (find_offsets(fit, best, 4, coarse) && fs_misfit(fit, coarse) < fs_misfit(fit, best)) ||
         find_offsets(fit, best, 2, coarse) || find_offsets(fit, best, 1.5, coarse);
-    const fs_trial_grid grid = {is_coarse ? coarse->spacing : best->spacing, fs_step_limit(best),
-                                is_coarse ? coarse->residuals : NULL};
-    return walk_all(fit, &grid, may_move, found, moved, error);
-}
-
-/* The unknowns that moved with this one along its open sides, as bits. */
-static unsigned partners_of(const fs_fitting *fit, const fs_findings *found, int unknown)
-{
-    unsigned partners = 0;
-    const double *best = found->best.place.z;
-    for (const fs_profile_side *side = found->sides[unknown]; side < found->sides[unknown] + 2;
-         ++side) {
-        for (int k = 0; isnan(side->end) && k < fit->unknowns.count; ++k) {
-            const bool is_open = isnan(found->sides[k][0].end) || isnan(found->sides[k][1].end);
-            const double moved = fabs(side->reached.z[k] - best[k]);
-            partners |= is_open && moved > 0.1 * fabs(side->reached.z[unknown] - best[unknown])
-                            ? 1U << k
-                            : 0;
-        }
-    }
-    return partners;
-}
-
-static void warn_of_ridge(fs_fitting *fit, unsigned members)
-{
-    char names[FS_WARNING_SIZE] = "";
-    for (int k = 0; k < fit->unknowns.count; ++k) {
-        if ((members >> k & 1) != 0) {
-            fs_append(names, sizeof names, "%s%s",
-                      *names == '\0'      ? ""
-                      : members >> k == 1 ? " and "
-                                          : ", ",
-                      fit->unknowns.items[k].name);
-        }
-    }
-    fs_warn(&fit->warnings,
-            "the data cannot separate %s: a change in one is made up by the rest; fix one of them, "
-            "or add another kind of data",
-            names);
-}
-
-static void warn_of_open_sides(fs_fitting *fit, const fs_findings *found, int k)
-{
-    static const char *const obstacles[] = {
-        [FS_NO_OBSTACLE] = "the search ends",
-        [FS_FAILING_RUNS] = "runs begin to fail",
-        [FS_THIN_LAYER] = "the layer behind the front gets too thin for domain.spacing"};
-    const fs_unknown *unknown = &fit->unknowns.items[k];
-    const unsigned partners = partners_of(fit, found, k) & ~(1U << k);
-    if (partners != 0) {
-        warn_of_ridge(fit, partners | 1U << k);
-    }
-    for (int above = 0; above < 2; ++above) {
-        const fs_profile_side *side = &found->sides[k][above];
-        if (isnan(side->end) && (partners == 0 || side->obstacle == FS_THIN_LAYER)) {
-            fs_warn(&fit->warnings,
-                    "the data do not bound %s from %s: they fit as far as %.4g, where %s",
-                    unknown->name, above ? "above" : "below",
-                    fs_unknown_value(unknown, side->reached.z[k]), obstacles[side->obstacle]);
-        }
-    }
-}
-
-static void warn_of_estimates(fs_fitting *fit, const fs_findings *found)
-{
-    for (int k = 0; k < fit->unknowns.count; ++k) {
-        const fs_unknown *unknown = &fit->unknowns.items[k];
-        if (fs_unknown_is_held(unknown, found->best.place.z[k])) {
-            fs_warn(&fit->warnings,
-                    "%s is at its bound, %g, so no interval rests on the data alone; widen the "
-                    "bounds, or fix the key",
-                    unknown->name, fs_unknown_value(unknown, found->best.place.z[k]));
-        }
-    }
-    for (fs_kind kind = 0; kind < FS_DATA_KINDS; ++kind) {
-        const fs_grid *grid = &fit->targets.grid;
-        const double poor = kind == FS_MASK_DATA
-                                ? 0.05 * fmax(fs_grid_width(grid), fs_grid_height(grid))
-                                : 0.3 * fit->targets.sizes[kind];
-        if (found->noise.rms[kind] > poor) {
-            fs_warn(&fit->warnings,
-                    "the fit to '%s' is poor, with an rms of %.3g; check the units, the first "
-                    "guess%s and the model",
-                    fs_kind_name(kind), found->noise.rms[kind],
-                    kind == FS_MASK_DATA ? ", initial.invert" : "");
-        }
-        if (found->noise.is_assumed[kind]) {
-            fs_warn(&fit->warnings, "'%s' has too few values to show its noise, %s",
-                    fs_kind_name(kind),
-                    isnan(*found->noise.thresholds) ? "so there are no intervals"
-                    : kind == FS_MASK_DATA          ? "which is taken as a cell"
-                                                    : "which is taken as 5%");
-        }
-    }
+    return (fs_trial_grid){is_coarse ? coarse->coarseness : 1, fs_step_limit(best),
+                           is_coarse ? coarse->residuals : NULL, 0};
 }
 
 /* One run at half the spacing shows how the estimates would move. */
-static fs_status check_spacing(fs_fitting *fit, const fs_findings *found, fs_trial *fine,
-                               fs_error *error)
+static fs_status check_spacing(fs_fitting *fit, fs_findings *found, fs_trial *fine, fs_error *error)
 {
     const fs_trial *best = &found->best;
-    const fs_trial_grid grid = {best->spacing / 2, 0, NULL};
-    fs_error cause = {""};
     fit->done = 0.9;
     fit->stage_end = 1;
-    if (fs_trial_run(fit, &grid, best->place, fine, &cause) != FS_OK) {
-        if (fit->observer.interrupted) {
-            return FS_FAIL(error, "%s", cause.message);
-        }
-        fs_warn(&fit->warnings,
-                "the grid's error is not checked, since half the spacing does not run: %s",
-                cause.message);
-        return FS_OK;
+    found->refined = best->place;
+    if (fs_trial_run(fit, &(fs_trial_grid){.coarseness = 0.5}, best->place, fine,
+                     &found->unrefined) != FS_OK) {
+        return fit->is_interrupted ? FS_FAIL(error, "%s", found->unrefined.message) : FS_OK;
     }
     for (size_t k = 0; k < fit->targets.residual_count; ++k) {
         fine->residuals[k] -= best->residuals[k];
@@ -196,15 +144,7 @@ static fs_status check_spacing(fs_fitting *fit, const fs_findings *found, fs_tri
     fs_place move;
     fs_slopes_move(fit, &found->slopes, fine->residuals, &move);
     for (int k = 0; k < fit->unknowns.count; ++k) {
-        const fs_unknown *unknown = &fit->unknowns.items[k];
-        const double z = best->place.z[k] + move.z[k];
-        if (z < found->sides[k][0].end || z > found->sides[k][1].end) {
-            fs_warn(&fit->warnings,
-                    "halving domain.spacing would move %s from %.5g to about %.5g, outside its "
-                    "interval; refine the grid",
-                    unknown->name, fs_unknown_value(unknown, best->place.z[k]),
-                    fs_unknown_value(unknown, z));
-        }
+        found->refined.z[k] += move.z[k];
     }
     return FS_OK;
 }
@@ -212,29 +152,31 @@ static fs_status check_spacing(fs_fitting *fit, const fs_findings *found, fs_tri
 void fs_forget_intervals(fs_findings *found)
 {
     for (int k = 0; k < FS_MOST_UNKNOWNS; ++k) {
-        found->sides[k][0] = found->sides[k][1] = (fs_profile_side){.end = NAN};
+        found->sides[k][0].end = found->sides[k][1].end = NAN;
+        found->sides[k][0].count = found->sides[k][1].count = 0;
     }
 }
 
 fs_status fs_find_intervals(fs_fitting *fit, fs_findings *found, fs_error *error)
 {
+    if (fit->unknowns.count == 0) {
+        return FS_OK;
+    }
     fs_trial other;
+    walk *walks = calloc(2 * (size_t)fit->unknowns.count, sizeof *walks);
     fs_status status = fs_trial_create(fit, &other, error);
+    status = status == FS_OK && walks == NULL ? FS_OUT_OF_MEMORY(error) : status;
     bool moved = true;
     for (int round = 0; status == FS_OK && moved && !isnan(*found->noise.thresholds); ++round) {
-        status = profile_all(fit, round < 2, found, &other, &moved, error);
+        status = walk_all(fit, grid_for_profiles(fit, &found->best, &other), round < 2, walks,
+                          found, &moved, error);
         if (moved) {
             fs_forget_intervals(found);
         }
     }
-    warn_of_estimates(fit, found);
-    const bool has_intervals = status == FS_OK && !moved;
-    for (int k = 0; has_intervals && k < fit->unknowns.count; ++k) {
-        warn_of_open_sides(fit, found, k);
-    }
-    if (has_intervals) {
-        status = check_spacing(fit, found, &other, error);
-    }
-    fs_trial_free(fit, &other);
+    status = status == FS_OK && !moved ? check_spacing(fit, found, &other, error) : status;
+    found->has_intervals = status == FS_OK && !moved;
+    free(walks);
+    fs_trial_free(&other);
     return status;
 }

@@ -53,6 +53,44 @@ fs_status fs_lattice_sample(const fs_grid *grid, fs_simulation *simulation, cons
     return status;
 }
 
+static bool is_vacant(const double *u, const double *phi, ptrdiff_t corner)
+{
+    return phi == NULL ? u[corner] == 0 : phi[corner] >= 0;
+}
+
+/* Along each grid line that leaves vacant ground. The first corner is passed over, since its pixels
+ * may straddle the front. */
+fs_edge_density fs_density_at_edge(const fs_grid *grid, const double *u, const double *phi)
+{
+    const ptrdiff_t columns = grid->cells_x + 1;
+    const ptrdiff_t strides[] = {1, -1, columns, -columns};
+    const int reach = 4;
+    fs_edge_density sums = {0, 0};
+    fs_edge_density counts = {0, 0};
+    for (int j = 0; j <= grid->cells_y; ++j) {
+        for (int i = 0; i <= grid->cells_x; ++i) {
+            const ptrdiff_t corner = j * columns + i;
+            const int room[] = {grid->cells_x - i, i, grid->cells_y - j, j};
+            if (!is_vacant(u, phi, corner) && !isnan(u[corner])) {
+                sums.usual += u[corner];
+                ++counts.usual;
+            }
+            for (int way = 0; is_vacant(u, phi, corner) && way < 4; ++way) {
+                bool is_deep = room[way] >= reach;
+                for (int k = 1; is_deep && k <= reach; ++k) {
+                    is_deep = !is_vacant(u, phi, corner + k * strides[way]) &&
+                              !isnan(u[corner + k * strides[way]]);
+                }
+                sums.at_front += is_deep ? 1.75 * u[corner + 2 * strides[way]] -
+                                               0.75 * u[corner + reach * strides[way]]
+                                         : 0;
+                counts.at_front += is_deep;
+            }
+        }
+    }
+    return (fs_edge_density){sums.at_front / counts.at_front, sums.usual / counts.usual};
+}
+
 /* The front cuts off the one corner whose sign differs from the others'. */
 static void cut_triangle(const double *phi, const fs_vector *at, fs_cut *cut)
 {

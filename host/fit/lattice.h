@@ -21,6 +21,14 @@ fs_status fs_lattice_sample(const fs_grid *grid, fs_simulation *simulation, cons
                             double *corners, fs_error *error);
 
 typedef struct {
+    double at_front, usual; /* the second is the mean of the occupied ground */
+} fs_edge_density;
+
+/* Of a measured density, continued to the front from a few cells behind it. Without a level set the
+ * ground is vacant where the density is 0. Both are NaN where that shows no front. */
+fs_edge_density fs_density_at_edge(const fs_grid *grid, const double *u, const double *phi);
+
+typedef struct {
     double occupied; /* share of the cell */
     int chords;
     fs_vector ends[2][2]; /* of the front's chords, in cells from the origin */

@@ -14,7 +14,8 @@ typedef struct {
 static int role_named(const char *name)
 {
     const char *names[FS_NO_ROLE] = {
-        [FS_TIME_ROLE] = "t", [FS_PAGE_ROLE] = "page", [FS_CHANNEL_ROLE] = "channel"};
+        [FS_TIME_ROLE] = "t", [FS_PAGE_ROLE] = "page", [FS_CHANNEL_ROLE] = "channel",
+        [FS_X_ROLE] = "x",    [FS_CASE_ROLE] = "case", [FS_EXPERIMENT_ROLE] = "experiment"};
     for (fs_kind kind = 0; kind < FS_DATA_KINDS; ++kind) {
         names[kind] = fs_kind_name(kind);
     }
@@ -40,7 +41,7 @@ static int role_of_other_name(const char *name)
         }
     }
     const int role = role_named(rest);
-    return role > FS_DENSITY_DATA && role < FS_DATA_KINDS ? role : FS_NO_ROLE;
+    return fs_is_series((fs_kind)role) ? role : FS_NO_ROLE;
 }
 
 static meaning meaning_of(const fs_heading *heading)
@@ -112,6 +113,40 @@ size_t fs_layout_find(const fs_layout *layout, int role)
     return column;
 }
 
+static bool has_number(const fs_csv *table, const fs_layout *layout, size_t column)
+{
+    double value = NAN;
+    for (const fs_csv_line *row = layout->first_row;
+         isnan(value) && row < table->rows + table->count; ++row) {
+        value = fs_csv_value(table, row, column, &value, NULL) == FS_OK ? value : NAN;
+    }
+    return !isnan(value);
+}
+
+/* A density is a profile's if it is a number. Without one, an x is such as a centroid's. */
+static bool has_profiles(const fs_csv *table, const fs_layout *layout)
+{
+    bool found[2] = {false, false};
+    for (size_t column = 0; column < layout->header->count; ++column) {
+        const int role = role_named(fs_heading_of(layout->header->cells[column]).name);
+        if (role == FS_X_ROLE || role == FS_DENSITY_DATA) {
+            found[role == FS_X_ROLE] |= has_number(table, layout, column);
+        }
+    }
+    return found[0] && found[1];
+}
+
+/* A column "case" may also hold labels, such as "control". */
+static bool names_files(const fs_csv *table, const fs_layout *layout, size_t column)
+{
+    for (const fs_csv_line *row = layout->first_row; row < table->rows + table->count; ++row) {
+        if (strpbrk(fs_csv_cell(row, column), "./") != NULL) {
+            return true;
+        }
+    }
+    return false;
+}
+
 /* Beside an elapsed time, a column "Time" with a clock in it gives the time of day. */
 static meaning meaning_in(const fs_csv *table, const fs_layout *layout, size_t column)
 {
@@ -120,6 +155,13 @@ static meaning meaning_in(const fs_csv *table, const fs_layout *layout, size_t c
     if (own.role == FS_TIME_ROLE &&
         strchr(fs_csv_cell(&table->rows[table->count - 1], column), ':') != NULL) {
         own.fit = ONE_WORD;
+    }
+    if (own.role == FS_DENSITY_DATA && has_profiles(table, layout)) {
+        own.role = FS_PROFILE_DATA;
+    }
+    if ((own.role == FS_X_ROLE && !has_profiles(table, layout)) ||
+        (own.role == FS_CASE_ROLE && !names_files(table, layout, column))) {
+        own = (meaning){FS_NO_ROLE, UNKNOWN};
     }
     return own;
 }

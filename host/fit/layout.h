@@ -6,7 +6,15 @@
 #include "io/heading.h"
 
 /* Below these, a role is an fs_kind. */
-enum { FS_TIME_ROLE = FS_DATA_KINDS, FS_PAGE_ROLE, FS_CHANNEL_ROLE, FS_NO_ROLE };
+enum {
+    FS_TIME_ROLE = FS_DATA_KINDS,
+    FS_PAGE_ROLE,
+    FS_CHANNEL_ROLE,
+    FS_X_ROLE,
+    FS_CASE_ROLE,
+    FS_EXPERIMENT_ROLE,
+    FS_NO_ROLE
+};
 
 typedef struct {
     int role;

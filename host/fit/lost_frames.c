@@ -1,11 +1,13 @@
 #include "fit/lost_frames.h"
 
+#include "base/text.h"
+
 #include <stdlib.h>
 
 static bool is_an_amount(fs_kind kind)
 {
     return (int)kind == FS_SERIES_AREA || (int)kind == FS_SERIES_PERIMETER ||
-           (int)kind == FS_SERIES_MASS;
+           (int)kind == FS_SERIES_MASS || kind == FS_RADIUS_DATA;
 }
 
 /* As when nothing was found in a frame, or all of it was taken for the population. */
@@ -20,20 +22,22 @@ static bool is_blank(const fs_grid *grid, const fs_target *target)
                       ((int)datum->kind == FS_SERIES_AREA && datum->value >= whole));
 }
 
-/* Of the targets that are of one's kind, and are neither blank nor at its own time. */
+/* Of the targets that are of one's kind and experiment, and are neither blank nor at its own time.
+ */
 typedef struct {
     const fs_datum *before, *after;
     double count, mean;
     double mean_step, steepest; /* from one to the next */
 } neighbours;
 
-static neighbours neighbours_of(const fs_targets *targets, const fs_datum *own)
+static neighbours neighbours_of(const fs_setup *setup, const fs_datum *own)
 {
     neighbours found = {0};
     const fs_datum *last = NULL;
-    for (const fs_target *at = targets->items; at < targets->items + targets->count; ++at) {
+    for (const fs_target *at = setup->targets; at < setup->targets + setup->count; ++at) {
         const fs_datum *datum = at->datum;
-        if (datum->kind != own->kind || datum->t == own->t || is_blank(&targets->grid, at)) {
+        if (datum->kind != own->kind || datum->experiment_index != own->experiment_index ||
+            datum->t == own->t || is_blank(&setup->grid, at)) {
             continue;
         }
         found.before = datum->t < own->t ? datum : found.before;
@@ -67,52 +71,80 @@ static double excess_of(const fs_datum *own, neighbours near)
            reach;
 }
 
+typedef enum { SOUND, LOST, STRAY } verdict;
+
 /* A front that has gone cannot come back. */
-static bool is_lost(const fs_targets *targets, const fs_target *target, fs_warnings *warnings)
+static verdict verdict_on(const fs_setup *setup, const fs_target *target)
 {
     const double least_excess = 0.3; /* of the mean */
     const double least_steps = 5;
     const fs_datum *own = target->datum;
-    const bool blank = is_blank(&targets->grid, target);
-    if (own->kind == FS_DENSITY_DATA || (own->kind == FS_MASK_DATA && !blank)) {
-        return false;
+    const bool blank = is_blank(&setup->grid, target);
+    if (!fs_is_series(own->kind) && !blank) {
+        return SOUND;
     }
-    const neighbours near = neighbours_of(targets, own);
+    const neighbours near = neighbours_of(setup, own);
     const double excess = excess_of(own, near);
     const bool is_far = excess > least_excess * fabs(near.mean);
     if (blank && (own->kind == FS_MASK_DATA ? near.after != NULL : is_far)) {
-        fs_warn(warnings, "%s'%s' is blank, unlike the frames near it, so it is left out as lost",
-                own->origin, fs_kind_name(own->kind));
-        return true;
+        return LOST;
     }
-    if (is_far && near.count > 2 && excess > least_steps * near.mean_step) {
-        fs_warn(
-            warnings,
-            "%s'%s' is %g, far from the values near it; it is fitted, so empty its cell if it is "
-            "a fault",
-            own->origin, fs_kind_name(own->kind), own->value);
+    return is_far && near.count > 2 && excess > least_steps * near.mean_step ? STRAY : SOUND;
+}
+
+/* One warning names the first of them, and lists the times of the rest. */
+static void warn_of(const fs_targets *targets, const verdict *verdicts, verdict wanted,
+                    fs_warnings *warnings)
+{
+    const fs_datum *first = NULL;
+    char others[100] = "";
+    for (size_t k = 0; k < targets->count; ++k) {
+        const fs_datum *own = targets->items[k].datum;
+        if (verdicts[k] == wanted && first != NULL) {
+            fs_append(others, sizeof others, "%s%g", *others == '\0' ? "; so too at t = " : ", ",
+                      own->t);
+        }
+        first = first == NULL && verdicts[k] == wanted ? own : first;
     }
-    return false;
+    if (first != NULL && wanted == LOST) {
+        fs_warn(warnings, "%s'%s' is blank, unlike the frames near it, so it is left out as lost%s",
+                first->origin, fs_kind_name(first->kind), others);
+    } else if (first != NULL) {
+        fs_warn(warnings,
+                "%s'%s' is %g, far from the values near it; it is fitted, so empty its cell if it "
+                "is a fault%s",
+                first->origin, fs_kind_name(first->kind), first->value, others);
+    }
 }
 
 fs_status fs_drop_lost_frames(fs_targets *targets, fs_warnings *warnings, fs_error *error)
 {
-    bool *lost = calloc(targets->count, sizeof *lost);
-    if (lost == NULL) {
+    verdict *verdicts = calloc(targets->count, sizeof *verdicts);
+    if (verdicts == NULL) {
         return FS_OUT_OF_MEMORY(error);
     }
-    const size_t count = targets->count;
-    for (size_t k = 0; k < count; ++k) {
-        lost[k] = is_lost(targets, &targets->items[k], warnings);
-    }
-    targets->count = 0;
-    for (size_t k = 0; k < count; ++k) {
-        if (lost[k]) {
-            fs_patches_free(&targets->items[k].patches);
-        } else {
-            targets->items[targets->count++] = targets->items[k];
+    const fs_setup *end = targets->setups + targets->setup_count;
+    for (const fs_setup *setup = targets->setups; setup < end; ++setup) {
+        for (const fs_target *target = setup->targets; target < setup->targets + setup->count;
+             ++target) {
+            verdicts[target - targets->items] = verdict_on(setup, target);
         }
     }
-    free(lost);
+    warn_of(targets, verdicts, LOST, warnings);
+    warn_of(targets, verdicts, STRAY, warnings);
+    targets->count = 0;
+    for (fs_setup *setup = targets->setups; setup < end; ++setup) {
+        fs_target *kept = targets->items + targets->count;
+        for (fs_target *target = setup->targets; target < setup->targets + setup->count; ++target) {
+            if (verdicts[target - targets->items] == LOST) {
+                fs_patches_free(&target->patches);
+            } else {
+                targets->items[targets->count++] = *target;
+            }
+        }
+        setup->targets = kept;
+        setup->count = (size_t)(targets->items + targets->count - kept);
+    }
+    free(verdicts);
     return FS_OK;
 }

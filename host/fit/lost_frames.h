@@ -4,7 +4,7 @@
 
 #include "fit/targets.h"
 
-/* Removes those from the targets. Warns of each, and of any other value far from its neighbours. */
+/* Removes those from the targets. Warns of them, and of other values far from their neighbours. */
 fs_status fs_drop_lost_frames(fs_targets *targets, fs_warnings *warnings, fs_error *error);
 
 #endif

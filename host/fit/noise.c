@@ -1,191 +1,157 @@
 #include "fit/noise.h"
 
+#include "fit/record.h"
+#include "fit/specimens.h"
+
 #include <stdlib.h>
 #include <string.h>
 
-enum { BINS = 64 };
+double fs_rms(const fs_targets *targets, const double *residuals, fs_kind kind, int experiment)
+{
+    double squares = 0;
+    double count = 0;
+    for (const fs_target *target = targets->items; target < targets->items + targets->count;
+         ++target) {
+        const bool counts = target->datum->kind == kind && target->datum->t > 0 &&
+                            (experiment == FS_SHARED || experiment == target->experiment);
+        for (size_t k = 0; counts && k < target->count; ++k, ++count) {
+            squares += pow(residuals[target->first + k], 2);
+        }
+    }
+    return count > 0 ? sqrt(squares / count) : NAN;
+}
 
-/* One kind of data. */
+bool fs_misses_front_density(const fs_fitting *fit)
+{
+    bool is_free = false;
+    for (int k = 0; k < fit->unknowns.count; ++k) {
+        is_free = is_free || strcmp(fit->unknowns.items[k].key, "model.uf") == 0;
+    }
+    return fit->targets.front_density > 0 && !is_free;
+}
+
+double fs_trust_in(const fs_fitting *fit, fs_kind kind)
+{
+    const bool has_others =
+        fit->targets.counts[FS_DENSITY_DATA] < (double)fit->targets.residual_count;
+    return kind == FS_DENSITY_DATA && has_others && fs_misses_front_density(fit) ? 0.03 : 1;
+}
+
 typedef struct {
     const fs_fitting *fit;
-    const fs_target **images; /* a value of the series is an image of one patch */
-    size_t image_count;
-    double count;              /* of patches */
-    size_t *parents;           /* of each residual, in the image before */
-    double *carried[2], *work; /* room for residuals */
-    double nearby[BINS];       /* the correlation within an image, by distance in gaps */
-    double kept;               /* and from one image to the next */
-} noise_model;
+    const fs_trial *best;
+    const fs_slopes *slopes;
+    /* Arrays of residuals: how each unknown's estimate moves with each; then the same for the
+     * `leading` unknown if it were fitted alone; and how much each residual moves. */
+    double *influences, *importance;
+    int leading;
+    fs_part *parts; /* for each of those influences, a list of the experiments' */
+} assessment;
 
-static size_t bin_of(const fs_target *image, size_t a, size_t b)
+static const double *column_of(const assessment *own, const double *columns, int unknown)
 {
-    if (a == b) {
-        return 0;
+    return columns + (size_t)unknown * own->fit->targets.residual_count;
+}
+
+static fs_part *parts_of(const assessment *own, int influence)
+{
+    return own->parts + (size_t)influence * (size_t)own->fit->targets.experiment_count;
+}
+
+/* The shared unknown that the data feel most; -1 if they feel none. */
+static int leading_unknown(const assessment *own, double *curvature)
+{
+    int leading = -1;
+    *curvature = 0;
+    for (int k = 0; k < own->fit->unknowns.count; ++k) {
+        const double felt =
+            fs_slopes_gradient(own->fit, own->slopes, column_of(own, own->slopes->columns, k), k);
+        if (own->fit->unknowns.items[k].experiment == FS_SHARED && felt > *curvature) {
+            *curvature = felt;
+            leading = k;
+        }
     }
-    const fs_patch *patches = image->patches.items;
-    const double dx = patches[a].at.x - patches[b].at.x;
-    const double dy = patches[a].at.y - patches[b].at.y;
-    const double gaps = sqrt(dx * dx + dy * dy) / image->patches.gap + 0.5;
-    return gaps < 1 ? 1 : gaps < BINS ? (size_t)gaps : BINS - 1;
+    return leading;
+}
+
+static void find_influences(assessment *own)
+{
+    const fs_targets *targets = &own->fit->targets;
+    const int count = own->fit->unknowns.count;
+    double curvature = 0;
+    own->leading = leading_unknown(own, &curvature);
+    for (const fs_target *target = targets->items; target < targets->items + targets->count;
+         ++target) {
+        const double weight = pow(own->fit->weights[target->datum->kind], 2);
+        for (size_t m = target->first; m < target->first + target->count; ++m) {
+            for (int k = 0; k <= count; ++k) {
+                const int unknown = k < count ? k : own->leading;
+                double moved = k == count && unknown >= 0
+                                   ? column_of(own, own->slopes->columns, unknown)[m] / curvature
+                                   : 0;
+                for (int other = 0; k < count && other < count; ++other) {
+                    moved += own->slopes->covariance[k][other] *
+                             column_of(own, own->slopes->columns, other)[m];
+                }
+                const double slope =
+                    unknown >= 0 ? column_of(own, own->slopes->columns, unknown)[m] : 0;
+                own->influences[(size_t)k * targets->residual_count + m] = weight * moved;
+                own->importance[m] += k < count ? slope * slope : 0;
+                parts_of(own, k)[target->experiment].pull +=
+                    weight * moved * own->best->residuals[m];
+                parts_of(own, k)[target->experiment].share += weight * moved * slope;
+            }
+        }
+    }
 }
 
 /* Data at t = 0 that no unknown changes are often the start itself, and show no noise. */
-static bool is_evidence(const fs_fitting *fit, const fs_slopes *slopes, const fs_target *target)
+static bool is_evidence(const assessment *own, const fs_target *target)
 {
-    for (size_t k = 0; target->datum->t == 0 && k < target->count * (size_t)fit->unknowns.count;
-         ++k) {
-        if (slopes->columns[k / target->count * fit->targets.residual_count + target->first +
-                            k % target->count] != 0) {
-            return true;
-        }
+    bool moves = false;
+    for (size_t k = 0; k < target->count; ++k) {
+        moves = moves || own->importance[target->first + k] > 0;
     }
-    return target->datum->t > 0;
+    return moves || target->datum->t > 0;
 }
 
-static void gather(noise_model *model, const fs_slopes *slopes, fs_kind kind)
+static int by_time(const void *first, const void *second)
 {
-    const fs_targets *targets = &model->fit->targets;
-    model->image_count = 0;
-    model->count = 0;
-    for (const fs_target *image = targets->items; image < targets->items + targets->count;
-         ++image) {
-        if (image->datum->kind != kind || !is_evidence(model->fit, slopes, image)) {
-            continue;
-        }
-        for (size_t k = 0; model->image_count > 0 && k < image->count; ++k) {
-            const fs_target *before = model->images[model->image_count - 1];
-            model->parents[image->first + k] =
-                before->first +
-                (kind > FS_DENSITY_DATA
-                     ? 0
-                     : fs_nearest_patch(&before->patches, image->patches.items[k].at));
-        }
-        model->images[model->image_count++] = image;
-        model->count += (double)image->count;
-    }
+    const fs_target *a = *(const fs_target *const *)first;
+    const fs_target *b = *(const fs_target *const *)second;
+    return a->datum->t != b->datum->t ? (a->datum->t > b->datum->t ? 1 : -1) : (a > b) - (a < b);
 }
 
-/* Returns the residuals' mean square. The correlation ends where it first reaches 0, as in Geyer's
- * (1992) initial positive sequence. */
-static double correlate(noise_model *model, const double *residuals)
+/* Leaves the record empty if the experiment has no such data. */
+static fs_status gather(const assessment *own, fs_kind kind, int experiment, fs_record *record,
+                        fs_error *error)
 {
-    double products[BINS] = {0};
-    double pairs[BINS] = {0};
-    double across[3] = {0};
-    for (size_t m = 0; m < model->image_count; ++m) {
-        const fs_target *image = model->images[m];
-        const double *own = residuals + image->first;
-        for (size_t a = 0; a < image->count; ++a) {
-            for (size_t b = 0; b <= a; ++b) {
-                const size_t bin = bin_of(image, a, b);
-                products[bin] += own[a] * own[b];
-                ++pairs[bin];
-            }
-            const double earlier = m > 0 ? residuals[model->parents[image->first + a]] : 0;
-            across[0] += own[a] * earlier;
-            across[1] += own[a] * own[a];
-            across[2] += earlier * earlier;
+    const fs_targets *targets = &own->fit->targets;
+    *record = (fs_record){.frames = calloc(targets->count, sizeof(const fs_target *))};
+    if (record->frames == NULL) {
+        return FS_OUT_OF_MEMORY(error);
+    }
+    for (const fs_target *target = targets->items; target < targets->items + targets->count;
+         ++target) {
+        if (target->datum->kind == kind && target->experiment == experiment &&
+            is_evidence(own, target)) {
+            record->frames[record->count++] = target;
         }
     }
-    const double variance = products[0] / pairs[0];
-    model->nearby[0] = 1;
-    for (size_t bin = 1; bin < BINS; ++bin) {
-        const double found =
-            pairs[bin] > 0 && variance > 0 ? products[bin] / pairs[bin] / variance : 0;
-        model->nearby[bin] = fmin(fmax(found, 0), model->nearby[bin - 1]);
-    }
-    model->kept = across[0] > 0 ? across[0] / sqrt(across[1] * across[2]) : 0;
-    return variance;
+    qsort(record->frames, record->count, sizeof(const fs_target *), by_time);
+    return record->count == 0 ? FS_OK
+                              : fs_record_create(record->frames, record->count, record, error);
 }
 
-static double within_image(const noise_model *model, const fs_target *image, const double *x,
-                           const double *y)
-{
-    double sum = 0;
-    for (size_t a = 0; a < image->count; ++a) {
-        for (size_t b = 0; b < image->count; ++b) {
-            sum += x[image->first + a] * model->nearby[bin_of(image, a, b)] * y[image->first + b];
-        }
-    }
-    return sum;
-}
-
-/* x^T C y. Each image adds fresh noise to what it keeps, so the factors are carried back in time.
- */
-static double covariance_of(const noise_model *model, double kept, const double *x, const double *y)
-{
-    const size_t bytes = model->fit->targets.residual_count * sizeof(double);
-    double *left = memcpy(model->carried[0], x, bytes);
-    double *right = memcpy(model->carried[1], y, bytes);
-    double sum = 0;
-    for (size_t m = model->image_count; m-- > 0;) {
-        const fs_target *image = model->images[m];
-        const double fresh = m > 0 ? 1 - kept * kept : 1;
-        sum += fresh > 0 ? fresh * within_image(model, image, left, right) : 0;
-        for (size_t k = image->first; m > 0 && k < image->first + image->count; ++k) {
-            left[model->parents[k]] += kept * left[k];
-            right[model->parents[k]] += kept * right[k];
-        }
-    }
-    return sum;
-}
-
-/* How an unknown's estimate moves with each residual of one kind. */
-static const double *influence_on(const noise_model *model, const fs_slopes *slopes, double weight,
-                                  int unknown)
-{
-    const size_t count = model->fit->targets.residual_count;
-    memset(model->work, 0, count * sizeof(double));
-    for (int other = 0; other < model->fit->unknowns.count; ++other) {
-        for (size_t k = 0; k < count; ++k) {
-            model->work[k] += weight * weight * slopes->covariance[unknown][other] *
-                              slopes->columns[(size_t)other * count + k];
-        }
-    }
-    return model->work;
-}
-
-/* The share of the noise's variance that the fit has absorbed: trace(H C) / n. */
-static double absorbed_share(const noise_model *model, const fs_slopes *slopes, double weight)
+/* The share of a record's variance that the fit has absorbed: trace(H C) / trace(C). */
+static double absorbed_share(const assessment *own, const fs_record *record)
 {
     double trace = 0;
-    for (int k = 0; k < model->fit->unknowns.count; ++k) {
-        trace += covariance_of(model, model->kept, influence_on(model, slopes, weight, k),
-                               slopes->columns + (size_t)k * model->fit->targets.residual_count);
+    for (int k = 0; k < own->fit->unknowns.count; ++k) {
+        trace += fs_record_covariance(record, column_of(own, own->influences, k),
+                                      column_of(own, own->slopes->columns, k));
     }
-    return fmin(fmax(trace / model->count, 0), 1);
-}
-
-/* What was absorbed was common to neighbours, so their correlation looked too small. */
-static void restore_correlation(noise_model *model, double absorbed)
-{
-    for (size_t bin = 1; bin < BINS && model->nearby[bin] > 0; ++bin) {
-        model->nearby[bin] += absorbed * (1 - model->nearby[bin]);
-    }
-    model->kept += model->kept > 0 ? absorbed * (1 - model->kept) : 0;
-}
-
-static double independent_values(const noise_model *model)
-{
-    for (size_t k = 0; k < model->fit->targets.residual_count; ++k) {
-        model->work[k] = 1;
-    }
-    return fmin(pow(model->count, 2) / covariance_of(model, model->kept, model->work, model->work),
-                model->count);
-}
-
-/* Student's 97.5% point, interpolated in 1 / freedom, which errs on the wide side. */
-static double student_point(double freedom)
-{
-    static const double table[][2] = {{1, 12.706}, {1.5, 6.017}, {2, 4.303},  {3, 3.182},
-                                      {5, 2.571},  {10, 2.228},  {30, 2.042}, {INFINITY, 1.96}};
-    size_t k = 0;
-    while (k + 2 < FS_LENGTH(table) && table[k + 1][0] < freedom) {
-        ++k;
-    }
-    const double share =
-        (1 / table[k][0] - 1 / fmax(freedom, 1)) / (1 / table[k][0] - 1 / table[k + 1][0]);
-    return table[k][1] + share * (table[k + 1][1] - table[k][1]);
+    return fmin(fmax(trace / fs_record_sum(record, 2), 0), 1);
 }
 
 /* Pixels and grids err alike over a whole front by about this, which no number of points removes.
@@ -195,81 +161,189 @@ static double resolution_of(const fs_fitting *fit, fs_kind kind)
     return (kind == FS_MASK_DATA ? 0.03 : 1e-3) * fit->targets.sizes[kind];
 }
 
-/* Adds the kind's part to the half-width of each interval. Parts add whole, not in squares, since
- * one kind may have been measured from another. */
-static void assess_kind(noise_model *model, const fs_trial *best, const fs_slopes *slopes,
-                        fs_kind kind, fs_noise *noise, double *half_widths)
+/* Sums over one kind's records. */
+typedef struct {
+    double count, spare,
+        freedom;   /* of residuals; those that the fit has left; and independent ones of those */
+    double of_sum; /* the variance of the residuals' sum */
+    double variances[FS_MOST_UNKNOWNS], of_specimens[FS_MOST_UNKNOWNS];
+} kind_sums;
+
+static double product_over(const fs_record *record, const double *a, const double *b)
 {
-    const fs_fitting *fit = model->fit;
-    const double weight = fit->weights[kind];
-    const double size = fit->targets.sizes[kind];
-    const double least = resolution_of(fit, kind);
-    noise->rms[kind] = sqrt(correlate(model, best->residuals));
-    restore_correlation(model, fmin(absorbed_share(model, slopes, weight), 0.5));
-    model->kept *= fmin(pow(noise->rms[kind] / least, 2), 1);
-    const double left = fmax(1 - absorbed_share(model, slopes, weight), 0.5 / model->count);
-    const double values = independent_values(model);
-    noise->is_assumed[kind] = model->count <= fit->unknowns.count && left * model->count < 0.9;
-    const double deviation = noise->is_assumed[kind]
-                                 ? fmax(noise->rms[kind], kind == FS_MASK_DATA ? size : 0.05 * size)
-                                 : fmax(noise->rms[kind] / sqrt(fmax(left, 0.1)), least);
-    const double point =
-        student_point(noise->is_assumed[kind] || deviation == least ? INFINITY : values * left);
-    noise->weights[kind] = sqrt(values / model->count) / deviation;
-    for (int k = 0; k < fit->unknowns.count; ++k) {
-        const double *influence = influence_on(model, slopes, weight, k);
-        const double later = covariance_of(model, model->kept, influence, influence);
-        const double first = fit->rough_start && kind == FS_MASK_DATA
-                                 ? covariance_of(model, 1, influence, influence)
-                                 : 0;
-        half_widths[k] += point * deviation * sqrt(fmax(later, 0) + fmax(first, 0));
+    double sum = 0;
+    for (size_t m = 0; m < record->count; ++m) {
+        for (size_t k = record->frames[m]->first;
+             k < record->frames[m]->first + record->frames[m]->count; ++k) {
+            sum += a[k] * b[k];
+        }
+    }
+    return sum;
+}
+
+/* A specimen whose parts drift apart has drifted as a whole too, which its residuals cannot show: a
+ * front smooths its lumps, but not their mean. On random maps that mean is about two thirds of the
+ * lumps' size, whatever their length. Each key that the record feels takes an equal part of it. */
+static void add_drift(const assessment *own, const fs_record *record, kind_sums *sums)
+{
+    const double of_lumps = 0.65;
+    const int count = own->fit->unknowns.count;
+    double felt[FS_MOST_UNKNOWNS];
+    double keys = 0;
+    for (int k = 0; k < count; ++k) {
+        felt[k] = product_over(record, column_of(own, own->slopes->columns, k),
+                               column_of(own, own->slopes->columns, k));
+        keys += felt[k] > 0;
+    }
+    const double drift = of_lumps * of_lumps * fs_record_growth(record) / fmax(keys, 1);
+    for (int k = 0; k < count; ++k) {
+        const double share = product_over(record, column_of(own, own->influences, k),
+                                          column_of(own, own->slopes->columns, k));
+        sums->of_specimens[k] += felt[k] > 0 ? share * share * drift / felt[k] : 0;
     }
 }
 
-static void assess(noise_model *model, const fs_trial *best, const fs_slopes *slopes,
-                   fs_noise *noise)
+/* However alike its errors look, a record counts as a few independent values. A handful of frames
+ * could not show more correlation than that, so more frames would otherwise widen an interval. */
+static void add_record(const assessment *own, fs_record *record, double least, kind_sums *sums)
 {
-    const fs_fitting *fit = model->fit;
-    double half_widths[FS_MOST_UNKNOWNS] = {0};
-    bool is_shown = false;
-    double unresolved = 0;
-    for (fs_kind kind = 0; kind < FS_DATA_KINDS; ++kind) {
-        gather(model, slopes, kind);
-        noise->rms[kind] = NAN;
-        noise->weights[kind] = fit->weights[kind];
-        noise->is_assumed[kind] = false;
-        if (model->image_count > 0) {
-            assess_kind(model, best, slopes, kind, noise, half_widths);
-            unresolved += model->count * pow(fit->weights[kind] * resolution_of(fit, kind), 2);
-            is_shown = is_shown || !noise->is_assumed[kind];
+    const double fewest_values = 5;
+    const double count = fs_record_sum(record, 0);
+    fs_record_estimate(record, own->best->residuals, own->importance, least);
+    fs_record_restore(record, fmin(absorbed_share(own, record), 0.5));
+    const double of_sum = fs_record_covariance(record, NULL, NULL);
+    const double seen = fmin(pow(fs_record_sum(record, 1), 2) / of_sum, count);
+    const double values = fmax(seen, fmin(fewest_values, count));
+    const double left = 1 - absorbed_share(own, record) * seen / values;
+    const double factor = seen / values / fmax(left, 0.1);
+    add_drift(own, record, sums);
+    sums->count += count;
+    sums->spare += count * left;
+    sums->freedom += values * left;
+    sums->of_sum += factor * of_sum;
+    for (int k = 0; k <= own->fit->unknowns.count; ++k) {
+        const double *influence = column_of(own, own->influences, k);
+        const double variance = factor * fs_record_covariance(record, influence, influence);
+        parts_of(own, k)[record->frames[0]->experiment].variance += variance;
+        if (k < own->fit->unknowns.count) {
+            sums->variances[k] += variance;
         }
     }
-    /* A linear model's misfit rises by width^2 / covariance. Along a flat ridge the slopes say
-     * little, so the rise is at least that for independent values. */
-    for (int k = 0; k < fit->unknowns.count; ++k) {
-        noise->thresholds[k] =
-            is_shown
-                ? fmax(pow(half_widths[k], 2) / slopes->covariance[k][k], 1.96 * 1.96) + unresolved
-                : NAN;
+}
+
+static fs_status sum_kind(const assessment *own, fs_kind kind, double least, kind_sums *sums,
+                          fs_error *error)
+{
+    fs_status status = FS_OK;
+    *sums = (kind_sums){0};
+    for (int experiment = 0; status == FS_OK && experiment < own->fit->targets.experiment_count;
+         ++experiment) {
+        fs_record record;
+        status = gather(own, kind, experiment, &record, error);
+        if (status == FS_OK && record.count > 0) {
+            add_record(own, &record, least, sums);
+        }
+        fs_record_free(&record);
     }
+    return status;
+}
+
+typedef struct {
+    double half_widths[FS_MOST_UNKNOWNS];
+    double unresolved; /* a rise in the misfit */
+    bool is_shown;
+} totals;
+
+/* Adds the kind's part to the half-width of each interval. Parts add whole, not in squares, since
+ * one kind may have been measured from another. */
+static fs_status assess_kind(const assessment *own, fs_kind kind, fs_noise *noise, totals *all,
+                             fs_error *error)
+{
+    const fs_fitting *fit = own->fit;
+    const double least = resolution_of(fit, kind);
+    const double assumed = (kind == FS_MASK_DATA ? 1 : 0.05) * fit->targets.sizes[kind];
+    kind_sums sums;
+    FS_TRY(sum_kind(own, kind, least, &sums, error));
+    noise->is_assumed[kind] =
+        sums.count > 0 && sums.count <= fit->unknowns.count && sums.spare < 0.9;
+    if (sums.count == 0) {
+        return FS_OK;
+    }
+    const double rms = fs_rms(&fit->targets, own->best->residuals, kind, FS_SHARED);
+    const double factor =
+        noise->is_assumed[kind] ? fmax(assumed * assumed * sums.count / sums.of_sum, 1) : 1;
+    const double point =
+        fs_student_point(noise->is_assumed[kind] || rms < least ? INFINITY : sums.freedom);
+    noise->weights[kind] = fs_trust_in(fit, kind) * sqrt(sums.count / (factor * sums.of_sum));
+    for (int k = 0; k < fit->unknowns.count; ++k) {
+        all->half_widths[k] += hypot(point * sqrt(factor * sums.variances[k]),
+                                     fs_student_point(INFINITY) * sqrt(sums.of_specimens[k]));
+    }
+    all->unresolved += sums.count * pow(fit->weights[kind] * least, 2);
+    all->is_shown = all->is_shown || !noise->is_assumed[kind];
+    return FS_OK;
+}
+
+/* A linear model's misfit rises by width^2 / covariance. Along a flat ridge the slopes say little,
+ * so there the rise is at least that for independent values. Experiments that agree by chance do
+ * not beat their own noise by much. */
+static double threshold_of(const assessment *own, const totals *all, int unknown)
+{
+    const double flat_variance = 0.25; /* of z, which makes a ridge flat */
+    const double covariance = own->slopes->covariance[unknown][unknown];
+    const double least_rise = 1.96 * 1.96 * pow(fmin(covariance / flat_variance, 1), 2);
+    const double least_share = 0.5; /* of the width that the noise alone calls for */
+    const double between =
+        own->fit->unknowns.items[unknown].experiment == FS_SHARED
+            ? fs_half_width_between(parts_of(own, unknown), own->fit->targets.experiment_count)
+            : NAN;
+    const double width = isnan(between) ? all->half_widths[unknown]
+                                        : fmax(between, least_share * all->half_widths[unknown]);
+    return all->is_shown ? fmax(width * width / covariance, least_rise) + all->unresolved : NAN;
+}
+
+static fs_status assess(assessment *own, double *room, fs_noise *noise, fs_error *error)
+{
+    const fs_fitting *fit = own->fit;
+    totals all = {.unresolved = 0};
+    find_influences(own);
+    for (fs_kind kind = 0; kind < FS_DATA_KINDS; ++kind) {
+        noise->weights[kind] = fit->weights[kind];
+        noise->is_assumed[kind] = false;
+        FS_TRY(fit->targets.counts[kind] > 0 ? assess_kind(own, kind, noise, &all, error) : FS_OK);
+    }
+    for (int k = 0; k < fit->unknowns.count; ++k) {
+        noise->thresholds[k] = threshold_of(own, &all, k);
+    }
+    noise->odd_count = 0;
+    for (int k = 0; k < fit->targets.experiment_count && noise->odd_count < FS_MOST_ODD; ++k) {
+        if (fs_disagrees(parts_of(own, fit->unknowns.count), fit->targets.experiment_count, k,
+                         room)) {
+            noise->odd[noise->odd_count++] = k;
+        }
+    }
+    return FS_OK;
 }
 
 fs_status fs_noise_estimate(const fs_fitting *fit, const fs_trial *best, const fs_slopes *slopes,
                             fs_noise *noise, fs_error *error)
 {
-    const size_t count = fit->targets.residual_count;
-    noise_model model = {.fit = fit,
-                         .images = calloc(fit->targets.count, sizeof(const fs_target *)),
-                         .parents = calloc(count, sizeof(size_t)),
-                         .work = calloc(3 * count, sizeof(double))};
-    const bool has_room = model.images != NULL && model.parents != NULL && model.work != NULL;
-    if (has_room) {
-        model.carried[0] = model.work + count;
-        model.carried[1] = model.work + 2 * count;
-        assess(&model, best, slopes, noise);
+    const size_t residuals = fit->targets.residual_count;
+    const size_t influences = (size_t)fit->unknowns.count + 1;
+    const size_t experiments = (size_t)fit->targets.experiment_count;
+    assessment own = {.fit = fit,
+                      .best = best,
+                      .slopes = slopes,
+                      .influences =
+                          calloc((influences + 1) * residuals + experiments, sizeof(double)),
+                      .parts = calloc(influences * experiments, sizeof(fs_part))};
+    fs_status status =
+        own.influences == NULL || own.parts == NULL ? FS_OUT_OF_MEMORY(error) : FS_OK;
+    if (status == FS_OK) {
+        own.importance = own.influences + influences * residuals;
+        status = assess(&own, own.importance + residuals, noise, error);
     }
-    free(model.images);
-    free(model.parents);
-    free(model.work);
-    return has_room ? FS_OK : FS_OUT_OF_MEMORY(error);
+    free(own.influences);
+    free(own.parts);
+    return status;
 }

@@ -5,48 +5,194 @@
 #include "draw/plot.h"
 #include "output/labels.h"
 
-static fs_status draw_front(const fs_fitting *fit, const fs_target *target, const fs_front *front,
-                            const fs_plan *plan, const char *path, fs_error *error)
+#include <stdlib.h>
+
+/* The pictures of each kind are numbered in the order of the targets. */
+typedef struct {
+    fs_fitting *fit;
+    const fs_trial *best;
+    const char *folder;
+    size_t counts[FS_DATA_KINDS];
+} album;
+
+static fs_plot plot_of(const album *own, const fs_probe *probe, const fs_target *target,
+                       const char *subject)
 {
-    const fs_grid *grid = &fit->targets.grid;
+    const fs_plan *plan = &probe->simulation->plan;
+    const fs_grid *grid = &probe->setup->grid;
     const char *length = fs_unit(plan, FS_KEY_LENGTH_UNIT);
     fs_plot plot = {.x = {"x", false, 0, fs_grid_width(grid), length},
                     .y = {"y", false, 0, fs_grid_height(grid), length},
                     .equal_units = true};
-    fs_format(plot.title, sizeof plot.title, "The front at t = %.4g%s", target->datum->t,
+    fs_format(plot.title, sizeof plot.title, "%s at t = %.4g%s", subject, target->datum->t,
               fs_unit_in(plan, FS_KEY_TIME_UNIT, " %s").text);
+    if (own->fit->targets.experiment_count > 1) {
+        fs_append(plot.title, sizeof plot.title, ", in %s",
+                  own->fit->targets.experiments[target->experiment].text);
+    }
+    return plot;
+}
+
+static fs_status finish_with_front(fs_plot *plot, const fs_probe *probe, uint32_t colour,
+                                   const char *path, fs_error *error)
+{
+    fs_front front = {0};
+    fs_status status = fs_solver_read_front(probe->simulation->solver, &front, error);
+    fs_plot_begin(plot, FS_LINE, colour, "fitted front");
+    fs_plot_front(plot, &front);
+    status = status == FS_OK ? fs_plot_write(plot, path, error) : status;
+    fs_plot_free(plot);
+    free(front.points);
+    return status;
+}
+
+static fs_status draw_front(const album *own, const fs_probe *probe, const fs_target *target,
+                            const char *path, fs_error *error)
+{
+    const double h = probe->setup->grid.spacing;
+    fs_plot plot = plot_of(own, probe, target, "The front");
     fs_plot_begin(&plot, FS_LINE, FS_INK, "observed");
     for (size_t k = 0; k < target->patches.end_count; ++k) {
         if (k % 2 == 0) {
             fs_plot_point(&plot, NAN, NAN);
         }
-        fs_plot_point(&plot, grid->spacing * target->patches.ends[k].x,
-                      grid->spacing * target->patches.ends[k].y);
+        fs_plot_point(&plot, h * target->patches.ends[k].x, h * target->patches.ends[k].y);
     }
-    fs_plot_begin(&plot, FS_LINE, FS_FRONT, "fitted");
-    fs_plot_front(&plot, front);
-    return fs_plot_write(&plot, path, error);
+    return finish_with_front(&plot, probe, FS_FRONT, path, error);
 }
 
-static fs_status draw_series(const fs_fitting *fit, const fs_trial *best, fs_kind kind,
-                             const fs_plan *plan, const char *path, fs_error *error)
+/* One over the number of corners that a block of a density has. */
+static double share_of(const fs_target *target, size_t block)
 {
-    const fs_targets *targets = &fit->targets;
-    fs_plot plot = {.title = "The data and the fit",
-                    .x = {.label = "t", .unit = fs_unit(plan, FS_KEY_TIME_UNIT)},
-                    .y = {.label = fs_kind_name(kind)}};
-    for (int fitted = 0; fitted < 2; ++fitted) {
-        fs_plot_begin(&plot, fitted ? FS_LINE : FS_DOTS, fitted ? FS_FRONT : FS_INK,
-                      fitted ? "fitted" : "observed");
-        for (const fs_target *target = targets->items; target < targets->items + targets->count;
-             ++target) {
-            if (target->datum->kind == kind) {
-                fs_plot_point(&plot, target->datum->t,
-                              target->datum->value + fitted * best->residuals[target->first]);
+    return pow(target->patches.items[block].factor * target->patches.gap, 2);
+}
+
+/* Of a block's mean density: fitted less observed. */
+static double excess_of(const fs_trial *best, const fs_target *target, size_t block)
+{
+    return share_of(target, block) * best->residuals[target->first + block] /
+           target->patches.items[block].factor;
+}
+
+/* All the maps of a fit have one scale, of a round step. */
+static double step_of_maps(const album *own, int steps)
+{
+    const fs_targets *targets = &own->fit->targets;
+    double largest = 1e-6 * targets->sizes[FS_DENSITY_DATA];
+    for (const fs_target *target = targets->items; target < targets->items + targets->count;
+         ++target) {
+        for (size_t k = 0; target->datum->kind == FS_DENSITY_DATA && k < target->count; ++k) {
+            largest = fmax(largest, fabs(excess_of(own->best, target, k)));
+        }
+    }
+    const double digit = pow(10, floor(log10(largest / (steps + 0.5))));
+    return digit * ceil(largest / (steps + 0.5) / digit);
+}
+
+static fs_status draw_residuals(const album *own, const fs_probe *probe, const fs_target *target,
+                                const char *path, fs_error *error)
+{
+    enum { STEPS = 4 };
+    static const uint32_t colours[2 * STEPS + 1] = {
+        0x1D4F91, 0x4A85BF, 0x8DB8DC, 0xCBDFEF, 0xF0F0F0, 0xF8DAC6, 0xEEA783, 0xD3654B, 0x9E2226};
+    const double h = probe->setup->grid.spacing;
+    const double step = step_of_maps(own, STEPS);
+    fs_plot plot = plot_of(own, probe, target, "Observed less fitted density");
+    for (int level = STEPS; level >= -STEPS; --level) {
+        fs_plot_begin(&plot, FS_SOLID, colours[STEPS + level], level == 0 ? "%g" : "%+.3g",
+                      level * step);
+        for (size_t k = 0; k < target->count; ++k) {
+            const fs_vector at = target->patches.items[k].at;
+            const bool is_here =
+                fmin(fmax(round(-excess_of(own->best, target, k) / step), -STEPS), STEPS) == level;
+            for (int corner = 0; is_here && corner <= 4; ++corner) {
+                fs_plot_point(
+                    &plot,
+                    corner == 4
+                        ? NAN
+                        : h * (at.x - 0.5 + (corner == 1 || corner == 2) * target->patches.gap),
+                    h * (at.y - 0.5 + (corner >= 2) * target->patches.gap));
             }
         }
     }
-    return fs_plot_write(&plot, path, error);
+    return finish_with_front(&plot, probe, FS_INK, path, error);
+}
+
+static fs_status add_profile(fs_plot *plot, fs_probe *probe, const fs_target *target,
+                             uint32_t colour, fs_error *error)
+{
+    const fs_grid *grid = &probe->setup->grid;
+    const double *means = NULL;
+    FS_TRY(fs_probe_profile(probe, target, &means, error));
+    fs_plot_begin(plot, FS_DOTS, colour, "t = %.4g%s", target->datum->t,
+                  fs_unit_in(&probe->simulation->plan, FS_KEY_TIME_UNIT, " %s").text);
+    for (size_t k = 0; k < target->count; ++k) {
+        fs_plot_point(plot, target->datum[k].x, target->datum[k].value);
+    }
+    fs_plot_begin(plot, FS_LINE, colour, "%s", "");
+    for (int i = 0; i <= grid->cells_x; ++i) {
+        fs_plot_point(plot, i * grid->spacing, means[i]);
+    }
+    return FS_OK;
+}
+
+/* A setup's profiles share one plot. */
+static fs_status draw_targets(album *own, fs_probe *probe, fs_plot *profiles, fs_error *error)
+{
+    const fs_setup *setup = probe->setup;
+    const double last = setup->targets[setup->count - 1].datum->t;
+    for (const fs_target *target = setup->targets; target < setup->targets + setup->count;
+         ++target) {
+        const fs_kind kind = target->datum->kind;
+        FS_TRY(fs_trial_advance(own->fit, probe, 0, target->datum->t, error));
+        if (kind == FS_MASK_DATA) {
+            FS_TRY(draw_front(
+                own, probe, target,
+                fs_path_in(own->folder, "fit_front_%04zu.png", own->counts[kind]++).text, error));
+        } else if (kind == FS_DENSITY_DATA) {
+            FS_TRY(draw_residuals(
+                own, probe, target,
+                fs_path_in(own->folder, "fit_residual_%04zu.png", own->counts[kind]++).text,
+                error));
+        } else if (kind == FS_PROFILE_DATA) {
+            FS_TRY(add_profile(profiles, probe, target,
+                               fs_viridis(last > 0 ? 0.9 * target->datum->t / last : 0), error));
+        }
+    }
+    if (profiles->curve_count == 0) {
+        return FS_OK;
+    }
+    const fs_plan *plan = &probe->simulation->plan;
+    profiles->x = (fs_plot_axis){.label = "x", .unit = fs_unit(plan, FS_KEY_LENGTH_UNIT)};
+    profiles->y = (fs_plot_axis){.label = "density, averaged over y",
+                                 .unit = fs_unit(plan, FS_KEY_DENSITY_UNIT)};
+    if (own->fit->targets.setup_count > 1) {
+        fs_append(profiles->title, sizeof profiles->title, ", in %s",
+                  own->fit->targets.experiments[setup->experiment].text);
+    }
+    return fs_plot_write(
+        profiles,
+        fs_path_in(own->folder, "fit_profile_%04zu.png", own->counts[FS_PROFILE_DATA]++).text,
+        error);
+}
+
+static fs_status draw_setup(album *own, const fs_setup *setup, fs_error *error)
+{
+    bool has_images = false;
+    for (size_t k = 0; k < setup->count; ++k) {
+        has_images = has_images || !fs_is_series(setup->targets[k].datum->kind);
+    }
+    if (!has_images) {
+        return FS_OK;
+    }
+    fs_probe probe;
+    fs_plot profiles = {.title = "Observed profiles as dots, and fitted ones as lines"};
+    fs_status status = fs_trial_start(own->fit, setup, &own->best->place, own->best->coarseness,
+                                      own->fit->device, &probe, error);
+    status = status == FS_OK ? draw_targets(own, &probe, &profiles, error) : status;
+    fs_plot_free(&profiles);
+    fs_probe_free(&probe);
+    return status;
 }
 
 static fs_status draw_densities(const fs_fitting *fit, const fs_trial *best, const fs_plan *plan,
@@ -58,22 +204,21 @@ static fs_status draw_densities(const fs_fitting *fit, const fs_trial *best, con
                     .x = {.label = "observed", .unit = unit},
                     .y = {.label = "fitted", .unit = unit}};
     double largest = 0;
+    double last = 0;
+    for (size_t k = 0; k < targets->count; ++k) {
+        last = fmax(last, targets->items[k].datum->t);
+    }
     for (const fs_target *target = targets->items; target < targets->items + targets->count;
          ++target) {
         if (target->datum->kind != FS_DENSITY_DATA) {
             continue;
         }
-        fs_plot_begin(
-            &plot, FS_DOTS,
-            fs_viridis(0.9 * target->datum->t / targets->items[targets->count - 1].datum->t),
-            "t = %.3g", target->datum->t);
+        fs_plot_begin(&plot, FS_DOTS, fs_viridis(0.9 * target->datum->t / last), "t = %.3g",
+                      target->datum->t);
         for (size_t k = 0; k < target->count; ++k) {
-            const fs_patch *patch = &target->patches.items[k];
-            const double share = pow(patch->factor * target->patches.gap, 2); /* 1 / members */
-            fs_plot_point(
-                &plot, share * patch->observed,
-                share * (patch->observed + best->residuals[target->first + k] / patch->factor));
-            largest = fmax(largest, share * patch->observed);
+            const double observed = share_of(target, k) * target->patches.items[k].observed;
+            fs_plot_point(&plot, observed, observed + excess_of(best, target, k));
+            largest = fmax(largest, observed);
         }
     }
     fs_plot_begin(&plot, FS_DASHED, FS_INK, "equal");
@@ -129,24 +274,23 @@ static fs_status draw_profile(const fs_unknown *unknown, double best, const fs_p
     return fs_plot_write(&plot, path, error);
 }
 
-fs_status fs_draw_findings(const fs_fitting *fit, const fs_findings *found, const fs_plan *plan,
-                           const char *folder, fs_error *error)
+fs_status fs_draw_findings(fs_fitting *fit, const fs_findings *found, const char *folder,
+                           fs_error *error)
 {
     const fs_targets *targets = &fit->targets;
-    for (size_t k = 0, masks = 0; k < targets->count; ++k) {
-        if (targets->items[k].datum->kind == FS_MASK_DATA) {
-            FS_TRY(draw_front(fit, &targets->items[k], &found->best.fronts[k], plan,
-                              fs_path_in(folder, "fit_front_%04zu.png", masks++).text, error));
-        }
+    album own = {fit, &found->best, folder, {0}};
+    for (size_t k = 0; k < targets->setup_count; ++k) {
+        FS_TRY(draw_setup(&own, &targets->setups[k], error));
     }
-    for (fs_kind kind = FS_DENSITY_DATA; kind < FS_DATA_KINDS; ++kind) {
-        const fs_path path = fs_path_in(folder, "fit_%s.png", fs_kind_name(kind));
-        if (targets->counts[kind] > 0) {
-            FS_TRY(kind == FS_DENSITY_DATA
-                       ? draw_densities(fit, &found->best, plan, path.text, error)
-                       : draw_series(fit, &found->best, kind, plan, path.text, error));
-        }
+    fs_plan plan;
+    fs_status status = fs_trial_plan(fit, targets->setups, &found->best.place, 1, &plan, error);
+    if (status == FS_OK && targets->counts[FS_DENSITY_DATA] > 0) {
+        status = draw_densities(fit, &found->best, &plan,
+                                fs_path_in(folder, "fit_density.png").text, error);
     }
+    status = status == FS_OK ? fs_draw_curves(fit, found, &plan, folder, error) : status;
+    fs_plan_free(&plan);
+    FS_TRY(status);
     for (int k = 0; k < fit->unknowns.count; ++k) {
         if (found->sides[k][0].count + found->sides[k][1].count > 0) {
             FS_TRY(draw_profile(&fit->unknowns.items[k], found->best.place.z[k], found->sides[k],

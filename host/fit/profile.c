@@ -46,8 +46,7 @@ static fs_place predict(const walker *walk, double distance)
 static bool has_left_the_grid(walker *walk)
 {
     const double layer = walk->trial.layer;
-    const bool is_thin = !fs_resolves(walk->fit->targets.grid.spacing, layer) &&
-                         layer < 0.7 * walk->profile->best->layer;
+    const bool is_thin = !fs_resolves(1, layer) && layer < 0.7 * walk->profile->best->layer;
     walk->side->obstacle = is_thin ? FS_THIN_LAYER : walk->side->obstacle;
     return is_thin;
 }
@@ -69,13 +68,13 @@ static fs_status visit(walker *walk, station *here, fs_error *error)
     }
     if (failed) {
         walk->side->obstacle = FS_FAILING_RUNS;
-        return fit->observer.interrupted ? FS_FAILED : FS_OK;
+        return fit->is_interrupted ? FS_FAILED : FS_OK;
     }
     if (has_left_the_grid(walk)) {
         return FS_OK;
     }
     const fs_descent descent = {profile->grid, profile->unknown, 0.03 * profile->threshold,
-                                least + 0.01 * profile->threshold};
+                                least + 0.01 * profile->threshold, false};
     bool converged = false;
     FS_TRY(fs_descend(fit, &descent, &walk->trial, &walk->slopes, &converged, error));
     const double height = sqrt(fmax(fs_misfit(fit, &walk->trial) - least, 0) / profile->threshold);
@@ -232,7 +231,7 @@ fs_status fs_profile_walk(fs_fitting *fit, const fs_profile_request *profile, do
         record(&walk, &walk.inside); /* the lead's, so that the plot has this side */
     }
     side->reached = walk.inside.place;
-    fs_trial_free(fit, &walk.trial);
+    fs_trial_free(&walk.trial);
     free(walk.slopes.columns);
     return status;
 }

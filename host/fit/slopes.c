@@ -4,8 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-void fs_slopes_matrix(const fs_fitting *fit, const fs_slopes *slopes, unsigned held, double anchor,
-                      double *matrix)
+void fs_slopes_matrix(const fs_fitting *fit, const fs_slopes *slopes, fs_unknown_set held,
+                      double anchor, double *matrix)
 {
     const size_t residuals = fit->targets.residual_count;
     const size_t rows = residuals + (size_t)fit->unknowns.count;
@@ -18,8 +18,8 @@ void fs_slopes_matrix(const fs_fitting *fit, const fs_slopes *slopes, unsigned h
     }
 }
 
-fs_status fs_slopes_invert(const fs_fitting *fit, unsigned held, double anchor, fs_slopes *slopes,
-                           fs_error *error)
+fs_status fs_slopes_invert(const fs_fitting *fit, fs_unknown_set held, double anchor,
+                           fs_slopes *slopes, fs_error *error)
 {
     const int count = fit->unknowns.count;
     const int rows = (int)fit->targets.residual_count + count;

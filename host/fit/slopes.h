@@ -15,11 +15,11 @@ typedef struct {
 
 /* The weighted J, column after column, each with the anchors' rows below the residuals'. Unknowns
  * whose bit is in `held` are left out. */
-void fs_slopes_matrix(const fs_fitting *fit, const fs_slopes *slopes, unsigned held, double anchor,
-                      double *matrix);
+void fs_slopes_matrix(const fs_fitting *fit, const fs_slopes *slopes, fs_unknown_set held,
+                      double anchor, double *matrix);
 /* Sets the covariance from that matrix. */
-fs_status fs_slopes_invert(const fs_fitting *fit, unsigned held, double anchor, fs_slopes *slopes,
-                           fs_error *error);
+fs_status fs_slopes_invert(const fs_fitting *fit, fs_unknown_set held, double anchor,
+                           fs_slopes *slopes, fs_error *error);
 /* Half the misfit's derivative. */
 double fs_slopes_gradient(const fs_fitting *fit, const fs_slopes *slopes, const double *residuals,
                           int unknown);

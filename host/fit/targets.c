@@ -16,6 +16,11 @@ void fs_targets_free(fs_targets *targets)
     for (size_t k = 0; k < targets->count; ++k) {
         fs_patches_free(&targets->items[k].patches);
     }
+    for (size_t k = 0; k < targets->setup_count; ++k) {
+        fs_case_free(targets->setups[k].settings);
+    }
+    free(targets->setups);
+    free(targets->experiments);
     free(targets->items);
     free(targets->data);
     *targets = (fs_targets){0};
@@ -24,7 +29,9 @@ void fs_targets_free(fs_targets *targets)
 typedef struct {
     fs_plan plan;    /* its warnings are those of one file */
     fs_raster start; /* its size alone */
-    double *corners;
+    fs_targets *targets;
+    double *phi, *u; /* at the corners, of the last mask and density */
+    const fs_datum *last_mask;
     double patches_wanted;
 } reader;
 
@@ -38,7 +45,8 @@ static fs_status read_mask(reader *files, fs_target *target, fs_error *error)
     const fs_plane plane =
         own.channel > 0 ? own : (fs_plane){own.page, fs_plan_plane(&files->plan).channel, true};
     fs_status status = fs_region_read(&files->plan, input, plane, &files->start, &region, error);
-    double *phi = files->corners;
+    files->last_mask = target->datum;
+    double *phi = files->phi;
     for (int j = 0; status == FS_OK && j <= grid->cells_y; ++j) {
         for (int i = 0; status == FS_OK && i <= grid->cells_x; ++i, ++phi) {
             *phi = sign * fs_region_at(&region, grid, i % fs_grid_nx(grid), j % fs_grid_ny(grid));
@@ -50,29 +58,42 @@ static fs_status read_mask(reader *files, fs_target *target, fs_error *error)
     }
     fs_region_free(&region);
     FS_TRY(status);
-    FS_TRY(
-        fs_patches_of_front(grid, files->corners, files->patches_wanted, &target->patches, error));
+    FS_TRY(fs_patches_of_front(grid, files->phi, files->patches_wanted, &target->patches, error));
     if (target->patches.end_count == 0) {
         fs_warn(&files->plan.warnings, "the mask has no front: all of it is read as %s",
-                *files->corners < 0 ? "occupied" : "vacant");
+                *files->phi < 0 ? "occupied" : "vacant");
     }
     return FS_OK;
+}
+
+/* The front is that of a mask of the same time, or else where the density ends. */
+static void judge_front_density(const reader *files, const fs_datum *datum)
+{
+    const double far_share = 0.3; /* of the way from uf to the usual density */
+    const fs_datum *mask = files->last_mask;
+    const bool has_mask =
+        mask != NULL && mask->t == datum->t && mask->experiment_index == datum->experiment_index;
+    const fs_model *model = &files->plan.problem.model;
+    const fs_edge_density edge =
+        fs_density_at_edge(&files->plan.problem.grid, files->u, has_mask ? files->phi : NULL);
+    if (datum->t > 0 && edge.at_front - model->uf > far_share * fabs(edge.usual - model->uf) &&
+        edge.at_front > files->targets->front_density) {
+        files->targets->front_density = edge.at_front;
+        files->targets->uf = model->uf;
+    }
 }
 
 static fs_status read_density(reader *files, fs_target *target, fs_error *error)
 {
     const fs_grid *grid = &files->plan.problem.grid;
     const fs_input input = {target->datum->path, target->datum->held};
-    /* A run has uf on vacant ground, where a measurement has 0. */
-    const bool zero_is_vacant = files->plan.problem.model.uf > 0;
     fs_dataset data = {0};
     fs_status status =
         fs_measured_read(input, target->datum->plane, &data, &files->plan.warnings, error);
-    double *u = files->corners;
+    double *u = files->u;
     for (int j = 0; status == FS_OK && j <= grid->cells_y; ++j) {
         for (int i = 0; status == FS_OK && i <= grid->cells_x; ++i, ++u) {
             *u = fs_measured_within(&data, grid, i % fs_grid_nx(grid), j % fs_grid_ny(grid), 1);
-            *u = *u == 0 && zero_is_vacant ? NAN : *u;
             if (isinf(*u)) {
                 status = FS_REFUSE(error, "%s: the density is infinite at x = %g, y = %g",
                                    input.path, i * grid->spacing, j * grid->spacing);
@@ -81,8 +102,29 @@ static fs_status read_density(reader *files, fs_target *target, fs_error *error)
     }
     fs_dataset_free(&data);
     FS_TRY(status);
-    return fs_patches_of_density(grid, files->corners, files->patches_wanted, &target->patches,
-                                 error);
+    judge_front_density(files, target->datum);
+    /* A run has uf on vacant ground, where a measurement has 0. */
+    for (size_t k = 0; files->plan.problem.model.uf > 0 && k < fs_lattice_corners(grid); ++k) {
+        files->u[k] = files->u[k] == 0 ? NAN : files->u[k];
+    }
+    return fs_patches_of_density(grid, files->u, files->patches_wanted, &target->patches, error);
+}
+
+static fs_status read_profile(const reader *files, fs_target *target, fs_error *error)
+{
+    const double h = files->plan.problem.grid.spacing;
+    fs_patches *patches = &target->patches;
+    patches->items = calloc(target->count, sizeof *patches->items);
+    if (patches->items == NULL) {
+        return FS_OUT_OF_MEMORY(error);
+    }
+    for (; patches->count < target->count; ++patches->count) {
+        const fs_datum *row = target->datum + patches->count;
+        patches->items[patches->count] = (fs_patch){{row->x / h, 0}, row->value, 1};
+    }
+    patches->gap = fmax(
+        (target->datum[target->count - 1].x - target->datum->x) / h / (double)target->count, 1e-3);
+    return FS_OK;
 }
 
 static fs_status read_target(reader *files, fs_target *target, fs_error *error)
@@ -94,8 +136,9 @@ static fs_status read_target(reader *files, fs_target *target, fs_error *error)
     }
     FS_TRY(kind == FS_MASK_DATA      ? read_mask(files, target, error)
            : kind == FS_DENSITY_DATA ? read_density(files, target, error)
+           : kind == FS_PROFILE_DATA ? read_profile(files, target, error)
                                      : FS_OK);
-    target->count = kind > FS_DENSITY_DATA ? 1 : target->patches.count;
+    target->count = fs_is_series(kind) ? 1 : target->patches.count;
     return FS_OK;
 }
 
@@ -108,17 +151,20 @@ void fs_targets_measure(fs_targets *targets)
         targets->counts[kind] += (double)target->count;
         for (size_t k = 0; k < target->count; ++k) {
             const fs_patch *patches = target->patches.items;
-            targets->sizes[kind] +=
-                pow(kind > FS_DENSITY_DATA ? target->datum->value
-                                           : patches[k].observed * patches[k].factor,
-                    2);
+            targets->sizes[kind] += pow(
+                fs_is_series(kind) ? target->datum->value : patches[k].observed * patches[k].factor,
+                2);
         }
     }
     for (fs_kind kind = 0; kind < FS_DATA_KINDS; ++kind) {
         targets->sizes[kind] =
             targets->sizes[kind] > 0 ? sqrt(targets->sizes[kind] / targets->counts[kind]) : 1;
     }
-    targets->sizes[FS_MASK_DATA] = targets->grid.spacing;
+    targets->sizes[FS_MASK_DATA] = 0;
+    for (const fs_setup *setup = targets->setups; setup < targets->setups + targets->setup_count;
+         ++setup) {
+        targets->sizes[FS_MASK_DATA] = fmax(targets->sizes[FS_MASK_DATA], setup->grid.spacing);
+    }
 }
 
 /* A mass has the unit of a density times an area, which no key names. */
@@ -132,6 +178,7 @@ static double factor_of(const fs_plan *plan, const fs_datum *datum, fs_warnings 
         return 1;
     case FS_SERIES_AREA:
         return fs_conversion(plan, name, unit, FS_AREA_UNIT, warnings);
+    case FS_RADIUS_DATA:
     case FS_SERIES_PERIMETER:
     case FS_SERIES_X_MIN:
     case FS_SERIES_X_MAX:
@@ -156,29 +203,76 @@ static double converted_time(const fs_plan *plan, const fs_datum *datum, fs_warn
     return factor == 1 || fs_read_decimal(digits, &t) ? t : NAN;
 }
 
-static void convert(const fs_data *data, const fs_plan *plan, fs_datum *sorted,
-                    fs_warnings *warnings)
+static fs_status convert(const fs_plan *plan, fs_datum *datum, fs_warnings *warnings,
+                         fs_error *error)
 {
-    for (size_t k = 0; k < data->count; ++k) {
-        fs_datum datum = data->items[k];
-        datum.t = converted_time(plan, &datum, warnings);
-        datum.value *= factor_of(plan, &datum, warnings);
-        size_t place = k;
-        for (; place > 0 && sorted[place - 1].t > datum.t; --place) {
-            sorted[place] = sorted[place - 1];
-        }
-        sorted[place] = datum;
+    datum->t = converted_time(plan, datum, warnings);
+    datum->value *= factor_of(plan, datum, warnings);
+    if (datum->kind != FS_PROFILE_DATA) {
+        return FS_OK;
     }
+    const double width = fs_grid_width(&plan->problem.grid);
+    datum->x *= fs_conversion(plan, "x", datum->x_unit.text, FS_LENGTH_UNIT, warnings);
+    return fabs(datum->x - width / 2) <= (width + plan->problem.grid.spacing) / 2
+               ? FS_OK
+               : FS_REFUSE(error, "%sx is %g, but the domain runs from 0 to %g", datum->origin,
+                           datum->x, width);
 }
 
-static fs_status read_all(const fs_data *data, reader *files, fs_targets *targets,
+static int order_of(double a, double b)
+{
+    return (a > b) - (a < b);
+}
+
+static int compare_arrays(const fs_held *a, const fs_held *b)
+{
+    const fs_bytes first = a == NULL ? (fs_bytes){0} : fs_held_bytes(a);
+    const fs_bytes second = b == NULL ? (fs_bytes){0} : fs_held_bytes(b);
+    return first.size == second.size && first.size > 0
+               ? memcmp(first.bytes, second.bytes, first.size)
+               : order_of((double)first.size, (double)second.size);
+}
+
+static int compare_data(const void *first, const void *second)
+{
+    const fs_datum *a = first;
+    const fs_datum *b = second;
+    const int orders[] = {order_of(a->t, b->t),
+                          order_of(a->experiment_index, b->experiment_index),
+                          order_of(a->kind, b->kind),
+                          order_of(a->x, b->x),
+                          order_of(a->value, b->value),
+                          strcmp(a->path, b->path),
+                          order_of(a->plane.page, b->plane.page),
+                          order_of(a->plane.channel, b->plane.channel)};
+    for (size_t k = 0; k < FS_LENGTH(orders); ++k) {
+        if (orders[k] != 0) {
+            return orders[k];
+        }
+    }
+    return compare_arrays(a->held, b->held);
+}
+
+static size_t rows_of_profile(const fs_datum *first, const fs_datum *end)
+{
+    const fs_datum *row = first;
+    while (row < end && row->kind == FS_PROFILE_DATA && row->t == first->t &&
+           row->experiment_index == first->experiment_index) {
+        ++row;
+    }
+    return (size_t)(row - first);
+}
+
+static fs_status read_all(reader *files, fs_setup *setup, const fs_datum *data, size_t count,
                           fs_warnings *warnings, fs_error *error)
 {
-    fs_warnings told = {0};
-    convert(data, &files->plan, targets->data, warnings);
-    for (const fs_datum *datum = targets->data; datum < targets->data + data->count; ++datum) {
+    fs_targets *targets = files->targets;
+    for (const fs_datum *datum = data; datum < data + count;) {
         fs_target *target = &targets->items[targets->count++];
-        *target = (fs_target){.datum = datum};
+        const size_t rows =
+            datum->kind == FS_PROFILE_DATA ? rows_of_profile(datum, data + count) : 1;
+        ++setup->count;
+        *target = (fs_target){.datum = datum, .experiment = datum->experiment_index, .count = rows};
         files->plan.warnings.count = 0;
         const fs_status status = read_target(files, target, error);
         if (status != FS_OK) {
@@ -187,68 +281,45 @@ static fs_status read_all(const fs_data *data, reader *files, fs_targets *target
         }
         /* Only the first file is named, of those that give the same warning. */
         for (size_t k = 0; k < files->plan.warnings.count; ++k) {
-            const size_t before = told.count;
-            fs_warn(&told, "%s", files->plan.warnings.texts[k]);
-            if (told.count > before && before < FS_MOST_WARNINGS / 4) {
+            if (!fs_has_warned(warnings, files->plan.warnings.texts[k]) &&
+                warnings->count < FS_MOST_WARNINGS / 2) {
                 fs_warn(warnings, "%s%s", datum->origin, files->plan.warnings.texts[k]);
             }
         }
+        datum += rows;
     }
     return FS_OK;
 }
 
-fs_status fs_targets_read(const fs_data *data, const fs_case *settings, const fs_plan *plan,
-                          fs_targets *targets, fs_warnings *warnings, fs_error *error)
+fs_status fs_targets_read(fs_targets *targets, fs_setup *setup, const fs_plan *plan, fs_datum *data,
+                          size_t count, fs_warnings *warnings, fs_error *error)
 {
-    if (data->count == 0 || data->items[data->count - 1].t == 0) {
-        return FS_REFUSE(error, "the data have nothing after t = 0");
-    }
     double images = 0;
-    for (size_t k = 0; k < data->count; ++k) {
-        images += data->items[k].kind <= FS_DENSITY_DATA;
+    for (size_t k = 0; k < count; ++k) {
+        FS_TRY(convert(plan, &data[k], warnings, error));
+        images += data[k].kind <= FS_DENSITY_DATA;
     }
-    *targets = (fs_targets){.grid = plan->problem.grid,
-                            .data = calloc(data->count, sizeof *targets->data),
-                            .items = calloc(data->count, sizeof *targets->items)};
-    reader files = {.corners = calloc(fs_lattice_corners(&targets->grid), sizeof(double)),
+    qsort(data, count, sizeof *data, compare_data);
+    setup->grid = plan->problem.grid;
+    setup->targets = targets->items + targets->count;
+    const size_t corners = fs_lattice_corners(&setup->grid);
+    reader files = {.targets = targets,
+                    .phi = calloc(images > 0 ? 2 * corners : 1, sizeof(double)),
                     .patches_wanted = fmax(fmin(1500 / fmax(images, 1), 150), 30)};
     fs_status status = fs_plan_copy(plan, &files.plan, error);
-    if (status == FS_OK &&
-        (targets->data == NULL || targets->items == NULL || files.corners == NULL)) {
-        status = FS_OUT_OF_MEMORY(error);
-    }
+    status = status == FS_OK && files.phi == NULL ? FS_OUT_OF_MEMORY(error) : status;
+    files.u = status == FS_OK && images > 0 ? files.phi + corners : NULL;
     for (size_t k = 0; status == FS_OK && k < FS_LENGTH(fs_mask_keys); ++k) {
         status = fs_plan_default(&files.plan, fs_mask_keys[k],
-                                 settings->settings[fs_mask_keys[k]].text, error);
+                                 setup->settings->settings[fs_mask_keys[k]].text, error);
     }
     if (status == FS_OK && !isnan(fs_plan_number(plan, FS_KEY_PIXEL_SIZE))) {
         status = fs_plan_mask_size(plan, &files.start, error);
     }
     if (status == FS_OK) {
-        status = read_all(data, &files, targets, warnings, error);
+        status = read_all(&files, setup, data, count, warnings, error);
     }
     fs_plan_free(&files.plan);
-    free(files.corners);
+    free(files.phi);
     return status;
-}
-
-fs_status fs_target_compare(const fs_targets *targets, const fs_target *target,
-                            fs_simulation *simulation, double *corners, double *residuals,
-                            fs_error *error)
-{
-    const fs_datum *datum = target->datum;
-    if (datum->kind > FS_DENSITY_DATA) {
-        double row[FS_SERIES_COLUMNS];
-        fs_series_row(fs_solver_current(simulation->solver), row);
-        *residuals = row[datum->kind] - datum->value;
-        return isfinite(*residuals)
-                   ? FS_OK
-                   : FS_FAIL(error, "%sthe run has no %s then, since it is %s", datum->origin,
-                             fs_kind_name(datum->kind), fs_simulation_outcome(simulation));
-    }
-    const bool is_mask = datum->kind == FS_MASK_DATA;
-    FS_TRY(fs_lattice_sample(&targets->grid, simulation, is_mask ? "phi" : "u", corners, error));
-    (is_mask ? fs_front_residuals : fs_density_residuals)(&targets->grid, &target->patches, corners,
-                                                          residuals);
-    return FS_OK;
 }

@@ -1,6 +1,7 @@
 #include "fit/unknowns.h"
 
 #include "base/text.h"
+#include "case/planner.h"
 
 #include <string.h>
 
@@ -33,14 +34,14 @@ static fs_status find_constant(const fs_plan *plan, fs_unknown *unknown, key_fac
 {
     const fs_case *settings = plan->settings;
     for (size_t k = 0; k < settings->constant_count; ++k) {
-        if (fs_same_word(settings->constants[k].name, fs_constant_name(unknown->name))) {
-            fs_format(unknown->name, sizeof unknown->name, "constants.%s",
+        if (fs_same_word(settings->constants[k].name, fs_constant_name(unknown->key))) {
+            fs_format(unknown->key, sizeof unknown->key, "constants.%s",
                       settings->constants[k].name);
             *facts = (key_facts){settings->constants[k].value, FS_NUMBER, 1};
             return FS_OK;
         }
     }
-    return FS_REFUSE(error, "%s is not in the case; set it to a first guess", unknown->name);
+    return FS_REFUSE(error, "%s is not in the case; set it to a first guess", unknown->key);
 }
 
 static double typical_size(const fs_plan *plan, fs_key key)
@@ -67,9 +68,9 @@ static fs_status find_key(const fs_plan *plan, fs_unknown *unknown, key_facts *f
                           fs_error *error)
 {
     fs_key key = FS_KEYS;
-    FS_TRY(fs_key_find(unknown->name, &key, error));
+    FS_TRY(fs_key_find(unknown->key, &key, error));
     const fs_key_entry *entry = fs_key_entry_of(key);
-    fs_format(unknown->name, sizeof unknown->name, "%s", entry->name);
+    fs_format(unknown->key, sizeof unknown->key, "%s", entry->name);
     *facts = (key_facts){fs_plan_number(plan, key), entry->kind, typical_size(plan, key)};
     if ((key >= FS_KEY_WIDTH && key <= FS_KEY_SPACING) || key == FS_KEY_PIXEL_SIZE ||
         key >= FS_KEY_END) {
@@ -111,7 +112,7 @@ static fs_status parse_bounds(const char *text, double *bounds, fs_error *error)
 
 static void set_coordinate(fs_unknown *unknown, key_facts facts, const double *bounds)
 {
-    const double reach = 1e4; /* of a search without bounds, as a factor on the guess */
+    const double reach = 1e30; /* of a search without bounds, as a factor on the guess */
     const double size =
         facts.guess != 0 ? fabs(facts.guess) : fmin(facts.typical, bounds[1] - bounds[0]);
     const bool is_positive = facts.kind == FS_ABOVE_0 || bounds[0] > 0;
@@ -127,19 +128,56 @@ static void set_coordinate(fs_unknown *unknown, key_facts facts, const double *b
     unknown->high = coordinate_of(unknown, unknown->most);
 }
 
-static fs_status parse_unknown(const char *text, const fs_plan *plan, fs_unknown *unknown,
-                               fs_error *error)
+fs_free_key fs_free_key_of(const char *text)
 {
     text += strspn(text, " \t");
     const size_t length = strcspn(text, "=");
-    fs_format(unknown->name, sizeof unknown->name, "%.*s", (int)length, text);
-    fs_trim(unknown->name);
-    key_facts facts;
-    FS_TRY(fs_constant_name(unknown->name) != NULL ? find_constant(plan, unknown, &facts, error)
-                                                   : find_key(plan, unknown, &facts, error));
+    fs_free_key own = {.bounds = text[length] == '=' ? text + length + 1 : NULL};
+    fs_format(own.key, sizeof own.key, "%.*s", (int)length, text);
+    char *mark = strstr(fs_trim(own.key), "[*]");
+    own.is_each = mark != NULL && mark[3] == '\0';
+    if (own.is_each) {
+        *mark = '\0';
+    }
+    return own;
+}
+
+static fs_status find_in_setup(const fs_setup *setup, fs_unknown *unknown, key_facts *facts,
+                               fs_error *error)
+{
+    fs_plan plan;
+    fs_status status = fs_plan_create(setup->settings, &plan, error);
+    if (status == FS_OK) {
+        status = fs_constant_name(unknown->key) != NULL
+                     ? find_constant(&plan, unknown, facts, error)
+                     : find_key(&plan, unknown, facts, error);
+    }
+    fs_plan_free(&plan);
+    return status;
+}
+
+/* Its first guess is that of the first setup which it serves, and which has it. */
+static fs_status parse_unknown(fs_free_key text, const fs_targets *targets, fs_unknown *unknown,
+                               fs_error *error)
+{
+    fs_format(unknown->key, sizeof unknown->key, "%s", text.key);
+    key_facts facts = {0};
+    fs_status found = FS_BAD_INPUT;
+    for (const fs_setup *setup = targets->setups;
+         found == FS_BAD_INPUT && setup < targets->setups + targets->setup_count; ++setup) {
+        found = fs_unknown_serves(unknown, setup->experiment)
+                    ? find_in_setup(setup, unknown, &facts, error)
+                    : found;
+    }
+    FS_TRY(found);
+    fs_format(unknown->name, sizeof unknown->name, "%s", unknown->key);
+    if (text.is_each) {
+        fs_append(unknown->name, sizeof unknown->name, "[%s]",
+                  targets->experiments[unknown->experiment].text);
+    }
     double bounds[2] = {-INFINITY, INFINITY};
-    if (text[length] == '=' && parse_bounds(text + length + 1, bounds, error) != FS_OK) {
-        fs_error_prefix(error, "%s: ", unknown->name);
+    if (text.bounds != NULL && parse_bounds(text.bounds, bounds, error) != FS_OK) {
+        fs_error_prefix(error, "%s: ", unknown->key);
         return FS_BAD_INPUT;
     }
     if (facts.guess < bounds[0] || facts.guess > bounds[1]) {
@@ -151,21 +189,29 @@ static fs_status parse_unknown(const char *text, const fs_plan *plan, fs_unknown
     return unknown->low < unknown->high
                ? FS_OK
                : FS_REFUSE(error, "%s: it cannot be below 0, so these bounds leave no room",
-                           unknown->name);
+                           unknown->key);
 }
 
-fs_status fs_unknowns_parse(const char *const *texts, size_t count, const fs_plan *plan,
+fs_status fs_unknowns_parse(const char *const *texts, size_t count, const fs_targets *targets,
                             fs_unknowns *unknowns, fs_error *error)
 {
-    if (count == 0 || count > FS_MOST_UNKNOWNS) {
-        return FS_REFUSE(error, "a fit has 1 to %d free keys, not %zu", FS_MOST_UNKNOWNS, count);
-    }
-    unknowns->count = (int)count;
+    unknowns->count = 0;
     for (size_t k = 0; k < count; ++k) {
-        FS_TRY(parse_unknown(texts[k], plan, &unknowns->items[k], error));
-        for (size_t other = 0; other < k; ++other) {
-            if (strcmp(unknowns->items[other].name, unknowns->items[k].name) == 0) {
-                return FS_REFUSE(error, "%s is freed twice", unknowns->items[k].name);
+        const fs_free_key text = fs_free_key_of(texts[k]);
+        const int earlier = unknowns->count;
+        for (int copy = 0; copy < (text.is_each ? targets->experiment_count : 1); ++copy) {
+            if (unknowns->count == FS_MOST_UNKNOWNS) {
+                return FS_REFUSE(
+                    error, "a fit has at most %d free values, with one for each experiment's own",
+                    FS_MOST_UNKNOWNS);
+            }
+            fs_unknown *unknown = &unknowns->items[unknowns->count++];
+            unknown->experiment = text.is_each ? copy : FS_SHARED;
+            FS_TRY(parse_unknown(text, targets, unknown, error));
+        }
+        for (int other = 0; other < earlier; ++other) {
+            if (strcmp(unknowns->items[other].key, unknowns->items[earlier].key) == 0) {
+                return FS_REFUSE(error, "%s is freed twice", unknowns->items[other].key);
             }
         }
     }
@@ -189,13 +235,15 @@ fs_place fs_within_bounds(const fs_unknowns *unknowns, fs_place place)
     return place;
 }
 
-fs_status fs_unknowns_apply(const fs_unknowns *unknowns, const fs_place *place, fs_case *settings,
-                            fs_error *error)
+fs_status fs_unknowns_apply(const fs_unknowns *unknowns, const fs_place *place, int experiment,
+                            fs_case *settings, fs_error *error)
 {
     for (int k = 0; k < unknowns->count; ++k) {
         const fs_unknown *unknown = &unknowns->items[k];
-        FS_TRY(fs_case_set(settings, unknown->name,
-                           fs_number_text(fs_unknown_value(unknown, place->z[k])).text, error));
+        if (fs_unknown_serves(unknown, experiment)) {
+            FS_TRY(fs_case_set(settings, unknown->key,
+                               fs_number_text(fs_unknown_value(unknown, place->z[k])).text, error));
+        }
     }
     return FS_OK;
 }

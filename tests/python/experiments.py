@@ -51,3 +51,24 @@ def rough_masks(fields, random, size, length, kept=0.0):
         masks.append(field < size * roughness)
         roughness = kept * roughness + np.sqrt(1 - kept**2) * noise(random, len(field), length)
     return masks
+
+
+def specimen(model, initial, random, length, times=TIMES, between=0.03):
+    """Masks of a run on its own maps of kappa and growth, which vary by 20% about the model's."""
+    maps = {
+        f"of_{key}": np.exp(0.2 * noise(random, 120, length) - 0.02)
+        * (1 + between * random.standard_normal())
+        for key in ("kappa", "growth")
+    }
+    varied = {key: f"{model[key]}*of_{key}" for key in ("kappa", "growth")}
+    case = {**square(model | varied, initial), "maps": maps}
+    return [field < 0 for field in distances(case, times)]
+
+
+def plate(specimens, times=TIMES):
+    """A table of their masks."""
+    return {
+        "experiment": [f"well {k}" for k, masks in enumerate(specimens) for _ in masks],
+        "t": [t for _ in specimens for t in times],
+        "file": [mask for masks in specimens for mask in masks],
+    }

@@ -53,8 +53,12 @@ def _watched(name: str, progress: bool | None, *arguments: object) -> Result:
     return found
 
 
+def _listed(texts: str | Iterable[str]) -> list[str]:
+    return [texts] if isinstance(texts, str) else list(texts)
+
+
 def _texts(texts: str | Iterable[str]) -> tuple[object, int]:
-    encoded = [encode(str(text)) for text in ([texts] if isinstance(texts, str) else texts)]
+    encoded = [encode(str(text)) for text in _listed(texts)]
     return (ctypes.c_char_p * len(encoded))(*encoded), len(encoded)
 
 
@@ -134,9 +138,10 @@ def converge(
 def fit(
     case: Case,
     data: Data,
-    free: str | Iterable[str],
+    free: str | Iterable[str] = (),
     out: Path | None = None,
     *,
+    each: str | Iterable[str] = (),
     force: bool = False,
     backend: Backend = "auto",
     device: int | str | None = None,
@@ -146,13 +151,16 @@ def fit(
 ) -> Result:
     """Estimate the `free` keys, each "section.key" or "section.key=low:high", with 95% intervals.
 
+    The keys in `each` have one value an experiment. With neither, the case is only scored.
     `data` is a CSV file, or a dict or data frame of its columns, in which "file" and "density" may
     hold arrays. `out` gets the best case and pictures. After Ctrl-C, the KeyboardInterrupt's
     `result` has the best fit so far.
     """
-    if isinstance(free, dict):
+    if isinstance(free, dict) or isinstance(each, dict):
         raise InputError("free is a list, such as ['model.kappa', 'model.growth=0.1:10']")
-    inputs = (case_of(case), data_of(data), *_texts(free))
+    own = [str(text).partition("=") for text in _listed(each)]
+    keys = [*_listed(free), *(f"{key}[*]{sign}{bounds}" for key, sign, bounds in own)]
+    inputs = (case_of(case), data_of(data), *_texts(keys))
     opened = device_of(backend, device, precision, threads)
     folder = None if out is None else encode(out)
     return _watched("fs_fit", progress, *inputs, opened, folder, force)

@@ -1,0 +1,119 @@
+#include "fit/compare.h"
+
+#include "base/system.h"
+
+#include <stdlib.h>
+
+void fs_probe_free(fs_probe *probe)
+{
+    fs_simulation_free(probe->simulation);
+    free(probe->corners);
+    *probe = (fs_probe){0};
+}
+
+/* Into the first or the second field of the room. */
+static fs_status sample(fs_probe *probe, const char *field, size_t place, fs_error *error)
+{
+    const size_t corners = fs_lattice_corners(&probe->setup->grid);
+    probe->corners = probe->corners != NULL ? probe->corners : calloc(2 * corners, sizeof(double));
+    return probe->corners == NULL ? FS_OUT_OF_MEMORY(error)
+                                  : fs_lattice_sample(&probe->setup->grid, probe->simulation, field,
+                                                      probe->corners + place * corners, error);
+}
+
+/* A start of another shape is a hole if it fills the domain's four corners. */
+fs_status fs_probe_begin(const fs_setup *setup, fs_simulation *simulation, fs_probe *probe,
+                         fs_error *error)
+{
+    const fs_shape shape = simulation->plan.shape;
+    *probe = (fs_probe){setup, simulation, shape == FS_HOLE, NULL};
+    bool has_radii = false;
+    for (size_t k = 0; k < setup->count; ++k) {
+        has_radii = has_radii || setup->targets[k].datum->kind == FS_RADIUS_DATA;
+    }
+    if (has_radii && (shape == FS_FILE || shape == FS_FORMULA)) {
+        FS_TRY(sample(probe, "phi", 0, error));
+        const double *last = probe->corners + fs_lattice_corners(&setup->grid) - 1;
+        probe->is_hole = fmax(fmax(probe->corners[0], probe->corners[setup->grid.cells_x]),
+                              fmax(*last, last[-setup->grid.cells_x])) < 0;
+    }
+    return FS_OK;
+}
+
+double fs_probe_value(const fs_probe *probe, fs_kind kind)
+{
+    double row[FS_SERIES_COLUMNS];
+    fs_series_row(fs_solver_current(probe->simulation->solver), row);
+    const fs_grid *grid = &probe->simulation->plan.problem.grid;
+    const bool has_front = fs_solver_current(probe->simulation->solver)->front_points > 0;
+    const double vacant = has_front || row[FS_SERIES_AREA] == 0
+                              ? fs_grid_width(grid) * fs_grid_height(grid) - row[FS_SERIES_AREA]
+                              : 0;
+    return kind == FS_RADIUS_DATA
+               ? sqrt(fmax(probe->is_hole ? vacant : row[FS_SERIES_AREA], 0) / FS_PI)
+               : row[kind];
+}
+
+/* A run has uf on vacant ground. Where the profile falls below half of that, it has 0 there. */
+fs_status fs_probe_profile(fs_probe *probe, const fs_target *target, const double **means,
+                           fs_error *error)
+{
+    const fs_grid *grid = &probe->setup->grid;
+    const double uf = probe->simulation->plan.problem.model.uf;
+    bool has_zeros = false;
+    for (size_t k = 0; k < target->count; ++k) {
+        has_zeros = has_zeros || (uf > 0 && target->patches.items[k].observed < uf / 2);
+    }
+    FS_TRY(sample(probe, "u", 0, error));
+    FS_TRY(has_zeros ? sample(probe, "phi", 1, error) : FS_OK);
+    double *u = probe->corners;
+    const double *phi = u + fs_lattice_corners(grid);
+    for (size_t i = 0; i <= (size_t)grid->cells_x; ++i) {
+        double sum = 0;
+        for (size_t j = 0; j <= (size_t)grid->cells_y; ++j) {
+            const size_t corner = j * (size_t)(grid->cells_x + 1) + i;
+            const double vacancy =
+                has_zeros ? fmin(fmax(0.5 + phi[corner] / grid->spacing, 0), 1) : 0;
+            sum += (j == 0 || j == (size_t)grid->cells_y ? 0.5 : 1) * (u[corner] - vacancy * uf);
+        }
+        u[i] = sum / grid->cells_y;
+    }
+    *means = u;
+    return FS_OK;
+}
+
+static fs_status compare_profile(fs_probe *probe, const fs_target *target, double *residuals,
+                                 fs_error *error)
+{
+    const int cells = probe->setup->grid.cells_x;
+    const double *means = NULL;
+    FS_TRY(fs_probe_profile(probe, target, &means, error));
+    for (size_t k = 0; k < target->count; ++k) {
+        const fs_patch *patch = &target->patches.items[k];
+        const double x = fmin(fmax(patch->at.x, 0), cells);
+        const int left = (int)fmin(x, cells - 1);
+        residuals[k] = means[left] + (x - left) * (means[left + 1] - means[left]) - patch->observed;
+    }
+    return FS_OK;
+}
+
+fs_status fs_probe_compare(fs_probe *probe, const fs_target *target, double *residuals,
+                           fs_error *error)
+{
+    const fs_datum *datum = target->datum;
+    if (fs_is_series(datum->kind)) {
+        *residuals = fs_probe_value(probe, datum->kind) - datum->value;
+        return isfinite(*residuals)
+                   ? FS_OK
+                   : FS_FAIL(error, "%sthe run has no %s then, since its front has gone",
+                             datum->origin, fs_kind_name(datum->kind));
+    }
+    if (datum->kind == FS_PROFILE_DATA) {
+        return compare_profile(probe, target, residuals, error);
+    }
+    const bool is_mask = datum->kind == FS_MASK_DATA;
+    FS_TRY(sample(probe, is_mask ? "phi" : "u", 0, error));
+    (is_mask ? fs_front_residuals : fs_density_residuals)(&probe->setup->grid, &target->patches,
+                                                          probe->corners, residuals);
+    return FS_OK;
+}

@@ -1,0 +1,178 @@
+/* The fitted curve of each series, with its 95% band, to the end of its case. */
+#include "fit/findings.h"
+
+#include "base/text.h"
+#include "draw/plot.h"
+#include "output/labels.h"
+
+#include <stdlib.h>
+
+enum { TIMES = 81 };
+
+/* NaN from where the run fails. */
+typedef struct {
+    double t[TIMES];
+    double values[FS_DATA_KINDS][TIMES];
+} forecast;
+
+static void make_forecast(fs_fitting *fit, const fs_setup *setup, const fs_place *place,
+                          double coarseness, forecast *own)
+{
+    fs_probe probe;
+    bool is_sound =
+        fs_trial_start(fit, setup, place, coarseness, fit->device, &probe, NULL) == FS_OK;
+    const double end = is_sound ? fs_plan_number(&probe.simulation->plan, FS_KEY_END) : NAN;
+    for (int m = 0; m < TIMES; ++m) {
+        own->t[m] = end * pow(m / (TIMES - 1.0), 1.5); /* a start is quick */
+        is_sound = is_sound && fs_trial_advance(fit, &probe, 0, own->t[m], NULL) == FS_OK;
+        for (fs_kind kind = 0; kind < FS_DATA_KINDS; ++kind) {
+            own->values[kind][m] =
+                is_sound && fs_is_series(kind) ? fs_probe_value(&probe, kind) : NAN;
+        }
+    }
+    fs_probe_free(&probe);
+}
+
+/* The best forecast, and then its slope in each unknown, or 0 in one that does not serve it. */
+static void make_forecasts(fs_fitting *fit, const fs_findings *found, const fs_setup *setup,
+                           forecast *forecasts)
+{
+    const double width = 0.03;
+    make_forecast(fit, setup, &found->best.place, found->best.coarseness, forecasts);
+    for (int k = 0; found->has_intervals && k < fit->unknowns.count; ++k) {
+        const fs_unknown *unknown = &fit->unknowns.items[k];
+        forecast *slope = &forecasts[1 + k];
+        fs_place place = found->best.place;
+        const double move = place.z[k] + width < unknown->high ? width : -width;
+        place.z[k] += move;
+        *slope = forecasts[0];
+        if (fs_unknown_serves(unknown, setup->experiment)) {
+            make_forecast(fit, setup, &place, found->best.coarseness, slope);
+        }
+        for (int m = 0; m < FS_DATA_KINDS * TIMES; ++m) {
+            slope->values[m / TIMES][m % TIMES] =
+                (slope->values[m / TIMES][m % TIMES] - forecasts->values[m / TIMES][m % TIMES]) /
+                move;
+        }
+    }
+}
+
+/* By the linear model, at the largest of the intervals' limits. */
+static double half_band(const fs_fitting *fit, const fs_findings *found, const fs_slopes *spread,
+                        const forecast *slopes, fs_kind kind, int time)
+{
+    double variance = 0;
+    double threshold = 0;
+    for (int a = 0; a < fit->unknowns.count; ++a) {
+        threshold = fmax(threshold, found->noise.thresholds[a]);
+        for (int b = 0; b < fit->unknowns.count; ++b) {
+            variance += slopes[a].values[kind][time] * spread->covariance[a][b] *
+                        slopes[b].values[kind][time];
+        }
+    }
+    return sqrt(threshold * fabs(variance));
+}
+
+static bool has_kind(const fs_setup *setup, fs_kind kind)
+{
+    bool has = false;
+    for (size_t k = 0; k < setup->count; ++k) {
+        has = has || setup->targets[k].datum->kind == kind;
+    }
+    return has;
+}
+
+static void add_curve(const fs_fitting *fit, const fs_findings *found, const fs_slopes *spread,
+                      const forecast *forecasts, fs_kind kind, uint32_t colour, fs_plot *plot)
+{
+    const bool is_first = plot->curve_count == 0;
+    const double *best = forecasts->values[kind];
+    if (found->has_intervals) {
+        fs_plot_begin(plot, FS_SHADED, colour, "%s", is_first ? "95% band" : "");
+    }
+    for (int k = 0; found->has_intervals && k < 2 * TIMES; ++k) {
+        const int m = k < TIMES ? k : 2 * TIMES - 1 - k;
+        const double edge =
+            best[m] + (k < TIMES ? 1 : -1) * half_band(fit, found, spread, forecasts + 1, kind, m);
+        if (isfinite(edge)) {
+            fs_plot_point(plot, forecasts->t[m], best[m] >= 0 ? fmax(edge, 0) : edge);
+        }
+    }
+    fs_plot_begin(plot, FS_LINE, colour, "%s",
+                  !is_first                 ? ""
+                  : fit->unknowns.count > 0 ? "fitted"
+                                            : "the case");
+    for (int m = 0; m < TIMES; ++m) {
+        fs_plot_point(plot, forecasts->t[m], best[m]);
+    }
+}
+
+static uint32_t colour_of(const fs_targets *targets, int experiment)
+{
+    return targets->experiment_count == 1
+               ? FS_INK
+               : fs_series_colour((size_t)experiment, (size_t)targets->experiment_count);
+}
+
+static fs_status finish_plot(const fs_targets *targets, fs_kind kind, const fs_plan *plan,
+                             const char *folder, fs_plot *plot, fs_error *error)
+{
+    const bool is_length = kind == FS_RADIUS_DATA || (int)kind == FS_SERIES_PERIMETER ||
+                           ((int)kind >= FS_SERIES_X_MIN && (int)kind <= FS_SERIES_AMPLITUDE);
+    const fs_label unit = is_length || (int)kind == FS_SERIES_AREA
+                              ? fs_unit_in(plan, FS_KEY_LENGTH_UNIT, is_length ? "%s" : "%s\u00B2")
+                              : (fs_label){""};
+    fs_format(plot->title, sizeof plot->title, "The data and the fit");
+    plot->x = (fs_plot_axis){.label = "t", .unit = fs_unit(plan, FS_KEY_TIME_UNIT)};
+    plot->y = (fs_plot_axis){.label = fs_kind_name(kind), .unit = unit.text};
+    for (int experiment = 0; experiment < targets->experiment_count; ++experiment) {
+        fs_plot_begin(plot, FS_DOTS, colour_of(targets, experiment), "%s",
+                      targets->experiment_count == 1 ? "observed"
+                                                     : targets->experiments[experiment].text);
+        for (const fs_target *target = targets->items; target < targets->items + targets->count;
+             ++target) {
+            if (target->datum->kind == kind && target->experiment == experiment) {
+                fs_plot_point(plot, target->datum->t, target->datum->value);
+            }
+        }
+    }
+    return fs_plot_write(plot, fs_path_in(folder, "fit_%s.png", fs_kind_name(kind)).text, error);
+}
+
+fs_status fs_draw_curves(fs_fitting *fit, const fs_findings *found, const fs_plan *plan,
+                         const char *folder, fs_error *error)
+{
+    const double anchor =
+        0.5; /* along a ridge that the data leave open, a linear band means nothing */
+    const fs_targets *targets = &fit->targets;
+    fs_plot plots[FS_DATA_KINDS] = {0};
+    fs_slopes spread = {.columns = found->slopes.columns};
+    forecast *forecasts = calloc(1 + (size_t)fit->unknowns.count, sizeof *forecasts);
+    fs_status status = forecasts == NULL      ? FS_OUT_OF_MEMORY(error)
+                       : found->has_intervals ? fs_slopes_invert(fit, 0, anchor, &spread, error)
+                                              : FS_OK;
+    for (const fs_setup *setup = targets->setups;
+         status == FS_OK && setup < targets->setups + targets->setup_count; ++setup) {
+        bool is_made = false;
+        for (fs_kind kind = 0; kind < FS_DATA_KINDS; ++kind) {
+            if (!fs_is_series(kind) || !has_kind(setup, kind)) {
+                continue;
+            }
+            if (!is_made) {
+                make_forecasts(fit, found, setup, forecasts);
+                is_made = true;
+            }
+            add_curve(fit, found, &spread, forecasts, kind,
+                      targets->setup_count == 1 ? FS_FRONT : colour_of(targets, setup->experiment),
+                      &plots[kind]);
+        }
+    }
+    for (fs_kind kind = 0; kind < FS_DATA_KINDS; ++kind) {
+        status = status == FS_OK && plots[kind].curve_count > 0
+                     ? finish_plot(targets, kind, plan, folder, &plots[kind], error)
+                     : status;
+        fs_plot_free(&plots[kind]);
+    }
+    free(forecasts);
+    return status;
+}
