@@ -12,15 +12,13 @@ cp -r "$root/examples/tutorial" examples
 blocks sh | bash -e >printed
 cd out/tutorial
 
-diff <(blocks csv) observed.csv
-diff <(blocks ini | sort -u) <({ sed 1d disc.ini && sed -n '/initial/,/density/p' colony.ini; } | sort -u)
+diff <(blocks csv) <(cat observed.csv wells.csv)
+diff <(blocks ini | sort -u) <({ sed 1d disc.ini && cat wells/a.ini && sed -n '/initial/,/density/p' colony.ini; } | sort -u)
 holds '.radius | round == 622' disc/summary.json
 holds '.lobe_amplitude > 30' receding/summary.json
 holds '.t == 120' prediction/summary.json
 grep -Eq '^area +5 +1039[0-4][0-9]{2}\.[0-9]* +(1[5-9]|2[0-4])[0-9]{2}\.' "$work/printed"
-while IFS=, read -r key value low high; do
-  quoted=$(grep -F "| \`$key\` |" "$page")
-  awk -F '|' -v found="$value $low $high" '{ split(found, own, " ")
-    for (k = 1; k <= 3; ++k) if (($(k + 2) / own[k] - 1) ^ 2 > 0.02 ^ 2) exit 1 }' <<<"$quoted"
-done < <(sed 1d fit/fit.csv)
-[[ $(wc -l <fit/fit.csv) == 3 ]]
+quoted=$(grep -F "| \`model." "$page")
+[[ $(wc -l <<<"$quoted") == 4 ]]
+paste -d '|' <(tail -qn +2 fit/fit.csv joint/fit.csv | tr , '|') - <<<"$quoted" |
+  awk -F '|' '{ for (k = 2; k <= 4; ++k) if (!(($(k + 5) / $k - 1) ^ 2 < 0.02 ^ 2)) exit 1 }'

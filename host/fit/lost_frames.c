@@ -28,16 +28,21 @@ typedef struct {
     const fs_datum *before, *after;
     double count, mean;
     double mean_step, steepest; /* from one to the next */
+    double to_replicate;        /* from its value to the nearest other of its own time */
 } neighbours;
 
 static neighbours neighbours_of(const fs_setup *setup, const fs_datum *own)
 {
-    neighbours found = {0};
+    neighbours found = {.to_replicate = INFINITY};
     const fs_datum *last = NULL;
     for (const fs_target *at = setup->targets; at < setup->targets + setup->count; ++at) {
         const fs_datum *datum = at->datum;
         if (datum->kind != own->kind || datum->experiment_index != own->experiment_index ||
-            datum->t == own->t || is_blank(&setup->grid, at)) {
+            datum == own || is_blank(&setup->grid, at)) {
+            continue;
+        }
+        if (datum->t == own->t) {
+            found.to_replicate = fmin(found.to_replicate, fabs(datum->value - own->value));
             continue;
         }
         found.before = datum->t < own->t ? datum : found.before;
@@ -89,7 +94,9 @@ static verdict verdict_on(const fs_setup *setup, const fs_target *target)
     if (blank && (own->kind == FS_MASK_DATA ? near.after != NULL : is_far)) {
         return LOST;
     }
-    return is_far && near.count > 2 && excess > least_steps * near.mean_step ? STRAY : SOUND;
+    const bool is_alone = near.to_replicate > least_excess * fabs(near.mean);
+    return is_far && is_alone && near.count > 2 && excess > least_steps * near.mean_step ? STRAY
+                                                                                         : SOUND;
 }
 
 /* One warning names the first of them, and lists the times of the rest. */

@@ -163,9 +163,11 @@ static double resolution_of(const fs_fitting *fit, fs_kind kind)
 
 /* Sums over one kind's records. */
 typedef struct {
-    double count, spare,
-        freedom;   /* of residuals; those that the fit has left; and independent ones of those */
-    double of_sum; /* the variance of the residuals' sum */
+    double count;
+    double spare;   /* the residuals that the fit has left */
+    double freedom; /* the independent ones among those */
+    double fresh;   /* the residuals, each by the share of its error that no other frame has */
+    double of_sum;  /* the variance of the residuals' sum */
     double variances[FS_MOST_UNKNOWNS], of_specimens[FS_MOST_UNKNOWNS];
 } kind_sums;
 
@@ -218,6 +220,8 @@ static void add_record(const assessment *own, fs_record *record, double least, k
     const double factor = seen / values / fmax(left, 0.1);
     add_drift(own, record, sums);
     sums->count += count;
+    sums->fresh +=
+        count * (1 - fs_record_persistence(record)) / (1 + fs_record_persistence(record));
     sums->spare += count * left;
     sums->freedom += values * left;
     sums->of_sum += factor * of_sum;
@@ -251,6 +255,7 @@ static fs_status sum_kind(const assessment *own, fs_kind kind, double least, kin
 typedef struct {
     double half_widths[FS_MOST_UNKNOWNS];
     double unresolved; /* a rise in the misfit */
+    double fresh;      /* the least share of any kind */
     bool is_shown;
 } totals;
 
@@ -280,32 +285,36 @@ static fs_status assess_kind(const assessment *own, fs_kind kind, fs_noise *nois
                                      fs_student_point(INFINITY) * sqrt(sums.of_specimens[k]));
     }
     all->unresolved += sums.count * pow(fit->weights[kind] * least, 2);
+    all->fresh = fmin(all->fresh, sums.fresh / sums.count);
     all->is_shown = all->is_shown || !noise->is_assumed[kind];
     return FS_OK;
 }
 
-/* A linear model's misfit rises by width^2 / covariance. Along a flat ridge the slopes say little,
- * so there the rise is at least that for independent values. Experiments that agree by chance do
- * not beat their own noise by much. */
+/* A linear model's misfit rises by width^2 / covariance. Along a ridge the slopes say little of
+ * what lies ahead, so the rise is at least that for the errors that are fresh in each frame, or for
+ * all of them where the ridge is flat. Experiments that agree by chance do not beat their own noise
+ * by much. */
 static double threshold_of(const assessment *own, const totals *all, int unknown)
 {
     const double flat_variance = 0.25; /* of z, which makes a ridge flat */
     const double covariance = own->slopes->covariance[unknown][unknown];
-    const double least_rise = 1.96 * 1.96 * pow(fmin(covariance / flat_variance, 1), 2);
-    const double least_share = 0.5; /* of the width that the noise alone calls for */
+    const double least_share = 0.7; /* of the width that the noise alone calls for */
     const double between =
         own->fit->unknowns.items[unknown].experiment == FS_SHARED
             ? fs_half_width_between(parts_of(own, unknown), own->fit->targets.experiment_count)
             : NAN;
     const double width = isnan(between) ? all->half_widths[unknown]
                                         : fmax(between, least_share * all->half_widths[unknown]);
+    const double least_rise = 1.96 * 1.96 *
+                              fmax(pow(fmin(covariance / flat_variance, 1), 2),
+                                   all->fresh * (isnan(between) ? 1 : least_share * least_share));
     return all->is_shown ? fmax(width * width / covariance, least_rise) + all->unresolved : NAN;
 }
 
 static fs_status assess(assessment *own, double *room, fs_noise *noise, fs_error *error)
 {
     const fs_fitting *fit = own->fit;
-    totals all = {.unresolved = 0};
+    totals all = {.fresh = 1};
     find_influences(own);
     for (fs_kind kind = 0; kind < FS_DATA_KINDS; ++kind) {
         noise->weights[kind] = fit->weights[kind];

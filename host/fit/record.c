@@ -266,6 +266,11 @@ void fs_record_restore(fs_record *record, double absorbed)
     restore(record->kept, FS_LAGS, absorbed);
 }
 
+double fs_record_persistence(const fs_record *record)
+{
+    return record->count > 1 ? record->kept[lag_of(record, 0, 1)] : 0;
+}
+
 double fs_record_covariance(const fs_record *record, const double *left, const double *right)
 {
     const size_t tracks = record->tracks;
@@ -289,8 +294,8 @@ double fs_record_covariance(const fs_record *record, const double *left, const d
         }
     }
     /* Estimated correlations may claim that a difference of frames has no error at all. */
-    const double fresh = record->count > 1 ? 1 - record->kept[lag_of(record, 0, 1)] : 1;
-    return left == right ? fmax(own + others, fresh * own) : own + others;
+    return left == right ? fmax(own + others, (1 - fs_record_persistence(record)) * own)
+                         : own + others;
 }
 
 /* By the line through the frames' variances. Sizes that rise by chance do not persist. */

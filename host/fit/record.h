@@ -38,6 +38,8 @@ void fs_record_estimate(fs_record *record, const double *residuals, const double
 void fs_record_restore(fs_record *record, double absorbed);
 /* The covariance of two weighted sums of the errors. NULL stands for weights of 1. */
 double fs_record_covariance(const fs_record *record, const double *left, const double *right);
+/* The correlation of the errors from the first frame to the next. */
+double fs_record_persistence(const fs_record *record);
 /* Of lumps that persist and grow: the sum over the residuals of the variance that they have gained.
  */
 double fs_record_growth(const fs_record *record);

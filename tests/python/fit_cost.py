@@ -4,7 +4,7 @@ import time
 import warnings
 
 import numpy as np
-from experiments import BAND, DISC, HOLE, TIMES, distances, rough_masks, square
+from experiments import BAND, DISC, HOLE, TIMES, distances, plate, rough_masks, square
 
 import fstefan
 
@@ -35,8 +35,27 @@ def costs(initial, keys):
         yield seconds(fstefan.fit, guess, data, free, backend="cpu") / one
 
 
+def gains(seed):
+    """Of two threads over one, for three keys; and the cost of five specimens over that of one."""
+    random = np.random.default_rng(seed)
+    fields = distances(square(TRUTH, DISC, 149))
+    wells = [rough_masks(fields, random, 0.12, 0.1) for _ in range(5)]
+    free = [f"model.{key}" for key in TRUTH]
+    one, two = (
+        seconds(fstefan.fit, square(GUESS, DISC, 149), plate(wells[:1]), free, backend="cpu", threads=n)
+        for n in (1, 2)
+    )
+    case = square(GUESS | {"diffusivity": 1}, DISC, 149)
+    single, joint = (
+        seconds(fstefan.fit, case, plate(wells[:n]), free[:2], backend="cpu") for n in (1, 5)
+    )
+    return one / two, joint / single
+
+
 def main():
     warnings.simplefilter("ignore")
+    threads, joint = np.median([gains(seed) for seed in range(5)], axis=0)
+    print(f"two threads gain {threads:.2f}; five specimens cost {joint:.2f} times one")
     print("| keys | start | clean | rough, median | rough, most |\n| --- | --- | --- | --- | --- |")
     for count in (2, 3):
         for initial in (DISC, BAND, HOLE):
