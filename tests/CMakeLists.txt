@@ -58,8 +58,12 @@ if(NOT FSTEFAN_SANITIZE)
   add_script_test(oclgrind)
   add_script_test(python)
   # The longest start first.
-  set_tests_properties(python oclgrind devices PROPERTIES COST 100)
+  set_tests_properties(oclgrind gpu_targets install python PROPERTIES COST 100)
+  set_tests_properties(python PROPERTIES DEPENDS devices)
 endif()
+# One test fills the driver's cache of compiled kernels, while those that need no driver run beside it.
+set_tests_properties(devices PROPERTIES COST 200)
+set_tests_properties(kernels_cross PROPERTIES COST 150 DEPENDS devices)
 
 # PoCL's LLVM gives threads a signal stack of its own, which ASan would try to free.
 # ASan misreads the bounds of a driver's thread-local block that starts 16 bytes into a page, and the leak

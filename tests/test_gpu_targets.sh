@@ -12,4 +12,4 @@ for double in 0 1; do
   [[ $(grep -c '\.entry' nvidia_$double.s) == "$kernels" && $(grep -c '\.amdhsa_kernel' amd_$double.s) == "$kernels" ]]
 done
 [[ $(grep -c '\.f64' nvidia_0.s || true) == 0 && $(grep -c '\.f64' nvidia_1.s) -gt 0 ]]
-"${compile[@]}" -DFS_DOUBLE=0 -target nvptx64-nvidia-nvcl -Xclang -cl-ext=-cl_khr_fp64 -o single.s
+"${compile[@]}" -DFS_DOUBLE=0 -target nvptx64-nvidia-nvcl -Xclang -cl-ext=-cl_khr_fp64 -O0 -o single.s

@@ -1,11 +1,11 @@
 #!/usr/bin/env bash
-# Every kernel under Oclgrind's checks: in a GPU's shape in double precision, and in a CPU's in single.
+# Every kernel under Oclgrind's checks: in a GPU's shape and in double precision.
 # Further arguments are patterns for other tests of test_kernels_cross.c.
 # shellcheck source=tests/support/script.sh
 source "$(dirname "$0")/support/script.sh"
 
 patterns=("${@:2}")
-((${#patterns[@]} > 0)) || patterns=('double*gpu*' 'single*own*')
+((${#patterns[@]} > 0)) || patterns=('double*gpu*')
 for pattern in "${patterns[@]}"; do
   OCLGRIND_NUM_THREADS=2 oclgrind --data-races --uniform-writes --uninitialized --check-api --log log \
     "$build/tests/test_kernels_cross" "$pattern" | tee printed

@@ -26,10 +26,10 @@ typedef struct {
 typedef struct {
     char title[200];
     fs_plot_axis x, y;
-    bool equal_units; /* on both axes, as on a map */
     fs_plot_curve *curves;
     double (*points)[2];
     size_t curve_count, curve_capacity, point_count, point_capacity;
+    bool equal_units; /* on both axes, as on a map */
     bool out_of_memory;
 } fs_plot;
 

@@ -239,9 +239,11 @@ void fs_record_estimate(fs_record *record, const double *residuals, const double
     sum_cells(record, importance, record->cells[1]);
     find_sizes(record, errors, record->cells[1], least);
     double share = 0; /* of the errors that lies above the least */
-    for (size_t k = 0; k < record->count * record->tracks; ++k) {
-        errors[k] /= record->sizes[k / record->tracks];
-        share += errors[k] * errors[k] / (double)(record->count * record->tracks);
+    for (size_t m = 0; m < record->count; ++m) {
+        for (size_t k = m * record->tracks; k < (m + 1) * record->tracks; ++k) {
+            errors[k] /= record->sizes[m];
+            share += errors[k] * errors[k] / (double)(record->count * record->tracks);
+        }
     }
     correlate_in_space(record, errors, errors, record->within);
     correlate_in_time(record, errors);
@@ -279,18 +281,22 @@ double fs_record_covariance(const fs_record *record, const double *left, const d
     double *carried = record->cells[2];
     sum_cells(record, left, x);
     sum_cells(record, right, y);
-    for (size_t k = 0; k < record->count * tracks; ++k) {
-        x[k] *= record->sizes[k / tracks];
-        y[k] *= record->sizes[k / tracks];
+    for (size_t m = 0; m < record->count; ++m) {
+        for (size_t k = m * tracks; k < (m + 1) * tracks; ++k) {
+            x[k] *= record->sizes[m];
+            y[k] *= record->sizes[m];
+        }
     }
     carry(record, y, carried);
     double own = 0;
     double others = 0;
-    for (size_t k = 0; k < tracks * tracks; ++k) {
-        const size_t bin = bin_of(record, k / tracks, k % tracks);
-        for (size_t first = 0; first < record->count * tracks; first += tracks) {
-            own += record->within[bin] * x[first + k / tracks] * y[first + k % tracks];
-            others += record->across[bin] * x[first + k / tracks] * carried[first + k % tracks];
+    for (size_t a = 0; a < tracks; ++a) {
+        for (size_t b = 0; b < tracks; ++b) {
+            const size_t bin = bin_of(record, a, b);
+            for (size_t first = 0; first < record->count * tracks; first += tracks) {
+                own += record->within[bin] * x[first + a] * y[first + b];
+                others += record->across[bin] * x[first + a] * carried[first + b];
+            }
         }
     }
     /* Estimated correlations may claim that a difference of frames has no error at all. */

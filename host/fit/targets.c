@@ -114,7 +114,7 @@ static fs_status read_profile(const reader *files, fs_target *target, fs_error *
 {
     const double h = files->plan.problem.grid.spacing;
     fs_patches *patches = &target->patches;
-    patches->items = calloc(target->count, sizeof *patches->items);
+    patches->items = calloc(target->count + 1, sizeof *patches->items);
     if (patches->items == NULL) {
         return FS_OUT_OF_MEMORY(error);
     }

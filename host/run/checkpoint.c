@@ -55,7 +55,7 @@ static fs_status transfer_map(fs_archive *archive, fs_maps *maps, int index, fs_
 static fs_status transfer_maps(fs_archive *archive, size_t count, fs_maps **maps, fs_error *error)
 {
     FS_TRY(count > 0 && fs_archive_is_reading(archive) ? fs_maps_create(maps, error) : FS_OK);
-    for (int k = 0; k < (int)count && !archive->damaged; ++k) {
+    for (int k = 0; *maps != NULL && k < (int)count && !archive->damaged; ++k) {
         FS_TRY(transfer_map(archive, *maps, k, error));
     }
     return archive->damaged ? FS_REFUSE(error, "it is damaged") : FS_OK;

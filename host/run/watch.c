@@ -159,14 +159,13 @@ static void judge_outcome(fs_watch *watch, const fs_plan *plan, const fs_solver_
                       state->outside_mass, &watch->peak_outside_density, &watch->peak_outside_mass);
     const bool stops_when_filled =
         plan->shape != FS_EVERYWHERE && fs_plan_word(plan, FS_KEY_WHEN_FILLED) == FS_WORD_STOP;
+    const bool has_filled = state->front_points == 0 && stops_when_filled;
     if (state->front_points == 0 && isnan(state->u_max)) {
         watch->outcome =
             stops_when_filled || model->count == 1 || outer_died ? FS_EXTINCT : FS_RUNNING;
-    } else if (state->front_points == 0 && stops_when_filled) {
-        watch->outcome = FS_FILLED;
-    } else if (inner_died && !may_revive(plan, state)) {
+    } else if (inner_died && !may_revive(plan, state) && !has_filled) {
         watch->outcome = FS_EXTINCT;
-    } else if (outer_died && watch->peak_outside_density > 0 && stops_when_filled) {
+    } else if (has_filled || (outer_died && watch->peak_outside_density > 0 && stops_when_filled)) {
         watch->outcome = FS_FILLED;
     }
 }

@@ -157,7 +157,8 @@ static double steep_step(const fs_problem *problem, const fs_solver_state *state
     for (int k = 0; k < problem->model.count; ++k) {
         const fs_species *own = &problem->model.species[k];
         const double excess = fmax(state->sizes[k].slope - 2 * own->growth, 0);
-        step = fmin(step, problem->grid.spacing / 2 / fs_species_length(&problem->grid, own) / excess);
+        step =
+            fmin(step, problem->grid.spacing / 2 / fs_species_length(&problem->grid, own) / excess);
     }
     return step;
 }

@@ -12,8 +12,10 @@ typedef struct {
 } quantity;
 
 enum { SPEED, GROWTH_RATE, AREA, MASS };
-static const quantity quantities[] = {
-    {"speed", "front speed"}, {"growth_rate", "growth rate \u03C9"}, {"area", "final area"}, {"mass", "final mass"}};
+static const quantity quantities[] = {{"speed", "front speed"},
+                                      {"growth_rate", "growth rate \u03C9"},
+                                      {"area", "final area"},
+                                      {"mass", "final mass"}};
 
 static const fs_varied *longest_numeric_axis(const fs_sweep_plan *sweep)
 {

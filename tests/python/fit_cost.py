@@ -42,7 +42,9 @@ def gains(seed):
     wells = [rough_masks(fields, random, 0.12, 0.1) for _ in range(5)]
     free = [f"model.{key}" for key in TRUTH]
     one, two = (
-        seconds(fstefan.fit, square(GUESS, DISC, 149), plate(wells[:1]), free, backend="cpu", threads=n)
+        seconds(
+            fstefan.fit, square(GUESS, DISC, 149), plate(wells[:1]), free, backend="cpu", threads=n
+        )
         for n in (1, 2)
     )
     case = square(GUESS | {"diffusivity": 1}, DISC, 149)
