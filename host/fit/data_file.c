@@ -106,10 +106,12 @@ static fs_status read_place(const sheet *file, const fs_csv_line *row, fs_datum 
                             fs_error *error)
 {
     const size_t column = fs_layout_find(&file->layout, FS_X_ROLE);
-    datum->x_unit = file->layout.columns[column].unit;
     FS_TRY(fs_csv_value(file->table, row, column, &datum->x, error));
-    return isfinite(datum->x) ? FS_OK
-                              : FS_REFUSE(error, "line %d has a density, but no x", row->line);
+    if (!isfinite(datum->x)) {
+        return FS_REFUSE(error, "line %d has a number as its density, but no x", row->line);
+    }
+    datum->x_unit = file->layout.columns[column].unit;
+    return FS_OK;
 }
 
 /* "" where the column is absent, or the cell has no value. */

@@ -126,14 +126,12 @@ static bool has_number(const fs_csv *table, const fs_layout *layout, size_t colu
 /* A density is a profile's if it is a number. Without one, an x is such as a centroid's. */
 static bool has_profiles(const fs_csv *table, const fs_layout *layout)
 {
-    bool found[2] = {false, false};
-    for (size_t column = 0; column < layout->header->count; ++column) {
-        const int role = role_named(fs_heading_of(layout->header->cells[column]).name);
-        if (role == FS_X_ROLE || role == FS_DENSITY_DATA) {
-            found[role == FS_X_ROLE] |= has_number(table, layout, column);
-        }
+    bool found = false;
+    for (size_t column = 0; !found && column < layout->header->count; ++column) {
+        found = role_named(fs_heading_of(layout->header->cells[column]).name) == FS_DENSITY_DATA &&
+                has_number(table, layout, column);
     }
-    return found[0] && found[1];
+    return found;
 }
 
 /* A column "case" may also hold labels, such as "control". */

@@ -114,6 +114,11 @@ def test_profiles_in_a_long_table(tmp_path):
     assert (tmp_path / "fit/fit_profile_0000.png").exists()
 
 
+def test_a_profile_needs_its_places():
+    with pytest.raises(fstefan.InputError, match="a number as its density, but no x"):
+        fit(square(TRUTH, BAND), {"t": [1, 2], "density": [0.5, 0.6]})
+
+
 def test_scores_tell_the_right_model():
     data = plate([masks(TRUTH), masks(TRUTH | {"kappa": 3})])
     result = fit(square(TRUTH, DISC), data)
