@@ -30,7 +30,7 @@ def roughness(random: np.random.Generator, rows: int, columns: int) -> NDArray[n
 def write_experiment(folder: Path) -> Path:
     """A mask for each time, and the table that lists them."""
     folder.mkdir(parents=True, exist_ok=True)
-    random = np.random.default_rng(2)
+    random = np.random.default_rng(0)
     simulation = fstefan.Simulation(CASE)
     lines = ["# Synthetic data, from fit_scratch.py", "t,file"]
     for hour in HOURS:

@@ -229,7 +229,7 @@ fs_status fs_find_estimates(fs_fitting *fit, fs_findings *found, fs_error *error
 fs_status fs_try_other_minimum(fs_fitting *fit, fs_findings *found, fs_place place, bool *is_better,
                                fs_error *error)
 {
-    const fs_trial_grid grid = {found->best.coarseness, fs_step_limit(&found->best), NULL, 0};
+    const fs_trial_grid grid = {found->best.coarseness, fs_step_limit(&found->best), NULL};
     fs_trial trial;
     fs_status status = fs_trial_create(fit, &trial, error);
     *is_better = status == FS_OK && fs_trial_run(fit, &grid, place, &trial, NULL) == FS_OK &&

@@ -80,7 +80,6 @@ static fs_status walk_all(fs_fitting *fit, fs_trial_grid grid, bool may_move, wa
     *moved = false;
     for (int round = 0; round < ROUNDS && !*moved; ++round) {
         const size_t count = plan_round(fit, &grid, found, round, walks);
-        grid.rivals = (int)count - 1;
         fit->stage_end =
             fmax(round == FIRST_SIDES ? 0.5 + 0.4 / fit->unknowns.count : 0.9, fit->done);
         fs_crew_run(&fit->crew, take_walk, &(walk_round){fit, walks}, count);
@@ -105,7 +104,7 @@ static fs_status walk_all(fs_fitting *fit, fs_trial_grid grid, bool may_move, wa
 /* Leaves in `coarse` the offsets that give a coarser grid the best trial's residuals. */
 static bool find_offsets(fs_fitting *fit, const fs_trial *best, double coarseness, fs_trial *coarse)
 {
-    const fs_trial_grid grid = {coarseness, fs_step_limit(best), NULL, 0};
+    const fs_trial_grid grid = {coarseness, fs_step_limit(best), NULL};
     if (!fs_suits_coarseness(fit, &best->place, coarseness) ||
         fs_trial_run(fit, &grid, best->place, coarse, NULL) != FS_OK) {
         return false;
@@ -124,7 +123,7 @@ static fs_trial_grid grid_for_profiles(fs_fitting *fit, const fs_trial *best, fs
         (find_offsets(fit, best, 4, coarse) && fs_misfit(fit, coarse) < fs_misfit(fit, best)) ||
         find_offsets(fit, best, 2, coarse) || find_offsets(fit, best, 1.5, coarse);
     return (fs_trial_grid){is_coarse ? coarse->coarseness : 1, fs_step_limit(best),
-                           is_coarse ? coarse->residuals : NULL, 0};
+                           is_coarse ? coarse->residuals : NULL};
 }
 
 /* One run at half the spacing shows how the estimates would move. */

@@ -264,7 +264,7 @@ fs_status fs_trials_run(fs_fitting *fit, const fs_trial_grid *grid, const fs_tri
             batch.runs[runs++] = k;
         }
     }
-    batch.threads = (int)fmax(fit->threads / fmax((double)runs * (1 + grid->rivals), 1), 1);
+    batch.threads = (int)fmax((1 + atomic_load(&fit->crew.spare)) / fmax((double)runs, 1), 1);
     fs_crew_run(&fit->crew, make_run, &batch, runs);
     fs_status status = has_room ? FS_OK : FS_OUT_OF_MEMORY(error);
     for (size_t k = 0; has_room && k < count; ++k) {

@@ -28,7 +28,6 @@ typedef struct {
     double coarseness;     /* about so many times each case's spacing */
     long most_steps;       /* of a run, which fails beyond them; 0 for no limit */
     const double *offsets; /* added to the residuals; may be NULL */
-    int rivals;            /* other tasks that want threads meanwhile */
 } fs_trial_grid;
 
 typedef struct {

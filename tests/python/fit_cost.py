@@ -1,7 +1,9 @@
 """Times fits on 150 x 150 nodes against one run of that size. Needs the package installed."""
 
+import tempfile
 import time
 import warnings
+from pathlib import Path
 
 import numpy as np
 from experiments import BAND, DISC, HOLE, TIMES, distances, plate, rough_masks, square
@@ -48,9 +50,17 @@ def gains(seed):
         for n in (1, 2)
     )
     case = square(GUESS | {"diffusivity": 1}, DISC, 149)
-    single, joint = (
-        seconds(fstefan.fit, case, plate(wells[:n]), free[:2], backend="cpu") for n in (1, 5)
-    )
+    with tempfile.TemporaryDirectory() as folder:
+        paths = [Path(folder, f"{k}.ini") for k in range(5)]
+        for path in paths:
+            path.write_text("initial.radius = 2.5")  # so that each has runs of its own
+        tables = (
+            plate(wells[:n]) | {"case": [str(path) for path in paths[:n] for _ in TIMES]}
+            for n in (1, 5)
+        )
+        single, joint = (
+            seconds(fstefan.fit, case, table, free[:2], backend="cpu") for table in tables
+        )
     return one / two, joint / single
 
 
