@@ -21,6 +21,28 @@ static double choose_lead(const fs_fitting *fit, const fs_findings *found, doubl
     return farthest;
 }
 
+/* One run at half the spacing shows how the estimates would move. */
+static void check_spacing(fs_fitting *fit, fs_findings *found)
+{
+    const fs_trial *best = &found->best;
+    fs_trial fine;
+    found->refined = best->place;
+    found->unrefined = (fs_error){""};
+    if (fs_trial_create(fit, &fine, &found->unrefined) == FS_OK &&
+        fs_trial_run(fit, &(fs_trial_grid){.coarseness = 0.5}, best->place, &fine,
+                     &found->unrefined) == FS_OK) {
+        for (size_t k = 0; k < fit->targets.residual_count; ++k) {
+            fine.residuals[k] -= best->residuals[k];
+        }
+        fs_place move;
+        fs_slopes_move(fit, &found->slopes, fine.residuals, &move);
+        for (int k = 0; k < fit->unknowns.count; ++k) {
+            found->refined.z[k] += move.z[k];
+        }
+    }
+    fs_trial_free(&fine);
+}
+
 /* Sides that are walked side by side. Each reads only the leads that were there before. */
 typedef struct {
     fs_profile_request profile;
@@ -32,7 +54,9 @@ typedef struct {
 
 typedef struct {
     fs_fitting *fit;
+    fs_findings *found;
     walk *walks;
+    size_t checks; /* 1 if the spacing's check goes first, as the longest job */
 } walk_round;
 
 static double direction_of(int side)
@@ -40,10 +64,14 @@ static double direction_of(int side)
     return side % 2 == 0 ? -1 : 1;
 }
 
-static void take_walk(void *context, size_t item)
+static void do_job(void *context, size_t item)
 {
     const walk_round *round = context;
-    walk *own = &round->walks[item];
+    if (item < round->checks) {
+        check_spacing(round->fit, round->found);
+        return;
+    }
+    walk *own = &round->walks[item - round->checks];
     own->status = fs_profile_walk(round->fit, &own->profile, direction_of(own->index), &own->side,
                                   &own->error);
 }
@@ -80,9 +108,10 @@ static fs_status walk_all(fs_fitting *fit, fs_trial_grid grid, bool may_move, wa
     *moved = false;
     for (int round = 0; round < ROUNDS && !*moved; ++round) {
         const size_t count = plan_round(fit, &grid, found, round, walks);
+        const size_t checks = round == OTHER_SIDES;
         fit->stage_end =
-            fmax(round == FIRST_SIDES ? 0.5 + 0.4 / fit->unknowns.count : 0.9, fit->done);
-        fs_crew_run(&fit->crew, take_walk, &(walk_round){fit, walks}, count);
+            fmax(round == FIRST_SIDES ? 0.5 + 0.4 / fit->unknowns.count : 1, fit->done);
+        fs_crew_run(&fit->crew, do_job, &(walk_round){fit, found, walks, checks}, checks + count);
         const walk *lowest = NULL;
         for (const walk *own = walks; own < walks + count; ++own) {
             if (own->status != FS_OK) {
@@ -126,28 +155,6 @@ static fs_trial_grid grid_for_profiles(fs_fitting *fit, const fs_trial *best, fs
                            is_coarse ? coarse->residuals : NULL};
 }
 
-/* One run at half the spacing shows how the estimates would move. */
-static fs_status check_spacing(fs_fitting *fit, fs_findings *found, fs_trial *fine, fs_error *error)
-{
-    const fs_trial *best = &found->best;
-    fit->done = 0.9;
-    fit->stage_end = 1;
-    found->refined = best->place;
-    if (fs_trial_run(fit, &(fs_trial_grid){.coarseness = 0.5}, best->place, fine,
-                     &found->unrefined) != FS_OK) {
-        return fit->is_interrupted ? FS_FAIL(error, "%s", found->unrefined.message) : FS_OK;
-    }
-    for (size_t k = 0; k < fit->targets.residual_count; ++k) {
-        fine->residuals[k] -= best->residuals[k];
-    }
-    fs_place move;
-    fs_slopes_move(fit, &found->slopes, fine->residuals, &move);
-    for (int k = 0; k < fit->unknowns.count; ++k) {
-        found->refined.z[k] += move.z[k];
-    }
-    return FS_OK;
-}
-
 void fs_forget_intervals(fs_findings *found)
 {
     for (int k = 0; k < FS_MOST_UNKNOWNS; ++k) {
@@ -173,7 +180,8 @@ fs_status fs_find_intervals(fs_fitting *fit, fs_findings *found, fs_error *error
             fs_forget_intervals(found);
         }
     }
-    status = status == FS_OK && !moved ? check_spacing(fit, found, &other, error) : status;
+    status =
+        status == FS_OK && fit->is_interrupted ? FS_FAIL(error, "the fit was interrupted") : status;
     found->has_intervals = status == FS_OK && !moved;
     free(walks);
     fs_trial_free(&other);
