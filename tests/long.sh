@@ -6,6 +6,7 @@ cd "$(dirname "$0")/../build"
 FSTEFAN_FLAT_STEPS=100000 FSTEFAN_CLOCK_STEPS=1000000 FSTEFAN_RANDOM_CASES=600 FSTEFAN_HUGE_GRID=1 \
   ctest --output-on-failure --tests-regex '^(devices|library|topology)$'
 
+tests/test_kernels_cross '*gpu*'
 FSTEFAN_DEAR_CASES=1 ../tests/test_oclgrind.sh . 'single*gpu*' 'double*own*' 'single*own*'
 
 venv/bin/pip install --quiet --force-reinstall --no-deps ..

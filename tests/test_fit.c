@@ -145,7 +145,8 @@ static void the_rms_is_the_distance_between_fronts(void **state)
     assert_relative(fs_json_number(result, "rms"), (3.3 * 3.3 - 9) / 6, 0.01);
     assert_true(isnan(estimate(result, "model.growth", "low")) &&
                 isnan(estimate(result, "model.growth", "high")));
-    assert_true(warns(result, "do not bound model.growth from above"));
+    assert_true(warns(result, "do not bound model.growth from below"));
+    assert_true(warns(result, "too thin for domain.spacing with model.growth above"));
     cJSON_Delete(result);
 }
 

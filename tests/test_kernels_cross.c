@@ -258,10 +258,11 @@ static void single_precision_in_the_gpu_shape(void **state)
     cross_check(FS_PRECISION_SINGLE, true);
 }
 
-/* An argument is a pattern for the names of the tests to run. */
+/* An argument is a pattern for the names of the tests to run. Each costs a compile of every kernel,
+ * so by default a GPU's shape is left to Oclgrind. */
 int main(int count, char **words)
 {
-    cmocka_set_test_filter(count > 1 ? words[1] : "*");
+    cmocka_set_test_filter(count > 1 ? words[1] : "*own*");
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(double_precision_in_the_devices_own_shape),
         cmocka_unit_test(single_precision_in_the_devices_own_shape),

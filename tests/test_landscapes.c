@@ -59,7 +59,8 @@ static void fronts_match_the_reference_at_second_order(void **state)
 static void a_brief_pulse_is_never_missed_and_costs_no_order(void **state)
 {
     (void)state;
-    /* Each takes log(u) down by 1: a jump, a bell, and a jump that sweeps across the strip. */
+    /* Each takes log(u) down by 1: a jump, a bell, and a jump that sweeps across the strip. The
+     * bell's error partly cancels the growth's, so the order is taken over two halvings. */
     static const char *const pulses[] = {"1e6*(0.5123 < t < 0.512301)",
                                          "1e4/sqrt(pi)*exp(-((t - 0.5123)*1e4)^2)"};
     for (size_t k = 0; k < FS_LENGTH(pulses); ++k) {
@@ -67,7 +68,7 @@ static void a_brief_pulse_is_never_missed_and_costs_no_order(void **state)
         fs_format(keys, sizeof keys, STRIP "width=2; end=1; reaction=u*(1 - %s)", pulses[k]);
         const double coarse = last_value("u_max", keys, 0.025) / 0.5 - 1;
         assert_near(coarse, 0, 1e-3);
-        assert_near(last_value("u_max", keys, 0.0125) / 0.5 - 1, 0, fabs(coarse) / 3.5);
+        assert_near(last_value("u_max", keys, 0.00625) / 0.5 - 1, 0, fabs(coarse) / (3.5 * 3.5));
     }
     const char *sweeping =
         STRIP "width=2; end=1; diffusivity=0.01; reaction=u*(1 - 250*(0.5 < t - x/50 < 0.504))";
