@@ -10,14 +10,21 @@
 #define get_global_size(axis) (get_num_groups(axis) * get_local_size(axis))
 #define barrier(flags) __syncthreads()
 #define popcount(bits) __builtin_popcountl(bits)
+#define INFINITY __builtin_inff()
+#define NAN __builtin_nanf("")
 #define as_float(bits) __builtin_astype(bits, float)
 
 typedef unsigned long ulong;
+typedef unsigned long size_t;
 
 #define FOR_TYPE(type, suffix)                                                                     \
     OVERLOADED type fabs(type a)                                                                   \
     {                                                                                              \
         return __builtin_fabs##suffix(a);                                                          \
+    }                                                                                              \
+    OVERLOADED type floor(type a)                                                                  \
+    {                                                                                              \
+        return __builtin_floor##suffix(a);                                                         \
     }                                                                                              \
     OVERLOADED type sqrt(type a)                                                                   \
     {                                                                                              \
