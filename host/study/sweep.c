@@ -13,7 +13,8 @@
 #include <string.h>
 #include <unistd.h>
 
-static const char *const files[] = {"sweep.csv", "speed.png", "growth_rate.png", "area.png", "mass.png", NULL};
+static const char *const files[] = {"sweep.csv", "speed.png", "growth_rate.png",
+                                    "area.png",  "mass.png",  NULL};
 
 static fs_path run_folder(const fs_sweeper *work, size_t run)
 {
