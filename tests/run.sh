@@ -6,7 +6,7 @@ source "$(dirname "$0")/../examples/setup.sh"
 
 install_for_build libcmocka-dev oclgrind clang g++ git jq locales libopenmpi-dev openmpi-bin \
   dpkg-dev file bsdutils python3-venv
-build "$root/build" -DFSTEFAN_TESTS=ON
+build "$root/build" -DFSTEFAN_TESTS=ON -DFSTEFAN_STRICT="${FSTEFAN_STRICT:-OFF}" -DCMAKE_EXPORT_COMPILE_COMMANDS=ON
 cd "$root/build"
 [[ -x venv/bin/pip ]] || python3 -m venv venv
 venv/bin/pip install --quiet --disable-pip-version-check numpy matplotlib pillow tifffile pandas pytest

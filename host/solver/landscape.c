@@ -407,8 +407,8 @@ static fs_status compile_species(fs_landscape *landscape, fs_varied_species *own
 
 fs_status fs_landscape_compile(fs_landscape *landscape, const fs_problem *problem, fs_error *error)
 {
-    device_terms terms[FS_MOST_SPECIES] = {0};
-    const int count = problem->model.count;
+    device_terms terms[FS_MOST_SPECIES];
+    const int count = problem->model.count == 1 ? 1 : FS_MOST_SPECIES;
     for (int k = 0; k < count; ++k) {
         terms[k] = device_terms_of(landscape, &landscape->species[k], &problem->model.species[k]);
     }
