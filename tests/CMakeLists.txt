@@ -51,15 +51,16 @@ if(FS_HAVE_MPI IN_LIST program_definitions)
 else()
   add_script_test(sweep)
 endif()
-# These check the kernels' source and the package, which the sanitizers do not touch.
+# These check the kernels' source and the packages, which the sanitizers do not touch.
 if(NOT FSTEFAN_SANITIZE)
   add_script_test(install)
-  add_script_test(gpu_targets)
-  add_script_test(oclgrind)
   add_script_test(python)
-  # The longest start first.
-  set_tests_properties(oclgrind gpu_targets install python PROPERTIES COST 100)
-  set_tests_properties(python PROPERTIES DEPENDS devices)
+  set_tests_properties(python PROPERTIES COST 100 DEPENDS devices)
+  # These compile the source again, with other tools, so tests/run.sh runs them only when asked.
+  foreach(name gpu_targets oclgrind packages)
+    add_script_test(${name})
+    set_tests_properties(${name} PROPERTIES COST 100 LABELS rebuild)
+  endforeach()
 endif()
 # One test fills the driver's cache of compiled kernels, while those that need no driver run beside it.
 set_tests_properties(devices PROPERTIES COST 200)

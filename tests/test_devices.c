@@ -10,6 +10,9 @@
 #define SMALL                                                                                      \
     TENSION "width=6; height=2; spacing=0.05; position=5; amplitude=0.05; wavenumber=pi; end=0.2;"
 
+/* The driver compiles the kernels anew for each size of work-group, so the tests share this one. */
+static const shim_settings small_gpu = {.as_gpu = true, .largest_group = 48};
+
 static fs_device *open_disguised(shim_settings settings, fs_precision precision)
 {
     shim = settings;
@@ -34,9 +37,7 @@ static void check_against_cpu(fs_device *device, double tolerance)
 static void a_gpu_with_small_work_groups_and_dirty_buffers_agrees(void **state)
 {
     (void)state;
-    check_against_cpu(
-        open_disguised((shim_settings){.as_gpu = true, .largest_group = 48}, FS_PRECISION_DOUBLE),
-        1e-10);
+    check_against_cpu(open_disguised(small_gpu, FS_PRECISION_DOUBLE), 1e-10);
     assert_int_equal(shim_seen.largest_group, 32);
 }
 
@@ -51,9 +52,10 @@ static void a_gpu_with_little_local_memory_agrees(void **state)
 static void mesas_software_device_gets_the_gpu_shape(void **state)
 {
     (void)state;
-    check_against_cpu(
-        open_disguised((shim_settings){.device_name = "llvmpipe (LLVM 15)"}, FS_PRECISION_DOUBLE),
-        1e-10);
+    check_against_cpu(open_disguised((shim_settings){.device_name = "llvmpipe (LLVM 15)",
+                                                     .largest_group = small_gpu.largest_group},
+                                     FS_PRECISION_DOUBLE),
+                      1e-10);
     assert_true(shim_seen.largest_group > 1);
 }
 
@@ -102,9 +104,10 @@ static void the_full_check_launches_every_kernel(void **state)
 static void without_double_precision_single_works_even_with_sloppy_arithmetic(void **state)
 {
     (void)state;
-    fs_device *device = open_disguised(
-        (shim_settings){.without_double = true, .build_options = " -cl-fast-relaxed-math"},
-        FS_PRECISION_AUTO);
+    fs_device *device = open_disguised((shim_settings){.as_gpu = true,
+                                                       .without_double = true,
+                                                       .build_options = " -cl-fast-relaxed-math"},
+                                       FS_PRECISION_AUTO);
     assert_string_equal(fs_device_property(device, "precision"), "single");
     fs_simulation *overflowing =
         start(device, "kappa=1; shape=disc; radius=2; spacing=0.25; density=1e25");
@@ -259,7 +262,7 @@ static void kernels_are_built_once_and_the_queue_stays_flat(void **state)
 static void a_large_launch_is_sliced(void **state)
 {
     (void)state;
-    fs_device *device = open_disguised((shim_settings){.as_gpu = true}, FS_PRECISION_SINGLE);
+    fs_device *device = open_disguised(small_gpu, FS_PRECISION_DOUBLE);
     const fs_mesh grid = {.x.nodes = 4099, .y.nodes = 4500};
     const size_t count = (size_t)grid.x.nodes * (size_t)grid.y.nodes;
     const double mark = 7;
@@ -268,12 +271,14 @@ static void a_large_launch_is_sliced(void **state)
     fs_float_buffer pair[2] = {0};
     assert_ok(fs_device_allocate(device, count * sizeof(float), &pair[0].memory, error));
     assert_ok(fs_device_allocate(device, count * sizeof(float), &pair[1].memory, error));
-    assert_ok(fs_device_write_reals(device, pair[0], count - 1, 1, &mark, error));
+    assert_ok(
+        fs_device_write_values(device, pair[0].memory, sizeof(float), count - 1, 1, &mark, error));
     assert_failed(FS_LAUNCH(device, copy_field, fs_nodes_of(grid), .grid = grid, .from = pair[0]),
                   "lacks its argument 3");
     assert_ok(FS_LAUNCH(device, copy_field, fs_nodes_of(grid), .grid = grid, .from = pair[0],
                         .to = pair[1]));
-    assert_ok(fs_device_read_reals(device, pair[1], count - 1, 1, &copied, error));
+    assert_ok(
+        fs_device_read_values(device, pair[1].memory, sizeof(float), count - 1, 1, &copied, error));
     assert_near(copied, mark, 0);
     assert_in_range(shim_seen.largest_launch, 1 << 23, 17000000);
     fs_device_release(device, &pair[0].memory);
@@ -286,7 +291,7 @@ static void a_huge_grid_is_indexed_right(void **state)
 {
     (void)state;
     const int ny = getenv("FSTEFAN_HUGE_GRID") == NULL ? 400 : 16400;
-    fs_device *device = open_disguised((shim_settings){.as_gpu = true}, FS_PRECISION_DOUBLE);
+    fs_device *device = open_disguised(small_gpu, FS_PRECISION_DOUBLE);
     fs_simulation *simulation = start(
         device,
         "kappa=0.5; spacing=0.01; width=%d/100; height=%d/100; position=%d/100 - 0.5; grading=off",

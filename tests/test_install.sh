@@ -6,8 +6,8 @@ source "$(dirname "$0")/support/script.sh"
 cmake --install "$build" --prefix "$work/prefix" >/dev/null
 library=$(find prefix -name libfstefan.so)
 export LD_LIBRARY_PATH=$work/${library%/*} PKG_CONFIG_PATH=$work/${library%/*}/pkgconfig
-cp "$root/examples/library.c" .
-expected="area 37.3"
+# shellcheck source=tests/support/consume.sh
+source "$root/tests/support/consume.sh"
 
 fstefan=$work/prefix/bin/fstefan
 expect 0 "" run prefix/share/doc/fstefan/examples/wound.ini --set time.end=0.01 --set output.frames=2 --out wound
@@ -27,27 +27,4 @@ cc library.c "${flags[@]}" -o from_c
 c++ -x c++ -Wall -Wextra -Werror library.c "${flags[@]}" -o from_cxx
 [[ $(./from_cxx) == "$expected" ]]
 
-# consume NAME COMMANDS: a CMake project that gets the library by these commands. It is not optimised, which is quick.
-consume() {
-  mkdir "$1"
-  printf '%s\n' "cmake_minimum_required(VERSION 3.18)" "project(user C)" "$2" \
-    "add_executable(user ../library.c)" "target_link_libraries(user fstefan::fstefan)" >"$1/CMakeLists.txt"
-  cmake -S "$1" -B "$1/build" -DCMAKE_BUILD_TYPE=None -DCMAKE_PREFIX_PATH="$work/prefix" >/dev/null 2>"$1/log"
-  cmake --build "$1/build" --target user --parallel 2 >/dev/null
-  [[ $(LD_LIBRARY_PATH="" "$1/build/user") == "$expected" ]]
-}
-consume found "find_package(fstefan 0.1 REQUIRED)"
-
-commit_source repository
-consume fetched "include(FetchContent)
-FetchContent_Declare(fstefan GIT_REPOSITORY file://$work/repository GIT_TAG $(git -C repository rev-parse HEAD))
-FetchContent_MakeAvailable(fstefan)"
-
-if command -v dpkg-shlibdeps >/dev/null; then
-  cpack --config "$build/CPackConfig.cmake" -G DEB -B "$work/package" >/dev/null
-  depends=$(dpkg-deb --field package/fstefan_*.deb Depends)
-  for needed in libc6 libgomp opencl libpng libcairo libinih libmuparser libcjson fonts-; do
-    [[ $depends == *$needed* ]]
-  done
-  [[ $(dpkg-deb --contents package/fstefan_*.deb) == *./usr/bin/fstefan* ]]
-fi
+consume found "find_package(fstefan 0.1 REQUIRED)" -DCMAKE_PREFIX_PATH="$work/prefix"

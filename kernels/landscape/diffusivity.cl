@@ -84,6 +84,7 @@ PATCH_KERNEL find_faces(const fs_scales scales, const fs_program program, const 
             FOR_EACH_STRIP (first, end, b, at.pitch, at.rows + 1) {
                 LOCAL const float *row = samples + b * pitch;
                 FOR_EACH_ALONG (a, first, end) {
+                    /* NOLINTNEXTLINE(clang-analyzer-core.CallAndMessage): the batches fill it. */
                     own[b * at.pitch + a] = harmonic_mean(row[a], row[a + (axis == 0 ? 1 : pitch)]);
                 }
                 for (int a = first; block.depth > 0 && a < end; ++a) {

@@ -40,6 +40,7 @@ static void evaluate(formulas all, fs_program program, GLOBAL const real *layers
             to[m] = (value);                                                                       \
         }                                                                                          \
         break
+        /* NOLINTBEGIN(bugprone-branch-clone): the check does not look inside a vector loop. */
         switch (own.operation) {
             OPERATION(NUMBER, number);
             OPERATION(MAP, map_at(all.numbers + own.a, own.b, own.c, values->of[FS_OP_X][m],
@@ -70,6 +71,7 @@ static void evaluate(formulas all, fs_program program, GLOBAL const real *layers
         default:
             break;
         }
+        /* NOLINTEND(bugprone-branch-clone) */
     }
 }
 

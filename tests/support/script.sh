@@ -42,11 +42,3 @@ wait_until() {
   done
   return 1
 }
-
-# commit_source FOLDER: a git repository of the source as it is now.
-commit_source() {
-  git init -q "$1"
-  cp -r "$root"/{CMakeLists.txt,README.md,pyproject.toml,.gitignore,host,kernels,include,docs,examples} "$1"
-  git -C "$1" add .
-  git -C "$1" -c user.name=test -c user.email=test@example.invalid commit -qm "Add the source"
-}
