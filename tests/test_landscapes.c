@@ -59,8 +59,8 @@ static void fronts_match_the_reference_at_second_order(void **state)
 static void a_brief_pulse_is_never_missed_and_costs_no_order(void **state)
 {
     (void)state;
-    /* Each takes log(u) down by 1: a jump, a bell, and a jump that sweeps across the strip. The
-     * bell's error partly cancels the growth's, so the order is taken over two halvings. */
+    /* Each takes log(u) down by 1. The bell's error partly cancels the growth's, so the order is
+     * taken over two halvings. */
     static const char *const pulses[] = {"1e6*(0.5123 < t < 0.512301)",
                                          "1e4/sqrt(pi)*exp(-((t - 0.5123)*1e4)^2)"};
     for (size_t k = 0; k < FS_LENGTH(pulses); ++k) {
@@ -70,9 +70,46 @@ static void a_brief_pulse_is_never_missed_and_costs_no_order(void **state)
         assert_near(coarse, 0, 1e-3);
         assert_near(last_value("u_max", keys, 0.00625) / 0.5 - 1, 0, fabs(coarse) / (3.5 * 3.5));
     }
-    const char *sweeping =
-        STRIP "width=2; end=1; diffusivity=0.01; reaction=u*(1 - 250*(0.5 < t - x/50 < 0.504))";
-    assert_relative(last_value("mass", sweeping, 0.0125), 0.5 * 2 * 0.2, 0.05);
+}
+
+/* Each takes log(u) down by 1, wherever it strikes. The density hardly spreads. */
+static void a_pulse_is_not_missed_where_it_is_local_or_sweeps_by(void **state)
+{
+    (void)state;
+    static const struct {
+        const char *pulse;
+        double area;
+    } pulses[] = {
+        {"1e3/sqrt(pi)*exp(-((t - 0.5123)*1e3)^2)*(abs(x - 0.3) < 0.0625)*(abs(y - 0.1) < 0.0375)",
+         0.125 * 0.075},
+        {"250*(0.5 < t - x/50 < 0.504)", 0.4},
+        {"1e7*(0.5123 < t - x/1e7 < 0.5123001)", 0.4},
+        {"1e4*(abs(t - 0.5123 - r/1e4) < 5e-5)", 0.4},
+        {"1e4*(abs(t - (x < 0.8125 ? 0.3123 : 0.6123)) < 5e-5)", 0.4}};
+    for (size_t k = 0; k < FS_LENGTH(pulses); ++k) {
+        char keys[300];
+        fs_format(keys, sizeof keys, STRIP "width=2; end=1; diffusivity=0.01; reaction=-u*%s",
+                  pulses[k].pulse);
+        assert_relative(0.5 * 0.4 - last_value("mass", keys, 0.025),
+                        0.5 * (1 - exp(-1)) * pulses[k].area, 0.02);
+    }
+}
+
+static void no_edge_stalls_the_steps(void **state)
+{
+    (void)state;
+    static const char *const edges[] = {"t*(x > 1.3) > 0.5", "x < 0.5 + (t > 0.51)",
+                                        "x*t < t*x",         "cos(atan2(y - 0.1, x - 3*t))",
+                                        "sqrt(x - t) > 1",   "exp(-99*r^2) > 0.2 + t/2"};
+    for (size_t k = 0; k < FS_LENGTH(edges); ++k) {
+        fs_simulation *simulation = start(test_device(CPU_DOUBLE),
+                                          STRIP "width=2; spacing=0.05; reaction=u*(%s)", edges[k]);
+        for (int step = 0; step < 2000 && value_of(simulation, "t") < 1; ++step) {
+            assert_ok(fs_simulation_step(simulation, 1, &last_error));
+        }
+        assert_near(value_of(simulation, "t"), 1, 0);
+        fs_simulation_free(simulation);
+    }
 }
 
 static void one_factor_on_all_rates_only_changes_the_clock(void **state)
@@ -298,6 +335,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(fronts_match_the_reference_at_second_order),
         cmocka_unit_test(a_brief_pulse_is_never_missed_and_costs_no_order),
+        cmocka_unit_test(a_pulse_is_not_missed_where_it_is_local_or_sweeps_by),
+        cmocka_unit_test(no_edge_stalls_the_steps),
         cmocka_unit_test(one_factor_on_all_rates_only_changes_the_clock),
         cmocka_unit_test(two_layers_carry_the_exact_flux),
         cmocka_unit_test(a_front_crosses_a_jump_in_the_diffusivity),

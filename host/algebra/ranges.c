@@ -98,7 +98,7 @@ static fs_range range_of_map(const fs_map *map, fs_site from, fs_site to)
 }
 
 void fs_graph_enclose(const fs_graph *graph, fs_node last, fs_site from, fs_site to,
-                      const double *frozen, fs_range *ranges)
+                      const fs_range *frozen, fs_range *ranges)
 {
     const fs_range inputs[] = {{from.x, to.x}, {from.y, to.y}, {from.u, to.u}, {from.t, to.t}};
     ranges[0] = (fs_range){0, 0};
@@ -108,9 +108,8 @@ void fs_graph_enclose(const fs_graph *graph, fs_node last, fs_site from, fs_site
                        : own->operation == FS_OP_NUMBER ? (fs_range){own->number, own->number}
                        : own->operation == FS_OP_MAP
                            ? range_of_map(&graph->maps->items[(int)own->number], from, to)
-                       : frozen != NULL && fs_is_switch(own->operation)
-                           ? (fs_range){frozen[node], frozen[node]}
-                           : range_of(own, ranges);
+                       : frozen != NULL && fs_is_switch(own->operation) ? frozen[node]
+                                                                        : range_of(own, ranges);
     }
 }
 

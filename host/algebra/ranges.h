@@ -10,9 +10,9 @@ typedef struct {
 } fs_range;
 
 /* Fills in ranges that hold the nodes up to `last`, anywhere between two sites. If `frozen` is not
- * NULL, each switch keeps the value that it has there. */
+ * NULL, each switch keeps the range that it has there. */
 void fs_graph_enclose(const fs_graph *graph, fs_node last, fs_site from, fs_site to,
-                      const double *frozen, fs_range *ranges);
+                      const fs_range *frozen, fs_range *ranges);
 
 /* The places (first_x + i spacing, first_y + j spacing), at the times from `from` to `to`. */
 typedef struct {

@@ -1,6 +1,6 @@
 #include "solver/schedule.h"
 
-enum { PLACES = 16, DENSITIES = 3 }; /* sites that are watched, with terms of place and without */
+enum { PLACES = 16, DENSITIES = 3 }; /* that are watched, singly and over the whole domain */
 
 bool fs_jumps_at(const fs_problem *problem, double t)
 {
@@ -57,32 +57,61 @@ static watch_list watched_of(const fs_problem *problem, int index)
     return list;
 }
 
-/* Shortens the step until no term can change at the site by more than that share. Jumps are left
- * out: steps end at those of time, and an edge is followed apart. */
-static double step_at_site(const fs_graph *graph, const watch_list *list, fs_site site,
-                           double share, double dt)
+/* A box of places, which may be one, at one density and time. */
+typedef struct {
+    fs_site low, high;
+} region;
+
+static region domain_of(const fs_problem *problem, double offset, double u, double t)
+{
+    return (region){{offset, 0, u, t},
+                    {offset + fs_grid_width(&problem->grid), fs_grid_height(&problem->grid), u, t}};
+}
+
+/* Between two times after the region's own. */
+static void enclose(const fs_graph *graph, fs_node last, region within, double from, double to,
+                    const fs_range *frozen, fs_range *ranges)
+{
+    within.low.t += from;
+    within.high.t += to;
+    fs_graph_enclose(graph, last, within.low, within.high, frozen, ranges);
+}
+
+static double excess_of(fs_range wider, fs_range range)
+{
+    return fmax(wider.high - range.high, range.low - wider.low);
+}
+
+/* Shortens the step until no term's bounds in the region can move by more than that share. Jumps
+ * are left out: steps end at those of time, an edge is followed apart, and no step is short enough
+ * for any other, such as an angle's. */
+static double step_within(const fs_graph *graph, const watch_list *list, region within,
+                          double share, double wanted)
 {
     const double stretch = 1.1; /* by which a step may grow, to land */
-    const double shortest = fmax(10 * FS_INSTANT * site.t, 1e-9 * dt);
-    double values[FS_MOST_NODES];
-    fs_range ranges[FS_MOST_NODES];
-    fs_graph_evaluate(graph, list->last, site, values);
+    const double shortest = fmax(10 * FS_INSTANT * within.low.t, 1e-9 * wanted);
+    fs_range before[FS_MOST_NODES];
+    fs_range during[FS_MOST_NODES];
+    fs_range after[FS_MOST_NODES];
+    enclose(graph, list->last, within, 0, 0, NULL, before);
+    double dt = wanted;
     while (dt > shortest) {
-        fs_site later = site;
-        later.t += stretch * dt;
-        fs_graph_enclose(graph, list->last, site, later, values, ranges);
+        enclose(graph, list->last, within, 0, stretch * dt, before, during);
+        enclose(graph, list->last, within, stretch * dt, stretch * dt, before, after);
         double excess = 0;
         for (const watched_term *term = list->terms; term < list->terms + list->count; ++term) {
-            const double change = ranges[term->node].high - ranges[term->node].low;
-            excess =
-                fmax(excess, change / (share * fmax(fabs(values[term->node]), term->least_size)));
+            const fs_node node = term->node;
+            const double change =
+                fmax(excess_of(during[node], before[node]), excess_of(during[node], after[node]));
+            const double size = fmax(fmax(before[node].high, -before[node].low), term->least_size);
+            excess = fmax(excess, change / (share * size));
         }
         if (excess <= 1) {
-            break;
+            return dt;
         }
         dt *= fmax(0.97 / excess, 0.5);
     }
-    return dt;
+    return wanted;
 }
 
 static bool is_moving_edge(const fs_term_node *node)
@@ -100,53 +129,84 @@ bool fs_has_moving_edge(const fs_landscape *landscape)
     return has_any;
 }
 
-/* The cells that an edge moves in a step: the change of its two sides' difference in that time,
- * over the change in a cell. */
-static double cells_moved(const fs_problem *problem, const fs_term_node *edge, double t, double dt,
-                          double offset)
+/* It is 0 on the edge. */
+static double gap_at(const fs_graph *graph, const fs_term_node *edge, fs_site site)
 {
-    const fs_graph *graph = &problem->landscape->graph;
-    const double h = problem->grid.spacing;
-    double in_step = 0;
-    double in_cell = 0;
-    for (int k = 0; k < PLACES; ++k) {
-        const fs_site site = fs_sample_site(&problem->grid, problem->model.species, k, t);
-        double differences[4];
-        for (int way = 0; way < 4; ++way) {
-            const fs_site near = {offset + site.x + (way == 1) * h, site.y + (way == 2) * h, 0,
-                                  t + (way == 3) * dt};
-            double values[FS_MOST_NODES];
-            fs_graph_evaluate(graph, edge->a > edge->b ? edge->a : edge->b, near, values);
-            differences[way] = values[edge->a] - values[edge->b];
+    double values[FS_MOST_NODES];
+    fs_graph_evaluate(graph, edge->a > edge->b ? edge->a : edge->b, site, values);
+    return values[edge->a] -
+           (edge->operation == FS_OP_FLOOR ? round(values[edge->a]) : values[edge->b]);
+}
+
+/* Within half its size of a region. */
+static bool is_near(region within, fs_site site)
+{
+    return fabs(site.x - (within.low.x + within.high.x) / 2) <= within.high.x - within.low.x &&
+           fabs(site.y - (within.low.y + within.high.y) / 2) <= within.high.y - within.low.y;
+}
+
+/* The time in which an edge moves a cell, where Newton's method finds it near the domain; else NaN.
+ */
+static double time_to_cross(const fs_graph *graph, const fs_term_node *edge, region domain,
+                            fs_site site, double h, double instant)
+{
+    const int most_moves = 6;
+    for (int move = 0; move < most_moves && is_near(domain, site); ++move) {
+        const double gap = gap_at(graph, edge, site);
+        const double in_x = gap_at(graph, edge, (fs_site){site.x + h, site.y, 0, site.t}) - gap;
+        const double in_y = gap_at(graph, edge, (fs_site){site.x, site.y + h, 0, site.t}) - gap;
+        const double in_cell = hypot(in_x, in_y);
+        if (!(in_cell > 0)) {
+            break;
         }
-        in_cell += hypot(differences[1] - differences[0], differences[2] - differences[0]);
-        in_step += fabs(differences[3] - differences[0]);
+        if (fabs(gap) <= in_cell) {
+            site.t += instant;
+            return instant * in_cell / fabs(gap_at(graph, edge, site) - gap);
+        }
+        site.x -= h * gap / in_cell * in_x / in_cell;
+        site.y -= h * gap / in_cell * in_y / in_cell;
     }
-    return in_step / in_cell;
+    return NAN;
+}
+
+static bool may_switch(const fs_graph *graph, fs_node edge, region within, double duration)
+{
+    fs_range ranges[FS_MOST_NODES];
+    enclose(graph, edge, within, 0, duration, NULL, ranges);
+    return ranges[edge].low < ranges[edge].high;
 }
 
 /* An edge within the domain moves at most a cell, so that each node meets a pulse that sweeps by.
- */
-static double step_of_edges(const fs_problem *problem, double t, double wanted, double offset)
+ * Steps halve as it comes near. Where none is found, as on a level part of a map, it may yet leap:
+ * then steps halve until that is past. */
+static double step_of_edge(const fs_problem *problem, fs_node edge, double t, double dt,
+                           double offset)
 {
-    const double most_shortening = 64; /* where a map is level, its edge has no speed */
     const fs_graph *graph = &problem->landscape->graph;
-    fs_range ranges[FS_MOST_NODES];
-    const int count = problem->landscape->given_count;
-    fs_graph_enclose(graph, count - 1, (fs_site){offset, 0, 0, t},
-                     (fs_site){offset + fs_grid_width(&problem->grid),
-                               fs_grid_height(&problem->grid), 0, t + 2 * wanted},
-                     NULL, ranges);
-    double cells = 1;
-    for (fs_node node = 0; node < count; ++node) {
-        if (is_moving_edge(&graph->nodes[node]) && ranges[node].low != ranges[node].high) {
-            cells = fmax(cells, cells_moved(problem, &graph->nodes[node], t, wanted, offset));
+    const fs_term_node *node = &graph->nodes[edge];
+    const region domain = domain_of(problem, offset, 0, t);
+    const double shortest = fmax(10 * FS_INSTANT * t, 1e-9 * dt);
+    for (int k = 0; k < PLACES && may_switch(graph, edge, domain, 2 * dt); ++k) {
+        fs_site site = fs_sample_site(&problem->grid, problem->model.species, k, t);
+        site.x += offset;
+        const double crossing = time_to_cross(graph, node, domain, site, problem->grid.spacing,
+                                              fmax(1e-3 * dt, shortest));
+        const double limit = fmax(crossing, shortest);
+        const region within = isnan(crossing) ? (region){site, site} : domain;
+        double halved = dt;
+        while (halved > limit && may_switch(graph, edge, within, 2 * halved)) {
+            halved = fmax(halved / 2, limit);
         }
+        /* Ranges never settle a comparison of two terms that stay equal. */
+        const fs_site next = {site.x, site.y, 0, t + 2 * shortest};
+        const bool moves = islessgreater(gap_at(graph, node, site), gap_at(graph, node, next));
+        dt = halved > shortest || moves ? halved : dt;
     }
-    return wanted / fmin(cells, most_shortening);
+    return dt;
 }
 
-/* The share is in proportion to h, so that following a term costs no order. */
+/* The share is in proportion to h, so that following a term costs no order. The whole domain shows
+ * a pulse in any small spot, and single places show a pattern that moves within fixed bounds. */
 double fs_following_step(const fs_problem *problem, double t, double wanted, double offset)
 {
     const double of_resolution =
@@ -154,21 +214,25 @@ double fs_following_step(const fs_problem *problem, double t, double wanted, dou
     const double most_share = 0.3;
     const fs_graph *graph = &problem->landscape->graph;
     t = fs_just_after(problem, t);
-    double dt =
-        fs_has_moving_edge(problem->landscape) ? step_of_edges(problem, t, wanted, offset) : wanted;
+    double dt = wanted;
+    for (fs_node node = 0; node < problem->landscape->given_count; ++node) {
+        dt = is_moving_edge(&graph->nodes[node]) ? step_of_edge(problem, node, t, dt, offset) : dt;
+    }
     for (int index = 0; index < problem->model.count; ++index) {
         const fs_species *species = &problem->model.species[index];
         const double share =
             fmin(of_resolution * problem->grid.spacing / fs_species_length(&problem->grid, species),
                  most_share);
         const watch_list list = watched_of(problem, index);
-        const int sites = (list.depends & FS_OF_PLACE) != 0 ? PLACES
-                          : (list.depends & FS_OF_U) != 0   ? DENSITIES
-                                                            : 1;
-        for (int k = 0; list.count > 0 && k < sites; ++k) {
+        const int densities = (list.depends & FS_OF_U) != 0 ? DENSITIES : list.count > 0;
+        for (int k = 0; k < densities; ++k) {
+            const double u = fs_sample_site(&problem->grid, species, k, t).u;
+            dt = step_within(graph, &list, domain_of(problem, offset, u, t), share, dt);
+        }
+        for (int k = 0; (list.depends & FS_OF_PLACE) != 0 && k < PLACES; ++k) {
             fs_site site = fs_sample_site(&problem->grid, species, k, t);
             site.x += offset;
-            dt = step_at_site(graph, &list, site, share, dt);
+            dt = step_within(graph, &list, (region){site, site}, share, dt);
         }
     }
     return dt;
