@@ -21,23 +21,30 @@ static double choose_lead(const fs_fitting *fit, const fs_findings *found, doubl
     return farthest;
 }
 
+/* Leaves in `other` the offsets that give another grid the best trial's residuals. */
+static fs_status find_offsets(fs_fitting *fit, const fs_trial *best, fs_trial_grid grid,
+                              fs_trial *other, fs_error *error)
+{
+    FS_TRY(fs_trial_run(fit, &grid, best->place, other, error));
+    for (size_t k = 0; k < fit->targets.residual_count; ++k) {
+        other->residuals[k] = best->residuals[k] - other->residuals[k];
+    }
+    return FS_OK;
+}
+
 /* One run at half the spacing shows how the estimates would move. */
 static void check_spacing(fs_fitting *fit, fs_findings *found)
 {
-    const fs_trial *best = &found->best;
     fs_trial fine;
-    found->refined = best->place;
+    found->refined = found->best.place;
     found->unrefined = (fs_error){""};
     if (fs_trial_create(fit, &fine, &found->unrefined) == FS_OK &&
-        fs_trial_run(fit, &(fs_trial_grid){.coarseness = 0.5}, best->place, &fine,
+        find_offsets(fit, &found->best, (fs_trial_grid){.coarseness = 0.5}, &fine,
                      &found->unrefined) == FS_OK) {
-        for (size_t k = 0; k < fit->targets.residual_count; ++k) {
-            fine.residuals[k] -= best->residuals[k];
-        }
         fs_place move;
         fs_slopes_move(fit, &found->slopes, fine.residuals, &move);
         for (int k = 0; k < fit->unknowns.count; ++k) {
-            found->refined.z[k] += move.z[k];
+            found->refined.z[k] -= move.z[k];
         }
     }
     fs_trial_free(&fine);
@@ -130,18 +137,11 @@ static fs_status walk_all(fs_fitting *fit, fs_trial_grid grid, bool may_move, wa
     return FS_OK;
 }
 
-/* Leaves in `coarse` the offsets that give a coarser grid the best trial's residuals. */
-static bool find_offsets(fs_fitting *fit, const fs_trial *best, double coarseness, fs_trial *coarse)
+static bool try_coarser(fs_fitting *fit, const fs_trial *best, double coarseness, fs_trial *coarse)
 {
     const fs_trial_grid grid = {coarseness, fs_step_limit(best), NULL};
-    if (!fs_suits_coarseness(fit, &best->place, coarseness) ||
-        fs_trial_run(fit, &grid, best->place, coarse, NULL) != FS_OK) {
-        return false;
-    }
-    for (size_t k = 0; k < fit->targets.residual_count; ++k) {
-        coarse->residuals[k] = best->residuals[k] - coarse->residuals[k];
-    }
-    return true;
+    return fs_suits_coarseness(fit, &best->place, coarseness) &&
+           find_offsets(fit, best, grid, coarse, NULL) == FS_OK;
 }
 
 /* The profiles take most of the runs. They use up to twice the spacing, or four times where that
@@ -149,8 +149,8 @@ static bool find_offsets(fs_fitting *fit, const fs_trial *best, double coarsenes
 static fs_trial_grid grid_for_profiles(fs_fitting *fit, const fs_trial *best, fs_trial *coarse)
 {
     const bool is_coarse =
-        (find_offsets(fit, best, 4, coarse) && fs_misfit(fit, coarse) < fs_misfit(fit, best)) ||
-        find_offsets(fit, best, 2, coarse) || find_offsets(fit, best, 1.5, coarse);
+        (try_coarser(fit, best, 4, coarse) && fs_misfit(fit, coarse) < fs_misfit(fit, best)) ||
+        try_coarser(fit, best, 2, coarse) || try_coarser(fit, best, 1.5, coarse);
     return (fs_trial_grid){is_coarse ? coarse->coarseness : 1, fs_step_limit(best),
                            is_coarse ? coarse->residuals : NULL};
 }

@@ -264,6 +264,7 @@ static void tell_of_columns(const fs_csv *table, const fs_layout *layout, const 
                             fs_warnings *warnings)
 {
     fs_column_list passed_over = {""};
+    const char *hint = "";
     for (size_t column = 0; column < layout->header->count; ++column) {
         const int role = layout->columns[column].role;
         const char *cell = layout->header->cells[column];
@@ -271,13 +272,17 @@ static void tell_of_columns(const fs_csv *table, const fs_layout *layout, const 
         const meaning named = meaning_of(&heading);
         if (role == FS_NO_ROLE && !is_harmless(table, layout, column)) {
             fs_list_column(&passed_over, layout->header, column);
+            hint = fs_is_one_of(heading.name, "well specimen sample replicate") &&
+                           fs_layout_find(layout, FS_EXPERIMENT_ROLE) == layout->header->count
+                       ? "; one that names the specimens must be renamed 'experiment'"
+                       : hint;
         } else if (role <= FS_TIME_ROLE && named.role == role && named.fit != OWN_NAME) {
             fs_warn(warnings, "%s: the column '%.40s' is read as %s", name, cell,
                     role == FS_TIME_ROLE ? "t" : fs_kind_name((fs_kind)role));
         }
     }
     if (*passed_over.text != '\0') {
-        fs_warn(warnings, "%s: these columns are not fitted: %s", name, passed_over.text);
+        fs_warn(warnings, "%s: these columns are not fitted: %s%s", name, passed_over.text, hint);
     }
 }
 

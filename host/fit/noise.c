@@ -1,5 +1,6 @@
 #include "fit/noise.h"
 
+#include "base/statistics.h"
 #include "fit/record.h"
 #include "fit/specimens.h"
 
@@ -168,6 +169,7 @@ typedef struct {
     double freedom; /* the independent ones among those */
     double fresh;   /* the residuals, each by the share of its error that no other frame has */
     double of_sum;  /* the variance of the residuals' sum */
+    double drift;   /* of the leading unknown, if all the specimens drifted alike */
     double variances[FS_MOST_UNKNOWNS], of_specimens[FS_MOST_UNKNOWNS];
 } kind_sums;
 
@@ -197,11 +199,13 @@ static void add_drift(const assessment *own, const fs_record *record, kind_sums 
                                column_of(own, own->slopes->columns, k));
         keys += felt[k] > 0;
     }
-    const double drift = of_lumps * of_lumps * fs_record_growth(record) / fmax(keys, 1);
+    const double drift = of_lumps * of_lumps * fs_record_growth(record);
     for (int k = 0; k < count; ++k) {
         const double share = product_over(record, column_of(own, own->influences, k),
                                           column_of(own, own->slopes->columns, k));
-        sums->of_specimens[k] += felt[k] > 0 ? share * share * drift / felt[k] : 0;
+        const double alone = felt[k] > 0 ? share * sqrt(drift / felt[k]) : 0;
+        sums->of_specimens[k] += alone * alone / fmax(keys, 1);
+        sums->drift += k == own->leading ? alone : 0;
     }
 }
 
@@ -254,6 +258,7 @@ static fs_status sum_kind(const assessment *own, fs_kind kind, double least, kin
 
 typedef struct {
     double half_widths[FS_MOST_UNKNOWNS];
+    double drift;
     double unresolved; /* a rise in the misfit */
     double fresh;      /* the least share of any kind */
     bool is_shown;
@@ -284,6 +289,7 @@ static fs_status assess_kind(const assessment *own, fs_kind kind, fs_noise *nois
         all->half_widths[k] += hypot(point * sqrt(factor * sums.variances[k]),
                                      fs_student_point(INFINITY) * sqrt(sums.of_specimens[k]));
     }
+    all->drift += sums.drift;
     all->unresolved += sums.count * pow(fit->weights[kind] * least, 2);
     all->fresh = fmin(all->fresh, sums.fresh / sums.count);
     all->is_shown = all->is_shown || !noise->is_assumed[kind];
@@ -292,23 +298,30 @@ static fs_status assess_kind(const assessment *own, fs_kind kind, fs_noise *nois
 
 /* A linear model's misfit rises by width^2 / covariance. Along a ridge the slopes say little of
  * what lies ahead, so the rise is at least that for the errors that are fresh in each frame, or for
- * all of them where the ridge is flat. Experiments that agree by chance do not beat their own noise
- * by much. */
+ * all of them where the ridge is flat.
+ *
+ * Where experiments show their own scatter, that sets the width. It cannot show what they share:
+ * slow patches hold a front back more than fast ones help it. */
 static double threshold_of(const assessment *own, const totals *all, int unknown)
 {
     const double flat_variance = 0.25; /* of z, which makes a ridge flat */
+    const double shared_drift = 0.2;   /* of a specimen's, on random maps */
+    const double least_share = 0.4;    /* of the width, for experiments that agree by chance */
+    const double point = fs_student_point(INFINITY);
     const double covariance = own->slopes->covariance[unknown][unknown];
-    const double least_share = 0.7; /* of the width that the noise alone calls for */
+    const double on_ridge = pow(point * fmin(covariance / flat_variance, 1), 2);
+    const double of_noise = fmax(fmax(pow(all->half_widths[unknown], 2) / covariance, on_ridge),
+                                 point * point * all->fresh) +
+                            all->unresolved;
     const double between =
         own->fit->unknowns.items[unknown].experiment == FS_SHARED
             ? fs_half_width_between(parts_of(own, unknown), own->fit->targets.experiment_count)
             : NAN;
-    const double width = isnan(between) ? all->half_widths[unknown]
-                                        : fmax(between, least_share * all->half_widths[unknown]);
-    const double least_rise = 1.96 * 1.96 *
-                              fmax(pow(fmin(covariance / flat_variance, 1), 2),
-                                   all->fresh * (isnan(between) ? 1 : least_share * least_share));
-    return all->is_shown ? fmax(width * width / covariance, least_rise) + all->unresolved : NAN;
+    const double shared = unknown == own->leading ? point * shared_drift * all->drift : 0;
+    const double of_scatter = fmax((between * between + shared * shared) / covariance, on_ridge);
+    return !all->is_shown   ? NAN
+           : isnan(between) ? of_noise
+                            : fmax(of_scatter, least_share * least_share * of_noise);
 }
 
 static fs_status assess(assessment *own, double *room, fs_noise *noise, fs_error *error)

@@ -1,21 +1,6 @@
 #include "fit/specimens.h"
 
-#include <stdlib.h>
-
-/* Interpolated in 1 / freedom, which errs on the wide side. */
-double fs_student_point(double freedom)
-{
-    static const double table[][2] = {{1, 12.706}, {1.5, 6.017}, {2, 4.303},
-                                      {3, 3.182},  {4, 2.776},   {5, 2.571},
-                                      {10, 2.228}, {30, 2.042},  {INFINITY, 1.96}};
-    size_t k = 0;
-    while (k + 2 < FS_LENGTH(table) && table[k + 1][0] < freedom) {
-        ++k;
-    }
-    const double share =
-        (1 / table[k][0] - 1 / fmax(freedom, 1)) / (1 / table[k][0] - 1 / table[k + 1][0]);
-    return table[k][1] + share * (table[k + 1][1] - table[k][1]);
-}
+#include "base/statistics.h"
 
 /* The fit has absorbed each one's share of its own pull. For like experiments this is Student's
  * interval for the mean of their separate estimates. */
@@ -33,23 +18,12 @@ double fs_half_width_between(const fs_part *parts, int count)
     return counted < 3 ? NAN : fs_student_point(fmax(1 / squares - 1, 2)) * sqrt(variance);
 }
 
-static int by_size(const void *a, const void *b)
-{
-    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
-}
-
-static double median_of(double *values, int count)
-{
-    qsort(values, (size_t)count, sizeof *values, by_size);
-    return (values[(count - 1) / 2] + values[count / 2]) / 2;
-}
-
 /* By medians, so that two odd ones do not hide each other. */
 bool fs_disagrees(const fs_part *parts, int count, int experiment, double *room)
 {
     const double usual_spread = 0.04; /* in z: like specimens differ by a few per cent */
     const double far = 4.5;           /* spreads */
-    int others = 0;
+    size_t others = 0;
     for (int k = 0; k < count; ++k) {
         if (k != experiment && parts[k].share > 0) {
             room[others++] = parts[k].pull / parts[k].share;
@@ -58,18 +32,18 @@ bool fs_disagrees(const fs_part *parts, int count, int experiment, double *room)
     if (others < 2 || !(parts[experiment].share > 0)) {
         return false;
     }
-    const double middle = median_of(room, others);
-    for (int k = 0; k < others; ++k) {
+    const double middle = fs_median(room, others);
+    for (size_t k = 0; k < others; ++k) {
         room[k] = fabs(room[k] - middle);
     }
-    const double scatter = 1.48 * median_of(room, others);
+    const double scatter = 1.48 * fs_median(room, others);
     others = 0;
     for (int k = 0; k < count; ++k) {
         if (parts[k].share > 0) {
             room[others++] = parts[k].variance / parts[k].share;
         }
     }
-    const double variance = median_of(room, others) / parts[experiment].share;
+    const double variance = fs_median(room, others) / parts[experiment].share;
     const double spread = fmax(fmax(scatter, sqrt(variance)), usual_spread);
     return fabs(parts[experiment].pull / parts[experiment].share - middle) > far * spread;
 }

@@ -4,9 +4,6 @@
 
 #include "fit/slopes.h"
 
-/* The 97.5% point. */
-double fs_student_point(double freedom);
-
 /* One experiment's part in an unknown's estimate. */
 typedef struct {
     double pull;     /* its residuals, each times its influence */

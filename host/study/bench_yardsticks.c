@@ -1,21 +1,14 @@
 /* What a step is measured against: a copy, and the explicit method's bare sweep. */
+#include "base/statistics.h"
 #include "base/system.h"
 #include "solver/device.h"
 #include "study/timing.h"
 
 #include <stdlib.h>
 
-static int by_value(const void *a, const void *b)
-{
-    const double left = *(const double *)a;
-    const double right = *(const double *)b;
-    return (left > right) - (left < right);
-}
-
 fs_timing fs_timing_of(double *samples, size_t count)
 {
-    qsort(samples, count, sizeof *samples, by_value);
-    const double median = samples[count / 2];
+    const double median = fs_median(samples, count);
     return (fs_timing){median,
                        median > 0 ? (samples[3 * count / 4] - samples[count / 4]) / median : 0};
 }

@@ -84,6 +84,10 @@ void fs_estimate_traffic(const fs_device *device, const fs_census *work, int dep
         finest.all * (2 * state + 1.25 * word) + finest.mixed * (real + 2 * word);
     bytes[FS_KERNEL_solve_small_level] = own.all * 3 * word + own.mixed * 2 * word;
     bytes[FS_KERNEL_sweep_level] = own.all * 4 * word + own.mixed * 2 * word;
+    /* What these touch depends on the user's formulas. */
+    bytes[FS_KERNEL_assemble_landscape] = bytes[FS_KERNEL_evaluate_reaction] = NAN;
+    bytes[FS_KERNEL_evaluate_on_front] = bytes[FS_KERNEL_find_faces] = NAN;
+    bytes[FS_KERNEL_weigh_excesses] = NAN;
     bytes[FS_KERNEL_tally_blocks] = coarse.all * (real + word);
     bytes[FS_KERNEL_tally_typed_terms] = finest.near * 2 * real + coarse.all * (real + word);
 }
