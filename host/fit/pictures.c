@@ -15,6 +15,14 @@ typedef struct {
     size_t counts[FS_DATA_KINDS];
 } album;
 
+static void name_experiment(const album *own, int experiment, fs_plot *plot)
+{
+    if (own->fit->targets.experiment_count > 1) {
+        fs_append(plot->title, sizeof plot->title, ", in %s",
+                  own->fit->targets.experiments[experiment].text);
+    }
+}
+
 static fs_plot plot_of(const album *own, const fs_probe *probe, const fs_target *target,
                        const char *subject)
 {
@@ -26,10 +34,7 @@ static fs_plot plot_of(const album *own, const fs_probe *probe, const fs_target 
                     .equal_units = true};
     fs_format(plot.title, sizeof plot.title, "%s at t = %.4g%s", subject, target->datum->t,
               fs_unit_in(plan, FS_KEY_TIME_UNIT, " %s").text);
-    if (own->fit->targets.experiment_count > 1) {
-        fs_append(plot.title, sizeof plot.title, ", in %s",
-                  own->fit->targets.experiments[target->experiment].text);
-    }
+    name_experiment(own, target->experiment, &plot);
     return plot;
 }
 
@@ -136,7 +141,7 @@ static fs_status add_profile(fs_plot *plot, fs_probe *probe, const fs_target *ta
     return FS_OK;
 }
 
-/* A setup's profiles share one plot. */
+/* The profiles go into their experiment's plot. */
 static fs_status draw_targets(album *own, fs_probe *probe, fs_plot *profiles, fs_error *error)
 {
     const fs_setup *setup = probe->setup;
@@ -155,24 +160,24 @@ static fs_status draw_targets(album *own, fs_probe *probe, fs_plot *profiles, fs
                 fs_path_in(own->folder, "fit_residual_%04zu.png", own->counts[kind]++).text,
                 error));
         } else if (kind == FS_PROFILE_DATA) {
-            FS_TRY(add_profile(profiles, probe, target,
+            FS_TRY(add_profile(&profiles[target->experiment], probe, target,
                                fs_viridis(last > 0 ? 0.9 * target->datum->t / last : 0), error));
         }
     }
-    if (profiles->curve_count == 0) {
-        return FS_OK;
-    }
-    const fs_plan *plan = &probe->simulation->plan;
-    profiles->x = (fs_plot_axis){.label = "x", .unit = fs_unit(plan, FS_KEY_LENGTH_UNIT)};
-    profiles->y = (fs_plot_axis){.label = "density, averaged over y",
-                                 .unit = fs_unit(plan, FS_KEY_DENSITY_UNIT)};
-    if (own->fit->targets.setup_count > 1) {
-        fs_append(profiles->title, sizeof profiles->title, ", in %s",
-                  own->fit->targets.experiments[setup->experiment].text);
-    }
+    return FS_OK;
+}
+
+static fs_status finish_profiles(album *own, const fs_plan *plan, int experiment, fs_plot *plot,
+                                 fs_error *error)
+{
+    fs_format(plot->title, sizeof plot->title,
+              "Observed profiles as dots, and fitted ones as lines");
+    name_experiment(own, experiment, plot);
+    plot->x = (fs_plot_axis){.label = "x", .unit = fs_unit(plan, FS_KEY_LENGTH_UNIT)};
+    plot->y = (fs_plot_axis){.label = "density, averaged over y",
+                             .unit = fs_unit(plan, FS_KEY_DENSITY_UNIT)};
     return fs_plot_write(
-        profiles,
-        fs_path_in(own->folder, "fit_profile_%04zu.png", own->counts[FS_PROFILE_DATA]++).text,
+        plot, fs_path_in(own->folder, "fit_profile_%04zu.png", own->counts[FS_PROFILE_DATA]++).text,
         error);
 }
 
@@ -185,14 +190,53 @@ static fs_status draw_setup(album *own, const fs_setup *setup, fs_error *error)
     if (!has_images) {
         return FS_OK;
     }
+    const int experiments = own->fit->targets.experiment_count;
+    fs_plot *profiles = calloc((size_t)experiments, sizeof *profiles);
+    if (profiles == NULL) {
+        return FS_OUT_OF_MEMORY(error);
+    }
     fs_probe probe;
-    fs_plot profiles = {.title = "Observed profiles as dots, and fitted ones as lines"};
     fs_status status = fs_trial_start(own->fit, setup, &own->best->place, own->best->coarseness,
                                       own->fit->device, &probe, error);
-    status = status == FS_OK ? draw_targets(own, &probe, &profiles, error) : status;
-    fs_plot_free(&profiles);
+    status = status == FS_OK ? draw_targets(own, &probe, profiles, error) : status;
+    for (int k = 0; k < experiments; ++k) {
+        if (status == FS_OK && profiles[k].curve_count > 0) {
+            status = finish_profiles(own, &probe.simulation->plan, k, &profiles[k], error);
+        }
+        fs_plot_free(&profiles[k]);
+    }
+    free(profiles);
     fs_probe_free(&probe);
     return status;
+}
+
+/* The first time after `t` that has a density; infinite if there is none. */
+static double next_density_time(const fs_targets *targets, double t)
+{
+    double next = INFINITY;
+    for (size_t k = 0; k < targets->count; ++k) {
+        const fs_datum *datum = targets->items[k].datum;
+        next = datum->kind == FS_DENSITY_DATA && datum->t > t ? fmin(next, datum->t) : next;
+    }
+    return next;
+}
+
+/* Returns the largest observed density. */
+static double plot_densities(const fs_targets *targets, const fs_trial *best, double t,
+                             fs_plot *plot)
+{
+    double largest = 0;
+    for (const fs_target *target = targets->items; target < targets->items + targets->count;
+         ++target) {
+        for (size_t k = 0;
+             target->datum->kind == FS_DENSITY_DATA && target->datum->t == t && k < target->count;
+             ++k) {
+            const double observed = share_of(target, k) * target->patches.items[k].observed;
+            fs_plot_point(plot, observed, observed + excess_of(best, target, k));
+            largest = fmax(largest, observed);
+        }
+    }
+    return largest;
 }
 
 static fs_status draw_densities(const fs_fitting *fit, const fs_trial *best, const fs_plan *plan,
@@ -208,18 +252,11 @@ static fs_status draw_densities(const fs_fitting *fit, const fs_trial *best, con
     for (size_t k = 0; k < targets->count; ++k) {
         last = fmax(last, targets->items[k].datum->t);
     }
-    for (const fs_target *target = targets->items; target < targets->items + targets->count;
-         ++target) {
-        if (target->datum->kind != FS_DENSITY_DATA) {
-            continue;
-        }
-        fs_plot_begin(&plot, FS_DOTS, fs_viridis(0.9 * target->datum->t / last), "t = %.3g",
-                      target->datum->t);
-        for (size_t k = 0; k < target->count; ++k) {
-            const double observed = share_of(target, k) * target->patches.items[k].observed;
-            fs_plot_point(&plot, observed, observed + excess_of(best, target, k));
-            largest = fmax(largest, observed);
-        }
+    double t = next_density_time(targets, -1);
+    while (isfinite(t)) {
+        fs_plot_begin(&plot, FS_DOTS, fs_viridis(0.9 * t / last), "t = %.3g", t);
+        largest = fmax(largest, plot_densities(targets, best, t, &plot));
+        t = next_density_time(targets, t);
     }
     fs_plot_begin(&plot, FS_DASHED, FS_INK, "equal");
     fs_plot_point(&plot, 0, 0);

@@ -70,7 +70,7 @@ def test_specimens_from_outside_the_model(count, keys):
     for covered, excess, sides in measure(
         f"{count} specimens", partial(specimens, count, 0.1), keys
     ):
-        assert covered >= 90
+        assert 90 <= covered <= 99
         assert excess <= 2
         assert sides == 0 or len(keys) > 1
 

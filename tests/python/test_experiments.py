@@ -109,9 +109,10 @@ def test_profiles_in_a_long_table(tmp_path):
     profiles = [field.mean(axis=0) for field in densities(square(TRUTH, BAND), [1, 2, 3])]
     x = np.tile(np.linspace(0, 15, 61), 3)
     data = {"t": np.repeat([1, 2, 3], 61), "x": x, "density": np.concatenate(profiles)}
+    data["experiment"] = np.where(data["t"] < 3, "early", "late")
     result = fit(square(GUESS, BAND), data, FREE, out=tmp_path / "fit")
     assert values(result) == pytest.approx([2, 1.3], rel=0.02)
-    assert (tmp_path / "fit/fit_profile_0000.png").exists()
+    assert len(list(tmp_path.glob("fit/fit_profile_*.png"))) == 2
 
 
 def test_a_profile_needs_its_places():
