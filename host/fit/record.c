@@ -304,7 +304,9 @@ double fs_record_covariance(const fs_record *record, const double *left, const d
                          : own + others;
 }
 
-/* By the line through the frames' variances. Sizes that rise by chance do not persist. */
+/* The variance counts as all gained if the line through the frames' has half the slope for that.
+ * The line itself changes more with the choice of frames. Sizes that rise by chance do not persist.
+ */
 double fs_record_growth(const fs_record *record)
 {
     const double sure_correlation = 0.4;
@@ -326,9 +328,9 @@ double fs_record_growth(const fs_record *record)
         squares += pow(t - mean_time, 2);
         times += (double)record->frames[m]->count * t;
     }
-    const double rate =
-        moment > 0 ? fmin(moment / squares, largest / record->frames[record->count - 1]->datum->t)
-                   : 0;
+    const double rate = moment > 0 ? fmin(2 * moment / squares,
+                                          largest / record->frames[record->count - 1]->datum->t)
+                                   : 0;
     const double lasting = record->kept[(size_t)fmax(
         (double)lag_of(record, 0, 1), FS_LAGS / 4.0)]; /* for a quarter of the time */
     return pow(fmin(lasting / sure_correlation, 1), 4) * rate * times;
