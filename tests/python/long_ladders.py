@@ -1,6 +1,8 @@
 """Errors by spacing and by angle. tests/long.sh runs this; it prints the tables of
 docs/validation.md, and draws build/convergence.png."""
 
+from fractions import Fraction
+
 import numpy as np
 import pytest
 from ladders import (
@@ -138,7 +140,7 @@ def ending(case, spacing):
 def test_an_example_settles(name):
     case = example(name)
     case["time"]["end"] = {"wound": 1.5, "scratch": 12}.get(name, case["time"]["end"])
-    spacings = halvings(2 * float(case["domain"].get("spacing", 5)), 3)
+    spacings = halvings(2 * float(Fraction(case["domain"].get("spacing", 5))), 3)
     found = np.array(each(lambda spacing: ending(case, spacing), spacings))
     changes = np.abs(np.diff(found[:, :2], axis=0) / found[-1, :2]).max(axis=1)
     show(f"{name}: area", found[:, 0], ".7g")
