@@ -304,33 +304,20 @@ double fs_record_covariance(const fs_record *record, const double *left, const d
                          : own + others;
 }
 
-/* The variance counts as all gained if the line through the frames' has half the slope for that.
- * The line itself changes more with the choice of frames. Sizes that rise by chance do not persist.
- */
+/* A specimen starts without lumps, so those that persist have all been gained since. */
 double fs_record_growth(const fs_record *record)
 {
     const double sure_correlation = 0.4;
-    if (record->tracks == 1 || record->count < 2) {
+    const double last = record->frames[record->count - 1]->datum->t;
+    if (record->tracks == 1 || record->count < 2 || last == 0) {
         return 0;
     }
-    double mean_time = 0;
-    double largest = 0;
-    for (size_t m = 0; m < record->count; ++m) {
-        mean_time += record->frames[m]->datum->t / (double)record->count;
-        largest = fmax(largest, pow(record->sizes[m], 2));
-    }
-    double moment = 0;
-    double squares = 0;
+    double rate = 0;
     double times = 0;
     for (size_t m = 0; m < record->count; ++m) {
-        const double t = record->frames[m]->datum->t;
-        moment += (t - mean_time) * pow(record->sizes[m], 2);
-        squares += pow(t - mean_time, 2);
-        times += (double)record->frames[m]->count * t;
+        rate = fmax(rate, pow(record->sizes[m], 2) / last);
+        times += (double)record->frames[m]->count * record->frames[m]->datum->t;
     }
-    const double rate = moment > 0 ? fmin(2 * moment / squares,
-                                          largest / record->frames[record->count - 1]->datum->t)
-                                   : 0;
     const double lasting = record->kept[(size_t)fmax(
         (double)lag_of(record, 0, 1), FS_LAGS / 4.0)]; /* for a quarter of the time */
     return pow(fmin(lasting / sure_correlation, 1), 4) * rate * times;

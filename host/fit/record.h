@@ -40,8 +40,7 @@ void fs_record_restore(fs_record *record, double absorbed);
 double fs_record_covariance(const fs_record *record, const double *left, const double *right);
 /* The correlation of the errors from the first frame to the next. */
 double fs_record_persistence(const fs_record *record);
-/* Of lumps that persist and grow: the sum over the residuals of the variance that they have gained.
- */
+/* Of lumps that persist: the sum over the residuals of the variance that they have gained. */
 double fs_record_growth(const fs_record *record);
 /* The sum over the residuals of their frame's size, to a power. */
 double fs_record_sum(const fs_record *record, double power);

@@ -75,6 +75,28 @@ def test_specimens_from_outside_the_model(count, keys):
         assert sides == 0 or len(keys) > 1
 
 
+def widening(seed):
+    """The most by which kappa's interval widens, from 3 frames to 6, 12 and 24."""
+    warnings.simplefilter("ignore")
+    times = np.linspace(0.125, 3, 24)
+    frames = specimen(TRUTH, DISC, np.random.default_rng(seed), [0.05, 0.1, 0.2][seed % 3], times)
+    widths = []
+    for every in (8, 4, 2, 1):
+        data = {"t": times[every - 1 :: every], "file": frames[every - 1 :: every]}
+        result = fstefan.fit(square(TRUTH, DISC), data, ["model.kappa"], backend="cpu", threads=1)
+        kappa = result["estimates"]["model.kappa"]
+        widths.append(kappa["high"] - kappa["low"])
+    return max(widths / np.minimum.accumulate(widths))
+
+
+def test_more_frames_seldom_widen_an_interval():
+    with multiprocessing.get_context("spawn").Pool() as pool:
+        ratios = np.array(pool.map(widening, range(60), 1))
+    print(f"\nwider by a tenth: {np.sum(ratios > 1.1)} of 60; most {ratios.max():.2f}", end="")
+    assert np.mean(ratios > 1.1) <= 0.1
+    assert ratios.max() < 1.2
+
+
 @pytest.mark.parametrize(
     ("initial", "length", "kept"),
     [(DISC, 0.02, 0), (DISC, 0.1, 0), (DISC, 0.3, 0), (DISC, 0.1, 0.8), (BAND, 0.15, 0)],
