@@ -18,6 +18,7 @@ python=$build/venv/bin/python
 pip() { "$python" -m pip --quiet --disable-pip-version-check "$@"; }
 pip wheel --no-deps --config-settings cmake.build-type=None "git+file://$work/repository"
 pip install --no-deps --target from_wheel fstefan-*-py3-none-*.whl
+[[ -e from_wheel/fstefan/py.typed ]]
 diff --recursive --exclude __pycache__ --exclude libfstefan.so from_wheel/fstefan repository/host/python/fstefan
 rm -rf repository
 PYTHONPATH=from_wheel "$python" -c 'import fstefan; assert fstefan.wave({"model.kappa": 1})["speed"] > 0'

@@ -77,6 +77,12 @@ static void enclose(const fs_graph *graph, fs_node last, region within, double f
     fs_graph_enclose(graph, last, within.low, within.high, frozen, ranges);
 }
 
+/* Below this, no term shortens a step. */
+static double shortest_step(double t, double wanted)
+{
+    return fmax(10 * FS_INSTANT * t, 1e-9 * wanted);
+}
+
 static double excess_of(fs_range wider, fs_range range)
 {
     return fmax(wider.high - range.high, range.low - wider.low);
@@ -89,7 +95,7 @@ static double step_within(const fs_graph *graph, const watch_list *list, region 
                           double share, double wanted)
 {
     const double stretch = 1.1; /* by which a step may grow, to land */
-    const double shortest = fmax(10 * FS_INSTANT * within.low.t, 1e-9 * wanted);
+    const double shortest = shortest_step(within.low.t, wanted);
     fs_range before[FS_MOST_NODES];
     fs_range during[FS_MOST_NODES];
     fs_range after[FS_MOST_NODES];
@@ -185,7 +191,7 @@ static double step_of_edge(const fs_problem *problem, fs_node edge, double t, do
     const fs_graph *graph = &problem->landscape->graph;
     const fs_term_node *node = &graph->nodes[edge];
     const region domain = domain_of(problem, offset, 0, t);
-    const double shortest = fmax(10 * FS_INSTANT * t, 1e-9 * dt);
+    const double shortest = shortest_step(t, dt);
     for (int k = 0; k < PLACES && may_switch(graph, edge, domain, 2 * dt); ++k) {
         fs_site site = fs_sample_site(&problem->grid, problem->model.species, k, t);
         site.x += offset;

@@ -4,8 +4,6 @@
 #include "solver/device.h"
 #include "study/timing.h"
 
-#include <stdlib.h>
-
 fs_timing fs_timing_of(double *samples, size_t count)
 {
     const double median = fs_median(samples, count);
