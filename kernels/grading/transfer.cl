@@ -2,12 +2,19 @@
 #include "grid/interpolation.h"
 #include "walk/strips.h"
 
+/* Whether a level may begin or end just below node i. A narrow last block is stored with the one
+ * before it, so such edges lie too far apart for one window to meet two. */
+INLINE bool starts_choice(fs_axis axis, int i)
+{
+    return (i & (FS_BLOCK - 1)) == 0 && (i == 0 || axis.nodes - i >= FS_QUADRANT);
+}
+
 /* On the finer level, at node i of the coarser. It keeps to the blocks that cover that node. */
 INLINE window window_below(fs_axis fine, fs_axis coarse, int i)
 {
-    const int slip = (wrap(fine, 2 * i + 2) & (FS_BLOCK - 1)) == 0   ? -1
-                     : (wrap(fine, 2 * i - 2) & (FS_BLOCK - 1)) == 0 ? 1
-                                                                     : 0;
+    const int slip = starts_choice(fine, wrap(fine, 2 * i + 2))   ? -1
+                     : starts_choice(fine, wrap(fine, 2 * i - 2)) ? 1
+                                                                  : 0;
     return coarse.drifts
                ? window_around(fine, 2 * i - 1, 1 - (real)i / (real)cells_of(coarse), slip)
                : window_around(fine, 2 * i, 0, 0);
