@@ -4,6 +4,7 @@
 #include "walk/batches.h"
 
 #define TINY_RESIDUAL R(1e-25) /* where W is 0 to round-off */
+#define PINNING_INERTIA 1e12F
 
 typedef struct {
     real source, inertia;
@@ -196,8 +197,12 @@ INLINE void assemble_with_care(const assembly *in, const newton_step *newton, in
     }
     const real lifted = may_sink(in, w, terms) ? lift(in, w, row, terms.source) : 0;
     terms.source += lifted;
-    if (lifted > 0) { /* the node is then held at 0 */
+    /* Below the lowest density W has no inertia, and multigrid would spread its residual far over
+     * the empty ground. So such a node solves its own equation, as does one that is held at 0. */
+    const bool is_pinned = lifted > 0 || terms.inertia == 0;
+    if (is_pinned) {
         row.wx = row.wy = 0;
+        newton->extra_inertia[k] = PINNING_INERTIA;
     }
     if (needs_chord(in, w, row, terms)) {
         terms.inertia = chord_inertia(in, w, row.r + terms.source, row.diagonal);
