@@ -28,6 +28,7 @@
 #include "landscape/diffusivity.cl"
 #include "landscape/front_terms.cl"
 #include "landscape/survey.cl"
+#include "measure/history.cl"
 #include "measure/reductions.cl"
 #include "measure/sampling.cl"
 #include "measure/baseline.cl"

@@ -140,7 +140,7 @@ static void run_twins(fs_device *twins, const char *keys)
     assert_ok(fs_plan_create(settings, &plan, &last_error));
     plan.problem.most_uniform = 2; /* so that a small grid is graded */
     fs_simulation *simulation = NULL;
-    assert_ok(fs_simulation_start(&plan, twins, &simulation, &last_error));
+    assert_ok(fs_simulation_start(&plan, twins, NULL, NULL, &simulation, &last_error));
     fs_plan_free(&plan);
     fs_case_free(settings);
     fs_solver *solver = simulation->solver;

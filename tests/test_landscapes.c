@@ -321,10 +321,6 @@ static void a_term_that_fails_later_stops_the_run(void **state)
         assert_failed(fs_simulation_advance(simulation, 0.5, &last_error), failing[k][1]);
         fs_simulation_free(simulation);
     }
-    fs_simulation *receding =
-        start(test_device(CPU_DOUBLE), SMALL "kappa=1 - 2*(0.3 < t < 0.3001)*(x > 3)");
-    assert_true(has_warning(receding, "ill-posed") && receding->plan.problem.model.smoothing > 0);
-    fs_simulation_free(receding);
 }
 
 int main(void)

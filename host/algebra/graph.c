@@ -1,5 +1,7 @@
 #include "algebra/graph.h"
 
+#include "algebra/identity.h"
+
 #include <math.h>
 
 void fs_graph_begin(fs_graph *graph, const fs_maps *maps)
@@ -97,6 +99,9 @@ fs_node fs_graph_binary(fs_graph *graph, fs_operation operation, fs_node a, fs_n
     if (exponent == floor(exponent) && fabs(exponent) <= most_exponent) {
         return whole_power(graph, a, (int)exponent);
     }
+    if (fs_is_switch(operation) && a != b && fs_are_identical(graph, a, b)) {
+        return fs_graph_number(graph, operation != FS_OP_LESS);
+    }
     return combine(graph, operation, a, b, 0);
 }
 
@@ -128,6 +133,16 @@ fs_node fs_graph_at_density(fs_graph *graph, fs_node term, fs_node density)
 {
     fs_node done[FS_MOST_NODES] = {0};
     return substitute(graph, term, density, done);
+}
+
+bool fs_graph_holds(const fs_graph *graph, fs_node term, fs_node part)
+{
+    bool holds[FS_MOST_NODES] = {false};
+    for (fs_node node = part; node <= term; ++node) {
+        const fs_term_node *own = &graph->nodes[node];
+        holds[node] = node == part || holds[own->a] || holds[own->b] || holds[own->c];
+    }
+    return holds[term];
 }
 
 /* The least and the greatest power of u in a polynomial. */
@@ -211,20 +226,37 @@ double fs_operate(fs_operation operation, double a, double b, double c)
     }
 }
 
-double fs_graph_evaluate(const fs_graph *graph, fs_node last, fs_site site, double *values)
+static double value_of(const fs_graph *graph, const fs_term_node *own, fs_site site,
+                       const double *values)
 {
     const double inputs[] = {site.x, site.y, site.u, site.t};
+    return own->operation <= FS_OP_T        ? inputs[own->operation]
+           : own->operation == FS_OP_NUMBER ? own->number
+           : own->operation == FS_OP_MAP
+               ? fs_map_at(&graph->maps->items[(int)own->number], site.x, site.y)
+               : fs_operate(own->operation, values[own->a], values[own->b], values[own->c]);
+}
+
+double fs_graph_evaluate(const fs_graph *graph, fs_node last, fs_site site, double *values)
+{
+    values[0] = 0;
+    for (fs_node node = 1; node <= last; ++node) {
+        values[node] = value_of(graph, &graph->nodes[node], site, values);
+    }
+    return values[last];
+}
+
+void fs_graph_continue(const fs_graph *graph, fs_node last, fs_site site, const double *branches,
+                       double *values)
+{
     values[0] = 0;
     for (fs_node node = 1; node <= last; ++node) {
         const fs_term_node *own = &graph->nodes[node];
-        values[node] =
-            own->operation <= FS_OP_T        ? inputs[own->operation]
-            : own->operation == FS_OP_NUMBER ? own->number
-            : own->operation == FS_OP_MAP
-                ? fs_map_at(&graph->maps->items[(int)own->number], site.x, site.y)
-                : fs_operate(own->operation, values[own->a], values[own->b], values[own->c]);
+        values[node] = fs_is_switch(own->operation) ? branches[node]
+                       : own->operation == FS_OP_MIN || own->operation == FS_OP_MAX
+                           ? values[branches[node] == branches[own->a] ? own->a : own->b]
+                           : value_of(graph, own, site, values);
     }
-    return values[last];
 }
 
 double fs_graph_at(const fs_graph *graph, fs_node node, fs_site site)

@@ -54,6 +54,8 @@ static inline bool fs_is_switch(fs_operation operation)
     return operation >= FS_OP_FLOOR && operation <= FS_OP_EQUAL;
 }
 
+/* Whether `part` is one of the nodes that a term is made of. */
+bool fs_graph_holds(const fs_graph *graph, fs_node term, fs_node part);
 /* Whether it is a u + b u^2 by its form, where a and b do not depend on u. */
 bool fs_graph_is_logistic(const fs_graph *graph, fs_node term);
 
@@ -64,6 +66,10 @@ typedef struct {
 double fs_operate(fs_operation operation, double a, double b, double c);
 /* Fills in the values of the nodes up to `last`, and returns that one's. */
 double fs_graph_evaluate(const fs_graph *graph, fs_node last, fs_site site, double *values);
+/* The same on one smooth branch: each switch, min and max is as it is among the values `branches`.
+ */
+void fs_graph_continue(const fs_graph *graph, fs_node last, fs_site site, const double *branches,
+                       double *values);
 double fs_graph_at(const fs_graph *graph, fs_node node, fs_site site);
 
 #endif

@@ -113,6 +113,19 @@ void fs_graph_enclose(const fs_graph *graph, fs_node last, fs_site from, fs_site
     }
 }
 
+bool fs_graph_may_change(const fs_graph *graph, fs_node term, fs_site from, fs_site to)
+{
+    fs_range ranges[FS_MOST_NODES];
+    bool changes[FS_MOST_NODES] = {false};
+    fs_graph_enclose(graph, term, from, to, NULL, ranges);
+    for (fs_node node = 1; node <= term; ++node) {
+        const fs_term_node *own = &graph->nodes[node];
+        changes[node] = !is_point(ranges[node]) && (own->operation == FS_OP_T || changes[own->a] ||
+                                                    changes[own->b] || changes[own->c]);
+    }
+    return changes[term];
+}
+
 enum { DIMENSIONS = 3, TICKS = 1 << 30 }; /* columns, rows, and ticks of the span of time */
 
 typedef struct {
@@ -182,58 +195,85 @@ bool fs_graph_find_breach(const fs_graph *graph, fs_node condition, fs_search se
     return is_found;
 }
 
-static bool is_switch_of_time(const fs_term_node *node)
+/* The switches from `first` to `last` that depend on no more than that, at a place. */
+typedef struct {
+    const fs_graph *graph;
+    fs_node first, last;
+    int depends;
+    fs_site place;
+    int trials_left;
+} switch_search;
+
+static bool is_sought(const switch_search *own, fs_node node)
 {
-    return fs_is_switch(node->operation) && node->depends == FS_OF_T;
+    const fs_term_node *term = &own->graph->nodes[node];
+    return fs_is_switch(term->operation) && (term->depends & ~own->depends) == 0;
 }
 
-bool fs_graph_switches(const fs_graph *graph, fs_node last, double from, double to)
+static fs_site place_at(const switch_search *own, double t)
+{
+    return (fs_site){own->place.x, own->place.y, 0, t};
+}
+
+static fs_node differing_switch(const switch_search *own, double from, double to)
 {
     double before[FS_MOST_NODES];
     double after[FS_MOST_NODES];
-    fs_graph_evaluate(graph, last, (fs_site){.t = from}, before);
-    fs_graph_evaluate(graph, last, (fs_site){.t = to}, after);
-    for (fs_node node = 1; node <= last; ++node) {
-        if (is_switch_of_time(&graph->nodes[node]) && islessgreater(before[node], after[node])) {
-            return true;
+    fs_graph_evaluate(own->graph, own->last, place_at(own, from), before);
+    fs_graph_evaluate(own->graph, own->last, place_at(own, to), after);
+    for (fs_node node = own->first; node <= own->last; ++node) {
+        if (is_sought(own, node) && islessgreater(before[node], after[node])) {
+            return node;
         }
     }
-    return false;
+    return 0;
 }
 
-static bool may_switch(const fs_graph *graph, fs_node last, double from, double to,
-                       fs_range *ranges)
+static bool may_switch(const switch_search *own, double from, double to, fs_range *ranges)
 {
-    fs_graph_enclose(graph, last, (fs_site){.t = from}, (fs_site){.t = to}, NULL, ranges);
-    for (fs_node node = 1; node <= last; ++node) {
-        if (is_switch_of_time(&graph->nodes[node]) && !is_point(ranges[node])) {
+    fs_graph_enclose(own->graph, own->last, place_at(own, from), place_at(own, to), NULL, ranges);
+    for (fs_node node = own->first; node <= own->last; ++node) {
+        if (is_sought(own, node) && !is_point(ranges[node])) {
             return true;
         }
     }
     return false;
 }
 
-/* Ranges never settle a comparison such as t - t < 0. Once the trials are spent, the ends decide.
- */
-static double first_switch(const fs_graph *graph, fs_node last, double from, double to,
-                           int *trials_left, fs_range *ranges)
+/* Ranges never settle a comparison of two terms that stay equal. Once the trials are spent, the
+ * ends decide. */
+static double first_switch(switch_search *own, double from, double to, fs_range *ranges)
 {
     const bool is_shortest = to - from <= 1e-13 * to;
-    if (is_shortest || --*trials_left < 0 ? !fs_graph_switches(graph, last, from, to)
-                                          : !may_switch(graph, last, from, to, ranges)) {
+    if (is_shortest || --own->trials_left < 0 ? differing_switch(own, from, to) == 0
+                                              : !may_switch(own, from, to, ranges)) {
         return INFINITY;
     }
     if (is_shortest) {
         return to;
     }
     const double middle = from + (to - from) / 2;
-    const double early = first_switch(graph, last, from, middle, trials_left, ranges);
-    return isfinite(early) ? early : first_switch(graph, last, middle, to, trials_left, ranges);
+    const double early = first_switch(own, from, middle, ranges);
+    return isfinite(early) ? early : first_switch(own, middle, to, ranges);
+}
+
+fs_node fs_graph_switch_between(const fs_graph *graph, fs_node last, double from, double to)
+{
+    return differing_switch(
+        &(switch_search){.graph = graph, .first = 1, .last = last, .depends = FS_OF_T}, from, to);
 }
 
 double fs_graph_next_switch(const fs_graph *graph, fs_node last, double from, double to)
 {
     fs_range ranges[FS_MOST_NODES];
-    int trials_left = 2000;
-    return first_switch(graph, last, from, to, &trials_left, ranges);
+    switch_search search = {
+        .graph = graph, .first = 1, .last = last, .depends = FS_OF_T, .trials_left = 2000};
+    return first_switch(&search, from, to, ranges);
+}
+
+double fs_graph_next_flip(const fs_graph *graph, fs_node node, fs_site from, double to)
+{
+    fs_range ranges[FS_MOST_NODES];
+    switch_search search = {graph, node, node, FS_OF_T | FS_OF_PLACE, from, .trials_left = 100};
+    return first_switch(&search, from.t, to, ranges);
 }

@@ -14,6 +14,9 @@ typedef struct {
 void fs_graph_enclose(const fs_graph *graph, fs_node last, fs_site from, fs_site to,
                       const fs_range *frozen, fs_range *ranges);
 
+/* Whether a term may change with time, between two sites. */
+bool fs_graph_may_change(const fs_graph *graph, fs_node term, fs_site from, fs_site to);
+
 /* The places (first_x + i spacing, first_y + j spacing), at the times from `from` to `to`. */
 typedef struct {
     double first_x, first_y, spacing;
@@ -26,10 +29,12 @@ typedef struct {
 bool fs_graph_find_breach(const fs_graph *graph, fs_node condition, fs_search search,
                           fs_site *found);
 
-/* Whether any switch of time alone, up to the node `last`, differs between two times. */
-bool fs_graph_switches(const fs_graph *graph, fs_node last, double from, double to);
+/* A switch of time alone, up to the node `last`, that differs between two times; or 0. */
+fs_node fs_graph_switch_between(const fs_graph *graph, fs_node last, double from, double to);
 /* The first time after `from` at which one has changed, to 13 digits; infinite if it is past `to`.
  */
 double fs_graph_next_switch(const fs_graph *graph, fs_node last, double from, double to);
+/* The same of one switch at one place, from the site's time on. */
+double fs_graph_next_flip(const fs_graph *graph, fs_node node, fs_site from, double to);
 
 #endif

@@ -139,38 +139,72 @@ static size_t fewer(size_t a, size_t b)
     return a < b ? a : b;
 }
 
-/* Levenshtein's distance between the starts of two words. */
+/* The letters to add, drop, change or swap, between the starts of two words. */
 static size_t edit_distance(const char *a, const char *b)
 {
     enum { LONGEST = 64 };
+    const size_t rows = strnlen(a, LONGEST);
     const size_t columns = strnlen(b, LONGEST);
-    size_t row[LONGEST + 1];
-    for (size_t k = 0; k <= LONGEST; ++k) {
-        row[k] = k;
-    }
-    for (size_t i = 0; i < LONGEST && a[i] != '\0'; ++i) {
-        size_t diagonal = row[0]++;
-        for (size_t k = 1; k <= columns; ++k) {
-            const size_t replaced = diagonal + (fs_lower(a[i]) == fs_lower(b[k - 1]) ? 0 : 1);
-            diagonal = row[k];
-            row[k] = fewer(replaced, fewer(row[k], row[k - 1]) + 1);
+    size_t edits[LONGEST + 1][LONGEST + 1];
+    for (size_t i = 0; i <= rows; ++i) {
+        for (size_t k = 0; k <= columns; ++k) {
+            if (i == 0 || k == 0) {
+                edits[i][k] = i + k;
+                continue;
+            }
+            const bool is_swap = i > 1 && k > 1 && fs_lower(a[i - 1]) == fs_lower(b[k - 2]) &&
+                                 fs_lower(a[i - 2]) == fs_lower(b[k - 1]);
+            edits[i][k] = fewer(edits[i - 1][k - 1] + (fs_lower(a[i - 1]) != fs_lower(b[k - 1])),
+                                1 + fewer(is_swap ? edits[i - 2][k - 2] : LONGEST,
+                                          fewer(edits[i - 1][k], edits[i][k - 1])));
         }
     }
-    return row[columns];
+    return edits[rows][columns];
+}
+
+/* A slip of a letter in three, or a word that the other begins with, or nearly: diffusion. */
+static bool is_like(const char *word, const char *other)
+{
+    const size_t length = strlen(word) - strspn(word, "-");
+    const size_t shorter = fewer(length, strlen(other) - strspn(other, "-"));
+    size_t same = 0;
+    while (same < shorter &&
+           fs_lower(word[strspn(word, "-") + same]) == fs_lower(other[strspn(other, "-") + same])) {
+        ++same;
+    }
+    return 3 * edit_distance(word, other) <= (length < 3 ? 3 * (same > 0) : length) ||
+           (same >= 3 && same == shorter) || same >= 6;
 }
 
 const char *fs_nearest_word(const char *word, const char *const *candidates, size_t count)
 {
-    const char *nearest = "";
+    const char *nearest = NULL;
     size_t least = SIZE_MAX;
     for (size_t k = 0; k < count; ++k) {
         const size_t distance = edit_distance(word, candidates[k]);
-        if (distance < least) {
+        if (distance < least && is_like(word, candidates[k])) {
             least = distance;
             nearest = candidates[k];
         }
     }
     return nearest;
+}
+
+fs_hint fs_hint_for(const char *word, const char *const *candidates, size_t count)
+{
+    const char *nearest = fs_nearest_word(word, candidates, count);
+    fs_hint hint = {""};
+    if (nearest != NULL) {
+        fs_format(hint.text, sizeof hint.text, "did you mean '%s'?", nearest);
+    }
+    for (size_t k = 0; nearest == NULL && k < count; ++k) {
+        fs_append(hint.text, sizeof hint.text, "%s%s",
+                  k == 0          ? "there are "
+                  : k + 1 < count ? ", "
+                                  : " and ",
+                  candidates[k]);
+    }
+    return hint;
 }
 
 char *fs_trim(char *text)

@@ -38,8 +38,15 @@ bool fs_contains_word(const char *text, const char *word);
 int fs_word_index(const char *word, const char *const *words, size_t count);
 /* Whether a word is in a list of them, separated by spaces. */
 bool fs_is_one_of(const char *word, const char *list);
-/* The candidate that the fewest edits turn `word` into. */
+/* The candidate that the fewest edits turn `word` into; NULL if none is like it. */
 const char *fs_nearest_word(const char *word, const char *const *candidates, size_t count);
+
+typedef struct {
+    char text[400];
+} fs_hint;
+
+/* For an unknown word: asks whether the nearest was meant, or else lists them all. */
+fs_hint fs_hint_for(const char *word, const char *const *candidates, size_t count);
 /* Cuts spaces from the end in place, and returns the first character that is not one. */
 char *fs_trim(char *text);
 

@@ -7,6 +7,7 @@
 #include "io/formula.h"
 
 #include <string.h>
+#include <strings.h>
 
 #define ONLY(shape) (1U << FS_##shape)
 #define ROUND (ONLY(DISC) | ONLY(HOLE))
@@ -152,9 +153,27 @@ fs_status fs_key_find(const char *name, fs_key *key, fs_error *error)
     }
     /* The key's own name says more than its section, which may be wrong or missing. */
     const char *dot = strrchr(name, '.');
-    const char *nearest = fs_nearest_word(dot == NULL ? name : dot + 1, bare_names, FS_KEYS);
-    return FS_REFUSE(error, "unknown key '%.80s'; did you mean '%s'?", name,
-                     names[fs_word_index(nearest, bare_names, FS_KEYS)]);
+    const char *bare = dot == NULL ? name : dot + 1;
+    const char *neighbours[FS_KEYS];
+    size_t count = 0;
+    for (fs_key k = 0; dot != NULL && k < FS_KEYS; ++k) {
+        if (strncasecmp(names[k], name, (size_t)(bare - name)) == 0) {
+            neighbours[count++] = bare_names[k];
+        }
+    }
+    const char *nearest = fs_nearest_word(bare, bare_names, FS_KEYS);
+    if (nearest == NULL) {
+        return FS_REFUSE(error, "unknown key '%.80s'; %s%s", name,
+                         count > 0 ? "in that section " : "",
+                         count > 0 ? fs_hint_for(bare, neighbours, count).text
+                                   : "'fstefan help run' lists the keys");
+    }
+    const int neighbour = fs_word_index(nearest, neighbours, count);
+    fs_key meant = 0;
+    while (bare_names[meant] != (neighbour < 0 ? nearest : neighbours[neighbour])) {
+        ++meant;
+    }
+    return FS_REFUSE(error, "unknown key '%.80s'; did you mean '%s'?", name, names[meant]);
 }
 
 /* The index of the first `length` letters of `text` among words separated by '|', or -1. */

@@ -163,32 +163,26 @@ static double short_wave_rate(fs_plan *plan, const fs_theory *theory)
                                   : fs_linear_term(theory);
 }
 
+/* Whether the front is ill-posed shows only in the run, so the length is ready for either sign. */
 static fs_status plan_smoothing(fs_plan *plan, const fs_theory *theory, fs_error *error)
 {
     fs_model *model = &plan->problem.model;
     const double asked = fs_plan_number(plan, FS_KEY_SMOOTHING);
     const double rate = plan->shape == FS_EVERYWHERE ? 0 : short_wave_rate(plan, theory);
-    if (rate <= 0 || fs_cubic_term(model) != 0) {
-        if (asked > 0) {
-            fs_warn(&plan->warnings, "model.smoothing has no effect unless the front is ill-posed, "
-                                     "as with kappa < 0 and gamma = 0");
-        }
-        return FS_OK;
+    model->lacks_tension = plan->shape != FS_EVERYWHERE && fs_cubic_term(model) == 0;
+    model->seems_ill_posed = model->lacks_tension && rate > 0;
+    model->smoothing = !model->lacks_tension ? 0
+                       : isnan(asked)        ? automatic_smoothing(plan, fabs(rate))
+                                             : asked;
+    if (asked > 0 && !model->seems_ill_posed) {
+        fs_warn(&plan->warnings, "model.smoothing has no effect %s",
+                plan->shape == FS_EVERYWHERE
+                    ? "with shape = everywhere"
+                    : "unless the front is ill-posed, as where it recedes with gamma = 0");
     }
-    model->smoothing = isnan(asked) ? automatic_smoothing(plan, rate) : asked;
-    char remedy[128] = "smoothing is off, so grid noise will grow";
-    if (model->smoothing > 0) {
-        fs_format(remedy, sizeof remedy,
-                  "the front's speed is filtered over a smoothing length of %.4g",
-                  model->smoothing);
-    }
-    fs_warn(&plan->warnings, "%s is ill-posed (the shorter a ripple, the faster it grows); %s",
-            model->count == 1
-                ? "kappa < 0 with gamma = 0"
-                : "without net surface tension, a front whose kappas times slopes sum to below 0",
-            remedy);
-    return isnan(asked) ? fs_plan_set_number(plan, FS_KEY_SMOOTHING, model->smoothing, error)
-                        : FS_OK;
+    return isnan(asked) && model->seems_ill_posed
+               ? fs_plan_set_number(plan, FS_KEY_SMOOTHING, model->smoothing, error)
+               : FS_OK;
 }
 
 /* The layer behind a front is sqrt(D / g) thick, or D / |V| if that is less. */

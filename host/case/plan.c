@@ -76,9 +76,10 @@ void fs_plan_warn_of_layer(fs_plan *plan, const char *when, const char *name, do
 {
     const double height = fs_grid_height(&plan->problem.grid);
     fs_warn(&plan->warnings,
-            "%sthe grid does not resolve the layer behind the front, %s = %.3g, so results are not "
+            "%sthe grid does not resolve the %s, %s = %.3g, so results are not "
             "accurate; domain.spacing = %.3g or less would",
-            when, name, layer, height / ceil(5 * height / layer));
+            when, plan->shape == FS_EVERYWHERE ? "layers of the density" : "layer behind the front",
+            name, layer, height / ceil(5 * height / layer));
 }
 
 fs_status fs_plan_default(fs_plan *plan, fs_key key, const char *text, fs_error *error)

@@ -59,10 +59,6 @@ static fs_status plan_one_ripple(fs_plan *plan, fs_error *error)
                 asked, plan->wavenumber);
     }
     plan->growth_rate = fs_theory_growth_rate(&plan->theory, plan->wavenumber);
-    /* Surface tension's filter lengthens with the step, and so adds to the step's error. */
-    if (!flat && plan->problem.model.gamma != 0 && !isnan(plan->growth_rate)) {
-        plan->problem.ripple_rate = fabs(plan->growth_rate);
-    }
     return FS_OK;
 }
 

@@ -65,7 +65,7 @@ static fs_status measure_all(const cli_arguments *arguments, benchmark *bench, f
 {
     cli_device_choice choice = {0};
     FS_TRY(cli_choose_device(arguments, &choice, error));
-    FS_TRY(cli_check_folder(arguments, cli_bench_files, error));
+    FS_TRY(cli_claim_folder(arguments, cli_bench_files, error));
     FS_TRY(read_sizes(arguments->values[OPTION_SIZES], bench, error));
     FS_TRY(cli_load_case(arguments, NULL, &bench->changes, error));
     const fs_precision asked = choice.precision;

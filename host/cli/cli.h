@@ -103,9 +103,11 @@ void cli_print_text(const cli_arguments *arguments, char *json);
 /* The same for a result that needs a table of its own. */
 void cli_print_nested(const cli_arguments *arguments, char *json,
                       void (*print_table)(const cJSON *result));
-/* With --out: refuses a folder that has these files, unless --force is given. */
-fs_status cli_check_folder(const cli_arguments *arguments, const char *const *files,
+/* With --out: claims the folder until the command ends. It refuses one that has these files, unless
+ * --force is given. */
+fs_status cli_claim_folder(const cli_arguments *arguments, const char *const *files,
                            fs_error *error);
+void cli_release_folder(void);
 
 /* progress.c */
 typedef struct {

@@ -5,7 +5,7 @@ fs_status cli_compare(const cli_arguments *arguments, fs_error *error)
 {
     cli_device_choice choice = {0};
     FS_TRY(cli_choose_device(arguments, &choice, error));
-    FS_TRY(cli_check_folder(arguments, fs_compare_files, error));
+    FS_TRY(cli_claim_folder(arguments, fs_compare_files, error));
     choice.backend = choice.backend == FS_BACKEND_AUTO ? FS_BACKEND_OPENCL : choice.backend;
     fs_plan plan;
     fs_device *device = NULL;

@@ -14,7 +14,7 @@ fs_status cli_converge(const cli_arguments *arguments, fs_error *error)
 {
     cli_device_choice choice = {0};
     FS_TRY(cli_choose_device(arguments, &choice, error));
-    FS_TRY(cli_check_folder(arguments, fs_converge_files, error));
+    FS_TRY(cli_claim_folder(arguments, fs_converge_files, error));
     const cli_values names = cli_values_of(arguments, OPTION_QUANTITY);
     fs_converge_request request = {
         names.texts, names.count, 0, arguments->values[OPTION_OUT], cli_progress_monitor, NULL};

@@ -124,7 +124,7 @@ static fs_status prepare(const cli_arguments *arguments, curves *found, fs_error
 {
     const size_t most_rates = 1000000;
     const char *text = arguments->values[OPTION_Q];
-    FS_TRY(cli_check_folder(arguments, files, error));
+    FS_TRY(cli_claim_folder(arguments, files, error));
     FS_TRY(cli_blame(OPTION_Q, fs_parse_numbers(text == NULL ? "0:10:101" : text, &found->q, error),
                      error));
     for (size_t k = 0; k < found->q.count; ++k) {

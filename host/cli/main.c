@@ -68,8 +68,8 @@ static fs_status find_command(const char *name, const cli_command **command, fs_
     }
     const int index = fs_word_index(name, names, FS_LENGTH(names));
     if (index < 0) {
-        return FS_REFUSE(error, "unknown command '%.80s'; did you mean '%s'?", name,
-                         fs_nearest_word(name, names, FS_LENGTH(names)));
+        return FS_REFUSE(error, "unknown command '%.80s'; %s", name,
+                         fs_hint_for(name, names, FS_LENGTH(names)).text);
     }
     *command = &commands[index];
     return FS_OK;
@@ -107,6 +107,7 @@ static fs_status dispatch(int count, char **words, fs_error *error)
                      : cli_ranks_check_own_folder(folder, error);
         status = status == FS_OK ? command->run(&arguments, error) : status;
     }
+    cli_release_folder();
     free(arguments.all);
     return status;
 }

@@ -56,8 +56,8 @@ static fs_status find_option(const cli_command *command, const char *word, cli_o
             }
         }
     }
-    return FS_REFUSE(error, "'%s' has no option '%s'; did you mean '%s'?", command->name, name,
-                     fs_nearest_word(name, known, count));
+    return FS_REFUSE(error, "'%s' has no option '%s'; %s", command->name, name,
+                     fs_hint_for(name, known, count).text);
 }
 
 static void add_argument(cli_arguments *arguments, cli_option option, const char *value)

@@ -39,11 +39,18 @@ void cli_print_nested(const cli_arguments *arguments, char *json,
     fs_text_free(json);
 }
 
-fs_status cli_check_folder(const cli_arguments *arguments, const char *const *files,
+static fs_claim claim;
+
+void cli_release_folder(void)
+{
+    fs_claim_release(&claim);
+}
+
+fs_status cli_claim_folder(const cli_arguments *arguments, const char *const *files,
                            fs_error *error)
 {
     const char *folder = arguments->values[OPTION_OUT];
-    return folder == NULL
-               ? FS_OK
-               : fs_results_check(folder, files, arguments->values[OPTION_FORCE] != NULL, error);
+    return folder == NULL ? FS_OK
+                          : fs_results_claim(folder, files, arguments->values[OPTION_FORCE] != NULL,
+                                             &claim, error);
 }

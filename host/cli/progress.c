@@ -9,9 +9,14 @@
 
 /* A driver's thread may be the one that gets the signal. */
 static atomic_int caught_signal;
+/* Until a run has moved, it has nothing to save, and its start may be long. */
+static atomic_bool has_progress;
 
 static void on_signal(int number)
 {
+    if (!atomic_load(&has_progress)) {
+        _exit(128 + number);
+    }
     atomic_store(&caught_signal, number);
 }
 
@@ -56,6 +61,9 @@ static void draw_bar(cli_progress *progress, double t, double end)
 bool cli_progress_monitor(void *progress, double t, double end, const char *warning)
 {
     cli_progress *bar = progress;
+    if (t > 0) {
+        atomic_store(&has_progress, true);
+    }
     if (isnan(bar->first_t)) {
         bar->first_t = t;
         bar->started = fs_seconds();

@@ -146,6 +146,7 @@ fs_status cli_sweep(const cli_arguments *arguments, fs_error *error)
     }
     fflush(stdout);
     fs_device_close(work.study.device);
+    fs_claim_release(&work.study.claim);
     fs_sweep_free(&work.study.sweep);
     fs_case_free(work.base);
     cli_ranks_end(&work.ranks);

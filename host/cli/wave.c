@@ -79,7 +79,7 @@ static fs_status write_files(const cli_arguments *arguments, const cli_family *f
 
 fs_status cli_wave(const cli_arguments *arguments, fs_error *error)
 {
-    FS_TRY(cli_check_folder(arguments, files, error));
+    FS_TRY(cli_claim_folder(arguments, files, error));
     cli_family family;
     fs_status status = cli_family_solve(arguments, &family, error);
     if (status == FS_OK) {

@@ -72,8 +72,8 @@ static fs_status add_cell(fs_data *data, double t, const char *column, const cha
     }
     const int index = fs_word_index(column, names, FS_DATA_KINDS);
     if (index < 0) {
-        return FS_REFUSE(error, "unknown column '%.80s'; did you mean '%s'?", column,
-                         fs_nearest_word(column, names, FS_DATA_KINDS));
+        return FS_REFUSE(error, "unknown column '%.80s'; %s", column,
+                         fs_hint_for(column, names, FS_DATA_KINDS).text);
     }
     char origin[96];
     fs_path path;

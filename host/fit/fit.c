@@ -193,9 +193,11 @@ fs_status fs_fit(const fs_case *settings, const fs_data *data, const char *const
                  fs_monitor monitor, void *context, char **json, fs_error *error)
 {
     *json = NULL;
-    FS_TRY(folder == NULL ? FS_OK : fs_results_check(folder, files, overwrite, error));
+    fs_claim claim = {0};
+    FS_TRY(folder == NULL ? FS_OK : fs_results_claim(folder, files, overwrite, &claim, error));
     study *own = calloc(1, sizeof *own);
     if (own == NULL) {
+        fs_claim_release(&claim);
         return FS_OUT_OF_MEMORY(error);
     }
     own->fit.device = device;
@@ -216,5 +218,6 @@ fs_status fs_fit(const fs_case *settings, const fs_data *data, const char *const
     fs_targets_free(&own->fit.targets);
     fs_case_free(own->settings);
     free(own);
+    fs_claim_release(&claim);
     return status;
 }

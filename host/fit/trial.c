@@ -86,7 +86,8 @@ fs_status fs_trial_start(const fs_fitting *fit, const fs_setup *setup, const fs_
     fs_plan plan;
     fs_simulation *simulation = NULL;
     fs_status status = fs_trial_plan(fit, setup, place, coarseness, &plan, error);
-    status = status == FS_OK ? fs_simulation_start(&plan, device, &simulation, error) : status;
+    status = status == FS_OK ? fs_simulation_start(&plan, device, NULL, NULL, &simulation, error)
+                             : status;
     fs_plan_free(&plan);
     return status == FS_OK ? fs_probe_begin(setup, simulation, probe, error) : status;
 }

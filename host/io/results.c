@@ -89,6 +89,18 @@ fs_status fs_results_check(const char *folder, const char *const *patterns, bool
     return FS_OK;
 }
 
+fs_status fs_results_claim(const char *folder, const char *const *patterns, bool overwrite,
+                           fs_claim *claim, fs_error *error)
+{
+    FS_TRY(fs_results_check(folder, patterns, true, error));
+    FS_TRY(fs_claim_folder(folder, claim, error));
+    const fs_status status = fs_results_check(folder, patterns, overwrite, error);
+    if (status != FS_OK) {
+        fs_claim_release(claim);
+    }
+    return status;
+}
+
 static bool fails_to_remove(const char *path, void *error)
 {
     return unlink(path) != 0 && fs_fail_on_file("remove", path, error) != FS_OK;

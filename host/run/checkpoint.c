@@ -75,6 +75,24 @@ static void transfer_landscape(fs_archive *archive, fs_solver_state *state)
     }
 }
 
+static void transfer_pace(fs_archive *archive, fs_solver_state *state, fs_watch *watch)
+{
+    fs_pace_state *pace = &state->pace;
+    double *const numbers[] = {&pace->density_step,    &pace->ripple_step,       &pace->rate,
+                               &pace->cell_wavenumber, &state->ripple_speed,     &state->ill_gain,
+                               &state->smoothing,      &watch->unresolved_growth};
+    for (size_t k = 0; k < FS_LENGTH(numbers); ++k) {
+        fs_archive_number(archive, numbers[k]);
+    }
+    state->is_ill_posed = fs_archive_integer(archive, state->is_ill_posed, 0, 1);
+    for (int k = 0; k < FS_MOST_SPECIES; ++k) {
+        fs_archive_number(archive, &watch->lost_growths[k]);
+        pace->rises[k] = fs_archive_integer(archive, pace->rises[k], 0, 1);
+        pace->is_fading[k] = fs_archive_integer(archive, pace->is_fading[k], 0, 1);
+    }
+    archive->damaged = archive->damaged || !(pace->density_step >= 0 && state->smoothing >= 0);
+}
+
 static void transfer_numbers(fs_archive *archive, fs_run_state *run, fs_solver_state *state)
 {
     fs_watch *watch = &run->simulation->watch;
@@ -92,10 +110,10 @@ static void transfer_numbers(fs_archive *archive, fs_run_state *run, fs_solver_s
                                &state->speed_min,
                                &state->speed_max,
                                &state->largest_speed_change,
-                               &state->lagged_speed_min,
-                               &state->lagged_speed_max,
-                               &watch->peak_density,
-                               &watch->peak_mass,
+                               &state->pace.lagged_t,
+                               &state->pace.lagged_unevenness,
+                               &watch->peak_densities[FS_INSIDE],
+                               &watch->peak_masses[FS_INSIDE],
                                &run->simulation->solve_seconds,
                                &run->history.interval,
                                &run->timeline.span,
@@ -122,8 +140,8 @@ static void transfer_numbers(fs_archive *archive, fs_run_state *run, fs_solver_s
                                  &state->v_max,
                                  &state->front_u_max,
                                  &run->timeline.high[FS_OUTSIDE],
-                                 &watch->peak_outside_density,
-                                 &watch->peak_outside_mass};
+                                 &watch->peak_densities[FS_OUTSIDE],
+                                 &watch->peak_masses[FS_OUTSIDE]};
         for (size_t k = 0; k < FS_LENGTH(later); ++k) {
             fs_archive_number(archive, later[k]);
         }
@@ -158,6 +176,15 @@ static void transfer_numbers(fs_archive *archive, fs_run_state *run, fs_solver_s
         archive->damaged = archive->damaged || (state->jump_step > 0 && problem->landscape == NULL);
     } else {
         state->home = problem->home;
+    }
+
+    if (archive->version >= 6) {
+        transfer_pace(archive, state, watch);
+    } else {
+        /* Two running means of the speed stood where the pace's do. The filter was on from the
+         * start. */
+        state->pace = (fs_pace_state){0};
+        fs_set_ill_posed(state, &problem->model, problem->model.seems_ill_posed);
     }
 
     fs_warnings *warnings = &run->simulation->plan.warnings;

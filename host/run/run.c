@@ -14,6 +14,7 @@ typedef struct {
     fs_view view;
     fs_writers writers;
     fs_observer observer;
+    fs_claim claim;
     long saved_steps; /* in the last checkpoint written */
     double saved_at;
     fs_error cause;
@@ -82,19 +83,30 @@ static fs_status save(runner *run)
     return FS_OK;
 }
 
-/* A step that could not begin, for want of memory, leaves a state that is worth saving. */
+static fs_status write_last_state(runner *run)
+{
+    FS_TRY(shoot(run));
+    return tell(run, FS_ON_END);
+}
+
+/* A step that could not begin, for want of memory or since the run has stalled, leaves a state that
+ * is worth saving. */
 static fs_status take_step(runner *run, double until)
 {
     fs_simulation *simulation = run->state.simulation;
+    simulation->horizon = end_of(run);
     const fs_status status = fs_simulation_step(simulation, until, &run->cause);
     if (status != FS_OK && simulation->watch.outcome != FS_BROKEN) {
         const fs_error cause = run->cause;
-        const bool is_saved = save(run) == FS_OK;
+        const bool is_saved =
+            save(run) == FS_OK && (!simulation->has_stalled || write_last_state(run) == FS_OK);
         run->cause = cause;
         fs_append(run->cause.message, sizeof run->cause.message, "%s",
-                  is_saved ? "; the checkpoint holds this state, so resume it with more memory, or "
-                             "in single precision"
-                           : "; nor could this state be saved");
+                  !is_saved ? "; nor could this state be saved"
+                  : simulation->has_stalled
+                      ? "; the results so far are kept"
+                      : "; the checkpoint holds this state, so resume it with more memory, or "
+                        "in single precision");
     }
     return status;
 }
@@ -114,11 +126,7 @@ static fs_status step_to_end(runner *run)
         FS_TRY(record_state(run, run->view.now->t >= until));
     }
     FS_TRY(save(run));
-    if (!has_ended(run)) {
-        return FS_OK;
-    }
-    FS_TRY(shoot(run));
-    return tell(run, FS_ON_END);
+    return has_ended(run) ? write_last_state(run) : FS_OK;
 }
 
 /* A failed run keeps what it wrote, and gets a summary if one can still be written. */
@@ -175,6 +183,7 @@ static fs_status finish(runner *run, fs_status status, fs_error *error)
 {
     fs_writers_free(&run->writers);
     fs_run_state_free(&run->state);
+    fs_claim_release(&run->claim);
     if (status != FS_OK && error != NULL) {
         *error = run->cause;
     }
@@ -184,9 +193,10 @@ static fs_status finish(runner *run, fs_status status, fs_error *error)
 fs_status fs_run_plan(fs_plan *plan, fs_device *device, const char *folder, bool overwrite,
                       fs_monitor monitor, void *context, char **summary, fs_error *error)
 {
-    FS_TRY(fs_results_check(folder, fs_run_files().patterns, overwrite, error));
     runner run = {.observer = {.monitor = monitor, .context = context}};
-    fs_status status = fs_simulation_start(plan, device, &run.state.simulation, &run.cause);
+    FS_TRY(fs_results_claim(folder, fs_run_files().patterns, overwrite, &run.claim, error));
+    fs_status status =
+        fs_simulation_start(plan, device, monitor, context, &run.state.simulation, &run.cause);
     if (status == FS_OK) {
         look_at(&run, folder);
         status = clear_folder(&run.view, &run.cause);
@@ -226,13 +236,16 @@ fs_status fs_resume(const char *folder, const fs_case *changes, fs_device *devic
     if (summary != NULL) {
         *summary = NULL;
     }
-    FS_TRY(fs_results_check(folder, fs_run_files().patterns, true, error));
+    runner run = {.observer = {.monitor = monitor, .context = context}};
+    FS_TRY(fs_results_claim(folder, fs_run_files().patterns, true, &run.claim, error));
     const fs_path path = fs_path_in(folder, "checkpoint");
     fs_bytes content;
-    FS_TRY(fs_map_file(path.text, &content, error));
-    runner run = {.observer = {.monitor = monitor, .context = context}};
+    fs_status status = fs_map_file(path.text, &content, &run.cause);
+    if (status != FS_OK) {
+        return finish(&run, status, error);
+    }
     fs_bytes series = {0};
-    fs_status status =
+    status =
         fs_checkpoint_read(&content, path.text, changes, device, &run.state, &series, &run.cause);
     if (status == FS_OK) {
         look_at(&run, folder);

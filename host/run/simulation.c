@@ -61,20 +61,20 @@ fs_status fs_simulation_prepare(fs_plan *plan, fs_device *device, fs_simulation 
 static fs_status take_stock(fs_simulation *simulation, fs_status status)
 {
     if (status == FS_OK) {
-        fs_watch_state(&simulation->watch, &simulation->plan,
-                       fs_solver_current(simulation->solver));
+        fs_watch_state(&simulation->watch, &simulation->plan, simulation->solver);
     } else {
         simulation->watch.outcome = FS_BROKEN;
     }
     return status;
 }
 
-fs_status fs_simulation_start(fs_plan *plan, fs_device *device, fs_simulation **created,
-                              fs_error *error)
+fs_status fs_simulation_start(fs_plan *plan, fs_device *device, fs_monitor monitor, void *context,
+                              fs_simulation **created, fs_error *error)
 {
     FS_TRY(fs_simulation_prepare(plan, device, created, error));
     fs_simulation *simulation = *created;
-    fs_status status = fs_initial_write(&simulation->plan, simulation->solver, error);
+    fs_status status =
+        fs_initial_write(&simulation->plan, simulation->solver, monitor, context, error);
     if (status == FS_OK) {
         status = take_stock(simulation, fs_solver_start(simulation->solver, error));
     }
@@ -88,7 +88,7 @@ fs_status fs_simulation_create(const fs_case *settings, fs_device *device, fs_si
     fs_plan plan;
     fs_status status = fs_plan_create(settings, &plan, error);
     if (status == FS_OK) {
-        status = fs_simulation_start(&plan, device, created, error);
+        status = fs_simulation_start(&plan, device, NULL, NULL, created, error);
     }
     fs_plan_free(&plan);
     return status;
@@ -106,6 +106,12 @@ fs_status fs_simulation_step(fs_simulation *simulation, double t, fs_error *erro
     if (t == now || simulation->watch.outcome != FS_RUNNING) {
         return FS_OK;
     }
+    const double end =
+        isinf(t) ? fs_plan_number(&simulation->plan, FS_KEY_END) : fmax(t, simulation->horizon);
+    const fs_status pace = fs_watch_for_stall(&simulation->stall, &simulation->plan,
+                                              fs_solver_current(simulation->solver), end, error);
+    simulation->has_stalled = pace != FS_OK;
+    FS_TRY(pace);
     const double start = fs_seconds() - fs_device_compile_seconds(simulation->device);
     FS_TRY(fs_solver_make_room(simulation->solver, error));
     const fs_status status = fs_solver_step(simulation->solver, t, error);
@@ -145,8 +151,8 @@ fs_status fs_simulation_value(const fs_simulation *simulation, const char *name,
     memcpy(value_names, fs_series_names, sizeof fs_series_names);
     const int index = fs_word_index(name, value_names, FS_LENGTH(value_names));
     if (index < 0) {
-        return FS_REFUSE(error, "unknown value '%.80s'; did you mean '%s'?", name,
-                         fs_nearest_word(name, value_names, FS_LENGTH(value_names)));
+        return FS_REFUSE(error, "unknown value '%.80s'; %s", name,
+                         fs_hint_for(name, value_names, FS_LENGTH(value_names)).text);
     }
     const fs_grid *grid = &simulation->plan.problem.grid;
     double values[FS_LENGTH(value_names)] = {

@@ -3,6 +3,7 @@
 #define FS_SIMULATION_H
 
 #include "case/plan.h"
+#include "run/stall.h"
 #include "run/watch.h"
 #include "solver/solver.h"
 
@@ -11,13 +12,16 @@ struct fs_simulation {
     fs_device *device;
     fs_solver *solver;
     fs_watch watch;
+    fs_stall_watch stall;
+    double horizon;   /* the time that a run is to reach, beyond its next frame; else 0 */
+    bool has_stalled; /* which leaves the state sound */
     double solve_seconds;
 };
 
 /* These take what the plan holds. The first leaves the solver empty, for a saved state. */
 fs_status fs_simulation_prepare(fs_plan *plan, fs_device *device, fs_simulation **created,
                                 fs_error *error);
-fs_status fs_simulation_start(fs_plan *plan, fs_device *device, fs_simulation **created,
-                              fs_error *error);
+fs_status fs_simulation_start(fs_plan *plan, fs_device *device, fs_monitor monitor, void *context,
+                              fs_simulation **created, fs_error *error);
 
 #endif

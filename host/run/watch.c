@@ -1,9 +1,21 @@
 #include "run/watch.h"
 
 #include "base/text.h"
-#include "model/terms.h"
 #include "output/trend.h"
-#include "solver/landscape.h"
+#include "run/fate.h"
+
+#include <float.h>
+
+typedef struct {
+    char text[48];
+} moment;
+
+static moment moment_of(const fs_solver_state *state)
+{
+    moment when;
+    fs_format(when.text, sizeof when.text, "at t = %.4g ", state->t);
+    return when;
+}
 
 static void warn_of_negative(fs_watch *watch, fs_plan *plan, const fs_solver_state *state)
 {
@@ -16,9 +28,9 @@ static void warn_of_negative(fs_watch *watch, fs_plan *plan, const fs_solver_sta
                 state->t, state->front_u_min);
     }
     const double undershoot = 1e-5; /* of the peak, which the steps' own error may reach */
-    const bool is_inner = state->u_min < -undershoot * watch->peak_density;
-    const bool is_outer =
-        plan->problem.model.count > 1 && state->v_min < -undershoot * watch->peak_outside_density;
+    const bool is_inner = state->u_min < -undershoot * watch->peak_densities[FS_INSIDE];
+    const bool is_outer = plan->problem.model.count > 1 &&
+                          state->v_min < -undershoot * watch->peak_densities[FS_OUTSIDE];
     if ((is_inner || is_outer) && !watch->warned_negative) {
         watch->warned_negative = true;
         fs_warn(&plan->warnings,
@@ -84,9 +96,7 @@ static void warn_of_speed(fs_watch *watch, fs_plan *plan, const fs_solver_state 
     watch->unresolved_travel += fs_resolves(h, layer) || is_starting ? 0 : cells;
     if (watch->unresolved_travel > tolerated_cells && !watch->warned_layer) {
         watch->warned_layer = true;
-        char when[48];
-        fs_format(when, sizeof when, "at t = %.4g ", state->t);
-        fs_plan_warn_of_layer(plan, when, "diffusivity/speed", layer);
+        fs_plan_warn_of_layer(plan, moment_of(state).text, "diffusivity/speed", layer);
     }
 }
 
@@ -95,11 +105,11 @@ static void warn_of_balance(fs_watch *watch, fs_plan *plan, const fs_solver_stat
     const double tolerated_share = 0.01;
     if (state->balance.worst > tolerated_share && !watch->warned_balance) {
         watch->warned_balance = true;
-        fs_warn(
-            &plan->warnings,
-            "at t = %.4g the balance of mass and area is off by over 1%% of the mass, so results "
-            "are not accurate; try domain.spacing = %.3g, or measure the error with converge",
-            state->t, plan->problem.grid.spacing / 2);
+        fs_warn(&plan->warnings,
+                "at t = %.4g the balance of mass%s is off by over 1%% of the mass, so results "
+                "are not accurate; try domain.spacing = %.3g, or measure the error with converge",
+                state->t, plan->shape == FS_EVERYWHERE ? "" : " and area",
+                plan->problem.grid.spacing / 2);
     }
 }
 
@@ -113,66 +123,71 @@ static void warn_of_ripple(fs_plan *plan, const fs_solver_state *state)
     }
 }
 
-/* A crowd that falls to the capacity has not died away. */
-static bool has_died_away(const fs_species *species, double density, double mass,
-                          double *peak_density, double *peak_mass)
+/* A growth that steepens, or a diffusivity that falls, makes a layer thinner than the plan knew.
+ * That counts only while the density does have such a layer. */
+static void warn_of_thin_layer(fs_watch *watch, fs_plan *plan, const fs_solver *solver)
 {
-    const double share = 1e-5; /* of the peak, in both density and mass */
-    *peak_density = fmax(*peak_density, density);
-    *peak_mass = fmax(*peak_mass, fabs(mass));
-    return density <=
-               share * fmin(*peak_density, species->growth > 0 ? species->capacity : INFINITY) &&
-           fabs(mass) <= share * *peak_mass;
-}
-
-/* Whether a wall or the reaction may yet give a density to empty ground. With a front, a steady
- * wall does not count, since the population may never reach it. */
-static bool may_revive(const fs_plan *plan, const fs_solver_state *state)
-{
-    const fs_problem *problem = &plan->problem;
-    const fs_landscape *landscape = problem->landscape;
-    const bool is_everywhere = plan->shape == FS_EVERYWHERE;
-    const double end = fmax(fs_plan_number(plan, FS_KEY_END), state->t);
-    bool is_supplied = is_everywhere && fs_reaction(problem->model.species, 0) > 0;
-    for (fs_side side = 0; side < FS_SIDES; ++side) {
-        const bool changes =
-            landscape != NULL && fs_depends(&landscape->graph, landscape->walls[side], FS_OF_T);
-        is_supplied =
-            is_supplied ||
-            (changes ? fs_landscape_may_supply(problem, landscape->walls[side], state->t, end)
-                     : is_everywhere && problem->grid.walls[side].density > 0);
-    }
-    return is_supplied ||
-           (landscape != NULL &&
-            fs_landscape_may_supply(problem, landscape->species->rate, state->t, end));
-}
-
-static void judge_outcome(fs_watch *watch, const fs_plan *plan, const fs_solver_state *state)
-{
-    const fs_model *model = &plan->problem.model;
-    const bool inner_died =
-        has_died_away(model->species, fmax(fabs(state->u_min), fabs(state->u_max)), state->mass,
-                      &watch->peak_density, &watch->peak_mass);
-    const bool outer_died =
-        model->count > 1 &&
-        has_died_away(&model->species[FS_OUTSIDE], fmax(fabs(state->v_min), fabs(state->v_max)),
-                      state->outside_mass, &watch->peak_outside_density, &watch->peak_outside_mass);
-    const bool stops_when_filled =
-        plan->shape != FS_EVERYWHERE && fs_plan_word(plan, FS_KEY_WHEN_FILLED) == FS_WORD_STOP;
-    const bool has_filled = state->front_points == 0 && stops_when_filled;
-    if (state->front_points == 0 && isnan(state->u_max)) {
-        watch->outcome =
-            stops_when_filled || model->count == 1 || outer_died ? FS_EXTINCT : FS_RUNNING;
-    } else if (inner_died && !may_revive(plan, state) && !has_filled) {
-        watch->outcome = FS_EXTINCT;
-    } else if (has_filled || (outer_died && watch->peak_outside_density > 0 && stops_when_filled)) {
-        watch->outcome = FS_FILLED;
+    const double rough_wavenumber = 0.15; /* times h: a wave has about that at two cells a layer */
+    const double tolerated_e_folds = 4;
+    const fs_solver_state *state = fs_solver_current(solver);
+    for (int k = 0; k < plan->problem.model.count; ++k) {
+        const fs_species now = fs_present_species(solver, k);
+        const double layer = sqrt(now.diffusivity / now.growth);
+        const bool is_thin = !fs_resolves(plan->problem.grid.spacing, layer) &&
+                             state->pace.cell_wavenumber > rough_wavenumber;
+        watch->unresolved_growth += is_thin ? now.growth * state->dt : 0;
+        if (is_thin && watch->unresolved_growth > tolerated_e_folds &&
+            !fs_has_warned(&plan->warnings, "does not resolve")) {
+            fs_plan_warn_of_layer(plan, moment_of(state).text, "sqrt(diffusivity/growth)", layer);
+        }
     }
 }
 
-void fs_watch_state(fs_watch *watch, fs_plan *plan, const fs_solver_state *state)
+/* What is lost below about 1e-30 counts once it could have grown to 1e-8. */
+static void warn_of_underflow(fs_watch *watch, fs_plan *plan, const fs_solver_state *state)
 {
+    const double tolerated_e_folds = 50;
+    for (int k = 0; k < plan->problem.model.count; ++k) {
+        double *e_folds = &watch->lost_growths[k];
+        if (*e_folds > 0 || state->pace.is_fading[k]) {
+            const double faint = 1e-9 * plan->problem.model.species[k].capacity;
+            const double growth = fs_highest_reaction(plan, state, k, faint, state->t) / faint;
+            *e_folds += fmax(growth * state->dt, DBL_MIN);
+        }
+        if (*e_folds > tolerated_e_folds && !fs_has_warned(&plan->warnings, "underflow")) {
+            fs_warn(
+                &plan->warnings,
+                "%sthe density %s has underflowed in places, below about 1e-30 of the capacity, "
+                "and what was lost could have grown to count; it may spread or recover too slowly",
+                moment_of(state).text, k == FS_INSIDE ? "u" : "v");
+        }
+    }
+}
+
+static void warn_of_ill_posed(fs_plan *plan, const fs_solver_state *state)
+{
+    if (!state->is_ill_posed || fs_has_warned(&plan->warnings, "is ill-posed (")) {
+        return;
+    }
+    char remedy[128] = "smoothing is off, so grid noise will grow";
+    if (state->smoothing > 0) {
+        fs_format(remedy, sizeof remedy,
+                  "the front's speed is filtered over a smoothing length of %.4g",
+                  state->smoothing);
+    }
+    fs_warn(&plan->warnings, "%s%s is ill-posed (the shorter a ripple, the faster it grows); %s",
+            state->steps > 0 ? moment_of(state).text : "",
+            plan->problem.model.count == 1
+                ? "a receding front with gamma = 0"
+                : "without net surface tension, a front whose kappas times slopes sum to below 0",
+            remedy);
+}
+
+void fs_watch_state(fs_watch *watch, fs_plan *plan, const fs_solver *solver)
+{
+    const fs_solver_state *state = fs_solver_current(solver);
     const fs_model *model = &plan->problem.model;
+    warn_of_ill_posed(plan, state);
     if (state->steps == 0 && model->species->growth > 0 &&
         state->u_max > 10.5 * model->species->capacity) {
         fs_warn(&plan->warnings,
@@ -195,5 +210,7 @@ void fs_watch_state(fs_watch *watch, fs_plan *plan, const fs_solver_state *state
     }
     warn_of_speed(watch, plan, state);
     warn_of_balance(watch, plan, state);
-    judge_outcome(watch, plan, state);
+    warn_of_thin_layer(watch, plan, solver);
+    warn_of_underflow(watch, plan, state);
+    fs_judge_fate(watch, plan, state);
 }

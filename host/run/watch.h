@@ -9,13 +9,15 @@ typedef enum { FS_RUNNING, FS_EXTINCT, FS_FILLED, FS_BROKEN } fs_outcome;
 
 /* What is remembered of earlier steps. */
 typedef struct {
-    double peak_density, peak_mass, peak_outside_density, peak_outside_mass;
-    double travel, unresolved_travel; /* of the front, in cells */
+    double peak_densities[FS_MOST_SPECIES], peak_masses[FS_MOST_SPECIES];
+    double unresolved_growth;             /* in factors of e, while a layer was too thin */
+    double lost_growths[FS_MOST_SPECIES]; /* the same, since a density underflowed; else 0 */
+    double travel, unresolved_travel;     /* of the front, in cells */
     bool warned_negative, warned_wall, warned_layer, warned_width, warned_balance;
     fs_outcome outcome;
 } fs_watch;
 
 /* Looks at the first state, and at each later one. */
-void fs_watch_state(fs_watch *watch, fs_plan *plan, const fs_solver_state *state);
+void fs_watch_state(fs_watch *watch, fs_plan *plan, const fs_solver *solver);
 
 #endif

@@ -5,7 +5,10 @@
 /* The guess that is the present density. */
 static fs_guess standing(fs_guess guess)
 {
-    return (fs_guess){.kept = 1, .bend_kept = 1, .bend_weight = guess.bend_weight};
+    return (fs_guess){.kept = 1,
+                      .bend_kept = 1,
+                      .bend_weight = guess.bend_weight,
+                      .bend_unseen = guess.bend_unseen};
 }
 
 static fs_status find_ghosts(fs_solver *solver, const fs_population *own, fs_error *error)

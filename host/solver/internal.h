@@ -41,7 +41,7 @@ typedef struct {
 /* A species on the device. */
 typedef struct {
     fs_law law;
-    fs_real_buffer u, tallies, band_slopes;
+    fs_real_buffer u, tallies, histories, band_slopes;
     fs_float_buffer change, bend;
     fs_piece_buffer table;
     fs_slope_fit_buffer fits;
@@ -80,6 +80,12 @@ typedef struct {
     double length, time, density;
 } fs_units;
 
+/* Of the speed along the front. */
+typedef struct {
+    double unevenness, cell_slope; /* root mean squares: of its deviation, and its rise in a cell */
+    double ill_cells, ill_speed;   /* the length on which short ripples grow at q r; the mean r */
+} fs_front_ripples;
+
 struct fs_solver {
     fs_units units;
     fs_problem problem;
@@ -100,9 +106,12 @@ struct fs_solver {
     double least_potentials[FS_MOST_SPECIES], most_potentials[FS_MOST_SPECIES];
     double supplies[FS_MOST_SPECIES], fluxes[FS_MOST_SPECIES]; /* see balance.c */
     double pushed_fluxes[FS_MOST_SPECIES], pushes[FS_MOST_SPECIES];
-    double terms_time;    /* for which a landscape's terms are on the device */
-    bool has_new_blocks;  /* since those were evaluated */
-    bool has_slopes;      /* of varied reactions, in this step */
+    double terms_time;   /* for which a landscape's terms are on the device */
+    bool has_new_blocks; /* since those were evaluated */
+    bool has_slopes;     /* of varied reactions, in this step */
+    bool has_histories;  /* in this step's record */
+    double histories[FS_MOST_SPECIES][FS_HISTORIES];
+    fs_front_ripples ripples;
     bool can_follow;      /* the start fills the left wall, and leaves the right one vacant */
     double jump_strength; /* of the state just loaded */
     bool has_shifted;     /* since the last step */
@@ -186,6 +195,8 @@ fs_status fs_check_ranges(const fs_solver *solver, fs_error *error);
 
 /* Its present sizes, which are its numbers unless they vary. */
 fs_sizes fs_sizes_of(const fs_solver *solver, int species);
+/* The largest diffusivity times motility. */
+double fs_present_diffusivity(const fs_solver *solver, int species);
 
 /* varied.c: the second, the fourth and the last need a landscape. */
 fs_scales fs_scales_of(const fs_solver *solver);
@@ -211,14 +222,24 @@ void fs_open_balance(fs_solver *solver);
 double fs_repaying_haste(const fs_solver *solver, double dt);
 void fs_keep_balance(fs_solver *solver, const fs_solver_state *before, double step_ratio);
 
+/* Steps since the start, or since a term jumped. */
+static inline long fs_age_of(const fs_solver_state *state)
+{
+    return state->steps - state->jump_step;
+}
+
 /* step_length.c */
 double fs_first_step(const fs_problem *problem);
-double fs_time_scale(const fs_problem *problem, const fs_solver_state *state);
 /* Of the front, halfway through the next step. 0 where there is none. */
 double fs_fastest_speed(const fs_solver_state *state);
-double fs_wanted_step(const fs_problem *problem, const fs_solver_state *state);
-void fs_lag_speeds(const fs_problem *problem, fs_solver_state *state);
+fs_step_bound fs_wanted_step(const fs_solver *solver);
 double fs_steps_to_land(const fs_problem *problem, double remaining, double wanted);
+
+/* step_error.c: before a step's record, and after the step. */
+fs_status fs_tally_histories(fs_solver *solver, fs_error *error);
+void fs_judge_step(fs_solver *solver, bool has_edge_moved);
+/* The share by which the smoothest density that the grid can hold may change in a step. */
+double fs_smoothest_share(const fs_grid *grid);
 
 /* front.c */
 fs_status fs_front_advect(fs_solver *solver, fs_step step, fs_error *error);
@@ -231,6 +252,10 @@ fs_status fs_front_measure_jumps(fs_solver *solver, fs_error *error);
 fs_status fs_front_soften_jumps(fs_solver *solver, fs_error *error);
 
 /* speed.c */
+/* Whether short ripples now grow on a part of the front that is long enough to hold them. */
+bool fs_amplifies_noise(const fs_solver *solver);
+/* After a step: turns the filter on, once they have begun to grow. */
+void fs_judge_front(fs_solver *solver);
 double fs_tension_filter(const fs_solver *solver, double dt);
 fs_status fs_extend_speed(fs_solver *solver, fs_phase phase, fs_step step, fs_error *error);
 

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 static const char *const sections[FS_MOST_SPECIES] = {"model", "outside"};
+static const char *const sides[FS_SIDES] = {"left", "right", "bottom", "top"};
 
 fs_status fs_landscape_create(fs_maps *maps, fs_landscape **created, fs_error *error)
 {
@@ -77,16 +78,42 @@ double fs_landscape_highest(const fs_problem *problem, fs_node node, fs_side sid
     return highest;
 }
 
-bool fs_landscape_may_supply(const fs_problem *problem, fs_node node, double from, double to)
+bool fs_jumps_with_density(const fs_landscape *landscape)
 {
-    const double negligible =
-        1e-12 * problem->model.species->capacity * problem->model.species->growth;
-    fs_range ranges[FS_MOST_NODES];
-    fs_graph_enclose(
-        &problem->landscape->graph, node, (fs_site){.t = from},
-        (fs_site){fs_grid_width(&problem->grid), fs_grid_height(&problem->grid), 0, to}, NULL,
-        ranges);
-    return ranges[node].high > negligible;
+    bool jumps = false;
+    for (fs_node node = 0; node < landscape->given_count; ++node) {
+        jumps = jumps || (fs_is_switch(landscape->graph.nodes[node].operation) &&
+                          fs_depends(&landscape->graph, node, FS_OF_U));
+    }
+    return jumps;
+}
+
+fs_key_text fs_landscape_key_of(const fs_problem *problem, fs_node part)
+{
+    static const char *const names[] = {"kappa", "diffusivity", "growth", "capacity", "reaction"};
+    const fs_landscape *landscape = problem->landscape;
+    fs_key_text key = {"a term"};
+    for (fs_side side = 0; side < FS_SIDES; ++side) {
+        if (fs_graph_holds(&landscape->graph, landscape->walls[side], part)) {
+            fs_format(key.text, sizeof key.text, "domain.%s", sides[side]);
+            return key;
+        }
+    }
+    for (int k = 0; k < problem->model.count; ++k) {
+        const fs_varied_species *own = &landscape->species[k];
+        const fs_node terms[] = {own->kappa, own->diffusivity, own->growth, own->capacity,
+                                 own->rate};
+        for (size_t m = 0; m < FS_LENGTH(terms); ++m) {
+            /* The part may instead be made from a term, as the logistic reaction is. */
+            if (fs_graph_holds(&landscape->graph, terms[m], part) ||
+                (fs_depends(&landscape->graph, terms[m], FS_OF_T) &&
+                 fs_graph_holds(&landscape->graph, part, terms[m]))) {
+                fs_format(key.text, sizeof key.text, "%s.%s", sections[k], names[m]);
+                return key;
+            }
+        }
+    }
+    return key;
 }
 
 fs_status fs_landscape_check(const fs_landscape *landscape, fs_search search, int passed_over,
@@ -154,7 +181,6 @@ static fs_condition reaction_condition(fs_graph *graph, const fs_varied_species 
 
 static void list_conditions(fs_landscape *landscape, int species_count)
 {
-    static const char *const sides[FS_SIDES] = {"left", "right", "bottom", "top"};
     fs_graph *graph = &landscape->graph;
     for (fs_side side = 0; side < FS_SIDES; ++side) {
         require(landscape, "domain", sides[side],

@@ -77,8 +77,14 @@ fs_search fs_search_of(const fs_grid *grid, long shifted_cells, double t);
 fs_search fs_search_along(fs_search search, fs_side side);
 /* Of 0 and of samples of a node, on that wall and up to a time. */
 double fs_landscape_highest(const fs_problem *problem, fs_node node, fs_side side, double end);
-/* Whether a node may be above 0 at the density 0, somewhere between two times. */
-bool fs_landscape_may_supply(const fs_problem *problem, fs_node node, double from, double to);
+bool fs_jumps_with_density(const fs_landscape *landscape);
+
+typedef struct {
+    char text[48];
+} fs_key_text;
+
+/* The key whose formula has that node. */
+fs_key_text fs_landscape_key_of(const fs_problem *problem, fs_node part);
 /* Refuses the first of the conditions that fails there. But for the walls', it passes over those
  * that depend on any of `passed_over`. */
 fs_status fs_landscape_check(const fs_landscape *landscape, fs_search search, int passed_over,

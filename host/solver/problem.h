@@ -26,7 +26,9 @@ typedef struct {
     fs_species species[FS_MOST_SPECIES];
     int count;
     double uf, gamma;
-    double smoothing; /* length of the filter on the speed itself; 0 for none */
+    bool lacks_tension;   /* so that its front may be ill-posed */
+    bool seems_ill_posed; /* if each density falls toward the front */
+    double smoothing;     /* length of the filter on an ill-posed front's speed; 0 for none */
 } fs_model;
 
 static inline bool fs_model_has_motility(const fs_model *model)
@@ -55,13 +57,12 @@ typedef struct {
     fs_model model;
     fs_grid grid;
     fs_landscape *landscape; /* NULL unless something depends on place or time */
-    int most_uniform;   /* blocks: a level with more may be coarsened. 0 keeps the grid uniform */
-    double max_step;    /* may be infinite */
-    bool follows;       /* the grid moves with the front */
-    double home;        /* where it keeps the front; NaN for where that starts */
-    double first_step;  /* of a start that meets the front's condition */
-    double imbalance;   /* how far it may miss that: from 0, to 1 for a full jump in the density */
-    double ripple_rate; /* |omega| of a ripple that the steps must follow; else 0 */
+    int most_uniform;  /* blocks: a level with more may be coarsened. 0 keeps the grid uniform */
+    double max_step;   /* may be infinite */
+    bool follows;      /* the grid moves with the front */
+    double home;       /* where it keeps the front; NaN for where that starts */
+    double first_step; /* of a start that meets the front's condition */
+    double imbalance;  /* how far it may miss that: from 0, to 1 for a full jump in the density */
 } fs_problem;
 
 static inline bool fs_is_periodic(const fs_grid *grid, fs_side side)

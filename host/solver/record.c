@@ -12,6 +12,13 @@ static double extreme(double value)
     return fabs(value) < 1e29 ? value : NAN;
 }
 
+/* Deviations are taken from this, so that their squares keep their digits. */
+static double usual_speed(const fs_solver *solver)
+{
+    const double middle = (solver->state.speed_min + solver->state.speed_max) / 2;
+    return isnan(middle) ? 0 : middle * solver->units.time / solver->units.length;
+}
+
 /* One for each species. */
 static fs_status read_records(fs_solver *solver, fs_phase phase, fs_step step,
                               double records[][FS_RECORD_SIZE], fs_error *error)
@@ -24,15 +31,16 @@ static fs_status read_records(fs_solver *solver, fs_phase phase, fs_step step,
     const fs_buffers *b = &solver->buffers;
     for (int species = species_count; species-- > 0;) {
         const fs_population *own = &solver->species[species];
-        FS_TRY(LAUNCH(make_record, fs_items(count), LEVELS, .block_count = blocks,
-                      .roles = b->roles, .shares = b->shares, .species = own->law, .parts = count,
-                      .step = step, .change = own->change, .bend = own->bend,
-                      .is_loaded = phase <= FS_LOADED, .counts = b->counts, .tallies = own->tallies,
-                      .links = b->links, .points = b->points, .front_density = b->front_density,
-                      .front_speed = b->front_speed, .fits = own->fits, .phi = b->phi, .u = own->u,
-                      .table = own->table, .faces = own->faces, .rates = own->rates,
-                      .findings = own->findings, .front_terms = own->front_terms,
-                      .records = b->records));
+        FS_TRY(LAUNCH(
+            make_record, fs_items(count), LEVELS, .block_count = blocks, .roles = b->roles,
+            .shares = b->shares, .species = own->law, .parts = count, .step = step,
+            .usual_speed = usual_speed(solver), .has_histories = solver->has_histories,
+            .histories = own->histories, .change = own->change, .bend = own->bend,
+            .is_loaded = phase <= FS_LOADED, .counts = b->counts, .tallies = own->tallies,
+            .links = b->links, .points = b->points, .front_density = b->front_density,
+            .front_speed = b->front_speed, .fits = own->fits, .phi = b->phi, .u = own->u,
+            .table = own->table, .faces = own->faces, .rates = own->rates,
+            .findings = own->findings, .front_terms = own->front_terms, .records = b->records));
     }
     double all[FS_MOST_LEVELS + FS_MOST_SPECIES * FS_MOST_PARTS * FS_RECORD_SIZE];
     FS_TRY(fs_device_read_reals(solver->device, b->records, 0,
@@ -110,10 +118,28 @@ static fs_status measure_species(fs_solver *solver, fs_phase phase, int species,
     if (solver->problem.landscape != NULL) {
         state->sizes[species] = sizes_from(solver, species, record);
     }
+    double *history = solver->histories[species];
+    memcpy(history, record + FS_RECORD_HISTORY, FS_TALLY_SUMS * sizeof *history);
+    history[FS_HISTORY_RISE] = fmax(record[FS_RECORD_RISE], 0);
+    history[FS_HISTORY_FADING] = record[FS_RECORD_FADING];
     solver->residual =
         fmax(solver->residual,
              unit * record[FS_RECORD_RESIDUAL] / fmax(fmax(fabs(least), fabs(most)), 1e-20 * unit));
     return FS_OK;
+}
+
+static fs_front_ripples ripples_from(const double *record, double speed)
+{
+    const double cells = record[FS_RECORD_PERIMETER];
+    const double ill_cells = record[FS_RECORD_ILL_LENGTH];
+    if (!(cells > 0)) {
+        return (fs_front_ripples){0};
+    }
+    const double variance =
+        record[FS_RECORD_DEVIATION_SQUARES] / cells - pow(record[FS_RECORD_DEVIATION] / cells, 2);
+    return (fs_front_ripples){speed * sqrt(fmax(variance, 0)),
+                              speed * sqrt(record[FS_RECORD_SPEED_SLOPES] / cells), ill_cells,
+                              ill_cells > 0 ? speed * record[FS_RECORD_ILL_SUM] / ill_cells : 0};
 }
 
 fs_status fs_solver_measure(fs_solver *solver, fs_phase phase, fs_step step, fs_error *error)
@@ -144,6 +170,8 @@ fs_status fs_solver_measure(fs_solver *solver, fs_phase phase, fs_step step, fs_
     state->speed_min = 0 - speed * extreme(record[FS_RECORD_MINUS_SPEED_MIN]);
     state->speed_max = speed * extreme(record[FS_RECORD_SPEED_MAX]);
     state->largest_speed_change = speed * fmax(record[FS_RECORD_SPEED_CHANGE], 0);
+    state->ripple_speed = speed * fmax(record[FS_RECORD_RIPPLE_SPEED], 0);
+    solver->ripples = ripples_from(record, speed);
     state->front_points = (int)counts[FS_COUNT_POINTS];
     const double per_length = state->perimeter > 0 ? h / state->perimeter : 0;
     state->mean_speed = speed * per_length * record[FS_RECORD_SPEED_SUM];

@@ -48,6 +48,41 @@ typedef struct {
         front_diffusivity; /* the largest size of the first, and the least of the second */
 } fs_sizes;
 
+/* What the last steps say of their own error (step_error.c). A step of 0 is not measured yet. */
+typedef struct {
+    double density_step, ripple_step;   /* the longest that are accurate */
+    double rate;                        /* at which the densities' change itself changes */
+    double cell_wavenumber;             /* of that change, times the spacing */
+    double lagged_t, lagged_unevenness; /* running means; the second is of V's deviation */
+    bool rises[FS_MOST_SPECIES];        /* anywhere */
+    bool is_fading[FS_MOST_SPECIES];    /* a nearly level density is about to underflow */
+} fs_pace_state;
+
+/* What can hold a step short. */
+typedef enum {
+    FS_BY_LAST_STEP,
+    FS_BY_START,
+    FS_BY_MAX_STEP,
+    FS_BY_FRONT,
+    FS_BY_REACTION,
+    FS_BY_DENSITY,
+    FS_BY_RIPPLE,
+    FS_BY_TERM,
+    FS_BY_JUMP,
+    FS_STEP_CAUSES
+} fs_step_cause;
+
+typedef struct {
+    double length;
+    fs_step_cause cause;
+    int which; /* the species; or for the last two causes, a node of the landscape */
+} fs_step_bound;
+
+static inline fs_step_bound fs_shorter(fs_step_bound limit, fs_step_bound other)
+{
+    return other.length < limit.length ? other : limit;
+}
+
 /* ... and as numbers. An extreme of nothing is NaN. */
 typedef struct {
     double t, dt;
@@ -56,9 +91,14 @@ typedef struct {
     double outside_mass, v_min, v_max, front_u_max;
     long shifted_cells; /* by which the grid has followed the front */
     double speed_min, speed_max, largest_speed_change;
-    double mean_speed;                         /* of |V| over the front */
-    double lagged_speed_min, lagged_speed_max; /* running means over a short time */
-    double wanted_step;                        /* before it was shortened to land on a time */
+    double mean_speed;   /* of |V| over the front */
+    double ripple_speed; /* the largest |r|, where a short ripple grows at q r */
+    double ill_gain;     /* the cells of r dt, since r > 0 on a part of the front */
+    bool is_ill_posed;   /* once it has been */
+    double smoothing;    /* the filter's length from then on, and else 0 */
+    double wanted_step;  /* before it was shortened to land on a time */
+    fs_step_bound limit; /* that held it */
+    fs_pace_state pace;
     fs_balance balance;
     fs_sizes sizes[FS_MOST_SPECIES];
     double home;   /* where the grid keeps the front; NaN if it does not follow */
@@ -72,6 +112,12 @@ typedef struct {
     int planned_cycles; /* for the next step */
     int front_points;
 } fs_solver_state;
+
+static inline void fs_set_ill_posed(fs_solver_state *state, const fs_model *model, bool is_so)
+{
+    state->is_ill_posed = is_so;
+    state->smoothing = is_so ? model->smoothing : 0;
+}
 
 /* The front as curves with the population on their left. A closed curve repeats its first point,
  * and one that crosses a periodic seam is cut there. */
@@ -147,6 +193,9 @@ fs_status fs_solver_step(fs_solver *solver, double until, fs_error *error);
 /* A step begins with this. If it fails, as when the device is full, the state is still sound. */
 fs_status fs_solver_make_room(fs_solver *solver, fs_error *error);
 const fs_solver_state *fs_solver_current(const fs_solver *solver);
+
+/* A species with its present diffusivity, and with its reaction's steepest slope as its growth. */
+fs_species fs_present_species(const fs_solver *solver, int species);
 
 /* Of a level's blocks that hold the inner species: all, the mixed ones, and those near the front.
  */

@@ -41,6 +41,43 @@ fs_sizes fs_sizes_of(const fs_solver *solver, int species)
                : (fs_sizes){own->diffusivity, 0, fabs(own->kappa), own->diffusivity};
 }
 
+static fs_range densities_of(const fs_solver_state *state, int species)
+{
+    return species == FS_INSIDE ? (fs_range){state->u_min, state->u_max}
+                                : (fs_range){state->v_min, state->v_max};
+}
+
+static double reaction_slope(const fs_solver *solver, int species)
+{
+    const fs_problem *problem = &solver->problem;
+    const fs_species *own = &problem->model.species[species];
+    const fs_range u = densities_of(&solver->state, species);
+    if (isnan(u.low)) {
+        return 0;
+    }
+    if (problem->landscape != NULL && problem->landscape->species[species].kind != FS_STEADY) {
+        return solver->state.sizes[species].slope;
+    }
+    return own->table != NULL ? fs_table_reaction_slope(own->table, u.low, u.high)
+                              : fabs(own->growth) * fmax(fabs(1 - 2 * u.low / own->capacity),
+                                                         fabs(1 - 2 * u.high / own->capacity));
+}
+
+double fs_present_diffusivity(const fs_solver *solver, int species)
+{
+    const fs_range u = densities_of(&solver->state, species);
+    const fs_table *table = isnan(u.low) ? NULL : solver->problem.model.species[species].table;
+    return fs_sizes_of(solver, species).diffusivity * fs_table_motility(table, u.low, u.high);
+}
+
+fs_species fs_present_species(const fs_solver *solver, int species)
+{
+    fs_species own = solver->problem.model.species[species];
+    own.diffusivity = fs_sizes_of(solver, species).diffusivity;
+    own.growth = reaction_slope(solver, species);
+    return own;
+}
+
 /* A coarse level may err by a 240th of this, and the finest errs by some 0.02 (h / length)^2. */
 fs_smoothness fs_smoothness_of(const fs_solver *solver, int species, double largest_potential)
 {

@@ -9,6 +9,28 @@ static double filter_cells(const fs_problem *problem, double length)
     return cells > least ? fmin(cells, most) : 0;
 }
 
+bool fs_amplifies_noise(const fs_solver *solver)
+{
+    const double least_cells = 8; /* or the most part of a shorter front */
+    const double cells = solver->state.perimeter / solver->problem.grid.spacing;
+    return solver->problem.model.lacks_tension &&
+           solver->ripples.ill_cells > fmin(least_cells, 0.9 * cells);
+}
+
+/* The shortest ripples gain about a factor e for each cell of r dt. */
+void fs_judge_front(fs_solver *solver)
+{
+    const double most_gain = 0.5;
+    fs_solver_state *state = &solver->state;
+    state->ill_gain = !fs_amplifies_noise(solver)
+                          ? 0
+                          : state->ill_gain + solver->ripples.ill_speed * state->dt /
+                                                  solver->problem.grid.spacing;
+    if (!state->is_ill_posed && state->ill_gain > most_gain) {
+        fs_set_ill_posed(state, &solver->problem.model, true);
+    }
+}
+
 /* Surface tension damps a ripple at the rate k q^2 (q^2 + omega / D)^(1/2), k = |kappa gamma|. The
  * filter must hide the ripples that a step cannot follow. Both kappa and D count by the motility on
  * the front. */
@@ -84,7 +106,7 @@ fs_status fs_extend_speed(fs_solver *solver, fs_phase phase, fs_step step, fs_er
                       .counts = b->counts, .fit_sums = b->fit_sums, .fits = own->fits,
                       .front_terms = own->front_terms, .front_speed = b->front_speed));
     }
-    const double smoothing = filter_cells(&solver->problem, solver->problem.model.smoothing);
+    const double smoothing = filter_cells(&solver->problem, solver->state.smoothing);
     if (smoothing > 0) {
         FS_TRY(filter_once(solver, smoothing, false, error));
     }

@@ -1,6 +1,6 @@
 /* The time step. */
+#include "solver/edges.h"
 #include "solver/internal.h"
-#include "solver/schedule.h"
 
 const fs_solver_state *fs_solver_current(const fs_solver *solver)
 {
@@ -42,16 +42,22 @@ static fs_status find_first_speed(fs_solver *solver, fs_error *error)
 fs_status fs_solver_start(fs_solver *solver, fs_error *error)
 {
     solver->state = (fs_solver_state){.planned_cycles = 3};
+    const fs_model *model = &solver->problem.model;
+    fs_set_ill_posed(&solver->state, model, model->seems_ill_posed);
     FS_TRY(recall_terms(solver, error));
     FS_TRY(fs_front_list_loaded(solver, FS_RAW, error));
     for (int species = 0; species < solver->problem.model.count; ++species) {
         FS_TRY(fs_grid_inject(solver, &solver->species[species], error));
     }
     FS_TRY(fs_front_locate(solver, FS_RAW, 0, error));
-    const fs_status status = find_first_speed(solver, error);
+    fs_solver_state *state = &solver->state;
+    fs_status status = find_first_speed(solver, error);
+    if (status == FS_OK && state->is_ill_posed && !fs_amplifies_noise(solver)) {
+        fs_set_ill_posed(state, model, false);
+        status = find_first_speed(solver, error);
+    }
     FS_TRY(is_due_to_term(solver, status, error) ? FS_BAD_INPUT : status);
     fs_open_balance(solver);
-    fs_solver_state *state = &solver->state;
     state->home = !isnan(solver->problem.home) ? solver->problem.home
                   : solver->can_follow         ? (state->x_min + state->x_max) / 2
                                                : NAN;
@@ -76,37 +82,54 @@ fs_status fs_solver_restore(fs_solver *solver, const fs_solver_state *state, fs_
     return fs_front_trace(solver, FS_LOADED, error);
 }
 
-/* Steps since the start, or since a term jumped. */
-static long age_of(const fs_solver_state *state)
+/* Taken at the linear extrapolation, a reaction would slow any growth by thrice as much as BDF2
+ * speeds it up. But one that jumps at some density must be taken there, or the cycles would not
+ * settle. */
+static float unseen_share(const fs_problem *problem)
 {
-    return state->steps - state->jump_step;
+    return problem->landscape != NULL && fs_jumps_with_density(problem->landscape) ? 1 : 0.4F;
 }
 
 /* A parabola through the last three densities, once they are all BDF2's. The first step starts from
  * the density less its jump at the front, which waits as its change. */
-static fs_guess first_guess(const fs_solver_state *state, double dt, double ratio)
+static fs_guess first_guess(const fs_solver_state *state, double dt, double ratio, float unseen)
 {
     if (state->steps == 0) {
-        return (fs_guess){.of_change = 1, .kept = -1};
+        return (fs_guess){.of_change = 1, .kept = -1, .bend_unseen = unseen};
     }
-    const double of_bend = age_of(state) > 3 && state->earlier_dt > 0
+    const double of_bend = fs_age_of(state) > 3 && state->earlier_dt > 0
                                ? ratio * (dt + state->dt) / (state->dt + state->earlier_dt)
                                : 0;
-    return (fs_guess){(float)ratio, (float)of_bend, 0, (float)of_bend,
-                      (float)(ratio / (1 + ratio))};
+    return (fs_guess){(float)ratio, (float)of_bend, 0, (float)of_bend, (float)(ratio / (1 + ratio)),
+                      unseen};
 }
 
 /* Two backward Euler steps come first (Rannacher), or BDF2 would overshoot a jump in the data. */
 static fs_step step_of(const fs_solver *solver, double dt)
 {
     const double length = dt / solver->units.time;
-    const double ratio = age_of(&solver->state) > 1 ? dt / solver->state.dt : 0;
+    const double ratio = fs_age_of(&solver->state) > 1 ? dt / solver->state.dt : 0;
     return (fs_step){length,
                      1 / length,
                      length * solver->units.length / solver->problem.grid.spacing,
                      ratio,
                      fs_repaying_haste(solver, dt),
-                     first_guess(&solver->state, dt, ratio)};
+                     first_guess(&solver->state, dt, ratio, unseen_share(&solver->problem))};
+}
+
+/* Of the species that changes fastest: its growth time, or else about the time so far. */
+static double time_scale(const fs_solver *solver)
+{
+    const fs_grid *grid = &solver->problem.grid;
+    double time = INFINITY;
+    for (int k = 0; k < solver->problem.model.count; ++k) {
+        const fs_species now = fs_present_species(solver, k);
+        time = fmin(
+            time, fs_growth_sets_length(grid, &now)
+                      ? 1 / now.growth
+                      : pow(2 * sqrt(solver->state.t) + grid->spacing / sqrt(now.diffusivity), 2));
+    }
+    return time;
 }
 
 /* Of the last sweep's change, over the density. The first guess misses by about the step's own
@@ -118,8 +141,7 @@ static double solve_tolerance(const fs_solver *solver, fs_step step)
     const double tiny_grid = 1 << 14; /* nodes: it can afford more, so that a shifted case */
     const double thorough = 2e-9;     /* gives the shifted answer */
     const double nodes = (double)fs_grid_nodes(&solver->problem.grid);
-    const double share =
-        step.length * solver->units.time / fs_time_scale(&solver->problem, &solver->state);
+    const double share = step.length * solver->units.time / time_scale(solver);
     const bool is_thorough = nodes < tiny_grid && !fs_model_has_motility(&solver->problem.model);
     /* In single precision the curvature's round-off is about 1e-6 for each million nodes. */
     const double round_off =
@@ -132,6 +154,7 @@ static fs_status solve(fs_solver *solver, fs_phase phase, fs_step step, int cycl
     FS_TRY(fs_density_solve(solver, phase, step, cycles, error));
     FS_TRY(fs_extend_speed(solver, phase, step, error));
     solver->state.cycles += cycles;
+    FS_TRY(fs_tally_histories(solver, error));
     FS_TRY(fs_grid_is_due(solver) ? fs_grid_choose(solver, 0, error) : FS_OK);
     return fs_solver_measure(solver, phase, step, error);
 }
@@ -169,35 +192,49 @@ static fs_status renew_grid(fs_solver *solver, fs_error *error)
     const fs_population *last = &solver->species[solver->problem.model.count - 1];
     const bool is_varied =
         fs_law_varies_on_grid(&solver->species->law) || fs_law_varies_on_grid(&last->law);
-    return is_varied && age_of(&solver->state) == 0 ? fs_grid_settle(solver, error) : FS_OK;
+    return is_varied && fs_age_of(&solver->state) == 0 ? fs_grid_settle(solver, error) : FS_OK;
+}
+
+static double offset_of(const fs_solver *solver)
+{
+    return solver->problem.grid.spacing * (double)solver->state.shifted_cells;
 }
 
 typedef struct {
-    double wanted, dt, end;
+    fs_step_bound limit;
+    double dt, end;
 } step_plan;
 
 static step_plan plan_step(const fs_solver *solver, double until)
 {
     const fs_problem *problem = &solver->problem;
     const fs_solver_state *state = &solver->state;
-    double wanted = fs_wanted_step(problem, state);
+    fs_step_bound limit = fs_wanted_step(solver);
     if (problem->landscape != NULL) {
-        wanted = fs_following_step(problem, state->t, wanted,
-                                   problem->grid.spacing * (double)state->shifted_cells);
-        until = fs_next_stop(problem, state->t, wanted, until);
+        fs_problem now = *problem;
+        for (int k = 0; k < now.model.count; ++k) {
+            now.model.species[k].growth =
+                fmax(now.model.species[k].growth, fs_present_species(solver, k).growth);
+        }
+        const fs_moment moment = {state->t, offset_of(solver)};
+        limit = fs_following_step(&now, moment, limit);
+        until = fs_next_stop(problem, moment, limit.length, until);
     }
+    const double wanted = limit.length;
     const double steps_left = fs_steps_to_land(problem, until - state->t, wanted);
     const double dt = isfinite(steps_left) ? (until - state->t) / steps_left : wanted;
-    return (step_plan){wanted, dt, steps_left > 1 ? state->t + dt : until};
+    return (step_plan){limit, dt, steps_left > 1 ? state->t + dt : until};
 }
 
 /* Where a term jumps, the past says nothing of the next step: BDF2 starts anew, from the speed that
  * the new terms give. */
-static fs_status restart(fs_solver *solver, fs_error *error)
+static fs_status restart(fs_solver *solver, fs_node jump, fs_error *error)
 {
     fs_solver_state *state = &solver->state;
     state->jump_t = state->t;
     state->jump_step = state->steps;
+    state->limit = (fs_step_bound){state->dt, FS_BY_JUMP, jump};
+    state->pace.density_step = 0;
     FS_TRY(recall_terms(solver, error));
     FS_TRY(fs_varied_on_front(solver, error));
     FS_TRY(fs_density_probe(solver, error));
@@ -231,8 +268,8 @@ static fs_status take_step(fs_solver *solver, double until, fs_error *error)
     ++state->grid_steps;
     FS_TRY(move_terms_to(solver, fs_just_before(plan.end), error));
     solver->has_slopes = false;
-    FS_TRY(age_of(state) % steps_a_slope == 0 ? fs_density_find_slopes(solver, step, error)
-                                              : FS_OK);
+    FS_TRY(fs_age_of(state) % steps_a_slope == 0 ? fs_density_find_slopes(solver, step, error)
+                                                 : FS_OK);
     FS_TRY(fs_front_advect(solver, step, error));
     FS_TRY(fs_front_locate(solver, FS_STEPPED, plan.dt, error));
     FS_TRY(solve(solver, FS_STEPPED, step, state->planned_cycles, error));
@@ -240,12 +277,18 @@ static fs_status take_step(fs_solver *solver, double until, fs_error *error)
     state->t = plan.end;
     state->earlier_dt = state->dt;
     state->dt = plan.dt;
-    state->wanted_step = plan.wanted;
-    fs_lag_speeds(problem, state);
+    state->wanted_step = plan.limit.length;
+    state->limit = plan.limit;
     fs_keep_balance(solver, &before, step.ratio);
     ++state->steps;
-    return problem->landscape != NULL && fs_jumps_at(problem, state->t) ? restart(solver, error)
-                                                                        : FS_OK;
+    fs_judge_step(
+        solver, problem->landscape != NULL &&
+                    fs_has_edge_moved(problem, (fs_moment){before.t, offset_of(solver)}, plan.dt));
+    fs_judge_front(solver);
+    const fs_node jump = problem->landscape == NULL
+                             ? 0
+                             : fs_jump_at(problem, (fs_moment){state->t, offset_of(solver)});
+    return jump != 0 ? restart(solver, jump, error) : FS_OK;
 }
 
 fs_status fs_solver_step(fs_solver *solver, double until, fs_error *error)

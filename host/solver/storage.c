@@ -79,6 +79,7 @@ static void list_buffers(fs_solver *solver, buffer_list *list)
         HAS(own->front_terms, has_terms ? points : 0);
         HAS(own->u, state), HAS(own->change, state), HAS(own->bend, state);
         HAS(own->tallies, state_blocks * FS_TALLIES), HAS(own->fits, points);
+        HAS(own->histories, state_blocks * FS_HISTORIES);
         HAS(own->table, table == NULL ? 0 : FS_LENGTH(table->pieces));
         HAS(own->band_slopes, fs_has_motility(table) ? band : 0);
     }

@@ -1,4 +1,5 @@
 #include "start/initial.h"
+#include "base/system.h"
 #include "case/species_keys.h"
 #include "io/spelling.h"
 #include "start/source.h"
@@ -149,6 +150,8 @@ typedef struct {
     double unit; /* of the level set */
     double *u;
     survey found[FS_MOST_SPECIES];
+    fs_observer observer;
+    double asked_at; /* the observer, in seconds */
 } start;
 
 enum { SHARES = 8 }; /* of a block's rows, each with its own findings */
@@ -212,7 +215,15 @@ static void merge_survey(survey *whole, const survey *part)
 static fs_status give_rows(void *context, int first, int rows, double *phi,
                            double *const *potentials, fs_error *error)
 {
+    const double patience = 0.2; /* seconds */
     start *own = context;
+    if (own->observer.monitor != NULL && fs_seconds() - own->asked_at > patience) {
+        own->asked_at = fs_seconds();
+        if (!own->observer.monitor(own->observer.context, 0, fs_plan_number(own->plan, FS_KEY_END),
+                                   NULL)) {
+            return FS_FAIL(error, "the run was interrupted during its start");
+        }
+    }
     share shares[SHARES] = {0};
     const row_block block = {own, first, rows, phi, potentials, shares};
     for (int row = 0; !own->source->is_thread_safe && row < rows; ++row) {
@@ -230,14 +241,16 @@ static fs_status give_rows(void *context, int first, int rows, double *phi,
 }
 
 static fs_status load(fs_plan *plan, const fs_initial_source *source, fs_solver *solver,
-                      double *values, fs_error *error)
+                      fs_observer observer, double *values, fs_error *error)
 {
     const fs_grid *grid = &plan->problem.grid;
     start own = {.plan = plan,
                  .source = source,
                  .pool = fs_solver_pool(solver),
                  .unit = level_set_unit(grid, source, values, values + fs_grid_nx(grid)),
-                 .u = values};
+                 .u = values,
+                 .observer = observer,
+                 .asked_at = fs_seconds()};
     FS_TRY(fs_solver_load(solver, give_rows, &own, error));
     FS_TRY(judge(plan, own.found, error));
     for (int species = 0; species < plan->problem.model.count; ++species) {
@@ -246,7 +259,8 @@ static fs_status load(fs_plan *plan, const fs_initial_source *source, fs_solver 
     return FS_OK;
 }
 
-fs_status fs_initial_write(fs_plan *plan, fs_solver *solver, fs_error *error)
+fs_status fs_initial_write(fs_plan *plan, fs_solver *solver, fs_monitor monitor, void *context,
+                           fs_error *error)
 {
     double *values = calloc(fs_solver_block_nodes(&plan->problem.grid), sizeof(double));
     if (values == NULL) {
@@ -256,7 +270,8 @@ fs_status fs_initial_write(fs_plan *plan, fs_solver *solver, fs_error *error)
     fs_status status = plan->shape == FS_WAVE ? fs_wave_source(plan, &source, error)
                                               : fs_shape_source(plan, &source, error);
     if (status == FS_OK) {
-        status = load(plan, &source, solver, values, error);
+        status = load(plan, &source, solver, (fs_observer){.monitor = monitor, .context = context},
+                      values, error);
     }
     if (source.state != NULL) {
         source.release(source.state);

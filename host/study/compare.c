@@ -129,7 +129,7 @@ fs_status fs_compare_plan(const fs_plan *plan, fs_device *device, const char *fo
         fs_plan copy;
         status = fs_plan_copy(plan, &copy, error);
         if (status == FS_OK) {
-            status = fs_simulation_start(&copy, devices[k], &simulations[k], error);
+            status = fs_simulation_start(&copy, devices[k], NULL, NULL, &simulations[k], error);
         }
         fs_plan_free(&copy);
     }

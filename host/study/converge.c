@@ -36,8 +36,8 @@ static fs_status choose_quantities(ladder *work, fs_error *error)
         const char *name = request->quantities[k];
         const int index = fs_word_index(name, fs_quantity_names, FS_QUANTITIES);
         if (index < 0) {
-            return FS_REFUSE(error, "unknown quantity '%.80s'; did you mean '%s'?", name,
-                             fs_nearest_word(name, fs_quantity_names, FS_QUANTITIES));
+            return FS_REFUSE(error, "unknown quantity '%.80s'; %s", name,
+                             fs_hint_for(name, fs_quantity_names, FS_QUANTITIES).text);
         }
         if (!fs_has_quantity(work->plan, (fs_quantity)index)) {
             return FS_REFUSE(error, "this case has no quantity '%s'", name);
@@ -188,9 +188,9 @@ static fs_status report(ladder *work, char **json, fs_error *error)
             add_quantity(work, k, quantities);
         }
     }
-    if (work->plan->problem.model.smoothing > 0) {
+    if (work->finest.smoothing > 0) {
         fs_warn(warnings, "the filter's length, %.4g on every grid, is a further error",
-                work->plan->problem.model.smoothing);
+                work->finest.smoothing);
     }
     if (work->spacings[2] < 0.99 * work->plan->problem.grid.spacing) {
         fs_warn(warnings, "no coarser grid than %.4g holds the case, so the spacings start there",

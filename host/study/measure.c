@@ -67,9 +67,10 @@ fs_status fs_measure(fs_plan *plan, fs_device *device, fs_monitor monitor, void 
 {
     result->spacing = plan->problem.grid.spacing;
     fs_simulation *simulation = NULL;
-    fs_status status = fs_simulation_start(plan, device, &simulation, error);
+    fs_status status = fs_simulation_start(plan, device, monitor, context, &simulation, error);
     if (status == FS_OK) {
         status = run_to_end(simulation, monitor, context, result->values, error);
+        result->smoothing = fs_solver_current(simulation->solver)->smoothing;
         result->warnings = simulation->plan.warnings;
     }
     fs_simulation_free(simulation);

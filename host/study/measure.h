@@ -21,7 +21,7 @@ extern const char *const fs_quantity_names[FS_QUANTITIES];
 bool fs_has_quantity(const fs_plan *plan, fs_quantity quantity);
 
 typedef struct {
-    double spacing;
+    double spacing, smoothing;
     double values[FS_QUANTITIES]; /* NaN where there is none */
     fs_warnings warnings;
 } fs_measurement;

@@ -83,9 +83,9 @@ static fs_status check_table(const fs_sweeper *work, fs_error *error)
     return listed <= kept + 1 ? FS_OK : fs_results_check(work->sweep.folder, files, false, error);
 }
 
-fs_status fs_sweep_check(const fs_sweeper *work, fs_error *error)
+fs_status fs_sweep_check(fs_sweeper *work, fs_error *error)
 {
-    FS_TRY(fs_results_check(work->sweep.folder, files, true, error));
+    FS_TRY(fs_results_claim(work->sweep.folder, files, true, &work->claim, error));
     bool any_sound = false;
     for (size_t run = 0; run < work->sweep.runs; ++run) {
         fs_plan plan;
@@ -201,8 +201,13 @@ static fs_status remove_stale_runs(const fs_sweep_plan *sweep, const cJSON *tabl
             const fs_path folder = fs_path_in(sweep->folder, "%s", name);
             if (strchr(name, '=') != NULL && strchr(name, '/') == NULL &&
                 fs_path_exists(folder.text) && !is_still_needed(sweep, table, name)) {
-                status = fs_results_clear(folder.text, fs_run_files().patterns, error);
+                fs_claim claim = {0};
+                status = fs_claim_folder(folder.text, &claim, error);
+                status = status == FS_OK
+                             ? fs_results_clear(folder.text, fs_run_files().patterns, error)
+                             : status;
                 rmdir(folder.text); /* unless the user's own files are there */
+                fs_claim_release(&claim);
             }
         }
     }

@@ -88,6 +88,7 @@ void fs_estimate_traffic(const fs_device *device, const fs_census *work, int dep
     bytes[FS_KERNEL_assemble_landscape] = bytes[FS_KERNEL_evaluate_reaction] = NAN;
     bytes[FS_KERNEL_evaluate_on_front] = bytes[FS_KERNEL_find_faces] = NAN;
     bytes[FS_KERNEL_weigh_excesses] = NAN;
+    bytes[FS_KERNEL_tally_history] = finest.all * (state + real) + coarse.all * (state + word);
     bytes[FS_KERNEL_tally_blocks] = coarse.all * (real + word);
     bytes[FS_KERNEL_tally_typed_terms] = finest.near * 2 * real + coarse.all * (real + word);
 }

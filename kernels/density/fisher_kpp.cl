@@ -1,7 +1,8 @@
 /* u_t = D laplacian(u) + reaction(u) by variable-step BDF2. This assembles the equation for the
  * correction e to a guess g:
  *     (shift - laplacian) e = laplacian(g) + (h^2 / D) (reaction - du/dt of g).
- * The reaction is explicit: it is taken at the linear extrapolation. */
+ * The reaction is taken between the guess and the linear extrapolation, and has no part in shift.
+ */
 #include "density/varied_reaction.h"
 
 INLINE void find_sources(const assembly *in)

@@ -10,9 +10,9 @@ typedef struct {
     real source, inertia;
 } node_terms;
 
-/* W at the guess, and how it came there. */
+/* W at the guess, the part of it that the reaction does not see, and how it came there. */
 typedef struct {
-    real w, bend, change, before;
+    real w, unseen, change, before;
 } node_past;
 
 /* `earlier` is 1 over the step ratio, or 0. */
@@ -22,7 +22,8 @@ INLINE node_past past_of(const assembly *in, int place, real earlier)
     const float step = guessed_step(guess, in->source[place], in->guessed[place]);
     const real bend = guess.bend_kept * in->guessed[place];
     const real change = FMA(guess.kept, in->source[place], step);
-    const node_past past = {in->u[place] + (real)step, bend, change, earlier * (change - bend)};
+    const node_past past = {in->u[place] + (real)step, (real)guess.bend_unseen * bend, change,
+                            earlier * (change - bend)};
     return past;
 }
 
@@ -44,7 +45,7 @@ INLINE node_terms terms_within(const assembly *in, local_terms near, node_past p
     const real now = past.change * cubic_slope(near.density, past.w, past.change);
     const real before = past.before * cubic_slope(near.density, past.w - past.change, past.before);
     return terms_of(in, near.density, past.w, bdf2_difference(in->all.step, now, before),
-                    cubic_at(near.rate, past.w - past.bend));
+                    cubic_at(near.rate, past.w - past.unseen));
 }
 
 /* Of a node that has moved beyond its piece. */
@@ -56,7 +57,7 @@ INLINE node_terms terms_across(const assembly *in, node_past past)
     const real difference =
         bdf2_difference(in->all.step, cubic_at(density, past.w) - last,
                         last - table_density(table, past.w - past.change - past.before));
-    return terms_of(in, density, past.w, difference, table_reaction(table, past.w - past.bend));
+    return terms_of(in, density, past.w, difference, table_reaction(table, past.w - past.unseen));
 }
 
 INLINE bool needs_chord(const assembly *in, real w, stencil_row row, node_terms terms)

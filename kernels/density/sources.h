@@ -8,7 +8,7 @@
 INLINE real extrapolated(const fs_step *step, fs_node_state node)
 {
     return node.u + (real)(guessed_step(step->guess, node.change, node.bend) -
-                           step->guess.bend_kept * node.bend);
+                           step->guess.bend_unseen * step->guess.bend_kept * node.bend);
 }
 
 INLINE float source_of(const equations *all, fs_node_state node, real rate)

@@ -23,6 +23,30 @@ INLINE void record_block(const fs_law *species, real *record, GLOBAL const real 
     raise_to(record + FS_RECORD_RESIDUAL, tally[FS_TALLY_RESIDUAL]);
 }
 
+INLINE void record_history(real *record, GLOBAL const real *history)
+{
+    for (int k = 0; k < FS_TALLY_SUMS; ++k) {
+        record[FS_RECORD_HISTORY + k] += history[k];
+    }
+    raise_to(record + FS_RECORD_RISE, history[FS_HISTORY_RISE]);
+    raise_to(record + FS_RECORD_FADING, history[FS_HISTORY_FADING]);
+}
+
+/* Without tension a short ripple grows at q r, where r is the outer species' part of the speed less
+ * the inner one's. */
+INLINE void record_ripples(const fs_law *here, real *record, real length, real speed,
+                           real end_speed, real usual_speed, real slope)
+{
+    const real shortest = R(0.1); /* cells: over less, the speed's slope is noise */
+    const real growth = speed - 2 * speed_of_front(here, slope);
+    record[FS_RECORD_DEVIATION] += length * ((speed + end_speed) / 2 - usual_speed);
+    record[FS_RECORD_DEVIATION_SQUARES] += length * square((speed + end_speed) / 2 - usual_speed);
+    record[FS_RECORD_SPEED_SLOPES] += square(end_speed - speed) / greater(length, shortest);
+    record[FS_RECORD_ILL_LENGTH] += growth > 0 ? length : 0;
+    record[FS_RECORD_ILL_SUM] += length * greater(growth, 0);
+    raise_to(record + FS_RECORD_RIPPLE_SPEED, fabs(growth));
+}
+
 /* Through a length of front with the terms of point n. */
 INLINE void record_flux(const fs_law *species, real *record, GLOBAL const fs_front_terms *terms,
                         int n, real length, real slope)
@@ -88,12 +112,13 @@ INLINE void record_point(const fs_law *species, GLOBAL const fs_piece *table, re
 /* NOLINTEND(bugprone-macro-parentheses) */
 
 /* Each of the parts takes a stretch of the blocks and of the points. */
-TEAM_KERNEL make_record(const fs_law species, const fs_step step, const int parts,
-                        const int is_loaded, const int block_count, GLOBAL const fs_mesh *meshes,
-                        GLOBAL const int *maps, GLOBAL const fs_block *blocks,
-                        GLOBAL const fs_content *contents, GLOBAL const fs_roles *roles,
-                        GLOBAL const float *shares, GLOBAL const int *counts,
-                        GLOBAL const real *tallies, GLOBAL const fs_link *links,
+TEAM_KERNEL make_record(const fs_law species, const fs_step step, const real usual_speed,
+                        const int parts, const int is_loaded, const int has_histories,
+                        const int block_count, GLOBAL const fs_mesh *meshes, GLOBAL const int *maps,
+                        GLOBAL const fs_block *blocks, GLOBAL const fs_content *contents,
+                        GLOBAL const fs_roles *roles, GLOBAL const float *shares,
+                        GLOBAL const int *counts, GLOBAL const real *tallies,
+                        GLOBAL const real *histories, GLOBAL const fs_link *links,
                         GLOBAL const fs_point *points, GLOBAL const real *front_density,
                         GLOBAL const real *front_speed, GLOBAL const fs_slope_fit *fits,
                         GLOBAL const real *phi, GLOBAL const real *u, GLOBAL const fs_piece *table,
@@ -116,6 +141,9 @@ TEAM_KERNEL make_record(const fs_law species, const fs_step step, const int part
                 }
                 if (counts_any(&species, block, contents[slot])) {
                     record_block(&species, record, tallies + slot * FS_TALLIES, findings, slot);
+                    if (has_histories) {
+                        record_history(record, histories + slot * FS_HISTORIES);
+                    }
                     const grid_view grid = view_of(meshes[block.depth], maps);
                     if (nears_held_wall(grid.x, block.i) || nears_held_wall(grid.y, block.j)) {
                         const block_rule rule =
@@ -127,6 +155,11 @@ TEAM_KERNEL make_record(const fs_law species, const fs_step step, const int part
             FOR_EACH_OF_LANE (n, counts[FS_COUNT_POINTS]) {
                 record_point(&species, table, record, links, points, front_density, front_speed,
                              fits, front_terms, n, is_loaded);
+                if (species.outside == 0) {
+                    const fs_law here = law_on_front(&species, front_terms, n);
+                    record_ripples(&here, record, points[n].length, front_speed[n],
+                                   front_speed[end_of_chord(links, n)], usual_speed, fits[n].slope);
+                }
             }
             for (int k = 0; k < FS_RECORD_COUNTS; ++k) {
                 lanes[lane][k] = record[k];

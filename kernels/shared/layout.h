@@ -209,6 +209,17 @@ enum {
     FS_TALLIES
 };
 
+/* The same of the last two steps, over the largest W. The sums are of squares. */
+enum {
+    FS_HISTORY_SIZES,
+    FS_HISTORY_CHANGES,
+    FS_HISTORY_SLOPES, /* of the change, over a cell */
+    FS_HISTORY_BENDS,
+    FS_HISTORY_RISE = FS_TALLY_SUMS, /* the largest change, or 0 */
+    FS_HISTORY_FADING,               /* 1 if a nearly level density is about to underflow */
+    FS_HISTORIES
+};
+
 /* The host reads back a few parts of this record after a step, and merges them. Sums come first,
  * then maxima. Before the parts stand the numbers of blocks last chosen, one for each level. */
 enum {
@@ -222,7 +233,13 @@ enum {
     FS_RECORD_STRENGTH_SUM, /* of kappa / D along the front */
     FS_RECORD_JUMP_SUM,     /* of |S| along the front, at the start (first_jump.cl) */
     FS_RECORD_SPEED_SUM,    /* of |V|; it carries a non-finite speed, which a maximum would drop */
-    FS_RECORD_SUMS,
+    FS_RECORD_DEVIATION,    /* of V from a given speed, along the front */
+    FS_RECORD_DEVIATION_SQUARES,
+    FS_RECORD_SPEED_SLOPES, /* the squares of dV/ds */
+    FS_RECORD_ILL_LENGTH,   /* of the front on which short ripples grow, at q r */
+    FS_RECORD_ILL_SUM,      /* of r there */
+    FS_RECORD_HISTORY,      /* its sums, in their order */
+    FS_RECORD_SUMS = FS_RECORD_HISTORY + FS_TALLY_SUMS,
     FS_RECORD_MINUS_U_MIN = FS_RECORD_SUMS,
     FS_RECORD_U_MAX,
     FS_RECORD_MINUS_FRONT_U_MIN,
@@ -231,6 +248,9 @@ enum {
     FS_RECORD_MINUS_SPEED_MIN,
     FS_RECORD_SPEED_MAX,
     FS_RECORD_SPEED_CHANGE,
+    FS_RECORD_RIPPLE_SPEED, /* the largest |r| */
+    FS_RECORD_RISE,
+    FS_RECORD_FADING,
     /* Only with varied terms; the last three are shares of the law's: */
     FS_RECORD_SLOPE,
     FS_RECORD_DIFFUSIVITY,

@@ -62,6 +62,7 @@ static inline bool fs_law_varies_on_grid(const fs_law *species)
 typedef struct {
     float of_change, of_bend, kept, bend_kept;
     float bend_weight; /* dt du/dt = change + bend_weight * bend */
+    float bend_unseen; /* the reaction is taken at the iterate less this share of its bend */
 } fs_guess;
 
 /* A time step. Before the first, all is 0. */

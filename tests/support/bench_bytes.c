@@ -18,9 +18,9 @@ int main(int count, char **words)
     assert_ok(fs_plan_create(settings, &plan, &last_error));
     plan.problem.most_uniform = plan.problem.most_uniform > 0 ? 2 : 0;
     plan.problem.first_step = 1;
-    plan.problem.imbalance = plan.problem.ripple_rate = 0;
+    plan.problem.imbalance = 0;
     fs_simulation *simulation = NULL;
-    assert_ok(fs_simulation_start(&plan, device, &simulation, &last_error));
+    assert_ok(fs_simulation_start(&plan, device, NULL, NULL, &simulation, &last_error));
     device->profiling = true;
     for (int step = 0; step < 2; ++step) {
         ((fs_solver_state *)fs_solver_current(simulation->solver))->planned_cycles = 1;

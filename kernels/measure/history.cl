@@ -1,0 +1,136 @@
+/* Sums over a block of the density's last two steps, from which the host finds their error. */
+#include "density/tally.h"
+#include "walk/patches.h"
+
+enum { HISTORY_SIDE = FS_BLOCK + 2 };
+
+/* A node that is not stored is NaN. */
+INLINE void gather_changes(const grid_view *grid, const patch *at, GLOBAL const float *change,
+                           LOCAL float *changes)
+{
+    FOR_EACH_SPAN (s, grid, at) {
+        if (is_stored(s.slot)) {
+            copy_floats(s, 1, change, changes);
+        } else {
+            fill_floats(s, 1, QUIET_NAN, changes);
+        }
+    }
+    GROUP_BARRIER();
+}
+
+/* It is 0 for NaN, and where it would be slow because it underflows. */
+INLINE float scaled_square(float scale, float value)
+{
+    const float size = fabs(scale * value) > 1e-15F ? scale * value : 0;
+    return size * size;
+}
+
+/* Next to the front, a node's history is partly a continuation. */
+INLINE float weight_in_history(const block_rule *rule, bool is_coarse, int a, int b)
+{
+    const real depth =
+        is_coarse ? 0 : -side_of(rule->species) * rule->phi[rule->first_node + b * FS_BLOCK + a];
+    return (float)(is_coarse ? greater(share_at(rule, true, a, b), 0) : ramp(R(1.5), 3, depth));
+}
+
+/* Whether a density is about to underflow, and falls by less than that share from cell to cell. */
+INLINE bool is_fading(GLOBAL const real *u, int a, int b, real share)
+{
+    const real own = u[b * FS_BLOCK + a];
+    const real fall =
+        greater(fabs(u[b * FS_BLOCK + (a ^ 1)] - own), fabs(u[(b ^ 1) * FS_BLOCK + a] - own));
+    return (int)(own < R(1e-26)) & (int)(fall < share * own);
+}
+
+INLINE void sum_history(const block_rule *rule, const patch *at, bool is_coarse, float scale,
+                        state_fields from, LOCAL const float *changes, LOCAL tally_columns *columns)
+{
+    const float per_x = (float)(1 / (2 * square(rule->cell_x)));
+    const float per_y = (float)(1 / (2 * square(rule->cell_y)));
+    FOR_EACH_STRIP (first, end, part, FS_BLOCK, COLUMNS_UP) {
+        const int start = part * FS_BLOCK;
+        FOR_EACH_ALONG (a, first, end) {
+            columns->of[FS_HISTORY_SIZES][start + a] = columns->of[FS_HISTORY_CHANGES][start + a] =
+                columns->of[FS_HISTORY_SLOPES][start + a] =
+                    columns->of[FS_HISTORY_BENDS][start + a] =
+                        columns->of[FS_HISTORY_RISE][start + a] = 0;
+        }
+        for (int b = part * COLUMN_HEIGHT; b < lesser_int((part + 1) * COLUMN_HEIGHT, at->height);
+             ++b) {
+            FOR_EACH_ALONG (a, first, lesser_int(end, at->width)) {
+                const int k = rule->first_node + b * FS_BLOCK + a;
+                LOCAL const float *c = changes + in_patch(at, a, b);
+                const float weight =
+                    (float)columns->up[b] * weight_in_history(rule, is_coarse, a, b);
+                const float slopes =
+                    per_x * (scaled_square(scale, c[-1] - *c) + scaled_square(scale, c[1] - *c)) +
+                    per_y * (scaled_square(scale, c[-at->pitch] - *c) +
+                             scaled_square(scale, c[at->pitch] - *c));
+                columns->of[FS_HISTORY_SIZES][start + a] +=
+                    (real)(weight * scaled_square(scale, (float)from.u[k]));
+                columns->of[FS_HISTORY_CHANGES][start + a] +=
+                    (real)(weight * scaled_square(scale, *c));
+                columns->of[FS_HISTORY_SLOPES][start + a] += (real)(weight * slopes);
+                columns->of[FS_HISTORY_BENDS][start + a] +=
+                    (real)(weight * scaled_square(scale, from.bend[k]));
+                columns->of[FS_HISTORY_RISE][start + a] = greater(
+                    (real)(weight > 0 ? scale * *c : 0), columns->of[FS_HISTORY_RISE][start + a]);
+            }
+        }
+        FOR_EACH_ALONG (a, first, end) {
+            const real across = weight_along(rule->x, rule->cell_x, rule->block.i + a);
+            columns->of[FS_HISTORY_SIZES][start + a] *= across;
+            columns->of[FS_HISTORY_CHANGES][start + a] *= across;
+            columns->of[FS_HISTORY_SLOPES][start + a] *= across;
+            columns->of[FS_HISTORY_BENDS][start + a] *= across;
+        }
+    }
+}
+
+/* One row in each column's height is enough to find a fading density, which is nearly level. */
+INLINE void seek_fading(const block_rule *rule, const patch *at, real share, GLOBAL const real *u,
+                        LOCAL tally_columns *columns)
+{
+    FOR_EACH_IN_BOX (a, part, FS_BLOCK, COLUMNS_UP) {
+        const int b = part * COLUMN_HEIGHT;
+        const bool is_found = (a | 1) < at->width && b + 1 < at->height &&
+                              is_fading(u + rule->first_node, a, b, share * rule->cell_x) &&
+                              is_leaf(rule, rule->block.depth > 0, a, b);
+        columns->of[FS_HISTORY_FADING][part * FS_BLOCK + a] = is_found ? 1 : 0;
+    }
+}
+
+/* Each value is first multiplied by `scale`. */
+PATCH_KERNEL tally_history(const fs_law species, const real scale, const real fading_share,
+                           const int count, GLOBAL const fs_mesh *meshes, GLOBAL const int *maps,
+                           GLOBAL const fs_block *blocks, GLOBAL const fs_content *contents,
+                           GLOBAL const fs_roles *roles, GLOBAL const float *shares,
+                           GLOBAL const real *phi, GLOBAL const real *u, GLOBAL const float *change,
+                           GLOBAL const float *bend, GLOBAL real *histories)
+{
+    LOCAL float changes[HISTORY_SIDE * HISTORY_SIDE] ALIGNED;
+    LOCAL tally_columns columns ALIGNED;
+    const state_fields from = {u, change, bend};
+    FOR_EACH_PATCH (item, count) {
+        const int slot = FS_FIRST_SLOT + item;
+        const fs_block block = blocks[slot];
+        const grid_view grid = view_of(meshes[block.depth], maps);
+        const patch at =
+            patch_of_block(&grid, block, 1, counts_any(&species, block, contents[slot]));
+        if (MAY_SKIP(at.width == 0)) {
+            continue;
+        }
+        const block_rule rule = rule_of(&species, meshes, block, slot, phi, roles, shares);
+        weigh_rows(&rule, &columns);
+        gather_changes(&grid, &at, change, changes);
+        if (block.depth > 0) {
+            sum_history(&rule, &at, true, (float)scale, from, changes, &columns);
+        } else {
+            sum_history(&rule, &at, false, (float)scale, from, changes, &columns);
+        }
+        seek_fading(&rule, &at, fading_share, u, &columns);
+        fold_columns(&columns, 0, FS_HISTORIES);
+        store_tallies(&columns, 0, at.width > 0 ? FS_HISTORIES : 0,
+                      histories + slot * FS_HISTORIES);
+    }
+}
