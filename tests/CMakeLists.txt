@@ -29,6 +29,7 @@ foreach(source ${test_sources})
 endforeach()
 target_link_libraries(test_kernels_cross PRIVATE test_shim)
 target_link_libraries(test_devices PRIVATE test_shim)
+target_sources(test_random_cases PRIVATE support/random_case.c)
 target_sources(test_fuzz PRIVATE fuzz/readers.c)
 
 set(locale "${CMAKE_CURRENT_BINARY_DIR}/de_DE.UTF-8")

@@ -6,6 +6,12 @@ cd "$(dirname "$0")/../build"
 FSTEFAN_FLAT_STEPS=100000 FSTEFAN_CLOCK_STEPS=1000000 FSTEFAN_RANDOM_CASES=600 FSTEFAN_HUGE_GRID=1 \
   ctest --output-on-failure --tests-regex '^(devices|library|topology)$'
 
+# 3,000 drawn cases, in a process for each core.
+cores=$(getconf _NPROCESSORS_ONLN)
+draws=$(((3000 + cores - 1) / cores))
+seq 1 "$draws" 3000 | OMP_NUM_THREADS=1 FSTEFAN_DRAWS=$draws xargs -P "$cores" -I FIRST \
+  env FSTEFAN_FIRST_DRAW=FIRST tests/test_random_cases
+
 tests/test_kernels_cross '*gpu*'
 FSTEFAN_DEAR_CASES=1 ../tests/test_oclgrind.sh . 'single*gpu*' 'double*own*' 'single*own*'
 

@@ -112,7 +112,9 @@ static void the_step_is_proportional_to_the_spacing(void **state)
         start(test_device(CPU_DOUBLE), "%s amplitude=0.1; end=0.5; spacing=0.04", planar[3].keys));
     fs_simulation *fine = finish(
         start(test_device(CPU_DOUBLE), "%s amplitude=0.1; end=0.5; spacing=0.01", planar[3].keys));
-    assert_relative(value_of(coarse, "dt") / value_of(fine, "dt"), 4, 0.1);
+    assert_relative(fs_solver_current(coarse->solver)->wanted_step /
+                        fs_solver_current(fine->solver)->wanted_step,
+                    4, 0.1);
     fs_simulation_free(coarse);
     fs_simulation_free(fine);
 }

@@ -28,6 +28,11 @@
     "reaction=u*((soil > 0) - u) - 9*u*(0.08 < t < 0.2); left=0.5 + y*t; follow=true;"             \
     "shape=formula; level_set=x - 24.03; width=27.2; height=0.425; frame_size=100;"
 
+/* The case of data/checkpoint_v6. Its filter comes on in the run. */
+#define RECEDING                                                                                   \
+    "kappa=1; uf=0.5; smoothing=0.2; density=0; width=3; height=3; spacing=0.1; shape=hole; "      \
+    "radius=0.7; frame_size=100;"
+
 static bool stop_after(void *steps_left, double t, double end, const char *warning)
 {
     (void)t, (void)end;
@@ -205,7 +210,17 @@ static void format_version_5_still_opens(void **state)
     copy_checkpoint(TEST_DATA "/checkpoint_v5", "fifth");
     assert_ok(resume(CPU_DOUBLE, "fifth", "end=0.4"));
     run_until(CPU_DOUBLE, "whole", 100000, LANDSCAPE "spacing=0.085;");
-    assert_near(series_gap("whole/series.csv", "fifth/series.csv"), 0, 1e-5);
+    assert_near(series_gap("whole/series.csv", "fifth/series.csv"), 0,
+                1e-3); /* its steps were others */
+}
+
+static void format_version_6_still_opens(void **state)
+{
+    (void)state;
+    copy_checkpoint(TEST_DATA "/checkpoint_v6", "sixth");
+    assert_ok(resume(CPU_DOUBLE, "sixth", "end=0.4"));
+    run_until(CPU_DOUBLE, "whole", 100000, RECEDING);
+    assert_near(series_gap("whole/series.csv", "sixth/series.csv"), 0, 1e-5);
 }
 
 static void a_landscape_resumes_to_the_bit(void **state)
@@ -279,6 +294,7 @@ int main(void)
         cmocka_unit_test(format_version_3_still_opens),
         cmocka_unit_test(format_version_4_still_opens),
         cmocka_unit_test(format_version_5_still_opens),
+        cmocka_unit_test(format_version_6_still_opens),
         cmocka_unit_test(a_landscape_resumes_to_the_bit),
         cmocka_unit_test(a_damaged_checkpoint_is_refused_and_harms_nothing),
         cmocka_unit_test(a_full_disk_spares_the_last_checkpoint),

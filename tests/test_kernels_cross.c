@@ -150,13 +150,15 @@ static void run_twins(fs_device *twins, const char *keys)
     const double dt = 0.02;
     const double length = dt / solver->units.time;
     const fs_step step = {length, 1 / length, length * solver->units.length / 0.1,
-                          1,      0.01,       {1, 0.5F, 0, 0.5F, 0.5F}};
+                          1,      0.01,       {1, 0.5F, 0, 0.5F, 0.5F, 0.4F}};
     assert_ok(fs_front_advect(solver, step, &last_error));
     assert_ok(fs_front_locate(solver, FS_STEPPED, dt, &last_error));
     for (fs_phase phase = FS_STEPPED; phase <= FS_REFINED; ++phase) {
         assert_ok(fs_density_solve(solver, phase, step, 1, &last_error));
         assert_ok(fs_extend_speed(solver, phase, step, &last_error));
     }
+    solver->state.steps = 2; /* from which a step has a history */
+    assert_ok(fs_tally_histories(solver, &last_error));
     assert_ok(fs_solver_measure(solver, FS_REFINED, step, &last_error));
     if (solver->top > 0) {
         /* A new grid, which has moved by an odd number of cells. */

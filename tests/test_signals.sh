@@ -16,6 +16,8 @@ expect 0 "" run "${case[@]}" --out whole
 for signal in INT TERM KILL; do
   "$fstefan" run "${case[@]}" --set output.checkpoint_seconds=0 --out "$signal" >/dev/null 2>&1 &
   wait_until has_rows "$signal"
+  expect 2 "in use by another run" run "${case[@]}" --out "$signal" --force
+  expect 2 "in use by another run" resume "$signal"
   kill -s "$signal" $!
   status=0
   wait $! || status=$?
@@ -23,6 +25,15 @@ for signal in INT TERM KILL; do
   [[ $signal == KILL ]] || holds '.outcome == "interrupted"' "$signal/summary.json"
   check_resumes "$signal"
 done
+
+# This start would take minutes.
+"$fstefan" run "${small[@]}" --set domain.spacing=2e-4 --backend cpu --out huge >/dev/null 2>&1 &
+wait_until test -d huge
+kill $!
+timeout 5 tail --pid $! --sleep-interval 0.1 --follow /dev/null
+status=0
+wait $! || status=$?
+((status == 143))
 
 # Room for the first checkpoint, but not for all of the series.
 (

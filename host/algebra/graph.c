@@ -1,7 +1,5 @@
 #include "algebra/graph.h"
 
-#include "algebra/identity.h"
-
 #include <math.h>
 
 void fs_graph_begin(fs_graph *graph, const fs_maps *maps)
@@ -98,9 +96,6 @@ fs_node fs_graph_binary(fs_graph *graph, fs_operation operation, fs_node a, fs_n
         operation == FS_OP_POWER && graph->nodes[b].depends == 0 ? graph->nodes[b].number : NAN;
     if (exponent == floor(exponent) && fabs(exponent) <= most_exponent) {
         return whole_power(graph, a, (int)exponent);
-    }
-    if (fs_is_switch(operation) && a != b && fs_are_identical(graph, a, b)) {
-        return fs_graph_number(graph, operation != FS_OP_LESS);
     }
     return combine(graph, operation, a, b, 0);
 }

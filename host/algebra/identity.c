@@ -34,7 +34,7 @@ static rounded rounded_at(const fs_graph *graph, fs_node node, int trial, const 
                                                                      : a.error + b.error)};
 }
 
-bool fs_are_identical(const fs_graph *graph, fs_node a, fs_node b)
+static bool are_identical(const fs_graph *graph, fs_node a, fs_node b)
 {
     const int trials = 24;
     bool agree = fs_depends(graph, a, ~0) || fs_depends(graph, b, ~0);
@@ -47,4 +47,12 @@ bool fs_are_identical(const fs_graph *graph, fs_node a, fs_node b)
         agree = isfinite(bound) ? fabs(known[a].value - known[b].value) <= bound : trial > 0;
     }
     return agree;
+}
+
+fs_node fs_graph_compare(fs_graph *graph, fs_operation comparison, fs_node a, fs_node b)
+{
+    if (are_identical(graph, a, b)) {
+        a = b = (graph->nodes[b].depends & ~graph->nodes[a].depends) == 0 ? a : b;
+    }
+    return fs_graph_binary(graph, comparison, a, b);
 }

@@ -59,6 +59,9 @@ static fs_range range_of(const fs_term_node *node, const fs_range *ranges)
                    ? either
                    : unknown;
     }
+    if (node->operation != FS_OP_FLOOR && fs_is_switch(node->operation) && node->a == node->b) {
+        return (fs_range){node->operation != FS_OP_LESS, node->operation != FS_OP_LESS};
+    }
     const fs_range usual = over_corners(node->operation, a, b);
     if ((is_point(a) && is_point(b)) || isnan(usual.low)) {
         return usual;

@@ -109,6 +109,7 @@ static fs_status run_solver(fs_solver *solver, fs_grid grid, double *u, fs_error
     for (size_t k = 0; k < FS_LENGTH(pixels); ++k) {
         *rest++ = isnan(pixels[k]) ? -1 : pixels[k];
     }
+    *rest++ = fs_solver_current(solver)->pace.cell_wavenumber;
     *rest = fs_solver_current(solver)->mass / fs_solver_current(solver)->area;
     return FS_OK;
 }

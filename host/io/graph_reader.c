@@ -2,6 +2,7 @@
  * spelling is read here again, by recursive descent. */
 #include "io/graph_reader.h"
 
+#include "algebra/identity.h"
 #include "base/system.h"
 #include "base/text.h"
 #include "io/spelling.h"
@@ -106,12 +107,12 @@ static fs_node derive(const reader *own, const char *formula, const fs_node *arg
 static fs_node compare(fs_graph *graph, fs_node a, int relation, fs_node b)
 {
     if (relation == FS_EQUAL || relation == (FS_BELOW | FS_ABOVE)) {
-        const fs_node equal = fs_graph_binary(graph, FS_OP_EQUAL, a, b);
+        const fs_node equal = fs_graph_compare(graph, FS_OP_EQUAL, a, b);
         return relation == FS_EQUAL ? equal : fs_graph_binary(graph, FS_OP_EQUAL, equal, 0);
     }
     const bool is_below = (relation & FS_BELOW) != 0;
-    return fs_graph_binary(graph, (relation & FS_EQUAL) != 0 ? FS_OP_LESS_OR_EQUAL : FS_OP_LESS,
-                           is_below ? a : b, is_below ? b : a);
+    return fs_graph_compare(graph, (relation & FS_EQUAL) != 0 ? FS_OP_LESS_OR_EQUAL : FS_OP_LESS,
+                            is_below ? a : b, is_below ? b : a);
 }
 
 static fs_node read_chain(reader *own, fs_node left)

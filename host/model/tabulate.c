@@ -12,7 +12,9 @@ typedef struct {
     const fs_functions *in;
     double edges[PIECES + 1];
     double potentials[PIECES + 1]; /* at the usable edges */
-    int first, end;                /* the usable pieces */
+    bool jumps[PIECES];            /* the motility, within it. Then W is taken as linear there */
+    bool reaction_jumps[PIECES];
+    int first, end; /* the usable pieces */
 } builder;
 
 static double edge_of(int index)
@@ -43,6 +45,25 @@ static double integral(const builder *work, double from, double to)
            (8 * motility(work, middle) +
             5 * (motility(work, middle - reach) + motility(work, middle + reach))) /
            18;
+}
+
+/* Over a whole piece. Where Simpson's rule disagrees, a jump hides between Gauss's points. */
+static double integral_of_piece(builder *work, int piece)
+{
+    const int parts = 1024;
+    const double low = work->edges[piece];
+    const double width = work->edges[piece + 1] - low;
+    const double usual = integral(work, low, low + width);
+    const double simpson =
+        width / 6 *
+        (motility(work, low + 1e-9 * width) + 4 * motility(work, low + width / 2) +
+         motility(work, low + (1 - 1e-9) * width));
+    work->jumps[piece] = fabs(simpson - usual) > 0.01 * usual;
+    double sum = 0;
+    for (int k = 0; work->jumps[piece] && k < parts; ++k) {
+        sum += integral(work, low + width * k / parts, low + width * (k + 1) / parts);
+    }
+    return work->jumps[piece] ? sum : usual;
 }
 
 /* The power of the density that a term follows towards 0. */
@@ -144,7 +165,7 @@ static void integrate(builder *work, fs_table *table)
                 work->potentials[edge] +
                 (edge == ZERO ? to * motility(work, to) /
                                     (1 + power_at_zero(work, motility, way > 0 ? ZERO : ZERO - 1))
-                              : integral(work, from, to));
+                              : way * integral_of_piece(work, way > 0 ? edge : edge - 1));
             if (fabs(work->potentials[edge + way]) > reach) {
                 *(way > 0 ? &work->end : &work->first) = edge;
                 *(way > 0 ? &table->high : &table->low) = (fs_limit){from * table->unit, ""};
@@ -165,6 +186,11 @@ static int piece_holding(const builder *work, const double *edges, double value)
     return low;
 }
 
+static bool is_straight(const builder *work, int piece)
+{
+    return piece == ZERO || piece == ZERO - 1 || work->jumps[piece];
+}
+
 /* Beyond the usable densities W goes on with slope 1, so that leaving them shows. */
 static double potential_at(const builder *work, double x)
 {
@@ -172,7 +198,7 @@ static double potential_at(const builder *work, double x)
     const int piece = piece_holding(work, work->edges, within);
     const double from = work->edges[piece];
     const double share = (within - from) / (work->edges[piece + 1] - from);
-    const bool is_linear = piece == ZERO || piece == ZERO - 1 || share == 0 || share == 1;
+    const bool is_linear = is_straight(work, piece) || share == 0 || share == 1;
     return x - within + work->potentials[piece] +
            (is_linear ? share * (work->potentials[piece + 1] - work->potentials[piece])
                       : integral(work, from, within));
@@ -186,8 +212,7 @@ static double density_at(const builder *work, double w)
     const double high = work->edges[piece + 1];
     const double slope = (work->potentials[piece + 1] - work->potentials[piece]) / (high - low);
     double x = slope > 0 ? low + (w - work->potentials[piece]) / slope : low;
-    for (int pass = 0;
-         pass < 3 && slope > 0 && x > low && x < high && piece != ZERO && piece != ZERO - 1;
+    for (int pass = 0; pass < 3 && slope > 0 && x > low && x < high && !is_straight(work, piece);
          ++pass) {
         x = fmin(fmax(x + (w - potential_at(work, x)) / fmax(motility(work, x), slope / 4), low),
                  high);
@@ -230,7 +255,14 @@ static void straighten(double *values)
     }
 }
 
-static void fill_piece(const builder *work, int index, fs_piece *piece)
+static bool has_jump(const double *v)
+{
+    const double third = (v[3] - v[0]) - 3 * (v[2] - v[1]);
+    return fabs(third) > 0.01 * fmax(fmax(fabs(v[0]), fabs(v[1])), fmax(fabs(v[2]), fabs(v[3])));
+}
+
+/* Returns whether the reaction jumps within it. */
+static bool fill_piece(const builder *work, int index, fs_piece *piece)
 {
     const double from = work->edges[index >= ZERO ? index : index + 1];
     const double to = work->edges[index >= ZERO ? index + 1 : index];
@@ -252,6 +284,10 @@ static void fill_piece(const builder *work, int index, fs_piece *piece)
     fit_cubic(densities, piece->density);
     const bool smooth = work->in->motility == NULL || is_smooth(work, from, to, piece);
     piece->reach = smooth ? 0.5 / FS_PIECES_AN_OCTAVE : 0;
+    const bool reaction_jumps = from != 0 && has_jump(rates);
+    if (reaction_jumps) {
+        straighten(rates);
+    }
     if (from == 0 || !smooth) { /* u may be far from a cubic here, and a line at least rises */
         straighten(densities);
         straighten(rates);
@@ -259,6 +295,7 @@ static void fill_piece(const builder *work, int index, fs_piece *piece)
     }
     fit_cubic(rates, piece->reaction);
     fit_cubic(potentials, piece->potential);
+    return reaction_jumps;
 }
 
 static void warn_of_misfit(const builder *work, const fs_table *table, fs_warnings *warnings)
@@ -275,6 +312,11 @@ static void warn_of_misfit(const builder *work, const fs_table *table, fs_warnin
             return;
         }
     }
+}
+
+static fs_piece *piece_at(fs_table *table, int index)
+{
+    return &table->pieces[index >= ZERO ? index - ZERO : PIECES - 1 - index];
 }
 
 static fs_status build(builder *work, fs_table *table, fs_warnings *warnings, fs_error *error)
@@ -301,13 +343,18 @@ static fs_status build(builder *work, fs_table *table, fs_warnings *warnings, fs
                          in->variable, in->from);
     }
     for (int index = 0; index < PIECES; ++index) {
-        fs_piece *piece = &table->pieces[index >= ZERO ? index - ZERO : PIECES - 1 - index];
-        fill_piece(work, index, piece);
+        fs_piece *piece = piece_at(table, index);
+        work->reaction_jumps[index] = fill_piece(work, index, piece);
         const double density = *piece->density * in->unit;
         if (piece->reach == 0 && table->jump_rise == 0 && density > in->from + 0.01 * in->to &&
             density < 0.99 * in->to) {
             table->jump_rise = piece->origin - potential_at(work, in->from / in->unit);
         }
+    }
+    /* No piece's reaction holds across a jump. */
+    for (int index = 1; index + 1 < PIECES; ++index) {
+        const bool *near = work->reaction_jumps + index;
+        piece_at(table, index)->reach *= near[-1] || near[0] || near[1] ? 0 : 1;
     }
     warn_of_misfit(work, table, warnings);
     return FS_OK;

@@ -112,8 +112,8 @@ static void transfer_numbers(fs_archive *archive, fs_run_state *run, fs_solver_s
                                &state->largest_speed_change,
                                &state->pace.lagged_t,
                                &state->pace.lagged_unevenness,
-                               &watch->peak_densities[FS_INSIDE],
-                               &watch->peak_masses[FS_INSIDE],
+                               &watch->peaks.densities[FS_INSIDE],
+                               &watch->peaks.masses[FS_INSIDE],
                                &run->simulation->solve_seconds,
                                &run->history.interval,
                                &run->timeline.span,
@@ -140,8 +140,8 @@ static void transfer_numbers(fs_archive *archive, fs_run_state *run, fs_solver_s
                                  &state->v_max,
                                  &state->front_u_max,
                                  &run->timeline.high[FS_OUTSIDE],
-                                 &watch->peak_densities[FS_OUTSIDE],
-                                 &watch->peak_masses[FS_OUTSIDE]};
+                                 &watch->peaks.densities[FS_OUTSIDE],
+                                 &watch->peaks.masses[FS_OUTSIDE]};
         for (size_t k = 0; k < FS_LENGTH(later); ++k) {
             fs_archive_number(archive, later[k]);
         }

@@ -1,7 +1,7 @@
 #include "run/fate.h"
 
 #include "model/terms.h"
-#include "solver/schedule.h"
+#include "solver/moment.h"
 
 static fs_box ground_until(const fs_plan *plan, const fs_solver_state *state, double density,
                            double until)
@@ -87,14 +87,15 @@ static bool may_recover(const fs_plan *plan, const fs_solver_state *state, int s
                             fs_highest_reaction(plan, state, species, 1e-6 * density, until) <= 0);
     const bool gains_ground = plan->problem.model.count > 1 &&
                               (species == FS_INSIDE ? state->speed_max > 0 : state->speed_min < 0);
-    const bool may_rise =
-        density > 0 && (state->pace.density_step == 0 || state->pace.rises[species]);
+    const bool has_underflowed = density < 1e-25 * plan->problem.model.species[species].capacity;
+    const bool may_rise = density > 0 && (has_underflowed || state->pace.density_step == 0 ||
+                                          state->pace.rises[species]);
     return may_be_supplied(plan, state, species) ||
            (may_grow && (may_rise || gains_ground || may_terms_change(plan, state, species)));
 }
 
 /* A crowd that falls to the capacity has not died away. */
-static bool has_died_away(fs_watch *watch, const fs_plan *plan, const fs_solver_state *state,
+static bool has_died_away(fs_peaks *peaks, const fs_plan *plan, const fs_solver_state *state,
                           int species)
 {
     const double share = 1e-5; /* of the peak, in both density and mass */
@@ -103,29 +104,27 @@ static bool has_died_away(fs_watch *watch, const fs_plan *plan, const fs_solver_
     const double density = is_inner ? fmax(fabs(state->u_min), fabs(state->u_max))
                                     : fmax(fabs(state->v_min), fabs(state->v_max));
     const double mass = fabs(is_inner ? state->mass : state->outside_mass);
-    const double peak = watch->peak_densities[species] =
-        fmax(watch->peak_densities[species], density);
-    watch->peak_masses[species] = fmax(watch->peak_masses[species], mass);
+    const double peak = peaks->densities[species] = fmax(peaks->densities[species], density);
+    peaks->masses[species] = fmax(peaks->masses[species], mass);
     return density <= share * fmin(peak, own->growth > 0 ? own->capacity : INFINITY) &&
-           mass <= share * watch->peak_masses[species] &&
-           !may_recover(plan, state, species, density);
+           mass <= share * peaks->masses[species] && !may_recover(plan, state, species, density);
 }
 
-void fs_judge_fate(fs_watch *watch, const fs_plan *plan, const fs_solver_state *state)
+fs_outcome fs_judge_fate(fs_peaks *peaks, const fs_plan *plan, const fs_solver_state *state)
 {
     const fs_model *model = &plan->problem.model;
-    const bool inner_died = has_died_away(watch, plan, state, FS_INSIDE);
-    const bool outer_died = model->count > 1 && has_died_away(watch, plan, state, FS_OUTSIDE);
+    const bool inner_died = has_died_away(peaks, plan, state, FS_INSIDE);
+    const bool outer_died = model->count > 1 && has_died_away(peaks, plan, state, FS_OUTSIDE);
     const bool stops_when_filled =
         plan->shape != FS_EVERYWHERE && fs_plan_word(plan, FS_KEY_WHEN_FILLED) == FS_WORD_STOP;
     const bool has_filled = state->front_points == 0 && stops_when_filled;
     if (state->front_points == 0 && isnan(state->u_max)) {
-        watch->outcome =
-            stops_when_filled || model->count == 1 || outer_died ? FS_EXTINCT : FS_RUNNING;
-    } else if (inner_died && !has_filled) {
-        watch->outcome = FS_EXTINCT;
-    } else if (has_filled ||
-               (outer_died && watch->peak_densities[FS_OUTSIDE] > 0 && stops_when_filled)) {
-        watch->outcome = FS_FILLED;
+        return stops_when_filled || model->count == 1 || outer_died ? FS_EXTINCT : FS_RUNNING;
     }
+    if (inner_died && !has_filled) {
+        return FS_EXTINCT;
+    }
+    return has_filled || (outer_died && peaks->densities[FS_OUTSIDE] > 0 && stops_when_filled)
+               ? FS_FILLED
+               : FS_RUNNING;
 }

@@ -2,9 +2,17 @@
 #ifndef FS_RUN_FATE_H
 #define FS_RUN_FATE_H
 
-#include "run/watch.h"
+#include "case/plan.h"
+#include "solver/solver.h"
 
-void fs_judge_fate(fs_watch *watch, const fs_plan *plan, const fs_solver_state *state);
+typedef enum { FS_RUNNING, FS_EXTINCT, FS_FILLED, FS_BROKEN } fs_outcome;
+
+/* The largest so far. */
+typedef struct {
+    double densities[FS_MOST_SPECIES], masses[FS_MOST_SPECIES];
+} fs_peaks;
+
+fs_outcome fs_judge_fate(fs_peaks *peaks, const fs_plan *plan, const fs_solver_state *state);
 /* A bound on the reaction at that density, anywhere, from now until a time. It may be NaN. */
 double fs_highest_reaction(const fs_plan *plan, const fs_solver_state *state, int species,
                            double density, double until);

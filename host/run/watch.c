@@ -2,7 +2,6 @@
 
 #include "base/text.h"
 #include "output/trend.h"
-#include "run/fate.h"
 
 #include <float.h>
 
@@ -28,9 +27,9 @@ static void warn_of_negative(fs_watch *watch, fs_plan *plan, const fs_solver_sta
                 state->t, state->front_u_min);
     }
     const double undershoot = 1e-5; /* of the peak, which the steps' own error may reach */
-    const bool is_inner = state->u_min < -undershoot * watch->peak_densities[FS_INSIDE];
+    const bool is_inner = state->u_min < -undershoot * watch->peaks.densities[FS_INSIDE];
     const bool is_outer = plan->problem.model.count > 1 &&
-                          state->v_min < -undershoot * watch->peak_densities[FS_OUTSIDE];
+                          state->v_min < -undershoot * watch->peaks.densities[FS_OUTSIDE];
     if ((is_inner || is_outer) && !watch->warned_negative) {
         watch->warned_negative = true;
         fs_warn(&plan->warnings,
@@ -152,7 +151,7 @@ static void warn_of_underflow(fs_watch *watch, fs_plan *plan, const fs_solver_st
         if (*e_folds > 0 || state->pace.is_fading[k]) {
             const double faint = 1e-9 * plan->problem.model.species[k].capacity;
             const double growth = fs_highest_reaction(plan, state, k, faint, state->t) / faint;
-            *e_folds += fmax(growth * state->dt, DBL_MIN);
+            *e_folds = fmax(*e_folds + (isnan(growth) ? 0 : growth * state->dt), DBL_MIN);
         }
         if (*e_folds > tolerated_e_folds && !fs_has_warned(&plan->warnings, "underflow")) {
             fs_warn(
@@ -212,5 +211,5 @@ void fs_watch_state(fs_watch *watch, fs_plan *plan, const fs_solver *solver)
     warn_of_balance(watch, plan, state);
     warn_of_thin_layer(watch, plan, solver);
     warn_of_underflow(watch, plan, state);
-    fs_judge_fate(watch, plan, state);
+    watch->outcome = fs_judge_fate(&watch->peaks, plan, state);
 }

@@ -2,14 +2,11 @@
 #ifndef FS_RUN_WATCH_H
 #define FS_RUN_WATCH_H
 
-#include "case/plan.h"
-#include "solver/solver.h"
-
-typedef enum { FS_RUNNING, FS_EXTINCT, FS_FILLED, FS_BROKEN } fs_outcome;
+#include "run/fate.h"
 
 /* What is remembered of earlier steps. */
 typedef struct {
-    double peak_densities[FS_MOST_SPECIES], peak_masses[FS_MOST_SPECIES];
+    fs_peaks peaks;
     double unresolved_growth;             /* in factors of e, while a layer was too thin */
     double lost_growths[FS_MOST_SPECIES]; /* the same, since a density underflowed; else 0 */
     double travel, unresolved_travel;     /* of the front, in cells */

@@ -36,6 +36,7 @@ static double crossing_by_gap(const fs_graph *graph, fs_node node, fs_box domain
                               double h, double instant)
 {
     const int most_moves = 6;
+    const double nudge = 1e-3; /* cells */
     const fs_term_node *edge = &graph->nodes[node];
     double crossing = NAN;
     for (int move = 0; move < most_moves && is_near(domain, site); ++move) {
@@ -43,13 +44,13 @@ static double crossing_by_gap(const fs_graph *graph, fs_node node, fs_box domain
         double there[FS_MOST_NODES];
         fs_graph_evaluate(graph, node, site, here);
         const double gap = gap_of(edge, here, here);
-        const fs_site near[] = {{site.x + h, site.y, 0, site.t},
-                                {site.x, site.y + h, 0, site.t},
+        const fs_site near[] = {{site.x + nudge * h, site.y, 0, site.t},
+                                {site.x, site.y + nudge * h, 0, site.t},
                                 {site.x, site.y, 0, site.t + instant}};
         double rises[FS_LENGTH(near)];
         for (size_t k = 0; k < FS_LENGTH(near); ++k) {
             fs_graph_continue(graph, node, near[k], here, there);
-            rises[k] = gap_of(edge, there, here) - gap;
+            rises[k] = (gap_of(edge, there, here) - gap) / (k < 2 ? nudge : 1);
         }
         const double in_cell = hypot(rises[0], rises[1]);
         if (!(in_cell > 0)) {

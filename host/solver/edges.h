@@ -3,7 +3,8 @@
 #ifndef FS_SOLVER_EDGES_H
 #define FS_SOLVER_EDGES_H
 
-#include "solver/schedule.h"
+#include "solver/moment.h"
+#include "solver/solver.h"
 
 bool fs_has_moving_edge(const fs_landscape *landscape);
 bool fs_has_edge_moved(const fs_problem *problem, fs_moment since, double duration);

@@ -78,16 +78,6 @@ double fs_landscape_highest(const fs_problem *problem, fs_node node, fs_side sid
     return highest;
 }
 
-bool fs_jumps_with_density(const fs_landscape *landscape)
-{
-    bool jumps = false;
-    for (fs_node node = 0; node < landscape->given_count; ++node) {
-        jumps = jumps || (fs_is_switch(landscape->graph.nodes[node].operation) &&
-                          fs_depends(&landscape->graph, node, FS_OF_U));
-    }
-    return jumps;
-}
-
 fs_key_text fs_landscape_key_of(const fs_problem *problem, fs_node part)
 {
     static const char *const names[] = {"kappa", "diffusivity", "growth", "capacity", "reaction"};

@@ -77,8 +77,6 @@ fs_search fs_search_of(const fs_grid *grid, long shifted_cells, double t);
 fs_search fs_search_along(fs_search search, fs_side side);
 /* Of 0 and of samples of a node, on that wall and up to a time. */
 double fs_landscape_highest(const fs_problem *problem, fs_node node, fs_side side, double end);
-bool fs_jumps_with_density(const fs_landscape *landscape);
-
 typedef struct {
     char text[48];
 } fs_key_text;

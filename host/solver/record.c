@@ -92,7 +92,7 @@ static fs_status measure_species(fs_solver *solver, fs_phase phase, int species,
     fs_solver_state *state = &solver->state;
     const bool is_varied = fs_law_has_rates(&solver->species[species].law);
     bool is_finite = !isnan(extreme(fmax(record[FS_RECORD_DIFFUSIVITY], 0)));
-    for (int sum = 0; sum < FS_RECORD_SUMS; ++sum) {
+    for (int sum = 0; sum <= FS_RECORD_SPEED_SUM; ++sum) {
         /* A steady reaction of the first state is not used, and may overflow where that does not.
          */
         const bool is_unused = sum == FS_RECORD_SUPPLY && phase <= FS_LOADED && !is_varied;

@@ -1,6 +1,7 @@
 /* The time step. */
 #include "solver/edges.h"
 #include "solver/internal.h"
+#include "solver/schedule.h"
 
 const fs_solver_state *fs_solver_current(const fs_solver *solver)
 {
@@ -82,17 +83,13 @@ fs_status fs_solver_restore(fs_solver *solver, const fs_solver_state *state, fs_
     return fs_front_trace(solver, FS_LOADED, error);
 }
 
-/* Taken at the linear extrapolation, a reaction would slow any growth by thrice as much as BDF2
- * speeds it up. But one that jumps at some density must be taken there, or the cycles would not
- * settle. */
-static float unseen_share(const fs_problem *problem)
-{
-    return problem->landscape != NULL && fs_jumps_with_density(problem->landscape) ? 1 : 0.4F;
-}
+/* Of the bend. At the linear extrapolation, a reaction would slow any growth by thrice as much as
+ * BDF2 speeds it up. */
+static const float unseen = 0.4F;
 
 /* A parabola through the last three densities, once they are all BDF2's. The first step starts from
  * the density less its jump at the front, which waits as its change. */
-static fs_guess first_guess(const fs_solver_state *state, double dt, double ratio, float unseen)
+static fs_guess first_guess(const fs_solver_state *state, double dt, double ratio)
 {
     if (state->steps == 0) {
         return (fs_guess){.of_change = 1, .kept = -1, .bend_unseen = unseen};
@@ -114,7 +111,7 @@ static fs_step step_of(const fs_solver *solver, double dt)
                      length * solver->units.length / solver->problem.grid.spacing,
                      ratio,
                      fs_repaying_haste(solver, dt),
-                     first_guess(&solver->state, dt, ratio, unseen_share(&solver->problem))};
+                     first_guess(&solver->state, dt, ratio)};
 }
 
 /* Of the species that changes fastest: its growth time, or else about the time so far. */
@@ -173,12 +170,18 @@ static fs_status converge(fs_solver *solver, fs_step step, fs_error *error)
     } else if (excess < 2 * FS_CYCLE_GAIN && state->planned_cycles > 1) {
         --state->planned_cycles;
     }
-    for (int refinement = 0; solver->residual > most_excess * tolerance; ++refinement) {
+    /* At the edge of empty ground Newton's method may creep, and then less must do. */
+    const double conceded = 1e-6; /* for each five refinements after the first five */
+    for (int refinement = 0;
+         solver->residual > fmax(most_excess * tolerance, conceded * (refinement - 5) / 5);
+         ++refinement) {
         if (refinement == MOST_REFINEMENTS) {
             FS_TRY(fs_check_ranges(solver, error));
             return FS_FAIL(error, "multigrid did not converge after t = %g (residual %g)", state->t,
                            solver->residual);
         }
+        /* A reaction that jumps at some density may never settle, unless it is wholly explicit. */
+        step.guess.bend_unseen = refinement < 2 ? unseen : 1;
         FS_TRY(solve(solver, FS_REFINED, step, CYCLES_A_REFINEMENT, error));
     }
     return fs_check_ranges(solver, error);

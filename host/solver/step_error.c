@@ -34,13 +34,16 @@ fs_status fs_tally_histories(fs_solver *solver, fs_error *error)
         const double fading_share =
             fs_has_motility(now.table) && fs_table_motility(now.table, 0, 0) < 0.01
                 ? 0
-                : fmin(0.9 * solver->problem.grid.spacing * sqrt(now.growth / now.diffusivity),
-                       0.5);
+                : -expm1(
+                      -fmin(0.9 * solver->problem.grid.spacing * sqrt(now.growth / now.diffusivity),
+                            0.5));
+        /* Below this, steps leave a level remnant at the end of any tail. */
+        const double least_fading = state->steps > 2 ? 1e-28 : 0;
         FS_TRY(LAUNCH(tally_history, fs_items(count), LEVELS, .species = own->law,
-                      .scale = size > 0 ? 1 / fmax(size, 1e-30) : 1, .fading_share = fading_share,
-                      .count = count, .roles = b->roles, .shares = b->shares, .phi = b->phi,
-                      .u = own->u, .change = own->change, .bend = own->bend,
-                      .histories = own->histories));
+                      .scale = size > 0 ? 1 / fmax(size, 1e-30) : 1, .least_fading = least_fading,
+                      .fading_share = fading_share, .count = count, .roles = b->roles,
+                      .shares = b->shares, .phi = b->phi, .u = own->u, .change = own->change,
+                      .bend = own->bend, .histories = own->histories));
     }
     return FS_OK;
 }
@@ -64,37 +67,59 @@ static double allowed_share(const fs_solver *solver, int species, double rate, d
     return hypot(of_cell * kh * root, fs_smoothest_share(grid));
 }
 
+/* Noise in the bend does not shrink with the step, and would shorten it without end. */
+static double least_step(const fs_solver *solver, int species)
+{
+    const double of_usual = 0.02;
+    const fs_grid *grid = &solver->problem.grid;
+    const fs_species now = fs_present_species(solver, species);
+    const double layer = sqrt(now.diffusivity * (solver->state.t - solver->state.jump_t));
+    return fmin(of_usual * grid->spacing * fmin(layer, fs_species_length(grid, &now)) /
+                    now.diffusivity,
+                fs_smoothest_share(grid) / now.growth);
+}
+
 /* The step solves  |u_tt| dt^2 = share |u_t| dt + a negligible part of |u|. */
-static void judge_density(const fs_solver *solver, int species, fs_pace_state *pace)
+static void judge_density(const fs_solver *solver, int species, double recent_rate,
+                          fs_pace_state *pace)
 {
     const fs_solver_state *state = &solver->state;
     const double *history = solver->histories[species];
     const double u_t = sqrt(history[FS_HISTORY_CHANGES]) / state->dt;
+    /* A density that the reaction drives may stop bending everywhere at once, and err all the same.
+     */
+    const double least_rate = fmin(recent_rate, 0.4 * fs_present_species(solver, species).growth);
     const double u_tt =
-        sqrt(history[FS_HISTORY_BENDS]) / (state->dt * (state->dt + state->earlier_dt) / 2);
+        fmax(sqrt(history[FS_HISTORY_BENDS]) / (state->dt * (state->dt + state->earlier_dt) / 2),
+             least_rate * u_t);
     pace->rises[species] = history[FS_HISTORY_RISE] > 0;
     pace->is_fading[species] = history[FS_HISTORY_FADING] > 0;
     if (!(u_t > 0 && u_tt > 0)) {
         return;
     }
     const double kh = sqrt(history[FS_HISTORY_SLOPES] / history[FS_HISTORY_CHANGES]);
-    const double round_off = solver->device->backend.is_double ? 1e-12 : 2e-7;
+    /* A table of W resolves no less than about 1e-14. */
+    const bool is_tabled = fs_has_motility(solver->problem.model.species[species].table);
+    const double round_off =
+        (solver->device->backend.is_double ? 1e-12 : 2e-7) +
+        (is_tabled ? 1e-12 * solver->units.density / fabs(solver->most_potentials[species]) : 0);
     const double negligible =
         (3e-3 * pow(fs_smoothest_share(&solver->problem.grid), 2) + round_off) *
         sqrt(history[FS_HISTORY_SIZES]);
     const double half = allowed_share(solver, species, u_tt / u_t, kh) * u_t / u_tt / 2;
-    pace->density_step = fmin(pace->density_step, half + sqrt(half * half + negligible / u_tt));
+    pace->density_step = fmin(pace->density_step, fmax(half + sqrt(half * half + negligible / u_tt),
+                                                       least_step(solver, species)));
     pace->rate = fmax(pace->rate, u_tt / u_t);
     pace->cell_wavenumber = fmax(pace->cell_wavenumber, kh);
 }
 
 /* A small ripple hardly shows in the density. Its rate omega errs by about (omega dt)^2 from the
- * steps, and by (q h)^2 + (h / L)^2 from the grid. Both omega and q are those of the speed's
+ * steps, and by (q h / 2)^2 + (h / L)^2 from the grid. Both omega and q are those of the speed's
  * unevenness, which wavers as the front passes the nodes, so several steps count. */
 static void judge_ripples(const fs_solver *solver, fs_pace_state *pace)
 {
     /* Surface tension's filter lengthens with the step, and so adds to its error. */
-    const double of_cell = solver->filter_length > 0 ? 0.165 : 0.2;
+    const double of_cell = solver->filter_length > 0 ? 0.24 : 0.29;
     const double fastest = 4; /* in D / L^2: a faster ripple is soon gone */
     const fs_solver_state *state = &solver->state;
     const double kept = pace->lagged_t > 0 && fs_age_of(state) > 2 ? 0.875 : 0;
@@ -106,7 +131,7 @@ static void judge_ripples(const fs_solver *solver, fs_pace_state *pace)
         fmin(fabs(now->unevenness - pace->lagged_unevenness) / (state->t - pace->lagged_t),
              fastest * inner.diffusivity / (length * length) * now->unevenness);
     const double round_off = solver->device->backend.is_double ? 1e-9 : 1e-6;
-    const double allowed = hypot(now->cell_slope, kh * now->unevenness) +
+    const double allowed = hypot(now->cell_slope / 2, kh * now->unevenness) +
                            (kh * kh * kh + round_off) * state->ripple_speed;
     pace->ripple_step = kept > 0 && drift > 0 ? of_cell * allowed / drift : INFINITY;
     pace->lagged_t = state->t + kept * (pace->lagged_t - state->t);
@@ -130,11 +155,12 @@ static double step_with_edge(const fs_solver *solver)
 void fs_judge_step(fs_solver *solver, bool has_edge_moved)
 {
     fs_pace_state *pace = &solver->state.pace;
+    const double recent_rate = pace->rate /= 1 + 0.3 * pace->rate * solver->state.dt;
     if (solver->has_histories) {
         pace->density_step = INFINITY;
         pace->rate = pace->cell_wavenumber = 0;
         for (int species = 0; species < solver->problem.model.count; ++species) {
-            judge_density(solver, species, pace);
+            judge_density(solver, species, recent_rate, pace);
         }
     }
     solver->has_histories = false;

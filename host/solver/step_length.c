@@ -22,13 +22,15 @@ double fs_first_step(const fs_problem *problem)
 static double starting_step(const fs_problem *problem, double t)
 {
     const double layer_pace = 0.4; /* the layer thickens by half as many cells a step */
-    const double layer = sqrt(t / largest_diffusivity(&problem->model));
+    const double diffusivity = largest_diffusivity(&problem->model);
+    const double layer = sqrt(t * diffusivity);
     const double room = fmax(fs_grid_width(&problem->grid), fs_grid_height(&problem->grid));
     if (t > 0 && (problem->imbalance == 0 || layer > room)) {
         return INFINITY;
     }
     return fs_first_step(problem) +
-           (t > 0 ? layer_pace * problem->grid.spacing * layer / problem->imbalance : 0);
+           (t > 0 ? layer_pace * problem->grid.spacing * layer / diffusivity / problem->imbalance
+                  : 0);
 }
 
 double fs_fastest_speed(const fs_solver_state *state)
@@ -55,9 +57,10 @@ static double front_step(const fs_problem *problem, const fs_solver_state *state
 static double reaction_step(const fs_solver *solver, const fs_species *now)
 {
     const double most_growth = 0.1; /* of a disturbance, in a step */
-    const double most_cells = 1.1;  /* at the speed sqrt(D g) */
+    /* At the speed sqrt(D g). Without a front the grid errs less, and so must the steps. */
+    const double most_cells = solver->state.front_points > 0 ? 1.1 : 0.4;
     const fs_grid *grid = &solver->problem.grid;
-    const double share = solver->state.pace.density_step == 0
+    const double share = solver->state.pace.density_step == 0 && solver->problem.imbalance == 1
                              ? fs_smoothest_share(grid)
                              : most_cells * grid->spacing / fs_species_length(grid, now);
     return now->growth > 0 ? fmin(share, most_growth) / now->growth : INFINITY;

@@ -1,6 +1,5 @@
 /* Keeps a landscape's terms on the device up to date with the grid and the time. */
 #include "solver/internal.h"
-#include "solver/schedule.h"
 
 #include <stdlib.h>
 

@@ -55,6 +55,10 @@ INLINE real truncation_error(const assembly *in, const band_data *band, int a, i
     const real speed =
         side * between(in->all.points[n].old_speed, in->all.points[end].old_speed, t);
     const real slope = -between(band->fits[n].old_slope, band->fits[end].old_slope, t);
+    /* A density that falls away from the front may reach 0, which the profile knows nothing of. */
+    if (slope <= 0) {
+        return 0;
+    }
     const front_profile profile =
         profile_of(in->all.table, between(in->all.front_density[n], in->all.front_density[end], t),
                    pull_of(&here, speed, -slope));

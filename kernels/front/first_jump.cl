@@ -73,7 +73,9 @@ LIST_KERNEL soften_jumps(const fs_law species, GLOBAL const int *counts,
             const real before = is_inhabited(&species, feet[entry].distance)
                                     ? density_of(&species, table, u[k])
                                     : feet[entry].density + jump;
-            u[k] = potential_of(&species, table, before - share * jump * (1 - depth));
+            /* A neighbour's jump must not take a node past the front's density. */
+            const real drop = minmod(share * jump * (1 - depth), before - feet[entry].density);
+            u[k] = potential_of(&species, table, before - drop);
         }
         if (species.outside == 0) {
             phi[k] -= move;

@@ -34,12 +34,12 @@ INLINE float weight_in_history(const block_rule *rule, bool is_coarse, int a, in
 }
 
 /* Whether a density is about to underflow, and falls by less than that share from cell to cell. */
-INLINE bool is_fading(GLOBAL const real *u, int a, int b, real share)
+INLINE bool is_fading(GLOBAL const real *u, int a, int b, real least, real share)
 {
     const real own = u[b * FS_BLOCK + a];
     const real fall =
         greater(fabs(u[b * FS_BLOCK + (a ^ 1)] - own), fabs(u[(b ^ 1) * FS_BLOCK + a] - own));
-    return (int)(own < R(1e-26)) & (int)(fall < share * own);
+    return (int)(own > least) & (int)(own < R(1e-25)) & (int)(fall < share * own);
 }
 
 INLINE void sum_history(const block_rule *rule, const patch *at, bool is_coarse, float scale,
@@ -88,25 +88,26 @@ INLINE void sum_history(const block_rule *rule, const patch *at, bool is_coarse,
 }
 
 /* One row in each column's height is enough to find a fading density, which is nearly level. */
-INLINE void seek_fading(const block_rule *rule, const patch *at, real share, GLOBAL const real *u,
-                        LOCAL tally_columns *columns)
+INLINE void seek_fading(const block_rule *rule, const patch *at, real least, real share,
+                        GLOBAL const real *u, LOCAL tally_columns *columns)
 {
     FOR_EACH_IN_BOX (a, part, FS_BLOCK, COLUMNS_UP) {
         const int b = part * COLUMN_HEIGHT;
         const bool is_found = (a | 1) < at->width && b + 1 < at->height &&
-                              is_fading(u + rule->first_node, a, b, share * rule->cell_x) &&
+                              is_fading(u + rule->first_node, a, b, least, share * rule->cell_x) &&
                               is_leaf(rule, rule->block.depth > 0, a, b);
         columns->of[FS_HISTORY_FADING][part * FS_BLOCK + a] = is_found ? 1 : 0;
     }
 }
 
 /* Each value is first multiplied by `scale`. */
-PATCH_KERNEL tally_history(const fs_law species, const real scale, const real fading_share,
-                           const int count, GLOBAL const fs_mesh *meshes, GLOBAL const int *maps,
-                           GLOBAL const fs_block *blocks, GLOBAL const fs_content *contents,
-                           GLOBAL const fs_roles *roles, GLOBAL const float *shares,
-                           GLOBAL const real *phi, GLOBAL const real *u, GLOBAL const float *change,
-                           GLOBAL const float *bend, GLOBAL real *histories)
+PATCH_KERNEL tally_history(const fs_law species, const real scale, const real least_fading,
+                           const real fading_share, const int count, GLOBAL const fs_mesh *meshes,
+                           GLOBAL const int *maps, GLOBAL const fs_block *blocks,
+                           GLOBAL const fs_content *contents, GLOBAL const fs_roles *roles,
+                           GLOBAL const float *shares, GLOBAL const real *phi, GLOBAL const real *u,
+                           GLOBAL const float *change, GLOBAL const float *bend,
+                           GLOBAL real *histories)
 {
     LOCAL float changes[HISTORY_SIDE * HISTORY_SIDE] ALIGNED;
     LOCAL tally_columns columns ALIGNED;
@@ -128,7 +129,7 @@ PATCH_KERNEL tally_history(const fs_law species, const real scale, const real fa
         } else {
             sum_history(&rule, &at, false, (float)scale, from, changes, &columns);
         }
-        seek_fading(&rule, &at, fading_share, u, &columns);
+        seek_fading(&rule, &at, least_fading, fading_share, u, &columns);
         fold_columns(&columns, 0, FS_HISTORIES);
         store_tallies(&columns, 0, at.width > 0 ? FS_HISTORIES : 0,
                       histories + slot * FS_HISTORIES);
