@@ -85,7 +85,8 @@ typedef struct fs_simulation fs_simulation;
 /* Checks the case and sets it up at t = 0. The case may be freed afterwards. */
 FS_API fs_status fs_simulation_create(const fs_case *settings, fs_device *device,
                                       fs_simulation **created, fs_error *error);
-/* Steps to time t exactly, or until the population is extinct or fills the domain. */
+/* Steps to time t exactly, or until the population is extinct or fills the domain. It fails
+ * if the steps stay too short to get there. */
 FS_API fs_status fs_simulation_advance(fs_simulation *simulation, double t, fs_error *error);
 /* Takes the next one of those steps, if any is left. Here t may be infinite. */
 FS_API fs_status fs_simulation_step(fs_simulation *simulation, double t, fs_error *error);
@@ -108,7 +109,8 @@ FS_API void fs_simulation_free(fs_simulation *simulation);
 /* ---- Whole runs, with their files ---- */
 
 /* Called after each step, and with each new warning (else NULL). Return false to interrupt the run,
- * which then writes a checkpoint and ends with FS_OK and the outcome "interrupted". */
+ * which then writes a checkpoint and ends with FS_OK and the outcome "interrupted". A long start
+ * calls it too, with t = 0; to stop there fails the run, and writes nothing. */
 typedef bool (*fs_monitor)(void *context, double t, double end, const char *warning);
 
 /* Runs a case and writes its results to `folder`; results already there need `overwrite`.

@@ -55,6 +55,25 @@ static void a_motility_may_vanish_beside_empty_ground(void **state)
     assert_near(result_of("mass", rivals), 3.244, 2e-3);
 }
 
+static void ragged_terms_and_starts_do_not_fail_a_typed_motility(void **state)
+{
+    (void)state;
+    static const char *const cases[] = {
+        /* A jump in the motility, and one in the reaction */
+        "kappa=1; motility=u < 0.3 ? 0.01 : 1; shape=formula; level_set=x - 2.013; width=3; "
+        "height=0.032; spacing=0.008; max_step=1e-4; end=0.2",
+        "shape=everywhere; motility=u^2; reaction=2*u*(1 - u) - 0.6*(u > 0.6); density=0.8*(r < "
+        "2); spacing=0.1; end=1",
+        /* Empty ground beside a held wall, and behind a front with a density */
+        "kappa=0.3; motility=u; top=0.7; density=0; shape=disc; radius=2.3; centre_y=1.9; "
+        "height=3.2; spacing=0.08; end=0.05",
+        "kappa=-0.55; uf=0.2; gamma=0.016; motility=u; density=0; shape=hole; radius=2; "
+        "spacing=0.1; max_step=0.002; end=0.3"};
+    for (size_t k = 0; k < FS_LENGTH(cases); ++k) {
+        assert_true(result_of("u_min", cases[k]) >= 0);
+    }
+}
+
 /* Logistic growth at the rate g takes 1 / u - 1 down by exp(g t). */
 static void a_population_outlives_a_winter_or_a_dose(void **state)
 {
@@ -278,6 +297,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_seam_makes_no_mass),
         cmocka_unit_test(a_motility_may_vanish_beside_empty_ground),
+        cmocka_unit_test(ragged_terms_and_starts_do_not_fail_a_typed_motility),
         cmocka_unit_test(a_population_outlives_a_winter_or_a_dose),
         cmocka_unit_test(one_that_cannot_recover_is_extinct),
         cmocka_unit_test(a_front_is_ill_posed_by_the_slope_that_it_has),

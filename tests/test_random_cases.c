@@ -25,19 +25,21 @@ static bool judge(const trial *own, check kind, double miss, double tolerance, c
 {
     ++own->all->made[kind];
     own->all->worst[kind] = fmax(own->all->worst[kind], miss == 0 ? 0 : miss / tolerance);
-}
-++own->all->failed[kind];
-printf("; Draw %ld, on device %d, fails the check that %s: %.3g is over %.3g. %s\n", own->number,
-       own->drawn.device, check_names[kind], miss, tolerance, remark);
-for (int is_moved = 0; is_moved <= (kind == MOVING); ++is_moved) {
-    fs_case *settings = case_from_draw(&own->drawn, is_moved, "");
-    char *text = fs_case_text(settings);
-    printf("%s%s\n", is_moved ? "; The moved case:\n" : "", text);
-    free(text);
-    fs_case_free(settings);
-}
-fflush(stdout);
-return false;
+    if (miss <= tolerance) {
+        return true;
+    }
+    ++own->all->failed[kind];
+    printf("; Draw %ld, on device %d, fails the check that %s: %.3g is over %.3g. %s\n",
+           own->number, own->drawn.device, check_names[kind], miss, tolerance, remark);
+    for (int is_moved = 0; is_moved <= (kind == MOVING); ++is_moved) {
+        fs_case *settings = case_from_draw(&own->drawn, is_moved, "");
+        char *text = fs_case_text(settings);
+        printf("%s%s\n", is_moved ? "; The moved case:\n" : "", text);
+        free(text);
+        fs_case_free(settings);
+    }
+    fflush(stdout);
+    return false;
 }
 
 /* NULL if it does not end. The longest sound runs are those whose front touches a held wall. */

@@ -64,10 +64,12 @@ fs_status fs_grid_choose(fs_solver *solver, int shift, fs_error *error)
                   .blocks = b->blocks, .masks = b->masks, .phi = b->phi, .marks = b->marks));
     for (int species = 0; solver->top > 0 && species < solver->problem.model.count; ++species) {
         const fs_population *own = &solver->species[species];
-        const fs_smoothness allowed =
-            fs_smoothness_of(solver, species,
-                             fs_table_potential(solver->problem.model.species[species].table,
-                                                solver->state.balance.first_density));
+        /* A density that has fallen everywhere may come back, in the shape that it kept. */
+        const double size = fmin(solver->state.balance.first_density,
+                                 species == FS_INSIDE ? solver->state.u_max : solver->state.v_max);
+        const fs_smoothness allowed = fs_smoothness_of(
+            solver, species,
+            fs_table_potential(solver->problem.model.species[species].table, size));
         FS_TRY(fs_varied_survey(solver, species, error));
         FS_TRY(LAUNCH(mark_roughness, fs_items(graded), LEVELS, .species = own->law,
                       .tolerance = allowed.tolerance, .least_size = allowed.least_size,
