@@ -160,14 +160,15 @@ static void format_version_1_still_opens(void **state)
 static void format_version_2_still_opens(void **state)
 {
     (void)state;
-    /* From area on: the last row when the release that wrote the sample resumes it. */
+    /* From area on: the last row when the release that wrote the sample resumes it, in its own
+     * steps. */
     static const double released[] = {3.211251, 1.001995, 2.256605, 3.196128, 3.224911,
                                       0.014392, 0,        1,        1.947010};
     copy_checkpoint(TEST_DATA "/checkpoint_v2", "second");
     assert_ok(resume(CPU_DOUBLE, "second", "end=0.4"));
     const csv_table *series = read_csv(scratch("second/series.csv").text, "");
     for (size_t k = 0; k < FS_LENGTH(released); ++k) {
-        assert_near(series->rows[series->count - 1][FS_SERIES_AREA + k], released[k], 1e-4);
+        assert_near(series->rows[series->count - 1][FS_SERIES_AREA + k], released[k], 2e-4);
     }
     for (size_t k = 0; k < series->count; ++k) {
         const double *row = series->rows[k];

@@ -133,6 +133,19 @@ static void check_alike(const trial *own, check kind, fs_simulation *run, const 
     fs_simulation_free(other);
 }
 
+/* A front's start, or a reaction that jumps, errs at first order; over 1% must then be warned of.
+ */
+static void check_mass(const trial *own, const fs_simulation *run, double first_mass)
+{
+    const bool is_smooth = !own->drawn.has_front && strstr(own->drawn.keys, "u > ") == NULL;
+    if (own->drawn.is_closed && is_smooth) {
+        judge(own, MASS, fabs(value_of(run, "mass") / first_mass - 1), 1e-4, "");
+    } else if (!has_warning(run, "not accurate")) {
+        judge(own, MASS, fabs(value_of(run, "balance")), is_smooth ? 2e-3 : 0.01,
+              "That is its balance.");
+    }
+}
+
 static bool stop_after(void *steps_left, double t, double end, const char *warning)
 {
     (void)end;
@@ -181,12 +194,7 @@ static void try_draw(long number, int seam_cells, tally *all)
     if (run->plan.shape != FS_WAVE) {
         check_alike(&own, MOVING, run, "");
     }
-    if (own.drawn.is_closed && !own.drawn.has_front) {
-        judge(&own, MASS, fabs(value_of(run, "mass") / first_mass - 1), 1e-4, "");
-    } else if (!has_warning(run, "not accurate")) {
-        judge(&own, MASS, fabs(value_of(run, "balance")), own.drawn.has_front ? 0.01 : 2e-3,
-              "That is its balance.");
-    }
+    check_mass(&own, run, first_mass);
     if (seam_cells == 0) {
         check_resuming(&own, run);
     }

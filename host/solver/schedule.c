@@ -36,12 +36,13 @@ typedef struct {
     fs_node last;
 } watch_list;
 
-static watch_list watched_of(const fs_problem *problem, int index)
+static watch_list watched_of(const fs_problem *problem, int index, double slope)
 {
     const fs_landscape *landscape = problem->landscape;
     const fs_varied_species *own = &landscape->species[index];
     const fs_species *species = &problem->model.species[index];
-    const double rate = species->diffusivity / pow(fs_species_length(&problem->grid, species), 2);
+    const double rate =
+        fmax(species->diffusivity / pow(fs_species_length(&problem->grid, species), 2), slope / 4);
     const double usual_kappa = species->diffusivity / species->capacity;
     watched_term all[3 + FS_SIDES] = {
         {own->kappa_share, fmax(0.5, 0.1 * usual_kappa / fabs(species->kappa))},
@@ -112,7 +113,8 @@ static fs_step_bound step_within(const fs_graph *graph, const watch_list *list, 
 
 /* The share is in proportion to h, so that following a term costs no order. The whole domain shows
  * a pulse in any small spot, and single places show a pattern that moves within fixed bounds. */
-fs_step_bound fs_following_step(const fs_problem *problem, fs_moment now, fs_step_bound limit)
+fs_step_bound fs_following_step(const fs_problem *problem, const double *slopes, fs_moment now,
+                                fs_step_bound limit)
 {
     enum { DENSITIES = 3 };
     const double of_resolution =
@@ -126,7 +128,7 @@ fs_step_bound fs_following_step(const fs_problem *problem, fs_moment now, fs_ste
         const fs_species *species = &problem->model.species[index];
         const double share =
             fmin(of_resolution * grid->spacing / fs_species_length(grid, species), most_share);
-        const watch_list list = watched_of(problem, index);
+        const watch_list list = watched_of(problem, index, slopes[index]);
         const int densities = (list.depends & FS_OF_U) != 0 ? DENSITIES : list.count > 0;
         for (int k = 0; k < densities; ++k) {
             const double u = fs_sample_site(grid, species, k, now.t).u;

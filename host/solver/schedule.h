@@ -9,7 +9,9 @@
 fs_node fs_jump_at(const fs_problem *problem, fs_moment now);
 /* `until`, or a jump that comes before it within a few steps of the length `wanted`. */
 double fs_next_stop(const fs_problem *problem, fs_moment now, double wanted, double until);
-/* The limit, or one that is short enough to follow the terms. */
-fs_step_bound fs_following_step(const fs_problem *problem, fs_moment now, fs_step_bound limit);
+/* The limit, or one that is short enough to follow the terms. The slopes are those of the species'
+ * present reactions. */
+fs_step_bound fs_following_step(const fs_problem *problem, const double *slopes, fs_moment now,
+                                fs_step_bound limit);
 
 #endif

@@ -214,13 +214,12 @@ static step_plan plan_step(const fs_solver *solver, double until)
     const fs_solver_state *state = &solver->state;
     fs_step_bound limit = fs_wanted_step(solver);
     if (problem->landscape != NULL) {
-        fs_problem now = *problem;
-        for (int k = 0; k < now.model.count; ++k) {
-            now.model.species[k].growth =
-                fmax(now.model.species[k].growth, fs_present_species(solver, k).growth);
+        double slopes[FS_MOST_SPECIES] = {0, 0};
+        for (int k = 0; k < problem->model.count; ++k) {
+            slopes[k] = fs_present_species(solver, k).growth;
         }
         const fs_moment moment = {state->t, offset_of(solver)};
-        limit = fs_following_step(&now, moment, limit);
+        limit = fs_following_step(problem, slopes, moment, limit);
         until = fs_next_stop(problem, moment, limit.length, until);
     }
     const double wanted = limit.length;

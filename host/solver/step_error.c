@@ -67,16 +67,20 @@ static double allowed_share(const fs_solver *solver, int species, double rate, d
     return hypot(of_cell * kh * root, fs_smoothest_share(grid));
 }
 
-/* Noise in the bend does not shrink with the step, and would shorten it without end. */
+/* Noise in the bend does not shrink with the step, and would shorten it without end. A front makes
+ * most, and has limits of its own. */
 static double least_step(const fs_solver *solver, int species)
 {
-    const double of_usual = 0.02;
+    const fs_solver_state *state = &solver->state;
     const fs_grid *grid = &solver->problem.grid;
     const fs_species now = fs_present_species(solver, species);
-    const double layer = sqrt(now.diffusivity * (solver->state.t - solver->state.jump_t));
-    return fmin(of_usual * grid->spacing * fmin(layer, fs_species_length(grid, &now)) /
-                    now.diffusivity,
-                fs_smoothest_share(grid) / now.growth);
+    const bool has_front = state->front_points > 0;
+    const double layer = has_front && state->jump_step == 0
+                             ? INFINITY
+                             : sqrt(now.diffusivity * (state->t - state->jump_t));
+    const double usual =
+        grid->spacing * fmin(layer, fs_species_length(grid, &now)) / now.diffusivity;
+    return has_front ? 0.3 * usual : fmin(0.02 * usual, fs_smoothest_share(grid) / now.growth);
 }
 
 /* The step solves  |u_tt| dt^2 = share |u_t| dt + a negligible part of |u|. */
@@ -98,10 +102,12 @@ static void judge_density(const fs_solver *solver, int species, double recent_ra
         return;
     }
     const double kh = sqrt(history[FS_HISTORY_SLOPES] / history[FS_HISTORY_CHANGES]);
-    /* A table of W resolves no less than about 1e-14. */
+    /* The solve leaves some 1e-8 next to a front, and a table resolves W to about 1e-14. */
     const bool is_tabled = fs_has_motility(solver->problem.model.species[species].table);
     const double round_off =
-        (solver->device->backend.is_double ? 1e-12 : 2e-7) +
+        (!solver->device->backend.is_double ? 2e-7
+         : state->front_points > 0          ? 2e-8
+                                            : 1e-12) +
         (is_tabled ? 1e-12 * solver->units.density / fabs(solver->most_potentials[species]) : 0);
     const double negligible =
         (3e-3 * pow(fs_smoothest_share(&solver->problem.grid), 2) + round_off) *
