@@ -102,12 +102,11 @@ static void judge_density(const fs_solver *solver, int species, double recent_ra
         return;
     }
     const double kh = sqrt(history[FS_HISTORY_SLOPES] / history[FS_HISTORY_CHANGES]);
-    /* The solve leaves some 1e-8 next to a front, and a table resolves W to about 1e-14. */
+    /* The solve leaves as much noise at a front as single precision does, and a table resolves W to
+     * about 1e-14. */
     const bool is_tabled = fs_has_motility(solver->problem.model.species[species].table);
     const double round_off =
-        (!solver->device->backend.is_double ? 2e-7
-         : state->front_points > 0          ? 2e-8
-                                            : 1e-12) +
+        (solver->device->backend.is_double && state->front_points == 0 ? 1e-12 : 3e-7) +
         (is_tabled ? 1e-12 * solver->units.density / fabs(solver->most_potentials[species]) : 0);
     const double negligible =
         (3e-3 * pow(fs_smoothest_share(&solver->problem.grid), 2) + round_off) *
@@ -121,21 +120,26 @@ static void judge_density(const fs_solver *solver, int species, double recent_ra
 
 /* A small ripple hardly shows in the density. Its rate omega errs by about (omega dt)^2 from the
  * steps, and by (q h / 2)^2 + (h / L)^2 from the grid. Both omega and q are those of the speed's
- * unevenness, which wavers as the front passes the nodes, so several steps count. */
+ * unevenness, which wavers as the front passes the nodes. So several steps count, and on a fine
+ * grid more. */
 static void judge_ripples(const fs_solver *solver, fs_pace_state *pace)
 {
     /* Surface tension's filter lengthens with the step, and so adds to its error. */
     const double of_cell = solver->filter_length > 0 ? 0.24 : 0.29;
     const double fastest = 4; /* in D / L^2: a faster ripple is soon gone */
     const fs_solver_state *state = &solver->state;
-    const double kept = pace->lagged_t > 0 && fs_age_of(state) > 2 ? 0.875 : 0;
     const fs_front_ripples *now = &solver->ripples;
     const fs_species inner = fs_present_species(solver, FS_INSIDE);
     const double length = fs_species_length(&solver->problem.grid, &inner);
     const double kh = solver->problem.grid.spacing / length;
-    const double drift =
-        fmin(fabs(now->unevenness - pace->lagged_unevenness) / (state->t - pace->lagged_t),
-             fastest * inner.diffusivity / (length * length) * now->unevenness);
+    const double least_lag = 0.03 * length * length / inner.diffusivity;
+    /* The speeds of the first moments are mostly the start's own noise. */
+    const bool is_settled =
+        pace->lagged_t > 0 && fs_age_of(state) > 2 && state->t - state->jump_t > least_lag / 3;
+    const double kept = is_settled ? fmax(0.875, least_lag / (least_lag + state->dt)) : 0;
+    const double drift = fmin(fabs(now->unevenness - pace->lagged_unevenness) /
+                                  fmax(state->t - pace->lagged_t, least_lag),
+                              fastest * inner.diffusivity / (length * length) * now->unevenness);
     const double round_off = solver->device->backend.is_double ? 1e-9 : 1e-6;
     const double allowed = hypot(now->cell_slope / 2, kh * now->unevenness) +
                            (kh * kh * kh + round_off) * state->ripple_speed;

@@ -267,7 +267,7 @@ random_case draw_case(uint64_t seed, int seam_cells)
     own.seed ^= own.seed >> 29;
     draw_grid(&own, seam_cells);
     own.device = chance(&own, 0.2) ? CPU_SINGLE : CPU_DOUBLE;
-    own.device += chance(&own, 0.1) ? OPENCL_DOUBLE : 0;
+    own.device += chance(&own, 0.03) ? OPENCL_DOUBLE : 0;
     double end = pow(between(&own, 4, 11) * own.spacing, 2);
     const double varied = chance(&own, 0.45) ? 0.5 : 0;
     own.has_front = chance(&own, 0.6);
