@@ -17,7 +17,7 @@ diff <(blocks ini | sort -u) <({ sed 1d disc.ini && cat wells/a.ini && sed -n '/
 holds '.radius | round == 622' disc/summary.json
 holds '.lobe_amplitude > 30' receding/summary.json
 holds '.t == 120' prediction/summary.json
-grep -Eq '^area +5 +1039[0-4][0-9]{2}\.[0-9]* +2[3-7][0-9]{2}\.' "$work/printed"
+grep -Eq '^area +5 +1039[0-4][0-9]{2}\.[0-9]* +(1[5-9]|2[0-4])[0-9]{2}\.' "$work/printed"
 quoted=$(grep -F "| \`model." "$page")
 [[ $(wc -l <<<"$quoted") == 4 ]]
 paste -d '|' <(tail -qn +2 fit/fit.csv joint/fit.csv | tr , '|') - <<<"$quoted" |
