@@ -311,5 +311,8 @@ int main(void)
         cmocka_unit_test(a_stalled_run_stops_and_names_the_cause),
         cmocka_unit_test(a_far_end_is_only_warned_of),
     };
+#ifdef __SANITIZE_ADDRESS__
+    cmocka_set_skip_filter("*_empty_ground"); /* it repeats the next one's work on finer grids */
+#endif
     return RUN_TESTS(tests);
 }

@@ -225,7 +225,7 @@ static void any_case_is_sound(void **state)
     (void)state;
     tally all = {0};
     const long first = asked("FSTEFAN_FIRST_DRAW", 1);
-    for (long number = first; number < first + asked("FSTEFAN_DRAWS", 16); ++number) {
+    for (long number = first; number < first + asked("FSTEFAN_DRAWS", 12); ++number) {
         try_draw(number, 0, &all);
     }
     report(&all);

@@ -143,7 +143,14 @@ static double solve_tolerance(const fs_solver *solver, fs_step step)
     /* In single precision the curvature's round-off is about 1e-6 for each million nodes. */
     const double round_off =
         solver->device->backend.is_double ? 0 : 1e-6 * fmin(fmax(nodes / (1 << 20), 0.3), 5);
-    return fmax(is_thorough ? thorough : fmax(usual * share, least), round_off);
+    /* Surface tension feeds back what is left at the front, the more the finer the grid. */
+    const double finest_safe = 1.2e-3; /* of the layer */
+    const double fineness =
+        solver->problem.grid.spacing / fs_problem_length(&solver->problem) / finest_safe;
+    const bool feeds_back =
+        solver->filter_length > 0 && !fs_model_has_motility(&solver->problem.model);
+    const double tightening = feeds_back ? fmax(fmin(pow(fineness, 3), 1), 0.015) : 1;
+    return fmax(is_thorough ? thorough : tightening * fmax(usual * share, least), round_off);
 }
 
 static fs_status solve(fs_solver *solver, fs_phase phase, fs_step step, int cycles, fs_error *error)

@@ -57,8 +57,11 @@ static double front_step(const fs_problem *problem, const fs_solver_state *state
 static double reaction_step(const fs_solver *solver, const fs_species *now)
 {
     const double most_growth = 0.1; /* of a disturbance, in a step */
-    /* At the speed sqrt(D g). Without a front the grid errs less, and so must the steps. */
-    const double most_cells = solver->state.front_points > 0 ? 1.1 : 0.4;
+    /* At the speed sqrt(D g). Without a front the grid errs less, and so must the steps. A typed
+     * motility's profile is corrected less well over a longer one. */
+    const double most_cells = solver->state.front_points == 0 ? 0.4
+                              : fs_has_motility(now->table)   ? 0.55
+                                                              : 1.1;
     const fs_grid *grid = &solver->problem.grid;
     const double share = solver->state.pace.density_step == 0 && solver->problem.imbalance == 1
                              ? fs_smoothest_share(grid)
