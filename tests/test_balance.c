@@ -22,6 +22,8 @@ static void every_term_is_in_the_balance(void **state)
         DISC "kappa=1; uf=0.2; outside.kappa=0.3; outside.diffusivity=0.5; outside.growth=2",
         ("kappa=1; growth=0; width=3; height=1; left=1; shape=formula; level_set=x - 1; end=0.4;"
          "density=1 - x^2"),
+        ("shape=everywhere; density=0.6; motility=u^2; width=2; height=2; end=0.3;"
+         "top=0.4 + 0.8*(x < 6*t)"),
         "kappa=5; follow=true; width=8; height=1; amplitude=0.05; wavenumber=2*pi; end=2"};
     for (size_t k = 0; k < FS_LENGTH(cases); ++k) {
         const double coarse = balance_of(CPU_DOUBLE, cases[k], 0.1);

@@ -14,6 +14,19 @@ typedef struct {
     fs_step step; /* the last */
 } wall_fields;
 
+/* By BDF2 in the density itself, which stays true where a wall's value jumps. */
+INLINE real rise_of_density(const fs_law *law, wall_fields from, real held, int k)
+{
+    const real before = held - (real)from.change[k];
+    const real earlier_change =
+        from.step.ratio > 0 ? (real)(from.change[k] - from.bend[k]) / from.step.ratio : 0;
+    const real middle = density_of(law, from.table, before);
+    const real gain = density_of(law, from.table, held) - middle;
+    const real earlier_gain = middle - density_of(law, from.table, before - earlier_change);
+    return from.step.inverse *
+           (gain + from.step.guess.bend_weight * (gain - from.step.ratio * earlier_gain));
+}
+
 /* Of the held node (a, b), on a wall across `axis`. It passes its difference from the density one
  * cell of the finest level inward, and its own reaction does not count, but its own change does. */
 INLINE real supply_of_node(const grid_view *grid, const block_rule *rule, wall_fields from,
@@ -37,9 +50,7 @@ INLINE real supply_of_node(const grid_view *grid, const block_rule *rule, wall_f
     const real length =
         axis == 0 ? weight_along(grid->y, rule->cell_y, j) : weight_along(grid->x, rule->cell_x, i);
     const int k = node_at(grid, i, j);
-    const real back = (real)FMA(from.step.guess.bend_weight, from.bend[k], from.change[k]);
-    const real rise = from.step.inverse * (density_of(rule->species, from.table, held) -
-                                           density_of(rule->species, from.table, held - back));
+    const real rise = rise_of_density(rule->species, from, held, k);
     const real rate = fs_law_has_rates(rule->species)
                           ? (real)from.rates[place_of_rate(grid, i, j)]
                           : reaction_at(rule->species, from.table, held);
