@@ -9,8 +9,8 @@ FSTEFAN_FLAT_STEPS=100000 FSTEFAN_CLOCK_STEPS=1000000 FSTEFAN_RANDOM_CASES=600 F
 # 3,000 drawn cases, in a process for each core.
 cores=$(getconf _NPROCESSORS_ONLN)
 draws=$(((3000 + cores - 1) / cores))
-seq 1 "$draws" 3000 | OMP_NUM_THREADS=1 FSTEFAN_DRAWS=$draws xargs -P "$cores" -I FIRST \
-  env FSTEFAN_FIRST_DRAW=FIRST tests/test_random_cases
+seq 1 "$draws" 3000 | OMP_NUM_THREADS=1 FSTEFAN_DRAWS=$draws xargs -P "$cores" -I {} \
+  env FSTEFAN_FIRST_DRAW={} tests/test_random_cases
 
 tests/test_kernels_cross '*gpu*'
 FSTEFAN_DEAR_CASES=1 ../tests/test_oclgrind.sh . 'single*gpu*' 'double*own*' 'single*own*'
