@@ -7,7 +7,7 @@ endfunction()
 add_library(fstefan_headers INTERFACE)
 target_include_directories(fstefan_headers INTERFACE
   "${PROJECT_SOURCE_DIR}/include" "${PROJECT_SOURCE_DIR}/host" "${PROJECT_SOURCE_DIR}/kernels")
-target_link_libraries(fstefan_headers INTERFACE OpenMP::OpenMP_C Threads::Threads m)
+target_link_libraries(fstefan_headers INTERFACE OpenMP::OpenMP_C Threads::Threads m ${CMAKE_DL_LIBS})
 
 # ---- The solver and its back ends ----
 

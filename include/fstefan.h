@@ -1,8 +1,8 @@
 /* libfstefan: the two-dimensional Fisher-Stefan model on OpenCL or the CPU.
  *
- * The library never prints or exits, and ignores the process's locale. Its only globals are a
- * lock round the search for OpenCL devices, and the process that searched: a forked child cannot
- * use them. Objects may move between threads, but a device and its simulations serve one thread at
+ * The library never prints or exits, and ignores the process's locale. Its only globals are its
+ * font, a lock round the search for OpenCL devices, and the process that searched: a forked child
+ * cannot use them. Objects may move between threads, but a device and its simulations serve one thread at
  * a time. Every `error` may be NULL; every free or close function accepts NULL. */
 #ifndef FSTEFAN_H
 #define FSTEFAN_H
@@ -69,11 +69,21 @@ typedef enum fs_precision {
 FS_API fs_status fs_device_list(char **json, fs_error *error);
 /* `name` is an OpenCL device's index or part of its name, or NULL for the best one. `threads` is
  * the most CPU cores to use, or 0 for all. The first time that a device and driver are used, they
- * must pass a check against the CPU path; a file in the user's cache remembers that. */
+ * compile the kernels and must pass a check against the CPU path; the user's cache keeps both.
+ * Without a name, FS_BACKEND_AUTO takes a GPU that passes, and else the CPU path. */
 FS_API fs_status fs_device_open(fs_backend backend, const char *name, fs_precision precision,
                                 int threads, fs_device **opened, fs_error *error);
-/* The device's "backend", "name", "type" or "precision", or a "notice" for its user, which may be
- * empty; NULL for any other word. */
+/* Told of a long wait before it begins, as for compiling. Any thread may call it. */
+typedef void (*fs_notifier)(void *context, const char *note);
+/* The same for about that many runs of a case, which may be NULL. Only the kernels that the case
+ * needs are compiled, and FS_BACKEND_AUTO leaves a small job to the CPU path where a GPU would have
+ * to compile, or would lose doubles. `notifier` may be NULL, and serves until the device closes. */
+FS_API fs_status fs_device_open_for(const fs_case *settings, double runs, fs_backend backend,
+                                    const char *name, fs_precision precision, int threads,
+                                    fs_notifier notifier, void *context, fs_device **opened,
+                                    fs_error *error);
+/* The device's "backend", "name", "type" or "precision"; the "reason" for FS_BACKEND_AUTO's choice
+ * or a "notice" for its user, which may be empty; NULL for any other word. */
 FS_API const char *fs_device_property(const fs_device *device, const char *property);
 /* Free the device's simulations first. */
 FS_API void fs_device_close(fs_device *device);
@@ -135,7 +145,8 @@ FS_API fs_status fs_converge(const fs_case *settings, const char *const *quantit
                              double tolerance, fs_device *device, fs_monitor monitor, void *context,
                              char **json, fs_error *error);
 /* Runs every combination of `varied`, each "SECTION.KEY=LIST", in folders within `folder`. *json
- * has a row for each run, also when some failed and the status says so. */
+ * has a row for each run, also when some failed and the status says so. Small runs go side by side.
+ * The monitor is called by the calling thread alone. */
 FS_API fs_status fs_sweep(const fs_case *settings, const char *const *varied, size_t count,
                           fs_device *device, const char *folder, bool overwrite, fs_monitor monitor,
                           void *context, char **json, fs_error *error);

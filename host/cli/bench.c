@@ -30,10 +30,10 @@ static fs_status read_sizes(const char *text, benchmark *bench, fs_error *error)
     return cli_blame(OPTION_SIZES, status, error);
 }
 
-static fs_status measure_precision(benchmark *bench, cli_device_choice choice, bool with_cpu,
+static fs_status measure_precision(benchmark *bench, fs_device_request choice, bool with_cpu,
                                    fs_error *error)
 {
-    const cli_device_choice host = {FS_BACKEND_CPU, NULL, choice.precision, choice.threads};
+    const fs_device_request host = {.backend = FS_BACKEND_CPU, .precision = choice.precision, .threads = choice.threads};
     fs_device *cpu = NULL;
     fs_device *opencl = NULL;
     fs_status status = with_cpu ? cli_open_device(&host, &cpu, error) : FS_OK;
@@ -63,7 +63,7 @@ static fs_status measure_precision(benchmark *bench, cli_device_choice choice, b
 
 static fs_status measure_all(const cli_arguments *arguments, benchmark *bench, fs_error *error)
 {
-    cli_device_choice choice = {0};
+    fs_device_request choice = {0};
     FS_TRY(cli_choose_device(arguments, &choice, error));
     FS_TRY(cli_claim_folder(arguments, cli_bench_files, error));
     FS_TRY(read_sizes(arguments->values[OPTION_SIZES], bench, error));
@@ -73,7 +73,9 @@ static fs_status measure_all(const cli_arguments *arguments, benchmark *bench, f
         choice.backend == FS_BACKEND_OPENCL && arguments->values[OPTION_BACKEND] != NULL;
     fs_precision best = asked;
     if (choice.backend != FS_BACKEND_CPU) {
-        FS_TRY(fs_opencl_best_precision(choice.name, asked, &best, error));
+        fs_opencl_device device;
+        FS_TRY(fs_opencl_choose(choice.name, asked, 0, &device, error));
+        best = fs_opencl_uses_double(&device, asked) ? FS_PRECISION_DOUBLE : FS_PRECISION_SINGLE;
     }
     for (choice.precision = FS_PRECISION_DOUBLE; choice.precision <= FS_PRECISION_SINGLE;
          ++choice.precision) {

@@ -5,6 +5,7 @@
 #include "case/plan.h"
 #include "io/results.h"
 #include "io/table.h"
+#include "run/workload.h"
 
 typedef enum {
     OPTION_SET,
@@ -78,18 +79,14 @@ fs_status cli_require(const cli_arguments *arguments, cli_option option, fs_erro
 fs_status cli_blame(cli_option option, fs_status status, fs_error *error);
 
 /* setup.c */
-typedef struct {
-    fs_backend backend;
-    const char *name;
-    fs_precision precision;
-    int threads;
-} cli_device_choice;
+/* Prints what a device is waiting for. */
+extern const fs_audience cli_audience;
 
 /* Overrides `choice` with the options that were given. */
-fs_status cli_choose_device(const cli_arguments *arguments, cli_device_choice *choice,
+fs_status cli_choose_device(const cli_arguments *arguments, fs_device_request *choice,
                             fs_error *error);
 /* Opens the device, and says which it is. */
-fs_status cli_open_device(const cli_device_choice *choice, fs_device **device, fs_error *error);
+fs_status cli_open_device(const fs_device_request *choice, fs_device **device, fs_error *error);
 /* The case file, if `path` is not NULL, then each --set. Free the case whatever the status. */
 fs_status cli_load_case(const cli_arguments *arguments, const char *path, fs_case **settings,
                         fs_error *error);

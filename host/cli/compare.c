@@ -3,7 +3,7 @@
 
 fs_status cli_compare(const cli_arguments *arguments, fs_error *error)
 {
-    cli_device_choice choice = {0};
+    fs_device_request choice = {0};
     FS_TRY(cli_choose_device(arguments, &choice, error));
     FS_TRY(cli_claim_folder(arguments, fs_compare_files, error));
     choice.backend = choice.backend == FS_BACKEND_AUTO ? FS_BACKEND_OPENCL : choice.backend;
@@ -12,6 +12,7 @@ fs_status cli_compare(const cli_arguments *arguments, fs_error *error)
     char *json = NULL;
     fs_status status = cli_load_plan(arguments, &plan, error);
     if (status == FS_OK) {
+        fs_workload_add_plan(&choice.work, &plan, 1);
         status = cli_open_device(&choice, &device, error);
     }
     if (status == FS_OK) {

@@ -12,7 +12,7 @@ static void print_table(const cJSON *result)
 
 fs_status cli_converge(const cli_arguments *arguments, fs_error *error)
 {
-    cli_device_choice choice = {0};
+    fs_device_request choice = {0};
     FS_TRY(cli_choose_device(arguments, &choice, error));
     FS_TRY(cli_claim_folder(arguments, fs_converge_files, error));
     const cli_values names = cli_values_of(arguments, OPTION_QUANTITY);
@@ -31,6 +31,7 @@ fs_status cli_converge(const cli_arguments *arguments, fs_error *error)
     char *json = NULL;
     fs_status status = cli_load_plan(arguments, &plan, error);
     if (status == FS_OK) {
+        fs_workload_add_plan(&choice.work, &plan, FS_RUNS_OF_CONVERGE);
         status = cli_open_device(&choice, &device, error);
     }
     if (status == FS_OK) {

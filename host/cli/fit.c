@@ -36,7 +36,7 @@ static void print_table(const cJSON *result)
 
 fs_status cli_fit(const cli_arguments *arguments, fs_error *error)
 {
-    cli_device_choice choice = {0};
+    fs_device_request choice = {0};
     FS_TRY(cli_require(arguments, OPTION_DATA, error));
     FS_TRY(cli_choose_device(arguments, &choice, error));
     cli_values keys = cli_values_of(arguments, OPTION_FREE);
@@ -58,7 +58,10 @@ fs_status cli_fit(const cli_arguments *arguments, fs_error *error)
     for (size_t k = 0; status == FS_OK && k < tables.count; ++k) {
         status = fs_data_read(data, tables.texts[k], error);
     }
-    status = status == FS_OK ? cli_open_device(&choice, &device, error) : status;
+    if (status == FS_OK) {
+        fs_workload_add_case(&choice.work, settings, FS_RUNS_OF_FIT);
+        status = cli_open_device(&choice, &device, error);
+    }
     if (status == FS_OK) {
         cli_progress progress = cli_progress_begin();
         progress.hides_time = true;

@@ -1,6 +1,7 @@
 #include "base/text.h"
 #include "cli/cli.h"
 #include "cli/ranks.h"
+#include "device/opencl/opencl.h"
 
 #include <signal.h>
 #include <stdlib.h>
@@ -115,6 +116,7 @@ static fs_status dispatch(int count, char **words, fs_error *error)
 int main(int count, char **words)
 {
     signal(SIGXFSZ, SIG_IGN); /* a limit on file size is then an error like a full disk */
+    setenv(FS_POCL_SPECIALISES, "0", 0);
     fs_error error = {""};
     fs_status status = dispatch(count, words, &error);
     if (status == FS_OK && (fflush(stdout) != 0 || ferror(stdout))) {

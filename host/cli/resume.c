@@ -6,7 +6,7 @@ fs_status cli_resume(const cli_arguments *arguments, fs_error *error)
     if (arguments->operand == NULL) {
         return FS_REFUSE(error, "name the run's folder: fstefan resume DIR");
     }
-    cli_device_choice choice = {0};
+    fs_device_request choice = {0};
     FS_TRY(fs_checkpoint_device(arguments->operand, &choice.backend, &choice.precision, error));
     FS_TRY(cli_choose_device(arguments, &choice, error));
     fs_case *changes = NULL;

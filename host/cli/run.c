@@ -3,13 +3,14 @@
 
 fs_status cli_run(const cli_arguments *arguments, fs_error *error)
 {
-    cli_device_choice choice = {0};
+    fs_device_request choice = {0};
     FS_TRY(cli_choose_device(arguments, &choice, error));
     FS_TRY(cli_require(arguments, OPTION_OUT, error));
     fs_plan plan;
     fs_device *device = NULL;
     fs_status status = cli_load_plan(arguments, &plan, error);
     if (status == FS_OK) {
+        fs_workload_add_plan(&choice.work, &plan, 1);
         status = cli_open_device(&choice, &device, error);
     }
     if (status == FS_OK) {

@@ -7,7 +7,15 @@
 
 #include <string.h>
 
-fs_status cli_choose_device(const cli_arguments *arguments, cli_device_choice *choice,
+static void print_note(void *context, const char *note)
+{
+    (void)context;
+    fprintf(stderr, "fstefan: %s\n", note);
+}
+
+const fs_audience cli_audience = {print_note, NULL};
+
+fs_status cli_choose_device(const cli_arguments *arguments, fs_device_request *choice,
                             fs_error *error)
 {
     static const char *const backends[] = {
@@ -45,19 +53,21 @@ fs_status cli_choose_device(const cli_arguments *arguments, cli_device_choice *c
     return FS_OK;
 }
 
-fs_status cli_open_device(const cli_device_choice *choice, fs_device **device, fs_error *error)
+fs_status cli_open_device(const fs_device_request *choice, fs_device **device, fs_error *error)
 {
-    FS_TRY(fs_device_open(choice->backend, choice->name, choice->precision, choice->threads, device,
-                          error));
+    fs_device_request request = *choice;
+    request.audience = cli_audience;
+    FS_TRY(fs_device_open_as(&request, device, error));
+    const char *reason = fs_device_property(*device, "reason");
     const bool is_opencl = strcmp(fs_device_property(*device, "backend"), "opencl") == 0;
     const char *precision = fs_device_property(*device, "precision");
     fprintf(
-        stderr, "fstefan: %s on %s (%s), %s precision%s%s\n", is_opencl ? "OpenCL" : "the CPU path",
+        stderr, "fstefan: %s on %s (%s), %s precision%s%s%s\n", is_opencl ? "OpenCL" : "the CPU path",
         fs_device_property(*device, "name"), fs_device_property(*device, "type"), precision,
         choice->precision == FS_PRECISION_AUTO && strcmp(precision, "single") == 0
             ? ", since the device has no double precision"
             : "",
-        choice->backend == FS_BACKEND_AUTO && !is_opencl ? ", since no OpenCL device suits" : "");
+        *reason == '\0' ? "" : ", since ", reason);
     if (*fs_device_property(*device, "notice") != '\0') {
         fprintf(stderr, "fstefan: %s\n", fs_device_property(*device, "notice"));
     }

@@ -4,7 +4,6 @@
 #include "base/text.h"
 #include "cli/cli.h"
 #include "cli/ranks.h"
-#include "device/opencl/opencl.h"
 
 #include <omp.h>
 #include <stdlib.h>
@@ -98,7 +97,7 @@ static fs_status run_share(sweeper *work, fs_error *error)
 /* The ranks of a node share out its best devices, or its cores. */
 static fs_status prepare(sweeper *work, fs_error *error)
 {
-    cli_device_choice choice = {0};
+    fs_device_request choice = {0};
     FS_TRY(cli_choose_device(work->arguments, &choice, error));
     FS_TRY(cli_require(work->arguments, OPTION_VARY, error));
     FS_TRY(cli_require(work->arguments, OPTION_OUT, error));
@@ -109,15 +108,7 @@ static fs_status prepare(sweeper *work, fs_error *error)
                                     work->arguments->values[OPTION_OUT], &work->study.sweep, error),
                      error));
     work->study.overwrite = work->arguments->values[OPTION_FORCE] != NULL;
-    char name[16];
-    if (work->ranks.count_on_node > 1 && choice.name == NULL) {
-        const int index =
-            choice.backend == FS_BACKEND_CPU
-                ? -1
-                : fs_opencl_device_for_process(choice.precision, work->ranks.rank_on_node);
-        fs_format(name, sizeof name, "%d", index);
-        choice.name = index >= 0 ? name : NULL;
-    }
+    choice.process = work->ranks.rank_on_node;
     if (work->ranks.count_on_node > 1 && choice.threads == 0) {
         /* A rank that the launcher has bound sees only its own cores, so the smaller of the two
          * counts. */

@@ -5,6 +5,24 @@
 #   kernel_calls.h                      the CPU path's call of each kernel
 cmake_minimum_required(VERSION 3.18)
 
+# In the shape for CPUs a kernel only calls its body, with its place among the work-items. PoCL
+# compiles three copies of a kernel, but one of a function.
+function(add_entries variable)
+  set(text "${${variable}}")
+  string(REGEX MATCHALL "\n[A-Z]+_KERNEL [a-z_]+\\([^)]*\\)" signatures "${text}")
+  foreach(signature ${signatures})
+    string(REGEX MATCH "_KERNEL ([a-z_]+)\\((.*)\\)" parts "${signature}")
+    set(kernel "${CMAKE_MATCH_1}")
+    set(parameters "${CMAKE_MATCH_2}")
+    string(REGEX REPLACE "[^,]*[ *]([a-z_]+)" " \\1" names "${parameters}")
+    set(body "static __attribute__((noinline)) void ${kernel}_body(int ITEM, int ITEMS, ${parameters})")
+    string(REPLACE "${signature}" "\n#if FS_WHOLE_ROWS\n${body};${signature}
+{ ${kernel}_body((int)get_global_id(0), (int)get_global_size(0),${names}); }
+${body}\n#else${signature}\n#endif" text "${text}")
+  endforeach()
+  set(${variable} "${text}" PARENT_SCOPE)
+endfunction()
+
 function(append_resolved path)
   get_property(seen GLOBAL PROPERTY seen_files)
   if(path IN_LIST seen)
@@ -12,6 +30,7 @@ function(append_resolved path)
   endif()
   set_property(GLOBAL APPEND PROPERTY seen_files "${path}")
   file(READ "${KERNELS}/${path}" rest)
+  add_entries(rest)
   while(rest MATCHES "#include \"([^\"]+)\"")
     set(directive "${CMAKE_MATCH_0}")
     set(included "${CMAKE_MATCH_1}")

@@ -1,15 +1,14 @@
 #include "device/check.h"
 
+#include "base/cache.h"
 #include "base/system.h"
 #include "base/text.h"
 #include "device/check_cases.h"
 #include "device/cpu/cpu.h"
 
 #include <math.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
 static fs_status compare_case(fs_device *device, fs_device *cpu, int which, double *difference,
                               fs_error *error)
@@ -29,14 +28,17 @@ static fs_status compare_case(fs_device *device, fs_device *cpu, int which, doub
     return status;
 }
 
-static fs_status compare_with_cpu(fs_device *device, int cases, double *difference, fs_error *error)
+static fs_status compare_with_cpu(fs_device *device, fs_kernel_set set, bool is_thorough, double *difference, fs_error *error)
 {
     fs_device cpu = {.pool = device->pool};
     FS_TRY(fs_cpu_open(device->backend.is_double, device->pool, &cpu.backend, error));
     fs_status status = FS_OK;
     double largest = 0;
-    for (int which = 0; status == FS_OK && which < cases; ++which) {
-        status = compare_case(device, &cpu, which, &largest, error);
+    for (int which = 0; status == FS_OK && which < FS_CHECK_CASES; ++which) {
+        const fs_check_use use = fs_check_uses[which];
+        if (use.set == set && (is_thorough || use.is_usual)) {
+            status = compare_case(device, &cpu, which, &largest, error);
+        }
     }
     cpu.backend.ops->close(cpu.backend.state);
     FS_TRY(status);
@@ -55,7 +57,7 @@ static fs_status time_chain(fs_device *device, const fs_multiply_chain_arguments
     *seconds = INFINITY;
     for (int repeat = 0; repeat < 3; ++repeat) {
         const double start = fs_seconds();
-        FS_TRY(fs_device_launch(device, FS_KERNEL_multiply_chain, fs_items(chain->items), chain,
+        FS_TRY(fs_device_launch(device, fs_device_any_set(device), FS_KERNEL_multiply_chain, fs_items(chain->items), chain,
                                 error));
         FS_TRY(fs_device_finish(device, error));
         *seconds = fmin(*seconds, fs_seconds() - start);
@@ -88,58 +90,53 @@ static fs_status note_slow_doubles(fs_device *device, fs_error *error)
     return status;
 }
 
-/* An empty file in the user's cache. False if there is no place for one. */
-static bool find_mark(const fs_device *device, bool make_folders, char *path, size_t size)
+static fs_cache_key pass_of(const fs_device *device, fs_kernel_set set)
 {
-    const char *cache = getenv("XDG_CACHE_HOME");
-    const bool has_cache = cache != NULL && *cache == '/';
-    const char *root = has_cache ? cache : getenv("HOME");
-    const char *const parts[] = {root, has_cache ? "" : "/.cache", "/fstefan"};
-    *path = '\0';
-    for (size_t k = 0; root != NULL && k < FS_LENGTH(parts); ++k) {
-        if (fs_append(path, size, "%s", parts[k]) && make_folders && (k > 0 || has_cache)) {
-            mkdir(path, 0700);
-        }
-    }
-    return root != NULL && fs_append(path, size, "/passed-%08lx", device->backend.signature);
+    return (fs_cache_key){"passed", device->backend.signatures[set]};
 }
 
-static fs_status check_cases(fs_device *device, int cases, double *difference, fs_error *error)
+static fs_status check_set(fs_device *device, fs_kernel_set set, bool is_thorough, double *difference, fs_error *error)
 {
     *difference = NAN;
-    fs_status status = compare_with_cpu(device, cases, difference, error);
+    fs_status status = compare_with_cpu(device, set, is_thorough, difference, error);
+    device->is_ready[set] = status == FS_OK;
     if (status == FS_OK && device->backend.is_double && strcmp(device->backend.type, "gpu") == 0) {
         status = note_slow_doubles(device, error);
     }
-    char path[4096];
-    if (find_mark(device, status == FS_OK, path, sizeof path)) {
-        /* Where this fails, the check is only made again. */
-        FILE *mark = status == FS_OK ? fopen(path, "w") : NULL;
-        (void)(mark == NULL ? remove(path) : fclose(mark));
+    if (status == FS_OK) {
+        fs_cache_write(pass_of(device, set), "", 0);
+        return FS_OK;
     }
-    if (status != FS_OK && error != NULL) {
-        fs_error_prefix(error, "%s failed its check: ", device->backend.name);
+    fs_cache_remove(pass_of(device, set));
+    fs_error_prefix(error, "%s failed its check: ", device->backend.name);
+    if (error != NULL) {
         fs_append(
             error->message, sizeof error->message,
             "; try a newer driver, the other --precision, another --device, or --backend cpu");
     }
-    return status == FS_OK ? FS_OK : FS_FAILED;
+    return FS_FAILED;
 }
 
 fs_status fs_device_check(fs_device *device, double *difference, fs_error *error)
 {
-    return check_cases(device, FS_CHECK_CASES, difference, error);
+    *difference = NAN;
+    for (fs_kernel_set set = 0; set < FS_KERNEL_SETS; ++set) {
+        double own = NAN;
+        FS_TRY(device->backend.ops->compile(device->backend.state, set, error));
+        const fs_status status = check_set(device, set, true, &own, error);
+        *difference = status == FS_OK ? fmax(*difference, own) : own;
+        FS_TRY(status);
+    }
+    return FS_OK;
 }
 
-/* A driver may compile each kernel at its first launch, so this leaves out those that few runs
- * need. */
-fs_status fs_device_check_once(fs_device *device, fs_error *error)
+fs_status fs_device_prepare(fs_device *device, fs_kernel_set set, fs_error *error)
 {
-    char path[4096];
-    struct stat details;
+    if (device->is_ready[set] || device->backend.ops->compile == NULL) {
+        return FS_OK;
+    }
+    FS_TRY(device->backend.ops->compile(device->backend.state, set, error));
+    device->is_ready[set] = fs_cache_has(pass_of(device, set));
     double difference = 0;
-    return strcmp(device->backend.kind, "cpu") == 0 ||
-                   (find_mark(device, false, path, sizeof path) && stat(path, &details) == 0)
-               ? FS_OK
-               : check_cases(device, 1, &difference, error);
+    return device->is_ready[set] ? FS_OK : check_set(device, set, false, &difference, error);
 }

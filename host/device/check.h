@@ -7,7 +7,7 @@
 /* Fails, with what to try, if the densities differ. *difference is NaN if the case did not run. A
  * pass is remembered in the user's cache, and a failure forgets it. */
 fs_status fs_device_check(fs_device *device, double *difference, fs_error *error);
-/* The same, unless this device has passed with this driver and these kernels. */
-fs_status fs_device_check_once(fs_device *device, fs_error *error);
+/* Compiles a set of kernels, and checks those that most runs need, unless that has been done. */
+fs_status fs_device_prepare(fs_device *device, fs_kernel_set set, fs_error *error);
 
 #endif

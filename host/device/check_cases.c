@@ -6,21 +6,22 @@
 
 #include <stdlib.h>
 
+const fs_check_use fs_check_uses[FS_CHECK_CASES] = {{FS_PLAIN_KERNELS, true}, {FS_GENERAL_KERNELS, true}, {FS_PLAIN_KERNELS, false}, {FS_PLAIN_KERNELS, false}, {FS_GENERAL_KERNELS, true}, {FS_PLAIN_KERNELS, false}};
+
 static double front_place(const fs_grid *grid)
 {
     return 0.783 * grid->cells_x;
 }
 
 /* A front that is rippled where there is room. */
-static fs_status give_rows(void *context, int first_row, int rows, double *phi,
+static fs_status give_row(void *context, int j, double *phi,
                            double *const *potentials, fs_error *error)
 {
     (void)error;
     const fs_grid *grid = context;
     const int nx = fs_grid_nx(grid);
-    for (int k = 0; k < rows * nx; ++k) {
-        const int j = first_row + k / nx;
-        phi[k] = k % nx - front_place(grid) -
+    for (int k = 0; k < nx; ++k) {
+        phi[k] = k - front_place(grid) -
                  0.012 * (grid->cells_y - 3) * cos(2 * FS_PI * j / grid->cells_y);
         for (int species = 0; species < FS_MOST_SPECIES; ++species) {
             potentials[species][k] = 1 - 0.9 * exp(-grid->spacing * fabs(phi[k]));
@@ -97,7 +98,7 @@ static fs_status add_landscape(fs_problem *problem, fs_error *error)
 static fs_status run_solver(fs_solver *solver, fs_grid grid, double *u, fs_error *error)
 {
     enum { STEPS = 3, COLUMNS = 7, ROWS = 5 };
-    FS_TRY(fs_solver_load(solver, give_rows, &grid, error));
+    FS_TRY(fs_solver_load(solver, &(fs_row_source){.context = &grid, .give_row = give_row}, error));
     FS_TRY(fs_solver_start(solver, error));
     for (int step = 0; step < STEPS; ++step) {
         FS_TRY(fs_solver_step(solver, INFINITY, error));

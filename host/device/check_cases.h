@@ -1,10 +1,17 @@
-/* Small cases that between them launch every kernel. The first is what most runs need. */
+/* Small cases that between them launch every kernel. */
 #ifndef FS_CHECK_CASES_H
 #define FS_CHECK_CASES_H
 
 #include "solver/device.h"
 
 enum { FS_CHECK_CASES = 6, FS_CHECK_VALUES = 201 * 41 };
+
+typedef struct {
+    fs_kernel_set set;
+    bool is_usual; /* it launches what most runs of that set do */
+} fs_check_use;
+
+extern const fs_check_use fs_check_uses[FS_CHECK_CASES];
 
 /* Gives that many values or fewer, which depend on all of its launches. */
 fs_status fs_run_check_case(fs_device *device, int which, double *values, fs_error *error);

@@ -7,14 +7,15 @@
 
 #include <math.h>
 
-static bool add_check(cJSON *row, size_t index)
+static bool add_check(cJSON *row, size_t index, fs_audience audience)
 {
     fs_device *device = NULL;
     fs_error reason = {""};
     double difference = NAN;
+    const fs_number name = fs_number_text((double)index);
+    const fs_device_request request = {.backend = FS_BACKEND_OPENCL, .name = name.text, .audience = audience};
     const bool passed =
-        fs_device_open_unchecked(FS_BACKEND_OPENCL, fs_number_text((double)index).text,
-                                 FS_PRECISION_AUTO, 0, &device, &reason) == FS_OK &&
+        fs_device_open_unchecked(&request, &device, &reason) == FS_OK &&
         fs_device_check(device, &difference, &reason) == FS_OK;
     fs_json_add_text(row, "check", passed ? "passed" : "failed");
     cJSON_AddNumberToObject(row, "max_difference_u", difference);
@@ -28,10 +29,10 @@ static bool add_check(cJSON *row, size_t index)
 
 fs_status fs_device_list(char **json, fs_error *error)
 {
-    return fs_device_survey(false, json, error);
+    return fs_device_survey(false, (fs_audience){0}, json, error);
 }
 
-fs_status fs_device_survey(bool check, char **json, fs_error *error)
+fs_status fs_device_survey(bool check, fs_audience audience, char **json, fs_error *error)
 {
     size_t failures = 0;
     fs_opencl_device devices[FS_MOST_DEVICES];
@@ -46,7 +47,7 @@ fs_status fs_device_survey(bool check, char **json, fs_error *error)
         cJSON_AddNumberToObject(row, "memory_bytes", devices[k].memory);
         cJSON_AddBoolToObject(row, "double_precision", devices[k].has_double);
         fs_json_add_text(row, "platform", devices[k].platform);
-        failures += check && !add_check(row, k);
+        failures += check && !add_check(row, k, audience);
     }
     FS_TRY(fs_json_finish(list, json, error));
     return failures == 0 ? FS_OK

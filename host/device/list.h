@@ -3,10 +3,11 @@
 #define FS_DEVICE_LIST_H
 
 #include "base/json.h"
+#include "solver/backend.h"
 
 void fs_json_add_device(cJSON *object, const fs_device *device);
 
 /* fs_device_list. With `check` it checks each, and fails, still giving *json, if one does. */
-fs_status fs_device_survey(bool check, char **json, fs_error *error);
+fs_status fs_device_survey(bool check, fs_audience audience, char **json, fs_error *error);
 
 #endif

@@ -8,8 +8,7 @@
 
 static const char signature[8] = "FSTEFAN\x1A";
 
-/* When reading, fills `bytes` with zeros if the archive is damaged. */
-static void transfer(fs_archive *archive, void *bytes, size_t size)
+void fs_archive_plain(fs_archive *archive, void *bytes, size_t size)
 {
     if (!fs_archive_is_reading(archive)) {
         fwrite(bytes, 1, size, archive->stream);
@@ -29,7 +28,7 @@ static void transfer(fs_archive *archive, void *bytes, size_t size)
 fs_archive fs_archive_begin(FILE *stream)
 {
     fs_archive archive = {.stream = stream, .version = FS_CHECKPOINT_VERSION};
-    transfer(&archive, (void *)signature, sizeof signature);
+    fs_archive_plain(&archive, (void *)signature, sizeof signature);
     fs_archive_integer(&archive, FS_CHECKPOINT_VERSION, 0, INT64_MAX);
     return archive;
 }
@@ -76,12 +75,12 @@ fs_status fs_archive_open(const unsigned char *bytes, size_t size, fs_archive *a
 
 void fs_archive_number(fs_archive *archive, double *value)
 {
-    transfer(archive, value, sizeof *value);
+    fs_archive_plain(archive, value, sizeof *value);
 }
 
 int64_t fs_archive_integer(fs_archive *archive, int64_t value, int64_t least, int64_t most)
 {
-    transfer(archive, &value, sizeof value);
+    fs_archive_plain(archive, &value, sizeof value);
     archive->damaged = archive->damaged || value < least || value > most;
     return archive->damaged ? least : value;
 }
@@ -102,7 +101,7 @@ void fs_archive_bytes(fs_archive *archive, const unsigned char **bytes, size_t *
         archive->next += *size;
         archive->left -= *size;
     } else if (*size > 0) {
-        transfer(archive, (void *)*bytes, *size);
+        fs_archive_plain(archive, (void *)*bytes, *size);
     }
 }
 
@@ -110,7 +109,7 @@ void fs_archive_text(fs_archive *archive, char *text, size_t capacity)
 {
     const size_t length = (size_t)fs_archive_integer(archive, (int64_t)strnlen(text, capacity), 0,
                                                      (int64_t)capacity - 1);
-    transfer(archive, text, length);
+    fs_archive_plain(archive, text, length);
     text[length] = '\0';
     fs_repair_utf8(text);
 }
@@ -160,7 +159,7 @@ static void transfer_singles(fs_archive *archive, double *values, size_t count)
         for (size_t k = 0; !fs_archive_is_reading(archive) && k < length; ++k) {
             piece[k] = (float)values[first + k];
         }
-        transfer(archive, piece, length * sizeof *piece);
+        fs_archive_plain(archive, piece, length * sizeof *piece);
         for (size_t k = 0; fs_archive_is_reading(archive) && k < length; ++k) {
             values[first + k] = piece[k];
         }
@@ -177,7 +176,7 @@ void fs_archive_row(fs_archive *archive, double *values, size_t count, bool is_s
         if (is_single) {
             transfer_singles(archive, values, stretch < 0 ? 1 : length);
         } else {
-            transfer(archive, values, (stretch < 0 ? 1 : length) * sizeof *values);
+            fs_archive_plain(archive, values, (stretch < 0 ? 1 : length) * sizeof *values);
         }
         const bool reads = fs_archive_is_reading(archive);
         for (size_t k = 0; reads && k < length; ++k) {

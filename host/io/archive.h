@@ -32,6 +32,8 @@ static inline bool fs_archive_is_reading(const fs_archive *archive)
     return archive->stream == NULL;
 }
 
+/* Bytes as they lie in memory. They read as zeros if the archive is damaged. */
+void fs_archive_plain(fs_archive *archive, void *bytes, size_t size);
 void fs_archive_number(fs_archive *archive, double *value);
 /* Returns the value written or read; one outside the range is damage, and reads as `least`. */
 int64_t fs_archive_integer(fs_archive *archive, int64_t value, int64_t least, int64_t most);

@@ -1,51 +1,43 @@
-/* The pictures of the density. A few are held back, so that the host's cores draw them together. */
-#include "base/system.h"
+/* The pictures of the density. The device samples it, and other threads draw. */
 #include "draw/frame.h"
 #include "output/labels.h"
 #include "output/writer.h"
 
 #include <stdlib.h>
 
-enum { MOST_HELD = 4 };
-
 typedef struct {
-    fs_frame frame;
-    fs_front front, levels;
-    float *density;
-    fs_path path;
-    fs_status status;
-    fs_error error;
-} picture;
-
-typedef struct {
-    picture held[MOST_HELD];
-    int count;
-    double last_taken; /* wall time */
+    fs_device *device;
+    fs_float_buffer image;
     char title[200];
 } frame_state;
 
-static void draw_picture(const void *context, int item, int items)
+typedef struct {
+    fs_chore chore;
+    fs_frame frame;
+    fs_front_copy front;
+    fs_front levels;
+    fs_path path;
+    float density[];
+} picture;
+
+static fs_status draw_picture(fs_chore *chore, fs_error *error)
 {
-    (void)items;
-    picture *own = *(picture *const *)context + item;
-    own->status = fs_frame_write(&own->frame, own->path.text, &own->error);
+    const picture *own = (picture *)chore;
+    fs_front front;
+    FS_TRY(fs_front_copy_trace(&own->front, &front, error));
+    fs_frame frame = own->frame;
+    frame.front = &front;
+    const fs_status status = fs_frame_write(&frame, own->path.text, error);
+    free(front.points);
+    return status;
 }
 
-static fs_status draw_held(void *state, const fs_view *view, fs_error *error)
+static void release_picture(fs_chore *chore)
 {
-    frame_state *frames = state;
-    picture *held = frames->held;
-    const int count = frames->count;
-    frames->count = 0;
-    if (count > 0) {
-        fs_pool_run(fs_solver_pool(view->solver), draw_picture, &held, count);
-    }
-    for (int k = 0; k < count; ++k) {
-        if (held[k].status != FS_OK) {
-            return FS_FAIL(error, "%s", held[k].error.message);
-        }
-    }
-    return FS_OK;
+    picture *own = (picture *)chore;
+    fs_front_copy_free(&own->front);
+    free(own->levels.points);
+    free(own);
 }
 
 static fs_frame frame_of(const fs_view *view)
@@ -74,56 +66,54 @@ static fs_frame frame_of(const fs_view *view)
                       .end = view->timeline->span};
 }
 
+static fs_status ask_for_picture(const frame_state *frames, const fs_view *view, picture *own, fs_error *error)
+{
+    const fs_frame *frame = &own->frame;
+    const size_t pixels = (size_t)frame->columns * (size_t)frame->rows;
+    if (fs_plan_says_yes(view->plan, FS_KEY_SHOW_GRID)) {
+        FS_TRY(fs_solver_read_levels(view->solver, &own->levels, error));
+        own->frame.levels = &own->levels;
+    }
+    FS_TRY(fs_solver_copy_front(view->solver, &own->front, error));
+    for (int species = 0; species < frame->species; ++species) {
+        FS_TRY(fs_solver_sample_later(view->solver, species, frame->columns, frame->rows, frames->image,
+                                own->density + (size_t)species * pixels, error));
+    }
+    const double page_share = 1.6; /* of the domain's pixels, with the margins */
+    own->chore.bytes = (double)pixels * (frame->species * (double)sizeof(float) + page_share * sizeof(uint32_t)) + fs_front_copy_bytes(&own->front);
+    return FS_OK;
+}
+
 static fs_status take_picture(void *state, const fs_view *view, fs_error *error)
 {
     frame_state *frames = state;
-    picture *next = &frames->held[frames->count];
     FS_TRY(fs_make_folder(fs_path_in(view->folder, "frames").text, error));
-    fs_model_title(view->plan, frames->title, sizeof frames->title);
-    next->frame = frame_of(view);
-    const size_t pixels = (size_t)next->frame.columns * (size_t)next->frame.rows;
-    next->density = next->density != NULL
-                        ? next->density
-                        : calloc(pixels * (size_t)next->frame.species, sizeof *next->density);
-    if (next->density == NULL) {
+    const fs_frame frame = frame_of(view);
+    const size_t bytes = (size_t)frame.columns * (size_t)frame.rows * sizeof(float);
+    if (frames->device == NULL) {
+        frames->device = view->desk->device;
+        fs_model_title(view->plan, frames->title, sizeof frames->title);
+        FS_TRY(fs_device_allocate(frames->device, bytes, &frames->image.memory, error));
+    }
+    picture *own = malloc(sizeof *own + (size_t)frame.species * bytes);
+    if (own == NULL) {
         return FS_OUT_OF_MEMORY(error);
     }
-    free(next->front.points);
-    FS_TRY(fs_solver_read_front(view->solver, &next->front, error));
-    if (fs_plan_says_yes(view->plan, FS_KEY_SHOW_GRID)) {
-        free(next->levels.points);
-        FS_TRY(fs_solver_read_levels(view->solver, &next->levels, error));
-        next->frame.levels = &next->levels;
-    }
-    for (int species = 0; species < next->frame.species; ++species) {
-        FS_TRY(fs_solver_sample(view->solver, species, next->frame.columns, next->frame.rows,
-                                next->density + (size_t)species * pixels, error));
-    }
-    next->frame.density = next->density;
-    next->frame.front = &next->front;
-    next->frame.title = frames->title;
-    next->path = fs_path_in(view->folder, "frames/frame_%04zu.png", view->timeline->count - 1);
-    ++frames->count;
-    /* Holding back gains nothing where frames are seldom, and costs memory where they are large. */
-    const bool holds = fs_seconds() - frames->last_taken < 1 && pixels < 1 << 22 &&
-                       frames->count < MOST_HELD &&
-                       frames->count < fs_pool_threads(fs_solver_pool(view->solver));
-    frames->last_taken = fs_seconds();
-    return holds ? FS_OK : draw_held(state, view, error);
+    *own = (picture){.chore = {.run = draw_picture, .release = release_picture}, .frame = frame,
+                     .path = fs_path_in(view->folder, "frames/frame_%04zu.png", view->timeline->count - 1)};
+    own->frame.density = own->density;
+    own->frame.title = frames->title;
+    return fs_desk_leave(view->desk, &own->chore, ask_for_picture(frames, view, own, error));
 }
 
 static void release(void *state)
 {
     frame_state *frames = state;
-    for (int k = 0; k < MOST_HELD; ++k) {
-        free(frames->held[k].front.points);
-        free(frames->held[k].levels.points);
-        free(frames->held[k].density);
-    }
+    fs_device_release(frames->device, &frames->image.memory);
 }
 
 static const char *const files[] = {"frames/frame_#.png", NULL};
 const fs_writer fs_frame_writer = {.files = files,
                                    .state_size = sizeof(frame_state),
-                                   .on = {[FS_ON_FRAME] = take_picture, [FS_ON_SAVE] = draw_held},
+                                   .on = {[FS_ON_FRAME] = take_picture},
                                    .release = release};

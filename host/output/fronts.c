@@ -20,17 +20,40 @@ static fs_status write_front(const fs_front *front, const char *path, fs_error *
     return fs_output_close(&output, FS_OK, error);
 }
 
+typedef struct {
+    fs_chore chore;
+    fs_front_copy copy;
+    fs_path path;
+} front_file;
+
+static fs_status write_file(fs_chore *chore, fs_error *error)
+{
+    const front_file *own = (front_file *)chore;
+    fs_front front;
+    FS_TRY(fs_front_copy_trace(&own->copy, &front, error));
+    const fs_status status = write_front(&front, own->path.text, error);
+    free(front.points);
+    return status;
+}
+
+static void release_file(fs_chore *chore)
+{
+    fs_front_copy_free(&((front_file *)chore)->copy);
+    free(chore);
+}
+
 static fs_status write_frame(void *state, const fs_view *view, fs_error *error)
 {
     (void)state;
     FS_TRY(fs_make_folder(fs_path_in(view->folder, "fronts").text, error));
-    fs_front front;
-    FS_TRY(fs_solver_read_front(view->solver, &front, error));
-    const fs_status status = write_front(
-        &front, fs_path_in(view->folder, "fronts/front_%04zu.csv", view->timeline->count - 1).text,
-        error);
-    free(front.points);
-    return status;
+    front_file *own = malloc(sizeof *own);
+    if (own == NULL) {
+        return FS_OUT_OF_MEMORY(error);
+    }
+    const fs_status status = fs_solver_copy_front(view->solver, &own->copy, error);
+    own->chore = (fs_chore){write_file, release_file, fs_front_copy_bytes(&own->copy), NULL};
+    own->path = fs_path_in(view->folder, "fronts/front_%04zu.csv", view->timeline->count - 1);
+    return fs_desk_leave(view->desk, &own->chore, status);
 }
 
 static fs_status plot_history(const fs_view *view, cJSON *findings, fs_error *error)

@@ -23,7 +23,37 @@ static void double_interval(fs_history *history)
     history->count = kept;
 }
 
-fs_status fs_history_note(fs_history *history, const fs_solver *solver, double end, bool is_last,
+typedef struct {
+    fs_chore chore;
+    fs_front_copy copy;
+    fs_front *front;
+} tracing;
+
+static fs_status trace(fs_chore *chore, fs_error *error)
+{
+    const tracing *own = (tracing *)chore;
+    return fs_front_copy_trace(&own->copy, own->front, error);
+}
+
+static void release(fs_chore *chore)
+{
+    fs_front_copy_free(&((tracing *)chore)->copy);
+    free(chore);
+}
+
+static fs_status ask_for_front(const fs_solver *solver, fs_desk *desk, fs_front *front, fs_error *error)
+{
+    tracing *own = malloc(sizeof *own);
+    if (own == NULL) {
+        return FS_OUT_OF_MEMORY(error);
+    }
+    const fs_status status = fs_solver_copy_front(solver, &own->copy, error);
+    own->chore = (fs_chore){trace, release, fs_front_copy_bytes(&own->copy), NULL};
+    own->front = front;
+    return fs_desk_leave(desk, &own->chore, status);
+}
+
+fs_status fs_history_note(fs_history *history, const fs_solver *solver, fs_desk *desk, double end, bool is_last,
                           fs_error *error)
 {
     const double t = fs_solver_current(solver)->t;
@@ -32,6 +62,7 @@ fs_status fs_history_note(fs_history *history, const fs_solver *solver, double e
         history->interval = fmax(end / FS_HISTORY_INTERVALS / 1024, 1e-300);
     }
     while (t / history->interval > FS_HISTORY_INTERVALS + 1e-6) {
+        FS_TRY(fs_desk_clear(desk, error));
         double_interval(history);
     }
     const double latest = history->count == 0 ? -INFINITY : history->fronts[history->count - 1].t;
@@ -39,8 +70,8 @@ fs_status fs_history_note(fs_history *history, const fs_solver *solver, double e
         is_last ? t > latest
                 : interval_of(t, history->interval) > interval_of(latest, history->interval);
     if (due && history->count < FS_LENGTH(history->fronts)) {
-        history->fronts[history->count].t = t;
-        FS_TRY(fs_solver_read_front(solver, &history->fronts[history->count].front, error));
+        history->fronts[history->count] = (fs_past_front){.t = t};
+        FS_TRY(ask_for_front(solver, desk, &history->fronts[history->count].front, error));
         ++history->count;
     }
     return FS_OK;

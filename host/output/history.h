@@ -2,6 +2,7 @@
 #ifndef FS_OUTPUT_HISTORY_H
 #define FS_OUTPUT_HISTORY_H
 
+#include "output/desk.h"
 #include "solver/solver.h"
 
 typedef struct {
@@ -18,8 +19,9 @@ typedef struct {
     fs_past_front fronts[FS_HISTORY_INTERVALS + 3];
 } fs_history;
 
-/* Keeps the present front if it is due, in a run to `end`. The last front is always kept. */
-fs_status fs_history_note(fs_history *history, const fs_solver *solver, double end, bool is_last,
+/* Keeps the present front if it is due, in a run to `end`. The last front is always kept.
+ * The fronts may be read only while the desk is clear. */
+fs_status fs_history_note(fs_history *history, const fs_solver *solver, fs_desk *desk, double end, bool is_last,
                           fs_error *error);
 /* Whether a front is one of the few that a plot shows. */
 bool fs_history_shows(const fs_history *history, size_t index);

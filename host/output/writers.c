@@ -24,14 +24,49 @@ fs_status fs_writers_tell(fs_writers *writers, fs_event event, const fs_view *vi
     return FS_OK;
 }
 
+typedef struct {
+    fs_chore chore;
+    const fs_writer *writer;
+    const fs_view *view;
+    cJSON *findings;
+    fs_status status;
+    fs_error error;
+} conclusion;
+
+/* It keeps its status, so that the failure which is told does not depend on the threads. */
+static fs_status conclude(fs_chore *chore, fs_error *error)
+{
+    (void)error;
+    conclusion *own = (conclusion *)chore;
+    own->status = own->writer->conclude(own->view, own->findings, &own->error);
+    return FS_OK;
+}
+
 fs_status fs_writers_conclude(const fs_view *view, cJSON *findings, fs_error *error)
 {
+    conclusion each[FS_LENGTH(all)];
+    fs_backlog *backlog = NULL;
+    FS_TRY(fs_backlog_create(view->desk->threads, &backlog, error));
     for (size_t k = 0; k < FS_LENGTH(all); ++k) {
+        each[k] = (conclusion){.chore.run = conclude, .writer = all[k], .view = view, .findings = cJSON_CreateObject()};
         if (all[k]->conclude != NULL) {
-            FS_TRY(all[k]->conclude(view, findings, error));
+            fs_backlog_hold(backlog, &each[k].chore);
         }
     }
-    return FS_OK;
+    fs_backlog_start(backlog, NULL);
+    fs_backlog_free(backlog);
+    fs_status status = FS_OK;
+    for (const conclusion *own = each; own < each + FS_LENGTH(all); ++own) {
+        const cJSON *found = NULL;
+        cJSON_ArrayForEach (found, own->findings) {
+            cJSON_AddItemToObject(findings, found->string, cJSON_Duplicate(found, true));
+        }
+        cJSON_Delete(own->findings);
+        if (status == FS_OK && own->status != FS_OK) {
+            status = FS_FAIL(error, "%s", own->error.message);
+        }
+    }
+    return status;
 }
 
 void fs_writers_free(fs_writers *writers)

@@ -206,6 +206,29 @@ static fs_status transfer_frame_times(fs_archive *archive, fs_timeline *timeline
     return FS_OK;
 }
 
+/* Many at once, since a run's history may have millions. */
+static void transfer_points(fs_archive *archive, fs_front_point *points, size_t count, int rows)
+{
+    struct {
+        double x, y;
+        int64_t curve, row;
+    } piece[256] = {0};
+    const bool reads = fs_archive_is_reading(archive);
+    for (size_t first = 0; first < count; first += FS_LENGTH(piece)) {
+        const size_t length = count - first < FS_LENGTH(piece) ? count - first : FS_LENGTH(piece);
+        fs_front_point *own = points + first;
+        for (size_t k = 0; !reads && k < length; ++k) {
+            piece[k].x = own[k].x, piece[k].y = own[k].y;
+            piece[k].curve = own[k].curve, piece[k].row = own[k].row;
+        }
+        fs_archive_plain(archive, piece, length * sizeof *piece);
+        for (size_t k = 0; reads && k < length; ++k) {
+            archive->damaged = archive->damaged || piece[k].curve < 0 || piece[k].curve > INT_MAX || piece[k].row < -1 || piece[k].row >= rows;
+            own[k] = (fs_front_point){piece[k].x, piece[k].y, (int)piece[k].curve, (int)piece[k].row};
+        }
+    }
+}
+
 static fs_status transfer_history(fs_archive *archive, fs_history *history, int rows,
                                   fs_error *error)
 {
@@ -222,12 +245,7 @@ static fs_status transfer_history(fs_archive *archive, fs_history *history, int 
             }
             front->count = count;
         }
-        for (fs_front_point *point = front->points; point < front->points + count; ++point) {
-            fs_archive_number(archive, &point->x);
-            fs_archive_number(archive, &point->y);
-            point->curve = (int)fs_archive_integer(archive, point->curve, 0, INT_MAX);
-            point->row = (int)fs_archive_integer(archive, point->row, -1, rows - 1);
-        }
+        transfer_points(archive, front->points, count, rows);
     }
     return FS_OK;
 }
@@ -275,7 +293,7 @@ static fs_status read_rows(fs_archive *archive, fs_simulation *simulation, fs_fi
     return FS_OK;
 }
 
-enum { BLOCKS_AT_ONCE = 128 };
+enum { BLOCKS_AT_ONCE = 512 };
 
 static fs_status transfer_blocks(fs_archive *archive, fs_simulation *simulation, fs_field field,
                                  double *values, fs_error *error)
@@ -292,7 +310,7 @@ static fs_status transfer_blocks(fs_archive *archive, fs_simulation *simulation,
         }
         if (fs_archive_is_reading(archive)) {
             FS_TRY(fs_solver_write_blocks(simulation->solver, field, first, count, values, error));
-        } else if (is_durable(simulation) && first / BLOCKS_AT_ONCE % 8 == 7) {
+        } else if (is_durable(simulation) && first / BLOCKS_AT_ONCE % 2 == 1) {
             fs_start_storing(archive->stream);
         }
     }

@@ -13,6 +13,7 @@ typedef struct {
     fs_run_state state;
     fs_view view;
     fs_writers writers;
+    fs_desk desk;
     fs_observer observer;
     fs_claim claim;
     long saved_steps; /* in the last checkpoint written */
@@ -20,7 +21,7 @@ typedef struct {
     fs_error cause;
 } runner;
 
-static void look_at(runner *run, const char *folder)
+static fs_status look_at(runner *run, const char *folder)
 {
     const fs_simulation *simulation = run->state.simulation;
     run->view = (fs_view){folder,
@@ -30,9 +31,11 @@ static void look_at(runner *run, const char *folder)
                           fs_solver_current(simulation->solver),
                           &run->state.timeline,
                           &run->state.history,
+                          &run->desk,
                           NULL};
     run->saved_steps = -1;
     run->saved_at = fs_seconds();
+    return fs_desk_open(&run->desk, simulation->device, &run->cause);
 }
 
 static double end_of(const runner *run)
@@ -68,14 +71,15 @@ static fs_status shoot(runner *run)
 static fs_status record_state(runner *run, bool is_frame)
 {
     FS_TRY(tell(run, FS_ON_STATE));
-    FS_TRY(fs_history_note(&run->state.history, run->view.solver, end_of(run), false, &run->cause));
+    FS_TRY(fs_desk_attend(&run->desk, &run->cause));
+    FS_TRY(fs_history_note(&run->state.history, run->view.solver, &run->desk, end_of(run), false, &run->cause));
     return is_frame || has_ended(run) ? shoot(run) : FS_OK;
 }
 
 static fs_status save(runner *run)
 {
     if (run->saved_steps != run->view.now->steps) {
-        FS_TRY(tell(run, FS_ON_SAVE));
+        FS_TRY(fs_desk_clear(&run->desk, &run->cause));
         FS_TRY(fs_checkpoint_write(&run->state, run->view.folder, &run->cause));
         run->saved_steps = run->view.now->steps;
         run->saved_at = fs_seconds();
@@ -129,23 +133,28 @@ static fs_status step_to_end(runner *run)
     return has_ended(run) ? write_last_state(run) : FS_OK;
 }
 
+static fs_status first_of(fs_status earlier, fs_status later)
+{
+    return earlier != FS_OK ? earlier : later;
+}
+
+/* The first failure is the one that is told. */
+static fs_error *error_for(runner *run, fs_status so_far)
+{
+    return so_far == FS_OK ? &run->cause : NULL;
+}
+
 /* A failed run keeps what it wrote, and gets a summary if one can still be written. */
 static fs_status conclude(runner *run, fs_status status, char **summary)
 {
     const fs_simulation *simulation = run->state.simulation;
-    fs_error *error = status == FS_OK ? &run->cause : NULL;
-    const fs_status flushed = fs_writers_tell(&run->writers, FS_ON_SAVE, &run->view, error);
-    status = status == FS_OK ? flushed : status;
-    error = status == FS_OK ? error : NULL;
-    cJSON *findings = cJSON_CreateObject();
-    fs_status plotted =
-        simulation->watch.outcome == FS_BROKEN
-            ? FS_OK
-            : fs_history_note(&run->state.history, run->view.solver, end_of(run), true, error);
-    if (plotted == FS_OK) {
-        plotted = fs_writers_conclude(&run->view, findings, error);
+    if (simulation->watch.outcome != FS_BROKEN) {
+        status = first_of(status, fs_history_note(&run->state.history, run->view.solver, &run->desk, end_of(run), true, error_for(run, status)));
     }
-    const bool failed = status != FS_OK || plotted != FS_OK;
+    status = first_of(status, fs_desk_clear(&run->desk, error_for(run, status)));
+    cJSON *findings = cJSON_CreateObject();
+    status = first_of(status, fs_writers_conclude(&run->view, findings, error_for(run, status)));
+    const bool failed = status != FS_OK;
     const fs_verdict verdict = {
         failed                                    ? "failed"
         : simulation->watch.outcome != FS_RUNNING ? fs_simulation_outcome(simulation)
@@ -153,7 +162,7 @@ static fs_status conclude(runner *run, fs_status status, char **summary)
                                                   : "interrupted",
         failed ? run->cause.message : NULL, simulation->solve_seconds, findings};
     const fs_status written =
-        fs_summary_write(&run->view, &verdict, summary, failed ? NULL : error);
+        fs_summary_write(&run->view, &verdict, summary, error_for(run, status));
     cJSON_Delete(findings);
     return failed || written != FS_OK ? FS_FAILED : FS_OK;
 }
@@ -181,6 +190,7 @@ static fs_status run_from_start(runner *run)
 
 static fs_status finish(runner *run, fs_status status, fs_error *error)
 {
+    fs_desk_close(&run->desk);
     fs_writers_free(&run->writers);
     fs_run_state_free(&run->state);
     fs_claim_release(&run->claim);
@@ -198,8 +208,8 @@ fs_status fs_run_plan(fs_plan *plan, fs_device *device, const char *folder, bool
     fs_status status =
         fs_simulation_start(plan, device, monitor, context, &run.state.simulation, &run.cause);
     if (status == FS_OK) {
-        look_at(&run, folder);
-        status = clear_folder(&run.view, &run.cause);
+        status = look_at(&run, folder);
+        status = status == FS_OK ? clear_folder(&run.view, &run.cause) : status;
     }
     if (status == FS_OK) {
         status = conclude(&run, run_from_start(&run), summary);
@@ -248,8 +258,8 @@ fs_status fs_resume(const char *folder, const fs_case *changes, fs_device *devic
     status =
         fs_checkpoint_read(&content, path.text, changes, device, &run.state, &series, &run.cause);
     if (status == FS_OK) {
-        look_at(&run, folder);
-        status = conclude(&run, run_from_checkpoint(&run, &series), summary);
+        status = look_at(&run, folder);
+        status = status == FS_OK ? conclude(&run, run_from_checkpoint(&run, &series), summary) : status;
     } else {
         fs_error_prefix(&run.cause, "cannot resume from %s: ", path.text);
     }

@@ -3,6 +3,7 @@
 #include "base/system.h"
 #include "base/text.h"
 #include "case/planner.h"
+#include "device/check.h"
 #include "output/columns.h"
 #include "solver/device.h"
 #include "start/initial.h"
@@ -53,8 +54,9 @@ fs_status fs_simulation_prepare(fs_plan *plan, fs_device *device, fs_simulation 
     simulation->plan = *plan;
     plan->settings = NULL;
     warn_of_precision(simulation);
-    const fs_status status =
-        fs_solver_create(&simulation->plan.problem, device, &simulation->solver, error);
+    const fs_problem *problem = &simulation->plan.problem;
+    fs_status status = fs_device_prepare(device, fs_kernels_for(problem), error);
+    status = status == FS_OK ? fs_solver_create(problem, device, &simulation->solver, error) : status;
     return keep_if_sound(created, status);
 }
 

@@ -14,6 +14,9 @@ typedef enum {
 } fs_launch_shape;
 typedef enum { FS_PART_FRONT, FS_PART_BULK, FS_PARTS } fs_step_part;
 
+/* The kernels are compiled in two forms: for the paper's terms alone, and for any. */
+typedef enum { FS_PLAIN_KERNELS, FS_GENERAL_KERNELS, FS_KERNEL_SETS } fs_kernel_set;
+
 typedef struct {
     size_t offset;              /* among the kernel's arguments */
     size_t bytes, single_bytes; /* 0 for a buffer */
@@ -40,6 +43,7 @@ typedef struct {
 } fs_argument;
 
 typedef struct {
+    fs_kernel_set set;
     fs_kernel kernel;
     const fs_argument *arguments;
     size_t columns, rows; /* of a GRID launch; for others, about how many items, and 1 */
@@ -60,7 +64,7 @@ static inline int fs_launch_shares(const fs_launch *launch, int cores)
     return (int)(shares < 1 ? 1 : shares < most ? shares : most);
 }
 
-/* Operations run in order. Only `read` and `finish` are sure to wait for the earlier ones. */
+/* Operations run in order. Only `finish`, and a `read` that `waits`, are sure to wait for them. */
 typedef struct {
     fs_status (*allocate)(void *state, size_t bytes, fs_buffer **buffer, fs_error *error);
     void (*release)(void *state, fs_buffer *buffer);
@@ -68,13 +72,17 @@ typedef struct {
     fs_status (*write)(void *state, fs_buffer *buffer, size_t offset, size_t bytes,
                        const void *from, fs_error *error);
     fs_status (*read)(void *state, fs_buffer *buffer, size_t offset, size_t bytes, void *to,
-                      fs_error *error);
+                      bool waits, fs_error *error);
     /* With `seconds`, waits for the kernel and gives its time. */
     fs_status (*launch)(void *state, const fs_launch *launch, double *seconds, fs_error *error);
     fs_status (*finish)(void *state, fs_error *error);
     void (*close)(void *state);
-    /* So far, with what a driver does at a kernel's first launch. May be NULL. */
+    /* The rest are NULL where nothing is compiled. */
+    fs_status (*compile)(void *state, fs_kernel_set set, fs_error *error);
+    /* So far, with what a driver does at a kernel's first launch. */
     double (*compile_seconds)(const void *state);
+    /* Another queue, with the same compiled kernels. Close it first. */
+    fs_status (*share)(void *state, void **shared, fs_error *error);
 } fs_backend_ops;
 
 typedef struct {
@@ -87,8 +95,15 @@ typedef struct {
     int cores;
     double memory;           /* bytes */
     double largest_buffer;   /* bytes */
-    char notice[256];        /* what the user should know of it, or "" */
-    unsigned long signature; /* of the device, its driver and the kernels as built */
+    char notice[640];        /* what the user should know of it, or "" */
+    char reason[256];        /* why it was chosen, or "" */
+    uint64_t signatures[FS_KERNEL_SETS]; /* of the device, its driver and the kernels as built */
 } fs_open_backend;
+
+/* Who hears of a long wait. */
+typedef struct {
+    fs_notifier notify; /* may be NULL */
+    void *context;
+} fs_audience;
 
 #endif

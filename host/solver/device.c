@@ -29,7 +29,7 @@ static void narrow(const fs_parameter *parameter, const char *wide, char *single
            parameter->single_bytes - reals * sizeof(float));
 }
 
-fs_status fs_device_launch(fs_device *device, fs_kernel kernel, fs_extent extent,
+fs_status fs_device_launch(fs_device *device, fs_kernel_set set, fs_kernel kernel, fs_extent extent,
                            const void *arguments, fs_error *error)
 {
     const fs_kernel_entry *entry = &fs_kernel_entries[kernel];
@@ -52,7 +52,7 @@ fs_status fs_device_launch(fs_device *device, fs_kernel kernel, fs_extent extent
             list[k] = (fs_argument){NULL, singles[k], own->single_bytes};
         }
     }
-    const fs_launch launch = {kernel, list, extent.columns, extent.rows};
+    const fs_launch launch = {set, kernel, list, extent.columns, extent.rows};
     double seconds = 0;
     FS_TRY(device->backend.ops->launch(device->backend.state, &launch,
                                        device->profiling ? &seconds : NULL, error));
@@ -91,16 +91,33 @@ void fs_device_release(fs_device *device, fs_buffer **buffer)
 
 fs_status fs_device_finish(fs_device *device, fs_error *error)
 {
-    return device->backend.ops->finish(device->backend.state, error);
+    FS_TRY(device->backend.ops->finish(device->backend.state, error));
+    ++device->waits;
+    return FS_OK;
 }
 
 fs_status fs_device_read(fs_device *device, fs_buffer *buffer, size_t offset, size_t bytes,
                          void *to, fs_error *error)
 {
+    if (bytes == 0) {
+        return FS_OK;
+    }
     ++device->usage.reads;
-    return bytes == 0
-               ? FS_OK
-               : device->backend.ops->read(device->backend.state, buffer, offset, bytes, to, error);
+    FS_TRY(device->backend.ops->read(device->backend.state, buffer, offset, bytes, to, true, error));
+    ++device->waits;
+    return FS_OK;
+}
+
+fs_status fs_device_read_later(fs_device *device, fs_buffer *buffer, size_t offset, size_t bytes,
+                         void *to, fs_error *error)
+{
+    return bytes == 0 ? FS_OK : device->backend.ops->read(device->backend.state, buffer, offset, bytes, to, false, error);
+}
+
+fs_status fs_device_await(fs_device *device, fs_status status, fs_error *error)
+{
+    const fs_status finished = fs_device_finish(device, status == FS_OK ? error : NULL);
+    return status == FS_OK ? finished : status;
 }
 
 fs_status fs_device_write(fs_device *device, fs_buffer *buffer, size_t offset, size_t bytes,

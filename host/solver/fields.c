@@ -173,27 +173,28 @@ fs_status fs_solver_read_blocks(const fs_solver *solver, fs_field field, int fir
     return FS_OK;
 }
 
-fs_status fs_solver_sample(const fs_solver *solver, int species, int width, int height,
-                           float *pixels, fs_error *error)
+fs_status fs_solver_sample_later(const fs_solver *solver, int species, int width, int height,
+                           fs_float_buffer image, float *pixels, fs_error *error)
 {
-    const size_t count = (size_t)width * (size_t)height;
     const fs_population *own = &solver->species[species];
     const fs_grid *grid = &solver->problem.grid;
     const fs_extent extent = {(size_t)width, (size_t)height, 0};
-    fs_float_buffer image = {NULL};
-    fs_status status =
-        fs_device_allocate(solver->device, count * sizeof(float), &image.memory, error);
-    if (status == FS_OK) {
-        status = LAUNCH(
+    FS_TRY(LAUNCH(
             sample_density, extent, .meshes = solver->buffers.meshes, .maps = solver->buffers.maps,
             .contents = solver->buffers.contents, .species = own->law, .width = width,
             .height = height, .pixel_x = (double)grid->cells_x / width,
             .pixel_y = (double)grid->cells_y / height, .unit = solver->units.density,
-            .phi = solver->buffers.phi, .u = own->u, .table = own->table, .image = image);
-    }
+            .phi = solver->buffers.phi, .u = own->u, .table = own->table, .image = image));
+    return fs_device_read_later(solver->device, image.memory, 0, extent.columns * extent.rows * sizeof(float), pixels, error);
+}
+
+fs_status fs_solver_sample(const fs_solver *solver, int species, int width, int height,
+                           float *pixels, fs_error *error)
+{
+    fs_float_buffer image = {NULL};
+    fs_status status = fs_device_allocate(solver->device, (size_t)width * (size_t)height * sizeof(float), &image.memory, error);
     if (status == FS_OK) {
-        status =
-            fs_device_read(solver->device, image.memory, 0, count * sizeof(float), pixels, error);
+        status = fs_device_await(solver->device, fs_solver_sample_later(solver, species, width, height, image, pixels, error), error);
     }
     fs_device_release(solver->device, &image.memory);
     return status;

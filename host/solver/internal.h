@@ -90,6 +90,7 @@ struct fs_solver {
     fs_units units;
     fs_problem problem;
     fs_device *device;
+    fs_kernel_set kernels;
     fs_mesh grid;
     fs_buffers buffers;
     fs_population species[FS_MOST_SPECIES];
@@ -119,7 +120,7 @@ struct fs_solver {
 };
 
 /* Needs `solver` in scope. */
-#define LAUNCH(...) FS_LAUNCH(solver->device, __VA_ARGS__)
+#define LAUNCH(...) FS_LAUNCH_FROM(solver->device, solver->kernels, __VA_ARGS__)
 
 static inline int fs_divide_up(int count, int size)
 {

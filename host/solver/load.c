@@ -1,57 +1,55 @@
-/* The first state comes as rows of the finest level, a few at a time. One pass over them chooses
- * the grid, and another fills it. */
+/* The first state comes as rows of the finest level. One pass over them chooses the grid, and another
+ * fills its blocks on the host, from where they go to the device in a few transfers. */
+#include "solver/bands.h"
 #include "solver/strip.h"
 #include "solver/survey.h"
 
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 
+/* Blocks of each species, and on the finest level of phi too. */
+typedef struct {
+    fs_slots slots;
+    double *potentials[FS_MOST_SPECIES], *phi;
+} staging;
+
 typedef struct {
     fs_solver *solver;
-    fs_row_source *source;
-    void *context;
-    size_t nx;
-    int first_row;
-    double *phi;
-    double *potentials[FS_MOST_SPECIES]; /* each comes after the last rows that a window needs */
-    fs_strip strips[FS_MOST_SPECIES][FS_MOST_LEVELS];
-    int next_rows[FS_MOST_LEVELS];
+    int *maps;
+    staging finest, coarse;
+    atomic_bool can_follow;
 } loader;
 
-static fs_status fetch(loader *load, int first_row, int rows, fs_error *error)
+static fs_status choose_grid(fs_solver *solver, const fs_row_source *source, fs_error *error)
 {
-    load->first_row = first_row;
-    return load->source(load->context, first_row, rows, load->phi, load->potentials, error);
+    if (solver->top == 0) {
+        return fs_solver_lay_out(solver, NULL, error);
+    }
+    fs_block_marks *marks = calloc((size_t)solver->map_cells, sizeof *marks);
+    fs_status status = marks == NULL ? FS_OUT_OF_MEMORY(error) : fs_survey_rows(solver, source, marks, error);
+    status = status == FS_OK ? fs_grid_from_marks(solver, marks, error) : status;
+    free(marks);
+    return status;
 }
 
-static fs_status survey_rows(loader *load, fs_survey *survey, fs_error *error)
+/* Where the row of a level's block that starts at node (i, j) lies; -1 if it is not stored. */
+static ptrdiff_t staged_place(const loader *load, int depth, int i, int j)
 {
-    const fs_solver *solver = load->solver;
-    const fs_axis y = solver->grid.y;
-    for (int j = -FS_SURVEY_MARGIN, rows = 0; j < y.nodes + FS_SURVEY_MARGIN; j += rows) {
-        rows = j >= 0 && j < y.nodes ? fs_solver_block_rows(&solver->problem.grid, j) : 1;
-        FS_TRY(fetch(load, wrap(y, j), rows, error));
-        for (int row = 0; row < rows; ++row) {
-            const size_t start = (size_t)row * load->nx;
-            const double *const potentials[] = {load->potentials[FS_INSIDE] + start,
-                                                load->potentials[FS_OUTSIDE] + start};
-            fs_survey_row(survey, j + row, load->phi + start, potentials);
+    const int slot = load->maps[cell_at(&load->solver->levels[depth].grid, i, j)];
+    const int first = (depth == 0 ? &load->finest : &load->coarse)->slots.first;
+    return slot < FS_FIRST_SLOT ? -1 : ((ptrdiff_t)(slot - first) * FS_BLOCK + j % FS_BLOCK) * FS_BLOCK;
+}
+
+static void copy_row(const loader *load, const double *row, int j, double *blocks)
+{
+    const int nx = load->solver->grid.x.nodes;
+    for (int i = 0; i < nx; i += FS_BLOCK) {
+        const ptrdiff_t place = staged_place(load, 0, i, j);
+        if (place >= 0) {
+            memcpy(blocks + place, row + i, (size_t)(nx - i < FS_BLOCK ? nx - i : FS_BLOCK) * sizeof *row);
         }
     }
-    return FS_OK;
-}
-
-static fs_status choose_grid(loader *load, fs_error *error)
-{
-    if (load->solver->top == 0) {
-        return fs_solver_lay_out(load->solver, NULL, error);
-    }
-    fs_survey *survey = fs_survey_create(load->solver);
-    fs_status status = survey == NULL ? FS_OUT_OF_MEMORY(error) : survey_rows(load, survey, error);
-    status =
-        status == FS_OK ? fs_grid_from_marks(load->solver, fs_survey_marks(survey), error) : status;
-    fs_survey_free(survey);
-    return status;
 }
 
 /* On the finest level, at a node of a coarse one. It keeps within the domain. */
@@ -63,109 +61,167 @@ static window window_on_finest(fs_axis finest, fs_axis coarse, int node)
     return window_around(finest, (int)(place / cells_of(coarse)), fraction, 0);
 }
 
-/* By differences along each axis in turn, as on the device. */
-static void sample_row(const loader *load, const fs_strip *strip, const double *u, window up, int j)
+/* By differences along each axis in turn, as on the device. `ring` has the last WINDOW rows. */
+static void sample_row(const loader *load, int depth, const double *ring, window up, int j, double *blocks)
 {
-    const fs_axis x = load->solver->levels[strip->depth].grid.x;
-    double weights[WINDOW];
-    for (int b = 0; b < up.count; ++b) {
-        weights[b] = weight_in(up, b);
+    const fs_axis finest = load->solver->grid.x;
+    const fs_axis x = load->solver->levels[depth].grid.x;
+    double weights[WINDOW] = {0};
+    const double *rows[WINDOW];
+    for (int b = 0; b < WINDOW; ++b) {
+        weights[b] = b < up.count ? weight_in(up, b) : 0;
+        rows[b] = ring + (size_t)((up.first + b) % WINDOW) * (size_t)finest.nodes;
     }
     for (int first = 0; first < x.nodes; first += FS_BLOCK) {
-        double *to = fs_strip_row(strip, first, j);
-        for (int i = first; to != NULL && i < first + FS_BLOCK && i < x.nodes; ++i) {
-            const window across = window_on_finest(load->solver->grid.x, x, i);
-            const double *corner =
-                u + (ptrdiff_t)(up.first - load->first_row) * (ptrdiff_t)load->nx + across.first;
+        const ptrdiff_t place = staged_place(load, depth, first, j);
+        for (int i = first; place >= 0 && i < first + FS_BLOCK && i < x.nodes; ++i) {
+            const window across = window_on_finest(finest, x, i);
             double first_column = 0;
             double rise = 0;
             for (int a = 0; a < across.count; ++a) {
+                const double lowest = rows[0][across.first + a];
                 double column = 0;
                 for (int b = 1; b < up.count; ++b) {
-                    column += weights[b] * (corner[(size_t)b * load->nx + (size_t)a] - corner[a]);
+                    column += weights[b] * (rows[b][across.first + a] - lowest);
                 }
-                first_column = a == 0 ? corner[a] + column : first_column;
-                rise += weight_in(across, a) * (corner[a] + column - first_column);
+                first_column = a == 0 ? lowest + column : first_column;
+                rise += weight_in(across, a) * (lowest + column - first_column);
             }
-            to[i - first] = first_column + rise;
+            blocks[place + i - first] = first_column + rise;
         }
     }
 }
 
-/* Those rows of a coarse level whose windows end before that row. */
-static fs_status fill_coarse_rows(loader *load, int depth, int end_row, fs_error *error)
+/* Passes those rows of a coarse level whose windows end by that row of the finest, and fills those
+ * that end on it. */
+static void fill_coarse_rows(const loader *load, int depth, int row, double *const *rings, int *next_row)
 {
-    fs_solver *solver = load->solver;
+    const fs_solver *solver = load->solver;
     const fs_axis y = solver->levels[depth].grid.y;
-    for (int *j = &load->next_rows[depth]; *j < y.nodes; ++*j) {
-        const window up = window_on_finest(solver->grid.y, y, *j);
-        if (up.first + up.count > end_row) {
-            break;
+    for (; *next_row < y.nodes; ++*next_row) {
+        const window up = window_on_finest(solver->grid.y, y, *next_row);
+        if (up.first + up.count - 1 > row) {
+            return;
         }
-        for (int species = 0; species < solver->problem.model.count; ++species) {
-            fs_strip *strip = &load->strips[species][depth];
-            FS_TRY(fs_strip_open(strip, *j, false, error));
-            sample_row(load, strip, load->potentials[species], up, *j);
-            if ((*j + 1) % FS_BLOCK == 0 || *j + 1 == y.nodes) {
-                FS_TRY(fs_strip_store(solver, strip, error));
-            }
+        for (int species = 0; rings != NULL && species < solver->problem.model.count; ++species) {
+            sample_row(load, depth, rings[species], up, *next_row, load->coarse.potentials[species]);
         }
     }
-    return FS_OK;
 }
 
-static fs_field field_of(int species)
+static fs_status fill_rows(loader *load, const fs_row_band *band, double *phi, double *const *rings, fs_error *error)
 {
-    return species == FS_INSIDE ? FS_FIELD_U : FS_FIELD_V;
-}
-
-static fs_status fill_grid(loader *load, fs_error *error)
-{
-    fs_solver *solver = load->solver;
-    const int species_count = solver->problem.model.count;
-    solver->can_follow = !solver->grid.x.periodic;
-    for (int first = 0, rows = 0; first < solver->grid.y.nodes; first += rows) {
-        rows = fs_solver_block_rows(&solver->problem.grid, first);
-        FS_TRY(fetch(load, first, rows, error));
-        FS_TRY(fs_solver_write(solver, FS_FIELD_PHI, first, rows, load->phi, error));
-        for (const double *row = load->phi; row < load->phi + (size_t)rows * load->nx;
-             row += load->nx) {
-            solver->can_follow = solver->can_follow && row[0] < 0 && row[load->nx - 1] >= 0;
+    const fs_solver *solver = load->solver;
+    const size_t nx = (size_t)solver->grid.x.nodes;
+    int next_rows[FS_MOST_LEVELS] = {0};
+    for (int depth = 1; depth <= solver->top; ++depth) {
+        fill_coarse_rows(load, depth, band->first - 1, NULL, &next_rows[depth]);
+    }
+    for (int j = solver->top > 0 && band->first > 0 ? band->first - (WINDOW - 1) : band->first; j < band->end; ++j) {
+        double *const potentials[] = {rings[FS_INSIDE] + (size_t)(j % WINDOW) * nx, rings[FS_OUTSIDE] + (size_t)(j % WINDOW) * nx};
+        FS_TRY(band->source->give_row(band->cursor, j, phi, potentials, error));
+        if (j < band->first) {
+            continue;
+        }
+        if (!(phi[0] < 0 && phi[nx - 1] >= 0)) {
+            atomic_store(&load->can_follow, false);
+        }
+        copy_row(load, phi, j, load->finest.phi);
+        for (int species = 0; species < solver->problem.model.count; ++species) {
+            copy_row(load, potentials[species], j, load->finest.potentials[species]);
         }
         for (int depth = 1; depth <= solver->top; ++depth) {
-            FS_TRY(fill_coarse_rows(load, depth, first + rows, error));
-        }
-        for (int species = 0; species < species_count; ++species) {
-            double *u = load->potentials[species];
-            FS_TRY(fs_solver_write(solver, field_of(species), first, rows, u, error));
-            const size_t kept = WINDOW * load->nx;
-            memmove(u - kept, u + (size_t)rows * load->nx - kept, kept * sizeof *u);
+            fill_coarse_rows(load, depth, j, rings, &next_rows[depth]);
         }
     }
     return FS_OK;
 }
 
-fs_status fs_solver_load(fs_solver *solver, fs_row_source *source, void *context, fs_error *error)
+static fs_status fill_band(void *context, const fs_row_band *band, fs_error *error)
 {
-    loader load = {
-        .solver = solver, .source = source, .context = context, .nx = (size_t)solver->grid.x.nodes};
-    const size_t length = fs_solver_block_nodes(&solver->problem.grid) + WINDOW * load.nx;
-    load.phi = calloc((1 + FS_MOST_SPECIES) * length, sizeof *load.phi);
-    if (load.phi == NULL) {
+    loader *load = context;
+    const size_t nx = (size_t)load->solver->grid.x.nodes;
+    double *phi = calloc((1 + FS_MOST_SPECIES * WINDOW) * nx, sizeof *phi);
+    if (phi == NULL) {
         return FS_OUT_OF_MEMORY(error);
     }
-    for (int species = 0; species < FS_MOST_SPECIES; ++species) {
-        load.potentials[species] = load.phi + (size_t)(1 + species) * length + WINDOW * load.nx;
-        for (int depth = 0; depth < FS_MOST_LEVELS; ++depth) {
-            load.strips[species][depth] =
-                (fs_strip){.solver = solver, .field = field_of(species), .depth = depth};
+    const fs_status status = fill_rows(load, band, phi, (double *const[]){phi + nx, phi + (1 + WINDOW) * nx}, error);
+    free(phi);
+    return status;
+}
+
+static fs_status stage(const fs_solver *solver, fs_slots slots, bool has_phi, staging *staged, fs_error *error)
+{
+    const size_t length = (size_t)slots.count * FS_BLOCK_NODES;
+    const size_t species_count = (size_t)solver->problem.model.count;
+    double *all = calloc((species_count + has_phi) * length + 1, sizeof *all);
+    *staged = (staging){slots, {all}, NULL};
+    if (all == NULL) {
+        return FS_OUT_OF_MEMORY(error);
+    }
+    staged->potentials[FS_OUTSIDE] = all + length;
+    staged->phi = has_phi ? all + species_count * length : NULL;
+    return FS_OK;
+}
+
+/* Frees the blocks, and sends them if all is well. */
+static fs_status send(fs_solver *solver, const staging *staged, fs_status status, fs_error *error)
+{
+    const int first = staged->slots.first - FS_FIRST_SLOT;
+    if (status == FS_OK && staged->phi != NULL) {
+        status = fs_solver_write_blocks(solver, FS_FIELD_PHI, first, staged->slots.count, staged->phi, error);
+    }
+    for (int species = 0; status == FS_OK && species < solver->problem.model.count; ++species) {
+        status = fs_solver_write_blocks(solver, species == FS_INSIDE ? FS_FIELD_U : FS_FIELD_V, first, staged->slots.count, staged->potentials[species], error);
+    }
+    free(staged->potentials[FS_INSIDE]);
+    return status;
+}
+
+/* A slab has a band for each thread, and more while its blocks are few. Slots rise with the rows.
+ * Returns the row after it. */
+static int measure_slab(const loader *load, int first_row, fs_slots *slots)
+{
+    const int most_blocks = 4096;
+    const fs_mesh *grid = &load->solver->grid;
+    const int least_rows = FS_BAND_ROWS * fs_pool_threads(load->solver->device->pool);
+    int row = first_row;
+    for (; row < grid->y.nodes && (row % FS_BAND_ROWS != 0 || row - first_row < least_rows || slots->count < most_blocks); row += FS_BLOCK) {
+        for (int i = 0; i < grid->x.nodes; i += FS_BLOCK) {
+            slots->count += load->maps[cell_at(grid, i, row)] >= FS_FIRST_SLOT;
         }
     }
-    fs_status status = choose_grid(&load, error);
-    status = status == FS_OK ? fill_grid(&load, error) : status;
-    for (int k = 0; k < FS_MOST_SPECIES * FS_MOST_LEVELS; ++k) {
-        fs_strip_free(&load.strips[k / FS_MOST_LEVELS][k % FS_MOST_LEVELS]);
+    return row < grid->y.nodes ? row : grid->y.nodes;
+}
+
+static fs_status fill_slabs(loader *load, const fs_row_source *source, fs_error *error)
+{
+    fs_solver *solver = load->solver;
+    fs_slots slots = {FS_FIRST_SLOT, 0};
+    for (int first = 0, end = 0; first < solver->grid.y.nodes; first = end) {
+        slots = (fs_slots){slots.first + slots.count, 0};
+        end = measure_slab(load, first, &slots);
+        FS_TRY(stage(solver, slots, true, &load->finest, error));
+        FS_TRY(send(solver, &load->finest, fs_for_each_band(solver, source, first, end, fill_band, load, error), error));
     }
-    free(load.phi);
+    solver->can_follow = atomic_load(&load->can_follow);
+    return FS_OK;
+}
+
+static fs_status fill_grid(loader *load, const fs_row_source *source, fs_error *error)
+{
+    fs_solver *solver = load->solver;
+    FS_TRY(fs_device_read(solver->device, solver->buffers.maps.memory, 0, (size_t)solver->map_cells * sizeof *load->maps, load->maps, error));
+    const int finest = solver->levels->slots.count;
+    FS_TRY(stage(solver, (fs_slots){FS_FIRST_SLOT + finest, fs_graded_slots(solver, 0).count - finest}, false, &load->coarse, error));
+    return send(solver, &load->coarse, fill_slabs(load, source, error), error);
+}
+
+fs_status fs_solver_load(fs_solver *solver, const fs_row_source *source, fs_error *error)
+{
+    FS_TRY(choose_grid(solver, source, error));
+    loader load = {.solver = solver, .maps = malloc((size_t)solver->map_cells * sizeof(int)), .can_follow = !solver->grid.x.periodic};
+    const fs_status status = load.maps == NULL ? FS_OUT_OF_MEMORY(error) : fill_grid(&load, source, error);
+    free(load.maps);
     return status;
 }

@@ -5,8 +5,8 @@
 
 typedef struct {
     const fs_grid *grid;
-    fs_link *links;
-    fs_point *points;
+    const fs_link *links;
+    const fs_front_copy *copy;
     bool *visited;
     fs_front *front;
     int curve;
@@ -15,7 +15,7 @@ typedef struct {
 static fs_front_point position_of(const tracer *trace, int n)
 {
     const fs_link *link = &trace->links[n];
-    const double offset = trace->points[n].offset;
+    const double offset = trace->copy->is_double ? ((const fs_point *)trace->copy->points)[n].offset : ((const fs_point_single *)trace->copy->points)[n].offset;
     return (fs_front_point){trace->grid->spacing * (link->i + (link->axis == 0 ? offset : 0)),
                             trace->grid->spacing * (link->j + (link->axis == 1 ? offset : 0)),
                             trace->curve, link->axis == 0 ? link->j : -1};
@@ -66,48 +66,64 @@ static void trace_curve(tracer *trace, int n)
     ++trace->curve;
 }
 
-static fs_status trace_front(const fs_solver *solver, tracer *trace, fs_error *error)
+fs_status fs_front_copy_trace(const fs_front_copy *copy, fs_front *front, fs_error *error)
 {
-    const int count = solver->state.front_points;
-    FS_TRY(fs_device_read(solver->device, solver->buffers.links.memory, 0,
-                          (size_t)count * sizeof(fs_link), trace->links, error));
-    FS_TRY(fs_device_read_reals(solver->device, solver->buffers.points, 0,
-                                (size_t)count * FS_REALS_IN(fs_point), (double *)trace->points,
-                                error));
-    for (int n = 0; n < count; ++n) {
-        if (starts_curve(trace, n)) {
-            trace_curve(trace, n);
+    const size_t room = (size_t)copy->count + 1;
+    *front = (fs_front){malloc(2 * room * sizeof(fs_front_point)), 0};
+    tracer trace = {&copy->grid, copy->links, copy, calloc(room, sizeof(bool)), front, 0};
+    if (front->points == NULL || trace.visited == NULL) {
+        free(front->points);
+        free(trace.visited);
+        front->points = NULL;
+        return FS_OUT_OF_MEMORY(error);
+    }
+    for (int n = 0; n < copy->count; ++n) {
+        if (starts_curve(&trace, n)) {
+            trace_curve(&trace, n);
         }
     }
-    for (int n = 0; n < count; ++n) {
-        trace_curve(trace, n);
+    for (int n = 0; n < copy->count; ++n) {
+        trace_curve(&trace, n);
     }
+    for (size_t k = 0; k < front->count; ++k) {
+        front->points[k].x += copy->x_offset;
+    }
+    free(trace.visited);
     return FS_OK;
+}
+
+fs_status fs_solver_copy_front(const fs_solver *solver, fs_front_copy *copy, fs_error *error)
+{
+    fs_device *device = solver->device;
+    const fs_buffers *b = &solver->buffers;
+    const size_t count = (size_t)solver->state.front_points;
+    const size_t point_bytes = count * FS_ITEM_BYTES(device, b->points);
+    *copy = (fs_front_copy){solver->problem.grid, (double)solver->state.shifted_cells * solver->problem.grid.spacing,
+                            (int)count, device->backend.is_double, malloc((count + 1) * sizeof(fs_link)), malloc(point_bytes + 1)};
+    if (copy->links == NULL || copy->points == NULL) {
+        return FS_OUT_OF_MEMORY(error);
+    }
+    FS_TRY(fs_device_read_later(device, b->links.memory, 0, count * sizeof(fs_link), copy->links, error));
+    return fs_device_read_later(device, b->points.memory, 0, point_bytes, copy->points, error);
+}
+
+double fs_front_copy_bytes(const fs_front_copy *copy)
+{
+    return (double)copy->count * (double)(sizeof(fs_link) + sizeof(fs_point) + sizeof(fs_front_point));
+}
+
+void fs_front_copy_free(fs_front_copy *copy)
+{
+    free(copy->links);
+    free(copy->points);
 }
 
 fs_status fs_solver_read_front(const fs_solver *solver, fs_front *front, fs_error *error)
 {
-    const size_t room = (size_t)solver->state.front_points + 1;
-    *front = (fs_front){calloc(2 * room, sizeof(fs_front_point)), 0};
-    tracer trace = {&solver->problem.grid,
-                    calloc(room, sizeof(fs_link)),
-                    calloc(room, sizeof(fs_point)),
-                    calloc(room, sizeof(bool)),
-                    front,
-                    0};
-    const fs_status status = front->points == NULL || trace.links == NULL || trace.points == NULL ||
-                                     trace.visited == NULL
-                                 ? FS_OUT_OF_MEMORY(error)
-                                 : trace_front(solver, &trace, error);
-    for (size_t k = 0; status == FS_OK && k < front->count; ++k) {
-        front->points[k].x += (double)solver->state.shifted_cells * solver->problem.grid.spacing;
-    }
-    free(trace.links);
-    free(trace.points);
-    free(trace.visited);
-    if (status != FS_OK) {
-        free(front->points);
-        *front = (fs_front){NULL, 0};
-    }
+    *front = (fs_front){NULL, 0};
+    fs_front_copy copy;
+    fs_status status = fs_device_await(solver->device, fs_solver_copy_front(solver, &copy, error), error);
+    status = status == FS_OK ? fs_front_copy_trace(&copy, front, error) : status;
+    fs_front_copy_free(&copy);
     return status;
 }

@@ -5,6 +5,7 @@
 
 #include "base/pool.h"
 #include "shared/layout.h"
+#include "solver/backend.h"
 #include "solver/problem.h"
 
 typedef struct fs_solver fs_solver;
@@ -132,6 +133,7 @@ typedef struct {
     size_t count;
 } fs_front;
 
+fs_kernel_set fs_kernels_for(const fs_problem *problem);
 /* Refuses a grid that the device cannot hold. */
 fs_status fs_solver_check_size(const fs_problem *problem, const fs_device *device, fs_error *error);
 fs_status fs_solver_create(const fs_problem *problem, fs_device *device, fs_solver **created,
@@ -157,19 +159,48 @@ fs_status fs_solver_read(const fs_solver *solver, fs_field field, int first_row,
 fs_status fs_solver_read_visible(const fs_solver *solver, fs_field field, int first_row, int rows,
                                  double *values, fs_error *error);
 fs_status fs_solver_read_front(const fs_solver *solver, fs_front *front, fs_error *error);
+
+/* The same in two stages, of which any thread may do the second. */
+typedef struct {
+    fs_grid grid;
+    double x_offset;
+    int count;
+    bool is_double;
+    fs_link *links;
+    void *points; /* as the device has them */
+} fs_front_copy;
+
+/* Reads as fs_device_read_later does. Free the copy whatever the status. */
+fs_status fs_solver_copy_front(const fs_solver *solver, fs_front_copy *copy, fs_error *error);
+fs_status fs_front_copy_trace(const fs_front_copy *copy, fs_front *front, fs_error *error);
+/* Of the copy and its curves. */
+double fs_front_copy_bytes(const fs_front_copy *copy);
+void fs_front_copy_free(fs_front_copy *copy);
+
 /* The edges of each level that is not whole, as curves of two points. Free them whatever the
  * status. */
 fs_status fs_solver_read_levels(const fs_solver *solver, fs_front *edges, fs_error *error);
 /* The density at the centres of width by height pixels, row 0 at y = 0; NaN where vacant. */
 fs_status fs_solver_sample(const fs_solver *solver, int species, int width, int height,
                            float *pixels, fs_error *error);
+/* The same, through an image on the device, and read as fs_device_read_later does. */
+fs_status fs_solver_sample_later(const fs_solver *solver, int species, int width, int height,
+                           fs_float_buffer image, float *pixels, fs_error *error);
 
-/* Fills rows of phi and of each species' potential. It is asked for each row up to twice, and for a
- * few more often. */
-typedef fs_status fs_row_source(void *context, int first_row, int rows, double *phi,
-                                double *const *potentials, fs_error *error);
+/* The first state, as rows of the finest level. Each thread opens a cursor of its own. A row is
+ * asked for twice, and a few more often. */
+typedef struct {
+    void *context;
+    fs_status (*open)(void *context, void **cursor, fs_error *error);
+    /* Fills phi and each species' potential. */
+    fs_status (*give_row)(void *cursor, int j, double *phi, double *const *potentials, fs_error *error);
+    void (*close)(void *cursor); /* whatever the status of `open` */
+    /* Asked now and then, by the calling thread. */
+    fs_status (*may_go_on)(void *context, fs_error *error);
+} fs_row_source; /* without `open`, the cursor is the context; the last two may be NULL too */
+
 /* Chooses the first grid, and fills it. */
-fs_status fs_solver_load(fs_solver *solver, fs_row_source *source, void *context, fs_error *error);
+fs_status fs_solver_load(fs_solver *solver, const fs_row_source *source, fs_error *error);
 
 /* The layout is a byte for each block of each level, row by row, from the finest level on. */
 size_t fs_solver_layout_size(const fs_solver *solver);

@@ -315,6 +315,15 @@ static fs_units units_of(const fs_problem *problem)
                       fs_power_of_two(problem->model.species->capacity)};
 }
 
+fs_kernel_set fs_kernels_for(const fs_problem *problem)
+{
+    bool is_plain = problem->landscape == NULL;
+    for (int k = 0; k < problem->model.count; ++k) {
+        is_plain = is_plain && problem->model.species[k].table == NULL;
+    }
+    return is_plain ? FS_PLAIN_KERNELS : FS_GENERAL_KERNELS;
+}
+
 fs_status fs_solver_create(const fs_problem *problem, fs_device *device, fs_solver **created,
                            fs_error *error)
 {
@@ -326,6 +335,7 @@ fs_status fs_solver_create(const fs_problem *problem, fs_device *device, fs_solv
     }
     solver->problem = *problem;
     solver->device = device;
+    solver->kernels = fs_kernels_for(problem);
     solver->units = units_of(problem);
     solver->has_new_blocks = true;
     fs_lay_out_levels(solver);

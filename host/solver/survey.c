@@ -1,116 +1,86 @@
 /* A coarse level is judged on every second node of the finer, which lie within a cell of its own.
  * Only the finest looks across walls and seams: a kink there keeps every level. */
 #include "solver/survey.h"
+#include "solver/bands.h"
 #include "solver/strip.h"
 
 #include "shared/roughness.h"
 
+#include <limits.h>
+#include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { SPAN = 2 * FS_SURVEY_MARGIN + 1 };
+enum { MARGIN = 2, SPAN = 2 * MARGIN + 1, QUADRANTS = 4 };
 
-/* Of one species on one level. */
+/* The largest fourth difference and potential. */
+typedef struct {
+    double difference, size;
+} roughness;
+
+typedef struct {
+    const fs_solver *solver;
+    fs_block_marks *marks; /* a band owns those of its blocks on the finest level */
+    pthread_mutex_t lock;
+    roughness *quadrants[FS_MOST_SPECIES]; /* under the lock */
+} survey;
+
+/* Of one species on one level, in one band. */
 typedef struct {
     int columns, rows;         /* that are judged; and those that it has seen */
     double *last;              /* SPAN rows in a ring, each with its margins */
     double *difference, *size; /* the largest in each column, within this row of quadrants */
 } level_survey;
 
-struct fs_survey {
-    const fs_solver *solver;
-    fs_block_marks *marks;
+typedef struct {
+    survey *whole;
+    const fs_row_band *band;
     bool *occupied; /* this row and the last, each with the image of one more node */
-    double largest[FS_MOST_SPECIES];
+    double *phi, *potentials[FS_MOST_SPECIES];
+    int next_rows[FS_MOST_LEVELS], last_rows[FS_MOST_LEVELS]; /* that each level needs */
     level_survey levels[FS_MOST_SPECIES][FS_MOST_LEVELS];
-};
-
-void fs_survey_free(fs_survey *survey)
-{
-    if (survey == NULL) {
-        return;
-    }
-    for (int k = 0; k < FS_MOST_SPECIES * FS_MOST_LEVELS; ++k) {
-        free(survey->levels[k / FS_MOST_LEVELS][k % FS_MOST_LEVELS].last);
-    }
-    free(survey->marks);
-    free(survey->occupied);
-    free(survey);
-}
+} band_survey;
 
 static size_t padded(const level_survey *own)
 {
     return (size_t)own->columns + SPAN - 1;
 }
 
-fs_survey *fs_survey_create(const fs_solver *solver)
+static void mark(const survey *whole, int i, int j, int marks)
 {
-    fs_survey *survey = calloc(1, sizeof *survey);
-    if (survey == NULL) {
-        return NULL;
-    }
-    survey->solver = solver;
-    survey->marks = calloc((size_t)solver->map_cells, sizeof *survey->marks);
-    survey->occupied = calloc(2 * ((size_t)solver->grid.x.nodes + 1), sizeof *survey->occupied);
-    bool has_room = survey->marks != NULL && survey->occupied != NULL;
-    for (int k = 0; k < solver->problem.model.count * solver->top; ++k) {
-        const int depth = k % solver->top;
-        level_survey *own = &survey->levels[k / solver->top][depth];
-        own->columns = ((solver->grid.x.nodes - 1) >> depth) + 1;
-        own->last = calloc((SPAN + 2) * padded(own), sizeof *own->last);
-        has_room = has_room && own->last != NULL;
-        if (has_room) {
-            own->difference = own->last + SPAN * padded(own);
-            own->size = own->difference + padded(own);
-        }
-    }
-    if (!has_room) {
-        fs_survey_free(survey);
-        return NULL;
-    }
-    return survey;
-}
-
-const fs_block_marks *fs_survey_marks(const fs_survey *survey)
-{
-    return survey->marks;
-}
-
-static void mark(fs_survey *survey, int depth, int i, int j, int marks)
-{
-    fs_block_marks *own = &survey->marks[cell_at(&survey->solver->levels[depth].grid, i, j)];
+    fs_block_marks *own = &whole->marks[cell_at(&whole->solver->grid, i, j)];
     *own = (fs_block_marks)(*own | marks << quadrant_at(i, j));
 }
 
 /* An edge belongs to the node at its lower end. */
-static void note_crossings(fs_survey *survey, int j, const double *phi)
+static void note_crossings(const band_survey *part, int j)
 {
-    const fs_mesh *grid = &survey->solver->grid;
+    const fs_mesh *grid = &part->whole->solver->grid;
     const int nx = grid->x.nodes;
-    bool *own = survey->occupied + (j & 1) * (nx + 1);
-    const bool *below = survey->occupied + (1 - (j & 1)) * (nx + 1);
+    const double *phi = part->phi;
+    bool *own = part->occupied + (j & 1) * (nx + 1);
+    const bool *below = part->occupied + (1 - (j & 1)) * (nx + 1);
     for (int i = 0; i < nx; ++i) {
         own[i] = phi[i] < 0;
     }
     own[nx] = own[grid->x.periodic ? 0 : nx - 1];
     for (int i = 0; i < nx; i += FS_QUADRANT) {
         const size_t width = (size_t)(nx - i < FS_QUADRANT ? nx - i : FS_QUADRANT);
-        if (j < grid->y.nodes && memcmp(own + i, own + i + 1, width) != 0) {
-            mark(survey, 0, i, j, FS_MARK_CROSSED);
+        if (j < part->band->end && memcmp(own + i, own + i + 1, width) != 0) {
+            mark(part->whole, i, j, FS_MARK_CROSSED);
         }
-        if (j > 0 && memcmp(own + i, below + i, width) != 0) {
-            mark(survey, 0, i, j - 1, FS_MARK_CROSSED);
+        if (j > part->band->first && memcmp(own + i, below + i, width) != 0) {
+            mark(part->whole, i, j - 1, FS_MARK_CROSSED);
         }
-        if (j < grid->y.nodes && j % FS_BLOCK == 0 && i % FS_BLOCK == 0 && !own[i]) {
-            mark(survey, 0, i, j, FS_MARK_OUTSIDE);
+        if (j < part->band->end && j % FS_BLOCK == 0 && i % FS_BLOCK == 0 && !own[i]) {
+            mark(part->whole, i, j, FS_MARK_OUTSIDE);
         }
     }
 }
 
 static double *row_of(const level_survey *own, int rows_back)
 {
-    return own->last + (size_t)((own->rows - 1 - rows_back) % SPAN) * padded(own) +
-           FS_SURVEY_MARGIN;
+    return own->last + (size_t)((own->rows - 1 - rows_back) % SPAN) * padded(own) + MARGIN;
 }
 
 /* Of the middle row. NaN never counts. */
@@ -131,68 +101,156 @@ static void judge_row(const level_survey *own)
     }
 }
 
-static void close_quadrants(fs_survey *survey, int species, int depth, int j)
+static void close_quadrants(survey *whole, const level_survey *own, int species, int depth, int row)
 {
-    const fs_solver *solver = survey->solver;
-    const level_survey *own = &survey->levels[species][depth];
-    const fs_mesh *grid = &solver->levels[depth].grid;
+    const fs_mesh *grid = &whole->solver->levels[depth].grid;
+    const int j = wrap(grid->y, row);
+    pthread_mutex_lock(&whole->lock);
     for (int first = 0; first < own->columns; first += FS_QUADRANT) {
-        double difference = 0;
-        double size = 0;
-        for (int i = first; i < first + FS_QUADRANT && i < own->columns; ++i) {
-            difference = fmax(difference, own->difference[i]);
-            size = fmax(size, own->size[i]);
-            own->difference[i] = own->size[i] = 0;
+        const int i = wrap(grid->x, first);
+        roughness *found = &whole->quadrants[species][(size_t)cell_at(grid, i, j) * QUADRANTS + (size_t)quadrant_at(i, j)];
+        for (int k = first; k < first + FS_QUADRANT && k < own->columns; ++k) {
+            found->difference = own->difference[k] > found->difference ? own->difference[k] : found->difference;
+            found->size = own->size[k] > found->size ? own->size[k] : found->size;
         }
-        survey->largest[species] = fmax(survey->largest[species], size);
-        const fs_smoothness allowed = fs_smoothness_of(solver, species, survey->largest[species]);
-        const double scale = fmax(size, allowed.least_size * solver->units.density);
-        mark(survey, depth, wrap(grid->x, first), wrap(grid->y, j),
-             roughness_marks(difference, allowed.tolerance * scale) & FS_MARK_KEEP);
     }
+    pthread_mutex_unlock(&whole->lock);
+    memset(own->difference, 0, 2 * padded(own) * sizeof *own->difference);
 }
 
 /* A node of the other side is NaN. */
-static void note_potential(fs_survey *survey, int species, int depth, int j, const double *phi,
-                           const double *u)
+static void note_potential(band_survey *part, int species, int depth)
 {
-    const fs_mesh *grid = &survey->solver->grid;
-    level_survey *own = &survey->levels[species][depth];
+    const fs_axis x = part->whole->solver->grid.x;
+    level_survey *own = &part->levels[species][depth];
     ++own->rows;
     double *row = row_of(own, 0);
+    const double *phi = part->phi;
+    const double *u = part->potentials[species];
     const bool is_inside = species == FS_INSIDE;
 #pragma omp simd
     for (int i = 0; i < own->columns; ++i) {
         const double value = u[i << depth];
         row[i] = (phi[i << depth] < 0) == is_inside ? value : NAN;
     }
-    for (int m = 1; m <= FS_SURVEY_MARGIN; ++m) {
-        row[-m] = depth == 0 ? row[wrap(grid->x, -m)] : NAN;
-        row[own->columns - 1 + m] = depth == 0 ? row[wrap(grid->x, own->columns - 1 + m)] : NAN;
+    for (int m = 1; m <= MARGIN; ++m) {
+        row[-m] = depth == 0 ? row[wrap(x, -m)] : NAN;
+        row[own->columns - 1 + m] = depth == 0 ? row[wrap(x, own->columns - 1 + m)] : NAN;
     }
-    const int middle = (j >> depth) - FS_SURVEY_MARGIN;
+    const int middle = part->next_rows[depth] - MARGIN;
     if (own->rows >= SPAN) {
         judge_row(own);
-        const int last =
-            depth == 0 ? grid->y.nodes - 1 : ((grid->y.nodes - 1) >> depth) - FS_SURVEY_MARGIN;
-        if ((middle + 1) % FS_QUADRANT == 0 || middle == last) {
-            close_quadrants(survey, species, depth, middle);
+        if ((middle + 1) % FS_QUADRANT == 0 || part->next_rows[depth] == part->last_rows[depth]) {
+            close_quadrants(part->whole, own, species, depth, middle);
         }
     }
 }
 
-void fs_survey_row(fs_survey *survey, int j, const double *phi, const double *const *potentials)
+/* On the finest level; INT_MAX once that level has had all its rows. */
+static int row_wanted_by(const band_survey *part, int depth)
 {
-    const fs_solver *solver = survey->solver;
+    return part->next_rows[depth] <= part->last_rows[depth] ? part->next_rows[depth] * (1 << depth) : INT_MAX;
+}
+
+static fs_status walk_rows(band_survey *part, fs_error *error)
+{
+    const fs_solver *solver = part->whole->solver;
+    const fs_row_band *band = part->band;
     const fs_axis y = solver->grid.y;
-    if (j >= 0 && j < y.nodes + y.periodic) {
-        note_crossings(survey, j, phi);
-    }
-    for (int depth = 0;
-         depth < solver->top && (depth == 0 || (j >= 0 && j < y.nodes && j % (1 << depth) == 0));
-         ++depth) {
-        for (int species = 0; species < solver->problem.model.count; ++species) {
-            note_potential(survey, species, depth, j, phi, potentials[species]);
+    for (;;) {
+        int j = INT_MAX;
+        for (int depth = 0; depth < solver->top; ++depth) {
+            j = row_wanted_by(part, depth) < j ? row_wanted_by(part, depth) : j;
+        }
+        if (j == INT_MAX) {
+            return FS_OK;
+        }
+        FS_TRY(band->source->give_row(band->cursor, wrap(y, j), part->phi, part->potentials, error));
+        if (j >= band->first && j <= band->end && j < y.nodes + y.periodic) {
+            note_crossings(part, j);
+        }
+        for (int depth = 0; depth < solver->top; ++depth) {
+            const bool is_wanted = row_wanted_by(part, depth) == j;
+            for (int species = 0; is_wanted && species < solver->problem.model.count; ++species) {
+                note_potential(part, species, depth);
+            }
+            part->next_rows[depth] += is_wanted;
         }
     }
+}
+
+/* The rows that a level judges in a band, and their margins. */
+static void choose_rows(band_survey *part, int depth)
+{
+    const int top_row = (part->whole->solver->grid.y.nodes - 1) >> depth;
+    const int edge = depth == 0 ? 0 : MARGIN;
+    const int first = (int)fmax(fs_divide_up(part->band->first, 1 << depth), edge);
+    const int last = (int)fmin((part->band->end - 1) >> depth, top_row - edge);
+    part->next_rows[depth] = first - MARGIN;
+    part->last_rows[depth] = first <= last ? last + MARGIN : INT_MIN;
+}
+
+static fs_status survey_band(void *context, const fs_row_band *band, fs_error *error)
+{
+    band_survey part = {.whole = context, .band = band};
+    const fs_solver *solver = part.whole->solver;
+    const size_t nx = (size_t)solver->grid.x.nodes;
+    const size_t of_levels = (SPAN + 2) * (2 * nx + (size_t)FS_MOST_LEVELS * SPAN);
+    part.phi = calloc(nx + FS_MOST_SPECIES * (nx + of_levels), sizeof *part.phi);
+    part.occupied = calloc(2 * (nx + 1), sizeof *part.occupied);
+    const bool has_room = part.phi != NULL && part.occupied != NULL;
+    for (int species = 0; has_room && species < FS_MOST_SPECIES; ++species) {
+        part.potentials[species] = part.phi + nx + (size_t)species * (nx + of_levels);
+        double *next = part.potentials[species] + nx;
+        for (int depth = 0; depth < solver->top; ++depth) {
+            level_survey *own = &part.levels[species][depth];
+            *own = (level_survey){.columns = (((int)nx - 1) >> depth) + 1, .last = next};
+            own->difference = own->last + SPAN * padded(own);
+            own->size = own->difference + padded(own);
+            next = own->size + padded(own);
+            choose_rows(&part, depth);
+        }
+    }
+    const fs_status status = has_room ? walk_rows(&part, error) : FS_OUT_OF_MEMORY(error);
+    free(part.phi);
+    free(part.occupied);
+    return status;
+}
+
+static void mark_roughness(const survey *whole, int species)
+{
+    const fs_solver *solver = whole->solver;
+    const roughness *quadrants = whole->quadrants[species];
+    const size_t count = (size_t)solver->map_cells * QUADRANTS;
+    double largest = 0;
+    for (size_t k = 0; k < count; ++k) {
+        largest = quadrants[k].size > largest ? quadrants[k].size : largest;
+    }
+    const fs_smoothness allowed = fs_smoothness_of(solver, species, largest);
+    const double least = allowed.least_size * solver->units.density;
+    for (size_t k = 0; k < count; ++k) {
+        const double scale = quadrants[k].size > least ? quadrants[k].size : least;
+        const int marks = roughness_marks(quadrants[k].difference, allowed.tolerance * scale) & FS_MARK_KEEP;
+        whole->marks[k / QUADRANTS] |= (fs_block_marks)(marks << k % QUADRANTS);
+    }
+}
+
+/* NOLINTNEXTLINE(readability-non-const-parameter): the marks are written through `whole`. */
+fs_status fs_survey_rows(const fs_solver *solver, const fs_row_source *source, fs_block_marks *marks, fs_error *error)
+{
+    const int species_count = solver->problem.model.count;
+    const size_t count = (size_t)solver->map_cells * QUADRANTS;
+    roughness *all = calloc((size_t)species_count * count, sizeof *all);
+    if (all == NULL) {
+        return FS_OUT_OF_MEMORY(error);
+    }
+    survey whole = {.solver = solver, .marks = marks, .quadrants = {all, all + count}};
+    pthread_mutex_init(&whole.lock, NULL);
+    const fs_status status = fs_for_each_band(solver, source, 0, solver->grid.y.nodes, survey_band, &whole, error);
+    for (int species = 0; status == FS_OK && species < species_count; ++species) {
+        mark_roughness(&whole, species);
+    }
+    pthread_mutex_destroy(&whole.lock);
+    free(all);
+    return status;
 }

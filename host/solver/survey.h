@@ -5,15 +5,7 @@
 
 #include "solver/internal.h"
 
-typedef struct fs_survey fs_survey;
-
-enum { FS_SURVEY_MARGIN = 2 }; /* rows beyond each wall or seam */
-
-/* NULL if there is no memory. */
-fs_survey *fs_survey_create(const fs_solver *solver);
-/* For each row in turn, with the margins' images. */
-void fs_survey_row(fs_survey *survey, int j, const double *phi, const double *const *potentials);
-const fs_block_marks *fs_survey_marks(const fs_survey *survey);
-void fs_survey_free(fs_survey *survey);
+/* Fills a mark for each cell of the maps. They start as zeros. */
+fs_status fs_survey_rows(const fs_solver *solver, const fs_row_source *source, fs_block_marks *marks, fs_error *error);
 
 #endif

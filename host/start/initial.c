@@ -4,6 +4,7 @@
 #include "io/spelling.h"
 #include "start/source.h"
 
+#include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -146,98 +147,86 @@ static double level_set_unit(const fs_grid *grid, const fs_initial_source *sourc
 typedef struct {
     const fs_plan *plan;
     const fs_initial_source *source;
-    fs_pool *pool;
     double unit; /* of the level set */
-    double *u;
-    survey found[FS_MOST_SPECIES];
+    pthread_mutex_t lock;
+    survey found[FS_MOST_SPECIES]; /* under the lock */
     fs_observer observer;
     double asked_at; /* the observer, in seconds */
 } start;
 
-enum { SHARES = 8 }; /* of a block's rows, each with its own findings */
-
+/* What one thread needs to give rows. */
 typedef struct {
+    start *whole;
+    void *copy; /* of the source's state, or NULL */
     survey found[FS_MOST_SPECIES];
-    fs_status status;
-    fs_error error;
-} share;
+    double u[];
+} cursor;
 
-typedef struct {
-    const start *whole;
-    int first, rows;
-    double *phi;
-    double *const *potentials;
-    share *shares;
-} row_block;
-
-static void fill_row_of(const row_block *block, int row)
+static fs_status open_cursor(void *context, void **opened, fs_error *error)
 {
-    const start *own = block->whole;
-    const size_t offset = (size_t)row * (size_t)fs_grid_nx(&own->plan->problem.grid);
-    own->source->fill_row(own->source->state, block->first + row, block->phi + offset,
-                          own->u + offset);
+    start *whole = context;
+    cursor *own = *opened = calloc(1, sizeof *own + (size_t)fs_grid_nx(&whole->plan->problem.grid) * sizeof(double));
+    if (own == NULL) {
+        return FS_OUT_OF_MEMORY(error);
+    }
+    own->whole = whole;
+    return whole->source->copy == NULL ? FS_OK : whole->source->copy(whole->source->state, &own->copy, error);
 }
 
-static void finish_rows(const void *context, int item, int items)
+static fs_status give_row(void *opened, int j, double *phi, double *const *potentials, fs_error *error)
 {
-    const row_block *block = context;
-    const start *own = block->whole;
-    const fs_model *model = &own->plan->problem.model;
-    const size_t nx = (size_t)fs_grid_nx(&own->plan->problem.grid);
-    share *part = &block->shares[item];
-    for (int row = block->rows * item / items;
-         part->status == FS_OK && row < block->rows * (item + 1) / items; ++row) {
-        double *phi = block->phi + (size_t)row * nx;
-        double *u = own->u + (size_t)row * nx;
-        if (own->source->is_thread_safe) {
-            fill_row_of(block, row);
-        }
-        part->status =
-            finish_row(own->plan, block->first + row, own->unit, phi, u, part->found, &part->error);
-        for (int species = 0; species < model->count; ++species) {
-            const double vacant = fs_table_potential(model->species[species].table, model->uf);
-            double *to = block->potentials[species] + (size_t)row * nx;
-            for (size_t i = 0; i < nx; ++i) {
-                to[i] = (phi[i] < 0) == (species == FS_INSIDE) ? u[i] : vacant;
-            }
+    cursor *own = opened;
+    const start *whole = own->whole;
+    const fs_model *model = &whole->plan->problem.model;
+    const int nx = fs_grid_nx(&whole->plan->problem.grid);
+    whole->source->fill_row(own->copy != NULL ? own->copy : whole->source->state, j, phi, own->u);
+    FS_TRY(finish_row(whole->plan, j, whole->unit, phi, own->u, own->found, error));
+    for (int species = 0; species < model->count; ++species) {
+        const double vacant = fs_table_potential(model->species[species].table, model->uf);
+        double *to = potentials[species];
+        for (int i = 0; i < nx; ++i) {
+            to[i] = (phi[i] < 0) == (species == FS_INSIDE) ? own->u[i] : vacant;
         }
     }
+    return FS_OK;
 }
 
+/* Of equals the lowest row's is kept, whichever thread comes first. */
 static void merge_survey(survey *whole, const survey *part)
 {
-    const survey *lower = part->least < whole->least ? part : whole;
+    const bool is_lower = part->least < whole->least || (part->least == whole->least && part->least_y < whole->least_y);
+    const survey *lower = is_lower ? part : whole;
     *whole = (survey){whole->is_found || part->is_found, lower->least,
                       fmax(whole->largest, part->largest), lower->least_x, lower->least_y};
 }
 
-/* NOLINTNEXTLINE(readability-non-const-parameter): the rows are written through `block`. */
-static fs_status give_rows(void *context, int first, int rows, double *phi,
-                           double *const *potentials, fs_error *error)
+static void close_cursor(void *opened)
+{
+    cursor *own = opened;
+    if (own == NULL) {
+        return;
+    }
+    pthread_mutex_lock(&own->whole->lock);
+    for (int species = 0; species < FS_MOST_SPECIES; ++species) {
+        merge_survey(&own->whole->found[species], &own->found[species]);
+    }
+    pthread_mutex_unlock(&own->whole->lock);
+    if (own->copy != NULL) {
+        own->whole->source->release_copy(own->copy);
+    }
+    free(own);
+}
+
+static fs_status may_go_on(void *context, fs_error *error)
 {
     const double patience = 0.2; /* seconds */
     start *own = context;
-    if (own->observer.monitor != NULL && fs_seconds() - own->asked_at > patience) {
-        own->asked_at = fs_seconds();
-        if (!own->observer.monitor(own->observer.context, 0, fs_plan_number(own->plan, FS_KEY_END),
-                                   NULL)) {
-            return FS_FAIL(error, "the run was interrupted during its start");
-        }
+    if (own->observer.monitor == NULL || fs_seconds() - own->asked_at < patience) {
+        return FS_OK;
     }
-    share shares[SHARES] = {0};
-    const row_block block = {own, first, rows, phi, potentials, shares};
-    for (int row = 0; !own->source->is_thread_safe && row < rows; ++row) {
-        fill_row_of(&block, row);
-    }
-    fs_pool_run(own->pool, finish_rows, &block, SHARES);
-    for (const share *part = shares; part < shares + SHARES; ++part) {
-        if (part->status != FS_OK) {
-            return FS_REFUSE(error, "%s", part->error.message);
-        }
-        merge_survey(&own->found[FS_INSIDE], &part->found[FS_INSIDE]);
-        merge_survey(&own->found[FS_OUTSIDE], &part->found[FS_OUTSIDE]);
-    }
-    return FS_OK;
+    own->asked_at = fs_seconds();
+    return own->observer.monitor(own->observer.context, 0, fs_plan_number(own->plan, FS_KEY_END), NULL)
+               ? FS_OK : FS_FAIL(error, "the run was interrupted during its start");
 }
 
 static fs_status load(fs_plan *plan, const fs_initial_source *source, fs_solver *solver,
@@ -246,12 +235,13 @@ static fs_status load(fs_plan *plan, const fs_initial_source *source, fs_solver 
     const fs_grid *grid = &plan->problem.grid;
     start own = {.plan = plan,
                  .source = source,
-                 .pool = fs_solver_pool(solver),
                  .unit = level_set_unit(grid, source, values, values + fs_grid_nx(grid)),
-                 .u = values,
                  .observer = observer,
                  .asked_at = fs_seconds()};
-    FS_TRY(fs_solver_load(solver, give_rows, &own, error));
+    pthread_mutex_init(&own.lock, NULL);
+    const fs_status status = fs_solver_load(solver, &(fs_row_source){&own, open_cursor, give_row, close_cursor, may_go_on}, error);
+    pthread_mutex_destroy(&own.lock);
+    FS_TRY(status);
     FS_TRY(judge(plan, own.found, error));
     for (int species = 0; species < plan->problem.model.count; ++species) {
         FS_TRY(judge_density(plan, species, &own.found[species], error));
@@ -262,7 +252,7 @@ static fs_status load(fs_plan *plan, const fs_initial_source *source, fs_solver 
 fs_status fs_initial_write(fs_plan *plan, fs_solver *solver, fs_monitor monitor, void *context,
                            fs_error *error)
 {
-    double *values = calloc(fs_solver_block_nodes(&plan->problem.grid), sizeof(double));
+    double *values = calloc(2 * (size_t)fs_grid_nx(&plan->problem.grid), sizeof(double));
     if (values == NULL) {
         return FS_OUT_OF_MEMORY(error);
     }

@@ -110,17 +110,48 @@ static void fill_row(void *state, int j, double *phi, double *u)
     }
 }
 
+static void release_copy(void *copied)
+{
+    shape_state *shape = copied;
+    fs_formula_free(shape->level_set);
+    for (int k = 0; k < FS_MOST_SPECIES; ++k) {
+        fs_formula_free(shape->densities[k].formula);
+    }
+    free(shape);
+}
+
 static void release(void *state)
 {
     shape_state *shape = state;
-    fs_formula_free(shape->level_set);
     fs_region_free(&shape->region);
     for (int k = 0; k < FS_MOST_SPECIES; ++k) {
-        fs_formula_free(shape->densities[k].formula);
         fs_dataset_free(&shape->densities[k].data);
     }
     free(shape->phases);
-    free(shape);
+    release_copy(shape);
+}
+
+/* Only the formulas are made anew, since they keep their variables. */
+static fs_status copy(const void *state, void **copied, fs_error *error)
+{
+    const shape_state *first = state;
+    shape_state *shape = *copied = malloc(sizeof *shape);
+    if (shape == NULL) {
+        return FS_OUT_OF_MEMORY(error);
+    }
+    *shape = *first;
+    shape->level_set = shape->densities[FS_INSIDE].formula = shape->densities[FS_OUTSIDE].formula = NULL;
+    const fs_plan *plan = shape->plan;
+    const fs_scope scope = fs_case_scope(plan->settings, FS_PLACE_SCOPE);
+    if (first->level_set != NULL) {
+        FS_TRY(fs_formula_create(fs_plan_text(plan, FS_KEY_LEVEL_SET), &scope, &shape->level_set, error));
+    }
+    for (int k = 0; k < FS_MOST_SPECIES; ++k) {
+        if (first->densities[k].formula != NULL) {
+            FS_TRY(fs_formula_create(fs_plan_text(plan, fs_keys_of_species(k)->density), &scope, &shape->densities[k].formula, error));
+        }
+    }
+    return FS_OK;
 }
 
 static fs_status plan_lobes(shape_state *shape, fs_error *error)
@@ -174,7 +205,7 @@ fs_status fs_shape_source(fs_plan *plan, fs_initial_source *source, fs_error *er
     if (shape == NULL) {
         return FS_OUT_OF_MEMORY(error);
     }
-    *source = (fs_initial_source){fill_row, release, shape, false};
+    *source = (fs_initial_source){fill_row, release, shape, copy, release_copy};
     shape->plan = plan;
     if (plan->shape == FS_FILE) {
         FS_TRY(fs_case_blame(plan->settings, FS_KEY_FILE,
@@ -194,9 +225,5 @@ fs_status fs_shape_source(fs_plan *plan, fs_initial_source *source, fs_error *er
                              load_density(plan, key, &shape->densities[k], error), error));
         shape->needs_angle = shape->needs_angle || shape->densities[k].formula != NULL;
     }
-    /* A formula keeps its variables. */
-    source->is_thread_safe = plan->shape != FS_FILE && shape->level_set == NULL &&
-                             shape->densities[FS_INSIDE].formula == NULL &&
-                             shape->densities[FS_OUTSIDE].formula == NULL;
     return FS_OK;
 }

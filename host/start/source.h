@@ -12,7 +12,9 @@ typedef struct {
     void (*fill_row)(void *state, int j, double *phi, double *u);
     void (*release)(void *state);
     void *state;
-    bool is_thread_safe;
+    /* A state for one more thread, where the first cannot be shared; both may be NULL. */
+    fs_status (*copy)(const void *state, void **copied, fs_error *error);
+    void (*release_copy)(void *copied);
 } fs_initial_source;
 
 /* Release the source whatever the status. */

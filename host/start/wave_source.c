@@ -178,7 +178,7 @@ fs_status fs_wave_source(fs_plan *plan, fs_initial_source *source, fs_error *err
     if (wave == NULL) {
         return FS_OUT_OF_MEMORY(error);
     }
-    *source = (fs_initial_source){fill_row, release, wave, true};
+    *source = (fs_initial_source){fill_row, release, wave, NULL, NULL};
     wave->plan = plan;
     wave->position = fs_plan_number(plan, FS_KEY_POSITION);
     wave->amplitude = fs_plan_number(plan, FS_KEY_AMPLITUDE);

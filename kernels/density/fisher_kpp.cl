@@ -8,7 +8,7 @@
 INLINE void find_sources(const assembly *in)
 {
     const int count = in->at.pitch * in->at.rows;
-    if (in->all.species->typed == 0) {
+    if (!fs_law_is_typed(in->all.species)) {
         FOR_EACH_BETWEEN (place, 0, count) {
             replace_history(
                 in, place,
@@ -102,6 +102,7 @@ PATCH_KERNEL assemble_density(const fs_law species, const fs_step step, const re
     }
 }
 
+#if FS_GENERAL
 /* The same where the reaction or the diffusivity is varied. It is a kernel of its own, to spare the
  * other its registers. The rates of mixed blocks are stored, for the front and the walls. */
 PATCH_KERNEL assemble_landscape(
@@ -148,6 +149,7 @@ PATCH_KERNEL assemble_landscape(
         }
     }
 }
+#endif
 
 /* Replaces the plain rows next to the front. */
 TEAM_KERNEL assemble_cut_rows(const fs_mesh mesh, GLOBAL const int *maps, const fs_law species,

@@ -3,6 +3,8 @@
 #include "density/profile_correction.h"
 #include "walk/batches.h"
 
+#if FS_GENERAL
+
 #define TINY_RESIDUAL R(1e-25) /* where W is 0 to round-off */
 #define PINNING_INERTIA 1e12F
 
@@ -296,3 +298,5 @@ PATCH_KERNEL assemble_potential(
     }
 }
 /* NOLINTEND(readability-non-const-parameter) */
+
+#endif

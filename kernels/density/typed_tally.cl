@@ -3,6 +3,8 @@
 #include "model/model.h"
 #include "walk/batches.h"
 
+#if FS_GENERAL
+
 /* Where W varies little, Gauss's two points, at its mean plus and minus its deviation, serve for
  * all the nodes. They are exact for a quadratic. */
 INLINE bool varies_little(GLOBAL const real *tally, bool has_motility)
@@ -84,3 +86,5 @@ PATCH_KERNEL tally_typed_terms(const fs_law species, const int count, GLOBAL con
         }
     }
 }
+
+#endif

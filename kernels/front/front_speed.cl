@@ -211,6 +211,7 @@ LIST_KERNEL sum_for_fit(const fs_mesh mesh, GLOBAL const int *maps, const fs_law
     }
 }
 
+#if FS_GENERAL
 /* With a typed motility, or a varied diffusivity. It is a kernel of its own, to spare the other its
  * registers. */
 LIST_KERNEL sum_for_stretched_fit(const fs_mesh mesh, GLOBAL const int *maps, const fs_law species,
@@ -237,6 +238,7 @@ LIST_KERNEL sum_for_stretched_fit(const fs_mesh mesh, GLOBAL const int *maps, co
         store_sums(&sums, fit_sums + n * FS_FIT_SUMS);
     }
 }
+#endif
 
 LIST_KERNEL fit_front_speed(const fs_law species, GLOBAL const int *counts,
                             GLOBAL const real *fit_sums, GLOBAL const fs_front_terms *front_terms,

@@ -2,6 +2,8 @@
  * does the speed. */
 #include "grid/tiles.h"
 
+#if FS_GENERAL
+
 LIST_KERNEL recall_slopes(const fs_mesh mesh, GLOBAL const int *maps, GLOBAL const int *counts,
                           GLOBAL const int *old_slots, GLOBAL const fs_link *links,
                           GLOBAL const fs_point *points, GLOBAL const real *band_slopes,
@@ -16,3 +18,5 @@ LIST_KERNEL recall_slopes(const fs_mesh mesh, GLOBAL const int *maps, GLOBAL con
                                 : between(band_slopes[from], band_slopes[to], points[n].offset);
     }
 }
+
+#endif

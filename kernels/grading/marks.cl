@@ -83,7 +83,7 @@ INLINE int marks_of_terms(const fs_law *species, const fs_mesh *mesh, fs_block b
 {
     const int all_quadrants = 15;
     const bool holds_wall =
-        (species->varies & FS_VARIED_WALLS) != 0 && block.depth == 0 &&
+        fs_law_varies(species, FS_VARIED_WALLS) && block.depth == 0 &&
         (nears_held_wall(mesh->x, block.i) || nears_held_wall(mesh->y, block.j));
     return (holds_wall ? all_quadrants * FS_MARK_KEEP : 0) |
            (fs_law_varies_on_grid(species) ? wanted[cell_at(mesh, block.i, block.j)] : 0);

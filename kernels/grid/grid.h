@@ -138,7 +138,7 @@ INLINE real held_density(const grid_view *grid, const fs_law *species, GLOBAL co
 {
     real side = i == 0 ? species->held_left : species->held_right;
     real end = j == 0 ? species->held_bottom : species->held_top;
-    if ((species->varies & FS_VARIED_WALLS) != 0) {
+    if (fs_law_varies(species, FS_VARIED_WALLS)) {
         side = walls[(i == 0 ? 0 : 1) * species->wall_length + j];
         end = walls[(j == 0 ? 2 : 3) * species->wall_length + i];
     }

@@ -3,6 +3,8 @@
 #include "multigrid/faces.h"
 #include "walk/patches.h"
 
+#if FS_GENERAL
+
 enum { SAMPLED_NODES = (FS_BLOCK + 2 * FS_SWEEPS + 1) * (FS_BLOCK + 2 * FS_SWEEPS + 2) };
 
 /* A formula that fails leaves this, which the host takes for a fault. */
@@ -114,3 +116,5 @@ PATCH_KERNEL find_faces(const fs_scales scales, const fs_program program, const 
         }
     }
 }
+
+#endif

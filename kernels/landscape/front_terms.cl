@@ -3,6 +3,8 @@
 #include "model/formula.h"
 #include "multigrid/faces.h"
 
+#if FS_GENERAL
+
 LIST_KERNEL evaluate_on_front(const fs_mesh mesh, GLOBAL const int *maps, const fs_law species,
                               const fs_scales scales, const fs_program program,
                               GLOBAL const int *counts, GLOBAL const fs_link *links,
@@ -66,3 +68,5 @@ LIST_KERNEL weigh_excesses(const fs_mesh mesh, GLOBAL const int *maps, const fs_
         factors[entry] = (real)samples * resistance_near(&grid, faces, node.i, node.j, x, y) / sum;
     }
 }
+
+#endif

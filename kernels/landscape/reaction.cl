@@ -2,6 +2,8 @@
  * a typed motility. */
 #include "density/varied_reaction.h"
 
+#if FS_GENERAL
+
 /* Stores the term of place alone that is layer `layer` of each block. */
 PATCH_KERNEL fill_layer(const fs_scales scales, const fs_program program, const int layer,
                         const int layer_count, const int count, GLOBAL const fs_mesh *meshes,
@@ -60,3 +62,5 @@ PATCH_KERNEL evaluate_reaction(const fs_law species, const fs_step step, const f
         store_rates(&in, &formula, !are_slopes, rates);
     }
 }
+
+#endif

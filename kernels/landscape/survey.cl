@@ -6,6 +6,8 @@
 #include "shared/roughness.h"
 #include "walk/patches.h"
 
+#if FS_GENERAL
+
 enum { SURVEYED_HALO = 2, SURVEYED_SIDE = FS_BLOCK + 2 * SURVEYED_HALO };
 
 /* Along one axis, how the next level would see a term. The reaction errs there by its fourth
@@ -111,3 +113,5 @@ PATCH_KERNEL survey_terms(const fs_law species, const fs_scales scales, const re
         }
     }
 }
+
+#endif

@@ -12,7 +12,7 @@ INLINE void record_block(const fs_law *species, real *record, GLOBAL const real 
     }
     record[FS_RECORD_SUPPLY] +=
         fs_law_has_rates(species) ? findings[slot].reaction
-        : species->typed != 0
+        : fs_law_is_typed(species)
             ? tally[FS_TALLY_REACTION]
             : summed_reaction(species, tally[FS_TALLY_MASS], tally[FS_TALLY_SQUARES]);
     record[FS_RECORD_MASS] += tally[FS_TALLY_MASS];
@@ -79,7 +79,7 @@ INLINE void record_point(const fs_law *species, GLOBAL const fs_piece *table, re
         area * (fs_law_has_rates(species)
                     ? terms[n].rate
                     : reaction_at(species, table, potential_of(species, table, density)));
-    if ((species->varies & FS_VARIED_TERMS) != 0) {
+    if (fs_law_varies(species, FS_VARIED_TERMS)) {
         record_flux(species, record, terms, n, length / 2, fits[n].slope);
         record_flux(species, record, terms, end, length / 2, fits[end].slope);
         raise_to(record + FS_RECORD_FRONT_KAPPA, fabs(terms[n].kappa));

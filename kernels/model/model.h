@@ -33,14 +33,14 @@ INLINE real summed_reaction(const fs_law *species, real sum, real sum_of_squares
 /* Typed or not, where the potential is w. */
 INLINE real reaction_at(const fs_law *species, GLOBAL const fs_piece *table, real w)
 {
-    return species->typed == 0 ? reaction(species, w) : table_reaction(table, w);
+    return fs_law_is_typed(species) ? table_reaction(table, w) : reaction(species, w);
 }
 
 /* The law as it holds at point n of the front. */
 INLINE fs_law law_on_front(const fs_law *species, GLOBAL const fs_front_terms *terms, int n)
 {
     fs_law local_law = *species;
-    if ((species->varies & FS_VARIED_TERMS) != 0) {
+    if (fs_law_varies(species, FS_VARIED_TERMS)) {
         local_law.stefan *= terms[n].kappa;
         local_law.diffusion_time /= terms[n].diffusivity;
         local_law.peclet_per_speed /= terms[n].diffusivity;

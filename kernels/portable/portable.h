@@ -18,8 +18,10 @@
 #define BIT(place) (1U << (place))
 #define FMA(a, b, c) fma(a, b, c)
 #define QUIET_NAN as_float(0x7FC00000) /* the host's bits */
+#if !FS_WHOLE_ROWS /* with which they are a kernel's first parameters (embed_kernels.cmake) */
 #define ITEM ((int)get_global_id(0))
 #define ITEMS ((int)get_global_size(0))
+#endif
 #if FS_WHOLE_ROWS && defined(__clang__)
 #define VECTORISE _Pragma("clang loop vectorize(assume_safety)")
 #else

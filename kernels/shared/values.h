@@ -37,24 +37,40 @@ typedef struct {
     int wall_length; /* where walls vary: each has this many densities, in the order above */
 } fs_law;
 
+/* With FS_GENERAL = 0 no term is typed or varied, and a driver has far less to compile. */
+#ifndef FS_GENERAL
+#define FS_GENERAL 1
+#endif
+
+static inline bool fs_law_is_typed(const fs_law *species)
+{
+    return FS_GENERAL != 0 && species->typed != 0;
+}
+
+/* In any of the FS_VARIED terms. */
+static inline bool fs_law_varies(const fs_law *species, int terms)
+{
+    return FS_GENERAL != 0 && (species->varies & terms) != 0;
+}
+
 static inline bool fs_law_has_motility(const fs_law *species)
 {
-    return (species->typed & FS_TYPED_MOTILITY) != 0;
+    return FS_GENERAL != 0 && (species->typed & FS_TYPED_MOTILITY) != 0;
 }
 
 static inline bool fs_law_has_faces(const fs_law *species)
 {
-    return (species->varies & FS_VARIED_DIFFUSIVITY) != 0;
+    return fs_law_varies(species, FS_VARIED_DIFFUSIVITY);
 }
 
 static inline bool fs_law_has_rates(const fs_law *species)
 {
-    return (species->varies & FS_VARIED_REACTION) != 0;
+    return fs_law_varies(species, FS_VARIED_REACTION);
 }
 
 static inline bool fs_law_varies_on_grid(const fs_law *species)
 {
-    return (species->varies & (FS_VARIED_REACTION | FS_VARIED_DIFFUSIVITY)) != 0;
+    return fs_law_varies(species, FS_VARIED_REACTION | FS_VARIED_DIFFUSIVITY);
 }
 
 /* The next iterate is u + step, where step = of_change * change + of_bend * bend. Its change over

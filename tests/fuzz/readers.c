@@ -79,12 +79,15 @@ static void fuzz_checkpoint(const uint8_t *data, size_t size)
     const fs_bytes content = {bytes, size + sizeof checksum, false};
     fs_run_state run = {0};
     fs_bytes series;
+    fs_desk desk;
+    require(fs_desk_open(&desk, device, NULL) == FS_OK);
     if (fs_checkpoint_read(&content, "/checkpoint", NULL, device, &run, &series, NULL) == FS_OK) {
-        fs_history_note(&run.history, run.simulation->solver, 1, true, NULL);
+        fs_history_note(&run.history, run.simulation->solver, &desk, 1, true, NULL);
         if (fs_simulation_step(run.simulation, INFINITY, NULL) == FS_OK) {
-            fs_history_note(&run.history, run.simulation->solver, 1, false, NULL);
+            fs_history_note(&run.history, run.simulation->solver, &desk, 1, false, NULL);
         }
     }
+    fs_desk_close(&desk);
     fs_run_state_free(&run);
     fs_device_close(device);
     free(bytes);

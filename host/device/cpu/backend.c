@@ -57,9 +57,9 @@ static fs_status cpu_write(void *state, fs_buffer *buffer, size_t offset, size_t
 }
 
 static fs_status cpu_read(void *state, fs_buffer *buffer, size_t offset, size_t bytes, void *to,
-                          fs_error *error)
+                          bool waits, fs_error *error)
 {
-    (void)state, (void)error;
+    (void)state, (void)waits, (void)error;
     memcpy(to, (const char *)buffer + offset, bytes);
     return FS_OK;
 }
@@ -113,8 +113,7 @@ static void name_processor(char *name, size_t size)
 
 fs_status fs_cpu_open(bool is_double, fs_pool *pool, fs_open_backend *opened, fs_error *error)
 {
-    static const fs_backend_ops ops = {cpu_allocate, cpu_release, cpu_clear, cpu_write, cpu_read,
-                                       cpu_launch,   cpu_finish,  free,      NULL};
+    static const fs_backend_ops ops = {.allocate = cpu_allocate, .release = cpu_release, .clear = cpu_clear, .write = cpu_write, .read = cpu_read, .launch = cpu_launch, .finish = cpu_finish, .close = free};
     cpu_state *cpu = malloc(sizeof *cpu);
     if (cpu == NULL) {
         return FS_OUT_OF_MEMORY(error);

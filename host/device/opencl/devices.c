@@ -162,17 +162,6 @@ static int best_index(const fs_opencl_device *devices, size_t count, fs_precisio
     return equals == 0 ? -1 : best[process % equals];
 }
 
-int fs_opencl_device_for_process(fs_precision precision, int process)
-{
-    fs_opencl_device devices[FS_MOST_DEVICES];
-    return best_index(devices, fs_opencl_list(devices), precision, process);
-}
-
-bool fs_opencl_has_device(fs_precision precision)
-{
-    return fs_opencl_device_for_process(precision, 0) >= 0;
-}
-
 /* A number too large to be an index, such as 4090, is part of a name. */
 static int named_index(const fs_opencl_device *devices, size_t count, const char *name)
 {
@@ -189,17 +178,17 @@ static int named_index(const fs_opencl_device *devices, size_t count, const char
     return -1;
 }
 
-fs_status fs_opencl_choose(const char *name, fs_precision precision, fs_opencl_device *chosen,
+fs_status fs_opencl_choose(const char *name, fs_precision precision, int process, fs_opencl_device *chosen,
                            fs_error *error)
 {
     FS_TRY(fs_opencl_check_process(error));
     fs_opencl_device devices[FS_MOST_DEVICES];
     const size_t count = fs_opencl_list(devices);
     if (count == 0) {
-        return FS_FAIL(error, "there is no usable OpenCL 1.2 device: " FS_OPENCL_ADVICE);
+        return FS_FAIL(error, "there is no usable OpenCL 1.2 device: %s", fs_opencl_advice(devices, count).text);
     }
     const int index =
-        name == NULL ? best_index(devices, count, precision, 0) : named_index(devices, count, name);
+        name == NULL ? best_index(devices, count, precision, process) : named_index(devices, count, name);
     if (index < 0 && name != NULL) {
         char known[1024] = "";
         for (size_t k = 0; k < count; ++k) {
@@ -213,15 +202,5 @@ fs_status fs_opencl_choose(const char *name, fs_precision precision, fs_opencl_d
                          "precision: %s has no double precision; use single, or the cpu back end",
                          chosen->name);
     }
-    return FS_OK;
-}
-
-fs_status fs_opencl_best_precision(const char *name, fs_precision asked, fs_precision *best,
-                                   fs_error *error)
-{
-    fs_opencl_device device;
-    FS_TRY(fs_opencl_choose(name, asked, &device, error));
-    *best = asked != FS_PRECISION_SINGLE && device.has_double ? FS_PRECISION_DOUBLE
-                                                              : FS_PRECISION_SINGLE;
     return FS_OK;
 }

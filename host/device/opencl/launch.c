@@ -45,7 +45,7 @@ static fs_status enqueue(const fs_opencl_state *state, const fs_opencl_kernel *k
 static fs_status enqueue_rows(const fs_opencl_state *state, const fs_launch *launch,
                               bool of_patches, double *seconds, fs_error *error)
 {
-    const fs_opencl_kernel *kernel = &state->kernels[launch->kernel];
+    const fs_opencl_kernel *kernel = &state->kernels[launch->set][launch->kernel];
     const size_t columns = of_patches ? kernel->group[0] : launch->columns;
     const size_t rows = of_patches ? launch->columns : launch->rows;
     const size_t slice =
@@ -62,16 +62,16 @@ static fs_status set_arguments_and_enqueue(const fs_opencl_state *state, const f
                                            double *seconds, fs_error *error)
 {
     const fs_kernel_entry entry = fs_kernel_entries[launch->kernel];
-    const fs_opencl_kernel *kernel = &state->kernels[launch->kernel];
+    const fs_opencl_kernel *kernel = &state->kernels[launch->set][launch->kernel];
     for (cl_uint k = 0; k < entry.count; ++k) {
         const fs_argument *own = &launch->arguments[k];
         FS_TRY(FS_CL(clSetKernelArg, kernel->kernel, k,
                      own->buffer == NULL ? own->bytes : sizeof(cl_mem),
                      own->buffer == NULL ? own->value : &own->buffer));
     }
-    if (state->whole_rows) {
+    if (state->shared->whole_rows) {
         return enqueue(state, kernel, 0,
-                       (size_t)fs_launch_shares(launch, (int)state->compute_units), 1, seconds,
+                       (size_t)fs_launch_shares(launch, (int)state->shared->compute_units), 1, seconds,
                        error);
     }
     if (entry.shape == FS_SHAPE_GRID || entry.shape == FS_SHAPE_PATCH) {
@@ -84,26 +84,68 @@ static fs_status set_arguments_and_enqueue(const fs_opencl_state *state, const f
     return enqueue(state, kernel, 0, items, 1, seconds, error);
 }
 
-/* A driver may compile a kernel at its first launch, so that launch is timed as compilation. */
+/* The largest power of two within all three. */
+static size_t fitting(size_t wanted, size_t limit, size_t other_limit)
+{
+    while (wanted > 1 && (wanted > limit || wanted > other_limit)) {
+        wanted /= 2;
+    }
+    return wanted;
+}
+
+/* From what the device and the kernel allow. */
+static fs_status size_group(const fs_opencl_context *shared, fs_launch_shape shape, fs_opencl_kernel *kernel, fs_error *error)
+{
+    size_t item_limits[16] = {1, 1};
+    size_t limit = 1;
+    FS_TRY(FS_CL(clGetDeviceInfo, shared->id, CL_DEVICE_MAX_WORK_ITEM_SIZES, sizeof item_limits, item_limits, NULL));
+    FS_TRY(FS_CL(clGetKernelWorkGroupInfo, kernel->kernel, shared->id, CL_KERNEL_WORK_GROUP_SIZE, sizeof limit, &limit, NULL));
+    const size_t wanted[] = {[FS_SHAPE_GRID] = FS_BLOCK,
+                             [FS_SHAPE_PATCH] = 256,
+                             [FS_SHAPE_LIST] = FS_TILE_NODES,
+                             [FS_SHAPE_TEAM] = FS_TILE_NODES,
+                             [FS_SHAPE_SOLO] = 128};
+    kernel->group[0] = shared->whole_rows ? 1 : fitting(wanted[shape], limit, item_limits[0]);
+    kernel->group[1] = shared->whole_rows || shape != FS_SHAPE_GRID
+                           ? 1
+                           : fitting(FS_TILE, limit / kernel->group[0], item_limits[1]);
+    return FS_OK;
+}
+
+static fs_status create_kernel(fs_opencl_state *state, const fs_launch *launch, fs_opencl_kernel *kernel, fs_error *error)
+{
+    const fs_kernel_entry *entry = &fs_kernel_entries[launch->kernel];
+    FS_TRY(fs_opencl_compile(state, launch->set, error));
+    cl_int code = CL_SUCCESS;
+    if (kernel->kernel == NULL) {
+        kernel->kernel = clCreateKernel(state->shared->programs[launch->set], entry->name, &code);
+    }
+    FS_TRY(fs_opencl_check(code, "clCreateKernel", error));
+    return size_group(state->shared, entry->shape, kernel, error);
+}
+
+/* Where a driver compiles a kernel at its first launch, that launch is timed as compilation. */
 static fs_status launch_in_turn(fs_opencl_state *state, const fs_launch *launch, double *seconds,
                                 fs_error *error)
 {
-    fs_opencl_kernel *kernel = &state->kernels[launch->kernel];
-    if (kernel->was_launched && seconds == NULL) {
+    fs_opencl_kernel *kernel = &state->kernels[launch->set][launch->kernel];
+    const bool is_first = kernel->group[0] == 0;
+    FS_TRY(is_first ? create_kernel(state, launch, kernel, error) : FS_OK);
+    const bool compiles = is_first && state->owns_shared && state->shared->is_lazy[launch->set];
+    if (!compiles && seconds == NULL) {
         return set_arguments_and_enqueue(state, launch, NULL, error);
     }
     if (seconds != NULL && state->timed_queue == NULL) {
         cl_int code = CL_SUCCESS;
         state->timed_queue =
-            clCreateCommandQueue(state->context, state->device, CL_QUEUE_PROFILING_ENABLE, &code);
+            clCreateCommandQueue(state->shared->context, state->shared->id, CL_QUEUE_PROFILING_ENABLE, &code);
         FS_TRY(fs_opencl_check(code, "clCreateCommandQueue", error));
     }
     FS_TRY(FS_CL(clFinish, state->queue));
     const double start = fs_seconds();
     FS_TRY(set_arguments_and_enqueue(state, launch, seconds, error));
     FS_TRY(FS_CL(clFinish, state->queue));
-    state->compile_seconds += kernel->was_launched ? 0 : fs_seconds() - start;
-    kernel->was_launched = true;
+    state->compile_seconds += compiles ? fs_seconds() - start : 0;
     return FS_OK;
 }
 

@@ -4,15 +4,12 @@
 
 #include "solver/backend.h"
 
-#define FS_OPENCL_ADVICE                                                                           \
-    "install your GPU's OpenCL driver, or PoCL to run OpenCL on the CPU (on Debian or Ubuntu: "    \
-    "apt-get install pocl-opencl-icd); Mesa's driver shows a GPU only when RUSTICL_ENABLE names "  \
-    "it, "                                                                                         \
-    "as in RUSTICL_ENABLE=radeonsi or iris"
-
 #define FS_FORK_ADVICE                                                                             \
     "OpenCL cannot be used in a process that was forked after it started; start workers with "     \
     "spawn, as in multiprocessing.get_context('spawn')"
+
+/* At 0, PoCL compiles a kernel once for all launches. Only a program may safely set it. */
+#define FS_POCL_SPECIALISES "POCL_WORK_GROUP_SPECIALIZATION"
 
 enum { FS_MOST_DEVICES = 64 };
 
@@ -29,14 +26,22 @@ typedef struct {
 size_t fs_opencl_list(fs_opencl_device *devices);
 /* A child has none of the threads that a driver started in its parent, and would wait for ever. */
 bool fs_opencl_is_forked(void);
-bool fs_opencl_has_device(fs_precision precision);
-/* The index of a device for one of several processes: they share out the devices of the best kind.
- * -1 if there is none. */
-int fs_opencl_device_for_process(fs_precision precision, int process);
-/* The precision that fs_opencl_open would give. */
-fs_status fs_opencl_best_precision(const char *name, fs_precision asked, fs_precision *best,
-                                   fs_error *error);
-fs_status fs_opencl_open(const char *name, fs_precision precision, int threads,
+/* What to do where there is no device, or where a GPU's driver is installed but unlisted; else "". */
+typedef struct {
+    char text[640];
+} fs_advice;
+fs_advice fs_opencl_advice(const fs_opencl_device *devices, size_t count);
+/* The named device, or else one of the best kind, which several processes share out. */
+fs_status fs_opencl_choose(const char *name, fs_precision precision, int process, fs_opencl_device *chosen, fs_error *error);
+
+static inline bool fs_opencl_uses_double(const fs_opencl_device *device, fs_precision asked)
+{
+    return asked != FS_PRECISION_SINGLE && device->has_double;
+}
+
+/* Whether the user's cache has them. */
+bool fs_opencl_has_kernels(const fs_opencl_device *device, bool is_double, fs_kernel_set set);
+fs_status fs_opencl_open(const fs_opencl_device *device, bool is_double, int threads, fs_audience audience,
                          fs_open_backend *opened, fs_error *error);
 
 #endif
