@@ -12,12 +12,7 @@ option(FSTEFAN_MPI "Spread sweeps over MPI ranks, if MPI is found" ON)
 option(FSTEFAN_STRICT "Treat warnings as errors" OFF)
 option(FSTEFAN_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
 
-find_package(PkgConfig REQUIRED)
-find_package(OpenCL REQUIRED)
-find_package(Threads REQUIRED)
-find_package(GIF 5 REQUIRED)
-find_package(OpenMP REQUIRED COMPONENTS C)
-pkg_check_modules(FSTEFAN_IO REQUIRED IMPORTED_TARGET libpng libtiff-4>=4.5 libjpeg libexif expat zlib libisal inih muparser libcjson cairo cminpack)
+include(host/cmake/libraries.cmake)
 
 set(CMAKE_C_STANDARD 11)
 set(CMAKE_C_STANDARD_REQUIRED ON)
@@ -37,10 +32,11 @@ endif()
 
 add_subdirectory(host)
 if(SKBUILD)
-  # A wheel holds the library alone, and cannot hold links.
+  # A wheel holds the library and the program, and cannot hold links.
   set_property(TARGET fstefan_library PROPERTY VERSION)
   set_property(TARGET fstefan_library PROPERTY SOVERSION)
-  install(TARGETS fstefan_library LIBRARY DESTINATION fstefan)
+  install(TARGETS fstefan_library fstefan DESTINATION fstefan)
+  install(FILES host/python/fstefan_program.py DESTINATION .)
 else()
   include(host/cmake/install.cmake)
 endif()

@@ -5,7 +5,7 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 
 build_packages=(gcc libc6-dev make cmake pkg-config ocl-icd-opencl-dev opencl-c-headers libpng-dev
   libtiff-dev libjpeg-dev libexif-dev libexpat1-dev zlib1g-dev libisal-dev libgif-dev libinih-dev
-  libmuparser-dev libcjson-dev libcairo2-dev libcminpack-dev fonts-dejavu-core clinfo)
+  libmuparser-dev libcjson-dev libcairo2-dev libcminpack-dev fonts-dejavu-core)
 
 is_installed() {
   dpkg-query -W -f '${Status}\n' "$1" 2>/dev/null | grep -q 'install ok installed'
@@ -38,7 +38,7 @@ install_packages() {
 
 # Installs what the build needs, the named packages, and PoCL if there is no OpenCL device.
 install_for_build() {
-  install_packages "${build_packages[@]}" "$@"
+  install_packages "${build_packages[@]}" clinfo "$@"
   if [[ $(clinfo --list 2>/dev/null) != *Device* ]]; then
     install_packages pocl-opencl-icd
   fi

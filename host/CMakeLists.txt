@@ -54,6 +54,7 @@ endforeach()
 list_sources(library_sources io draw model theory case start output run study fit)
 add_library(fstefan_objects OBJECT ${library_sources})
 target_link_libraries(fstefan_objects PUBLIC fstefan_headers PkgConfig::FSTEFAN_IO GIF::GIF)
+set_source_files_properties(draw/font.c PROPERTIES COMPILE_DEFINITIONS "FS_FONT=\"${FSTEFAN_FONT}\"" OBJECT_DEPENDS "${FSTEFAN_FONT}")
 list(APPEND objects $<TARGET_OBJECTS:fstefan_objects>)
 set(dependencies fstefan_headers OpenCL::OpenCL PkgConfig::FSTEFAN_IO GIF::GIF)
 

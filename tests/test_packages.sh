@@ -15,18 +15,19 @@ FetchContent_Declare(fstefan GIT_REPOSITORY file://$work/repository GIT_TAG $(gi
 FetchContent_MakeAvailable(fstefan)"
 
 python=$build/venv/bin/python
-pip() { "$python" -m pip --quiet --disable-pip-version-check "$@"; }
-pip wheel --no-deps --config-settings cmake.build-type=None "git+file://$work/repository"
-pip install --no-deps --target from_wheel fstefan-*-py3-none-*.whl
-[[ -e from_wheel/fstefan/py.typed ]]
-diff --recursive --exclude __pycache__ --exclude libfstefan.so from_wheel/fstefan repository/host/python/fstefan
+repository/host/python/wheel.sh wheels --config-settings cmake.build-type=None
+"$root/tests/support/bare_root.sh" "$python" wheels/fstefan-*-py3-none-manylinux_*.whl bare
+[[ -e bare/site/fstefan/py.typed ]]
 rm -rf repository
-PYTHONPATH=from_wheel "$python" -c 'import fstefan; assert fstefan.wave({"model.kappa": 1})["speed"] > 0'
+
+# With a driver on the system, the wheel's program uses it.
+"$python" -m pip --quiet --disable-pip-version-check install --no-deps --target from_wheel wheels/*.whl
+diff <(PYTHONPATH=from_wheel from_wheel/bin/fstefan devices --json | jq '.[].name') <("$fstefan" devices --json | jq '.[].name')
 
 if command -v dpkg-shlibdeps >/dev/null; then
   cpack --config "$build/CPackConfig.cmake" -G DEB -B "$work/package" >/dev/null
   depends=$(dpkg-deb --field package/fstefan_*.deb Depends)
-  for needed in libc6 libgomp opencl libpng libcairo libinih libmuparser libcjson fonts-; do
+  for needed in libc6 libgomp opencl libpng libcairo libinih libmuparser libcjson; do
     [[ $depends == *$needed* ]]
   done
   [[ $(dpkg-deb --contents package/fstefan_*.deb) == *./usr/bin/fstefan* ]]

@@ -8,7 +8,7 @@
 
 typedef struct {
     atomic_int spare;              /* threads that may yet start: at first, all but the caller's */
-    void (*while_waiting)(void *); /* called now and then by any thread that waits for others */
+    void (*while_waiting)(void *); /* if set, called now and then by a thread that waits */
     void *context;
 } fs_crew;
 

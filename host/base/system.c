@@ -23,6 +23,13 @@ void fs_text_free(char *text)
     free(text);
 }
 
+double fs_thread_seconds(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
 double fs_power_of_two(double value)
 {
     return exp2(logb(value));
@@ -140,4 +147,22 @@ fs_status fs_reserve(void *array, size_t *capacity, size_t count, size_t item_si
     memcpy(array, &items, sizeof items);
     *capacity = 2 * count;
     return FS_OK;
+}
+
+void fs_name_processor(char *name, size_t size)
+{
+    fs_format(name, size, "host processor");
+    FILE *file = fopen("/proc/cpuinfo", "r");
+    if (file == NULL) {
+        return;
+    }
+    char line[256];
+    while (fgets(line, sizeof line, file) != NULL) {
+        char *colon = strchr(line, ':');
+        if (strncmp(line, "model name", 10) == 0 && colon != NULL) {
+            fs_format(name, size, "%s", fs_trim(colon + 1));
+            break;
+        }
+    }
+    fclose(file);
 }

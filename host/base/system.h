@@ -16,6 +16,9 @@ static inline long fs_floored(long k, long period)
 double fs_power_of_two(double value);
 /* Monotonic wall time. */
 double fs_seconds(void);
+/* The processor time of the calling thread. */
+double fs_thread_seconds(void);
+void fs_name_processor(char *name, size_t size);
 /* With OMP_PROC_BIND or OMP_PLACES, OpenMP pins the first thread as it loads, and every thread that
  * this one starts would share its core. This gives it all the places. */
 void fs_unpin_thread(void);

@@ -1,12 +1,17 @@
 #include "cli/bench_report.h"
 
 #include "base/text.h"
+#include "base/system.h"
 #include "draw/plot.h"
+#include "study/bench_runs.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
+#include <sys/utsname.h>
+#include <unistd.h>
 
-const char *const cli_bench_files[] = {"bench.csv", "kernels.csv", "bench.png", NULL};
+const char *const cli_bench_files[] = {"bench.csv", "kernels.csv", "bench.png", "bench.json", NULL};
 
 typedef struct {
     const char *name, *heading;
@@ -66,6 +71,34 @@ static void print_kernels(const cJSON *row)
     print_and_free(table);
 }
 
+static void print_whole_runs(const cJSON *rows)
+{
+    static const column columns[] = {{"steps", "steps", 1, 0}, {"seconds", "seconds", 1, 2}, {"host_share", "host %", 100, 1}, {"waits", "waits", 1, 0}, {"cpu_over_opencl", "CPU/OpenCL", 1, 2}};
+    cJSON *table = cJSON_CreateArray();
+    for (fs_bench_run run = 0; run < FS_BENCH_RUNS; ++run) {
+        const cJSON *row = NULL;
+        cJSON_ArrayForEach (row, rows) {
+            if (strcmp(fs_json_string(row, "grading"), fs_json_string(rows->child, "grading")) != 0) {
+                continue;
+            }
+            cJSON *shown = fs_json_add_row(table);
+            fs_json_add_text(shown, "whole run", run == FS_BENCH_OWN ? "the case" : "colonies");
+            fs_json_add_text(shown, "path", path_name(row));
+            fs_json_add_text(shown, "precision", fs_json_string(row, "precision"));
+            cJSON_AddNumberToObject(shown, "size", fs_json_number(row, "size"));
+            for (size_t k = 0; k < FS_LENGTH(columns); ++k) {
+                const fs_member_name member = fs_bench_member(run, columns[k].name);
+                column own = columns[k];
+                own.name = member.text;
+                add_columns(shown, row, &own, 1);
+            }
+        }
+    }
+    putchar('\n');
+    print_and_free(table);
+    puts("These are timed, with their frames. 'host' is the launching thread's own work, which no device\nshortens. A run that would take minutes, or not fit, is left out.");
+}
+
 static void print_tables(const cJSON *rows)
 {
     static const column columns[] = {{"size", "size", 1, 0},
@@ -94,6 +127,7 @@ static void print_tables(const cJSON *rows)
     print_and_free(table);
     puts("'run' and 'baseline' are projected to the case's end. 'gain' is the baseline, on the CPU "
          "path if\nthat was timed, over the run. A uniform grid that does not fit is left out.");
+    print_whole_runs(rows);
 }
 
 static bool same_series(const cJSON *a, const cJSON *b)
@@ -159,6 +193,34 @@ static fs_status write_kernels(const cJSON *rows, const char *path, fs_error *er
     return status;
 }
 
+/* All that a reader needs to judge the figures. */
+static fs_status write_report(const cli_arguments *arguments, const cJSON *rows, const char *path, fs_error *error)
+{
+    cJSON *report = cJSON_CreateObject();
+    fs_json_add_text(report, "version", fs_version());
+    struct utsname system = {0};
+    uname(&system);
+    char text[sizeof system];
+    fs_format(text, sizeof text, "%s %s %s", system.sysname, system.release, system.machine);
+    fs_json_add_text(report, "system", text);
+    fs_json_add_text(report, "compiler", __VERSION__);
+    fs_name_processor(text, sizeof text);
+    fs_json_add_text(report, "processor", text);
+    cJSON_AddNumberToObject(report, "cores", (double)sysconf(_SC_NPROCESSORS_ONLN));
+    cJSON_AddNumberToObject(report, "memory_bytes", fs_host_memory());
+    const cli_values changes = cli_values_of(arguments, OPTION_SET);
+    cJSON *list = cJSON_AddArrayToObject(report, "changes");
+    for (size_t k = 0; k < changes.count; ++k) {
+        cJSON_AddItemToArray(list, cJSON_CreateString(changes.texts[k]));
+    }
+    cJSON_AddItemToObject(report, "rows", cJSON_Duplicate(rows, true));
+    char *json = NULL;
+    FS_TRY(fs_json_finish(report, &json, error));
+    const fs_status status = fs_write_text_file(path, json, error);
+    free(json);
+    return status;
+}
+
 fs_status cli_bench_report(const cli_arguments *arguments, const cJSON *rows, fs_error *error)
 {
     if (arguments->values[OPTION_JSON] != NULL) {
@@ -172,6 +234,7 @@ fs_status cli_bench_report(const cli_arguments *arguments, const cJSON *rows, fs
     }
     FS_TRY(fs_results_clear(arguments->values[OPTION_OUT], cli_bench_files, error));
     FS_TRY(fs_table_write_csv(fs_path_in(folder, "bench.csv").text, rows, error));
+    FS_TRY(write_report(arguments, rows, fs_path_in(folder, "bench.json").text, error));
     FS_TRY(write_kernels(rows, fs_path_in(folder, "kernels.csv").text, error));
     return plot_times(rows, fs_path_in(folder, "bench.png").text, error);
 }

@@ -118,6 +118,8 @@ typedef struct {
 cli_progress cli_progress_begin(void);
 bool cli_progress_monitor(void *progress, double t, double end, const char *warning);
 void cli_progress_end(cli_progress *progress);
+/* What a line on stderr starts with, to take the place of a bar that may be there. */
+const char *cli_line_start(void);
 /* The signal that was caught, or 0. */
 int cli_caught_signal(void);
 

@@ -39,7 +39,7 @@ static const cli_command commands[] = {
      "--kappa -0.5 --uf 0.1 --gamma 0.05,0.1 --out out/dispersion",
      TO_FOLDER | TAKES(SET) | TAKES(KAPPA) | TAKES(UF) | TAKES(GAMMA) | TAKES(Q), true,
      cli_dispersion},
-    {"bench", "[--sizes LIST]", "time the CPU path against OpenCL, by kernel and by step",
+    {"bench", "[--sizes LIST]", "time the CPU path against OpenCL, by kernel, step and whole run",
      "--sizes 512,1024,2048 --out out/bench", ON_DEVICE | TO_FOLDER | TAKES(SIZES), false,
      cli_bench},
     {"devices", "[--check]", "list the OpenCL devices", "--check --json", TAKES(CHECK), false,

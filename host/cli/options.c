@@ -24,7 +24,7 @@ static const struct {
     [OPTION_EACH] = {"--each", "SECTION.KEY[=LOW:HIGH]", "the same, with one value an experiment"},
     [OPTION_CHECK] = {"--check", "", "run a small case on each, against the CPU path"},
     [OPTION_BACKEND] = {"--backend", "auto|opencl|cpu",
-                        "auto takes a GPU, else other OpenCL, else the CPU path"},
+                        "auto takes a GPU where that is faster, else the CPU path"},
     [OPTION_DEVICE] = {"--device", "INDEX|NAME", "an OpenCL device from 'fstefan devices'"},
     [OPTION_PRECISION] = {"--precision", "double|single", "double, where the device has it"},
     [OPTION_THREADS] = {"--threads", "N", "the most CPU cores to use"},

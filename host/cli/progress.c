@@ -33,6 +33,11 @@ cli_progress cli_progress_begin(void)
     return (cli_progress){.has_bar = isatty(STDERR_FILENO) != 0, .first_t = NAN};
 }
 
+const char *cli_line_start(void)
+{
+    return isatty(STDERR_FILENO) != 0 ? "\r\033[K" : "";
+}
+
 void cli_progress_end(cli_progress *progress)
 {
     if (progress->bar_shown) {
@@ -64,7 +69,7 @@ bool cli_progress_monitor(void *progress, double t, double end, const char *warn
     if (t > 0) {
         atomic_store(&has_progress, true);
     }
-    if (isnan(bar->first_t)) {
+    if (isnan(bar->first_t) || (t == 0 && warning == NULL)) { /* as when a sweep begins a run */
         bar->first_t = t;
         bar->started = fs_seconds();
     }

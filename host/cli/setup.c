@@ -10,7 +10,7 @@
 static void print_note(void *context, const char *note)
 {
     (void)context;
-    fprintf(stderr, "fstefan: %s\n", note);
+    fprintf(stderr, "%sfstefan: %s\n", cli_line_start(), note);
 }
 
 const fs_audience cli_audience = {print_note, NULL};

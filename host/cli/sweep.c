@@ -17,24 +17,16 @@ typedef struct {
     fs_sweeper study;
 } sweeper;
 
-static void add_row(sweeper *work, size_t run, cJSON *rows)
+static void announce_run(const fs_sweep_plan *sweep, size_t run, bool is_done)
 {
-    const fs_path name = fs_sweep_run_name(&work->study.sweep, run);
-    const bool done = fs_sweep_is_done(&work->study, run);
-    cli_progress progress = cli_progress_begin();
-    work->study.observer =
-        (fs_observer){cli_progress_monitor, &progress, 0, cli_caught_signal() != 0};
-    if (done || cli_caught_signal() == 0) {
-        fprintf(stderr, "fstefan: run %zu of %zu, %s%s\n", run + 1, work->study.sweep.runs,
-                name.text, done ? ": skipped, already done" : "");
-    }
-    const char *failure = fs_json_string(fs_sweep_add_row(&work->study, run, rows), "error");
-    cli_progress_end(&progress);
-    work->study.observer.context = NULL;
-    if (*failure != '\0') {
-        fprintf(stderr, "fstefan: the run in %s/%s failed: %s\n", work->study.sweep.folder,
-                name.text, failure);
-    }
+    fprintf(stderr, "%sfstefan: run %zu of %zu, %s%s\n", cli_line_start(), run + 1, sweep->runs,
+            fs_sweep_run_name(sweep, run).text, is_done ? ": skipped, already done" : "");
+}
+
+static void announce_failure(const fs_sweep_plan *sweep, size_t run, const char *failure)
+{
+    fprintf(stderr, "%sfstefan: the run in %s/%s failed: %s\n", cli_line_start(), sweep->folder,
+            fs_sweep_run_name(sweep, run).text, failure);
 }
 
 static fs_status publish(const sweeper *work, const cJSON *table, fs_error *error)
@@ -78,14 +70,17 @@ static fs_status merge_and_publish(const sweeper *work, const char *texts, fs_er
 static fs_status run_share(sweeper *work, fs_error *error)
 {
     cJSON *rows = cJSON_CreateArray();
-    for (size_t run = (size_t)work->ranks.rank; run < work->study.sweep.runs;
-         run += (size_t)work->ranks.count) {
-        add_row(work, run, rows);
-    }
+    cli_progress progress = cli_progress_begin();
+    progress.hides_time = true;
+    work->study.observer = (fs_observer){.monitor = cli_progress_monitor, .context = &progress};
+    const fs_status ran = fs_sweep_run(&work->study, (size_t)work->ranks.rank, (size_t)work->ranks.count, rows, error);
+    work->study.observer = (fs_observer){0};
+    cli_progress_end(&progress);
     char *text = NULL;
     char *texts = NULL;
     fs_json_finish(rows, &text, NULL);
-    fs_status status = cli_ranks_gather(&work->ranks, text == NULL ? "[]" : text, &texts, error);
+    fs_status status = cli_ranks_gather(&work->ranks, text == NULL ? "[]" : text, &texts, ran == FS_OK ? error : NULL);
+    status = ran == FS_OK ? status : ran;
     if (status == FS_OK && work->ranks.rank == 0) {
         status = merge_and_publish(work, texts, error);
     }
@@ -117,13 +112,16 @@ static fs_status prepare(sweeper *work, fs_error *error)
                            (double)sysconf(_SC_NPROCESSORS_ONLN) / work->ranks.count_on_node),
                       1);
     }
+    fs_sweep_survey(&work->study, choice.threads > 0 ? choice.threads : omp_get_max_threads());
+    choice.work = work->study.workload;
+    choice.work.core_seconds /= work->ranks.count;
     FS_TRY(cli_open_device(&choice, &work->study.device, error));
     return work->ranks.rank == 0 ? fs_sweep_check(&work->study, error) : FS_OK;
 }
 
 fs_status cli_sweep(const cli_arguments *arguments, fs_error *error)
 {
-    sweeper work = {.arguments = arguments};
+    sweeper work = {.arguments = arguments, .study = {.on_run = announce_run, .on_failure = announce_failure}};
     fs_status status = cli_ranks_begin(&work.ranks, error);
     if (status == FS_OK) {
         const fs_status own = prepare(&work, error);

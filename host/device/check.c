@@ -43,7 +43,7 @@ static fs_status compare_with_cpu(fs_device *device, fs_kernel_set set, bool is_
     cpu.backend.ops->close(cpu.backend.state);
     FS_TRY(status);
     *difference = largest;
-    const double tolerance = device->backend.is_double ? 1e-8 : 1e-4;
+    const double tolerance = fs_check_tolerance(device);
     return *difference <= tolerance
                ? FS_OK
                : FS_FAIL(error,

@@ -95,7 +95,7 @@ static fs_status add_landscape(fs_problem *problem, fs_error *error)
     return fs_landscape_compile(problem->landscape, problem, error);
 }
 
-static fs_status run_solver(fs_solver *solver, fs_grid grid, double *u, fs_error *error)
+static fs_status run_solver(fs_solver *solver, fs_grid grid, double shade_size, double *u, fs_error *error)
 {
     enum { STEPS = 3, COLUMNS = 7, ROWS = 5 };
     FS_TRY(fs_solver_load(solver, &(fs_row_source){.context = &grid, .give_row = give_row}, error));
@@ -104,11 +104,11 @@ static fs_status run_solver(fs_solver *solver, fs_grid grid, double *u, fs_error
         FS_TRY(fs_solver_step(solver, INFINITY, error));
     }
     FS_TRY(fs_solver_read_visible(solver, FS_FIELD_U, 0, fs_grid_ny(&grid), u, error));
-    float pixels[COLUMNS * ROWS];
-    FS_TRY(fs_solver_sample(solver, FS_INSIDE, COLUMNS, ROWS, pixels, error));
+    fs_shade pixels[COLUMNS * ROWS];
+    FS_TRY(fs_solver_sample(solver, (fs_sampling){FS_INSIDE, COLUMNS, ROWS, 0, 1, 1000}, pixels, error));
     double *rest = u + fs_grid_nodes(&grid);
     for (size_t k = 0; k < FS_LENGTH(pixels); ++k) {
-        *rest++ = isnan(pixels[k]) ? -1 : pixels[k];
+        *rest++ = pixels[k] * shade_size;
     }
     *rest++ = fs_solver_current(solver)->pace.cell_wavenumber;
     *rest = fs_solver_current(solver)->mass / fs_solver_current(solver)->area;
@@ -155,9 +155,10 @@ fs_status fs_run_check_case(fs_device *device, int which, double *values, fs_err
     tabulate(table);
     fs_problem problem = problem_of(which, table);
     fs_solver *solver = NULL;
+    const double shade_size = 0.6 * fs_check_tolerance(device); /* round-off may change a pixel by one */
     fs_status status = which == FS_CHECK_CASES - 2 ? add_landscape(&problem, error) : FS_OK;
     status = status == FS_OK ? fs_solver_create(&problem, device, &solver, error) : status;
-    status = status == FS_OK ? run_solver(solver, problem.grid, values, error) : status;
+    status = status == FS_OK ? run_solver(solver, problem.grid, shade_size, values, error) : status;
     fs_solver_free(solver);
     fs_landscape_release(problem.landscape);
     free(table);

@@ -13,6 +13,11 @@ typedef struct {
 
 extern const fs_check_use fs_check_uses[FS_CHECK_CASES];
 
+static inline double fs_check_tolerance(const fs_device *device)
+{
+    return device->backend.is_double ? 1e-8 : 1e-4;
+}
+
 /* Gives that many values or fewer, which depend on all of its launches. */
 fs_status fs_run_check_case(fs_device *device, int which, double *values, fs_error *error);
 

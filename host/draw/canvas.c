@@ -1,23 +1,58 @@
 #include "draw/canvas.h"
 
+#include "draw/font.h"
 #include "io/png_file.h"
+
+#include <assert.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Without the pass that would clear it. If there is no memory, the surface holds an error. */
+static cairo_surface_t *create_page(int width, int height)
+{
+    static const cairo_user_data_key_t key;
+    const size_t bytes = (size_t)width * (size_t)height * sizeof(uint32_t);
+    unsigned char *pixels = malloc(bytes);
+    cairo_surface_t *surface = cairo_image_surface_create_for_data(pixels, CAIRO_FORMAT_RGB24, pixels == NULL ? -1 : width, height, width * (int)sizeof(uint32_t));
+    if (pixels != NULL && cairo_surface_set_user_data(surface, &key, pixels, free) == CAIRO_STATUS_SUCCESS) {
+        return surface;
+    }
+    cairo_surface_finish(surface);
+    free(pixels);
+    return surface;
+}
 
 cairo_t *fs_canvas_create(int width, int height, double scale)
 {
-    cairo_surface_t *surface = cairo_image_surface_create(CAIRO_FORMAT_RGB24, width, height);
+    cairo_surface_t *surface = create_page(width, height);
     cairo_t *canvas = cairo_create(surface);
     cairo_surface_destroy(surface);
-    fs_set_colour(canvas, FS_PAPER);
-    cairo_paint(canvas);
     cairo_scale(canvas, scale, scale);
-    cairo_select_font_face(canvas, "DejaVu Sans", CAIRO_FONT_SLANT_NORMAL,
-                           CAIRO_FONT_WEIGHT_NORMAL);
+    cairo_set_font_face(canvas, fs_font());
     cairo_font_options_t *options = cairo_font_options_create();
     cairo_font_options_set_antialias(options, CAIRO_ANTIALIAS_GRAY);
+    cairo_font_options_set_hint_style(options, CAIRO_HINT_STYLE_SLIGHT);
     cairo_set_font_options(canvas, options);
     cairo_font_options_destroy(options);
     cairo_set_line_join(canvas, CAIRO_LINE_JOIN_ROUND);
     return canvas;
+}
+
+uint32_t *fs_canvas_pixels(cairo_t *canvas)
+{
+    return (uint32_t *)(void *)cairo_image_surface_get_data(cairo_get_target(canvas));
+}
+
+void fs_fill_with_paper(uint32_t *pixels, size_t count)
+{
+    static_assert(FS_PAPER == 0xFFFFFF, "all of its bytes are alike");
+    memset(pixels, 0xFF, count * sizeof *pixels);
+}
+
+void fs_canvas_clear(cairo_t *canvas)
+{
+    fs_set_colour(canvas, FS_PAPER);
+    cairo_paint(canvas);
 }
 
 fs_status fs_canvas_finish(cairo_t *canvas, const char *path, fs_error *error)
@@ -28,7 +63,7 @@ fs_status fs_canvas_finish(cairo_t *canvas, const char *path, fs_error *error)
         cairo_status(canvas) != CAIRO_STATUS_SUCCESS
             ? FS_FAIL(error, "cannot draw %s: %s", path,
                       cairo_status_to_string(cairo_status(canvas)))
-            : fs_png_write(path, (const uint32_t *)(void *)cairo_image_surface_get_data(surface),
+            : fs_png_write(path, fs_canvas_pixels(canvas),
                            cairo_image_surface_get_width(surface),
                            cairo_image_surface_get_height(surface), error);
     cairo_destroy(canvas);

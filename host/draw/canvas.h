@@ -6,8 +6,12 @@
 
 #include <cairo.h>
 
-/* A white page of pixels. Drawing is in units of `scale` pixels. */
+/* A page whose pixels are not yet set. Drawing is in units of `scale` pixels. */
 cairo_t *fs_canvas_create(int width, int height, double scale);
+/* Row by row; NULL if there was no memory for them. */
+uint32_t *fs_canvas_pixels(cairo_t *canvas);
+void fs_fill_with_paper(uint32_t *pixels, size_t count);
+void fs_canvas_clear(cairo_t *canvas);
 /* Writes the page as a PNG file, and frees it. */
 fs_status fs_canvas_finish(cairo_t *canvas, const char *path, fs_error *error);
 

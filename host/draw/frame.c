@@ -4,14 +4,16 @@
 #include "base/text.h"
 #include "draw/canvas.h"
 
+#include <stdlib.h>
+#include <string.h>
+
 enum {
     LEFT = 100,
     RIGHT = 150,
     TOP = 60,
     BOTTOM = 80,
     LEAST_WIDTH = 560,
-    LEAST_HEIGHT = 200,
-    SHADES = 256
+    LEAST_HEIGHT = 200
 };
 
 /* The second scale is the outer species', or else the map's, which is pale so as to stay behind. */
@@ -32,9 +34,6 @@ static fs_range range_of_map(const fs_map *map)
 
 static uint32_t ground_at(const fs_frame *frame, int column, int row_from_top)
 {
-    if (frame->map == NULL) {
-        return FS_VACANT;
-    }
     const fs_range range = range_of_map(frame->map);
     const double value =
         fs_map_at(frame->map, frame->x_offset + frame->width * (column + 0.5) / frame->columns,
@@ -44,43 +43,74 @@ static uint32_t ground_at(const fs_frame *frame, int column, int row_from_top)
                : FS_PAPER;
 }
 
-static void paint_density(cairo_t *canvas, const fs_frame *frame, int species, int left, int top)
+static void paint_row(const fs_frame *frame, int species, const uint32_t *colours, int row, uint32_t *pixels)
 {
-    cairo_surface_t *surface = cairo_get_target(canvas);
-    cairo_surface_flush(surface);
-    uint32_t *page = (uint32_t *)(void *)cairo_image_surface_get_data(surface);
-    uint32_t shades[SHADES];
-    for (int k = 0; k < SHADES; ++k) {
-        shades[k] = shade_of(frame, species, k / (SHADES - 1.0));
-    }
-    const float per_unit = (float)((SHADES - 1) / (frame->high[species] - frame->low));
-    const float low = (float)frame->low;
-    for (int row = 0; page != NULL && row < frame->rows; ++row) {
-        const float *density = frame->density + (size_t)((species + 1) * frame->rows - 1 - row) *
-                                                    (size_t)frame->columns;
-        uint32_t *pixels =
-            page + (size_t)(top + row) * (size_t)cairo_image_surface_get_width(surface) + left;
-        for (int column = 0; column < frame->columns; ++column) {
-            const float shade = (density[column] - low) * per_unit + 0.5F;
-            pixels[column] = !isnan(shade)          ? shades[shade < 0         ? 0
-                                                             : shade >= SHADES ? SHADES - 1
-                                                                               : (int)shade]
-                             : species == FS_INSIDE ? ground_at(frame, column, row)
-                                                    : pixels[column];
+    const int columns = frame->columns;
+    const fs_shade *shades = frame->shades + (size_t)((species + 1) * frame->rows - 1 - row) * (size_t)columns;
+    if (species == FS_INSIDE && frame->map == NULL) {
+#pragma GCC unroll 8
+        for (int k = 0; k < columns; ++k) {
+            pixels[k] = colours[shades[k]];
         }
+        return;
     }
-    cairo_surface_mark_dirty(surface);
+    for (int k = 0; k < columns; ++k) {
+        pixels[k] = shades[k] < FS_SHADES ? colours[shades[k]] : species == FS_INSIDE ? ground_at(frame, k, row) : pixels[k];
+    }
+}
+
+typedef struct {
+    double x, y;
+} spot;
+
+static spot spot_of(const fs_front_point *point, const fs_scale *x, const fs_scale *y)
+{
+    return (spot){fs_scale_place(x, point->x), fs_scale_place(y, point->y)};
+}
+
+/* The farthest point to which a chord may go, if no eye is to see that it cuts those between. */
+static size_t end_of_chord(const fs_front *front, size_t start, const fs_scale *x, const fs_scale *y)
+{
+    const double tolerance = 0.03; /* drawing units */
+    const spot from = spot_of(&front->points[start], x, y);
+    spot ahead = {0, 0};
+    double least = -INFINITY; /* slopes that pass near them all, to `ahead` */
+    double most = INFINITY;
+    double farthest = 0;
+    size_t end = start;
+    for (; end + 1 < front->count && front->points[end + 1].curve == front->points[start].curve; ++end) {
+        const spot to = spot_of(&front->points[end + 1], x, y);
+        const spot chord = {to.x - from.x, to.y - from.y};
+        if (farthest == 0) {
+            const double length = sqrt(chord.x * chord.x + chord.y * chord.y);
+            if (length < tolerance) {
+                continue;
+            }
+            ahead = (spot){chord.x / length, chord.y / length};
+        }
+        const double along = chord.x * ahead.x + chord.y * ahead.y;
+        const double slope = (chord.y * ahead.x - chord.x * ahead.y) / along;
+        if (along < farthest || slope < least || slope > most) {
+            break;
+        }
+        farthest = along;
+        least = fmax(least, slope - tolerance / along);
+        most = fmin(most, slope + tolerance / along);
+    }
+    return end;
 }
 
 static void draw_curves(cairo_t *canvas, const fs_front *front, const fs_scale *x,
                         const fs_scale *y, uint32_t colour, double width)
 {
-    for (size_t k = 0; k < front->count; ++k) {
+    for (size_t k = 0; k < front->count;) {
         if (k > 0 && front->points[k].curve != front->points[k - 1].curve) {
             cairo_new_sub_path(canvas);
         }
-        cairo_line_to(canvas, fs_scale_place(x, front->points[k].x),
-                      fs_scale_place(y, front->points[k].y));
+        const spot next = spot_of(&front->points[k], x, y);
+        cairo_line_to(canvas, next.x, next.y);
+        const size_t end = end_of_chord(front, k, x, y);
+        k = end > k ? end : k + 1;
     }
     fs_set_colour(canvas, colour);
     cairo_set_line_width(canvas, width);
@@ -103,11 +133,11 @@ static void draw_colour_bar(cairo_t *canvas, const fs_frame *frame, int species,
                               : species == FS_INSIDE ? "density u"
                                                      : "density v",
                               is_map ? "" : frame->density_unit};
-    for (int k = 0; k < SHADES; ++k) {
-        const double height = (bottom - top) / SHADES;
+    for (int k = 0; k < FS_SHADES; ++k) {
+        const double height = (bottom - top) / FS_SHADES;
         cairo_rectangle(canvas, left, top + k * height, across.to - left,
-                        fmin(height + 1, (SHADES - k) * height));
-        fs_set_colour(canvas, shade_of(frame, species, 1 - k / (SHADES - 1.0)));
+                        fmin(height + 1, (FS_SHADES - k) * height));
+        fs_set_colour(canvas, shade_of(frame, species, 1 - k / (FS_SHADES - 1.0)));
         cairo_fill(canvas);
     }
     fs_draw_scale(canvas, &density, FS_EDGE_RIGHT, across.to, across.to);
@@ -145,31 +175,90 @@ static void write_time(const fs_frame *frame, char *text, size_t size)
     fs_repair_utf8(text);
 }
 
-fs_status fs_frame_write(const fs_frame *frame, const char *path, fs_error *error)
+/* In drawing units of `scale` pixels, but for the whole numbers, which are pixels. */
+typedef struct {
+    double scale, width, height; /* the last two of the room for the domain */
+    int left, top;               /* of the domain */
+    int page_width, page_height, bars;
+    fs_scale x, y;
+} page_layout;
+
+static page_layout lay_out(const fs_frame *frame)
 {
     const double scale = scale_of(frame->columns, frame->rows);
     const double width = fmax(frame->columns / scale, LEAST_WIDTH);
     const double height = fmax(frame->rows / scale, LEAST_HEIGHT);
     const int left = (int)((LEFT + width / 2) * scale) - frame->columns / 2;
     const int top = (int)((TOP + height / 2) * scale) - frame->rows / 2;
-    const fs_scale x = {frame->x_offset,
-                        frame->x_offset + frame->width,
-                        left / scale,
-                        (left + frame->columns) / scale,
-                        false,
-                        "x",
-                        frame->length_unit};
-    const fs_scale y = {0,     frame->height, (top + frame->rows) / scale, top / scale,
-                        false, "y",           frame->length_unit};
     const int bars = frame->species + (frame->map != NULL);
-    cairo_t *canvas = fs_canvas_create(even((LEFT + width + bars * RIGHT) * scale),
-                                       even((TOP + height + BOTTOM) * scale), scale);
+    return (page_layout){scale, width, height, left, top, even((LEFT + width + bars * RIGHT) * scale), even((TOP + height + BOTTOM) * scale), bars,
+        {frame->x_offset, frame->x_offset + frame->width, left / scale, (left + frame->columns) / scale, false, "x", frame->length_unit},
+        {0, frame->height, (top + frame->rows) / scale, top / scale, false, "y", frame->length_unit}};
+}
+
+/* The page to the right of the domain. */
+struct fs_legend {
+    cairo_t *canvas;
+    uint32_t colours[FS_MOST_SPECIES][FS_SHADES + 1];
+};
+
+fs_status fs_legend_create(const fs_frame *frame, fs_legend **created, fs_error *error)
+{
+    fs_legend *legend = *created = calloc(1, sizeof *legend);
+    if (legend == NULL) {
+        return FS_OUT_OF_MEMORY(error);
+    }
+    const page_layout page = lay_out(frame);
+    const int right = page.left + frame->columns;
+    cairo_t *canvas = legend->canvas = fs_canvas_create(page.page_width - right, page.page_height, page.scale);
+    fs_canvas_clear(canvas);
+    cairo_translate(canvas, -page.x.to, 0);
+    for (int bar = 0; bar < page.bars; ++bar) {
+        draw_colour_bar(canvas, frame, bar, page.x.to + 22 + bar * RIGHT, TOP, TOP + page.height);
+    }
+    cairo_surface_flush(cairo_get_target(canvas));
     for (int species = 0; species < frame->species; ++species) {
-        paint_density(canvas, frame, species, left, top);
+        for (int k = 0; k <= FS_SHADES; ++k) {
+            legend->colours[species][k] = k < FS_SHADES ? shade_of(frame, species, k / (FS_SHADES - 1.0)) : FS_VACANT;
+        }
     }
-    for (int bar = 0; bar < bars; ++bar) {
-        draw_colour_bar(canvas, frame, bar, x.to + 22 + bar * RIGHT, TOP, TOP + height);
+    return cairo_status(canvas) == CAIRO_STATUS_SUCCESS ? FS_OK : FS_FAIL(error, "cannot draw the frames: %s", cairo_status_to_string(cairo_status(canvas)));
+}
+
+void fs_legend_free(fs_legend *legend)
+{
+    if (legend != NULL) {
+        cairo_destroy(legend->canvas);
     }
+    free(legend);
+}
+
+/* Each pixel once: paper, the density or the legend. */
+static void paint_page(cairo_t *canvas, const fs_frame *frame, const page_layout *page)
+{
+    uint32_t *pixels = fs_canvas_pixels(canvas);
+    const uint32_t *legend = fs_canvas_pixels(frame->legend->canvas);
+    const size_t right = (size_t)page->left + (size_t)frame->columns;
+    const size_t rest = (size_t)page->page_width - right;
+    for (int y = 0; pixels != NULL && y < page->page_height; ++y, pixels += page->page_width, legend += rest) {
+        const bool meets_domain = y >= page->top && y < page->top + frame->rows;
+        fs_fill_with_paper(pixels, meets_domain ? (size_t)page->left : right);
+        for (int species = 0; meets_domain && species < frame->species; ++species) {
+            paint_row(frame, species, frame->legend->colours[species], y - page->top, pixels + page->left);
+        }
+        memcpy(pixels + right, legend, rest * sizeof *pixels);
+    }
+    cairo_surface_mark_dirty(cairo_get_target(canvas));
+}
+
+fs_status fs_frame_write(const fs_frame *frame, const char *path, fs_error *error)
+{
+    const page_layout page = lay_out(frame);
+    const fs_scale x = page.x;
+    const fs_scale y = page.y;
+    const double right = LEFT + page.width + page.bars * RIGHT;
+    cairo_t *canvas = fs_canvas_create(page.page_width, page.page_height, page.scale);
+    paint_page(canvas, frame, &page);
     if (frame->levels != NULL) {
         /* Dark on light, to show on any colour. */
         draw_curves(canvas, frame->levels, &x, &y, 0xFFFFFF, 2);
@@ -182,7 +271,7 @@ fs_status fs_frame_write(const fs_frame *frame, const char *path, fs_error *erro
     char time[96];
     write_time(frame, time, sizeof time);
     fs_draw_title(canvas, LEFT, TOP - 28,
-                  width + bars * RIGHT - 60 - fs_text_width(canvas, 24, time), frame->title);
-    fs_draw_text(canvas, LEFT + width + bars * RIGHT - 30, TOP - 30, 1, 24, time);
+                  right - LEFT - 60 - fs_text_width(canvas, 24, time), frame->title);
+    fs_draw_text(canvas, right - 30, TOP - 30, 1, 24, time);
     return fs_canvas_finish(canvas, path, error);
 }

@@ -166,6 +166,7 @@ static fs_status draw_plot(const fs_plot *plot, const char *path, fs_error *erro
     y.from = TOP + height;
     const double page_height = fmax(y.from + BOTTOM, 440);
     cairo_t *canvas = fs_canvas_create((int)page_width(plot, x.to), (int)page_height, 1);
+    fs_canvas_clear(canvas);
     fs_draw_text(canvas, LEFT, TOP - 28, 0, 20, plot->title);
     fs_draw_scale(canvas, &x, FS_EDGE_BOTTOM, y.from, y.to);
     fs_draw_scale(canvas, &y, FS_EDGE_LEFT, x.from, x.to);

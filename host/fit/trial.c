@@ -2,8 +2,8 @@
 
 #include "base/text.h"
 #include "case/planner.h"
+#include "device/open.h"
 #include "fit/setups.h"
-#include "solver/device.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -20,13 +20,12 @@ static void consult_monitor(void *context)
 
 void fs_fitting_begin(fs_fitting *fit)
 {
-    const size_t most_nodes = (size_t)1
-                              << 20; /* a larger run uses all the threads well, and much memory */
-    bool is_small = strcmp(fit->device->backend.kind, "cpu") == 0;
+    size_t nodes = 0;
     for (size_t k = 0; k < fit->targets.setup_count; ++k) {
-        is_small = is_small && fs_grid_nodes(&fit->targets.setups[k].grid) <= most_nodes;
+        const size_t own = fs_grid_nodes(&fit->targets.setups[k].grid);
+        nodes = own > nodes ? own : nodes;
     }
-    fit->threads = is_small ? fs_pool_threads(fit->device->pool) : 1;
+    fit->threads = fs_device_lanes(fit->device, nodes);
     fit->caller = pthread_self();
     fit->crew.while_waiting = consult_monitor;
     fit->crew.context = fit;
@@ -173,10 +172,7 @@ static void make_run(void *context, size_t item)
     fs_probe probe = {0};
     fs_status status = fit->is_interrupted ? FS_FAIL(&error, "the fit was interrupted") : FS_OK;
     if (status == FS_OK && batch->threads < fit->threads) {
-        status = fs_device_open(FS_BACKEND_CPU, NULL,
-                                fit->device->backend.is_double ? FS_PRECISION_DOUBLE
-                                                               : FS_PRECISION_SINGLE,
-                                batch->threads, &own, &error);
+        status = fs_device_share(fit->device, batch->threads, &own, &error);
     }
     if (status == FS_OK) {
         ++fit->runs;

@@ -39,8 +39,7 @@ typedef struct {
     fs_warnings *warnings;
 } fs_trial;
 
-/* Once the targets are read. Runs go side by side only on the CPU path, and where they are small.
- */
+/* Once the targets are read. Runs go side by side where they are small. */
 void fs_fitting_begin(fs_fitting *fit);
 
 /* Free the trial whatever the status. */

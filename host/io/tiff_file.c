@@ -5,6 +5,7 @@
 #include "io/stack.h"
 
 #include <math.h>
+#include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
 #include <tiffio.h>
@@ -59,6 +60,66 @@ static int on_message(TIFF *tiff, void *kept, const char *module, const char *fo
     }
     return 1;
 }
+
+#if TIFFLIB_VERSION >= 20221213 /* 4.5 */
+
+static TIFF *open_tiff(tiff_source *source)
+{
+    TIFFOpenOptions *options = TIFFOpenOptionsAlloc();
+    if (options == NULL) {
+        fs_format(source->failure, sizeof source->failure, "the host is out of memory");
+        return NULL;
+    }
+    TIFFOpenOptionsSetErrorHandlerExtR(options, on_message, source);
+    TIFFOpenOptionsSetWarningHandlerExtR(options, on_message, NULL);
+    TIFFOpenOptionsSetMaxSingleMemAlloc(options, (tmsize_t)(2 * source->file->size) + (1 << 28));
+    TIFF *tiff = TIFFClientOpenExt("image", "rm", source, read_bytes, read_bytes, seek, leave_open,
+                                   size_of, NULL, NULL, options);
+    TIFFOpenOptionsFree(options);
+    return tiff;
+}
+
+static void close_tiff(TIFF *tiff)
+{
+    if (tiff != NULL) {
+        TIFFClose(tiff);
+    }
+}
+
+#else
+
+/* An older libtiff has one pair of handlers for the process, which a reader borrows in its turn. */
+static pthread_mutex_t turn = PTHREAD_MUTEX_INITIALIZER;
+static TIFFErrorHandler lent_for_errors, lent_for_warnings;
+static _Thread_local tiff_source *being_read;
+
+static void on_error(const char *module, const char *format, va_list arguments)
+{
+    on_message(NULL, being_read, module, format, arguments);
+}
+
+static TIFF *open_tiff(tiff_source *source)
+{
+    pthread_mutex_lock(&turn);
+    being_read = source;
+    lent_for_errors = TIFFSetErrorHandler(on_error);
+    lent_for_warnings = TIFFSetWarningHandler(NULL);
+    return TIFFClientOpen("image", "rm", source, read_bytes, read_bytes, seek, leave_open, size_of, NULL, NULL);
+}
+
+/* Also after a failure to open. */
+static void close_tiff(TIFF *tiff)
+{
+    if (tiff != NULL) {
+        TIFFClose(tiff);
+    }
+    TIFFSetErrorHandler(lent_for_errors);
+    TIFFSetWarningHandler(lent_for_warnings);
+    being_read = NULL;
+    pthread_mutex_unlock(&turn);
+}
+
+#endif
 
 static fs_status refuse(const tiff_source *source, fs_error *error)
 {
@@ -355,20 +416,8 @@ fs_status fs_tiff_read(const fs_bytes *file, const fs_raster_request *request, f
                        fs_error *error)
 {
     tiff_source source = {.file = file};
-    TIFFOpenOptions *options = TIFFOpenOptionsAlloc();
-    if (options == NULL) {
-        return FS_OUT_OF_MEMORY(error);
-    }
-    TIFFOpenOptionsSetErrorHandlerExtR(options, on_message, &source);
-    TIFFOpenOptionsSetWarningHandlerExtR(options, on_message, NULL);
-    TIFFOpenOptionsSetMaxSingleMemAlloc(options, (tmsize_t)(2 * file->size) + (1 << 28));
-    TIFF *tiff = TIFFClientOpenExt("image", "rm", &source, read_bytes, read_bytes, seek, leave_open,
-                                   size_of, NULL, NULL, options);
-    TIFFOpenOptionsFree(options);
-    if (tiff == NULL) {
-        return refuse(&source, error);
-    }
-    const fs_status status = read_page(tiff, request, raster, error);
-    TIFFClose(tiff);
+    TIFF *tiff = open_tiff(&source);
+    const fs_status status = tiff == NULL ? refuse(&source, error) : read_page(tiff, request, raster, error);
+    close_tiff(tiff);
     return status;
 }

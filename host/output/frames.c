@@ -7,7 +7,8 @@
 
 typedef struct {
     fs_device *device;
-    fs_float_buffer image;
+    fs_shade_buffer image;
+    fs_legend *legend;
     char title[200];
 } frame_state;
 
@@ -17,7 +18,7 @@ typedef struct {
     fs_front_copy front;
     fs_front levels;
     fs_path path;
-    float density[];
+    fs_shade shades[];
 } picture;
 
 static fs_status draw_picture(fs_chore *chore, fs_error *error)
@@ -76,11 +77,11 @@ static fs_status ask_for_picture(const frame_state *frames, const fs_view *view,
     }
     FS_TRY(fs_solver_copy_front(view->solver, &own->front, error));
     for (int species = 0; species < frame->species; ++species) {
-        FS_TRY(fs_solver_sample_later(view->solver, species, frame->columns, frame->rows, frames->image,
-                                own->density + (size_t)species * pixels, error));
+        const fs_sampling how = {species, frame->columns, frame->rows, frame->low, frame->high[species], FS_SHADES};
+        FS_TRY(fs_solver_sample_later(view->solver, how, frames->image, own->shades + (size_t)species * pixels, error));
     }
     const double page_share = 1.6; /* of the domain's pixels, with the margins */
-    own->chore.bytes = (double)pixels * (frame->species * (double)sizeof(float) + page_share * sizeof(uint32_t)) + fs_front_copy_bytes(&own->front);
+    own->chore.bytes = (double)pixels * (frame->species * (double)sizeof(fs_shade) + page_share * sizeof(uint32_t)) + fs_front_copy_bytes(&own->front);
     return FS_OK;
 }
 
@@ -89,11 +90,12 @@ static fs_status take_picture(void *state, const fs_view *view, fs_error *error)
     frame_state *frames = state;
     FS_TRY(fs_make_folder(fs_path_in(view->folder, "frames").text, error));
     const fs_frame frame = frame_of(view);
-    const size_t bytes = (size_t)frame.columns * (size_t)frame.rows * sizeof(float);
+    const size_t bytes = (size_t)frame.columns * (size_t)frame.rows * sizeof(fs_shade);
     if (frames->device == NULL) {
         frames->device = view->desk->device;
         fs_model_title(view->plan, frames->title, sizeof frames->title);
         FS_TRY(fs_device_allocate(frames->device, bytes, &frames->image.memory, error));
+        FS_TRY(fs_legend_create(&frame, &frames->legend, error));
     }
     picture *own = malloc(sizeof *own + (size_t)frame.species * bytes);
     if (own == NULL) {
@@ -101,14 +103,16 @@ static fs_status take_picture(void *state, const fs_view *view, fs_error *error)
     }
     *own = (picture){.chore = {.run = draw_picture, .release = release_picture}, .frame = frame,
                      .path = fs_path_in(view->folder, "frames/frame_%04zu.png", view->timeline->count - 1)};
-    own->frame.density = own->density;
+    own->frame.shades = own->shades;
     own->frame.title = frames->title;
+    own->frame.legend = frames->legend;
     return fs_desk_leave(view->desk, &own->chore, ask_for_picture(frames, view, own, error));
 }
 
 static void release(void *state)
 {
     frame_state *frames = state;
+    fs_legend_free(frames->legend);
     fs_device_release(frames->device, &frames->image.memory);
 }
 

@@ -64,6 +64,11 @@ static inline int fs_launch_shares(const fs_launch *launch, int cores)
     return (int)(shares < 1 ? 1 : shares < most ? shares : most);
 }
 
+typedef struct {
+    long count;
+    double seconds;
+} fs_waiting;
+
 /* Operations run in order. Only `finish`, and a `read` that `waits`, are sure to wait for them. */
 typedef struct {
     fs_status (*allocate)(void *state, size_t bytes, fs_buffer **buffer, fs_error *error);
@@ -81,6 +86,9 @@ typedef struct {
     fs_status (*compile)(void *state, fs_kernel_set set, fs_error *error);
     /* So far, with what a driver does at a kernel's first launch. */
     double (*compile_seconds)(const void *state);
+    /* How often a thread has had to wait for this queue, and its processor time meanwhile, which
+     * some drivers spend in a loop. */
+    fs_waiting (*waiting)(const void *state);
     /* Another queue, with the same compiled kernels. Close it first. */
     fs_status (*share)(void *state, void **shared, fs_error *error);
 } fs_backend_ops;
@@ -91,6 +99,7 @@ typedef struct {
     const char *kind; /* "opencl" or "cpu" */
     const char *type; /* "gpu", "cpu", "accelerator" or "other" */
     char name[256];
+    char driver[800]; /* its platform and versions, or "" */
     bool is_double;
     int cores;
     double memory;           /* bytes */

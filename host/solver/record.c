@@ -25,14 +25,14 @@ static fs_status read_records(fs_solver *solver, fs_phase phase, fs_step step,
 {
     const int items_a_lane = 8;
     const int blocks = fs_graded_slots(solver, 0).count;
-    const int items = blocks + solver->state.front_points;
+    const int items = blocks + solver->state.front_points + 2 * fs_held_nodes(&solver->grid);
     const int count = (int)fmin(fs_divide_up(items, items_a_lane * FS_LANES), FS_MOST_PARTS);
     const int species_count = solver->problem.model.count;
     const fs_buffers *b = &solver->buffers;
     for (int species = species_count; species-- > 0;) {
         const fs_population *own = &solver->species[species];
         FS_TRY(LAUNCH(
-            make_record, fs_items(count), LEVELS, .block_count = blocks, .roles = b->roles,
+            make_record, fs_items(count), LEVELS, .block_count = blocks, .top = solver->top, .roles = b->roles,
             .shares = b->shares, .species = own->law, .parts = count, .step = step,
             .usual_speed = usual_speed(solver), .has_histories = solver->has_histories,
             .histories = own->histories, .change = own->change, .bend = own->bend,
@@ -52,7 +52,9 @@ static fs_status read_records(fs_solver *solver, fs_phase phase, fs_step step,
         if (part % count == 0) {
             memcpy(records[part / count], own, sizeof *records);
         } else {
-            merge_record(records[part / count], own);
+            for (int k = 0; k < FS_RECORD_COUNTS; k += width_of_entry(k)) {
+                merge_entry(k, records[part / count] + k, own[k], own[k + 1]);
+            }
         }
     }
     return FS_OK;

@@ -180,12 +180,17 @@ void fs_front_copy_free(fs_front_copy *copy);
 /* The edges of each level that is not whole, as curves of two points. Free them whatever the
  * status. */
 fs_status fs_solver_read_levels(const fs_solver *solver, fs_front *edges, fs_error *error);
-/* The density at the centres of width by height pixels, row 0 at y = 0; NaN where vacant. */
-fs_status fs_solver_sample(const fs_solver *solver, int species, int width, int height,
-                           float *pixels, fs_error *error);
+
+/* An image of a species' density at the centres of its pixels, with row 0 at y = 0. */
+typedef struct {
+    int species, width, height;
+    double low, high; /* of the first shade and the last */
+    int shades;       /* and this one stands for a vacant pixel */
+} fs_sampling;
+
+fs_status fs_solver_sample(const fs_solver *solver, fs_sampling how, fs_shade *pixels, fs_error *error);
 /* The same, through an image on the device, and read as fs_device_read_later does. */
-fs_status fs_solver_sample_later(const fs_solver *solver, int species, int width, int height,
-                           fs_float_buffer image, float *pixels, fs_error *error);
+fs_status fs_solver_sample_later(const fs_solver *solver, fs_sampling how, fs_shade_buffer image, fs_shade *pixels, fs_error *error);
 
 /* The first state, as rows of the finest level. Each thread opens a cursor of its own. A row is
  * asked for twice, and a few more often. */

@@ -4,6 +4,7 @@
 #include "case/planner.h"
 #include "device/list.h"
 #include "solver/device.h"
+#include "study/bench_runs.h"
 #include "study/compare.h"
 #include "study/timing.h"
 
@@ -19,7 +20,8 @@ static const char standard_case[] =
 
 typedef struct {
     fs_case *settings;
-    fs_observer observer;
+    fs_bench_watch watch;
+    bool times_whole_runs;
     fs_device *devices[PATHS];
     fs_pace pace;
     cJSON *rows;
@@ -53,6 +55,8 @@ static fs_status measure_path(benchmark *bench, double size, int path, fs_simula
     cJSON_AddNumberToObject(*row, "cores", device->backend.cores);
     FS_TRY(fs_measure_steps(*simulation, &yardsticks, &bench->pace, *row, error));
     cJSON_AddNumberToObject(*row, "compile_seconds", fs_device_compile_seconds(device));
+    fs_json_add_text(*row, "driver", device->backend.driver);
+    cJSON_AddNumberToObject(*row, "device_memory_bytes", device->backend.memory);
     return FS_OK;
 }
 
@@ -83,6 +87,22 @@ static fs_status relate(benchmark *bench, fs_simulation *const *simulations, cJS
     return FS_OK;
 }
 
+static fs_status add_whole_runs(benchmark *bench, cJSON *const *rows, fs_error *error)
+{
+    for (int path = 0; path < PATHS; ++path) {
+        if (rows[path] != NULL) {
+            FS_TRY(fs_time_whole_runs(bench->times_whole_runs ? bench->settings : NULL, bench->devices[path], &bench->watch, rows[path], error));
+        }
+    }
+    for (fs_bench_run run = 0; run < FS_BENCH_RUNS; ++run) {
+        const fs_member_name seconds = fs_bench_member(run, "seconds");
+        for (int path = 0; path < PATHS; ++path) {
+            cJSON_AddNumberToObject(rows[path], fs_bench_member(run, "cpu_over_opencl").text, fs_json_number(rows[CPU], seconds.text) / fs_json_number(rows[OPENCL], seconds.text));
+        }
+    }
+    return FS_OK;
+}
+
 static fs_status measure_size(benchmark *bench, double size, fs_error *error)
 {
     fs_simulation *simulations[PATHS] = {NULL, NULL};
@@ -105,7 +125,7 @@ static fs_status measure_size(benchmark *bench, double size, fs_error *error)
     }
     fs_simulation_free(simulations[CPU]);
     fs_simulation_free(simulations[OPENCL]);
-    return status;
+    return status == FS_OK ? add_whole_runs(bench, rows, error) : status;
 }
 
 static fs_status check_size(benchmark *bench, double size, fs_error *error)
@@ -139,7 +159,10 @@ static fs_status measure_all(benchmark *bench, const fs_case *changes, const int
     const size_t runs = bench->settings->settings[FS_KEY_GRADING].text == NULL ? 2 * count : count;
     const fs_warnings none = {0};
     for (size_t k = 0; k < runs; ++k) {
-        if (!fs_observer_report(&bench->observer, &none, (double)k, (double)runs)) {
+        bench->watch.done = (double)k;
+        bench->watch.all = (double)runs;
+        bench->times_whole_runs = k < count;
+        if (!fs_observer_report(&bench->watch.observer, &none, (double)k, (double)runs)) {
             return FS_FAIL(error, "the benchmark was interrupted");
         }
         if (k == count) {
@@ -161,7 +184,7 @@ fs_status fs_bench(const fs_case *changes, const int *sizes, size_t count, fs_de
         (cpu != NULL && opencl != NULL && cpu->backend.is_double != opencl->backend.is_double)) {
         return FS_REFUSE(error, "a benchmark needs one device, or two of one precision");
     }
-    benchmark bench = {.observer = {.monitor = monitor, .context = context},
+    benchmark bench = {.watch.observer = {.monitor = monitor, .context = context},
                        .devices = {cpu, opencl},
                        .rows = cJSON_CreateArray()};
     const fs_status status = measure_all(&bench, changes, sizes, count, error);

@@ -6,7 +6,8 @@
 #include "io/table.h"
 #include "output/inputs.h"
 #include "output/writers.h"
-#include "run/run.h"
+#include "solver/device.h"
+#include "study/sweep_results.h"
 #include "study/sweep_plot.h"
 
 #include <stdlib.h>
@@ -15,29 +16,6 @@
 
 static const char *const files[] = {"sweep.csv", "speed.png", "growth_rate.png",
                                     "area.png",  "mass.png",  NULL};
-
-static fs_path run_folder(const fs_sweeper *work, size_t run)
-{
-    return fs_path_in(work->sweep.folder, "%s", fs_sweep_run_name(&work->sweep, run).text);
-}
-
-static cJSON *read_summary(const char *folder)
-{
-    fs_bytes content;
-    if (fs_read_file(fs_path_in(folder, "summary.json").text, FS_LARGEST_CASE_FILE, &content,
-                     NULL) != FS_OK) {
-        return NULL;
-    }
-    cJSON *summary = cJSON_Parse((const char *)content.bytes);
-    fs_bytes_free(&content);
-    return summary;
-}
-
-static bool is_complete(const cJSON *summary)
-{
-    static const char *const outcomes[] = {"finished", "extinct", "filled"};
-    return fs_word_index(fs_json_string(summary, "outcome"), outcomes, FS_LENGTH(outcomes)) >= 0;
-}
 
 /* Whether a folder's results, if it has any, are of this case in this precision. */
 static bool holds_no_other_case(const fs_sweeper *work, const char *folder, const fs_plan *plan)
@@ -48,10 +26,10 @@ static bool holds_no_other_case(const fs_sweeper *work, const char *folder, cons
         return !fs_results_exist(folder, fs_run_files().patterns);
     }
     char *text = fs_case_text(plan->settings);
-    cJSON *summary = read_summary(folder);
+    cJSON *summary = fs_read_summary(folder);
     const bool same =
         text != NULL && strcmp(text, (const char *)stored.bytes) == 0 &&
-        (!is_complete(summary) || strcmp(fs_json_string(summary, "precision"),
+        (!fs_is_complete(summary) || strcmp(fs_json_string(summary, "precision"),
                                          fs_device_property(work->device, "precision")) == 0);
     cJSON_Delete(summary);
     free(text);
@@ -86,15 +64,21 @@ static fs_status check_table(const fs_sweeper *work, fs_error *error)
 fs_status fs_sweep_check(fs_sweeper *work, fs_error *error)
 {
     FS_TRY(fs_results_claim(work->sweep.folder, files, true, &work->claim, error));
-    bool any_sound = false;
-    for (size_t run = 0; run < work->sweep.runs; ++run) {
+    if (!work->has_sound_run) {
         fs_plan plan;
-        const fs_path folder = run_folder(work, run);
-        const bool sound = fs_sweep_run_plan(&work->sweep, run, &plan, error) == FS_OK;
-        const bool clashes =
-            sound && !work->overwrite && !holds_no_other_case(work, folder.text, &plan);
-        const fs_key changed =
-            sound && !work->overwrite && !clashes ? fs_changed_input(&plan, folder.text) : FS_KEYS;
+        fs_sweep_run_plan(&work->sweep, work->sweep.runs - 1, &plan, error);
+        fs_plan_free(&plan);
+        return FS_BAD_INPUT;
+    }
+    for (size_t run = 0; !work->overwrite && run < work->sweep.runs; ++run) {
+        const fs_path folder = fs_sweep_run_folder(&work->sweep, run);
+        if (!fs_path_exists(folder.text)) {
+            continue;
+        }
+        fs_plan plan;
+        const bool sound = fs_sweep_run_plan(&work->sweep, run, &plan, NULL) == FS_OK;
+        const bool clashes = sound && !holds_no_other_case(work, folder.text, &plan);
+        const fs_key changed = sound && !clashes ? fs_changed_input(&plan, folder.text) : FS_KEYS;
         const fs_key_name name =
             changed == FS_KEYS ? (fs_key_name){""} : fs_case_key_name(plan.settings, changed);
         fs_plan_free(&plan);
@@ -111,67 +95,8 @@ fs_status fs_sweep_check(fs_sweeper *work, fs_error *error)
                              "overwrite them with --force",
                              folder.text);
         }
-        any_sound = any_sound || sound;
     }
-    return !any_sound ? FS_BAD_INPUT : work->overwrite ? FS_OK : check_table(work, error);
-}
-
-/* Goes on from a checkpoint where there is a sound one. */
-static cJSON *simulate(fs_sweeper *work, size_t run, const char *folder)
-{
-    fs_plan plan;
-    fs_error error = {""};
-    char *text = NULL;
-    const fs_observer *told = &work->observer;
-    if (fs_sweep_run_plan(&work->sweep, run, &plan, &error) == FS_OK &&
-        (work->overwrite || fs_resume(folder, NULL, work->device, told->monitor, told->context,
-                                      &text, &error) == FS_BAD_INPUT)) {
-        fs_run_plan(&plan, work->device, folder, true, told->monitor, told->context, &text, &error);
-    }
-    fs_plan_free(&plan);
-    cJSON *summary = cJSON_Parse(text == NULL ? "{\"outcome\": \"failed\"}" : text);
-    if (text == NULL) {
-        fs_json_add_text(summary, "error", error.message);
-    }
-    work->observer.interrupted = strcmp(fs_json_string(summary, "outcome"), "interrupted") == 0;
-    fs_text_free(text);
-    return summary;
-}
-
-bool fs_sweep_is_done(const fs_sweeper *work, size_t run)
-{
-    cJSON *summary = work->overwrite ? NULL : read_summary(run_folder(work, run).text);
-    const bool done = is_complete(summary);
-    cJSON_Delete(summary);
-    return done;
-}
-
-const cJSON *fs_sweep_add_row(fs_sweeper *work, size_t run, cJSON *rows)
-{
-    const fs_path name = fs_sweep_run_name(&work->sweep, run);
-    const fs_path folder = run_folder(work, run);
-    cJSON *summary = work->overwrite ? NULL : read_summary(folder.text);
-    if (!is_complete(summary)) {
-        cJSON_Delete(summary);
-        summary = work->observer.interrupted ? cJSON_Parse("{\"outcome\": \"interrupted\"}")
-                                             : simulate(work, run, folder.text);
-    }
-    cJSON *row = fs_json_add_row(rows);
-    for (const fs_varied *axis = work->sweep.axes; axis < work->sweep.axes + work->sweep.axis_count;
-         ++axis) {
-        if (isnan(fs_varied_number(axis, run))) {
-            fs_json_add_text(row, axis->name, fs_varied_value(axis, run));
-        } else {
-            cJSON_AddNumberToObject(row, axis->name, fs_varied_number(axis, run));
-        }
-    }
-    fs_json_add_text(row, "folder", name.text);
-    const cJSON *member = NULL;
-    cJSON_ArrayForEach (member, summary) {
-        cJSON_AddItemToObject(row, member->string, cJSON_Duplicate(member, true));
-    }
-    cJSON_Delete(summary);
-    return row;
+    return work->overwrite ? FS_OK : check_table(work, error);
 }
 
 static bool is_still_needed(const fs_sweep_plan *sweep, const cJSON *table, const char *name)
@@ -227,7 +152,7 @@ fs_status fs_sweep_publish(const fs_sweeper *work, const cJSON *table, fs_error 
     cJSON *row = NULL;
     cJSON_ArrayForEach (row, table) {
         rows[count++] = row;
-        unfinished += is_complete(row) ? 0 : 1;
+        unfinished += fs_is_complete(row) ? 0 : 1;
     }
     fs_status status = work->overwrite ? remove_stale_runs(&work->sweep, table, error) : FS_OK;
     if (status == FS_OK) {
@@ -255,16 +180,16 @@ fs_status fs_sweep(const fs_case *settings, const char *const *varied, size_t co
                        .observer = {.monitor = monitor, .context = context}};
     fs_status status = fs_sweep_parse(settings, varied, count, folder, &work.sweep, error);
     if (status == FS_OK) {
+        fs_sweep_survey(&work, fs_pool_threads(device->pool));
         status = fs_sweep_check(&work, error);
     }
     if (status == FS_OK) {
         cJSON *table = cJSON_CreateArray();
-        for (size_t run = 0; run < work.sweep.runs; ++run) {
-            fs_sweep_add_row(&work, run, table);
-        }
-        status = fs_sweep_publish(&work, table, error);
+        status = fs_sweep_run(&work, 0, 1, table, error);
+        status = status == FS_OK ? fs_sweep_publish(&work, table, error) : status;
         status = fs_json_finish(table, json, error) == FS_OK ? status : FS_FAILED;
     }
+    fs_claim_release(&work.claim);
     fs_sweep_free(&work.sweep);
     return status;
 }

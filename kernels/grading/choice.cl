@@ -100,66 +100,110 @@ INLINE int depth_of_row(GLOBAL const fs_mesh *meshes, int row)
     return depth;
 }
 
-LIST_KERNEL count_rows(const int rows, GLOBAL const fs_mesh *meshes,
+/* The lanes of a group share a list in stretches. */
+INLINE int stretch_start(int count, int lane)
+{
+    return lesser_int(lane * (count / FS_LANES + 1), count);
+}
+
+INLINE int stored_in_stretch(GLOBAL const fs_content *choices, int count, int lane)
+{
+    int sum = 0;
+    for (int k = stretch_start(count, lane); k < stretch_start(count, lane + 1); ++k) {
+        sum += choices[k] / FS_STORED;
+    }
+    return sum;
+}
+
+INLINE int sum_of_stretch(GLOBAL const int *values, int count, int lane)
+{
+    int sum = 0;
+    for (int k = stretch_start(count, lane); k < stretch_start(count, lane + 1); ++k) {
+        sum += values[k];
+    }
+    return sum;
+}
+
+INLINE int sum_of_lanes(LOCAL const int *lanes, int count)
+{
+    int sum = 0;
+    for (int lane = 0; lane < count; ++lane) {
+        sum += lanes[lane];
+    }
+    return sum;
+}
+
+TEAM_KERNEL count_rows(const int rows, GLOBAL const fs_mesh *meshes,
                        GLOBAL const fs_content *choices, GLOBAL int *row_counts)
 {
-    FOR_EACH (row, rows) {
+    LOCAL int lanes[FS_LANES];
+    FOR_EACH_GROUP (row, rows) {
         const fs_mesh grid = meshes[depth_of_row(meshes, row)];
         GLOBAL const fs_content *own =
             choices + cell_at(&grid, 0, (row - grid.first_row) * FS_BLOCK);
-        int count = 0;
-        for (int column = 0; column < grid.x.blocks; ++column) {
-            count += own[column] / FS_STORED;
+        FOR_EACH_IN_GROUP (lane, FS_LANES) {
+            lanes[lane] = stored_in_stretch(own, grid.x.blocks, lane);
         }
-        row_counts[row] = count;
+        GROUP_BARRIER();
+        FOR_EACH_IN_GROUP (leader, 1) {
+            row_counts[row] = sum_of_lanes(lanes, FS_LANES);
+        }
     }
-}
-
-INLINE int blocks_in_rows(GLOBAL const int *row_counts, int first, int end)
-{
-    int count = 0;
-    for (int row = first; row < end; ++row) {
-        count += row_counts[row];
-    }
-    return count;
 }
 
 /* For the host, which reads them with the step's record. */
-LIST_KERNEL count_levels(const int levels, GLOBAL const fs_mesh *meshes,
+TEAM_KERNEL count_levels(const int levels, GLOBAL const fs_mesh *meshes,
                          GLOBAL const int *row_counts, GLOBAL real *records)
 {
-    FOR_EACH (depth, levels) {
-        const int first = meshes[depth].first_row;
-        records[depth] = (real)blocks_in_rows(row_counts, first, first + meshes[depth].y.blocks);
+    LOCAL int lanes[FS_LANES];
+    FOR_EACH_GROUP (depth, levels) {
+        FOR_EACH_IN_GROUP (lane, FS_LANES) {
+            lanes[lane] = sum_of_stretch(row_counts + meshes[depth].first_row, meshes[depth].y.blocks, lane);
+        }
+        GROUP_BARRIER();
+        FOR_EACH_IN_GROUP (leader, 1) {
+            records[depth] = (real)sum_of_lanes(lanes, FS_LANES);
+        }
     }
 }
 
 /* The marks of a block that is not stored tell only its side. */
-LIST_KERNEL number_blocks(const int rows, GLOBAL const fs_mesh *meshes,
+TEAM_KERNEL number_blocks(const int rows, GLOBAL const fs_mesh *meshes,
                           GLOBAL const fs_content *choices, GLOBAL const int *row_counts,
                           GLOBAL int *maps, GLOBAL fs_block *blocks, GLOBAL fs_content *contents,
                           GLOBAL fs_block_marks *marks)
 {
-    FOR_EACH (row, rows) {
+    LOCAL int in_earlier_rows[FS_LANES];
+    LOCAL int in_row[FS_LANES];
+    FOR_EACH_GROUP (row, rows) {
         const int depth = depth_of_row(meshes, row);
         const fs_mesh grid = meshes[depth];
         const int j = (row - grid.first_row) * FS_BLOCK;
-        int slot = FS_FIRST_SLOT + blocks_in_rows(row_counts, 0, row);
-        for (int i = 0, cell = cell_at(&grid, 0, j); i < grid.x.nodes; i += FS_BLOCK, ++cell) {
-            const int choice = choices[cell];
-            marks[cell] = choice == FS_HOLDS_OUTSIDE ? FS_MARK_OUTSIDE : 0;
-            maps[cell] = choice >= FS_STORED          ? slot
-                         : choice == FS_HOLDS_OUTSIDE ? FS_ALL_OUTSIDE
-                                                      : FS_ALL_INSIDE;
-            if (choice >= FS_STORED) {
-                const fs_block block = {i, j, depth, false, 0};
-                blocks[slot] = block;
-                contents[slot++] = (fs_content)(choice & ~FS_STORED);
-            }
+        const int first_cell = cell_at(&grid, 0, j);
+        FOR_EACH_IN_GROUP (lane, FS_LANES) {
+            in_earlier_rows[lane] = sum_of_stretch(row_counts, row, lane);
+            in_row[lane] = stored_in_stretch(choices + first_cell, grid.x.blocks, lane);
         }
-        if (row == 0) {
-            contents[FS_ALL_INSIDE] = FS_HOLDS_INSIDE;
-            contents[FS_ALL_OUTSIDE] = FS_HOLDS_OUTSIDE;
+        GROUP_BARRIER();
+        FOR_EACH_IN_GROUP (lane, lesser_int(FS_LANES, grid.x.blocks)) {
+            int slot = FS_FIRST_SLOT + sum_of_lanes(in_earlier_rows, FS_LANES) + sum_of_lanes(in_row, lane);
+            for (int k = stretch_start(grid.x.blocks, lane); k < stretch_start(grid.x.blocks, lane + 1); ++k) {
+                const int cell = first_cell + k;
+                const int choice = choices[cell];
+                marks[cell] = choice == FS_HOLDS_OUTSIDE ? FS_MARK_OUTSIDE : 0;
+                maps[cell] = choice >= FS_STORED          ? slot
+                             : choice == FS_HOLDS_OUTSIDE ? FS_ALL_OUTSIDE
+                                                          : FS_ALL_INSIDE;
+                if (choice >= FS_STORED) {
+                    const fs_block block = {k * FS_BLOCK, j, depth, false, 0};
+                    blocks[slot] = block;
+                    contents[slot++] = (fs_content)(choice & ~FS_STORED);
+                }
+            }
+            if (row == 0 && lane == 0) {
+                contents[FS_ALL_INSIDE] = FS_HOLDS_INSIDE;
+                contents[FS_ALL_OUTSIDE] = FS_HOLDS_OUTSIDE;
+            }
         }
     }
 }

@@ -111,10 +111,10 @@ INLINE void record_point(const fs_law *species, GLOBAL const fs_piece *table, re
          k < lesser_int((part + 1) * k##_a_part, total); k += FS_LANES)
 /* NOLINTEND(bugprone-macro-parentheses) */
 
-/* Each of the parts takes a stretch of the blocks and of the points. */
+/* Each of the parts takes a stretch of the blocks and of the points, and its share of the held nodes. */
 TEAM_KERNEL make_record(const fs_law species, const fs_step step, const real usual_speed,
                         const int parts, const int is_loaded, const int has_histories,
-                        const int block_count, GLOBAL const fs_mesh *meshes, GLOBAL const int *maps,
+                        const int block_count, const int top, GLOBAL const fs_mesh *meshes, GLOBAL const int *maps,
                         GLOBAL const fs_block *blocks, GLOBAL const fs_content *contents,
                         GLOBAL const fs_roles *roles, GLOBAL const float *shares,
                         GLOBAL const int *counts, GLOBAL const real *tallies,
@@ -144,11 +144,17 @@ TEAM_KERNEL make_record(const fs_law species, const fs_step step, const real usu
                     if (has_histories) {
                         record_history(record, histories + slot * FS_HISTORIES);
                     }
-                    const grid_view grid = view_of(meshes[block.depth], maps);
-                    if (nears_held_wall(grid.x, block.i) || nears_held_wall(grid.y, block.j)) {
-                        const block_rule rule =
-                            rule_of(&species, meshes, block, slot, phi, roles, shares);
-                        record[FS_RECORD_SUPPLY] += supply_of_walls(&grid, &rule, on_walls);
+                }
+            }
+            for (int depth = 0; depth <= top; ++depth) {
+                const fs_mesh mesh = meshes[depth];
+                const grid_view grid = view_of(mesh, maps);
+                for (int k = part * FS_LANES + lane; k < fs_held_nodes(&mesh); k += parts * FS_LANES) {
+                    const wall_node node = held_node(&mesh, k);
+                    const int slot = slot_at(&grid, node.i, node.j);
+                    if (is_stored(slot) && counts_any(&species, blocks[slot], contents[slot])) {
+                        const block_rule rule = rule_of(&species, meshes, blocks[slot], slot, phi, roles, shares);
+                        record[FS_RECORD_SUPPLY] += supply_of_node(&grid, &rule, on_walls, node.axis, node.i % FS_BLOCK, node.j % FS_BLOCK);
                     }
                 }
             }
@@ -166,19 +172,20 @@ TEAM_KERNEL make_record(const fs_law species, const fs_step step, const real usu
             }
         }
         GROUP_BARRIER();
-        FOR_EACH_IN_GROUP (leader, 1) {
-            clear_record(record);
-            for (int lane = 0; lane < FS_LANES; ++lane) {
-                real other[FS_RECORD_COUNTS];
-                for (int k = 0; k < FS_RECORD_COUNTS; ++k) {
-                    other[k] = lanes[lane][k];
-                }
-                merge_record(record, other);
+        GLOBAL real *merged = records + FS_MOST_LEVELS + (species.outside * parts + part) * FS_RECORD_SIZE;
+        FOR_EACH_IN_GROUP (k, FS_RECORD_COUNTS) {
+            const int width = width_of_entry(k);
+            const int last = width == 2 ? k + 1 : k;
+            real entry[2] = {lanes[0][k], lanes[0][last]};
+            for (int lane = 1; width > 0 && lane < FS_LANES; ++lane) {
+                merge_entry(k, entry, lanes[lane][k], lanes[lane][last]);
             }
-            for (int k = 0; k < FS_RECORD_SIZE; ++k) {
-                records[FS_MOST_LEVELS + (species.outside * parts + part) * FS_RECORD_SIZE + k] =
-                    k < FS_RECORD_COUNTS ? record[k] : (real)counts[k - FS_RECORD_COUNTS];
+            for (int m = 0; m < width; ++m) {
+                merged[k + m] = m == 0 ? entry[0] : entry[1];
             }
+        }
+        FOR_EACH_IN_GROUP (k, FS_COUNTS) {
+            merged[FS_RECORD_COUNTS + k] = (real)counts[k];
         }
         GROUP_BARRIER();
     }

@@ -1,52 +1,40 @@
-/* Reduces the density to an image, so that a frame of a fine grid reads back only its pixels. */
+/* Reduces the density to an image of shades, so that a frame of a fine grid reads back only its pixels. */
 #include "grid/grid.h"
 #include "model/model.h"
 #include "walk/strips.h"
 
-/* The cell of a level that holds a place. Those to its right have their nodes in the same two rows
- * of the fields, up to a place `limit`, in cells of the finest. */
+/* Some cells in a row of one level, from that which holds a place to the last in its block whose
+ * nodes are stored as its own are. */
 typedef struct {
-    int low, high, low_right, high_right; /* its corners in the fields */
-    int left;                             /* and its column */
-    real scale, up, limit;
-} grid_cell;
+    int low, high;               /* the first cell's left nodes, in the fields */
+    int low_beyond, high_beyond; /* and the right ones of the block's last cell */
+    int left, last;              /* the columns of those two cells */
+    int end;                     /* the column after them */
+    real scale, up;
+    bool is_stored;
+} cell_row;
 
-INLINE grid_cell cell_around(const grid_view *grid, const grid_view *finest, real x, real y)
+INLINE bool stores_both(int low, int high)
+{
+    return is_stored(lesser_int(low, high) / FS_BLOCK_NODES);
+}
+
+/* The place is in cells of the finest level. */
+INLINE cell_row cells_from(const grid_view *grid, const grid_view *finest, real x, real y)
 {
     const real scale = (real)cells_of(grid->x) / (real)cells_of(finest->x);
     const real row = y / cell_size(grid->y, finest->y);
     const int left = lesser_int((int)(x * scale), cells_of(grid->x) - 1);
+    const int last = lesser_int(left | (FS_BLOCK - 1), cells_of(grid->x) - 1);
     const int low = lesser_int((int)row, cells_of(grid->y) - 1);
-    const int right = left + 1 < grid->x.nodes ? left + 1 : 0;
+    const int beyond = last + 1 < grid->x.nodes ? last + 1 : 0;
     const int high = low + 1 < grid->y.nodes ? low + 1 : 0;
-    const real margin = R(0.05); /* cells, for round-off */
-    const grid_cell cell = {node_at(grid, left, low),
-                            node_at(grid, left, high),
-                            node_at(grid, right, low),
-                            node_at(grid, right, high),
-                            left,
-                            scale,
-                            row - (real)low,
-                            (real)lesser_int(left | (FS_BLOCK - 1), grid->x.nodes - 1) / scale -
-                                margin};
-    return cell;
-}
-
-INLINE bool stores_cell(grid_cell cell)
-{
-    return is_stored(
-        lesser_int(lesser_int(cell.low, cell.high), lesser_int(cell.low_right, cell.high_right)) /
-        FS_BLOCK_NODES);
-}
-
-/* In that cell, or one to its right. */
-INLINE real bilinear(GLOBAL const real *field, grid_cell cell, real x, bool is_first)
-{
-    const int beyond = is_first ? 0 : (int)(x * cell.scale) - cell.left;
-    const real across = x * cell.scale - (real)(cell.left + beyond);
-    return between(between(field[cell.low + beyond], field[cell.low_right + beyond], across),
-                   between(field[cell.high + beyond], field[cell.high_right + beyond], across),
-                   cell.up);
+    cell_row own = {node_at(grid, left, low), node_at(grid, left, high), node_at(grid, beyond, low), node_at(grid, beyond, high), left, last, last + 1, scale, row - (real)low, false};
+    const bool stores_block = stores_both(own.low, own.high);
+    const bool breaks = stores_block && !stores_both(own.low_beyond, own.high_beyond);
+    own.is_stored = stores_block && !(breaks && left == last);
+    own.end -= breaks && left < last;
+    return own;
 }
 
 INLINE real centre_of(int pixel, real side)
@@ -54,45 +42,90 @@ INLINE real centre_of(int pixel, real side)
     return ((real)pixel + R(0.5)) * side;
 }
 
-/* Samples at the centres of pixels, whose sides are in cells, in the user's `unit`. A vacant pixel
- * is NaN. The density is continued across the front, so a sample beside it is as good as any. */
+/* The first pixel past the cells, but at least one past `first`. */
+INLINE int pixel_after(cell_row own, real pixel_x, int first)
+{
+    return greater_int((int)((real)own.end / (own.scale * pixel_x) + R(0.5)), first + 1);
+}
+
+/* Between the two rows, at the nodes of so many cells. */
+INLINE void blend_rows(GLOBAL const real *field, cell_row own, int cells, real *line)
+{
+    const int in_block = lesser_int(cells + 1, own.last - own.left + 1);
+    FOR_EACH_ALONG (m, 0, in_block) {
+        line[m] = between(field[own.low + m], field[own.high + m], own.up);
+    }
+    if (in_block == cells) {
+        line[cells] = between(field[own.low_beyond], field[own.high_beyond], own.up);
+    }
+}
+
+enum { MOST_PIXELS = STRIP_LENGTH(256) };
+
+/* At so many pixels from the first. */
+INLINE void sample_field(GLOBAL const real *field, cell_row own, real pixel_x, int first, int count, real *values)
+{
+    real line[STRIP_LENGTH(FS_BLOCK) + 1];
+    int nodes[MOST_PIXELS];
+    const int reached = (int)(centre_of(first + count - 1, pixel_x) * own.scale) + 1 - own.left;
+    const int cells = greater_int(lesser_int(lesser_int(reached, own.end - own.left), STRIP_LENGTH(FS_BLOCK)), 1);
+    blend_rows(field, own, cells, line);
+    FOR_EACH_ALONG (k, 0, count) {
+        const real place = centre_of(first + k, pixel_x) * own.scale - (real)own.left;
+        nodes[k] = lesser_int((int)place, cells - 1);
+        values[k] = place - (real)nodes[k];
+    }
+    FOR_EACH_ALONG (k, 0, count) {
+        values[k] = FMA(values[k], line[nodes[k] + 1] - line[nodes[k]], line[nodes[k]]);
+    }
+}
+
+/* Samples at the centres of pixels, whose sides are in cells. A pixel gets the nearest shade from 0
+ * to `vacant` - 1, or else `vacant`. The density is continued across the front, so a sample beside it is as good as any. */
 GRID_KERNEL sample_density(const fs_law species, const int width, const int height,
-                           const real pixel_x, const real pixel_y, const real unit,
+                           const real pixel_x, const real pixel_y, const real low, const real shades_a_unit, const int vacant,
                            GLOBAL const fs_mesh *meshes, GLOBAL const int *maps,
                            GLOBAL const fs_content *contents, GLOBAL const real *phi,
-                           GLOBAL const real *u, GLOBAL const fs_piece *table, GLOBAL float *image)
+                           GLOBAL const real *u, GLOBAL const fs_piece *table, GLOBAL fs_shade *image)
 {
     const grid_view finest = view_of(meshes[0], maps);
     FOR_EACH_ROW (row, height) {
         const real y = centre_of(row, pixel_y);
-        GLOBAL float *pixels = image + row * width;
-        for (int column = FIRST_COLUMN; column < END_COLUMN(width);) {
-            const real x = centre_of(column, pixel_x);
-            const grid_cell fine = cell_around(&finest, &finest, x, y);
-            const bool may_cross =
-                ((contents[fine.low / FS_BLOCK_NODES] | contents[fine.high / FS_BLOCK_NODES]) &
-                 FS_NEAR_FRONT) != 0 &&
-                stores_cell(fine);
-            const bool lives = is_inhabited(&species, phi[fine.low]);
-            grid_cell cell = fine;
-            real limit = fine.limit;
-            for (int depth = 1; lives && !stores_cell(cell); ++depth) {
+        for (int first = FIRST_COLUMN, end = 0; first < END_COLUMN(width); first = end) {
+            GLOBAL fs_shade *pixels = image + row * width + first;
+            const real x = centre_of(first, pixel_x);
+            const cell_row fine = cells_from(&finest, &finest, x, y);
+            const bool may_cross = ((contents[fine.low / FS_BLOCK_NODES] | contents[fine.high / FS_BLOCK_NODES]) & FS_NEAR_FRONT) != 0 && fine.is_stored;
+            const bool may_live = may_cross || is_inhabited(&species, phi[fine.low]);
+            end = lesser_int(pixel_after(fine, pixel_x, first), lesser_int(first + MOST_PIXELS, END_COLUMN(width)));
+            cell_row own = fine;
+            for (int depth = 1; may_live && !own.is_stored; ++depth) {
                 const grid_view grid = view_of(meshes[depth], maps);
-                cell = cell_around(&grid, &finest, x, y);
-                limit = lesser(limit, cell.limit);
+                own = cells_from(&grid, &finest, x, y);
+                end = lesser_int(end, pixel_after(own, pixel_x, first));
             }
-            const int first = column;
-            const int end = lesser_int(greater_int((int)(limit / pixel_x + R(0.5)), first + 1),
-                                       END_COLUMN(width));
-            for (; column < end; ++column) {
-                const real own_x = centre_of(column, pixel_x);
-                const bool is_there =
-                    may_cross ? is_inhabited(&species, bilinear(phi, fine, own_x, column == first))
-                              : lives;
-                pixels[column] =
-                    is_there ? (float)(unit * density_of(&species, table,
-                                                         bilinear(u, cell, own_x, column == first)))
-                             : QUIET_NAN;
+            const int count = end - first;
+            if (!may_live) {
+                FOR_EACH_ALONG (k, 0, count) {
+                    pixels[k] = (fs_shade)vacant;
+                }
+                continue;
+            }
+            real values[MOST_PIXELS];
+            sample_field(u, own, pixel_x, first, count, values);
+            for (int k = 0; fs_law_has_motility(&species) && k < count; ++k) {
+                values[k] = density_of(&species, table, values[k]);
+            }
+            FOR_EACH_ALONG (k, 0, count) {
+                const real shade = FMA(values[k] - low, shades_a_unit, R(0.5));
+pixels[k] = (fs_shade)(int)lesser(greater(shade, 0), (real)(vacant - 1));
+            }
+            if (may_cross) {
+                sample_field(phi, fine, pixel_x, first, count, values);
+                FOR_EACH_ALONG (k, 0, count) {
+                    const int shade = pixels[k];
+                    pixels[k] = (fs_shade)(is_inhabited(&species, values[k]) ? shade : vacant);
+                }
             }
         }
     }

@@ -63,24 +63,22 @@ INLINE real supply_of_node(const grid_view *grid, const block_rule *rule, wall_f
                               : length * (fall / rule->species->diffusion_time - own));
 }
 
-/* Of those that a block meets. */
-INLINE real supply_of_walls(const grid_view *grid, const block_rule *rule, wall_fields from)
+typedef struct {
+    int axis, i, j; /* the first is across the wall */
+} wall_node;
+
+/* They are counted wall by wall, so a corner may come twice. */
+INLINE wall_node held_node(const fs_mesh *grid, int index)
 {
-    const int width = lesser_int(FS_BLOCK, grid->x.nodes - rule->block.i);
-    const int height = lesser_int(FS_BLOCK, grid->y.nodes - rule->block.j);
-    real supply = 0;
-    for (int side = 0; side < 4; ++side) {
-        const int axis = side >> 1;
-        const int wall = (side & 1) * ((axis == 0 ? grid->x.nodes : grid->y.nodes) - 1);
-        const int place = wall - (axis == 0 ? rule->block.i : rule->block.j);
-        const bool meets =
-            place >= 0 && place < FS_BLOCK && is_held(axis == 0 ? grid->x : grid->y, wall);
-        for (int m = 0; meets && m < (axis == 0 ? height : width); ++m) {
-            supply += supply_of_node(grid, rule, from, axis, axis == 0 ? place : m,
-                                     axis == 0 ? m : place);
-        }
-    }
-    return supply;
+    const int on_sides = (grid->x.held_low + grid->x.held_high) * grid->y.nodes;
+    const int axis = index >= on_sides;
+    const fs_axis across = axis == 0 ? grid->x : grid->y;
+    const int length = axis == 0 ? grid->y.nodes : grid->x.nodes;
+    const int rest = index - axis * on_sides;
+    const int wall = across.held_low && rest < length ? 0 : across.nodes - 1;
+    const int along = rest < length ? rest : rest - length;
+    const wall_node found = {axis, axis == 0 ? wall : along, axis == 0 ? along : wall};
+    return found;
 }
 
 #endif

@@ -54,6 +54,7 @@ typedef unsigned char fs_content;
 enum { FS_MARK_CROSSED = 1, FS_MARK_KEEP = 16, FS_MARK_SPLIT = 256, FS_MARK_OUTSIDE = 4096 };
 typedef unsigned short fs_block_marks;
 typedef unsigned char fs_tile_marks;
+typedef unsigned short fs_shade; /* of a pixel */
 
 typedef struct {
     int i, j, depth; /* its first node, on the level of that depth */

@@ -24,17 +24,22 @@ INLINE void raise_position(real *entry, real column, real offset)
     }
 }
 
-INLINE void merge_record(real *record, const real *part)
+/* Merges entry k of another record into `entry`. A position's two entries go together. */
+INLINE void merge_entry(int k, real *entry, real other, real others_next)
 {
-    for (int k = 0; k < FS_RECORD_SUMS; ++k) {
-        record[k] += part[k];
+    if (k < FS_RECORD_SUMS) {
+        *entry += other;
+    } else if (k < FS_RECORD_MAXIMA_END) {
+        raise_to(entry, other);
+    } else {
+        raise_position(entry, other, others_next);
     }
-    for (int k = FS_RECORD_SUMS; k < FS_RECORD_MAXIMA_END; ++k) {
-        raise_to(record + k, part[k]);
-    }
-    for (int k = FS_RECORD_MAXIMA_END; k < FS_RECORD_COUNTS; k += 2) {
-        raise_position(record + k, part[k], part[k + 1]);
-    }
+}
+
+/* 0 for the second of a pair. */
+INLINE int width_of_entry(int k)
+{
+    return k < FS_RECORD_MAXIMA_END ? 1 : (k - FS_RECORD_MAXIMA_END) % 2 == 0 ? 2 : 0;
 }
 
 #endif

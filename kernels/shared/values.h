@@ -16,6 +16,12 @@ typedef struct {
     int first_cell, first_row; /* of its map, among those of all the levels */
 } fs_mesh;
 
+static inline int fs_held_nodes(const fs_mesh *grid)
+{
+    return (grid->x.held_low + grid->x.held_high) * grid->y.nodes +
+           (grid->y.held_low + grid->y.held_high) * grid->x.nodes;
+}
+
 /* Of consecutive slots. */
 typedef struct {
     int first, count;

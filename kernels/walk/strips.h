@@ -7,6 +7,7 @@
 
 /* NOLINTBEGIN(bugprone-macro-parentheses): the first arguments are names to declare. */
 #if FS_WHOLE_ROWS
+#define STRIP_LENGTH(most) (most)
 #define FIRST_COLUMN 0
 #define END_COLUMN(columns) (columns)
 /* Each item of a list has `parts`. A work-item takes so many of one item, from `first` on. */
@@ -18,6 +19,7 @@
 #define FOR_EACH_STRIP(first, end, b, width, height)                                               \
     for (int b = 0, first = 0, end = (width); b < (height); ++b)
 #else
+#define STRIP_LENGTH(most) 1
 #define FIRST_COLUMN ((int)get_global_id(0))
 #define PARTS_AT_ONCE(parts) 1
 #define FOR_EACH_PART(n, first, count, parts)                                                      \

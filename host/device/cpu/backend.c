@@ -1,9 +1,7 @@
 #include "device/cpu/cpu.h"
 
 #include "base/system.h"
-#include "base/text.h"
 
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -93,24 +91,6 @@ static fs_task *best_runner(bool is_double)
     return is_double ? fs_cpu_run_double_portable : fs_cpu_run_single_portable;
 }
 
-static void name_processor(char *name, size_t size)
-{
-    fs_format(name, size, "host processor");
-    FILE *file = fopen("/proc/cpuinfo", "r");
-    if (file == NULL) {
-        return;
-    }
-    char line[256];
-    while (fgets(line, sizeof line, file) != NULL) {
-        char *colon = strchr(line, ':');
-        if (strncmp(line, "model name", 10) == 0 && colon != NULL) {
-            fs_format(name, size, "%s", fs_trim(colon + 1));
-            break;
-        }
-    }
-    fclose(file);
-}
-
 fs_status fs_cpu_open(bool is_double, fs_pool *pool, fs_open_backend *opened, fs_error *error)
 {
     static const fs_backend_ops ops = {.allocate = cpu_allocate, .release = cpu_release, .clear = cpu_clear, .write = cpu_write, .read = cpu_read, .launch = cpu_launch, .finish = cpu_finish, .close = free};
@@ -127,6 +107,6 @@ fs_status fs_cpu_open(bool is_double, fs_pool *pool, fs_open_backend *opened, fs
                                 .cores = fs_pool_threads(pool),
                                 .memory = fs_host_memory(),
                                 .largest_buffer = fs_host_memory()};
-    name_processor(opened->name, sizeof opened->name);
+    fs_name_processor(opened->name, sizeof opened->name);
     return FS_OK;
 }

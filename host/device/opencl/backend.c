@@ -24,7 +24,6 @@ static void opencl_release(void *state, fs_buffer *buffer)
     }
 }
 
-/* After a wait for the queue. */
 static void drop_parcels(fs_opencl_state *state)
 {
     while (state->parcels != NULL) {
@@ -33,6 +32,19 @@ static void drop_parcels(fs_opencl_state *state)
         state->parcels = next;
     }
     state->parcel_bytes = 0;
+}
+
+/* From the thread's processor time before the wait. */
+static void note_wait(fs_opencl_state *state, double start)
+{
+    ++state->waiting.count;
+    state->waiting.seconds += fs_thread_seconds() - start;
+    drop_parcels(state);
+}
+
+static fs_waiting opencl_waiting(const void *state)
+{
+    return ((const fs_opencl_state *)state)->waiting;
 }
 
 /* A small write is sent from a copy, so that it need not be waited for. */
@@ -49,10 +61,11 @@ static fs_status opencl_write(void *state, fs_buffer *buffer, size_t offset, siz
         opencl->parcels = parcel;
         opencl->parcel_bytes += bytes;
     }
+    const double start = fs_thread_seconds();
     FS_TRY(FS_CL(clEnqueueWriteBuffer, opencl->queue, (cl_mem)buffer, parcel == NULL, offset, bytes, from,
                  0, NULL, NULL));
     if (parcel == NULL) {
-        drop_parcels(opencl);
+        note_wait(opencl, start);
     }
     return FS_OK;
 }
@@ -74,10 +87,11 @@ static fs_status opencl_read(void *state, fs_buffer *buffer, size_t offset, size
 {
     FS_TRY(fs_opencl_check_process(error));
     fs_opencl_state *opencl = state;
+    const double start = fs_thread_seconds();
     FS_TRY(FS_CL(clEnqueueReadBuffer, opencl->queue, (cl_mem)buffer, waits, offset, bytes, to, 0,
                  NULL, NULL));
     if (waits) {
-        drop_parcels(opencl);
+        note_wait(opencl, start);
     }
     return FS_OK;
 }
@@ -86,8 +100,9 @@ static fs_status opencl_finish(void *state, fs_error *error)
 {
     FS_TRY(fs_opencl_check_process(error));
     fs_opencl_state *opencl = state;
+    const double start = fs_thread_seconds();
     FS_TRY(FS_CL(clFinish, opencl->queue));
-    drop_parcels(opencl);
+    note_wait(opencl, start);
     return FS_OK;
 }
 
@@ -197,7 +212,7 @@ static fs_open_backend describe(fs_opencl_state *state, const fs_opencl_device *
 {
     static const fs_backend_ops ops = {opencl_allocate, opencl_release, opencl_clear,
                                        opencl_write,    opencl_read,    fs_opencl_launch,
-                                       opencl_finish,   opencl_close,   fs_opencl_compile, opencl_compile_seconds, opencl_share};
+                                       opencl_finish,   opencl_close,   fs_opencl_compile, opencl_compile_seconds, opencl_waiting, opencl_share};
     fs_open_backend opened = {.ops = &ops,
                                 .state = state,
                                 .kind = "opencl",
@@ -215,6 +230,7 @@ static fs_open_backend describe(fs_opencl_state *state, const fs_opencl_device *
                   opened.cores, threads);
     }
     fs_format(opened.name, sizeof opened.name, "%s", device->name);
+    fs_format(opened.driver, sizeof opened.driver, "%s; %s; %s", device->platform, device->version, device->driver);
     return opened;
 }
 

@@ -41,6 +41,7 @@ typedef struct {
     fs_parcel *parcels;
     size_t parcel_bytes;
     double compile_seconds;
+    fs_waiting waiting;
     fs_opencl_kernel kernels[FS_KERNEL_SETS][FS_KERNEL_COUNT];
 } fs_opencl_state;
 

@@ -2,12 +2,13 @@
 
 import io
 import os
+import sys
 from collections.abc import Mapping
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-from ._library import Handle, InputError, call, encode, library
+from ._library import Handle, InputError, Notifier, call, encode, library
 from ._watch import warn
 
 Path: TypeAlias = str | os.PathLike[str]
@@ -86,20 +87,32 @@ def _choice(name: str, value: object, choices: list[str | None]) -> int:
     raise InputError(f"{name}: {value!r} is not one of {choices}")
 
 
+def _print_note(_context: object, note: bytes) -> None:
+    if sys.stderr is not None:
+        print(f"fstefan: {note.decode(errors='replace')}", file=sys.stderr, flush=True)
+
+
+_notifier = Notifier(_print_note)
+
+
 def device_of(
-    backend: Backend, device: int | str | None, precision: Precision, threads: int
+    backend: Backend, device: int | str | None, precision: Precision, threads: int, settings: Handle | None, runs: float = 1
 ) -> Handle:
-    """An fs_device."""
+    """An fs_device, for about that many runs of a case."""
     if not isinstance(threads, int | np.integer) or not 0 <= threads < 2**31:
         raise InputError(f"threads: {threads!r} is not a whole number from 0")
     kind = "opencl" if backend == "auto" and device is not None else backend
     handle = Handle(
-        "fs_device_open",
+        "fs_device_open_for",
         "fs_device_close",
+        settings,
+        runs,
         _choice("backend", kind, ["auto", "opencl", "cpu"]),
         None if device is None else encode(str(device)),
         _choice("precision", precision, [None, "double", "single"]),
         int(threads),
+        _notifier,
+        None,
     )
     if notice := library.fs_device_property(handle, b"notice"):
         warn(notice.decode(errors="replace"))

@@ -31,6 +31,7 @@ class Error(ctypes.Structure):
 
 
 Monitor = ctypes.CFUNCTYPE(c_bool, c_void_p, c_double, c_double, c_char_p)
+Notifier = ctypes.CFUNCTYPE(None, c_void_p, c_char_p)
 
 _out = POINTER(c_void_p)
 _doubles = POINTER(c_double)
@@ -45,7 +46,7 @@ _FALLIBLE: dict[str, list[Any]] = {
     "fs_case_set_array": [c_void_p, c_char_p, c_char_p, c_size_t],
     "fs_case_wave": [c_void_p, _out],
     "fs_case_dispersion": [c_void_p, _doubles, c_size_t, _out],
-    "fs_device_open": [c_int, c_char_p, c_int, c_int, _out],
+    "fs_device_open_for": [c_void_p, c_double, c_int, c_char_p, c_int, c_int, Notifier, c_void_p, _out],
     "fs_simulation_create": [c_void_p, c_void_p, _out],
     "fs_simulation_step": [c_void_p, c_double],
     "fs_simulation_value": [c_void_p, c_char_p, _doubles],

@@ -37,7 +37,7 @@ class Simulation:
         threads: int = 0,
     ) -> None:
         settings = case_of(case)
-        opened = device_of(backend, device, precision, threads)
+        opened = device_of(backend, device, precision, threads, settings)
         self._handle = Handle(
             "fs_simulation_create", "fs_simulation_free", settings, opened, parent=opened
         )

@@ -79,7 +79,7 @@ def run(
     is chosen as for a `Simulation`.
     """
     settings = case_of(case)
-    opened = device_of(backend, device, precision, threads)
+    opened = device_of(backend, device, precision, threads, settings)
     return _watched("fs_run", progress, settings, opened, encode(out), force)
 
 
@@ -95,7 +95,7 @@ def resume(
 ) -> Result:
     """Go on from the checkpoint in `out`, to the run's own end or to `end`."""
     changes = case_of({"time.end": end})
-    opened = device_of(backend, device, precision, threads)
+    opened = device_of(backend, device, precision, threads, None)
     return _watched("fs_resume", progress, encode(out), changes, opened)
 
 
@@ -131,7 +131,7 @@ def converge(
     """
     wanted = 0.0 if tolerance is None else number_of("tolerance", tolerance)
     settings = case_of(case)
-    opened = device_of(backend, device, precision, threads)
+    opened = device_of(backend, device, precision, threads, settings, runs=10)
     return _watched("fs_converge", progress, settings, *_texts(quantities), wanted, opened)
 
 
@@ -161,6 +161,6 @@ def fit(
     own = [str(text).partition("=") for text in _listed(each)]
     keys = [*_listed(free), *(f"{key}[*]{sign}{bounds}" for key, sign, bounds in own)]
     inputs = (case_of(case), data_of(data), *_texts(keys))
-    opened = device_of(backend, device, precision, threads)
+    opened = device_of(backend, device, precision, threads, inputs[0], runs=30)
     folder = None if out is None else encode(out)
     return _watched("fs_fit", progress, *inputs, opened, folder, force)
