@@ -2,8 +2,8 @@
  *
  * The library never prints or exits, and ignores the process's locale. Its only globals are its
  * font, a lock round the search for OpenCL devices, and the process that searched: a forked child
- * cannot use them. Objects may move between threads, but a device and its simulations serve one thread at
- * a time. Every `error` may be NULL; every free or close function accepts NULL. */
+ * cannot use them. Objects may move between threads, but a device and its simulations serve one
+ * thread at a time. Every `error` may be NULL; every free or close function accepts NULL. */
 #ifndef FSTEFAN_H
 #define FSTEFAN_H
 

@@ -7,7 +7,7 @@ target_link_libraries(test_support PUBLIC fstefan_static PkgConfig::CMOCKA)
 
 add_library(test_shim OBJECT support/shim.c)
 target_link_libraries(test_shim PUBLIC test_support)
-foreach(call CreateContext CreateCommandQueue CreateProgramWithSource CreateKernel CreateBuffer
+foreach(call CreateContext CreateCommandQueue CreateProgramWithSource CreateProgramWithBinary CreateKernel CreateBuffer
         ReleaseContext ReleaseCommandQueue ReleaseProgram ReleaseKernel ReleaseMemObject ReleaseEvent
         SetKernelArg Finish WaitForEvents GetEventProfilingInfo EnqueueWriteBuffer EnqueueFillBuffer
         EnqueueReadBuffer EnqueueNDRangeKernel BuildProgram GetKernelWorkGroupInfo GetPlatformIDs
@@ -29,6 +29,7 @@ foreach(source ${test_sources})
 endforeach()
 target_link_libraries(test_kernels_cross PRIVATE test_shim)
 target_link_libraries(test_devices PRIVATE test_shim)
+target_link_libraries(test_opening PRIVATE test_shim)
 target_sources(test_random_cases PRIVATE support/random_case.c)
 target_sources(test_fuzz PRIVATE fuzz/readers.c)
 
@@ -65,6 +66,7 @@ if(NOT FSTEFAN_SANITIZE)
 endif()
 # One test fills the driver's cache of compiled kernels, while those that need no driver run beside it.
 set_tests_properties(devices PROPERTIES COST 200)
+set_tests_properties(opening PROPERTIES DEPENDS devices)
 set_tests_properties(kernels_cross PROPERTIES COST 150 DEPENDS devices)
 
 # PoCL's LLVM gives threads a signal stack of its own, which ASan would try to free.
@@ -73,7 +75,7 @@ set_tests_properties(kernels_cross PROPERTIES COST 150 DEPENDS devices)
 set(asan_options use_sigaltstack=0:intercept_tls_get_addr=0)
 get_directory_property(all_tests TESTS)
 set_tests_properties(${all_tests} PROPERTIES TIMEOUT 1500 ENVIRONMENT
-  "XDG_CACHE_HOME=${CMAKE_CURRENT_BINARY_DIR}/cache;LOCPATH=${CMAKE_CURRENT_BINARY_DIR};ASAN_OPTIONS=${asan_options};LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/support/leaks.txt:print_suppressions=0")
+  "POCL_WORK_GROUP_SPECIALIZATION=0;XDG_CACHE_HOME=${CMAKE_CURRENT_BINARY_DIR}/cache;LOCPATH=${CMAKE_CURRENT_BINARY_DIR};ASAN_OPTIONS=${asan_options};LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/support/leaks.txt:print_suppressions=0")
 
 if(FSTEFAN_SANITIZE AND CMAKE_C_COMPILER_ID STREQUAL Clang)
   add_executable(fuzzer EXCLUDE_FROM_ALL fuzz/readers.c)

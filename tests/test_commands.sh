@@ -27,7 +27,7 @@ expect 0 "" devices --json
 holds '.[0].index == 0 and (.[0].name | length) > 0 and (.[0].type | length) > 0'
 expect 0 "" devices --check --json
 holds 'all(.[]; .check == "passed" and .max_difference_u < 1e-8)'
-expect 0 "OpenCL on" run "${small[@]}" --out a --json --set model.kappa=9 --set model.kappa=-0.4
+expect 0 "OpenCL on" run "${small[@]}" --backend opencl --out a --json --set model.kappa=9 --set model.kappa=-0.4
 holds '.outcome == "finished" and .backend == "opencl" and (.growth_rate / .theory_growth_rate - 1 | fabs) < 0.02'
 grep -q "kappa = -0.4" a/case.ini
 expect 2 "--force" run "${small[@]}" --out a
@@ -71,11 +71,21 @@ holds '(.spacings | length) == 3 and (.quantities | keys) == ["area", "mass", "s
 [[ -s errors/converge.png && $(wc -l <errors/converge.csv) == 10 ]]
 expect 2 "did you mean 'speed'" converge --set model.kappa=1 --quantity sped --backend cpu
 
-expect 0 "" bench --sizes 48,64 --json --out bench
+expect 0 "" bench --sizes 48,64 --set output.frames=2 --json --out bench
 holds 'length == 16 and (map(.grading) | unique) == ["auto", "off"] and all(.[]; .step_seconds > 0 and .reads == 1 and .max_difference_u < 1e-3)'
 holds 'all(.[]; .baseline_seconds > 0 and (.device_type | length) > 0 and all(.kernels[]; .bytes > 0))'
+holds 'map(select(.grading == "auto")) | all(.[]; .whole_seconds > 0 and .colonies_steps > 50 and .whole_cpu_over_opencl > 0)'
+holds 'map(select(.backend == "opencl" and .grading == "auto")) | all(.[]; .whole_waits < 1.1*.whole_steps + 300 and .whole_host_share > 0)'
+holds '(.rows | length) == 16 and (.processor | length) > 0 and (.rows[1].driver | test("OpenCL"))' bench/bench.json
 [[ -s bench/bench.png && -s bench/bench.csv && -s bench/kernels.csv ]]
 expect 0 "" bench --sizes 1024 --backend cpu --precision double --json
 holds 'all(.[]; .launches <= 36 and .reads == 1 and .cycles == 1) and .[0].bytes_per_node <= 30 and .[1].bytes_per_node <= 60'
 expect 0 "" bench --sizes 32 --precision single
 grep -qE "^OpenCL on (a CPU|a GPU|another device) +single" stdout
+
+# A library of NVIDIA's name, which no vendor file names until the advice is taken.
+mkdir vendors
+cc -shared -x c /dev/null -o libnvidia-opencl.so.1
+LD_LIBRARY_PATH=$work OCL_ICD_VENDORS=$work/vendors expect 0 "echo libnvidia-opencl.so.1 >" devices
+echo libnvidia-opencl.so.1 >vendors/nvidia.icd
+LD_LIBRARY_PATH=$work OCL_ICD_VENDORS=$work/vendors expect 0 "install your GPU's OpenCL driver" devices

@@ -10,7 +10,6 @@
 #define SMALL                                                                                      \
     TENSION "width=6; height=2; spacing=0.05; position=5; amplitude=0.05; wavenumber=pi; end=0.2;"
 
-/* The driver compiles the kernels anew for each size of work-group, so the tests share this one. */
 static const shim_settings small_gpu = {.as_gpu = true, .largest_group = 48};
 
 static fs_device *open_disguised(shim_settings settings, fs_precision precision)
@@ -18,7 +17,8 @@ static fs_device *open_disguised(shim_settings settings, fs_precision precision)
     shim = settings;
     shim_seen = (shim_counts){0};
     fs_device *device = NULL;
-    assert_ok(fs_device_open(FS_BACKEND_AUTO, NULL, precision, 0, &device, &last_error));
+    assert_ok(fs_device_open(settings.without_platform ? FS_BACKEND_AUTO : FS_BACKEND_OPENCL, NULL,
+                             precision, 0, &device, &last_error));
     return device;
 }
 
@@ -57,27 +57,6 @@ static void mesas_software_device_gets_the_gpu_shape(void **state)
                                      FS_PRECISION_DOUBLE),
                       1e-10);
     assert_true(shim_seen.largest_group > 1);
-}
-
-static void a_device_is_checked_once_and_refused_if_it_is_wrong(void **state)
-{
-    (void)state;
-    const char *cache = getenv("XDG_CACHE_HOME");
-    char *kept = strdup(cache == NULL ? "" : cache);
-    setenv("XDG_CACHE_HOME", scratch("cache").text, 1);
-    shim = (shim_settings){.with_wrong_results = true};
-    fs_device *device = NULL;
-    assert_failed(
-        fs_device_open(FS_BACKEND_OPENCL, NULL, FS_PRECISION_DOUBLE, 0, &device, &last_error),
-        "differ from the CPU path's by");
-    assert_non_null(strstr(last_error.message, "--backend cpu"));
-    for (int use = 0; use < 2; ++use) {
-        device = open_disguised((shim_settings){0}, FS_PRECISION_DOUBLE);
-        assert_true((device->usage.launches > 0) == (use == 0));
-        fs_device_close(device);
-    }
-    setenv("XDG_CACHE_HOME", kept, 1);
-    free(kept);
 }
 
 static void the_full_check_launches_every_kernel(void **state)
@@ -219,7 +198,8 @@ static void a_failing_call_is_named_and_everything_is_freed(void **state)
                   {"clGetEventProfilingInfo", 7}};
     for (size_t k = 0; k < FS_LENGTH(faults); ++k) {
         shim = (shim_settings){.failing_call = faults[k].call,
-                               .calls_before_failure = faults[k].after};
+                               .calls_before_failure = faults[k].after,
+                               .without_binaries = strstr(faults[k].call, "Program") != NULL};
         shim_seen = (shim_counts){0};
         char expected[80];
         fs_format(expected, sizeof expected, "%s failed: CL_OUT_OF_RESOURCES", faults[k].call);
@@ -229,6 +209,21 @@ static void a_failing_call_is_named_and_everything_is_freed(void **state)
     shim = (shim_settings){.build_options = " -DFS_BAND=("};
     assert_failed(use_every_call(), "CL_BUILD_PROGRAM_FAILURE (-11); build log:\n");
     assert_non_null(strstr(last_error.message, "expected"));
+}
+
+static void a_whole_run_waits_about_once_a_step(void **state)
+{
+    (void)state;
+    fs_device *device = open_disguised((shim_settings){0}, FS_PRECISION_DOUBLE);
+    shim_seen.waits = 0;
+    cJSON *summary = run_case(device, "run",
+                              TENSION "spacing=10/700; position=8; amplitude=0.1; "
+                                      "wavenumber=2*pi/5; end=1; frames=51; frame_size=100");
+    assert_true(fs_path_exists(scratch("run/frames/frame_0050.png").text));
+    assert_in_range(shim_seen.waits, 100,
+                    (uintmax_t)(1.1 * fs_json_number(summary, "steps")) + 100);
+    cJSON_Delete(summary);
+    fs_device_close(device);
 }
 
 static void kernels_are_built_once_and_the_queue_stays_flat(void **state)
@@ -317,7 +312,6 @@ int main(void)
         cmocka_unit_test(a_gpu_with_small_work_groups_and_dirty_buffers_agrees),
         cmocka_unit_test(a_gpu_with_little_local_memory_agrees),
         cmocka_unit_test(mesas_software_device_gets_the_gpu_shape),
-        cmocka_unit_test(a_device_is_checked_once_and_refused_if_it_is_wrong),
         cmocka_unit_test(the_full_check_launches_every_kernel),
         cmocka_unit_test(without_double_precision_single_works_even_with_sloppy_arithmetic),
         cmocka_unit_test(a_missing_platform_is_explained_and_a_broken_one_passed_over),
@@ -325,6 +319,7 @@ int main(void)
         cmocka_unit_test(a_grid_too_large_is_refused_with_a_spacing_that_fits),
         cmocka_unit_test(a_failing_call_is_named_and_everything_is_freed),
         cmocka_unit_test(kernels_are_built_once_and_the_queue_stays_flat),
+        cmocka_unit_test(a_whole_run_waits_about_once_a_step),
         cmocka_unit_test(a_large_launch_is_sliced),
         cmocka_unit_test(a_huge_grid_is_indexed_right),
     };

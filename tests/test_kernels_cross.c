@@ -61,7 +61,7 @@ static fs_status twin_write(void *state, fs_buffer *buffer, size_t offset, size_
 }
 
 static fs_status twin_read(void *state, fs_buffer *buffer, size_t offset, size_t bytes, void *to,
- bool waits, fs_error *error)
+                           bool waits, fs_error *error)
 {
     (void)state, (void)waits;
     return fs_device_read(sides[1], ((twin_buffer *)buffer)->sides[1], offset, bytes, to, error);
@@ -169,15 +169,16 @@ static void run_twins(fs_device *twins, const char *keys)
         assert_true(solver->levels->slots.count < solver->grid.x.blocks * solver->grid.y.blocks);
     }
     fs_shade pixels[7 * 5];
-    assert_ok(fs_solver_sample(simulation->solver, (fs_sampling){FS_INSIDE, 7, 5, 0, 1, 256}, pixels, &last_error));
+    assert_ok(fs_solver_sample(simulation->solver, (fs_sampling){FS_INSIDE, 7, 5, 0, 1, 256},
+                               pixels, &last_error));
     fs_simulation_free(simulation);
 }
 
 static void cross_check(fs_precision precision, bool as_gpu)
 {
-    static const fs_backend_ops ops = {twin_allocate, twin_release, already_clear,
-                                       twin_write,    twin_read,    twin_launch,
-                                       twin_finish, NULL, NULL, NULL, NULL, NULL};
+    static const fs_backend_ops ops = {twin_allocate, twin_release, already_clear, twin_write,
+                                       twin_read,     twin_launch,  twin_finish,   NULL,
+                                       NULL,          NULL,         NULL,          NULL};
     static const char *const cases[] = {
         /* 121 x 16 nodes: graded, with a jump in the diffusivity and a moving term */
         "kappa=0.2 + y/100; diffusivity=4 + (x > 11); reaction=u*(x^2/200 + t - u);"
@@ -213,8 +214,9 @@ static void cross_check(fs_precision precision, bool as_gpu)
         .as_gpu = as_gpu, .without_poison = true, .largest_group = is_simulated ? 8 : 0};
     memset(launches, 0, sizeof launches);
     assert_ok(fs_device_open(FS_BACKEND_CPU, NULL, precision, 0, &sides[0], &last_error));
-    assert_ok(
-        fs_device_open_unchecked(&(fs_device_request){.backend = FS_BACKEND_OPENCL, .precision = precision}, &sides[1], &last_error));
+    assert_ok(fs_device_open_unchecked(
+        &(fs_device_request){.backend = FS_BACKEND_OPENCL, .precision = precision}, &sides[1],
+        &last_error));
     fs_device twins = *sides[1];
     twins.backend.ops = &ops;
     for (size_t k = 0; k < FS_LENGTH(cases); ++k) {

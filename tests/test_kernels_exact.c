@@ -218,8 +218,9 @@ static void pixels_sample_the_density(void **state)
     for (int which = 0; which < TEST_DEVICES; ++which) {
         fs_simulation *simulation = start_disc(which, 83, "density=0.1*x + 0.2*y");
         fs_shade pixels[5][8];
-        assert_ok(
-            fs_solver_sample(simulation->solver, (fs_sampling){FS_INSIDE, 8, 5, 0.75, 0.8, 50001}, &pixels[0][0], &last_error));
+        assert_ok(fs_solver_sample(simulation->solver,
+                                   (fs_sampling){FS_INSIDE, 8, 5, 0.75, 0.8, 50001}, &pixels[0][0],
+                                   &last_error));
         assert_near(0.75 + 1e-6 * pixels[3][4], 0.1 * 2.25 + 0.2 * 2.8, 1e-6);
         assert_int_equal(pixels[0][0], 50001);
         fs_simulation_free(simulation);

@@ -6,6 +6,7 @@
 #include "io/png_file.h"
 
 #include <cairo.h>
+#include <unistd.h>
 
 #define SMALL                                                                                      \
     TENSION "height=2; spacing=0.1; position=8; amplitude=0.05; wavenumber=pi; end=0.4; "          \
@@ -186,6 +187,62 @@ static void a_picture_has_the_same_bytes_wherever_its_memory_lies(void **state)
     cairo_surface_destroy(picture);
 }
 
+static void any_number_of_threads_writes_the_same_bytes(void **state)
+{
+    (void)state;
+    static const char *const files[] = {"frames/frame_0000.png", "frames/frame_0011.png",
+                                        "fronts/front_0006.csv", "series.csv", "fronts.png"};
+    for (int threads = 1; threads <= 5; threads += 4) {
+        fs_device *device = NULL;
+        assert_ok(fs_device_open(FS_BACKEND_CPU, NULL, FS_PRECISION_DOUBLE, threads, &device,
+                                 &last_error));
+        cJSON_Delete(run_case(device, threads == 1 ? "alone" : "many",
+                              "kappa=1; outside.kappa=0.2; width=3.01; height=4.13; spacing=0.01; "
+                              "shape=formula; level_set=r - 1 - 0.2*sin(3*theta);"
+                              "density=0.6 + 0.2*sin(5*y); end=0.002; frames=12; frame_size=200"));
+        fs_device_close(device);
+    }
+    for (size_t k = 0; k < FS_LENGTH(files); ++k) {
+        fs_bytes both[2];
+        assert_ok(fs_map_file(fs_path_in(scratch("alone").text, "%s", files[k]).text, &both[0],
+                              &last_error));
+        assert_ok(fs_map_file(fs_path_in(scratch("many").text, "%s", files[k]).text, &both[1],
+                              &last_error));
+        assert_int_equal(both[0].size, both[1].size);
+        assert_memory_equal(both[0].bytes, both[1].bytes, both[0].size);
+        fs_bytes_free(&both[0]);
+        fs_bytes_free(&both[1]);
+    }
+}
+
+/* A folder takes the place of a frame. */
+static bool block_a_frame(void *path, double t, double end, const char *warning)
+{
+    (void)end, (void)warning;
+    return t == 0 || fs_make_folder(path, NULL) == FS_OK;
+}
+
+static void a_frame_that_cannot_be_written_stops_the_run_and_no_checkpoint_claims_it(void **state)
+{
+    (void)state;
+    for (int which = CPU_DOUBLE; which <= OPENCL_DOUBLE; ++which) {
+        const fs_path folder = scratch(which == CPU_DOUBLE ? "cpu" : "opencl");
+        fs_path blocked = fs_path_in(folder.text, "frames/frame_0003.png");
+        fs_case *settings = case_of(
+            "kappa=1; spacing=0.2; end=2; frames=21; frame_size=100; checkpoint_seconds=1e-6");
+        assert_failed(fs_run(settings, test_device(which), folder.text, false, block_a_frame,
+                             blocked.text, NULL, &last_error),
+                      "frame_0003.png");
+        assert_false(fs_path_exists(fs_path_in(folder.text, "frames/frame_0005.png").text));
+        assert_int_equal(rmdir(blocked.text), 0);
+        assert_ok(fs_resume(folder.text, NULL, test_device(which), NULL, NULL, NULL, &last_error));
+        for (int k = 0; k < 21; ++k) {
+            assert_true(fs_path_exists(fs_path_in(folder.text, "frames/frame_%04d.png", k).text));
+        }
+        fs_case_free(settings);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -197,6 +254,8 @@ int main(void)
         cmocka_unit_test(a_run_without_a_front_ends_normally),
         cmocka_unit_test(user_text_stays_text),
         cmocka_unit_test(a_picture_has_the_same_bytes_wherever_its_memory_lies),
+        cmocka_unit_test(any_number_of_threads_writes_the_same_bytes),
+        cmocka_unit_test(a_frame_that_cannot_be_written_stops_the_run_and_no_checkpoint_claims_it),
     };
     return RUN_TESTS(tests);
 }

@@ -14,6 +14,11 @@ consume fetched "include(FetchContent)
 FetchContent_Declare(fstefan GIT_REPOSITORY file://$work/repository GIT_TAG $(git -C repository rev-parse HEAD))
 FetchContent_MakeAvailable(fstefan)"
 
+if cmake -S repository -B lacking -DCMAKE_DISABLE_FIND_PACKAGE_GIF=ON >/dev/null 2>said; then
+  exit 1
+fi
+grep -q 'giflib 5 (libgif-dev)' said
+
 python=$build/venv/bin/python
 repository/host/python/wheel.sh wheels --config-settings cmake.build-type=None
 "$root/tests/support/bare_root.sh" "$python" wheels/fstefan-*-py3-none-manylinux_*.whl bare

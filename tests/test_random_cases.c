@@ -31,7 +31,7 @@ static bool judge(const trial *own, check kind, double miss, double tolerance, c
     ++own->all->failed[kind];
     printf("; Draw %ld, on device %d, fails the check that %s: %.3g is over %.3g. %s\n",
            own->number, own->drawn.device, check_names[kind], miss, tolerance, remark);
-    for (int is_moved = 0; is_moved <= (kind == MOVING); ++is_moved) {
+    for (int is_moved = 0; is_moved <= (kind == MOVING || kind == ENDS); ++is_moved) {
         fs_case *settings = case_from_draw(&own->drawn, is_moved, "");
         char *text = fs_case_text(settings);
         printf("%s%s\n", is_moved ? "; The moved case:\n" : "", text);

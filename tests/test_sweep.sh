@@ -3,7 +3,7 @@
 # shellcheck source=tests/support/script.sh
 source "$(dirname "$0")/support/script.sh"
 
-sweep=(sweep "${small[@]}" --vary 'model.kappa=-0.5,-2,-0.3' --vary 'initial.wavenumber=2*pi/5,4*pi/5')
+sweep=(sweep "${small[@]}" --backend opencl --vary 'model.kappa=-0.5,-2,-0.3' --vary 'initial.wavenumber=2*pi/5,4*pi/5')
 # without COLUMN FILE
 without() {
   awk -F, -v OFS=, -v name="$1" 'NR == 1 { for (k = 1; k <= NF; ++k) if ($k == name) column = k }
@@ -16,6 +16,17 @@ holds '(.[2].error | test("no travelling wave")) and .[4]["model.kappa"] == -0.3
 holds '(.[0].growth_rate / .[0].theory_growth_rate - 1 | fabs) < 0.02'
 [[ $(grep -c "OpenCL on" stderr) == 1 && $(wc -l <alone/sweep.csv) == 7 ]]
 [[ -s alone/speed.png && -s alone/growth_rate.png ]]
+
+# Runs side by side write the bytes of runs in turn, and their warnings reach the user.
+for backend in cpu opencl; do
+  for threads in 1 3; do
+    OMP_NUM_THREADS=$threads expect 0 "ill-posed" sweep "${small[@]}" --set output.frames=3 --set model.gamma=0 \
+      --vary model.kappa=-0.4,-0.2,0.5,1 --backend $backend --out "$backend$threads"
+    [[ $(grep -c ill-posed stderr) == 2 ]]
+  done
+  diff --recursive --exclude summary.json --exclude checkpoint --exclude sweep.csv "$backend"{1,3}
+  diff <(without solve_seconds "${backend}1/sweep.csv") <(without solve_seconds "${backend}3/sweep.csv")
+done
 
 cp alone/sweep.csv first.csv
 expect 1 "" "${sweep[@]}" --out alone

@@ -78,7 +78,8 @@ static void *help(void *argument)
 
 fs_status fs_backlog_create(int threads, fs_backlog **created, fs_error *error)
 {
-    fs_backlog *backlog = *created = calloc(1, sizeof *backlog + (size_t)threads * sizeof(pthread_t));
+    fs_backlog *backlog = *created =
+        calloc(1, sizeof *backlog + (size_t)threads * sizeof(pthread_t));
     if (backlog == NULL) {
         return FS_OUT_OF_MEMORY(error);
     }
@@ -104,7 +105,8 @@ static bool is_full(const fs_backlog *backlog, const fs_chore *next)
 {
     const double most_bytes = 256e6;
     const int most_for_a_thread = 4;
-    return backlog->unfinished > 0 && (backlog->bytes + next->bytes > most_bytes || backlog->unfinished >= most_for_a_thread * backlog->threads);
+    return backlog->unfinished > 0 && (backlog->bytes + next->bytes > most_bytes ||
+                                       backlog->unfinished >= most_for_a_thread * backlog->threads);
 }
 
 /* Lets go of the lock. */

@@ -38,14 +38,16 @@ static bool find_path(fs_cache_key key, bool makes_folders, char *path)
 unsigned char *fs_cache_read(fs_cache_key key, size_t *size)
 {
     char path[PATH_SIZE];
-    const int file = find_path(key, false, path) ? open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC) : -1;
+    const int file =
+        find_path(key, false, path) ? open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC) : -1;
     if (file < 0) {
         return NULL;
     }
     struct stat details;
     uint64_t checksum = 0;
     unsigned char *bytes = NULL;
-    if (fstat(file, &details) == 0 && details.st_size >= (off_t)sizeof checksum && details.st_size < LARGEST_FILE) {
+    if (fstat(file, &details) == 0 && details.st_size >= (off_t)sizeof checksum &&
+        details.st_size < LARGEST_FILE) {
         *size = (size_t)details.st_size - sizeof checksum;
         bytes = malloc(*size + 1);
     }
@@ -72,7 +74,10 @@ void fs_cache_write(fs_cache_key key, const void *bytes, size_t size)
 {
     char path[PATH_SIZE];
     char temporary[PATH_SIZE];
-    const int file = find_path(key, true, path) && fs_format(temporary, sizeof temporary, "%s.XXXXXX", path) ? mkstemp(temporary) : -1;
+    const int file =
+        find_path(key, true, path) && fs_format(temporary, sizeof temporary, "%s.XXXXXX", path)
+            ? mkstemp(temporary)
+            : -1;
     if (file < 0) {
         return;
     }

@@ -76,7 +76,8 @@ static void await_helpers(batch *own)
         clock_gettime(CLOCK_REALTIME, &until);
         until.tv_sec += (until.tv_nsec + pause) / second;
         until.tv_nsec = (until.tv_nsec + pause) % second;
-        if (pthread_cond_timedwait(&own->has_left, &own->lock, &until) != 0 && own->crew->while_waiting != NULL) {
+        if (pthread_cond_timedwait(&own->has_left, &own->lock, &until) != 0 &&
+            own->crew->while_waiting != NULL) {
             pthread_mutex_unlock(&own->lock);
             own->crew->while_waiting(own->crew->context);
             pthread_mutex_lock(&own->lock);

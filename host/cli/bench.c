@@ -33,7 +33,8 @@ static fs_status read_sizes(const char *text, benchmark *bench, fs_error *error)
 static fs_status measure_precision(benchmark *bench, fs_device_request choice, bool with_cpu,
                                    fs_error *error)
 {
-    const fs_device_request host = {.backend = FS_BACKEND_CPU, .precision = choice.precision, .threads = choice.threads};
+    const fs_device_request host = {
+        .backend = FS_BACKEND_CPU, .precision = choice.precision, .threads = choice.threads};
     fs_device *cpu = NULL;
     fs_device *opencl = NULL;
     fs_status status = with_cpu ? cli_open_device(&host, &cpu, error) : FS_OK;

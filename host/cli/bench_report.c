@@ -1,7 +1,7 @@
 #include "cli/bench_report.h"
 
-#include "base/text.h"
 #include "base/system.h"
+#include "base/text.h"
 #include "draw/plot.h"
 #include "study/bench_runs.h"
 
@@ -73,12 +73,17 @@ static void print_kernels(const cJSON *row)
 
 static void print_whole_runs(const cJSON *rows)
 {
-    static const column columns[] = {{"steps", "steps", 1, 0}, {"seconds", "seconds", 1, 2}, {"host_share", "host %", 100, 1}, {"waits", "waits", 1, 0}, {"cpu_over_opencl", "CPU/OpenCL", 1, 2}};
+    static const column columns[] = {{"steps", "steps", 1, 0},
+                                     {"seconds", "seconds", 1, 2},
+                                     {"host_share", "host %", 100, 1},
+                                     {"waits", "waits", 1, 0},
+                                     {"cpu_over_opencl", "CPU/OpenCL", 1, 2}};
     cJSON *table = cJSON_CreateArray();
     for (fs_bench_run run = 0; run < FS_BENCH_RUNS; ++run) {
         const cJSON *row = NULL;
         cJSON_ArrayForEach (row, rows) {
-            if (strcmp(fs_json_string(row, "grading"), fs_json_string(rows->child, "grading")) != 0) {
+            if (strcmp(fs_json_string(row, "grading"), fs_json_string(rows->child, "grading")) !=
+                0) {
                 continue;
             }
             cJSON *shown = fs_json_add_row(table);
@@ -96,7 +101,8 @@ static void print_whole_runs(const cJSON *rows)
     }
     putchar('\n');
     print_and_free(table);
-    puts("These are timed, with their frames. 'host' is the launching thread's own work, which no device\nshortens. A run that would take minutes, or not fit, is left out.");
+    puts("These are timed, with their frames. 'host' is the launching thread's own work, which no "
+         "device\nshortens. A run that would take minutes, or not fit, is left out.");
 }
 
 static void print_tables(const cJSON *rows)
@@ -194,7 +200,8 @@ static fs_status write_kernels(const cJSON *rows, const char *path, fs_error *er
 }
 
 /* All that a reader needs to judge the figures. */
-static fs_status write_report(const cli_arguments *arguments, const cJSON *rows, const char *path, fs_error *error)
+static fs_status write_report(const cli_arguments *arguments, const cJSON *rows, const char *path,
+                              fs_error *error)
 {
     cJSON *report = cJSON_CreateObject();
     fs_json_add_text(report, "version", fs_version());

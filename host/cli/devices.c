@@ -11,7 +11,8 @@ fs_status cli_devices(const cli_arguments *arguments, fs_error *error)
     const size_t count = fs_opencl_list(devices);
     const fs_advice advice = fs_opencl_advice(devices, count);
     if (*advice.text != '\0') {
-        fprintf(stderr, "fstefan: %s%s\n", count == 0 ? "there is no usable OpenCL 1.2 device: " : "", advice.text);
+        fprintf(stderr, "fstefan: %s%s\n",
+                count == 0 ? "there is no usable OpenCL 1.2 device: " : "", advice.text);
     }
     cli_print_text(arguments, json);
     return status;

@@ -61,13 +61,13 @@ fs_status cli_open_device(const fs_device_request *choice, fs_device **device, f
     const char *reason = fs_device_property(*device, "reason");
     const bool is_opencl = strcmp(fs_device_property(*device, "backend"), "opencl") == 0;
     const char *precision = fs_device_property(*device, "precision");
-    fprintf(
-        stderr, "fstefan: %s on %s (%s), %s precision%s%s%s\n", is_opencl ? "OpenCL" : "the CPU path",
-        fs_device_property(*device, "name"), fs_device_property(*device, "type"), precision,
-        choice->precision == FS_PRECISION_AUTO && strcmp(precision, "single") == 0
-            ? ", since the device has no double precision"
-            : "",
-        *reason == '\0' ? "" : ", since ", reason);
+    fprintf(stderr, "fstefan: %s on %s (%s), %s precision%s%s%s\n",
+            is_opencl ? "OpenCL" : "the CPU path", fs_device_property(*device, "name"),
+            fs_device_property(*device, "type"), precision,
+            choice->precision == FS_PRECISION_AUTO && strcmp(precision, "single") == 0
+                ? ", since the device has no double precision"
+                : "",
+            *reason == '\0' ? "" : ", since ", reason);
     if (*fs_device_property(*device, "notice") != '\0') {
         fprintf(stderr, "fstefan: %s\n", fs_device_property(*device, "notice"));
     }

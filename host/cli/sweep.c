@@ -73,13 +73,15 @@ static fs_status run_share(sweeper *work, fs_error *error)
     cli_progress progress = cli_progress_begin();
     progress.hides_time = true;
     work->study.observer = (fs_observer){.monitor = cli_progress_monitor, .context = &progress};
-    const fs_status ran = fs_sweep_run(&work->study, (size_t)work->ranks.rank, (size_t)work->ranks.count, rows, error);
+    const fs_status ran = fs_sweep_run(&work->study, (size_t)work->ranks.rank,
+                                       (size_t)work->ranks.count, rows, error);
     work->study.observer = (fs_observer){0};
     cli_progress_end(&progress);
     char *text = NULL;
     char *texts = NULL;
     fs_json_finish(rows, &text, NULL);
-    fs_status status = cli_ranks_gather(&work->ranks, text == NULL ? "[]" : text, &texts, ran == FS_OK ? error : NULL);
+    fs_status status = cli_ranks_gather(&work->ranks, text == NULL ? "[]" : text, &texts,
+                                        ran == FS_OK ? error : NULL);
     status = ran == FS_OK ? status : ran;
     if (status == FS_OK && work->ranks.rank == 0) {
         status = merge_and_publish(work, texts, error);
@@ -121,7 +123,8 @@ static fs_status prepare(sweeper *work, fs_error *error)
 
 fs_status cli_sweep(const cli_arguments *arguments, fs_error *error)
 {
-    sweeper work = {.arguments = arguments, .study = {.on_run = announce_run, .on_failure = announce_failure}};
+    sweeper work = {.arguments = arguments,
+                    .study = {.on_run = announce_run, .on_failure = announce_failure}};
     fs_status status = cli_ranks_begin(&work.ranks, error);
     if (status == FS_OK) {
         const fs_status own = prepare(&work, error);

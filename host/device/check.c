@@ -28,7 +28,8 @@ static fs_status compare_case(fs_device *device, fs_device *cpu, int which, doub
     return status;
 }
 
-static fs_status compare_with_cpu(fs_device *device, fs_kernel_set set, bool is_thorough, double *difference, fs_error *error)
+static fs_status compare_with_cpu(fs_device *device, fs_kernel_set set, bool is_thorough,
+                                  double *difference, fs_error *error)
 {
     fs_device cpu = {.pool = device->pool};
     FS_TRY(fs_cpu_open(device->backend.is_double, device->pool, &cpu.backend, error));
@@ -57,8 +58,8 @@ static fs_status time_chain(fs_device *device, const fs_multiply_chain_arguments
     *seconds = INFINITY;
     for (int repeat = 0; repeat < 3; ++repeat) {
         const double start = fs_seconds();
-        FS_TRY(fs_device_launch(device, fs_device_any_set(device), FS_KERNEL_multiply_chain, fs_items(chain->items), chain,
-                                error));
+        FS_TRY(fs_device_launch(device, fs_device_any_set(device), FS_KERNEL_multiply_chain,
+                                fs_items(chain->items), chain, error));
         FS_TRY(fs_device_finish(device, error));
         *seconds = fmin(*seconds, fs_seconds() - start);
     }
@@ -95,7 +96,8 @@ static fs_cache_key pass_of(const fs_device *device, fs_kernel_set set)
     return (fs_cache_key){"passed", device->backend.signatures[set]};
 }
 
-static fs_status check_set(fs_device *device, fs_kernel_set set, bool is_thorough, double *difference, fs_error *error)
+static fs_status check_set(fs_device *device, fs_kernel_set set, bool is_thorough,
+                           double *difference, fs_error *error)
 {
     *difference = NAN;
     fs_status status = compare_with_cpu(device, set, is_thorough, difference, error);

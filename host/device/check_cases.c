@@ -6,7 +6,9 @@
 
 #include <stdlib.h>
 
-const fs_check_use fs_check_uses[FS_CHECK_CASES] = {{FS_PLAIN_KERNELS, true}, {FS_GENERAL_KERNELS, true}, {FS_PLAIN_KERNELS, false}, {FS_PLAIN_KERNELS, false}, {FS_GENERAL_KERNELS, true}, {FS_PLAIN_KERNELS, false}};
+const fs_check_use fs_check_uses[FS_CHECK_CASES] = {
+    {FS_PLAIN_KERNELS, true},  {FS_GENERAL_KERNELS, true}, {FS_PLAIN_KERNELS, false},
+    {FS_PLAIN_KERNELS, false}, {FS_GENERAL_KERNELS, true}, {FS_PLAIN_KERNELS, false}};
 
 static double front_place(const fs_grid *grid)
 {
@@ -14,8 +16,8 @@ static double front_place(const fs_grid *grid)
 }
 
 /* A front that is rippled where there is room. */
-static fs_status give_row(void *context, int j, double *phi,
-                           double *const *potentials, fs_error *error)
+static fs_status give_row(void *context, int j, double *phi, double *const *potentials,
+                          fs_error *error)
 {
     (void)error;
     const fs_grid *grid = context;
@@ -95,7 +97,8 @@ static fs_status add_landscape(fs_problem *problem, fs_error *error)
     return fs_landscape_compile(problem->landscape, problem, error);
 }
 
-static fs_status run_solver(fs_solver *solver, fs_grid grid, double shade_size, double *u, fs_error *error)
+static fs_status run_solver(fs_solver *solver, fs_grid grid, double shade_size, double *u,
+                            fs_error *error)
 {
     enum { STEPS = 3, COLUMNS = 7, ROWS = 5 };
     FS_TRY(fs_solver_load(solver, &(fs_row_source){.context = &grid, .give_row = give_row}, error));
@@ -105,7 +108,8 @@ static fs_status run_solver(fs_solver *solver, fs_grid grid, double shade_size, 
     }
     FS_TRY(fs_solver_read_visible(solver, FS_FIELD_U, 0, fs_grid_ny(&grid), u, error));
     fs_shade pixels[COLUMNS * ROWS];
-    FS_TRY(fs_solver_sample(solver, (fs_sampling){FS_INSIDE, COLUMNS, ROWS, 0, 1, 1000}, pixels, error));
+    FS_TRY(fs_solver_sample(solver, (fs_sampling){FS_INSIDE, COLUMNS, ROWS, 0, 1, 1000}, pixels,
+                            error));
     double *rest = u + fs_grid_nodes(&grid);
     for (size_t k = 0; k < FS_LENGTH(pixels); ++k) {
         *rest++ = pixels[k] * shade_size;
@@ -155,7 +159,8 @@ fs_status fs_run_check_case(fs_device *device, int which, double *values, fs_err
     tabulate(table);
     fs_problem problem = problem_of(which, table);
     fs_solver *solver = NULL;
-    const double shade_size = 0.6 * fs_check_tolerance(device); /* round-off may change a pixel by one */
+    const double shade_size =
+        0.6 * fs_check_tolerance(device); /* round-off may change a pixel by one */
     fs_status status = which == FS_CHECK_CASES - 2 ? add_landscape(&problem, error) : FS_OK;
     status = status == FS_OK ? fs_solver_create(&problem, device, &solver, error) : status;
     status = status == FS_OK ? run_solver(solver, problem.grid, shade_size, values, error) : status;

@@ -13,10 +13,10 @@ static bool add_check(cJSON *row, size_t index, fs_audience audience)
     fs_error reason = {""};
     double difference = NAN;
     const fs_number name = fs_number_text((double)index);
-    const fs_device_request request = {.backend = FS_BACKEND_OPENCL, .name = name.text, .audience = audience};
-    const bool passed =
-        fs_device_open_unchecked(&request, &device, &reason) == FS_OK &&
-        fs_device_check(device, &difference, &reason) == FS_OK;
+    const fs_device_request request = {
+        .backend = FS_BACKEND_OPENCL, .name = name.text, .audience = audience};
+    const bool passed = fs_device_open_unchecked(&request, &device, &reason) == FS_OK &&
+                        fs_device_check(device, &difference, &reason) == FS_OK;
     fs_json_add_text(row, "check", passed ? "passed" : "failed");
     cJSON_AddNumberToObject(row, "max_difference_u", difference);
     if (!passed || *device->backend.notice != '\0') {

@@ -12,8 +12,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* A graded grid keeps a strip along the front, and steps shorten with the spacing. The constants are
- * from the paper's case, at sizes 400 to 8192. */
+/* A graded grid keeps a strip along the front, and steps shorten with the spacing. The constants
+ * are from the paper's case, at sizes 400 to 8192. */
 void fs_workload_add(fs_workload *work, const fs_problem *problem, double end, double runs)
 {
     const double seconds_a_node = 6e-8; /* in a step */
@@ -22,10 +22,12 @@ void fs_workload_add(fs_workload *work, const fs_problem *problem, double end, d
     const double least_steps = 30;
     const fs_grid *grid = &problem->grid;
     const double all = (double)fs_grid_nodes(grid);
-    const double nodes = problem->most_uniform > 0 ? fmin(all, strip_cells * (grid->cells_x + grid->cells_y)) : all;
+    const double nodes =
+        problem->most_uniform > 0 ? fmin(all, strip_cells * (grid->cells_x + grid->cells_y)) : all;
     const double layer = fs_problem_length(problem);
     const double time_scales = end * fs_least_diffusivity(&problem->model) / (layer * layer);
-    const double steps = least_steps + fmax(time_scales * layer / grid->spacing / cells_a_step, end / problem->max_step);
+    const double steps = least_steps + fmax(time_scales * layer / grid->spacing / cells_a_step,
+                                            end / problem->max_step);
     work->core_seconds += runs * problem->model.count * nodes * steps * seconds_a_node;
     work->needs[fs_kernels_for(problem)] = true;
 }
@@ -44,9 +46,11 @@ static void close_backend(fs_device *device)
     *device = (fs_device){.pool = device->pool};
 }
 
-static fs_status open_opencl(const fs_device_request *request, const fs_opencl_device *chosen, bool prepares, fs_device *device, fs_error *error)
+static fs_status open_opencl(const fs_device_request *request, const fs_opencl_device *chosen,
+                             bool prepares, fs_device *device, fs_error *error)
 {
-    FS_TRY(fs_opencl_open(chosen, fs_opencl_uses_double(chosen, request->precision), request->threads, request->audience, &device->backend, error));
+    FS_TRY(fs_opencl_open(chosen, fs_opencl_uses_double(chosen, request->precision),
+                          request->threads, request->audience, &device->backend, error));
     for (fs_kernel_set set = 0; prepares && set < FS_KERNEL_SETS; ++set) {
         FS_TRY(needs(&request->work, set) ? fs_device_prepare(device, set, error) : FS_OK);
     }
@@ -54,7 +58,8 @@ static fs_status open_opencl(const fs_device_request *request, const fs_opencl_d
 }
 
 /* NULL if the OpenCL device is the better. */
-static const char *reason_against(const fs_device_request *request, const fs_opencl_device *best, int threads)
+static const char *reason_against(const fs_device_request *request, const fs_opencl_device *best,
+                                  int threads)
 {
     const double compile_seconds = 15; /* vendors' compilers take 10 to 26 for all the kernels */
     const double useful_cores = 8;     /* of a small job */
@@ -62,14 +67,16 @@ static const char *reason_against(const fs_device_request *request, const fs_ope
     if (strcmp(best->type, "cpu") == 0) {
         return "it is faster than OpenCL on the same processor";
     }
-    if (!(work->core_seconds > 0 && work->core_seconds < compile_seconds * fmin(threads, useful_cores))) {
+    if (!(work->core_seconds > 0 &&
+          work->core_seconds < compile_seconds * fmin(threads, useful_cores))) {
         return NULL;
     }
     if (!best->has_double && request->precision == FS_PRECISION_AUTO) {
         return "the job is small, and the GPU has no double precision";
     }
     for (fs_kernel_set set = 0; set < FS_KERNEL_SETS; ++set) {
-        if (needs(work, set) && !fs_opencl_has_kernels(best, fs_opencl_uses_double(best, request->precision), set)) {
+        if (needs(work, set) &&
+            !fs_opencl_has_kernels(best, fs_opencl_uses_double(best, request->precision), set)) {
             return "the job is small, and the GPU would first have to compile";
         }
     }
@@ -92,27 +99,33 @@ static fs_status open_best(const fs_device_request *request, fs_device *device, 
     }
     fs_open_backend *backend = &device->backend;
     FS_TRY(fs_cpu_open(request->precision != FS_PRECISION_SINGLE, device->pool, backend, error));
-    fs_format(backend->reason, sizeof backend->reason, "%s", reason == NULL ? "the GPU failed" : reason);
+    fs_format(backend->reason, sizeof backend->reason, "%s",
+              reason == NULL ? "the GPU failed" : reason);
     if (*notice.message != '\0') {
-        fs_format(backend->notice, sizeof backend->notice, "the CPU path is taken, since %s", notice.message);
+        fs_format(backend->notice, sizeof backend->notice, "the CPU path is taken, since %s",
+                  notice.message);
         fs_repair_utf8(backend->notice);
     }
     return FS_OK;
 }
 
-static fs_status open_backend(const fs_device_request *request, bool prepares, fs_device *device, fs_error *error)
+static fs_status open_backend(const fs_device_request *request, bool prepares, fs_device *device,
+                              fs_error *error)
 {
     if (request->threads < 0 || request->threads > FS_MOST_THREADS) {
-        return FS_REFUSE(error, "threads: %d is not between 1 and %d", request->threads, FS_MOST_THREADS);
+        return FS_REFUSE(error, "threads: %d is not between 1 and %d", request->threads,
+                         FS_MOST_THREADS);
     }
     if (request->backend == FS_BACKEND_CPU && request->name != NULL) {
         return FS_REFUSE(error, "device: '%s' names an OpenCL device, but the back end is cpu",
                          request->name);
     }
     fs_unpin_thread();
-    FS_TRY(fs_pool_create(request->threads > 0 ? request->threads : omp_get_max_threads(), &device->pool, error));
+    FS_TRY(fs_pool_create(request->threads > 0 ? request->threads : omp_get_max_threads(),
+                          &device->pool, error));
     if (request->backend == FS_BACKEND_CPU) {
-        return fs_cpu_open(request->precision != FS_PRECISION_SINGLE, device->pool, &device->backend, error);
+        return fs_cpu_open(request->precision != FS_PRECISION_SINGLE, device->pool,
+                           &device->backend, error);
     }
     if (request->backend == FS_BACKEND_AUTO && request->name == NULL) {
         return open_best(request, device, error);
@@ -131,13 +144,16 @@ static fs_status keep_if_sound(fs_device **device, fs_status status)
     return status;
 }
 
-static fs_status open_device(const fs_device_request *request, bool prepares, fs_device **opened, fs_error *error)
+static fs_status open_device(const fs_device_request *request, bool prepares, fs_device **opened,
+                             fs_error *error)
 {
     *opened = calloc(1, sizeof **opened);
-    return *opened == NULL ? FS_OUT_OF_MEMORY(error) : keep_if_sound(opened, open_backend(request, prepares, *opened, error));
+    return *opened == NULL ? FS_OUT_OF_MEMORY(error)
+                           : keep_if_sound(opened, open_backend(request, prepares, *opened, error));
 }
 
-fs_status fs_device_open_unchecked(const fs_device_request *request, fs_device **opened, fs_error *error)
+fs_status fs_device_open_unchecked(const fs_device_request *request, fs_device **opened,
+                                   fs_error *error)
 {
     return open_device(request, false, opened, error);
 }
@@ -150,7 +166,10 @@ fs_status fs_device_open_as(const fs_device_request *request, fs_device **opened
 fs_status fs_device_open(fs_backend backend, const char *name, fs_precision precision, int threads,
                          fs_device **opened, fs_error *error)
 {
-    return fs_device_open_as(&(fs_device_request){.backend = backend, .name = name, .precision = precision, .threads = threads}, opened, error);
+    return fs_device_open_as(
+        &(fs_device_request){
+            .backend = backend, .name = name, .precision = precision, .threads = threads},
+        opened, error);
 }
 
 int fs_device_lanes(const fs_device *device, size_t nodes)
@@ -160,7 +179,8 @@ int fs_device_lanes(const fs_device *device, size_t nodes)
     const double most_queues = 8;
     const int threads = fs_pool_threads(device->pool);
     const double that_fit = device->backend.memory / (most_bytes_a_node * (double)(nodes + 1));
-    const double lanes = fmin(fmin(threads, that_fit), device->backend.ops->share == NULL ? threads : most_queues);
+    const double lanes =
+        fmin(fmin(threads, that_fit), device->backend.ops->share == NULL ? threads : most_queues);
     return nodes <= most_nodes && lanes > 1 ? (int)lanes : 1;
 }
 
@@ -199,8 +219,9 @@ const char *fs_device_property(const fs_device *device, const char *property)
 {
     static const char *const names[] = {"backend", "name", "type", "precision", "notice", "reason"};
     const fs_open_backend *backend = &device->backend;
-    const char *const values[] = {backend->kind, backend->name, backend->type,
-                                  backend->is_double ? "double" : "single", backend->notice, backend->reason};
+    const char *const values[] = {backend->kind,   backend->name,
+                                  backend->type,   backend->is_double ? "double" : "single",
+                                  backend->notice, backend->reason};
     const int index = fs_word_index(property, names, FS_LENGTH(names));
     return index < 0 ? NULL : values[index];
 }

@@ -2,8 +2,8 @@
 #ifndef FS_DEVICE_OPEN_H
 #define FS_DEVICE_OPEN_H
 
-#include "solver/problem.h"
 #include "solver/backend.h"
+#include "solver/problem.h"
 
 /* What a device is wanted for. It starts as zeros. */
 typedef struct {
@@ -25,11 +25,13 @@ typedef struct {
 
 fs_status fs_device_open_as(const fs_device_request *request, fs_device **opened, fs_error *error);
 /* The same for a back end that is named, with nothing compiled or checked yet. */
-fs_status fs_device_open_unchecked(const fs_device_request *request, fs_device **opened, fs_error *error);
+fs_status fs_device_open_unchecked(const fs_device_request *request, fs_device **opened,
+                                   fs_error *error);
 
 /* How many runs with so many nodes go best side by side. */
 int fs_device_lanes(const fs_device *device, size_t nodes);
 /* A device for one of them, with threads or a queue of its own. Close it before the first. */
-fs_status fs_device_share(const fs_device *device, int threads, fs_device **opened, fs_error *error);
+fs_status fs_device_share(const fs_device *device, int threads, fs_device **opened,
+                          fs_error *error);
 
 #endif

@@ -13,8 +13,11 @@ static cairo_surface_t *create_page(int width, int height)
     static const cairo_user_data_key_t key;
     const size_t bytes = (size_t)width * (size_t)height * sizeof(uint32_t);
     unsigned char *pixels = malloc(bytes);
-    cairo_surface_t *surface = cairo_image_surface_create_for_data(pixels, CAIRO_FORMAT_RGB24, pixels == NULL ? -1 : width, height, width * (int)sizeof(uint32_t));
-    if (pixels != NULL && cairo_surface_set_user_data(surface, &key, pixels, free) == CAIRO_STATUS_SUCCESS) {
+    cairo_surface_t *surface =
+        cairo_image_surface_create_for_data(pixels, CAIRO_FORMAT_RGB24, pixels == NULL ? -1 : width,
+                                            height, width * (int)sizeof(uint32_t));
+    if (pixels != NULL &&
+        cairo_surface_set_user_data(surface, &key, pixels, free) == CAIRO_STATUS_SUCCESS) {
         return surface;
     }
     cairo_surface_finish(surface);
@@ -63,8 +66,7 @@ fs_status fs_canvas_finish(cairo_t *canvas, const char *path, fs_error *error)
         cairo_status(canvas) != CAIRO_STATUS_SUCCESS
             ? FS_FAIL(error, "cannot draw %s: %s", path,
                       cairo_status_to_string(cairo_status(canvas)))
-            : fs_png_write(path, fs_canvas_pixels(canvas),
-                           cairo_image_surface_get_width(surface),
+            : fs_png_write(path, fs_canvas_pixels(canvas), cairo_image_surface_get_width(surface),
                            cairo_image_surface_get_height(surface), error);
     cairo_destroy(canvas);
     return status;

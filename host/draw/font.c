@@ -20,10 +20,14 @@ static void read_font(void)
 {
     static FT_Library library;
     FT_Face face = NULL;
-    const bool is_read = FT_Init_FreeType(&library) == 0 &&
-                         FT_New_Memory_Face(library, fs_font_start, (FT_Long)((uintptr_t)fs_font_end - (uintptr_t)fs_font_start), 0, &face) == 0;
+    const bool is_read =
+        FT_Init_FreeType(&library) == 0 &&
+        FT_New_Memory_Face(library, fs_font_start,
+                           (FT_Long)((uintptr_t)fs_font_end - (uintptr_t)fs_font_start), 0,
+                           &face) == 0;
     font = is_read ? cairo_ft_font_face_create_for_ft_face(face, 0)
-                   : cairo_toy_font_face_create("DejaVu Sans", CAIRO_FONT_SLANT_NORMAL, CAIRO_FONT_WEIGHT_NORMAL);
+                   : cairo_toy_font_face_create("DejaVu Sans", CAIRO_FONT_SLANT_NORMAL,
+                                                CAIRO_FONT_WEIGHT_NORMAL);
 }
 
 cairo_font_face_t *fs_font(void)

@@ -7,14 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum {
-    LEFT = 100,
-    RIGHT = 150,
-    TOP = 60,
-    BOTTOM = 80,
-    LEAST_WIDTH = 560,
-    LEAST_HEIGHT = 200
-};
+enum { LEFT = 100, RIGHT = 150, TOP = 60, BOTTOM = 80, LEAST_WIDTH = 560, LEAST_HEIGHT = 200 };
 
 /* The second scale is the outer species', or else the map's, which is pale so as to stay behind. */
 static uint32_t shade_of(const fs_frame *frame, int scale, double share)
@@ -43,10 +36,12 @@ static uint32_t ground_at(const fs_frame *frame, int column, int row_from_top)
                : FS_PAPER;
 }
 
-static void paint_row(const fs_frame *frame, int species, const uint32_t *colours, int row, uint32_t *pixels)
+static void paint_row(const fs_frame *frame, int species, const uint32_t *colours, int row,
+                      uint32_t *pixels)
 {
     const int columns = frame->columns;
-    const fs_shade *shades = frame->shades + (size_t)((species + 1) * frame->rows - 1 - row) * (size_t)columns;
+    const fs_shade *shades =
+        frame->shades + (size_t)((species + 1) * frame->rows - 1 - row) * (size_t)columns;
     if (species == FS_INSIDE && frame->map == NULL) {
 #pragma GCC unroll 8
         for (int k = 0; k < columns; ++k) {
@@ -55,7 +50,9 @@ static void paint_row(const fs_frame *frame, int species, const uint32_t *colour
         return;
     }
     for (int k = 0; k < columns; ++k) {
-        pixels[k] = shades[k] < FS_SHADES ? colours[shades[k]] : species == FS_INSIDE ? ground_at(frame, k, row) : pixels[k];
+        pixels[k] = shades[k] < FS_SHADES  ? colours[shades[k]]
+                    : species == FS_INSIDE ? ground_at(frame, k, row)
+                                           : pixels[k];
     }
 }
 
@@ -69,7 +66,8 @@ static spot spot_of(const fs_front_point *point, const fs_scale *x, const fs_sca
 }
 
 /* The farthest point to which a chord may go, if no eye is to see that it cuts those between. */
-static size_t end_of_chord(const fs_front *front, size_t start, const fs_scale *x, const fs_scale *y)
+static size_t end_of_chord(const fs_front *front, size_t start, const fs_scale *x,
+                           const fs_scale *y)
 {
     const double tolerance = 0.03; /* drawing units */
     const spot from = spot_of(&front->points[start], x, y);
@@ -78,7 +76,8 @@ static size_t end_of_chord(const fs_front *front, size_t start, const fs_scale *
     double most = INFINITY;
     double farthest = 0;
     size_t end = start;
-    for (; end + 1 < front->count && front->points[end + 1].curve == front->points[start].curve; ++end) {
+    for (; end + 1 < front->count && front->points[end + 1].curve == front->points[start].curve;
+         ++end) {
         const spot to = spot_of(&front->points[end + 1], x, y);
         const spot chord = {to.x - from.x, to.y - from.y};
         if (farthest == 0) {
@@ -191,9 +190,18 @@ static page_layout lay_out(const fs_frame *frame)
     const int left = (int)((LEFT + width / 2) * scale) - frame->columns / 2;
     const int top = (int)((TOP + height / 2) * scale) - frame->rows / 2;
     const int bars = frame->species + (frame->map != NULL);
-    return (page_layout){scale, width, height, left, top, even((LEFT + width + bars * RIGHT) * scale), even((TOP + height + BOTTOM) * scale), bars,
-        {frame->x_offset, frame->x_offset + frame->width, left / scale, (left + frame->columns) / scale, false, "x", frame->length_unit},
-        {0, frame->height, (top + frame->rows) / scale, top / scale, false, "y", frame->length_unit}};
+    return (page_layout){scale,
+                         width,
+                         height,
+                         left,
+                         top,
+                         even((LEFT + width + bars * RIGHT) * scale),
+                         even((TOP + height + BOTTOM) * scale),
+                         bars,
+                         {frame->x_offset, frame->x_offset + frame->width, left / scale,
+                          (left + frame->columns) / scale, false, "x", frame->length_unit},
+                         {0, frame->height, (top + frame->rows) / scale, top / scale, false, "y",
+                          frame->length_unit}};
 }
 
 /* The page to the right of the domain. */
@@ -210,7 +218,8 @@ fs_status fs_legend_create(const fs_frame *frame, fs_legend **created, fs_error 
     }
     const page_layout page = lay_out(frame);
     const int right = page.left + frame->columns;
-    cairo_t *canvas = legend->canvas = fs_canvas_create(page.page_width - right, page.page_height, page.scale);
+    cairo_t *canvas = legend->canvas =
+        fs_canvas_create(page.page_width - right, page.page_height, page.scale);
     fs_canvas_clear(canvas);
     cairo_translate(canvas, -page.x.to, 0);
     for (int bar = 0; bar < page.bars; ++bar) {
@@ -219,10 +228,14 @@ fs_status fs_legend_create(const fs_frame *frame, fs_legend **created, fs_error 
     cairo_surface_flush(cairo_get_target(canvas));
     for (int species = 0; species < frame->species; ++species) {
         for (int k = 0; k <= FS_SHADES; ++k) {
-            legend->colours[species][k] = k < FS_SHADES ? shade_of(frame, species, k / (FS_SHADES - 1.0)) : FS_VACANT;
+            legend->colours[species][k] =
+                k < FS_SHADES ? shade_of(frame, species, k / (FS_SHADES - 1.0)) : FS_VACANT;
         }
     }
-    return cairo_status(canvas) == CAIRO_STATUS_SUCCESS ? FS_OK : FS_FAIL(error, "cannot draw the frames: %s", cairo_status_to_string(cairo_status(canvas)));
+    return cairo_status(canvas) == CAIRO_STATUS_SUCCESS
+               ? FS_OK
+               : FS_FAIL(error, "cannot draw the frames: %s",
+                         cairo_status_to_string(cairo_status(canvas)));
 }
 
 void fs_legend_free(fs_legend *legend)
@@ -240,11 +253,13 @@ static void paint_page(cairo_t *canvas, const fs_frame *frame, const page_layout
     const uint32_t *legend = fs_canvas_pixels(frame->legend->canvas);
     const size_t right = (size_t)page->left + (size_t)frame->columns;
     const size_t rest = (size_t)page->page_width - right;
-    for (int y = 0; pixels != NULL && y < page->page_height; ++y, pixels += page->page_width, legend += rest) {
+    for (int y = 0; pixels != NULL && y < page->page_height;
+         ++y, pixels += page->page_width, legend += rest) {
         const bool meets_domain = y >= page->top && y < page->top + frame->rows;
         fs_fill_with_paper(pixels, meets_domain ? (size_t)page->left : right);
         for (int species = 0; meets_domain && species < frame->species; ++species) {
-            paint_row(frame, species, frame->legend->colours[species], y - page->top, pixels + page->left);
+            paint_row(frame, species, frame->legend->colours[species], y - page->top,
+                      pixels + page->left);
         }
         memcpy(pixels + right, legend, rest * sizeof *pixels);
     }
@@ -270,8 +285,8 @@ fs_status fs_frame_write(const fs_frame *frame, const char *path, fs_error *erro
     fs_draw_box(canvas, &x, &y);
     char time[96];
     write_time(frame, time, sizeof time);
-    fs_draw_title(canvas, LEFT, TOP - 28,
-                  right - LEFT - 60 - fs_text_width(canvas, 24, time), frame->title);
+    fs_draw_title(canvas, LEFT, TOP - 28, right - LEFT - 60 - fs_text_width(canvas, 24, time),
+                  frame->title);
     fs_draw_text(canvas, right - 30, TOP - 30, 1, 24, time);
     return fs_canvas_finish(canvas, path, error);
 }

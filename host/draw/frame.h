@@ -15,7 +15,7 @@ typedef struct {
     int columns, rows;    /* pixels that it covers */
     double x_offset;      /* of its left edge */
     int species;
-    const fs_shade *shades; /* an image for each species, as fs_solver_sample gives it */
+    const fs_shade *shades;            /* an image for each species, as fs_solver_sample gives it */
     double low, high[FS_MOST_SPECIES]; /* of the colour scales */
     const fs_map *map; /* shown where the ground is vacant, with one species; may be NULL */
     const char *map_name;

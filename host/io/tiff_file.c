@@ -104,7 +104,8 @@ static TIFF *open_tiff(tiff_source *source)
     being_read = source;
     lent_for_errors = TIFFSetErrorHandler(on_error);
     lent_for_warnings = TIFFSetWarningHandler(NULL);
-    return TIFFClientOpen("image", "rm", source, read_bytes, read_bytes, seek, leave_open, size_of, NULL, NULL);
+    return TIFFClientOpen("image", "rm", source, read_bytes, read_bytes, seek, leave_open, size_of,
+                          NULL, NULL);
 }
 
 /* Also after a failure to open. */
@@ -417,7 +418,8 @@ fs_status fs_tiff_read(const fs_bytes *file, const fs_raster_request *request, f
 {
     tiff_source source = {.file = file};
     TIFF *tiff = open_tiff(&source);
-    const fs_status status = tiff == NULL ? refuse(&source, error) : read_page(tiff, request, raster, error);
+    const fs_status status =
+        tiff == NULL ? refuse(&source, error) : read_page(tiff, request, raster, error);
     close_tiff(tiff);
     return status;
 }

@@ -67,7 +67,8 @@ static fs_frame frame_of(const fs_view *view)
                       .end = view->timeline->span};
 }
 
-static fs_status ask_for_picture(const frame_state *frames, const fs_view *view, picture *own, fs_error *error)
+static fs_status ask_for_picture(const frame_state *frames, const fs_view *view, picture *own,
+                                 fs_error *error)
 {
     const fs_frame *frame = &own->frame;
     const size_t pixels = (size_t)frame->columns * (size_t)frame->rows;
@@ -77,11 +78,15 @@ static fs_status ask_for_picture(const frame_state *frames, const fs_view *view,
     }
     FS_TRY(fs_solver_copy_front(view->solver, &own->front, error));
     for (int species = 0; species < frame->species; ++species) {
-        const fs_sampling how = {species, frame->columns, frame->rows, frame->low, frame->high[species], FS_SHADES};
-        FS_TRY(fs_solver_sample_later(view->solver, how, frames->image, own->shades + (size_t)species * pixels, error));
+        const fs_sampling how = {species,    frame->columns,       frame->rows,
+                                 frame->low, frame->high[species], FS_SHADES};
+        FS_TRY(fs_solver_sample_later(view->solver, how, frames->image,
+                                      own->shades + (size_t)species * pixels, error));
     }
     const double page_share = 1.6; /* of the domain's pixels, with the margins */
-    own->chore.bytes = (double)pixels * (frame->species * (double)sizeof(fs_shade) + page_share * sizeof(uint32_t)) + fs_front_copy_bytes(&own->front);
+    own->chore.bytes = (double)pixels * (frame->species * (double)sizeof(fs_shade) +
+                                         page_share * sizeof(uint32_t)) +
+                       fs_front_copy_bytes(&own->front);
     return FS_OK;
 }
 
@@ -101,8 +106,10 @@ static fs_status take_picture(void *state, const fs_view *view, fs_error *error)
     if (own == NULL) {
         return FS_OUT_OF_MEMORY(error);
     }
-    *own = (picture){.chore = {.run = draw_picture, .release = release_picture}, .frame = frame,
-                     .path = fs_path_in(view->folder, "frames/frame_%04zu.png", view->timeline->count - 1)};
+    *own = (picture){
+        .chore = {.run = draw_picture, .release = release_picture},
+        .frame = frame,
+        .path = fs_path_in(view->folder, "frames/frame_%04zu.png", view->timeline->count - 1)};
     own->frame.shades = own->shades;
     own->frame.title = frames->title;
     own->frame.legend = frames->legend;

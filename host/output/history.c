@@ -41,7 +41,8 @@ static void release(fs_chore *chore)
     free(chore);
 }
 
-static fs_status ask_for_front(const fs_solver *solver, fs_desk *desk, fs_front *front, fs_error *error)
+static fs_status ask_for_front(const fs_solver *solver, fs_desk *desk, fs_front *front,
+                               fs_error *error)
 {
     tracing *own = malloc(sizeof *own);
     if (own == NULL) {
@@ -53,8 +54,8 @@ static fs_status ask_for_front(const fs_solver *solver, fs_desk *desk, fs_front 
     return fs_desk_leave(desk, &own->chore, status);
 }
 
-fs_status fs_history_note(fs_history *history, const fs_solver *solver, fs_desk *desk, double end, bool is_last,
-                          fs_error *error)
+fs_status fs_history_note(fs_history *history, const fs_solver *solver, fs_desk *desk, double end,
+                          bool is_last, fs_error *error)
 {
     const double t = fs_solver_current(solver)->t;
     if (history->count == 0) {

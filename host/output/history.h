@@ -21,8 +21,8 @@ typedef struct {
 
 /* Keeps the present front if it is due, in a run to `end`. The last front is always kept.
  * The fronts may be read only while the desk is clear. */
-fs_status fs_history_note(fs_history *history, const fs_solver *solver, fs_desk *desk, double end, bool is_last,
-                          fs_error *error);
+fs_status fs_history_note(fs_history *history, const fs_solver *solver, fs_desk *desk, double end,
+                          bool is_last, fs_error *error);
 /* Whether a front is one of the few that a plot shows. */
 bool fs_history_shows(const fs_history *history, size_t index);
 void fs_history_free(fs_history *history);

@@ -28,7 +28,8 @@ typedef struct {
 } transform;
 
 /* Horner's rule in exp(i q h), for several modes at once so that the loop vectorises. */
-static void measure_modes(const transform *work, const double *positions, size_t first, double *amplitudes)
+static void measure_modes(const transform *work, const double *positions, size_t first,
+                          double *amplitudes)
 {
     double even[MODES_AT_ONCE] = {0};
     double odd[MODES_AT_ONCE] = {0};
@@ -74,7 +75,8 @@ static void measure_front(const void *context, int item, int items)
     const transform *work = context;
     const fs_past_front *past = &work->history->fronts[item];
     double *positions = calloc(work->period + 1, sizeof *positions);
-    spectrum own = {calloc(work->modes + 1 + MODES_AT_ONCE, sizeof(double)), malloc(3 * work->modes * sizeof(fs_number) + 1), false};
+    spectrum own = {calloc(work->modes + 1 + MODES_AT_ONCE, sizeof(double)),
+                    malloc(3 * work->modes * sizeof(fs_number) + 1), false};
     own.lacks_memory = positions == NULL || own.amplitudes == NULL || own.rows == NULL;
     if (own.lacks_memory || !find_positions(work, &past->front, positions)) {
         free(own.amplitudes);
@@ -140,17 +142,21 @@ static void write_spectra(const fs_view *view, const transform *work, FILE *stre
     }
 }
 
-static fs_status write_files(const fs_view *view, const transform *work, double *dominant_wavenumber, fs_error *error)
+static fs_status write_files(const fs_view *view, const transform *work,
+                             double *dominant_wavenumber, fs_error *error)
 {
     fs_output output;
     FS_TRY(fs_output_open(&output, fs_path_in(view->folder, "spectrum.csv").text, error));
     const fs_label unit = fs_unit_in(view->plan, FS_KEY_LENGTH_UNIT, "1/%s");
     fs_plot plot = {.x = {.label = "wave number q", .unit = unit.text},
-                    .y = {.label = "amplitude", .logarithmic = true, .unit = fs_unit(view->plan, FS_KEY_LENGTH_UNIT)}};
+                    .y = {.label = "amplitude",
+                          .logarithmic = true,
+                          .unit = fs_unit(view->plan, FS_KEY_LENGTH_UNIT)}};
     fs_model_title(view->plan, plot.title, sizeof plot.title);
     fputs("t,wavenumber,amplitude\n", output.stream);
     write_spectra(view, work, output.stream, &plot, dominant_wavenumber);
-    return fs_output_close(&output, fs_plot_write(&plot, fs_path_in(view->folder, "spectrum.png").text, error), error);
+    return fs_output_close(
+        &output, fs_plot_write(&plot, fs_path_in(view->folder, "spectrum.png").text, error), error);
 }
 
 /* No other writer uses the pool as it concludes. */
@@ -160,7 +166,8 @@ static fs_status measure_fronts(const fs_view *view, const transform *work, fs_e
         const double angle = 2 * FS_PI * (double)mode / (double)work->period;
         work->cosines[mode] = cos(angle);
         work->sines[mode] = sin(angle);
-        work->wavenumber_texts[mode] = fs_number_text((double)mode * fs_fundamental_wavenumber(work->grid));
+        work->wavenumber_texts[mode] =
+            fs_number_text((double)mode * fs_fundamental_wavenumber(work->grid));
     }
     fs_pool_run(fs_solver_pool(view->solver), measure_front, work, (int)view->history->count);
     for (size_t k = 0; k < view->history->count; ++k) {
@@ -176,8 +183,17 @@ static fs_status analyse(const fs_view *view, double *dominant_wavenumber, fs_er
     const size_t modes = period < 4 ? 1 : period / 4;
     const size_t room = modes + 1 + MODES_AT_ONCE;
     spectrum spectra[FS_LENGTH(view->history->fronts)] = {0};
-    const transform work = {grid, view->history, period, modes, calloc(room, sizeof(double)), calloc(room, sizeof(double)), calloc(room, sizeof(fs_number)), spectra};
-    fs_status status = work.cosines == NULL || work.sines == NULL || work.wavenumber_texts == NULL ? FS_OUT_OF_MEMORY(error) : measure_fronts(view, &work, error);
+    const transform work = {grid,
+                            view->history,
+                            period,
+                            modes,
+                            calloc(room, sizeof(double)),
+                            calloc(room, sizeof(double)),
+                            calloc(room, sizeof(fs_number)),
+                            spectra};
+    fs_status status = work.cosines == NULL || work.sines == NULL || work.wavenumber_texts == NULL
+                           ? FS_OUT_OF_MEMORY(error)
+                           : measure_fronts(view, &work, error);
     status = status == FS_OK ? write_files(view, &work, dominant_wavenumber, error) : status;
     for (size_t k = 0; k < FS_LENGTH(spectra); ++k) {
         free(spectra[k].amplitudes);

@@ -23,7 +23,7 @@ typedef enum {
     FS_ON_BEGIN, /* of a run, or of its resumption */
     FS_ON_STATE, /* the first, and after each step */
     FS_ON_FRAME,
-    FS_ON_END,  /* reached, so neither interrupted nor failed */
+    FS_ON_END, /* reached, so neither interrupted nor failed */
     FS_EVENTS
 } fs_event;
 
@@ -32,8 +32,8 @@ typedef struct {
     const char *const *files; /* as patterns for io/results.h */
     size_t state_size;
     fs_status (*on[FS_EVENTS])(void *state, const fs_view *view, fs_error *error);
-    /* However the run stopped: draws the plots, and adds what it measured to `findings`. The writers
-     * do this side by side, and leave the device alone. */
+    /* However the run stopped: draws the plots, and adds what it measured to `findings`. The
+     * writers do this side by side, and leave the device alone. */
     fs_status (*conclude)(const fs_view *view, cJSON *findings, fs_error *error);
     void (*release)(void *state);
 } fs_writer;

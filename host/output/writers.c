@@ -48,7 +48,10 @@ fs_status fs_writers_conclude(const fs_view *view, cJSON *findings, fs_error *er
     fs_backlog *backlog = NULL;
     FS_TRY(fs_backlog_create(view->desk->threads, &backlog, error));
     for (size_t k = 0; k < FS_LENGTH(all); ++k) {
-        each[k] = (conclusion){.chore.run = conclude, .writer = all[k], .view = view, .findings = cJSON_CreateObject()};
+        each[k] = (conclusion){.chore.run = conclude,
+                               .writer = all[k],
+                               .view = view,
+                               .findings = cJSON_CreateObject()};
         if (all[k]->conclude != NULL) {
             fs_backlog_hold(backlog, &each[k].chore);
         }

@@ -223,8 +223,10 @@ static void transfer_points(fs_archive *archive, fs_front_point *points, size_t 
         }
         fs_archive_plain(archive, piece, length * sizeof *piece);
         for (size_t k = 0; reads && k < length; ++k) {
-            archive->damaged = archive->damaged || piece[k].curve < 0 || piece[k].curve > INT_MAX || piece[k].row < -1 || piece[k].row >= rows;
-            own[k] = (fs_front_point){piece[k].x, piece[k].y, (int)piece[k].curve, (int)piece[k].row};
+            archive->damaged = archive->damaged || piece[k].curve < 0 || piece[k].curve > INT_MAX ||
+                               piece[k].row < -1 || piece[k].row >= rows;
+            own[k] =
+                (fs_front_point){piece[k].x, piece[k].y, (int)piece[k].curve, (int)piece[k].row};
         }
     }
 }

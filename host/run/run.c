@@ -72,7 +72,8 @@ static fs_status record_state(runner *run, bool is_frame)
 {
     FS_TRY(tell(run, FS_ON_STATE));
     FS_TRY(fs_desk_attend(&run->desk, &run->cause));
-    FS_TRY(fs_history_note(&run->state.history, run->view.solver, &run->desk, end_of(run), false, &run->cause));
+    FS_TRY(fs_history_note(&run->state.history, run->view.solver, &run->desk, end_of(run), false,
+                           &run->cause));
     return is_frame || has_ended(run) ? shoot(run) : FS_OK;
 }
 
@@ -149,7 +150,8 @@ static fs_status conclude(runner *run, fs_status status, char **summary)
 {
     const fs_simulation *simulation = run->state.simulation;
     if (simulation->watch.outcome != FS_BROKEN) {
-        status = first_of(status, fs_history_note(&run->state.history, run->view.solver, &run->desk, end_of(run), true, error_for(run, status)));
+        status = first_of(status, fs_history_note(&run->state.history, run->view.solver, &run->desk,
+                                                  end_of(run), true, error_for(run, status)));
     }
     status = first_of(status, fs_desk_clear(&run->desk, error_for(run, status)));
     cJSON *findings = cJSON_CreateObject();
@@ -259,7 +261,8 @@ fs_status fs_resume(const char *folder, const fs_case *changes, fs_device *devic
         fs_checkpoint_read(&content, path.text, changes, device, &run.state, &series, &run.cause);
     if (status == FS_OK) {
         status = look_at(&run, folder);
-        status = status == FS_OK ? conclude(&run, run_from_checkpoint(&run, &series), summary) : status;
+        status =
+            status == FS_OK ? conclude(&run, run_from_checkpoint(&run, &series), summary) : status;
     } else {
         fs_error_prefix(&run.cause, "cannot resume from %s: ", path.text);
     }

@@ -56,7 +56,8 @@ fs_status fs_simulation_prepare(fs_plan *plan, fs_device *device, fs_simulation 
     warn_of_precision(simulation);
     const fs_problem *problem = &simulation->plan.problem;
     fs_status status = fs_device_prepare(device, fs_kernels_for(problem), error);
-    status = status == FS_OK ? fs_solver_create(problem, device, &simulation->solver, error) : status;
+    status =
+        status == FS_OK ? fs_solver_create(problem, device, &simulation->solver, error) : status;
     return keep_if_sound(created, status);
 }
 

@@ -21,7 +21,11 @@ fs_status fs_device_open_for(const fs_case *settings, double runs, fs_backend ba
                              fs_notifier notifier, void *context, fs_device **opened,
                              fs_error *error)
 {
-    fs_device_request request = {.backend = backend, .name = name, .precision = precision, .threads = threads, .audience = {notifier, context}};
+    fs_device_request request = {.backend = backend,
+                                 .name = name,
+                                 .precision = precision,
+                                 .threads = threads,
+                                 .audience = {notifier, context}};
     if (settings != NULL && backend != FS_BACKEND_CPU) {
         fs_workload_add_case(&request.work, settings, runs);
     }

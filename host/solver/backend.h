@@ -102,10 +102,10 @@ typedef struct {
     char driver[800]; /* its platform and versions, or "" */
     bool is_double;
     int cores;
-    double memory;           /* bytes */
-    double largest_buffer;   /* bytes */
-    char notice[640];        /* what the user should know of it, or "" */
-    char reason[256];        /* why it was chosen, or "" */
+    double memory;                       /* bytes */
+    double largest_buffer;               /* bytes */
+    char notice[640];                    /* what the user should know of it, or "" */
+    char reason[256];                    /* why it was chosen, or "" */
     uint64_t signatures[FS_KERNEL_SETS]; /* of the device, its driver and the kernels as built */
 } fs_open_backend;
 

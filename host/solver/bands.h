@@ -16,6 +16,7 @@ typedef struct {
 typedef fs_status fs_band_task(void *context, const fs_row_band *band, fs_error *error);
 
 /* From a multiple of FS_BAND_ROWS. Of several failures, that of the lowest band is given. */
-fs_status fs_for_each_band(const fs_solver *solver, const fs_row_source *source, int first_row, int end_row, fs_band_task *task, void *context, fs_error *error);
+fs_status fs_for_each_band(const fs_solver *solver, const fs_row_source *source, int first_row,
+                           int end_row, fs_band_task *task, void *context, fs_error *error);
 
 #endif

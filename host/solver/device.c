@@ -103,15 +103,18 @@ fs_status fs_device_read(fs_device *device, fs_buffer *buffer, size_t offset, si
         return FS_OK;
     }
     ++device->usage.reads;
-    FS_TRY(device->backend.ops->read(device->backend.state, buffer, offset, bytes, to, true, error));
+    FS_TRY(
+        device->backend.ops->read(device->backend.state, buffer, offset, bytes, to, true, error));
     ++device->waits;
     return FS_OK;
 }
 
 fs_status fs_device_read_later(fs_device *device, fs_buffer *buffer, size_t offset, size_t bytes,
-                         void *to, fs_error *error)
+                               void *to, fs_error *error)
 {
-    return bytes == 0 ? FS_OK : device->backend.ops->read(device->backend.state, buffer, offset, bytes, to, false, error);
+    return bytes == 0 ? FS_OK
+                      : device->backend.ops->read(device->backend.state, buffer, offset, bytes, to,
+                                                  false, error);
 }
 
 fs_status fs_device_await(fs_device *device, fs_status status, fs_error *error)

@@ -19,7 +19,7 @@ typedef struct {
 
 struct fs_device {
     fs_open_backend backend;
-    fs_pool *pool; /* for work on the host */
+    fs_pool *pool;                 /* for work on the host */
     bool is_ready[FS_KERNEL_SETS]; /* compiled and checked */
     long waits;                    /* for the device, since it was opened */
     bool profiling;
@@ -32,7 +32,9 @@ size_t fs_device_real_size(const fs_device *device);
 /* One that needs no compiling, if there is one. */
 static inline fs_kernel_set fs_device_any_set(const fs_device *device)
 {
-    return device->is_ready[FS_GENERAL_KERNELS] && !device->is_ready[FS_PLAIN_KERNELS] ? FS_GENERAL_KERNELS : FS_PLAIN_KERNELS;
+    return device->is_ready[FS_GENERAL_KERNELS] && !device->is_ready[FS_PLAIN_KERNELS]
+               ? FS_GENERAL_KERNELS
+               : FS_PLAIN_KERNELS;
 }
 
 /* The size of a launch, and the multigrid level that its time counts for. */
@@ -60,8 +62,8 @@ fs_status fs_device_launch(fs_device *device, fs_kernel_set set, fs_kernel kerne
                            const void *arguments, fs_error *error);
 /* The arguments go by the names in the kernel's signature, as in `.phi = b->phi`. A value that is
  * left out is 0. Needs `error` in scope. */
-#define FS_LAUNCH_FROM(device, set, kernel, extent, ...)                                                     \
-    fs_device_launch(device, set, FS_KERNEL_##kernel, extent,                                           \
+#define FS_LAUNCH_FROM(device, set, kernel, extent, ...)                                           \
+    fs_device_launch(device, set, FS_KERNEL_##kernel, extent,                                      \
                      &(const fs_##kernel##_arguments){__VA_ARGS__}, error)
 /* For a kernel that both sets have. */
 #define FS_LAUNCH(device, ...) FS_LAUNCH_FROM(device, fs_device_any_set(device), __VA_ARGS__)
@@ -75,9 +77,10 @@ void fs_device_release(fs_device *device, fs_buffer **buffer);
 fs_status fs_device_finish(fs_device *device, fs_error *error);
 fs_status fs_device_read(fs_device *device, fs_buffer *buffer, size_t offset, size_t bytes,
                          void *to, fs_error *error);
-/* Does not wait: `to` is filled by the time that `waits` has next risen, and must live until then. */
+/* Does not wait: `to` is filled by the time that `waits` has next risen, and must live until then.
+ */
 fs_status fs_device_read_later(fs_device *device, fs_buffer *buffer, size_t offset, size_t bytes,
-                         void *to, fs_error *error);
+                               void *to, fs_error *error);
 /* Waits for such reads, even after a failure, whose status it passes on. */
 fs_status fs_device_await(fs_device *device, fs_status status, fs_error *error);
 fs_status fs_device_write(fs_device *device, fs_buffer *buffer, size_t offset, size_t bytes,

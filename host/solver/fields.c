@@ -173,27 +173,34 @@ fs_status fs_solver_read_blocks(const fs_solver *solver, fs_field field, int fir
     return FS_OK;
 }
 
-fs_status fs_solver_sample_later(const fs_solver *solver, fs_sampling how, fs_shade_buffer image, fs_shade *pixels, fs_error *error)
+fs_status fs_solver_sample_later(const fs_solver *solver, fs_sampling how, fs_shade_buffer image,
+                                 fs_shade *pixels, fs_error *error)
 {
     const fs_population *own = &solver->species[how.species];
     const fs_grid *grid = &solver->problem.grid;
     const fs_extent extent = {(size_t)how.width, (size_t)how.height, 0};
     const double unit = solver->units.density;
     FS_TRY(LAUNCH(
-            sample_density, extent, .meshes = solver->buffers.meshes, .maps = solver->buffers.maps,
-            .contents = solver->buffers.contents, .species = own->law, .width = how.width,
-            .height = how.height, .pixel_x = (double)grid->cells_x / how.width,
-            .pixel_y = (double)grid->cells_y / how.height, .low = how.low / unit, .shades_a_unit = (how.shades - 1) / ((how.high - how.low) / unit), .vacant = how.shades,
-            .phi = solver->buffers.phi, .u = own->u, .table = own->table, .image = image));
-    return fs_device_read_later(solver->device, image.memory, 0, extent.columns * extent.rows * sizeof *pixels, pixels, error);
+        sample_density, extent, .meshes = solver->buffers.meshes, .maps = solver->buffers.maps,
+        .contents = solver->buffers.contents, .species = own->law, .width = how.width,
+        .height = how.height, .pixel_x = (double)grid->cells_x / how.width,
+        .pixel_y = (double)grid->cells_y / how.height, .low = how.low / unit,
+        .shades_a_unit = (how.shades - 1) / ((how.high - how.low) / unit), .vacant = how.shades,
+        .phi = solver->buffers.phi, .u = own->u, .table = own->table, .image = image));
+    return fs_device_read_later(solver->device, image.memory, 0,
+                                extent.columns * extent.rows * sizeof *pixels, pixels, error);
 }
 
-fs_status fs_solver_sample(const fs_solver *solver, fs_sampling how, fs_shade *pixels, fs_error *error)
+fs_status fs_solver_sample(const fs_solver *solver, fs_sampling how, fs_shade *pixels,
+                           fs_error *error)
 {
     fs_shade_buffer image = {NULL};
-    fs_status status = fs_device_allocate(solver->device, (size_t)how.width * (size_t)how.height * sizeof *pixels, &image.memory, error);
+    fs_status status =
+        fs_device_allocate(solver->device, (size_t)how.width * (size_t)how.height * sizeof *pixels,
+                           &image.memory, error);
     if (status == FS_OK) {
-        status = fs_device_await(solver->device, fs_solver_sample_later(solver, how, image, pixels, error), error);
+        status = fs_device_await(solver->device,
+                                 fs_solver_sample_later(solver, how, image, pixels, error), error);
     }
     fs_device_release(solver->device, &image.memory);
     return status;

@@ -1,5 +1,5 @@
-/* The first state comes as rows of the finest level. One pass over them chooses the grid, and another
- * fills its blocks on the host, from where they go to the device in a few transfers. */
+/* The first state comes as rows of the finest level. One pass over them chooses the grid, and
+ * another fills its blocks on the host, from where they go to the device in a few transfers. */
 #include "solver/bands.h"
 #include "solver/strip.h"
 #include "solver/survey.h"
@@ -27,7 +27,8 @@ static fs_status choose_grid(fs_solver *solver, const fs_row_source *source, fs_
         return fs_solver_lay_out(solver, NULL, error);
     }
     fs_block_marks *marks = calloc((size_t)solver->map_cells, sizeof *marks);
-    fs_status status = marks == NULL ? FS_OUT_OF_MEMORY(error) : fs_survey_rows(solver, source, marks, error);
+    fs_status status =
+        marks == NULL ? FS_OUT_OF_MEMORY(error) : fs_survey_rows(solver, source, marks, error);
     status = status == FS_OK ? fs_grid_from_marks(solver, marks, error) : status;
     free(marks);
     return status;
@@ -38,7 +39,8 @@ static ptrdiff_t staged_place(const loader *load, int depth, int i, int j)
 {
     const int slot = load->maps[cell_at(&load->solver->levels[depth].grid, i, j)];
     const int first = (depth == 0 ? &load->finest : &load->coarse)->slots.first;
-    return slot < FS_FIRST_SLOT ? -1 : ((ptrdiff_t)(slot - first) * FS_BLOCK + j % FS_BLOCK) * FS_BLOCK;
+    return slot < FS_FIRST_SLOT ? -1
+                                : ((ptrdiff_t)(slot - first) * FS_BLOCK + j % FS_BLOCK) * FS_BLOCK;
 }
 
 static void copy_row(const loader *load, const double *row, int j, double *blocks)
@@ -47,7 +49,8 @@ static void copy_row(const loader *load, const double *row, int j, double *block
     for (int i = 0; i < nx; i += FS_BLOCK) {
         const ptrdiff_t place = staged_place(load, 0, i, j);
         if (place >= 0) {
-            memcpy(blocks + place, row + i, (size_t)(nx - i < FS_BLOCK ? nx - i : FS_BLOCK) * sizeof *row);
+            memcpy(blocks + place, row + i,
+                   (size_t)(nx - i < FS_BLOCK ? nx - i : FS_BLOCK) * sizeof *row);
         }
     }
 }
@@ -62,7 +65,8 @@ static window window_on_finest(fs_axis finest, fs_axis coarse, int node)
 }
 
 /* By differences along each axis in turn, as on the device. `ring` has the last WINDOW rows. */
-static void sample_row(const loader *load, int depth, const double *ring, window up, int j, double *blocks)
+static void sample_row(const loader *load, int depth, const double *ring, window up, int j,
+                       double *blocks)
 {
     const fs_axis finest = load->solver->grid.x;
     const fs_axis x = load->solver->levels[depth].grid.x;
@@ -94,7 +98,8 @@ static void sample_row(const loader *load, int depth, const double *ring, window
 
 /* Passes those rows of a coarse level whose windows end by that row of the finest, and fills those
  * that end on it. */
-static void fill_coarse_rows(const loader *load, int depth, int row, double *const *rings, int *next_row)
+static void fill_coarse_rows(const loader *load, int depth, int row, double *const *rings,
+                             int *next_row)
 {
     const fs_solver *solver = load->solver;
     const fs_axis y = solver->levels[depth].grid.y;
@@ -104,12 +109,14 @@ static void fill_coarse_rows(const loader *load, int depth, int row, double *con
             return;
         }
         for (int species = 0; rings != NULL && species < solver->problem.model.count; ++species) {
-            sample_row(load, depth, rings[species], up, *next_row, load->coarse.potentials[species]);
+            sample_row(load, depth, rings[species], up, *next_row,
+                       load->coarse.potentials[species]);
         }
     }
 }
 
-static fs_status fill_rows(loader *load, const fs_row_band *band, double *phi, double *const *rings, fs_error *error)
+static fs_status fill_rows(loader *load, const fs_row_band *band, double *phi, double *const *rings,
+                           fs_error *error)
 {
     const fs_solver *solver = load->solver;
     const size_t nx = (size_t)solver->grid.x.nodes;
@@ -117,8 +124,10 @@ static fs_status fill_rows(loader *load, const fs_row_band *band, double *phi, d
     for (int depth = 1; depth <= solver->top; ++depth) {
         fill_coarse_rows(load, depth, band->first - 1, NULL, &next_rows[depth]);
     }
-    for (int j = solver->top > 0 && band->first > 0 ? band->first - (WINDOW - 1) : band->first; j < band->end; ++j) {
-        double *const potentials[] = {rings[FS_INSIDE] + (size_t)(j % WINDOW) * nx, rings[FS_OUTSIDE] + (size_t)(j % WINDOW) * nx};
+    for (int j = solver->top > 0 && band->first > 0 ? band->first - (WINDOW - 1) : band->first;
+         j < band->end; ++j) {
+        double *const potentials[] = {rings[FS_INSIDE] + (size_t)(j % WINDOW) * nx,
+                                      rings[FS_OUTSIDE] + (size_t)(j % WINDOW) * nx};
         FS_TRY(band->source->give_row(band->cursor, j, phi, potentials, error));
         if (j < band->first) {
             continue;
@@ -145,12 +154,14 @@ static fs_status fill_band(void *context, const fs_row_band *band, fs_error *err
     if (phi == NULL) {
         return FS_OUT_OF_MEMORY(error);
     }
-    const fs_status status = fill_rows(load, band, phi, (double *const[]){phi + nx, phi + (1 + WINDOW) * nx}, error);
+    const fs_status status =
+        fill_rows(load, band, phi, (double *const[]){phi + nx, phi + (1 + WINDOW) * nx}, error);
     free(phi);
     return status;
 }
 
-static fs_status stage(const fs_solver *solver, fs_slots slots, bool has_phi, staging *staged, fs_error *error)
+static fs_status stage(const fs_solver *solver, fs_slots slots, bool has_phi, staging *staged,
+                       fs_error *error)
 {
     const size_t length = (size_t)slots.count * FS_BLOCK_NODES;
     const size_t species_count = (size_t)solver->problem.model.count;
@@ -169,10 +180,13 @@ static fs_status send(fs_solver *solver, const staging *staged, fs_status status
 {
     const int first = staged->slots.first - FS_FIRST_SLOT;
     if (status == FS_OK && staged->phi != NULL) {
-        status = fs_solver_write_blocks(solver, FS_FIELD_PHI, first, staged->slots.count, staged->phi, error);
+        status = fs_solver_write_blocks(solver, FS_FIELD_PHI, first, staged->slots.count,
+                                        staged->phi, error);
     }
     for (int species = 0; status == FS_OK && species < solver->problem.model.count; ++species) {
-        status = fs_solver_write_blocks(solver, species == FS_INSIDE ? FS_FIELD_U : FS_FIELD_V, first, staged->slots.count, staged->potentials[species], error);
+        status =
+            fs_solver_write_blocks(solver, species == FS_INSIDE ? FS_FIELD_U : FS_FIELD_V, first,
+                                   staged->slots.count, staged->potentials[species], error);
     }
     free(staged->potentials[FS_INSIDE]);
     return status;
@@ -186,7 +200,9 @@ static int measure_slab(const loader *load, int first_row, fs_slots *slots)
     const fs_mesh *grid = &load->solver->grid;
     const int least_rows = FS_BAND_ROWS * fs_pool_threads(load->solver->device->pool);
     int row = first_row;
-    for (; row < grid->y.nodes && (row % FS_BAND_ROWS != 0 || row - first_row < least_rows || slots->count < most_blocks); row += FS_BLOCK) {
+    for (; row < grid->y.nodes &&
+           (row % FS_BAND_ROWS != 0 || row - first_row < least_rows || slots->count < most_blocks);
+         row += FS_BLOCK) {
         for (int i = 0; i < grid->x.nodes; i += FS_BLOCK) {
             slots->count += load->maps[cell_at(grid, i, row)] >= FS_FIRST_SLOT;
         }
@@ -202,7 +218,8 @@ static fs_status fill_slabs(loader *load, const fs_row_source *source, fs_error 
         slots = (fs_slots){slots.first + slots.count, 0};
         end = measure_slab(load, first, &slots);
         FS_TRY(stage(solver, slots, true, &load->finest, error));
-        FS_TRY(send(solver, &load->finest, fs_for_each_band(solver, source, first, end, fill_band, load, error), error));
+        FS_TRY(send(solver, &load->finest,
+                    fs_for_each_band(solver, source, first, end, fill_band, load, error), error));
     }
     solver->can_follow = atomic_load(&load->can_follow);
     return FS_OK;
@@ -211,17 +228,23 @@ static fs_status fill_slabs(loader *load, const fs_row_source *source, fs_error 
 static fs_status fill_grid(loader *load, const fs_row_source *source, fs_error *error)
 {
     fs_solver *solver = load->solver;
-    FS_TRY(fs_device_read(solver->device, solver->buffers.maps.memory, 0, (size_t)solver->map_cells * sizeof *load->maps, load->maps, error));
+    FS_TRY(fs_device_read(solver->device, solver->buffers.maps.memory, 0,
+                          (size_t)solver->map_cells * sizeof *load->maps, load->maps, error));
     const int finest = solver->levels->slots.count;
-    FS_TRY(stage(solver, (fs_slots){FS_FIRST_SLOT + finest, fs_graded_slots(solver, 0).count - finest}, false, &load->coarse, error));
+    FS_TRY(stage(solver,
+                 (fs_slots){FS_FIRST_SLOT + finest, fs_graded_slots(solver, 0).count - finest},
+                 false, &load->coarse, error));
     return send(solver, &load->coarse, fill_slabs(load, source, error), error);
 }
 
 fs_status fs_solver_load(fs_solver *solver, const fs_row_source *source, fs_error *error)
 {
     FS_TRY(choose_grid(solver, source, error));
-    loader load = {.solver = solver, .maps = malloc((size_t)solver->map_cells * sizeof(int)), .can_follow = !solver->grid.x.periodic};
-    const fs_status status = load.maps == NULL ? FS_OUT_OF_MEMORY(error) : fill_grid(&load, source, error);
+    loader load = {.solver = solver,
+                   .maps = malloc((size_t)solver->map_cells * sizeof(int)),
+                   .can_follow = !solver->grid.x.periodic};
+    const fs_status status =
+        load.maps == NULL ? FS_OUT_OF_MEMORY(error) : fill_grid(&load, source, error);
     free(load.maps);
     return status;
 }

@@ -15,7 +15,9 @@ typedef struct {
 static fs_front_point position_of(const tracer *trace, int n)
 {
     const fs_link *link = &trace->links[n];
-    const double offset = trace->copy->is_double ? ((const fs_point *)trace->copy->points)[n].offset : ((const fs_point_single *)trace->copy->points)[n].offset;
+    const double offset = trace->copy->is_double
+                              ? ((const fs_point *)trace->copy->points)[n].offset
+                              : ((const fs_point_single *)trace->copy->points)[n].offset;
     return (fs_front_point){trace->grid->spacing * (link->i + (link->axis == 0 ? offset : 0)),
                             trace->grid->spacing * (link->j + (link->axis == 1 ? offset : 0)),
                             trace->curve, link->axis == 0 ? link->j : -1};
@@ -98,18 +100,24 @@ fs_status fs_solver_copy_front(const fs_solver *solver, fs_front_copy *copy, fs_
     const fs_buffers *b = &solver->buffers;
     const size_t count = (size_t)solver->state.front_points;
     const size_t point_bytes = count * FS_ITEM_BYTES(device, b->points);
-    *copy = (fs_front_copy){solver->problem.grid, (double)solver->state.shifted_cells * solver->problem.grid.spacing,
-                            (int)count, device->backend.is_double, malloc((count + 1) * sizeof(fs_link)), malloc(point_bytes + 1)};
+    *copy = (fs_front_copy){solver->problem.grid,
+                            (double)solver->state.shifted_cells * solver->problem.grid.spacing,
+                            (int)count,
+                            device->backend.is_double,
+                            malloc((count + 1) * sizeof(fs_link)),
+                            malloc(point_bytes + 1)};
     if (copy->links == NULL || copy->points == NULL) {
         return FS_OUT_OF_MEMORY(error);
     }
-    FS_TRY(fs_device_read_later(device, b->links.memory, 0, count * sizeof(fs_link), copy->links, error));
+    FS_TRY(fs_device_read_later(device, b->links.memory, 0, count * sizeof(fs_link), copy->links,
+                                error));
     return fs_device_read_later(device, b->points.memory, 0, point_bytes, copy->points, error);
 }
 
 double fs_front_copy_bytes(const fs_front_copy *copy)
 {
-    return (double)copy->count * (double)(sizeof(fs_link) + sizeof(fs_point) + sizeof(fs_front_point));
+    return (double)copy->count *
+           (double)(sizeof(fs_link) + sizeof(fs_point) + sizeof(fs_front_point));
 }
 
 void fs_front_copy_free(fs_front_copy *copy)
@@ -122,7 +130,8 @@ fs_status fs_solver_read_front(const fs_solver *solver, fs_front *front, fs_erro
 {
     *front = (fs_front){NULL, 0};
     fs_front_copy copy;
-    fs_status status = fs_device_await(solver->device, fs_solver_copy_front(solver, &copy, error), error);
+    fs_status status =
+        fs_device_await(solver->device, fs_solver_copy_front(solver, &copy, error), error);
     status = status == FS_OK ? fs_front_copy_trace(&copy, front, error) : status;
     fs_front_copy_free(&copy);
     return status;

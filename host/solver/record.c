@@ -31,16 +31,17 @@ static fs_status read_records(fs_solver *solver, fs_phase phase, fs_step step,
     const fs_buffers *b = &solver->buffers;
     for (int species = species_count; species-- > 0;) {
         const fs_population *own = &solver->species[species];
-        FS_TRY(LAUNCH(
-            make_record, fs_items(count), LEVELS, .block_count = blocks, .top = solver->top, .roles = b->roles,
-            .shares = b->shares, .species = own->law, .parts = count, .step = step,
-            .usual_speed = usual_speed(solver), .has_histories = solver->has_histories,
-            .histories = own->histories, .change = own->change, .bend = own->bend,
-            .is_loaded = phase <= FS_LOADED, .counts = b->counts, .tallies = own->tallies,
-            .links = b->links, .points = b->points, .front_density = b->front_density,
-            .front_speed = b->front_speed, .fits = own->fits, .phi = b->phi, .u = own->u,
-            .table = own->table, .faces = own->faces, .rates = own->rates,
-            .findings = own->findings, .front_terms = own->front_terms, .records = b->records));
+        FS_TRY(LAUNCH(make_record, fs_items(count), LEVELS, .block_count = blocks,
+                      .top = solver->top, .roles = b->roles, .shares = b->shares,
+                      .species = own->law, .parts = count, .step = step,
+                      .usual_speed = usual_speed(solver), .has_histories = solver->has_histories,
+                      .histories = own->histories, .change = own->change, .bend = own->bend,
+                      .is_loaded = phase <= FS_LOADED, .counts = b->counts, .tallies = own->tallies,
+                      .links = b->links, .points = b->points, .front_density = b->front_density,
+                      .front_speed = b->front_speed, .fits = own->fits, .phi = b->phi, .u = own->u,
+                      .table = own->table, .faces = own->faces, .rates = own->rates,
+                      .findings = own->findings, .front_terms = own->front_terms,
+                      .records = b->records));
     }
     double all[FS_MOST_LEVELS + FS_MOST_SPECIES * FS_MOST_PARTS * FS_RECORD_SIZE];
     FS_TRY(fs_device_read_reals(solver->device, b->records, 0,

@@ -188,9 +188,11 @@ typedef struct {
     int shades;       /* and this one stands for a vacant pixel */
 } fs_sampling;
 
-fs_status fs_solver_sample(const fs_solver *solver, fs_sampling how, fs_shade *pixels, fs_error *error);
+fs_status fs_solver_sample(const fs_solver *solver, fs_sampling how, fs_shade *pixels,
+                           fs_error *error);
 /* The same, through an image on the device, and read as fs_device_read_later does. */
-fs_status fs_solver_sample_later(const fs_solver *solver, fs_sampling how, fs_shade_buffer image, fs_shade *pixels, fs_error *error);
+fs_status fs_solver_sample_later(const fs_solver *solver, fs_sampling how, fs_shade_buffer image,
+                                 fs_shade *pixels, fs_error *error);
 
 /* The first state, as rows of the finest level. Each thread opens a cursor of its own. A row is
  * asked for twice, and a few more often. */
@@ -198,7 +200,8 @@ typedef struct {
     void *context;
     fs_status (*open)(void *context, void **cursor, fs_error *error);
     /* Fills phi and each species' potential. */
-    fs_status (*give_row)(void *cursor, int j, double *phi, double *const *potentials, fs_error *error);
+    fs_status (*give_row)(void *cursor, int j, double *phi, double *const *potentials,
+                          fs_error *error);
     void (*close)(void *cursor); /* whatever the status of `open` */
     /* Asked now and then, by the calling thread. */
     fs_status (*may_go_on)(void *context, fs_error *error);

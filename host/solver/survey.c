@@ -108,9 +108,11 @@ static void close_quadrants(survey *whole, const level_survey *own, int species,
     pthread_mutex_lock(&whole->lock);
     for (int first = 0; first < own->columns; first += FS_QUADRANT) {
         const int i = wrap(grid->x, first);
-        roughness *found = &whole->quadrants[species][(size_t)cell_at(grid, i, j) * QUADRANTS + (size_t)quadrant_at(i, j)];
+        roughness *found = &whole->quadrants[species][(size_t)cell_at(grid, i, j) * QUADRANTS +
+                                                      (size_t)quadrant_at(i, j)];
         for (int k = first; k < first + FS_QUADRANT && k < own->columns; ++k) {
-            found->difference = own->difference[k] > found->difference ? own->difference[k] : found->difference;
+            found->difference =
+                own->difference[k] > found->difference ? own->difference[k] : found->difference;
             found->size = own->size[k] > found->size ? own->size[k] : found->size;
         }
     }
@@ -149,7 +151,8 @@ static void note_potential(band_survey *part, int species, int depth)
 /* On the finest level; INT_MAX once that level has had all its rows. */
 static int row_wanted_by(const band_survey *part, int depth)
 {
-    return part->next_rows[depth] <= part->last_rows[depth] ? part->next_rows[depth] * (1 << depth) : INT_MAX;
+    return part->next_rows[depth] <= part->last_rows[depth] ? part->next_rows[depth] * (1 << depth)
+                                                            : INT_MAX;
 }
 
 static fs_status walk_rows(band_survey *part, fs_error *error)
@@ -165,7 +168,8 @@ static fs_status walk_rows(band_survey *part, fs_error *error)
         if (j == INT_MAX) {
             return FS_OK;
         }
-        FS_TRY(band->source->give_row(band->cursor, wrap(y, j), part->phi, part->potentials, error));
+        FS_TRY(
+            band->source->give_row(band->cursor, wrap(y, j), part->phi, part->potentials, error));
         if (j >= band->first && j <= band->end && j < y.nodes + y.periodic) {
             note_crossings(part, j);
         }
@@ -230,13 +234,15 @@ static void mark_roughness(const survey *whole, int species)
     const double least = allowed.least_size * solver->units.density;
     for (size_t k = 0; k < count; ++k) {
         const double scale = quadrants[k].size > least ? quadrants[k].size : least;
-        const int marks = roughness_marks(quadrants[k].difference, allowed.tolerance * scale) & FS_MARK_KEEP;
+        const int marks =
+            roughness_marks(quadrants[k].difference, allowed.tolerance * scale) & FS_MARK_KEEP;
         whole->marks[k / QUADRANTS] |= (fs_block_marks)(marks << k % QUADRANTS);
     }
 }
 
 /* NOLINTNEXTLINE(readability-non-const-parameter): the marks are written through `whole`. */
-fs_status fs_survey_rows(const fs_solver *solver, const fs_row_source *source, fs_block_marks *marks, fs_error *error)
+fs_status fs_survey_rows(const fs_solver *solver, const fs_row_source *source,
+                         fs_block_marks *marks, fs_error *error)
 {
     const int species_count = solver->problem.model.count;
     const size_t count = (size_t)solver->map_cells * QUADRANTS;
@@ -246,7 +252,8 @@ fs_status fs_survey_rows(const fs_solver *solver, const fs_row_source *source, f
     }
     survey whole = {.solver = solver, .marks = marks, .quadrants = {all, all + count}};
     pthread_mutex_init(&whole.lock, NULL);
-    const fs_status status = fs_for_each_band(solver, source, 0, solver->grid.y.nodes, survey_band, &whole, error);
+    const fs_status status =
+        fs_for_each_band(solver, source, 0, solver->grid.y.nodes, survey_band, &whole, error);
     for (int species = 0; status == FS_OK && species < species_count; ++species) {
         mark_roughness(&whole, species);
     }

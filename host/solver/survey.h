@@ -6,6 +6,7 @@
 #include "solver/internal.h"
 
 /* Fills a mark for each cell of the maps. They start as zeros. */
-fs_status fs_survey_rows(const fs_solver *solver, const fs_row_source *source, fs_block_marks *marks, fs_error *error);
+fs_status fs_survey_rows(const fs_solver *solver, const fs_row_source *source,
+                         fs_block_marks *marks, fs_error *error);
 
 #endif

@@ -165,15 +165,19 @@ typedef struct {
 static fs_status open_cursor(void *context, void **opened, fs_error *error)
 {
     start *whole = context;
-    cursor *own = *opened = calloc(1, sizeof *own + (size_t)fs_grid_nx(&whole->plan->problem.grid) * sizeof(double));
+    cursor *own = *opened =
+        calloc(1, sizeof *own + (size_t)fs_grid_nx(&whole->plan->problem.grid) * sizeof(double));
     if (own == NULL) {
         return FS_OUT_OF_MEMORY(error);
     }
     own->whole = whole;
-    return whole->source->copy == NULL ? FS_OK : whole->source->copy(whole->source->state, &own->copy, error);
+    return whole->source->copy == NULL
+               ? FS_OK
+               : whole->source->copy(whole->source->state, &own->copy, error);
 }
 
-static fs_status give_row(void *opened, int j, double *phi, double *const *potentials, fs_error *error)
+static fs_status give_row(void *opened, int j, double *phi, double *const *potentials,
+                          fs_error *error)
 {
     cursor *own = opened;
     const start *whole = own->whole;
@@ -194,7 +198,8 @@ static fs_status give_row(void *opened, int j, double *phi, double *const *poten
 /* Of equals the lowest row's is kept, whichever thread comes first. */
 static void merge_survey(survey *whole, const survey *part)
 {
-    const bool is_lower = part->least < whole->least || (part->least == whole->least && part->least_y < whole->least_y);
+    const bool is_lower = part->least < whole->least ||
+                          (part->least == whole->least && part->least_y < whole->least_y);
     const survey *lower = is_lower ? part : whole;
     *whole = (survey){whole->is_found || part->is_found, lower->least,
                       fmax(whole->largest, part->largest), lower->least_x, lower->least_y};
@@ -225,8 +230,10 @@ static fs_status may_go_on(void *context, fs_error *error)
         return FS_OK;
     }
     own->asked_at = fs_seconds();
-    return own->observer.monitor(own->observer.context, 0, fs_plan_number(own->plan, FS_KEY_END), NULL)
-               ? FS_OK : FS_FAIL(error, "the run was interrupted during its start");
+    return own->observer.monitor(own->observer.context, 0, fs_plan_number(own->plan, FS_KEY_END),
+                                 NULL)
+               ? FS_OK
+               : FS_FAIL(error, "the run was interrupted during its start");
 }
 
 static fs_status load(fs_plan *plan, const fs_initial_source *source, fs_solver *solver,
@@ -239,7 +246,8 @@ static fs_status load(fs_plan *plan, const fs_initial_source *source, fs_solver 
                  .observer = observer,
                  .asked_at = fs_seconds()};
     pthread_mutex_init(&own.lock, NULL);
-    const fs_status status = fs_solver_load(solver, &(fs_row_source){&own, open_cursor, give_row, close_cursor, may_go_on}, error);
+    const fs_status status = fs_solver_load(
+        solver, &(fs_row_source){&own, open_cursor, give_row, close_cursor, may_go_on}, error);
     pthread_mutex_destroy(&own.lock);
     FS_TRY(status);
     FS_TRY(judge(plan, own.found, error));

@@ -140,15 +140,18 @@ static fs_status copy(const void *state, void **copied, fs_error *error)
         return FS_OUT_OF_MEMORY(error);
     }
     *shape = *first;
-    shape->level_set = shape->densities[FS_INSIDE].formula = shape->densities[FS_OUTSIDE].formula = NULL;
+    shape->level_set = shape->densities[FS_INSIDE].formula = shape->densities[FS_OUTSIDE].formula =
+        NULL;
     const fs_plan *plan = shape->plan;
     const fs_scope scope = fs_case_scope(plan->settings, FS_PLACE_SCOPE);
     if (first->level_set != NULL) {
-        FS_TRY(fs_formula_create(fs_plan_text(plan, FS_KEY_LEVEL_SET), &scope, &shape->level_set, error));
+        FS_TRY(fs_formula_create(fs_plan_text(plan, FS_KEY_LEVEL_SET), &scope, &shape->level_set,
+                                 error));
     }
     for (int k = 0; k < FS_MOST_SPECIES; ++k) {
         if (first->densities[k].formula != NULL) {
-            FS_TRY(fs_formula_create(fs_plan_text(plan, fs_keys_of_species(k)->density), &scope, &shape->densities[k].formula, error));
+            FS_TRY(fs_formula_create(fs_plan_text(plan, fs_keys_of_species(k)->density), &scope,
+                                     &shape->densities[k].formula, error));
         }
     }
     return FS_OK;

@@ -91,13 +91,16 @@ static fs_status add_whole_runs(benchmark *bench, cJSON *const *rows, fs_error *
 {
     for (int path = 0; path < PATHS; ++path) {
         if (rows[path] != NULL) {
-            FS_TRY(fs_time_whole_runs(bench->times_whole_runs ? bench->settings : NULL, bench->devices[path], &bench->watch, rows[path], error));
+            FS_TRY(fs_time_whole_runs(bench->times_whole_runs ? bench->settings : NULL,
+                                      bench->devices[path], &bench->watch, rows[path], error));
         }
     }
     for (fs_bench_run run = 0; run < FS_BENCH_RUNS; ++run) {
         const fs_member_name seconds = fs_bench_member(run, "seconds");
         for (int path = 0; path < PATHS; ++path) {
-            cJSON_AddNumberToObject(rows[path], fs_bench_member(run, "cpu_over_opencl").text, fs_json_number(rows[CPU], seconds.text) / fs_json_number(rows[OPENCL], seconds.text));
+            cJSON_AddNumberToObject(rows[path], fs_bench_member(run, "cpu_over_opencl").text,
+                                    fs_json_number(rows[CPU], seconds.text) /
+                                        fs_json_number(rows[OPENCL], seconds.text));
         }
     }
     return FS_OK;

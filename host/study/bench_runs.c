@@ -46,16 +46,19 @@ static bool may_go_on(void *context, double t, double end, const char *warning)
 {
     (void)t, (void)end, (void)warning;
     const fs_bench_watch *watch = context;
-    return watch->observer.monitor == NULL || watch->observer.monitor(watch->observer.context, watch->done, watch->all, NULL);
+    return watch->observer.monitor == NULL ||
+           watch->observer.monitor(watch->observer.context, watch->done, watch->all, NULL);
 }
 
 static fs_waiting waiting_of(const fs_device *device)
 {
     const fs_open_backend *backend = &device->backend;
-    return backend->ops->waiting == NULL ? (fs_waiting){0, NAN} : backend->ops->waiting(backend->state);
+    return backend->ops->waiting == NULL ? (fs_waiting){0, NAN}
+                                         : backend->ops->waiting(backend->state);
 }
 
-static fs_status time_run(const fs_case *settings, fs_device *device, fs_bench_watch *watch, const char *folder, run_cost *cost, fs_error *error)
+static fs_status time_run(const fs_case *settings, fs_device *device, fs_bench_watch *watch,
+                          const char *folder, run_cost *cost, fs_error *error)
 {
     const fs_waiting before = waiting_of(device);
     const double compiled = fs_device_compile_seconds(device);
@@ -77,7 +80,8 @@ static fs_status time_run(const fs_case *settings, fs_device *device, fs_bench_w
     return status;
 }
 
-static fs_status time_in_scratch(const fs_case *settings, fs_device *device, fs_bench_watch *watch, run_cost *cost, fs_error *error)
+static fs_status time_in_scratch(const fs_case *settings, fs_device *device, fs_bench_watch *watch,
+                                 run_cost *cost, fs_error *error)
 {
     const char *asked = getenv("TMPDIR");
     fs_path folder = fs_path_in(asked != NULL && *asked != '\0' ? asked : "/tmp", "fstefan-XXXXXX");
@@ -100,24 +104,29 @@ static bool is_affordable(fs_bench_run run, const fs_device *device, const cJSON
     const double steps = 100;
     const double bytes_a_node = 100;
     const double nodes = pow(fs_json_number(row, "size"), 2);
-    const double seconds = steps * fs_json_number(row, "step_seconds") * nodes * bytes_a_node / fs_json_number(row, "memory_bytes");
-    return seconds < most_seconds && 3 * bytes_a_node * nodes < device->backend.memory && 16 * nodes < device->backend.largest_buffer;
+    const double seconds = steps * fs_json_number(row, "step_seconds") * nodes * bytes_a_node /
+                           fs_json_number(row, "memory_bytes");
+    return seconds < most_seconds && 3 * bytes_a_node * nodes < device->backend.memory &&
+           16 * nodes < device->backend.largest_buffer;
 }
 
-fs_status fs_time_whole_runs(const fs_case *settings, fs_device *device, fs_bench_watch *watch, cJSON *row, fs_error *error)
+fs_status fs_time_whole_runs(const fs_case *settings, fs_device *device, fs_bench_watch *watch,
+                             cJSON *row, fs_error *error)
 {
     fs_case *colonies = NULL;
     fs_status status = colonies_case(fs_json_number(row, "size"), &colonies, error);
     for (fs_bench_run run = 0; status == FS_OK && run < FS_BENCH_RUNS; ++run) {
         run_cost cost = {NAN, NAN, NAN, NAN};
         if (settings != NULL && is_affordable(run, device, row)) {
-            status = time_in_scratch(run == FS_BENCH_OWN ? settings : colonies, device, watch, &cost, error);
+            status = time_in_scratch(run == FS_BENCH_OWN ? settings : colonies, device, watch,
+                                     &cost, error);
         }
         cJSON_AddNumberToObject(row, fs_bench_member(run, "seconds").text, cost.seconds);
         cJSON_AddNumberToObject(row, fs_bench_member(run, "steps").text, cost.steps);
         cJSON_AddNumberToObject(row, fs_bench_member(run, "waits").text, cost.waits);
         cJSON_AddNumberToObject(row, fs_bench_member(run, "host_seconds").text, cost.host_seconds);
-        cJSON_AddNumberToObject(row, fs_bench_member(run, "host_share").text, cost.host_seconds / cost.seconds);
+        cJSON_AddNumberToObject(row, fs_bench_member(run, "host_share").text,
+                                cost.host_seconds / cost.seconds);
     }
     fs_case_free(colonies);
     return status;

@@ -22,8 +22,10 @@ typedef struct {
     double done, all;
 } fs_bench_watch;
 
-/* Times the benchmark's own case, and one of many colonies at the same size. The row has the device's
- * steps already. With no `settings`, or where a run would take minutes, its members are null. */
-fs_status fs_time_whole_runs(const fs_case *settings, fs_device *device, fs_bench_watch *watch, cJSON *row, fs_error *error);
+/* Times the benchmark's own case, and one of many colonies at the same size. The row has the
+ * device's steps already. With no `settings`, or where a run would take minutes, its members are
+ * null. */
+fs_status fs_time_whole_runs(const fs_case *settings, fs_device *device, fs_bench_watch *watch,
+                             cJSON *row, fs_error *error);
 
 #endif

@@ -7,8 +7,8 @@
 #include "output/inputs.h"
 #include "output/writers.h"
 #include "solver/device.h"
-#include "study/sweep_results.h"
 #include "study/sweep_plot.h"
+#include "study/sweep_results.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -30,7 +30,7 @@ static bool holds_no_other_case(const fs_sweeper *work, const char *folder, cons
     const bool same =
         text != NULL && strcmp(text, (const char *)stored.bytes) == 0 &&
         (!fs_is_complete(summary) || strcmp(fs_json_string(summary, "precision"),
-                                         fs_device_property(work->device, "precision")) == 0);
+                                            fs_device_property(work->device, "precision")) == 0);
     cJSON_Delete(summary);
     free(text);
     fs_bytes_free(&stored);

@@ -11,11 +11,12 @@ typedef struct {
     fs_device *device;
     bool overwrite;
     fs_observer observer;
-    fs_claim claim; /* of its folder, by fs_sweep_check */
+    fs_claim claim;       /* of its folder, by fs_sweep_check */
     fs_workload workload; /* these three are from fs_sweep_survey */
     size_t most_nodes;
     bool has_sound_run;
-    /* May be NULL. Any thread calls them: before a run or its skipping, and with a run's failure. */
+    /* May be NULL. Any thread calls them: before a run or its skipping, and with a run's failure.
+     */
     void (*on_run)(const fs_sweep_plan *sweep, size_t run, bool is_done);
     void (*on_failure)(const fs_sweep_plan *sweep, size_t run, const char *failure);
 } fs_sweeper;

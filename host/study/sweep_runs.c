@@ -144,10 +144,12 @@ static cJSON *simulate(batch *all, size_t run, const char *folder)
     fs_device *shared = NULL;
     fs_status status = fs_sweep_run_plan(&work->sweep, run, &plan, &error);
     if (status == FS_OK && all->lanes > 1) {
-        status = fs_device_share(work->device, fs_pool_threads(work->device->pool) / all->lanes, &shared, &error);
+        status = fs_device_share(work->device, fs_pool_threads(work->device->pool) / all->lanes,
+                                 &shared, &error);
     }
     fs_device *device = shared != NULL ? shared : work->device;
-    if (status == FS_OK && (work->overwrite || fs_resume(folder, NULL, device, watch_lane, &own, &text, &error) == FS_BAD_INPUT)) {
+    if (status == FS_OK && (work->overwrite || fs_resume(folder, NULL, device, watch_lane, &own,
+                                                         &text, &error) == FS_BAD_INPUT)) {
         fs_run_plan(&plan, device, folder, true, watch_lane, &own, &text, &error);
     }
     fs_plan_free(&plan);
@@ -171,7 +173,8 @@ static void finish_run(void *context, size_t item)
         work->on_run(&work->sweep, run, *summary != NULL);
     }
     if (*summary == NULL) {
-        *summary = is_stopped ? cJSON_Parse("{\"outcome\": \"interrupted\"}") : simulate(all, run, fs_sweep_run_folder(&work->sweep, run).text);
+        *summary = is_stopped ? cJSON_Parse("{\"outcome\": \"interrupted\"}")
+                              : simulate(all, run, fs_sweep_run_folder(&work->sweep, run).text);
     }
     if (work->on_failure != NULL && *fs_json_string(*summary, "error") != '\0') {
         work->on_failure(&work->sweep, run, fs_json_string(*summary, "error"));
@@ -201,7 +204,8 @@ static size_t recall_summaries(batch *all)
 {
     size_t left = all->count;
     for (size_t item = 0; !all->work->overwrite && item < all->count; ++item) {
-        cJSON *summary = fs_read_summary(fs_sweep_run_folder(&all->work->sweep, all->first + item * all->stride).text);
+        cJSON *summary = fs_read_summary(
+            fs_sweep_run_folder(&all->work->sweep, all->first + item * all->stride).text);
         if (fs_is_complete(summary)) {
             all->summaries[item] = summary;
             --left;
@@ -218,11 +222,17 @@ fs_status fs_sweep_run(fs_sweeper *work, size_t first, size_t stride, cJSON *row
         FS_TRY(work->workload.needs[set] ? fs_device_prepare(work->device, set, error) : FS_OK);
     }
     const size_t count = first < work->sweep.runs ? (work->sweep.runs - first - 1) / stride + 1 : 0;
-    batch all = {.work = work, .first = first, .stride = stride, .count = count, .summaries = calloc(count + 1, sizeof(cJSON *)), .caller = pthread_self()};
+    batch all = {.work = work,
+                 .first = first,
+                 .stride = stride,
+                 .count = count,
+                 .summaries = calloc(count + 1, sizeof(cJSON *)),
+                 .caller = pthread_self()};
     if (all.summaries == NULL) {
         return FS_OUT_OF_MEMORY(error);
     }
-    all.lanes = (int)fmax(fmin(fs_device_lanes(work->device, work->most_nodes), (double)recall_summaries(&all)), 1);
+    all.lanes = (int)fmax(
+        fmin(fs_device_lanes(work->device, work->most_nodes), (double)recall_summaries(&all)), 1);
     fs_crew crew = {all.lanes - 1, while_waiting, &all};
     pthread_mutex_init(&all.lock, NULL);
     fs_crew_run(&crew, finish_run, &all, count);

@@ -158,7 +158,8 @@ TEAM_KERNEL count_levels(const int levels, GLOBAL const fs_mesh *meshes,
     LOCAL int lanes[FS_LANES];
     FOR_EACH_GROUP (depth, levels) {
         FOR_EACH_IN_GROUP (lane, FS_LANES) {
-            lanes[lane] = sum_of_stretch(row_counts + meshes[depth].first_row, meshes[depth].y.blocks, lane);
+            lanes[lane] =
+                sum_of_stretch(row_counts + meshes[depth].first_row, meshes[depth].y.blocks, lane);
         }
         GROUP_BARRIER();
         FOR_EACH_IN_GROUP (leader, 1) {
@@ -186,8 +187,10 @@ TEAM_KERNEL number_blocks(const int rows, GLOBAL const fs_mesh *meshes,
         }
         GROUP_BARRIER();
         FOR_EACH_IN_GROUP (lane, lesser_int(FS_LANES, grid.x.blocks)) {
-            int slot = FS_FIRST_SLOT + sum_of_lanes(in_earlier_rows, FS_LANES) + sum_of_lanes(in_row, lane);
-            for (int k = stretch_start(grid.x.blocks, lane); k < stretch_start(grid.x.blocks, lane + 1); ++k) {
+            int slot = FS_FIRST_SLOT + sum_of_lanes(in_earlier_rows, FS_LANES) +
+                       sum_of_lanes(in_row, lane);
+            for (int k = stretch_start(grid.x.blocks, lane);
+                 k < stretch_start(grid.x.blocks, lane + 1); ++k) {
                 const int cell = first_cell + k;
                 const int choice = choices[cell];
                 marks[cell] = choice == FS_HOLDS_OUTSIDE ? FS_MARK_OUTSIDE : 0;

@@ -111,21 +111,21 @@ INLINE void record_point(const fs_law *species, GLOBAL const fs_piece *table, re
          k < lesser_int((part + 1) * k##_a_part, total); k += FS_LANES)
 /* NOLINTEND(bugprone-macro-parentheses) */
 
-/* Each of the parts takes a stretch of the blocks and of the points, and its share of the held nodes. */
-TEAM_KERNEL make_record(const fs_law species, const fs_step step, const real usual_speed,
-                        const int parts, const int is_loaded, const int has_histories,
-                        const int block_count, const int top, GLOBAL const fs_mesh *meshes, GLOBAL const int *maps,
-                        GLOBAL const fs_block *blocks, GLOBAL const fs_content *contents,
-                        GLOBAL const fs_roles *roles, GLOBAL const float *shares,
-                        GLOBAL const int *counts, GLOBAL const real *tallies,
-                        GLOBAL const real *histories, GLOBAL const fs_link *links,
-                        GLOBAL const fs_point *points, GLOBAL const real *front_density,
-                        GLOBAL const real *front_speed, GLOBAL const fs_slope_fit *fits,
-                        GLOBAL const real *phi, GLOBAL const real *u, GLOBAL const fs_piece *table,
-                        GLOBAL const float *change, GLOBAL const float *bend,
-                        GLOBAL const float *faces, GLOBAL const float *rates,
-                        GLOBAL const fs_block_terms *findings,
-                        GLOBAL const fs_front_terms *front_terms, GLOBAL real *records)
+/* Each of the parts takes a stretch of the blocks and of the points, and its share of the held
+ * nodes. */
+TEAM_KERNEL
+make_record(const fs_law species, const fs_step step, const real usual_speed, const int parts,
+            const int is_loaded, const int has_histories, const int block_count, const int top,
+            GLOBAL const fs_mesh *meshes, GLOBAL const int *maps, GLOBAL const fs_block *blocks,
+            GLOBAL const fs_content *contents, GLOBAL const fs_roles *roles,
+            GLOBAL const float *shares, GLOBAL const int *counts, GLOBAL const real *tallies,
+            GLOBAL const real *histories, GLOBAL const fs_link *links,
+            GLOBAL const fs_point *points, GLOBAL const real *front_density,
+            GLOBAL const real *front_speed, GLOBAL const fs_slope_fit *fits, GLOBAL const real *phi,
+            GLOBAL const real *u, GLOBAL const fs_piece *table, GLOBAL const float *change,
+            GLOBAL const float *bend, GLOBAL const float *faces, GLOBAL const float *rates,
+            GLOBAL const fs_block_terms *findings, GLOBAL const fs_front_terms *front_terms,
+            GLOBAL real *records)
 {
     const wall_fields on_walls = {table, u, faces, rates, change, bend, step};
     LOCAL real lanes[FS_LANES][FS_RECORD_COUNTS];
@@ -149,12 +149,16 @@ TEAM_KERNEL make_record(const fs_law species, const fs_step step, const real usu
             for (int depth = 0; depth <= top; ++depth) {
                 const fs_mesh mesh = meshes[depth];
                 const grid_view grid = view_of(mesh, maps);
-                for (int k = part * FS_LANES + lane; k < fs_held_nodes(&mesh); k += parts * FS_LANES) {
+                for (int k = part * FS_LANES + lane; k < fs_held_nodes(&mesh);
+                     k += parts * FS_LANES) {
                     const wall_node node = held_node(&mesh, k);
                     const int slot = slot_at(&grid, node.i, node.j);
                     if (is_stored(slot) && counts_any(&species, blocks[slot], contents[slot])) {
-                        const block_rule rule = rule_of(&species, meshes, blocks[slot], slot, phi, roles, shares);
-                        record[FS_RECORD_SUPPLY] += supply_of_node(&grid, &rule, on_walls, node.axis, node.i % FS_BLOCK, node.j % FS_BLOCK);
+                        const block_rule rule =
+                            rule_of(&species, meshes, blocks[slot], slot, phi, roles, shares);
+                        record[FS_RECORD_SUPPLY] +=
+                            supply_of_node(&grid, &rule, on_walls, node.axis, node.i % FS_BLOCK,
+                                           node.j % FS_BLOCK);
                     }
                 }
             }
@@ -172,7 +176,8 @@ TEAM_KERNEL make_record(const fs_law species, const fs_step step, const real usu
             }
         }
         GROUP_BARRIER();
-        GLOBAL real *merged = records + FS_MOST_LEVELS + (species.outside * parts + part) * FS_RECORD_SIZE;
+        GLOBAL real *merged =
+            records + FS_MOST_LEVELS + (species.outside * parts + part) * FS_RECORD_SIZE;
         FOR_EACH_IN_GROUP (k, FS_RECORD_COUNTS) {
             const int width = width_of_entry(k);
             const int last = width == 2 ? k + 1 : k;

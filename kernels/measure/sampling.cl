@@ -1,4 +1,5 @@
-/* Reduces the density to an image of shades, so that a frame of a fine grid reads back only its pixels. */
+/* Reduces the density to an image of shades, so that a frame of a fine grid reads back only its
+ * pixels. */
 #include "grid/grid.h"
 #include "model/model.h"
 #include "walk/strips.h"
@@ -29,7 +30,16 @@ INLINE cell_row cells_from(const grid_view *grid, const grid_view *finest, real 
     const int low = lesser_int((int)row, cells_of(grid->y) - 1);
     const int beyond = last + 1 < grid->x.nodes ? last + 1 : 0;
     const int high = low + 1 < grid->y.nodes ? low + 1 : 0;
-    cell_row own = {node_at(grid, left, low), node_at(grid, left, high), node_at(grid, beyond, low), node_at(grid, beyond, high), left, last, last + 1, scale, row - (real)low, false};
+    cell_row own = {node_at(grid, left, low),
+                    node_at(grid, left, high),
+                    node_at(grid, beyond, low),
+                    node_at(grid, beyond, high),
+                    left,
+                    last,
+                    last + 1,
+                    scale,
+                    row - (real)low,
+                    false};
     const bool stores_block = stores_both(own.low, own.high);
     const bool breaks = stores_block && !stores_both(own.low_beyond, own.high_beyond);
     own.is_stored = stores_block && !(breaks && left == last);
@@ -63,12 +73,14 @@ INLINE void blend_rows(GLOBAL const real *field, cell_row own, int cells, real *
 enum { MOST_PIXELS = STRIP_LENGTH(256) };
 
 /* At so many pixels from the first. */
-INLINE void sample_field(GLOBAL const real *field, cell_row own, real pixel_x, int first, int count, real *values)
+INLINE void sample_field(GLOBAL const real *field, cell_row own, real pixel_x, int first, int count,
+                         real *values)
 {
     real line[STRIP_LENGTH(FS_BLOCK) + 1];
     int nodes[MOST_PIXELS];
     const int reached = (int)(centre_of(first + count - 1, pixel_x) * own.scale) + 1 - own.left;
-    const int cells = greater_int(lesser_int(lesser_int(reached, own.end - own.left), STRIP_LENGTH(FS_BLOCK)), 1);
+    const int cells =
+        greater_int(lesser_int(lesser_int(reached, own.end - own.left), STRIP_LENGTH(FS_BLOCK)), 1);
     blend_rows(field, own, cells, line);
     FOR_EACH_ALONG (k, 0, count) {
         const real place = centre_of(first + k, pixel_x) * own.scale - (real)own.left;
@@ -81,12 +93,14 @@ INLINE void sample_field(GLOBAL const real *field, cell_row own, real pixel_x, i
 }
 
 /* Samples at the centres of pixels, whose sides are in cells. A pixel gets the nearest shade from 0
- * to `vacant` - 1, or else `vacant`. The density is continued across the front, so a sample beside it is as good as any. */
+ * to `vacant` - 1, or else `vacant`. The density is continued across the front, so a sample beside
+ * it is as good as any. */
 GRID_KERNEL sample_density(const fs_law species, const int width, const int height,
-                           const real pixel_x, const real pixel_y, const real low, const real shades_a_unit, const int vacant,
-                           GLOBAL const fs_mesh *meshes, GLOBAL const int *maps,
-                           GLOBAL const fs_content *contents, GLOBAL const real *phi,
-                           GLOBAL const real *u, GLOBAL const fs_piece *table, GLOBAL fs_shade *image)
+                           const real pixel_x, const real pixel_y, const real low,
+                           const real shades_a_unit, const int vacant, GLOBAL const fs_mesh *meshes,
+                           GLOBAL const int *maps, GLOBAL const fs_content *contents,
+                           GLOBAL const real *phi, GLOBAL const real *u,
+                           GLOBAL const fs_piece *table, GLOBAL fs_shade *image)
 {
     const grid_view finest = view_of(meshes[0], maps);
     FOR_EACH_ROW (row, height) {
@@ -95,9 +109,13 @@ GRID_KERNEL sample_density(const fs_law species, const int width, const int heig
             GLOBAL fs_shade *pixels = image + row * width + first;
             const real x = centre_of(first, pixel_x);
             const cell_row fine = cells_from(&finest, &finest, x, y);
-            const bool may_cross = ((contents[fine.low / FS_BLOCK_NODES] | contents[fine.high / FS_BLOCK_NODES]) & FS_NEAR_FRONT) != 0 && fine.is_stored;
+            const bool may_cross =
+                ((contents[fine.low / FS_BLOCK_NODES] | contents[fine.high / FS_BLOCK_NODES]) &
+                 FS_NEAR_FRONT) != 0 &&
+                fine.is_stored;
             const bool may_live = may_cross || is_inhabited(&species, phi[fine.low]);
-            end = lesser_int(pixel_after(fine, pixel_x, first), lesser_int(first + MOST_PIXELS, END_COLUMN(width)));
+            end = lesser_int(pixel_after(fine, pixel_x, first),
+                             lesser_int(first + MOST_PIXELS, END_COLUMN(width)));
             cell_row own = fine;
             for (int depth = 1; may_live && !own.is_stored; ++depth) {
                 const grid_view grid = view_of(meshes[depth], maps);
@@ -118,7 +136,7 @@ GRID_KERNEL sample_density(const fs_law species, const int width, const int heig
             }
             FOR_EACH_ALONG (k, 0, count) {
                 const real shade = FMA(values[k] - low, shades_a_unit, R(0.5));
-pixels[k] = (fs_shade)(int)lesser(greater(shade, 0), (real)(vacant - 1));
+                pixels[k] = (fs_shade)(int)lesser(greater(shade, 0), (real)(vacant - 1));
             }
             if (may_cross) {
                 sample_field(phi, fine, pixel_x, first, count, values);

@@ -68,6 +68,18 @@ WRAP_CREATE(cl_program, clCreateProgramWithSource,
             (cl_context context, cl_uint count, const char **texts, const size_t *lengths,
              cl_int *code),
             (context, count, texts, lengths, code))
+WRAP(cl_program, clCreateProgramWithBinary,
+     (cl_context context, cl_uint count, const cl_device_id *devices, const size_t *sizes,
+      const unsigned char **binaries, cl_int *statuses, cl_int *code))
+{
+    *code = CL_INVALID_BINARY;
+    shim_seen.binaries += shim.without_binaries ? 0 : 1;
+    return counted(shim.without_binaries
+                       ? NULL
+                       : real_clCreateProgramWithBinary(context, count, devices, sizes, binaries,
+                                                        statuses, code));
+}
+
 WRAP_CREATE(cl_kernel, clCreateKernel, (cl_program program, const char *name, cl_int *code),
             (program, name, code))
 WRAP_RELEASE(clReleaseContext, cl_context)
@@ -89,15 +101,28 @@ WRAP(cl_int, clSetKernelArg, (cl_kernel kernel, cl_uint index, size_t size, cons
                                    : real_clSetKernelArg(kernel, index, size, value);
 }
 
-WRAP_CALL(clFinish, (cl_command_queue queue), (queue))
+WRAP(cl_int, clFinish, (cl_command_queue queue))
+{
+    ++shim_seen.waits;
+    return fails("clFinish") ? CL_OUT_OF_RESOURCES : real_clFinish(queue);
+}
+
 WRAP_CALL(clWaitForEvents, (cl_uint count, const cl_event *events), (count, events))
 WRAP_CALL(clGetEventProfilingInfo,
           (cl_event event, cl_profiling_info name, size_t size, void *value, size_t *used),
           (event, name, size, value, used))
-WRAP_CALL(clEnqueueWriteBuffer,
-          (cl_command_queue queue, cl_mem buffer, cl_bool blocks, size_t offset, size_t size,
-           const void *from, cl_uint waits, const cl_event *events, cl_event *event),
-          (queue, buffer, blocks, offset, size, from, waits, events, event))
+
+WRAP(cl_int, clEnqueueWriteBuffer,
+     (cl_command_queue queue, cl_mem buffer, cl_bool blocks, size_t offset, size_t size,
+      const void *from, cl_uint waits, const cl_event *events, cl_event *event))
+{
+    shim_seen.waits += blocks ? 1 : 0;
+    return fails("clEnqueueWriteBuffer")
+               ? CL_OUT_OF_RESOURCES
+               : real_clEnqueueWriteBuffer(queue, buffer, blocks, offset, size, from, waits, events,
+                                           event);
+}
+
 WRAP_CALL(clEnqueueFillBuffer,
           (cl_command_queue queue, cl_mem buffer, const void *pattern, size_t pattern_size,
            size_t offset, size_t size, cl_uint waits, const cl_event *events, cl_event *event),
@@ -120,7 +145,8 @@ WRAP(cl_int, clEnqueueReadBuffer,
      (cl_command_queue queue, cl_mem buffer, cl_bool blocks, size_t offset, size_t size, void *to,
       cl_uint waits, const cl_event *events, cl_event *event))
 {
-    shim_seen.queued = 0;
+    shim_seen.queued = blocks ? 0 : shim_seen.queued;
+    shim_seen.waits += blocks ? 1 : 0;
     return fails("clEnqueueReadBuffer") ? CL_OUT_OF_RESOURCES
                                         : real_clEnqueueReadBuffer(queue, buffer, blocks, offset,
                                                                    size, to, waits, events, event);
@@ -200,6 +226,8 @@ WRAP(cl_int, clGetDeviceInfo,
         *(cl_device_type *)value = CL_DEVICE_TYPE_GPU;
     } else if (name == CL_DEVICE_NAME && shim.device_name != NULL && value != NULL) {
         fs_format(value, size, "%s", shim.device_name);
+    } else if (name == CL_DRIVER_VERSION && shim.build_options != NULL && value != NULL) {
+        fs_append(value, size, "%s", shim.build_options); /* so its binaries are kept apart */
     } else if (name == CL_DEVICE_DOUBLE_FP_CONFIG && shim.without_double) {
         *(cl_device_fp_config *)value = 0;
     } else if (name == CL_DEVICE_LOCAL_MEM_SIZE && shim.local_memory > 0) {

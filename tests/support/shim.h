@@ -12,6 +12,7 @@ typedef struct {
     bool without_platform;
     bool with_broken_platform; /* listed before the real ones */
     bool without_poison;
+    bool without_binaries;   /* the driver refuses them */
     bool with_wrong_results; /* the kernels get a growth rate that is 1% off */
     size_t local_memory, memory, largest_buffer, largest_group; /* 0 leaves the device's own */
     const char *build_options;                                  /* added to the library's */
@@ -21,7 +22,7 @@ typedef struct {
 } shim_settings;
 
 typedef struct {
-    long live_objects, builds, failures;
+    long live_objects, builds, binaries, failures, waits;
     long queued, most_queued; /* launches since the queue was last waited for */
     size_t largest_launch;    /* work-items */
     size_t largest_group;

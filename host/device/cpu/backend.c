@@ -93,7 +93,14 @@ static fs_task *best_runner(bool is_double)
 
 fs_status fs_cpu_open(bool is_double, fs_pool *pool, fs_open_backend *opened, fs_error *error)
 {
-    static const fs_backend_ops ops = {.allocate = cpu_allocate, .release = cpu_release, .clear = cpu_clear, .write = cpu_write, .read = cpu_read, .launch = cpu_launch, .finish = cpu_finish, .close = free};
+    static const fs_backend_ops ops = {.allocate = cpu_allocate,
+                                       .release = cpu_release,
+                                       .clear = cpu_clear,
+                                       .write = cpu_write,
+                                       .read = cpu_read,
+                                       .launch = cpu_launch,
+                                       .finish = cpu_finish,
+                                       .close = free};
     cpu_state *cpu = malloc(sizeof *cpu);
     if (cpu == NULL) {
         return FS_OUT_OF_MEMORY(error);

@@ -27,7 +27,8 @@ static bool has_vendor_file(const char *folder)
 {
     DIR *entries = opendir(folder);
     bool is_found = entries == NULL && names_nvidia(folder);
-    for (const struct dirent *entry; entries != NULL && !is_found && (entry = readdir(entries)) != NULL;) {
+    for (const struct dirent *entry;
+         entries != NULL && !is_found && (entry = readdir(entries)) != NULL;) {
         char path[4096];
         fs_format(path, sizeof path, "%s/%s", folder, entry->d_name);
         const char *extension = strrchr(entry->d_name, '.');
@@ -58,13 +59,19 @@ fs_advice fs_opencl_advice(const fs_opencl_device *devices, size_t count)
     fs_advice advice = {""};
     if (is_nvidia_unlisted(devices, count, folder)) {
         fs_format(advice.text, sizeof advice.text,
-                  "NVIDIA's OpenCL library is installed, but no vendor file in %.200s names it. As root, run: "
-                  "mkdir -p /etc/OpenCL/vendors && echo " NVIDIA_LIBRARY " >/etc/OpenCL/vendors/nvidia.icd. "
-                  "Without root, write that file in a folder of your own, and set OCL_ICD_VENDORS to the folder", folder);
+                  "NVIDIA's OpenCL library is installed, but no vendor file in %.200s names it. As "
+                  "root, run: "
+                  "mkdir -p /etc/OpenCL/vendors && echo " NVIDIA_LIBRARY
+                  " >/etc/OpenCL/vendors/nvidia.icd. "
+                  "Without root, write that file in a folder of your own, and set OCL_ICD_VENDORS "
+                  "to the folder",
+                  folder);
     } else if (count == 0) {
         fs_format(advice.text, sizeof advice.text,
-                  "install your GPU's OpenCL driver, or PoCL to run OpenCL on the CPU (on Debian or Ubuntu: "
-                  "apt-get install pocl-opencl-icd); Mesa's driver shows a GPU only when RUSTICL_ENABLE names "
+                  "install your GPU's OpenCL driver, or PoCL to run OpenCL on the CPU (on Debian "
+                  "or Ubuntu: "
+                  "apt-get install pocl-opencl-icd); Mesa's driver shows a GPU only when "
+                  "RUSTICL_ENABLE names "
                   "it, as in RUSTICL_ENABLE=radeonsi or iris");
     }
     return advice;

@@ -12,7 +12,8 @@ static fs_status opencl_allocate(void *state, size_t bytes, fs_buffer **buffer, 
     FS_TRY(fs_opencl_check_process(error));
     const fs_opencl_state *opencl = state;
     cl_int code = CL_SUCCESS;
-    *buffer = (fs_buffer *)clCreateBuffer(opencl->shared->context, CL_MEM_READ_WRITE, bytes, NULL, &code);
+    *buffer =
+        (fs_buffer *)clCreateBuffer(opencl->shared->context, CL_MEM_READ_WRITE, bytes, NULL, &code);
     return fs_opencl_check(code, "clCreateBuffer", error);
 }
 
@@ -54,7 +55,8 @@ static fs_status opencl_write(void *state, fs_buffer *buffer, size_t offset, siz
     const size_t most_copied = (size_t)4 << 20;
     FS_TRY(fs_opencl_check_process(error));
     fs_opencl_state *opencl = state;
-    fs_parcel *parcel = opencl->parcel_bytes + bytes <= most_copied ? malloc(sizeof *parcel + bytes) : NULL;
+    fs_parcel *parcel =
+        opencl->parcel_bytes + bytes <= most_copied ? malloc(sizeof *parcel + bytes) : NULL;
     if (parcel != NULL) {
         from = memcpy(parcel->bytes, from, bytes);
         parcel->next = opencl->parcels;
@@ -62,8 +64,8 @@ static fs_status opencl_write(void *state, fs_buffer *buffer, size_t offset, siz
         opencl->parcel_bytes += bytes;
     }
     const double start = fs_thread_seconds();
-    FS_TRY(FS_CL(clEnqueueWriteBuffer, opencl->queue, (cl_mem)buffer, parcel == NULL, offset, bytes, from,
-                 0, NULL, NULL));
+    FS_TRY(FS_CL(clEnqueueWriteBuffer, opencl->queue, (cl_mem)buffer, parcel == NULL, offset, bytes,
+                 from, 0, NULL, NULL));
     if (parcel == NULL) {
         note_wait(opencl, start);
     }
@@ -77,9 +79,10 @@ static fs_status opencl_clear(void *state, fs_buffer *buffer, size_t bytes, fs_e
     FS_TRY(fs_opencl_check_process(error));
     const fs_opencl_state *opencl = state;
     static char zeros[1 << 20]; /* never written; as a constant it would take room in the file */
-    return bytes > sizeof zeros
-               ? FS_CL(clEnqueueFillBuffer, opencl->queue, (cl_mem)buffer, zeros, sizeof(cl_ulong), 0, bytes, 0, NULL, NULL)
-               : FS_CL(clEnqueueWriteBuffer, opencl->queue, (cl_mem)buffer, CL_FALSE, 0, bytes, zeros, 0, NULL, NULL);
+    return bytes > sizeof zeros ? FS_CL(clEnqueueFillBuffer, opencl->queue, (cl_mem)buffer, zeros,
+                                        sizeof(cl_ulong), 0, bytes, 0, NULL, NULL)
+                                : FS_CL(clEnqueueWriteBuffer, opencl->queue, (cl_mem)buffer,
+                                        CL_FALSE, 0, bytes, zeros, 0, NULL, NULL);
 }
 
 static fs_status opencl_read(void *state, fs_buffer *buffer, size_t offset, size_t bytes, void *to,
@@ -210,17 +213,18 @@ static fs_status connect(fs_opencl_state *state, int threads, fs_error *error)
 
 static fs_open_backend describe(fs_opencl_state *state, const fs_opencl_device *device, int threads)
 {
-    static const fs_backend_ops ops = {opencl_allocate, opencl_release, opencl_clear,
-                                       opencl_write,    opencl_read,    fs_opencl_launch,
-                                       opencl_finish,   opencl_close,   fs_opencl_compile, opencl_compile_seconds, opencl_waiting, opencl_share};
+    static const fs_backend_ops ops = {opencl_allocate,        opencl_release, opencl_clear,
+                                       opencl_write,           opencl_read,    fs_opencl_launch,
+                                       opencl_finish,          opencl_close,   fs_opencl_compile,
+                                       opencl_compile_seconds, opencl_waiting, opencl_share};
     fs_open_backend opened = {.ops = &ops,
-                                .state = state,
-                                .kind = "opencl",
-                                .type = device->type,
-                                .is_double = state->shared->is_double,
-                                .cores = (int)state->shared->compute_units,
-                                .memory = device->memory,
-                                .largest_buffer = device->largest_buffer};
+                              .state = state,
+                              .kind = "opencl",
+                              .type = device->type,
+                              .is_double = state->shared->is_double,
+                              .cores = (int)state->shared->compute_units,
+                              .memory = device->memory,
+                              .largest_buffer = device->largest_buffer};
     for (fs_kernel_set set = 0; set < FS_KERNEL_SETS; ++set) {
         opened.signatures[set] = fs_opencl_signature(device, opened.is_double, set);
     }
@@ -230,12 +234,13 @@ static fs_open_backend describe(fs_opencl_state *state, const fs_opencl_device *
                   opened.cores, threads);
     }
     fs_format(opened.name, sizeof opened.name, "%s", device->name);
-    fs_format(opened.driver, sizeof opened.driver, "%s; %s; %s", device->platform, device->version, device->driver);
+    fs_format(opened.driver, sizeof opened.driver, "%s; %s; %s", device->platform, device->version,
+              device->driver);
     return opened;
 }
 
-fs_status fs_opencl_open(const fs_opencl_device *device, bool is_double, int threads, fs_audience audience,
-                         fs_open_backend *opened, fs_error *error)
+fs_status fs_opencl_open(const fs_opencl_device *device, bool is_double, int threads,
+                         fs_audience audience, fs_open_backend *opened, fs_error *error)
 {
     fs_opencl_state *state = calloc(1, sizeof *state);
     fs_opencl_context *shared = calloc(1, sizeof *shared);
@@ -244,8 +249,12 @@ fs_status fs_opencl_open(const fs_opencl_device *device, bool is_double, int thr
         free(shared);
         return FS_OUT_OF_MEMORY(error);
     }
-    *shared = (fs_opencl_context){.device = *device, .id = device->id, .is_double = is_double,
-        .whole_rows = fs_opencl_takes_whole_rows(device), .compute_units = (size_t)device->compute_units, .audience = audience};
+    *shared = (fs_opencl_context){.device = *device,
+                                  .id = device->id,
+                                  .is_double = is_double,
+                                  .whole_rows = fs_opencl_takes_whole_rows(device),
+                                  .compute_units = (size_t)device->compute_units,
+                                  .audience = audience};
     pthread_mutex_init(&shared->lock, NULL);
     state->shared = shared;
     state->owns_shared = true;

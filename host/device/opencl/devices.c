@@ -178,17 +178,18 @@ static int named_index(const fs_opencl_device *devices, size_t count, const char
     return -1;
 }
 
-fs_status fs_opencl_choose(const char *name, fs_precision precision, int process, fs_opencl_device *chosen,
-                           fs_error *error)
+fs_status fs_opencl_choose(const char *name, fs_precision precision, int process,
+                           fs_opencl_device *chosen, fs_error *error)
 {
     FS_TRY(fs_opencl_check_process(error));
     fs_opencl_device devices[FS_MOST_DEVICES];
     const size_t count = fs_opencl_list(devices);
     if (count == 0) {
-        return FS_FAIL(error, "there is no usable OpenCL 1.2 device: %s", fs_opencl_advice(devices, count).text);
+        return FS_FAIL(error, "there is no usable OpenCL 1.2 device: %s",
+                       fs_opencl_advice(devices, count).text);
     }
-    const int index =
-        name == NULL ? best_index(devices, count, precision, process) : named_index(devices, count, name);
+    const int index = name == NULL ? best_index(devices, count, precision, process)
+                                   : named_index(devices, count, name);
     if (index < 0 && name != NULL) {
         char known[1024] = "";
         for (size_t k = 0; k < count; ++k) {

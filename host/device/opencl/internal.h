@@ -9,7 +9,7 @@
 /* What the queues of a device share. */
 typedef struct {
     fs_opencl_device device;
-    cl_device_id id; /* its own, or that of its part */
+    cl_device_id id;   /* its own, or that of its part */
     cl_device_id part; /* of a CPU device, when the threads are limited */
     cl_context context;
     bool is_double;

@@ -71,8 +71,8 @@ static fs_status set_arguments_and_enqueue(const fs_opencl_state *state, const f
     }
     if (state->shared->whole_rows) {
         return enqueue(state, kernel, 0,
-                       (size_t)fs_launch_shares(launch, (int)state->shared->compute_units), 1, seconds,
-                       error);
+                       (size_t)fs_launch_shares(launch, (int)state->shared->compute_units), 1,
+                       seconds, error);
     }
     if (entry.shape == FS_SHAPE_GRID || entry.shape == FS_SHAPE_PATCH) {
         return enqueue_rows(state, launch, entry.shape == FS_SHAPE_PATCH, seconds, error);
@@ -94,12 +94,15 @@ static size_t fitting(size_t wanted, size_t limit, size_t other_limit)
 }
 
 /* From what the device and the kernel allow. */
-static fs_status size_group(const fs_opencl_context *shared, fs_launch_shape shape, fs_opencl_kernel *kernel, fs_error *error)
+static fs_status size_group(const fs_opencl_context *shared, fs_launch_shape shape,
+                            fs_opencl_kernel *kernel, fs_error *error)
 {
     size_t item_limits[16] = {1, 1};
     size_t limit = 1;
-    FS_TRY(FS_CL(clGetDeviceInfo, shared->id, CL_DEVICE_MAX_WORK_ITEM_SIZES, sizeof item_limits, item_limits, NULL));
-    FS_TRY(FS_CL(clGetKernelWorkGroupInfo, kernel->kernel, shared->id, CL_KERNEL_WORK_GROUP_SIZE, sizeof limit, &limit, NULL));
+    FS_TRY(FS_CL(clGetDeviceInfo, shared->id, CL_DEVICE_MAX_WORK_ITEM_SIZES, sizeof item_limits,
+                 item_limits, NULL));
+    FS_TRY(FS_CL(clGetKernelWorkGroupInfo, kernel->kernel, shared->id, CL_KERNEL_WORK_GROUP_SIZE,
+                 sizeof limit, &limit, NULL));
     const size_t wanted[] = {[FS_SHAPE_GRID] = FS_BLOCK,
                              [FS_SHAPE_PATCH] = 256,
                              [FS_SHAPE_LIST] = FS_TILE_NODES,
@@ -112,7 +115,8 @@ static fs_status size_group(const fs_opencl_context *shared, fs_launch_shape sha
     return FS_OK;
 }
 
-static fs_status create_kernel(fs_opencl_state *state, const fs_launch *launch, fs_opencl_kernel *kernel, fs_error *error)
+static fs_status create_kernel(fs_opencl_state *state, const fs_launch *launch,
+                               fs_opencl_kernel *kernel, fs_error *error)
 {
     const fs_kernel_entry *entry = &fs_kernel_entries[launch->kernel];
     FS_TRY(fs_opencl_compile(state, launch->set, error));
@@ -137,8 +141,8 @@ static fs_status launch_in_turn(fs_opencl_state *state, const fs_launch *launch,
     }
     if (seconds != NULL && state->timed_queue == NULL) {
         cl_int code = CL_SUCCESS;
-        state->timed_queue =
-            clCreateCommandQueue(state->shared->context, state->shared->id, CL_QUEUE_PROFILING_ENABLE, &code);
+        state->timed_queue = clCreateCommandQueue(state->shared->context, state->shared->id,
+                                                  CL_QUEUE_PROFILING_ENABLE, &code);
         FS_TRY(fs_opencl_check(code, "clCreateCommandQueue", error));
     }
     FS_TRY(FS_CL(clFinish, state->queue));

@@ -26,13 +26,15 @@ typedef struct {
 size_t fs_opencl_list(fs_opencl_device *devices);
 /* A child has none of the threads that a driver started in its parent, and would wait for ever. */
 bool fs_opencl_is_forked(void);
-/* What to do where there is no device, or where a GPU's driver is installed but unlisted; else "". */
+/* What to do where there is no device, or where a GPU's driver is installed but unlisted; else "".
+ */
 typedef struct {
     char text[640];
 } fs_advice;
 fs_advice fs_opencl_advice(const fs_opencl_device *devices, size_t count);
 /* The named device, or else one of the best kind, which several processes share out. */
-fs_status fs_opencl_choose(const char *name, fs_precision precision, int process, fs_opencl_device *chosen, fs_error *error);
+fs_status fs_opencl_choose(const char *name, fs_precision precision, int process,
+                           fs_opencl_device *chosen, fs_error *error);
 
 static inline bool fs_opencl_uses_double(const fs_opencl_device *device, fs_precision asked)
 {
@@ -41,7 +43,7 @@ static inline bool fs_opencl_uses_double(const fs_opencl_device *device, fs_prec
 
 /* Whether the user's cache has them. */
 bool fs_opencl_has_kernels(const fs_opencl_device *device, bool is_double, fs_kernel_set set);
-fs_status fs_opencl_open(const fs_opencl_device *device, bool is_double, int threads, fs_audience audience,
-                         fs_open_backend *opened, fs_error *error);
+fs_status fs_opencl_open(const fs_opencl_device *device, bool is_double, int threads,
+                         fs_audience audience, fs_open_backend *opened, fs_error *error);
 
 #endif

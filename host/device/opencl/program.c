@@ -35,8 +35,12 @@ static build_options options_of(const fs_opencl_device *device, bool is_double, 
 uint64_t fs_opencl_signature(const fs_opencl_device *device, bool is_double, fs_kernel_set set)
 {
     const build_options options = options_of(device, is_double, set);
-    const char *const parts[] = {(const char *)fs_kernel_source, options.text, device->name,
-                                 device->platform, device->version, device->driver};
+    const char *const parts[] = {(const char *)fs_kernel_source,
+                                 options.text,
+                                 device->name,
+                                 device->platform,
+                                 device->version,
+                                 device->driver};
     uint64_t signature = 0;
     for (size_t k = 0; k < FS_LENGTH(parts); ++k) {
         signature = fs_sign(signature, parts[k]);
@@ -57,20 +61,21 @@ bool fs_opencl_has_kernels(const fs_opencl_device *device, bool is_double, fs_ke
 static void append_build_log(cl_program program, cl_device_id device, fs_error *error)
 {
     size_t size = 0;
-    if (error == NULL || clGetProgramBuildInfo(program, device, CL_PROGRAM_BUILD_LOG,
-                                               0, NULL, &size) != CL_SUCCESS) {
+    if (error == NULL || clGetProgramBuildInfo(program, device, CL_PROGRAM_BUILD_LOG, 0, NULL,
+                                               &size) != CL_SUCCESS) {
         return;
     }
     char *log = calloc(size + 1, 1);
-    if (log != NULL && clGetProgramBuildInfo(program, device, CL_PROGRAM_BUILD_LOG,
-                                             size, log, NULL) == CL_SUCCESS) {
+    if (log != NULL && clGetProgramBuildInfo(program, device, CL_PROGRAM_BUILD_LOG, size, log,
+                                             NULL) == CL_SUCCESS) {
         fs_append(error->message, sizeof error->message, "; build log:\n%s", log);
     }
     free(log);
 }
 
 /* Gives the program its place, or else frees it. */
-static fs_status build(fs_opencl_context *shared, fs_kernel_set set, cl_program program, fs_error *error)
+static fs_status build(fs_opencl_context *shared, fs_kernel_set set, cl_program program,
+                       fs_error *error)
 {
     const build_options options = options_of(&shared->device, shared->is_double, set);
     if (FS_CL(clBuildProgram, program, 1, &shared->id, options.text, NULL, NULL) != FS_OK) {
@@ -82,10 +87,12 @@ static fs_status build(fs_opencl_context *shared, fs_kernel_set set, cl_program 
     return FS_OK;
 }
 
-static bool load_binary(fs_opencl_context *shared, fs_kernel_set set, const unsigned char *binary, size_t size)
+static bool load_binary(fs_opencl_context *shared, fs_kernel_set set, const unsigned char *binary,
+                        size_t size)
 {
     cl_int code = CL_SUCCESS;
-    cl_program program = clCreateProgramWithBinary(shared->context, 1, &shared->id, &size, &binary, NULL, &code);
+    cl_program program =
+        clCreateProgramWithBinary(shared->context, 1, &shared->id, &size, &binary, NULL, &code);
     return code == CL_SUCCESS && build(shared, set, program, NULL) == FS_OK;
 }
 
@@ -103,10 +110,13 @@ static void keep_binary(const fs_opencl_context *shared, fs_kernel_set set, fs_c
 {
     size_t size = 0;
     unsigned char *binary = NULL;
-    if (!shared->is_lazy[set] && clGetProgramInfo(shared->programs[set], CL_PROGRAM_BINARY_SIZES, sizeof size, &size, NULL) == CL_SUCCESS) {
+    if (!shared->is_lazy[set] && clGetProgramInfo(shared->programs[set], CL_PROGRAM_BINARY_SIZES,
+                                                  sizeof size, &size, NULL) == CL_SUCCESS) {
         binary = malloc(size + 1);
     }
-    const bool has_binary = binary != NULL && clGetProgramInfo(shared->programs[set], CL_PROGRAM_BINARIES, sizeof binary, &binary, NULL) == CL_SUCCESS;
+    const bool has_binary =
+        binary != NULL && clGetProgramInfo(shared->programs[set], CL_PROGRAM_BINARIES,
+                                           sizeof binary, &binary, NULL) == CL_SUCCESS;
     fs_cache_write(key, has_binary ? binary : (const unsigned char *)"", has_binary ? size : 0);
     free(binary);
 }
@@ -118,14 +128,18 @@ static fs_status compile(fs_opencl_context *shared, fs_kernel_set set, fs_error 
     size_t size = 0;
     unsigned char *binary = fs_cache_read(key, &size);
     const bool is_known = binary != NULL && shared->is_lazy[set];
-    const bool is_loaded = binary != NULL && !is_known && size > 0 && load_binary(shared, set, binary, size);
+    const bool is_loaded =
+        binary != NULL && !is_known && size > 0 && load_binary(shared, set, binary, size);
     free(binary);
     if (is_loaded) {
         return FS_OK;
     }
     if (!is_known && shared->audience.notify != NULL) {
         char note[400];
-        fs_format(note, sizeof note, "compiling the kernels for %s, which may take half a minute; later runs reuse them", shared->device.name);
+        fs_format(
+            note, sizeof note,
+            "compiling the kernels for %s, which may take half a minute; later runs reuse them",
+            shared->device.name);
         shared->audience.notify(shared->audience.context, note);
     }
     const char *source = (const char *)fs_kernel_source;
