@@ -323,6 +323,24 @@ static void a_term_that_fails_later_stops_the_run(void **state)
     }
 }
 
+/* A wall's table ends with the wall, though its last block goes on. */
+static void a_varied_wall_gives_nothing_to_nodes_past_the_domain(void **state)
+{
+    (void)state;
+    fs_simulation *simulation = start(test_device(CPU_DOUBLE),
+                                      "kappa=1; outside.kappa=0.1; width=2; height=1; spacing=0.1; "
+                                      "shape=disc; radius=0.3; bottom=1 + x; top=2 + x");
+    double block[FS_BLOCK][FS_BLOCK];
+    assert_ok(
+        fs_solver_read_blocks(simulation->solver, FS_FIELD_V, 0, 1, &block[0][0], &last_error));
+    assert_near(block[0][10], 2, 1e-12);
+    for (int i = 21; i < FS_BLOCK; ++i) {
+        assert_near(block[0][i], 0, 0);
+        assert_near(block[10][i], 0, 0);
+    }
+    fs_simulation_free(simulation);
+}
+
 int main(void)
 {
 #ifdef __SANITIZE_ADDRESS__
@@ -344,6 +362,7 @@ int main(void)
         cmocka_unit_test(a_run_may_go_on_once_it_is_filled),
         cmocka_unit_test(bad_terms_are_refused_with_their_key_and_place),
         cmocka_unit_test(a_term_that_fails_later_stops_the_run),
+        cmocka_unit_test(a_varied_wall_gives_nothing_to_nodes_past_the_domain),
     };
     return RUN_TESTS(tests);
 }

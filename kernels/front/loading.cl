@@ -15,7 +15,9 @@ PATCH_KERNEL flatten_far_field(const fs_mesh mesh, GLOBAL const int *maps, const
             const int i = block.i + (place & (FS_BLOCK - 1));
             const int j = block.j + place / FS_BLOCK;
             const int k = (FS_FIRST_SLOT + item) * FS_BLOCK_NODES + place;
-            if ((is_held(grid.x, i) || is_held(grid.y, j)) && is_inhabited(&species, phi[k])) {
+            const bool is_within = i < grid.x.nodes && j < grid.y.nodes;
+            if (is_within && (is_held(grid.x, i) || is_held(grid.y, j)) &&
+                is_inhabited(&species, phi[k])) {
                 u[k] = potential_of(&species, table, held_density(&grid, &species, walls, i, j));
             }
             if (slots[tile_of(k)] == FS_NONE) {
