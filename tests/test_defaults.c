@@ -1,6 +1,8 @@
 /* Ordinary cases that the defaults must get right, or must warn of. */
 #include "support/support.h"
 
+#include "solver/internal.h"
+
 #define DISC "kappa=1; shape=disc; radius=3; spacing=0.125; end=3;"
 #define STRIP "shape=everywhere; spacing=0.1; width=60; height=0.4; density=x < 5;"
 #define LEVEL "shape=everywhere; spacing=0.25; width=3; height=3;"
@@ -53,6 +55,21 @@ static void a_motility_may_vanish_beside_empty_ground(void **state)
     const char *rivals = "kappa=1; spacing=0.1; width=20; height=20; shape=disc; radius=2; end=1;"
                          "outside.kappa=1; outside.motility=v; outside.density=4 < r < 6";
     assert_near(result_of("mass", rivals), 3.244, 2e-3);
+}
+
+/* New fine blocks take a coarse tail's ripples, some of which are below 0. */
+static void empty_ground_does_not_sink_below_0(void **state)
+{
+    (void)state;
+    fs_simulation *simulation =
+        finish(start(test_device(CPU_SINGLE),
+                     "diffusivity=1.232; growth=1.997; motility=sqrt(u); width=38.124; "
+                     "height=9.396; spacing=0.108; right=0.383; bottom=periodic; top=periodic;"
+                     "shape=everywhere; density=0.441*(hypot(x - 13.4975, 2.9908*sin(pi*(y - "
+                     "0.0573)/9.396)) < 2.0026); end=0.867"));
+    assert_near(simulation->solver->least_potentials[FS_INSIDE], 0, 1e-9);
+    assert_relative(value_of(simulation, "mass"), 20.5049, 1e-4);
+    fs_simulation_free(simulation);
 }
 
 static void ragged_terms_and_starts_do_not_fail_a_typed_motility(void **state)
@@ -297,6 +314,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_seam_makes_no_mass),
         cmocka_unit_test(a_motility_may_vanish_beside_empty_ground),
+        cmocka_unit_test(empty_ground_does_not_sink_below_0),
         cmocka_unit_test(ragged_terms_and_starts_do_not_fail_a_typed_motility),
         cmocka_unit_test(a_population_outlives_a_winter_or_a_dose),
         cmocka_unit_test(one_that_cannot_recover_is_extinct),

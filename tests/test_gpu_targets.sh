@@ -5,7 +5,7 @@ source "$(dirname "$0")/support/script.sh"
 
 compile=(clang -x cl -cl-std=CL1.2 -Xclang -finclude-default-header -nogpulib -O2 -S -Wall -Wextra
   -Werror -DFS_WHOLE_ROWS=0 "$build/host/generated/kernel_source.cl")
-kernels=$(cat "$root"/kernels/*/*.cl | grep -c '^[A-Z]*_KERNEL ')
+kernels=$(cat "$root"/kernels/*/*.cl | grep -c '^[A-Z]*_KERNEL\b')
 for double in 0 1; do
   "${compile[@]}" -DFS_DOUBLE=$double -target nvptx64-nvidia-nvcl -o nvidia_$double.s
   "${compile[@]}" -DFS_DOUBLE=$double -target amdgcn-amd-amdhsa -mcpu=gfx900 -o amd_$double.s

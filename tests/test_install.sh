@@ -17,9 +17,9 @@ expect 0 "" run prefix/share/doc/fstefan/examples/wound.ini --set time.end=0.01 
 diff <(nm -D --defined-only "$library" | awk '{ print $3 }' | sort) \
   <(grep FS_API prefix/include/fstefan.h | grep -oE 'fs_[a-z_]+\(' | tr -d '(' | sort)
 # It neither prints nor exits, and has no variables of its own but those round the search for devices,
-# and each thread's work-item.
+# its font, a page of zeros, each thread's work-item, and an older libtiff's turn.
 nm -D --undefined-only "$library" | awk '$2 ~ /^(stdout|stderr|printf|puts|perror|_?exit)@/ { print; exit 1 }'
-objdump -t "$build/host/libfstefan_static.a" | awk '/ O \.t?(data|bss)/ && !/\.data\.rel\.ro|listing_lock|driver_process|ITEMS?$/ { print; exit 1 }'
+objdump -t "$build/host/libfstefan_static.a" | awk '/ O \.t?(data|bss)/ && !/\.data\.rel\.ro|listing_lock|driver_process| (ITEMS?|font|(library|once|zeros)\.[0-9]+|turn|lent_for_.*|being_read)$/ { print; exit 1 }'
 
 read -ra flags < <(pkg-config --cflags --libs fstefan)
 cc library.c "${flags[@]}" -o from_c

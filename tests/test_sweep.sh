@@ -88,7 +88,7 @@ grep -q "every rank would write" stderr
 export POCL_DEVICES="pthread basic"
 expect 0 "" devices --json
 if jq -e 'length == 2 and all(.[]; .type == "cpu")' stdout >/dev/null; then
-  "$2" -n 2 "$fstefan" sweep "${small[@]}" --vary model.uf=0.1,0.2 --out devices --json >stdout 2>stderr
+  "$2" -n 2 "$fstefan" sweep "${small[@]}" --vary model.uf=0.1,0.2 --backend opencl --out devices --json >stdout 2>stderr
   holds '.[0].device != .[1].device'
 fi
 

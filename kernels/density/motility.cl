@@ -103,13 +103,17 @@ INLINE real cautious_inertia(GLOBAL const fs_piece *table, real w, stencil_row r
 }
 
 /* Neither BDF2's history nor a continued density is sure to be positive. This is the source that
- * keeps those from taking a node below 0; a reaction or a neighbour still may. */
+ * keeps those from taking a node below 0. A reaction still may, and so may a neighbour, unless no
+ * density lies there: nothing else would bring such a W back. */
 INLINE real lift(const assembly *in, real w, stencil_row row, real source)
 {
+    const real density = table_density(in->all.table, w);
+    const real neighbours = row.r + row.diagonal * w;
+    const bool is_void = w < 0 && density == table_density(in->all.table, 0);
     const real at_zero =
-        source + in->all.time_weight * table_density(in->all.table, w) -
+        source + in->all.time_weight * density -
         in->all.species->diffusion_time * lesser(table_reaction(in->all.table, 0), 0);
-    return greater(-at_zero - greater(row.r + row.diagonal * w, 0), 0);
+    return greater(-at_zero - (is_void ? neighbours : greater(neighbours, 0)), 0);
 }
 
 /* Only a node whose own past takes an eighth of it away can need a lift. */

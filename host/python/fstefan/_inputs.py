@@ -96,7 +96,12 @@ _notifier = Notifier(_print_note)
 
 
 def device_of(
-    backend: Backend, device: int | str | None, precision: Precision, threads: int, settings: Handle | None, runs: float = 1
+    backend: Backend,
+    device: int | str | None,
+    precision: Precision,
+    threads: int,
+    settings: Handle | None,
+    runs: float = 1,
 ) -> Handle:
     """An fs_device, for about that many runs of a case."""
     if not isinstance(threads, int | np.integer) or not 0 <= threads < 2**31:
