@@ -13,28 +13,22 @@ static void leave_quietly(png_structp png, png_const_charp message)
     png_longjmp(png, 1);
 }
 
-/* Each row less the one above it, which leaves long runs in smooth fields and flat backgrounds. It
- * writes one byte past the row. */
-static void filter_row(const uint32_t *own, bool is_first, size_t width, unsigned char *row)
+#if defined(__x86_64__) && defined(__GLIBC__)
+#define ALSO_FOR_AVX2 __attribute__((target_clones("avx2", "default")))
+#else
+#define ALSO_FOR_AVX2
+#endif
+
+/* Each row less the one above it, which leaves long runs in smooth fields and flat backgrounds. A
+ * pixel lies in memory as blue, green, red and a spare byte. */
+ALSO_FOR_AVX2 static void filter_row(const unsigned char *restrict own,
+                                     const unsigned char *restrict above, size_t width,
+                                     unsigned char *restrict row)
 {
-    const uint32_t *above = is_first ? own : own - width;
-    const uint32_t kept = is_first ? 0 : UINT32_MAX;
-    *row++ = is_first ? PNG_FILTER_VALUE_NONE : PNG_FILTER_VALUE_UP;
-    for (size_t x = 0; x < width; x += 16) {
-        const size_t count = width - x < 16 ? width - x : 16;
-        if (!is_first && count == 16 && memcmp(own + x, above + x, 16 * sizeof *own) == 0) {
-            memset(row + 3 * x, 0, 3 * count);
-            continue;
-        }
-        for (size_t k = x; k < x + count; ++k) {
-            const uint32_t here = own[k];
-            const uint32_t there = above[k] & kept;
-            /* Three bytes at once, with no borrow between them. */
-            const uint32_t difference =
-                ((here | 0x80808080U) - (there & 0x7F7F7F7FU)) ^ ((here ^ ~there) & 0x80808080U);
-            const uint32_t in_order = __builtin_bswap32(difference << 8);
-            memcpy(row + 3 * k, &in_order, sizeof in_order);
-        }
+    for (size_t x = 0; x < width; ++x) {
+        row[3 * x] = (unsigned char)(own[4 * x + 2] - above[4 * x + 2]);
+        row[3 * x + 1] = (unsigned char)(own[4 * x + 1] - above[4 * x + 1]);
+        row[3 * x + 2] = (unsigned char)(own[4 * x] - above[4 * x]);
     }
 }
 
@@ -45,7 +39,7 @@ enum { ROWS_AT_ONCE = 32 };
 typedef struct {
     struct isal_zstream stream;
     unsigned char tables[ISAL_DEF_LVL1_DEFAULT], packed[1 << 16];
-    unsigned char rows[];
+    unsigned char rows[]; /* filtered ones, and then a row of pixels that are 0 */
 } row_packer;
 
 static void pack(png_structp png, row_packer *packer)
@@ -83,6 +77,7 @@ static void write_rows(png_structp png, row_packer *packer, const uint32_t *pixe
                        size_t height)
 {
     struct isal_zstream *stream = &packer->stream;
+    const unsigned char *zeros = packer->rows + ROWS_AT_ONCE * (3 * width + 1);
     isal_deflate_init(stream);
     stream->gzip_flag = IGZIP_ZLIB;
     stream->level = 1;
@@ -91,7 +86,10 @@ static void write_rows(png_structp png, row_packer *packer, const uint32_t *pixe
     for (size_t y = 0; y < height;) {
         stream->next_in = packer->rows;
         for (int count = 0; count < ROWS_AT_ONCE && y < height; ++count, ++y) {
-            filter_row(pixels + y * width, y == 0, width, packer->rows + stream->avail_in);
+            const unsigned char *own = (const unsigned char *)(pixels + y * width);
+            unsigned char *row = packer->rows + stream->avail_in;
+            *row = y == 0 ? PNG_FILTER_VALUE_NONE : PNG_FILTER_VALUE_UP;
+            filter_row(own, y == 0 ? zeros : own - 4 * width, width, row + 1);
             stream->avail_in += (uint32_t)(3 * width + 1);
         }
         if (stream->total_in == 0) {
@@ -122,7 +120,8 @@ fs_status fs_png_write(const char *path, const uint32_t *pixels, int width, int 
 {
     fs_output output;
     FS_TRY(fs_output_open(&output, path, error));
-    row_packer *packer = calloc(1, sizeof *packer + ROWS_AT_ONCE * (3 * (size_t)width + 1) + 1);
+    row_packer *packer =
+        calloc(1, sizeof *packer + ROWS_AT_ONCE * (3 * (size_t)width + 1) + 4 * (size_t)width);
     png_structp png =
         png_create_write_struct(PNG_LIBPNG_VER_STRING, NULL, leave_quietly, leave_quietly);
     png_infop info = png_create_info_struct(png);

@@ -180,13 +180,14 @@ fs_status fs_solver_sample_later(const fs_solver *solver, fs_sampling how, fs_sh
     const fs_grid *grid = &solver->problem.grid;
     const fs_extent extent = {(size_t)how.width, (size_t)how.height, 0};
     const double unit = solver->units.density;
-    FS_TRY(LAUNCH(
-        sample_density, extent, .meshes = solver->buffers.meshes, .maps = solver->buffers.maps,
-        .contents = solver->buffers.contents, .species = own->law, .width = how.width,
-        .height = how.height, .pixel_x = (double)grid->cells_x / how.width,
-        .pixel_y = (double)grid->cells_y / how.height, .low = how.low / unit,
-        .shades_a_unit = (how.shades - 1) / ((how.high - how.low) / unit), .vacant = how.shades,
-        .phi = solver->buffers.phi, .u = own->u, .table = own->table, .image = image));
+    FS_TRY(LAUNCH(sample_density, extent, .meshes = solver->buffers.meshes,
+                  .maps = solver->buffers.maps, .contents = solver->buffers.contents,
+                  .species = own->law, .width = how.width, .height = how.height,
+                  .pixel_x = (double)grid->cells_x / how.width,
+                  .pixel_y = (double)grid->cells_y / how.height, .low = (float)(how.low / unit),
+                  .shades_a_unit = (float)((how.shades - 1) / ((how.high - how.low) / unit)),
+                  .vacant = how.shades, .phi = solver->buffers.phi, .u = own->u,
+                  .table = own->table, .image = image));
     return fs_device_read_later(solver->device, image.memory, 0,
                                 extent.columns * extent.rows * sizeof *pixels, pixels, error);
 }

@@ -162,7 +162,7 @@ fs_status fs_sweep_publish(const fs_sweeper *work, const cJSON *table, fs_error 
         status = fs_table_write_csv(fs_path_in(work->sweep.folder, "sweep.csv").text, table, error);
     }
     if (status == FS_OK) {
-        status = fs_sweep_plot(&work->sweep, rows, error);
+        status = fs_sweep_plot(&work->sweep, rows, fs_pool_threads(work->device->pool), error);
     }
     free(rows);
     return status == FS_OK && unfinished > 0

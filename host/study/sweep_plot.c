@@ -1,5 +1,6 @@
 /* A sweep's measurements against its longest numeric key, on the theory's curves. */
 #include "study/sweep_plot.h"
+#include "base/crew.h"
 #include "base/text.h"
 #include "case/model_plan.h"
 #include "draw/plot.h"
@@ -53,7 +54,29 @@ typedef struct {
     const fs_varied *axis;
     const cJSON *const *rows;
     int measured;
+    int threads;
 } chart;
+
+enum { MOST_INTERVALS = 200 };
+
+/* Its points are found side by side. */
+typedef struct {
+    const chart *view;
+    const fs_case *settings;
+    double wavenumber;
+    double values[MOST_INTERVALS + 1], theory[MOST_INTERVALS + 1];
+} curve;
+
+static void find_point(void *context, size_t k)
+{
+    curve *own = context;
+    fs_case *settings = NULL;
+    own->theory[k] = fs_case_copy(own->settings, &settings, NULL) == FS_OK
+                         ? theory_at(settings, own->view->axis, own->values[k], own->wavenumber,
+                                     own->view->measured)
+                         : NAN;
+    fs_case_free(settings);
+}
 
 static void add_theory(const chart *view, size_t run, double low, double high, fs_plot *plot)
 {
@@ -61,14 +84,17 @@ static void add_theory(const chart *view, size_t run, double low, double high, f
     fs_plan plan;
     if (fs_sweep_run_plan(view->sweep, run, &plan, NULL) == FS_OK &&
         fs_sweep_run_case(view->sweep, run, &settings, NULL) == FS_OK) {
-        const int intervals = plan.theory.is_plain ? 200 : 40;
+        const int intervals = plan.theory.is_plain ? MOST_INTERVALS : 40;
+        curve own = {.view = view, .settings = settings, .wavenumber = plan.wavenumber};
         for (int k = 0; k <= intervals; ++k) {
-            const double value = low + (high - low) * k / intervals;
-            const double theory =
-                theory_at(settings, view->axis, value, plan.wavenumber, view->measured);
-            if (!isnan(theory) || view->axis->key == FS_KEYS ||
+            own.values[k] = low + (high - low) * k / intervals;
+        }
+        fs_crew_run(&(fs_crew){.spare = view->threads - 1}, find_point, &own,
+                    (size_t)intervals + 1);
+        for (int k = 0; k <= intervals; ++k) {
+            if (!isnan(own.theory[k]) || view->axis->key == FS_KEYS ||
                 fs_key_entry_of(view->axis->key)->kind != FS_WHOLE) {
-                fs_plot_point(plot, value, theory);
+                fs_plot_point(plot, own.values[k], own.theory[k]);
             }
         }
         if (view->sweep->axis_count == 1 && view->axis->key >= FS_KEY_WIDTH &&
@@ -138,9 +164,10 @@ static fs_status draw_chart(const chart *view, fs_error *error)
         error);
 }
 
-fs_status fs_sweep_plot(const fs_sweep_plan *sweep, const cJSON *const *rows, fs_error *error)
+fs_status fs_sweep_plot(const fs_sweep_plan *sweep, const cJSON *const *rows, int threads,
+                        fs_error *error)
 {
-    chart view = {sweep, longest_numeric_axis(sweep), rows, SPEED};
+    chart view = {sweep, longest_numeric_axis(sweep), rows, SPEED, threads};
     const bool has_waves = was_measured(&view);
     for (; view.axis != NULL && view.measured <= (has_waves ? GROWTH_RATE : MASS);
          ++view.measured) {

@@ -5,6 +5,7 @@
 #include "study/sweep_plan.h"
 
 /* `rows` has a member for each run. */
-fs_status fs_sweep_plot(const fs_sweep_plan *sweep, const cJSON *const *rows, fs_error *error);
+fs_status fs_sweep_plot(const fs_sweep_plan *sweep, const cJSON *const *rows, int threads,
+                        fs_error *error);
 
 #endif

@@ -59,14 +59,14 @@ INLINE int pixel_after(cell_row own, real pixel_x, int first)
 }
 
 /* Between the two rows, at the nodes of so many cells. */
-INLINE void blend_rows(GLOBAL const real *field, cell_row own, int cells, real *line)
+INLINE void blend_rows(GLOBAL const real *field, cell_row own, int cells, float *line)
 {
     const int in_block = lesser_int(cells + 1, own.last - own.left + 1);
     FOR_EACH_ALONG (m, 0, in_block) {
-        line[m] = between(field[own.low + m], field[own.high + m], own.up);
+        line[m] = (float)between(field[own.low + m], field[own.high + m], own.up);
     }
     if (in_block == cells) {
-        line[cells] = between(field[own.low_beyond], field[own.high_beyond], own.up);
+        line[cells] = (float)between(field[own.low_beyond], field[own.high_beyond], own.up);
     }
 }
 
@@ -74,18 +74,20 @@ enum { MOST_PIXELS = STRIP_LENGTH(256) };
 
 /* At so many pixels from the first. */
 INLINE void sample_field(GLOBAL const real *field, cell_row own, real pixel_x, int first, int count,
-                         real *values)
+                         float *values)
 {
-    real line[STRIP_LENGTH(FS_BLOCK) + 1];
+    float line[STRIP_LENGTH(FS_BLOCK) + 1];
     int nodes[MOST_PIXELS];
     const int reached = (int)(centre_of(first + count - 1, pixel_x) * own.scale) + 1 - own.left;
     const int cells =
         greater_int(lesser_int(lesser_int(reached, own.end - own.left), STRIP_LENGTH(FS_BLOCK)), 1);
     blend_rows(field, own, cells, line);
+    const float start = (float)(centre_of(first, pixel_x) * own.scale - (real)own.left);
+    const float stride = (float)(pixel_x * own.scale);
     FOR_EACH_ALONG (k, 0, count) {
-        const real place = centre_of(first + k, pixel_x) * own.scale - (real)own.left;
+        const float place = FMA((float)k, stride, start);
         nodes[k] = lesser_int((int)place, cells - 1);
-        values[k] = place - (real)nodes[k];
+        values[k] = place - (float)nodes[k];
     }
     FOR_EACH_ALONG (k, 0, count) {
         values[k] = FMA(values[k], line[nodes[k] + 1] - line[nodes[k]], line[nodes[k]]);
@@ -96,11 +98,12 @@ INLINE void sample_field(GLOBAL const real *field, cell_row own, real pixel_x, i
  * to `vacant` - 1, or else `vacant`. The density is continued across the front, so a sample beside
  * it is as good as any. */
 GRID_KERNEL sample_density(const fs_law species, const int width, const int height,
-                           const real pixel_x, const real pixel_y, const real low,
-                           const real shades_a_unit, const int vacant, GLOBAL const fs_mesh *meshes,
-                           GLOBAL const int *maps, GLOBAL const fs_content *contents,
-                           GLOBAL const real *phi, GLOBAL const real *u,
-                           GLOBAL const fs_piece *table, GLOBAL fs_shade *image)
+                           const real pixel_x, const real pixel_y, const float low,
+                           const float shades_a_unit, const int vacant,
+                           GLOBAL const fs_mesh *meshes, GLOBAL const int *maps,
+                           GLOBAL const fs_content *contents, GLOBAL const real *phi,
+                           GLOBAL const real *u, GLOBAL const fs_piece *table,
+                           GLOBAL fs_shade *image)
 {
     const grid_view finest = view_of(meshes[0], maps);
     FOR_EACH_ROW (row, height) {
@@ -129,20 +132,22 @@ GRID_KERNEL sample_density(const fs_law species, const int width, const int heig
                 }
                 continue;
             }
-            real values[MOST_PIXELS];
+            float values[MOST_PIXELS];
             sample_field(u, own, pixel_x, first, count, values);
             for (int k = 0; fs_law_has_motility(&species) && k < count; ++k) {
-                values[k] = density_of(&species, table, values[k]);
+                values[k] = (float)density_of(&species, table, (real)values[k]);
             }
             FOR_EACH_ALONG (k, 0, count) {
-                const real shade = FMA(values[k] - low, shades_a_unit, R(0.5));
-                pixels[k] = (fs_shade)(int)lesser(greater(shade, 0), (real)(vacant - 1));
+                const float shade = greater_float(FMA(values[k] - low, shades_a_unit, 0.5F), 0);
+                pixels[k] =
+                    (fs_shade)(int)(shade < (float)(vacant - 1) ? shade : (float)(vacant - 1));
             }
             if (may_cross) {
                 sample_field(phi, fine, pixel_x, first, count, values);
                 FOR_EACH_ALONG (k, 0, count) {
                     const int shade = pixels[k];
-                    pixels[k] = (fs_shade)(is_inhabited(&species, values[k]) ? shade : vacant);
+                    pixels[k] =
+                        (fs_shade)(is_inhabited(&species, (real)values[k]) ? shade : vacant);
                 }
             }
         }
