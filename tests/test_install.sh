@@ -14,7 +14,7 @@ expect 0 "" run prefix/share/doc/fstefan/examples/wound.ini --set time.end=0.01 
 [[ -s wound/frames/frame_0001.png && -s prefix/share/man/man1/fstefan.1 ]]
 
 # The library exports what the header declares, and nothing else.
-diff <(nm -D --defined-only "$library" | awk '{ print $3 }' | sort) \
+diff <(nm -D --defined-only "$library" | awk '$3 !~ /^_(_bss_start|edata|end)$/ { print $3 }' | sort) \
   <(grep FS_API prefix/include/fstefan.h | grep -oE 'fs_[a-z_]+\(' | tr -d '(' | sort)
 # It neither prints nor exits, and has no variables of its own but those round the search for devices,
 # its font, a page of zeros, each thread's work-item, and an older libtiff's turn.
