@@ -10,7 +10,7 @@ python=$1 wheel=$2 bare=$3
 inside() {
   local as_root=()
   ((EUID == 0)) || as_root=(unshare --map-root-user)
-  env -i PYTHONPATH=/site "${as_root[@]}" "$(PATH=$PATH:/usr/sbin command -v chroot)" "$bare" "$@"
+  env -i PYTHONPATH=/site "${settings[@]}" "${as_root[@]}" "$(PATH=$PATH:/usr/sbin command -v chroot)" "$bare" "$@"
 }
 # copy_libraries PATTERN FILE...
 copy_libraries() {
@@ -20,10 +20,9 @@ copy_libraries() {
 program=site/fstefan/fstefan
 copy_libraries '/(ld-linux.*|lib(c|m|mvec|dl|rt|pthread))\.so' "$bare/$program"
 printf '[model]\nkappa = 1\n[domain]\nspacing = 0.1\n[time]\nend = 0.2\n[output]\nframes = 2\n' >"$bare/case.ini"
-# The loader learns a program's folder from /proc.
-mkdir "$bare/proc" "$bare/proc/self"
-ln -s "/$program" "$bare/proc/self/exe"
+settings=(LD_ORIGIN_PATH=/site/fstefan) # as the launcher sets it
 inside "/$program" run /case.ini --out /out 2>"$bare/said"
+settings=()
 [[ $(<"$bare/said") == "fstefan: the CPU path on "*"no OpenCL device suits" ]]
 "$bare/$program" run "$bare/case.ini" --backend cpu --out "$bare/outside" >/dev/null
 diff --recursive --exclude summary.json --exclude checkpoint "$bare/out" "$bare/outside"
@@ -37,8 +36,6 @@ tar -c --exclude '*-packages' --exclude test --exclude 'config-*' -C / "${interp
 cp -r "$numpy" "$numpy.libs" "$bare/site"
 mapfile -t modules < <(find "$standard/lib-dynload" -name '_ctypes.*' && find "$numpy" -name '_multiarray_umath*.so')
 copy_libraries '^.(/usr)?/lib|libpython' "$interpreter" "${modules[@]}"
-ln -sf "$interpreter" "$bare/proc/self/exe"
 inside "$interpreter" -c 'import fstefan; assert fstefan.run("/case.ini", "/again")["backend"] == "cpu"'
 cmp "$bare"/{out,again}/frames/frame_0001.png
-ln -sf "/$program" "$bare/proc/self/exe"
 inside "$interpreter" /site/bin/fstefan --version
