@@ -217,7 +217,8 @@ static void report(const tally *all)
 
 static long asked(const char *name, long usual)
 {
-    return getenv(name) == NULL ? usual : strtol(getenv(name), NULL, 10);
+    const char *text = getenv(name);
+    return text == NULL ? usual : strtol(text, NULL, 10);
 }
 
 static void any_case_is_sound(void **state)

@@ -21,6 +21,11 @@ typedef struct {
     atomic_bool can_follow;
 } loader;
 
+static int count_of_species(const fs_solver *solver)
+{
+    return solver->problem.model.count > 1 ? FS_MOST_SPECIES : 1;
+}
+
 static fs_status choose_grid(fs_solver *solver, const fs_row_source *source, fs_error *error)
 {
     if (solver->top == 0) {
@@ -108,7 +113,7 @@ static void fill_coarse_rows(const loader *load, int depth, int row, double *con
         if (up.first + up.count - 1 > row) {
             return;
         }
-        for (int species = 0; rings != NULL && species < solver->problem.model.count; ++species) {
+        for (int species = 0; rings != NULL && species < count_of_species(solver); ++species) {
             sample_row(load, depth, rings[species], up, *next_row,
                        load->coarse.potentials[species]);
         }
@@ -136,7 +141,7 @@ static fs_status fill_rows(loader *load, const fs_row_band *band, double *phi, d
             atomic_store(&load->can_follow, false);
         }
         copy_row(load, phi, j, load->finest.phi);
-        for (int species = 0; species < solver->problem.model.count; ++species) {
+        for (int species = 0; species < count_of_species(solver); ++species) {
             copy_row(load, potentials[species], j, load->finest.potentials[species]);
         }
         for (int depth = 1; depth <= solver->top; ++depth) {

@@ -104,8 +104,8 @@ fs_status fs_solver_copy_front(const fs_solver *solver, fs_front_copy *copy, fs_
                             (double)solver->state.shifted_cells * solver->problem.grid.spacing,
                             (int)count,
                             device->backend.is_double,
-                            malloc((count + 1) * sizeof(fs_link)),
-                            malloc(point_bytes + 1)};
+                            calloc(count + 1, sizeof(fs_link)),
+                            calloc(point_bytes + 1, 1)};
     if (copy->links == NULL || copy->points == NULL) {
         return FS_OUT_OF_MEMORY(error);
     }

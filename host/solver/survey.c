@@ -240,7 +240,6 @@ static void mark_roughness(const survey *whole, int species)
     }
 }
 
-/* NOLINTNEXTLINE(readability-non-const-parameter): the marks are written through `whole`. */
 fs_status fs_survey_rows(const fs_solver *solver, const fs_row_source *source,
                          fs_block_marks *marks, fs_error *error)
 {
@@ -250,7 +249,8 @@ fs_status fs_survey_rows(const fs_solver *solver, const fs_row_source *source,
     if (all == NULL) {
         return FS_OUT_OF_MEMORY(error);
     }
-    survey whole = {.solver = solver, .marks = marks, .quadrants = {all, all + count}};
+    survey whole = {.solver = solver, .quadrants = {all, all + count}};
+    whole.marks = marks;
     pthread_mutex_init(&whole.lock, NULL);
     const fs_status status =
         fs_for_each_band(solver, source, 0, solver->grid.y.nodes, survey_band, &whole, error);

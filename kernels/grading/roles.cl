@@ -71,8 +71,6 @@ PATCH_KERNEL assign_roles(const int count, GLOBAL const fs_mesh *meshes, GLOBAL 
                           GLOBAL fs_block *blocks, GLOBAL fs_roles *roles, GLOBAL float *shares)
 {
     LOCAL reach columns[FS_BLOCK];
-    LOCAL reach rows[FS_BLOCK];
-    LOCAL unsigned char sides[FS_BLOCK_NODES]; /* two bits as a leaf, and two in the fringe */
     FOR_EACH_PATCH (item, count) {
         const int slot = FS_FIRST_SLOT + item;
         const int depth = blocks[slot].depth;
@@ -86,37 +84,26 @@ PATCH_KERNEL assign_roles(const int count, GLOBAL const fs_mesh *meshes, GLOBAL 
                 depth > 0 ? blocks_lacking(&fine, 2 * i, 2 * j, 2 * FS_BLOCK, WINDOW) : 0;
         }
         const int width = depth > 0 ? lesser_int(FS_BLOCK, grid.x.nodes - i) : 0;
-        const int height = depth > 0 ? lesser_int(FS_BLOCK, grid.y.nodes - j) : 0;
-        FOR_EACH_IN_GROUP (k, width + height) {
-            const bool is_column = k < width;
-            *(is_column ? columns + k : rows + k - width) =
-                reach_of(is_column ? fine.x : fine.y, is_column ? grid.x : grid.y,
-                         is_column ? i + k : j + k - width);
+        FOR_EACH_IN_GROUP (a, width) {
+            columns[a] = reach_of(fine.x, grid.x, i + a);
         }
         GROUP_BARRIER();
-        FOR_EACH_IN_GROUP (place, height * FS_BLOCK) {
-            if (place % FS_BLOCK < width) {
-                const reach x = columns[place % FS_BLOCK];
-                const reach y = rows[place / FS_BLOCK];
+        FOR_EACH_IN_GROUP (b, depth > 0 ? FS_BLOCK : 0) {
+            const reach y = reach_of(fine.y, grid.y, j + b);
+            fs_roles row = {{0, 0}, {0, 0}};
+            for (int a = 0; j + b < grid.y.nodes && a < width; ++a) {
+                const reach x = columns[a];
                 const int leaf = sides_missing(&fine, x.covered_low, x.covered_high, y.covered_low,
                                                y.covered_high);
                 const int fringe =
                     leaf != 0 ? 0 : sides_missing(&fine, x.low, x.high, y.low, y.high);
-                sides[place] = (unsigned char)(leaf | fringe << 2);
-                const float high = missing_along(&fine, x, y.high);
-                shares[slot * FS_BLOCK_NODES + place] =
-                    FMA(y.share_low, missing_along(&fine, x, y.low) - high, high);
-            }
-        }
-        GROUP_BARRIER();
-        FOR_EACH_IN_GROUP (b, depth > 0 ? FS_BLOCK : 0) {
-            fs_roles row = {{0, 0}, {0, 0}};
-            for (int a = 0; b < height && a < width; ++a) {
-                const unsigned own = sides[b * FS_BLOCK + a];
                 for (int side = 0; side < 2; ++side) {
-                    row.leaves[side] |= (own >> side & 1) << a;
-                    row.fringe[side] |= (own >> (2 + side) & 1) << a;
+                    row.leaves[side] |= (unsigned)(leaf >> side & 1) << a;
+                    row.fringe[side] |= (unsigned)(fringe >> side & 1) << a;
                 }
+                const float high = missing_along(&fine, x, y.high);
+                shares[slot * FS_BLOCK_NODES + b * FS_BLOCK + a] =
+                    FMA(y.share_low, missing_along(&fine, x, y.low) - high, high);
             }
             roles[slot * FS_BLOCK + b] = row;
         }

@@ -1,5 +1,5 @@
-"""What surrounds the steps: the launching thread's work, frames, compiling, and a sweep. Each figure
-is a ratio within this run, and the median of several. It prints the table of docs/performance.md.
+"""What surrounds the steps: the launching thread's work, frames, compiling, and a sweep.
+Each figure is a ratio within this run. It prints the table of docs/performance.md.
 
 Usage: build/venv/bin/python tests/python/host_costs.py [SIZE]...
 """
