@@ -74,13 +74,13 @@ expect 2 "did you mean 'speed'" converge --set model.kappa=1 --quantity sped --b
 expect 0 "" bench --sizes 48,64 --set output.frames=2 --json --out bench
 holds 'length == 16 and (map(.grading) | unique) == ["auto", "off"] and all(.[]; .step_seconds > 0 and .reads == 1 and .max_difference_u < 1e-3)'
 holds 'all(.[]; .baseline_seconds > 0 and (.device_type | length) > 0 and all(.kernels[]; .bytes > 0))'
-holds 'map(select(.grading == "auto")) | all(.[]; .whole_seconds > 0 and .colonies_steps > 50 and .whole_cpu_over_opencl > 0)'
+holds 'map(select(.grading == "auto")) | all(.[]; .whole_seconds > 0 and .colonies_steps > 20 and .whole_cpu_over_opencl > 0)'
 holds 'map(select(.backend == "opencl" and .grading == "auto")) | all(.[]; .whole_waits < 1.1*.whole_steps + 300 and .whole_host_share > 0)'
 holds '(.rows | length) == 16 and (.processor | length) > 0 and (.rows[1].driver | test("OpenCL"))' bench/bench.json
 [[ -s bench/bench.png && -s bench/bench.csv && -s bench/kernels.csv ]]
-expect 0 "" bench --sizes 1024 --backend cpu --precision double --json
+expect 0 "" bench --sizes 1024 --set time.end=1e-4 --set output.frames=0 --backend cpu --precision double --json
 holds 'all(.[]; .launches <= 36 and .reads == 1 and .cycles == 1) and .[0].bytes_per_node <= 30 and .[1].bytes_per_node <= 60'
-expect 0 "" bench --sizes 32 --precision single
+expect 0 "" bench --sizes 32 --set output.frames=0 --precision single
 grep -qE "^OpenCL on (a CPU|a GPU|another device) +single" stdout
 
 # A library of NVIDIA's name, which no vendor file names until the advice is taken.

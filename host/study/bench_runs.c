@@ -24,9 +24,16 @@ typedef struct {
 } run_cost;
 
 /* The domain grows with the size, at one spacing, and has a colony for each 128 x 128 cells. So the
- * front is as long as the grid is large. They differ in size, and none meets another. */
-static fs_status colonies_case(double size, fs_case **settings, fs_error *error)
+ * front is as long as the grid is large. They differ in size, and none meets another. The
+ * frames, and an end before 0.5, are those of the benchmark's own case. */
+static fs_status colonies_case(const fs_case *own, double size, fs_case **settings, fs_error *error)
 {
+    fs_plan plan;
+    const fs_status status = fs_plan_create(own, &plan, error);
+    const double end = status == FS_OK ? fmin(fs_plan_number(&plan, FS_KEY_END), 0.5) : 0;
+    const double frames = status == FS_OK ? fs_plan_number(&plan, FS_KEY_FRAMES) : 0;
+    fs_plan_free(&plan);
+    FS_TRY(status);
     const double spacing = 0.05;
     const double side = size * spacing;
     const fs_number gap = fs_number_text(side / fmax(round(size / 128), 1));
@@ -37,8 +44,9 @@ static fs_status colonies_case(double size, fs_case **settings, fs_error *error)
               "[initial]\nshape = formula\ndensity = 0.8\n"
               "level_set = hypot(x - gap*(floor(x/gap) + 0.5), y - gap*(floor(y/gap) + 0.5))"
               " - gap*(0.28 + 0.04*sin(3*floor(x/gap) + 5*floor(y/gap)))\n"
-              "[time]\nend = 0.5\n",
-              gap.text, fs_number_text(side).text, fs_number_text(side).text);
+              "[time]\nend = %s\n[output]\nframes = %.0f\n",
+              gap.text, fs_number_text(side).text, fs_number_text(side).text,
+              fs_number_text(end).text, frames);
     return fs_case_of_text(text, settings, error);
 }
 
@@ -114,7 +122,9 @@ fs_status fs_time_whole_runs(const fs_case *settings, fs_device *device, fs_benc
                              cJSON *row, fs_error *error)
 {
     fs_case *colonies = NULL;
-    fs_status status = colonies_case(fs_json_number(row, "size"), &colonies, error);
+    fs_status status = settings == NULL
+                           ? FS_OK
+                           : colonies_case(settings, fs_json_number(row, "size"), &colonies, error);
     for (fs_bench_run run = 0; status == FS_OK && run < FS_BENCH_RUNS; ++run) {
         run_cost cost = {NAN, NAN, NAN, NAN};
         if (settings != NULL && is_affordable(run, device, row)) {
