@@ -23,23 +23,26 @@ void fs_text_free(char *text)
     free(text);
 }
 
-double fs_thread_seconds(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
-    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
-}
-
 double fs_power_of_two(double value)
 {
     return exp2(logb(value));
 }
 
-double fs_seconds(void)
+static double seconds_on(clockid_t clock)
 {
     struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
+    clock_gettime(clock, &now);
     return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+double fs_seconds(void)
+{
+    return seconds_on(CLOCK_MONOTONIC);
+}
+
+double fs_thread_seconds(void)
+{
+    return seconds_on(CLOCK_THREAD_CPUTIME_ID);
 }
 
 void fs_unpin_thread(void)

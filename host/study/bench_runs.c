@@ -10,12 +10,11 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-const char *const fs_bench_run_names[FS_BENCH_RUNS] = {"whole", "colonies"};
-
 fs_member_name fs_bench_member(fs_bench_run run, const char *name)
 {
+    static const char *const prefixes[FS_BENCH_RUNS] = {"whole", "colonies"};
     fs_member_name member;
-    fs_format(member.text, sizeof member.text, "%s_%s", fs_bench_run_names[run], name);
+    fs_format(member.text, sizeof member.text, "%s_%s", prefixes[run], name);
     return member;
 }
 

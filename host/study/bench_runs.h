@@ -7,9 +7,6 @@
 
 typedef enum { FS_BENCH_OWN, FS_BENCH_COLONIES, FS_BENCH_RUNS } fs_bench_run;
 
-/* With which their members of a row start. */
-extern const char *const fs_bench_run_names[FS_BENCH_RUNS];
-
 typedef struct {
     char text[48];
 } fs_member_name;

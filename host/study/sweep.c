@@ -64,7 +64,7 @@ static fs_status check_table(const fs_sweeper *work, fs_error *error)
 fs_status fs_sweep_check(fs_sweeper *work, fs_error *error)
 {
     FS_TRY(fs_results_claim(work->sweep.folder, files, true, &work->claim, error));
-    if (!work->has_sound_run) {
+    if (work->most_nodes == 0) {
         fs_plan plan;
         fs_sweep_run_plan(&work->sweep, work->sweep.runs - 1, &plan, error);
         fs_plan_free(&plan);

@@ -12,9 +12,8 @@ typedef struct {
     bool overwrite;
     fs_observer observer;
     fs_claim claim;       /* of its folder, by fs_sweep_check */
-    fs_workload workload; /* these three are from fs_sweep_survey */
-    size_t most_nodes;
-    bool has_sound_run;
+    fs_workload workload; /* these two are from fs_sweep_survey */
+    size_t most_nodes;    /* 0 if no run is sound */
     /* May be NULL. Any thread calls them: before a run or its skipping, and with a run's failure.
      */
     void (*on_run)(const fs_sweep_plan *sweep, size_t run, bool is_done);

@@ -28,7 +28,6 @@ static void survey_run(void *context, size_t run)
         pthread_mutex_lock(&own->lock);
         fs_workload_add_plan(&work->workload, &plan, 1);
         work->most_nodes = nodes > work->most_nodes ? nodes : work->most_nodes;
-        work->has_sound_run = true;
         pthread_mutex_unlock(&own->lock);
     }
     fs_plan_free(&plan);
