@@ -5,7 +5,7 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 
 build_packages=(gcc libc6-dev make cmake pkg-config ocl-icd-opencl-dev opencl-c-headers libpng-dev
   libtiff-dev libjpeg-dev libexif-dev libexpat1-dev zlib1g-dev libisal-dev libgif-dev libinih-dev
-  libmuparser-dev libcjson-dev libcairo2-dev libcminpack-dev fonts-dejavu-core)
+  libcjson-dev libcairo2-dev libcminpack-dev fonts-dejavu-core)
 
 is_installed() {
   dpkg-query -W -f '${Status}\n' "$1" 2>/dev/null | grep -q 'install ok installed'

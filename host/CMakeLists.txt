@@ -22,7 +22,7 @@ add_custom_target(fstefan_generated DEPENDS ${embedded})
 add_dependencies(fstefan_headers fstefan_generated)
 target_include_directories(fstefan_headers INTERFACE "${generated}")
 
-list_sources(solver_sources base algebra solver device device/cpu device/opencl)
+list_sources(solver_sources base formula model solver device device/cpu device/opencl)
 list(FILTER solver_sources EXCLUDE REGEX "/cpu/kernels.c$")
 add_library(fstefan_solver OBJECT ${solver_sources} ${embedded})
 target_link_libraries(fstefan_solver PUBLIC fstefan_headers OpenCL::OpenCL PkgConfig::FSTEFAN_IO)
@@ -51,7 +51,7 @@ endforeach()
 
 # ---- The library ----
 
-list_sources(library_sources io draw model theory case start output run study fit)
+list_sources(library_sources io draw theory case start output run study fit)
 add_library(fstefan_objects OBJECT ${library_sources})
 target_link_libraries(fstefan_objects PUBLIC fstefan_headers PkgConfig::FSTEFAN_IO GIF::GIF)
 set_source_files_properties(draw/font.c PROPERTIES COMPILE_DEFINITIONS "FS_FONT=\"${FSTEFAN_FONT}\"" OBJECT_DEPENDS "${FSTEFAN_FONT}")

@@ -1,7 +1,7 @@
 /* What people type and editors save, and what must be refused. */
 #include "support/support.h"
 
-#include "io/formula.h"
+#include "io/list.h"
 
 static const char clean[] =
     "[model]\nkappa = -0.5\nuf = 0.1\n[initial]\nshape = disc\nradius = 2*pi/5\ncentre_x = 4\n";

@@ -1,7 +1,7 @@
-/* Formulas of place and time: the graph and the kernels against muparser, and its ranges. */
+/* Formulas of place and time: the graph and the kernels against the C library, and their ranges. */
 #include "support/support.h"
 
-#include "io/graph_reader.h"
+#include "formula/formula.h"
 #include "solver/internal.h"
 
 static const char *const formulas[] = {
@@ -24,34 +24,33 @@ static const char *const formulas[] = {
     "x < 1 ? y : x < 2 ? 2*y : if(y > 1, pi, e)",
     "heaviside(x - 2) + heaviside(0*x) + heaviside(0*x, 3) + np.exp(y)"};
 
-static const fs_scope scope = {.meaning = "a formula", .variables = {"x", "y"}};
+static const fs_scope scope = {"a formula", .inputs = FS_OF_PLACE | FS_OF_T};
 
 static fs_node read_into(fs_graph *graph, const char *text)
 {
-    fs_graph_begin(graph, NULL);
-    const fs_binding names[] = {{"x", fs_graph_input(graph, FS_OP_X), NULL},
-                                {"y", fs_graph_input(graph, FS_OP_Y), NULL},
-                                {"t", fs_graph_input(graph, FS_OP_T), NULL}};
+    fs_graph_free(graph);
     fs_node node = 0;
-    assert_ok(fs_graph_read(graph, text, &scope, names, FS_LENGTH(names), &node, &last_error));
+    assert_ok(fs_graph_begin(graph, NULL, &last_error));
+    assert_ok(fs_parse(graph, text, &scope, &node, &last_error));
     return node;
 }
 
-static void the_graph_agrees_with_muparser_and_lies_within_its_ranges(void **state)
+static void the_graph_agrees_with_the_c_library_and_lies_within_its_ranges(void **state)
 {
     (void)state;
     static fs_graph graph;
     static fs_range ranges[FS_MOST_NODES];
     uint64_t seed = 1;
     for (size_t k = 0; k < FS_LENGTH(formulas); ++k) {
-        fs_formula *formula = NULL;
-        assert_ok(fs_formula_create(formulas[k], &scope, &formula, &last_error));
+        fs_formula formula;
+        assert_ok(fs_formula_read(formulas[k], &scope, NULL, &formula, &last_error));
         const fs_node node = read_into(&graph, formulas[k]);
         int enclosed = 0;
         for (int trial = 0; trial < 300; ++trial) {
             const double at[] = {0.3 + 3 * random_share(&seed), 0.3 + 2 * random_share(&seed)};
             const double value = fs_graph_at(&graph, node, (fs_site){.x = at[0], .y = at[1]});
-            assert_near(value, fs_formula_at(formula, at), 1e-12 * (1 + fabs(value)));
+            assert_near(value, fs_formula_at(&formula, (fs_site){.x = at[0], .y = at[1]}),
+                        1e-12 * (1 + fabs(value)));
             const double reach = 0.25 * random_share(&seed);
             fs_graph_enclose(&graph, node, (fs_site){.x = at[0] - reach, .y = at[1] - reach / 2},
                              (fs_site){.x = at[0] + reach / 3, .y = at[1] + reach}, NULL, ranges);
@@ -59,7 +58,7 @@ static void the_graph_agrees_with_muparser_and_lies_within_its_ranges(void **sta
             enclosed += !isnan(ranges[node].low);
         }
         assert_true(enclosed > 100);
-        fs_formula_free(formula);
+        fs_formula_free(&formula);
     }
 }
 
@@ -114,7 +113,7 @@ static void switches_are_found_however_brief(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(the_graph_agrees_with_muparser_and_lies_within_its_ranges),
+        cmocka_unit_test(the_graph_agrees_with_the_c_library_and_lies_within_its_ranges),
         cmocka_unit_test(the_kernels_agree_with_the_graph),
         cmocka_unit_test(switches_are_found_however_brief),
     };

@@ -13,7 +13,7 @@ check_order() {
     fi
   done
 }
-check_order host base algebra solver device io draw model theory case start output run study fit cli
+check_order host base formula solver device io draw model theory case start output run study fit cli
 check_order kernels shared portable grid walk model front multigrid density grading landscape measure
 
 # How a device walks the nodes is no business of the mathematics.

@@ -32,7 +32,7 @@ diff <(PYTHONPATH=from_wheel from_wheel/bin/fstefan devices --json | jq '.[].nam
 if command -v dpkg-shlibdeps >/dev/null; then
   cpack --config "$build/CPackConfig.cmake" -G DEB -B "$work/package" >/dev/null
   depends=$(dpkg-deb --field package/fstefan_*.deb Depends)
-  for needed in libc6 libgomp opencl libpng libcairo libinih libmuparser libcjson; do
+  for needed in libc6 libgomp opencl libpng libcairo libinih libcjson; do
     [[ $depends == *$needed* ]]
   done
   [[ $(dpkg-deb --contents package/fstefan_*.deb) == *./usr/bin/fstefan* ]]

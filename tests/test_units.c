@@ -1,14 +1,16 @@
 /* A user's own formulas and units, and the warnings about them. */
 #include "support/support.h"
 
-#include "io/formula.h"
+#include "formula/formula.h"
+
+static const fs_scope scope = {"a formula", FS_OF_PLACE, .centre = {3.5, 2}};
 
 static double at_place(const char *text)
 {
-    fs_formula *formula = NULL;
-    assert_ok(fs_formula_create(text, &FS_PLACE_SCOPE, &formula, &last_error));
-    const double value = fs_formula_at(formula, (double[]){4.5, 2, 1, 0.3});
-    fs_formula_free(formula);
+    fs_formula formula;
+    assert_ok(fs_formula_read(text, &scope, NULL, &formula, &last_error));
+    const double value = fs_formula_at(&formula, (fs_site){.x = 4.5, .y = 2});
+    fs_formula_free(&formula);
     return value;
 }
 
@@ -28,7 +30,10 @@ static void formulas_mean_what_other_languages_do(void **state)
                  {"mod(x,-2)", -1.5},
                  {"rem(-x,2)", -0.5},
                  {"asinh(-1e9)/-40", log(2e9) / 40},
-                 {"0.5+0.1*cos(3*theta)", 0.5 + 0.1 * cos(0.9)},
+                 {"0.5+0.1*cos(3*theta)", 0.6},
+                 {"2*not x>5", 2},
+                 {"floor(log10(1000)) + cbrt(27)", 6},
+                 {"mod(x - 3.5, 0.1) > 0.09", 1},
                  {"heaviside(x-5)", 0},
                  {"heaviside(0)", 0.5},
                  {"if(x<5,1,0)", 1},
@@ -53,15 +58,22 @@ static void formulas_mean_what_other_languages_do(void **state)
             fail_msg("%s gives %g", cases[k].text, at_place(cases[k].text));
         }
     }
-    static const char *const refused[][2] = {
-        {"sin(2pi*x)", "write 2*pi"},    {"x%2", "mod(a, b)"},
-        {"x//2", "floor(a/b)"},          {"1 if x<5 else 0", "if(c, a, b)"},
-        {"(x-1)(y-1)", "needs its '*'"}, {"atan(y, x)", "atan2(y, x)"},
-        {"x and", "cannot read"},        {"(x", "cannot read"}};
+    static const char *const refused[][2] = {{"sin(2pi*x)", "write 2*pi"},
+                                             {"x%2", "mod(a, b)"},
+                                             {"x//2", "floor(a/b)"},
+                                             {"1 if x<5 else 0", "if(c, a, b)"},
+                                             {"(x-1)(y-1)", "needs its '*'"},
+                                             {"atan(y, x)", "atan2(y, x)"},
+                                             {"x and", "cannot read"},
+                                             {"--x", "cannot read"},
+                                             {"1,5", "holds a comma"},
+                                             {"2*foo + 1", "near 'foo + 1'"},
+                                             {"(x", "cannot read"}};
     for (size_t k = 0; k < FS_LENGTH(refused); ++k) {
-        fs_formula *formula = NULL;
-        assert_refused(fs_formula_create(refused[k][0], &FS_PLACE_SCOPE, &formula, &last_error),
+        fs_formula formula;
+        assert_refused(fs_formula_read(refused[k][0], &scope, NULL, &formula, &last_error),
                        refused[k][1]);
+        fs_formula_free(&formula);
     }
     assert_refused(try_case("kappa=1; shape=formula; level_set=r<2"), "never negative; write r-2");
     fs_simulation *banded = start(

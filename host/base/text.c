@@ -261,3 +261,27 @@ bool fs_read_decimal(const char *text, double *value)
     fs_locale_leave(locale);
     return end != text && *end == '\0' && text[strspn(text, "0123456789+-.eE")] == '\0';
 }
+
+void fs_plain_symbols(char *text)
+{
+    static const char *const symbols[][2] = {
+        {"\u2212", "-"}, {"\u2010", "-"}, {"\u2011", "-"},  {"\u2012", "-"},  {"\u2013", "-"},
+        {"\u2014", "-"}, {"\u00A0", " "}, {"\u2009", " "},  {"\u202F", " "},  {"\u200B", ""},
+        {"\u00D7", "*"}, {"\u00B7", "*"}, {"\u03C0", "pi"}, {"\u00B2", "^2"}, {"**", "^"}};
+    char *out = text;
+    for (const char *in = text; *in != '\0';) {
+        size_t k = 0;
+        while (k < FS_LENGTH(symbols) && strncmp(in, symbols[k][0], strlen(symbols[k][0])) != 0) {
+            ++k;
+        }
+        if (k == FS_LENGTH(symbols)) {
+            *out++ = *in++;
+            continue;
+        }
+        in += strlen(symbols[k][0]);
+        for (const char *plain = symbols[k][1]; *plain != '\0'; ++plain) {
+            *out++ = *plain;
+        }
+    }
+    *out = '\0';
+}

@@ -49,6 +49,8 @@ typedef struct {
 fs_hint fs_hint_for(const char *word, const char *const *candidates, size_t count);
 /* Cuts spaces from the end in place, and returns the first character that is not one. */
 char *fs_trim(char *text);
+/* Rewrites typographic minus signs, spaces, times signs and pi as ASCII, in place. */
+void fs_plain_symbols(char *text);
 
 /* The length of the valid UTF-8 character at the start of `count` bytes, or 0. */
 size_t fs_utf8_length(const unsigned char *bytes, size_t count);

@@ -1,10 +1,10 @@
 #include "case/keys.h"
 
 #include "base/text.h"
+#include "formula/formula.h"
 #include "io/dataset.h"
 #include "io/decode.h"
 #include "io/files.h"
-#include "io/formula.h"
 
 #include <string.h>
 #include <strings.h>
@@ -249,17 +249,18 @@ static fs_status check_formula(const char *text, fs_scope scope, const fs_scope 
     scope.constant_count = names->constant_count;
     scope.maps = names->maps;
     scope.map_count = names->map_count;
-    fs_formula *formula = NULL;
-    const fs_status status = fs_formula_create(text, &scope, &formula, error);
-    fs_formula_free(formula);
+    fs_formula formula;
+    const fs_status status = fs_formula_read(text, &scope, NULL, &formula, error);
+    fs_formula_free(&formula);
     return status;
 }
 
 static fs_scope usual_scope(fs_key key)
 {
     const bool is_outer = fs_key_is_outside(key);
-    const fs_scope term = {.meaning = is_outer ? "a formula of v" : "a formula of u",
-                           .variables = {is_outer ? "v" : "u", "growth", "capacity"}};
+    const fs_scope term = {
+        .meaning = is_outer ? "a formula of v" : "a formula of u",
+        .variables = {{is_outer ? "v" : "u", FS_NODE_U}, {"growth", 0}, {"capacity", 0}}};
     return entries[key].kind == FS_TERM_TEXT ? term : FS_PLACE_SCOPE;
 }
 
@@ -275,12 +276,11 @@ static fs_status parse_varied(fs_key key, const char *text, const fs_scope *name
                               fs_error *error)
 {
     fs_scope scope = {.meaning = "a number, or a formula of x, y, r, theta, t and maps",
-                      .variables = {"x", "y", "r", "theta", "t"},
-                      .takes_maps = true};
+                      .inputs = FS_OF_PLACE | FS_OF_T};
     if (entries[key].kind == FS_TERM_TEXT) {
         scope.meaning = fs_key_is_outside(key) ? "a formula of v, x, y, r, theta, t and maps"
                                                : "a formula of u, x, y, r, theta, t and maps";
-        memcpy(scope.variables + 5, usual_scope(key).variables, 3 * sizeof *scope.variables);
+        memcpy(scope.variables, usual_scope(key).variables, sizeof scope.variables);
     }
     *value = (fs_value){NAN, -1, true};
     const fs_status status = check_formula(text, scope, names, error);

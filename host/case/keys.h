@@ -2,7 +2,7 @@
 #ifndef FS_KEYS_H
 #define FS_KEYS_H
 
-#include "io/formula.h"
+#include "formula/formula.h"
 #include "solver/problem.h"
 
 typedef enum {

@@ -3,7 +3,7 @@
 #include "base/text.h"
 #include "case/measured.h"
 #include "case/species_keys.h"
-#include "io/graph_reader.h"
+#include "formula/parser.h"
 #include "solver/landscape.h"
 
 /* Data that are finer than the grid are averaged onto its nodes, and others keep their pixels. */
@@ -52,81 +52,32 @@ fs_status fs_plan_maps(fs_plan *plan, fs_error *error)
     return FS_OK;
 }
 
-typedef struct {
-    const fs_plan *plan;
-    fs_graph *graph;
-    fs_binding names[FS_MOST_VARIABLES + 2 + FS_MOST_MAPS];
-    size_t count;
-    char offsets[2][200];
-} term_reader;
-
-/* From the centre, or from its nearest periodic image. */
-static void write_offset(const char *axis, double centre, double period, char *text, size_t size)
+static fs_status read_term(const fs_plan *plan, const fs_scope *scope, fs_key key, const char *text,
+                           fs_node *node, fs_error *error)
 {
-    const fs_number from = fs_number_text(centre);
-    const fs_number length = fs_number_text(period);
-    fs_format(text, size, "%s-(%s)", axis, from.text);
-    if (period > 0) {
-        fs_append(text, size, "-%s*floor((%s-(%s))/%s+0.5)", length.text, axis, from.text,
-                  length.text);
-    }
+    return fs_case_blame(plan->settings, key,
+                         fs_parse(&plan->problem.landscape->graph, text, scope, node, error),
+                         error);
 }
 
-static void bind_place(term_reader *own)
-{
-    const fs_plan *plan = own->plan;
-    const fs_grid *grid = &plan->problem.grid;
-    const bool is_wave = plan->shape == FS_WAVE;
-    write_offset("x", is_wave ? fs_grid_width(grid) / 2 : fs_plan_number(plan, FS_KEY_CENTRE_X),
-                 fs_is_periodic(grid, FS_LEFT) * fs_grid_width(grid), own->offsets[0],
-                 sizeof *own->offsets);
-    write_offset("y", is_wave ? fs_grid_height(grid) / 2 : fs_plan_number(plan, FS_KEY_CENTRE_Y),
-                 fs_is_periodic(grid, FS_BOTTOM) * fs_grid_height(grid), own->offsets[1],
-                 sizeof *own->offsets);
-    const fs_binding names[] = {{"x", fs_graph_input(own->graph, FS_OP_X), NULL},
-                                {"y", fs_graph_input(own->graph, FS_OP_Y), NULL},
-                                {"t", fs_graph_input(own->graph, FS_OP_T), NULL},
-                                {"_dx", -1, own->offsets[0]},
-                                {"_dy", -1, own->offsets[1]},
-                                {"r", -1, "hypot(_dx,_dy)"},
-                                {"theta", -1, "atan2(_dy,_dx)"}};
-    for (size_t k = 0; k < FS_LENGTH(names); ++k) {
-        own->names[own->count++] = names[k];
-    }
-    for (size_t k = 0; k < plan->settings->map_count; ++k) {
-        own->names[own->count++] =
-            (fs_binding){plan->settings->maps[k].name, fs_graph_map(own->graph, (int)k), NULL};
-    }
-}
-
-static fs_status read_term(const term_reader *own, fs_key key, const char *text, fs_node *node,
-                           fs_error *error)
-{
-    const fs_scope scope = fs_case_scope(own->plan->settings, FS_NUMBER_SCOPE);
-    if (!isnan(fs_plan_number(own->plan, key))) {
-        *node = fs_graph_number(own->graph, fs_plan_number(own->plan, key));
-        return FS_OK;
-    }
-    return fs_case_blame(
-        own->plan->settings, key,
-        fs_graph_read(own->graph, text, &scope, own->names, own->count, node, error), error);
-}
-
-static fs_status read_species(term_reader own, int index, fs_varied_species *terms, fs_error *error)
+static fs_status read_species(const fs_plan *plan, fs_scope scope, int index,
+                              fs_varied_species *terms, fs_error *error)
 {
     const fs_species_keys *keys = fs_keys_of_species(index);
     const fs_key numbers[] = {keys->kappa, keys->diffusivity, keys->growth, keys->capacity};
     fs_node *const nodes[] = {&terms->kappa, &terms->diffusivity, &terms->growth, &terms->capacity};
     for (size_t k = 0; k < FS_LENGTH(numbers); ++k) {
-        FS_TRY(read_term(&own, numbers[k], fs_plan_text(own.plan, numbers[k]), nodes[k], error));
+        FS_TRY(
+            read_term(plan, &scope, numbers[k], fs_plan_text(plan, numbers[k]), nodes[k], error));
     }
-    own.names[own.count++] = (fs_binding){keys->variable, fs_graph_input(own.graph, FS_OP_U), NULL};
-    own.names[own.count++] = (fs_binding){"growth", terms->growth, NULL};
-    own.names[own.count++] = (fs_binding){"capacity", terms->capacity, NULL};
+    scope.variables[0] = (fs_variable){keys->variable, FS_NODE_U};
+    scope.variables[1] = (fs_variable){"growth", terms->growth};
+    scope.variables[2] = (fs_variable){"capacity", terms->capacity};
     const char *logistic =
         index == FS_INSIDE ? "u*(growth-u*(growth/capacity))" : "v*(growth-v*(growth/capacity))";
-    const char *typed = fs_plan_text(own.plan, keys->reaction);
-    return read_term(&own, keys->reaction, typed == NULL ? logistic : typed, &terms->rate, error);
+    const char *typed = fs_plan_text(plan, keys->reaction);
+    return read_term(plan, &scope, keys->reaction, typed == NULL ? logistic : typed, &terms->rate,
+                     error);
 }
 
 fs_status fs_plan_landscape(fs_plan *plan, fs_error *error)
@@ -137,17 +88,18 @@ fs_status fs_plan_landscape(fs_plan *plan, fs_error *error)
     fs_problem *problem = &plan->problem;
     FS_TRY(fs_landscape_create(plan->maps, &problem->landscape, error));
     fs_landscape *landscape = problem->landscape;
-    term_reader own = {.plan = plan, .graph = &landscape->graph};
-    bind_place(&own);
+    const fs_scope scope =
+        fs_plan_scope(plan, (fs_scope){"a term", .inputs = FS_OF_PLACE | FS_OF_T});
     for (fs_side side = 0; side < FS_SIDES; ++side) {
         const fs_key key = (fs_key)(FS_KEY_LEFT + side);
         if (problem->grid.walls[side].kind == FS_WALL_HELD) {
-            FS_TRY(read_term(&own, key, fs_plan_text(plan, key), &landscape->walls[side], error));
+            FS_TRY(read_term(plan, &scope, key, fs_plan_text(plan, key), &landscape->walls[side],
+                             error));
         }
     }
     bool has_motility[FS_MOST_SPECIES];
     for (int k = 0; k < problem->model.count; ++k) {
-        FS_TRY(read_species(own, k, &landscape->species[k], error));
+        FS_TRY(read_species(plan, scope, k, &landscape->species[k], error));
         has_motility[k] = fs_plan_motility(plan, k) != NULL;
     }
     return fs_landscape_measure(landscape, problem, has_motility, error);

@@ -32,6 +32,21 @@ const char *fs_plan_text(const fs_plan *plan, fs_key key)
     return plan->settings->settings[key].text;
 }
 
+fs_scope fs_plan_scope(const fs_plan *plan, fs_scope scope)
+{
+    const fs_grid *grid = &plan->problem.grid;
+    const double sides[] = {fs_grid_width(grid), fs_grid_height(grid)};
+    for (int axis = 0; axis < 2; ++axis) {
+        scope.centre[axis] =
+            plan->shape == FS_WAVE
+                ? sides[axis] / 2
+                : fs_plan_number(plan, axis == 0 ? FS_KEY_CENTRE_X : FS_KEY_CENTRE_Y);
+        scope.period[axis] =
+            fs_is_periodic(grid, axis == 0 ? FS_LEFT : FS_BOTTOM) ? sides[axis] : 0;
+    }
+    return fs_case_scope(plan->settings, scope);
+}
+
 fs_input fs_plan_input(const fs_plan *plan, fs_key key)
 {
     return (fs_input){fs_plan_text(plan, key), plan->settings->settings[key].held};

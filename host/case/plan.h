@@ -23,6 +23,8 @@ void fs_plan_free(fs_plan *plan);
 double fs_plan_number(const fs_plan *plan, fs_key key);
 int fs_plan_word(const fs_plan *plan, fs_key key);
 const char *fs_plan_text(const fs_plan *plan, fs_key key);
+/* `scope` with the constants, the maps and the centre. */
+fs_scope fs_plan_scope(const fs_plan *plan, fs_scope scope);
 fs_input fs_plan_input(const fs_plan *plan, fs_key key);
 static inline bool fs_plan_varies(const fs_plan *plan, fs_key key)
 {

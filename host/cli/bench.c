@@ -1,7 +1,7 @@
 #include "base/text.h"
 #include "cli/bench_report.h"
 #include "device/opencl/opencl.h"
-#include "io/formula.h"
+#include "io/list.h"
 
 #include <stdlib.h>
 

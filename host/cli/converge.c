@@ -1,6 +1,6 @@
 #include "study/converge.h"
 #include "cli/cli.h"
-#include "io/formula.h"
+#include "formula/formula.h"
 #include "study/converge_report.h"
 
 static void print_table(const cJSON *result)

@@ -4,7 +4,7 @@
 
 #include "cli/cli.h"
 #include "draw/plot.h"
-#include "io/formula.h"
+#include "io/list.h"
 #include "study/theory_rows.h"
 
 enum { FAMILY_KAPPA, FAMILY_UF, FAMILY_GAMMA, FAMILY_LISTS };

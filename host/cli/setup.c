@@ -2,7 +2,7 @@
 #include "base/text.h"
 #include "case/planner.h"
 #include "cli/cli.h"
-#include "io/formula.h"
+#include "io/list.h"
 #include "solver/backend.h"
 
 #include <string.h>

@@ -20,9 +20,9 @@ need(FSTEFAN_FONT "DejaVuSans.ttf, whose path FSTEFAN_FONT may give" fonts-dejav
 find_package(PkgConfig QUIET)
 need(PKG_CONFIG_FOUND pkg-config pkg-config)
 
-set(modules libpng libtiff-4 libjpeg libexif expat zlib inih muparser libcjson cairo-ft cminpack)
+set(modules libpng libtiff-4 libjpeg libexif expat zlib inih libcjson cairo-ft cminpack)
 set(packages libpng-dev libtiff-dev libjpeg-dev libexif-dev libexpat1-dev zlib1g-dev libinih-dev
-             libmuparser-dev libcjson-dev libcairo2-dev libcminpack-dev)
+             libcjson-dev libcairo2-dev libcminpack-dev)
 if(PKG_CONFIG_FOUND)
   foreach(module package IN ZIP_LISTS modules packages)
     pkg_check_modules(has_${module} QUIET ${module})

@@ -80,19 +80,19 @@ static fs_status add_landscape(fs_problem *problem, fs_error *error)
     FS_TRY(fs_landscape_create(NULL, &problem->landscape, error));
     fs_graph *graph = &problem->landscape->graph;
     const fs_node one = fs_graph_number(graph, 1);
-    const fs_node x = fs_graph_input(graph, FS_OP_X);
-    const fs_node phase = fs_graph_binary(graph, FS_OP_ADD, fs_graph_unary(graph, FS_OP_SQRT, x),
-                                          fs_graph_input(graph, FS_OP_T));
+    const fs_node x = FS_NODE_X;
+    const fs_node phase =
+        fs_graph_binary(graph, FS_OP_ADD, fs_graph_unary(graph, FS_OP_SQRT, x), FS_NODE_T);
     const fs_node wave =
         fs_graph_binary(graph, FS_OP_ADD, one,
                         fs_graph_scaled(graph, 0.25, fs_graph_unary(graph, FS_OP_SIN, phase)));
     problem->landscape->walls[FS_LEFT] = one;
-    *problem->landscape->species = (fs_varied_species){
-        .kappa = fs_graph_scaled(graph, -0.5, wave),
-        .diffusivity = wave,
-        .growth = one,
-        .capacity = one,
-        .rate = fs_graph_binary(graph, FS_OP_MULTIPLY, wave, fs_graph_input(graph, FS_OP_U))};
+    *problem->landscape->species =
+        (fs_varied_species){.kappa = fs_graph_scaled(graph, -0.5, wave),
+                            .diffusivity = wave,
+                            .growth = one,
+                            .capacity = one,
+                            .rate = fs_graph_binary(graph, FS_OP_MULTIPLY, wave, FS_NODE_U)};
     FS_TRY(fs_landscape_measure(problem->landscape, problem, (const bool[]){false}, error));
     return fs_landscape_compile(problem->landscape, problem, error);
 }

@@ -1,8 +1,8 @@
 #include "draw/frame.h"
 
-#include "algebra/ranges.h"
 #include "base/text.h"
 #include "draw/canvas.h"
+#include "formula/ranges.h"
 
 #include <stdlib.h>
 #include <string.h>

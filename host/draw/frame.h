@@ -2,7 +2,7 @@
 #ifndef FS_FRAME_H
 #define FS_FRAME_H
 
-#include "algebra/map.h"
+#include "formula/map.h"
 #include "solver/solver.h"
 
 enum { FS_SHADES = 256 };

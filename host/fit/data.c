@@ -2,7 +2,7 @@
 
 #include "base/system.h"
 #include "base/text.h"
-#include "io/formula.h"
+#include "formula/formula.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,5 +1,5 @@
+#include "io/list.h"
 #include "base/text.h"
-#include "io/formula.h"
 
 #include <math.h>
 #include <stdlib.h>

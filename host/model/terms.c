@@ -5,7 +5,7 @@
 #include <stdlib.h>
 
 struct fs_terms {
-    fs_formula *motility, *reaction;
+    fs_formula motility, reaction;
     double growth; /* of the logistic reaction, where none is typed */
     double size;   /* of the motility */
     int users;
@@ -22,8 +22,8 @@ void fs_terms_share(fs_terms *terms)
 void fs_terms_release(fs_terms *terms)
 {
     if (terms != NULL && --terms->users == 0) {
-        fs_formula_free(terms->motility);
-        fs_formula_free(terms->reaction);
+        fs_formula_free(&terms->motility);
+        fs_formula_free(&terms->reaction);
         free(terms);
     }
 }
@@ -36,16 +36,16 @@ double fs_motility_size(const fs_species *species)
 double fs_motility(const fs_species *species, double u)
 {
     const fs_terms *terms = species->terms;
-    return terms == NULL || terms->motility == NULL
+    return terms == NULL || terms->motility.graph.nodes == NULL
                ? 1
-               : fs_formula_at(terms->motility, &u) / terms->size;
+               : fs_formula_at(&terms->motility, (fs_site){.u = u}) / terms->size;
 }
 
 double fs_reaction(const fs_species *species, double u)
 {
     const fs_terms *terms = species->terms;
-    return terms != NULL && terms->reaction != NULL
-               ? fs_formula_at(terms->reaction, &u)
+    return terms != NULL && terms->reaction.graph.nodes != NULL
+               ? fs_formula_at(&terms->reaction, (fs_site){.u = u})
                : (terms == NULL ? species->growth : terms->growth) * u *
                      (1 - u / species->capacity);
 }
@@ -77,7 +77,7 @@ static void take_sizes(fs_species *species, double uf)
     species->terms->size = motility > 0 ? motility : 1;
     species->kappa *= species->terms->size;
     species->diffusivity *= species->terms->size;
-    species->growth = species->terms->reaction == NULL ? species->growth : slope;
+    species->growth = species->terms->reaction.graph.nodes == NULL ? species->growth : slope;
 }
 
 fs_status fs_terms_attach(const fs_typed *typed, fs_species *species, fs_warnings *warnings,
@@ -94,14 +94,14 @@ fs_status fs_terms_attach(const fs_typed *typed, fs_species *species, fs_warning
     terms->size = 1;
     terms->growth = typed->lacks_reaction ? 0 : species->growth;
     const fs_scope scope = {.meaning = "a formula of the density",
-                            .variables = {typed->variable},
+                            .variables = {{typed->variable, FS_NODE_U}},
                             .constants = typed->constants,
                             .constant_count = typed->constant_count};
     if (typed->motility != NULL) {
-        FS_TRY(fs_formula_create(typed->motility, &scope, &terms->motility, error));
+        FS_TRY(fs_formula_read(typed->motility, &scope, NULL, &terms->motility, error));
     }
     if (typed->reaction != NULL) {
-        FS_TRY(fs_formula_create(typed->reaction, &scope, &terms->reaction, error));
+        FS_TRY(fs_formula_read(typed->reaction, &scope, NULL, &terms->reaction, error));
     }
     take_sizes(species, typed->uf);
     const fs_functions functions = {typed->motility == NULL ? NULL : motility_at,

@@ -3,7 +3,7 @@
 #define FS_MODEL_TERMS_H
 
 #include "base/warnings.h"
-#include "io/formula.h"
+#include "formula/formula.h"
 #include "solver/problem.h"
 
 typedef struct {

@@ -16,7 +16,7 @@ static fs_box ground_until(const fs_plan *plan, const fs_solver_state *state, do
 
 static double highest_of(const fs_graph *graph, fs_node node, fs_box within)
 {
-    fs_range ranges[FS_MOST_NODES];
+    fs_range ranges[graph->count];
     fs_graph_enclose(graph, node, within.low, within.high, NULL, ranges);
     return ranges[node].high;
 }

@@ -40,8 +40,8 @@ static double crossing_by_gap(const fs_graph *graph, fs_node node, fs_box domain
     const fs_term_node *edge = &graph->nodes[node];
     double crossing = NAN;
     for (int move = 0; move < most_moves && is_near(domain, site); ++move) {
-        double here[FS_MOST_NODES];
-        double there[FS_MOST_NODES];
+        double here[graph->count];
+        double there[graph->count];
         fs_graph_evaluate(graph, node, site, here);
         const double gap = gap_of(edge, here, here);
         const fs_site near[] = {{site.x + nudge * h, site.y, 0, site.t},
@@ -85,7 +85,7 @@ static double crossing_by_flips(const fs_graph *graph, fs_node node, fs_site sit
 
 static bool may_switch(const fs_graph *graph, fs_node edge, fs_box within, double duration)
 {
-    fs_range ranges[FS_MOST_NODES];
+    fs_range ranges[graph->count];
     within.high.t += duration;
     fs_graph_enclose(graph, edge, within.low, within.high, NULL, ranges);
     return ranges[edge].low < ranges[edge].high;

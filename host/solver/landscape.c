@@ -15,8 +15,7 @@ fs_status fs_landscape_create(fs_maps *maps, fs_landscape **created, fs_error *e
     }
     atomic_init(&landscape->users, 1);
     landscape->maps = fs_maps_share(maps);
-    fs_graph_begin(&landscape->graph, maps);
-    return FS_OK;
+    return fs_graph_begin(&landscape->graph, maps, error);
 }
 
 void fs_landscape_share(fs_landscape *landscape)
@@ -30,6 +29,7 @@ void fs_landscape_release(fs_landscape *landscape)
 {
     if (landscape != NULL && atomic_fetch_sub(&landscape->users, 1) == 1) {
         fs_maps_release(landscape->maps);
+        fs_graph_free(&landscape->graph);
         free(landscape->code.lines);
         free(landscape);
     }
@@ -160,11 +160,12 @@ static fs_condition sign_of(fs_graph *graph, fs_operation comparison, fs_node va
  * low one and a high one. */
 static fs_condition reaction_condition(fs_graph *graph, const fs_varied_species *own)
 {
-    fs_condition high = finiteness(
-        graph, fs_graph_at_density(graph, own->rate, fs_graph_scaled(graph, 0.618, own->capacity)));
+    fs_condition high =
+        finiteness(graph, fs_graph_copy(graph, graph, own->rate,
+                                        fs_graph_scaled(graph, 0.618, own->capacity)));
     const fs_condition low =
-        finiteness(graph, fs_graph_at_density(graph, own->rate,
-                                              fs_graph_scaled(graph, 0.0118, own->capacity)));
+        finiteness(graph, fs_graph_copy(graph, graph, own->rate,
+                                        fs_graph_scaled(graph, 0.0118, own->capacity)));
     high.holds = fs_graph_binary(graph, FS_OP_MAX, high.holds, low.holds);
     return high;
 }
@@ -214,11 +215,11 @@ static summary summarise(const fs_graph *graph, fs_node node, const fs_grid *gri
 static fs_node slope_of(fs_graph *graph, fs_node rate, double capacity)
 {
     const double rise = capacity / 64;
-    const fs_node higher = fs_graph_binary(graph, FS_OP_ADD, fs_graph_input(graph, FS_OP_U),
-                                           fs_graph_number(graph, rise));
+    const fs_node higher =
+        fs_graph_binary(graph, FS_OP_ADD, FS_NODE_U, fs_graph_number(graph, rise));
     const fs_node slope = fs_graph_scaled(
         graph, 1 / rise,
-        fs_graph_binary(graph, FS_OP_SUBTRACT, fs_graph_at_density(graph, rate, higher), rate));
+        fs_graph_binary(graph, FS_OP_SUBTRACT, fs_graph_copy(graph, graph, rate, higher), rate));
     return fs_graph_choose(
         graph, finiteness(graph, slope).holds,
         fs_graph_binary(graph, FS_OP_MAX, slope, fs_graph_scaled(graph, -1, slope)), 0);
@@ -235,7 +236,7 @@ static double typical_growth(fs_graph *graph, const fs_varied_species *own, cons
         const fs_node density = fs_graph_scaled(graph, 0.001 + 0.49 * third, own->capacity);
         steepest = fmax(
             steepest,
-            summarise(graph, fs_graph_at_density(graph, slope, density), grid, species).mean_size);
+            summarise(graph, fs_graph_copy(graph, graph, slope, density), grid, species).mean_size);
         graph->count = count;
     }
     return steepest;
@@ -247,8 +248,8 @@ static fs_node safe_near_zero(fs_graph *graph, fs_node rate, const fs_grid *grid
                               const fs_species *species)
 {
     fs_site site = fs_sample_site(grid, species, 1, 0);
-    const fs_node density = fs_graph_input(graph, FS_OP_U);
-    fs_range ranges[FS_MOST_NODES];
+    const fs_node density = FS_NODE_U;
+    fs_range ranges[graph->count];
     fs_site lower = site;
     site.u = 0;
     lower.u = -species->capacity / 64;
@@ -258,11 +259,11 @@ static fs_node safe_near_zero(fs_graph *graph, fs_node rate, const fs_grid *grid
         is_safe = is_safe && (!fs_depends(graph, node, FS_OF_U) ||
                               isfinite(ranges[node].low + ranges[node].high));
     }
-    return is_safe ? rate
-                   : fs_graph_at_density(
-                         graph, rate,
-                         fs_graph_binary(graph, FS_OP_MAX, density,
-                                         fs_graph_number(graph, 1e-15 * species->capacity)));
+    return is_safe
+               ? rate
+               : fs_graph_copy(graph, graph, rate,
+                               fs_graph_binary(graph, FS_OP_MAX, density,
+                                               fs_graph_number(graph, 1e-15 * species->capacity)));
 }
 
 static void measure_species(fs_graph *graph, fs_varied_species *own, const fs_grid *grid,
@@ -297,22 +298,13 @@ static void measure_species(fs_graph *graph, fs_varied_species *own, const fs_gr
                           : typical_growth(graph, own, grid, species);
 }
 
-static fs_status check_size(const fs_graph *graph, fs_error *error)
-{
-    return graph->has_overflowed
-               ? FS_REFUSE(
-                     error,
-                     "the formulas of place and time are too long; give a part of them as a map")
-               : FS_OK;
-}
-
 fs_status fs_landscape_measure(fs_landscape *landscape, fs_problem *problem,
                                const bool *has_motility, fs_error *error)
 {
     fs_grid *grid = &problem->grid;
     landscape->given_count = landscape->graph.count;
     list_conditions(landscape, problem->model.count);
-    FS_TRY(check_size(&landscape->graph, error));
+    FS_TRY(fs_graph_check_size(&landscape->graph, error));
     FS_TRY(fs_landscape_check(landscape, fs_search_of(grid, 0, 0), 0, error));
     for (int k = 0; k < problem->model.count; ++k) {
         measure_species(&landscape->graph, &landscape->species[k], grid, has_motility[k],
@@ -321,7 +313,7 @@ fs_status fs_landscape_measure(fs_landscape *landscape, fs_problem *problem,
     for (fs_side side = 0; side < FS_SIDES; ++side) {
         grid->walls[side].density = fs_landscape_highest(problem, landscape->walls[side], side, 0);
     }
-    return check_size(&landscape->graph, error);
+    return fs_graph_check_size(&landscape->graph, error);
 }
 
 static fs_node weighted_kappa(fs_landscape *landscape, const fs_model *model, const double *weights)
@@ -428,7 +420,7 @@ fs_status fs_landscape_compile(fs_landscape *landscape, const fs_problem *proble
     for (int k = 0; k < count; ++k) {
         terms[k] = device_terms_of(landscape, &landscape->species[k], &problem->model.species[k]);
     }
-    FS_TRY(check_size(&landscape->graph, error));
+    FS_TRY(fs_graph_check_size(&landscape->graph, error));
     for (int k = 0; k < count; ++k) {
         const fs_status status =
             compile_species(landscape, &landscape->species[k], terms[k], error);

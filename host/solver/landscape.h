@@ -3,8 +3,8 @@
 #ifndef FS_SOLVER_LANDSCAPE_H
 #define FS_SOLVER_LANDSCAPE_H
 
-#include "algebra/compile.h"
-#include "algebra/ranges.h"
+#include "formula/compile.h"
+#include "formula/ranges.h"
 #include "solver/problem.h"
 
 /* Where a reaction is computed. */

@@ -84,9 +84,9 @@ static fs_step_bound step_within(const fs_graph *graph, const watch_list *list, 
 {
     const double stretch = 1.1; /* by which a step may grow, to land */
     const double shortest = fs_shortest_step(within.low.t, wanted.length);
-    fs_range before[FS_MOST_NODES];
-    fs_range during[FS_MOST_NODES];
-    fs_range after[FS_MOST_NODES];
+    fs_range before[graph->count];
+    fs_range during[graph->count];
+    fs_range after[graph->count];
     enclose(graph, list->last, within, 0, 0, NULL, before);
     fs_step_bound limit = wanted;
     while (limit.length > shortest) {

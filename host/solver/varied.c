@@ -126,7 +126,7 @@ fs_status fs_varied_move_to(fs_solver *solver, double t, fs_error *error)
         return FS_FAILED;
     }
     solver->has_new_blocks = false;
-    double values[FS_MOST_NODES];
+    double values[graph->count];
     fs_graph_evaluate(graph, graph->count - 1, (fs_site){.t = t}, values);
     FS_TRY(fs_device_write_reals(solver->device, solver->buffers.numbers, 0, (size_t)graph->count,
                                  values, error));

@@ -1,7 +1,7 @@
 #include "start/initial.h"
 #include "base/system.h"
 #include "case/species_keys.h"
-#include "io/spelling.h"
+#include "formula/spelling.h"
 #include "start/source.h"
 
 #include <pthread.h>
@@ -157,7 +157,6 @@ typedef struct {
 /* What one thread needs to give rows. */
 typedef struct {
     start *whole;
-    void *copy; /* of the source's state, or NULL */
     survey found[FS_MOST_SPECIES];
     double u[];
 } cursor;
@@ -171,9 +170,7 @@ static fs_status open_cursor(void *context, void **opened, fs_error *error)
         return FS_OUT_OF_MEMORY(error);
     }
     own->whole = whole;
-    return whole->source->copy == NULL
-               ? FS_OK
-               : whole->source->copy(whole->source->state, &own->copy, error);
+    return FS_OK;
 }
 
 static fs_status give_row(void *opened, int j, double *phi, double *const *potentials,
@@ -183,7 +180,7 @@ static fs_status give_row(void *opened, int j, double *phi, double *const *poten
     const start *whole = own->whole;
     const fs_model *model = &whole->plan->problem.model;
     const int nx = fs_grid_nx(&whole->plan->problem.grid);
-    whole->source->fill_row(own->copy != NULL ? own->copy : whole->source->state, j, phi, own->u);
+    whole->source->fill_row(whole->source->state, j, phi, own->u);
     FS_TRY(finish_row(whole->plan, j, whole->unit, phi, own->u, own->found, error));
     for (int species = 0; species < model->count; ++species) {
         const double vacant = fs_table_potential(model->species[species].table, model->uf);
@@ -216,9 +213,6 @@ static void close_cursor(void *opened)
         merge_survey(&own->whole->found[species], &own->found[species]);
     }
     pthread_mutex_unlock(&own->whole->lock);
-    if (own->copy != NULL) {
-        own->whole->source->release_copy(own->copy);
-    }
     free(own);
 }
 

@@ -3,42 +3,34 @@
 #include "case/mask_plan.h"
 #include "case/measured.h"
 #include "case/species_keys.h"
-#include "io/formula.h"
+#include "formula/formula.h"
 #include "solver/landscape.h"
 #include "start/region.h"
 #include "start/source.h"
 
 #include <stdlib.h>
 
-/* From whichever member is set. */
+/* From the data, unless there is a formula. */
 typedef struct {
-    fs_formula *formula;
+    fs_formula formula;
     fs_dataset data;
-    double constant;
-    const fs_landscape *landscape; /* for half of its capacity */
 } density_field;
 
 typedef struct {
     const fs_plan *plan;
-    fs_formula *level_set;
+    fs_formula level_set;
     fs_region region;
     density_field densities[FS_MOST_SPECIES];
     size_t lobe_count;
     double first_lobes, *phases;
-    bool needs_angle;
 } shape_state;
 
-static double density_at(const density_field *field, const fs_grid *grid, int species, int i, int j,
-                         const double *place)
+static double density_at(const density_field *density, const fs_grid *grid, int i, int j)
 {
-    if (field->landscape != NULL) {
-        return fs_graph_at(&field->landscape->graph, field->landscape->species[species].capacity,
-                           (fs_site){.x = place[0], .y = place[1]}) /
-               2;
-    }
-    return field->formula != NULL   ? fs_formula_at(field->formula, place)
-           : isnan(field->constant) ? fs_measured_at(&field->data, grid, i, j)
-                                    : field->constant;
+    return density->formula.graph.nodes == NULL
+               ? fs_measured_at(&density->data, grid, i, j)
+               : fs_formula_at(&density->formula,
+                               (fs_site){.x = i * grid->spacing, .y = j * grid->spacing});
 }
 
 /* From the centre, or from its nearest periodic image. */
@@ -71,7 +63,7 @@ static double lobed_radius(const shape_state *shape, double radius, double theta
     return radius;
 }
 
-static void fill_row(void *state, int j, double *phi, double *u)
+static void fill_row(const void *state, int j, double *phi, double *u)
 {
     const shape_state *shape = state;
     const fs_plan *plan = shape->plan;
@@ -81,80 +73,41 @@ static void fill_row(void *state, int j, double *phi, double *u)
                                   fs_grid_height(grid), fs_is_periodic(grid, FS_BOTTOM));
     const double centre_x = fs_plan_number(plan, FS_KEY_CENTRE_X);
     const double radius = fs_plan_number(plan, FS_KEY_RADIUS);
-    double place[4 + FS_MOST_MAPS] = {0, j * grid->spacing}; /* as in FS_PLACE_SCOPE */
     for (int i = 0; i < fs_grid_nx(grid); ++i) {
         const double dx = offset_from(centre_x, i * grid->spacing, fs_grid_width(grid),
                                       fs_is_periodic(grid, FS_LEFT));
-        const double r = sqrt(dx * dx + dy * dy);
-        place[0] = i * grid->spacing;
-        place[2] = r;
-        place[3] = shape->needs_angle ? atan2(dy, dx) : 0;
-        for (int k = 0; shape->needs_angle && plan->maps != NULL && k < plan->maps->count; ++k) {
-            place[4 + k] = fs_map_at(&plan->maps->items[k], place[0], place[1]);
-        }
         if (plan->shape == FS_EVERYWHERE) {
             phi[i] = -1;
         } else if (plan->shape == FS_DISC || plan->shape == FS_HOLE) {
-            phi[i] = r - lobed_radius(shape, radius, place[3]);
+            phi[i] = sqrt(dx * dx + dy * dy) -
+                     (shape->lobe_count > 0 ? lobed_radius(shape, radius, atan2(dy, dx)) : radius);
         } else if (plan->shape == FS_RECTANGLE) {
             phi[i] = rectangle_distance(plan, dx, dy);
         } else {
-            phi[i] = plan->shape == FS_FILE ? fs_region_at(&shape->region, grid, i, j)
-                                            : fs_formula_at(shape->level_set, place);
+            phi[i] = plan->shape == FS_FILE
+                         ? fs_region_at(&shape->region, grid, i, j)
+                         : fs_formula_at(&shape->level_set,
+                                         (fs_site){.x = i * grid->spacing, .y = j * grid->spacing});
         }
         phi[i] = inverted ? -phi[i] : phi[i];
         const int species = phi[i] < 0 ? FS_INSIDE : FS_OUTSIDE;
         u[i] = species < plan->problem.model.count
-                   ? density_at(&shape->densities[species], grid, species, i, j, place)
+                   ? density_at(&shape->densities[species], grid, i, j)
                    : 0;
     }
-}
-
-static void release_copy(void *copied)
-{
-    shape_state *shape = copied;
-    fs_formula_free(shape->level_set);
-    for (int k = 0; k < FS_MOST_SPECIES; ++k) {
-        fs_formula_free(shape->densities[k].formula);
-    }
-    free(shape);
 }
 
 static void release(void *state)
 {
     shape_state *shape = state;
+    fs_formula_free(&shape->level_set);
     fs_region_free(&shape->region);
     for (int k = 0; k < FS_MOST_SPECIES; ++k) {
+        fs_formula_free(&shape->densities[k].formula);
         fs_dataset_free(&shape->densities[k].data);
     }
     free(shape->phases);
-    release_copy(shape);
-}
-
-/* Only the formulas are made anew, since they keep their variables. */
-static fs_status copy(const void *state, void **copied, fs_error *error)
-{
-    const shape_state *first = state;
-    shape_state *shape = *copied = malloc(sizeof *shape);
-    if (shape == NULL) {
-        return FS_OUT_OF_MEMORY(error);
-    }
-    *shape = *first;
-    shape->level_set = shape->densities[FS_INSIDE].formula = shape->densities[FS_OUTSIDE].formula =
-        NULL;
-    const fs_plan *plan = shape->plan;
-    const fs_scope scope = fs_case_scope(plan->settings, FS_PLACE_SCOPE);
-    if (first->level_set != NULL) {
-        FS_TRY(fs_formula_create(fs_plan_text(plan, FS_KEY_LEVEL_SET), &scope, &shape->level_set,
-                                 error));
-    }
-    for (int k = 0; k < FS_MOST_SPECIES; ++k) {
-        if (first->densities[k].formula != NULL) {
-            FS_TRY(fs_formula_create(fs_plan_text(plan, fs_keys_of_species(k)->density), &scope,
-                                     &shape->densities[k].formula, error));
-        }
-    }
-    return FS_OK;
+    free(shape);
 }
 
 static fs_status plan_lobes(shape_state *shape, fs_error *error)
@@ -187,19 +140,28 @@ static fs_status plan_lobes(shape_state *shape, fs_error *error)
     return FS_OK;
 }
 
-static fs_status load_density(fs_plan *plan, fs_key key, density_field *field, fs_error *error)
+static fs_status read_formula(const fs_plan *plan, fs_key key, fs_formula *formula, fs_error *error)
 {
-    const fs_scope scope = fs_case_scope(plan->settings, FS_PLACE_SCOPE);
+    const fs_scope scope = fs_plan_scope(plan, FS_PLACE_SCOPE);
+    return fs_formula_read(fs_plan_text(plan, key), &scope, plan->maps, formula, error);
+}
+
+static fs_status load_density(fs_plan *plan, int index, density_field *density, fs_error *error)
+{
+    const fs_key key = fs_keys_of_species(index)->density;
     const char *text = fs_plan_text(plan, key);
-    field->constant = fs_plan_number(plan, key);
-    field->landscape = text == NULL ? plan->problem.landscape : NULL;
-    if (text == NULL || !isnan(field->constant)) {
-        return FS_OK;
+    if (text == NULL) {
+        const fs_landscape *landscape = plan->problem.landscape;
+        fs_formula *half = &density->formula;
+        FS_TRY(
+            fs_formula_of_term(&landscape->graph, landscape->species[index].capacity, half, error));
+        half->root = fs_graph_scaled(&half->graph, 0.5, half->root);
+        return fs_graph_check_size(&half->graph, error);
     }
     return fs_key_takes_path(key, text)
-               ? fs_measured_read(fs_plan_input(plan, key), (fs_plane){.page = 1}, &field->data,
+               ? fs_measured_read(fs_plan_input(plan, key), (fs_plane){.page = 1}, &density->data,
                                   &plan->warnings, error)
-               : fs_formula_create(text, &scope, &field->formula, error);
+               : read_formula(plan, key, &density->formula, error);
 }
 
 fs_status fs_shape_source(fs_plan *plan, fs_initial_source *source, fs_error *error)
@@ -208,7 +170,7 @@ fs_status fs_shape_source(fs_plan *plan, fs_initial_source *source, fs_error *er
     if (shape == NULL) {
         return FS_OUT_OF_MEMORY(error);
     }
-    *source = (fs_initial_source){fill_row, release, shape, copy, release_copy};
+    *source = (fs_initial_source){fill_row, release, shape};
     shape->plan = plan;
     if (plan->shape == FS_FILE) {
         FS_TRY(fs_case_blame(plan->settings, FS_KEY_FILE,
@@ -216,17 +178,13 @@ fs_status fs_shape_source(fs_plan *plan, fs_initial_source *source, fs_error *er
                                             fs_plan_plane(plan), NULL, &shape->region, error),
                              error));
     } else if (plan->shape == FS_FORMULA) {
-        const fs_scope scope = fs_case_scope(plan->settings, FS_PLACE_SCOPE);
-        FS_TRY(fs_formula_create(fs_plan_text(plan, FS_KEY_LEVEL_SET), &scope, &shape->level_set,
-                                 error));
+        FS_TRY(read_formula(plan, FS_KEY_LEVEL_SET, &shape->level_set, error));
     }
     FS_TRY(plan_lobes(shape, error));
-    shape->needs_angle = shape->level_set != NULL || shape->lobe_count > 0;
     for (int k = 0; k < plan->problem.model.count; ++k) {
         const fs_key key = fs_keys_of_species(k)->density;
         FS_TRY(fs_case_blame(plan->settings, key,
-                             load_density(plan, key, &shape->densities[k], error), error));
-        shape->needs_angle = shape->needs_angle || shape->densities[k].formula != NULL;
+                             load_density(plan, k, &shape->densities[k], error), error));
     }
     return FS_OK;
 }

@@ -9,12 +9,9 @@
 /* A source fills one row of a level set, of any scale, and the density of whichever species
  * lives at each node. */
 typedef struct {
-    void (*fill_row)(void *state, int j, double *phi, double *u);
+    void (*fill_row)(const void *state, int j, double *phi, double *u);
     void (*release)(void *state);
     void *state;
-    /* A state for one more thread, where the first cannot be shared; both may be NULL. */
-    fs_status (*copy)(const void *state, void **copied, fs_error *error);
-    void (*release_copy)(void *copied);
 } fs_initial_source;
 
 /* Release the source whatever the status. */

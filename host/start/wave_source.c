@@ -66,7 +66,7 @@ static int add_samples(const ripple *mode, int species, double depth, double hei
     return done;
 }
 
-static void fill_row(void *state, int j, double *phi, double *u)
+static void fill_row(const void *state, int j, double *phi, double *u)
 {
     const wave_state *wave = state;
     const fs_grid *grid = &wave->plan->problem.grid;
@@ -178,7 +178,7 @@ fs_status fs_wave_source(fs_plan *plan, fs_initial_source *source, fs_error *err
     if (wave == NULL) {
         return FS_OUT_OF_MEMORY(error);
     }
-    *source = (fs_initial_source){fill_row, release, wave, NULL, NULL};
+    *source = (fs_initial_source){fill_row, release, wave};
     wave->plan = plan;
     wave->position = fs_plan_number(plan, FS_KEY_POSITION);
     wave->amplitude = fs_plan_number(plan, FS_KEY_AMPLITUDE);

@@ -5,7 +5,7 @@
 #include "base/json.h"
 #include "case/plan.h"
 #include "io/files.h"
-#include "io/formula.h"
+#include "io/list.h"
 
 typedef struct {
     char name[64]; /* SECTION.KEY */

@@ -146,8 +146,15 @@ INLINE real power_of(real base, real exponent)
     return exponent == 0 ? 1 : (base < 0 ? sign * size : size);
 }
 
-/* By the series of exp(x^2) erf(x) near 0, and farther out by Laplace's continued fraction. */
-INLINE real complementary_error(real x)
+INLINE real hyperbolic_tangent(real x)
+{
+    const real rise = exponential_less(x > 20 ? 40 : 2 * x, 1);
+    return rise / (rise + 2);
+}
+
+/* erf(x) or erfc(x): by the series of exp(x^2) erf(x) near 0, and farther out by Laplace's
+ * continued fraction. */
+INLINE real error_function(real x, bool is_complement)
 {
     const int terms = 40;
     const real size = fabs(x);
@@ -159,8 +166,10 @@ INLINE real complementary_error(real x)
         fraction = size + (real)n / 2 / fraction;
     }
     const real bell = R(0.5641895835477563) * exponential_less(-x * x, 0); /* over sqrt(pi) */
-    const real tail = size <= near ? 1 - 2 * bell * near * series : bell / fraction;
-    return x < 0 ? 2 - tail : tail;
+
+    const real head = size <= near ? 2 * bell * near * series : 1 - bell / fraction;
+    const real tail = size <= near ? 1 - head : bell / fraction;
+    return is_complement ? (x < 0 ? 2 - tail : tail) : (x < 0 ? -head : head);
 }
 
 #endif

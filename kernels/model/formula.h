@@ -53,7 +53,9 @@ static void evaluate(formulas all, fs_program program, GLOBAL const real *layers
             OPERATION(LOG1P, logarithm_of_one_plus(a[m]));
             OPERATION(SIN, sine_ahead(a[m], 0));
             OPERATION(COS, sine_ahead(a[m], R(0.5)));
-            OPERATION(ERFC, complementary_error(a[m]));
+            OPERATION(TANH, hyperbolic_tangent(a[m]));
+        case FS_OP_ERF:
+            OPERATION(ERFC, error_function(a[m], own.operation == FS_OP_ERFC));
             OPERATION(IS_FINITE, is_finite(a[m]) ? 1 : 0);
             OPERATION(FLOOR, floor(a[m]));
             OPERATION(LESS, a[m] < b[m] ? 1 : 0);

@@ -20,6 +20,8 @@ typedef enum {
     FS_OP_LOG1P,
     FS_OP_SIN,
     FS_OP_COS,
+    FS_OP_TANH,
+    FS_OP_ERF,
     FS_OP_ERFC,
     FS_OP_IS_FINITE,
     FS_OP_FLOOR, /* this and the next three are the switches, which alone can jump */
@@ -35,6 +37,7 @@ typedef enum {
     FS_OP_MAX,
     FS_OP_POWER,
     FS_OP_ATAN2,
+    FS_OP_CALL,  /* of a C function, in a formula that no device sees */
     FS_OP_CHOOSE /* b where a is not 0, and else c */
 } fs_operation;
 

@@ -5,7 +5,7 @@
 #include "case/measured.h"
 #include "fit/data.h"
 #include "io/decode.h"
-#include "io/formula.h"
+#include "io/list.h"
 #include "io/npy.h"
 #include "run/checkpoint.h"
 #include "solver/device.h"

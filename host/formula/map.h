@@ -1,6 +1,6 @@
 /* A case's maps, as formulas sample them. */
-#ifndef FS_ALGEBRA_MAP_H
-#define FS_ALGEBRA_MAP_H
+#ifndef FS_FORMULA_MAP_H
+#define FS_FORMULA_MAP_H
 
 #include "base/error.h"
 #include "shared/operations.h"

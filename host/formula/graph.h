@@ -1,11 +1,11 @@
 /* Formulas of place, time and the density, as one graph. Each node comes after its operands, equal
  * terms are one node, and constant ones are numbers. */
-#ifndef FS_ALGEBRA_GRAPH_H
-#define FS_ALGEBRA_GRAPH_H
+#ifndef FS_FORMULA_GRAPH_H
+#define FS_FORMULA_GRAPH_H
 
-#include "algebra/map.h"
+#include "formula/map.h"
 
-enum { FS_MOST_NODES = 4096 };
+enum { FS_MOST_NODES = 32768 };
 
 /* What a node depends on. */
 enum {
@@ -19,30 +19,48 @@ enum {
 /* Node 0 is the number 0, and stands for any operand that an operation lacks. */
 typedef int fs_node;
 
+/* Every graph starts with that, and with the inputs. */
+enum { FS_NODE_X = 1, FS_NODE_Y, FS_NODE_U, FS_NODE_T, FS_FIRST_NODE };
+
+/* A C function. One of the two is set. */
+typedef struct {
+    double (*of_one)(double);
+    double (*of_two)(double, double);
+} fs_routine;
+
 typedef struct {
     fs_operation operation;
     fs_node a, b, c;
     double number; /* or the index of a map */
+    const fs_routine *routine;
     int depends;
+    int height; /* of its longest chain of operands */
 } fs_term_node;
 
 typedef struct {
-    fs_term_node nodes[FS_MOST_NODES];
+    fs_term_node *nodes;
     int count;
+    size_t capacity;
     bool has_overflowed; /* then later nodes are 0 */
+    bool is_host_only;   /* so that it may hold calls, which have no ranges and no programs */
     const fs_maps *maps;
 } fs_graph;
 
-void fs_graph_begin(fs_graph *graph, const fs_maps *maps);
+/* Free the graph whatever the status. */
+fs_status fs_graph_begin(fs_graph *graph, const fs_maps *maps, fs_error *error);
+void fs_graph_free(fs_graph *graph);
+/* Refuses a graph that has overflowed. */
+fs_status fs_graph_check_size(const fs_graph *graph, fs_error *error);
+
 fs_node fs_graph_number(fs_graph *graph, double value);
-fs_node fs_graph_input(fs_graph *graph, fs_operation input);
 fs_node fs_graph_map(fs_graph *graph, int index);
 fs_node fs_graph_unary(fs_graph *graph, fs_operation operation, fs_node a);
 fs_node fs_graph_binary(fs_graph *graph, fs_operation operation, fs_node a, fs_node b);
 fs_node fs_graph_choose(fs_graph *graph, fs_node condition, fs_node first, fs_node second);
 fs_node fs_graph_scaled(fs_graph *graph, double factor, fs_node node);
-/* The term, with `density` in the place of u. */
-fs_node fs_graph_at_density(fs_graph *graph, fs_node term, fs_node density);
+fs_node fs_graph_call(fs_graph *graph, const fs_routine *routine, fs_node a, fs_node b);
+/* Adds a term of the graph `from`, which may be this one, with `density` in the place of u. */
+fs_node fs_graph_copy(fs_graph *graph, const fs_graph *from, fs_node term, fs_node density);
 
 static inline bool fs_depends(const fs_graph *graph, fs_node node, int on)
 {
@@ -64,7 +82,7 @@ typedef struct {
 } fs_site;
 
 double fs_operate(fs_operation operation, double a, double b, double c);
-/* Fills in the values of the nodes up to `last`, and returns that one's. */
+/* Fills in the values of the nodes up to `last`, and returns that one's. They need room for all. */
 double fs_graph_evaluate(const fs_graph *graph, fs_node last, fs_site site, double *values);
 /* The same on one smooth branch: each switch, min and max is as it is among the values `branches`.
  */

@@ -1,4 +1,4 @@
-#include "algebra/ranges.h"
+#include "formula/ranges.h"
 
 #include "base/system.h"
 
@@ -118,8 +118,9 @@ void fs_graph_enclose(const fs_graph *graph, fs_node last, fs_site from, fs_site
 
 bool fs_graph_may_change(const fs_graph *graph, fs_node term, fs_site from, fs_site to)
 {
-    fs_range ranges[FS_MOST_NODES];
-    bool changes[FS_MOST_NODES] = {false};
+    fs_range ranges[graph->count];
+    bool changes[graph->count];
+    changes[0] = false;
     fs_graph_enclose(graph, term, from, to, NULL, ranges);
     for (fs_node node = 1; node <= term; ++node) {
         const fs_term_node *own = &graph->nodes[node];
@@ -184,7 +185,7 @@ bool fs_graph_find_breach(const fs_graph *graph, fs_node condition, fs_search se
                           fs_site *found)
 {
     const bool spans_time = search.to > search.from && fs_depends(graph, condition, FS_OF_T);
-    fs_range ranges[FS_MOST_NODES];
+    fs_range ranges[graph->count];
     searcher own = {.graph = graph,
                     .condition = condition,
                     .search = search,
@@ -220,8 +221,8 @@ static fs_site place_at(const switch_search *own, double t)
 
 static fs_node differing_switch(const switch_search *own, double from, double to)
 {
-    double before[FS_MOST_NODES];
-    double after[FS_MOST_NODES];
+    double before[own->graph->count];
+    double after[own->graph->count];
     fs_graph_evaluate(own->graph, own->last, place_at(own, from), before);
     fs_graph_evaluate(own->graph, own->last, place_at(own, to), after);
     for (fs_node node = own->first; node <= own->last; ++node) {
@@ -268,7 +269,7 @@ fs_node fs_graph_switch_between(const fs_graph *graph, fs_node last, double from
 
 double fs_graph_next_switch(const fs_graph *graph, fs_node last, double from, double to)
 {
-    fs_range ranges[FS_MOST_NODES];
+    fs_range ranges[graph->count];
     switch_search search = {
         .graph = graph, .first = 1, .last = last, .depends = FS_OF_T, .trials_left = 2000};
     return first_switch(&search, from, to, ranges);
@@ -276,7 +277,7 @@ double fs_graph_next_switch(const fs_graph *graph, fs_node last, double from, do
 
 double fs_graph_next_flip(const fs_graph *graph, fs_node node, fs_site from, double to)
 {
-    fs_range ranges[FS_MOST_NODES];
+    fs_range ranges[graph->count];
     switch_search search = {graph, node, node, FS_OF_T | FS_OF_PLACE, from, .trials_left = 100};
     return first_switch(&search, from.t, to, ranges);
 }

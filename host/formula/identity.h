@@ -1,7 +1,7 @@
-#ifndef FS_ALGEBRA_IDENTITY_H
-#define FS_ALGEBRA_IDENTITY_H
+#ifndef FS_FORMULA_IDENTITY_H
+#define FS_FORMULA_IDENTITY_H
 
-#include "algebra/graph.h"
+#include "formula/graph.h"
 
 /* As fs_graph_binary. Round-off alone would decide between two terms that are equal by the rules of
  * arithmetic, as x t and t x / 3 + 2 t x / 3 are, so then one of them stands on both sides. */

@@ -1,6 +1,6 @@
 /* Two rational functions that agree at arbitrary arguments are the same. Every part of a term but
  * its sums, products and quotients counts as such an argument. */
-#include "algebra/identity.h"
+#include "formula/identity.h"
 
 #include <float.h>
 #include <math.h>
@@ -38,9 +38,9 @@ static bool are_identical(const fs_graph *graph, fs_node a, fs_node b)
 {
     const int trials = 24;
     bool agree = fs_depends(graph, a, ~0) || fs_depends(graph, b, ~0);
-    rounded known[FS_MOST_NODES] = {{0, 0}};
+    rounded known[graph->count];
     for (int trial = 0; agree && trial < trials; ++trial) {
-        for (fs_node node = 1; node <= a || node <= b; ++node) {
+        for (fs_node node = 0; node <= a || node <= b; ++node) {
             known[node] = rounded_at(graph, node, trial, known);
         }
         const double bound = DBL_EPSILON * (known[a].error + known[b].error);

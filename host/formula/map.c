@@ -1,4 +1,4 @@
-#include "algebra/map.h"
+#include "formula/map.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,8 +1,8 @@
 /* Interval arithmetic on a graph. Unlike samples, it cannot miss a narrow pulse or spot. */
-#ifndef FS_ALGEBRA_RANGES_H
-#define FS_ALGEBRA_RANGES_H
+#ifndef FS_FORMULA_RANGES_H
+#define FS_FORMULA_RANGES_H
 
-#include "algebra/graph.h"
+#include "formula/graph.h"
 
 /* Its ends are NaN where the value may be. */
 typedef struct {

@@ -1,15 +1,17 @@
-#include "algebra/compile.h"
+#include "formula/compile.h"
 
 #include "base/system.h"
+
+#include <string.h>
 
 typedef struct {
     const fs_graph *graph;
     fs_layers *layers;
     fs_code *code;
     fs_program *program;
-    short uses_left[FS_MOST_NODES];
-    signed char homes[FS_MOST_NODES]; /* each node's register, or 0 */
-    bool is_busy[FS_REGISTERS];
+    int *uses_left;                /* of each node */
+    fs_node holders[FS_REGISTERS]; /* the node whose value each register has, or -1 */
+    int waiting[FS_REGISTERS];     /* instructions that are yet to read it as their operand */
 } compiler;
 
 size_t fs_first_number_of(const fs_graph *graph, int map)
@@ -60,8 +62,9 @@ static fs_instruction instruction_of(const compiler *own, fs_node node)
 
 static int operand_count(fs_instruction line)
 {
-    return (line.operation >= FS_OP_SQRT) + (line.operation >= FS_OP_LESS) +
-           (line.operation == FS_OP_CHOOSE);
+    return line.operation == FS_OP_CHOOSE ? 3
+           : line.operation >= FS_OP_LESS ? 2
+                                          : line.operation >= FS_OP_SQRT;
 }
 
 static void count_uses(compiler *own, fs_node node)
@@ -74,52 +77,78 @@ static void count_uses(compiler *own, fs_node node)
     }
 }
 
-/* A number is set anew for each use, so that it holds no register for long. */
-static void release(compiler *own, fs_node node, int home)
+/* One whose value is of no more use, or else one whose value can be computed again; or -1. */
+static int free_register(const compiler *own)
 {
-    own->is_busy[home] = own->homes[node] != 0 && --own->uses_left[node] > 0;
+    int found = -1;
+    for (int k = FS_INPUT_REGISTERS; k < FS_REGISTERS; ++k) {
+        if (own->waiting[k] == 0 && (own->holders[k] < 0 || own->uses_left[own->holders[k]] <= 0)) {
+            return k;
+        }
+        found = own->waiting[k] == 0 ? k : found;
+    }
+    return found;
 }
 
+static int register_of(const compiler *own, fs_node node)
+{
+    int home = FS_REGISTERS - 1;
+    while (home >= 0 && own->holders[home] != node) {
+        --home;
+    }
+    return home;
+}
+
+/* The tallest operand goes first, so that a long chain holds few registers. A number is set anew
+ * for each use. */
 static fs_status emit(compiler *own, fs_node node, int *home, fs_error *error)
 {
     fs_instruction line = instruction_of(own, node);
     own->program->takes_place |= line.operation <= FS_OP_Y || line.operation == FS_OP_MAP;
-    if (line.operation < FS_INPUT_REGISTERS || own->homes[node] != 0) {
-        *home = line.operation < FS_INPUT_REGISTERS ? line.operation : own->homes[node];
+    --own->uses_left[node];
+    *home = register_of(own, node);
+    if (*home >= 0) {
+        ++own->waiting[*home];
         return FS_OK;
     }
-    const fs_node operands[] = {line.a, line.b, line.c};
-    int *const homes[] = {&line.a, &line.b, &line.c};
+    int *const operands[] = {&line.a, &line.b, &line.c};
+    const fs_term_node *nodes = own->graph->nodes;
     const int count = operand_count(line);
-    for (int k = 0; k < count; ++k) {
-        FS_TRY(emit(own, operands[k], homes[k], error));
+    int tallest = 0;
+    for (int k = 1; k < count; ++k) {
+        tallest = nodes[*operands[k]].height > nodes[*operands[tallest]].height ? k : tallest;
     }
     for (int k = 0; k < count; ++k) {
-        release(own, operands[k], *homes[k]);
+        int *operand = operands[(tallest + k) % count];
+        FS_TRY(emit(own, *operand, operand, error));
     }
-    for (line.to = FS_INPUT_REGISTERS; line.to < FS_REGISTERS && own->is_busy[line.to];) {
-        ++line.to;
+    for (int k = 0; k < count; ++k) {
+        --own->waiting[*operands[k]];
     }
-    if (line.to == FS_REGISTERS) {
+    *home = line.to = free_register(own);
+    if (line.to < 0 || ++own->program->count > 4 * FS_MOST_NODES) {
         return FS_REFUSE(
             error,
             "it needs over %d partial results at once; simplify it, or give a part of it as a map",
             FS_REGISTERS - FS_INPUT_REGISTERS);
     }
-    own->is_busy[line.to] = true;
-    own->homes[node] = (signed char)(line.operation == FS_OP_NUMBER ? 0 : line.to);
-    *home = line.to;
+    own->holders[line.to] = line.operation == FS_OP_NUMBER ? -1 : node;
+    ++own->waiting[line.to];
     fs_code *code = own->code;
     FS_TRY(fs_reserve(&code->lines, &code->capacity, code->count + 1, sizeof line, error));
     code->lines[code->count++] = line;
-    ++own->program->count;
     return FS_OK;
 }
 
 fs_status fs_compile(const fs_graph *graph, const fs_node *terms, int count, fs_layers *layers,
                      fs_code *code, fs_program *program, fs_error *error)
 {
-    compiler own = {.graph = graph, .layers = layers, .code = code, .program = program};
+    int uses[graph->count];
+    memset(uses, 0, sizeof uses);
+    compiler own = {graph, layers, code, program, .uses_left = uses};
+    for (int k = 0; k < FS_REGISTERS; ++k) {
+        own.holders[k] = k < FS_INPUT_REGISTERS ? FS_NODE_X + k : -1;
+    }
     *program = (fs_program){.first = (int)code->count};
     for (int k = 0; k < count; ++k) {
         count_uses(&own, terms[k]);

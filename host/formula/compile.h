@@ -1,9 +1,9 @@
 /* From a graph to the programs that the kernels evaluate (kernels/model/formula.h). They read two
  * buffers: the code, and the numbers, which are the value of each node, and then the maps. */
-#ifndef FS_ALGEBRA_COMPILE_H
-#define FS_ALGEBRA_COMPILE_H
+#ifndef FS_FORMULA_COMPILE_H
+#define FS_FORMULA_COMPILE_H
 
-#include "algebra/graph.h"
+#include "formula/graph.h"
 #include "shared/values.h"
 
 typedef struct {
