@@ -22,7 +22,7 @@ add_custom_target(fstefan_generated DEPENDS ${embedded})
 add_dependencies(fstefan_headers fstefan_generated)
 target_include_directories(fstefan_headers INTERFACE "${generated}")
 
-list_sources(solver_sources base formula model solver device device/cpu device/opencl)
+list_sources(solver_sources base formula model solver solver/* device device/cpu device/opencl)
 list(FILTER solver_sources EXCLUDE REGEX "/cpu/kernels.c$")
 add_library(fstefan_solver OBJECT ${solver_sources} ${embedded})
 target_link_libraries(fstefan_solver PUBLIC fstefan_headers OpenCL::OpenCL PkgConfig::FSTEFAN_IO)

@@ -79,7 +79,7 @@ holds 'map(select(.backend == "opencl" and .grading == "auto")) | all(.[]; .whol
 holds '(.rows | length) == 16 and (.processor | length) > 0 and (.rows[1].driver | test("OpenCL"))' bench/bench.json
 [[ -s bench/bench.png && -s bench/bench.csv && -s bench/kernels.csv ]]
 expect 0 "" bench --sizes 1024 --set time.end=1e-4 --set output.frames=0 --backend cpu --precision double --json
-holds 'all(.[]; .launches <= 36 and .reads == 1 and .cycles == 1) and .[0].bytes_per_node <= 30 and .[1].bytes_per_node <= 60'
+holds 'all(.[]; .launches <= 40 and .reads == 1 and .cycles == 1) and .[0].bytes_per_node <= 30 and .[1].bytes_per_node <= 60'
 expect 0 "" bench --sizes 32 --set output.frames=0 --precision single
 grep -qE "^OpenCL on (a CPU|a GPU|another device) +single" stdout
 

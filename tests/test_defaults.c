@@ -67,7 +67,7 @@ static void empty_ground_does_not_sink_below_0(void **state)
                      "height=9.396; spacing=0.108; right=0.383; bottom=periodic; top=periodic;"
                      "shape=everywhere; density=0.441*(hypot(x - 13.4975, 2.9908*sin(pi*(y - "
                      "0.0573)/9.396)) < 2.0026); end=0.867"));
-    assert_near(simulation->solver->least_potentials[FS_INSIDE], 0, 1e-9);
+    assert_near(simulation->solver->fields[0].least_potential, 0, 1e-9);
     assert_relative(value_of(simulation, "mass"), 20.5049, 1e-4);
     fs_simulation_free(simulation);
 }
@@ -131,7 +131,7 @@ static void a_front_is_ill_posed_by_the_slope_that_it_has(void **state)
         assert_true(has_warning(twins[k], "is ill-posed"));
         assert_near(fs_solver_current(twins[k]->solver)->smoothing, 0.025 * 1.75, 1e-9);
     }
-    assert_near(difference_of(twins[0], twins[1], FS_FIELD_PHI), 0, 0.01 * 0.04);
+    assert_near(difference_of(twins[0], twins[1], FS_PHI), 0, 0.01 * 0.04);
     fs_simulation_free(twins[0]);
     fs_simulation_free(twins[1]);
     assert_true(warns(DISC "kappa=1 - 1.5*(t > 1)", "is ill-posed"));
@@ -285,7 +285,9 @@ static void a_stalled_run_stops_and_names_the_cause(void **state)
         {"growth=sin(1e9*t) > 0", "model.growth jumps too often"},
         {"diffusivity=2 + sin(1e9*t)", "model.diffusivity changes too fast"},
         {"left=1 + cos(1e10*t)", "domain.left changes too fast"},
-        {"reaction=1e10*u*(1 - u)", "model.reaction makes steep"}};
+        {"reaction=1e10*u*(1 - u)", "model.reaction makes steep"},
+        {"reaction=1e10*u*(1 - u^2)", "model.reaction makes steep"},
+        {"growth=1e10", "model.growth makes steep"}};
     for (size_t k = 0; k < FS_LENGTH(stalls); ++k) {
         fs_case *settings = case_of(LEVEL "frames=0; fields=npy; %s", stalls[k][0]);
         assert_failed(fs_run(settings, test_device(CPU_DOUBLE), scratch("stall").text, true, NULL,

@@ -27,7 +27,7 @@ static void check_against_cpu(fs_device *device, double tolerance)
 {
     fs_simulation *expected = finish(start(test_device(CPU_DOUBLE), SMALL));
     fs_simulation *found = finish(start(device, SMALL));
-    assert_near(difference_of(expected, found, FS_FIELD_U), 0, tolerance);
+    assert_near(difference_of(expected, found, fs_values_of(0)), 0, tolerance);
     fs_simulation_free(expected);
     fs_simulation_free(found);
     fs_device_close(device);
@@ -141,9 +141,10 @@ static void a_grid_too_large_is_refused_with_a_spacing_that_fits(void **state)
         assert_int_equal(shim_seen.live_objects, objects);
         const double spacing = strtod(strstr(last_error.message, "fits is ") + 8, NULL);
         simulation = start(device, "kappa=1; grading=off; spacing=%g", spacing);
-        const double used =
-            k == 0 ? fs_solver_memory(simulation->solver)
-                   : 8.0 * FS_BLOCK_NODES * fs_solver_stored_blocks(simulation->solver, FS_FIELD_U);
+        const double used = k == 0
+                                ? fs_solver_memory(simulation->solver)
+                                : 8.0 * FS_BLOCK_NODES *
+                                      fs_solver_stored_blocks(simulation->solver, fs_values_of(0));
         assert_true(used <= (double)(limits[k].memory + limits[k].largest_buffer));
         fs_simulation_free(simulation);
         fs_case_free(settings);
@@ -295,8 +296,8 @@ static void a_huge_grid_is_indexed_right(void **state)
     for (int step = 0; step < 2; ++step) {
         assert_ok(fs_simulation_step(simulation, 1, &last_error));
     }
-    assert_ok(fs_solver_read_visible(simulation->solver, FS_FIELD_U, 0, 1, rows, &last_error));
-    assert_ok(fs_solver_read_visible(simulation->solver, FS_FIELD_U, ny - 1, 1, rows + ny + 1,
+    assert_ok(fs_solver_read_visible(simulation->solver, fs_values_of(0), 0, 1, rows, &last_error));
+    assert_ok(fs_solver_read_visible(simulation->solver, fs_values_of(0), ny - 1, 1, rows + ny + 1,
                                      &last_error));
     assert_memory_equal(rows, rows + ny + 1, (size_t)(ny + 1) * sizeof *rows);
     assert_relative(value_of(simulation, "x_min") - (ny * 0.01 - 0.5),

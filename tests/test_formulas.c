@@ -62,37 +62,83 @@ static void the_graph_agrees_with_the_c_library_and_lies_within_its_ranges(void 
     }
 }
 
-/* The term is the reaction's one layer, which the solver has stored. */
-static void check_on_device(int which, const char *text, double tolerance)
+/* The term is the reaction's one layer, which the solver has stored. The error may be that share of
+ * the value, plus as much of `least`. */
+static void check_on_device(int which, const char *text, double tolerance, double least)
 {
-    static fs_graph graph;
-    static double stored[FS_RATES_A_BLOCK];
-    enum { NODES = 21, PITCH = NODES + 3 };
+    static double stored[FS_BLOCK][FS_BLOCK];
+    enum { NODES = 21 };
     const double h = 0.1403;
     fs_simulation *simulation =
         start(test_device(which),
               "shape=everywhere; spacing=%g; width=%g; height=%g; reaction=u*(x*y > 0 ? %s : 0)", h,
               (NODES - 1) * h, (NODES - 1) * h, text);
     const fs_solver *solver = simulation->solver;
-    assert_ok(fs_device_read_reals(solver->device, solver->species->layers,
-                                   (size_t)FS_FIRST_SLOT * FS_RATES_A_BLOCK, FS_RATES_A_BLOCK,
-                                   stored, &last_error));
-    const fs_node node = read_into(&graph, text);
+    assert_ok(fs_device_read_reals(solver->device, solver->fields->layers,
+                                   (size_t)FS_FIRST_SLOT * FS_BLOCK_NODES, FS_BLOCK_NODES,
+                                   &stored[0][0], &last_error));
+    fs_formula formula;
+    assert_ok(fs_formula_read(text, &scope, NULL, &formula, &last_error));
     for (int j = 1; j < NODES; ++j) {
         for (int i = 1; i < NODES; ++i) {
-            const double exact = fs_graph_at(&graph, node, (fs_site){.x = i * h, .y = j * h});
-            assert_near(stored[(j + 1) * PITCH + i + 1], exact, tolerance * (1 + fabs(exact)));
+            const double exact = fs_formula_at(&formula, (fs_site){.x = i * h, .y = j * h});
+            if (!(fabs(stored[j][i] - exact) <= tolerance * (least + fabs(exact)))) {
+                fail_msg("%s is %.17g, not %.17g", text, stored[j][i], exact);
+            }
         }
     }
+    fs_formula_free(&formula);
     fs_simulation_free(simulation);
 }
 
-static void the_kernels_agree_with_the_graph(void **state)
+static void the_kernels_agree_with_the_c_library(void **state)
 {
     (void)state;
     for (size_t k = 0; k < FS_LENGTH(formulas); ++k) {
-        check_on_device(CPU_DOUBLE, formulas[k], 1e-13);
-        check_on_device(CPU_SINGLE, formulas[k], 3e-5);
+        check_on_device(CPU_DOUBLE, formulas[k], 1e-13, 1);
+        check_on_device(CPU_SINGLE, formulas[k], 3e-5, 1);
+    }
+}
+
+static void functions_keep_their_digits_near_zero(void **state)
+{
+    (void)state;
+    static const char *const functions[] = {"sin",   "tan",   "asin",  "atan",  "sinh", "tanh",
+                                            "asinh", "atanh", "expm1", "log1p", "erf",  "cbrt"};
+    for (size_t k = 0; k < 2 * FS_LENGTH(functions); ++k) {
+        char text[64];
+        fs_format(text, sizeof text, "%s(%s*x*10^(-4*y))", functions[k / 2],
+                  k % 2 == 0 ? "0.3" : "-0.3");
+        check_on_device(CPU_DOUBLE, text, 2e-14, 0);
+        check_on_device(CPU_SINGLE, text, 1e-5, 0);
+    }
+}
+
+/* Each is u (1 - u^2) in disguise: by 300 nested choices, and by more shared parts than there are
+ * registers. */
+static void a_long_reaction_of_the_density_runs(void **state)
+{
+    (void)state;
+    static char texts[3][FS_LONGEST_FORMULA] = {"u*(1 - u^2)", "", "u*(1 - u^2)*(1"};
+    for (int k = 1; k <= 300; ++k) {
+        fs_append(texts[1], sizeof *texts, "u < %g ? (u + %d - %d)*(1 - u^2) : ", k / 300.0, k, k);
+    }
+    fs_append(texts[1], sizeof *texts, "0");
+    for (int k = 0; k < 80; ++k) {
+        fs_append(texts[2], sizeof *texts, "%s + sin(u/%d)^2", k == 40 ? ")/(1" : "", 1 + k % 40);
+    }
+    fs_append(texts[2], sizeof *texts, ")");
+    double masses[3];
+    for (int k = 0; k < 3; ++k) {
+        fs_case *settings = case_of("kappa=1; shape=disc; radius=2; spacing=0.25; end=0.5");
+        fs_simulation *simulation = NULL;
+        assert_ok(fs_case_set(settings, "model.reaction", texts[k], &last_error));
+        assert_ok(
+            fs_simulation_create(settings, test_device(CPU_DOUBLE), &simulation, &last_error));
+        masses[k] = value_of(finish(simulation), "mass");
+        assert_relative(masses[k], masses[0], 1e-6);
+        fs_simulation_free(simulation);
+        fs_case_free(settings);
     }
 }
 
@@ -114,7 +160,9 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_graph_agrees_with_the_c_library_and_lies_within_its_ranges),
-        cmocka_unit_test(the_kernels_agree_with_the_graph),
+        cmocka_unit_test(the_kernels_agree_with_the_c_library),
+        cmocka_unit_test(functions_keep_their_digits_near_zero),
+        cmocka_unit_test(a_long_reaction_of_the_density_runs),
         cmocka_unit_test(switches_are_found_however_brief),
     };
     return RUN_TESTS(tests);

@@ -22,7 +22,7 @@ static void release(pair both)
 static double share_stored(const fs_simulation *simulation)
 {
     const fs_solver *solver = simulation->solver;
-    return (double)solver->levels->slots.count / (solver->grid.x.blocks * solver->grid.y.blocks);
+    return (double)solver->levels->slots.count / (solver->mesh.x.blocks * solver->mesh.y.blocks);
 }
 
 static void check_alike(pair both, double tolerance)
@@ -33,7 +33,7 @@ static void check_alike(pair both, double tolerance)
                         tolerance);
     }
     assert_near(value_of(both.graded, "balance"), value_of(both.uniform, "balance"), tolerance);
-    assert_near(difference_of(both.graded, both.uniform, FS_FIELD_U), 0, tolerance);
+    assert_near(difference_of(both.graded, both.uniform, fs_values_of(0)), 0, tolerance);
     const fs_solver_state *graded = fs_solver_current(both.graded->solver);
     const fs_solver_state *uniform = fs_solver_current(both.uniform->solver);
     assert_true((double)graded->cycles < 1.15 * (double)uniform->cycles);
@@ -87,7 +87,7 @@ static void the_difference_is_bound_by_the_spacing_squared(void **state)
             (120 << k) + 1);
         const pair both = run_both(CPU_DOUBLE, keys);
         const double peak = exp(-0.4 * FS_PI * FS_PI * (1 / (7.3 * 7.3) + 1.0 / 9));
-        assert_near(difference_of(both.graded, both.uniform, FS_FIELD_U), 0,
+        assert_near(difference_of(both.graded, both.uniform, fs_values_of(0)), 0,
                     0.005 * pow(value_of(both.graded, "spacing"), 2));
         assert_near(value_of(both.graded, "u_max"), peak,
                     1.25 * fabs(value_of(both.uniform, "u_max") - peak) + 1e-6);
@@ -103,7 +103,7 @@ static bool is_fine_at(const fs_simulation *simulation, double x, double y)
     unsigned char *layout = malloc(fs_solver_layout_size(solver));
     assert_ok(fs_solver_read_layout(solver, layout, &last_error));
     const bool is_fine =
-        (layout[(int)(y / block) * solver->grid.x.blocks + (int)(x / block)] & FS_STORED) != 0;
+        (layout[(int)(y / block) * solver->mesh.x.blocks + (int)(x / block)] & FS_STORED) != 0;
     free(layout);
     return is_fine;
 }
@@ -153,7 +153,7 @@ static void a_graded_grid_follows_its_front(void **state)
         assert_true(fabs(value_of(both.graded, "x_offset")) > 0.4);
         assert_near(value_of(both.graded, "x_max"), value_of(both.uniform, "x_max"), 1e-5);
         assert_near(value_of(both.graded, "x_offset"), value_of(both.uniform, "x_offset"), 0);
-        assert_near(difference_of(both.graded, both.uniform, FS_FIELD_U), 0, 2e-5);
+        assert_near(difference_of(both.graded, both.uniform, fs_values_of(0)), 0, 2e-5);
         release(both);
     }
 }
@@ -186,7 +186,7 @@ static void both_back_ends_give_the_same_bits(void **state)
     fs_simulation *cpu = finish(start(test_device(CPU_DOUBLE), MOVING "end=1"));
     fs_simulation *opencl = finish(start(test_device(OPENCL_DOUBLE), MOVING "end=1"));
     assert_true(share_stored(cpu) < 0.5);
-    assert_near(difference_of(cpu, opencl, FS_FIELD_U), 0, 0);
+    assert_near(difference_of(cpu, opencl, fs_values_of(0)), 0, 0);
     assert_near(value_of(cpu, "mass"), value_of(opencl, "mass"), 0);
     fs_simulation_free(cpu);
     fs_simulation_free(opencl);

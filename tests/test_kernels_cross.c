@@ -153,9 +153,10 @@ static void run_twins(fs_device *twins, const char *keys)
                           1,      0.01,       {1, 0.5F, 0, 0.5F, 0.5F, 0.4F}};
     assert_ok(fs_front_advect(solver, step, &last_error));
     assert_ok(fs_front_locate(solver, FS_STEPPED, dt, &last_error));
+    assert_ok(fs_fields_on_front(solver, FS_STEPPED, &last_error));
     for (fs_phase phase = FS_STEPPED; phase <= FS_REFINED; ++phase) {
-        assert_ok(fs_density_solve(solver, phase, step, 1, &last_error));
-        assert_ok(fs_extend_speed(solver, phase, step, &last_error));
+        assert_ok(fs_fields_solve(solver, phase, step, 1, &last_error));
+        assert_ok(fs_find_speed(solver, phase, step, &last_error));
     }
     solver->state.steps = 2; /* from which a step has a history */
     assert_ok(fs_tally_histories(solver, &last_error));
@@ -166,11 +167,11 @@ static void run_twins(fs_device *twins, const char *keys)
         assert_ok(fs_solver_measure(solver, FS_REFINED, step, &last_error));
         assert_ok(fs_solver_reserve(solver, &last_error));
         assert_ok(fs_grid_renew(solver, &last_error));
-        assert_true(solver->levels->slots.count < solver->grid.x.blocks * solver->grid.y.blocks);
+        assert_true(solver->levels->slots.count < solver->mesh.x.blocks * solver->mesh.y.blocks);
     }
     fs_shade pixels[7 * 5];
-    assert_ok(fs_solver_sample(simulation->solver, (fs_sampling){FS_INSIDE, 7, 5, 0, 1, 256},
-                               pixels, &last_error));
+    assert_ok(fs_solver_sample(simulation->solver, (fs_sampling){0, 7, 5, 0, 1, 256}, pixels,
+                               &last_error));
     fs_simulation_free(simulation);
 }
 

@@ -16,13 +16,13 @@ static fs_simulation *start_disc(int which, int cells, const char *keys)
 
 /* The largest miss of a field, over nodes whose distance from the circle, in cells, is in a range.
  */
-static double miss_of(fs_simulation *simulation, fs_field field, double nearest, double farthest,
+static double miss_of(fs_simulation *simulation, fs_array array, double nearest, double farthest,
                       double (*exact)(double x, double y, double h))
 {
     const fs_grid *grid = &simulation->plan.problem.grid;
     const int n = fs_grid_nx(grid);
     double *values = calloc(fs_grid_nodes(grid), sizeof *values);
-    assert_ok(fs_solver_read(simulation->solver, field, 0, n, values, &last_error));
+    assert_ok(fs_solver_read(simulation->solver, array, 0, n, values, &last_error));
     double miss = NAN;
     for (int j = 0; j < n; ++j) {
         for (int i = 0; i < n; ++i) {
@@ -53,7 +53,7 @@ static void any_level_set_becomes_a_distance_without_moving_its_front(void **sta
         char keys[128];
         fs_format(keys, sizeof keys, "shape=formula; level_set=%s", level_sets[k % 3]);
         fs_simulation *simulation = start_disc(k / 3, 83, keys);
-        assert_near(miss_of(simulation, FS_FIELD_PHI, -6.9, 6.9, distance_in_cells), 0, 2e-4);
+        assert_near(miss_of(simulation, FS_PHI, -6.9, 6.9, distance_in_cells), 0, 2e-4);
         assert_near(miss_of_circle(simulation, centre_x, centre_y, 1.2), 0, 1e-5);
         fs_simulation_free(simulation);
     }
@@ -67,12 +67,13 @@ static void a_circle_has_its_curvature_area_and_perimeter(void **state)
         fs_simulation *simulation = start_disc(
             k / 2, 83, k % 2 == 0 ? "gamma=1; density=1" : "gamma=1; density=1; shape=hole");
         fs_solver *solver = simulation->solver;
-        double density[512];
-        assert_in_range(solver->state.front_points, 150, FS_LENGTH(density));
-        assert_ok(fs_device_read_reals(solver->device, solver->buffers.front_density, 0,
-                                       (size_t)solver->state.front_points, density, &last_error));
+        fs_trace traces[512];
+        assert_in_range(solver->state.front_points, 150, FS_LENGTH(traces));
+        assert_ok(fs_device_read_reals(solver->device, solver->front.traces, 0,
+                                       FS_REALS_IN(fs_trace) * (size_t)solver->state.front_points,
+                                       (double *)traces, &last_error));
         for (int n = 0; n < solver->state.front_points; ++n) {
-            assert_relative(-density[n], sign / 1.2, 0.002);
+            assert_relative(-traces[n].density, sign / 1.2, 0.002);
         }
         const double area = 8 + sign * (FS_PI * 1.44 - 8);
         assert_relative(value_of(simulation, "area"), area, 2e-6);
@@ -81,14 +82,14 @@ static void a_circle_has_its_curvature_area_and_perimeter(void **state)
     }
 }
 
-static void fill_field(fs_solver *solver, fs_field field, double value)
+static void fill_array(fs_solver *solver, fs_array array, double value)
 {
     const fs_grid *grid = &solver->problem.grid;
     double *values = calloc(fs_grid_nodes(grid), sizeof *values);
     for (size_t k = 0; k < fs_grid_nodes(grid); ++k) {
         values[k] = value;
     }
-    assert_ok(fs_solver_write(solver, field, 0, fs_grid_ny(grid), values, &last_error));
+    assert_ok(fs_solver_write(solver, array, 0, fs_grid_ny(grid), values, &last_error));
     free(values);
 }
 
@@ -102,12 +103,13 @@ static void advection_expands_and_shrinks_a_circle(void **state)
         fs_solver *solver = simulation->solver;
         const fs_step move = {.length = dt, .per_cell = dt / solver->problem.grid.spacing};
         for (int step = 0; step < 50; ++step) {
-            fill_field(solver, FS_FIELD_SPEED, acceleration * step * dt);
-            fill_field(solver, FS_FIELD_ACCELERATION, acceleration);
+            fill_array(solver, (fs_array){FS_ARRAY_SPEED, 0}, acceleration * step * dt);
+            fill_array(solver, (fs_array){FS_ARRAY_ACCELERATION, 0}, acceleration);
             assert_ok(fs_front_advect(solver, move, &last_error));
             assert_ok(fs_front_locate(solver, FS_STEPPED, dt, &last_error));
         }
-        assert_ok(fs_extend_speed(solver, FS_STEPPED, move, &last_error));
+        assert_ok(fs_fields_on_front(solver, FS_STEPPED, &last_error));
+        assert_ok(fs_find_speed(solver, FS_STEPPED, move, &last_error));
         assert_ok(fs_solver_measure(solver, FS_STEPPED, (fs_step){0}, &last_error));
         assert_near(miss_of_circle(simulation, centre_x, centre_y, 1.2 + acceleration / 2), 0,
                     1e-5);
@@ -128,7 +130,9 @@ static void the_speed_is_fitted_and_extended_along_normals(void **state)
     for (int which = 0; which < TEST_DEVICES; ++which) {
         fs_simulation *simulation =
             start_disc(which, 83, "density=(1.2 - r)*(1 + (x - 2.013)/2.4)");
-        assert_near(miss_of(simulation, FS_FIELD_SPEED, -6.9, 6.9, speed_along_normals), 0, 2e-4);
+        assert_near(
+            miss_of(simulation, (fs_array){FS_ARRAY_SPEED, 0}, -6.9, 6.9, speed_along_normals), 0,
+            2e-4);
         fs_simulation_free(simulation);
     }
 }
@@ -146,7 +150,8 @@ static void the_filter_has_its_transfer_function(void **state)
     for (int which = 0; which < TEST_DEVICES; ++which) {
         fs_simulation *simulation =
             start_disc(which, 83, "smoothing=0.6; density=(1.2 - r)*(1 + (x - 2.013)/2.4)");
-        assert_near(miss_of(simulation, FS_FIELD_SPEED, -6.9, 6.9, filtered_speed), 0, 2e-4);
+        assert_near(miss_of(simulation, (fs_array){FS_ARRAY_SPEED, 0}, -6.9, 6.9, filtered_speed),
+                    0, 2e-4);
         fs_simulation_free(simulation);
     }
 }
@@ -173,7 +178,7 @@ static void diffusion_in_a_disc_converges_at_second_order(void **state)
         for (int k = 0; k < 2; ++k) {
             fs_simulation *simulation = start_disc(which, 41 << k, keys);
             simulation->solver->problem.max_step = 0.004 / (1 << k);
-            misses[k] = miss_of(finish(simulation), FS_FIELD_U, -INFINITY, 0, decayed_mode);
+            misses[k] = miss_of(finish(simulation), fs_values_of(0), -INFINITY, 0, decayed_mode);
             fs_simulation_free(simulation);
         }
         assert_near(misses[0], 0, 1e-3);
@@ -212,15 +217,69 @@ static void multigrid_needs_few_cycles(void **state)
     }
 }
 
+/* The largest error after each cycle of one long step, against the same step solved to the end. The
+ * start is rough at every scale, and without growth the equations are linear. */
+static void find_cycle_errors(const char *keys, int cycles, double *errors)
+{
+    fs_simulation *both[2];
+    for (int k = 0; k < 2; ++k) {
+        both[k] = start(test_device(CPU_DOUBLE),
+                        "kappa=0; uf=0.2; growth=0; density=0.5 + 0.2*sin(x + 0.3*y) + "
+                        "0.1*sin(x^2*y)*(r < 1.5); %s",
+                        keys);
+    }
+    const double length = 0.3 / both[0]->solver->units.time;
+    const fs_step step = {.length = length, .inverse = 1 / length};
+    assert_ok(fs_fields_solve(both[1]->solver, FS_STEPPED, step, 20, &last_error));
+    errors[0] = difference_of(both[0], both[1], fs_values_of(0));
+    for (int cycle = 1; cycle <= cycles; ++cycle) {
+        assert_ok(fs_fields_solve(both[0]->solver, cycle == 1 ? FS_STEPPED : FS_REFINED, step, 1,
+                                  &last_error));
+        errors[cycle] = difference_of(both[0], both[1], fs_values_of(0));
+    }
+    fs_simulation_free(both[0]);
+    fs_simulation_free(both[1]);
+}
+
+static void each_cycle_cuts_the_error_by_its_factor(void **state)
+{
+    (void)state;
+    enum { CYCLES = 4 };
+    static const struct {
+        const char *keys;
+        double most_factor;
+    } cases[] = {{"shape=everywhere; spacing=10/128", 1},
+                 {"shape=everywhere; spacing=10/301; " ALL_PERIODIC, 1},
+                 {"shape=everywhere; spacing=10/301; grading=off;" ALL_PERIODIC, 1},
+{"shape=everywhere; spacing=10/320; grading=off;" ALL_PERIODIC, 1},
+{"shape=everywhere; spacing=10/320;" ALL_PERIODIC, 1},
+{"shape=disc; radius=4; spacing=10/701; grading=off", 1},
+{"shape=disc; radius=4; spacing=10/704; grading=off", 1},
+{"shape=disc; radius=4; spacing=10/128", 1},
+                 {"shape=disc; radius=4; spacing=10/701", 1},
+                 {"shape=hole; radius=0.7; spacing=10/211; left=1; top=0", 1},
+                 {"shape=disc; radius=4; spacing=10/257; diffusivity=1 + 0.7*sin(x)*cos(y)", 1},
+                 {"shape=disc; radius=4; spacing=10/257; motility=0.5 + u", 1}};
+    for (size_t k = 0; k < FS_LENGTH(cases); ++k) {
+        double errors[CYCLES + 1];
+        find_cycle_errors(cases[k].keys, CYCLES, errors);
+        const double factor = pow(errors[CYCLES] / errors[0], 1.0 / CYCLES);
+        print_message("%g %g %g %g %g: %g\n", errors[0], errors[1], errors[2], errors[3], errors[4],
+                      factor);
+        if (!(errors[0] > 0.01 && factor < cases[k].most_factor)) {
+            fail_msg("%s: a cycle leaves %.3f of the error", cases[k].keys, factor);
+        }
+    }
+}
+
 static void pixels_sample_the_density(void **state)
 {
     (void)state;
     for (int which = 0; which < TEST_DEVICES; ++which) {
         fs_simulation *simulation = start_disc(which, 83, "density=0.1*x + 0.2*y");
         fs_shade pixels[5][8];
-        assert_ok(fs_solver_sample(simulation->solver,
-                                   (fs_sampling){FS_INSIDE, 8, 5, 0.75, 0.8, 50001}, &pixels[0][0],
-                                   &last_error));
+        assert_ok(fs_solver_sample(simulation->solver, (fs_sampling){0, 8, 5, 0.75, 0.8, 50001},
+                                   &pixels[0][0], &last_error));
         assert_near(0.75 + 1e-6 * pixels[3][4], 0.1 * 2.25 + 0.2 * 2.8, 1e-6);
         assert_int_equal(pixels[0][0], 50001);
         fs_simulation_free(simulation);
@@ -232,7 +291,7 @@ static void the_baseline_is_the_explicit_stencil(void **state)
     (void)state;
     const double u[15] = {0, 0, 0.1, 0, 0, 0, 0.2, 0.5, 0.3, 0, 0, 0, 0.4, 0, 0};
     const fs_mesh grid = {.x.nodes = 5, .y.nodes = 3};
-    const fs_law logistic = {.growth = 1, .crowding = 1, .diffusion_time = 0.04};
+    const fs_equation logistic = {.growth = 1, .crowding = 1, .diffusion_time = 0.04};
     fs_error *error = &last_error;
     for (int which = 0; which < TEST_DEVICES; ++which) {
         fs_device *device = test_device(which);
@@ -242,7 +301,7 @@ static void the_baseline_is_the_explicit_stencil(void **state)
         assert_ok(fs_device_allocate(device, sizeof u, &pair[1].memory, &last_error));
         assert_ok(fs_device_write_reals(device, pair[0], 0, 15, u, &last_error));
         assert_ok(FS_LAUNCH(device, explicit_sweep, fs_nodes_of(grid), .grid = grid,
-                            .species = logistic, .dt = 0.01, .u = pair[0], .next = pair[1]));
+                            .field = logistic, .dt = 0.01, .u = pair[0], .next = pair[1]));
         assert_ok(fs_device_read_reals(device, pair[1], 0, 15, next, &last_error));
         assert_near(next[7], 0.25 + 0.01 * 0.25, 1e-7);
         fs_device_release(device, &pair[0].memory);
@@ -261,6 +320,7 @@ int main(void)
         cmocka_unit_test(diffusion_in_a_disc_converges_at_second_order),
         cmocka_unit_test(the_reaction_is_logistic),
         cmocka_unit_test(multigrid_needs_few_cycles),
+        cmocka_unit_test(each_cycle_cuts_the_error_by_its_factor),
         cmocka_unit_test(pixels_sample_the_density),
         cmocka_unit_test(the_baseline_is_the_explicit_stencil),
     };

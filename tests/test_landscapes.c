@@ -179,8 +179,8 @@ static void both_back_ends_give_the_same_bits(void **state)
     fs_simulation *runs[] = {finish(start(test_device(CPU_DOUBLE), "%s", keys)),
                              finish(start(test_device(OPENCL_DOUBLE), "%s", keys)),
                              finish(start(test_device(CPU_SINGLE), "%s", keys))};
-    assert_true(difference_of(runs[0], runs[1], FS_FIELD_U) == 0 &&
-                difference_of(runs[0], runs[1], FS_FIELD_V) == 0);
+    assert_true(difference_of(runs[0], runs[1], fs_values_of(0)) == 0 &&
+                difference_of(runs[0], runs[1], fs_values_of(1)) == 0);
     assert_relative(value_of(runs[2], "mass"), value_of(runs[0], "mass"), 1e-5);
     assert_near(value_of(runs[0], "balance"), 0, 0.01);
     for (size_t k = 0; k < FS_LENGTH(runs); ++k) {
@@ -203,7 +203,7 @@ static void a_graded_grid_sees_a_spot_between_its_coarse_nodes(void **state)
                       "shape=everywhere; width=80; height=0.8; density=1; end=0.2; %s; grading=%s",
                       terms[k], off ? "off" : "auto"));
         }
-        assert_near(difference_of(runs[0], runs[1], FS_FIELD_U), 0, 2e-5);
+        assert_near(difference_of(runs[0], runs[1], fs_values_of(0)), 0, 2e-5);
         assert_true(fabs(value_of(runs[0], "mass") - 64) > 0.05);
         assert_true(fs_solver_current(runs[0]->solver)->most_nodes <
                     fs_solver_current(runs[1]->solver)->most_nodes / 2);
@@ -331,8 +331,8 @@ static void a_varied_wall_gives_nothing_to_nodes_past_the_domain(void **state)
                                       "kappa=1; outside.kappa=0.1; width=2; height=1; spacing=0.1; "
                                       "shape=disc; radius=0.3; bottom=1 + x; top=2 + x");
     double block[FS_BLOCK][FS_BLOCK];
-    assert_ok(
-        fs_solver_read_blocks(simulation->solver, FS_FIELD_V, 0, 1, &block[0][0], &last_error));
+    assert_ok(fs_solver_read_blocks(simulation->solver, fs_values_of(1), 0, 1, &block[0][0],
+                                    &last_error));
     assert_near(block[0][10], 2, 1e-12);
     for (int i = 21; i < FS_BLOCK; ++i) {
         assert_near(block[0][i], 0, 0);

@@ -13,8 +13,8 @@ check_order() {
     fi
   done
 }
-check_order host base formula solver device io draw model theory case start output run study fit cli
-check_order kernels shared portable grid walk model front multigrid density grading landscape measure
+check_order host base formula model solver device io draw theory case start output run study fit cli
+check_order kernels shared portable grid walk formula model multigrid front operator terms grading measure
 
 # How a device walks the nodes is no business of the mathematics.
 if grep -rE 'FS_WHOLE_ROWS|VECTORISE|get_(global|local|group)_' "$root/kernels" \

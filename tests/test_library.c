@@ -96,7 +96,7 @@ static void the_number_of_threads_changes_no_bit(void **state)
     assert_ok(fs_device_open(FS_BACKEND_CPU, NULL, FS_PRECISION_DOUBLE, 3, &device, &last_error));
     fs_simulation *a = finish(start(device, SMALL "spacing=0.025; end=0.05"));
     fs_simulation *b = finish(start(test_device(CPU_DOUBLE), SMALL "spacing=0.025; end=0.05"));
-    assert_near(difference_of(a, b, FS_FIELD_U), 0, 0);
+    assert_near(difference_of(a, b, fs_values_of(0)), 0, 0);
     assert_near(value_of(a, "mass"), value_of(b, "mass"), 0);
     fs_simulation_free(a);
     fs_simulation_free(b);

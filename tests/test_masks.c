@@ -55,10 +55,10 @@ static void every_saved_form_gives_the_same_region(void **state)
     for (size_t k = 0; k < FS_LENGTH(forms); ++k) {
         fs_simulation *found =
             start_from(fs_path_in(INPUT(""), "%s", forms[k][0]).text, forms[k][1]);
-        if (difference_of(expected, found, FS_FIELD_PHI) != 0 ||
+        if (difference_of(expected, found, FS_PHI) != 0 ||
             (forms[k][2] == NULL ? fs_simulation_warning(found, 0) != NULL
                                  : !has_warning(found, forms[k][2]))) {
-            fail_msg("%s: %g, %s", forms[k][0], difference_of(expected, found, FS_FIELD_PHI),
+            fail_msg("%s: %g, %s", forms[k][0], difference_of(expected, found, FS_PHI),
                      fs_simulation_warning(found, 0));
         }
         fs_simulation_free(found);

@@ -149,7 +149,7 @@ static void queues_share_one_program(void **state)
     assert_ok(fs_device_share(device, 1, &other, &last_error));
     fs_simulation *first = finish(start(device, SMALL_JOB));
     fs_simulation *second = finish(start(other, SMALL_JOB));
-    assert_near(difference_of(first, second, FS_FIELD_U), 0, 0);
+    assert_near(difference_of(first, second, fs_values_of(0)), 0, 0);
     assert_int_equal(shim_seen.builds, 1);
     fs_simulation_free(first);
     fs_simulation_free(second);

@@ -163,8 +163,8 @@ static void arrays_read_in_any_float_type_and_order(void **state)
             start(test_device(CPU_DOUBLE),
                   "kappa=1; height=5; spacing=0.25; shape=file; file=%s; invert=yes; density=%s",
                   path.text, path.text);
-        assert_near(difference_of(expected, found, FS_FIELD_PHI), 0, 1e-6);
-        assert_near(difference_of(expected, found, FS_FIELD_U), 0, 1e-6);
+        assert_near(difference_of(expected, found, FS_PHI), 0, 1e-6);
+        assert_near(difference_of(expected, found, fs_values_of(0)), 0, 1e-6);
         fs_simulation_free(found);
     }
     fs_simulation_free(expected);

@@ -109,15 +109,15 @@ static void random_blobs_stay_bounded_and_the_back_ends_agree(void **state)
         fs_simulation *opencl = finish(start(test_device(OPENCL_DOUBLE), "%s", keys));
         const fs_problem *problem = &cpu->plan.problem;
         const double lowest =
-            problem->grid.walls[FS_TOP].kind == FS_WALL_HELD
+            problem->grid.walls[FS_TOP] == FS_WALL_HELD
                 ? 0
-                : fmin(problem->model.uf, fs_plan_number(&cpu->plan, FS_KEY_DENSITY));
+                : fmin(problem->model.fields->on_front, fs_plan_number(&cpu->plan, FS_KEY_DENSITY));
         const double slack = problem->model.gamma == 0 ? 0.02 : INFINITY;
         /* Where a front touches a held wall, the model's speed is of order kappa / h. */
-        const bool held = problem->grid.walls[FS_TOP].kind == FS_WALL_HELD;
+        const bool held = problem->grid.walls[FS_TOP] == FS_WALL_HELD;
         const double most_steps =
             500 +
-            (held ? 4 * fabs(problem->model.species->kappa) / pow(problem->grid.spacing, 2) : 0);
+            (held ? 4 * fabs(problem->model.fields->kappa) / pow(problem->grid.spacing, 2) : 0);
         while (value_of(cpu, "t") < 1 && cpu->watch.outcome == FS_RUNNING) {
             assert_ok(fs_simulation_step(cpu, 1, &last_error));
             if (value_of(cpu, "u_min") < lowest - slack || value_of(cpu, "u_max") > 1 + slack ||
@@ -126,8 +126,8 @@ static void random_blobs_stay_bounded_and_the_back_ends_agree(void **state)
                          value_of(cpu, "u_max"), value_of(cpu, "steps"));
             }
         }
-        assert_near(difference_of(cpu, opencl, FS_FIELD_U), 0, 1e-8);
-        assert_near(difference_of(cpu, opencl, FS_FIELD_PHI), 0, 1e-8);
+        assert_near(difference_of(cpu, opencl, fs_values_of(0)), 0, 1e-8);
+        assert_near(difference_of(cpu, opencl, FS_PHI), 0, 1e-8);
         fs_simulation_free(cpu);
         fs_simulation_free(opencl);
     }

@@ -25,7 +25,7 @@ typedef struct {
     char text[32];
 } fs_number;
 fs_number fs_number_text(double value);
-/* Whether the whole text is a plain decimal number. */
+/* Reads the number with which a text starts. Returns whether that is plain, and the whole text. */
 bool fs_read_decimal(const char *text, double *value);
 /* Such as "1.5 GB". */
 fs_number fs_bytes_text(double bytes);

@@ -3,7 +3,7 @@
 #define FS_KEYS_H
 
 #include "formula/formula.h"
-#include "solver/problem.h"
+#include "model/problem.h"
 
 typedef enum {
     FS_KEY_KAPPA,

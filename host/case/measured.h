@@ -3,7 +3,7 @@
 #define FS_CASE_MEASURED_H
 
 #include "io/dataset.h"
-#include "solver/problem.h"
+#include "model/problem.h"
 
 /* Free the data whatever the status. */
 fs_status fs_measured_read(fs_input input, fs_plane plane, fs_dataset *data, fs_warnings *warnings,

@@ -1,57 +1,45 @@
 #include "case/model_plan.h"
 
-#include "base/system.h"
-#include "base/text.h"
-#include "case/species_keys.h"
-#include "solver/landscape.h"
+#include "case/field_keys.h"
+#include "model/terms.h"
 
 #include <string.h>
 
-static fs_status plan_species(fs_plan *plan, int index, fs_error *error)
+static fs_field_texts texts_of(const fs_plan *plan, const fs_field_keys *keys)
 {
-    const fs_species_keys *keys = fs_keys_of_species(index);
-    fs_model *model = &plan->problem.model;
-    fs_species *own = &model->species[index];
-    if (model->uf >= own->capacity) {
-        return fs_case_refuse(plan->settings, FS_KEY_UF, error,
-                              "must be at least 0 and below %g, which is %s.capacity, not %g",
-                              own->capacity, keys->section, model->uf);
+    const char *motility = fs_plan_text(plan, keys->motility);
+    fs_field_texts texts = {.kappa = fs_plan_text(plan, keys->kappa),
+                            .diffusivity = fs_plan_text(plan, keys->diffusivity),
+                            .growth = fs_plan_text(plan, keys->growth),
+                            .capacity = fs_plan_text(plan, keys->capacity),
+                            .reaction = fs_plan_text(plan, keys->reaction),
+                            .motility =
+                                motility != NULL && strcmp(motility, "1") == 0 ? NULL : motility};
+    for (fs_side side = 0; side < FS_SIDES; ++side) {
+        if (plan->problem.grid.walls[side] == FS_WALL_HELD) {
+            texts.walls[side] = fs_plan_text(plan, (fs_key)(FS_KEY_LEFT + side));
+        }
     }
-    /* The names of those that vary are left unknown. */
-    const bool is_fixed[] = {!fs_plan_varies(plan, keys->growth),
-                             !fs_plan_varies(plan, keys->capacity)};
-    fs_constant constants[FS_MOST_CONSTANTS + 2] = {{"growth", own->growth},
-                                                    {"capacity", own->capacity}};
-    constants[0] = constants[!is_fixed[0]];
-    const size_t fixed = (size_t)is_fixed[0] + is_fixed[1];
-    memcpy(constants + fixed, plan->settings->constants, sizeof plan->settings->constants);
-    const fs_landscape *landscape = plan->problem.landscape;
-    const bool is_steady = landscape == NULL || landscape->species[index].kind == FS_STEADY;
-    const fs_typed typed = {keys->section,
-                            keys->variable,
-                            fs_plan_motility(plan, index),
-                            is_steady ? fs_plan_text(plan, keys->reaction) : NULL,
-                            !is_steady,
-                            constants,
-                            plan->settings->constant_count + fixed,
-                            model->uf,
-                            fs_power_of_two(model->species->capacity)};
-    const fs_status status = fs_terms_attach(&typed, own, &plan->warnings, error);
-    if (status == FS_BAD_INPUT && own->table == NULL) {
-        fs_error_prefix(error,
-                        "%s.motility: is of the density alone, so it cannot name a growth or a "
-                        "capacity that varies: ",
-                        keys->section);
-    }
-    return status;
+    return texts;
 }
 
-fs_status fs_plan_species(fs_plan *plan, fs_error *error)
+fs_status fs_plan_terms(fs_plan *plan, fs_error *error)
 {
-    for (int k = 0; k < plan->problem.model.count; ++k) {
-        FS_TRY(plan_species(plan, k, error));
+    fs_model *model = &plan->problem.model;
+    fs_field_texts texts[FS_MOST_FIELDS];
+    for (int row = 0; row < model->count; ++row) {
+        texts[row] = texts_of(plan, fs_keys_of_field(row));
     }
-    return FS_OK;
+    FS_TRY(fs_terms_read(model, texts, fs_plan_scope(plan, FS_NUMBER_SCOPE), plan->maps, error));
+    FS_TRY(fs_terms_measure(&plan->problem, error));
+    FS_FOR_EACH_FIELD (field, model) {
+        if (field->on_front >= field->capacity) {
+            return fs_case_refuse(plan->settings, FS_KEY_UF, error,
+                                  "must be at least 0 and below %g, which is %s.capacity, not %g",
+                                  field->capacity, field->section, field->on_front);
+        }
+    }
+    return fs_terms_tabulate(model, &plan->warnings, error);
 }
 
 fs_status fs_plan_require_uniform(const fs_plan *plan, const char *use, fs_error *error)
@@ -91,14 +79,18 @@ fs_status fs_plan_model_keys(const fs_case *settings, fs_plan *plan, fs_error *e
     }
     fs_model *model = &plan->problem.model;
     *model = (fs_model){.count = has_outside ? 2 : 1,
-                        .uf = fs_plan_number(plan, FS_KEY_UF),
+
                         .gamma = fs_plan_number(plan, FS_KEY_GAMMA)};
     for (int k = 0; k < model->count; ++k) {
-        const fs_species_keys *keys = fs_keys_of_species(k);
-        model->species[k] = (fs_species){.kappa = fs_plan_number(plan, keys->kappa),
-                                         .diffusivity = fs_plan_number(plan, keys->diffusivity),
-                                         .growth = fs_plan_number(plan, keys->growth),
-                                         .capacity = fs_plan_number(plan, keys->capacity)};
+        const fs_field_keys *keys = fs_keys_of_field(k);
+        model->fields[k] = (fs_field){keys->name,
+                                      keys->section,
+                                      keys->side,
+                                      .on_front = fs_plan_number(plan, FS_KEY_UF),
+                                      .kappa = fs_plan_number(plan, keys->kappa),
+                                      .diffusivity = fs_plan_number(plan, keys->diffusivity),
+                                      .growth = fs_plan_number(plan, keys->growth),
+                                      .capacity = fs_plan_number(plan, keys->capacity)};
     }
     return FS_OK;
 }
@@ -107,25 +99,29 @@ fs_status fs_plan_model(const fs_case *settings, fs_plan *plan, fs_error *error)
 {
     FS_TRY(fs_plan_model_keys(settings, plan, error));
     FS_TRY(fs_plan_require_uniform(plan, "the theory of waves", error));
-    return fs_plan_species(plan, error);
+    return fs_plan_terms(plan, error);
 }
 
 static bool has_varied_kappa(const fs_plan *plan)
 {
-    return fs_plan_varies(plan, FS_KEY_KAPPA) || fs_plan_varies(plan, FS_KEY_OUTSIDE_KAPPA);
+    bool has_any = false;
+    for (int row = 0; row < plan->problem.model.count; ++row) {
+        has_any = has_any || fs_plan_varies(plan, fs_keys_of_field(row)->kappa);
+    }
+    return has_any;
 }
 
 fs_status fs_plan_tension(fs_plan *plan, fs_error *error)
 {
     const fs_model *model = &plan->problem.model;
     if (has_varied_kappa(plan) && model->gamma != 0) {
-        double weights[FS_MOST_SPECIES] = {0, 0};
+        double weights[FS_MOST_FIELDS] = {0};
         for (int k = 0; k < model->count; ++k) {
-            const fs_species *own = &model->species[k];
-            weights[k] = (k == FS_INSIDE ? 1 : -1) * copysign(1, model->gamma) * own->kappa *
-                         fs_motility(own, model->uf + 1e-12 * own->capacity);
+            const fs_field *own = &model->fields[k];
+            weights[k] = fs_sign_of(own) * copysign(1, model->gamma) * own->kappa *
+                         fs_motility(own, own->on_front + 1e-12 * own->capacity);
         }
-        return fs_landscape_limit_kappa(plan->problem.landscape, &plan->problem, weights, error);
+        return fs_limit_kappa(&plan->problem, weights, error);
     }
     return fs_cubic_term(model) <= 0
                ? FS_OK
@@ -147,19 +143,21 @@ static double automatic_smoothing(const fs_plan *plan, double rate)
     return fmax(fmin(fmax(needed, 0.025 * length), 0.25 * length), problem->grid.spacing);
 }
 
-/* Without a wave, each species' slope is taken as its capacity over its length. A varied kappa
+/* Without a wave, each field's slope is taken as its capacity over its length. A varied kappa
  * counts where and when it is worst. */
 static double short_wave_rate(fs_plan *plan, const fs_theory *theory)
 {
     const fs_problem *problem = &plan->problem;
-    double rates[FS_MOST_SPECIES] = {0, 0};
+    double rates[FS_MOST_FIELDS] = {0};
+    double sum = 0;
     for (int k = 0; k < problem->model.count; ++k) {
-        const fs_species *own = &problem->model.species[k];
-        rates[k] = -own->kappa * own->capacity / fs_species_length(&problem->grid, own);
+        const fs_field *own = &problem->model.fields[k];
+        rates[k] = -own->kappa * own->capacity / fs_field_length(&problem->grid, own);
+        sum += rates[k];
     }
-    return has_varied_kappa(plan) ? fs_largest_weighted_kappa(problem->landscape, problem, rates,
-                                                              fs_plan_number(plan, FS_KEY_END))
-           : isnan(theory->speed) ? rates[FS_INSIDE] + rates[FS_OUTSIDE]
+    return has_varied_kappa(plan)
+               ? fs_largest_weighted_kappa(problem, rates, fs_plan_number(plan, FS_KEY_END))
+           : isnan(theory->speed) ? sum
                                   : fs_linear_term(theory);
 }
 
@@ -189,13 +187,11 @@ static fs_status plan_smoothing(fs_plan *plan, const fs_theory *theory, fs_error
 static void warn_of_resolution(fs_plan *plan, const fs_theory *theory)
 {
     const fs_model *model = &plan->problem.model;
-    const fs_landscape *landscape = plan->problem.landscape;
     double standing = INFINITY;
     double moving = INFINITY;
-    for (const fs_species *own = model->species; own < model->species + model->count; ++own) {
-        const double least =
-            landscape == NULL ? 1 : landscape->species[own - model->species].least_diffusivity;
-        standing = fmin(standing, sqrt(least * own->diffusivity / own->growth));
+    FS_FOR_EACH_FIELD (own, model) {
+        standing =
+            fmin(standing, sqrt(own->terms->least_diffusivity * own->diffusivity / own->growth));
         moving = fmin(moving, own->diffusivity / fabs(theory->speed));
     }
     const double h = plan->problem.grid.spacing;
@@ -209,15 +205,17 @@ static void warn_of_resolution(fs_plan *plan, const fs_theory *theory)
 fs_status fs_plan_front(fs_plan *plan, fs_error *error)
 {
     const fs_model *model = &plan->problem.model;
-    const fs_species *last = &model->species[model->count - 1];
+    bool may_recede = false;
+    FS_FOR_EACH_FIELD (field, model) {
+        may_recede = may_recede || field->kappa < 0;
+    }
     fs_theory theory = plan->theory;
     if (plan->shape != FS_WAVE) {
         theory.speed = NAN;
         const bool has_waves = plan->shape != FS_EVERYWHERE &&
                                fs_plan_first_varied(plan, FS_KEY_OUTSIDE_DENSITY) == FS_KEYS;
-        if (has_waves &&
-            (fmin(model->species->kappa, last->kappa) < 0 ||
-             !fs_resolves(plan->problem.grid.spacing, fs_problem_length(&plan->problem)))) {
+        if (has_waves && (may_recede || !fs_resolves(plan->problem.grid.spacing,
+                                                     fs_problem_length(&plan->problem)))) {
             fs_theory_of(model, &theory, NULL);
         }
     }

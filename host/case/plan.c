@@ -2,7 +2,7 @@
 
 #include "base/system.h"
 #include "base/text.h"
-#include "solver/landscape.h"
+#include "model/terms.h"
 
 void fs_plan_free(fs_plan *plan)
 {
@@ -10,10 +10,7 @@ void fs_plan_free(fs_plan *plan)
         return;
     }
     fs_case_free(plan->settings);
-    for (int k = 0; k < FS_MOST_SPECIES; ++k) {
-        fs_terms_release(plan->problem.model.species[k].terms);
-    }
-    fs_landscape_release(plan->problem.landscape);
+    fs_terms_release(plan->problem.model.terms);
     fs_maps_release(plan->maps);
     plan->settings = NULL;
 }
@@ -79,10 +76,7 @@ fs_status fs_plan_copy(const fs_plan *plan, fs_plan *copy, fs_error *error)
     if (copy->settings == NULL) {
         return status;
     }
-    for (int k = 0; k < FS_MOST_SPECIES; ++k) {
-        fs_terms_share(plan->problem.model.species[k].terms);
-    }
-    fs_landscape_share(plan->problem.landscape);
+    fs_terms_share(plan->problem.model.terms);
     fs_maps_share(plan->maps);
     return status;
 }
@@ -106,8 +100,11 @@ fs_status fs_plan_default(fs_plan *plan, fs_key key, const char *text, fs_error 
 
 double fs_plan_layer(const fs_plan *plan)
 {
-    const fs_species *last = &plan->problem.model.species[plan->problem.model.count - 1];
-    return fmin(fs_problem_length(&plan->problem), fs_species_length(&plan->problem.grid, last));
+    double layer = INFINITY;
+    FS_FOR_EACH_FIELD (field, &plan->problem.model) {
+        layer = fmin(layer, fs_field_length(&plan->problem.grid, field));
+    }
+    return layer;
 }
 
 bool fs_plan_suits_spacing(const fs_plan *plan, double spacing)

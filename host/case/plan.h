@@ -61,7 +61,7 @@ static inline bool fs_resolves(double spacing, double layer)
     return spacing <= 0.5 * layer * (1 + 1e-9);
 }
 
-/* The thinner of the species' layers at the front. */
+/* The thinnest of the fields' layers at the front. */
 double fs_plan_layer(const fs_plan *plan);
 
 /* Whether a grid resolves the layers at the front, and the start's ripples and radius. */

@@ -2,13 +2,13 @@
 
 #include "base/system.h"
 #include "base/text.h"
-#include "case/landscape_plan.h"
+#include "case/field_keys.h"
+#include "case/map_plan.h"
 #include "case/mask_plan.h"
 #include "case/model_plan.h"
-#include "case/species_keys.h"
 #include "case/wave_plan.h"
 #include "draw/frame.h"
-#include "solver/landscape.h"
+#include "model/terms.h"
 
 #include <string.h>
 
@@ -54,20 +54,22 @@ static fs_status plan_walls(fs_plan *plan, fs_side low, fs_error *error)
     const bool wave = plan->shape == FS_WAVE;
     const bool unset = fs_plan_text(plan, keys[0]) == NULL && fs_plan_text(plan, keys[1]) == NULL;
     const fs_model *model = &plan->problem.model;
-    fs_wall *walls = plan->problem.grid.walls + low;
+    fs_wall_kind *walls = plan->problem.grid.walls + low;
     for (int k = 0; k < 2; ++k) {
         const bool periodic = wave && low == FS_BOTTOM &&
                               (unset || fs_plan_word(plan, keys[1 - k]) == FS_WORD_PERIODIC);
-        const fs_number capacity = fs_number_text(model->species[k].capacity);
-        const char *other = wave && low == FS_LEFT && k < model->count ? capacity.text : "no-flux";
+        const int row =
+            wave && low == FS_LEFT ? fs_row_on(model, k == 0 ? FS_INSIDE : FS_OUTSIDE) : -1;
+        const fs_number capacity = fs_number_text(row < 0 ? 0 : model->fields[row].capacity);
+        const char *other = row < 0 ? "no-flux" : capacity.text;
         FS_TRY(fs_plan_default(plan, keys[k], periodic ? "periodic" : other, error));
         const int word = fs_plan_word(plan, keys[k]);
-        walls[k] =
-            word < 0 ? (fs_wall){FS_WALL_HELD, fs_plan_number(plan, keys[k])}
-                     : (fs_wall){word == FS_WORD_PERIODIC ? FS_WALL_PERIODIC : FS_WALL_NO_FLUX, 0};
+        walls[k] = word < 0                   ? FS_WALL_HELD
+                   : word == FS_WORD_PERIODIC ? FS_WALL_PERIODIC
+                                              : FS_WALL_NO_FLUX;
     }
-    if ((walls[0].kind == FS_WALL_PERIODIC) != (walls[1].kind == FS_WALL_PERIODIC)) {
-        const int periodic = walls[0].kind == FS_WALL_PERIODIC ? 0 : 1;
+    if ((walls[0] == FS_WALL_PERIODIC) != (walls[1] == FS_WALL_PERIODIC)) {
+        const int periodic = walls[0] == FS_WALL_PERIODIC ? 0 : 1;
         return fs_case_refuse(
             plan->settings, keys[periodic], error, "periodic walls come in pairs, but %s is %s",
             fs_key_entry_of(keys[1 - periodic])->name, fs_plan_text(plan, keys[1 - periodic]));
@@ -164,11 +166,11 @@ static fs_status fill_densities(fs_plan *plan, fs_error *error)
 {
     const fs_model *model = &plan->problem.model;
     for (int k = 0; plan->shape != FS_WAVE && k < model->count; ++k) {
-        const fs_species_keys *keys = fs_keys_of_species(k);
+        const fs_field_keys *keys = fs_keys_of_field(k);
         FS_TRY(fs_plan_varies(plan, keys->capacity)
                    ? FS_OK
                    : fs_plan_default(plan, keys->density,
-                                     fs_number_text(model->species[k].capacity / 2).text, error));
+                                     fs_number_text(model->fields[k].capacity / 2).text, error));
     }
     return FS_OK;
 }
@@ -190,15 +192,13 @@ fs_status fs_plan_with_maps(const fs_case *settings, fs_maps *maps, fs_plan *pla
     FS_TRY(plan_grid(plan, error));
     plan->maps = fs_maps_share(maps);
     FS_TRY(maps == NULL ? fs_plan_maps(plan, error) : FS_OK);
-    FS_TRY(fs_plan_landscape(plan, error));
-    FS_TRY(fs_plan_species(plan, error));
+    FS_TRY(fs_plan_terms(plan, error));
     FS_TRY(plan->shape == FS_EVERYWHERE ? FS_OK : fs_plan_tension(plan, error));
     FS_TRY(fill_densities(plan, error));
     FS_TRY(plan->shape == FS_WAVE ? fs_plan_wave(plan, error) : check_lobes(plan, error));
     FS_TRY(check_frame_size(plan, error));
     FS_TRY(fs_plan_front(plan, error));
-    return problem->landscape == NULL ? FS_OK
-                                      : fs_landscape_compile(problem->landscape, problem, error);
+    return fs_terms_compile(&problem->model, error);
 }
 
 fs_status fs_plan_create(const fs_case *settings, fs_plan *plan, fs_error *error)

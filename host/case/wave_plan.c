@@ -73,15 +73,15 @@ static double imbalance_of(const fs_plan *plan)
     const int modes =
         fs_plan_text(plan, FS_KEY_MODES) == NULL ? 1 : (int)fs_plan_number(plan, FS_KEY_MODES);
     double slope = 0;
-    double bend = 0;
+    double curvature = 0;
     for (int k = 1; k <= modes && amplitude != 0; ++k) {
         slope = hypot(slope, amplitude * k * plan->wavenumber);
-        bend = hypot(bend, amplitude * pow(k * plan->wavenumber, 2));
+        curvature = hypot(curvature, amplitude * pow(k * plan->wavenumber, 2));
     }
-    const double jump = fabs(model->gamma) * bend * (1 - pow(1 + slope * slope, -1.5));
+    const double jump = fabs(model->gamma) * curvature * (1 - pow(1 + slope * slope, -1.5));
     double strength = 0;
     for (int k = 0; k < model->count; ++k) {
-        strength += fabs(model->species[k].kappa) * jump / model->species[k].diffusivity;
+        strength += fabs(model->fields[k].kappa) * jump / model->fields[k].diffusivity;
     }
     const double full_strength = 0.1; /* from here on, a wave starts as any other shape does */
     return fmin(sqrt(strength / full_strength), 1);
@@ -98,10 +98,11 @@ fs_status fs_plan_wave(fs_plan *plan, fs_error *error)
     FS_TRY(found == FS_NO_SOLUTION
                ? fs_case_blame(plan->settings, FS_KEY_KAPPA, FS_BAD_INPUT, error)
                : found);
-    const fs_species *last = &model->species[model->count - 1];
-    plan->problem.first_step =
-        0.02 * plan->problem.grid.spacing /
-        fmax(plan->theory.length / plan->theory.time, sqrt(last->diffusivity * last->growth));
+    double fastest = 0;
+    FS_FOR_EACH_FIELD (field, model) {
+        fastest = fmax(fastest, sqrt(field->diffusivity * field->growth));
+    }
+    plan->problem.first_step = 0.02 * plan->problem.grid.spacing / fastest;
     fs_selection selection;
     fs_theory_select(&plan->theory, &selection, NULL);
     plan->q_max = selection.q_max;

@@ -19,7 +19,7 @@ static cJSON *add_wave_row(cJSON *list, const fs_theory *wave)
 {
     cJSON *row = fs_json_add_row(list);
     cJSON_AddNumberToObject(row, "kappa", fs_typed_kappa(&wave->model));
-    cJSON_AddNumberToObject(row, "uf", wave->model.uf);
+    cJSON_AddNumberToObject(row, "uf", wave->model.fields->on_front);
     cJSON_AddNumberToObject(row, "gamma", wave->model.gamma);
     return row;
 }
@@ -107,7 +107,7 @@ static fs_status write_profiles(const curves *found, const char *folder, fs_erro
             if (shown && !isnan(omega)) {
                 fs_format(plot.title, sizeof plot.title,
                           "\u03BA = %.4g,  uf = %.4g,  \u03B3 = %.4g", fs_typed_kappa(&wave->model),
-                          wave->model.uf, wave->model.gamma);
+                          wave->model.fields->on_front, wave->model.gamma);
                 fs_plot_begin(&plot, FS_LINE,
                               fs_series_colour(k / stride, (found->q.count + stride - 1) / stride),
                               "q = %.4g", found->q.values[k]);

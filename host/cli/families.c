@@ -59,9 +59,11 @@ fs_status cli_family_solve(const cli_arguments *arguments, cli_family *family, f
     const fs_numbers *gamma = &family->lists[FAMILY_GAMMA];
     for (size_t k = 0; k < family->count; ++k) {
         fs_model model = family->plan.problem.model;
-        model.species->kappa = fs_motility_size(model.species) *
-                               family->lists[FAMILY_KAPPA].values[k / gamma->count / uf->count];
-        model.uf = uf->values[k / gamma->count % uf->count];
+        model.fields->kappa = model.fields->terms->motility_size *
+                              family->lists[FAMILY_KAPPA].values[k / gamma->count / uf->count];
+        for (int row = 0; row < model.count; ++row) {
+            model.fields[row].on_front = uf->values[k / gamma->count % uf->count];
+        }
         model.gamma = gamma->values[k % gamma->count];
         const fs_status status = fs_theory_of(&model, &family->waves[k], error);
         if (status == FS_BAD_INPUT) {
@@ -86,7 +88,7 @@ void cli_family_label(const cli_family *family, size_t index, bool varying, char
 {
     static const char *const names[FAMILY_LISTS] = {"\u03BA", "uf", "\u03B3"};
     const fs_theory *wave = &family->waves[index];
-    const double values[FAMILY_LISTS] = {fs_typed_kappa(&wave->model), wave->model.uf,
+    const double values[FAMILY_LISTS] = {fs_typed_kappa(&wave->model), wave->model.fields->on_front,
                                          wave->model.gamma};
     *label = '\0';
     for (int k = 0; k < FAMILY_LISTS; ++k) {
@@ -101,7 +103,7 @@ void cli_family_explain(cli_family *family, size_t index, fs_status status, cons
     const fs_theory *wave = &family->waves[index];
     if (status != FS_OK) {
         fprintf(stderr, "fstefan: kappa %g, uf %g, gamma %g: %s\n", fs_typed_kappa(&wave->model),
-                wave->model.uf, wave->model.gamma, reason);
+                wave->model.fields->on_front, wave->model.gamma, reason);
     }
     family->unconverged = family->unconverged || status == FS_FAILED;
 }
@@ -120,7 +122,7 @@ fs_status cli_write_profile(const fs_theory *wave, double q, double omega, bool 
         return FS_OK;
     }
     fs_profile *profile = NULL;
-    const fs_status status = fs_theory_profile(wave, FS_INSIDE, q, omega, &profile, error);
+    const fs_status status = fs_theory_profile(wave, 0, q, omega, &profile, error);
     /* A fast wave has a long tail; the points crowd towards the front, where u1 varies fastest. */
     const int intervals = 200;
     const double length =
@@ -131,9 +133,15 @@ fs_status cli_write_profile(const fs_theory *wave, double q, double omega, bool 
         double u0 = 0;
         double u1 = 0;
         fs_profile_at(profile, xi, &hint, &u0, &u1);
-        const double ripple_row[] = {
-            fs_typed_kappa(&wave->model), wave->model.uf, wave->model.gamma, q, xi, u0, u1};
-        const double wave_row[] = {fs_typed_kappa(&wave->model), wave->model.uf, xi, u0};
+        const double ripple_row[] = {fs_typed_kappa(&wave->model),
+                                     wave->model.fields->on_front,
+                                     wave->model.gamma,
+                                     q,
+                                     xi,
+                                     u0,
+                                     u1};
+        const double wave_row[] = {fs_typed_kappa(&wave->model), wave->model.fields->on_front, xi,
+                                   u0};
         fs_csv_row(stream, with_ripple ? ripple_row : wave_row,
                    with_ripple ? FS_LENGTH(ripple_row) : FS_LENGTH(wave_row));
         if (plot != NULL) {

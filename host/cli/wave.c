@@ -30,7 +30,8 @@ static fs_status plot_member(const cli_family *family, const cJSON *rows, figure
         for (size_t k = 0; k < points; ++k) {
             const fs_theory *wave =
                 &family->waves[gammas * (along_kappa ? k * ufs + curve : curve * ufs + k)];
-            fs_plot_point(&plot, along_kappa ? fs_typed_kappa(&wave->model) : wave->model.uf,
+            fs_plot_point(&plot,
+                          along_kappa ? fs_typed_kappa(&wave->model) : wave->model.fields->on_front,
                           fs_json_number(cJSON_GetArrayItem(rows, (int)(wave - family->waves)),
                                          shown.member));
         }
@@ -51,9 +52,10 @@ static fs_status write_profiles(const cli_family *family, const char *folder, fs
     for (size_t k = 0; status == FS_OK && k < family->count; ++k) {
         const fs_theory *wave = &family->waves[k];
         if (k % stride == 0 && !isnan(wave->speed)) {
-            fs_plot_begin(
-                &plot, FS_LINE, fs_series_colour(k / stride, (family->count + stride - 1) / stride),
-                "\u03BA = %.4g,  uf = %.4g", fs_typed_kappa(&wave->model), wave->model.uf);
+            fs_plot_begin(&plot, FS_LINE,
+                          fs_series_colour(k / stride, (family->count + stride - 1) / stride),
+                          "\u03BA = %.4g,  uf = %.4g", fs_typed_kappa(&wave->model),
+                          wave->model.fields->on_front);
         }
         status = cli_write_profile(wave, 0, 0, false, output.stream, k % stride == 0 ? &plot : NULL,
                                    error);

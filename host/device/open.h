@@ -2,8 +2,8 @@
 #ifndef FS_DEVICE_OPEN_H
 #define FS_DEVICE_OPEN_H
 
+#include "model/problem.h"
 #include "solver/backend.h"
-#include "solver/problem.h"
 
 /* What a device is wanted for. It starts as zeros. */
 typedef struct {

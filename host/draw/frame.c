@@ -9,10 +9,10 @@
 
 enum { LEFT = 100, RIGHT = 150, TOP = 60, BOTTOM = 80, LEAST_WIDTH = 560, LEAST_HEIGHT = 200 };
 
-/* The second scale is the outer species', or else the map's, which is pale so as to stay behind. */
+/* The second scale is a later field's, or else the map's, which is pale so as to stay behind. */
 static uint32_t shade_of(const fs_frame *frame, int scale, double share)
 {
-    return scale == FS_INSIDE   ? fs_viridis(share)
+    return scale == 0           ? fs_viridis(share)
            : frame->map == NULL ? fs_rose(share)
                                 : 0x010101U * (uint32_t)(0xFA - 0x78 * share);
 }
@@ -31,18 +31,17 @@ static uint32_t ground_at(const fs_frame *frame, int column, int row_from_top)
     const double value =
         fs_map_at(frame->map, frame->x_offset + frame->width * (column + 0.5) / frame->columns,
                   frame->height * (1 - (row_from_top + 0.5) / frame->rows));
-    return isfinite(value)
-               ? shade_of(frame, FS_OUTSIDE, (value - range.low) / (range.high - range.low))
-               : FS_PAPER;
+    return isfinite(value) ? shade_of(frame, 1, (value - range.low) / (range.high - range.low))
+                           : FS_PAPER;
 }
 
-static void paint_row(const fs_frame *frame, int species, const uint32_t *colours, int row,
+static void paint_row(const fs_frame *frame, int field, const uint32_t *colours, int row,
                       uint32_t *pixels)
 {
     const int columns = frame->columns;
     const fs_shade *shades =
-        frame->shades + (size_t)((species + 1) * frame->rows - 1 - row) * (size_t)columns;
-    if (species == FS_INSIDE && frame->map == NULL) {
+        frame->shades + (size_t)((field + 1) * frame->rows - 1 - row) * (size_t)columns;
+    if (field == 0 && frame->map == NULL) {
 #pragma GCC unroll 8
         for (int k = 0; k < columns; ++k) {
             pixels[k] = colours[shades[k]];
@@ -50,9 +49,9 @@ static void paint_row(const fs_frame *frame, int species, const uint32_t *colour
         return;
     }
     for (int k = 0; k < columns; ++k) {
-        pixels[k] = shades[k] < FS_SHADES  ? colours[shades[k]]
-                    : species == FS_INSIDE ? ground_at(frame, k, row)
-                                           : pixels[k];
+        pixels[k] = shades[k] < FS_SHADES ? colours[shades[k]]
+                    : field == 0          ? ground_at(frame, k, row)
+                                          : pixels[k];
     }
 }
 
@@ -116,27 +115,27 @@ static void draw_curves(cairo_t *canvas, const fs_front *front, const fs_scale *
     cairo_stroke(canvas);
 }
 
-static void draw_colour_bar(cairo_t *canvas, const fs_frame *frame, int species, double left,
+static void draw_colour_bar(cairo_t *canvas, const fs_frame *frame, int field, double left,
                             double top, double bottom)
 {
     const fs_scale across = {.from = left, .to = left + 22};
-    const bool is_map = species == frame->species;
+    const bool is_map = field == frame->field_count;
     const fs_range range =
-        is_map ? range_of_map(frame->map) : (fs_range){frame->low, frame->high[species]};
+        is_map ? range_of_map(frame->map) : (fs_range){frame->low, frame->high[field]};
+    char label[48];
+    fs_format(label, sizeof label, "density %s", is_map ? "" : frame->fields[field].name);
     const fs_scale density = {range.low,
                               range.high,
                               bottom,
                               top,
                               false,
-                              is_map                 ? frame->map_name
-                              : species == FS_INSIDE ? "density u"
-                                                     : "density v",
+                              is_map ? frame->map_name : label,
                               is_map ? "" : frame->density_unit};
     for (int k = 0; k < FS_SHADES; ++k) {
         const double height = (bottom - top) / FS_SHADES;
         cairo_rectangle(canvas, left, top + k * height, across.to - left,
                         fmin(height + 1, (FS_SHADES - k) * height));
-        fs_set_colour(canvas, shade_of(frame, species, 1 - k / (FS_SHADES - 1.0)));
+        fs_set_colour(canvas, shade_of(frame, field, 1 - k / (FS_SHADES - 1.0)));
         cairo_fill(canvas);
     }
     fs_draw_scale(canvas, &density, FS_EDGE_RIGHT, across.to, across.to);
@@ -189,7 +188,7 @@ static page_layout lay_out(const fs_frame *frame)
     const double height = fmax(frame->rows / scale, LEAST_HEIGHT);
     const int left = (int)((LEFT + width / 2) * scale) - frame->columns / 2;
     const int top = (int)((TOP + height / 2) * scale) - frame->rows / 2;
-    const int bars = frame->species + (frame->map != NULL);
+    const int bars = frame->field_count + (frame->map != NULL);
     return (page_layout){scale,
                          width,
                          height,
@@ -207,7 +206,7 @@ static page_layout lay_out(const fs_frame *frame)
 /* The page to the right of the domain. */
 struct fs_legend {
     cairo_t *canvas;
-    uint32_t colours[FS_MOST_SPECIES][FS_SHADES + 1];
+    uint32_t colours[FS_MOST_FIELDS][FS_SHADES + 1];
 };
 
 fs_status fs_legend_create(const fs_frame *frame, fs_legend **created, fs_error *error)
@@ -226,10 +225,10 @@ fs_status fs_legend_create(const fs_frame *frame, fs_legend **created, fs_error 
         draw_colour_bar(canvas, frame, bar, page.x.to + 22 + bar * RIGHT, TOP, TOP + page.height);
     }
     cairo_surface_flush(cairo_get_target(canvas));
-    for (int species = 0; species < frame->species; ++species) {
+    for (int field = 0; field < frame->field_count; ++field) {
         for (int k = 0; k <= FS_SHADES; ++k) {
-            legend->colours[species][k] =
-                k < FS_SHADES ? shade_of(frame, species, k / (FS_SHADES - 1.0)) : FS_VACANT;
+            legend->colours[field][k] =
+                k < FS_SHADES ? shade_of(frame, field, k / (FS_SHADES - 1.0)) : FS_VACANT;
         }
     }
     return cairo_status(canvas) == CAIRO_STATUS_SUCCESS
@@ -257,8 +256,8 @@ static void paint_page(cairo_t *canvas, const fs_frame *frame, const page_layout
          ++y, pixels += page->page_width, legend += rest) {
         const bool meets_domain = y >= page->top && y < page->top + frame->rows;
         fs_fill_with_paper(pixels, meets_domain ? (size_t)page->left : right);
-        for (int species = 0; meets_domain && species < frame->species; ++species) {
-            paint_row(frame, species, frame->legend->colours[species], y - page->top,
+        for (int field = 0; meets_domain && field < frame->field_count; ++field) {
+            paint_row(frame, field, frame->legend->colours[field], y - page->top,
                       pixels + page->left);
         }
         memcpy(pixels + right, legend, rest * sizeof *pixels);

@@ -14,10 +14,13 @@ typedef struct {
     double width, height; /* of the domain */
     int columns, rows;    /* pixels that it covers */
     double x_offset;      /* of its left edge */
-    int species;
-    const fs_shade *shades;            /* an image for each species, as fs_solver_sample gives it */
-    double low, high[FS_MOST_SPECIES]; /* of the colour scales */
-    const fs_map *map; /* shown where the ground is vacant, with one species; may be NULL */
+    const fs_field *fields;
+    int field_count;
+    const fs_shade *shades; /* an image for each field, as fs_solver_sample gives it */
+    double low;
+    const double *high;
+    /* of the colour scales */
+    const fs_map *map; /* shown where the ground is vacant, with one field; may be NULL */
     const char *map_name;
     const fs_front *front;
     const fs_front *levels; /* the edges of the grid's; may be NULL */

@@ -43,7 +43,8 @@ fs_status fs_probe_begin(const fs_setup *setup, fs_simulation *simulation, fs_pr
 double fs_probe_value(const fs_probe *probe, fs_kind kind)
 {
     double row[FS_SERIES_COLUMNS];
-    fs_series_row(fs_solver_current(probe->simulation->solver), row);
+    fs_series_row(&probe->simulation->plan.problem.model,
+                  fs_solver_current(probe->simulation->solver), row);
     const fs_grid *grid = &probe->simulation->plan.problem.grid;
     const bool has_front = fs_solver_current(probe->simulation->solver)->front_points > 0;
     const double vacant = has_front || row[FS_SERIES_AREA] == 0
@@ -59,7 +60,7 @@ fs_status fs_probe_profile(fs_probe *probe, const fs_target *target, const doubl
                            fs_error *error)
 {
     const fs_grid *grid = &probe->setup->grid;
-    const double uf = probe->simulation->plan.problem.model.uf;
+    const double uf = probe->simulation->plan.problem.model.fields->on_front;
     bool has_zeros = false;
     for (size_t k = 0; k < target->count; ++k) {
         has_zeros = has_zeros || (uf > 0 && target->patches.items[k].observed < uf / 2);

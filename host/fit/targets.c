@@ -76,10 +76,12 @@ static void judge_front_density(const reader *files, const fs_datum *datum)
     const fs_model *model = &files->plan.problem.model;
     const fs_edge_density edge =
         fs_density_at_edge(&files->plan.problem.grid, files->u, has_mask ? files->phi : NULL);
-    if (datum->t > 0 && edge.at_front - model->uf > far_share * fabs(edge.usual - model->uf) &&
+    if (datum->t > 0 &&
+        edge.at_front - model->fields->on_front >
+            far_share * fabs(edge.usual - model->fields->on_front) &&
         edge.at_front > files->targets->front_density) {
         files->targets->front_density = edge.at_front;
-        files->targets->uf = model->uf;
+        files->targets->uf = model->fields->on_front;
     }
 }
 
@@ -104,7 +106,8 @@ static fs_status read_density(reader *files, fs_target *target, fs_error *error)
     FS_TRY(status);
     judge_front_density(files, target->datum);
     /* A run has uf on vacant ground, where a measurement has 0. */
-    for (size_t k = 0; files->plan.problem.model.uf > 0 && k < fs_lattice_corners(grid); ++k) {
+    for (size_t k = 0;
+         files->plan.problem.model.fields->on_front > 0 && k < fs_lattice_corners(grid); ++k) {
         files->u[k] = files->u[k] == 0 ? NAN : files->u[k];
     }
     return fs_patches_of_density(grid, files->u, files->patches_wanted, &target->patches, error);
@@ -130,7 +133,8 @@ static fs_status read_profile(const reader *files, fs_target *target, fs_error *
 static fs_status read_target(reader *files, fs_target *target, fs_error *error)
 {
     const fs_kind kind = target->datum->kind;
-    if ((int)kind == FS_SERIES_OUTSIDE_MASS && files->plan.problem.model.count == 1) {
+    if ((int)kind == FS_SERIES_OUTSIDE_MASS &&
+        fs_row_on(&files->plan.problem.model, FS_OUTSIDE) < 0) {
         return FS_REFUSE(error,
                          "outside_mass needs a second species, which outside.kappa turns on");
     }

@@ -46,7 +46,7 @@ static fs_status find_constant(const fs_plan *plan, fs_unknown *unknown, key_fac
 
 static double typical_size(const fs_plan *plan, fs_key key)
 {
-    const fs_species *species = plan->problem.model.species;
+    const fs_field *species = plan->problem.model.fields;
     const double length = fs_problem_length(&plan->problem);
     switch (key) {
     case FS_KEY_KAPPA:

@@ -140,7 +140,7 @@ static fs_status emit(compiler *own, fs_node node, int *home, fs_error *error)
     return FS_OK;
 }
 
-fs_status fs_compile(const fs_graph *graph, const fs_node *terms, int count, fs_layers *layers,
+fs_status fs_compile(const fs_graph *graph, fs_node first, fs_node second, fs_layers *layers,
                      fs_code *code, fs_program *program, fs_error *error)
 {
     int uses[graph->count];
@@ -150,11 +150,8 @@ fs_status fs_compile(const fs_graph *graph, const fs_node *terms, int count, fs_
         own.holders[k] = k < FS_INPUT_REGISTERS ? FS_NODE_X + k : -1;
     }
     *program = (fs_program){.first = (int)code->count};
-    for (int k = 0; k < count; ++k) {
-        count_uses(&own, terms[k]);
-    }
-    for (int k = 0; k < count; ++k) {
-        FS_TRY(emit(&own, terms[k], &program->results[k], error));
-    }
-    return FS_OK;
+    count_uses(&own, first);
+    count_uses(&own, second);
+    FS_TRY(emit(&own, first, &program->results[0], error));
+    return emit(&own, second, &program->results[1], error);
 }

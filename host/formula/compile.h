@@ -1,5 +1,5 @@
-/* From a graph to the programs that the kernels evaluate (kernels/model/formula.h). They read two
- * buffers: the code, and the numbers, which are the value of each node, and then the maps. */
+/* From a graph to the programs that the kernels evaluate (kernels/formula/evaluator.h). They read
+ * two buffers: the code, and the numbers, which are the value of each node, and then the maps. */
 #ifndef FS_FORMULA_COMPILE_H
 #define FS_FORMULA_COMPILE_H
 
@@ -22,9 +22,9 @@ typedef struct {
 /* Of a map among the numbers. The index of no map gives their count. */
 size_t fs_first_number_of(const fs_graph *graph, int map);
 
-/* Adds a program for one or two terms, once the graph is complete. Unless `layers` is NULL, it
- * reads what it can from them, and adds to them. */
-fs_status fs_compile(const fs_graph *graph, const fs_node *terms, int count, fs_layers *layers,
+/* Adds a program for two terms, which may be the same, once the graph is complete. Unless `layers`
+ * is NULL, it reads what it can from them, and adds to them. */
+fs_status fs_compile(const fs_graph *graph, fs_node first, fs_node second, fs_layers *layers,
                      fs_code *code, fs_program *program, fs_error *error);
 
 #endif

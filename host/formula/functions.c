@@ -29,6 +29,7 @@ static const fs_function functions[] = {
     {"tanh", 1, 1, .operation = FS_OP_TANH},
     {"erf", 1, 1, .operation = FS_OP_ERF},
     {"erfc", 1, 1, .operation = FS_OP_ERFC},
+    {"_finite", 1, 1, .operation = FS_OP_IS_FINITE},
     {"floor", 1, 1, .operation = FS_OP_FLOOR},
     {"pow power", 2, 2, .operation = FS_OP_POWER},
     {"atan2 arctan2", 2, 2, .operation = FS_OP_ATAN2},

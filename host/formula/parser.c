@@ -9,7 +9,6 @@
 #include "formula/spelling.h"
 
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
 typedef struct {
@@ -36,8 +35,7 @@ static fs_node fail_at(parser *in, const char *place)
     return 0;
 }
 
-/* A formula of this file or of functions.c, with nodes for its a, b and c. */
-static fs_node expand(fs_graph *graph, const char *formula, fs_node a, fs_node b, fs_node c)
+fs_node fs_expand(fs_graph *graph, const char *formula, fs_node a, fs_node b, fs_node c)
 {
     const fs_scope arguments = {.variables = {{"a", a}, {"b", b}, {"c", c}}};
     return read_choice(&(parser){graph, &arguments, formula, NULL});
@@ -67,7 +65,7 @@ static fs_node read_call(parser *in, const char *name, const fs_function *functi
         return fs_graph_call(graph, &function->routine, arguments[0], arguments[1]);
     }
     if (function->definition != NULL) {
-        return expand(graph, function->definition, arguments[0], arguments[1], arguments[2]);
+        return fs_expand(graph, function->definition, arguments[0], arguments[1], arguments[2]);
     }
     return function->most == 1 ? fs_graph_unary(graph, function->operation, result)
            : strcmp(name, "avg") == 0
@@ -78,9 +76,9 @@ static fs_node read_call(parser *in, const char *name, const fs_function *functi
 static fs_node offset_from_centre(const parser *in, int axis)
 {
     const double period = in->scope->period[axis];
-    return expand(in->graph, period > 0 ? "_nearest_image(a-b,c)" : "a-b", FS_NODE_X + axis,
-                  fs_graph_number(in->graph, in->scope->centre[axis]),
-                  fs_graph_number(in->graph, period));
+    return fs_expand(in->graph, period > 0 ? "_nearest_image(a-b,c)" : "a-b", FS_NODE_X + axis,
+                     fs_graph_number(in->graph, in->scope->centre[axis]),
+                     fs_graph_number(in->graph, period));
 }
 
 static int index_among(const char *name, const fs_constant *names, size_t count)
@@ -113,8 +111,8 @@ static fs_node node_named(const parser *in, const char *name)
     }
     if (fs_is_one_of(name, "r theta")) {
         const fs_node x = offset_from_centre(in, 0);
-        return expand(in->graph, *name == 'r' ? "sqrt(a^2+b^2)" : "atan2(b,a)", x,
-                      offset_from_centre(in, 1), 0);
+        return fs_expand(in->graph, *name == 'r' ? "sqrt(a^2+b^2)" : "atan2(b,a)", x,
+                         offset_from_centre(in, 1), 0);
     }
     if (fs_is_one_of(name, "x y t")) {
         return *name == 'x' ? FS_NODE_X : *name == 'y' ? FS_NODE_Y : FS_NODE_T;
@@ -131,7 +129,8 @@ static fs_node read_operand(parser *in)
     }
     const char *start = in->at;
     if (fs_number_length(start) > 0) {
-        const double value = strtod(start, NULL);
+        double value = 0;
+        fs_read_decimal(start, &value);
         in->at += fs_number_length(start);
         return isfinite(value) ? fs_graph_number(in->graph, value) : fail_at(in, start);
     }
@@ -211,7 +210,7 @@ static fs_node read_conjunction(parser *in)
 {
     fs_node node = read_comparisons(in);
     while (takes(in, "&")) {
-        node = expand(in->graph, "a?(b?1:0):0", node, read_comparisons(in), 0);
+        node = fs_expand(in->graph, "a?(b?1:0):0", node, read_comparisons(in), 0);
     }
     return node;
 }
@@ -220,7 +219,7 @@ static fs_node read_choice(parser *in)
 {
     fs_node node = read_conjunction(in);
     while (takes(in, "|")) {
-        node = expand(in->graph, "a?1:(b?1:0)", node, read_conjunction(in), 0);
+        node = fs_expand(in->graph, "a?1:(b?1:0)", node, read_conjunction(in), 0);
     }
     if (!takes(in, "?")) {
         return node;
@@ -254,13 +253,11 @@ fs_status fs_parse(fs_graph *graph, const char *text, const fs_scope *scope, fs_
         return FS_BAD_INPUT;
     }
     parser in = {graph, scope, plain, NULL};
-    const fs_locale locale = fs_locale_enter();
     int values = 0;
     do {
         *node = read_choice(&in);
         ++values;
     } while (takes(&in, ","));
-    fs_locale_leave(locale);
     if (in.fault != NULL || *in.at != '\0') {
         fail_at(&in, in.at);
         return explain(text, plain, &in, error);

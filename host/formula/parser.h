@@ -32,5 +32,7 @@ typedef struct {
 
 fs_status fs_parse(fs_graph *graph, const char *text, const fs_scope *scope, fs_node *node,
                    fs_error *error);
+/* One of the program's own formulas, in the parser's spelling, with nodes for its a, b and c. */
+fs_node fs_expand(fs_graph *graph, const char *formula, fs_node a, fs_node b, fs_node c);
 
 #endif

@@ -1,4 +1,5 @@
-#include "model/tabulate.h"
+/* Finds the densities over which typed terms of u are usable, and tabulates a motility there. */
+#include "model/terms.h"
 
 #include "base/text.h"
 
@@ -9,12 +10,13 @@
 enum { PIECES = 2 * FS_PIECES_A_SIGN, ZERO = FS_PIECES_A_SIGN };
 
 typedef struct {
-    const fs_functions *in;
+    const fs_field *field;
+    double unit;
+    double from, to; /* densities between which both terms must be usable */
     double edges[PIECES + 1];
     double potentials[PIECES + 1]; /* at the usable edges */
     bool jumps[PIECES];            /* the motility, within it. Then W is taken as linear there */
-    bool reaction_jumps[PIECES];
-    int first, end; /* the usable pieces */
+    int first, end;                /* the usable pieces */
 } builder;
 
 static double edge_of(int index)
@@ -27,13 +29,12 @@ static double edge_of(int index)
 
 static double motility(const builder *work, double x)
 {
-    return work->in->motility == NULL ? 1
-                                      : work->in->motility(work->in->context, x * work->in->unit);
+    return fs_motility(work->field, x * work->unit);
 }
 
 static double reaction(const builder *work, double x)
 {
-    return work->in->reaction(work->in->context, x * work->in->unit) / work->in->unit;
+    return fs_reaction(work->field, x * work->unit) / work->unit;
 }
 
 /* Gauss's three-point rule. */
@@ -107,9 +108,9 @@ static const char *fault_in(const builder *work, int piece, double *at)
     for (int k = 0; k < 4; ++k) {
         const double share = 1e-9 + (1 - 2e-9) * k / 3;
         *at = piece >= ZERO ? low + share * (high - low) : high - share * (high - low);
-        const double own = motility(work, *at);
-        if (!isfinite(own) || own < 0) {
-            return own < 0 ? "motility is negative" : "motility is not finite";
+        const double value = motility(work, *at);
+        if (!isfinite(value) || value < 0) {
+            return value < 0 ? "motility is negative" : "motility is not finite";
         }
         if (!(fabs(reaction(work, *at)) < 1e60)) {
             return "reaction is not finite";
@@ -143,17 +144,17 @@ static int find_limit(const builder *work, int piece, int way, fs_limit *limit, 
         piece += way;
     }
     const int edge = way > 0 ? piece : piece + 1;
-    limit->density = work->edges[edge] * work->in->unit;
+    limit->density = work->edges[edge] * work->unit;
     if (fault != NULL) {
-        fs_format(limit->reason, sizeof limit->reason, "%s.%s", work->in->section, fault);
+        fs_format(limit->reason, sizeof limit->reason, "%s.%s", work->field->section, fault);
     }
-    *fault_at *= work->in->unit;
+    *fault_at *= work->unit;
     return edge;
 }
 
 /* W is 0 at the density 0, or else at the lowest usable one. Where it leaves the table, so does u.
  */
-static void integrate(builder *work, fs_table *table)
+static void integrate(builder *work, fs_field_terms *terms)
 {
     const int start = work->first > ZERO ? work->first : ZERO;
     const double reach = work->edges[PIECES];
@@ -168,7 +169,7 @@ static void integrate(builder *work, fs_table *table)
                               : way * integral_of_piece(work, way > 0 ? edge : edge - 1));
             if (fabs(work->potentials[edge + way]) > reach) {
                 *(way > 0 ? &work->end : &work->first) = edge;
-                *(way > 0 ? &table->high : &table->low) = (fs_limit){from * table->unit, ""};
+                *(way > 0 ? &terms->high : &terms->low) = (fs_limit){from * work->unit, ""};
                 break;
             }
         }
@@ -248,127 +249,158 @@ static bool is_smooth(const builder *work, double from, double to, const fs_piec
     return true;
 }
 
-static void straighten(double *values)
-{
-    for (int k = 1; k < 3; ++k) {
-        values[k] = values[0] + (values[3] - values[0]) * k / 3;
-    }
-}
-
-static bool has_jump(const double *v)
-{
-    const double third = (v[3] - v[0]) - 3 * (v[2] - v[1]);
-    return fabs(third) > 0.01 * fmax(fmax(fabs(v[0]), fabs(v[1])), fmax(fabs(v[2]), fabs(v[3])));
-}
-
-/* Returns whether the reaction jumps within it. */
-static bool fill_piece(const builder *work, int index, fs_piece *piece)
+static fs_piece piece_of(const builder *work, int index)
 {
     const double from = work->edges[index >= ZERO ? index : index + 1];
     const double to = work->edges[index >= ZERO ? index + 1 : index];
-    const double nudge = work->edges[ZERO + 1] / 1024; /* a formula may be 0 times infinity at 0 */
     double densities[4];
-    double rates[4];
     double potentials[4];
     for (int k = 0; k < 4; ++k) {
-        const double x = from + (to - from) * k / 3;
-        densities[k] = work->in->motility == NULL ? x : density_at(work, x);
-        potentials[k] = work->in->motility == NULL ? x : potential_at(work, x);
-        const double low = work->edges[work->first];
-        const double high = work->edges[work->end];
-        const double u = fmin(fmax(densities[k], low + 1e-9 * fabs(low)), high - 1e-9 * fabs(high));
-        rates[k] = reaction(work, u);
-        rates[k] = isfinite(rates[k]) ? rates[k] : reaction(work, u + nudge + 1e-9 * fabs(u));
+        densities[k] = density_at(work, from + (to - from) * k / 3);
+        potentials[k] = potential_at(work, from + (to - from) * k / 3);
     }
-    *piece = (fs_piece){.origin = from, .scale = 1 / (to - from)};
-    fit_cubic(densities, piece->density);
-    const bool smooth = work->in->motility == NULL || is_smooth(work, from, to, piece);
-    piece->reach = smooth ? 0.5 / FS_PIECES_AN_OCTAVE : 0;
-    const bool reaction_jumps = from != 0 && has_jump(rates);
-    if (reaction_jumps) {
-        straighten(rates);
+    fs_piece piece = {.origin = from, .scale = 1 / (to - from)};
+    fit_cubic(densities, piece.density);
+    fit_cubic(potentials, piece.potential);
+    piece.reach = is_smooth(work, from, to, &piece) ? 0.5 / FS_PIECES_AN_OCTAVE : 0;
+    if (from == 0 || piece.reach == 0) { /* u may be far from a cubic, and a line at least rises */
+        piece.density[1] = densities[3] - densities[0];
+        piece.density[2] = piece.density[3] = 0;
     }
-    if (from == 0 || !smooth) { /* u may be far from a cubic here, and a line at least rises */
-        straighten(densities);
-        straighten(rates);
-        fit_cubic(densities, piece->density);
-    }
-    fit_cubic(rates, piece->reaction);
-    fit_cubic(potentials, piece->potential);
-    return reaction_jumps;
+    return piece;
 }
 
 static void warn_of_misfit(const builder *work, const fs_table *table, fs_warnings *warnings)
 {
-    const fs_functions *in = work->in;
-    for (int k = 1; k < 500 && in->to > in->from; ++k) {
-        const double u = in->from + (in->to - in->from) * k / 500;
+    for (int k = 6; k < 500 && work->to > work->from; ++k) {
+        const double u = work->from + (work->to - work->from) * k / 500;
         const double miss = fabs(fs_table_density(table, fs_table_potential(table, u)) - u);
-        if (miss > 2e-3 * in->to && k > 5) {
+        if (miss > 2e-3 * work->to) {
             fs_warn(warnings,
                     "%s.motility changes too sharply near %s = %.3g, so densities there are off by "
                     "%.1g",
-                    in->section, in->variable, u, miss);
+                    work->field->section, work->field->name, u, miss);
             return;
         }
     }
 }
 
-static fs_piece *piece_at(fs_table *table, int index)
+static fs_status fill_table(builder *work, fs_table *table, fs_warnings *warnings, fs_error *error)
 {
-    return &table->pieces[index >= ZERO ? index - ZERO : PIECES - 1 - index];
-}
-
-static fs_status build(builder *work, fs_table *table, fs_warnings *warnings, fs_error *error)
-{
-    const fs_functions *in = work->in;
-    for (int edge = 0; edge <= PIECES; ++edge) {
-        work->edges[edge] = edge_of(edge);
-    }
-    work->end = PIECES;
-    const int start = piece_holding(work, work->edges, in->from / in->unit);
-    table->unit = in->unit;
-    table->typed = FS_TYPED_REACTION | (in->motility == NULL ? 0 : FS_TYPED_MOTILITY);
-    double fault_at = 0;
-    work->end = find_limit(work, start, 1, &table->high, &fault_at);
-    /* A fault that begins at the capacity itself is never reached. */
-    if (work->end == start || (table->high.reason[0] != '\0' && fault_at <= in->to)) {
-        return FS_REFUSE(error, "%s at %s = %.4g", table->high.reason, in->variable,
-                         fabs(fault_at) < 1e-14 * in->unit ? 0 : fault_at);
-    }
-    work->first = find_limit(work, start, -1, &table->low, &fault_at);
-    integrate(work, table);
+    const fs_field *field = work->field;
+    integrate(work, field->terms);
     if (!(work->potentials[work->end] > work->potentials[work->first])) {
-        return FS_REFUSE(error, "%s.motility is zero at every density from %s = %g on", in->section,
-                         in->variable, in->from);
+        return FS_REFUSE(error, "%s.motility is zero at every density from %s = %g on",
+                         field->section, field->name, work->from);
     }
+    table->unit = work->unit;
+    table->least_density = field->terms->low.density;
     for (int index = 0; index < PIECES; ++index) {
-        fs_piece *piece = piece_at(table, index);
-        work->reaction_jumps[index] = fill_piece(work, index, piece);
-        const double density = *piece->density * in->unit;
-        if (piece->reach == 0 && table->jump_rise == 0 && density > in->from + 0.01 * in->to &&
-            density < 0.99 * in->to) {
-            table->jump_rise = piece->origin - potential_at(work, in->from / in->unit);
+        const fs_piece piece = piece_of(work, index);
+        const double density = *piece.density * work->unit;
+        table->pieces[index >= ZERO ? index - ZERO : PIECES - 1 - index] = piece;
+        if (piece.reach == 0 && table->jump_rise == 0 && density > work->from + 0.01 * work->to &&
+            density < 0.99 * work->to) {
+            table->jump_rise = piece.origin - potential_at(work, work->from / work->unit);
         }
-    }
-    /* No piece's reaction holds across a jump. */
-    for (int index = 1; index + 1 < PIECES; ++index) {
-        const bool *near = work->reaction_jumps + index;
-        piece_at(table, index)->reach *= near[-1] || near[0] || near[1] ? 0 : 1;
     }
     warn_of_misfit(work, table, warnings);
     return FS_OK;
 }
 
-fs_status fs_tabulate(const fs_functions *functions, fs_table *table, fs_warnings *warnings,
-                      fs_error *error)
+static fs_status find_limits(builder *work, fs_error *error)
 {
-    builder *work = calloc(1, sizeof *work);
-    if (work == NULL) {
-        return FS_OUT_OF_MEMORY(error);
+    fs_field_terms *terms = work->field->terms;
+    for (int edge = 0; edge <= PIECES; ++edge) {
+        work->edges[edge] = edge_of(edge);
     }
-    work->in = functions;
-    const fs_status status = build(work, table, warnings, error);
-    free(work);
-    return status;
+    work->end = PIECES;
+    const int start = piece_holding(work, work->edges, work->from / work->unit);
+    double fault_at = 0;
+    work->end = find_limit(work, start, 1, &terms->high, &fault_at);
+    /* A fault that begins at the capacity itself is never reached. */
+    if (work->end == start || (terms->high.reason[0] != '\0' && fault_at <= work->to)) {
+        return FS_REFUSE(error, "%s at %s = %.4g", terms->high.reason, work->field->name,
+                         fabs(fault_at) < 1e-14 * work->unit ? 0 : fault_at);
+    }
+    work->first = find_limit(work, start, -1, &terms->low, &fault_at);
+    return FS_OK;
+}
+
+/* A step's own error may take the density a little past a limit, or to a 0 at which the formula is
+ * 0 times infinity. There the reaction takes the nearest density that it can. */
+static fs_node usable_reaction(fs_graph *graph, const fs_field *field)
+{
+    fs_node density = FS_NODE_U;
+    for (int inward = -1; inward <= 1; inward += 2) {
+        const fs_limit *limit = inward > 0 ? &field->terms->low : &field->terms->high;
+        const bool is_at_zero = limit->density < 0 && !isfinite(fs_reaction(field, 0));
+        double edge = is_at_zero ? 0 : limit->density;
+        edge += isfinite(fs_reaction(field, edge))
+                    ? 0
+                    : inward * fmax(1e-7 * fabs(edge), 1e-15 * field->capacity);
+        if (is_at_zero || limit->reason[0] != '\0') {
+            density = fs_graph_binary(graph, inward > 0 ? FS_OP_MAX : FS_OP_MIN, density,
+                                      fs_graph_number(graph, edge));
+        }
+    }
+    return fs_graph_copy(graph, graph, field->terms->reaction, density);
+}
+
+/* Both leave out the lowest densities, where they may be infinite. */
+static void take_sizes(fs_field *field)
+{
+    const int samples = 64;
+    fs_field_terms *terms = field->terms;
+    const double range = field->capacity - field->on_front;
+    double largest = 0;
+    double slope = 0;
+    for (int k = samples / 16; k <= samples; ++k) {
+        const double u = field->on_front + range * k / samples;
+        const double step = 1e-6 * range;
+        const double value = fs_motility(field, u);
+        largest = k >= samples / 4 && isfinite(value) ? fmax(largest, value) : largest;
+        slope = fmax(slope, fabs(fs_reaction(field, u) - fs_reaction(field, u - step)) / step);
+    }
+    terms->motility_size = largest > 0 ? largest : 1;
+    field->kappa *= terms->motility_size;
+    field->diffusivity *= terms->motility_size;
+    field->growth = terms->has_typed_reaction && terms->is_steady ? slope : field->growth;
+}
+
+static fs_status tabulate(fs_model *model, int row, fs_warnings *warnings, fs_error *error)
+{
+    fs_field *field = &model->fields[row];
+    fs_field_terms *terms = field->terms;
+    fs_graph *graph = &model->terms->graph;
+    FS_TRY(fs_formula_of_term(graph, terms->motility, &terms->motility_of_u, error));
+    FS_TRY(fs_formula_of_term(graph, terms->is_steady ? terms->reaction : 0, &terms->reaction_of_u,
+                              error));
+    terms->motility_size = 1;
+    terms->low.density = -INFINITY;
+    terms->high.density = INFINITY;
+    if (!terms->has_motility && !(terms->has_typed_reaction && terms->is_steady)) {
+        return FS_OK;
+    }
+    take_sizes(field);
+    builder work = {.field = field,
+                    .unit = fs_density_unit(model),
+                    .from = field->on_front,
+                    .to = field->growth != 0 ? field->capacity : field->on_front};
+    FS_TRY(find_limits(&work, error));
+    terms->reaction = terms->is_steady ? usable_reaction(graph, field) : terms->reaction;
+    if (!terms->has_motility) {
+        return FS_OK;
+    }
+    field->table = model->terms->tables[row] = calloc(1, sizeof *field->table);
+    return field->table == NULL ? FS_OUT_OF_MEMORY(error)
+                                : fill_table(&work, field->table, warnings, error);
+}
+
+fs_status fs_terms_tabulate(fs_model *model, fs_warnings *warnings, fs_error *error)
+{
+    for (int row = 0; row < model->count; ++row) {
+        FS_TRY(tabulate(model, row, warnings, error));
+    }
+    return FS_OK;
 }

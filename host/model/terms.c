@@ -1,117 +1,139 @@
 #include "model/terms.h"
 
-#include "model/tabulate.h"
-
 #include <stdlib.h>
 
-struct fs_terms {
-    fs_formula motility, reaction;
-    double growth; /* of the logistic reaction, where none is typed */
-    double size;   /* of the motility */
-    int users;
-    fs_table table;
-};
+static fs_status read_field(fs_graph *graph, const fs_field *field, const fs_field_texts *texts,
+                            fs_scope scope, fs_error *error)
+{
+    fs_field_terms *terms = field->terms;
+    FS_TRY(fs_parse(graph, texts->kappa, &scope, &terms->kappa, error));
+    FS_TRY(fs_parse(graph, texts->diffusivity, &scope, &terms->diffusivity, error));
+    FS_TRY(fs_parse(graph, texts->growth, &scope, &terms->growth, error));
+    FS_TRY(fs_parse(graph, texts->capacity, &scope, &terms->capacity, error));
+    for (fs_side side = 0; side < FS_SIDES; ++side) {
+        const char *held = texts->walls[side] == NULL ? "0" : texts->walls[side];
+        FS_TRY(fs_parse(graph, held, &scope, &terms->walls[side], error));
+    }
+    terms->has_motility = texts->motility != NULL;
+    terms->has_typed_reaction = texts->reaction != NULL;
+    scope.variables[0] = (fs_variable){field->name, FS_NODE_U};
+    scope.variables[1] = (fs_variable){"growth", terms->growth};
+    scope.variables[2] = (fs_variable){"capacity", terms->capacity};
+    FS_TRY(fs_parse(graph, terms->has_motility ? texts->motility : "1", &scope, &terms->motility,
+                    error));
+    if (terms->has_typed_reaction) {
+        FS_TRY(fs_parse(graph, texts->reaction, &scope, &terms->reaction, error));
+    } else {
+        terms->reaction =
+            fs_expand(graph, "a*(b-a*(b/c))", FS_NODE_U, terms->growth, terms->capacity);
+    }
+    terms->is_steady = !fs_depends(graph, terms->reaction, FS_OF_PLACE | FS_OF_T);
+    return fs_depends(graph, terms->motility, FS_OF_PLACE | FS_OF_T)
+               ? FS_REFUSE(error,
+                           "%s.motility: is of the density alone, so it cannot name a growth or a "
+                           "capacity that varies",
+                           field->section)
+               : FS_OK;
+}
+
+fs_status fs_terms_read(fs_model *model, const fs_field_texts *texts, fs_scope scope, fs_maps *maps,
+                        fs_error *error)
+{
+    fs_terms *terms = model->terms = calloc(1, sizeof *terms);
+    if (terms == NULL) {
+        return FS_OUT_OF_MEMORY(error);
+    }
+    atomic_init(&terms->users, 1);
+    terms->maps = fs_maps_share(maps);
+    FS_TRY(fs_graph_begin(&terms->graph, maps, error));
+    scope.meaning = "a term";
+    scope.inputs = FS_OF_PLACE | FS_OF_T;
+    for (int row = 0; row < model->count; ++row) {
+        model->fields[row].terms = &terms->fields[row];
+        FS_TRY(read_field(&terms->graph, &model->fields[row], &texts[row], scope, error));
+        for (int k = 0; k < FS_KEYED_TERMS; ++k) {
+            terms->depends |= terms->graph.nodes[terms->fields[row].keyed[k]].depends;
+        }
+    }
+    terms->given_count = terms->graph.count;
+    return FS_OK;
+}
 
 void fs_terms_share(fs_terms *terms)
 {
     if (terms != NULL) {
-        ++terms->users;
+        atomic_fetch_add(&terms->users, 1);
     }
 }
 
 void fs_terms_release(fs_terms *terms)
 {
-    if (terms != NULL && --terms->users == 0) {
-        fs_formula_free(&terms->motility);
-        fs_formula_free(&terms->reaction);
-        free(terms);
+    if (terms == NULL || atomic_fetch_sub(&terms->users, 1) > 1) {
+        return;
     }
-}
-
-double fs_motility_size(const fs_species *species)
-{
-    return species->terms == NULL ? 1 : species->terms->size;
-}
-
-double fs_motility(const fs_species *species, double u)
-{
-    const fs_terms *terms = species->terms;
-    return terms == NULL || terms->motility.graph.nodes == NULL
-               ? 1
-               : fs_formula_at(&terms->motility, (fs_site){.u = u}) / terms->size;
-}
-
-double fs_reaction(const fs_species *species, double u)
-{
-    const fs_terms *terms = species->terms;
-    return terms != NULL && terms->reaction.graph.nodes != NULL
-               ? fs_formula_at(&terms->reaction, (fs_site){.u = u})
-               : (terms == NULL ? species->growth : terms->growth) * u *
-                     (1 - u / species->capacity);
-}
-
-static double motility_at(const void *species, double u)
-{
-    return fs_motility(species, u);
-}
-
-static double reaction_at(const void *species, double u)
-{
-    return fs_reaction(species, u);
-}
-
-/* Both leave out the lowest densities, where they may be infinite. */
-static void take_sizes(fs_species *species, double uf)
-{
-    const int samples = 64;
-    const double range = species->capacity - uf;
-    double motility = 0;
-    double slope = 0;
-    for (int k = samples / 16; k <= samples; ++k) {
-        const double u = uf + range * k / samples;
-        const double step = 1e-6 * range;
-        const double own = fs_motility(species, u);
-        motility = k >= samples / 4 && isfinite(own) ? fmax(motility, own) : motility;
-        slope = fmax(slope, fabs(fs_reaction(species, u) - fs_reaction(species, u - step)) / step);
+    for (int row = 0; row < FS_MOST_FIELDS; ++row) {
+        fs_formula_free(&terms->fields[row].motility_of_u);
+        fs_formula_free(&terms->fields[row].reaction_of_u);
+        free(terms->tables[row]);
     }
-    species->terms->size = motility > 0 ? motility : 1;
-    species->kappa *= species->terms->size;
-    species->diffusivity *= species->terms->size;
-    species->growth = species->terms->reaction.graph.nodes == NULL ? species->growth : slope;
+    fs_maps_release(terms->maps);
+    fs_graph_free(&terms->graph);
+    free(terms->code.lines);
+    free(terms);
 }
 
-fs_status fs_terms_attach(const fs_typed *typed, fs_species *species, fs_warnings *warnings,
-                          fs_error *error)
+double fs_motility(const fs_field *field, double u)
 {
-    if (typed->motility == NULL && typed->reaction == NULL) {
-        return FS_OK;
+    const fs_field_terms *terms = field->terms;
+    return terms->has_motility
+               ? fs_formula_at(&terms->motility_of_u, (fs_site){.u = u}) / terms->motility_size
+               : 1;
+}
+
+double fs_reaction(const fs_field *field, double u)
+{
+    return fs_formula_at(&field->terms->reaction_of_u, (fs_site){.u = u});
+}
+
+/* Steps by powers of the root of s^4 = s + 1, which no pattern follows. */
+fs_site fs_sample_site(const fs_grid *grid, const fs_field *field, int k, double t)
+{
+    return (fs_site){fs_grid_width(grid) * fmod(0.5 + k * 0.8191725134, 1),
+                     fs_grid_height(grid) * fmod(0.5 + k * 0.6710436067, 1),
+                     field->capacity * (0.1 + 0.9 * fmod(0.5 + k * 0.5497004779, 1)), t};
+}
+
+fs_search fs_search_of(const fs_grid *grid, long shifted_cells, double t)
+{
+    return (fs_search){grid->spacing * (double)shifted_cells,
+                       0,
+                       grid->spacing,
+                       fs_grid_nx(grid),
+                       fs_grid_ny(grid),
+                       t,
+                       t};
+}
+
+fs_search fs_search_along(fs_search search, fs_side side)
+{
+    search.first_x += side == FS_RIGHT ? (search.columns - 1) * search.spacing : 0;
+    search.first_y += side == FS_TOP ? (search.rows - 1) * search.spacing : 0;
+    search.columns = side == FS_LEFT || side == FS_RIGHT ? 1 : search.columns;
+    search.rows = side == FS_BOTTOM || side == FS_TOP ? 1 : search.rows;
+    return search;
+}
+
+double fs_highest(const fs_problem *problem, fs_node node, fs_side side, double end)
+{
+    const int samples = problem->model.terms->graph.nodes[node].depends == 0 ? 1 : 1000;
+    const fs_search within = fs_search_along(fs_search_of(&problem->grid, 0, 0), side);
+    double highest = 0;
+    for (int k = 0; k <= samples; ++k) {
+        fs_site site = fs_sample_site(&problem->grid, problem->model.fields, k, end * k / samples);
+        site.x = within.columns == 1 ? within.first_x : site.x;
+        site.y = within.rows == 1 ? within.first_y : site.y;
+        const double value = fs_graph_at(&problem->model.terms->graph, node, site);
+        highest = isfinite(value) ? fmax(highest, value) : highest;
     }
-    fs_terms *terms = species->terms = calloc(1, sizeof *terms);
-    if (terms == NULL) {
-        return FS_OUT_OF_MEMORY(error);
-    }
-    terms->users = 1;
-    terms->size = 1;
-    terms->growth = typed->lacks_reaction ? 0 : species->growth;
-    const fs_scope scope = {.meaning = "a formula of the density",
-                            .variables = {{typed->variable, FS_NODE_U}},
-                            .constants = typed->constants,
-                            .constant_count = typed->constant_count};
-    if (typed->motility != NULL) {
-        FS_TRY(fs_formula_read(typed->motility, &scope, NULL, &terms->motility, error));
-    }
-    if (typed->reaction != NULL) {
-        FS_TRY(fs_formula_read(typed->reaction, &scope, NULL, &terms->reaction, error));
-    }
-    take_sizes(species, typed->uf);
-    const fs_functions functions = {typed->motility == NULL ? NULL : motility_at,
-                                    reaction_at,
-                                    species,
-                                    typed->section,
-                                    typed->variable,
-                                    typed->unit,
-                                    typed->uf,
-                                    species->growth != 0 ? species->capacity : typed->uf};
-    species->table = &terms->table;
-    return fs_tabulate(&functions, &terms->table, warnings, error);
+    return highest;
 }

@@ -8,17 +8,26 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const struct {
-    fs_field field;
+typedef struct {
+    fs_array array;
     const char *name;
-} fields[] = {{FS_FIELD_U, "u"}, {FS_FIELD_PHI, "phi"}, {FS_FIELD_V, "v"}};
+} named_array;
 
-static size_t field_count(const fs_view *view)
+/* The level set follows the first field. */
+static named_array array_at(const fs_view *view, size_t index)
+{
+    const int row = index == 0 ? 0 : (int)index - 1;
+    return index == 1
+               ? (named_array){FS_PHI, "phi"}
+               : (named_array){fs_values_of(row), view->plan->problem.model.fields[row].name};
+}
+
+static size_t array_count(const fs_view *view)
 {
     return 1 + (size_t)view->plan->problem.model.count;
 }
 
-static fs_status write_values(const fs_view *view, fs_field field, FILE *stream, fs_error *error)
+static fs_status write_values(const fs_view *view, fs_array array, FILE *stream, fs_error *error)
 {
     const fs_grid *grid = &view->plan->problem.grid;
     const size_t size = fs_device_real_size(view->device);
@@ -27,7 +36,7 @@ static fs_status write_values(const fs_view *view, fs_field field, FILE *stream,
     for (int first = 0, rows = 0; status == FS_OK && first < fs_grid_ny(grid); first += rows) {
         rows = fs_solver_block_rows(grid, first);
         const size_t count = (size_t)rows * (size_t)fs_grid_nx(grid);
-        status = fs_solver_read_visible(view->solver, field, first, rows, values, error);
+        status = fs_solver_read_visible(view->solver, array, first, rows, values, error);
         for (size_t k = 0; size == sizeof(float) && k < count; ++k) {
             const float narrow = (float)values[k];
             memcpy((char *)values + k * size, &narrow, size);
@@ -43,12 +52,13 @@ static fs_status write_npy(const fs_view *view, size_t index, const char *label,
     const fs_grid *grid = &view->plan->problem.grid;
     fs_output output;
     FS_TRY(fs_output_open(
-        &output, fs_path_in(view->folder, "fields/%s_%s.npy", fields[index].name, label).text,
+        &output,
+        fs_path_in(view->folder, "fields/%s_%s.npy", array_at(view, index).name, label).text,
         error));
     fs_npy_write_header(output.stream, (size_t)fs_grid_ny(grid), (size_t)fs_grid_nx(grid),
                         fs_device_real_size(view->device));
-    return fs_output_close(&output, write_values(view, fields[index].field, output.stream, error),
-                           error);
+    return fs_output_close(
+        &output, write_values(view, array_at(view, index).array, output.stream, error), error);
 }
 
 static fs_status write_vti(const fs_view *view, const char *label, fs_error *error)
@@ -70,17 +80,17 @@ static fs_status write_vti(const fs_view *view, const char *label, fs_error *err
             "<Piece Extent=\"%s\">\n<PointData Scalars=\"u\">\n",
             extent, fs_number_text(grid->spacing * (double)view->now->shifted_cells).text, h.text,
             h.text, h.text, extent);
-    for (size_t k = 0; k < field_count(view); ++k) {
+    for (size_t k = 0; k < array_count(view); ++k) {
         fprintf(output.stream,
                 "<DataArray type=\"Float%zu\" Name=\"%s\" format=\"appended\" offset=\"%zu\"/>\n",
-                8 * size, fields[k].name, k * (size_t)(bytes + sizeof bytes));
+                8 * size, array_at(view, k).name, k * (size_t)(bytes + sizeof bytes));
     }
     fputs("</PointData>\n</Piece>\n</ImageData>\n<AppendedData encoding=\"raw\">\n_",
           output.stream);
     fs_status status = FS_OK;
-    for (size_t k = 0; status == FS_OK && k < field_count(view); ++k) {
+    for (size_t k = 0; status == FS_OK && k < array_count(view); ++k) {
         fwrite(&bytes, sizeof bytes, 1, output.stream);
-        status = write_values(view, fields[k].field, output.stream, error);
+        status = write_values(view, array_at(view, k).array, output.stream, error);
     }
     fputs("\n</AppendedData>\n</VTKFile>\n", output.stream);
     return fs_output_close(&output, status, error);
@@ -96,7 +106,7 @@ static fs_status write_arrays(const fs_view *view, const char *label, fs_error *
     if (writes(view, FS_WRITES_NPY | FS_WRITES_VTK)) {
         FS_TRY(fs_make_folder(fs_path_in(view->folder, "fields").text, error));
     }
-    for (size_t k = 0; writes(view, FS_WRITES_NPY) && k < field_count(view); ++k) {
+    for (size_t k = 0; writes(view, FS_WRITES_NPY) && k < array_count(view); ++k) {
         FS_TRY(write_npy(view, k, label, error));
     }
     return writes(view, FS_WRITES_VTK) ? write_vti(view, label, error) : FS_OK;

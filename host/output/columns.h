@@ -21,6 +21,8 @@ typedef enum {
 } fs_series_column;
 
 extern const char *const fs_series_names[FS_SERIES_COLUMNS];
-void fs_series_row(const fs_solver_state *state, double *row);
+/* That of the field outside; NaN if there is none. */
+double fs_outside_mass(const fs_model *model, const fs_solver_state *state);
+void fs_series_row(const fs_model *model, const fs_solver_state *state, double *row);
 
 #endif

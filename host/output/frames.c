@@ -52,8 +52,9 @@ static fs_frame frame_of(const fs_view *view)
                       .columns = (int)fmax(round(grid->cells_x * pixels_a_cell), 2),
                       .rows = (int)fmax(round(grid->cells_y * pixels_a_cell), 2),
                       .low = view->timeline->low,
-                      .high = {view->timeline->high[FS_INSIDE], view->timeline->high[FS_OUTSIDE]},
-                      .species = plan->problem.model.count,
+                      .high = view->timeline->high,
+                      .fields = plan->problem.model.fields,
+                      .field_count = plan->problem.model.count,
                       .map = plan->maps != NULL && plan->problem.model.count == 1 &&
                                      plan->shape != FS_EVERYWHERE
                                  ? plan->maps->items
@@ -77,14 +78,14 @@ static fs_status ask_for_picture(const frame_state *frames, const fs_view *view,
         own->frame.levels = &own->levels;
     }
     FS_TRY(fs_solver_copy_front(view->solver, &own->front, error));
-    for (int species = 0; species < frame->species; ++species) {
-        const fs_sampling how = {species,    frame->columns,       frame->rows,
-                                 frame->low, frame->high[species], FS_SHADES};
+    for (int row = 0; row < frame->field_count; ++row) {
+        const fs_sampling how = {row,        frame->columns,   frame->rows,
+                                 frame->low, frame->high[row], FS_SHADES};
         FS_TRY(fs_solver_sample_later(view->solver, how, frames->image,
-                                      own->shades + (size_t)species * pixels, error));
+                                      own->shades + (size_t)row * pixels, error));
     }
     const double page_share = 1.6; /* of the domain's pixels, with the margins */
-    own->chore.bytes = (double)pixels * (frame->species * (double)sizeof(fs_shade) +
+    own->chore.bytes = (double)pixels * (frame->field_count * (double)sizeof(fs_shade) +
                                          page_share * sizeof(uint32_t)) +
                        fs_front_copy_bytes(&own->front);
     return FS_OK;
@@ -102,7 +103,7 @@ static fs_status take_picture(void *state, const fs_view *view, fs_error *error)
         FS_TRY(fs_device_allocate(frames->device, bytes, &frames->image.memory, error));
         FS_TRY(fs_legend_create(&frame, &frames->legend, error));
     }
-    picture *own = malloc(sizeof *own + (size_t)frame.species * bytes);
+    picture *own = malloc(sizeof *own + (size_t)frame.field_count * bytes);
     if (own == NULL) {
         return FS_OUT_OF_MEMORY(error);
     }

@@ -20,7 +20,8 @@ typedef struct {
 
 static bool has_column(const fs_view *view, fs_series_column column)
 {
-    return column != FS_SERIES_OUTSIDE_MASS || view->plan->problem.model.count > 1;
+    return column != FS_SERIES_OUTSIDE_MASS ||
+           fs_row_on(&view->plan->problem.model, FS_OUTSIDE) >= 0;
 }
 
 static char separator_after(fs_series_column column)
@@ -90,7 +91,7 @@ static fs_status append(void *state, const fs_view *view, fs_error *error)
     const series_state *series = state;
     double row[FS_SERIES_COLUMNS];
     char line[LONGEST_ROW] = "";
-    fs_series_row(view->now, row);
+    fs_series_row(&view->plan->problem.model, view->now, row);
     for (fs_series_column column = 0; column < FS_SERIES_COLUMNS; ++column) {
         if (has_column(view, column)) {
             fs_append(line, sizeof line, "%s%c",

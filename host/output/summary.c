@@ -1,6 +1,7 @@
 #include "output/summary.h"
 
 #include "device/list.h"
+#include "output/columns.h"
 
 #include <stdlib.h>
 
@@ -19,9 +20,10 @@ static cJSON *summarise(const fs_view *view, const fs_verdict *verdict)
     cJSON_AddNumberToObject(summary, "nodes_used", state->most_nodes);
     cJSON_AddNumberToObject(summary, "solve_seconds", verdict->solve_seconds);
     cJSON_AddNumberToObject(summary, "area", state->area);
-    cJSON_AddNumberToObject(summary, "mass", state->mass);
-    if (plan->problem.model.count > 1) {
-        cJSON_AddNumberToObject(summary, "outside_mass", state->outside_mass);
+    cJSON_AddNumberToObject(summary, "mass", state->fields->mass);
+    if (fs_row_on(&plan->problem.model, FS_OUTSIDE) >= 0) {
+        cJSON_AddNumberToObject(summary, "outside_mass",
+                                fs_outside_mass(&plan->problem.model, state));
     }
     cJSON_AddNumberToObject(summary, "balance", state->balance.worst);
     if (plan->problem.follows) {

@@ -9,8 +9,8 @@
 typedef struct {
     double span;
     long intervals;
-    double low, high[FS_MOST_SPECIES]; /* of the colour scales */
-    double *times;                     /* of the frames written */
+    double low, high[FS_MOST_FIELDS]; /* of the colour scales */
+    double *times;                    /* of the frames written */
     size_t count, capacity;
 } fs_timeline;
 

@@ -10,6 +10,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* Versions 2 to 6 have the numbers of two rows of fields, whether or not the second is in use. */
+enum { STORED_ROWS = 2 };
+
 typedef struct {
     bool is_opencl, is_double;
     fs_bytes case_text, series;
@@ -61,17 +64,17 @@ static fs_status transfer_maps(fs_archive *archive, size_t count, fs_maps **maps
     return archive->damaged ? FS_REFUSE(error, "it is damaged") : FS_OK;
 }
 
-static void transfer_landscape(fs_archive *archive, fs_solver_state *state)
+static void transfer_terms(fs_archive *archive, fs_solver_state *state)
 {
     fs_archive_number(archive, &state->home);
     fs_archive_number(archive, &state->jump_t);
     state->jump_step = (long)fs_archive_integer(archive, state->jump_step, 0, state->steps);
-    for (int k = 0; k < FS_MOST_SPECIES; ++k) {
-        fs_archive_number(archive, &state->balance.pushes[k]);
-        fs_archive_number(archive, &state->sizes[k].diffusivity);
-        fs_archive_number(archive, &state->sizes[k].slope);
-        fs_archive_number(archive, &state->sizes[k].front_kappa);
-        fs_archive_number(archive, &state->sizes[k].front_diffusivity);
+    for (int k = 0; k < STORED_ROWS; ++k) {
+        fs_archive_number(archive, &state->fields[k].push);
+        fs_archive_number(archive, &state->fields[k].sizes.diffusivity);
+        fs_archive_number(archive, &state->fields[k].sizes.slope);
+        fs_archive_number(archive, &state->fields[k].sizes.front_kappa);
+        fs_archive_number(archive, &state->fields[k].sizes.front_diffusivity);
     }
 }
 
@@ -85,10 +88,10 @@ static void transfer_pace(fs_archive *archive, fs_solver_state *state, fs_watch 
         fs_archive_number(archive, numbers[k]);
     }
     state->is_ill_posed = fs_archive_integer(archive, state->is_ill_posed, 0, 1);
-    for (int k = 0; k < FS_MOST_SPECIES; ++k) {
+    for (int k = 0; k < STORED_ROWS; ++k) {
         fs_archive_number(archive, &watch->lost_growths[k]);
-        pace->rises[k] = fs_archive_integer(archive, pace->rises[k], 0, 1);
-        pace->is_fading[k] = fs_archive_integer(archive, pace->is_fading[k], 0, 1);
+        state->fields[k].rises = fs_archive_integer(archive, state->fields[k].rises, 0, 1);
+        state->fields[k].is_fading = fs_archive_integer(archive, state->fields[k].is_fading, 0, 1);
     }
     archive->damaged = archive->damaged || !(pace->density_step >= 0 && state->smoothing >= 0);
 }
@@ -101,24 +104,24 @@ static void transfer_numbers(fs_archive *archive, fs_run_state *run, fs_solver_s
                                &state->wanted_step,
                                &state->area,
                                &state->perimeter,
-                               &state->mass,
+                               &state->fields->mass,
                                &state->x_min,
                                &state->x_max,
-                               &state->u_min,
-                               &state->u_max,
-                               &state->front_u_min,
+                               &state->fields->least,
+                               &state->fields->most,
+                               &state->fields->front_least,
                                &state->speed_min,
                                &state->speed_max,
                                &state->largest_speed_change,
                                &state->pace.lagged_t,
                                &state->pace.lagged_unevenness,
-                               &watch->peaks.densities[FS_INSIDE],
-                               &watch->peaks.masses[FS_INSIDE],
+                               &watch->peaks.densities[0],
+                               &watch->peaks.masses[0],
                                &run->simulation->solve_seconds,
                                &run->history.interval,
                                &run->timeline.span,
                                &run->timeline.low,
-                               &run->timeline.high[FS_INSIDE]};
+                               &run->timeline.high[0]};
     for (size_t k = 0; k < FS_LENGTH(numbers); ++k) {
         fs_archive_number(archive, numbers[k]);
     }
@@ -130,21 +133,19 @@ static void transfer_numbers(fs_archive *archive, fs_run_state *run, fs_solver_s
     watch->outcome = (fs_outcome)fs_archive_integer(archive, watch->outcome, FS_RUNNING, FS_FILLED);
     run->timeline.intervals =
         (long)fs_archive_integer(archive, run->timeline.intervals, 0, INT_MAX);
-    archive->damaged = archive->damaged || !(state->t >= 0 && isfinite(state->t) &&
-                                             run->history.interval > 0 && run->timeline.span >= 0 &&
-                                             run->timeline.high[FS_INSIDE] > run->timeline.low);
+    archive->damaged =
+        archive->damaged || !(state->t >= 0 && isfinite(state->t) && run->history.interval > 0 &&
+                              run->timeline.span >= 0 && run->timeline.high[0] > run->timeline.low);
     if (archive->version >= 2) {
-        double *const later[] = {&state->earlier_dt,
-                                 &state->outside_mass,
-                                 &state->v_min,
-                                 &state->v_max,
-                                 &state->front_u_max,
-                                 &run->timeline.high[FS_OUTSIDE],
-                                 &watch->peaks.densities[FS_OUTSIDE],
-                                 &watch->peaks.masses[FS_OUTSIDE]};
+        double *const later[] = {&state->earlier_dt,         &state->fields[1].mass,
+                                 &state->fields[1].least,    &state->fields[1].most,
+                                 &state->fields->front_most, &run->timeline.high[1],
+                                 &watch->peaks.densities[1], &watch->peaks.masses[1]};
         for (size_t k = 0; k < FS_LENGTH(later); ++k) {
             fs_archive_number(archive, later[k]);
         }
+        state->fields[1].front_least = state->fields->front_least;
+        state->fields[1].front_most = state->fields->front_most;
         state->shifted_cells =
             (long)fs_archive_integer(archive, state->shifted_cells, -LONG_MAX / 2, LONG_MAX / 2);
         watch->warned_width = fs_archive_integer(archive, watch->warned_width, 0, 1);
@@ -172,8 +173,9 @@ static void transfer_numbers(fs_archive *archive, fs_run_state *run, fs_solver_s
 
     const fs_problem *problem = &run->simulation->plan.problem;
     if (archive->version >= 5) {
-        transfer_landscape(archive, state);
-        archive->damaged = archive->damaged || (state->jump_step > 0 && problem->landscape == NULL);
+        transfer_terms(archive, state);
+        archive->damaged = archive->damaged ||
+                           (state->jump_step > 0 && (problem->model.terms->depends & FS_OF_T) == 0);
     } else {
         state->home = problem->home;
     }
@@ -259,7 +261,7 @@ static fs_status change_from_older_density(const fs_solver *solver, int first, i
 {
     const size_t count = (size_t)rows * nx;
     const double sense = fs_solver_current(solver)->steps == 0 ? -1 : 1;
-    FS_TRY(fs_solver_read(solver, FS_FIELD_U, first, rows, values + count, error));
+    FS_TRY(fs_solver_read(solver, fs_values_of(0), first, rows, values + count, error));
     for (size_t k = 0; k < count; ++k) {
         values[k] = sense * (values[count + k] - values[k]); /* its capacity is 1 */
     }
@@ -272,46 +274,46 @@ static bool is_durable(const fs_simulation *simulation)
     return fs_solver_current(simulation->solver)->steps > 0;
 }
 
-/* Up to version 3 a field was whole rows of a uniform grid. */
-static fs_status read_rows(fs_archive *archive, fs_simulation *simulation, fs_field field,
+/* Up to version 3 an array was whole rows of a uniform grid. */
+static fs_status read_rows(fs_archive *archive, fs_simulation *simulation, fs_array array,
                            double *values, fs_error *error)
 {
     const fs_grid *grid = &simulation->plan.problem.grid;
     const size_t nx = (size_t)fs_grid_nx(grid);
-    if (field == FS_FIELD_BEND && archive->version == 1) {
+    if (array.kind == FS_ARRAY_SECOND_CHANGE && archive->version == 1) {
         return FS_OK;
     }
     for (int first = 0, rows = 0; first < fs_grid_ny(grid) && !archive->damaged; first += rows) {
         rows = fs_solver_block_rows(grid, first);
         for (size_t row = 0; row < (size_t)rows; ++row) {
             fs_archive_row(archive, values + row * nx, nx,
-                           fs_field_is_single(field) && archive->version >= 2);
+                           fs_array_is_single(array) && archive->version >= 2);
         }
-        if (field == FS_FIELD_CHANGE && archive->version == 1) {
+        if (array.kind == FS_ARRAY_CHANGE && archive->version == 1) {
             FS_TRY(change_from_older_density(simulation->solver, first, rows, nx, values, error));
         }
-        FS_TRY(fs_solver_write(simulation->solver, field, first, rows, values, error));
+        FS_TRY(fs_solver_write(simulation->solver, array, first, rows, values, error));
     }
     return FS_OK;
 }
 
 enum { BLOCKS_AT_ONCE = 512 };
 
-static fs_status transfer_blocks(fs_archive *archive, fs_simulation *simulation, fs_field field,
+static fs_status transfer_blocks(fs_archive *archive, fs_simulation *simulation, fs_array array,
                                  double *values, fs_error *error)
 {
-    const int blocks = fs_solver_stored_blocks(simulation->solver, field);
+    const int blocks = fs_solver_stored_blocks(simulation->solver, array);
     for (int first = 0; first < blocks && !archive->damaged; first += BLOCKS_AT_ONCE) {
         const int count = blocks - first < BLOCKS_AT_ONCE ? blocks - first : BLOCKS_AT_ONCE;
         if (!fs_archive_is_reading(archive)) {
-            FS_TRY(fs_solver_read_blocks(simulation->solver, field, first, count, values, error));
+            FS_TRY(fs_solver_read_blocks(simulation->solver, array, first, count, values, error));
         }
         for (size_t block = 0; block < (size_t)count; ++block) {
             fs_archive_row(archive, values + block * FS_BLOCK_NODES, FS_BLOCK_NODES,
-                           fs_field_is_single(field));
+                           fs_array_is_single(array));
         }
         if (fs_archive_is_reading(archive)) {
-            FS_TRY(fs_solver_write_blocks(simulation->solver, field, first, count, values, error));
+            FS_TRY(fs_solver_write_blocks(simulation->solver, array, first, count, values, error));
         } else if (is_durable(simulation) && first / BLOCKS_AT_ONCE % 2 == 1) {
             fs_start_storing(archive->stream);
         }
@@ -353,13 +355,14 @@ static fs_status transfer_run(fs_archive *archive, fs_run_state *run, fs_error *
     double *values = calloc(
         2 * fs_solver_block_nodes(grid) + (size_t)BLOCKS_AT_ONCE * FS_BLOCK_NODES, sizeof *values);
     fs_status status = values == NULL ? FS_OUT_OF_MEMORY(error) : FS_OK;
-    for (fs_field field = 0; status == FS_OK && field < FS_FIELDS && !archive->damaged; ++field) {
-        if (fs_solver_has_field(simulation->solver, field)) {
+    const int count = simulation->plan.problem.model.count * FS_ARRAY_KINDS;
+    for (int k = 0; status == FS_OK && k < count && !archive->damaged; ++k) {
+        const fs_array array = {(fs_array_kind)(k % FS_ARRAY_KINDS), k / FS_ARRAY_KINDS};
+        if (fs_solver_has_array(simulation->solver, array)) {
             status = (archive->version < 4 ? read_rows : transfer_blocks)(archive, simulation,
-                                                                          field, values, error);
+                                                                          array, values, error);
         }
-        if (status == FS_OK && field == FS_FIELD_PHI && fs_archive_is_reading(archive) &&
-            !archive->damaged) {
+        if (status == FS_OK && k == 0 && fs_archive_is_reading(archive) && !archive->damaged) {
             status = fs_solver_restore(simulation->solver, &state, error);
         }
     }

@@ -33,7 +33,7 @@ static void warn_of_precision(fs_simulation *simulation)
 {
     const fs_problem *problem = &simulation->plan.problem;
     const double shortest =
-        1e-5 * pow(fs_problem_length(problem), 2) / problem->model.species->diffusivity;
+        1e-5 * pow(fs_problem_length(problem), 2) / problem->model.fields->diffusivity;
     if (fs_same_word(fs_device_property(simulation->device, "precision"), "single") &&
         problem->max_step < shortest) {
         fs_warn(&simulation->plan.warnings,
@@ -164,9 +164,7 @@ fs_status fs_simulation_value(const fs_simulation *simulation, const char *name,
         fs_grid_ny(grid),
         grid->spacing,
         grid->spacing * (double)fs_solver_current(simulation->solver)->shifted_cells};
-    fs_series_row(fs_solver_current(simulation->solver), values);
-    values[FS_SERIES_OUTSIDE_MASS] =
-        simulation->plan.problem.model.count > 1 ? values[FS_SERIES_OUTSIDE_MASS] : NAN;
+    fs_series_row(&simulation->plan.problem.model, fs_solver_current(simulation->solver), values);
     *value = values[index];
     return FS_OK;
 }
@@ -174,10 +172,14 @@ fs_status fs_simulation_value(const fs_simulation *simulation, const char *name,
 fs_status fs_simulation_field(fs_simulation *simulation, const char *name, double *values,
                               size_t count, fs_error *error)
 {
-    static const char *const names[] = {"phi", "u", "v"};
+    const fs_model *model = &simulation->plan.problem.model;
     const fs_grid *grid = &simulation->plan.problem.grid;
-    const int index = fs_word_index(name, names, 1 + (size_t)simulation->plan.problem.model.count);
-    const fs_field field = index == 0 ? FS_FIELD_PHI : index == 1 ? FS_FIELD_U : FS_FIELD_V;
+    const char *names[1 + FS_MOST_FIELDS] = {"phi"};
+    for (int row = 0; row < model->count; ++row) {
+        names[1 + row] = model->fields[row].name;
+    }
+    const int index = fs_word_index(name, names, 1 + (size_t)model->count);
+    const fs_array array = index == 0 ? FS_PHI : fs_values_of(index - 1);
     if (index < 0) {
         return FS_REFUSE(
             error, "unknown field '%.80s'; there are 'u', 'phi' and, with [outside], 'v'", name);
@@ -187,7 +189,7 @@ fs_status fs_simulation_field(fs_simulation *simulation, const char *name, doubl
     }
     for (int first = 0, rows = 0; first < fs_grid_ny(grid); first += rows) {
         rows = fs_solver_block_rows(grid, first);
-        FS_TRY(fs_solver_read_visible(simulation->solver, field, first, rows,
+        FS_TRY(fs_solver_read_visible(simulation->solver, array, first, rows,
                                       values + (size_t)first * (size_t)fs_grid_nx(grid), error));
     }
     return FS_OK;

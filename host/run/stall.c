@@ -1,8 +1,8 @@
 #include "run/stall.h"
 
 #include "base/text.h"
-#include "case/species_keys.h"
-#include "solver/landscape.h"
+#include "case/field_keys.h"
+#include "model/terms.h"
 
 enum { LAP = 1000, REASON_SIZE = 160 };
 
@@ -39,7 +39,7 @@ static void explain(const fs_plan *plan, const fs_solver_state *state, fs_step_b
                   fmax(fmax(state->speed_max, -state->speed_min), state->ripple_speed));
         break;
     case FS_BY_REACTION: {
-        const fs_species_keys *keys = fs_keys_of_species(limit.which);
+        const fs_field_keys *keys = fs_keys_of_field(limit.which);
         fs_format(
             reason, REASON_SIZE, "they follow the reaction, which %s makes steep",
             name_of(fs_plan_text(plan, keys->reaction) != NULL ? keys->reaction : keys->growth));
@@ -48,7 +48,7 @@ static void explain(const fs_plan *plan, const fs_solver_state *state, fs_step_b
     case FS_BY_TERM:
     case FS_BY_JUMP:
         fs_format(reason, REASON_SIZE, "%s %s",
-                  fs_landscape_key_of(&plan->problem, limit.which).text,
+                  fs_key_of_term(&plan->problem.model, limit.which).text,
                   limit.cause == FS_BY_JUMP ? "jumps too often" : "changes too fast");
         break;
     case FS_BY_DENSITY:
@@ -79,7 +79,7 @@ fs_status fs_watch_for_stall(fs_stall_watch *watch, fs_plan *plan, const fs_solv
     const fs_problem *problem = &plan->problem;
     const double h = problem->grid.spacing;
     const double usual_dt =
-        h * fmax(h, fs_problem_length(problem)) / problem->model.species->diffusivity;
+        h * fmax(h, fs_problem_length(problem)) / problem->model.fields->diffusivity;
     const double dt = (state->t - watch->lap_t) / LAP;
     const double steps_left = (end - state->t) / dt;
     const fs_step_bound limit = usual_limit(watch);

@@ -18,32 +18,32 @@ static moment moment_of(const fs_solver_state *state)
 
 static void warn_of_negative(fs_watch *watch, fs_plan *plan, const fs_solver_state *state)
 {
-    if (state->front_u_min < -1e-9 * plan->problem.model.species->capacity &&
+    if (state->fields->front_least < -1e-9 * plan->problem.model.fields->capacity &&
         !watch->warned_negative) {
         watch->warned_negative = true;
         fs_warn(&plan->warnings,
                 "at t = %.4g the density on the front, uf - gamma K, is below 0 (%.3g); it is not "
                 "clipped",
-                state->t, state->front_u_min);
+                state->t, state->fields->front_least);
     }
     const double undershoot = 1e-5; /* of the peak, which the steps' own error may reach */
-    const bool is_inner = state->u_min < -undershoot * watch->peaks.densities[FS_INSIDE];
-    const bool is_outer = plan->problem.model.count > 1 &&
-                          state->v_min < -undershoot * watch->peaks.densities[FS_OUTSIDE];
-    if ((is_inner || is_outer) && !watch->warned_negative) {
-        watch->warned_negative = true;
-        fs_warn(&plan->warnings,
+    for (int row = 0; row < plan->problem.model.count && !watch->warned_negative; ++row) {
+        if (state->fields[row].least < -undershoot * watch->peaks.densities[row]) {
+            watch->warned_negative = true;
+            fs_warn(
+                &plan->warnings,
                 "at t = %.4g the density %s is below 0 (%.3g), and is not clipped; a reaction that "
                 "is negative at 0 takes it there",
-                state->t, is_inner ? "u" : "v", is_inner ? state->u_min : state->v_min);
+                state->t, plan->problem.model.fields[row].name, state->fields[row].least);
+        }
     }
 }
 
 /* A wall changes the speed by about exp(-sqrt(c^2 + 4 D g) x / D). */
-static bool feels_wall(const fs_species *species, double speed, double distance)
+static bool feels_wall(const fs_field *field, double speed, double distance)
 {
-    return exp(-sqrt(speed * speed + 4 * species->diffusivity * species->growth) * distance /
-               species->diffusivity) > 1e-3;
+    return exp(-sqrt(speed * speed + 4 * field->diffusivity * field->growth) * distance /
+               field->diffusivity) > 1e-3;
 }
 
 static void warn_of_walls(fs_watch *watch, fs_plan *plan, const fs_solver_state *state)
@@ -52,10 +52,14 @@ static void warn_of_walls(fs_watch *watch, fs_plan *plan, const fs_solver_state 
     const double h = plan->problem.grid.spacing;
     const double width = fs_grid_width(&plan->problem.grid);
     const double offset = h * (double)state->shifted_cells;
-    const bool left = feels_wall(model->species, plan->theory.speed, state->x_min - offset);
-    const bool right =
-        model->count > 1 &&
-        feels_wall(&model->species[FS_OUTSIDE], plan->theory.speed, offset + width - state->x_max);
+    bool left = false;
+    bool right = false;
+    FS_FOR_EACH_FIELD (field, model) {
+        left |= field->side == FS_INSIDE &&
+                feels_wall(field, plan->theory.speed, state->x_min - offset);
+        right |= field->side == FS_OUTSIDE &&
+                 feels_wall(field, plan->theory.speed, offset + width - state->x_max);
+    }
     const double span = state->x_max - state->x_min;
     if (plan->problem.follows && state->steps > 0 && span > 0.05 * width &&
         (left || right || state->x_max > offset + width - 3 * h) && !watch->warned_width) {
@@ -82,11 +86,10 @@ static void warn_of_speed(fs_watch *watch, fs_plan *plan, const fs_solver_state 
 {
     const double tolerated_cells = 4;
     const double h = plan->problem.grid.spacing;
-    const double diffusivity =
-        plan->problem.landscape == NULL
-            ? fs_least_diffusivity(&plan->problem.model)
-            : fmin(state->sizes->front_diffusivity,
-                   state->sizes[plan->problem.model.count - 1].front_diffusivity);
+    double diffusivity = INFINITY;
+    for (int row = 0; row < plan->problem.model.count; ++row) {
+        diffusivity = fmin(diffusivity, state->fields[row].sizes.front_diffusivity);
+    }
     const double layer = diffusivity / state->mean_speed;
     const double cells = state->mean_speed * state->dt / h;
     watch->travel += cells;
@@ -130,7 +133,7 @@ static void warn_of_thin_layer(fs_watch *watch, fs_plan *plan, const fs_solver *
     const double tolerated_e_folds = 4;
     const fs_solver_state *state = fs_solver_current(solver);
     for (int k = 0; k < plan->problem.model.count; ++k) {
-        const fs_species now = fs_present_species(solver, k);
+        const fs_field now = fs_present_field(solver, k);
         const double layer = sqrt(now.diffusivity / now.growth);
         const bool is_thin = !fs_resolves(plan->problem.grid.spacing, layer) &&
                              state->pace.cell_wavenumber > rough_wavenumber;
@@ -148,8 +151,8 @@ static void warn_of_underflow(fs_watch *watch, fs_plan *plan, const fs_solver_st
     const double tolerated_e_folds = 50;
     for (int k = 0; k < plan->problem.model.count; ++k) {
         double *e_folds = &watch->lost_growths[k];
-        if (*e_folds > 0 || state->pace.is_fading[k]) {
-            const double faint = 1e-9 * plan->problem.model.species[k].capacity;
+        if (*e_folds > 0 || state->fields[k].is_fading) {
+            const double faint = 1e-9 * plan->problem.model.fields[k].capacity;
             const double growth = fs_highest_reaction(plan, state, k, faint, state->t) / faint;
             *e_folds = fmax(*e_folds + (isnan(growth) ? 0 : growth * state->dt), DBL_MIN);
         }
@@ -158,7 +161,7 @@ static void warn_of_underflow(fs_watch *watch, fs_plan *plan, const fs_solver_st
                 &plan->warnings,
                 "%sthe density %s has underflowed in places, below about 1e-30 of the capacity, "
                 "and what was lost could have grown to count; it may spread or recover too slowly",
-                moment_of(state).text, k == FS_INSIDE ? "u" : "v");
+                moment_of(state).text, plan->problem.model.fields[k].name);
         }
     }
 }
@@ -187,12 +190,12 @@ void fs_watch_state(fs_watch *watch, fs_plan *plan, const fs_solver *solver)
     const fs_solver_state *state = fs_solver_current(solver);
     const fs_model *model = &plan->problem.model;
     warn_of_ill_posed(plan, state);
-    if (state->steps == 0 && model->species->growth > 0 &&
-        state->u_max > 10.5 * model->species->capacity) {
+    if (state->steps == 0 && model->fields->growth > 0 &&
+        state->fields->most > 10.5 * model->fields->capacity) {
         fs_warn(&plan->warnings,
                 "the density reaches %.3g, far above the capacity of %.3g; if it is in your own "
                 "units, set model.capacity",
-                state->u_max, model->species->capacity);
+                state->fields->most, model->fields->capacity);
     }
     if (state->steps == 0 && plan->problem.follows && isnan(state->home)) {
         fs_warn(&plan->warnings,

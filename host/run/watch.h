@@ -7,9 +7,9 @@
 /* What is remembered of earlier steps. */
 typedef struct {
     fs_peaks peaks;
-    double unresolved_growth;             /* in factors of e, while a layer was too thin */
-    double lost_growths[FS_MOST_SPECIES]; /* the same, since a density underflowed; else 0 */
-    double travel, unresolved_travel;     /* of the front, in cells */
+    double unresolved_growth;            /* in factors of e, while a layer was too thin */
+    double lost_growths[FS_MOST_FIELDS]; /* the same, since a density underflowed; else 0 */
+    double travel, unresolved_travel;    /* of the front, in cells */
     bool warned_negative, warned_wall, warned_layer, warned_width, warned_balance;
     fs_outcome outcome;
 } fs_watch;

@@ -37,7 +37,8 @@ fs_status fs_device_launch(fs_device *device, fs_kernel_set set, fs_kernel kerne
         return FS_OK;
     }
     fs_argument list[FS_MOST_ARGUMENTS];
-    float singles[FS_MOST_ARGUMENTS][sizeof(fs_law) / sizeof(float)]; /* the largest with reals */
+    float singles[FS_MOST_ARGUMENTS]
+                 [sizeof(fs_equation) / sizeof(float)]; /* the largest with reals */
     for (size_t k = 0; k < entry->count; ++k) {
         const fs_parameter *own = &entry->parameters[k];
         const char *value = (const char *)arguments + own->offset;

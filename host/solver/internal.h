@@ -1,58 +1,10 @@
-/* The solver's buffers, and the stages of a step. */
+/* The solver, and the stages of a step. */
 #ifndef FS_SOLVER_INTERNAL_H
 #define FS_SOLVER_INTERNAL_H
 
-#include "solver/device.h"
-#include "solver/landscape.h"
+#include "model/terms.h"
+#include "solver/buffers.h"
 #include "solver/solver.h"
-
-/* storage.c gives each one's length. */
-typedef struct {
-    /* The levels: */
-    fs_mesh_buffer meshes;
-    fs_int_buffer maps, old_maps, row_counts;
-    fs_block_marks_buffer marks;
-    fs_content_buffer choices, grid_choices, contents; /* the next grid's, and this one's */
-    fs_block_buffer blocks;
-    fs_roles_buffer roles;
-    fs_float_buffer shares;
-    fs_node_state_buffer ghosts;
-    fs_real_buffer phi, spare_field;
-    /* The solve: */
-    fs_float_buffer r, wx, wy, e, inertia, last_level;
-    /* The band and the front: */
-    fs_real_buffer records, stage, front_density, front_speed, base, fit_sums;
-    fs_int_buffer counts, slots, old_slots, first_points, foot_points, onward, farther;
-    fs_tile_buffer tiles;
-    fs_node_mask_buffer masks, fitted;
-    fs_tile_marks_buffer live;
-    fs_band_count_buffer block_counts, sums;
-    fs_motion_buffer motion, spare_motion;
-    fs_foot_buffer feet;
-    fs_link_buffer links;
-    fs_point_buffer points;
-    fs_arc_buffer arcs;
-    fs_stretch_buffer stretches, joined;
-    /* A landscape: */
-    fs_instruction_buffer code;
-    fs_real_buffer numbers, walls;
-} fs_buffers;
-
-/* A species on the device. */
-typedef struct {
-    fs_law law;
-    fs_real_buffer u, tallies, histories, band_slopes;
-    fs_float_buffer change, bend;
-    fs_piece_buffer table;
-    fs_slope_fit_buffer fits;
-    /* In a landscape: */
-    fs_real_buffer layers;
-    fs_float_buffer faces, rates;
-    fs_block_terms_buffer findings;
-    fs_front_terms_buffer front_terms;
-    fs_block_marks_buffer wanted;
-    bool is_surveyed;
-} fs_population;
 
 /* Slots run from the finest level's to the coarsest's. */
 typedef struct {
@@ -91,27 +43,30 @@ struct fs_solver {
     fs_problem problem;
     fs_device *device;
     fs_kernel_set kernels;
-    fs_mesh grid;
-    fs_buffers buffers;
-    fs_population species[FS_MOST_SPECIES];
+    fs_grid_buffers grid;
+    fs_band_buffers band;
+    fs_front_buffers front;
+    fs_solve_buffers solve;
+    fs_scratch scratch;
+    fs_device_field fields[FS_MOST_FIELDS];
+    fs_instruction_buffer code;
+    fs_real_buffer numbers, records;
+    fs_mesh mesh; /* the finest */
     fs_level levels[FS_MOST_LEVELS];
-    int level_count, levels_in_use; /* the second, in the last solve */
+    int level_count;
     int top; /* the last level that may hold a density. It and all coarser ones are stored whole */
-    int map_cells, map_rows; /* of all the levels */
-    bool has_chosen;         /* the next grid, with the last step */
+    int directory_size, directory_rows; /* of all the levels */
+    bool has_chosen;                    /* the next grid, with the last step */
     int chosen_shift;
     fs_capacity capacity;
     int band_tiles;
     double filter_length; /* in cells, for the present front */
-    double residual;      /* of the last solve, as a share of the species' largest value */
-    double least_potentials[FS_MOST_SPECIES], most_potentials[FS_MOST_SPECIES];
-    double supplies[FS_MOST_SPECIES], fluxes[FS_MOST_SPECIES]; /* see balance.c */
-    double pushed_fluxes[FS_MOST_SPECIES], pushes[FS_MOST_SPECIES];
-    double terms_time;   /* for which a landscape's terms are on the device */
-    bool has_new_blocks; /* since those were evaluated */
-    bool has_slopes;     /* of varied reactions, in this step */
-    bool has_histories;  /* in this step's record */
-    double histories[FS_MOST_SPECIES][FS_HISTORIES];
+    double residual;      /* of the last solve, as a share of the field's largest value */
+    double terms_time;    /* for which the terms are on the device */
+    bool has_terms;       /* for any time */
+    bool has_new_blocks;  /* since they were evaluated */
+    bool has_slopes;      /* of the reactions that are programs, in this step's record */
+    bool has_histories;   /* likewise */
     fs_front_ripples ripples;
     bool can_follow;      /* the start fills the left wall, and leaves the right one vacant */
     double jump_strength; /* of the state just loaded */
@@ -127,11 +82,37 @@ static inline int fs_divide_up(int count, int size)
     return (count + size - 1) / size;
 }
 
-/* The arguments that place a kernel on the finest level, and on all. They need `b`, the buffers. */
-#define FINEST .mesh = solver->grid, .maps = b->maps
-#define LEVELS .meshes = b->meshes, .maps = b->maps, .blocks = b->blocks, .contents = b->contents
+/* Groups of a launch's arguments. */
+#define FINEST .mesh = solver->mesh, .directory = solver->grid.directory
+#define BLOCKS .meshes = solver->grid.meshes, .blocks = solver->grid.blocks
+#define LEVELS BLOCKS, .directory = solver->grid.directory
+#define OVERLAPS .overlaps = solver->grid.overlaps
+#define PHI .phi = solver->band.phi
+#define TILES .counts = solver->band.counts, .tiles = solver->band.tiles
+#define FEET .foot_points = solver->band.foot_points, .feet = solver->band.feet
+#define POINTS .links = solver->front.links, .points = solver->front.points
+#define TRACES(of) .field = (of)->equation, .traces = solver->front.traces
+#define STATE(of) .u = (of)->u, .change = (of)->change, .second_change = (of)->second_change
+#define ROWS .r = solver->solve.r, .wx = solver->scratch.floats[0], .wy = solver->scratch.floats[1]
+#define FORMULAS .scales = fs_scales_of(solver), .code = solver->code, .numbers = solver->numbers
 
-#define FORMULAS .scales = fs_scales_of(solver), .code = b->code, .numbers = b->numbers
+/* NOLINTBEGIN(bugprone-macro-parentheses): the argument is a name to declare. */
+#define FOR_EACH_DEVICE_FIELD(field)                                                               \
+    for (fs_device_field *field = solver->fields;                                                  \
+         field < solver->fields + solver->problem.model.count; ++field)
+/* NOLINTEND(bugprone-macro-parentheses) */
+
+static inline const fs_field_terms *fs_terms_of(const fs_solver *solver,
+                                                const fs_device_field *field)
+{
+    return solver->problem.model.fields[field - solver->fields].terms;
+}
+
+/* Of each wall's list of held values. */
+static inline int fs_wall_length(const fs_solver *solver, const fs_field_terms *terms)
+{
+    return terms->has_varied_walls ? (int)fmax(solver->mesh.x.nodes, solver->mesh.y.nodes) : 1;
+}
 
 static inline int fs_end_of(fs_slots slots)
 {
@@ -165,7 +146,7 @@ fs_status fs_grid_choose(fs_solver *solver, int shift, fs_error *error);
 fs_status fs_grid_choose_from_marks(fs_solver *solver, bool is_new, int shift, fs_error *error);
 fs_status fs_grid_count(fs_solver *solver, fs_error *error);
 fs_status fs_grid_read_counts(fs_solver *solver, fs_error *error);
-/* Makes the chosen grid the present one. The fields are still the old one's. */
+/* Makes the chosen grid the present one. The arrays are still the old one's. */
 fs_status fs_grid_adopt(fs_solver *solver, fs_error *error);
 void fs_grid_note_counts(fs_solver *solver, const double *counts);
 /* Chooses and moves until terms that are new have all the levels that they need. */
@@ -173,43 +154,43 @@ fs_status fs_grid_settle(fs_solver *solver, fs_error *error);
 /* Moves the state to the chosen grid, if there is one. */
 fs_status fs_grid_renew(fs_solver *solver, fs_error *error);
 /* Brings the fringe of every coarse level up to date. */
-fs_status fs_grid_inject(fs_solver *solver, const fs_population *own, fs_error *error);
+fs_status fs_grid_inject(fs_solver *solver, const fs_device_field *field, fs_error *error);
 
 /* layout.c: the first grid, from the marks of every level's blocks. */
 fs_status fs_grid_from_marks(fs_solver *solver, const fs_block_marks *marks, fs_error *error);
 
-/* fields.c: whether coarse levels hold it too. */
-bool fs_is_on_all_levels(const fs_solver *solver, fs_field field);
+/* arrays.c: whether coarse levels hold it too. */
+bool fs_is_on_all_levels(fs_array array);
+
+/* first_marks.c: marks the blocks of the first grid from its rows. The marks start as zeros. */
+fs_status fs_mark_first_grid(const fs_solver *solver, const fs_row_source *source,
+                             fs_block_marks *marks, fs_error *error);
 
 /* follow.c: the cells by which a grid that follows its front is to move now. */
 int fs_wanted_shift(const fs_solver *solver);
 
-/* species.c */
+/* scales.c */
 typedef struct {
     double tolerance, least_size; /* see mark_roughness */
 } fs_smoothness;
 
-fs_smoothness fs_smoothness_of(const fs_solver *solver, int species, double largest_potential);
-fs_law fs_law_of(const fs_solver *solver, int species);
-/* Fails, with the term and the density, where a species has left the range of its terms. */
+fs_smoothness fs_smoothness_of(const fs_solver *solver, int row, double largest_potential);
+/* Fails, with the term and the density, where a field has left the range of its terms. */
 fs_status fs_check_ranges(const fs_solver *solver, fs_error *error);
-
-/* Its present sizes, which are its numbers unless they vary. */
-fs_sizes fs_sizes_of(const fs_solver *solver, int species);
+/* Gives a field's state the sizes of its terms, from a record. Without one it keeps what it has. */
+void fs_note_sizes(fs_solver *solver, int row, const double *record);
 /* The largest diffusivity times motility. */
-double fs_present_diffusivity(const fs_solver *solver, int species);
+double fs_present_diffusivity(const fs_solver *solver, int row);
 
-/* varied.c: the second, the fourth and the last need a landscape. */
+/* terms.c */
 fs_scales fs_scales_of(const fs_solver *solver);
-/* The code and the maps. */
-fs_status fs_varied_write(fs_solver *solver, fs_error *error);
-fs_status fs_varied_on_front(fs_solver *solver, fs_error *error);
-/* Brings the laws, and the terms on the grid and its walls, to a time. */
-fs_status fs_varied_move_to(fs_solver *solver, double t, fs_error *error);
-/* Marks the blocks that its terms need. */
-fs_status fs_varied_survey(fs_solver *solver, int species, fs_error *error);
+/* Brings each field's equation, and its terms on the grid and the walls, to a time. */
+fs_status fs_move_terms_to(fs_solver *solver, double t, fs_error *error);
+/* Whether a field has terms of place, which need levels of their own. */
+bool fs_terms_need_levels(const fs_field_terms *terms);
+fs_status fs_mark_rough_terms(fs_solver *solver, fs_device_field *field, fs_error *error);
 /* After a failure: if a term is the cause, says which, where and when. */
-bool fs_varied_blame(fs_solver *solver, fs_error *error);
+bool fs_blame_terms(fs_solver *solver, fs_error *error);
 
 /* storage.c: grows the buffers to hold the chosen blocks, and to leave the band room for a step. If
  * that fails, the state is as it was. */
@@ -249,8 +230,6 @@ fs_status fs_front_list_loaded(fs_solver *solver, fs_phase phase, fs_error *erro
 fs_status fs_front_move(fs_solver *solver, int shift, fs_error *error);
 fs_status fs_front_trace(fs_solver *solver, fs_phase phase, fs_error *error);
 fs_status fs_front_locate(fs_solver *solver, fs_phase phase, double dt, fs_error *error);
-fs_status fs_front_measure_jumps(fs_solver *solver, fs_error *error);
-fs_status fs_front_soften_jumps(fs_solver *solver, fs_error *error);
 
 /* speed.c */
 /* Whether short ripples now grow on a part of the front that is long enough to hold them. */
@@ -258,34 +237,39 @@ bool fs_amplifies_noise(const fs_solver *solver);
 /* After a step: turns the filter on, once they have begun to grow. */
 void fs_judge_front(fs_solver *solver);
 double fs_tension_filter(const fs_solver *solver, double dt);
-fs_status fs_extend_speed(fs_solver *solver, fs_phase phase, fs_step step, fs_error *error);
+/* The front's law, from the fields' slopes; then the filter, and the extension to the band. */
+fs_status fs_find_speed(fs_solver *solver, fs_phase phase, fs_step step, fs_error *error);
 
-/* density.c */
-fs_status fs_density_tally(fs_solver *solver, fs_error *error);
-/* Finds the slopes of varied reactions at a step's guess, for its record. */
-fs_status fs_density_find_slopes(fs_solver *solver, fs_step step, fs_error *error);
-/* The same, and the rates, at the present density. */
-fs_status fs_density_probe(fs_solver *solver, fs_error *error);
-/* For each species, cycles from the step's guess, and then from each result. */
-fs_status fs_density_solve(fs_solver *solver, fs_phase phase, fs_step step, int cycles,
-                           fs_error *error);
+/* traces.c: each field on the front. */
+fs_status fs_fields_on_front(fs_solver *solver, fs_phase phase, fs_error *error);
+fs_status fs_fields_measure_jumps(fs_solver *solver, fs_error *error);
+fs_status fs_fields_soften_jumps(fs_solver *solver, fs_error *error);
+fs_status fs_fields_fit_slopes(fs_solver *solver, fs_error *error);
+fs_status fs_fields_continue(fs_solver *solver, fs_phase phase, fs_step step, fs_error *error);
 
-/* multigrid.c: one species' equation, (shift - laplacian) e = r. */
+/* implicit_step.c */
+fs_status fs_fields_tally(fs_solver *solver, fs_error *error);
+/* Evaluates reactions of place or time at the present density, for a record. */
+fs_status fs_fields_probe(fs_solver *solver, fs_error *error);
+/* For each field, cycles from the step's guess, and then from each result. */
+fs_status fs_fields_solve(fs_solver *solver, fs_phase phase, fs_step step, int cycles,
+                          fs_error *error);
+
+/* multigrid.c: the rows (sigma - L) e = r on one side of the front, and the state that e corrects.
+ */
 typedef struct {
     fs_solver *solver;
-    const fs_population *species;
-    double shift;
-    double time_weight; /* the shift where the motility is 1 */
-} fs_solve;
+    int side;
+    double sigma, least_sigma; /* the second is what coarse levels take as constant */
+    bool has_faces, has_diagonal;
+    float unseen; /* see fs_cycle */
+    fs_float_buffer faces, change, second_change;
+    fs_real_buffer u, tallies;
+} fs_operator;
 
-/* The levels that it takes to reach one which four sweeps solve. */
-int fs_multigrid_depth(const fs_solve *solve);
-/* Of a level, for transfers with its neighbour `other`. */
-fs_cycle fs_multigrid_level(const fs_solve *solve, int depth, int other);
-/* Four sweeps of the front's blocks, before the finest level's own. */
-fs_status fs_multigrid_polish(const fs_solve *solve, fs_error *error);
-/* All of a cycle but the finest level's sweeps. A step's first makes the coarse levels' rows. */
-fs_status fs_multigrid_cycle(const fs_solve *solve, bool is_first, fs_guess guess, fs_error *error);
+/* One cycle. A step's first makes the coarse levels' rows. */
+fs_status fs_multigrid_cycle(const fs_operator *rows, bool is_first, bool is_last, fs_guess guess,
+                             fs_error *error);
 /* The factor by which a cycle cuts the residual, at best. */
 #define FS_CYCLE_GAIN 0.05
 

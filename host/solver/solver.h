@@ -1,40 +1,46 @@
 /* The level-set solver. To begin, call fs_solver_load and fs_solver_start. To go on from a saved
- * state, call fs_solver_lay_out, write phi, call fs_solver_restore, and write the other fields. */
+ * state, call fs_solver_lay_out, write phi, call fs_solver_restore, and write the other arrays. */
 #ifndef FS_SOLVER_H
 #define FS_SOLVER_H
 
 #include "base/pool.h"
+#include "model/problem.h"
 #include "shared/layout.h"
 #include "solver/backend.h"
-#include "solver/problem.h"
 
 typedef struct fs_solver fs_solver;
 
-/* The whole state, as fields. Phi is in cells; u is continued a little way across the front.
- * With a typed motility, u stands for its potential W, except in fs_solver_read_visible. */
+/* The arrays that hold the whole state. */
 typedef enum {
-    FS_FIELD_PHI,
-    FS_FIELD_U,
-    FS_FIELD_CHANGE, /* of u over the last step, in the solver's own unit */
-    FS_FIELD_BEND,   /* how far that was from a linear extrapolation */
-    FS_FIELD_SPEED,
-    FS_FIELD_ACCELERATION,
-    FS_FIELD_SLOPE, /* at the closest point of the front; only with a typed motility */
-    FS_FIELD_V,     /* and the same of an outer species */
-    FS_FIELD_V_CHANGE,
-    FS_FIELD_V_BEND,
-    FS_FIELD_V_SLOPE,
-    FS_FIELDS
-} fs_field;
+    FS_ARRAY_PHI,    /* in cells */
+    FS_ARRAY_VALUE,  /* a field's potential, which is continued a little way across the front */
+    FS_ARRAY_CHANGE, /* of that over the last step, in the solver's own unit */
+    FS_ARRAY_SECOND_CHANGE,
+    FS_ARRAY_SPEED,
+    FS_ARRAY_ACCELERATION,
+    FS_ARRAY_SLOPE, /* a field's, at the closest point of the front; only with a typed motility */
+    FS_ARRAY_KINDS
+} fs_array_kind;
+
+typedef struct {
+    fs_array_kind kind;
+    int row; /* of the field; 0 for the front's own arrays */
+} fs_array;
+
+#define FS_PHI ((fs_array){FS_ARRAY_PHI, 0})
+
+static inline fs_array fs_values_of(int row)
+{
+    return (fs_array){FS_ARRAY_VALUE, row};
+}
 
 /* The run's check on itself (balance.c), as masses. */
 typedef struct {
     double missed, peak_mass;
-    double rate;                    /* of supply over the last step; NaN if that is not known */
-    double first_density;           /* the largest at the start */
-    double jump_strength;           /* the first front's mean of |kappa J / D| */
-    double pushes[FS_MOST_SPECIES]; /* in a landscape: the kappa / D by which each mass counts */
-    double worst;                   /* the largest size of the share */
+    double rate;          /* of supply over the last step; NaN if that is not known */
+    double first_density; /* the largest at the start */
+    double jump_strength; /* the first front's mean of |kappa J / D| */
+    double worst;         /* the largest size of the share */
 } fs_balance;
 
 static inline double fs_balance_share(const fs_balance *balance)
@@ -42,12 +48,19 @@ static inline double fs_balance_share(const fs_balance *balance)
     return balance->peak_mass > 0 ? balance->missed / balance->peak_mass : 0;
 }
 
-/* In a landscape, what a species' terms last were. */
+/* What a field's terms last were. */
 typedef struct {
-    double diffusivity, slope; /* the largest; the second is the reaction's */
-    double front_kappa,
-        front_diffusivity; /* the largest size of the first, and the least of the second */
+    double diffusivity, slope;             /* the largest; the second is the reaction's */
+    double front_kappa, front_diffusivity; /* the largest size, and the least */
 } fs_sizes;
+
+typedef struct {
+    double mass, least, most, front_least, front_most; /* all but the first are densities */
+    fs_sizes sizes;
+    double push;    /* the kappa / D by which its mass counts in the balance, where terms vary */
+    bool rises;     /* anywhere */
+    bool is_fading; /* a nearly level density is about to underflow */
+} fs_field_state;
 
 /* What the last steps say of their own error (step_error.c). A step of 0 is not measured yet. */
 typedef struct {
@@ -55,8 +68,6 @@ typedef struct {
     double rate;                        /* at which the densities' change itself changes */
     double cell_wavenumber;             /* of that change, times the spacing */
     double lagged_t, lagged_unevenness; /* running means; the second is of V's deviation */
-    bool rises[FS_MOST_SPECIES];        /* anywhere */
-    bool is_fading[FS_MOST_SPECIES];    /* a nearly level density is about to underflow */
 } fs_pace_state;
 
 /* What can hold a step short. */
@@ -76,7 +87,7 @@ typedef enum {
 typedef struct {
     double length;
     fs_step_cause cause;
-    int which; /* the species; or for the last two causes, a node of the landscape */
+    int which; /* the field's row; or for the last two causes, a node of the terms */
 } fs_step_bound;
 
 static inline fs_step_bound fs_shorter(fs_step_bound limit, fs_step_bound other)
@@ -84,12 +95,12 @@ static inline fs_step_bound fs_shorter(fs_step_bound limit, fs_step_bound other)
     return other.length < limit.length ? other : limit;
 }
 
-/* ... and as numbers. An extreme of nothing is NaN. */
+/* The state as numbers. An extreme of nothing is NaN. */
 typedef struct {
     double t, dt;
     double earlier_dt; /* of the step before */
-    double area, perimeter, mass, x_min, x_max, u_min, u_max, front_u_min;
-    double outside_mass, v_min, v_max, front_u_max;
+    double area, perimeter, x_min, x_max;
+    fs_field_state fields[FS_MOST_FIELDS];
     long shifted_cells; /* by which the grid has followed the front */
     double speed_min, speed_max, largest_speed_change;
     double mean_speed;   /* of |V| over the front */
@@ -101,7 +112,6 @@ typedef struct {
     fs_step_bound limit; /* that held it */
     fs_pace_state pace;
     fs_balance balance;
-    fs_sizes sizes[FS_MOST_SPECIES];
     double home;   /* where the grid keeps the front; NaN if it does not follow */
     double jump_t; /* when a term last jumped, and after which step */
     long jump_step;
@@ -140,23 +150,23 @@ fs_status fs_solver_create(const fs_problem *problem, fs_device *device, fs_solv
                            fs_error *error);
 void fs_solver_free(fs_solver *solver);
 
-/* Fields move in blocks of rows, so the host never holds a whole fine grid. The first is largest.
+/* Arrays move in blocks of rows, so the host never holds a whole fine grid. The first is largest.
  */
 int fs_solver_block_rows(const fs_grid *grid, int first_row);
 size_t fs_solver_block_nodes(const fs_grid *grid);
 /* The threads for work on the host. */
 fs_pool *fs_solver_pool(const fs_solver *solver);
-bool fs_solver_has_field(const fs_solver *solver, fs_field field);
+bool fs_solver_has_array(const fs_solver *solver, fs_array array);
 /* Whether the device holds it in single precision, whatever its own. */
-bool fs_field_is_single(fs_field field);
+bool fs_array_is_single(fs_array array);
 /* Both take whole rows of the finest level. Reading interpolates where that is not stored, and
  * writing leaves those nodes out. */
-fs_status fs_solver_write(fs_solver *solver, fs_field field, int first_row, int rows,
+fs_status fs_solver_write(fs_solver *solver, fs_array array, int first_row, int rows,
                           const double *values, fs_error *error);
-fs_status fs_solver_read(const fs_solver *solver, fs_field field, int first_row, int rows,
+fs_status fs_solver_read(const fs_solver *solver, fs_array array, int first_row, int rows,
                          double *values, fs_error *error);
-/* FS_FIELD_U or FS_FIELD_V, which is uf where vacant, or FS_FIELD_PHI as a length. */
-fs_status fs_solver_read_visible(const fs_solver *solver, fs_field field, int first_row, int rows,
+/* A field's density, which is uf where it is vacant, or phi as a length. */
+fs_status fs_solver_read_visible(const fs_solver *solver, fs_array array, int first_row, int rows,
                                  double *values, fs_error *error);
 fs_status fs_solver_read_front(const fs_solver *solver, fs_front *front, fs_error *error);
 
@@ -181,9 +191,9 @@ void fs_front_copy_free(fs_front_copy *copy);
  * status. */
 fs_status fs_solver_read_levels(const fs_solver *solver, fs_front *edges, fs_error *error);
 
-/* An image of a species' density at the centres of its pixels, with row 0 at y = 0. */
+/* An image of a field's density at the centres of its pixels, with row 0 at y = 0. */
 typedef struct {
-    int species, width, height;
+    int row, width, height;
     double low, high; /* of the first shade and the last */
     int shades;       /* and this one stands for a vacant pixel */
 } fs_sampling;
@@ -199,7 +209,7 @@ fs_status fs_solver_sample_later(const fs_solver *solver, fs_sampling how, fs_sh
 typedef struct {
     void *context;
     fs_status (*open)(void *context, void **cursor, fs_error *error);
-    /* Fills phi and each species' potential. */
+    /* Fills phi and each field's potential. */
     fs_status (*give_row)(void *cursor, int j, double *phi, double *const *potentials,
                           fs_error *error);
     void (*close)(void *cursor); /* whatever the status of `open` */
@@ -216,12 +226,12 @@ fs_status fs_solver_read_layout(const fs_solver *solver, unsigned char *layout, 
 bool fs_solver_is_layout(const fs_solver *solver, const unsigned char *layout, size_t size);
 /* NULL stands for a uniform grid. */
 fs_status fs_solver_lay_out(fs_solver *solver, const unsigned char *layout, fs_error *error);
-/* A field as it is stored: a number of blocks, each of FS_BLOCK_NODES values. */
-int fs_solver_stored_blocks(const fs_solver *solver, fs_field field);
-fs_status fs_solver_read_blocks(const fs_solver *solver, fs_field field, int first, int count,
+/* An array as it is stored: a number of blocks, each of FS_BLOCK_NODES values. */
+int fs_solver_stored_blocks(const fs_solver *solver, fs_array array);
+fs_status fs_solver_read_blocks(const fs_solver *solver, fs_array array, int first, int count,
                                 double *values, fs_error *error);
 /* Leaves `values` changed. */
-fs_status fs_solver_write_blocks(fs_solver *solver, fs_field field, int first, int count,
+fs_status fs_solver_write_blocks(fs_solver *solver, fs_array array, int first, int count,
                                  double *values, fs_error *error);
 
 /* Makes phi, which may be any level set, a distance, and finds the first speed. */
@@ -233,10 +243,10 @@ fs_status fs_solver_step(fs_solver *solver, double until, fs_error *error);
 fs_status fs_solver_make_room(fs_solver *solver, fs_error *error);
 const fs_solver_state *fs_solver_current(const fs_solver *solver);
 
-/* A species with its present diffusivity, and with its reaction's steepest slope as its growth. */
-fs_species fs_present_species(const fs_solver *solver, int species);
+/* A field with its present diffusivity, and with its reaction's steepest slope as its growth. */
+fs_field fs_present_field(const fs_solver *solver, int row);
 
-/* Of a level's blocks that hold the inner species: all, the mixed ones, and those near the front.
+/* Of a level's blocks that hold the first field: all, the mixed ones, and those near the front.
  */
 typedef struct {
     double all, mixed, near;

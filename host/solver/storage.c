@@ -23,66 +23,67 @@ static void list_buffers(fs_solver *solver, buffer_list *list)
     const fs_capacity room = solver->capacity;
     const fs_level *last = &solver->levels[solver->level_count - 1];
     const bool is_graded = solver->top > 0;
-    /* A state that moves to another grid changes places with the solve's fields. */
+    /* A state that moves to another grid changes places with the scratch. */
     const bool moves = is_graded || solver->problem.follows;
-    const size_t cells = (size_t)solver->map_cells;
+    const size_t cells = (size_t)solver->directory_size;
     const size_t blocks = (size_t)room.slots;
     const size_t nodes = blocks * FS_BLOCK_NODES;
     const size_t state_blocks = moves ? blocks : (size_t)room.finest_slots;
     const size_t state = state_blocks * FS_BLOCK_NODES;
     const size_t tiles = (size_t)room.finest_slots * FS_BLOCK_TILES;
-    const size_t band = (size_t)room.tiles * FS_TILE_NODES;
+    const size_t entries = (size_t)room.tiles * FS_TILE_NODES;
     const size_t points = (size_t)room.points;
-    fs_buffers *b = &solver->buffers;
+    const fs_model *model = &solver->problem.model;
     list->count = 0;
-    HAS(b->meshes, FS_MOST_LEVELS), HAS(b->row_counts, (size_t)solver->map_rows);
-    HAS(b->maps, cells), HAS(b->old_maps, cells), HAS(b->marks, cells);
-    HAS(b->choices, cells), HAS(b->grid_choices, cells);
-    HAS(b->blocks, blocks), HAS(b->contents, blocks);
-    HAS(b->roles, is_graded ? blocks * FS_BLOCK : 0), HAS(b->shares, is_graded ? nodes : 0);
-    HAS(b->ghosts, is_graded ? blocks * FS_RING : 0);
-    HAS(b->phi, state), HAS(b->spare_field, moves ? state : 0);
-    HAS(b->r, nodes), HAS(b->wx, nodes), HAS(b->wy, nodes), HAS(b->e, nodes);
-    HAS(b->inertia, fs_model_has_motility(&solver->problem.model) ? nodes : 0);
-    HAS(b->last_level, (size_t)last->grid.x.blocks * (size_t)last->grid.y.blocks * FS_BLOCK_NODES);
-    HAS(b->counts, FS_COUNTS);
-    HAS(b->records, FS_MOST_LEVELS + (size_t)FS_MOST_SPECIES * FS_MOST_PARTS * FS_RECORD_SIZE);
-    HAS(b->slots, tiles), HAS(b->old_slots, tiles), HAS(b->live, tiles);
-    HAS(b->masks, 2 * tiles), HAS(b->first_points, tiles);
-    HAS(b->block_counts, (size_t)room.finest_slots);
-    HAS(b->sums, (size_t)room.finest_slots / FS_BLOCKS_A_SUM + 1);
-    HAS(b->tiles, (size_t)room.tiles), HAS(b->motion, band), HAS(b->spare_motion, moves ? band : 0);
-    HAS(b->fitted, 2 * (size_t)room.tiles);
-    HAS(b->stage, band), HAS(b->foot_points, band), HAS(b->feet, band);
-    HAS(b->links, points), HAS(b->points, points), HAS(b->arcs, points), HAS(b->base, points);
-    HAS(b->fit_sums, FS_FIT_SUMS * points), HAS(b->front_density, points),
-        HAS(b->front_speed, points);
-    HAS(b->stretches, 2 * points), HAS(b->joined, 2 * points);
-    HAS(b->onward, 2 * points), HAS(b->farther, 2 * points);
-    const fs_landscape *landscape = solver->problem.landscape;
-    HAS(b->code, landscape == NULL ? 0 : landscape->code.count);
-    HAS(b->numbers, landscape == NULL ? 0 : fs_first_number_of(&landscape->graph, FS_MOST_MAPS));
-    HAS(b->walls, FS_SIDES * (size_t)solver->species->law.wall_length);
-    for (int species = 0; species < solver->problem.model.count; ++species) {
-        fs_population *own = &solver->species[species];
-        const fs_table *table = solver->problem.model.species[species].table;
-        const fs_varied_species *terms =
-            landscape == NULL ? &(fs_varied_species){0} : &landscape->species[species];
-        const size_t rates =
-            (terms->varies & FS_VARIED_REACTION) != 0 ? state_blocks * FS_RATES_A_BLOCK : 0;
-        const bool has_terms = (terms->varies & FS_VARIED_TERMS) != 0;
-        HAS(own->rates, rates), HAS(own->layers, (size_t)terms->layers.count * rates);
-        HAS(own->faces, (terms->varies & FS_VARIED_DIFFUSIVITY) != 0
-                            ? blocks * FS_FACE_ARRAYS * FS_FACES_AN_AXIS
-                            : 0);
-        HAS(own->findings, has_terms ? blocks : 0), HAS(own->wanted, has_terms ? cells : 0);
-        HAS(own->front_terms, has_terms ? points : 0);
-        HAS(own->u, state), HAS(own->change, state), HAS(own->bend, state);
-        HAS(own->tallies, state_blocks * FS_TALLIES), HAS(own->fits, points);
-        HAS(own->histories, state_blocks * FS_HISTORIES);
-        HAS(own->table, table == NULL ? 0 : FS_LENGTH(table->pieces));
-        HAS(own->band_slopes, fs_has_motility(table) ? band : 0);
+    HAS(solver->code, model->terms->code.count);
+    HAS(solver->numbers, fs_first_number_of(&model->terms->graph, FS_MOST_MAPS));
+    HAS(solver->records,
+        FS_MOST_LEVELS + (size_t)model->count * 2 * FS_MOST_PARTS * FS_RECORD_SIZE);
+    fs_grid_buffers *grid = &solver->grid;
+    HAS(grid->meshes, FS_MOST_LEVELS), HAS(grid->row_counts, (size_t)solver->directory_rows);
+    HAS(grid->directory, cells), HAS(grid->old_directory, cells), HAS(grid->marks, cells);
+    HAS(grid->choices, cells), HAS(grid->present_choices, cells);
+    HAS(grid->blocks, blocks), HAS(grid->overlaps, is_graded ? blocks : 0);
+    fs_band_buffers *band = &solver->band;
+    HAS(band->phi, state), HAS(band->counts, FS_COUNTS), HAS(band->crossings, tiles);
+    HAS(band->slots, tiles), HAS(band->old_slots, tiles), HAS(band->live, tiles);
+    HAS(band->block_counts, (size_t)room.finest_slots);
+    HAS(band->sums, (size_t)room.finest_slots / FS_BLOCKS_A_SUM + 1);
+    HAS(band->tiles, (size_t)room.tiles), HAS(band->near, 2 * (size_t)room.tiles);
+    HAS(band->motion, entries), HAS(band->foot_points, entries), HAS(band->feet, entries);
+    fs_front_buffers *front = &solver->front;
+    HAS(front->links, points), HAS(front->points, points), HAS(front->arcs, points);
+    HAS(front->traces, (size_t)model->count * points), HAS(front->fit_sums, FS_FIT_SUMS * points);
+    HAS(front->speed, points), HAS(front->base, points);
+    HAS(front->segments[0], 2 * points), HAS(front->segments[1], 2 * points);
+    HAS(front->onward[0], 2 * points), HAS(front->onward[1], 2 * points);
+    fs_scratch *scratch = &solver->scratch;
+    HAS(scratch->floats[0], nodes), HAS(scratch->floats[1], nodes),
+        HAS(scratch->band_reals, entries);
+    HAS(scratch->reals, moves ? state : 0), HAS(scratch->motion, moves ? entries : 0);
+    bool has_sources = false;
+    FOR_EACH_DEVICE_FIELD (field) {
+        const fs_field_terms *terms = fs_terms_of(solver, field);
+        has_sources = has_sources || terms->has_sources;
+        HAS(field->u, state), HAS(field->change, state), HAS(field->second_change, state);
+        HAS(field->tallies, state_blocks * FS_TALLIES),
+            HAS(field->histories, state_blocks * FS_HISTORIES);
+        HAS(field->walls, FS_SIDES * (size_t)fs_wall_length(solver, terms));
+        HAS(field->layers, (size_t)terms->layers.count * state);
+        HAS(field->faces, terms->has_faces ? blocks * FS_FACE_ARRAYS * FS_FACES_AN_AXIS : 0);
+        HAS(field->findings, terms->has_sources || terms->has_faces ? blocks : 0);
+        HAS(field->wanted, fs_terms_need_levels(terms) ? cells : 0);
+        HAS(field->table, terms->has_motility ? (size_t)2 * FS_PIECES_A_SIGN : 0);
+        HAS(field->band_slopes, terms->has_motility ? entries : 0);
     }
+    fs_solve_buffers *solve = &solver->solve;
+    const size_t with_motility = fs_model_has_motility(model) ? nodes : 0;
+    HAS(solve->r, nodes), HAS(solve->e, nodes), HAS(solve->clearance, nodes);
+    HAS(solve->sources, has_sources ? state : 0),
+        HAS(solve->ghosts, is_graded ? blocks * FS_RING : 0);
+    HAS(solve->diagonals, with_motility), HAS(solve->inertia, with_motility);
+    HAS(solve->last_level,
+        (size_t)last->grid.x.blocks * (size_t)last->grid.y.blocks * FS_BLOCK_NODES);
 }
 
 double fs_solver_memory(const fs_solver *solver)
@@ -111,7 +112,7 @@ static fs_capacity wanted_capacity(const fs_solver *solver, double ahead)
         slots += solver->levels[depth].chosen;
     }
     const fs_capacity now = solver->capacity;
-    const double all_tiles = (double)solver->grid.x.blocks * solver->grid.y.blocks * FS_BLOCK_TILES;
+    const double all_tiles = (double)solver->mesh.x.blocks * solver->mesh.y.blocks * FS_BLOCK_TILES;
     const double blocks_ahead = solver->top > 0 ? ahead : 1;
     return (fs_capacity){
         grown(now.finest_slots, (double)FS_FIRST_SLOT + solver->levels->chosen, blocks_ahead),
@@ -131,7 +132,8 @@ static const char *obstacle_to(const fs_solver *solver, double *needed, double *
         return "of memory";
     }
     const double size = (double)fs_device_real_size(device);
-    const double nodes = fmax((double)solver->capacity.slots * FS_BLOCK_NODES, solver->map_cells);
+    const double nodes =
+        fmax((double)solver->capacity.slots * FS_BLOCK_NODES, solver->directory_size);
     *needed =
         size * (solver->top > 0 ? nodes : (double)solver->capacity.finest_slots * FS_BLOCK_NODES);
     *available = fmin(device->backend.largest_buffer, size * (INT_MAX - 1.0));
@@ -262,64 +264,51 @@ fs_status fs_solver_reserve(fs_solver *solver, fs_error *error)
     return FS_FAILED;
 }
 
-/* A table's reaction is a rate in the user's time. */
-static fs_status write_table(fs_solver *solver, const fs_table *table, fs_piece_buffer buffer,
-                             fs_error *error)
-{
-    fs_piece *pieces = malloc(sizeof table->pieces);
-    if (pieces == NULL) {
-        return FS_OUT_OF_MEMORY(error);
-    }
-    for (size_t k = 0; k < FS_LENGTH(table->pieces); ++k) {
-        pieces[k] = table->pieces[k];
-        for (int power = 0; power < 4; ++power) {
-            pieces[k].reaction[power] *= solver->units.time;
-        }
-    }
-    const fs_status status = fs_device_write_reals(solver->device, buffer, 0,
-                                                   FS_LENGTH(table->pieces) * FS_REALS_IN(fs_piece),
-                                                   (const double *)pieces, error);
-    free(pieces);
-    return status;
-}
-
 static fs_status allocate_all(fs_solver *solver, fs_error *error)
 {
-    for (int species = 0; species < solver->problem.model.count; ++species) {
-        solver->species[species].law = fs_law_of(solver, species);
-    }
+    const fs_terms *terms = solver->problem.model.terms;
+    fs_device *device = solver->device;
     buffer_list list;
     list_buffers(solver, &list);
     for (size_t k = 0; k < list.count; ++k) {
-        FS_TRY(fs_device_allocate(solver->device, list.bytes[k], list.memory[k], error));
+        FS_TRY(fs_device_allocate(device, list.bytes[k], list.memory[k], error));
     }
-    for (int species = 0; species < solver->problem.model.count; ++species) {
-        fs_population *own = &solver->species[species];
-        const fs_table *table = solver->problem.model.species[species].table;
-        FS_TRY(table == NULL ? FS_OK : write_table(solver, table, own->table, error));
+    for (int row = 0; row < solver->problem.model.count; ++row) {
+        const fs_table *table = solver->problem.model.fields[row].table;
+        if (table != NULL) {
+            FS_TRY(fs_device_write_reals(device, solver->fields[row].table, 0,
+                                         FS_REALS_IN(table->pieces), (const double *)table->pieces,
+                                         error));
+        }
     }
-    FS_TRY(solver->problem.landscape == NULL ? FS_OK : fs_varied_write(solver, error));
+    for (int k = 0; terms->maps != NULL && k < terms->maps->count; ++k) {
+        const fs_map *map = &terms->maps->items[k];
+        FS_TRY(fs_device_write_reals(device, solver->numbers, fs_first_number_of(&terms->graph, k),
+                                     fs_map_size(map), map->numbers, error));
+    }
+    FS_TRY(fs_device_write(device, solver->code.memory, 0,
+                           terms->code.count * sizeof(fs_instruction), terms->code.lines, error));
     fs_mesh meshes[FS_MOST_LEVELS] = {0};
     for (int depth = 0; depth < solver->level_count; ++depth) {
         meshes[depth] = solver->levels[depth].grid;
     }
-    return fs_device_write(solver->device, solver->buffers.meshes.memory, 0, sizeof meshes, meshes,
-                           error);
+    return fs_device_write(device, solver->grid.meshes.memory, 0, sizeof meshes, meshes, error);
 }
 
 static fs_units units_of(const fs_problem *problem)
 {
     const double length = fs_problem_length(problem);
     return (fs_units){fs_power_of_two(length),
-                      fs_power_of_two(length * length / problem->model.species->diffusivity),
-                      fs_power_of_two(problem->model.species->capacity)};
+                      fs_power_of_two(length * length / problem->model.fields->diffusivity),
+                      fs_density_unit(&problem->model)};
 }
 
 fs_kernel_set fs_kernels_for(const fs_problem *problem)
 {
-    bool is_plain = problem->landscape == NULL;
-    for (int k = 0; k < problem->model.count; ++k) {
-        is_plain = is_plain && problem->model.species[k].table == NULL;
+    bool is_plain = true;
+    FS_FOR_EACH_FIELD (field, &problem->model) {
+        const fs_field_terms *terms = field->terms;
+        is_plain = is_plain && !terms->has_sources && !terms->has_faces && !terms->has_varied_kappa;
     }
     return is_plain ? FS_PLAIN_KERNELS : FS_GENERAL_KERNELS;
 }
@@ -337,7 +326,6 @@ fs_status fs_solver_create(const fs_problem *problem, fs_device *device, fs_solv
     solver->device = device;
     solver->kernels = fs_kernels_for(problem);
     solver->units = units_of(problem);
-    solver->has_new_blocks = true;
     fs_lay_out_levels(solver);
     const fs_status status = allocate_all(solver, error);
     if (status != FS_OK) {

@@ -4,7 +4,7 @@
 
 #include "base/system.h"
 #include "io/polygons.h"
-#include "solver/problem.h"
+#include "model/problem.h"
 
 /* The solver needs distances only this near the front. */
 #define FS_FAR_DISTANCE 4.0F

@@ -1,6 +1,6 @@
 #include "start/initial.h"
 #include "base/system.h"
-#include "case/species_keys.h"
+#include "case/field_keys.h"
 #include "formula/spelling.h"
 #include "start/source.h"
 
@@ -9,10 +9,15 @@
 #include <string.h>
 
 typedef struct {
-    bool is_found;
     double least, largest;
     double least_x, least_y;
-} survey;
+} extremes;
+
+/* What the rows have held. */
+typedef struct {
+    bool has_side[2];
+    extremes fields[FS_MOST_FIELDS];
+} findings;
 
 static fs_key shape_key(const fs_plan *plan)
 {
@@ -22,45 +27,48 @@ static fs_key shape_key(const fs_plan *plan)
     return keys[plan->shape];
 }
 
-static fs_key density_key(int species)
+static fs_key density_key(int row)
 {
-    return fs_keys_of_species(species)->density;
+    return fs_keys_of_field(row)->density;
 }
 
 /* Checks a density, and turns it into what the solver holds. */
-static fs_status note_density(const fs_plan *plan, int species, double x, double y, double *u,
-                              survey *found, fs_error *error)
+static fs_status note_density(const fs_plan *plan, int row, double x, double y, double *u,
+                              extremes *found, fs_error *error)
 {
     if (!isfinite(*u)) {
-        return fs_case_refuse(plan->settings, density_key(species), error,
+        return fs_case_refuse(plan->settings, density_key(row), error,
                               "is not finite at x = %g, y = %g, which is occupied", x, y);
     }
     found->largest = *u > found->largest ? *u : found->largest;
     if (*u < found->least) {
-        *found = (survey){true, *u, found->largest, x, y};
+        *found = (extremes){*u, found->largest, x, y};
     }
-    const fs_table *table = plan->problem.model.species[species].table;
-    if (table == NULL) {
+    const fs_field *field = &plan->problem.model.fields[row];
+    const fs_field_terms *terms = field->terms;
+    if (isinf(terms->high.density)) {
         return FS_OK;
     }
     /* A formula may overshoot the front by a little, and a ripple's first order does. */
-    const fs_limit *limit = *u > table->high.density ? &table->high
-                            : *u < table->low.density - 0.01 * table->unit && plan->shape != FS_WAVE
-                                ? &table->low
-                                : NULL;
+    const fs_limit *limit =
+        *u > terms->high.density ? &terms->high
+        : *u < terms->low.density - 0.01 * fs_density_unit(&plan->problem.model) &&
+                plan->shape != FS_WAVE
+            ? &terms->low
+            : NULL;
     if (limit != NULL) {
-        return fs_case_refuse(plan->settings, density_key(species), error,
+        return fs_case_refuse(plan->settings, density_key(row), error,
                               "is %g at x = %g, y = %g, but beyond %g %s", *u, x, y, limit->density,
                               limit->reason[0] == '\0'
                                   ? "the terms are not tabulated; set the capacity"
                                   : limit->reason);
     }
-    *u = fs_table_potential(table, fmax(*u, table->low.density));
+    *u = fs_table_potential(field->table, fmax(*u, terms->low.density));
     return FS_OK;
 }
 
-static fs_status finish_row(const fs_plan *plan, int j, double unit, double *phi, double *u,
-                            survey *found, fs_error *error)
+static fs_status finish_row(const fs_plan *plan, int j, double unit, double *phi,
+                            double *const *densities, findings *found, fs_error *error)
 {
     const fs_grid *grid = &plan->problem.grid;
     const int nx = fs_grid_nx(grid);
@@ -77,19 +85,27 @@ static fs_status finish_row(const fs_plan *plan, int j, double unit, double *phi
                             : fabs(phi[i]) > 1e30 ? 1e30
                                                   : fabs(phi[i]);
         phi[i] = phi[i] < 0 ? -size : size;
-        const int species = phi[i] < 0 ? FS_INSIDE : FS_OUTSIDE;
-        found[species].is_found = true;
-        if (species < plan->problem.model.count) {
-            FS_TRY(note_density(plan, species, i * h, j * h, &u[i], &found[species], error));
+        found->has_side[phi[i] < 0 ? FS_INSIDE : FS_OUTSIDE] = true;
+    }
+    for (int row = 0; row < plan->problem.model.count; ++row) {
+        const fs_field *field = &plan->problem.model.fields[row];
+        const double vacant = fs_table_potential(field->table, field->on_front);
+        for (int i = 0; i < nx; ++i) {
+            if ((phi[i] < 0) == (field->side == FS_INSIDE)) {
+                FS_TRY(note_density(plan, row, i * h, j * h, &densities[row][i],
+                                    &found->fields[row], error));
+            } else {
+                densities[row][i] = vacant;
+            }
         }
     }
     return FS_OK;
 }
 
-static fs_status judge(fs_plan *plan, const survey *found, fs_error *error)
+static fs_status judge(fs_plan *plan, const bool *has_side, fs_error *error)
 {
     const char *formula = fs_plan_text(plan, FS_KEY_LEVEL_SET);
-    if (!found[FS_INSIDE].is_found && formula != NULL && strpbrk(formula, "<>") != NULL) {
+    if (!has_side[FS_INSIDE] && formula != NULL && strpbrk(formula, "<>") != NULL) {
         char difference[256];
         return fs_case_refuse(plan->settings, FS_KEY_LEVEL_SET, error,
                               "no node is occupied: that needs a negative value, and a comparison "
@@ -98,24 +114,23 @@ static fs_status judge(fs_plan *plan, const survey *found, fs_error *error)
                                   ? difference
                                   : "a-b for a<b, with max for 'and' and min for 'or'");
     }
-    if (plan->shape != FS_EVERYWHERE &&
-        (!found[FS_INSIDE].is_found || !found[FS_OUTSIDE].is_found)) {
+    if (plan->shape != FS_EVERYWHERE && (!has_side[FS_INSIDE] || !has_side[FS_OUTSIDE])) {
         return fs_case_refuse(
             plan->settings, shape_key(plan), error,
             "the front is outside the domain or smaller than a cell: %s node is occupied",
-            found[FS_INSIDE].is_found ? "every" : "no");
+            has_side[FS_INSIDE] ? "every" : "no");
     }
     return FS_OK;
 }
 
-static fs_status judge_density(fs_plan *plan, int species, const survey *found, fs_error *error)
+static fs_status judge_density(fs_plan *plan, int row, const extremes *found, fs_error *error)
 {
     /* Surface tension can hold the front below 0, and a formula may overshoot a mask's edge. */
-    const double capacity = plan->problem.model.species[species].capacity;
+    const double capacity = plan->problem.model.fields[row].capacity;
     const bool has_tension = plan->problem.model.gamma != 0;
     if (plan->shape != FS_WAVE && !has_tension &&
         found->least < -0.01 * found->largest - 1e-12 * capacity) {
-        return fs_case_refuse(plan->settings, density_key(species), error,
+        return fs_case_refuse(plan->settings, density_key(row), error,
                               "must not be negative, but is %g at x = %g, y = %g", found->least,
                               found->least_x, found->least_y);
     }
@@ -127,13 +142,16 @@ static fs_status judge_density(fs_plan *plan, int species, const survey *found, 
 }
 
 /* The level set's typical size, in a few rows. In that unit it suits single precision. */
-static double level_set_unit(const fs_grid *grid, const fs_initial_source *source, double *phi,
-                             double *u)
+static double level_set_unit(const fs_grid *grid, const fs_initial_source *source, double *phi)
 {
+    double *unused[FS_MOST_FIELDS];
+    for (int row = 0; row < FS_MOST_FIELDS; ++row) {
+        unused[row] = phi + fs_grid_nx(grid);
+    }
     double exponents = 0;
     double count = 0;
     for (int third = 1; third < 3; ++third) {
-        source->fill_row(source->state, third * grid->cells_y / 3, phi, u);
+        source->fill_row(source->state, third * grid->cells_y / 3, phi, unused);
         for (int i = 0; i < fs_grid_nx(grid); ++i) {
             exponents += isnormal(phi[i]) ? logb(phi[i]) : 0;
             count += isnormal(phi[i]) ? 1 : 0;
@@ -149,7 +167,7 @@ typedef struct {
     const fs_initial_source *source;
     double unit; /* of the level set */
     pthread_mutex_t lock;
-    survey found[FS_MOST_SPECIES]; /* under the lock */
+    findings found; /* under the lock */
     fs_observer observer;
     double asked_at; /* the observer, in seconds */
 } start;
@@ -157,15 +175,13 @@ typedef struct {
 /* What one thread needs to give rows. */
 typedef struct {
     start *whole;
-    survey found[FS_MOST_SPECIES];
-    double u[];
+    findings found;
 } cursor;
 
 static fs_status open_cursor(void *context, void **opened, fs_error *error)
 {
     start *whole = context;
-    cursor *own = *opened =
-        calloc(1, sizeof *own + (size_t)fs_grid_nx(&whole->plan->problem.grid) * sizeof(double));
+    cursor *own = *opened = calloc(1, sizeof *own);
     if (own == NULL) {
         return FS_OUT_OF_MEMORY(error);
     }
@@ -178,28 +194,18 @@ static fs_status give_row(void *opened, int j, double *phi, double *const *poten
 {
     cursor *own = opened;
     const start *whole = own->whole;
-    const fs_model *model = &whole->plan->problem.model;
-    const int nx = fs_grid_nx(&whole->plan->problem.grid);
-    whole->source->fill_row(whole->source->state, j, phi, own->u);
-    FS_TRY(finish_row(whole->plan, j, whole->unit, phi, own->u, own->found, error));
-    for (int species = 0; species < model->count; ++species) {
-        const double vacant = fs_table_potential(model->species[species].table, model->uf);
-        double *to = potentials[species];
-        for (int i = 0; i < nx; ++i) {
-            to[i] = (phi[i] < 0) == (species == FS_INSIDE) ? own->u[i] : vacant;
-        }
-    }
-    return FS_OK;
+    whole->source->fill_row(whole->source->state, j, phi, potentials);
+    return finish_row(whole->plan, j, whole->unit, phi, potentials, &own->found, error);
 }
 
 /* Of equals the lowest row's is kept, whichever thread comes first. */
-static void merge_survey(survey *whole, const survey *part)
+static void merge_extremes(extremes *whole, const extremes *part)
 {
     const bool is_lower = part->least < whole->least ||
                           (part->least == whole->least && part->least_y < whole->least_y);
-    const survey *lower = is_lower ? part : whole;
-    *whole = (survey){whole->is_found || part->is_found, lower->least,
-                      fmax(whole->largest, part->largest), lower->least_x, lower->least_y};
+    const extremes *lower = is_lower ? part : whole;
+    *whole = (extremes){lower->least, fmax(whole->largest, part->largest), lower->least_x,
+                        lower->least_y};
 }
 
 static void close_cursor(void *opened)
@@ -209,8 +215,11 @@ static void close_cursor(void *opened)
         return;
     }
     pthread_mutex_lock(&own->whole->lock);
-    for (int species = 0; species < FS_MOST_SPECIES; ++species) {
-        merge_survey(&own->whole->found[species], &own->found[species]);
+    findings *all = &own->whole->found;
+    all->has_side[FS_INSIDE] |= own->found.has_side[FS_INSIDE];
+    all->has_side[FS_OUTSIDE] |= own->found.has_side[FS_OUTSIDE];
+    for (int row = 0; row < FS_MOST_FIELDS; ++row) {
+        merge_extremes(&all->fields[row], &own->found.fields[row]);
     }
     pthread_mutex_unlock(&own->whole->lock);
     free(own);
@@ -236,7 +245,7 @@ static fs_status load(fs_plan *plan, const fs_initial_source *source, fs_solver 
     const fs_grid *grid = &plan->problem.grid;
     start own = {.plan = plan,
                  .source = source,
-                 .unit = level_set_unit(grid, source, values, values + fs_grid_nx(grid)),
+                 .unit = level_set_unit(grid, source, values),
                  .observer = observer,
                  .asked_at = fs_seconds()};
     pthread_mutex_init(&own.lock, NULL);
@@ -244,9 +253,9 @@ static fs_status load(fs_plan *plan, const fs_initial_source *source, fs_solver 
         solver, &(fs_row_source){&own, open_cursor, give_row, close_cursor, may_go_on}, error);
     pthread_mutex_destroy(&own.lock);
     FS_TRY(status);
-    FS_TRY(judge(plan, own.found, error));
-    for (int species = 0; species < plan->problem.model.count; ++species) {
-        FS_TRY(judge_density(plan, species, &own.found[species], error));
+    FS_TRY(judge(plan, own.found.has_side, error));
+    for (int row = 0; row < plan->problem.model.count; ++row) {
+        FS_TRY(judge_density(plan, row, &own.found.fields[row], error));
     }
     return FS_OK;
 }

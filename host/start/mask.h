@@ -2,7 +2,7 @@
 #ifndef FS_START_MASK_H
 #define FS_START_MASK_H
 
-#include "solver/problem.h"
+#include "model/problem.h"
 #include "start/levels.h"
 
 /* Fills `phi` with the signed distance, in cells, to the smoothed outline of the occupied pixels.

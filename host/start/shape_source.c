@@ -1,10 +1,10 @@
 /* Every shape but the wave, with its density. */
 #include "base/system.h"
+#include "case/field_keys.h"
 #include "case/mask_plan.h"
 #include "case/measured.h"
-#include "case/species_keys.h"
 #include "formula/formula.h"
-#include "solver/landscape.h"
+#include "model/terms.h"
 #include "start/region.h"
 #include "start/source.h"
 
@@ -14,18 +14,18 @@
 typedef struct {
     fs_formula formula;
     fs_dataset data;
-} density_field;
+} density_source;
 
 typedef struct {
     const fs_plan *plan;
     fs_formula level_set;
     fs_region region;
-    density_field densities[FS_MOST_SPECIES];
+    density_source densities[FS_MOST_FIELDS];
     size_t lobe_count;
     double first_lobes, *phases;
 } shape_state;
 
-static double density_at(const density_field *density, const fs_grid *grid, int i, int j)
+static double density_at(const density_source *density, const fs_grid *grid, int i, int j)
 {
     return density->formula.graph.nodes == NULL
                ? fs_measured_at(&density->data, grid, i, j)
@@ -63,7 +63,7 @@ static double lobed_radius(const shape_state *shape, double radius, double theta
     return radius;
 }
 
-static void fill_row(const void *state, int j, double *phi, double *u)
+static void fill_row(const void *state, int j, double *phi, double *const *densities)
 {
     const shape_state *shape = state;
     const fs_plan *plan = shape->plan;
@@ -90,10 +90,11 @@ static void fill_row(const void *state, int j, double *phi, double *u)
                                          (fs_site){.x = i * grid->spacing, .y = j * grid->spacing});
         }
         phi[i] = inverted ? -phi[i] : phi[i];
-        const int species = phi[i] < 0 ? FS_INSIDE : FS_OUTSIDE;
-        u[i] = species < plan->problem.model.count
-                   ? density_at(&shape->densities[species], grid, i, j)
-                   : 0;
+        for (int row = 0; row < plan->problem.model.count; ++row) {
+            if ((phi[i] < 0) == (plan->problem.model.fields[row].side == FS_INSIDE)) {
+                densities[row][i] = density_at(&shape->densities[row], grid, i, j);
+            }
+        }
     }
 }
 
@@ -102,7 +103,7 @@ static void release(void *state)
     shape_state *shape = state;
     fs_formula_free(&shape->level_set);
     fs_region_free(&shape->region);
-    for (int k = 0; k < FS_MOST_SPECIES; ++k) {
+    for (int k = 0; k < FS_MOST_FIELDS; ++k) {
         fs_formula_free(&shape->densities[k].formula);
         fs_dataset_free(&shape->densities[k].data);
     }
@@ -146,15 +147,15 @@ static fs_status read_formula(const fs_plan *plan, fs_key key, fs_formula *formu
     return fs_formula_read(fs_plan_text(plan, key), &scope, plan->maps, formula, error);
 }
 
-static fs_status load_density(fs_plan *plan, int index, density_field *density, fs_error *error)
+static fs_status load_density(fs_plan *plan, int row, density_source *density, fs_error *error)
 {
-    const fs_key key = fs_keys_of_species(index)->density;
+    const fs_key key = fs_keys_of_field(row)->density;
     const char *text = fs_plan_text(plan, key);
     if (text == NULL) {
-        const fs_landscape *landscape = plan->problem.landscape;
+        const fs_model *model = &plan->problem.model;
         fs_formula *half = &density->formula;
-        FS_TRY(
-            fs_formula_of_term(&landscape->graph, landscape->species[index].capacity, half, error));
+        FS_TRY(fs_formula_of_term(&model->terms->graph, model->fields[row].terms->capacity, half,
+                                  error));
         half->root = fs_graph_scaled(&half->graph, 0.5, half->root);
         return fs_graph_check_size(&half->graph, error);
     }
@@ -182,7 +183,7 @@ fs_status fs_shape_source(fs_plan *plan, fs_initial_source *source, fs_error *er
     }
     FS_TRY(plan_lobes(shape, error));
     for (int k = 0; k < plan->problem.model.count; ++k) {
-        const fs_key key = fs_keys_of_species(k)->density;
+        const fs_key key = fs_keys_of_field(k)->density;
         FS_TRY(fs_case_blame(plan->settings, key,
                              load_density(plan, k, &shape->densities[k], error), error));
     }

@@ -6,10 +6,9 @@
 
 #include <stdint.h>
 
-/* A source fills one row of a level set, of any scale, and the density of whichever species
- * lives at each node. */
+/* A source fills one row of a level set, of any scale, and of each field where that lives. */
 typedef struct {
-    void (*fill_row)(const void *state, int j, double *phi, double *u);
+    void (*fill_row)(const void *state, int j, double *phi, double *const *densities);
     void (*release)(void *state);
     void *state;
 } fs_initial_source;

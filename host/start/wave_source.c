@@ -8,9 +8,8 @@
 
 typedef struct {
     double q, phase;
-    fs_profile *profiles[FS_MOST_SPECIES];
-    double (
-        *samples[FS_MOST_SPECIES])[2]; /* u0 and u1 at whole cells from the front; may be NULL */
+    fs_profile *profiles[FS_MOST_FIELDS];
+    double (*samples[FS_MOST_FIELDS])[2]; /* u0 and u1 at whole cells from the front; may be NULL */
 } ripple;
 
 typedef struct {
@@ -46,27 +45,26 @@ static double front_position(const wave_state *wave, int j)
 
 /* A row's nodes all lie alike between the samples, so one cubic's weights serve them. It starts
  * from a wall `depth` cells behind the front, and returns the number of nodes done. */
-static int add_samples(const ripple *mode, int species, double depth, double height, bool is_first,
-                       double *u)
+static int add_samples(const ripple *mode, int row, int way, double depth, double height,
+                       bool is_first, double *u)
 {
     const int exact_cells = 64; /* next to the front, where the profile may not be smooth */
     const double t = depth - floor(depth);
     const double weights[4] = {-t * (1 - t) * (2 - t) / 6, (1 + t) * (1 - t) * (2 - t) / 2,
                                t * (1 + t) * (2 - t) / 2, -t * (1 + t) * (1 - t) / 6};
     int done = 0;
-    for (int cell = (int)depth; cell >= exact_cells;
-         --cell, ++done, u += species == FS_INSIDE ? 1 : -1) {
+    for (int cell = (int)depth; cell >= exact_cells; --cell, ++done, u += way) {
         double sums[2] = {0, 0};
         for (int m = 0; m < 4; ++m) {
-            sums[0] += weights[m] * mode->samples[species][cell - 1 + m][0];
-            sums[1] += weights[m] * mode->samples[species][cell - 1 + m][1];
+            sums[0] += weights[m] * mode->samples[row][cell - 1 + m][0];
+            sums[1] += weights[m] * mode->samples[row][cell - 1 + m][1];
         }
         *u = (is_first ? sums[0] : *u) + height * sums[1];
     }
     return done;
 }
 
-static void fill_row(const void *state, int j, double *phi, double *u)
+static void fill_row(const void *state, int j, double *phi, double *const *densities)
 {
     const wave_state *wave = state;
     const fs_grid *grid = &wave->plan->problem.grid;
@@ -74,22 +72,23 @@ static void fill_row(const void *state, int j, double *phi, double *u)
     for (int i = 0; i <= grid->cells_x; ++i) {
         phi[i] = i * grid->spacing - front;
     }
-    /* Each species from its far wall to the front. The outer one is a mirror image. */
-    for (int species = 0; species < wave->plan->problem.model.count; ++species) {
-        const int way = species == FS_INSIDE ? 1 : -1;
+    /* Each field from its far wall to the front. One outside is a mirror image. */
+    for (int row = 0; row < wave->plan->problem.model.count; ++row) {
+        const int way = (int)fs_sign_of(&wave->plan->problem.model.fields[row]);
+        double *u = densities[row];
         for (size_t k = 0; k < wave->count; ++k) {
             const double height = way * ripple_height(wave, k, j);
             const ripple *mode = &wave->ripples[k];
             size_t hint = 0;
             int i = way > 0 ? 0 : grid->cells_x;
-            if (mode->samples[species] != NULL) {
-                i += way * add_samples(mode, species, -way * phi[i] / grid->spacing, height, k == 0,
-                                       u + i);
+            if (mode->samples[row] != NULL) {
+                i += way * add_samples(mode, row, way, -way * phi[i] / grid->spacing, height,
+                                       k == 0, u + i);
             }
             for (; (phi[i] < 0) == (way > 0); i += way) {
                 double u0 = 0;
                 double u1 = 0;
-                fs_profile_at(mode->profiles[species], way * phi[i], &hint, &u0, &u1);
+                fs_profile_at(mode->profiles[row], way * phi[i], &hint, &u0, &u1);
                 u[i] = (k == 0 ? u0 : u[i]) + height * u1;
             }
         }
@@ -100,9 +99,9 @@ static void release(void *state)
 {
     wave_state *wave = state;
     for (size_t k = 0; k < wave->count; ++k) {
-        for (int species = 0; species < FS_MOST_SPECIES; ++species) {
-            fs_profile_free(wave->ripples[k].profiles[species]);
-            free(wave->ripples[k].samples[species]);
+        for (int row = 0; row < FS_MOST_FIELDS; ++row) {
+            fs_profile_free(wave->ripples[k].profiles[row]);
+            free(wave->ripples[k].samples[row]);
         }
     }
     free(wave);
@@ -124,23 +123,23 @@ static fs_status check_inside(const wave_state *wave, fs_error *error)
 }
 
 /* On a large grid, where a cubic over four cells errs by under 1e-9. */
-static fs_status sample_profile(const fs_plan *plan, ripple *mode, int species, fs_error *error)
+static fs_status sample_profile(const fs_plan *plan, ripple *mode, int row, fs_error *error)
 {
     const fs_grid *grid = &plan->problem.grid;
-    const fs_species *own = &plan->problem.model.species[species];
+    const fs_field *own = &plan->problem.model.fields[row];
     const double steepest =
-        mode->q + 1 / fs_species_length(grid, own) + fabs(plan->theory.speed) / own->diffusivity;
+        mode->q + 1 / fs_field_length(grid, own) + fabs(plan->theory.speed) / own->diffusivity;
     if (grid->cells_y < 256 || steepest * grid->spacing > 0.014) {
         return FS_OK;
     }
     const int count = grid->cells_x + 3;
-    double(*samples)[2] = mode->samples[species] = calloc((size_t)count, sizeof *samples);
+    double(*samples)[2] = mode->samples[row] = calloc((size_t)count, sizeof *samples);
     if (samples == NULL) {
         return FS_OUT_OF_MEMORY(error);
     }
     size_t hint = 0;
     for (int cell = count; cell-- > 0;) {
-        fs_profile_at(mode->profiles[species], -cell * grid->spacing, &hint, &samples[cell][0],
+        fs_profile_at(mode->profiles[row], -cell * grid->spacing, &hint, &samples[cell][0],
                       &samples[cell][1]);
     }
     return FS_OK;
@@ -161,10 +160,10 @@ static fs_status tabulate_ripples(fs_plan *plan, wave_state *wave, fs_error *err
                     "profile for omega = 0",
                     mode->q);
         }
-        for (int species = 0; species < theory->model.count; ++species) {
-            FS_TRY(fs_theory_profile(theory, species, mode->q, isnan(omega) ? 0 : omega,
-                                     &mode->profiles[species], error));
-            FS_TRY(sample_profile(plan, mode, species, error));
+        for (int row = 0; row < theory->model.count; ++row) {
+            FS_TRY(fs_theory_profile(theory, row, mode->q, isnan(omega) ? 0 : omega,
+                                     &mode->profiles[row], error));
+            FS_TRY(sample_profile(plan, mode, row, error));
         }
     }
     return FS_OK;

@@ -69,8 +69,8 @@ static fs_status relate(benchmark *bench, fs_simulation *const *simulations, cJS
     const bool both = rows[CPU] != NULL && rows[OPENCL] != NULL;
     double difference = NAN;
     if (both) {
-        FS_TRY(fs_largest_difference(simulations[CPU], simulations[OPENCL], FS_FIELD_U, &difference,
-                                     error));
+        FS_TRY(fs_largest_difference(simulations[CPU], simulations[OPENCL], fs_values_of(0),
+                                     &difference, error));
         bench->disagreed = bench->disagreed ||
                            !(difference <= (bench->devices[CPU]->backend.is_double ? 1e-8 : 1e-3));
     }

@@ -62,7 +62,7 @@ static fs_status time_steps(fs_simulation *simulation, const fs_yardsticks *yard
                                             mean_step * fs_steps_left(pace, problem, state->t)
                                       : simulation->solve_seconds * end / state->t;
     const double sweeps =
-        4 * end * problem->model.species->diffusivity / pow(problem->grid.spacing, 2);
+        4 * end * problem->model.fields->diffusivity / pow(problem->grid.spacing, 2);
     cJSON_AddNumberToObject(row, "run_seconds", run);
     cJSON_AddNumberToObject(row, "baseline_sweep_seconds", yardsticks->sweep.median);
     cJSON_AddNumberToObject(row, "baseline_spread", yardsticks->sweep.spread);

@@ -20,11 +20,11 @@ typedef union {
 static fs_status launch(fs_device *device, fs_mesh grid, bool is_copy, yard from, yard to,
                         fs_error *error)
 {
-    const fs_law logistic = {.growth = 1, .diffusion_time = 1};
+    const fs_equation logistic = {.growth = 1, .diffusion_time = 1};
     return is_copy ? FS_LAUNCH(device, copy_field, fs_nodes_of(grid), .grid = grid,
                                .from = from.floats, .to = to.floats)
                    : FS_LAUNCH(device, explicit_sweep, fs_nodes_of(grid), .grid = grid,
-                               .species = logistic, .dt = 0.25, .u = from.reals, .next = to.reals);
+                               .field = logistic, .dt = 0.25, .u = from.reals, .next = to.reals);
 }
 
 /* Launches go back and forth between two buffers, in batches, as a solver's would. The buffers hold

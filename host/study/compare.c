@@ -12,7 +12,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-fs_status fs_largest_difference(fs_simulation *a, fs_simulation *b, fs_field field,
+fs_status fs_largest_difference(fs_simulation *a, fs_simulation *b, fs_array array,
                                 double *difference, fs_error *error)
 {
     const fs_grid *grid = &a->plan.problem.grid;
@@ -22,9 +22,9 @@ fs_status fs_largest_difference(fs_simulation *a, fs_simulation *b, fs_field fie
     *difference = 0;
     for (int first = 0, rows = 0; status == FS_OK && first < fs_grid_ny(grid); first += rows) {
         rows = fs_solver_block_rows(grid, first);
-        status = fs_solver_read_visible(a->solver, field, first, rows, values, error);
+        status = fs_solver_read_visible(a->solver, array, first, rows, values, error);
         if (status == FS_OK) {
-            status = fs_solver_read_visible(b->solver, field, first, rows, values + block, error);
+            status = fs_solver_read_visible(b->solver, array, first, rows, values + block, error);
         }
         for (size_t k = 0; k < (size_t)rows * (size_t)fs_grid_nx(grid); ++k) {
             const double gap = fabs(values[k] - values[block + k]);
@@ -81,19 +81,21 @@ static fs_status write_files(const char *folder, cJSON *result, fs_plot *plot, f
 static fs_status report(fs_simulation *cpu, fs_simulation *opencl, const char *folder,
                         fs_plot *plot, char **json, fs_error *error)
 {
-    double u = 0;
+    const fs_model *model = &cpu->plan.problem.model;
+    double differences[FS_MOST_FIELDS] = {0};
     double phi = 0;
-    FS_TRY(fs_largest_difference(cpu, opencl, FS_FIELD_U, &u, error));
-    FS_TRY(fs_largest_difference(cpu, opencl, FS_FIELD_PHI, &phi, error));
-    double v = NAN;
-    if (cpu->plan.problem.model.count > 1) {
-        FS_TRY(fs_largest_difference(cpu, opencl, FS_FIELD_V, &v, error));
+    FS_TRY(fs_largest_difference(cpu, opencl, FS_PHI, &phi, error));
+    for (int row = 0; row < model->count; ++row) {
+        FS_TRY(fs_largest_difference(cpu, opencl, fs_values_of(row), &differences[row], error));
     }
     cJSON *result = cJSON_CreateObject();
-    cJSON_AddNumberToObject(result, "max_difference_u", u);
-    cJSON_AddNumberToObject(result, "max_difference_phi", phi);
-    if (cpu->plan.problem.model.count > 1) {
-        cJSON_AddNumberToObject(result, "max_difference_v", v);
+    for (int row = 0; row < model->count; ++row) {
+        char name[64];
+        fs_format(name, sizeof name, "max_difference_%s", model->fields[row].name);
+        cJSON_AddNumberToObject(result, name, differences[row]);
+        if (row == 0) {
+            cJSON_AddNumberToObject(result, "max_difference_phi", phi);
+        }
     }
     cJSON_AddNumberToObject(result, "cpu_seconds", cpu->solve_seconds);
     cJSON_AddNumberToObject(result, "opencl_seconds", opencl->solve_seconds);

@@ -4,7 +4,7 @@
 
 #include "run/simulation.h"
 
-fs_status fs_largest_difference(fs_simulation *a, fs_simulation *b, fs_field field,
+fs_status fs_largest_difference(fs_simulation *a, fs_simulation *b, fs_array array,
                                 double *difference, fs_error *error);
 /* fs_compare, for a case that is planned already. With a folder, it replaces fs_compare_files
  * there. */

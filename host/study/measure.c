@@ -1,9 +1,11 @@
 #include "study/measure.h"
 
+#include "output/columns.h"
 #include "output/lobes.h"
 #include "output/trend.h"
 #include "run/simulation.h"
 
+#include "output/columns.h"
 #include <stdlib.h>
 
 const char *const fs_quantity_names[FS_QUANTITIES] = {
@@ -20,7 +22,7 @@ bool fs_has_quantity(const fs_plan *plan, fs_quantity quantity)
     case FS_LOBE_AMPLITUDE:
         return fs_is_round(plan);
     case FS_OUTSIDE_MASS:
-        return plan->problem.model.count > 1;
+        return fs_row_on(&plan->problem.model, FS_OUTSIDE) >= 0;
     default:
         return true;
     }
@@ -35,7 +37,7 @@ static fs_status run_to_end(fs_simulation *simulation, fs_monitor monitor, void 
     fs_trend trend = fs_trend_until(plan, end);
     for (;;) {
         double row[FS_SERIES_COLUMNS];
-        fs_series_row(state, row);
+        fs_series_row(&plan->problem.model, state, row);
         fs_trend_add(&trend, row);
         if (state->t >= end || simulation->watch.outcome != FS_RUNNING) {
             break;
@@ -51,13 +53,13 @@ static fs_status run_to_end(fs_simulation *simulation, fs_monitor monitor, void 
     const fs_lobes lobes = fs_lobes_of(plan, &front);
     free(front.points);
     values[FS_AREA] = state->area;
-    values[FS_MASS] = state->mass;
+    values[FS_MASS] = state->fields->mass;
     values[FS_SPEED] = state->t >= trend.position.to ? fs_line_slope(&trend.position) : NAN;
     values[FS_GROWTH_RATE] =
         state->t >= trend.log_amplitude.to ? fs_line_slope(&trend.log_amplitude) : NAN;
     values[FS_RADIUS] = lobes.radius;
     values[FS_LOBE_AMPLITUDE] = lobes.amplitude;
-    values[FS_OUTSIDE_MASS] = state->outside_mass;
+    values[FS_OUTSIDE_MASS] = fs_outside_mass(&plan->problem.model, state);
     values[FS_END_TIME] = state->t;
     return status;
 }

@@ -4,14 +4,14 @@
 
 double fs_typed_kappa(const fs_model *model)
 {
-    return model->species->kappa / fs_motility_size(model->species);
+    return model->fields->kappa / model->fields->terms->motility_size;
 }
 
 static cJSON *model_row(const fs_theory *theory, bool with_gamma)
 {
     cJSON *row = cJSON_CreateObject();
     cJSON_AddNumberToObject(row, "kappa", fs_typed_kappa(&theory->model));
-    cJSON_AddNumberToObject(row, "uf", theory->model.uf);
+    cJSON_AddNumberToObject(row, "uf", theory->model.fields->on_front);
     if (with_gamma) {
         cJSON_AddNumberToObject(row, "gamma", theory->model.gamma);
     }

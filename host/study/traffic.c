@@ -16,7 +16,7 @@ static void of_front(const fs_device *device, const fs_census *work, double *byt
     const double footed = fmin(band, 2 * (FS_BAND - 0.5) * points);
     const double near = fmin(band, 2 * (FS_DENSITY_REACH - 0.5) * points);
     const double links = points * sizeof(fs_link);
-    const double stretches = 2 * points * (BYTES(stretch) + word);
+    const double segments = 2 * points * (BYTES(segment) + word);
     const double arcs = points * BYTES(arc);
     const double sums = points * FS_FIT_SUMS * real;
     const double blocks = work->finest_blocks;
@@ -33,22 +33,26 @@ static void of_front(const fs_device *device, const fs_census *work, double *byt
         [FS_KERNEL_link_crossings] = points * (5 * word + 7 * real),
         [FS_KERNEL_measure_curvature] = points * (3 * word + 9 * real),
         [FS_KERNEL_prepare_arcs] = points * (4 * word + 8 * real) + arcs,
-        [FS_KERNEL_apply_tension] = points * (2 * word + 4 * real),
+        [FS_KERNEL_average_curvature] = points * (2 * word + 4 * real),
         [FS_KERNEL_find_closest_points] = links + arcs + points * 6 * real +
                                           band * (word + 2 * real) + footed * 2 * real +
-                                          near * 3 * real,
-        [FS_KERNEL_recall_slopes] = points * (3 * word + 4 * real),
+                                          near * 2 * real,
+        [FS_KERNEL_find_traces] = points * (word + 8 * real),
+        [FS_KERNEL_measure_excesses] =
+            near / 2 * (word + 3 * real) + points * (3 * word + 4 * real),
         [FS_KERNEL_assemble_cut_rows] = near / 2 * real + points * (6 * real + 9 * word),
-        [FS_KERNEL_sum_for_fit] = points * 3 * (word + real) + near / 2 * 5 * real + sums,
-        [FS_KERNEL_sum_for_stretched_fit] = points * 3 * (word + real) + near / 2 * 5 * real + sums,
-        [FS_KERNEL_fit_front_speed] = sums + points * 4 * real,
-        [FS_KERNEL_start_stretches] = points * (2 * word + 3 * real) + stretches,
-        [FS_KERNEL_join_stretches] = 2 * stretches,
-        [FS_KERNEL_finish_filter] = stretches + points * 2 * real,
-        [FS_KERNEL_extend_from_front] = band * (word + BYTES(motion)) + footed * 2 * real +
-                                        points * (3 * word + 17 * real + 9 * word),
-        [FS_KERNEL_make_record] =
-            points * (3 * word + 8 * real) + work->graded_blocks * FS_TALLIES * real,
+        [FS_KERNEL_sum_for_fit] = points * 3 * (word + real) + near / 2 * 4 * real + sums,
+        [FS_KERNEL_apply_stefan_law] = points * 5 * real,
+        [FS_KERNEL_fit_slopes] = sums + points * 3 * real,
+        [FS_KERNEL_start_segments] = points * (2 * word + 3 * real) + segments,
+        [FS_KERNEL_join_segments] = 2 * segments,
+        [FS_KERNEL_finish_filter] = segments + points * 2 * real,
+        [FS_KERNEL_extend_speed] =
+            band * (word + BYTES(motion)) + footed * real + points * (3 * word + 5 * real),
+        [FS_KERNEL_continue_field] =
+            near / 2 * (5 * word + 4 * real) + points * (3 * word + 8 * real),
+        [FS_KERNEL_record_blocks] = work->graded_blocks * FS_TALLIES * real,
+        [FS_KERNEL_record_front] = points * (3 * word + 15 * real),
     };
     memcpy(bytes, model, sizeof model);
 }
@@ -58,7 +62,7 @@ void fs_estimate_traffic(const fs_device *device, const fs_census *work, int dep
 {
     of_front(device, work, bytes);
     const double real = BYTES(real);
-    const double state = BYTES(node_state);
+    const double state = real + 2 * word;
     const fs_node_counts finest = work->nodes[0];
     const fs_node_counts own = work->nodes[depth];
     const fs_node_counts above = work->nodes[depth + 1 < FS_MOST_LEVELS ? depth + 1 : depth];
@@ -70,11 +74,11 @@ void fs_estimate_traffic(const fs_device *device, const fs_census *work, int dep
     const double edges = work->ghosted_blocks * FS_BLOCK; /* nodes, at one side a block */
     bytes[FS_KERNEL_find_ghosts] = edges * 4 * state;
     bytes[FS_KERNEL_inject_state] = edges * 3 * state;
-    bytes[FS_KERNEL_assemble_density] = (finest.all + coarse.all) * (state + word) +
-                                        finest.mixed * real +
-                                        (finest.mixed + coarse.mixed) * 5 * word;
-    bytes[FS_KERNEL_assemble_potential] =
-        (finest.all + coarse.all) * (state + 7 * word) + finest.all * real;
+    bytes[FS_KERNEL_assemble_rows] = (finest.all + coarse.all) * (state + word) +
+                                     finest.mixed * real + (finest.mixed + coarse.mixed) * 5 * word;
+    bytes[FS_KERNEL_find_inertia] = (finest.all + coarse.all) * (state + 3 * word);
+    bytes[FS_KERNEL_add_inertia] = (finest.all + coarse.all) * (state + 10 * word);
+    bytes[FS_KERNEL_correct_profile] = finest.near / 4 * (3 * real + 4 * word);
     bytes[FS_KERNEL_descend] = (own.all + 3 * own.mixed) * word + own.all / 4 * 2 * word +
                                fmin(above.mixed, own.all / 2) * 6 * word;
     bytes[FS_KERNEL_ascend] = depth == 0 ? finest.near * 4.25 * word
@@ -85,10 +89,7 @@ void fs_estimate_traffic(const fs_device *device, const fs_census *work, int dep
     bytes[FS_KERNEL_solve_small_level] = own.all * 3 * word + own.mixed * 2 * word;
     bytes[FS_KERNEL_sweep_level] = own.all * 4 * word + own.mixed * 2 * word;
     /* What these touch depends on the user's formulas. */
-    bytes[FS_KERNEL_assemble_landscape] = bytes[FS_KERNEL_evaluate_reaction] = NAN;
-    bytes[FS_KERNEL_evaluate_on_front] = bytes[FS_KERNEL_find_faces] = NAN;
-    bytes[FS_KERNEL_weigh_excesses] = NAN;
+    bytes[FS_KERNEL_evaluate_reaction] = bytes[FS_KERNEL_find_faces] = NAN;
     bytes[FS_KERNEL_tally_history] = finest.all * (state + real) + coarse.all * (state + word);
     bytes[FS_KERNEL_tally_blocks] = coarse.all * (real + word);
-    bytes[FS_KERNEL_tally_typed_terms] = finest.near * 2 * real + coarse.all * (real + word);
 }

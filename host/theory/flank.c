@@ -23,25 +23,25 @@ typedef struct {
 
 static local_terms terms_at(const fs_flank *flank, double s)
 {
-    const double range = flank->species->capacity - flank->uf;
+    const double range = flank->field->capacity - flank->uf;
     const double u = flank->uf - range * expm1(fmin(s, -1e-100));
-    return (local_terms){range * exp(s), fs_motility(flank->species, u),
-                         fs_reaction(flank->species, u)};
+    return (local_terms){range * exp(s), fs_motility(flank->field, u),
+                         fs_reaction(flank->field, u)};
 }
 
-double fs_restoring_rate(const fs_species *species, double uf)
+double fs_restoring_rate(const fs_field *field, double uf)
 {
-    const double step = 1e-5 * (species->capacity - uf);
-    const double *at = &species->capacity;
-    return (4 * fs_reaction(species, *at - step) - fs_reaction(species, *at - 2 * step) -
-            3 * fs_reaction(species, *at)) /
+    const double step = 1e-5 * (field->capacity - uf);
+    const double *at = &field->capacity;
+    return (4 * fs_reaction(field, *at - step) - fs_reaction(field, *at - 2 * step) -
+            3 * fs_reaction(field, *at)) /
            (2 * step);
 }
 
 static void shot_rates(const void *context, double s, const double *y, double *rates)
 {
     const shot *aim = context;
-    const double diffusivity = aim->flank->species->diffusivity;
+    const double diffusivity = aim->flank->field->diffusivity;
     const double c = aim->flank->speed;
     const local_terms at = terms_at(aim->flank, s);
     const double along = y[FLUX] > 0 ? at.deficit / y[FLUX] : NAN;
@@ -78,18 +78,18 @@ static bool observe(void *observer, double s, const double *y, const double *rat
 /* Both start on the solution that decays towards the capacity. The start's error dies away. */
 static fs_ode start(shot *aim, double *y)
 {
-    const fs_species *species = aim->flank->species;
+    const fs_field *field = aim->flank->field;
     const double c = aim->flank->speed;
     const local_terms at = terms_at(aim->flank, first_s);
-    const double product = species->diffusivity * at.motility * at.reaction / at.deficit;
+    const double product = field->diffusivity * at.motility * at.reaction / at.deficit;
     const double spread = sqrt(c * c + 4 * product);
     const double complex drive =
-        species->diffusivity * (aim->omega + species->diffusivity * aim->q * aim->q * at.motility);
+        field->diffusivity * (aim->omega + field->diffusivity * aim->q * aim->q * at.motility);
     const double complex ratio =
         2 * drive / (spread + csqrt(spread * spread + 4 * at.motility * drive));
-    const double speed = sqrt(species->diffusivity * species->growth);
-    aim->flux_scale = speed * (species->capacity - aim->flank->uf);
-    aim->ratio_scale = speed + fabs(c) + species->diffusivity * aim->q;
+    const double speed = sqrt(field->diffusivity * field->growth);
+    aim->flux_scale = speed * (field->capacity - aim->flank->uf);
+    aim->ratio_scale = speed + fabs(c) + field->diffusivity * aim->q;
     y[FLUX] = at.deficit * (c > 0 ? 2 * product / (spread + c) : (spread - c) / 2);
     y[REAL_PART] = creal(ratio);
     y[IMAGINARY_PART] = aim->as_fraction ? 1 : cimag(ratio);
@@ -98,7 +98,7 @@ static fs_ode start(shot *aim, double *y)
                     shot_rates,
                     aim,
                     {1e-9 * aim->flux_scale, 1e-3 * speed, aim->as_fraction ? 1 : 1e-3 * speed,
-                     species->diffusivity / speed, 1},
+                     field->diffusivity / speed, 1},
                     0.5,
                     observe,
                     aim,
@@ -139,7 +139,7 @@ bool fs_flank_fraction(const fs_flank *flank, double omega, double *top, double 
 double fs_flank_lowest_rate(const fs_flank *flank, double q)
 {
     const local_terms at = terms_at(flank, first_s);
-    const double spreading = flank->species->diffusivity * at.motility;
+    const double spreading = flank->field->diffusivity * at.motility;
     return -(at.reaction / at.deficit + flank->speed * flank->speed / (4 * spreading) +
              spreading * q * q);
 }
@@ -147,7 +147,7 @@ double fs_flank_lowest_rate(const fs_flank *flank, double q)
 fs_status fs_flank_profile(const fs_flank *flank, double q, double omega, double tension,
                            fs_profile **created, fs_error *error)
 {
-    FS_TRY(fs_profile_begin(flank->species->capacity, flank->species->capacity - flank->uf, created,
+    FS_TRY(fs_profile_begin(flank->field->capacity, flank->field->capacity - flank->uf, created,
                             error));
     double y[FS_MOST_UNKNOWNS];
     shot aim = {
@@ -165,7 +165,7 @@ fs_status fs_flank_profile(const fs_flank *flank, double q, double omega, double
         return FS_FAIL(error, "the wave's profile at q = %g did not converge", q);
     }
     fs_profile_end(*created, y[XI], y[RATIO_INTEGRAL],
-                   1 - tension * flank->species->diffusivity * terms_at(flank, -1e-13).motility /
+                   1 - tension * flank->field->diffusivity * terms_at(flank, -1e-13).motility /
                            y[FLUX]);
     return FS_OK;
 }

@@ -2,12 +2,10 @@
 
 #include "theory/numerics.h"
 
-static const char *const sections[] = {"model", "outside"};
-
-fs_flank fs_theory_flank(const fs_theory *theory, int species)
+fs_flank fs_theory_flank(const fs_theory *theory, int row)
 {
-    return (fs_flank){&theory->model.species[species], theory->model.uf,
-                      species == FS_INSIDE ? theory->speed : -theory->speed};
+    const fs_field *field = &theory->model.fields[row];
+    return (fs_flank){field, field->on_front, fs_sign_of(field) * theory->speed};
 }
 
 /* The speed that the fluxes give, less the one tried. */
@@ -18,7 +16,7 @@ static double try_speed(fs_theory *theory, double speed)
     for (int k = 0; k < theory->model.count; ++k) {
         const fs_flank flank = fs_theory_flank(theory, k);
         theory->fluxes[k] = fs_flank_flux(&flank);
-        mismatch += (k == FS_INSIDE ? 1 : -1) * flank.species->kappa / flank.species->diffusivity *
+        mismatch += fs_sign_of(flank.field) * flank.field->kappa / flank.field->diffusivity *
                     theory->fluxes[k];
     }
     return mismatch;
@@ -32,7 +30,11 @@ static double speed_mismatch(const void *context, double speed)
 
 static bool reaches_front(const fs_theory *theory)
 {
-    return theory->fluxes[FS_INSIDE] > 0 && theory->fluxes[theory->model.count - 1] > 0;
+    bool all_do = true;
+    for (int row = 0; row < theory->model.count; ++row) {
+        all_do = all_do && theory->fluxes[row] > 0;
+    }
+    return all_do;
 }
 
 /* The slowest wave: first the way that a standing front would move, then the other. */
@@ -60,8 +62,8 @@ static fs_status find_speed(fs_theory *theory, fs_error *error)
             }
             near = far;
             at_near = at_far;
-            /* A faster wave leaves the species behind it with no flux at all. */
-            if (theory->model.count == 1 && far > 0 && theory->fluxes[FS_INSIDE] == 0) {
+            /* A faster wave leaves the field behind it with no flux at all. */
+            if (theory->model.count == 1 && far > 0 && theory->fluxes[0] == 0) {
                 break;
             }
         }
@@ -75,75 +77,80 @@ static fs_status find_speed(fs_theory *theory, fs_error *error)
     return FS_NO_SOLUTION;
 }
 
-static fs_status check_capacity(const fs_species *species, double uf, const char *section,
-                                fs_error *error)
+static bool is_typed(const fs_field *field)
 {
-    if (species->terms == NULL && species->growth <= 0) {
+    return field->terms->has_motility || field->terms->has_typed_reaction;
+}
+
+static fs_status check_capacity(const fs_field *field, fs_error *error)
+{
+    const char *section = field->section;
+    if (!(field->on_front >= 0 && field->on_front < field->capacity)) {
+        return FS_REFUSE(error, "uf must be at least 0 and below %g, not %g", field->capacity,
+                         field->on_front);
+    }
+    if (!is_typed(field) && field->growth <= 0) {
         return FS_REFUSE(error,
                          "%s.growth: a travelling wave needs growth above 0; for a planar front "
                          "without growth, use shape = formula",
                          section);
     }
-    const double rest = fs_reaction(species, species->capacity);
-    const double rate = fs_restoring_rate(species, uf);
-    if (!(fabs(rest) <= 1e-10 * species->growth * species->capacity) ||
-        !(rate > 1e-6 * species->growth)) {
+    const double rest = fs_reaction(field, field->capacity);
+    const double rate = fs_restoring_rate(field, field->on_front);
+    if (!(fabs(rest) <= 1e-10 * field->growth * field->capacity) ||
+        !(rate > 1e-6 * field->growth)) {
         return FS_REFUSE(error,
                          "%s.reaction: a travelling wave needs a stable zero at %s.capacity = %g, "
                          "where it is %g with slope %.3g",
-                         section, section, species->capacity, rest, -rate);
+                         section, section, field->capacity, rest, -rate);
     }
     return FS_OK;
 }
 
 fs_status fs_theory_of(const fs_model *model, fs_theory *theory, fs_error *error)
 {
-    const fs_species *own = model->species;
+    const fs_field *own = model->fields;
     *theory = (fs_theory){.model = *model,
                           .length = sqrt(own->diffusivity / own->growth),
                           .time = 1 / own->growth,
                           .speed = NAN,
-                          .is_plain = model->count == 1 && own->terms == NULL};
-    for (int k = 0; k < model->count && k < FS_MOST_SPECIES; ++k) {
-        if (!(model->uf >= 0 && model->uf < own[k].capacity)) {
-            return FS_REFUSE(error, "uf must be at least 0 and below %g, not %g", own[k].capacity,
-                             model->uf);
-        }
-        FS_TRY(check_capacity(&own[k], model->uf, sections[k], error));
+                          .is_plain = model->count == 1 && !is_typed(own)};
+    FS_FOR_EACH_FIELD (field, model) {
+        FS_TRY(check_capacity(field, error));
     }
     if (!theory->is_plain) {
         return find_speed(theory, error);
     }
     const fs_status status = fs_wave_solve(own->kappa * own->capacity / own->diffusivity,
-                                           model->uf / own->capacity, 0, &theory->wave, error);
+                                           own->on_front / own->capacity, 0, &theory->wave, error);
     if (status == FS_NO_SOLUTION) {
-        fs_error_set(
-            error, "no travelling wave exists for kappa = %g: it must exceed -%s/(%s - uf) = %g",
-            own->kappa, own->diffusivity == 1 ? "1" : "diffusivity",
-            own->capacity == 1 ? "1" : "capacity", -own->diffusivity / (own->capacity - model->uf));
+        fs_error_set(error,
+                     "no travelling wave exists for kappa = %g: it must exceed -%s/(%s - uf) = %g",
+                     own->kappa, own->diffusivity == 1 ? "1" : "diffusivity",
+                     own->capacity == 1 ? "1" : "capacity",
+                     -own->diffusivity / (own->capacity - own->on_front));
     }
     FS_TRY(status);
     theory->wave.gamma = model->gamma / own->capacity / theory->length;
     theory->speed = theory->wave.speed * theory->length / theory->time;
-    const fs_flank flank = fs_theory_flank(theory, FS_INSIDE);
-    theory->fluxes[FS_INSIDE] =
+    const fs_flank flank = fs_theory_flank(theory, 0);
+    theory->fluxes[0] =
         own->kappa != 0 ? theory->speed * own->diffusivity / own->kappa : fs_flank_flux(&flank);
     return FS_OK;
 }
 
-fs_status fs_theory_profile(const fs_theory *theory, int species, double q, double omega,
+fs_status fs_theory_profile(const fs_theory *theory, int row, double q, double omega,
                             fs_profile **created, fs_error *error)
 {
     if (theory->is_plain) {
         FS_TRY(fs_wave_profile(&theory->wave, q * theory->length, omega * theory->time, created,
                                error));
-        fs_profile_scale(*created, theory->length, theory->model.species->capacity);
+        fs_profile_scale(*created, theory->length, theory->model.fields->capacity);
         return FS_OK;
     }
-    const fs_flank flank = fs_theory_flank(theory, species);
-    return fs_flank_profile(&flank, q, omega,
-                            (species == FS_INSIDE ? 1 : -1) * theory->model.gamma * q * q, created,
-                            error);
+    const fs_flank flank = fs_theory_flank(theory, row);
+    return fs_flank_profile(&flank, q, omega, fs_sign_of(flank.field) * theory->model.gamma * q * q,
+                            created, error);
 }
 
 /* Just above uf, since a curved front leaves a density where the motility vanishes. */
@@ -152,9 +159,9 @@ double fs_cubic_term(const fs_model *model)
     double sum = 0;
     double size = 0;
     for (int k = 0; k < model->count; ++k) {
-        const fs_species *own = &model->species[k];
-        const double term = own->kappa * fs_motility(own, model->uf + 1e-12 * own->capacity);
-        sum += k == FS_INSIDE ? term : -term;
+        const fs_field *own = &model->fields[k];
+        const double term = own->kappa * fs_motility(own, own->on_front + 1e-12 * own->capacity);
+        sum += fs_sign_of(own) * term;
         size += fabs(term);
     }
     return fabs(sum) > 1e-10 * size ? model->gamma * sum : 0;
@@ -164,8 +171,8 @@ double fs_linear_term(const fs_theory *theory)
 {
     double sum = 0;
     for (int k = 0; k < theory->model.count; ++k) {
-        sum -= theory->model.species[k].kappa / theory->model.species[k].diffusivity *
-               theory->fluxes[k];
+        sum -=
+            theory->model.fields[k].kappa / theory->model.fields[k].diffusivity * theory->fluxes[k];
     }
     return sum;
 }

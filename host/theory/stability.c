@@ -1,4 +1,4 @@
-/* In the terms of flank.h, with side 1 for the inner species and -1 for the outer one:
+/* In the terms of flank.h, with side 1 for a field inside and -1 outside:
  *     omega = -sum of (kappa / D) [N F / D + gamma q^2 (c - side d (N + P))]   at the front. */
 #include "theory/stability.h"
 
@@ -11,18 +11,17 @@ static double complex relation(const fs_theory *theory, double q, double complex
     double complex sum = omega;
     for (int k = 0; k < model->count; ++k) {
         const fs_flank flank = fs_theory_flank(theory, k);
-        const fs_species *own = flank.species;
+        const fs_field *own = flank.field;
         if (own->kappa == 0) {
             continue;
         }
         const double complex ratio = fs_flank_ratio(&flank, q, omega);
         sum += own->kappa / own->diffusivity * ratio * theory->fluxes[k] / own->diffusivity;
         if (model->gamma != 0) {
-            const double u = model->uf + 1e-100 * own->capacity;
+            const double u = own->on_front + 1e-100 * own->capacity;
             const double push = own->diffusivity * fs_reaction(own, u) / theory->fluxes[k];
-            sum +=
-                own->kappa / own->diffusivity * model->gamma * q * q *
-                (theory->speed - (k == FS_INSIDE ? 1 : -1) * fs_motility(own, u) * (ratio + push));
+            sum += own->kappa / own->diffusivity * model->gamma * q * q *
+                   (theory->speed - fs_sign_of(own) * fs_motility(own, u) * (ratio + push));
         }
     }
     return sum;
@@ -33,7 +32,7 @@ static double lowest_rate(const fs_theory *theory, double q)
     double lowest = -INFINITY;
     for (int k = 0; k < theory->model.count; ++k) {
         const fs_flank flank = fs_theory_flank(theory, k);
-        lowest = flank.species->kappa == 0 ? lowest : fmax(lowest, fs_flank_lowest_rate(&flank, q));
+        lowest = flank.field->kappa == 0 ? lowest : fmax(lowest, fs_flank_lowest_rate(&flank, q));
     }
     return lowest;
 }
@@ -155,8 +154,8 @@ static fs_status select_generally(const fs_theory *theory, fs_selection *selecti
     /* Downward from where the cubic term has surely won. */
     double stable =
         8 * fmax(cubic < 0 ? sqrt(fabs(fs_linear_term(theory) / cubic)) : 0, 1 / theory->length);
-    const bool may_grow = theory->model.species->kappa < 0 ||
-                          theory->model.species[theory->model.count - 1].kappa < 0 ||
+    const bool may_grow = theory->model.fields->kappa < 0 ||
+
                           theory->model.count > 1;
     for (int halving = 0; may_grow && halving < 24 && stable * theory->length > 1e-2;
          ++halving, stable /= 2) {
@@ -203,8 +202,8 @@ static double uniform_relation(const void *context, double omega)
         if (!fs_flank_fraction(&flank, omega, &top, &bottom)) {
             return NAN;
         }
-        sum = sum * bottom + product * top * flank.species->kappa * theory->fluxes[k] /
-                                 pow(flank.species->diffusivity, 2);
+        sum = sum * bottom + product * top * flank.field->kappa * theory->fluxes[k] /
+                                 pow(flank.field->diffusivity, 2);
         product *= bottom;
     }
     return sum / omega;
@@ -215,8 +214,8 @@ double fs_theory_omega_1d(const fs_theory *theory)
 {
     double floor_rate = -INFINITY;
     for (int k = 0; k < theory->model.count; ++k) {
-        floor_rate =
-            fmax(floor_rate, -fs_restoring_rate(&theory->model.species[k], theory->model.uf));
+        floor_rate = fmax(floor_rate, -fs_restoring_rate(&theory->model.fields[k],
+                                                         theory->model.fields[k].on_front));
     }
     const int above = 12;
     const int below = 16;

@@ -37,7 +37,7 @@ INLINE real advected(const fs_step *step, tile_halo halo, int k, GLOBAL const fs
     return FMA(-step->per_cell * speed, slope, halo.values[k]);
 }
 
-/* The nodes of a tile's halo that lie in one tile, in the fields or in the band's `stage`. */
+/* The nodes of a tile's halo that lie in one tile, in phi or in the band's `stage`. */
 INLINE void copy_part(const grid_view *grid, GLOBAL const int *slots, GLOBAL const real *stage,
                       GLOBAL const real *phi, bool is_staged, int i, int j, int columns, int rows,
                       LOCAL real *to)
@@ -82,15 +82,15 @@ INLINE void gather_halo(const grid_view *grid, fs_tile corner, GLOBAL const int 
     }
 }
 
-TEAM_KERNEL advect_predict(const fs_mesh mesh, GLOBAL const int *maps, const fs_step step,
+TEAM_KERNEL advect_predict(const fs_mesh mesh, GLOBAL const int *directory, const fs_step step,
                            GLOBAL const int *counts, GLOBAL const fs_tile *tiles,
                            GLOBAL const fs_motion *motion, GLOBAL const real *phi,
                            GLOBAL real *stage)
 {
-    const grid_view grid = view_of(mesh, maps);
+    const grid_view grid = view_of(mesh, directory);
     LOCAL real values[HALO_NODES];
-    LOCAL float bends[2 * HALO_NODES];
-    const tile_halo halo = {values, bends, bends + HALO_NODES};
+    LOCAL float seconds[2 * HALO_NODES];
+    const tile_halo halo = {values, seconds, seconds + HALO_NODES};
     FOR_EACH_GROUP (slot, counts[FS_COUNT_TILES]) {
         gather_halo(&grid, tiles[slot], counts, phi, phi, false, values);
         take_differences(halo);
@@ -105,7 +105,7 @@ TEAM_KERNEL advect_predict(const fs_mesh mesh, GLOBAL const int *maps, const fs_
 }
 
 /* A speck or sliver under a fifth of a cell across is too thin to give a speed, and would stay for
- * ever. `side` is -1 for one of the outer species. */
+ * ever. `side` is -1 for one of the ground outside. */
 INLINE bool is_remnant(LOCAL const real *at, real side)
 {
     const real most_depth = R(0.1); /* cells, of the node */
@@ -126,18 +126,18 @@ INLINE bool comes_within(fs_tile corner, GLOBAL const real *phi, real reach)
     return is_within != 0;
 }
 
-TEAM_KERNEL advect_correct(const fs_mesh mesh, GLOBAL const int *maps, const fs_step step,
+TEAM_KERNEL advect_correct(const fs_mesh mesh, GLOBAL const int *directory, const fs_step step,
                            const int has_outside, GLOBAL const int *counts,
                            GLOBAL const fs_tile *tiles, GLOBAL const int *slots,
                            GLOBAL const fs_motion *motion, GLOBAL const real *stage,
                            GLOBAL real *phi)
 {
-    const grid_view grid = view_of(mesh, maps);
+    const grid_view grid = view_of(mesh, directory);
     const real kept_reach = R(4.5); /* cells: reinitialisation overwrites the nodes beyond */
     LOCAL real values[HALO_NODES];
     LOCAL real moved[FS_TILE_NODES];
-    LOCAL float bends[2 * HALO_NODES];
-    const tile_halo halo = {values, bends, bends + HALO_NODES};
+    LOCAL float seconds[2 * HALO_NODES];
+    const tile_halo halo = {values, seconds, seconds + HALO_NODES};
     FOR_EACH_GROUP (slot, counts[FS_COUNT_TILES]) {
         const fs_tile corner = tiles[slot];
         if (MAY_SKIP(!comes_within(corner, phi, kept_reach))) {

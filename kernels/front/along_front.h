@@ -2,24 +2,33 @@
 #ifndef FS_ALONG_FRONT_H
 #define FS_ALONG_FRONT_H
 
-#include "portable/portable.h"
+#include "model/equation.h"
 
 INLINE int end_of_chord(GLOBAL const fs_link *links, int n)
 {
     return links[n].next == FS_NONE ? n : links[n].next;
 }
 
-/* The value a share t along the chord from point n, to third order. */
-INLINE real along_front(GLOBAL const fs_link *links, GLOBAL const fs_arc *arcs,
-                        GLOBAL const real *values, int n, real t)
+/* The value a share t along an arc, to third order, from those at its link's four points. */
+INLINE real along_arc(GLOBAL const fs_arc *arc, real before, real start, real end, real after,
+                      real t)
 {
-    const int end = end_of_chord(links, n);
-    const real rise = values[end] - values[n];
-    const real rise_before = values[n] - values[links[n].before];
-    const real rise_after = values[links[n].after] - values[end];
-    const real bend = arcs[n].of_rise * rise +
-                      (arcs[n].of_rise_after * rise_after - arcs[n].of_rise_before * rise_before);
-    return values[n] + t * (rise - (1 - t) * bend);
+    const real rise = end - start;
+    const real second = arc->of_rise * rise + (arc->of_rise_after * (after - end) -
+                                               arc->of_rise_before * (start - before));
+    return start + t * (rise - (1 - t) * second);
+}
+
+/* A field's density there, on the arc from point n. */
+INLINE real density_along(const fs_equation *field, GLOBAL const fs_link *links,
+                          GLOBAL const fs_arc *arcs, GLOBAL const fs_trace *traces, int n, real t)
+{
+    return field->tension == 0
+               ? field->on_front
+               : along_arc(arcs + n, traces[trace_of(field, links[n].before)].density,
+                           traces[trace_of(field, n)].density,
+                           traces[trace_of(field, end_of_chord(links, n))].density,
+                           traces[trace_of(field, links[n].after)].density, t);
 }
 
 enum { MOST_HOPS = 24 }; /* of a walk of a few cells; only a speck has more */

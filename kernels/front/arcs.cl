@@ -81,14 +81,14 @@ INLINE front_hop two_hops(GLOBAL const fs_link *links, GLOBAL const fs_point *po
     return both;
 }
 
-/* The stretches on either side give a value's bend, each weighted by its squared length. The filter
- * all but freezes grid noise in the old speed, so `base` is that speed damped. What this takes from
- * a resolved ripple, the filter puts back. */
+/* The two chords on either side give a value's second difference, each weighted by its squared
+ * length. The filter all but freezes grid noise in the old speed, so `base` is that speed damped.
+ * What this takes from a resolved ripple, the filter puts back. */
 LIST_KERNEL prepare_arcs(const int has_tension, const real filter_length, GLOBAL const int *counts,
                          GLOBAL fs_link *links, GLOBAL const fs_point *points, GLOBAL fs_arc *arcs,
                          GLOBAL real *base)
 {
-    const real least_spans = R(0.25); /* cells squared: round a speck, values get no bend */
+    const real least_spans = R(0.25); /* cells squared: round a speck, values are linear */
     const real most_damping = R(0.5); /* cells: the length of the grid's noise */
     FOR_EACH (n, counts[FS_COUNT_POINTS]) {
         const front_hop before = two_hops(links, points, 2 * n + 1);

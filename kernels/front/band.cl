@@ -7,13 +7,13 @@ enum { TILE_VARIES = 1, TILE_CROSSED = 2 };
 
 /* Masks the crossed edges of each tile, and notes the tiles where phi is not yet constant. A
  * level set that is just loaded has no band yet, and a raw one is no distance either. */
-LIST_KERNEL mark_crossings(const fs_mesh mesh, GLOBAL const int *maps, const int block_count,
+LIST_KERNEL mark_crossings(const fs_mesh mesh, GLOBAL const int *directory, const int block_count,
                            const int is_loaded, const int is_raw, GLOBAL const fs_block *blocks,
                            GLOBAL const int *counts, GLOBAL const fs_tile *tiles,
-                           GLOBAL const real *phi, GLOBAL fs_node_mask *masks,
+                           GLOBAL const real *phi, GLOBAL fs_crossings *crossings,
                            GLOBAL fs_tile_marks *live)
 {
-    const grid_view grid = view_of(mesh, maps);
+    const grid_view grid = view_of(mesh, directory);
     FOR_EACH (index,
               is_loaded ? (block_count - FS_FIRST_SLOT) * FS_BLOCK_TILES : counts[FS_COUNT_TILES]) {
         const fs_tile corner =
@@ -52,8 +52,8 @@ LIST_KERNEL mark_crossings(const fs_mesh mesh, GLOBAL const int *maps, const int
             }
         }
         const int tile = tile_of(corner.node);
-        masks[2 * tile] = along_x;
-        masks[2 * tile + 1] = along_y;
+        crossings[tile].edges[0] = along_x;
+        crossings[tile].edges[1] = along_y;
         live[tile] = (fs_tile_marks)((varies != 0 && !is_raw ? TILE_VARIES : 0) |
                                      ((along_x | along_y) != 0 ? TILE_CROSSED : 0));
     }
@@ -117,26 +117,25 @@ INLINE int tiles_near_crossings(const grid_view *grid, fs_block block,
 
 /* A tile belongs to the band if it is live or a crossing is in reach. A block with no crossing
  * keeps to one side of the front. */
-LIST_KERNEL choose_tiles(const fs_mesh mesh, GLOBAL const int *maps, const int block_count,
-                         GLOBAL const fs_block *blocks, GLOBAL const fs_tile_marks *live,
-                         GLOBAL const fs_node_mask *masks, GLOBAL const real *phi,
-                         GLOBAL fs_content *contents, GLOBAL fs_band_count *block_counts)
+LIST_KERNEL choose_tiles(const fs_mesh mesh, GLOBAL const int *directory, const int block_count,
+                         GLOBAL fs_block *blocks, GLOBAL const fs_tile_marks *live,
+                         GLOBAL const fs_crossings *crossings, GLOBAL const real *phi,
+                         GLOBAL fs_band_count *block_counts)
 {
-    const grid_view grid = view_of(mesh, maps);
+    const grid_view grid = view_of(mesh, directory);
     FOR_EACH (slot, block_count) {
         fs_band_count count = {0, 0, 0};
         if (is_stored(slot)) {
             count.chosen = tiles_marked(live, slot, TILE_VARIES | TILE_CROSSED) |
                            tiles_near_crossings(&grid, blocks[slot], live);
-            contents[slot] =
-                (fs_content)((count.chosen != 0 ? FS_NEAR_FRONT : 0) |
-                             (tiles_marked(live, slot, TILE_CROSSED) != 0 ? FS_HOLDS_BOTH
-                              : is_occupied(phi[slot * FS_BLOCK_NODES])   ? FS_HOLDS_INSIDE
-                                                                          : FS_HOLDS_OUTSIDE));
+            blocks[slot].content = ((count.chosen != 0 ? FS_NEAR_FRONT : 0) |
+                                    (tiles_marked(live, slot, TILE_CROSSED) != 0 ? FS_HOLDS_BOTH
+                                     : is_occupied(phi[slot * FS_BLOCK_NODES])   ? FS_HOLDS_INSIDE
+                                                                               : FS_HOLDS_OUTSIDE));
         }
         FOR_EACH_BIT (m, (fs_node_mask)count.chosen) {
             ++count.tiles;
-            count.points += crossings_in_tile(masks, slot * FS_BLOCK_TILES + m);
+            count.points += crossing_count(crossings + slot * FS_BLOCK_TILES + m);
         }
         block_counts[slot] = count;
     }
@@ -167,10 +166,10 @@ LIST_KERNEL sum_chunks(const int block_count, GLOBAL const fs_band_count *block_
     }
 }
 
-INLINE void list_points(fs_tile corner, GLOBAL const fs_node_mask *masks, GLOBAL fs_link *links)
+INLINE void list_points(fs_tile corner, GLOBAL const fs_crossings *crossings, GLOBAL fs_link *links)
 {
     for (int axis = 0; axis < 2; ++axis) {
-        FOR_EACH_BIT (place, masks[2 * tile_of(corner.node) + axis]) {
+        FOR_EACH_BIT (place, crossings[tile_of(corner.node)].edges[axis]) {
             const fs_tile node = node_of_tile(corner, place);
             const fs_link link = {node.i, node.j, axis, FS_NONE, FS_NONE, FS_NONE, FS_NONE};
             *links++ = link;
@@ -183,8 +182,7 @@ INLINE void list_points(fs_tile corner, GLOBAL const fs_node_mask *masks, GLOBAL
 LIST_KERNEL number_band(const int block_count, const int tile_capacity, const int point_capacity,
                         GLOBAL const fs_block *blocks, GLOBAL const fs_band_count *block_counts,
                         GLOBAL const fs_band_count *sums, GLOBAL int *counts, GLOBAL fs_tile *tiles,
-                        GLOBAL int *slots, GLOBAL fs_node_mask *masks, GLOBAL int *first_points,
-                        GLOBAL fs_link *links)
+                        GLOBAL int *slots, GLOBAL fs_crossings *crossings, GLOBAL fs_link *links)
 {
     const fs_band_count none = {0, 0, 0};
     FOR_EACH (block, block_count) {
@@ -209,15 +207,15 @@ LIST_KERNEL number_band(const int block_count, const int tile_capacity, const in
         }
         FOR_EACH_BIT (m, (fs_node_mask)chosen) {
             const int tile = block * FS_BLOCK_TILES + m;
-            first_points[tile] = fits ? next.points : 0;
+            crossings[tile].first_point = fits ? next.points : 0;
             if (fits) {
                 const fs_tile corner = corner_of(blocks, tile);
                 slots[tile] = next.tiles;
                 tiles[next.tiles++] = corner;
-                list_points(corner, masks, links + next.points);
-                next.points += crossings_in_tile(masks, tile);
+                list_points(corner, crossings, links + next.points);
+                next.points += crossing_count(crossings + tile);
             } else {
-                masks[2 * tile] = masks[2 * tile + 1] = 0;
+                crossings[tile].edges[0] = crossings[tile].edges[1] = 0;
             }
         }
     }

@@ -42,14 +42,14 @@ INLINE arc_foot foot_across(arc_view v)
 {
     const real k = v.curvature;
     const real g = FMA(k, square(v.s) + square(v.z) - square(v.radius), 2 * v.z * v.cosine);
-    const real stretch_squared = FMA(k, g, R(1.0)); /* of the distance from the centre, times k */
-    const real stretch = sqrt(greater(stretch_squared, 0));
-    const real width = 2 * stretch * v.radius;
-    const real inverse = 1 / greater((1 + stretch) * width, TINY_SUM);
+    const real ratio_squared = FMA(k, g, R(1.0)); /* the distance from the centre, times k */
+    const real ratio = sqrt(greater(ratio_squared, 0));
+    const real width = 2 * ratio * v.radius;
+    const real inverse = 1 / greater((1 + ratio) * width, TINY_SUM);
     const real distance = fabs(g) * width * inverse;
     const bool is_across =
-        (int)(square(v.s) < square(v.radius) * stretch_squared) & (int)(1 + k * v.z > 0);
-    const arc_foot foot = {is_across ? distance : -1, FMA(v.s * (1 + stretch), inverse, R(0.5))};
+        (int)(square(v.s) < square(v.radius) * ratio_squared) & (int)(1 + k * v.z > 0);
+    const arc_foot foot = {is_across ? distance : -1, FMA(v.s * (1 + ratio), inverse, R(0.5))};
     return foot;
 }
 
@@ -153,8 +153,7 @@ INLINE real reinitialised(real phi, real distance)
 
 /* Gives a node its phi and its foot. Returns its side, as a bit, if it is within the density's
  * reach. */
-INLINE int settle_node(GLOBAL const fs_link *links, GLOBAL const fs_point *points,
-                       GLOBAL const fs_arc *arcs, GLOBAL const real *front_density, bool is_raw,
+INLINE int settle_node(GLOBAL const fs_link *links, GLOBAL const fs_point *points, bool is_raw,
                        int n, arc_foot best, GLOBAL real *phi, GLOBAL fs_foot *foot)
 {
     const real distance = is_occupied(*phi) ? -greater(best.distance, TINY_SUM) : best.distance;
@@ -168,7 +167,6 @@ INLINE int settle_node(GLOBAL const fs_link *links, GLOBAL const fs_point *point
         return 0;
     }
     const int end = links[n].next;
-    foot->density = along_front(links, arcs, front_density, n, best.along);
     foot->normal_x = between(points[n].normal_x, points[end].normal_x, best.along);
     foot->normal_y = between(points[n].normal_y, points[end].normal_y, best.along);
     return is_occupied(distance) ? FS_HOLDS_INSIDE : FS_HOLDS_OUTSIDE;
@@ -186,16 +184,15 @@ INLINE fs_node_mask nodes_with(LOCAL const int *values, int wanted)
     return (fs_node_mask)high << in_half | low;
 }
 
-/* `fitted` masks each tile's nodes within the density's reach, inside the front and outside. */
-TEAM_KERNEL find_closest_points(const fs_mesh mesh, GLOBAL const int *maps, const int is_raw,
+/* `near` masks each tile's nodes within the density's reach, inside the front and outside. */
+TEAM_KERNEL find_closest_points(const fs_mesh mesh, GLOBAL const int *directory, const int is_raw,
                                 GLOBAL const int *counts, GLOBAL const fs_tile *tiles,
-                                GLOBAL const fs_node_mask *masks, GLOBAL const int *first_points,
-                                GLOBAL const fs_link *links, GLOBAL const fs_point *points,
-                                GLOBAL const fs_arc *arcs, GLOBAL const real *front_density,
+                                GLOBAL const fs_crossings *crossings, GLOBAL const fs_link *links,
+                                GLOBAL const fs_point *points, GLOBAL const fs_arc *arcs,
                                 GLOBAL real *phi, GLOBAL int *foot_points, GLOBAL fs_foot *feet,
-                                GLOBAL fs_node_mask *fitted)
+                                GLOBAL fs_node_mask *near)
 {
-    const grid_view grid = view_of(mesh, maps);
+    const grid_view grid = view_of(mesh, directory);
     LOCAL float least[FS_TILE_NODES];
     LOCAL int nearest[FS_TILE_NODES];
     LOCAL real distances[FS_TILE_NODES];
@@ -203,7 +200,7 @@ TEAM_KERNEL find_closest_points(const fs_mesh mesh, GLOBAL const int *maps, cons
     const nearest_points found = {least, nearest};
     FOR_EACH_GROUP (slot, counts[FS_COUNT_TILES]) {
         const fs_tile corner = tiles[slot];
-        find_nearest(&grid, masks, first_points, links, points, corner, found);
+        find_nearest(&grid, crossings, links, points, corner, found);
         FOR_EACH_BATCH (batch, FS_TILE_NODES) {
             /* The roots and quotients are taken in a vector loop of their own. */
             real s[BATCH], z[BATCH], curvature[BATCH], radius[BATCH], cosine[BATCH];
@@ -247,14 +244,13 @@ TEAM_KERNEL find_closest_points(const fs_mesh mesh, GLOBAL const int *maps, cons
             const fs_tile node = node_of_tile(tiles[slot], place);
             const int n = foot_points[entry];
             const arc_foot best = {n == FS_NONE ? FS_BAND : distances[place], alongs[place]};
-            nearest[place] = exists(&grid, node)
-                                 ? settle_node(links, points, arcs, front_density, is_raw, n, best,
-                                               phi + node.node, feet + entry)
-                                 : 0;
+            nearest[place] = exists(&grid, node) ? settle_node(links, points, is_raw, n, best,
+                                                               phi + node.node, feet + entry)
+                                                 : 0;
         }
         GROUP_BARRIER();
         FOR_EACH_IN_GROUP (side, 2) {
-            fitted[2 * slot + side] = nodes_with(nearest, FS_HOLDS_INSIDE << side);
+            near[2 * slot + side] = nodes_with(nearest, FS_HOLDS_INSIDE << side);
         }
         GROUP_BARRIER();
     }

@@ -1,13 +1,14 @@
 /* The front as a linked list of its crossings with grid edges. */
 #include "grid/tiles.h"
 
-/* The zero in [0, 1] of  from + t (to - from) - t (1 - t) bend / 2,  where from <= 0 <= to. */
-INLINE real parabola_root(real from, real to, real bend)
+/* The zero in [0, 1] of  from + t (to - from) - t (1 - t) second_difference / 2,  where from <= 0
+ * <= to. */
+INLINE real parabola_root(real from, real to, real second_difference)
 {
-    const real linear = to - from - bend / 2;
-    const real root = sqrt(greater(square(linear) - 2 * bend * from, 0));
+    const real linear = to - from - second_difference / 2;
+    const real root = sqrt(greater(square(linear) - 2 * second_difference * from, 0));
     const real top = linear > 0 ? -2 * from : root - linear;
-    const real bottom = linear > 0 ? linear + root : bend;
+    const real bottom = linear > 0 ? linear + root : second_difference;
     return bottom > 0 ? lesser(top / bottom, 1) : R(0.5);
 }
 
@@ -26,17 +27,17 @@ INLINE edge_zero zero_on_edge(const real *values)
     const real second = from - 2 * to + sense * values[3];
     /* A third difference, over the slope: a smooth level set has far less. */
     const real kink = ramp(R(0.05), R(0.2), fabs(second - first));
-    const real bend_from = between(first, minmod(first, second), kink);
-    const real bend_to = between(second, minmod(first, second), kink);
+    const real second_from = between(first, minmod(first, second), kink);
+    const real second_to = between(second, minmod(first, second), kink);
     real t = R(0.5);
-    real bend = 0;
+    real second_difference = 0;
     for (int pass = 0; pass < 4; ++pass) {
-        bend = ((2 - t) * bend_from + (1 + t) * bend_to) / 3;
-        t = parabola_root(from, to, bend);
+        second_difference = ((2 - t) * second_from + (1 + t) * second_to) / 3;
+        t = parabola_root(from, to, second_difference);
     }
     /* Interpolated central differences, so that two crossings at one node get the same normal. */
     const real central = to - from + between(-first, second, t) / 2;
-    const real slope = between(central, to - from + (t - R(0.5)) * bend, kink);
+    const real slope = between(central, to - from + (t - R(0.5)) * second_difference, kink);
     const edge_zero zero = {t, sense * (kink > 0 ? greater(slope, 0) : slope)};
     return zero;
 }
@@ -74,12 +75,12 @@ INLINE void place_point(const grid_view *grid, GLOBAL const real *phi, fs_link n
 }
 
 /* Places the front points, and samples the last step's speed there from the last step's band. */
-LIST_KERNEL find_crossings(const fs_mesh mesh, GLOBAL const int *maps, const int is_loaded,
+LIST_KERNEL find_crossings(const fs_mesh mesh, GLOBAL const int *directory, const int is_loaded,
                            GLOBAL const int *counts, GLOBAL const int *old_slots,
                            GLOBAL const real *phi, GLOBAL const fs_motion *motion,
                            GLOBAL const fs_link *links, GLOBAL fs_point *points)
 {
-    const grid_view grid = view_of(mesh, maps);
+    const grid_view grid = view_of(mesh, directory);
     FOR_EACH (n, counts[FS_COUNT_POINTS]) {
         const fs_link node = links[n];
         place_point(&grid, phi, node, links[n].axis, points + n);
@@ -102,11 +103,11 @@ INLINE int corner_y(int corner)
 }
 
 /* Marching squares: joins each point to the next, across the cell ahead of it. */
-LIST_KERNEL link_crossings(const fs_mesh mesh, GLOBAL const int *maps, GLOBAL const int *counts,
-                           GLOBAL const fs_node_mask *masks, GLOBAL const int *first_points,
+LIST_KERNEL link_crossings(const fs_mesh mesh, GLOBAL const int *directory,
+                           GLOBAL const int *counts, GLOBAL const fs_crossings *crossings,
                            GLOBAL const real *phi, GLOBAL fs_link *links, GLOBAL fs_point *points)
 {
-    const grid_view grid = view_of(mesh, maps);
+    const grid_view grid = view_of(mesh, directory);
     FOR_EACH (n, counts[FS_COUNT_POINTS]) {
         const int axis = links[n].axis;
         const bool starts_occupied = is_occupied(phi[node_at(&grid, links[n].i, links[n].j)]);
@@ -128,9 +129,8 @@ LIST_KERNEL link_crossings(const fs_mesh mesh, GLOBAL const int *maps, GLOBAL co
             vacant_corners = 3; /* a saddle whose centre is vacant */
         }
         const int exit = (entry + vacant_corners) % 4;
-        const int next =
-            point_on_edge(&grid, masks, first_points, wrap(grid.x, cell_i + (exit == 1)),
-                          wrap(grid.y, cell_j + (exit == 2)), exit % 2);
+        const int next = point_on_edge(&grid, crossings, wrap(grid.x, cell_i + (exit == 1)),
+                                       wrap(grid.y, cell_j + (exit == 2)), exit % 2);
         links[n].next = next;
         links[next].previous = n;
 

@@ -1,8 +1,7 @@
-/* K = div(grad phi / |grad phi|) at the front points, limited to one per cell. It bends the arcs
- * between them. The density that it sets there is a first estimate, which tension.cl replaces. */
+/* K = div(grad phi / |grad phi|) at the front points, limited to one per cell. It curves the arcs
+ * between them. Surface tension takes a smoother one, from tension.cl. */
 #include "front/along_front.h"
 #include "grid/grid.h"
-#include "model/model.h"
 
 typedef struct {
     real curvature;
@@ -23,7 +22,7 @@ INLINE node_shape shape_at(const grid_view *grid, GLOBAL const real *phi, int i,
     const real xx = (v[1][2] - v[1][1]) - (v[1][1] - v[1][0]);
     const real yy = (v[2][1] - v[1][1]) - (v[1][1] - v[0][1]);
     const real xy = ((v[2][2] - v[2][0]) - (v[0][2] - v[0][0])) / 4;
-    const real ridge_slope = R(1e-6); /* of the bend: below it the normal is round-off */
+    const real ridge_slope = R(1e-6); /* of those: below it the normal is round-off */
     if (!(scale > ridge_slope * (fabs(xx) + fabs(yy) + fabs(xy)) + TINY_SQUARE)) {
         const node_shape ridge = {0, 1};
         return ridge;
@@ -31,18 +30,18 @@ INLINE node_shape shape_at(const grid_view *grid, GLOBAL const real *phi, int i,
     const real slope = scale * sqrt(square(rise_x / scale) + square(rise_y / scale));
     const real nx = rise_x / slope;
     const real ny = rise_y / slope;
-    const real bend = xx * square(ny) + yy * square(nx) - 2 * xy * (nx * ny);
+    const real tangential = xx * square(ny) + yy * square(nx) - 2 * xy * (nx * ny);
     /* Second differences miss a ripple's curvature by (q h)^2 / 12, which counts near the cut-off.
      * Fourth differences mend that, within a limit that a kink nearby cannot abuse. */
     const real xxxx = (value_at(grid, phi, i + 2, j) - v[1][1]) +
                       (value_at(grid, phi, i - 2, j) - v[1][1]) - 4 * xx;
     const real yyyy = (value_at(grid, phi, i, j + 2) - v[1][1]) +
                       (value_at(grid, phi, i, j - 2) - v[1][1]) - 4 * yy;
-    const real most_missed = R(0.03); /* of the bend, as at ten cells a wave */
+    const real most_missed = R(0.03); /* as at ten cells a wave */
     const real missed =
-        limited((xxxx * square(ny) + yyyy * square(nx)) / 12, most_missed * fabs(bend));
+        limited((xxxx * square(ny) + yyyy * square(nx)) / 12, most_missed * fabs(tangential));
     const node_shape shape = {
-        limited((bend - missed) / slope, 1),
+        limited((tangential - missed) / slope, 1),
         sqrt(square((xx * nx + xy * ny) / slope) + square((xy * nx + yy * ny) / slope))};
     return shape;
 }
@@ -94,12 +93,11 @@ INLINE real curvature_of_chords(GLOBAL const fs_link *links, GLOBAL const fs_poi
     return between(sharp, limited(gentle, 1), is_open);
 }
 
-LIST_KERNEL measure_curvature(const fs_mesh mesh, GLOBAL const int *maps, const fs_law species,
-                              const int is_raw, GLOBAL const int *counts, GLOBAL const real *phi,
-                              GLOBAL const fs_link *links, GLOBAL fs_point *points,
-                              GLOBAL real *front_density)
+LIST_KERNEL measure_curvature(const fs_mesh mesh, GLOBAL const int *directory, const int is_raw,
+                              GLOBAL const int *counts, GLOBAL const real *phi,
+                              GLOBAL const fs_link *links, GLOBAL fs_point *points)
 {
-    const grid_view grid = view_of(mesh, maps);
+    const grid_view grid = view_of(mesh, directory);
     /* Per cell. A smooth level set that is no distance stretches a little everywhere. */
     const real harmless_kink = is_raw ? R(0.2) : R(0.02);
     FOR_EACH (n, counts[FS_COUNT_POINTS]) {
@@ -114,6 +112,5 @@ LIST_KERNEL measure_curvature(const fs_mesh mesh, GLOBAL const int *maps, const 
             curvature = between(curvature, curvature_of_chords(links, points, n), kink);
         }
         points[n].curvature = curvature;
-        front_density[n] = density_on_front(&species, curvature);
     }
 }

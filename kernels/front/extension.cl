@@ -1,102 +1,118 @@
 /* Orthogonal extension. A node takes the speed at its closest point, which solves
- * grad F . grad phi = 0 exactly, in one pass. The density is continued across the front, which
+ * grad F . grad phi = 0 exactly, in one pass. Each field is continued across the front, which
  * gives a node its history when the front passes it. */
 #include "front/along_front.h"
 #include "grid/tiles.h"
 #include "model/front_profile.h"
+#include "walk/batches.h"
 
-/* The density less the front's, a distance d into the vacant side. */
-INLINE real continued_excess(const fs_law *species, GLOBAL const fs_slope_fit *from,
-                             GLOBAL const fs_slope_fit *to, real t, real d, real speed,
-                             bool is_loaded)
+LIST_KERNEL extend_speed(const real per_time, GLOBAL const int *counts, GLOBAL const fs_link *links,
+                         GLOBAL const fs_point *points, GLOBAL const fs_arc *arcs,
+                         GLOBAL const real *front_speed, GLOBAL const int *foot_points,
+                         GLOBAL const fs_foot *feet, GLOBAL fs_motion *motion)
+{
+    FOR_EACH (entry, band_size(counts)) {
+        const int n = foot_points[entry];
+        if (n == FS_NONE) {
+            motion[entry].speed = motion[entry].acceleration = 0;
+            continue;
+        }
+        const int end = links[n].next;
+        const real t = feet[entry].along;
+        motion[entry].speed = along_arc(arcs + n, front_speed[links[n].before], front_speed[n],
+                                        front_speed[end], front_speed[links[n].after], t);
+        motion[entry].acceleration =
+            per_time * between(front_speed[n] - points[n].old_speed,
+                               front_speed[end] - points[end].old_speed, t);
+    }
+}
+
+/* The field less its value on the front, a distance d into the vacant side. */
+INLINE real continued_excess(GLOBAL const fs_trace *from, GLOBAL const fs_trace *to, real t, real d,
+                             real speed)
 {
     const real two_steps = R(1.5); /* cells: farther than the front can move in two steps */
     const real slope = between(from->slope, to->slope, t);
     const real second = between(from->second, to->second, t);
     const real third = between(from->third, to->third, t);
     /* Behind a front too fast for the grid, by V h / D, a continued slope would undershoot. */
-    const real too_fast = ramp(R(0.5), R(1.5), fabs(speed) * species->peclet_per_speed);
-    const real trust = is_loaded ? 0 : 1 - too_fast;
+    const real too_fast = ramp(R(0.5), R(1.5), fabs(speed) * from->peclet_per_speed);
     d = lesser(d, two_steps);
-    return trust * d * (slope + d * (second + d * third));
+    return (1 - too_fast) * d * (slope + d * (second + d * third));
 }
 
 /* A jump in the initial density is gone from a node next to the front within the first step. Taking
  * it away beforehand makes a node just inside the front start like one just outside. */
-INLINE real without_jump(GLOBAL const fs_slope_fit *from, GLOBAL const fs_slope_fit *to, real t,
-                         real d, real excess)
+INLINE real without_jump(GLOBAL const fs_trace *from, GLOBAL const fs_trace *to, real t, real d,
+                         real excess)
 {
     const real most_rise = 6; /* times the fitted one: any more is a jump */
     return limited(excess, most_rise * fabs(d * between(from->slope, to->slope, t)));
 }
 
-/* The change and the bend that take a vacant node to its continued density. */
+/* The differences in time that take a vacant node to its continued density. */
 INLINE void continue_history(real step_ratio, bool is_again, real rise, GLOBAL float *change,
-                             GLOBAL float *bend)
+                             GLOBAL float *second_change)
 {
-    *bend = is_again ? *bend + (float)rise : (float)(rise - step_ratio * *change);
+    *second_change = is_again ? *second_change + (float)rise : (float)(rise - step_ratio * *change);
     *change = (is_again ? *change : 0) + (float)rise;
 }
 
-LIST_KERNEL extend_from_front(const fs_law species, const fs_step step, const int is_loaded,
-                              const int is_again, GLOBAL const int *counts,
-                              GLOBAL const fs_tile *tiles, GLOBAL const fs_link *links,
-                              GLOBAL const fs_point *points, GLOBAL const fs_arc *arcs,
-                              GLOBAL const real *front_speed, GLOBAL const int *foot_points,
-                              GLOBAL const fs_foot *feet, GLOBAL fs_motion *motion, GLOBAL real *u,
-                              GLOBAL float *change, GLOBAL float *bend,
-                              GLOBAL const fs_slope_fit *fits, GLOBAL const fs_piece *table,
-                              GLOBAL const fs_front_terms *front_terms, GLOBAL real *band_slopes)
+/* A typed motility keeps its slope in the band too, for the next step. */
+TEAM_KERNEL continue_field(const fs_equation field, const real step_ratio, const int is_loaded,
+                           const int is_again, GLOBAL const int *counts,
+                           GLOBAL const fs_tile *tiles, GLOBAL const fs_node_mask *near,
+                           GLOBAL const fs_link *links, GLOBAL const fs_arc *arcs,
+                           GLOBAL const fs_trace *traces, GLOBAL const int *foot_points,
+                           GLOBAL const fs_foot *feet, GLOBAL const fs_motion *motion,
+                           GLOBAL const fs_piece *table, GLOBAL real *u, GLOBAL float *change,
+                           GLOBAL float *second_change, GLOBAL real *band_slopes)
 {
-    const bool stretches = fs_law_has_motility(&species);
     const real jump_depth = R(0.15); /* cells: a node this near loses the first jump at once */
-    FOR_EACH (entry, band_size(counts)) {
-        const int n = foot_points[entry];
-        if (n == FS_NONE) {
-            motion[entry].speed = motion[entry].acceleration = 0;
-            if (stretches) {
-                band_slopes[entry] = 0;
+    FOR_EACH_GROUP (slot, counts[FS_COUNT_TILES]) {
+        FOR_EACH_IN_GROUP (place, GENERAL(field.has_motility) ? FS_TILE_NODES : 0) {
+            const int entry = slot * FS_TILE_NODES + place;
+            const int n = foot_points[entry];
+            band_slopes[entry] =
+                n == FS_NONE
+                    ? 0
+                    : between(traces[trace_of(&field, n)].slope,
+                              traces[trace_of(&field, links[n].next)].slope, feet[entry].along);
+        }
+        FOR_EACH_IN_MASK (place, near[2 * slot + 1 - field.side] |
+                                     (is_loaded ? near[2 * slot + field.side] : 0)) {
+            const int entry = slot * FS_TILE_NODES + place;
+            const real d = sign_of(field.side) * feet[entry].distance;
+            if (d <= -jump_depth || d >= FS_DENSITY_REACH - 1) {
+                continue;
             }
-            continue;
+            const int n = foot_points[entry];
+            const int k = node_of_tile(tiles[slot], place).node;
+            const real t = feet[entry].along;
+            GLOBAL const fs_trace *from = traces + trace_of(&field, n);
+            GLOBAL const fs_trace *to = traces + trace_of(&field, links[n].next);
+            const real density = density_along(&field, links, arcs, traces, n, t);
+            const real on_front = potential_of(&field, table, density);
+            if (is_inhabited(field.side, feet[entry].distance)) {
+                /* The first step applies it; until then u is the user's own. */
+                change[k] =
+                    (float)(on_front + without_jump(from, to, t, d, u[k] - on_front) - u[k]);
+                continue;
+            }
+            real excess = is_loaded ? 0 : continued_excess(from, to, t, d, motion[entry].speed);
+            if (GENERAL(field.has_motility)) {
+                const front_profile profile =
+                    profile_of(table, density,
+                               pull_of(&field, from, from->sign * motion[entry].speed,
+                                       between(from->slope, to->slope, t)));
+                const real z = excess;
+                unstretch(&profile, 1, &z, &excess);
+            }
+            if (!is_loaded) {
+                continue_history(step_ratio, is_again, on_front + excess - u[k], change + k,
+                                 second_change + k);
+            }
+            u[k] = on_front + excess;
         }
-        const int end = links[n].next;
-        const real t = feet[entry].along;
-        const real d = side_of(&species) * feet[entry].distance;
-        const bool inhabited = is_inhabited(&species, feet[entry].distance);
-        if (species.outside == 0) {
-            motion[entry].speed = along_front(links, arcs, front_speed, n, t);
-            motion[entry].acceleration =
-                step.inverse * between(front_speed[n] - points[n].old_speed,
-                                       front_speed[end] - points[end].old_speed, t);
-        }
-        if (stretches) {
-            band_slopes[entry] = between(fits[n].slope, fits[end].slope, t);
-        }
-        if (inhabited ? !(is_loaded && d > -jump_depth) : d >= FS_DENSITY_REACH - 1) {
-            continue;
-        }
-        const int k = node_of_band(tiles, entry).node;
-        const real on_front = potential_of(&species, table, feet[entry].density);
-        if (inhabited) {
-            /* The first step applies it; until then u is the user's own. */
-            change[k] = (float)(on_front +
-                                without_jump(fits + n, fits + end, t, d, u[k] - on_front) - u[k]);
-            continue;
-        }
-        const fs_law here = law_on_front(&species, front_terms, n);
-        real excess =
-            continued_excess(&here, fits + n, fits + end, t, d, motion[entry].speed, is_loaded);
-        if (stretches) {
-            const front_profile profile = profile_of(
-                table, feet[entry].density,
-                pull_of(&here, side_of(&species) * motion[entry].speed, band_slopes[entry]));
-            const real z = excess;
-            unstretch(&profile, 1, &z, &excess);
-        }
-        const real continued = on_front + excess;
-        if (!is_loaded) {
-            continue_history(step.ratio, is_again, continued - u[k], change + k, bend + k);
-        }
-        u[k] = continued;
     }
 }

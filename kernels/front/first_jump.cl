@@ -5,47 +5,43 @@
  */
 #include "front/along_front.h"
 #include "grid/tiles.h"
-#include "model/model.h"
 
 /* J is continued from the edge's occupied node and its deeper neighbours. A feature too thin to
  * have any keeps its jump. */
-LIST_KERNEL measure_jumps(const fs_mesh mesh, GLOBAL const int *maps, const fs_law species,
+LIST_KERNEL measure_jumps(const fs_mesh mesh, GLOBAL const int *directory, const fs_equation field,
                           GLOBAL const int *counts, GLOBAL const fs_link *links,
-                          GLOBAL const real *front_density, GLOBAL const real *phi,
-                          GLOBAL const real *u, GLOBAL const fs_piece *table,
-                          GLOBAL const fs_front_terms *front_terms, GLOBAL fs_slope_fit *fits)
+                          GLOBAL const real *phi, GLOBAL const real *u,
+                          GLOBAL const fs_piece *table, GLOBAL fs_trace *traces)
 {
-    const grid_view grid = view_of(mesh, maps);
+    const grid_view grid = view_of(mesh, directory);
     FOR_EACH (n, counts[FS_COUNT_POINTS]) {
         const fs_link link = links[n];
-        const int far = is_inhabited(&species, phi[node_at(&grid, link.i, link.j)]) ? 0 : 1;
+        const int far = is_inhabited(field.side, phi[node_at(&grid, link.i, link.j)]) ? 0 : 1;
         const int i = wrap(grid.x, link.i + far * (1 - link.axis));
         const int j = wrap(grid.y, link.j + far * link.axis);
-        const real depth = -side_of(&species) * phi[node_at(&grid, i, j)];
-        const real own = density_of(&species, table, u[node_at(&grid, i, j)]);
+        const real depth = -sign_of(field.side) * phi[node_at(&grid, i, j)];
+        const real density = density_of(&field, table, u[node_at(&grid, i, j)]);
         real moment = 0;
         real squares = TINY_SUM;
         for (int way = 0; way < 4; ++way) {
             const int k = node_at(&grid, wrap(grid.x, i + (way == 0) - (way == 1)),
                                   wrap(grid.y, j + (way == 2) - (way == 3)));
-            const real deeper = greater(-side_of(&species) * phi[k] - depth, 0);
-            moment += deeper * (density_of(&species, table, u[k]) - own);
+            const real deeper = greater(-sign_of(field.side) * phi[k] - depth, 0);
+            moment += deeper * (density_of(&field, table, u[k]) - density);
             squares += square(deeper);
         }
-        const real excess = own - front_density[n];
+        const real excess = density - traces[trace_of(&field, n)].density;
         const real is_thick = ramp(R(0.1), R(0.5), squares); /* cells squared: 1 at a flat front */
-        const real jump = is_thick * minmod(excess, excess - depth * moment / squares);
-        fits[n].jump = jump;
-        const fs_law here = law_on_front(&species, front_terms, n);
-        fits[n].jump_strength = here.stefan * here.peclet_per_speed * jump;
+        traces[trace_of(&field, n)].jump =
+            is_thick * minmod(excess, excess - depth * moment / squares);
     }
 }
 
-/* The inner species comes last, and moves the front. */
-LIST_KERNEL soften_jumps(const fs_law species, GLOBAL const int *counts,
+/* One field's launch moves the front too. */
+LIST_KERNEL soften_jumps(const fs_equation field, const int moves_front, GLOBAL const int *counts,
                          GLOBAL const fs_tile *tiles, GLOBAL const fs_link *links,
-                         GLOBAL const int *foot_points, GLOBAL const fs_foot *feet,
-                         GLOBAL const fs_slope_fit *inner, GLOBAL const fs_slope_fit *outer,
+                         GLOBAL const fs_arc *arcs, GLOBAL const int *foot_points,
+                         GLOBAL const fs_foot *feet, GLOBAL const fs_trace *traces,
                          GLOBAL const fs_piece *table, GLOBAL real *phi, GLOBAL real *u,
                          GLOBAL float *change)
 {
@@ -56,28 +52,35 @@ LIST_KERNEL soften_jumps(const fs_law species, GLOBAL const int *counts,
         }
         const int end = end_of_chord(links, n);
         const real t = feet[entry].along;
-        const real in = between(inner[n].jump_strength, inner[end].jump_strength, t);
-        const real out =
-            species.has_partner ? between(outer[n].jump_strength, outer[end].jump_strength, t) : 0;
+        real in = 0;
+        real out = 0;
+        for (int row = 0; row < field.rows; ++row) {
+            GLOBAL const fs_trace *trace = traces + n * field.rows + row;
+            const real strength =
+                between(jump_strength(trace), jump_strength(traces + end * field.rows + row), t);
+            in += trace->sign > 0 ? strength : 0;
+            out += trace->sign < 0 ? strength : 0;
+        }
         /* In S. A still front does better without this, and near -1 one would move by cells. */
         const real moves = ramp(R(0.001), R(0.004), fabs(in) + fabs(out));
         const real is_mild = ramp(R(0.3), R(0.5), 1 + lesser(in, 0) + lesser(out, 0));
         const real share = moves * is_mild;
         const real move = share * (in - out) / (2 * (1 + share * (in + out)));
-        GLOBAL const fs_slope_fit *own = species.outside != 0 ? outer : inner;
-        const real jump = between(own[n].jump, own[end].jump, t);
-        const real depth = side_of(&species) * (move - feet[entry].distance);
+        const real jump =
+            between(traces[trace_of(&field, n)].jump, traces[trace_of(&field, end)].jump, t);
+        const real depth = sign_of(field.side) * (move - feet[entry].distance);
         const int k = node_of_band(tiles, entry).node;
         change[k] = 0;
         if (share > 0 && depth >= 0 && depth < 1) {
-            const real before = is_inhabited(&species, feet[entry].distance)
-                                    ? density_of(&species, table, u[k])
-                                    : feet[entry].density + jump;
+            const real on_front = density_along(&field, links, arcs, traces, n, t);
+            const real before = is_inhabited(field.side, feet[entry].distance)
+                                    ? density_of(&field, table, u[k])
+                                    : on_front + jump;
             /* A neighbour's jump must not take a node past the front's density. */
-            const real drop = minmod(share * jump * (1 - depth), before - feet[entry].density);
-            u[k] = potential_of(&species, table, before - drop);
+            const real drop = minmod(share * jump * (1 - depth), before - on_front);
+            u[k] = potential_of(&field, table, before - drop);
         }
-        if (species.outside == 0) {
+        if (moves_front) {
             phi[k] -= move;
         }
     }

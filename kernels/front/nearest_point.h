@@ -34,9 +34,9 @@ INLINE void try_point(nearest_points best, int tag, float x, float y)
     }
 }
 
-INLINE void find_nearest(const grid_view *grid, GLOBAL const fs_node_mask *masks,
-                         GLOBAL const int *first_points, GLOBAL const fs_link *links,
-                         GLOBAL const fs_point *points, fs_tile corner, nearest_points best)
+INLINE void find_nearest(const grid_view *grid, GLOBAL const fs_crossings *crossings,
+                         GLOBAL const fs_link *links, GLOBAL const fs_point *points, fs_tile corner,
+                         nearest_points best)
 {
     const float reach = FS_BAND + 0.1F; /* cells: an arc may be nearer than its points */
     const float middle = (FS_TILE - 1) / 2.0F;
@@ -49,11 +49,11 @@ INLINE void find_nearest(const grid_view *grid, GLOBAL const fs_node_mask *masks
     int turn = 0;
     FOR_EACH_SQUARE (i, j, grid, across, up, FS_TILE) {
         const int tile = tile_at(grid, wrap(grid->x, i), wrap(grid->y, j));
-        const int count = crossings_in_tile(masks, tile);
+        const int count = crossing_count(crossings + tile);
         turn += count > 0;
         IN_TURN
         for (int m = 0; m < count; ++m) {
-            const int n = first_points[tile] + m;
+            const int n = crossings[tile].first_point + m;
             const float offset = (float)points[n].offset;
             const float x = (float)(links[n].i + i - wrap(grid->x, i) - corner.i) +
                             (links[n].axis == 0 ? offset : 0);

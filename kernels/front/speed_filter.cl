@@ -32,10 +32,10 @@ INLINE fs_series reciprocal(fs_series p)
 /* Over one chord the values are linear. With z = x (1 - N), exp(z) = 1 + z + z^2 tail. The series
  * must be this long: a kink of 1e-4 in the kernel makes G negative at the grid's scale, which is
  * unstable. */
-LIST_KERNEL start_stretches(const real filter_length, const int has_base, GLOBAL const int *counts,
-                            GLOBAL const fs_link *links, GLOBAL const fs_point *points,
-                            GLOBAL const real *front_speed, GLOBAL const real *base,
-                            GLOBAL fs_stretch *stretches, GLOBAL int *onward)
+LIST_KERNEL start_segments(const real filter_length, const int has_base, GLOBAL const int *counts,
+                           GLOBAL const fs_link *links, GLOBAL const fs_point *points,
+                           GLOBAL const real *front_speed, GLOBAL const real *base,
+                           GLOBAL fs_segment *segments, GLOBAL int *onward)
 {
     const real factorials[] = {2, 6, 24, 120, 720, 5040, 40320, 362880};
     FOR_EACH (state, 2 * counts[FS_COUNT_POINTS]) {
@@ -56,32 +56,32 @@ LIST_KERNEL start_stretches(const real filter_length, const int has_base, GLOBAL
         const fs_series gain = {x * (mean.a * from + tail.a * (to - from)),
                                 x * (mean.b * from + tail.b * (to - from)),
                                 x * (mean.c * from + tail.c * (to - from))};
-        const fs_stretch whole = {times(decay, gain), decay};
-        stretches[state] = whole;
+        const fs_segment whole = {times(decay, gain), decay};
+        segments[state] = whole;
         onward[state] = hop.onward;
     }
 }
 
-INLINE fs_stretch join_hops(GLOBAL const fs_stretch *stretches, GLOBAL const int *onward, int hops,
+INLINE fs_segment join_hops(GLOBAL const fs_segment *segments, GLOBAL const int *onward, int hops,
                             int *state)
 {
-    fs_stretch whole = stretches[*state];
+    fs_segment whole = segments[*state];
     *state = onward[*state];
     for (int hop = 1; hop < hops; ++hop) {
-        whole.sum = plus_times(whole.sum, whole.decay, stretches[*state].sum);
-        whole.decay = times(whole.decay, stretches[*state].decay);
+        whole.sum = plus_times(whole.sum, whole.decay, segments[*state].sum);
+        whole.decay = times(whole.decay, segments[*state].decay);
         *state = onward[*state];
     }
     return whole;
 }
 
-LIST_KERNEL join_stretches(const int hops, GLOBAL const int *counts,
-                           GLOBAL const fs_stretch *stretches, GLOBAL const int *onward,
-                           GLOBAL fs_stretch *joined, GLOBAL int *farther)
+LIST_KERNEL join_segments(const int hops, GLOBAL const int *counts,
+                          GLOBAL const fs_segment *segments, GLOBAL const int *onward,
+                          GLOBAL fs_segment *joined, GLOBAL int *farther)
 {
     FOR_EACH (state, 2 * counts[FS_COUNT_POINTS]) {
         int end = state;
-        fs_stretch whole = join_hops(stretches, onward, hops, &end);
+        fs_segment whole = join_hops(segments, onward, hops, &end);
         const real least_decay = R(1e-15); /* or its powers would be subnormal */
         if (whole.decay.a < least_decay) {
             whole.decay.a = whole.decay.b = whole.decay.c = 0;
@@ -93,14 +93,14 @@ LIST_KERNEL join_stretches(const int hops, GLOBAL const int *counts,
 
 /* A first pass of two leaves its result as the base. */
 LIST_KERNEL finish_filter(const int hops, const int has_base, GLOBAL const int *counts,
-                          GLOBAL const fs_stretch *stretches, GLOBAL const int *onward,
+                          GLOBAL const fs_segment *segments, GLOBAL const int *onward,
                           GLOBAL real *base, GLOBAL real *front_speed)
 {
     FOR_EACH (n, counts[FS_COUNT_POINTS]) {
         real mean = 0;
         for (int way = 0; way < 2; ++way) {
             int state = 2 * n + way;
-            const fs_stretch whole = join_hops(stretches, onward, hops, &state);
+            const fs_segment whole = join_hops(segments, onward, hops, &state);
             const real missing = 4 * whole.decay.a + whole.decay.b - 2 * whole.decay.c;
             mean += (3 * (whole.sum.a + whole.sum.b) - 2 * whole.sum.c) /
                     greater(4 - missing, TINY_SUM) / 2;

@@ -1,4 +1,4 @@
-/* The density on the front, uf - gamma K, with K taken from the front's own points:
+/* The curvature K for surface tension, from the front's own points:
  *     K(s) = integral of  window(s - s') d(direction at s').
  * The front is the chain of arcs, so it turns along each arc and at each corner between two.
  *
@@ -7,7 +7,6 @@
  * the ripple. This integral sums the turns in full, so such ripples cancel. It is exact on a circle
  * of any size, and spreads the turn of a tip or a cusp over the window. */
 #include "front/along_front.h"
-#include "model/model.h"
 
 /* The window is psi - psi'' / 39 on -1 < r < 1, for Wendland's psi = (1 - r)^7 (21 r^3 + 19 r^2 +
  * 7 r + 1). It errs by 3.5e-4 (q reach)^4, and its transform is positive, so that tension never
@@ -64,13 +63,13 @@ INLINE real turn_around(GLOBAL const fs_link *links, GLOBAL const fs_point *poin
            FMA(behind.at_corners, per_cell, behind.along_arcs);
 }
 
-LIST_KERNEL apply_tension(const fs_law species, const real reach, GLOBAL const int *counts,
-                          GLOBAL const fs_link *links, GLOBAL const fs_point *points,
-                          GLOBAL const fs_arc *arcs, GLOBAL real *front_density)
+LIST_KERNEL average_curvature(const real reach, GLOBAL const int *counts,
+                              GLOBAL const fs_link *links, GLOBAL const fs_arc *arcs,
+                              GLOBAL fs_point *points)
 {
     FOR_EACH (n, counts[FS_COUNT_POINTS]) {
         const real curvature = arcs[n].corner * window_at(0).height / reach +
                                turn_around(links, points, arcs, n, reach);
-        front_density[n] = density_on_front(&species, limited(curvature, 1));
+        points[n].mean_curvature = limited(curvature, 1);
     }
 }

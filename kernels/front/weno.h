@@ -6,12 +6,12 @@
 
 #include "portable/portable.h"
 
-INLINE float roughness(float change, float bend)
+INLINE float roughness(float change, float second)
 {
     /* Kinks below this one's root go unnoticed. The band's edge makes them of every size, and at
      * 1e-3 they would cause an error that no refinement removes. */
     const float smooth = 12e-8F;
-    const float sum = FMA(13 * change, change, FMA(3 * bend, bend, smooth));
+    const float sum = FMA(13 * change, change, FMA(3 * second, second, smooth));
     return sum * sum;
 }
 
@@ -29,17 +29,17 @@ INLINE float weno_term(float a, float b, float c, float d)
 }
 
 /* The squared upwind derivative along a line, for a front that moves with the sign `sense`. */
-INLINE real upwind_slope_squared(LOCAL const real *values, LOCAL const float *bends, int stride,
+INLINE real upwind_slope_squared(LOCAL const real *values, LOCAL const float *seconds, int stride,
                                  real sense)
 {
-    const float before = bends[-stride];
-    const float after = bends[stride];
+    const float before = seconds[-stride];
+    const float after = seconds[stride];
     const float central = (before - after) * (1.0F / 12);
     const real mean = (values[stride] - values[-stride]) / 2;
     const real behind =
-        mean + (real)(central - weno_term(bends[-2 * stride], before, bends[0], after));
+        mean + (real)(central - weno_term(seconds[-2 * stride], before, seconds[0], after));
     const real ahead =
-        mean + (real)(central + weno_term(bends[2 * stride], after, bends[0], before));
+        mean + (real)(central + weno_term(seconds[2 * stride], after, seconds[0], before));
     return square(greater(greater(sense * behind, -sense * ahead), 0));
 }
 

@@ -46,7 +46,7 @@ INLINE bool meets_held_wall(fs_axis axis, index_range nodes)
  * only where the next level is stored. A new one keeps its held walls fine, since the density
  * jumps there. */
 LIST_KERNEL choose_blocks(const int depth, const int is_whole, const int is_new, const int shift,
-                          GLOBAL const fs_mesh *meshes, GLOBAL const int *maps,
+                          GLOBAL const fs_mesh *meshes, GLOBAL const int *directory,
                           GLOBAL const fs_block_marks *marks, GLOBAL fs_content *choices)
 {
     const fs_mesh grid = meshes[depth];
@@ -57,7 +57,7 @@ LIST_KERNEL choose_blocks(const int depth, const int is_whole, const int is_new,
         const int i = place.column * FS_BLOCK;
         const int j = place.row * FS_BLOCK;
         const int parent =
-            is_whole || is_new ? FS_FIRST_SLOT : maps[cell_at(&coarse, i / 2, j / 2)];
+            is_whole || is_new ? FS_FIRST_SLOT : directory[cell_at(&coarse, i / 2, j / 2)];
         if (!is_stored(parent)) {
             choices[grid.first_cell + index] = (fs_content)(FS_HOLDS_INSIDE << parent);
             continue;
@@ -100,25 +100,25 @@ INLINE int depth_of_row(GLOBAL const fs_mesh *meshes, int row)
     return depth;
 }
 
-/* The lanes of a group share a list in stretches. */
-INLINE int stretch_start(int count, int lane)
+/* The lanes of a group share a list in ranges. */
+INLINE int range_start(int count, int lane)
 {
     return lesser_int(lane * (count / FS_LANES + 1), count);
 }
 
-INLINE int stored_in_stretch(GLOBAL const fs_content *choices, int count, int lane)
+INLINE int stored_in_range(GLOBAL const fs_content *choices, int count, int lane)
 {
     int sum = 0;
-    for (int k = stretch_start(count, lane); k < stretch_start(count, lane + 1); ++k) {
+    for (int k = range_start(count, lane); k < range_start(count, lane + 1); ++k) {
         sum += choices[k] / FS_STORED;
     }
     return sum;
 }
 
-INLINE int sum_of_stretch(GLOBAL const int *values, int count, int lane)
+INLINE int sum_of_range(GLOBAL const int *values, int count, int lane)
 {
     int sum = 0;
-    for (int k = stretch_start(count, lane); k < stretch_start(count, lane + 1); ++k) {
+    for (int k = range_start(count, lane); k < range_start(count, lane + 1); ++k) {
         sum += values[k];
     }
     return sum;
@@ -142,7 +142,7 @@ TEAM_KERNEL count_rows(const int rows, GLOBAL const fs_mesh *meshes,
         GLOBAL const fs_content *own =
             choices + cell_at(&grid, 0, (row - grid.first_row) * FS_BLOCK);
         FOR_EACH_IN_GROUP (lane, FS_LANES) {
-            lanes[lane] = stored_in_stretch(own, grid.x.blocks, lane);
+            lanes[lane] = stored_in_range(own, grid.x.blocks, lane);
         }
         GROUP_BARRIER();
         FOR_EACH_IN_GROUP (leader, 1) {
@@ -159,7 +159,7 @@ TEAM_KERNEL count_levels(const int levels, GLOBAL const fs_mesh *meshes,
     FOR_EACH_GROUP (depth, levels) {
         FOR_EACH_IN_GROUP (lane, FS_LANES) {
             lanes[lane] =
-                sum_of_stretch(row_counts + meshes[depth].first_row, meshes[depth].y.blocks, lane);
+                sum_of_range(row_counts + meshes[depth].first_row, meshes[depth].y.blocks, lane);
         }
         GROUP_BARRIER();
         FOR_EACH_IN_GROUP (leader, 1) {
@@ -171,7 +171,7 @@ TEAM_KERNEL count_levels(const int levels, GLOBAL const fs_mesh *meshes,
 /* The marks of a block that is not stored tell only its side. */
 TEAM_KERNEL number_blocks(const int rows, GLOBAL const fs_mesh *meshes,
                           GLOBAL const fs_content *choices, GLOBAL const int *row_counts,
-                          GLOBAL int *maps, GLOBAL fs_block *blocks, GLOBAL fs_content *contents,
+                          GLOBAL int *directory, GLOBAL fs_block *blocks,
                           GLOBAL fs_block_marks *marks)
 {
     LOCAL int in_earlier_rows[FS_LANES];
@@ -182,30 +182,29 @@ TEAM_KERNEL number_blocks(const int rows, GLOBAL const fs_mesh *meshes,
         const int j = (row - grid.first_row) * FS_BLOCK;
         const int first_cell = cell_at(&grid, 0, j);
         FOR_EACH_IN_GROUP (lane, FS_LANES) {
-            in_earlier_rows[lane] = sum_of_stretch(row_counts, row, lane);
-            in_row[lane] = stored_in_stretch(choices + first_cell, grid.x.blocks, lane);
+            in_earlier_rows[lane] = sum_of_range(row_counts, row, lane);
+            in_row[lane] = stored_in_range(choices + first_cell, grid.x.blocks, lane);
         }
         GROUP_BARRIER();
         FOR_EACH_IN_GROUP (lane, lesser_int(FS_LANES, grid.x.blocks)) {
             int slot = FS_FIRST_SLOT + sum_of_lanes(in_earlier_rows, FS_LANES) +
                        sum_of_lanes(in_row, lane);
-            for (int k = stretch_start(grid.x.blocks, lane);
-                 k < stretch_start(grid.x.blocks, lane + 1); ++k) {
+            for (int k = range_start(grid.x.blocks, lane); k < range_start(grid.x.blocks, lane + 1);
+                 ++k) {
                 const int cell = first_cell + k;
                 const int choice = choices[cell];
                 marks[cell] = choice == FS_HOLDS_OUTSIDE ? FS_MARK_OUTSIDE : 0;
-                maps[cell] = choice >= FS_STORED          ? slot
-                             : choice == FS_HOLDS_OUTSIDE ? FS_ALL_OUTSIDE
-                                                          : FS_ALL_INSIDE;
+                directory[cell] = choice >= FS_STORED          ? slot
+                                  : choice == FS_HOLDS_OUTSIDE ? FS_OUTSIDE
+                                                               : FS_INSIDE;
                 if (choice >= FS_STORED) {
-                    const fs_block block = {k * FS_BLOCK, j, depth, false, 0};
-                    blocks[slot] = block;
-                    contents[slot++] = (fs_content)(choice & ~FS_STORED);
+                    const fs_block block = {k * FS_BLOCK, j, depth, choice & ~FS_STORED, false, 0};
+                    blocks[slot++] = block;
                 }
             }
             if (row == 0 && lane == 0) {
-                contents[FS_ALL_INSIDE] = FS_HOLDS_INSIDE;
-                contents[FS_ALL_OUTSIDE] = FS_HOLDS_OUTSIDE;
+                blocks[FS_INSIDE].content = FS_HOLDS_INSIDE;
+                blocks[FS_OUTSIDE].content = FS_HOLDS_OUTSIDE;
             }
         }
     }

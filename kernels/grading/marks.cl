@@ -6,14 +6,14 @@
 
 /* The finest level's marks begin with these. */
 LIST_KERNEL mark_front(const fs_mesh mesh, const int count, GLOBAL const fs_block *blocks,
-                       GLOBAL const fs_node_mask *masks, GLOBAL const real *phi,
+                       GLOBAL const fs_crossings *crossings, GLOBAL const real *phi,
                        GLOBAL fs_block_marks *marks)
 {
     FOR_EACH (item, count) {
         const int slot = FS_FIRST_SLOT + item;
         int found = is_occupied(phi[slot * FS_BLOCK_NODES]) ? 0 : FS_MARK_OUTSIDE;
         for (int tile = slot * FS_BLOCK_TILES; tile < (slot + 1) * FS_BLOCK_TILES; ++tile) {
-            if (crossings_in_tile(masks, tile) > 0) {
+            if (crossing_count(crossings + tile) > 0) {
                 const fs_tile corner = corner_of(blocks, tile);
                 found |= FS_MARK_CROSSED << quadrant_at(corner.i, corner.j);
             }
@@ -26,11 +26,10 @@ enum { JUDGED_HALO = 2, JUDGED_SIDE = FS_BLOCK + 2 * JUDGED_HALO };
 
 /* A node that is not to be judged is NaN, which no maximum takes: a ghost, one beyond a held wall,
  * or one in the band. */
-INLINE void gather_judged(const grid_view *grid, const fs_law *species, const patch *at,
-                          bool is_finest, GLOBAL const real *phi, GLOBAL const real *u,
-                          LOCAL real *values)
+INLINE void gather_judged(const grid_view *grid, const int side, const patch *at, bool is_finest,
+                          GLOBAL const real *phi, GLOBAL const real *u, LOCAL real *values)
 {
-    const real side = side_of(species);
+    const real sign = sign_of(side);
     FOR_EACH_SPAN (s, grid, at) {
         const bool is_judged = is_stored(s.slot) && !is_beyond_held_wall(grid->x, at->i + s.a) &&
                                !is_beyond_held_wall(grid->y, at->j + s.b);
@@ -43,7 +42,7 @@ INLINE void gather_judged(const grid_view *grid, const fs_law *species, const pa
         FOR_EACH_IN_SPAN (a, b, s) {
             const real value = u[node_in_span(s, a, b)];
             values[place_in(s, a, b)] =
-                side * phi[first + b * FS_BLOCK + a] > -depth ? QUIET_NAN : value;
+                sign * phi[first + b * FS_BLOCK + a] > -depth ? QUIET_NAN : value;
         }
     }
     GROUP_BARRIER();
@@ -77,23 +76,13 @@ INLINE void judge_columns(const patch *at, LOCAL const real *values, LOCAL half_
     GROUP_BARRIER();
 }
 
-/* What varied terms ask for (landscape/survey.cl). A varied wall stays on the finest level. */
-INLINE int marks_of_terms(const fs_law *species, const fs_mesh *mesh, fs_block block,
-                          GLOBAL const fs_block_marks *wanted)
-{
-    const int all_quadrants = 15;
-    const bool holds_wall =
-        fs_law_varies(species, FS_VARIED_WALLS) && block.depth == 0 &&
-        (nears_held_wall(mesh->x, block.i) || nears_held_wall(mesh->y, block.j));
-    return (holds_wall ? all_quadrants * FS_MARK_KEEP : 0) |
-           (fs_law_varies_on_grid(species) ? wanted[cell_at(mesh, block.i, block.j)] : 0);
-}
-
 /* A quadrant may have differences of `tolerance` times its size, or times `least_size`. One that is
- * refined is kept, so that the grid loses at most a level at a time. */
-PATCH_KERNEL mark_roughness(const fs_law species, const real tolerance, const real least_size,
-                            const int count, GLOBAL const fs_mesh *meshes, GLOBAL const int *maps,
-                            GLOBAL const fs_block *blocks, GLOBAL const fs_content *contents,
+ * refined is kept, so that the grid loses at most a level at a time. Terms of place add the marks
+ * that they have `wanted`, and a held wall that varies stays on the finest level. */
+PATCH_KERNEL mark_roughness(const int side, const real tolerance, const real least_size,
+                            const int is_first, const int has_wanted, const int has_varied_walls,
+                            const int count, GLOBAL const fs_mesh *meshes,
+                            GLOBAL const int *directory, GLOBAL const fs_block *blocks,
                             GLOBAL const real *phi, GLOBAL const real *u,
                             GLOBAL const fs_block_marks *wanted, GLOBAL fs_block_marks *marks)
 {
@@ -103,22 +92,28 @@ PATCH_KERNEL mark_roughness(const fs_law species, const real tolerance, const re
         const int slot = FS_FIRST_SLOT + item;
         const fs_block block = blocks[slot];
         const fs_mesh mesh = meshes[block.depth];
-        const grid_view grid = view_of(mesh, maps);
+        const grid_view grid = view_of(mesh, directory);
         const bool is_finest = block.depth == 0;
-        const patch at = patch_of_block(&grid, block, JUDGED_HALO,
-                                        holds(&species, contents[slot]) &&
-                                            (is_finest || holds(&species, block.leaves)));
-        gather_judged(&grid, &species, &at, is_finest, phi, u, values);
+        const patch at =
+            patch_of_block(&grid, block, JUDGED_HALO,
+                           holds(side, block.content) && (is_finest || holds(side, block.leaves)));
+        gather_judged(&grid, side, &at, is_finest, phi, u, values);
         judge_columns(&at, values, &largest);
         FOR_EACH_IN_GROUP (leader, 1) {
-            const grid_view fine = view_of(meshes[is_finest ? 0 : block.depth - 1], maps);
-            int found =
-                is_finest || species.outside != 0 ? marks[cell_at(&mesh, block.i, block.j)] : 0;
-            const int of_terms = at.width > 0 ? marks_of_terms(&species, &mesh, block, wanted) : 0;
+            const grid_view fine = view_of(meshes[is_finest ? 0 : block.depth - 1], directory);
+            int found = is_finest || !is_first ? marks[cell_at(&mesh, block.i, block.j)] : 0;
+            const int all_quadrants = 15;
+            const bool holds_wall =
+                has_varied_walls && is_finest &&
+                (nears_held_wall(mesh.x, block.i) || nears_held_wall(mesh.y, block.j));
+            const int of_terms =
+                at.width == 0 ? 0
+                              : (holds_wall ? all_quadrants * FS_MARK_KEEP : 0) |
+                                    (has_wanted ? wanted[cell_at(&mesh, block.i, block.j)] : 0);
             for (int quadrant = 0; quadrant < 4; ++quadrant) {
                 const int i = block.i + (quadrant & 1) * FS_QUADRANT;
                 const int j = block.j + (quadrant >> 1) * FS_QUADRANT;
-                const int below = is_finest ? species.outside : slot_near(&fine, 2 * i, 2 * j);
+                const int below = is_finest ? side : slot_near(&fine, 2 * i, 2 * j);
                 real difference = 0;
                 real size = least_size;
                 for (int m = quadrant * FS_QUADRANT; m < (quadrant + 1) * FS_QUADRANT; ++m) {
@@ -127,7 +122,7 @@ PATCH_KERNEL mark_roughness(const fs_law species, const real tolerance, const re
                 }
                 const int own = i >= grid.x.nodes || j >= grid.y.nodes ? 0
                                 : is_stored(below)                     ? FS_MARK_KEEP
-                                : below == species.outside
+                                : below == side
                                     ? roughness_marks(difference, tolerance * size) |
                                           (of_terms >> quadrant & (FS_MARK_KEEP | FS_MARK_SPLIT))
                                     : 0;

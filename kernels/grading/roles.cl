@@ -67,8 +67,9 @@ INLINE int blocks_lacking(const grid_view *grid, int i, int j, int width, int ma
     return sides;
 }
 
-PATCH_KERNEL assign_roles(const int count, GLOBAL const fs_mesh *meshes, GLOBAL const int *maps,
-                          GLOBAL fs_block *blocks, GLOBAL fs_roles *roles, GLOBAL float *shares)
+PATCH_KERNEL assign_roles(const int count, GLOBAL const fs_mesh *meshes,
+                          GLOBAL const int *directory, GLOBAL fs_block *blocks,
+                          GLOBAL fs_overlap *overlaps)
 {
     LOCAL reach columns[FS_BLOCK];
     FOR_EACH_PATCH (item, count) {
@@ -76,8 +77,8 @@ PATCH_KERNEL assign_roles(const int count, GLOBAL const fs_mesh *meshes, GLOBAL 
         const int depth = blocks[slot].depth;
         const int i = blocks[slot].i;
         const int j = blocks[slot].j;
-        const grid_view grid = view_of(meshes[depth], maps);
-        const grid_view fine = view_of(meshes[greater_int(depth - 1, 0)], maps);
+        const grid_view grid = view_of(meshes[depth], directory);
+        const grid_view fine = view_of(meshes[greater_int(depth - 1, 0)], directory);
         FOR_EACH_IN_GROUP (leader, 1) {
             blocks[slot].has_ghosts = blocks_lacking(&grid, i, j, FS_BLOCK, FS_SWEEPS + 1) != 0;
             blocks[slot].leaves =
@@ -102,10 +103,10 @@ PATCH_KERNEL assign_roles(const int count, GLOBAL const fs_mesh *meshes, GLOBAL 
                     row.fringe[side] |= (unsigned)(fringe >> side & 1) << a;
                 }
                 const float high = missing_along(&fine, x, y.high);
-                shares[slot * FS_BLOCK_NODES + b * FS_BLOCK + a] =
+                overlaps[slot].shares[b * FS_BLOCK + a] =
                     FMA(y.share_low, missing_along(&fine, x, y.low) - high, high);
             }
-            roles[slot * FS_BLOCK + b] = row;
+            overlaps[slot].rows[b] = row;
         }
     }
 }

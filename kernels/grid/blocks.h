@@ -1,4 +1,4 @@
-/* What a block is to one species. */
+/* What a block is to a field on one side of the front. */
 #ifndef FS_BLOCKS_H
 #define FS_BLOCKS_H
 
@@ -8,27 +8,33 @@
  * mixed ones store their rows' weights. */
 enum { VACANT, REGULAR, MIXED };
 
-INLINE bool holds(const fs_law *species, int content)
+INLINE bool holds(int side, int content)
 {
-    return (content >> species->outside & 1) != 0;
+    return (content >> side & 1) != 0;
 }
 
-/* Whether it has nodes of the species with their own equation. */
-INLINE bool counts_any(const fs_law *species, fs_block block, int content)
+/* Whether it has nodes on that side with their own equation. */
+INLINE bool counts_any(int side, fs_block block)
 {
-    return holds(species, content) && (block.depth == 0 || holds(species, block.leaves));
+    return holds(side, block.content) && (block.depth == 0 || holds(side, block.leaves));
 }
 
 /* Of the block with node (i, j). */
-INLINE int kind_of(const grid_view *grid, const fs_law *species, int content, int i, int j)
+INLINE int kind_of(const grid_view *grid, int side, bool has_diagonal, int content, int i, int j)
 {
-    if (!holds(species, content)) {
+    if (!holds(side, content)) {
         return VACANT;
     }
-    return (content & FS_NEAR_FRONT) != 0 || fs_law_has_motility(species) ||
-                   nears_held_wall(grid->x, i) || nears_held_wall(grid->y, j)
+    return (content & FS_NEAR_FRONT) != 0 || has_diagonal || nears_held_wall(grid->x, i) ||
+                   nears_held_wall(grid->y, j)
                ? MIXED
                : REGULAR;
+}
+
+/* Of a block, its whole rows that lie in the domain. */
+INLINE int nodes_in_rows(GLOBAL const fs_mesh *meshes, fs_block block)
+{
+    return FS_BLOCK * lesser_int(FS_BLOCK, meshes[block.depth].y.nodes - block.j);
 }
 
 INLINE bool has_bit(unsigned bits, int a)
@@ -47,18 +53,5 @@ INLINE int place_in_ring(int a, int b, int height)
     return b < 0 || b >= height ? (b < 0 ? 0 : FS_BLOCK + 2) + lesser_int(a, FS_BLOCK) + 1
                                 : 2 * (FS_BLOCK + 2) + (a < 0 ? 0 : FS_BLOCK) + b;
 }
-
-/* Where a block keeps the rate of a varied reaction: in a patch with a halo of 1. */
-INLINE int place_of_rate(const grid_view *grid, int i, int j)
-{
-    const int width = lesser_int(FS_BLOCK, grid->x.nodes - (i & -FS_BLOCK));
-    return slot_at(grid, i, j) * FS_RATES_A_BLOCK +
-           ((j & (FS_BLOCK - 1)) + 1) * ((width + 3) & ~1) + (i & (FS_BLOCK - 1)) + 1;
-}
-
-typedef struct {
-    GLOBAL const real *u;
-    GLOBAL const float *change, *bend;
-} state_fields;
 
 #endif

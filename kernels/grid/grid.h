@@ -1,4 +1,4 @@
-/* Nodes, walls, and where a node lies in the fields. */
+/* Nodes, walls, and where a node lies in the arrays. */
 #ifndef FS_GRID_H
 #define FS_GRID_H
 
@@ -11,26 +11,26 @@ INLINE bool is_occupied(real phi)
     return phi < 0;
 }
 
-INLINE bool is_inhabited(const fs_law *species, real phi)
+INLINE bool is_inhabited(int side, real phi)
 {
-    return (int)is_occupied(phi) != species->outside;
+    return (int)is_occupied(phi) != side;
 }
 
-/* Times phi, this is negative within the species. */
-INLINE real side_of(const fs_law *species)
+/* Times phi, this is negative on that side. */
+INLINE real sign_of(int side)
 {
-    return species->outside != 0 ? -1 : 1;
+    return side == FS_OUTSIDE ? -1 : 1;
 }
 
-/* A level with its own map. */
+/* A level, with the slots of its blocks. */
 typedef struct {
     fs_axis x, y;
-    GLOBAL const int *map;
+    GLOBAL const int *directory;
 } grid_view;
 
-INLINE grid_view view_of(fs_mesh mesh, GLOBAL const int *maps)
+INLINE grid_view view_of(fs_mesh mesh, GLOBAL const int *directory)
 {
-    const grid_view view = {mesh.x, mesh.y, maps + mesh.first_cell};
+    const grid_view view = {mesh.x, mesh.y, directory + mesh.first_cell};
     return view;
 }
 
@@ -38,7 +38,7 @@ INLINE grid_view view_of(fs_mesh mesh, GLOBAL const int *maps)
 INLINE int slot_at(const grid_view *grid, int i, int j)
 {
     return grid
-        ->map[(int)((unsigned)j / FS_BLOCK) * grid->x.blocks + (int)((unsigned)i / FS_BLOCK)];
+        ->directory[(int)((unsigned)j / FS_BLOCK) * grid->x.blocks + (int)((unsigned)i / FS_BLOCK)];
 }
 
 INLINE int node_in(int slot, int i, int j)
@@ -130,19 +130,6 @@ INLINE bool is_held(fs_axis axis, int i)
 INLINE bool is_beyond_held_wall(fs_axis axis, int i)
 {
     return (axis.held_low && i < 0) || (axis.held_high && i >= axis.nodes);
-}
-
-/* Walls that vary with place stay on the finest level. */
-INLINE real held_density(const grid_view *grid, const fs_law *species, GLOBAL const real *walls,
-                         int i, int j)
-{
-    real side = i == 0 ? species->held_left : species->held_right;
-    real end = j == 0 ? species->held_bottom : species->held_top;
-    if (fs_law_varies(species, FS_VARIED_WALLS)) {
-        side = walls[(i == 0 ? 0 : 1) * species->wall_length + j];
-        end = walls[(j == 0 ? 2 : 3) * species->wall_length + i];
-    }
-    return !is_held(grid->y, j) ? side : (is_held(grid->x, i) ? (side + end) / 2 : end);
 }
 
 /* A level's cell, in those of the finest. */

@@ -3,6 +3,7 @@
 #define FS_INTERPOLATION_H
 
 #include "grid/blocks.h"
+#include "grid/history.h"
 
 /* What decays far from the front would become subnormal, which is slow. */
 INLINE float flushed(float value)
@@ -26,36 +27,32 @@ INLINE bool keeps_to_block(fs_axis axis, window nodes)
            (nodes.first & (FS_BLOCK - 1)) + nodes.count <= FS_BLOCK;
 }
 
-INLINE fs_node_state state_at(state_fields from, int k)
-{
-    const fs_node_state state = {from.u[k], from.change[k], from.bend[k]};
-    return state;
-}
-
 INLINE fs_node_state plus_rise(fs_node_state sum, real weight, fs_node_state from, fs_node_state to)
 {
-    const fs_node_state next = {FMA(weight, to.u - from.u, sum.u),
-                                FMA((float)weight, to.change - from.change, sum.change),
-                                FMA((float)weight, to.bend - from.bend, sum.bend)};
+    const fs_node_state next = {
+        FMA(weight, to.u - from.u, sum.u), FMA((float)weight, to.change - from.change, sum.change),
+        FMA((float)weight, to.second_change - from.second_change, sum.second_change),
+        FMA((float)weight, to.source - from.source, sum.source)};
     return next;
 }
 
 INLINE fs_node_state plus_state(fs_node_state a, fs_node_state b)
 {
-    const fs_node_state sum = {a.u + b.u, flushed(a.change + b.change), flushed(a.bend + b.bend)};
+    const fs_node_state sum = {a.u + b.u, flushed(a.change + b.change),
+                               flushed(a.second_change + b.second_change), a.source + b.source};
     return sum;
 }
 
 /* By differences along each axis in turn. So what is constant along one stays so to the last bit,
  * and a flat front stays flat, however unstable it is. */
-INLINE fs_node_state interpolated(const grid_view *grid, state_fields from, window x, window y)
+INLINE fs_node_state interpolated(const grid_view *grid, state_arrays from, window x, window y)
 {
     const int corner = node_at(grid, wrap(grid->x, x.first), wrap(grid->y, y.first));
     if (x.count * y.count == 1) {
         return state_at(from, corner);
     }
     const bool in_one_block = keeps_to_block(grid->x, x) && keeps_to_block(grid->y, y);
-    const fs_node_state none = {0, 0, 0};
+    const fs_node_state none = {0, 0, 0, 0};
     real up[WINDOW];
     UNROLLED
     for (int b = 1; b < WINDOW; ++b) {
@@ -85,7 +82,7 @@ INLINE fs_node_state interpolated(const grid_view *grid, state_fields from, wind
 }
 
 /* At node (i, j) of a level, from the next coarser one. */
-INLINE fs_node_state from_above(const grid_view *grid, const grid_view *coarse, state_fields from,
+INLINE fs_node_state from_above(const grid_view *grid, const grid_view *coarse, state_arrays from,
                                 int i, int j)
 {
     return interpolated(coarse, from, window_above(grid->x, coarse->x, i),

@@ -26,41 +26,38 @@ INLINE real weight_along(fs_axis axis, real cell, int i)
                 (real)axis.held_high * wall_correction(axis.nodes - 1 - i));
 }
 
-/* One species' nodes on a block. */
+/* A block's nodes on one side of the front. */
 typedef struct {
-    const fs_law *species;
+    int side;
     fs_axis x, y;
     fs_block block;
     int first_node;
     real cell_x, cell_y;
-    GLOBAL const real *phi;
-    GLOBAL const fs_roles *roles;
-    GLOBAL const float *shares; /* of a coarse node's cell, which the finer level leaves to it */
+    GLOBAL const real *phi;           /* only the finest level needs it */
+    GLOBAL const fs_overlap *overlap; /* only a coarse one has it */
 } block_rule;
 
-INLINE block_rule rule_of(const fs_law *species, GLOBAL const fs_mesh *meshes, fs_block block,
-                          int slot, GLOBAL const real *phi, GLOBAL const fs_roles *roles,
-                          GLOBAL const float *shares)
+INLINE block_rule rule_of(int side, GLOBAL const fs_mesh *meshes, fs_block block, int slot,
+                          GLOBAL const real *phi, GLOBAL const fs_overlap *overlaps)
 {
-    const fs_mesh own = meshes[block.depth];
-    const block_rule rule = {species,
-                             own.x,
-                             own.y,
+    const fs_mesh mesh = meshes[block.depth];
+    const block_rule rule = {side,
+                             mesh.x,
+                             mesh.y,
                              block,
                              slot * FS_BLOCK_NODES,
-                             cell_size(own.x, meshes->x),
-                             cell_size(own.y, meshes->y),
+                             cell_size(mesh.x, meshes->x),
+                             cell_size(mesh.y, meshes->y),
                              phi,
-                             roles + (block.depth > 0 ? slot * FS_BLOCK : 0),
-                             shares};
+                             block.depth > 0 ? overlaps + slot : overlaps};
     return rule;
 }
 
-/* Whether node (a, b) holds a density of its own. */
+/* Whether node (a, b) has an equation of its own. */
 INLINE bool is_leaf(const block_rule *rule, bool is_coarse, int a, int b)
 {
-    return is_coarse ? has_bit(rule->roles[b].leaves[rule->species->outside], a)
-                     : is_inhabited(rule->species, rule->phi[rule->first_node + b * FS_BLOCK + a]);
+    return is_coarse ? has_bit(rule->overlap->rows[b].leaves[rule->side], a)
+                     : is_inhabited(rule->side, rule->phi[rule->first_node + b * FS_BLOCK + a]);
 }
 
 INLINE real share_at(const block_rule *rule, bool is_coarse, int a, int b)
@@ -68,9 +65,9 @@ INLINE real share_at(const block_rule *rule, bool is_coarse, int a, int b)
     if (!is_coarse) {
         return is_leaf(rule, false, a, b) ? 1 : 0;
     }
-    const int side = rule->species->outside;
-    const float share = rule->shares[rule->first_node + b * FS_BLOCK + a];
-    return has_bit(rule->roles[b].leaves[side] | rule->roles[b].fringe[side], a) ? (real)share : 0;
+    GLOBAL const fs_roles *row = rule->overlap->rows + b;
+    const float share = rule->overlap->shares[b * FS_BLOCK + a];
+    return has_bit(row->leaves[rule->side] | row->fringe[rule->side], a) ? (real)share : 0;
 }
 
 #endif

@@ -72,19 +72,19 @@ INLINE int far_entry(const grid_view *grid, GLOBAL const int *slots, fs_link lin
                       wrap(grid->y, link.j + link.axis));
 }
 
-INLINE int crossings_in_tile(GLOBAL const fs_node_mask *masks, int tile)
+INLINE int crossing_count(GLOBAL const fs_crossings *tile)
 {
-    return COUNT_BITS(masks[2 * tile]) + COUNT_BITS(masks[2 * tile + 1]);
+    return COUNT_BITS(tile->edges[0]) + COUNT_BITS(tile->edges[1]);
 }
 
 /* Index of the front point on the crossed edge from node (i, j) along `axis`. */
-INLINE int point_on_edge(const grid_view *grid, GLOBAL const fs_node_mask *masks,
-                         GLOBAL const int *first_points, int i, int j, int axis)
+INLINE int point_on_edge(const grid_view *grid, GLOBAL const fs_crossings *crossings, int i, int j,
+                         int axis)
 {
-    const int tile = tile_at(grid, i, j);
+    GLOBAL const fs_crossings *tile = crossings + tile_at(grid, i, j);
     const fs_node_mask earlier = ((fs_node_mask)1 << place_in_tile(i, j)) - 1;
-    return first_points[tile] + (axis == 1 ? COUNT_BITS(masks[2 * tile]) : 0) +
-           COUNT_BITS(masks[2 * tile + axis] & earlier);
+    return tile->first_point + (axis == 1 ? COUNT_BITS(tile->edges[0]) : 0) +
+           COUNT_BITS(tile->edges[axis] & earlier);
 }
 
 /* The nodes within a tile's width of those from i on. */

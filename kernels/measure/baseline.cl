@@ -1,5 +1,5 @@
 /* The yardsticks of the benchmark. */
-#include "model/model.h"
+#include "model/equation.h"
 #include "walk/strips.h"
 
 GRID_KERNEL copy_field(const fs_mesh grid, GLOBAL const float *from, GLOBAL float *to)
@@ -12,16 +12,16 @@ GRID_KERNEL copy_field(const fs_mesh grid, GLOBAL const float *from, GLOBAL floa
 }
 
 /* The bare explicit five-point Fisher-KPP sweep over the interior, with no front. */
-GRID_KERNEL explicit_sweep(const fs_mesh grid, const fs_law species, const real dt,
+GRID_KERNEL explicit_sweep(const fs_mesh grid, const fs_equation field, const real dt,
                            GLOBAL const real *u, GLOBAL real *next)
 {
     const int nx = grid.x.nodes;
-    const real diffusion_number = dt / species.diffusion_time;
+    const real diffusion_number = dt / field.diffusion_time;
     FOR_EACH_ROW (j, grid.y.nodes - 2) {
         FOR_EACH_COLUMN (i, 1, nx - 1) {
             const int k = (j + 1) * nx + i;
             const real laplacian = (u[k - 1] + u[k + 1]) + (u[k - nx] + u[k + nx]) - 4 * u[k];
-            next[k] = u[k] + diffusion_number * laplacian + dt * reaction(&species, u[k]);
+            next[k] = u[k] + diffusion_number * laplacian + dt * logistic(&field, u[k]);
         }
     }
 }

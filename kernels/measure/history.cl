@@ -1,6 +1,6 @@
 /* Sums over a block of the density's last two steps, from which the host finds their error. */
-#include "density/tally.h"
 #include "walk/patches.h"
+#include "walk/tally.h"
 
 enum { HISTORY_SIDE = FS_BLOCK + 2 };
 
@@ -29,7 +29,7 @@ INLINE float scaled_square(float scale, float value)
 INLINE float weight_in_history(const block_rule *rule, bool is_coarse, int a, int b)
 {
     const real depth =
-        is_coarse ? 0 : -side_of(rule->species) * rule->phi[rule->first_node + b * FS_BLOCK + a];
+        is_coarse ? 0 : -sign_of(rule->side) * rule->phi[rule->first_node + b * FS_BLOCK + a];
     return (float)(is_coarse ? greater(share_at(rule, true, a, b), 0) : ramp(R(1.5), 3, depth));
 }
 
@@ -43,7 +43,7 @@ INLINE bool is_fading(GLOBAL const real *u, int a, int b, real least, real share
 }
 
 INLINE void sum_history(const block_rule *rule, const patch *at, bool is_coarse, float scale,
-                        state_fields from, LOCAL const float *changes, LOCAL tally_columns *columns)
+                        state_arrays from, LOCAL const float *changes, LOCAL tally_columns *columns)
 {
     const float per_x = (float)(1 / (2 * square(rule->cell_x)));
     const float per_y = (float)(1 / (2 * square(rule->cell_y)));
@@ -52,7 +52,7 @@ INLINE void sum_history(const block_rule *rule, const patch *at, bool is_coarse,
         FOR_EACH_ALONG (a, first, end) {
             columns->of[FS_HISTORY_SIZES][start + a] = columns->of[FS_HISTORY_CHANGES][start + a] =
                 columns->of[FS_HISTORY_SLOPES][start + a] =
-                    columns->of[FS_HISTORY_BENDS][start + a] =
+                    columns->of[FS_HISTORY_SECONDS][start + a] =
                         columns->of[FS_HISTORY_RISE][start + a] = 0;
         }
         for (int b = part * COLUMN_HEIGHT; b < lesser_int((part + 1) * COLUMN_HEIGHT, at->height);
@@ -71,8 +71,8 @@ INLINE void sum_history(const block_rule *rule, const patch *at, bool is_coarse,
                 columns->of[FS_HISTORY_CHANGES][start + a] +=
                     (real)(weight * scaled_square(scale, *c));
                 columns->of[FS_HISTORY_SLOPES][start + a] += (real)(weight * slopes);
-                columns->of[FS_HISTORY_BENDS][start + a] +=
-                    (real)(weight * scaled_square(scale, from.bend[k]));
+                columns->of[FS_HISTORY_SECONDS][start + a] +=
+                    (real)(weight * scaled_square(scale, from.second_change[k]));
                 columns->of[FS_HISTORY_RISE][start + a] = greater(
                     (real)(weight > 0 ? scale * *c : 0), columns->of[FS_HISTORY_RISE][start + a]);
             }
@@ -82,7 +82,7 @@ INLINE void sum_history(const block_rule *rule, const patch *at, bool is_coarse,
             columns->of[FS_HISTORY_SIZES][start + a] *= across;
             columns->of[FS_HISTORY_CHANGES][start + a] *= across;
             columns->of[FS_HISTORY_SLOPES][start + a] *= across;
-            columns->of[FS_HISTORY_BENDS][start + a] *= across;
+            columns->of[FS_HISTORY_SECONDS][start + a] *= across;
         }
     }
 }
@@ -101,27 +101,25 @@ INLINE void seek_fading(const block_rule *rule, const patch *at, real least, rea
 }
 
 /* Each value is first multiplied by `scale`. */
-PATCH_KERNEL tally_history(const fs_law species, const real scale, const real least_fading,
+PATCH_KERNEL tally_history(const int side, const real scale, const real least_fading,
                            const real fading_share, const int count, GLOBAL const fs_mesh *meshes,
-                           GLOBAL const int *maps, GLOBAL const fs_block *blocks,
-                           GLOBAL const fs_content *contents, GLOBAL const fs_roles *roles,
-                           GLOBAL const float *shares, GLOBAL const real *phi, GLOBAL const real *u,
-                           GLOBAL const float *change, GLOBAL const float *bend,
-                           GLOBAL real *histories)
+                           GLOBAL const int *directory, GLOBAL const fs_block *blocks,
+                           GLOBAL const fs_overlap *overlaps, GLOBAL const real *phi,
+                           GLOBAL const real *u, GLOBAL const float *change,
+                           GLOBAL const float *second_change, GLOBAL real *histories)
 {
     LOCAL float changes[HISTORY_SIDE * HISTORY_SIDE] ALIGNED;
     LOCAL tally_columns columns ALIGNED;
-    const state_fields from = {u, change, bend};
+    const state_arrays from = {u, change, second_change, 0};
     FOR_EACH_PATCH (item, count) {
         const int slot = FS_FIRST_SLOT + item;
         const fs_block block = blocks[slot];
-        const grid_view grid = view_of(meshes[block.depth], maps);
-        const patch at =
-            patch_of_block(&grid, block, 1, counts_any(&species, block, contents[slot]));
+        const grid_view grid = view_of(meshes[block.depth], directory);
+        const patch at = patch_of_block(&grid, block, 1, counts_any(side, block));
         if (MAY_SKIP(at.width == 0)) {
             continue;
         }
-        const block_rule rule = rule_of(&species, meshes, block, slot, phi, roles, shares);
+        const block_rule rule = rule_of(side, meshes, block, slot, phi, overlaps);
         weigh_rows(&rule, &columns);
         gather_changes(&grid, &at, change, changes);
         if (block.depth > 0) {

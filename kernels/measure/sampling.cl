@@ -1,13 +1,13 @@
 /* Reduces the density to an image of shades, so that a frame of a fine grid reads back only its
  * pixels. */
 #include "grid/grid.h"
-#include "model/model.h"
+#include "model/equation.h"
 #include "walk/strips.h"
 
 /* Some cells in a row of one level, from that which holds a place to the last in its block whose
  * nodes are stored as its own are. */
 typedef struct {
-    int low, high;               /* the first cell's left nodes, in the fields */
+    int low, high;               /* the first cell's left nodes, in the arrays */
     int low_beyond, high_beyond; /* and the right ones of the block's last cell */
     int left, last;              /* the columns of those two cells */
     int end;                     /* the column after them */
@@ -59,21 +59,21 @@ INLINE int pixel_after(cell_row own, real pixel_x, int first)
 }
 
 /* Between the two rows, at the nodes of so many cells. */
-INLINE void blend_rows(GLOBAL const real *field, cell_row own, int cells, float *line)
+INLINE void blend_rows(GLOBAL const real *array, cell_row own, int cells, float *line)
 {
     const int in_block = lesser_int(cells + 1, own.last - own.left + 1);
     FOR_EACH_ALONG (m, 0, in_block) {
-        line[m] = (float)between(field[own.low + m], field[own.high + m], own.up);
+        line[m] = (float)between(array[own.low + m], array[own.high + m], own.up);
     }
     if (in_block == cells) {
-        line[cells] = (float)between(field[own.low_beyond], field[own.high_beyond], own.up);
+        line[cells] = (float)between(array[own.low_beyond], array[own.high_beyond], own.up);
     }
 }
 
 enum { MOST_PIXELS = STRIP_LENGTH(256) };
 
 /* At so many pixels from the first. */
-INLINE void sample_field(GLOBAL const real *field, cell_row own, real pixel_x, int first, int count,
+INLINE void sample_array(GLOBAL const real *array, cell_row own, real pixel_x, int first, int count,
                          float *values)
 {
     float line[STRIP_LENGTH(FS_BLOCK) + 1];
@@ -81,7 +81,7 @@ INLINE void sample_field(GLOBAL const real *field, cell_row own, real pixel_x, i
     const int reached = (int)(centre_of(first + count - 1, pixel_x) * own.scale) + 1 - own.left;
     const int cells =
         greater_int(lesser_int(lesser_int(reached, own.end - own.left), STRIP_LENGTH(FS_BLOCK)), 1);
-    blend_rows(field, own, cells, line);
+    blend_rows(array, own, cells, line);
     const float start = (float)(centre_of(first, pixel_x) * own.scale - (real)own.left);
     const float stride = (float)(pixel_x * own.scale);
     FOR_EACH_ALONG (k, 0, count) {
@@ -97,31 +97,31 @@ INLINE void sample_field(GLOBAL const real *field, cell_row own, real pixel_x, i
 /* Samples at the centres of pixels, whose sides are in cells. A pixel gets the nearest shade from 0
  * to `vacant` - 1, or else `vacant`. The density is continued across the front, so a sample beside
  * it is as good as any. */
-GRID_KERNEL sample_density(const fs_law species, const int width, const int height,
+GRID_KERNEL sample_density(const fs_equation field, const int width, const int height,
                            const real pixel_x, const real pixel_y, const float low,
                            const float shades_a_unit, const int vacant,
-                           GLOBAL const fs_mesh *meshes, GLOBAL const int *maps,
-                           GLOBAL const fs_content *contents, GLOBAL const real *phi,
+                           GLOBAL const fs_mesh *meshes, GLOBAL const int *directory,
+                           GLOBAL const fs_block *blocks, GLOBAL const real *phi,
                            GLOBAL const real *u, GLOBAL const fs_piece *table,
                            GLOBAL fs_shade *image)
 {
-    const grid_view finest = view_of(meshes[0], maps);
+    const grid_view finest = view_of(meshes[0], directory);
     FOR_EACH_ROW (row, height) {
         const real y = centre_of(row, pixel_y);
         for (int first = FIRST_COLUMN, end = 0; first < END_COLUMN(width); first = end) {
             GLOBAL fs_shade *pixels = image + row * width + first;
             const real x = centre_of(first, pixel_x);
             const cell_row fine = cells_from(&finest, &finest, x, y);
-            const bool may_cross =
-                ((contents[fine.low / FS_BLOCK_NODES] | contents[fine.high / FS_BLOCK_NODES]) &
-                 FS_NEAR_FRONT) != 0 &&
-                fine.is_stored;
-            const bool may_live = may_cross || is_inhabited(&species, phi[fine.low]);
+            const bool may_cross = ((blocks[fine.low / FS_BLOCK_NODES].content |
+                                     blocks[fine.high / FS_BLOCK_NODES].content) &
+                                    FS_NEAR_FRONT) != 0 &&
+                                   fine.is_stored;
+            const bool may_live = may_cross || is_inhabited(field.side, phi[fine.low]);
             end = lesser_int(pixel_after(fine, pixel_x, first),
                              lesser_int(first + MOST_PIXELS, END_COLUMN(width)));
             cell_row own = fine;
             for (int depth = 1; may_live && !own.is_stored; ++depth) {
-                const grid_view grid = view_of(meshes[depth], maps);
+                const grid_view grid = view_of(meshes[depth], directory);
                 own = cells_from(&grid, &finest, x, y);
                 end = lesser_int(end, pixel_after(own, pixel_x, first));
             }
@@ -133,9 +133,9 @@ GRID_KERNEL sample_density(const fs_law species, const int width, const int heig
                 continue;
             }
             float values[MOST_PIXELS];
-            sample_field(u, own, pixel_x, first, count, values);
-            for (int k = 0; fs_law_has_motility(&species) && k < count; ++k) {
-                values[k] = (float)density_of(&species, table, (real)values[k]);
+            sample_array(u, own, pixel_x, first, count, values);
+            for (int k = 0; GENERAL(field.has_motility) && k < count; ++k) {
+                values[k] = (float)table_density(table, (real)values[k]);
             }
             FOR_EACH_ALONG (k, 0, count) {
                 const float shade = greater_float(FMA(values[k] - low, shades_a_unit, 0.5F), 0);
@@ -143,11 +143,11 @@ GRID_KERNEL sample_density(const fs_law species, const int width, const int heig
                     (fs_shade)(int)(shade < (float)(vacant - 1) ? shade : (float)(vacant - 1));
             }
             if (may_cross) {
-                sample_field(phi, fine, pixel_x, first, count, values);
+                sample_array(phi, fine, pixel_x, first, count, values);
                 FOR_EACH_ALONG (k, 0, count) {
                     const int shade = pixels[k];
                     pixels[k] =
-                        (fs_shade)(is_inhabited(&species, (real)values[k]) ? shade : vacant);
+                        (fs_shade)(is_inhabited(field.side, (real)values[k]) ? shade : vacant);
                 }
             }
         }

@@ -3,34 +3,34 @@
 #define FS_WALL_SUPPLY_H
 
 #include "grid/quadrature.h"
-#include "model/model.h"
+#include "model/equation.h"
 #include "multigrid/faces.h"
 
 typedef struct {
     GLOBAL const fs_piece *table;
     GLOBAL const real *u;
-    GLOBAL const float *faces, *rates;
-    GLOBAL const float *change, *bend;
+    GLOBAL const float *faces;
+    GLOBAL const float *change, *second_change;
     fs_step step; /* the last */
-} wall_fields;
+} wall_arrays;
 
 /* By BDF2 in the density itself, which stays true where a wall's value jumps. */
-INLINE real rise_of_density(const fs_law *law, wall_fields from, real held, int k)
+INLINE real rise_of_density(const fs_equation *field, wall_arrays from, real held, int k)
 {
     const real before = held - (real)from.change[k];
     const real earlier_change =
-        from.step.ratio > 0 ? (real)(from.change[k] - from.bend[k]) / from.step.ratio : 0;
-    const real middle = density_of(law, from.table, before);
-    const real gain = density_of(law, from.table, held) - middle;
-    const real earlier_gain = middle - density_of(law, from.table, before - earlier_change);
-    return from.step.inverse *
-           (gain + from.step.guess.bend_weight * (gain - from.step.ratio * earlier_gain));
+        from.step.ratio > 0 ? (real)(from.change[k] - from.second_change[k]) / from.step.ratio : 0;
+    const real middle = density_of(field, from.table, before);
+    const real gain = density_of(field, from.table, held) - middle;
+    const real earlier_gain = middle - density_of(field, from.table, before - earlier_change);
+    return from.step.inverse * bdf2_difference(&from.step, gain, earlier_gain);
 }
 
 /* Of the held node (a, b), on a wall across `axis`. It passes its difference from the density one
- * cell of the finest level inward, and its own reaction does not count, but its own change does. */
-INLINE real supply_of_node(const grid_view *grid, const block_rule *rule, wall_fields from,
-                           int axis, int a, int b)
+ * cell of the finest level inward, and its change counts. Its reaction does not, so that is taken
+ * back where the tally had it. */
+INLINE real supply_of_node(const fs_equation *field, const grid_view *grid, const block_rule *rule,
+                           wall_arrays from, int axis, int a, int b)
 {
     const real share = share_at(rule, rule->block.depth > 0, a, b);
     if (share == 0) {
@@ -50,17 +50,14 @@ INLINE real supply_of_node(const grid_view *grid, const block_rule *rule, wall_f
     const real length =
         axis == 0 ? weight_along(grid->y, rule->cell_y, j) : weight_along(grid->x, rule->cell_x, i);
     const int k = node_at(grid, i, j);
-    const real rise = rise_of_density(rule->species, from, held, k);
-    const real rate = fs_law_has_rates(rule->species)
-                          ? (real)from.rates[place_of_rate(grid, i, j)]
-                          : reaction_at(rule->species, from.table, held);
-    const real own = (rate - rise) / 2;
+    const real rise = rise_of_density(field, from, held, k);
+    const real net = (logistic(field, held) - rise) / 2;
     /* The outer face is the mirror image of the inner. */
-    const node_faces around = faces_around(grid, rule->species, from.faces, i, j);
+    const node_faces around = faces_around(grid, GENERAL(field->has_faces), from.faces, i, j);
     fall *= (real)(axis == 0 ? around.east : around.north);
     const bool is_corner = is_held(grid->x, i) && is_held(grid->y, j);
-    return share * (is_corner ? own / 4 - length * own
-                              : length * (fall / rule->species->diffusion_time - own));
+    return share *
+           (is_corner ? net / 4 - length * net : length * (fall / field->diffusion_time - net));
 }
 
 typedef struct {

@@ -6,7 +6,7 @@
 #ifndef FS_FRONT_PROFILE_H
 #define FS_FRONT_PROFILE_H
 
-#include "model/model.h"
+#include "model/equation.h"
 
 typedef struct {
     GLOBAL const fs_piece *table;
@@ -14,14 +14,14 @@ typedef struct {
     real pull;
 } front_profile;
 
-/* `speed` is the species' own outward one, and the slope is dW/dn. */
-INLINE real pull_of(const fs_law *species, real speed, real slope)
+/* `speed` is the field's own outward one, and the slope is dW/dn. */
+INLINE real pull_of(const fs_equation *field, GLOBAL const fs_trace *trace, real speed, real slope)
 {
-    const real peclet = speed * species->peclet_per_speed;
+    const real peclet = speed * trace->peclet_per_speed;
     const real too_fast =
         ramp(R(0.2), R(0.5), fabs(peclet)); /* V h / D: the grid misses the layer */
     /* Cells: a jump in the motility that lies among the nodes leaves no smooth profile. */
-    const real has_jump = ramp(R(0.5), 1, species->jump_rise / (fabs(slope) + TINY_SQUARE));
+    const real has_jump = ramp(R(0.5), 1, field->jump_rise / (fabs(slope) + TINY_SQUARE));
     const real most_pull = 100; /* per density, where the front has next to no slope */
     return (1 - too_fast) * (1 - has_jump) *
            limited(-peclet * slope / (square(slope) + TINY_SQUARE), most_pull);

@@ -5,7 +5,6 @@
 
 typedef struct {
     const fs_cycle *level;
-    const fs_law *species;
     grid_view grid;
     level_rows rows;
     GLOBAL const float *faces;
@@ -23,7 +22,7 @@ INLINE GLOBAL float *result_of(const last_level *own, int sweep, int node)
 INLINE float value_after(const last_level *own, int sweep, int i, int j)
 {
     const int node = node_at(&own->grid, wrap(own->grid.x, i), wrap(own->grid.y, j));
-    return holds(own->species, own->rows.contents[node / FS_BLOCK_NODES])
+    return holds(own->level->side, own->rows.blocks[node / FS_BLOCK_NODES].content)
                ? *result_of(own, sweep, node)
                : 0;
 }
@@ -36,11 +35,11 @@ INLINE void sweep_node(const last_level *own, int sweep, float weight, int index
     const int j = at.row;
     const int k = node_at(&own->grid, i, j);
     const int kind =
-        kind_of(&own->grid, own->species, own->rows.contents[k / FS_BLOCK_NODES], i, j);
+        kind_on(own->level, &own->grid, own->rows.blocks[k / FS_BLOCK_NODES].content, i, j);
     if (kind == VACANT) {
         return;
     }
-    const node_faces f = faces_around(&own->grid, own->species, own->faces, i, j);
+    const node_faces f = faces_around(&own->grid, GENERAL(own->level->has_faces), own->faces, i, j);
     float swept = own->rows.r[k];
     if (sweep > 0) {
         swept += (kind == MIXED ? own->rows.wx[k] : own->level->weight_x) *
@@ -50,34 +49,33 @@ INLINE void sweep_node(const last_level *own, int sweep, float weight, int index
                      (f.south * value_after(own, sweep - 1, i, j - 1) +
                       f.north * value_after(own, sweep - 1, i, j + 1));
     }
-    swept /= fs_law_has_faces(own->species) ? stiffness_of(own->level->stiffness, f) : 1;
+    swept /= GENERAL(own->level->has_faces) ? stiffness_of(own->level->stiffness, f) : 1;
     GLOBAL float *result = result_of(own, sweep, k);
     *result = swept + (weight - 1) * (swept - (sweep > 1 ? *result : 0));
 }
 
 /* NOLINTBEGIN(readability-non-const-parameter): the results are written through `own`. */
-LIST_KERNEL sweep_level(const fs_law species, const fs_cycle level, const int sweep,
-                        const float weight, GLOBAL const int *maps,
-                        GLOBAL const fs_content *contents, GLOBAL const float *wx,
-                        GLOBAL const float *wy, GLOBAL const float *faces, GLOBAL const float *r,
-                        GLOBAL float *e, GLOBAL float *spare)
+LIST_KERNEL sweep_level(const fs_cycle level, const int sweep, const float weight,
+                        GLOBAL const int *directory, GLOBAL const fs_block *blocks,
+                        GLOBAL const float *wx, GLOBAL const float *wy, GLOBAL const float *faces,
+                        GLOBAL const float *r, GLOBAL float *e, GLOBAL float *spare)
 {
-    const last_level own = {
-        &level, &species, view_of(level.grid, maps), {contents, wx, wy, r}, faces, e, spare};
+    const last_level own = {&level, view_of(level.grid, directory), {blocks, wx, wy, r}, faces, e,
+                            spare};
     FOR_EACH (k, level.grid.x.nodes * level.grid.y.nodes) {
         sweep_node(&own, sweep, weight, k);
     }
 }
 
 /* The radius is that of Jacobi's iteration. */
-SOLO_KERNEL solve_small_level(const fs_law species, const fs_cycle level, const int last_sweep,
-                              const float radius_squared, GLOBAL const int *maps,
-                              GLOBAL const fs_content *contents, GLOBAL const float *wx,
+SOLO_KERNEL solve_small_level(const fs_cycle level, const int last_sweep,
+                              const float radius_squared, GLOBAL const int *directory,
+                              GLOBAL const fs_block *blocks, GLOBAL const float *wx,
                               GLOBAL const float *wy, GLOBAL const float *faces,
                               GLOBAL const float *r, GLOBAL float *e, GLOBAL float *spare)
 {
-    const last_level own = {
-        &level, &species, view_of(level.grid, maps), {contents, wx, wy, r}, faces, e, spare};
+    const last_level own = {&level, view_of(level.grid, directory), {blocks, wx, wy, r}, faces, e,
+                            spare};
     float weight = 1;
     for (int sweep = 0; sweep <= last_sweep; ++sweep) {
         FOR_EACH_IN_GROUP (k, level.grid.x.nodes * level.grid.y.nodes) {

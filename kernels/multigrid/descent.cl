@@ -27,16 +27,16 @@ INLINE patch only_if(bool is_wanted, patch at)
     return at;
 }
 
-INLINE void gather_below(const grid_view *fine, const fs_law *species, const patch *below,
-                         GLOBAL const fs_content *contents, GLOBAL const float *field,
+INLINE void gather_below(const fs_cycle *level, const grid_view *fine, const patch *below,
+                         GLOBAL const fs_block *blocks, GLOBAL const float *array,
                          bool is_everywhere, float in_vacant, float in_regular, LOCAL float *values)
 {
     FOR_EACH_SPAN (s, fine, below) {
-        const int kind = kind_of(fine, species, contents[s.slot], s.i, s.j);
+        const int kind = kind_on(level, fine, blocks[s.slot].content, s.i, s.j);
         if (kind == VACANT || (!is_everywhere && kind == REGULAR)) {
             fill_floats(s, BELOW_HALO + 1, kind == VACANT ? in_vacant : in_regular, values);
         } else {
-            copy_floats(s, BELOW_HALO + 1, field, values);
+            copy_floats(s, BELOW_HALO + 1, array, values);
         }
     }
 }
@@ -105,12 +105,12 @@ typedef struct {
     int first_node;
     GLOBAL const fs_roles *roles; /* of its first row, where there are leaves */
     bool has_leaves;
-    int side;
 } coarse_quadrant;
 
 INLINE unsigned covered_row(const coarse_quadrant *own, int b)
 {
-    return own->has_leaves ? ~own->roles[b].leaves[own->side] >> (own->at.i & FS_QUADRANT) : ~0U;
+    return own->has_leaves ? ~own->roles[b].leaves[own->level->side] >> (own->at.i & FS_QUADRANT)
+                           : ~0U;
 }
 
 INLINE void coarsen_rows(const coarse_quadrant *own, const patch *below, LOCAL const float *finer,
@@ -144,9 +144,9 @@ INLINE void coarsen_rows(const coarse_quadrant *own, const patch *below, LOCAL c
     }
 }
 
-/* A level's own diagonal has the least inertia of a typed motility. This adds the rest. */
-INLINE void add_inertia(const coarse_quadrant *own, const patch *below, LOCAL const float *finer,
-                        GLOBAL float *inertia, GLOBAL float *wx, GLOBAL float *wy)
+/* A level's constant diagonal is the least of a stored one. This adds the rest. */
+INLINE void add_diagonal(const coarse_quadrant *own, const patch *below, LOCAL const float *finer,
+                         GLOBAL float *extra_diagonal, GLOBAL float *wx, GLOBAL float *wy)
 {
     const fs_cycle *level = own->level;
     const float inverse_diagonal = level->spacing * level->spacing / level->freedom_scale / 2;
@@ -156,7 +156,7 @@ INLINE void add_inertia(const coarse_quadrant *own, const patch *below, LOCAL co
             const int k = own->first_node + b * FS_BLOCK + a;
             const float extra = finer[in_patch(below, 2 * a + 1, 2 * b + 1)];
             const float kept = 1 / (1 + extra * inverse_diagonal * freedom_of(level, wx[k], wy[k]));
-            inertia[k] = either(has_bit(covered, a), extra, inertia[k]);
+            extra_diagonal[k] = either(has_bit(covered, a), extra, extra_diagonal[k]);
             wx[k] = either(has_bit(covered, a), kept * wx[k], wx[k]);
             wy[k] = either(has_bit(covered, a), kept * wy[k], wy[k]);
         }
@@ -213,55 +213,52 @@ INLINE void restrict_residual(const coarse_quadrant *own, const patch *below, bo
     }
 }
 
-PATCH_KERNEL descend(const fs_law species, const fs_cycle level, const fs_cycle finer_level,
-                     const int is_first, GLOBAL const int *maps, GLOBAL const fs_block *blocks,
-                     GLOBAL const fs_content *contents, GLOBAL const fs_roles *roles,
-                     GLOBAL float *clearance, GLOBAL float *inertia, GLOBAL float *wx,
-                     GLOBAL float *wy, GLOBAL float *r)
+PATCH_KERNEL descend(const fs_cycle level, const fs_cycle finer_level, const int is_first,
+                     GLOBAL const int *directory, GLOBAL const fs_block *blocks,
+                     GLOBAL const fs_overlap *overlaps, GLOBAL float *clearance,
+                     GLOBAL float *extra_diagonal, GLOBAL float *wx, GLOBAL float *wy,
+                     GLOBAL float *r)
 {
     LOCAL float finer[BELOW_NODES] ALIGNED;
     LOCAL float spare[BELOW_NODES] ALIGNED;
     LOCAL float finer_wx[BELOW_NODES] ALIGNED;
     LOCAL float finer_wy[BELOW_NODES] ALIGNED;
-    const grid_view grid = view_of(level.grid, maps);
-    const grid_view fine = view_of(level.other, maps);
-    const level_rows rows = {contents, wx, wy, r};
+    const grid_view grid = view_of(level.grid, directory);
+    const grid_view fine = view_of(level.other, directory);
+    const level_rows rows = {blocks, wx, wy, r};
     FOR_EACH_PATCH (item, 4 * level.slots.count) {
         const int slot = level.slots.first + item / 4;
         const fs_block block = blocks[slot];
         const int i = block.i + (item & 1) * FS_QUADRANT;
         const int j = block.j + (item >> 1 & 1) * FS_QUADRANT;
-        const int kind = kind_of(&grid, &species, contents[slot], i, j);
+        const int kind = kind_on(&level, &grid, blocks[slot].content, i, j);
         const int child = slot_near(&fine, 2 * i, 2 * j);
-        const bool has_work = kind != VACANT && child != species.outside;
-        const bool has_leaves = holds(&species, block.leaves);
+        const bool has_work = kind != VACANT && child != level.side;
+        const bool has_leaves = holds(level.side, block.leaves);
         const coarse_quadrant own = {
             &level,
             patch_of(i, j, has_work ? lesser_int(FS_QUADRANT, grid.x.nodes - i) : 0,
                      lesser_int(FS_QUADRANT, grid.y.nodes - j), 0),
-            node_in(slot, i, j),
-            roles + (has_leaves ? slot * FS_BLOCK + j - block.j : 0),
-            has_leaves,
-            species.outside};
+            node_in(slot, i, j), overlaps[has_leaves ? slot : 0].rows + (j - block.j), has_leaves};
         const patch below = patch_below(&own.at);
         const patch for_rows = only_if(is_first && kind == MIXED, below);
-        const patch for_inertia = only_if(fs_law_has_motility(&species), for_rows);
-        gather_below(&fine, &species, &for_rows, contents, clearance, false, FAR_CLEARANCE,
+        const patch for_diagonal = only_if(GENERAL(level.has_diagonal), for_rows);
+        gather_below(&level, &fine, &for_rows, blocks, clearance, false, FAR_CLEARANCE,
                      -FAR_CLEARANCE, finer);
         GROUP_BARRIER();
         coarsen_rows(&own, &for_rows, finer, clearance, wx, wy);
         GROUP_BARRIER();
-        gather_below(&fine, &species, &for_inertia, contents, inertia, true, 0, 0, finer);
+        gather_below(&level, &fine, &for_diagonal, blocks, extra_diagonal, true, 0, 0, finer);
         GROUP_BARRIER();
-        add_inertia(&own, &for_inertia, finer, inertia, wx, wy);
+        add_diagonal(&own, &for_diagonal, finer, extra_diagonal, wx, wy);
         GROUP_BARRIER();
-        const bool has_cuts = kind_of(&fine, &species, contents[child], wrap(fine.x, 2 * i),
+        const bool has_cuts = kind_on(&level, &fine, blocks[child].content, wrap(fine.x, 2 * i),
                                       wrap(fine.y, 2 * j)) == MIXED;
         const patch for_cuts = only_if(has_cuts, below);
-        gather_below(&fine, &species, &below, contents, r, true, 0, 0, finer);
-        gather_below(&fine, &species, &for_cuts, contents, wx, false, 0, finer_level.weight_x,
+        gather_below(&level, &fine, &below, blocks, r, true, 0, 0, finer);
+        gather_below(&level, &fine, &for_cuts, blocks, wx, false, 0, finer_level.weight_x,
                      finer_wx);
-        gather_below(&fine, &species, &for_cuts, contents, wy, false, 0, finer_level.weight_y,
+        gather_below(&level, &fine, &for_cuts, blocks, wy, false, 0, finer_level.weight_y,
                      finer_wy);
         GROUP_BARRIER();
         settle_cut_rows(&finer_level, &for_cuts, finer_wx, finer_wy, finer, spare);

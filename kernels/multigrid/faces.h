@@ -1,5 +1,6 @@
 /* Where the diffusivity varies with place, each face between two nodes has its own: a share of the
- * law's. A block stores those of the whole patch that its sweeps reach, so they need no gathering.
+ * equation's. A block stores those of the whole patch that its sweeps reach, so they need no
+ * gathering.
  *
  * Rows keep the weights and the units that they would have without faces. With a row's `stiffness`
  * S, which is its true diagonal over that, it then reads
@@ -47,10 +48,10 @@ INLINE node_faces faces_at(block_faces own, int k)
 }
 
 /* Of a stored node. They are all 1 where the diffusivity is uniform. */
-INLINE node_faces faces_around(const grid_view *grid, const fs_law *species,
-                               GLOBAL const float *faces, int i, int j)
+INLINE node_faces faces_around(const grid_view *grid, bool has_faces, GLOBAL const float *faces,
+                               int i, int j)
 {
-    if (!fs_law_has_faces(species)) {
+    if (!has_faces) {
         const node_faces uniform = {1, 1, 1, 1};
         return uniform;
     }

@@ -7,14 +7,19 @@
 
 #include "grid/blocks.h"
 
-/* Until a cycle puts a correction there, each mixed block has its nodes' clearances: their signed
- * distances from the front, in cells of the finest level, or this where they are not known. */
+/* A mixed block has its nodes' clearances: their signed distances from the front, in cells of the
+ * finest level, or this where they are not known. */
 #define FAR_CLEARANCE 1e9F
 
 typedef struct {
-    GLOBAL const fs_content *contents;
+    GLOBAL const fs_block *blocks;
     GLOBAL const float *wx, *wy, *r;
 } level_rows;
+
+INLINE int kind_on(const fs_cycle *level, const grid_view *grid, int content, int i, int j)
+{
+    return kind_of(grid, level->side, GENERAL(level->has_diagonal), content, i, j);
+}
 
 /* 1 in a regular row; it tends to 0 as the front pins the node. */
 INLINE float freedom_of(const fs_cycle *level, float wx, float wy)

@@ -18,7 +18,6 @@ typedef struct {
 typedef struct {
     const fs_cycle *level;
     const grid_view *grid;
-    const fs_law *species;
     patch at;
     bool goes_on;  /* from the correction that the front's blocks have stored */
     bool is_plain; /* every row is regular, so there are no weights */
@@ -33,19 +32,19 @@ INLINE float share_of_next(float drift, int i)
     return FMA(drift / 2, (float)i, 0.5F * (float)(i & 1));
 }
 
-INLINE void prolong(const climber *own, GLOBAL const int *maps, GLOBAL const fs_content *contents,
+INLINE void prolong(const climber *own, GLOBAL const int *directory, GLOBAL const fs_block *blocks,
                     GLOBAL const float *e)
 {
     const fs_cycle *level = own->level;
     const patch *at = &own->at;
-    const grid_view coarse = view_of(level->other, maps);
+    const grid_view coarse = view_of(level->other, directory);
     const int pairs = at->pitch / 2;
     const patch above =
         patch_of(at->i / 2, at->j / 2, level->is_coarsest ? 0 : pairs + 1 - FS_SWEEPS,
                  (at->rows + 1) / 2 + 1 - FS_SWEEPS, FS_SWEEPS / 2);
     LOCAL float *values = own->rows->r;
     FOR_EACH_SPAN (s, &coarse, &above) {
-        s.node = holds(own->species, contents[s.slot]) ? s.node : 0;
+        s.node = holds(level->side, blocks[s.slot].content) ? s.node : 0;
         copy_floats(s, FS_SWEEPS / 2, e, values);
     }
     GROUP_BARRIER();
@@ -106,13 +105,13 @@ INLINE void load_rows(const climber *own, level_rows in, GLOBAL const float *e)
     LOCAL float *wx = own->rows->wx;
     LOCAL float *wy = own->rows->wy;
     FOR_EACH_SPAN (s, own->grid, &own->at) {
-        const int kind = kind_of(own->grid, own->species, in.contents[s.slot], s.i, s.j);
+        const int kind = kind_on(level, own->grid, in.blocks[s.slot].content, s.i, s.j);
         if (kind == VACANT || !is_stored(s.slot)) {
             FOR_EACH_IN_SPAN (a, b, s) {
                 const float correction = own->e[place_in(s, a, b)];
                 r[place_in(s, a, b)] = kind == VACANT ? 0 : correction;
             }
-            if (fs_law_has_faces(own->species)) {
+            if (GENERAL(level->has_faces)) {
                 FOR_EACH_IN_SPAN (a, b, s) {
                     r[place_in(s, a, b)] *=
                         stiffness_of(level->stiffness, faces_at(own->faces, place_in(s, a, b)));
@@ -121,7 +120,7 @@ INLINE void load_rows(const climber *own, level_rows in, GLOBAL const float *e)
         } else {
             copy_floats(s, FS_SWEEPS, in.r, r);
         }
-        if (own->goes_on && kind != VACANT && (in.contents[s.slot] & FS_NEAR_FRONT) != 0) {
+        if (own->goes_on && kind != VACANT && (in.blocks[s.slot].content & FS_NEAR_FRONT) != 0) {
             copy_floats(s, FS_SWEEPS, e, own->e);
         }
         if (kind == MIXED && is_stored(s.slot) && !own->is_plain) {
@@ -135,11 +134,11 @@ INLINE void load_rows(const climber *own, level_rows in, GLOBAL const float *e)
     }
     GROUP_BARRIER();
     const int count = own->at.pitch * own->at.rows;
-    if (fs_law_has_faces(own->species)) {
+    if (GENERAL(level->has_faces)) {
         divide_by_stiffness(own, count);
     }
     FOR_EACH_BETWEEN (k, 0,
-                      own->is_plain || own->goes_on || fs_law_has_faces(own->species) ? 0 : count) {
+                      own->is_plain || own->goes_on || GENERAL(level->has_faces) ? 0 : count) {
         own->e[k] = settled(level, own->e[k], r[k], wx[k], wy[k]);
     }
     GROUP_BARRIER();
@@ -155,7 +154,7 @@ INLINE void sweep(const climber *own, int which, LOCAL const float *e, LOCAL flo
     const int pitch = own->at.pitch;
     const int first = (which + 1) * pitch;
     const int end = (own->at.rows - which - 1) * pitch;
-    if (fs_law_has_faces(own->species)) {
+    if (GENERAL(level->has_faces)) {
         FOR_EACH_BETWEEN (k, first, end) {
             const node_faces f = faces_at(own->faces, k);
             const float weights =
@@ -179,9 +178,10 @@ INLINE void sweep(const climber *own, int which, LOCAL const float *e, LOCAL flo
 }
 
 /* The result is in `e`, and what it was a sweep earlier in `spare`. */
-INLINE void climb(const climber *own, GLOBAL const int *maps, level_rows in, GLOBAL const float *e)
+INLINE void climb(const climber *own, GLOBAL const int *directory, level_rows in,
+                  GLOBAL const float *e)
 {
-    prolong(own, maps, in.contents, e);
+    prolong(own, directory, in.blocks, e);
     load_rows(own, in, e);
     sweep(own, 0, own->e, own->spare);
     sweep(own, 1, own->spare, own->e);

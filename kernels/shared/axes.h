@@ -23,7 +23,7 @@ INLINE int wrap(fs_axis axis, int i)
     return i;
 }
 
-/* Of a node within the level: its block's entry in the maps, and its quadrant there. */
+/* Of a node within the level: its block's entry in the directory, and its quadrant there. */
 INLINE int cell_at(const fs_mesh *grid, int i, int j)
 {
     return grid->first_cell + (int)((unsigned)j / FS_BLOCK) * grid->x.blocks +

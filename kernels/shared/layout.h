@@ -35,9 +35,12 @@ enum {
     FS_NONE = -1
 };
 
-/* A level's map gives each block's slot in the fields. A block that is not stored has one of the
- * first two, by its side of the front. Those hold a constant phi, no band, and no residual. */
-enum { FS_ALL_INSIDE, FS_ALL_OUTSIDE, FS_FIRST_SLOT };
+/* A field lives on one side of the front. Inside, phi is below 0. */
+enum { FS_INSIDE, FS_OUTSIDE };
+
+/* A level's directory gives each block's slot in the arrays. A block that is not stored has one of
+ * the first two, by its side of the front. Those hold a constant phi, no band, and no residual. */
+enum { FS_FIRST_SLOT = 2 };
 
 /* What a block holds, and whether it is stored. These combine by bitwise or. */
 enum {
@@ -58,6 +61,7 @@ typedef unsigned short fs_shade; /* of a pixel */
 
 typedef struct {
     int i, j, depth; /* its first node, on the level of that depth */
+    int content;     /* FS_HOLDS bits, and FS_NEAR_FRONT */
     int has_ghosts;  /* a neighbour is not stored, so the next level stands in for it */
     int leaves; /* on a coarse level: the sides, as FS_HOLDS bits, that the finer does not cover */
 } fs_block;
@@ -68,17 +72,30 @@ typedef struct {
     unsigned leaves[2], fringe[2];
 } fs_roles;
 
-/* The state of a node is u, its change over the last step, and its bend: how far that change was
- * from a linear extrapolation. The last two are small, so single precision holds them. */
+/* How a coarse block meets the finer level. */
+typedef struct {
+    fs_roles rows[FS_BLOCK];
+    float shares[FS_BLOCK_NODES]; /* of each node's cell, which the finer level leaves to it */
+} fs_overlap;
+
+/* A field at a node. The backward differences in time are small, so single precision holds them. */
 typedef struct {
     FS_REAL u;
-    float change, bend;
+    float change;        /* over the last step */
+    float second_change; /* how far that was from a linear extrapolation */
+    float source;        /* of the node's row, where sources are stored */
 } fs_node_state;
 
-/* A tile of the band: its first node, and where that lies in the fields. */
+/* A tile of the band: its first node, and where that lies in the arrays. */
 typedef struct {
     int i, j, node;
 } fs_tile;
+
+/* Where the front crosses the grid's edges within a tile. */
+typedef struct {
+    fs_node_mask edges[2]; /* from each node, along x and along y */
+    int first_point;
+} fs_crossings;
 
 /* Entries of the buffer of counters. */
 enum { FS_COUNT_TILES, FS_COUNT_POINTS, FS_COUNT_NEEDED_TILES, FS_COUNT_NEEDED_POINTS, FS_COUNTS };
@@ -94,22 +111,30 @@ typedef struct {
     FS_REAL offset; /* along the edge */
     FS_REAL normal_x, normal_y;
     FS_REAL chord_x, chord_y, length; /* to the next point */
-    FS_REAL area; /* occupied in the chord's cell, less what its corners count */
-    FS_REAL curvature;
+    FS_REAL area;           /* occupied in the chord's cell, less what its corners count */
+    FS_REAL curvature;      /* of the level set */
+    FS_REAL mean_curvature; /* over a window along the front; only with surface tension */
     FS_REAL old_speed;
+    FS_REAL inner_speed; /* the part of V that is due to the fields inside */
 } fs_point;
 
-/* A species' potential less the front's, as a cubic in the distance into the vacant side. */
+/* The trace of one field at a point of the front. */
 typedef struct {
-    FS_REAL slope, second, third;
-    FS_REAL old_slope;           /* a step earlier; only with a typed motility */
-    FS_REAL jump, jump_strength; /* at the start: J and S of first_jump.cl */
-} fs_slope_fit;
+    FS_REAL density, potential;
+    FS_REAL sign;                                     /* 1 for a field inside, and -1 outside */
+    FS_REAL stefan, diffusion_time, peclet_per_speed; /* as in fs_equation, but at this point */
+    FS_REAL reaction;                                 /* where sources are stored */
+    FS_REAL slope, second, third; /* of the potential, as a cubic in the distance outward */
+    FS_REAL old_slope, pull;      /* only with a typed motility (front_profile.h) */
+    FS_REAL jump;                 /* of the first density (first_jump.cl) */
+} fs_trace;
 
-/* The sums of the fit that gives it (front_speed.cl): in so many parts, and so many in all. */
+/* The sums of the fit that gives that cubic (slope_fit.cl): in so many parts, and so many in all.
+ */
 enum { FS_FIT_PARTS = 8, FS_FIT_SUMS = 21 };
 
-/* A typed model is a table of cubic pieces, FS_PIECES_AN_OCTAVE to each octave of either sign. */
+/* A typed motility is a table of cubic pieces, FS_PIECES_AN_OCTAVE to each octave of either sign.
+ */
 enum {
     FS_PIECES_AN_OCTAVE = 32,
     FS_LOWEST_OCTAVE = -48,
@@ -117,30 +142,16 @@ enum {
     FS_PIECES_A_SIGN = (FS_HIGHEST_OCTAVE - FS_LOWEST_OCTAVE) * FS_PIECES_AN_OCTAVE + 1
 };
 
-/* Cubics in t = (x - origin) scale. W is the integral of the motility, or else the density itself.
- */
+/* Cubics in t = (x - origin) scale. The potential W is the integral of the motility. */
 typedef struct {
     FS_REAL origin, scale;
-    FS_REAL reaction[4], density[4]; /* at W = x */
-    FS_REAL potential[4];            /* W at the density x */
-    FS_REAL reach; /* the share of W by which the density's cubic holds beyond the piece */
-    FS_REAL unused;
+    FS_REAL density[4];   /* at W = x */
+    FS_REAL potential[4]; /* W at the density x */
+    FS_REAL reach;        /* the share of W by which the density's cubic holds beyond the piece */
 } fs_piece;
 
-enum { FS_TYPED_REACTION = 1, FS_TYPED_MOTILITY = 2 };
-
-/* What varies with place, or for a reaction in any way that neither the law nor a table holds. */
+/* A block's faces cover the halo of its sweeps too. */
 enum {
-    FS_VARIED_REACTION = 1,
-    FS_VARIED_DIFFUSIVITY = 2,
-    FS_VARIED_KAPPA = 4,
-    FS_VARIED_TERMS = 7,
-    FS_VARIED_WALLS = 8
-};
-
-/* What a block stores of them covers a halo too. */
-enum {
-    FS_RATES_A_BLOCK = (FS_BLOCK + 2) * (FS_BLOCK + 2),
     FS_FACE_ARRAYS = 3,
     FS_FACES_AN_AXIS = (FS_BLOCK + 2 * FS_SWEEPS) * (FS_BLOCK + 2 * FS_SWEEPS + 1)
 };
@@ -151,16 +162,11 @@ typedef struct {
     int operation, to, a, b, c;
 } fs_instruction;
 
-/* Varied terms at a point of the front. The first two are shares of the law's. */
+/* What the terms are on a block. */
 typedef struct {
-    FS_REAL kappa, diffusivity, rate;
-} fs_front_terms;
-
-/* Varied terms on a block: the reaction's sum and its largest slope, and the largest share of the
- * diffusivity. Where the first is not finite, the last three say at what. */
-typedef struct {
-    FS_REAL reaction, slope, diffusivity;
-    FS_REAL x, y, u;
+    FS_REAL reaction;           /* its sum, without the held nodes */
+    FS_REAL slope, diffusivity; /* the largest; the second is a share of the equation's */
+    FS_REAL x, y, u;            /* at which the reaction failed, if its sum is not finite */
 } fs_block_terms;
 
 /* The front from a point to the next, as a circular arc. */
@@ -168,12 +174,12 @@ typedef struct {
     FS_REAL tangent_x, tangent_y, radius; /* of the chord, and half its length */
     FS_REAL curvature, cosine;
     FS_REAL corner; /* the angle by which it turns from the arc before */
-    FS_REAL of_rise, of_rise_before, of_rise_after; /* the bend of a value along it */
+    FS_REAL of_rise, of_rise_before, of_rise_after; /* a value's second difference along it */
 } fs_arc;
 
 /* A band node's closest point, `along` the chord that starts at its front point. */
 typedef struct {
-    FS_REAL distance, along, density, normal_x, normal_y;
+    FS_REAL distance, along, normal_x, normal_y;
 } fs_foot;
 
 typedef struct {
@@ -191,12 +197,12 @@ typedef struct {
     FS_REAL a, b, c;
 } fs_series;
 
-/* Of the front: the moments at its start are sum + decay (those at its end). */
+/* A part of the front: the moments at its start are sum + decay (those at its end). */
 typedef struct {
     fs_series sum, decay;
-} fs_stretch;
+} fs_segment;
 
-/* Sums and maxima of W over a block. Sums count in cells of the finest level. */
+/* Sums and maxima of a field over a block. Sums count in cells of the finest level. */
 enum {
     FS_TALLY_MASS,
     FS_TALLY_SQUARES,
@@ -206,7 +212,6 @@ enum {
     FS_TALLY_MINUS_MIN = FS_TALLY_SUMS,
     FS_TALLY_MAX,
     FS_TALLY_RESIDUAL, /* the size of the last sweep */
-    FS_TALLY_REACTION, /* only with typed terms */
     FS_TALLIES
 };
 
@@ -215,7 +220,7 @@ enum {
     FS_HISTORY_SIZES,
     FS_HISTORY_CHANGES,
     FS_HISTORY_SLOPES, /* of the change, over a cell */
-    FS_HISTORY_BENDS,
+    FS_HISTORY_SECONDS,
     FS_HISTORY_RISE = FS_TALLY_SUMS, /* the largest change, or 0 */
     FS_HISTORY_FADING,               /* 1 if a nearly level density is about to underflow */
     FS_HISTORIES
@@ -252,11 +257,10 @@ enum {
     FS_RECORD_RIPPLE_SPEED, /* the largest |r| */
     FS_RECORD_RISE,
     FS_RECORD_FADING,
-    /* Only with varied terms; the last three are shares of the law's: */
-    FS_RECORD_SLOPE,
-    FS_RECORD_DIFFUSIVITY,
-    FS_RECORD_FRONT_KAPPA,
-    FS_RECORD_MINUS_FRONT_DIFFUSIVITY,
+    FS_RECORD_SLOPE,       /* of a reaction that is stored */
+    FS_RECORD_DIFFUSIVITY, /* of the faces */
+    FS_RECORD_FRONT_STEFAN,
+    FS_RECORD_FRONT_DIFFUSION_TIME,
     FS_RECORD_MAXIMA_END,
     /* A position is a column and an offset, to keep its digits in single precision. */
     FS_RECORD_MINUS_X_MIN = FS_RECORD_MAXIMA_END,

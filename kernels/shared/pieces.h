@@ -1,4 +1,4 @@
-/* Looking up a typed term, on the device and on the host. The includer defines `real`, GLOBAL,
+/* Looking up a typed motility, on the device and on the host. The includer defines `real`, GLOBAL,
  * INLINE and FMA. */
 #ifndef FS_PIECES_H
 #define FS_PIECES_H
@@ -21,7 +21,7 @@ INLINE int piece_index(real x)
            (int)(word.bits >> 31) * FS_PIECES_A_SIGN;
 }
 
-/* One term on one piece. */
+/* One function on one piece. */
 typedef struct {
     real origin, scale, c0, c1, c2, c3;
 } cubic;
@@ -46,16 +46,14 @@ INLINE real cubic_slope(cubic term, real x, real back)
     return term.scale * FMA(FMA(t, t + s, s * s), term.c3, FMA(t + s, term.c2, term.c1));
 }
 
-INLINE real table_density(GLOBAL const fs_piece *table, real w)
+INLINE cubic density_on(GLOBAL const fs_piece *table, int piece)
 {
-    GLOBAL const fs_piece *piece = table + piece_index(w);
-    return cubic_at(cubic_of(piece, piece->density), w);
+    return cubic_of(table + piece, table[piece].density);
 }
 
-INLINE real table_reaction(GLOBAL const fs_piece *table, real w)
+INLINE real table_density(GLOBAL const fs_piece *table, real w)
 {
-    GLOBAL const fs_piece *piece = table + piece_index(w);
-    return cubic_at(cubic_of(piece, piece->reaction), w);
+    return cubic_at(density_on(table, piece_index(w)), w);
 }
 
 INLINE real table_potential(GLOBAL const fs_piece *table, real u)

@@ -13,7 +13,7 @@ typedef struct {
 /* The nodes of the grid, or of a coarser level. */
 typedef struct {
     fs_axis x, y;
-    int first_cell, first_row; /* of its map, among those of all the levels */
+    int first_cell, first_row; /* of its directory, among those of all the levels */
 } fs_mesh;
 
 static inline int fs_held_nodes(const fs_mesh *grid)
@@ -27,71 +27,41 @@ typedef struct {
     int first, count;
 } fs_slots;
 
-/* The equations of one species, at the present time. */
+/* One field's equation, at the present time. */
 typedef struct {
-    FS_REAL front_density;    /* uf */
-    FS_REAL tension;          /* gamma / h */
-    FS_REAL stefan;           /* kappa / h */
-    FS_REAL growth, crowding; /* g and g / capacity */
-    FS_REAL held_left, held_right, held_bottom, held_top;
-    FS_REAL diffusion_time;   /* h^2 / diffusivity */
-    FS_REAL peclet_per_speed; /* h / diffusivity */
-    FS_REAL jump_rise;        /* of W, from the front to where the motility jumps; or 0 */
-    int outside;              /* it lives where phi > 0 */
-    int has_partner;          /* on the other side */
-    int typed, varies;
-    int wall_length; /* where walls vary: each has this many densities, in the order above */
-} fs_law;
+    FS_REAL on_front, tension; /* uf and gamma / h */
+    FS_REAL stefan;            /* kappa / h */
+    FS_REAL growth, crowding;  /* of a logistic reaction; 0 where sources are stored */
+    FS_REAL diffusion_time;    /* h^2 / diffusivity */
+    FS_REAL peclet_per_speed;  /* h / diffusivity */
+    FS_REAL jump_rise;         /* of W, from the front to where the motility jumps; or 0 */
+    FS_REAL sigma;             /* of the step's operator (operator/fisher_kpp.cl) */
+    FS_REAL least_sigma;       /* the same, over the largest motility and face */
+    int side;
+    int row, rows;   /* in the table of fields */
+    int wall_length; /* of each wall's list of values; 1 if they do not depend on place */
+    int has_sources, has_faces, has_motility, has_front_terms;
+} fs_equation;
 
-/* With FS_GENERAL = 0 no term is typed or varied, and a driver has far less to compile. */
+/* With FS_GENERAL = 0 nothing is stored for the operator, and a driver has far less to compile. */
 #ifndef FS_GENERAL
 #define FS_GENERAL 1
 #endif
+#define GENERAL(has_feature) (FS_GENERAL != 0 && (has_feature))
 
-static inline bool fs_law_is_typed(const fs_law *species)
-{
-    return FS_GENERAL != 0 && species->typed != 0;
-}
-
-/* In any of the FS_VARIED terms. */
-static inline bool fs_law_varies(const fs_law *species, int terms)
-{
-    return FS_GENERAL != 0 && (species->varies & terms) != 0;
-}
-
-static inline bool fs_law_has_motility(const fs_law *species)
-{
-    return FS_GENERAL != 0 && (species->typed & FS_TYPED_MOTILITY) != 0;
-}
-
-static inline bool fs_law_has_faces(const fs_law *species)
-{
-    return fs_law_varies(species, FS_VARIED_DIFFUSIVITY);
-}
-
-static inline bool fs_law_has_rates(const fs_law *species)
-{
-    return fs_law_varies(species, FS_VARIED_REACTION);
-}
-
-static inline bool fs_law_varies_on_grid(const fs_law *species)
-{
-    return fs_law_varies(species, FS_VARIED_REACTION | FS_VARIED_DIFFUSIVITY);
-}
-
-/* The next iterate is u + step, where step = of_change * change + of_bend * bend. Its change over
- * the time step is  kept * change + step,  and its bend  bend_kept * bend. */
+/* The next iterate is u + step, where step = of_change change + of_second second_change. Its own
+ * change is  kept change + step,  and its second change  second_kept second_change. */
 typedef struct {
-    float of_change, of_bend, kept, bend_kept;
-    float bend_weight; /* dt du/dt = change + bend_weight * bend */
-    float bend_unseen; /* the reaction is taken at the iterate less this share of its bend */
+    float of_change, of_second, kept, second_kept;
+    float second_weight; /* dt du/dt = change + second_weight second_change */
+    float second_unseen; /* the reaction sees the iterate less this share of its second change */
 } fs_guess;
 
 /* A time step. Before the first, all is 0. */
 typedef struct {
     FS_REAL length, inverse, per_cell; /* dt, 1 / dt and dt / h */
     FS_REAL ratio;                     /* dt over the step before it */
-    FS_REAL haste;                     /* the front moves at V + haste |V| (solver/balance.c) */
+    FS_REAL haste;                     /* the front moves at V + haste |V| (balance.c) */
     fs_guess guess;
 } fs_step;
 
@@ -105,6 +75,7 @@ typedef struct {
 typedef struct {
     int first, count;
     int takes_place;
+    int layer_count; /* that each block stores */
     int results[2];
 } fs_program;
 
@@ -121,7 +92,10 @@ typedef struct {
     float relaxation[FS_SWEEPS];
     float transfer;         /* the other level's diagonal over this one's */
     float drift_x, drift_y; /* per node: how far the coarser level's nodes slip */
+    float unseen;           /* the share of a correction that a nonlinear equation will undo */
     fs_stiffness stiffness;
+    int side;                    /* of the front, on which the unknowns lie */
+    int has_faces, has_diagonal; /* stored, and not constant */
     int is_coarsest;
     int is_polish;   /* only the front's blocks are swept, and they only store their correction */
     int is_polished; /* which they now go on from */

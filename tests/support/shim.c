@@ -91,7 +91,7 @@ WRAP_RELEASE(clReleaseEvent, cl_event)
 
 WRAP(cl_int, clSetKernelArg, (cl_kernel kernel, cl_uint index, size_t size, const void *value))
 {
-    fs_law wrong;
+    fs_equation wrong;
     if (shim.with_wrong_results && size == sizeof wrong) {
         memcpy(&wrong, value, size);
         wrong.growth *= 1.01;

@@ -166,10 +166,10 @@ double *field_of(fs_simulation *simulation, const char *name)
     return values;
 }
 
-double difference_of(fs_simulation *a, fs_simulation *b, fs_field field)
+double difference_of(fs_simulation *a, fs_simulation *b, fs_array array)
 {
     double difference = NAN;
-    assert_ok(fs_largest_difference(a, b, field, &difference, &last_error));
+    assert_ok(fs_largest_difference(a, b, array, &difference, &last_error));
     return difference;
 }
 

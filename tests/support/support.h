@@ -55,7 +55,7 @@ cJSON *run_case(fs_device *device, const char *folder, const char *format, ...) 
 double value_of(const fs_simulation *simulation, const char *name);
 /* Release with free. */
 double *field_of(fs_simulation *simulation, const char *name);
-double difference_of(fs_simulation *a, fs_simulation *b, fs_field field);
+double difference_of(fs_simulation *a, fs_simulation *b, fs_array array);
 /* The largest distance of the front from a circle. */
 double miss_of_circle(fs_simulation *simulation, double centre_x, double centre_y, double radius);
 int curves_of(fs_simulation *simulation);

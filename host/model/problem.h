@@ -1,0 +1,154 @@
+/* The equations and the grid that the solver is given. */
+#ifndef FS_PROBLEM_H
+#define FS_PROBLEM_H
+
+#include "base/system.h"
+#include "model/table.h"
+
+#include <math.h>
+
+typedef struct fs_terms fs_terms; /* both in terms.h */
+typedef struct fs_field_terms fs_field_terms;
+
+/* A row of the table of fields. With a typed motility, kappa and the diffusivity include its size,
+ * and what is left of it is near 1. With a typed reaction, growth is its largest slope. Where a
+ * number varies, this is its typical size at t = 0. */
+typedef struct {
+    const char *name, *section; /* in formulas and outputs, and of its keys */
+    int side;                   /* FS_INSIDE or FS_OUTSIDE */
+    double on_front;            /* its density there, but for surface tension */
+    double kappa, diffusivity, growth, capacity;
+    fs_field_terms *terms; /* with the values of its held walls */
+    fs_table *table;       /* NULL unless its motility is typed */
+} fs_field;
+
+enum { FS_MOST_FIELDS = 16 };
+
+/* The first field sets the units and the scales, but otherwise their order does not matter. At
+ * least one is inside. */
+typedef struct {
+    fs_field fields[FS_MOST_FIELDS];
+    int count;
+    fs_terms *terms; /* which own the fields' terms and tables */
+    double gamma;
+    bool lacks_tension;   /* so that its front may be ill-posed */
+    bool seems_ill_posed; /* if each density falls toward the front */
+    double smoothing;     /* length of the filter on an ill-posed front's speed; 0 for none */
+} fs_model;
+
+/* NOLINTBEGIN(bugprone-macro-parentheses): the first argument is a name to declare. */
+#define FS_FOR_EACH_FIELD(field, model)                                                            \
+    for (const fs_field *field = (model)->fields; field < (model)->fields + (model)->count; ++field)
+/* NOLINTEND(bugprone-macro-parentheses) */
+
+static inline double fs_sign_of(const fs_field *field)
+{
+    return field->side == FS_INSIDE ? 1 : -1;
+}
+
+/* The row of the first field on that side, or -1. */
+static inline int fs_row_on(const fs_model *model, int side)
+{
+    int row = 0;
+    while (row < model->count && model->fields[row].side != side) {
+        ++row;
+    }
+    return row < model->count ? row : -1;
+}
+
+static inline bool fs_model_has_motility(const fs_model *model)
+{
+    bool has_any = false;
+    FS_FOR_EACH_FIELD (field, model) {
+        has_any = has_any || field->table != NULL;
+    }
+    return has_any;
+}
+
+typedef enum { FS_WALL_NO_FLUX, FS_WALL_PERIODIC, FS_WALL_HELD } fs_wall_kind;
+typedef enum { FS_LEFT, FS_RIGHT, FS_BOTTOM, FS_TOP, FS_SIDES } fs_side;
+
+typedef struct {
+    int cells_x, cells_y;
+    double spacing;
+    fs_wall_kind walls[FS_SIDES];
+} fs_grid;
+
+enum { FS_MOST_UNIFORM = 32 }; /* below it, grading costs more than it saves */
+
+typedef struct {
+    fs_model model;
+    fs_grid grid;
+    int most_uniform;  /* blocks: a level with more may be coarsened. 0 keeps the grid uniform */
+    double max_step;   /* may be infinite */
+    bool follows;      /* the grid moves with the front */
+    double home;       /* where it keeps the front; NaN for where that starts */
+    double first_step; /* of a start that meets the front's condition */
+    double imbalance;  /* how far it may miss that: from 0, to 1 for a full jump in the density */
+} fs_problem;
+
+static inline bool fs_is_periodic(const fs_grid *grid, fs_side side)
+{
+    return grid->walls[side] == FS_WALL_PERIODIC;
+}
+
+static inline int fs_grid_nx(const fs_grid *grid)
+{
+    return grid->cells_x + (fs_is_periodic(grid, FS_LEFT) ? 0 : 1);
+}
+
+static inline int fs_grid_ny(const fs_grid *grid)
+{
+    return grid->cells_y + (fs_is_periodic(grid, FS_BOTTOM) ? 0 : 1);
+}
+
+static inline size_t fs_grid_nodes(const fs_grid *grid)
+{
+    return (size_t)fs_grid_nx(grid) * (size_t)fs_grid_ny(grid);
+}
+
+static inline double fs_grid_width(const fs_grid *grid)
+{
+    return grid->cells_x * grid->spacing;
+}
+
+static inline double fs_grid_height(const fs_grid *grid)
+{
+    return grid->cells_y * grid->spacing;
+}
+
+/* Whether growth sets the length over which the density varies, sqrt(D / g), within this domain. */
+static inline bool fs_growth_sets_length(const fs_grid *grid, const fs_field *field)
+{
+    return field->diffusivity <=
+           field->growth * pow(fmax(fs_grid_width(grid), fs_grid_height(grid)), 2) * (1 + 1e-9);
+}
+
+/* That length, or else a share of the domain. */
+static inline double fs_field_length(const fs_grid *grid, const fs_field *field)
+{
+    return fs_growth_sets_length(grid, field) ? sqrt(field->diffusivity / field->growth)
+                                              : fmax(fs_grid_width(grid), fs_grid_height(grid)) / 4;
+}
+
+static inline double fs_least_diffusivity(const fs_model *model)
+{
+    double least = INFINITY;
+    FS_FOR_EACH_FIELD (field, model) {
+        least = fmin(least, field->diffusivity);
+    }
+    return least;
+}
+
+static inline double fs_problem_length(const fs_problem *problem)
+{
+    return fs_field_length(&problem->grid, problem->model.fields);
+}
+
+/* That of the densities on the device, and in tables. */
+static inline double fs_density_unit(const fs_model *model)
+{
+    return fs_power_of_two(model->fields->capacity);
+}
+
+#endif

@@ -1,0 +1,112 @@
+/* The typical size of each term at t = 0, from which the solver takes its units and its scales. */
+#include "model/terms.h"
+
+typedef struct {
+    double least, most, mean_size;
+} summary;
+
+/* Of its finite values at t = 0. */
+static summary summarise(const fs_graph *graph, fs_node node, const fs_grid *grid,
+                         const fs_field *field)
+{
+    const int samples = fs_depends(graph, node, FS_OF_PLACE) ? 2000 : 1;
+    summary found = {INFINITY, -INFINITY, 0};
+    for (int k = 0; k < samples; ++k) {
+        const double value = fs_graph_at(graph, node, fs_sample_site(grid, field, k, 0));
+        if (isfinite(value)) {
+            found = (summary){fmin(found.least, value), fmax(found.most, value),
+                              found.mean_size + fabs(value) / samples};
+        }
+    }
+    return found;
+}
+
+fs_node fs_slope_of(fs_graph *graph, const fs_field *field)
+{
+    const fs_node rate = field->terms->reaction;
+    const double rise = field->capacity / 64;
+    const fs_node higher =
+        fs_graph_binary(graph, FS_OP_ADD, FS_NODE_U, fs_graph_number(graph, rise));
+    const fs_node above = fs_graph_copy(graph, graph, rate, higher);
+    return fs_expand(graph, "_finite((a-b)*c)?abs((a-b)*c):0", above, rate,
+                     fs_graph_number(graph, 1 / rise));
+}
+
+/* The mean over the domain of the steepest slope at a few densities, as for a typed reaction. */
+static double typical_growth(fs_graph *graph, const fs_grid *grid, const fs_field *field)
+{
+    const fs_node slope = fs_slope_of(graph, field);
+    double steepest = 0;
+    for (int third = 0; third <= 2; ++third) {
+        const int count = graph->count;
+        const fs_node density =
+            fs_graph_scaled(graph, 0.001 + 0.49 * third, field->terms->capacity);
+        steepest = fmax(
+            steepest,
+            summarise(graph, fs_graph_copy(graph, graph, slope, density), grid, field).mean_size);
+        graph->count = count;
+    }
+    return steepest;
+}
+
+/* A formula such as u log(u) or u^1.5 fails at or below 0, which a step's own error may reach. Then
+ * it takes a lower density as one just above 0. */
+static fs_node safe_near_zero(fs_graph *graph, const fs_grid *grid, const fs_field *field)
+{
+    const fs_node rate = field->terms->reaction;
+    fs_site site = fs_sample_site(grid, field, 1, 0);
+    fs_range ranges[graph->count];
+    fs_site lower = site;
+    site.u = 0;
+    lower.u = -field->capacity / 64;
+    fs_graph_enclose(graph, rate, lower, site, NULL, ranges);
+    for (fs_node node = 0; node <= rate; ++node) {
+        if (fs_depends(graph, node, FS_OF_U) && !isfinite(ranges[node].low + ranges[node].high) &&
+            fs_graph_holds(graph, rate, node)) {
+            const fs_node least = fs_graph_number(graph, 1e-15 * field->capacity);
+            return fs_graph_copy(graph, graph, rate,
+                                 fs_graph_binary(graph, FS_OP_MAX, FS_NODE_U, least));
+        }
+    }
+    return rate;
+}
+
+static void measure_field(const fs_problem *problem, fs_field *field)
+{
+    fs_graph *graph = &problem->model.terms->graph;
+    const fs_grid *grid = &problem->grid;
+    fs_field_terms *terms = field->terms;
+    field->capacity = summarise(graph, terms->capacity, grid, field).most;
+    const summary diffusivity = summarise(graph, terms->diffusivity, grid, field);
+    const summary kappa = summarise(graph, terms->kappa, grid, field);
+    const double weakest =
+        1e-3 * diffusivity.mean_size / field->capacity; /* if kappa starts at 0 */
+    field->diffusivity = diffusivity.mean_size;
+    field->kappa = -kappa.least > kappa.most ? kappa.least : kappa.most;
+    field->kappa = fs_depends(graph, terms->kappa, ~0) && fabs(field->kappa) < weakest
+                       ? weakest
+                       : field->kappa;
+    terms->least_diffusivity = diffusivity.least / field->diffusivity;
+    terms->diffusivity_share = fs_graph_binary(graph, FS_OP_DIVIDE, terms->diffusivity,
+                                               fs_graph_number(graph, field->diffusivity));
+    terms->kappa_share =
+        fs_expand(graph, "b?a/b:1", terms->kappa, fs_graph_number(graph, field->kappa), 0);
+    terms->reaction = terms->is_steady ? terms->reaction : safe_near_zero(graph, grid, field);
+    field->growth = terms->is_steady ? summarise(graph, terms->growth, grid, field).mean_size
+                                     : typical_growth(graph, grid, field);
+    for (fs_side side = 0; side < FS_SIDES; ++side) {
+        terms->held[side] = fs_highest(problem, terms->walls[side], side, 0);
+    }
+}
+
+fs_status fs_terms_measure(fs_problem *problem, fs_error *error)
+{
+    fs_model *model = &problem->model;
+    fs_list_conditions(model);
+    FS_TRY(fs_graph_check_size(&model->terms->graph, error));
+    FS_TRY(fs_check_terms(model->terms, fs_search_of(&problem->grid, 0, 0), 0, error));
+    for (int row = 0; row < model->count; ++row) {
+        measure_field(problem, &model->fields[row]);
+    }
+    return fs_graph_check_size(&model->terms->graph, error);
+}

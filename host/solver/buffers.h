@@ -1,0 +1,69 @@
+/* The device's buffers, by their owners. storage.c gives each one's length. */
+#ifndef FS_SOLVER_BUFFERS_H
+#define FS_SOLVER_BUFFERS_H
+
+#include "solver/device.h"
+
+typedef struct {
+    fs_mesh_buffer meshes;
+    fs_int_buffer directory, old_directory, row_counts;
+    fs_block_marks_buffer marks;
+    fs_content_buffer choices, present_choices; /* the next grid's, and this one's */
+    fs_block_buffer blocks;
+    fs_overlap_buffer overlaps;
+} fs_grid_buffers;
+
+/* The level set, and the tiles near its zero. */
+typedef struct {
+    fs_real_buffer phi;
+    fs_int_buffer counts, slots, old_slots, foot_points;
+    fs_tile_buffer tiles;
+    fs_crossings_buffer crossings;
+    fs_node_mask_buffer near;
+    fs_tile_marks_buffer live;
+    fs_band_count_buffer block_counts, sums;
+    fs_motion_buffer motion;
+    fs_foot_buffer feet;
+} fs_band_buffers;
+
+/* Lists along the front. */
+typedef struct {
+    fs_link_buffer links;
+    fs_point_buffer points;
+    fs_arc_buffer arcs;
+    fs_trace_buffer traces; /* of all the fields */
+    fs_real_buffer speed, base, fit_sums;
+    fs_segment_buffer segments[2]; /* which the filter joins in turn */
+    fs_int_buffer onward[2];
+} fs_front_buffers;
+
+/* The rows of the field that is being solved. Their weights are in the scratch. */
+typedef struct {
+    fs_float_buffer r, e, clearance, sources, last_level;
+    fs_float_buffer diagonals, inertia; /* with a typed motility */
+    fs_node_state_buffer ghosts;
+} fs_solve_buffers;
+
+/* Nothing here outlasts a stage of the step. An array that moves to another grid is written here,
+ * and then changes places with the scratch. */
+typedef struct {
+    fs_real_buffer reals, band_reals;
+    fs_float_buffer floats[2];
+    fs_motion_buffer motion;
+} fs_scratch;
+
+/* A field on the device, and what its last record said beyond fs_field_state. */
+typedef struct {
+    fs_equation equation;
+    fs_real_buffer u, tallies, histories, band_slopes, walls, layers;
+    fs_float_buffer change, second_change, faces;
+    fs_piece_buffer table;
+    fs_block_terms_buffer findings;
+    fs_block_marks_buffer wanted; /* by its terms of place */
+    bool has_wanted;              /* that has been filled */
+    double least_potential, most_potential;
+    double supply, flux, pushed_flux, mean_push; /* see balance.c */
+    double history[FS_HISTORIES];
+} fs_device_field;
+
+#endif

@@ -1,0 +1,127 @@
+/* The present scales of each field, and the range that it must keep to. */
+#include "solver/internal.h"
+
+/* The steepest, over the densities that the field has. A reaction of u alone is sampled here, and
+ * the device measures any other that is a program, now and then. */
+static double reaction_slope(const fs_solver *solver, int row, const double *record)
+{
+    const int samples = 16;
+    const fs_field *field = &solver->problem.model.fields[row];
+    const fs_equation *equation = &solver->fields[row].equation;
+    const fs_field_state *state = &solver->state.fields[row];
+    const fs_units unit = solver->units;
+    if (isnan(state->least)) {
+        return 0;
+    }
+    /* A level density may lie just where the slope is 0. */
+    const double range =
+        fmax(state->most - state->least, 1e-2 * fmax(unit.density, fabs(state->most)));
+    if (!equation->has_sources) {
+        const double fall = 2 * equation->crowding / unit.density;
+        return fmax(fabs(equation->growth - fall * state->least),
+                    fabs(equation->growth - fall * (state->least + range))) /
+               unit.time;
+    }
+    if (!field->terms->is_steady) {
+        return record != NULL && solver->has_slopes
+                   ? fmax(record[FS_RECORD_SLOPE], 0) * unit.density / unit.time
+                   : state->sizes.slope;
+    }
+    const double width = range / samples;
+    double largest = 0;
+    double last = NAN;
+    for (int k = 0; k <= samples; ++k) {
+        const double rate = fs_graph_at(&solver->problem.model.terms->graph, field->terms->reaction,
+                                        (fs_site){.u = state->least + k * width});
+        largest = fmax(largest, fabs(rate - last) / width);
+        last = rate;
+    }
+    return largest;
+}
+
+void fs_note_sizes(fs_solver *solver, int row, const double *record)
+{
+    const fs_equation *equation = &solver->fields[row].equation;
+    const fs_units unit = solver->units;
+    const double h = solver->problem.grid.spacing;
+    const bool has_front = record != NULL && record[FS_RECORD_FRONT_STEFAN] >= 0;
+    const double face = record != NULL && equation->has_faces ? record[FS_RECORD_DIFFUSIVITY] : 1;
+    const double stefan = has_front ? record[FS_RECORD_FRONT_STEFAN] : fabs(equation->stefan);
+    const double front_time =
+        has_front ? record[FS_RECORD_FRONT_DIFFUSION_TIME] : equation->diffusion_time;
+    fs_sizes *sizes = &solver->state.fields[row].sizes;
+    sizes->slope = reaction_slope(solver, row, record);
+    if (record != NULL || sizes->diffusivity == 0) {
+        sizes->diffusivity = h * h / equation->diffusion_time / unit.time * face;
+        sizes->front_kappa = stefan * h * unit.length / unit.time / unit.density;
+        sizes->front_diffusivity = h * h / front_time / unit.time;
+    }
+}
+
+double fs_present_diffusivity(const fs_solver *solver, int row)
+{
+    const fs_field_state *state = &solver->state.fields[row];
+    const fs_table *table = isnan(state->least) ? NULL : solver->problem.model.fields[row].table;
+    return state->sizes.diffusivity * fs_table_motility(table, state->least, state->most);
+}
+
+fs_field fs_present_field(const fs_solver *solver, int row)
+{
+    fs_field field = solver->problem.model.fields[row];
+    field.diffusivity = solver->state.fields[row].sizes.diffusivity;
+    field.growth = solver->state.fields[row].sizes.slope;
+    return field;
+}
+
+/* A coarse level may err by a 240th of this, and the finest errs by some 0.02 (h / length)^2. */
+fs_smoothness fs_smoothness_of(const fs_solver *solver, int row, double largest_potential)
+{
+    const double of_square = 0.5;
+    const double round_off =
+        solver->device->backend.is_double ? 1e-12 : 5e-5; /* in the marks' tests */
+    const double least_share = 1e-8; /* of the largest potential: growth can make that count */
+    const fs_problem *problem = &solver->problem;
+    const double cells =
+        fs_field_length(&problem->grid, &problem->model.fields[row]) / problem->grid.spacing;
+    const double most = 1e-3; /* where the finest level does not resolve that length */
+    return (fs_smoothness){fmax(fmin(of_square / (cells * cells), most), round_off),
+                           least_share * fabs(largest_potential) / solver->units.density};
+}
+
+/* The scheme may undershoot by 1% of the range next to a front, which is no fault of the model. */
+static fs_status check_range(const fs_solver *solver, int row, fs_error *error)
+{
+    const double least = solver->fields[row].least_potential;
+    const double most = solver->fields[row].most_potential;
+    const fs_table *table = solver->problem.model.fields[row].table;
+    const fs_field_terms *terms = solver->problem.model.fields[row].terms;
+    const fs_field_state *state = &solver->state.fields[row];
+    const double slack = 0.01 * (most - least) + 1e-12 * solver->units.density;
+    const double rounding = 1e-6 * solver->units.density; /* of single precision */
+    const bool is_below = least < fs_table_potential(table, terms->low.density) - slack ||
+                          state->front_least < terms->low.density - rounding;
+    const bool is_above = most > fs_table_potential(table, terms->high.density) +
+                                     (terms->high.reason[0] == '\0' ? 0 : slack) ||
+                          state->front_most > terms->high.density + rounding;
+    if (!is_below && !is_above) {
+        return FS_OK;
+    }
+    const fs_limit *limit = is_above ? &terms->high : &terms->low;
+    return limit->reason[0] == '\0'
+               ? FS_FAIL(error, "the density blew up after t = %g: it has passed %g",
+                         solver->state.t, limit->density)
+               : FS_FAIL(error, "after t = %g the density%s passed %g, beyond which %s",
+                         solver->state.t,
+                         is_below && state->front_least < limit->density - rounding
+                             ? " on the front, uf - gamma K,"
+                             : "",
+                         limit->density, limit->reason);
+}
+
+fs_status fs_check_ranges(const fs_solver *solver, fs_error *error)
+{
+    for (int row = 0; row < solver->problem.model.count; ++row) {
+        FS_TRY(check_range(solver, row, error));
+    }
+    return FS_OK;
+}

@@ -1,0 +1,269 @@
+/* Marks the blocks of the first grid from its rows, as grading/marks.cl does later from the levels.
+ * A coarse level is judged on every second node of the finer, which lie within a cell of its own.
+ * Only the finest looks across walls and seams: a kink there keeps every level. */
+#include "solver/transfer/bands.h"
+#include "solver/transfer/strip.h"
+
+#include "shared/roughness.h"
+
+#include <limits.h>
+#include <pthread.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { MARGIN = 2, SPAN = 2 * MARGIN + 1, QUADRANTS = 4 };
+
+/* The largest fourth difference and potential. */
+typedef struct {
+    double difference, size;
+} roughness;
+
+typedef struct {
+    const fs_solver *solver;
+    fs_block_marks *marks; /* a band owns those of its blocks on the finest level */
+    pthread_mutex_t lock;
+    roughness *quadrants; /* field by field, under the lock */
+} marker;
+
+/* Of one field on one level, in one band. */
+typedef struct {
+    int columns, rows;         /* that are judged; and those that it has seen */
+    double *last;              /* SPAN rows in a ring, each with its margins */
+    double *difference, *size; /* the largest in each column, within this row of quadrants */
+} level_marker;
+
+typedef struct {
+    marker *whole;
+    const fs_row_band *band;
+    bool *occupied; /* this row and the last, each with the image of one more node */
+    double *phi, *potentials[FS_MOST_FIELDS];
+    int next_rows[FS_MOST_LEVELS], last_rows[FS_MOST_LEVELS]; /* that each level needs */
+    level_marker levels[FS_MOST_FIELDS][FS_MOST_LEVELS];
+} band_marker;
+
+static roughness *quadrants_of(const marker *whole, int field)
+{
+    return whole->quadrants + (size_t)field * (size_t)whole->solver->directory_size * QUADRANTS;
+}
+
+static size_t padded(const level_marker *own)
+{
+    return (size_t)own->columns + SPAN - 1;
+}
+
+static void mark(const marker *whole, int i, int j, int marks)
+{
+    fs_block_marks *own = &whole->marks[cell_at(&whole->solver->mesh, i, j)];
+    *own = (fs_block_marks)(*own | marks << quadrant_at(i, j));
+}
+
+/* An edge belongs to the node at its lower end. */
+static void note_crossings(const band_marker *part, int j)
+{
+    const fs_mesh *grid = &part->whole->solver->mesh;
+    const int nx = grid->x.nodes;
+    const double *phi = part->phi;
+    bool *own = part->occupied + (j & 1) * (nx + 1);
+    const bool *below = part->occupied + (1 - (j & 1)) * (nx + 1);
+    for (int i = 0; i < nx; ++i) {
+        own[i] = phi[i] < 0;
+    }
+    own[nx] = own[grid->x.periodic ? 0 : nx - 1];
+    for (int i = 0; i < nx; i += FS_QUADRANT) {
+        const size_t width = (size_t)(nx - i < FS_QUADRANT ? nx - i : FS_QUADRANT);
+        if (j < part->band->end && memcmp(own + i, own + i + 1, width) != 0) {
+            mark(part->whole, i, j, FS_MARK_CROSSED);
+        }
+        if (j > part->band->first && memcmp(own + i, below + i, width) != 0) {
+            mark(part->whole, i, j - 1, FS_MARK_CROSSED);
+        }
+        if (j < part->band->end && j % FS_BLOCK == 0 && i % FS_BLOCK == 0 && !own[i]) {
+            mark(part->whole, i, j, FS_MARK_OUTSIDE);
+        }
+    }
+}
+
+static double *row_of(const level_marker *own, int rows_back)
+{
+    return own->last + (size_t)((own->rows - 1 - rows_back) % SPAN) * padded(own) + MARGIN;
+}
+
+/* Of the middle row. NaN never counts. */
+static void judge_row(const level_marker *own)
+{
+    const double *far_low = row_of(own, 4);
+    const double *low = row_of(own, 3);
+    const double *u = row_of(own, 2);
+    const double *high = row_of(own, 1);
+    const double *far_high = row_of(own, 0);
+#pragma omp simd
+    for (int i = 0; i < own->columns; ++i) {
+        const double x = fabs(fourth_difference(u[i - 2], u[i - 1], u[i], u[i + 1], u[i + 2]));
+        const double y = fabs(fourth_difference(far_low[i], low[i], u[i], high[i], far_high[i]));
+        const double so_far = y > own->difference[i] ? y : own->difference[i];
+        own->difference[i] = x > so_far ? x : so_far;
+        own->size[i] = fabs(u[i]) > own->size[i] ? fabs(u[i]) : own->size[i];
+    }
+}
+
+static void close_quadrants(marker *whole, const level_marker *own, int field, int depth, int row)
+{
+    const fs_mesh *grid = &whole->solver->levels[depth].grid;
+    const int j = wrap(grid->y, row);
+    pthread_mutex_lock(&whole->lock);
+    for (int first = 0; first < own->columns; first += FS_QUADRANT) {
+        const int i = wrap(grid->x, first);
+        roughness *found = &quadrants_of(
+            whole, field)[(size_t)cell_at(grid, i, j) * QUADRANTS + (size_t)quadrant_at(i, j)];
+        for (int k = first; k < first + FS_QUADRANT && k < own->columns; ++k) {
+            found->difference =
+                own->difference[k] > found->difference ? own->difference[k] : found->difference;
+            found->size = own->size[k] > found->size ? own->size[k] : found->size;
+        }
+    }
+    pthread_mutex_unlock(&whole->lock);
+    memset(own->difference, 0, 2 * padded(own) * sizeof *own->difference);
+}
+
+/* A node of the other side is NaN. */
+static void note_potential(band_marker *part, int field, int depth)
+{
+    const fs_axis x = part->whole->solver->mesh.x;
+    level_marker *own = &part->levels[field][depth];
+    ++own->rows;
+    double *row = row_of(own, 0);
+    const double *phi = part->phi;
+    const double *u = part->potentials[field];
+    const bool is_inside = part->whole->solver->problem.model.fields[field].side == FS_INSIDE;
+#pragma omp simd
+    for (int i = 0; i < own->columns; ++i) {
+        const double value = u[i << depth];
+        row[i] = (phi[i << depth] < 0) == is_inside ? value : NAN;
+    }
+    for (int m = 1; m <= MARGIN; ++m) {
+        row[-m] = depth == 0 ? row[wrap(x, -m)] : NAN;
+        row[own->columns - 1 + m] = depth == 0 ? row[wrap(x, own->columns - 1 + m)] : NAN;
+    }
+    const int middle = part->next_rows[depth] - MARGIN;
+    if (own->rows >= SPAN) {
+        judge_row(own);
+        if ((middle + 1) % FS_QUADRANT == 0 || part->next_rows[depth] == part->last_rows[depth]) {
+            close_quadrants(part->whole, own, field, depth, middle);
+        }
+    }
+}
+
+/* On the finest level; INT_MAX once that level has had all its rows. */
+static int row_wanted_by(const band_marker *part, int depth)
+{
+    return part->next_rows[depth] <= part->last_rows[depth] ? part->next_rows[depth] * (1 << depth)
+                                                            : INT_MAX;
+}
+
+static fs_status walk_rows(band_marker *part, fs_error *error)
+{
+    const fs_solver *solver = part->whole->solver;
+    const fs_row_band *band = part->band;
+    const fs_axis y = solver->mesh.y;
+    for (;;) {
+        int j = INT_MAX;
+        for (int depth = 0; depth < solver->top; ++depth) {
+            j = row_wanted_by(part, depth) < j ? row_wanted_by(part, depth) : j;
+        }
+        if (j == INT_MAX) {
+            return FS_OK;
+        }
+        FS_TRY(
+            band->source->give_row(band->cursor, wrap(y, j), part->phi, part->potentials, error));
+        if (j >= band->first && j <= band->end && j < y.nodes + y.periodic) {
+            note_crossings(part, j);
+        }
+        for (int depth = 0; depth < solver->top; ++depth) {
+            const bool is_wanted = row_wanted_by(part, depth) == j;
+            for (int field = 0; is_wanted && field < solver->problem.model.count; ++field) {
+                note_potential(part, field, depth);
+            }
+            part->next_rows[depth] += is_wanted;
+        }
+    }
+}
+
+/* The rows that a level judges in a band, and their margins. */
+static void choose_rows(band_marker *part, int depth)
+{
+    const int top_row = (part->whole->solver->mesh.y.nodes - 1) >> depth;
+    const int edge = depth == 0 ? 0 : MARGIN;
+    const int first = (int)fmax(fs_divide_up(part->band->first, 1 << depth), edge);
+    const int last = (int)fmin((part->band->end - 1) >> depth, top_row - edge);
+    part->next_rows[depth] = first - MARGIN;
+    part->last_rows[depth] = first <= last ? last + MARGIN : INT_MIN;
+}
+
+static fs_status mark_band(void *context, const fs_row_band *band, fs_error *error)
+{
+    band_marker part = {.whole = context, .band = band};
+    const fs_solver *solver = part.whole->solver;
+    const size_t nx = (size_t)solver->mesh.x.nodes;
+    const size_t of_levels = (SPAN + 2) * (2 * nx + (size_t)FS_MOST_LEVELS * SPAN);
+    part.phi =
+        calloc(nx + (size_t)solver->problem.model.count * (nx + of_levels), sizeof *part.phi);
+    part.occupied = calloc(2 * (nx + 1), sizeof *part.occupied);
+    const bool has_room = part.phi != NULL && part.occupied != NULL;
+    for (int field = 0; has_room && field < solver->problem.model.count; ++field) {
+        part.potentials[field] = part.phi + nx + (size_t)field * (nx + of_levels);
+        double *next = part.potentials[field] + nx;
+        for (int depth = 0; depth < solver->top; ++depth) {
+            level_marker *own = &part.levels[field][depth];
+            *own = (level_marker){.columns = (((int)nx - 1) >> depth) + 1, .last = next};
+            own->difference = own->last + SPAN * padded(own);
+            own->size = own->difference + padded(own);
+            next = own->size + padded(own);
+            choose_rows(&part, depth);
+        }
+    }
+    const fs_status status = has_room ? walk_rows(&part, error) : FS_OUT_OF_MEMORY(error);
+    free(part.phi);
+    free(part.occupied);
+    return status;
+}
+
+static void mark_roughness(const marker *whole, int field)
+{
+    const fs_solver *solver = whole->solver;
+    const roughness *quadrants = quadrants_of(whole, field);
+    const size_t count = (size_t)solver->directory_size * QUADRANTS;
+    double largest = 0;
+    for (size_t k = 0; k < count; ++k) {
+        largest = quadrants[k].size > largest ? quadrants[k].size : largest;
+    }
+    const fs_smoothness allowed = fs_smoothness_of(solver, field, largest);
+    const double least = allowed.least_size * solver->units.density;
+    for (size_t k = 0; k < count; ++k) {
+        const double scale = quadrants[k].size > least ? quadrants[k].size : least;
+        const int marks =
+            roughness_marks(quadrants[k].difference, allowed.tolerance * scale) & FS_MARK_KEEP;
+        whole->marks[k / QUADRANTS] |= (fs_block_marks)(marks << k % QUADRANTS);
+    }
+}
+
+fs_status fs_mark_first_grid(const fs_solver *solver, const fs_row_source *source,
+                             fs_block_marks *marks, fs_error *error)
+{
+    const int field_count = solver->problem.model.count;
+    const size_t count = (size_t)solver->directory_size * QUADRANTS;
+    roughness *all = calloc((size_t)field_count * count, sizeof *all);
+    if (all == NULL) {
+        return FS_OUT_OF_MEMORY(error);
+    }
+    marker whole = {.solver = solver, .quadrants = all};
+    whole.marks = marks;
+    pthread_mutex_init(&whole.lock, NULL);
+    const fs_status status =
+        fs_for_each_band(solver, source, 0, solver->mesh.y.nodes, mark_band, &whole, error);
+    for (int field = 0; status == FS_OK && field < field_count; ++field) {
+        mark_roughness(&whole, field);
+    }
+    pthread_mutex_destroy(&whole.lock);
+    free(all);
+    return status;
+}

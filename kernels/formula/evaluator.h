@@ -1,0 +1,125 @@
+/* Evaluates a formula of place, time and the density, which the host has compiled. Each instruction
+ * takes a whole batch of places, so that a CPU spends its time in vector loops. */
+#ifndef FS_FORMULA_H
+#define FS_FORMULA_H
+
+#include "formula/elementary.h"
+#include "grid/grid.h"
+#include "shared/maps.h"
+#include "walk/batches.h"
+
+typedef struct {
+    GLOBAL const fs_instruction *code;
+    GLOBAL const real *numbers; /* the terms of time alone, and then the maps */
+} formulas;
+
+typedef struct {
+    real of[FS_REGISTERS][BATCH];
+} registers;
+
+INLINE real chosen(real condition, real first, real second)
+{
+    return condition != 0 ? first : second;
+}
+
+/* The caller sets the registers of the inputs. `layers` starts at the batch's first place. */
+static void evaluate(formulas all, fs_program program, GLOBAL const real *layers, int count,
+                     registers *values)
+{
+    for (int line = program.first; line < program.first + program.count; ++line) {
+        const fs_instruction instruction = all.code[line];
+        const bool is_leaf = instruction.operation <= FS_OP_LAYER;
+        const real *a = values->of[is_leaf ? 0 : instruction.a];
+        const real *b = values->of[is_leaf ? 0 : instruction.b];
+        const real *c = values->of[is_leaf ? 0 : instruction.c];
+        const real number = all.numbers[instruction.operation == FS_OP_NUMBER ? instruction.a : 0];
+        real *to = values->of[instruction.to];
+#define OPERATION(name, value)                                                                     \
+    case FS_OP_##name:                                                                             \
+        FOR_EACH_ALONG (m, 0, count) {                                                             \
+            to[m] = (value);                                                                       \
+        }                                                                                          \
+        break
+        /* NOLINTBEGIN(bugprone-branch-clone): the check does not look inside a vector loop. */
+        switch (instruction.operation) {
+            OPERATION(NUMBER, number);
+            OPERATION(MAP, map_at(all.numbers + instruction.a, instruction.b, instruction.c,
+                                  values->of[FS_OP_X][m], values->of[FS_OP_Y][m]));
+            OPERATION(LAYER, layers[instruction.a * FS_BLOCK_NODES + m]);
+            OPERATION(SQRT, sqrt(a[m]));
+            OPERATION(EXP, exponential_less(a[m], 0));
+            OPERATION(EXPM1, exponential_less(a[m], 1));
+            OPERATION(LOG, logarithm(a[m]));
+            OPERATION(LOG1P, logarithm_of_one_plus(a[m]));
+            OPERATION(SIN, sine_ahead(a[m], 0));
+            OPERATION(COS, sine_ahead(a[m], R(0.5)));
+            OPERATION(TANH, hyperbolic_tangent(a[m]));
+        case FS_OP_ERF:
+            OPERATION(ERFC, error_function(a[m], instruction.operation == FS_OP_ERFC));
+            OPERATION(IS_FINITE, is_finite(a[m]) ? 1 : 0);
+            OPERATION(FLOOR, floor(a[m]));
+            OPERATION(LESS, a[m] < b[m] ? 1 : 0);
+            OPERATION(LESS_OR_EQUAL, a[m] <= b[m] ? 1 : 0);
+            OPERATION(EQUAL, a[m] == b[m] ? 1 : 0);
+            OPERATION(ADD, a[m] + b[m]);
+            OPERATION(SUBTRACT, a[m] - b[m]);
+            OPERATION(MULTIPLY, a[m] * b[m]);
+            OPERATION(DIVIDE, a[m] / b[m]);
+            OPERATION(MIN, lesser(b[m], a[m]));
+            OPERATION(MAX, greater(b[m], a[m]));
+            OPERATION(POWER, power_of(a[m], b[m]));
+            OPERATION(ATAN2, angle_of(a[m], b[m]));
+            OPERATION(CHOOSE, chosen(a[m], b[m], c[m]));
+        default:
+            break;
+        }
+        /* NOLINTEND(bugprone-branch-clone) */
+    }
+}
+
+/* Where a level's nodes lie, in the user's units. */
+typedef struct {
+    fs_axis x, y;
+    real cell_x, cell_y;
+    fs_scales scales;
+} placing;
+
+INLINE placing placing_of(fs_scales scales, GLOBAL const fs_mesh *meshes, int depth)
+{
+    const fs_mesh mesh = meshes[depth];
+    const placing where = {mesh.x, mesh.y, cell_size(mesh.x, meshes->x),
+                           cell_size(mesh.y, meshes->y), scales};
+    return where;
+}
+
+INLINE real x_of(const placing *where, int i)
+{
+    return ((real)i * where->cell_x + where->scales.shift) * where->scales.spacing;
+}
+
+INLINE real y_of(const placing *where, int j)
+{
+    return (real)j * where->cell_y * where->scales.spacing;
+}
+
+/* Sets x and y for a batch of a box that is `pitch` wide, and starts at the index (i, j). */
+INLINE void place_batch(const placing *where, int i, int j, int pitch, node_batch batch,
+                        registers *values)
+{
+    grid_place at = place_of(batch.first, pitch);
+    for (int m = 0; m < batch.end - batch.first; at.column = 0, ++at.row) {
+        const int count = lesser_int(batch.end - batch.first - m, pitch - at.column);
+        const int first = i + at.column;
+        const real y = y_of(where, wrap(where->y, j + at.row));
+        FOR_EACH_ALONG (n, 0, count) {
+            values->of[FS_OP_X][m + n] = x_of(where, first + n);
+            values->of[FS_OP_Y][m + n] = y;
+        }
+        for (int n = 0; (first < 0 || first + count > where->x.nodes) && n < count; ++n) {
+            values->of[FS_OP_X][m + n] = x_of(where, wrap(where->x, first + n));
+        }
+        m += count;
+    }
+}
+
+#endif

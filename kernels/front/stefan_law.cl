@@ -1,0 +1,23 @@
+/* The Stefan law. Each field pushes the front away from itself, at -kappa dW/dn along its own
+ * outward normal. So V is the sum of that over the fields inside, less the sum over those outside.
+ */
+#include "portable/portable.h"
+
+/* Without tension a short ripple grows at q r, where r is the outer fields' part of V less the
+ * inner ones'. The record finds that from the inner part. */
+LIST_KERNEL apply_stefan_law(const int rows, GLOBAL const int *counts,
+                             GLOBAL const fs_trace *traces, GLOBAL fs_point *points,
+                             GLOBAL real *front_speed)
+{
+    FOR_EACH (n, counts[FS_COUNT_POINTS]) {
+        real inner = 0;
+        real outer = 0;
+        for (GLOBAL const fs_trace *trace = traces + n * rows; trace < traces + (n + 1) * rows;
+             ++trace) {
+            inner -= trace->sign > 0 ? trace->stefan * trace->slope : 0;
+            outer += trace->sign < 0 ? trace->stefan * trace->slope : 0;
+        }
+        points[n].inner_speed = inner;
+        front_speed[n] = inner + outer;
+    }
+}

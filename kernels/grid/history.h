@@ -1,0 +1,32 @@
+/* A field's last three values in time, as backward differences, and what a step makes of them. */
+#ifndef FS_HISTORY_H
+#define FS_HISTORY_H
+
+#include "portable/portable.h"
+
+typedef struct {
+    GLOBAL const real *u;
+    GLOBAL const float *change, *second_change;
+    GLOBAL const float *sources; /* NULL unless they are stored, and wanted */
+} state_arrays;
+
+INLINE fs_node_state state_at(state_arrays from, int k)
+{
+    const fs_node_state state = {from.u[k], from.change[k], from.second_change[k],
+                                 GENERAL(from.sources != 0) ? from.sources[k] : 0};
+    return state;
+}
+
+/* From u to the step's guess. */
+INLINE float guessed_step(fs_guess guess, float change, float second_change)
+{
+    return FMA(guess.of_change, change, guess.of_second * second_change);
+}
+
+/* dt du/dt by BDF2, from the changes over the last two steps. */
+INLINE real bdf2_difference(const fs_step *step, real change, real earlier_change)
+{
+    return change + step->guess.second_weight * (change - step->ratio * earlier_change);
+}
+
+#endif

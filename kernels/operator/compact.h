@@ -1,0 +1,34 @@
+/* A coarse level has the compact nine-point stencil that matches the finest level's five points to
+ * fourth order. With the second differences X and Y, cells H wide, c = 1 / H^2, a = (1 - c) / 12
+ * and a source s, it is
+ *     cx X (1 + ay Y) g + cy Y (1 + ax X) g + (1 + ax X + ay Y + 3 ax ay X Y) s.
+ * The last term, of fourth order, keeps that within a third of the five points that solve it. */
+#ifndef FS_COMPACT_H
+#define FS_COMPACT_H
+
+#include "operator/guess.h"
+
+INLINE float source_difference(LOCAL const guess_patch *g, int k, int stride)
+{
+    LOCAL const float *s = g->source + k;
+    return (s[-stride] - s[0]) + (s[stride] - s[0]);
+}
+
+/* All but cx X g + cy Y g + s. It is of fourth order only as far as the diffusivity is level. */
+INLINE real compact_part(LOCAL const guess_patch *g, int k, int pitch, real cx, real cy,
+                         real diffusivity)
+{
+    const real ax = (1 - cx) * (R(1.0) / 12);
+    const real ay = (1 - cy) * (R(1.0) / 12);
+    const real x = second_difference(g, k, 1);
+    const real xy =
+        (second_difference(g, k - pitch, 1) - x) + (second_difference(g, k + pitch, 1) - x);
+    const float sx = source_difference(g, k, 1);
+    const float sxy =
+        (source_difference(g, k - pitch, 1) - sx) + (source_difference(g, k + pitch, 1) - sx);
+    const float of_source = FMA(
+        (float)ax, sx, FMA((float)ay, source_difference(g, k, pitch), (float)(3 * ax * ay) * sxy));
+    return FMA(diffusivity * (cx * ay + cy * ax), xy, (real)of_source);
+}
+
+#endif

@@ -1,0 +1,31 @@
+/* What the rows within the ground share with those that the front cuts. */
+#ifndef FS_ROWS_H
+#define FS_ROWS_H
+
+#include "model/equation.h"
+#include "multigrid/faces.h"
+
+INLINE float source_at(const fs_equation *field, const fs_step *step, bool is_stored,
+                       fs_node_state node)
+{
+    return is_stored
+               ? node.source
+               : source_of(field, step, node, logistic(field, extrapolated(step->guess, node)));
+}
+
+/* The Laplacian's, with the weights 1 / H^2 along each axis. */
+INLINE real diagonal_of(node_faces around, real along_x, real along_y)
+{
+    return FMA(along_x, (real)(around.west + around.east),
+               along_y * (real)(around.south + around.north));
+}
+
+/* A row's diagonal, over that which it would have without faces (multigrid/faces.h). */
+INLINE real row_stiffness(const fs_equation *field, node_faces around, real along_x, real along_y)
+{
+    return GENERAL(field->has_faces) ? (diagonal_of(around, along_x, along_y) + field->sigma) /
+                                           (2 * (along_x + along_y) + field->least_sigma)
+                                     : 1;
+}
+
+#endif

@@ -1,0 +1,121 @@
+/* A diffusivity D(x, y, t) on the faces of one level (multigrid/faces.h). */
+#include "formula/evaluator.h"
+#include "multigrid/faces.h"
+#include "walk/patches.h"
+
+#if FS_GENERAL
+
+enum { SAMPLED_NODES = (FS_BLOCK + 2 * FS_SWEEPS + 1) * (FS_BLOCK + 2 * FS_SWEEPS + 2) };
+
+/* A formula that fails leaves this, which the host takes for a fault. */
+INLINE float usable_diffusivity(real share)
+{
+    return (int)(share > TINY_SQUARE) & (int)(share < HUGE_REAL) ? (float)share : (float)HUGE_REAL;
+}
+
+/* Two halves in series, which keeps the flux right across a jump. */
+INLINE float harmonic_mean(float a, float b)
+{
+    return a * (2 * b / (a + b));
+}
+
+/* The node at the lower end of the face after index i. */
+INLINE int lower_end(fs_axis axis, int i)
+{
+    return axis.periodic ? wrap(axis, i) : lesser_int(wrap(axis, i), wrap(axis, i + 1));
+}
+
+INLINE int node_below(fs_axis coarse, int i)
+{
+    return 2 * i - (int)(coarse.drifts && 2 * i > cells_of(coarse));
+}
+
+/* Over the finer level, a face is the mean of the six below it. A sample could fall beside a narrow
+ * channel, and the level would then overcorrect. */
+INLINE float coarsened_face(const grid_view *grid, const grid_view *fine, GLOBAL const float *faces,
+                            int axis, int index_x, int index_y, float sampled)
+{
+    const int i =
+        node_below(grid->x, axis == 0 ? lower_end(grid->x, index_x) : wrap(grid->x, index_x));
+    const int j =
+        node_below(grid->y, axis == 1 ? lower_end(grid->y, index_y) : wrap(grid->y, index_y));
+    const int slot = slot_at(fine, i, j);
+    if (!is_stored(slot)) {
+        return sampled;
+    }
+    const block_faces below = faces_of(faces, fine->x, slot, i);
+    GLOBAL const float *first = (axis == 0 ? below.x : below.y) +
+                                place_of_face(below, i & (FS_BLOCK - 1), j & (FS_BLOCK - 1));
+    const int along = axis == 0 ? 1 : below.pitch;
+    const int across = axis == 0 ? below.pitch : 1;
+    return ((first[-across] + first[along - across]) + (first[across] + first[along + across]) +
+            2 * (first[0] + first[along])) /
+           8;
+}
+
+PATCH_KERNEL find_faces(const fs_scales scales, const fs_program program, const fs_slots slots,
+                        GLOBAL const fs_mesh *meshes, GLOBAL const int *directory,
+                        GLOBAL const fs_block *blocks, GLOBAL const fs_instruction *code,
+                        GLOBAL const real *numbers, GLOBAL float *faces,
+                        GLOBAL fs_block_terms *findings)
+{
+    LOCAL float samples[SAMPLED_NODES] ALIGNED;
+    LOCAL float largest[FS_BLOCK + 2 * FS_SWEEPS + 1];
+    const formulas all = {code, numbers};
+    FOR_EACH_PATCH (item, slots.count) {
+        const int slot = slots.first + item;
+        const fs_block block = blocks[slot];
+        const grid_view grid = view_of(meshes[block.depth], directory);
+        const grid_view fine = view_of(meshes[greater_int(block.depth - 1, 0)], directory);
+        const placing where = placing_of(scales, meshes, block.depth);
+        const patch at = patch_of_block(&grid, block, FS_SWEEPS, true);
+        const int i = at.i - FS_SWEEPS;
+        const int j = at.j - FS_SWEEPS - 1;
+        const int pitch = at.pitch + 1;
+        FOR_EACH_BATCH (batch, pitch * (at.rows + 2)) {
+            registers values ALIGNED;
+            place_batch(&where, i, j, pitch, batch, &values);
+            evaluate(all, program, numbers, batch.end - batch.first, &values);
+            FOR_EACH_IN_BATCH (m, batch) {
+                samples[batch.first + m] = usable_diffusivity(values.of[program.results[0]][m]);
+            }
+        }
+        GROUP_BARRIER();
+        for (int axis = 0; axis < 2; ++axis) {
+            GLOBAL float *stored = faces + first_face(slot, axis) - at.pitch;
+            FOR_EACH_STRIP (first, end, b, at.pitch, at.rows + 1) {
+                LOCAL const float *row = samples + b * pitch;
+                FOR_EACH_ALONG (a, first, end) {
+                    /* NOLINTNEXTLINE(clang-analyzer-core.CallAndMessage): the batches fill it. */
+                    stored[b * at.pitch + a] =
+                        harmonic_mean(row[a], row[a + (axis == 0 ? 1 : pitch)]);
+                }
+                for (int a = first; block.depth > 0 && a < end; ++a) {
+                    stored[b * at.pitch + a] = coarsened_face(&grid, &fine, faces, axis, i + a,
+                                                              j + b, stored[b * at.pitch + a]);
+                }
+            }
+        }
+        FOR_EACH_IN_BOX (a, b, at.pitch, block.depth == 0 ? at.rows : 0) {
+            faces[first_face(slot, 2) + (size_t)(b * at.pitch + a)] =
+                1 / samples[(b + 1) * pitch + a];
+        }
+        FOR_EACH_IN_GROUP (a, pitch) {
+            float most = 0;
+            for (int b = 0; b < at.rows + 2; ++b) {
+                most = greater_float(most, samples[b * pitch + a]);
+            }
+            largest[a] = most;
+        }
+        GROUP_BARRIER();
+        FOR_EACH_IN_GROUP (leader, 1) {
+            float most = 0;
+            for (int a = 0; a < pitch; ++a) {
+                most = greater_float(most, largest[a]);
+            }
+            findings[slot].diffusivity = (real)most;
+        }
+    }
+}
+
+#endif

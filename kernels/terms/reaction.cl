@@ -1,0 +1,159 @@
+/* The source s = (h^2 / D) (f - g_t) of each row, for a reaction f(u, x, y, t) that is a program.
+ */
+#include "formula/evaluator.h"
+#include "model/equation.h"
+#include "walk/tally.h"
+
+#if FS_GENERAL
+
+/* Stores a term of place alone, as that layer of each block. */
+PATCH_KERNEL fill_layer(const fs_scales scales, const fs_program program, const int layer,
+                        const int count, GLOBAL const fs_mesh *meshes,
+                        GLOBAL const fs_block *blocks, GLOBAL const fs_instruction *code,
+                        GLOBAL const real *numbers, GLOBAL real *layers)
+{
+    const formulas all = {code, numbers};
+    FOR_EACH_PATCH (item, count) {
+        const int slot = FS_FIRST_SLOT + item;
+        const fs_block block = blocks[slot];
+        const placing where = placing_of(scales, meshes, block.depth);
+        GLOBAL real *stored =
+            layers + (size_t)(slot * program.layer_count + layer) * FS_BLOCK_NODES;
+        FOR_EACH_BATCH (batch, nodes_in_rows(meshes, block)) {
+            registers values ALIGNED;
+            place_batch(&where, block.i, block.j, FS_BLOCK, batch, &values);
+            evaluate(all, program, layers, batch.end - batch.first, &values);
+            FOR_EACH_IN_BATCH (m, batch) {
+                stored[batch.first + m] = values.of[program.results[0]][m];
+            }
+        }
+    }
+}
+
+/* The program's two results. */
+typedef struct {
+    float rates[FS_BLOCK_NODES], slopes[FS_BLOCK_NODES];
+} block_rates;
+
+/* The half cell of a held node has no reaction. */
+INLINE real reacting_weight(fs_axis axis, real cell, int i)
+{
+    return weight_along(axis, cell, i) - (is_held(axis, i) ? R(0.5) : 0);
+}
+
+INLINE void sum_rates(const block_rule *rule, bool is_coarse, int rows,
+                      LOCAL const block_rates *found, LOCAL tally_columns *columns)
+{
+    FOR_EACH_STRIP (first, end, part, FS_BLOCK, COLUMNS_UP) {
+        real sums[STRIP_LENGTH(FS_BLOCK)] = {0};
+        float steepest[STRIP_LENGTH(FS_BLOCK)] = {0};
+        for (int b = part * COLUMN_HEIGHT; b < lesser_int((part + 1) * COLUMN_HEIGHT, rows); ++b) {
+            FOR_EACH_ALONG (a, first, end) {
+                const real share = share_at(rule, is_coarse, a, b);
+                const float rate = found->rates[b * FS_BLOCK + a];
+                const float slope = found->slopes[b * FS_BLOCK + a];
+                sums[a - first] =
+                    FMA(columns->up[b] * share, share != 0 ? (real)rate : 0, sums[a - first]);
+                steepest[a - first] = greater_float(share != 0 ? slope : 0, steepest[a - first]);
+            }
+        }
+        FOR_EACH_ALONG (a, first, end) {
+            const int i = rule->block.i + a;
+            const real sum = sums[a - first] * reacting_weight(rule->x, rule->cell_x, i);
+            columns->of[FS_TALLY_MASS][part * FS_BLOCK + a] = i < rule->x.nodes ? sum : 0;
+            columns->of[FS_TALLY_MAX][part * FS_BLOCK + a] =
+                i < rule->x.nodes ? (real)steepest[a - first] : 0;
+        }
+    }
+}
+
+/* The first node of the block that counts, and whose rate is not finite. */
+INLINE int first_fault(const block_rule *rule, int nodes, LOCAL const block_rates *found)
+{
+    int k = 0;
+    while (k < nodes - 1 &&
+           (is_finite((real)found->rates[k]) ||
+            rule->block.i + (k & (FS_BLOCK - 1)) >= rule->x.nodes ||
+            share_at(rule, rule->block.depth > 0, k & (FS_BLOCK - 1), k / FS_BLOCK) == 0)) {
+        ++k;
+    }
+    return k;
+}
+
+/* With a typed motility, motility.cl adds the time derivative. */
+PATCH_KERNEL evaluate_reaction(const fs_equation field, const fs_step step, const fs_scales scales,
+                               const fs_program program, const int count,
+                               GLOBAL const fs_mesh *meshes, GLOBAL const fs_block *blocks,
+                               GLOBAL const fs_overlap *overlaps, GLOBAL const real *phi,
+                               GLOBAL const real *u, GLOBAL const float *change,
+                               GLOBAL const float *second_change, GLOBAL const fs_piece *table,
+                               GLOBAL const fs_instruction *code, GLOBAL const real *numbers,
+                               GLOBAL const real *layers, GLOBAL float *sources,
+                               GLOBAL fs_block_terms *findings)
+{
+    LOCAL block_rates found ALIGNED;
+    LOCAL tally_columns columns ALIGNED;
+    const formulas all = {code, numbers};
+    const state_arrays state = {u, change, second_change, 0};
+    fs_step linear = step;
+    linear.inverse = field.has_motility ? 0 : step.inverse;
+    FOR_EACH_PATCH (item, count) {
+        const int slot = FS_FIRST_SLOT + item;
+        const fs_block block = blocks[slot];
+        const int nodes = counts_any(field.side, block) ? nodes_in_rows(meshes, block) : 0;
+        if (MAY_SKIP(nodes == 0)) {
+            continue;
+        }
+        FOR_EACH_BATCH (batch, nodes) {
+            const int first = slot * FS_BLOCK_NODES + batch.first;
+            registers values ALIGNED;
+            if (program.takes_place) {
+                const placing where = placing_of(scales, meshes, block.depth);
+                place_batch(&where, block.i, block.j, FS_BLOCK, batch, &values);
+            }
+            FOR_EACH_IN_BATCH (m, batch) {
+                values.of[FS_OP_U][m] =
+                    scales.density *
+                    density_of(&field, table, extrapolated(step.guess, state_at(state, first + m)));
+            }
+            evaluate(all, program,
+                     layers + (size_t)(slot * program.layer_count) * FS_BLOCK_NODES + batch.first,
+                     batch.end - batch.first, &values);
+            FOR_EACH_IN_BATCH (m, batch) {
+                /* A vacant node may lie where the formula fails. For any other, the sum shows it.
+                 */
+                const float rate = (float)(scales.per_rate * values.of[program.results[0]][m]);
+                sources[first + m] = source_of(&field, &linear, state_at(state, first + m),
+                                               (real)(fabs(rate) < INFINITY ? rate : 0));
+                found.rates[batch.first + m] = rate;
+                found.slopes[batch.first + m] =
+                    (float)(scales.per_rate * values.of[program.results[1]][m]);
+            }
+        }
+        const block_rule rule = rule_of(field.side, meshes, block, slot, phi, overlaps);
+        FOR_EACH_BETWEEN (b, 0, FS_BLOCK) {
+            columns.up[b] = reacting_weight(rule.y, rule.cell_y, block.j + b);
+        }
+        GROUP_BARRIER();
+        block.depth > 0 ? sum_rates(&rule, true, nodes / FS_BLOCK, &found, &columns)
+                        : sum_rates(&rule, false, nodes / FS_BLOCK, &found, &columns);
+        fold_columns(&columns, FS_TALLY_MASS, FS_TALLY_MASS + 1);
+        fold_columns(&columns, FS_TALLY_MAX, FS_TALLY_MAX + 1);
+        FOR_EACH_IN_GROUP (leader, nodes > 0 ? 1 : 0) {
+            findings[slot].reaction = columns.of[FS_TALLY_MASS][0];
+            findings[slot].slope = columns.of[FS_TALLY_MAX][0];
+            if (!is_finite(findings[slot].reaction)) {
+                const placing where = placing_of(scales, meshes, block.depth);
+                const int k = first_fault(&rule, nodes, &found);
+                findings[slot].x = x_of(&where, block.i + (k & (FS_BLOCK - 1)));
+                findings[slot].y = y_of(&where, block.j + k / FS_BLOCK);
+                findings[slot].u =
+                    scales.density *
+                    density_of(&field, table,
+                               extrapolated(step.guess, state_at(state, rule.first_node + k)));
+            }
+        }
+    }
+}
+
+#endif
