@@ -228,17 +228,17 @@ static void a_growth_that_starts_at_0_costs_no_more(void **state)
 /* Each of the run's own steps is cut into that many. */
 static fs_simulation *in_shorter_steps(const char *keys, double spacing, int parts)
 {
-    fs_simulation *own = start(test_device(CPU_DOUBLE), "%s; spacing=%g", keys, spacing);
+    fs_simulation *usual = start(test_device(CPU_DOUBLE), "%s; spacing=%g", keys, spacing);
     fs_simulation *cut = start(test_device(CPU_DOUBLE), "%s; spacing=%g", keys, spacing);
-    const double end = fs_plan_number(&own->plan, FS_KEY_END);
-    while (value_of(own, "t") < end) {
-        assert_ok(fs_simulation_step(own, end, &last_error));
+    const double end = fs_plan_number(&usual->plan, FS_KEY_END);
+    while (value_of(usual, "t") < end) {
+        assert_ok(fs_simulation_step(usual, end, &last_error));
         for (int part = parts - 1; part >= 0; --part) {
             assert_ok(fs_simulation_advance(
-                cut, value_of(own, "t") - value_of(own, "dt") * part / parts, &last_error));
+                cut, value_of(usual, "t") - value_of(usual, "dt") * part / parts, &last_error));
         }
     }
-    fs_simulation_free(own);
+    fs_simulation_free(usual);
     return cut;
 }
 

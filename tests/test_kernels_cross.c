@@ -120,9 +120,9 @@ static fs_status twin_launch(void *state, const fs_launch *launch, double *secon
             const twin_buffer *twin = (twin_buffer *)arguments[k].buffer;
             arguments[k].buffer = twin == NULL ? NULL : twin->sides[side];
         }
-        fs_launch own = *launch;
-        own.arguments = arguments;
-        FS_TRY(sides[side]->backend.ops->launch(sides[side]->backend.state, &own, NULL, error));
+        fs_launch copy = *launch;
+        copy.arguments = arguments;
+        FS_TRY(sides[side]->backend.ops->launch(sides[side]->backend.state, &copy, NULL, error));
     }
     for (size_t k = 0; k < count; ++k) {
         if (launch->arguments[k].buffer != NULL) {

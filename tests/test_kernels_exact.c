@@ -248,24 +248,18 @@ static void each_cycle_cuts_the_error_by_its_factor(void **state)
     static const struct {
         const char *keys;
         double most_factor;
-    } cases[] = {{"shape=everywhere; spacing=10/128", 1},
-                 {"shape=everywhere; spacing=10/301; " ALL_PERIODIC, 1},
-                 {"shape=everywhere; spacing=10/301; grading=off;" ALL_PERIODIC, 1},
-{"shape=everywhere; spacing=10/320; grading=off;" ALL_PERIODIC, 1},
-{"shape=everywhere; spacing=10/320;" ALL_PERIODIC, 1},
-{"shape=disc; radius=4; spacing=10/701; grading=off", 1},
-{"shape=disc; radius=4; spacing=10/704; grading=off", 1},
-{"shape=disc; radius=4; spacing=10/128", 1},
-                 {"shape=disc; radius=4; spacing=10/701", 1},
-                 {"shape=hole; radius=0.7; spacing=10/211; left=1; top=0", 1},
-                 {"shape=disc; radius=4; spacing=10/257; diffusivity=1 + 0.7*sin(x)*cos(y)", 1},
-                 {"shape=disc; radius=4; spacing=10/257; motility=0.5 + u", 1}};
+    } cases[] = {{"shape=everywhere; spacing=10/128", 0.085},
+                 {"shape=disc; radius=4; spacing=10/128", 0.08},
+                 {"shape=hole; radius=0.7; spacing=10/211; left=1; top=0", 0.095},
+                 {"shape=disc; radius=4; spacing=10/257; diffusivity=1 + 0.7*sin(x)*cos(y)", 0.105},
+                 {"shape=disc; radius=4; spacing=10/257; motility=0.5 + u", 0.105},
+                 {"shape=everywhere; spacing=10/301; " ALL_PERIODIC, 0.2},
+                 {"shape=disc; radius=4; spacing=10/701", 0.17},
+                 {"shape=disc; radius=4; spacing=10/701; grading=off", 0.17}};
     for (size_t k = 0; k < FS_LENGTH(cases); ++k) {
         double errors[CYCLES + 1];
         find_cycle_errors(cases[k].keys, CYCLES, errors);
         const double factor = pow(errors[CYCLES] / errors[0], 1.0 / CYCLES);
-        print_message("%g %g %g %g %g: %g\n", errors[0], errors[1], errors[2], errors[3], errors[4],
-                      factor);
         if (!(errors[0] > 0.01 && factor < cases[k].most_factor)) {
             fail_msg("%s: a cycle leaves %.3f of the error", cases[k].keys, factor);
         }

@@ -98,17 +98,17 @@ static void check_sides(const char *path, const char *keys, double margin)
         for (int i = 0; i < fs_grid_nx(grid); ++i) {
             const double x = (double)i * mask.width / grid->cells_x;
             const double y = (double)j * mask.height / grid->cells_y;
-            const bool own = is_bright(&mask, (long)x, (long)y);
+            const bool bright = is_bright(&mask, (long)x, (long)y);
             bool clear = true;
             for (long row = (long)y - 1; row <= (long)y + 1; ++row) {
                 for (long column = (long)x - 1; column <= (long)x + 1; ++column) {
-                    clear = clear && (is_bright(&mask, column, row) == own ||
+                    clear = clear && (is_bright(&mask, column, row) == bright ||
                                       hypot(fmax(fabs(x - (double)column - 0.5) - 0.5, 0),
                                             fmax(fabs(y - (double)row - 0.5) - 0.5, 0)) > margin);
                 }
             }
             checked += clear;
-            if (clear && (phi[j * fs_grid_nx(grid) + i] < 0) != own) {
+            if (clear && (phi[j * fs_grid_nx(grid) + i] < 0) != bright) {
                 fail_msg("%s with %s: the node at pixel (%g, %g) is on the wrong side", path, keys,
                          x, y);
             }

@@ -21,18 +21,18 @@ typedef struct {
     tally *all;
 } trial;
 
-static bool judge(const trial *own, check kind, double miss, double tolerance, const char *remark)
+static bool judge(const trial *test, check kind, double miss, double tolerance, const char *remark)
 {
-    ++own->all->made[kind];
-    own->all->worst[kind] = fmax(own->all->worst[kind], miss == 0 ? 0 : miss / tolerance);
+    ++test->all->made[kind];
+    test->all->worst[kind] = fmax(test->all->worst[kind], miss == 0 ? 0 : miss / tolerance);
     if (miss <= tolerance) {
         return true;
     }
-    ++own->all->failed[kind];
+    ++test->all->failed[kind];
     printf("; Draw %ld, on device %d, fails the check that %s: %.3g is over %.3g. %s\n",
-           own->number, own->drawn.device, check_names[kind], miss, tolerance, remark);
+           test->number, test->drawn.device, check_names[kind], miss, tolerance, remark);
     for (int is_moved = 0; is_moved <= (kind == MOVING || kind == ENDS); ++is_moved) {
-        fs_case *settings = case_from_draw(&own->drawn, is_moved, "");
+        fs_case *settings = case_from_draw(&test->drawn, is_moved, "");
         char *text = fs_case_text(settings);
         printf("%s%s\n", is_moved ? "; The moved case:\n" : "", text);
         free(text);
@@ -43,14 +43,14 @@ static bool judge(const trial *own, check kind, double miss, double tolerance, c
 }
 
 /* NULL if it does not end. The longest sound runs are those whose front touches a held wall. */
-static fs_simulation *simulate(const trial *own, bool is_moved, const char *more,
+static fs_simulation *simulate(const trial *test, bool is_moved, const char *more,
                                double *first_mass)
 {
     const double most_steps = 20000;
-    fs_case *settings = case_from_draw(&own->drawn, is_moved, more);
+    fs_case *settings = case_from_draw(&test->drawn, is_moved, more);
     fs_simulation *run = NULL;
     fs_status status =
-        fs_simulation_create(settings, test_device(own->drawn.device), &run, &last_error);
+        fs_simulation_create(settings, test_device(test->drawn.device), &run, &last_error);
     fs_case_free(settings);
     const double end = status == FS_OK ? fs_plan_number(&run->plan, FS_KEY_END) : 0;
     if (status == FS_OK && first_mass != NULL) {
@@ -60,7 +60,7 @@ static fs_simulation *simulate(const trial *own, bool is_moved, const char *more
            value_of(run, "steps") <= most_steps) {
         status = fs_simulation_step(run, end, &last_error);
     }
-    if (!judge(own, ENDS, status == FS_OK ? value_of(run, "steps") : INFINITY, most_steps,
+    if (!judge(test, ENDS, status == FS_OK ? value_of(run, "steps") : INFINITY, most_steps,
                status == FS_OK ? more : last_error.message)) {
         fs_simulation_free(run);
         return NULL;
@@ -100,12 +100,12 @@ static double local_difference(fs_simulation *a, fs_simulation *b, const random_
 }
 
 /* Of the uniform grid, against half its spacing. */
-static double own_error(const trial *own, bool is_moved)
+static double own_error(const trial *test, bool is_moved)
 {
     char finer[64];
-    fs_format(finer, sizeof finer, "spacing=%g", own->drawn.spacing / 2);
-    fs_simulation *coarse = simulate(own, is_moved, "grading=off", NULL);
-    fs_simulation *fine = simulate(own, is_moved, finer, NULL);
+    fs_format(finer, sizeof finer, "spacing=%g", test->drawn.spacing / 2);
+    fs_simulation *coarse = simulate(test, is_moved, "grading=off", NULL);
+    fs_simulation *fine = simulate(test, is_moved, finer, NULL);
     const double error = coarse != NULL && fine != NULL ? local_difference(coarse, fine, NULL) : 0;
     fs_simulation_free(coarse);
     fs_simulation_free(fine);
@@ -114,34 +114,34 @@ static double own_error(const trial *own, bool is_moved)
 
 /* The two runs take slightly different steps. Where that shows, as on a front that fingers or at an
  * edge that moves, they may differ as much as the case itself errs. */
-static void check_alike(const trial *own, check kind, fs_simulation *run, const char *more)
+static void check_alike(const trial *test, check kind, fs_simulation *run, const char *more)
 {
     const bool is_moved = kind == MOVING;
-    fs_simulation *other = simulate(own, is_moved, more, NULL);
+    fs_simulation *other = simulate(test, is_moved, more, NULL);
     if (other == NULL) {
         return;
     }
-    const double miss = local_difference(run, other, is_moved ? &own->drawn : NULL);
+    const double miss = local_difference(run, other, is_moved ? &test->drawn : NULL);
     double tolerance = 1e-4;
     if (miss > tolerance) {
-        ++own->all->refined;
+        ++test->all->refined;
         const double error =
-            fmin(own_error(own, false), is_moved ? own_error(own, true) : INFINITY);
+            fmin(own_error(test, false), is_moved ? own_error(test, true) : INFINITY);
         tolerance = fmax(tolerance, 4 * error); /* two errors, of which a halving shows half */
     }
-    judge(own, kind, miss, tolerance, "");
+    judge(test, kind, miss, tolerance, "");
     fs_simulation_free(other);
 }
 
 /* A front's start, or a reaction that jumps, errs at first order; over 1% must then be warned of.
  */
-static void check_mass(const trial *own, const fs_simulation *run, double first_mass)
+static void check_mass(const trial *test, const fs_simulation *run, double first_mass)
 {
-    const bool is_smooth = !own->drawn.has_front && strstr(own->drawn.keys, "u > ") == NULL;
-    if (own->drawn.is_closed && is_smooth) {
-        judge(own, MASS, fabs(value_of(run, "mass") / first_mass - 1), 1e-4, "");
+    const bool is_smooth = !test->drawn.has_front && strstr(test->drawn.keys, "u > ") == NULL;
+    if (test->drawn.is_closed && is_smooth) {
+        judge(test, MASS, fabs(value_of(run, "mass") / first_mass - 1), 1e-4, "");
     } else if (!has_warning(run, "not accurate")) {
-        judge(own, MASS, fabs(value_of(run, "balance")), is_smooth ? 2e-3 : 0.01,
+        judge(test, MASS, fabs(value_of(run, "balance")), is_smooth ? 2e-3 : 0.01,
               "That is its balance.");
     }
 }
@@ -152,12 +152,12 @@ static bool stop_after(void *steps_left, double t, double end, const char *warni
     return warning != NULL || t == 0 || --*(long *)steps_left > 0;
 }
 
-static void check_resuming(const trial *own, fs_simulation *whole)
+static void check_resuming(const trial *test, fs_simulation *whole)
 {
-    uint64_t seed = own->drawn.seed;
+    uint64_t seed = test->drawn.seed;
     long steps = (long)(random_share(&seed) * value_of(whole, "steps"));
-    fs_device *device = test_device(own->drawn.device);
-    fs_case *settings = case_from_draw(&own->drawn, false, "");
+    fs_device *device = test_device(test->drawn.device);
+    fs_case *settings = case_from_draw(&test->drawn, false, "");
     char *text = NULL;
     fs_status status =
         fs_run(settings, device, scratch("run").text, true, stop_after, &steps, NULL, &last_error);
@@ -171,7 +171,7 @@ static void check_resuming(const trial *own, fs_simulation *whole)
         miss += fabs(fs_json_number(summary, names[k]) - value_of(whole, names[k])) /
                 fmax(fabs(value_of(whole, names[k])), 1e-300);
     }
-    judge(own, RESUMING, miss, 1e-14, status == FS_OK ? "" : last_error.message);
+    judge(test, RESUMING, miss, 1e-14, status == FS_OK ? "" : last_error.message);
     cJSON_Delete(summary);
     fs_text_free(text);
     fs_case_free(settings);
@@ -179,9 +179,9 @@ static void check_resuming(const trial *own, fs_simulation *whole)
 
 static void try_draw(long number, int seam_cells, tally *all)
 {
-    const trial own = {draw_case((uint64_t)number, seam_cells), number, all};
+    const trial test = {draw_case((uint64_t)number, seam_cells), number, all};
     double first_mass = NAN;
-    fs_simulation *run = simulate(&own, false, "", &first_mass);
+    fs_simulation *run = simulate(&test, false, "", &first_mass);
     if (run == NULL) {
         return;
     }
@@ -189,14 +189,14 @@ static void try_draw(long number, int seam_cells, tally *all)
     assert_ok(fs_solver_census(run->solver, &census, &last_error));
     if (census.graded_blocks > census.finest_blocks) {
         all->coarsened += census.solved[1].all > 0;
-        check_alike(&own, GRADING, run, "grading=off");
+        check_alike(&test, GRADING, run, "grading=off");
     }
     if (run->plan.shape != FS_WAVE) {
-        check_alike(&own, MOVING, run, "");
+        check_alike(&test, MOVING, run, "");
     }
-    check_mass(&own, run, first_mass);
+    check_mass(&test, run, first_mass);
     if (seam_cells == 0) {
-        check_resuming(&own, run);
+        check_resuming(&test, run);
     }
     fs_simulation_free(run);
 }

@@ -14,6 +14,7 @@ struct fs_backlog {
     chore_queue ready;
     int unfinished;
     double bytes;
+    long turns, failed_turn;
     fs_status status;
     fs_error error;
     bool is_closing;
@@ -48,12 +49,14 @@ static void do_next(fs_backlog *backlog)
     fs_chore *chore = pop(&backlog->ready);
     pthread_mutex_unlock(&backlog->lock);
     const double bytes = chore->bytes;
+    const long turn = chore->turn;
     fs_error error = {""};
     const fs_status status = chore->run(chore, &error);
     release(chore);
     pthread_mutex_lock(&backlog->lock);
-    if (status != FS_OK && backlog->status == FS_OK) {
-        backlog->status = FS_FAILED;
+    if (status != FS_OK && (backlog->status == FS_OK || turn < backlog->failed_turn)) {
+        backlog->failed_turn = turn;
+        backlog->status = status;
         backlog->error = error;
     }
     --backlog->unfinished;
@@ -127,6 +130,7 @@ fs_status fs_backlog_start(fs_backlog *backlog, fs_error *error)
         while (is_full(backlog, chore)) {
             pthread_cond_wait(&backlog->has_room, &backlog->lock);
         }
+        chore->turn = backlog->turns++;
         push(&backlog->ready, chore);
         ++backlog->unfinished;
         backlog->bytes += chore->bytes;

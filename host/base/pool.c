@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-/* A thread starts on its own stretch of the items, whose data its cache still holds. */
+/* A thread starts on its own range of the items, whose data its cache still holds. */
 typedef struct {
     atomic_int left;
     int end;

@@ -115,11 +115,11 @@ bool fs_is_one_of(const char *word, const char *list)
 {
     const size_t length = strlen(word);
     for (; *list != '\0'; list += strspn(list, " ")) {
-        const size_t own = strcspn(list, " ");
-        if (own == length && strncmp(list, word, length) == 0) {
+        const size_t size = strcspn(list, " ");
+        if (size == length && strncmp(list, word, length) == 0) {
             return true;
         }
-        list += own;
+        list += size;
     }
     return false;
 }

@@ -154,16 +154,16 @@ fs_status fs_case_merge(fs_case *settings, const fs_case *changes, fs_error *err
     FS_TRY(fs_case_merge_constants(settings, changes, error));
     for (fs_key key = 0; key < FS_KEYS_AND_MAPS; ++key) {
         const fs_setting *change = &changes->settings[key];
-        fs_key own = key;
+        fs_key other = key;
         if (change->text != NULL) {
             FS_TRY(key < FS_KEYS
                        ? FS_OK
                        : fs_case_name_map(settings, changes->maps[key - FS_KEY_FIRST_MAP].name,
-                                          &own, error));
-            FS_TRY(store(&settings->settings[own],
-                         change->held == NULL ? change->text : place_of_held(own).text,
+                                          &other, error));
+            FS_TRY(store(&settings->settings[other],
+                         change->held == NULL ? change->text : place_of_held(other).text,
                          change->origin, change->value, change->held, error));
-            settings->settings[own].is_pinned = change->is_pinned;
+            settings->settings[other].is_pinned = change->is_pinned;
         }
     }
     return FS_OK;

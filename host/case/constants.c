@@ -172,13 +172,14 @@ fs_status fs_case_merge_constants(fs_case *settings, const fs_case *changes, fs_
     /* By value first, so that their order does not matter. */
     for (int pass = 0; pass < 2; ++pass) {
         for (size_t k = 0; k < changes->constant_count; ++k) {
-            const fs_definition *own = &changes->definitions[k];
+            const fs_definition *definition = &changes->definitions[k];
             const fs_number value = fs_number_text(changes->constants[k].value);
-            FS_TRY(fs_case_set_constant(settings, own->spelling, pass == 0 ? value.text : own->text,
-                                        error));
-            fs_definition *merged = &settings->definitions[index_of(settings, own->spelling)];
-            merged->is_respelled |= own->is_respelled;
-            merged->is_pinned = own->is_pinned;
+            FS_TRY(fs_case_set_constant(settings, definition->spelling,
+                                        pass == 0 ? value.text : definition->text, error));
+            fs_definition *merged =
+                &settings->definitions[index_of(settings, definition->spelling)];
+            merged->is_respelled |= definition->is_respelled;
+            merged->is_pinned = definition->is_pinned;
         }
     }
     return FS_OK;

@@ -266,10 +266,10 @@ static fs_scope usual_scope(fs_key key)
 
 static bool may_vary(fs_key key)
 {
-    const bool is_of_species = key <= FS_KEY_OUTSIDE_REACTION;
+    const bool is_of_field = key <= FS_KEY_OUTSIDE_REACTION;
     const bool is_fixed = key == FS_KEY_UF || key == FS_KEY_GAMMA || key == FS_KEY_SMOOTHING ||
                           key == FS_KEY_MOTILITY || key == FS_KEY_OUTSIDE_MOTILITY;
-    return (is_of_species && !is_fixed) || (key >= FS_KEY_LEFT && key <= FS_KEY_TOP);
+    return (is_of_field && !is_fixed) || (key >= FS_KEY_LEFT && key <= FS_KEY_TOP);
 }
 
 static fs_status parse_varied(fs_key key, const char *text, const fs_scope *names, fs_value *value,

@@ -11,13 +11,13 @@ static fs_status add_map(fs_maps *maps, const fs_dataset *data, const fs_grid *g
     const double rows = is_array ? (double)data->array.rows : data->raster.height;
     const bool is_on_nodes = columns > grid->cells_x || rows > grid->cells_y ||
                              (columns == fs_grid_nx(grid) && rows == fs_grid_ny(grid));
-    fs_grid own = *grid;
+    fs_grid covered = *grid;
     if (!is_on_nodes) {
-        own.cells_x += (int)columns - fs_grid_nx(grid);
-        own.cells_y += (int)rows - fs_grid_ny(grid);
+        covered.cells_x += (int)columns - fs_grid_nx(grid);
+        covered.cells_y += (int)rows - fs_grid_ny(grid);
     }
     fs_map *map = NULL;
-    FS_TRY(fs_maps_add(maps, fs_grid_nx(&own), fs_grid_ny(&own), &map, error));
+    FS_TRY(fs_maps_add(maps, fs_grid_nx(&covered), fs_grid_ny(&covered), &map, error));
     map->numbers[FS_MAP_SCALE_X] = (is_on_nodes ? grid->cells_x : columns) / fs_grid_width(grid);
     map->numbers[FS_MAP_SCALE_Y] = (is_on_nodes ? grid->cells_y : rows) / fs_grid_height(grid);
     map->numbers[FS_MAP_ORIGIN] = is_on_nodes ? 0 : 0.5;
@@ -26,7 +26,7 @@ static fs_status add_map(fs_maps *maps, const fs_dataset *data, const fs_grid *g
     double *pixel = map->numbers + FS_MAP_HEAD;
     for (int j = 0; j < map->rows; ++j) {
         for (int i = 0; i < map->columns; ++i) {
-            *pixel++ = fs_measured_at(data, &own, i, j);
+            *pixel++ = fs_measured_at(data, &covered, i, j);
         }
     }
     fs_map_measure(map);

@@ -117,9 +117,9 @@ fs_status fs_plan_tension(fs_plan *plan, fs_error *error)
     if (has_varied_kappa(plan) && model->gamma != 0) {
         double weights[FS_MOST_FIELDS] = {0};
         for (int k = 0; k < model->count; ++k) {
-            const fs_field *own = &model->fields[k];
-            weights[k] = fs_sign_of(own) * copysign(1, model->gamma) * own->kappa *
-                         fs_motility(own, own->on_front + 1e-12 * own->capacity);
+            const fs_field *field = &model->fields[k];
+            weights[k] = fs_sign_of(field) * copysign(1, model->gamma) * field->kappa *
+                         fs_motility(field, field->on_front + 1e-12 * field->capacity);
         }
         return fs_limit_kappa(&plan->problem, weights, error);
     }
@@ -151,8 +151,8 @@ static double short_wave_rate(fs_plan *plan, const fs_theory *theory)
     double rates[FS_MOST_FIELDS] = {0};
     double sum = 0;
     for (int k = 0; k < problem->model.count; ++k) {
-        const fs_field *own = &problem->model.fields[k];
-        rates[k] = -own->kappa * own->capacity / fs_field_length(&problem->grid, own);
+        const fs_field *field = &problem->model.fields[k];
+        rates[k] = -field->kappa * field->capacity / fs_field_length(&problem->grid, field);
         sum += rates[k];
     }
     return has_varied_kappa(plan)
@@ -189,10 +189,10 @@ static void warn_of_resolution(fs_plan *plan, const fs_theory *theory)
     const fs_model *model = &plan->problem.model;
     double standing = INFINITY;
     double moving = INFINITY;
-    FS_FOR_EACH_FIELD (own, model) {
-        standing =
-            fmin(standing, sqrt(own->terms->least_diffusivity * own->diffusivity / own->growth));
-        moving = fmin(moving, own->diffusivity / fabs(theory->speed));
+    FS_FOR_EACH_FIELD (field, model) {
+        standing = fmin(standing,
+                        sqrt(field->terms->least_diffusivity * field->diffusivity / field->growth));
+        moving = fmin(moving, field->diffusivity / fabs(theory->speed));
     }
     const double h = plan->problem.grid.spacing;
     if (!fs_resolves(h, standing) || (plan->shape == FS_WAVE && !fs_resolves(h, moving))) {

@@ -6,7 +6,7 @@
 
 /* Free the plan whatever the status. */
 fs_status fs_plan_create(const fs_case *settings, fs_plan *plan, fs_error *error);
-/* The same with the maps as an earlier plan had them, in place of their files. */
+/* Plans with the maps as an earlier plan had them, in place of their files. */
 fs_status fs_plan_with_maps(const fs_case *settings, fs_maps *maps, fs_plan *plan, fs_error *error);
 
 #endif

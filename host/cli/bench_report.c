@@ -93,9 +93,9 @@ static void print_whole_runs(const cJSON *rows)
             cJSON_AddNumberToObject(shown, "size", fs_json_number(row, "size"));
             for (size_t k = 0; k < FS_LENGTH(columns); ++k) {
                 const fs_member_name member = fs_bench_member(run, columns[k].name);
-                column own = columns[k];
-                own.name = member.text;
-                add_columns(shown, row, &own, 1);
+                column relabelled = columns[k];
+                relabelled.name = member.text;
+                add_columns(shown, row, &relabelled, 1);
             }
         }
     }

@@ -6,7 +6,7 @@ fs_status cli_devices(const cli_arguments *arguments, fs_error *error)
 {
     char *json = NULL;
     const fs_status status =
-        fs_device_survey(arguments->values[OPTION_CHECK] != NULL, cli_audience, &json, error);
+        fs_device_report(arguments->values[OPTION_CHECK] != NULL, cli_audience, &json, error);
     fs_opencl_device devices[FS_MOST_DEVICES];
     const size_t count = fs_opencl_list(devices);
     const fs_advice advice = fs_opencl_advice(devices, count);

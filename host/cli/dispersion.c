@@ -31,8 +31,8 @@ typedef struct {
 
 static void explain(void *context, fs_status status, const char *reason)
 {
-    const member *own = context;
-    cli_family_explain(own->family, own->index, status, reason);
+    const member *ripple = context;
+    cli_family_explain(ripple->family, ripple->index, status, reason);
 }
 
 static void solve_curve(curves *found, size_t index)

@@ -147,11 +147,11 @@ fs_status cli_ranks_check_own_folder(const char *folder, fs_error *error)
     cli_ranks ranks;
     char *folders = NULL;
     char here[4096] = "";
-    const fs_path own = fs_path_in(*folder == '/' || getcwd(here, sizeof here) == NULL ? "" : here,
-                                   "%08lx", crc32_z(0, (const Bytef *)folder, strlen(folder)));
+    const fs_path path = fs_path_in(*folder == '/' || getcwd(here, sizeof here) == NULL ? "" : here,
+                                    "%08lx", crc32_z(0, (const Bytef *)folder, strlen(folder)));
     fs_status status = cli_ranks_begin(&ranks, error);
     if (status == FS_OK) {
-        status = cli_ranks_gather(&ranks, own.text, &folders, error);
+        status = cli_ranks_gather(&ranks, path.text, &folders, error);
     }
     const char *next = folders;
     for (int rank = 0; status == FS_OK && ranks.rank == 0 && rank < ranks.count;

@@ -114,7 +114,7 @@ static fs_status prepare(sweeper *work, fs_error *error)
                            (double)sysconf(_SC_NPROCESSORS_ONLN) / work->ranks.count_on_node),
                       1);
     }
-    fs_sweep_survey(&work->study, choice.threads > 0 ? choice.threads : omp_get_max_threads());
+    fs_sweep_weigh(&work->study, choice.threads > 0 ? choice.threads : omp_get_max_threads());
     choice.work = work->study.workload;
     choice.work.core_seconds /= work->ranks.count;
     FS_TRY(cli_open_device(&choice, &work->study.device, error));
@@ -127,9 +127,9 @@ fs_status cli_sweep(const cli_arguments *arguments, fs_error *error)
                     .study = {.on_run = announce_run, .on_failure = announce_failure}};
     fs_status status = cli_ranks_begin(&work.ranks, error);
     if (status == FS_OK) {
-        const fs_status own = prepare(&work, error);
-        status = cli_ranks_agree(&work.ranks, own);
-        if (own == FS_OK) {
+        const fs_status prepared = prepare(&work, error);
+        status = cli_ranks_agree(&work.ranks, prepared);
+        if (prepared == FS_OK) {
             error->message[0] = '\0'; /* if another rank failed, it gives the reason */
         }
     }

@@ -123,10 +123,10 @@ fs_status fs_device_check(fs_device *device, double *difference, fs_error *error
 {
     *difference = NAN;
     for (fs_kernel_set set = 0; set < FS_KERNEL_SETS; ++set) {
-        double own = NAN;
+        double miss = NAN;
         FS_TRY(device->backend.ops->compile(device->backend.state, set, error));
-        const fs_status status = check_set(device, set, true, &own, error);
-        *difference = status == FS_OK ? fmax(*difference, own) : own;
+        const fs_status status = check_set(device, set, true, &miss, error);
+        *difference = status == FS_OK ? fmax(*difference, miss) : miss;
         FS_TRY(status);
     }
     return FS_OK;

@@ -33,9 +33,9 @@ static fs_status give_row(void *context, int j, double *phi, double *const *pote
     return FS_OK;
 }
 
-/* The first is on three levels, which move with the front. The second has two fields, with typed
- * terms. The next two are too narrow to coarsen: one for a work-group, and one for several. The
- * last has terms of place. */
+/* Case 0 is on three levels, which move with the front. Case 1 has two fields, with typed terms.
+ * Cases 2 and 3 are too narrow to coarsen, for one work-group and for several. Case 4 has terms of
+ * place. */
 static fs_status make_problem(int which, fs_problem *problem, fs_error *error)
 {
     static const int cells[][2] = {{200, 33}, {130, 16}, {60, 3}, {400, 3}, {200, 17}};

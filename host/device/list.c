@@ -29,10 +29,10 @@ static bool add_check(cJSON *row, size_t index, fs_audience audience)
 
 fs_status fs_device_list(char **json, fs_error *error)
 {
-    return fs_device_survey(false, (fs_audience){0}, json, error);
+    return fs_device_report(false, (fs_audience){0}, json, error);
 }
 
-fs_status fs_device_survey(bool check, fs_audience audience, char **json, fs_error *error)
+fs_status fs_device_report(bool check, fs_audience audience, char **json, fs_error *error)
 {
     size_t failures = 0;
     fs_opencl_device devices[FS_MOST_DEVICES];

@@ -8,6 +8,6 @@
 void fs_json_add_device(cJSON *object, const fs_device *device);
 
 /* fs_device_list. With `check` it checks each, and fails, still giving *json, if one does. */
-fs_status fs_device_survey(bool check, fs_audience audience, char **json, fs_error *error);
+fs_status fs_device_report(bool check, fs_audience audience, char **json, fs_error *error);
 
 #endif

@@ -186,21 +186,21 @@ int fs_device_lanes(const fs_device *device, size_t nodes)
 
 fs_status fs_device_share(const fs_device *device, int threads, fs_device **opened, fs_error *error)
 {
-    fs_device *own = *opened = calloc(1, sizeof *own);
-    if (own == NULL) {
+    fs_device *queue = *opened = calloc(1, sizeof *queue);
+    if (queue == NULL) {
         return FS_OUT_OF_MEMORY(error);
     }
     const fs_open_backend *first = &device->backend;
-    fs_status status = fs_pool_create(threads, &own->pool, error);
+    fs_status status = fs_pool_create(threads, &queue->pool, error);
     if (status == FS_OK && first->ops->share == NULL) {
-        status = fs_cpu_open(first->is_double, own->pool, &own->backend, error);
+        status = fs_cpu_open(first->is_double, queue->pool, &queue->backend, error);
     } else if (status == FS_OK) {
         void *state = NULL;
         status = first->ops->share(first->state, &state, error);
         if (status == FS_OK) {
-            own->backend = *first;
-            own->backend.state = state;
-            memcpy(own->is_ready, device->is_ready, sizeof own->is_ready);
+            queue->backend = *first;
+            queue->backend.state = state;
+            memcpy(queue->is_ready, device->is_ready, sizeof queue->is_ready);
         }
     }
     return keep_if_sound(opened, status);

@@ -7,10 +7,10 @@ static uint32_t between_stops(const uint32_t *stops, size_t count, double share)
     const double place = fmin(fmax(share, 0), 1 - 1e-9) * (double)(count - 1);
     const size_t stop = (size_t)place;
     uint32_t colour = 0;
-    for (unsigned shift = 0; shift <= 16; shift += 8) {
-        const double from = stops[stop] >> shift & 255;
-        const double to = stops[stop + 1] >> shift & 255;
-        colour |= (uint32_t)lround(from + (place - (double)stop) * (to - from)) << shift;
+    for (unsigned bit = 0; bit <= 16; bit += 8) {
+        const double from = stops[stop] >> bit & 255;
+        const double to = stops[stop + 1] >> bit & 255;
+        colour |= (uint32_t)lround(from + (place - (double)stop) * (to - from)) << bit;
     }
     return colour;
 }

@@ -29,7 +29,7 @@ static GifColorType blend(uint32_t from, uint32_t to, int part, int whole)
 }
 
 /* Text, the front's edges, and as many steps of each colour map as are left. */
-static void fill_palette(GifColorType *colour, int species)
+static void fill_palette(GifColorType *colour, int field_count)
 {
     for (int k = 0; k < GREYS; ++k) {
         *colour++ = blend(FS_PAPER, FS_INK, k, GREYS - 1);
@@ -38,8 +38,8 @@ static void fill_palette(GifColorType *colour, int species)
         *colour++ = blend(FS_VACANT, FS_FRONT, k, BLENDS / 2);
         *colour++ = blend(FS_FRONT, fs_viridis(0.1), k, BLENDS / 2);
     }
-    const int steps = (COLOURS - GREYS - BLENDS) / species;
-    for (int k = 0; k < steps * species; ++k) {
+    const int steps = (COLOURS - GREYS - BLENDS) / field_count;
+    for (int k = 0; k < steps * field_count; ++k) {
         const double share = (double)(k % steps) / (steps - 1);
         *colour++ = blend(k < steps ? fs_viridis(share) : fs_rose(share), 0, 0, 1);
     }
@@ -76,13 +76,13 @@ static int write_bytes(GifFileType *gif, const GifByteType *bytes, int count)
     return count;
 }
 
-fs_status fs_film_open(const char *path, int species, fs_film **opened, fs_error *error)
+fs_status fs_film_open(const char *path, int field_count, fs_film **opened, fs_error *error)
 {
     fs_film *film = *opened = calloc(1, sizeof *film);
     if (film == NULL) {
         return FS_OUT_OF_MEMORY(error);
     }
-    fill_palette(film->palette, species);
+    fill_palette(film->palette, field_count);
     FS_TRY(fs_output_open(&film->output, path, error));
     int code = 0;
     film->gif = EGifOpen(film->output.stream, write_bytes, &code);

@@ -7,7 +7,7 @@
 typedef struct fs_film fs_film;
 
 /* Close the film whatever the status. */
-fs_status fs_film_open(const char *path, int species, fs_film **opened, fs_error *error);
+fs_status fs_film_open(const char *path, int field_count, fs_film **opened, fs_error *error);
 /* Adds the frame that a PNG file holds. */
 fs_status fs_film_add(fs_film *film, const char *path, fs_error *error);
 /* Keeps the file if `status` is FS_OK; returns the first failure. */

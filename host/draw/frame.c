@@ -175,7 +175,7 @@ static void write_time(const fs_frame *frame, char *text, size_t size)
 
 /* In drawing units of `scale` pixels, but for the whole numbers, which are pixels. */
 typedef struct {
-    double scale, width, height; /* the last two of the room for the domain */
+    double scale, width, height; /* the sides are those of the room for the domain */
     int left, top;               /* of the domain */
     int page_width, page_height, bars;
     fs_scale x, y;

@@ -16,17 +16,17 @@ typedef struct {
 } forecast;
 
 static void make_forecast(fs_fitting *fit, const fs_setup *setup, const fs_place *place,
-                          double coarseness, forecast *own)
+                          double coarseness, forecast *ahead)
 {
     fs_probe probe;
     bool is_sound =
         fs_trial_start(fit, setup, place, coarseness, fit->device, &probe, NULL) == FS_OK;
     const double end = is_sound ? fs_plan_number(&probe.simulation->plan, FS_KEY_END) : NAN;
     for (int m = 0; m < TIMES; ++m) {
-        own->t[m] = end * pow(m / (TIMES - 1.0), 1.5); /* a start is quick */
-        is_sound = is_sound && fs_trial_advance(fit, &probe, 0, own->t[m], NULL) == FS_OK;
+        ahead->t[m] = end * pow(m / (TIMES - 1.0), 1.5); /* a start is quick */
+        is_sound = is_sound && fs_trial_advance(fit, &probe, 0, ahead->t[m], NULL) == FS_OK;
         for (fs_kind kind = 0; kind < FS_DATA_KINDS; ++kind) {
-            own->values[kind][m] =
+            ahead->values[kind][m] =
                 is_sound && fs_is_series(kind) ? fs_probe_value(&probe, kind) : NAN;
         }
     }

@@ -154,13 +154,13 @@ static fs_status read_row(const sheet *file, const fs_csv_line *row, fs_error *e
         if (!has_datum(file, row, column)) {
             continue;
         }
-        const fs_column own = file->layout.columns[column];
+        const fs_column found = file->layout.columns[column];
         fs_path origin;
-        fs_datum datum = {.kind = (fs_kind)own.role,
+        fs_datum datum = {.kind = (fs_kind)found.role,
                           .value = NAN,
                           .plane.page = 1,
                           .origin = origin.text,
-                          .unit = own.unit,
+                          .unit = found.unit,
                           .experiment = experiment,
                           .case_path = case_path.text};
         FS_TRY(read_time(file, row, &datum, error));

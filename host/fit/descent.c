@@ -68,11 +68,11 @@ fs_status fs_differentiate(fs_fitting *fit, const fs_trial_grid *grid, const fs_
     double widths[MOST] = {0};
     fs_unknown_set left = 0;
     for (int k = 0; status == FS_OK && k < count; ++k) {
-        const fs_unknown *own = &fit->unknowns.items[k];
+        const fs_unknown *unknown = &fit->unknowns.items[k];
         const double z = centre->place.z[k];
         double *column = slopes->columns + (size_t)k * residuals;
         const double wide = difference_width(fit, slopes, column, k);
-        widths[k] = own->high - z > fmin(wide, z - own->low) ? wide : -wide;
+        widths[k] = unknown->high - z > fmin(wide, z - unknown->low) ? wide : -wide;
         memset(column, 0, residuals * sizeof *column);
         left |= k == fixed ? 0 : fs_only(k);
         status = fs_trial_create(fit, &trials[k], error);
@@ -164,7 +164,7 @@ static void extrapolate(search *state, const fs_place *place)
 
 /* A straight step leaves a curved valley. A second, of at most half its length, cancels what was
  * not linear: the geodesic acceleration of Transtrum and Sethna (2012). */
-static void bend_step(search *state, double length)
+static void add_geodesic_acceleration(search *state, double length)
 {
     fs_fitting *fit = state->fit;
     extrapolate(state, &state->trial.place);
@@ -214,7 +214,7 @@ static bool try_step(search *state, const double *offsets, int rows, double *res
         return true;
     }
     if (before - fs_misfit(fit, &state->trial) < 0.7 * promised) {
-        bend_step(state, length);
+        add_geodesic_acceleration(state, length);
     }
     fill_residuals(state, &state->trial, residuals);
     const double misfit = pow(enorm(rows, residuals), 2);

@@ -73,7 +73,7 @@ static bool leave_plateau(fs_fitting *fit, const fs_trial_grid *grid, int unknow
 {
     const int most_decades = 16;
     const double noticeable = 0.5; /* cells, or per cent */
-    const fs_unknown *own = &fit->unknowns.items[unknown];
+    const fs_unknown *item = &fit->unknowns.items[unknown];
     bool is_open[2] = {true, true};
     for (int turn = 0; turn < 2 * most_decades; ++turn) {
         const int decades = 1 + turn / 2;
@@ -88,7 +88,7 @@ static bool leave_plateau(fs_fitting *fit, const fs_trial_grid *grid, int unknow
             return true;
         }
         is_open[turn % 2] =
-            has_run && trial->place.z[unknown] > own->low && trial->place.z[unknown] < own->high;
+            has_run && trial->place.z[unknown] > item->low && trial->place.z[unknown] < item->high;
     }
     return false;
 }

@@ -49,27 +49,27 @@ typedef struct {
 } study;
 
 /* A shared key's guess is the main case's, where that has one. */
-static fs_status prepare(study *own, const fs_data *data, const char *const *keys, size_t count,
+static fs_status prepare(study *work, const fs_data *data, const char *const *keys, size_t count,
                          fs_error *error)
 {
-    fs_fitting *fit = &own->fit;
+    fs_fitting *fit = &work->fit;
     bool are_apart = false;
     for (size_t k = 0; k < count; ++k) {
         const fs_free_key text = fs_free_key_of(keys[k]);
         are_apart = are_apart || text.is_each;
         if (!text.is_each && fs_map_name(text.key) == NULL) {
-            fs_case_pin(own->settings, text.key);
+            fs_case_pin(work->settings, text.key);
         }
     }
-    FS_TRY(fs_targets_create(data, own->settings, are_apart, fit->device, &fit->targets,
-                             &own->notes, error));
+    FS_TRY(fs_targets_create(data, work->settings, are_apart, fit->device, &fit->targets,
+                             &work->notes, error));
     FS_TRY(fs_unknowns_parse(keys, count, &fit->targets, &fit->unknowns, error));
     fs_fitting_begin(fit);
-    fs_forget_intervals(&own->found);
-    own->found.slopes.columns =
+    fs_forget_intervals(&work->found);
+    work->found.slopes.columns =
         calloc(fit->targets.residual_count * (size_t)fit->unknowns.count + 1, sizeof(double));
-    return own->found.slopes.columns == NULL ? FS_OUT_OF_MEMORY(error)
-                                             : fs_trial_create(fit, &own->found.best, error);
+    return work->found.slopes.columns == NULL ? FS_OUT_OF_MEMORY(error)
+                                              : fs_trial_create(fit, &work->found.best, error);
 }
 
 /* Of the first kind that the data have after the start. */
@@ -86,25 +86,25 @@ static void add_experiments(const fs_targets *targets, const double *residuals, 
 {
     cJSON *experiments = cJSON_AddObjectToObject(result, "experiments");
     for (int k = 0; k < targets->experiment_count; ++k) {
-        cJSON *own = cJSON_AddObjectToObject(
+        cJSON *entry = cJSON_AddObjectToObject(
             cJSON_AddObjectToObject(experiments, targets->experiments[k].text), "rms");
         for (fs_kind kind = 0; kind < FS_DATA_KINDS; ++kind) {
             const double rms = fs_rms(targets, residuals, kind, k);
             if (!isnan(rms)) {
                 cJSON_AddNumberToObject(
-                    own,
-                    cJSON_HasObjectItem(own, fs_kind_name(kind)) ? "profile" : fs_kind_name(kind),
+                    entry,
+                    cJSON_HasObjectItem(entry, fs_kind_name(kind)) ? "profile" : fs_kind_name(kind),
                     rms);
             }
         }
     }
 }
 
-static cJSON *result_of(const study *own)
+static cJSON *result_of(const study *work)
 {
     static const char *const sides[] = {"low", "high"};
-    const fs_fitting *fit = &own->fit;
-    const fs_findings *found = &own->found;
+    const fs_fitting *fit = &work->fit;
+    const fs_findings *found = &work->found;
     cJSON *result = cJSON_CreateObject();
     cJSON *estimates = cJSON_AddObjectToObject(result, "estimates");
     for (int k = 0; k < fit->unknowns.count; ++k) {
@@ -121,7 +121,7 @@ static cJSON *result_of(const study *own)
     cJSON_AddNumberToObject(result, "runs", (double)fit->runs);
     cJSON_AddBoolToObject(result, "converged", fs_has_converged(fit, found));
     add_experiments(&fit->targets, found->best.residuals, result);
-    fs_json_add_warnings(result, &own->warnings);
+    fs_json_add_warnings(result, &work->warnings);
     return result;
 }
 
@@ -142,49 +142,49 @@ cJSON *fs_fit_rows(const cJSON *result)
 
 /* One setup is the best case. Of several, each has a folder, and the main case gets the shared
  * keys. */
-static fs_status write_cases(study *own, const char *folder, fs_error *error)
+static fs_status write_cases(study *work, const char *folder, fs_error *error)
 {
-    const fs_targets *targets = &own->fit.targets;
-    const fs_place *best = &own->found.best.place;
+    const fs_targets *targets = &work->fit.targets;
+    const fs_place *best = &work->found.best.place;
     const bool is_joint = targets->setup_count > 1;
     for (size_t k = 0; k < targets->setup_count; ++k) {
         fs_case *settings = targets->setups[k].settings;
-        FS_TRY(fs_unknowns_apply(&own->fit.unknowns, best, targets->setups[k].experiment, settings,
+        FS_TRY(fs_unknowns_apply(&work->fit.unknowns, best, targets->setups[k].experiment, settings,
                                  error));
         const fs_path path =
             is_joint ? fs_path_in(folder, "case_%04zu", k) : fs_path_in(folder, ".");
         FS_TRY(fs_results_clear(path.text, (const char *const[]){FS_CASE_FILES, NULL}, error));
         FS_TRY(fs_case_write(settings, path.text, error));
     }
-    FS_TRY(is_joint ? fs_unknowns_apply(&own->fit.unknowns, best, FS_SHARED, own->settings, error)
+    FS_TRY(is_joint ? fs_unknowns_apply(&work->fit.unknowns, best, FS_SHARED, work->settings, error)
                     : FS_OK);
-    return is_joint ? fs_case_write(own->settings, folder, error) : FS_OK;
+    return is_joint ? fs_case_write(work->settings, folder, error) : FS_OK;
 }
 
-static fs_status write_files(study *own, const cJSON *result, const char *folder, fs_error *error)
+static fs_status write_files(study *work, const cJSON *result, const char *folder, fs_error *error)
 {
     FS_TRY(fs_results_clear(folder, files, error));
-    FS_TRY(write_cases(own, folder, error));
+    FS_TRY(write_cases(work, folder, error));
     cJSON *rows = fs_fit_rows(result);
     const fs_status status = fs_table_write_csv(fs_path_in(folder, "fit.csv").text, rows, error);
     cJSON_Delete(rows);
     FS_TRY(status);
     /* The pictures are of the best trial's own grid, which after an interruption is quick. */
-    own->fit.is_interrupted = false;
-    own->fit.observer.interrupted = false;
-    own->fit.observer.monitor = NULL;
-    return fs_draw_findings(&own->fit, &own->found, folder, error);
+    work->fit.is_interrupted = false;
+    work->fit.observer.interrupted = false;
+    work->fit.observer.monitor = NULL;
+    return fs_draw_findings(&work->fit, &work->found, folder, error);
 }
 
-static fs_status study_data(study *own, const fs_data *data, const char *const *keys, size_t count,
+static fs_status study_data(study *work, const fs_data *data, const char *const *keys, size_t count,
                             const char *folder, fs_error *error)
 {
-    FS_TRY(prepare(own, data, keys, count, error));
-    FS_TRY(folder == NULL ? FS_OK : check_inputs(&own->fit.targets, folder, error));
-    fs_status status = fs_find_estimates(&own->fit, &own->found, error);
-    status = status == FS_OK ? fs_find_intervals(&own->fit, &own->found, error) : status;
-    FS_TRY(own->fit.is_interrupted && own->found.best.coarseness > 0 ? FS_OK : status);
-    fs_judge_findings(&own->fit, &own->found, &own->warnings);
+    FS_TRY(prepare(work, data, keys, count, error));
+    FS_TRY(folder == NULL ? FS_OK : check_inputs(&work->fit.targets, folder, error));
+    fs_status status = fs_find_estimates(&work->fit, &work->found, error);
+    status = status == FS_OK ? fs_find_intervals(&work->fit, &work->found, error) : status;
+    FS_TRY(work->fit.is_interrupted && work->found.best.coarseness > 0 ? FS_OK : status);
+    fs_judge_findings(&work->fit, &work->found, &work->warnings);
     return FS_OK;
 }
 
@@ -195,29 +195,30 @@ fs_status fs_fit(const fs_case *settings, const fs_data *data, const char *const
     *json = NULL;
     fs_claim claim = {0};
     FS_TRY(folder == NULL ? FS_OK : fs_results_claim(folder, files, overwrite, &claim, error));
-    study *own = calloc(1, sizeof *own);
-    if (own == NULL) {
+    study *work = calloc(1, sizeof *work);
+    if (work == NULL) {
         fs_claim_release(&claim);
         return FS_OUT_OF_MEMORY(error);
     }
-    own->fit.device = device;
-    own->fit.observer = (fs_observer){.monitor = monitor, .context = context};
-    own->notes = data->warnings;
-    fs_status status = fs_case_copy(settings, &own->settings, error);
-    status = status == FS_OK ? study_data(own, data, keys, count, folder, error) : status;
-    fs_warn_of_new_causes(&own->warnings, &own->notes);
-    fs_observer_report(&own->fit.observer, &own->warnings, status == FS_OK ? 1 : own->fit.done, 1);
+    work->fit.device = device;
+    work->fit.observer = (fs_observer){.monitor = monitor, .context = context};
+    work->notes = data->warnings;
+    fs_status status = fs_case_copy(settings, &work->settings, error);
+    status = status == FS_OK ? study_data(work, data, keys, count, folder, error) : status;
+    fs_warn_of_new_causes(&work->warnings, &work->notes);
+    fs_observer_report(&work->fit.observer, &work->warnings, status == FS_OK ? 1 : work->fit.done,
+                       1);
     if (status == FS_OK) {
-        cJSON *result = result_of(own);
-        status = folder == NULL ? FS_OK : write_files(own, result, folder, error);
+        cJSON *result = result_of(work);
+        status = folder == NULL ? FS_OK : write_files(work, result, folder, error);
         const fs_status printed = fs_json_finish(result, json, status == FS_OK ? error : NULL);
         status = status == FS_OK ? printed : status;
     }
-    fs_trial_free(&own->found.best);
-    free(own->found.slopes.columns);
-    fs_targets_free(&own->fit.targets);
-    fs_case_free(own->settings);
-    free(own);
+    fs_trial_free(&work->found.best);
+    free(work->found.slopes.columns);
+    fs_targets_free(&work->fit.targets);
+    fs_case_free(work->settings);
+    free(work);
     fs_claim_release(&claim);
     return status;
 }

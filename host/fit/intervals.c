@@ -78,9 +78,9 @@ static void do_job(void *context, size_t item)
         check_spacing(round->fit, round->found);
         return;
     }
-    walk *own = &round->walks[item - round->checks];
-    own->status = fs_profile_walk(round->fit, &own->profile, direction_of(own->index), &own->side,
-                                  &own->error);
+    walk *walker = &round->walks[item - round->checks];
+    walker->status = fs_profile_walk(round->fit, &walker->profile, direction_of(walker->index),
+                                     &walker->side, &walker->error);
 }
 
 /* The first unknown's two sides go first, since they may lead the others along a ridge. Then come
@@ -120,15 +120,15 @@ static fs_status walk_all(fs_fitting *fit, fs_trial_grid grid, bool may_move, wa
             fmax(round == FIRST_SIDES ? 0.5 + 0.4 / fit->unknowns.count : 1, fit->done);
         fs_crew_run(&fit->crew, do_job, &(walk_round){fit, found, walks, checks}, checks + count);
         const walk *lowest = NULL;
-        for (const walk *own = walks; own < walks + count; ++own) {
-            if (own->status != FS_OK) {
-                fs_error_set(error, "%s", own->error.message);
-                return own->status;
+        for (const walk *walker = walks; walker < walks + count; ++walker) {
+            if (walker->status != FS_OK) {
+                fs_error_set(error, "%s", walker->error.message);
+                return walker->status;
             }
-            found->sides[own->index / 2][own->index % 2] = own->side;
-            const bool is_lower = own->side.fall > fmax(0.2 * own->profile.threshold,
-                                                        lowest == NULL ? 1 : lowest->side.fall);
-            lowest = is_lower ? own : lowest;
+            found->sides[walker->index / 2][walker->index % 2] = walker->side;
+            const bool is_lower = walker->side.fall > fmax(0.2 * walker->profile.threshold,
+                                                           lowest == NULL ? 1 : lowest->side.fall);
+            lowest = is_lower ? walker : lowest;
         }
         FS_TRY(may_move && lowest != NULL
                    ? fs_try_other_minimum(fit, found, lowest->side.lowest, moved, error)

@@ -17,15 +17,15 @@ static bracket bracket_of(double place, int cells, int nodes)
 static void interpolate(const fs_grid *grid, const fs_simulation *simulation, const double *values,
                         bracket *columns, double *corners)
 {
-    const fs_grid *own = &simulation->plan.problem.grid;
+    const fs_grid *run_grid = &simulation->plan.problem.grid;
     const double shift = (double)fs_solver_current(simulation->solver)->shifted_cells;
-    const double ratio = grid->spacing / own->spacing;
-    const int nx = fs_grid_nx(own);
+    const double ratio = grid->spacing / run_grid->spacing;
+    const int nx = fs_grid_nx(run_grid);
     for (int i = 0; i <= grid->cells_x; ++i) {
-        columns[i] = bracket_of(i * ratio - shift, own->cells_x, nx);
+        columns[i] = bracket_of(i * ratio - shift, run_grid->cells_x, nx);
     }
     for (int j = 0; j <= grid->cells_y; ++j) {
-        const bracket y = bracket_of(j * ratio, own->cells_y, fs_grid_ny(own));
+        const bracket y = bracket_of(j * ratio, run_grid->cells_y, fs_grid_ny(run_grid));
         const double *low = values + y.below * (size_t)nx;
         const double *high = values + y.above * (size_t)nx;
         for (const bracket *x = columns; x <= columns + grid->cells_x; ++x) {

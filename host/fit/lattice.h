@@ -21,7 +21,7 @@ fs_status fs_lattice_sample(const fs_grid *grid, fs_simulation *simulation, cons
                             double *corners, fs_error *error);
 
 typedef struct {
-    double at_front, usual; /* the second is the mean of the occupied ground */
+    double at_front, usual; /* `usual` is the mean over the occupied ground */
 } fs_edge_density;
 
 /* Of a measured density, continued to the front from a few cells behind it. Without a level set the

@@ -149,19 +149,19 @@ static bool names_files(const fs_csv *table, const fs_layout *layout, size_t col
 static meaning meaning_in(const fs_csv *table, const fs_layout *layout, size_t column)
 {
     const fs_heading heading = fs_heading_of(layout->header->cells[column]);
-    meaning own = meaning_of(&heading);
-    if (own.role == FS_TIME_ROLE &&
+    meaning meant = meaning_of(&heading);
+    if (meant.role == FS_TIME_ROLE &&
         strchr(fs_csv_cell(&table->rows[table->count - 1], column), ':') != NULL) {
-        own.fit = ONE_WORD;
+        meant.fit = ONE_WORD;
     }
-    if (own.role == FS_DENSITY_DATA && has_profiles(table, layout)) {
-        own.role = FS_PROFILE_DATA;
+    if (meant.role == FS_DENSITY_DATA && has_profiles(table, layout)) {
+        meant.role = FS_PROFILE_DATA;
     }
-    if ((own.role == FS_X_ROLE && !has_profiles(table, layout)) ||
-        (own.role == FS_CASE_ROLE && !names_files(table, layout, column))) {
-        own = (meaning){FS_NO_ROLE, UNKNOWN};
+    if ((meant.role == FS_X_ROLE && !has_profiles(table, layout)) ||
+        (meant.role == FS_CASE_ROLE && !names_files(table, layout, column))) {
+        meant = (meaning){FS_NO_ROLE, UNKNOWN};
     }
-    return own;
+    return meant;
 }
 
 static fs_status assign_roles(const fs_csv *table, fs_layout *layout, fs_error *error)
@@ -169,15 +169,15 @@ static fs_status assign_roles(const fs_csv *table, fs_layout *layout, fs_error *
     const fs_csv_line *header = layout->header;
     unsigned best[2] = {UNKNOWN, UNKNOWN}; /* of the data, and of the time */
     for (size_t column = 0; column < header->count; ++column) {
-        const meaning own = meaning_in(table, layout, column);
-        unsigned *kept = &best[own.role == FS_TIME_ROLE];
-        *kept = own.role <= FS_TIME_ROLE && own.fit > *kept ? own.fit : *kept;
+        const meaning meant = meaning_in(table, layout, column);
+        unsigned *kept = &best[meant.role == FS_TIME_ROLE];
+        *kept = meant.role <= FS_TIME_ROLE && meant.fit > *kept ? meant.fit : *kept;
         layout->columns[column].role = FS_NO_ROLE;
     }
     for (size_t column = 0; column < header->count; ++column) {
-        const meaning own = meaning_in(table, layout, column);
+        const meaning meant = meaning_in(table, layout, column);
         const fs_heading heading = fs_heading_of(header->cells[column]);
-        const int role = own.fit >= best[own.role == FS_TIME_ROLE] ? own.role : FS_NO_ROLE;
+        const int role = meant.fit >= best[meant.role == FS_TIME_ROLE] ? meant.role : FS_NO_ROLE;
         if (role >= FS_TIME_ROLE && role < FS_NO_ROLE &&
             fs_layout_find(layout, role) < header->count) {
             return FS_REFUSE(error,

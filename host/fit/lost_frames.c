@@ -31,22 +31,22 @@ typedef struct {
     double to_replicate;        /* from its value to the nearest other of its own time */
 } neighbours;
 
-static neighbours neighbours_of(const fs_setup *setup, const fs_datum *own)
+static neighbours neighbours_of(const fs_setup *setup, const fs_datum *frame)
 {
     neighbours found = {.to_replicate = INFINITY};
     const fs_datum *last = NULL;
     for (const fs_target *at = setup->targets; at < setup->targets + setup->count; ++at) {
         const fs_datum *datum = at->datum;
-        if (datum->kind != own->kind || datum->experiment_index != own->experiment_index ||
-            datum == own || is_blank(&setup->grid, at)) {
+        if (datum->kind != frame->kind || datum->experiment_index != frame->experiment_index ||
+            datum == frame || is_blank(&setup->grid, at)) {
             continue;
         }
-        if (datum->t == own->t) {
-            found.to_replicate = fmin(found.to_replicate, fabs(datum->value - own->value));
+        if (datum->t == frame->t) {
+            found.to_replicate = fmin(found.to_replicate, fabs(datum->value - frame->value));
             continue;
         }
-        found.before = datum->t < own->t ? datum : found.before;
-        found.after = datum->t > own->t && found.after == NULL ? datum : found.after;
+        found.before = datum->t < frame->t ? datum : found.before;
+        found.after = datum->t > frame->t && found.after == NULL ? datum : found.after;
         found.mean += datum->value;
         ++found.count;
         if (last != NULL) {
@@ -63,16 +63,16 @@ static neighbours neighbours_of(const fs_setup *setup, const fs_datum *own)
 }
 
 /* How far a value lies beyond the two round it. At either end it may go on twice as steeply. */
-static double excess_of(const fs_datum *own, neighbours near)
+static double excess_of(const fs_datum *frame, neighbours near)
 {
     const fs_datum *before = near.before == NULL ? near.after : near.before;
     const fs_datum *after = near.after == NULL ? near.before : near.after;
     if (near.count < 2 || before == NULL || after == NULL) {
         return 0;
     }
-    const double reach = before == after ? 2 * near.steepest * fabs(own->t - before->t) : 0;
-    return fmax(fmin(before->value, after->value) - own->value,
-                own->value - fmax(before->value, after->value)) -
+    const double reach = before == after ? 2 * near.steepest * fabs(frame->t - before->t) : 0;
+    return fmax(fmin(before->value, after->value) - frame->value,
+                frame->value - fmax(before->value, after->value)) -
            reach;
 }
 
@@ -83,15 +83,15 @@ static verdict verdict_on(const fs_setup *setup, const fs_target *target)
 {
     const double least_excess = 0.3; /* of the mean */
     const double least_steps = 5;
-    const fs_datum *own = target->datum;
+    const fs_datum *frame = target->datum;
     const bool blank = is_blank(&setup->grid, target);
-    if (!fs_is_series(own->kind) && !blank) {
+    if (!fs_is_series(frame->kind) && !blank) {
         return SOUND;
     }
-    const neighbours near = neighbours_of(setup, own);
-    const double excess = excess_of(own, near);
+    const neighbours near = neighbours_of(setup, frame);
+    const double excess = excess_of(frame, near);
     const bool is_far = excess > least_excess * fabs(near.mean);
-    if (blank && (own->kind == FS_MASK_DATA ? near.after != NULL : is_far)) {
+    if (blank && (frame->kind == FS_MASK_DATA ? near.after != NULL : is_far)) {
         return LOST;
     }
     const bool is_alone = near.to_replicate > least_excess * fabs(near.mean);
@@ -106,12 +106,12 @@ static void warn_of(const fs_targets *targets, const verdict *verdicts, verdict 
     const fs_datum *first = NULL;
     char others[100] = "";
     for (size_t k = 0; k < targets->count; ++k) {
-        const fs_datum *own = targets->items[k].datum;
+        const fs_datum *frame = targets->items[k].datum;
         if (verdicts[k] == wanted && first != NULL) {
             fs_append(others, sizeof others, "%s%g", *others == '\0' ? "; so too at t = " : ", ",
-                      own->t);
+                      frame->t);
         }
-        first = first == NULL && verdicts[k] == wanted ? own : first;
+        first = first == NULL && verdicts[k] == wanted ? frame : first;
     }
     if (first != NULL && wanted == LOST) {
         fs_warn(warnings, "%s'%s' is blank, unlike the frames near it, so it is left out as lost%s",

@@ -57,7 +57,7 @@ static fs_status collect_chords(const fs_grid *grid, const double *phi, fs_patch
 }
 
 /* Points of the front that are at least a gap apart. */
-static fs_status place_stretches(const fs_grid *grid, fs_patches *patches, fs_error *error)
+static fs_status place_arcs(const fs_grid *grid, fs_patches *patches, fs_error *error)
 {
     FS_TRY(add_patch(patches,
                      patches->end_count > 0 ? patches->ends[0]
@@ -79,7 +79,7 @@ fs_status fs_patches_of_front(const fs_grid *grid, const double *phi, double wan
     double length = 0;
     FS_TRY(collect_chords(grid, phi, patches, &length, error));
     patches->gap = fmax(length / wanted, 4);
-    FS_TRY(place_stretches(grid, patches, error));
+    FS_TRY(place_arcs(grid, patches, error));
     int *owner = patches->owners = calloc(fs_lattice_cells(grid), sizeof *owner);
     if (owner == NULL) {
         return FS_OUT_OF_MEMORY(error);
@@ -95,8 +95,8 @@ fs_status fs_patches_of_front(const fs_grid *grid, const double *phi, double wan
             }
         }
     }
-    /* A stretch's square counts by its length, which the factor holds so far. A speck counts as
-     * half a stretch, and an image without a front as one that spans the domain. */
+    /* An arc's square counts by its length, which the factor holds so far. A speck counts as
+     * half an arc, and an image without a front as one that spans the domain. */
     const double usual = length > 0 ? fmax(length / (double)patches->count, patches->gap / 2)
                                     : fmin(grid->cells_x, grid->cells_y);
     for (fs_patch *patch = patches->items; patch < patches->items + patches->count; ++patch) {

@@ -1,4 +1,4 @@
-/* An observed image as a few numbers: one for each stretch of a front, or block of a density. */
+/* An observed image as a few numbers: one for each arc of a front, or block of a density. */
 #ifndef FS_FIT_PATCHES_H
 #define FS_FIT_PATCHES_H
 
@@ -19,8 +19,8 @@ typedef struct {
     size_t end_count, end_capacity;
 } fs_patches;
 
-/* Each cell belongs to the nearest of about `wanted` stretches of the front. The area between two
- * fronts in those cells, over the stretch's length, is the mean distance between them. Unlike the
+/* Each cell belongs to the nearest of about `wanted` arcs of the front. The area between two
+ * fronts in those cells, over the arc's length, is the mean distance between them. Unlike the
  * distance of a point, it is continuous where fronts join, split or vanish. */
 fs_status fs_patches_of_front(const fs_grid *grid, const double *phi, double wanted,
                               fs_patches *patches, fs_error *error);

@@ -15,15 +15,15 @@ typedef struct {
     size_t counts[FS_DATA_KINDS];
 } album;
 
-static void name_experiment(const album *own, int experiment, fs_plot *plot)
+static void name_experiment(const album *book, int experiment, fs_plot *plot)
 {
-    if (own->fit->targets.experiment_count > 1) {
+    if (book->fit->targets.experiment_count > 1) {
         fs_append(plot->title, sizeof plot->title, ", in %s",
-                  own->fit->targets.experiments[experiment].text);
+                  book->fit->targets.experiments[experiment].text);
     }
 }
 
-static fs_plot plot_of(const album *own, const fs_probe *probe, const fs_target *target,
+static fs_plot plot_of(const album *book, const fs_probe *probe, const fs_target *target,
                        const char *subject)
 {
     const fs_plan *plan = &probe->simulation->plan;
@@ -34,7 +34,7 @@ static fs_plot plot_of(const album *own, const fs_probe *probe, const fs_target 
                     .equal_units = true};
     fs_format(plot.title, sizeof plot.title, "%s at t = %.4g%s", subject, target->datum->t,
               fs_unit_in(plan, FS_KEY_TIME_UNIT, " %s").text);
-    name_experiment(own, target->experiment, &plot);
+    name_experiment(book, target->experiment, &plot);
     return plot;
 }
 
@@ -51,11 +51,11 @@ static fs_status finish_with_front(fs_plot *plot, const fs_probe *probe, uint32_
     return status;
 }
 
-static fs_status draw_front(const album *own, const fs_probe *probe, const fs_target *target,
+static fs_status draw_front(const album *book, const fs_probe *probe, const fs_target *target,
                             const char *path, fs_error *error)
 {
     const double h = probe->setup->grid.spacing;
-    fs_plot plot = plot_of(own, probe, target, "The front");
+    fs_plot plot = plot_of(book, probe, target, "The front");
     fs_plot_begin(&plot, FS_LINE, FS_INK, "observed");
     for (size_t k = 0; k < target->patches.end_count; ++k) {
         if (k % 2 == 0) {
@@ -80,36 +80,36 @@ static double excess_of(const fs_trial *best, const fs_target *target, size_t bl
 }
 
 /* All the maps of a fit have one scale, of a round step. */
-static double step_of_maps(const album *own, int steps)
+static double step_of_maps(const album *book, int steps)
 {
-    const fs_targets *targets = &own->fit->targets;
+    const fs_targets *targets = &book->fit->targets;
     double largest = 1e-6 * targets->sizes[FS_DENSITY_DATA];
     for (const fs_target *target = targets->items; target < targets->items + targets->count;
          ++target) {
         for (size_t k = 0; target->datum->kind == FS_DENSITY_DATA && k < target->count; ++k) {
-            largest = fmax(largest, fabs(excess_of(own->best, target, k)));
+            largest = fmax(largest, fabs(excess_of(book->best, target, k)));
         }
     }
     const double digit = pow(10, floor(log10(largest / (steps + 0.5))));
     return digit * ceil(largest / (steps + 0.5) / digit);
 }
 
-static fs_status draw_residuals(const album *own, const fs_probe *probe, const fs_target *target,
+static fs_status draw_residuals(const album *book, const fs_probe *probe, const fs_target *target,
                                 const char *path, fs_error *error)
 {
     enum { STEPS = 4 };
     static const uint32_t colours[2 * STEPS + 1] = {
         0x1D4F91, 0x4A85BF, 0x8DB8DC, 0xCBDFEF, 0xF0F0F0, 0xF8DAC6, 0xEEA783, 0xD3654B, 0x9E2226};
     const double h = probe->setup->grid.spacing;
-    const double step = step_of_maps(own, STEPS);
-    fs_plot plot = plot_of(own, probe, target, "Observed less fitted density");
+    const double step = step_of_maps(book, STEPS);
+    fs_plot plot = plot_of(book, probe, target, "Observed less fitted density");
     for (int level = STEPS; level >= -STEPS; --level) {
         fs_plot_begin(&plot, FS_SOLID, colours[STEPS + level], level == 0 ? "%g" : "%+.3g",
                       level * step);
         for (size_t k = 0; k < target->count; ++k) {
             const fs_vector at = target->patches.items[k].at;
             const bool is_here =
-                fmin(fmax(round(-excess_of(own->best, target, k) / step), -STEPS), STEPS) == level;
+                fmin(fmax(round(-excess_of(book->best, target, k) / step), -STEPS), STEPS) == level;
             for (int corner = 0; is_here && corner <= 4; ++corner) {
                 fs_plot_point(
                     &plot,
@@ -142,22 +142,22 @@ static fs_status add_profile(fs_plot *plot, fs_probe *probe, const fs_target *ta
 }
 
 /* The profiles go into their experiment's plot. */
-static fs_status draw_targets(album *own, fs_probe *probe, fs_plot *profiles, fs_error *error)
+static fs_status draw_targets(album *book, fs_probe *probe, fs_plot *profiles, fs_error *error)
 {
     const fs_setup *setup = probe->setup;
     const double last = setup->targets[setup->count - 1].datum->t;
     for (const fs_target *target = setup->targets; target < setup->targets + setup->count;
          ++target) {
         const fs_kind kind = target->datum->kind;
-        FS_TRY(fs_trial_advance(own->fit, probe, 0, target->datum->t, error));
+        FS_TRY(fs_trial_advance(book->fit, probe, 0, target->datum->t, error));
         if (kind == FS_MASK_DATA) {
             FS_TRY(draw_front(
-                own, probe, target,
-                fs_path_in(own->folder, "fit_front_%04zu.png", own->counts[kind]++).text, error));
+                book, probe, target,
+                fs_path_in(book->folder, "fit_front_%04zu.png", book->counts[kind]++).text, error));
         } else if (kind == FS_DENSITY_DATA) {
             FS_TRY(draw_residuals(
-                own, probe, target,
-                fs_path_in(own->folder, "fit_residual_%04zu.png", own->counts[kind]++).text,
+                book, probe, target,
+                fs_path_in(book->folder, "fit_residual_%04zu.png", book->counts[kind]++).text,
                 error));
         } else if (kind == FS_PROFILE_DATA) {
             FS_TRY(add_profile(&profiles[target->experiment], probe, target,
@@ -167,21 +167,22 @@ static fs_status draw_targets(album *own, fs_probe *probe, fs_plot *profiles, fs
     return FS_OK;
 }
 
-static fs_status finish_profiles(album *own, const fs_plan *plan, int experiment, fs_plot *plot,
+static fs_status finish_profiles(album *book, const fs_plan *plan, int experiment, fs_plot *plot,
                                  fs_error *error)
 {
     fs_format(plot->title, sizeof plot->title,
               "Observed profiles as dots, and fitted ones as lines");
-    name_experiment(own, experiment, plot);
+    name_experiment(book, experiment, plot);
     plot->x = (fs_plot_axis){.label = "x", .unit = fs_unit(plan, FS_KEY_LENGTH_UNIT)};
     plot->y = (fs_plot_axis){.label = "density, averaged over y",
                              .unit = fs_unit(plan, FS_KEY_DENSITY_UNIT)};
     return fs_plot_write(
-        plot, fs_path_in(own->folder, "fit_profile_%04zu.png", own->counts[FS_PROFILE_DATA]++).text,
+        plot,
+        fs_path_in(book->folder, "fit_profile_%04zu.png", book->counts[FS_PROFILE_DATA]++).text,
         error);
 }
 
-static fs_status draw_setup(album *own, const fs_setup *setup, fs_error *error)
+static fs_status draw_setup(album *book, const fs_setup *setup, fs_error *error)
 {
     bool has_images = false;
     for (size_t k = 0; k < setup->count; ++k) {
@@ -190,18 +191,18 @@ static fs_status draw_setup(album *own, const fs_setup *setup, fs_error *error)
     if (!has_images) {
         return FS_OK;
     }
-    const int experiments = own->fit->targets.experiment_count;
+    const int experiments = book->fit->targets.experiment_count;
     fs_plot *profiles = calloc((size_t)experiments, sizeof *profiles);
     if (profiles == NULL) {
         return FS_OUT_OF_MEMORY(error);
     }
     fs_probe probe;
-    fs_status status = fs_trial_start(own->fit, setup, &own->best->place, own->best->coarseness,
-                                      own->fit->device, &probe, error);
-    status = status == FS_OK ? draw_targets(own, &probe, profiles, error) : status;
+    fs_status status = fs_trial_start(book->fit, setup, &book->best->place, book->best->coarseness,
+                                      book->fit->device, &probe, error);
+    status = status == FS_OK ? draw_targets(book, &probe, profiles, error) : status;
     for (int k = 0; k < experiments; ++k) {
         if (status == FS_OK && profiles[k].curve_count > 0) {
-            status = finish_profiles(own, &probe.simulation->plan, k, &profiles[k], error);
+            status = finish_profiles(book, &probe.simulation->plan, k, &profiles[k], error);
         }
         fs_plot_free(&profiles[k]);
     }
@@ -315,9 +316,9 @@ fs_status fs_draw_findings(fs_fitting *fit, const fs_findings *found, const char
                            fs_error *error)
 {
     const fs_targets *targets = &fit->targets;
-    album own = {fit, &found->best, folder, {0}};
+    album book = {fit, &found->best, folder, {0}};
     for (size_t k = 0; k < targets->setup_count; ++k) {
-        FS_TRY(draw_setup(&own, &targets->setups[k], error));
+        FS_TRY(draw_setup(&book, &targets->setups[k], error));
     }
     fs_plan plan;
     fs_status status = fs_trial_plan(fit, targets->setups, &found->best.place, 1, &plan, error);

@@ -23,21 +23,21 @@ typedef struct {
 /* The others go on in a straight line: at first that of the linear model. */
 static fs_place predict(const walker *walk, double distance)
 {
-    const int own = walk->profile->unknown;
-    const double *covariance = walk->profile->slopes->covariance[own];
+    const int profiled = walk->profile->unknown;
+    const double *covariance = walk->profile->slopes->covariance[profiled];
     const station *other = isnan(walk->outside.height) ? &walk->before : &walk->outside;
     const double span = walk->inside.distance - other->distance;
     fs_place place = walk->inside.place;
     for (int k = 0; k < walk->fit->unknowns.count; ++k) {
         const double slope = span != 0 ? (place.z[k] - other->place.z[k]) / span
-                                       : walk->direction * covariance[k] / covariance[own];
+                                       : walk->direction * covariance[k] / covariance[profiled];
         place.z[k] += fmin(fmax(slope * (distance - walk->inside.distance), -2), 2);
     }
-    const fs_unknown *unknown = &walk->fit->unknowns.items[own];
-    const double z = walk->profile->best->place.z[own] + walk->direction * distance;
-    place.z[own] = z < unknown->low + 1e-12    ? unknown->low
-                   : z > unknown->high - 1e-12 ? unknown->high
-                                               : z;
+    const fs_unknown *unknown = &walk->fit->unknowns.items[profiled];
+    const double z = walk->profile->best->place.z[profiled] + walk->direction * distance;
+    place.z[profiled] = z < unknown->low + 1e-12    ? unknown->low
+                        : z > unknown->high - 1e-12 ? unknown->high
+                                                    : z;
     return place;
 }
 
@@ -128,8 +128,8 @@ static double next_distance(const walker *walk)
 static station lead_station(const fs_profile_request *profile, double direction, int k)
 {
     const fs_profile_point *point = &profile->lead->points[k];
-    const int own = profile->unknown;
-    return (station){direction * (point->place.z[own] - profile->best->place.z[own]),
+    const int profiled = profile->unknown;
+    return (station){direction * (point->place.z[profiled] - profile->best->place.z[profiled]),
                      sqrt(point->rise * profile->lead_threshold / profile->threshold),
                      point->place};
 }

@@ -32,9 +32,10 @@ static void lay_tracks(fs_record *record)
     const double wanted = 32;
     const fs_patches *widest = &record->frames[0]->patches;
     for (size_t m = 1; m < record->count; ++m) {
-        const fs_patches *own = &record->frames[m]->patches;
-        widest =
-            own->gap * (double)own->count >= widest->gap * (double)widest->count ? own : widest;
+        const fs_patches *patches = &record->frames[m]->patches;
+        widest = patches->gap * (double)patches->count >= widest->gap * (double)widest->count
+                     ? patches
+                     : widest;
     }
     const double dimensions = record->frames[0]->datum->kind == FS_DENSITY_DATA ? 2 : 1;
     record->gap = widest->gap * pow(fmax((double)widest->count / wanted, 1), 1 / dimensions);
@@ -288,20 +289,20 @@ double fs_record_covariance(const fs_record *record, const double *left, const d
         }
     }
     carry(record, y, carried);
-    double own = 0;
+    double variance = 0;
     double others = 0;
     for (size_t a = 0; a < tracks; ++a) {
         for (size_t b = 0; b < tracks; ++b) {
             const size_t bin = bin_of(record, a, b);
             for (size_t first = 0; first < record->count * tracks; first += tracks) {
-                own += record->within[bin] * x[first + a] * y[first + b];
+                variance += record->within[bin] * x[first + a] * y[first + b];
                 others += record->across[bin] * x[first + a] * carried[first + b];
             }
         }
     }
     /* Estimated correlations may claim that a difference of frames has no error at all. */
-    return left == right ? fmax(own + others, (1 - fs_record_persistence(record)) * own)
-                         : own + others;
+    return left == right ? fmax(variance + others, (1 - fs_record_persistence(record)) * variance)
+                         : variance + others;
 }
 
 /* A specimen starts without lumps, so those that persist have all been gained since. */

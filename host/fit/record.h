@@ -22,7 +22,7 @@ typedef struct {
     double *sizes;                                         /* of each frame's errors */
     double *cells[3];                                      /* room */
     double within[FS_MOST_TRACKS], across[FS_MOST_TRACKS]; /* by distance in gaps */
-    double kept[FS_LAGS];                                  /* by lag; the first is of replicates */
+    double kept[FS_LAGS];                                  /* by lag; lag 0 is of replicates */
 } fs_record;
 
 /* It takes the list of frames, which must not be empty. Free it whatever the status. */

@@ -10,10 +10,10 @@ double fs_half_width_between(const fs_part *parts, int count)
     int counted = 0;
     double variance = 0;
     double squares = 0;
-    for (const fs_part *own = parts; own < parts + count; ++own) {
-        counted += own->share > least_share / count;
-        variance += own->pull * own->pull / fmax(1 - own->share, 0.2);
-        squares += own->share * own->share;
+    for (const fs_part *part = parts; part < parts + count; ++part) {
+        counted += part->share > least_share / count;
+        variance += part->pull * part->pull / fmax(1 - part->share, 0.2);
+        squares += part->share * part->share;
     }
     return counted < 3 ? NAN : fs_student_point(fmax(1 / squares - 1, 2)) * sqrt(variance);
 }

@@ -41,9 +41,10 @@ static fs_status read_mask(reader *files, fs_target *target, fs_error *error)
     const fs_input input = {target->datum->path, target->datum->held};
     const double sign = fs_plan_says_yes(&files->plan, FS_KEY_INVERT) ? -1 : 1;
     fs_region region = {0};
-    const fs_plane own = target->datum->plane;
-    const fs_plane plane =
-        own.channel > 0 ? own : (fs_plane){own.page, fs_plan_plane(&files->plan).channel, true};
+    const fs_plane given = target->datum->plane;
+    const fs_plane plane = given.channel > 0
+                               ? given
+                               : (fs_plane){given.page, fs_plan_plane(&files->plan).channel, true};
     fs_status status = fs_region_read(&files->plan, input, plane, &files->start, &region, error);
     files->last_mask = target->datum;
     double *phi = files->phi;

@@ -22,8 +22,8 @@ void fs_fitting_begin(fs_fitting *fit)
 {
     size_t nodes = 0;
     for (size_t k = 0; k < fit->targets.setup_count; ++k) {
-        const size_t own = fs_grid_nodes(&fit->targets.setups[k].grid);
-        nodes = own > nodes ? own : nodes;
+        const size_t count = fs_grid_nodes(&fit->targets.setups[k].grid);
+        nodes = count > nodes ? count : nodes;
     }
     fit->threads = fs_device_lanes(fit->device, nodes);
     fit->caller = pthread_self();
@@ -168,16 +168,16 @@ static void make_run(void *context, size_t item)
     fs_trial *trial = &batch->trials[index / fit->targets.setup_count];
     run_result *result = &batch->results[index];
     fs_error error = {""};
-    fs_device *own = NULL;
+    fs_device *queue = NULL;
     fs_probe probe = {0};
     fs_status status = fit->is_interrupted ? FS_FAIL(&error, "the fit was interrupted") : FS_OK;
     if (status == FS_OK && batch->threads < fit->threads) {
-        status = fs_device_share(fit->device, batch->threads, &own, &error);
+        status = fs_device_share(fit->device, batch->threads, &queue, &error);
     }
     if (status == FS_OK) {
         ++fit->runs;
         status = fs_trial_start(fit, setup, &trial->place, batch->grid->coarseness,
-                                own != NULL ? own : fit->device, &probe, &error);
+                                queue != NULL ? queue : fit->device, &probe, &error);
     }
     status = status == FS_OK ? follow_targets(batch, &probe, trial->residuals, &error) : status;
     if (status == FS_OK) {
@@ -192,7 +192,7 @@ static void make_run(void *context, size_t item)
     result->status = fs_setup_blame(setup, status, &error);
     result->failure = status == FS_OK ? NULL : strdup(error.message);
     fs_probe_free(&probe);
-    fs_device_close(own);
+    fs_device_close(queue);
     if (pthread_equal(pthread_self(), fit->caller)) {
         fit->done += (fit->stage_end - fit->done) / (12.0 * (double)fit->targets.setup_count);
     }
@@ -223,16 +223,17 @@ static fs_status gather_results(const run_batch *batch, const run_result *result
     trial->steps = 0;
     trial->layer = INFINITY;
     trial->warnings->count = 0;
-    for (const run_result *own = results; own < results + batch->fit->targets.setup_count; ++own) {
-        if (own->status != FS_OK) {
+    for (const run_result *result = results; result < results + batch->fit->targets.setup_count;
+         ++result) {
+        if (result->status != FS_OK) {
             fs_error_set(error, "%s",
-                         own->failure == NULL ? "the host is out of memory" : own->failure);
-            return own->status;
+                         result->failure == NULL ? "the host is out of memory" : result->failure);
+            return result->status;
         }
-        trial->steps = own->steps > trial->steps ? own->steps : trial->steps;
-        trial->layer = own->layer > 0 ? fmin(trial->layer, own->layer) : trial->layer;
-        if (own->warnings != NULL) {
-            fs_warn_of_new_causes(trial->warnings, own->warnings);
+        trial->steps = result->steps > trial->steps ? result->steps : trial->steps;
+        trial->layer = result->layer > 0 ? fmin(trial->layer, result->layer) : trial->layer;
+        if (result->warnings != NULL) {
+            fs_warn_of_new_causes(trial->warnings, result->warnings);
         }
     }
     trial->coarseness = batch->grid->coarseness;
@@ -265,9 +266,9 @@ fs_status fs_trials_run(fs_fitting *fit, const fs_trial_grid *grid, const fs_tri
     fs_crew_run(&fit->crew, make_run, &batch, runs);
     fs_status status = has_room ? FS_OK : FS_OUT_OF_MEMORY(error);
     for (size_t k = 0; has_room && k < count; ++k) {
-        const fs_status own = gather_results(&batch, batch.results + k * setups, &trials[k],
-                                             status == FS_OK ? error : NULL);
-        status = status == FS_OK ? own : status;
+        const fs_status gathered = gather_results(&batch, batch.results + k * setups, &trials[k],
+                                                  status == FS_OK ? error : NULL);
+        status = status == FS_OK ? gathered : status;
     }
     for (size_t k = 0; has_room && k < count * setups; ++k) {
         free(batch.results[k].failure);

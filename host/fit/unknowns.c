@@ -46,21 +46,21 @@ static fs_status find_constant(const fs_plan *plan, fs_unknown *unknown, key_fac
 
 static double typical_size(const fs_plan *plan, fs_key key)
 {
-    const fs_field *species = plan->problem.model.fields;
+    const fs_field *field = plan->problem.model.fields;
     const double length = fs_problem_length(&plan->problem);
     switch (key) {
     case FS_KEY_KAPPA:
     case FS_KEY_OUTSIDE_KAPPA:
-        return species->diffusivity / species->capacity;
+        return field->diffusivity / field->capacity;
     case FS_KEY_GAMMA:
-        return species->capacity * length;
+        return field->capacity * length;
     case FS_KEY_GROWTH:
     case FS_KEY_OUTSIDE_GROWTH:
-        return species->diffusivity / (length * length);
+        return field->diffusivity / (length * length);
     default:
         return key == FS_KEY_SMOOTHING || (key >= FS_KEY_POSITION && key <= FS_KEY_CENTRE_Y)
                    ? length
-                   : species->capacity;
+                   : field->capacity;
     }
 }
 
@@ -132,14 +132,14 @@ fs_free_key fs_free_key_of(const char *text)
 {
     text += strspn(text, " \t");
     const size_t length = strcspn(text, "=");
-    fs_free_key own = {.bounds = text[length] == '=' ? text + length + 1 : NULL};
-    fs_format(own.key, sizeof own.key, "%.*s", (int)length, text);
-    char *mark = strstr(fs_trim(own.key), "[*]");
-    own.is_each = mark != NULL && mark[3] == '\0';
-    if (own.is_each) {
+    fs_free_key key = {.bounds = text[length] == '=' ? text + length + 1 : NULL};
+    fs_format(key.key, sizeof key.key, "%.*s", (int)length, text);
+    char *mark = strstr(fs_trim(key.key), "[*]");
+    key.is_each = mark != NULL && mark[3] == '\0';
+    if (key.is_each) {
         *mark = '\0';
     }
-    return own;
+    return key;
 }
 
 static fs_status find_in_setup(const fs_setup *setup, fs_unknown *unknown, key_facts *facts,

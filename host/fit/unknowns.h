@@ -22,7 +22,7 @@ typedef struct {
     char name[64 + FS_LONGEST_EXPERIMENT + 2]; /* the key, and any experiment in brackets */
     int experiment;                            /* whose own it is, or FS_SHARED */
     double scale;                              /* 0 for a logarithm */
-    double guess;                              /* these three are in z */
+    double guess;                              /* in z, as the bounds are */
     double low, high;                          /* of the search */
     bool low_is_zero;                          /* the key's own limit, which is part of the model */
     double least, most;                        /* the values at low and high */

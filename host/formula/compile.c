@@ -24,10 +24,10 @@ size_t fs_first_number_of(const fs_graph *graph, int map)
 }
 
 /* The layer that holds a node, which is added if there is room; or -1. */
-static int layer_of(const compiler *own, fs_node node)
+static int layer_of(const compiler *work, fs_node node)
 {
-    fs_layers *layers = own->layers;
-    if (layers == NULL || fs_depends(own->graph, node, FS_OF_U | FS_OF_T)) {
+    fs_layers *layers = work->layers;
+    if (layers == NULL || fs_depends(work->graph, node, FS_OF_U | FS_OF_T)) {
         return -1;
     }
     int layer = 0;
@@ -41,20 +41,20 @@ static int layer_of(const compiler *own, fs_node node)
 }
 
 /* With nodes for its operands, unless it is a leaf. */
-static fs_instruction instruction_of(const compiler *own, fs_node node)
+static fs_instruction instruction_of(const compiler *work, fs_node node)
 {
-    const fs_term_node *term = &own->graph->nodes[node];
-    if (!fs_depends(own->graph, node, FS_OF_PLACE | FS_OF_U)) {
+    const fs_term_node *term = &work->graph->nodes[node];
+    if (!fs_depends(work->graph, node, FS_OF_PLACE | FS_OF_U)) {
         return (fs_instruction){.operation = FS_OP_NUMBER, .a = node};
     }
-    const int layer = term->operation < FS_OP_T ? -1 : layer_of(own, node);
+    const int layer = term->operation < FS_OP_T ? -1 : layer_of(work, node);
     if (layer >= 0) {
         return (fs_instruction){.operation = FS_OP_LAYER, .a = layer};
     }
     if (term->operation == FS_OP_MAP) {
-        const fs_map *map = &own->graph->maps->items[(int)term->number];
+        const fs_map *map = &work->graph->maps->items[(int)term->number];
         return (fs_instruction){FS_OP_MAP, 0,
-                                (int)fs_first_number_of(own->graph, (int)term->number),
+                                (int)fs_first_number_of(work->graph, (int)term->number),
                                 map->columns, map->rows};
     }
     return (fs_instruction){(int)term->operation, 0, term->a, term->b, term->c};
@@ -67,33 +67,34 @@ static int operand_count(fs_instruction line)
                                           : line.operation >= FS_OP_SQRT;
 }
 
-static void count_uses(compiler *own, fs_node node)
+static void count_uses(compiler *work, fs_node node)
 {
-    const fs_instruction line = instruction_of(own, node);
+    const fs_instruction line = instruction_of(work, node);
     const fs_node operands[] = {line.a, line.b, line.c};
-    const bool is_first = own->uses_left[node]++ == 0;
+    const bool is_first = work->uses_left[node]++ == 0;
     for (int k = 0; is_first && k < operand_count(line); ++k) {
-        count_uses(own, operands[k]);
+        count_uses(work, operands[k]);
     }
 }
 
 /* One whose value is of no more use, or else one whose value can be computed again; or -1. */
-static int free_register(const compiler *own)
+static int free_register(const compiler *work)
 {
     int found = -1;
     for (int k = FS_INPUT_REGISTERS; k < FS_REGISTERS; ++k) {
-        if (own->waiting[k] == 0 && (own->holders[k] < 0 || own->uses_left[own->holders[k]] <= 0)) {
+        if (work->waiting[k] == 0 &&
+            (work->holders[k] < 0 || work->uses_left[work->holders[k]] <= 0)) {
             return k;
         }
-        found = own->waiting[k] == 0 ? k : found;
+        found = work->waiting[k] == 0 ? k : found;
     }
     return found;
 }
 
-static int register_of(const compiler *own, fs_node node)
+static int register_of(const compiler *work, fs_node node)
 {
     int home = FS_REGISTERS - 1;
-    while (home >= 0 && own->holders[home] != node) {
+    while (home >= 0 && work->holders[home] != node) {
         --home;
     }
     return home;
@@ -101,18 +102,18 @@ static int register_of(const compiler *own, fs_node node)
 
 /* The tallest operand goes first, so that a long chain holds few registers. A number is set anew
  * for each use. */
-static fs_status emit(compiler *own, fs_node node, int *home, fs_error *error)
+static fs_status emit(compiler *work, fs_node node, int *home, fs_error *error)
 {
-    fs_instruction line = instruction_of(own, node);
-    own->program->takes_place |= line.operation <= FS_OP_Y || line.operation == FS_OP_MAP;
-    --own->uses_left[node];
-    *home = register_of(own, node);
+    fs_instruction line = instruction_of(work, node);
+    work->program->takes_place |= line.operation <= FS_OP_Y || line.operation == FS_OP_MAP;
+    --work->uses_left[node];
+    *home = register_of(work, node);
     if (*home >= 0) {
-        ++own->waiting[*home];
+        ++work->waiting[*home];
         return FS_OK;
     }
     int *const operands[] = {&line.a, &line.b, &line.c};
-    const fs_term_node *nodes = own->graph->nodes;
+    const fs_term_node *nodes = work->graph->nodes;
     const int count = operand_count(line);
     int tallest = 0;
     for (int k = 1; k < count; ++k) {
@@ -120,21 +121,21 @@ static fs_status emit(compiler *own, fs_node node, int *home, fs_error *error)
     }
     for (int k = 0; k < count; ++k) {
         int *operand = operands[(tallest + k) % count];
-        FS_TRY(emit(own, *operand, operand, error));
+        FS_TRY(emit(work, *operand, operand, error));
     }
     for (int k = 0; k < count; ++k) {
-        --own->waiting[*operands[k]];
+        --work->waiting[*operands[k]];
     }
-    *home = line.to = free_register(own);
-    if (line.to < 0 || ++own->program->count > 4 * FS_MOST_NODES) {
+    *home = line.to = free_register(work);
+    if (line.to < 0 || ++work->program->count > 4 * FS_MOST_NODES) {
         return FS_REFUSE(
             error,
             "it needs over %d partial results at once; simplify it, or give a part of it as a map",
             FS_REGISTERS - FS_INPUT_REGISTERS);
     }
-    own->holders[line.to] = line.operation == FS_OP_NUMBER ? -1 : node;
-    ++own->waiting[line.to];
-    fs_code *code = own->code;
+    work->holders[line.to] = line.operation == FS_OP_NUMBER ? -1 : node;
+    ++work->waiting[line.to];
+    fs_code *code = work->code;
     FS_TRY(fs_reserve(&code->lines, &code->capacity, code->count + 1, sizeof line, error));
     code->lines[code->count++] = line;
     return FS_OK;
@@ -145,13 +146,13 @@ fs_status fs_compile(const fs_graph *graph, fs_node first, fs_node second, fs_la
 {
     int uses[graph->count];
     memset(uses, 0, sizeof uses);
-    compiler own = {graph, layers, code, program, .uses_left = uses};
+    compiler work = {graph, layers, code, program, .uses_left = uses};
     for (int k = 0; k < FS_REGISTERS; ++k) {
-        own.holders[k] = k < FS_INPUT_REGISTERS ? FS_NODE_X + k : -1;
+        work.holders[k] = k < FS_INPUT_REGISTERS ? FS_NODE_X + k : -1;
     }
     *program = (fs_program){.first = (int)code->count};
-    count_uses(&own, first);
-    count_uses(&own, second);
-    FS_TRY(emit(&own, first, &program->results[0], error));
-    return emit(&own, second, &program->results[1], error);
+    count_uses(&work, first);
+    count_uses(&work, second);
+    FS_TRY(emit(&work, first, &program->results[0], error));
+    return emit(&work, second, &program->results[1], error);
 }

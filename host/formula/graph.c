@@ -186,14 +186,14 @@ static powers powers_of(const fs_graph *graph, fs_node node, const powers *known
 {
     const powers of_nothing = {INFINITY, 0};
     const powers of_no_polynomial = {0, INFINITY};
-    const fs_term_node *own = &graph->nodes[node];
+    const fs_term_node *term = &graph->nodes[node];
     if (!fs_depends(graph, node, FS_OF_U)) {
         return node == 0 ? of_nothing : (powers){0, 0};
     }
-    const powers a = known[own->a];
-    const powers b = known[own->b];
-    const powers c = known[own->c];
-    switch (own->operation) {
+    const powers a = known[term->a];
+    const powers b = known[term->b];
+    const powers c = known[term->c];
+    switch (term->operation) {
     case FS_OP_U:
         return (powers){1, 1};
     case FS_OP_ADD:
@@ -282,11 +282,11 @@ void fs_graph_continue(const fs_graph *graph, fs_node last, fs_site site, const 
 {
     fs_graph_evaluate(graph, 0, site, values);
     for (fs_node node = FS_FIRST_NODE; node <= last; ++node) {
-        const fs_term_node *own = &graph->nodes[node];
-        values[node] = fs_is_switch(own->operation) ? branches[node]
-                       : own->operation == FS_OP_MIN || own->operation == FS_OP_MAX
-                           ? values[branches[node] == branches[own->a] ? own->a : own->b]
-                           : value_of(graph, own, site, values);
+        const fs_term_node *term = &graph->nodes[node];
+        values[node] = fs_is_switch(term->operation) ? branches[node]
+                       : term->operation == FS_OP_MIN || term->operation == FS_OP_MAX
+                           ? values[branches[node] == branches[term->a] ? term->a : term->b]
+                           : value_of(graph, term, site, values);
     }
 }
 

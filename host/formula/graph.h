@@ -84,8 +84,7 @@ typedef struct {
 double fs_operate(fs_operation operation, double a, double b, double c);
 /* Fills in the values of the nodes up to `last`, and returns that one's. They need room for all. */
 double fs_graph_evaluate(const fs_graph *graph, fs_node last, fs_site site, double *values);
-/* The same on one smooth branch: each switch, min and max is as it is among the values `branches`.
- */
+/* Evaluates on one smooth branch: each switch, min and max is as it is among `branches`. */
 void fs_graph_continue(const fs_graph *graph, fs_node last, fs_site site, const double *branches,
                        double *values);
 double fs_graph_at(const fs_graph *graph, fs_node node, fs_site site);

@@ -19,19 +19,19 @@ static double arbitrary(fs_node node, int trial)
 
 static rounded rounded_at(const fs_graph *graph, fs_node node, int trial, const rounded *known)
 {
-    const fs_term_node *own = &graph->nodes[node];
-    if (own->operation < FS_OP_ADD || own->operation > FS_OP_DIVIDE) {
-        return own->operation == FS_OP_NUMBER ? (rounded){own->number, fabs(own->number)}
-                                              : (rounded){arbitrary(node, trial), 0};
+    const fs_term_node *term = &graph->nodes[node];
+    if (term->operation < FS_OP_ADD || term->operation > FS_OP_DIVIDE) {
+        return term->operation == FS_OP_NUMBER ? (rounded){term->number, fabs(term->number)}
+                                               : (rounded){arbitrary(node, trial), 0};
     }
-    const rounded a = known[own->a];
-    const rounded b = known[own->b];
-    const double value = fs_operate(own->operation, a.value, b.value, 0);
+    const rounded a = known[term->a];
+    const rounded b = known[term->b];
+    const double value = fs_operate(term->operation, a.value, b.value, 0);
     const double product = a.error * fabs(b.value) + b.error * fabs(a.value);
-    return (rounded){value,
-                     fabs(value) + (own->operation == FS_OP_MULTIPLY ? product
-                                    : own->operation == FS_OP_DIVIDE ? product / (b.value * b.value)
-                                                                     : a.error + b.error)};
+    return (rounded){value, fabs(value) + (term->operation == FS_OP_MULTIPLY ? product
+                                           : term->operation == FS_OP_DIVIDE
+                                               ? product / (b.value * b.value)
+                                               : a.error + b.error)};
 }
 
 static bool are_identical(const fs_graph *graph, fs_node a, fs_node b)

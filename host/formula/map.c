@@ -42,8 +42,8 @@ fs_status fs_maps_add(fs_maps *maps, int columns, int rows, fs_map **added, fs_e
     fs_map *map = *added = &maps->items[maps->count];
     *map = (fs_map){.columns = columns, .rows = rows};
     size_t numbers = 0;
-    for (const fs_map *own = maps->items; own <= map; ++own) {
-        numbers += fs_map_size(own);
+    for (const fs_map *each = maps->items; each <= map; ++each) {
+        numbers += fs_map_size(each);
     }
     if (numbers > most_numbers) {
         return FS_REFUSE(error, "the maps may have %zu pixels in all", most_numbers);

@@ -29,7 +29,7 @@ static inline size_t fs_map_size(const fs_map *map)
 }
 
 fs_status fs_maps_create(fs_maps **created, fs_error *error);
-/* These two take NULL. */
+/* The maps may be NULL. */
 fs_maps *fs_maps_share(fs_maps *maps);
 void fs_maps_release(fs_maps *maps);
 

@@ -106,13 +106,13 @@ void fs_graph_enclose(const fs_graph *graph, fs_node last, fs_site from, fs_site
     const fs_range inputs[] = {{from.x, to.x}, {from.y, to.y}, {from.u, to.u}, {from.t, to.t}};
     ranges[0] = (fs_range){0, 0};
     for (fs_node node = 1; node <= last; ++node) {
-        const fs_term_node *own = &graph->nodes[node];
-        ranges[node] = own->operation <= FS_OP_T        ? inputs[own->operation]
-                       : own->operation == FS_OP_NUMBER ? (fs_range){own->number, own->number}
-                       : own->operation == FS_OP_MAP
-                           ? range_of_map(&graph->maps->items[(int)own->number], from, to)
-                       : frozen != NULL && fs_is_switch(own->operation) ? frozen[node]
-                                                                        : range_of(own, ranges);
+        const fs_term_node *part = &graph->nodes[node];
+        ranges[node] = part->operation <= FS_OP_T        ? inputs[part->operation]
+                       : part->operation == FS_OP_NUMBER ? (fs_range){part->number, part->number}
+                       : part->operation == FS_OP_MAP
+                           ? range_of_map(&graph->maps->items[(int)part->number], from, to)
+                       : frozen != NULL && fs_is_switch(part->operation) ? frozen[node]
+                                                                         : range_of(part, ranges);
     }
 }
 
@@ -123,9 +123,10 @@ bool fs_graph_may_change(const fs_graph *graph, fs_node term, fs_site from, fs_s
     changes[0] = false;
     fs_graph_enclose(graph, term, from, to, NULL, ranges);
     for (fs_node node = 1; node <= term; ++node) {
-        const fs_term_node *own = &graph->nodes[node];
-        changes[node] = !is_point(ranges[node]) && (own->operation == FS_OP_T || changes[own->a] ||
-                                                    changes[own->b] || changes[own->c]);
+        const fs_term_node *part = &graph->nodes[node];
+        changes[node] =
+            !is_point(ranges[node]) && (part->operation == FS_OP_T || changes[part->a] ||
+                                        changes[part->b] || changes[part->c]);
     }
     return changes[term];
 }
@@ -154,11 +155,11 @@ static fs_site site_at(const fs_search *search, const int *index)
 }
 
 /* Halves the side that is longest for its dimension, until the condition is sure. */
-static bool search_box(searcher *own, box part)
+static bool search_box(searcher *work, box part)
 {
-    fs_graph_enclose(own->graph, own->condition, site_at(&own->search, part.first),
-                     site_at(&own->search, part.last), NULL, own->ranges);
-    if (own->ranges[own->condition].low > 0 || --own->trials_left < 0) {
+    fs_graph_enclose(work->graph, work->condition, site_at(&work->search, part.first),
+                     site_at(&work->search, part.last), NULL, work->ranges);
+    if (work->ranges[work->condition].low > 0 || --work->trials_left < 0) {
         return false;
     }
     int middle[DIMENSIONS];
@@ -166,19 +167,19 @@ static bool search_box(searcher *own, box part)
     double most = 0;
     for (int k = 0; k < DIMENSIONS; ++k) {
         const int length = part.last[k] - part.first[k];
-        const double share = length / (own->whole.last[k] + 1.0);
+        const double share = length / (work->whole.last[k] + 1.0);
         middle[k] = part.first[k] + length / 2;
         longest = share > most ? k : longest;
         most = fmax(most, share);
     }
-    own->found = site_at(&own->search, middle);
-    if (fs_graph_at(own->graph, own->condition, own->found) == 0) {
+    work->found = site_at(&work->search, middle);
+    if (fs_graph_at(work->graph, work->condition, work->found) == 0) {
         return true;
     }
     box lower = part;
     lower.last[longest] = middle[longest];
     part.first[longest] = middle[longest] + 1;
-    return most > 0 && (search_box(own, lower) || search_box(own, part));
+    return most > 0 && (search_box(work, lower) || search_box(work, part));
 }
 
 bool fs_graph_find_breach(const fs_graph *graph, fs_node condition, fs_search search,
@@ -186,16 +187,16 @@ bool fs_graph_find_breach(const fs_graph *graph, fs_node condition, fs_search se
 {
     const bool spans_time = search.to > search.from && fs_depends(graph, condition, FS_OF_T);
     fs_range ranges[graph->count];
-    searcher own = {.graph = graph,
-                    .condition = condition,
-                    .search = search,
-                    .whole.last = {fs_depends(graph, condition, FS_OF_X) ? search.columns - 1 : 0,
-                                   fs_depends(graph, condition, FS_OF_Y) ? search.rows - 1 : 0,
-                                   spans_time ? TICKS : 0},
-                    .trials_left = spans_time ? 1e5 : INFINITY,
-                    .ranges = ranges};
-    const bool is_found = search_box(&own, own.whole);
-    *found = own.found;
+    searcher work = {.graph = graph,
+                     .condition = condition,
+                     .search = search,
+                     .whole.last = {fs_depends(graph, condition, FS_OF_X) ? search.columns - 1 : 0,
+                                    fs_depends(graph, condition, FS_OF_Y) ? search.rows - 1 : 0,
+                                    spans_time ? TICKS : 0},
+                     .trials_left = spans_time ? 1e5 : INFINITY,
+                     .ranges = ranges};
+    const bool is_found = search_box(&work, work.whole);
+    *found = work.found;
     return is_found;
 }
 
@@ -208,36 +209,37 @@ typedef struct {
     int trials_left;
 } switch_search;
 
-static bool is_sought(const switch_search *own, fs_node node)
+static bool is_sought(const switch_search *search, fs_node node)
 {
-    const fs_term_node *term = &own->graph->nodes[node];
-    return fs_is_switch(term->operation) && (term->depends & ~own->depends) == 0;
+    const fs_term_node *term = &search->graph->nodes[node];
+    return fs_is_switch(term->operation) && (term->depends & ~search->depends) == 0;
 }
 
-static fs_site place_at(const switch_search *own, double t)
+static fs_site place_at(const switch_search *search, double t)
 {
-    return (fs_site){own->place.x, own->place.y, 0, t};
+    return (fs_site){search->place.x, search->place.y, 0, t};
 }
 
-static fs_node differing_switch(const switch_search *own, double from, double to)
+static fs_node differing_switch(const switch_search *search, double from, double to)
 {
-    double before[own->graph->count];
-    double after[own->graph->count];
-    fs_graph_evaluate(own->graph, own->last, place_at(own, from), before);
-    fs_graph_evaluate(own->graph, own->last, place_at(own, to), after);
-    for (fs_node node = own->first; node <= own->last; ++node) {
-        if (is_sought(own, node) && islessgreater(before[node], after[node])) {
+    double before[search->graph->count];
+    double after[search->graph->count];
+    fs_graph_evaluate(search->graph, search->last, place_at(search, from), before);
+    fs_graph_evaluate(search->graph, search->last, place_at(search, to), after);
+    for (fs_node node = search->first; node <= search->last; ++node) {
+        if (is_sought(search, node) && islessgreater(before[node], after[node])) {
             return node;
         }
     }
     return 0;
 }
 
-static bool may_switch(const switch_search *own, double from, double to, fs_range *ranges)
+static bool may_switch(const switch_search *search, double from, double to, fs_range *ranges)
 {
-    fs_graph_enclose(own->graph, own->last, place_at(own, from), place_at(own, to), NULL, ranges);
-    for (fs_node node = own->first; node <= own->last; ++node) {
-        if (is_sought(own, node) && !is_point(ranges[node])) {
+    fs_graph_enclose(search->graph, search->last, place_at(search, from), place_at(search, to),
+                     NULL, ranges);
+    for (fs_node node = search->first; node <= search->last; ++node) {
+        if (is_sought(search, node) && !is_point(ranges[node])) {
             return true;
         }
     }
@@ -246,19 +248,19 @@ static bool may_switch(const switch_search *own, double from, double to, fs_rang
 
 /* Ranges never settle a comparison of two terms that stay equal. Once the trials are spent, the
  * ends decide. */
-static double first_switch(switch_search *own, double from, double to, fs_range *ranges)
+static double first_switch(switch_search *search, double from, double to, fs_range *ranges)
 {
     const bool is_shortest = to - from <= 1e-13 * to;
-    if (is_shortest || --own->trials_left < 0 ? differing_switch(own, from, to) == 0
-                                              : !may_switch(own, from, to, ranges)) {
+    if (is_shortest || --search->trials_left < 0 ? differing_switch(search, from, to) == 0
+                                                 : !may_switch(search, from, to, ranges)) {
         return INFINITY;
     }
     if (is_shortest) {
         return to;
     }
     const double middle = from + (to - from) / 2;
-    const double early = first_switch(own, from, middle, ranges);
-    return isfinite(early) ? early : first_switch(own, middle, to, ranges);
+    const double early = first_switch(search, from, middle, ranges);
+    return isfinite(early) ? early : first_switch(search, middle, to, ranges);
 }
 
 fs_node fs_graph_switch_between(const fs_graph *graph, fs_node last, double from, double to)

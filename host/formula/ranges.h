@@ -31,10 +31,9 @@ bool fs_graph_find_breach(const fs_graph *graph, fs_node condition, fs_search se
 
 /* A switch of time alone, up to the node `last`, that differs between two times; or 0. */
 fs_node fs_graph_switch_between(const fs_graph *graph, fs_node last, double from, double to);
-/* The first time after `from` at which one has changed, to 13 digits; infinite if it is past `to`.
- */
+/* When such a switch first changes after `from`, to 13 digits; infinite if that is past `to`. */
 double fs_graph_next_switch(const fs_graph *graph, fs_node last, double from, double to);
-/* The same of one switch at one place, from the site's time on. */
+/* The first time at which one switch changes at one place, from the site's time on. */
 double fs_graph_next_flip(const fs_graph *graph, fs_node node, fs_site from, double to);
 
 #endif

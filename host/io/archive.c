@@ -123,7 +123,7 @@ static bool same_bits(const double *a, const double *b)
 }
 
 /* A positive length is followed by that many values, a negative one by a value to repeat. */
-static int64_t next_stretch(const double *values, size_t count)
+static int64_t next_run(const double *values, size_t count)
 {
     const size_t leap = 64;
     size_t length = 1;
@@ -169,18 +169,18 @@ static void transfer_singles(fs_archive *archive, double *values, size_t count)
 void fs_archive_row(fs_archive *archive, double *values, size_t count, bool is_single)
 {
     while (count > 0 && !archive->damaged) {
-        const int64_t stretch = fs_archive_integer(
-            archive, fs_archive_is_reading(archive) ? 0 : next_stretch(values, count),
-            -(int64_t)count, (int64_t)count);
-        const size_t length = (size_t)(stretch < 0 ? -stretch : stretch);
+        const int64_t run = fs_archive_integer(
+            archive, fs_archive_is_reading(archive) ? 0 : next_run(values, count), -(int64_t)count,
+            (int64_t)count);
+        const size_t length = (size_t)(run < 0 ? -run : run);
         if (is_single) {
-            transfer_singles(archive, values, stretch < 0 ? 1 : length);
+            transfer_singles(archive, values, run < 0 ? 1 : length);
         } else {
-            fs_archive_plain(archive, values, (stretch < 0 ? 1 : length) * sizeof *values);
+            fs_archive_plain(archive, values, (run < 0 ? 1 : length) * sizeof *values);
         }
         const bool reads = fs_archive_is_reading(archive);
         for (size_t k = 0; reads && k < length; ++k) {
-            values[k] = values[stretch < 0 ? 0 : k];
+            values[k] = values[run < 0 ? 0 : k];
             archive->damaged = archive->damaged || !isfinite(values[k]);
         }
         values += length;

@@ -46,12 +46,12 @@ static void make_grey(const png_source *source, size_t samples, int channel, fs_
     const bool is_wide = raster->white > 255;
     const unsigned char *all = source->samples;
     for (size_t k = 0, at = 0; k < fs_raster_size(raster); ++k, at += samples) {
-        const double own = sample_at(all, at + (size_t)(channel < 0 ? 0 : channel), is_wide);
+        const double sample = sample_at(all, at + (size_t)(channel < 0 ? 0 : channel), is_wide);
         raster->values[k] =
             samples < 3 || channel >= 0
-                ? (float)own
-                : fs_luma(own, sample_at(all, at + 1, is_wide), sample_at(all, at + 2, is_wide));
-        raster->has_colour = raster->has_colour || raster->values[k] != own;
+                ? (float)sample
+                : fs_luma(sample, sample_at(all, at + 1, is_wide), sample_at(all, at + 2, is_wide));
+        raster->has_colour = raster->has_colour || raster->values[k] != sample;
         if (source->cover != NULL) {
             source->cover[k] = (float)(sample_at(all, at + samples - 1, is_wide) / raster->white);
         }

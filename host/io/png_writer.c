@@ -21,14 +21,14 @@ static void leave_quietly(png_structp png, png_const_charp message)
 
 /* Each row less the one above it, which leaves long runs in smooth fields and flat backgrounds. A
  * pixel lies in memory as blue, green, red and a spare byte. */
-ALSO_FOR_AVX2 static void filter_row(const unsigned char *restrict own,
+ALSO_FOR_AVX2 static void filter_row(const unsigned char *restrict bytes,
                                      const unsigned char *restrict above, size_t width,
                                      unsigned char *restrict row)
 {
     for (size_t x = 0; x < width; ++x) {
-        row[3 * x] = (unsigned char)(own[4 * x + 2] - above[4 * x + 2]);
-        row[3 * x + 1] = (unsigned char)(own[4 * x + 1] - above[4 * x + 1]);
-        row[3 * x + 2] = (unsigned char)(own[4 * x] - above[4 * x]);
+        row[3 * x] = (unsigned char)(bytes[4 * x + 2] - above[4 * x + 2]);
+        row[3 * x + 1] = (unsigned char)(bytes[4 * x + 1] - above[4 * x + 1]);
+        row[3 * x + 2] = (unsigned char)(bytes[4 * x] - above[4 * x]);
     }
 }
 
@@ -86,10 +86,10 @@ static void write_rows(png_structp png, row_packer *packer, const uint32_t *pixe
     for (size_t y = 0; y < height;) {
         stream->next_in = packer->rows;
         for (int count = 0; count < ROWS_AT_ONCE && y < height; ++count, ++y) {
-            const unsigned char *own = (const unsigned char *)(pixels + y * width);
+            const unsigned char *bytes = (const unsigned char *)(pixels + y * width);
             unsigned char *row = packer->rows + stream->avail_in;
             *row = y == 0 ? PNG_FILTER_VALUE_NONE : PNG_FILTER_VALUE_UP;
-            filter_row(own, y == 0 ? zeros : own - 4 * width, width, row + 1);
+            filter_row(bytes, y == 0 ? zeros : bytes - 4 * width, width, row + 1);
             stream->avail_in += (uint32_t)(3 * width + 1);
         }
         if (stream->total_in == 0) {

@@ -119,8 +119,8 @@ static bool counts_points(const sheet *list, size_t column)
     bool counts = list->count >= FEWEST_POINTS && (first == 0 || first == 1);
     for (size_t k = 1; counts && k < list->count; ++k) {
         const double last = number_at(list, k - 1, column);
-        const double own = number_at(list, k, column);
-        counts = own == last + 1 || (own == first && last >= first + FEWEST_POINTS - 1);
+        const double value = number_at(list, k, column);
+        counts = value == last + 1 || (value == first && last >= first + FEWEST_POINTS - 1);
     }
     return counts;
 }

@@ -14,7 +14,7 @@
 typedef struct {
     const fs_bytes *file;
     toff_t at;
-    toff_t shift; /* of every place, to reach a picture that has no directory */
+    toff_t offset; /* of every place, to reach a picture that has no directory */
     char failure[200];
 } tiff_source;
 
@@ -40,8 +40,8 @@ static toff_t seek(thandle_t handle, toff_t offset, int whence)
     tiff_source *source = handle;
     source->at = offset + (whence == SEEK_CUR   ? source->at
                            : whence == SEEK_END ? size_of(handle)
-                                                : source->shift);
-    return source->at - source->shift;
+                                                : source->offset);
+    return source->at - source->offset;
 }
 
 static int leave_open(thandle_t handle)
@@ -226,20 +226,21 @@ static fs_status read_pieces(TIFF *tiff, tiff_layout layout, fs_raster *raster, 
 static void apply_palette(TIFF *tiff, size_t bits, const fs_raster_request *request,
                           fs_raster *raster)
 {
-    uint16_t *maps[3] = {NULL};
+    uint16_t *channels[3] = {NULL};
     fs_palette_entry palette[256];
-    if (bits > 8 || TIFFGetField(tiff, TIFFTAG_COLORMAP, &maps[0], &maps[1], &maps[2]) != 1) {
+    if (bits > 8 ||
+        TIFFGetField(tiff, TIFFTAG_COLORMAP, &channels[0], &channels[1], &channels[2]) != 1) {
         return;
     }
     const size_t count = (size_t)1 << bits;
-    int shift = 0; /* some writers store 8-bit colours */
+    int low_bits = 0; /* some writers store 8-bit colours */
     for (size_t k = 0; k < count; ++k) {
-        shift = (maps[0][k] | maps[1][k] | maps[2][k]) > 255 ? 8 : shift;
+        low_bits = (channels[0][k] | channels[1][k] | channels[2][k]) > 255 ? 8 : low_bits;
     }
     for (size_t k = 0; k < count; ++k) {
-        palette[k] = (fs_palette_entry){(unsigned char)(maps[0][k] >> shift),
-                                        (unsigned char)(maps[1][k] >> shift),
-                                        (unsigned char)(maps[2][k] >> shift)};
+        palette[k] = (fs_palette_entry){(unsigned char)(channels[0][k] >> low_bits),
+                                        (unsigned char)(channels[1][k] >> low_bits),
+                                        (unsigned char)(channels[2][k] >> low_bits)};
     }
     fs_raster_apply_palette(raster, palette, count, true, request);
 }
@@ -301,10 +302,10 @@ static fs_status apply_alpha(TIFF *tiff, tiff_layout layout, bool is_premultipli
 static fs_status choose_samples(const fs_raster_request *request, bool is_rgb, size_t channels,
                                 tiff_layout *layout, fs_error *error)
 {
-    fs_raster_request own = *request;
-    own.plane.only_if_stacked = own.plane.only_if_stacked && (is_rgb || channels == 1);
+    fs_raster_request asked = *request;
+    asked.plane.only_if_stacked = asked.plane.only_if_stacked && (is_rgb || channels == 1);
     int chosen = -1;
-    FS_TRY(fs_raster_choose_channel(&own, channels, &chosen, error));
+    FS_TRY(fs_raster_choose_channel(&asked, channels, &chosen, error));
     layout->first = chosen < 0 ? 0 : (size_t)chosen;
     layout->channels = is_rgb && chosen < 0 ? 3 : 1;
     if (chosen < 0 && channels > layout->channels) {
@@ -398,7 +399,7 @@ static fs_status read_page(TIFF *tiff, const fs_raster_request *request, fs_rast
         for (uint32_t strip = 0; strip < TIFFNumberOfStrips(tiff); ++strip) {
             bytes += TIFFGetStrileByteCount(tiff, strip);
         }
-        source->shift = index * bytes;
+        source->offset = index * bytes;
     } else if (skip_pages(tiff, index, request) != index) {
         return refuse(source, error);
     }

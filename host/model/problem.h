@@ -7,7 +7,7 @@
 
 #include <math.h>
 
-typedef struct fs_terms fs_terms; /* both in terms.h */
+typedef struct fs_terms fs_terms; /* see terms.h */
 typedef struct fs_field_terms fs_field_terms;
 
 /* A row of the table of fields. With a typed motility, kappa and the diffusivity include its size,

@@ -11,7 +11,7 @@ static fs_node guarded(fs_graph *graph, fs_node term, fs_node condition)
                : term;
 }
 
-/* The first two are shares of the equation's numbers. */
+/* The diffusivity and kappa are shares of the equation's numbers. */
 typedef struct {
     fs_node diffusivity, kappa, rate, slope;
 } device_terms;

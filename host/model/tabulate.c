@@ -122,8 +122,7 @@ static const char *fault_in(const builder *work, int piece, double *at)
                : power_at_zero(work, reaction, piece) < -0.02 ? "reaction is not finite"
                                                               : NULL;
     }
-    /* W must rise with u. Only next to 0 can it stay flat, since its own pieces are finest there.
-     */
+    /* W must rise with u. It can stay flat only next to 0, where its pieces are finest. */
     *at = piece > ZERO ? low : high;
     if (motility(work, (low + high) / 2) == 0 &&
         (piece < ZERO || motility(work, 1.5 * low - high / 2) > 0)) {
@@ -152,8 +151,7 @@ static int find_limit(const builder *work, int piece, int way, fs_limit *limit, 
     return edge;
 }
 
-/* W is 0 at the density 0, or else at the lowest usable one. Where it leaves the table, so does u.
- */
+/* W is 0 at the density 0, or else at the lowest usable one. Densities end where W's table does. */
 static void integrate(builder *work, fs_field_terms *terms)
 {
     const int start = work->first > ZERO ? work->first : ZERO;

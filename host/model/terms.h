@@ -33,7 +33,7 @@ struct fs_field_terms {
     double least_diffusivity;               /* a share too, at t = 0 */
     double held[FS_SIDES];                  /* the highest on each wall, at t = 0 */
     /* From fs_terms_tabulate: */
-    fs_formula motility_of_u, reaction_of_u; /* the second is 0 unless the reaction is steady */
+    fs_formula motility_of_u, reaction_of_u; /* a reaction that is not steady is 0 here */
     double motility_size;
     fs_limit low, high;
     /* From fs_terms_compile: */
@@ -42,7 +42,7 @@ struct fs_field_terms {
     bool has_faces, has_varied_kappa, has_varied_walls; /* they depend on place */
     fs_layers layers;
     fs_program of_layer[FS_MOST_LAYERS];
-    fs_program rates, rates_and_slopes; /* these two read the layers */
+    fs_program rates, rates_and_slopes; /* they read the layers */
     fs_program sampled_rates, on_faces, on_front;
 };
 
@@ -82,11 +82,11 @@ fs_status fs_terms_measure(fs_problem *problem, fs_error *error);
 /* Refuses terms of u that are unusable on the front, or on the way from there to the capacity. */
 fs_status fs_terms_tabulate(fs_model *model, fs_warnings *warnings, fs_error *error);
 fs_status fs_terms_compile(const fs_model *model, fs_error *error);
-/* These two take NULL. */
+/* The terms may be NULL. */
 void fs_terms_share(fs_terms *terms);
 void fs_terms_release(fs_terms *terms);
 
-/* The first is over its size, which the diffusivity and kappa hold. */
+/* The motility comes over its size, which the diffusivity and kappa hold. */
 double fs_motility(const fs_field *field, double u);
 double fs_reaction(const fs_field *field, double u);
 

@@ -32,7 +32,7 @@ static bool awaits_data(const fs_desk *desk)
 
 fs_status fs_desk_attend(fs_desk *desk, fs_error *error)
 {
-    return awaits_data(desk) ? FS_OK : fs_backlog_start(desk->backlog, error);
+    return awaits_data(desk) || fs_backlog_start(desk->backlog, error) == FS_OK ? FS_OK : FS_FAILED;
 }
 
 fs_status fs_desk_clear(fs_desk *desk, fs_error *error)
@@ -42,7 +42,7 @@ fs_status fs_desk_clear(fs_desk *desk, fs_error *error)
         fs_backlog_start(desk->backlog, NULL);
     }
     const fs_status done = fs_backlog_wait(desk->backlog, status == FS_OK ? error : NULL);
-    return status == FS_OK ? done : status;
+    return status == FS_OK && done != FS_OK ? FS_FAILED : status;
 }
 
 void fs_desk_close(fs_desk *desk)

@@ -19,7 +19,7 @@ fs_status fs_desk_open(fs_desk *desk, fs_device *device, fs_error *error);
 fs_status fs_desk_leave(fs_desk *desk, fs_chore *chore, fs_status status);
 /* Starts those whose data have come. Fails if any chore has. */
 fs_status fs_desk_attend(fs_desk *desk, fs_error *error);
-/* The same, and waits until all are done. */
+/* Starts every chore, and waits until all are done. */
 fs_status fs_desk_clear(fs_desk *desk, fs_error *error);
 void fs_desk_close(fs_desk *desk);
 

@@ -23,22 +23,22 @@ typedef struct {
 
 static fs_status draw_picture(fs_chore *chore, fs_error *error)
 {
-    const picture *own = (picture *)chore;
+    const picture *drawing = (picture *)chore;
     fs_front front;
-    FS_TRY(fs_front_copy_trace(&own->front, &front, error));
-    fs_frame frame = own->frame;
+    FS_TRY(fs_front_copy_trace(&drawing->front, &front, error));
+    fs_frame frame = drawing->frame;
     frame.front = &front;
-    const fs_status status = fs_frame_write(&frame, own->path.text, error);
+    const fs_status status = fs_frame_write(&frame, drawing->path.text, error);
     free(front.points);
     return status;
 }
 
 static void release_picture(fs_chore *chore)
 {
-    picture *own = (picture *)chore;
-    fs_front_copy_free(&own->front);
-    free(own->levels.points);
-    free(own);
+    picture *drawing = (picture *)chore;
+    fs_front_copy_free(&drawing->front);
+    free(drawing->levels.points);
+    free(drawing);
 }
 
 static fs_frame frame_of(const fs_view *view)
@@ -68,26 +68,26 @@ static fs_frame frame_of(const fs_view *view)
                       .end = view->timeline->span};
 }
 
-static fs_status ask_for_picture(const frame_state *frames, const fs_view *view, picture *own,
+static fs_status ask_for_picture(const frame_state *frames, const fs_view *view, picture *drawing,
                                  fs_error *error)
 {
-    const fs_frame *frame = &own->frame;
+    const fs_frame *frame = &drawing->frame;
     const size_t pixels = (size_t)frame->columns * (size_t)frame->rows;
     if (fs_plan_says_yes(view->plan, FS_KEY_SHOW_GRID)) {
-        FS_TRY(fs_solver_read_levels(view->solver, &own->levels, error));
-        own->frame.levels = &own->levels;
+        FS_TRY(fs_solver_read_levels(view->solver, &drawing->levels, error));
+        drawing->frame.levels = &drawing->levels;
     }
-    FS_TRY(fs_solver_copy_front(view->solver, &own->front, error));
+    FS_TRY(fs_solver_copy_front(view->solver, &drawing->front, error));
     for (int row = 0; row < frame->field_count; ++row) {
         const fs_sampling how = {row,        frame->columns,   frame->rows,
                                  frame->low, frame->high[row], FS_SHADES};
         FS_TRY(fs_solver_sample_later(view->solver, how, frames->image,
-                                      own->shades + (size_t)row * pixels, error));
+                                      drawing->shades + (size_t)row * pixels, error));
     }
     const double page_share = 1.6; /* of the domain's pixels, with the margins */
-    own->chore.bytes = (double)pixels * (frame->field_count * (double)sizeof(fs_shade) +
-                                         page_share * sizeof(uint32_t)) +
-                       fs_front_copy_bytes(&own->front);
+    drawing->chore.bytes = (double)pixels * (frame->field_count * (double)sizeof(fs_shade) +
+                                             page_share * sizeof(uint32_t)) +
+                           fs_front_copy_bytes(&drawing->front);
     return FS_OK;
 }
 
@@ -103,18 +103,19 @@ static fs_status take_picture(void *state, const fs_view *view, fs_error *error)
         FS_TRY(fs_device_allocate(frames->device, bytes, &frames->image.memory, error));
         FS_TRY(fs_legend_create(&frame, &frames->legend, error));
     }
-    picture *own = malloc(sizeof *own + (size_t)frame.field_count * bytes);
-    if (own == NULL) {
+    picture *drawing = malloc(sizeof *drawing + (size_t)frame.field_count * bytes);
+    if (drawing == NULL) {
         return FS_OUT_OF_MEMORY(error);
     }
-    *own = (picture){
+    *drawing = (picture){
         .chore = {.run = draw_picture, .release = release_picture},
         .frame = frame,
         .path = fs_path_in(view->folder, "frames/frame_%04zu.png", view->timeline->count - 1)};
-    own->frame.shades = own->shades;
-    own->frame.title = frames->title;
-    own->frame.legend = frames->legend;
-    return fs_desk_leave(view->desk, &own->chore, ask_for_picture(frames, view, own, error));
+    drawing->frame.shades = drawing->shades;
+    drawing->frame.title = frames->title;
+    drawing->frame.legend = frames->legend;
+    return fs_desk_leave(view->desk, &drawing->chore,
+                         ask_for_picture(frames, view, drawing, error));
 }
 
 static void release(void *state)

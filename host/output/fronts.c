@@ -28,10 +28,10 @@ typedef struct {
 
 static fs_status write_file(fs_chore *chore, fs_error *error)
 {
-    const front_file *own = (front_file *)chore;
+    const front_file *job = (front_file *)chore;
     fs_front front;
-    FS_TRY(fs_front_copy_trace(&own->copy, &front, error));
-    const fs_status status = write_front(&front, own->path.text, error);
+    FS_TRY(fs_front_copy_trace(&job->copy, &front, error));
+    const fs_status status = write_front(&front, job->path.text, error);
     free(front.points);
     return status;
 }
@@ -46,14 +46,14 @@ static fs_status write_frame(void *state, const fs_view *view, fs_error *error)
 {
     (void)state;
     FS_TRY(fs_make_folder(fs_path_in(view->folder, "fronts").text, error));
-    front_file *own = malloc(sizeof *own);
-    if (own == NULL) {
+    front_file *job = malloc(sizeof *job);
+    if (job == NULL) {
         return FS_OUT_OF_MEMORY(error);
     }
-    const fs_status status = fs_solver_copy_front(view->solver, &own->copy, error);
-    own->chore = (fs_chore){write_file, release_file, fs_front_copy_bytes(&own->copy), NULL};
-    own->path = fs_path_in(view->folder, "fronts/front_%04zu.csv", view->timeline->count - 1);
-    return fs_desk_leave(view->desk, &own->chore, status);
+    const fs_status status = fs_solver_copy_front(view->solver, &job->copy, error);
+    job->chore = (fs_chore){write_file, release_file, .bytes = fs_front_copy_bytes(&job->copy)};
+    job->path = fs_path_in(view->folder, "fronts/front_%04zu.csv", view->timeline->count - 1);
+    return fs_desk_leave(view->desk, &job->chore, status);
 }
 
 static fs_status plot_history(const fs_view *view, cJSON *findings, fs_error *error)

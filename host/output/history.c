@@ -31,8 +31,8 @@ typedef struct {
 
 static fs_status trace(fs_chore *chore, fs_error *error)
 {
-    const tracing *own = (tracing *)chore;
-    return fs_front_copy_trace(&own->copy, own->front, error);
+    const tracing *job = (tracing *)chore;
+    return fs_front_copy_trace(&job->copy, job->front, error);
 }
 
 static void release(fs_chore *chore)
@@ -44,14 +44,14 @@ static void release(fs_chore *chore)
 static fs_status ask_for_front(const fs_solver *solver, fs_desk *desk, fs_front *front,
                                fs_error *error)
 {
-    tracing *own = malloc(sizeof *own);
-    if (own == NULL) {
+    tracing *job = malloc(sizeof *job);
+    if (job == NULL) {
         return FS_OUT_OF_MEMORY(error);
     }
-    const fs_status status = fs_solver_copy_front(solver, &own->copy, error);
-    own->chore = (fs_chore){trace, release, fs_front_copy_bytes(&own->copy), NULL};
-    own->front = front;
-    return fs_desk_leave(desk, &own->chore, status);
+    const fs_status status = fs_solver_copy_front(solver, &job->copy, error);
+    job->chore = (fs_chore){trace, release, .bytes = fs_front_copy_bytes(&job->copy)};
+    job->front = front;
+    return fs_desk_leave(desk, &job->chore, status);
 }
 
 fs_status fs_history_note(fs_history *history, const fs_solver *solver, fs_desk *desk, double end,

@@ -49,9 +49,9 @@ const fs_writer fs_input_writer = {.files = files, .on = {[FS_ON_BEGIN] = write_
 
 static bool is_newer(const char *path, const char *other)
 {
-    struct stat own;
+    struct stat info;
     struct stat others;
-    return stat(path, &own) == 0 && stat(other, &others) == 0 && own.st_mtime > others.st_mtime;
+    return stat(path, &info) == 0 && stat(other, &others) == 0 && info.st_mtime > others.st_mtime;
 }
 
 /* Earlier releases wrote no checksums, so for their runs the files' times decide. */

@@ -17,10 +17,10 @@ static double complex place_of(const fs_plan *plan, const fs_front_point *point)
 /* The angle that a point stands for in the trapezium rule. */
 static double angle_of(const fs_plan *plan, const fs_front *front, size_t k)
 {
-    const fs_front_point *own = &front->points[k];
-    const fs_front_point *before = k > 0 && own[-1].curve == own->curve ? own - 1 : own;
+    const fs_front_point *point = &front->points[k];
+    const fs_front_point *before = k > 0 && point[-1].curve == point->curve ? point - 1 : point;
     const fs_front_point *after =
-        k + 1 < front->count && own[1].curve == own->curve ? own + 1 : own;
+        k + 1 < front->count && point[1].curve == point->curve ? point + 1 : point;
     return carg(place_of(plan, after) * conj(place_of(plan, before))) / 2;
 }
 

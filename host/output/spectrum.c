@@ -75,26 +75,26 @@ static void measure_front(const void *context, int item, int items)
     const transform *work = context;
     const fs_past_front *past = &work->history->fronts[item];
     double *positions = calloc(work->period + 1, sizeof *positions);
-    spectrum own = {calloc(work->modes + 1 + MODES_AT_ONCE, sizeof(double)),
-                    malloc(3 * work->modes * sizeof(fs_number) + 1), false};
-    own.lacks_memory = positions == NULL || own.amplitudes == NULL || own.rows == NULL;
-    if (own.lacks_memory || !find_positions(work, &past->front, positions)) {
-        free(own.amplitudes);
-        free(own.rows);
-        own = (spectrum){NULL, NULL, own.lacks_memory};
+    spectrum sums = {calloc(work->modes + 1 + MODES_AT_ONCE, sizeof(double)),
+                     malloc(3 * work->modes * sizeof(fs_number) + 1), false};
+    sums.lacks_memory = positions == NULL || sums.amplitudes == NULL || sums.rows == NULL;
+    if (sums.lacks_memory || !find_positions(work, &past->front, positions)) {
+        free(sums.amplitudes);
+        free(sums.rows);
+        sums = (spectrum){NULL, NULL, sums.lacks_memory};
     } else {
         for (size_t first = 1; first <= work->modes; first += MODES_AT_ONCE) {
-            measure_modes(work, positions, first, own.amplitudes);
+            measure_modes(work, positions, first, sums.amplitudes);
         }
         const fs_number time = fs_number_text(past->t);
-        char *end = own.rows;
+        char *end = sums.rows;
         for (size_t mode = 1; mode <= work->modes; ++mode) {
             end = stpcpy(stpcpy(end, time.text), ",");
             end = stpcpy(stpcpy(end, work->wavenumber_texts[mode].text), ",");
-            end = stpcpy(stpcpy(end, fs_number_text(own.amplitudes[mode]).text), "\n");
+            end = stpcpy(stpcpy(end, fs_number_text(sums.amplitudes[mode]).text), "\n");
         }
     }
-    work->spectra[item] = own;
+    work->spectra[item] = sums;
     free(positions);
 }
 
@@ -109,11 +109,11 @@ static void write_spectra(const fs_view *view, const transform *work, FILE *stre
     double peak = 0;
     for (const fs_past_front *past = history->fronts; past < history->fronts + history->count;
          ++past) {
-        const spectrum *own = &work->spectra[past - history->fronts];
-        if (own->rows == NULL) {
+        const spectrum *sums = &work->spectra[past - history->fronts];
+        if (sums->rows == NULL) {
             continue;
         }
-        fputs(own->rows, stream);
+        fputs(sums->rows, stream);
         const bool shown = fs_history_shows(history, (size_t)(past - history->fronts));
         if (shown) {
             fs_plot_begin(plot, FS_LINE,
@@ -124,7 +124,7 @@ static void write_spectra(const fs_view *view, const transform *work, FILE *stre
         *dominant_wavenumber = NAN;
         for (size_t mode = 1; mode <= work->modes; ++mode) {
             const double wavenumber = (double)mode * unit;
-            const double amplitude = own->amplitudes[mode];
+            const double amplitude = sums->amplitudes[mode];
             *dominant_wavenumber = amplitude > largest ? wavenumber : *dominant_wavenumber;
             largest = fmax(largest, amplitude);
             if (shown && wavenumber < highest_shown) {

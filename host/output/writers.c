@@ -29,17 +29,12 @@ typedef struct {
     const fs_writer *writer;
     const fs_view *view;
     cJSON *findings;
-    fs_status status;
-    fs_error error;
 } conclusion;
 
-/* It keeps its status, so that the failure which is told does not depend on the threads. */
 static fs_status conclude(fs_chore *chore, fs_error *error)
 {
-    (void)error;
-    conclusion *own = (conclusion *)chore;
-    own->status = own->writer->conclude(own->view, own->findings, &own->error);
-    return FS_OK;
+    const conclusion *job = (conclusion *)chore;
+    return job->writer->conclude(job->view, job->findings, error);
 }
 
 fs_status fs_writers_conclude(const fs_view *view, cJSON *findings, fs_error *error)
@@ -57,17 +52,14 @@ fs_status fs_writers_conclude(const fs_view *view, cJSON *findings, fs_error *er
         }
     }
     fs_backlog_start(backlog, NULL);
+    const fs_status status = fs_backlog_wait(backlog, error) == FS_OK ? FS_OK : FS_FAILED;
     fs_backlog_free(backlog);
-    fs_status status = FS_OK;
-    for (const conclusion *own = each; own < each + FS_LENGTH(all); ++own) {
+    for (const conclusion *job = each; job < each + FS_LENGTH(all); ++job) {
         const cJSON *found = NULL;
-        cJSON_ArrayForEach (found, own->findings) {
+        cJSON_ArrayForEach (found, job->findings) {
             cJSON_AddItemToObject(findings, found->string, cJSON_Duplicate(found, true));
         }
-        cJSON_Delete(own->findings);
-        if (status == FS_OK && own->status != FS_OK) {
-            status = FS_FAIL(error, "%s", own->error.message);
-        }
+        cJSON_Delete(job->findings);
     }
     return status;
 }

@@ -218,16 +218,16 @@ static void transfer_points(fs_archive *archive, fs_front_point *points, size_t 
     const bool reads = fs_archive_is_reading(archive);
     for (size_t first = 0; first < count; first += FS_LENGTH(piece)) {
         const size_t length = count - first < FS_LENGTH(piece) ? count - first : FS_LENGTH(piece);
-        fs_front_point *own = points + first;
+        fs_front_point *points_of = points + first;
         for (size_t k = 0; !reads && k < length; ++k) {
-            piece[k].x = own[k].x, piece[k].y = own[k].y;
-            piece[k].curve = own[k].curve, piece[k].row = own[k].row;
+            piece[k].x = points_of[k].x, piece[k].y = points_of[k].y;
+            piece[k].curve = points_of[k].curve, piece[k].row = points_of[k].row;
         }
         fs_archive_plain(archive, piece, length * sizeof *piece);
         for (size_t k = 0; reads && k < length; ++k) {
             archive->damaged = archive->damaged || piece[k].curve < 0 || piece[k].curve > INT_MAX ||
                                piece[k].row < -1 || piece[k].row >= rows;
-            own[k] =
+            points_of[k] =
                 (fs_front_point){piece[k].x, piece[k].y, (int)piece[k].curve, (int)piece[k].row};
         }
     }
@@ -332,14 +332,14 @@ static fs_status transfer_layout(fs_archive *archive, fs_solver *solver, fs_erro
         }
         return archive->damaged ? FS_OK : fs_solver_lay_out(solver, layout, error);
     }
-    unsigned char *own = malloc(size);
+    unsigned char *bytes = malloc(size);
     const fs_status status =
-        own == NULL ? FS_OUT_OF_MEMORY(error) : fs_solver_read_layout(solver, own, error);
+        bytes == NULL ? FS_OUT_OF_MEMORY(error) : fs_solver_read_layout(solver, bytes, error);
     if (status == FS_OK) {
-        layout = own;
+        layout = bytes;
         fs_archive_bytes(archive, &layout, &size);
     }
-    free(own);
+    free(bytes);
     return status;
 }
 

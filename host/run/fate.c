@@ -43,16 +43,16 @@ static bool may_be_supplied(const fs_plan *plan, const fs_solver_state *state, i
 {
     const fs_problem *problem = &plan->problem;
     const fs_graph *graph = &problem->model.terms->graph;
-    const fs_field *own = &problem->model.fields[row];
+    const fs_field *field = &problem->model.fields[row];
     const double until = far_future(plan, state);
     bool is_supplied =
-        fs_highest_reaction(plan, state, row, 0, until) > 1e-12 * own->capacity * own->growth;
+        fs_highest_reaction(plan, state, row, 0, until) > 1e-12 * field->capacity * field->growth;
     for (fs_side side = 0; side < FS_SIDES; ++side) {
-        const bool changes = fs_depends(graph, own->terms->walls[side], FS_OF_T);
+        const bool changes = fs_depends(graph, field->terms->walls[side], FS_OF_T);
         is_supplied =
-            is_supplied || (changes ? !(highest_of(graph, own->terms->walls[side],
+            is_supplied || (changes ? !(highest_of(graph, field->terms->walls[side],
                                                    ground_until(plan, state, 0, until)) <= 0)
-                                    : plan->shape == FS_EVERYWHERE && own->terms->held[side] > 0);
+                                    : plan->shape == FS_EVERYWHERE && field->terms->held[side] > 0);
     }
     return is_supplied;
 }
@@ -60,10 +60,10 @@ static bool may_be_supplied(const fs_plan *plan, const fs_solver_state *state, i
 static bool may_terms_change(const fs_plan *plan, const fs_solver_state *state, int row)
 {
     const fs_graph *graph = &plan->problem.model.terms->graph;
-    const fs_field_terms *own = plan->problem.model.fields[row].terms;
+    const fs_field_terms *field_terms = plan->problem.model.fields[row].terms;
     fs_box future = ground_until(plan, state, 0, far_future(plan, state));
     future.high.u = plan->problem.model.fields[row].capacity;
-    const fs_node terms[] = {own->reaction, own->diffusivity, own->kappa};
+    const fs_node terms[] = {field_terms->reaction, field_terms->diffusivity, field_terms->kappa};
     bool may_change = false;
     for (size_t k = 0; k < FS_LENGTH(terms); ++k) {
         may_change = may_change || fs_graph_may_change(graph, terms[k], future.low, future.high);
@@ -94,12 +94,12 @@ static bool has_died_away(fs_peaks *peaks, const fs_plan *plan, const fs_solver_
                           int row)
 {
     const double share = 1e-5; /* of the peak, in both density and mass */
-    const fs_field *own = &plan->problem.model.fields[row];
+    const fs_field *field = &plan->problem.model.fields[row];
     const double density = fmax(fabs(state->fields[row].least), fabs(state->fields[row].most));
     const double mass = fabs(state->fields[row].mass);
     const double peak = peaks->densities[row] = fmax(peaks->densities[row], density);
     peaks->masses[row] = fmax(peaks->masses[row], mass);
-    return density <= share * fmin(peak, own->growth > 0 ? own->capacity : INFINITY) &&
+    return density <= share * fmin(peak, field->growth > 0 ? field->capacity : INFINITY) &&
            mass <= share * peaks->masses[row] && !may_recover(plan, state, row, density);
 }
 

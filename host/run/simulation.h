@@ -18,7 +18,7 @@ struct fs_simulation {
     double solve_seconds;
 };
 
-/* These take what the plan holds. The first leaves the solver empty, for a saved state. */
+/* Each takes what the plan holds. For a saved state, the solver is left empty. */
 fs_status fs_simulation_prepare(fs_plan *plan, fs_device *device, fs_simulation **created,
                                 fs_error *error);
 fs_status fs_simulation_start(fs_plan *plan, fs_device *device, fs_monitor monitor, void *context,

@@ -49,8 +49,7 @@ typedef struct {
     size_t columns, rows; /* of a GRID launch; for others, about how many items, and 1 */
 } fs_launch;
 
-/* Among how many work-items a CPU's cores share a launch. Waking them costs more than a small one.
- */
+/* The work-items among which a CPU's cores share a launch. A small one is not worth waking them. */
 static inline int fs_launch_shares(const fs_launch *launch, int cores)
 {
     static const size_t worth_a_share[] = {[FS_SHAPE_GRID] = 4096,

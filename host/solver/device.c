@@ -40,17 +40,17 @@ fs_status fs_device_launch(fs_device *device, fs_kernel_set set, fs_kernel kerne
     float singles[FS_MOST_ARGUMENTS]
                  [sizeof(fs_equation) / sizeof(float)]; /* the largest with reals */
     for (size_t k = 0; k < entry->count; ++k) {
-        const fs_parameter *own = &entry->parameters[k];
-        const char *value = (const char *)arguments + own->offset;
-        list[k] =
-            (fs_argument){own->bytes == 0 ? *(fs_buffer *const *)value : NULL, value, own->bytes};
-        if (own->bytes == 0 && list[k].buffer == NULL) {
+        const fs_parameter *parameter = &entry->parameters[k];
+        const char *value = (const char *)arguments + parameter->offset;
+        list[k] = (fs_argument){parameter->bytes == 0 ? *(fs_buffer *const *)value : NULL, value,
+                                parameter->bytes};
+        if (parameter->bytes == 0 && list[k].buffer == NULL) {
             return FS_FAIL(error, "kernel %s lacks its argument %zu", entry->name, k + 1);
         }
-        if (own->reals > 0 && !device->backend.is_double) {
-            assert(own->single_bytes <= sizeof singles[k]);
-            narrow(own, value, (char *)singles[k]);
-            list[k] = (fs_argument){NULL, singles[k], own->single_bytes};
+        if (parameter->reals > 0 && !device->backend.is_double) {
+            assert(parameter->single_bytes <= sizeof singles[k]);
+            narrow(parameter, value, (char *)singles[k]);
+            list[k] = (fs_argument){NULL, singles[k], parameter->single_bytes};
         }
     }
     const fs_launch launch = {set, kernel, list, extent.columns, extent.rows};

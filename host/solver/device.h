@@ -77,8 +77,7 @@ void fs_device_release(fs_device *device, fs_buffer **buffer);
 fs_status fs_device_finish(fs_device *device, fs_error *error);
 fs_status fs_device_read(fs_device *device, fs_buffer *buffer, size_t offset, size_t bytes,
                          void *to, fs_error *error);
-/* Does not wait: `to` is filled by the time that `waits` has next risen, and must live until then.
- */
+/* Does not wait: `to` is filled when `waits` has next risen, and must live until then. */
 fs_status fs_device_read_later(fs_device *device, fs_buffer *buffer, size_t offset, size_t bytes,
                                void *to, fs_error *error);
 /* Waits for such reads, even after a failure, whose status it passes on. */

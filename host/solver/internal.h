@@ -2,7 +2,7 @@
 #ifndef FS_SOLVER_INTERNAL_H
 #define FS_SOLVER_INTERNAL_H
 
-#include "model/terms.h"
+#include "model/moment.h"
 #include "solver/buffers.h"
 #include "solver/solver.h"
 
@@ -66,7 +66,7 @@ struct fs_solver {
     bool has_terms;       /* for any time */
     bool has_new_blocks;  /* since they were evaluated */
     bool has_slopes;      /* of the reactions that are programs, in this step's record */
-    bool has_histories;   /* likewise */
+    bool has_histories;   /* in this step's record */
     fs_front_ripples ripples;
     bool can_follow;      /* the start fills the left wall, and leaves the right one vacant */
     double jump_strength; /* of the state just loaded */
@@ -141,8 +141,7 @@ void fs_lay_out_levels(fs_solver *solver);
 /* Whether the grid is due to be chosen anew, and that choice, whose counts come with the record. */
 bool fs_grid_is_due(const fs_solver *solver);
 fs_status fs_grid_choose(fs_solver *solver, int shift, fs_error *error);
-/* The parts of that: choosing and counting, or counting alone, and a read of the counts of its own.
- */
+/* The parts of a choice, and a read of its counts that does not wait for the record. */
 fs_status fs_grid_choose_from_marks(fs_solver *solver, bool is_new, int shift, fs_error *error);
 fs_status fs_grid_count(fs_solver *solver, fs_error *error);
 fs_status fs_grid_read_counts(fs_solver *solver, fs_error *error);
@@ -217,6 +216,15 @@ double fs_fastest_speed(const fs_solver_state *state);
 fs_step_bound fs_wanted_step(const fs_solver *solver);
 double fs_steps_to_land(const fs_problem *problem, double remaining, double wanted);
 
+/* schedule.c: what terms of time ask of the steps. */
+/* A switch that jumps then, or 0. */
+fs_node fs_jump_at(const fs_problem *problem, fs_moment now);
+/* `until`, or a jump that comes before it within a few steps of the length `wanted`. */
+double fs_next_stop(const fs_problem *problem, fs_moment now, double wanted, double until);
+/* The limit, or one that is short enough to follow the terms. */
+fs_step_bound fs_following_step(const fs_problem *problem, const fs_field_state *fields,
+                                fs_moment now, fs_step_bound limit);
+
 /* step_error.c: before a step's record, and after the step. */
 fs_status fs_tally_histories(fs_solver *solver, fs_error *error);
 void fs_judge_step(fs_solver *solver, bool has_edge_moved);
@@ -242,25 +250,22 @@ fs_status fs_find_speed(fs_solver *solver, fs_phase phase, fs_step step, fs_erro
 
 /* traces.c: each field on the front. */
 fs_status fs_fields_on_front(fs_solver *solver, fs_phase phase, fs_error *error);
-fs_status fs_fields_measure_jumps(fs_solver *solver, fs_error *error);
 fs_status fs_fields_soften_jumps(fs_solver *solver, fs_error *error);
 fs_status fs_fields_fit_slopes(fs_solver *solver, fs_error *error);
 fs_status fs_fields_continue(fs_solver *solver, fs_phase phase, fs_step step, fs_error *error);
 
 /* implicit_step.c */
+/* For the record of a state that no step has led to. */
 fs_status fs_fields_tally(fs_solver *solver, fs_error *error);
-/* Evaluates reactions of place or time at the present density, for a record. */
-fs_status fs_fields_probe(fs_solver *solver, fs_error *error);
 /* For each field, cycles from the step's guess, and then from each result. */
 fs_status fs_fields_solve(fs_solver *solver, fs_phase phase, fs_step step, int cycles,
                           fs_error *error);
 
-/* multigrid.c: the rows (sigma - L) e = r on one side of the front, and the state that e corrects.
- */
+/* multigrid.c: the rows (sigma - L) e = r on one side of the front, and what e corrects. */
 typedef struct {
     fs_solver *solver;
     int side;
-    double sigma, least_sigma; /* the second is what coarse levels take as constant */
+    double sigma, least_sigma; /* coarse levels take the least as their constant */
     bool has_faces, has_diagonal;
     float unseen; /* see fs_cycle */
     fs_float_buffer faces, change, second_change;

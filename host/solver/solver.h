@@ -50,12 +50,12 @@ static inline double fs_balance_share(const fs_balance *balance)
 
 /* What a field's terms last were. */
 typedef struct {
-    double diffusivity, slope;             /* the largest; the second is the reaction's */
-    double front_kappa, front_diffusivity; /* the largest size, and the least */
+    double diffusivity, slope;             /* the largest of D and of df/du */
+    double front_kappa, front_diffusivity; /* the largest |kappa|, and the least D */
 } fs_sizes;
 
 typedef struct {
-    double mass, least, most, front_least, front_most; /* all but the first are densities */
+    double mass, least, most, front_least, front_most; /* the extremes are of the density */
     fs_sizes sizes;
     double push;    /* the kappa / D by which its mass counts in the balance, where terms vary */
     bool rises;     /* anywhere */
@@ -67,7 +67,7 @@ typedef struct {
     double density_step, ripple_step;   /* the longest that are accurate */
     double rate;                        /* at which the densities' change itself changes */
     double cell_wavenumber;             /* of that change, times the spacing */
-    double lagged_t, lagged_unevenness; /* running means; the second is of V's deviation */
+    double lagged_t, lagged_unevenness; /* running means of t, and of V's deviation */
 } fs_pace_state;
 
 /* What can hold a step short. */
@@ -87,7 +87,7 @@ typedef enum {
 typedef struct {
     double length;
     fs_step_cause cause;
-    int which; /* the field's row; or for the last two causes, a node of the terms */
+    int which; /* the field's row; for a term or a jump, its node */
 } fs_step_bound;
 
 static inline fs_step_bound fs_shorter(fs_step_bound limit, fs_step_bound other)
@@ -150,8 +150,7 @@ fs_status fs_solver_create(const fs_problem *problem, fs_device *device, fs_solv
                            fs_error *error);
 void fs_solver_free(fs_solver *solver);
 
-/* Arrays move in blocks of rows, so the host never holds a whole fine grid. The first is largest.
- */
+/* Arrays move a few rows at a time, so the host never holds a whole fine grid. */
 int fs_solver_block_rows(const fs_grid *grid, int first_row);
 size_t fs_solver_block_nodes(const fs_grid *grid);
 /* The threads for work on the host. */
@@ -170,7 +169,7 @@ fs_status fs_solver_read_visible(const fs_solver *solver, fs_array array, int fi
                                  double *values, fs_error *error);
 fs_status fs_solver_read_front(const fs_solver *solver, fs_front *front, fs_error *error);
 
-/* The same in two stages, of which any thread may do the second. */
+/* The front, read in two stages: a copy from the device, which any thread may then trace. */
 typedef struct {
     fs_grid grid;
     double x_offset;
@@ -200,7 +199,7 @@ typedef struct {
 
 fs_status fs_solver_sample(const fs_solver *solver, fs_sampling how, fs_shade *pixels,
                            fs_error *error);
-/* The same, through an image on the device, and read as fs_device_read_later does. */
+/* Samples through an image on the device, and reads as fs_device_read_later does. */
 fs_status fs_solver_sample_later(const fs_solver *solver, fs_sampling how, fs_shade_buffer image,
                                  fs_shade *pixels, fs_error *error);
 
@@ -215,7 +214,7 @@ typedef struct {
     void (*close)(void *cursor); /* whatever the status of `open` */
     /* Asked now and then, by the calling thread. */
     fs_status (*may_go_on)(void *context, fs_error *error);
-} fs_row_source; /* without `open`, the cursor is the context; the last two may be NULL too */
+} fs_row_source; /* without `open`, the cursor is the context; only `give_row` must be set */
 
 /* Chooses the first grid, and fills it. */
 fs_status fs_solver_load(fs_solver *solver, const fs_row_source *source, fs_error *error);
@@ -246,8 +245,7 @@ const fs_solver_state *fs_solver_current(const fs_solver *solver);
 /* A field with its present diffusivity, and with its reaction's steepest slope as its growth. */
 fs_field fs_present_field(const fs_solver *solver, int row);
 
-/* Of a level's blocks that hold the first field: all, the mixed ones, and those near the front.
- */
+/* Nodes of a level's blocks that hold the first field: all, in mixed ones, and near the front. */
 typedef struct {
     double all, mixed, near;
 } fs_node_counts;

@@ -181,21 +181,21 @@ typedef struct {
 static fs_status open_cursor(void *context, void **opened, fs_error *error)
 {
     start *whole = context;
-    cursor *own = *opened = calloc(1, sizeof *own);
-    if (own == NULL) {
+    cursor *reader = *opened = calloc(1, sizeof *reader);
+    if (reader == NULL) {
         return FS_OUT_OF_MEMORY(error);
     }
-    own->whole = whole;
+    reader->whole = whole;
     return FS_OK;
 }
 
 static fs_status give_row(void *opened, int j, double *phi, double *const *potentials,
                           fs_error *error)
 {
-    cursor *own = opened;
-    const start *whole = own->whole;
+    cursor *reader = opened;
+    const start *whole = reader->whole;
     whole->source->fill_row(whole->source->state, j, phi, potentials);
-    return finish_row(whole->plan, j, whole->unit, phi, potentials, &own->found, error);
+    return finish_row(whole->plan, j, whole->unit, phi, potentials, &reader->found, error);
 }
 
 /* Of equals the lowest row's is kept, whichever thread comes first. */
@@ -210,31 +210,31 @@ static void merge_extremes(extremes *whole, const extremes *part)
 
 static void close_cursor(void *opened)
 {
-    cursor *own = opened;
-    if (own == NULL) {
+    cursor *reader = opened;
+    if (reader == NULL) {
         return;
     }
-    pthread_mutex_lock(&own->whole->lock);
-    findings *all = &own->whole->found;
-    all->has_side[FS_INSIDE] |= own->found.has_side[FS_INSIDE];
-    all->has_side[FS_OUTSIDE] |= own->found.has_side[FS_OUTSIDE];
+    pthread_mutex_lock(&reader->whole->lock);
+    findings *all = &reader->whole->found;
+    all->has_side[FS_INSIDE] |= reader->found.has_side[FS_INSIDE];
+    all->has_side[FS_OUTSIDE] |= reader->found.has_side[FS_OUTSIDE];
     for (int row = 0; row < FS_MOST_FIELDS; ++row) {
-        merge_extremes(&all->fields[row], &own->found.fields[row]);
+        merge_extremes(&all->fields[row], &reader->found.fields[row]);
     }
-    pthread_mutex_unlock(&own->whole->lock);
-    free(own);
+    pthread_mutex_unlock(&reader->whole->lock);
+    free(reader);
 }
 
 static fs_status may_go_on(void *context, fs_error *error)
 {
     const double patience = 0.2; /* seconds */
-    start *own = context;
-    if (own->observer.monitor == NULL || fs_seconds() - own->asked_at < patience) {
+    start *origin = context;
+    if (origin->observer.monitor == NULL || fs_seconds() - origin->asked_at < patience) {
         return FS_OK;
     }
-    own->asked_at = fs_seconds();
-    return own->observer.monitor(own->observer.context, 0, fs_plan_number(own->plan, FS_KEY_END),
-                                 NULL)
+    origin->asked_at = fs_seconds();
+    return origin->observer.monitor(origin->observer.context, 0,
+                                    fs_plan_number(origin->plan, FS_KEY_END), NULL)
                ? FS_OK
                : FS_FAIL(error, "the run was interrupted during its start");
 }
@@ -243,19 +243,19 @@ static fs_status load(fs_plan *plan, const fs_initial_source *source, fs_solver 
                       fs_observer observer, double *values, fs_error *error)
 {
     const fs_grid *grid = &plan->problem.grid;
-    start own = {.plan = plan,
-                 .source = source,
-                 .unit = level_set_unit(grid, source, values),
-                 .observer = observer,
-                 .asked_at = fs_seconds()};
-    pthread_mutex_init(&own.lock, NULL);
+    start origin = {.plan = plan,
+                    .source = source,
+                    .unit = level_set_unit(grid, source, values),
+                    .observer = observer,
+                    .asked_at = fs_seconds()};
+    pthread_mutex_init(&origin.lock, NULL);
     const fs_status status = fs_solver_load(
-        solver, &(fs_row_source){&own, open_cursor, give_row, close_cursor, may_go_on}, error);
-    pthread_mutex_destroy(&own.lock);
+        solver, &(fs_row_source){&origin, open_cursor, give_row, close_cursor, may_go_on}, error);
+    pthread_mutex_destroy(&origin.lock);
     FS_TRY(status);
-    FS_TRY(judge(plan, own.found.has_side, error));
+    FS_TRY(judge(plan, origin.found.has_side, error));
     for (int row = 0; row < plan->problem.model.count; ++row) {
-        FS_TRY(judge_density(plan, row, &own.found.fields[row], error));
+        FS_TRY(judge_density(plan, row, &origin.found.fields[row], error));
     }
     return FS_OK;
 }

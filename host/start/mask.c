@@ -97,7 +97,7 @@ static fs_status trace_outline(const tracer *trace, edge start, fs_outline *outl
         at = next_edge(trace, at);
     } while (at.side != start.side || fs_floored(at.x - start.x, period_of(trace, 0)) != 0 ||
              fs_floored(at.y - start.y, period_of(trace, 1)) != 0);
-    outline->shift = (fs_vector){(double)(at.x - start.x), (double)(at.y - start.y)};
+    outline->winding = (fs_vector){(double)(at.x - start.x), (double)(at.y - start.y)};
     return FS_OK;
 }
 

@@ -9,7 +9,7 @@ enum { REACH = 9 };
 typedef struct {
     long count;
     long stride; /* points between the taps */
-    fs_vector shift;
+    fs_vector winding;
     double weights[REACH + 1];
 } smoother;
 
@@ -26,25 +26,26 @@ static long lap_of(long *k, long count)
     return lap;
 }
 
-static fs_vector point_at(const fs_vector *points, long count, fs_vector shift, long k)
+static fs_vector point_at(const fs_vector *points, long count, fs_vector winding, long k)
 {
     if (k >= 0 && k < count) {
         return points[k];
     }
     const long lap = lap_of(&k, count);
-    return plus(points[k], (double)lap, shift);
+    return plus(points[k], (double)lap, winding);
 }
 
 /* to = (1 - G) from, where G is a Gaussian. */
-static void roughness(const smoother *filter, fs_vector shift, const fs_vector *from, fs_vector *to)
+static void roughness(const smoother *filter, fs_vector winding, const fs_vector *from,
+                      fs_vector *to)
 {
     for (long k = 0; k < filter->count; ++k) {
         const bool wraps =
             k < REACH * filter->stride || k + REACH * filter->stride >= filter->count;
         fs_vector sum = plus(from[k], -filter->weights[0], from[k]);
         for (long m = 1, far = filter->stride; m <= REACH; ++m, far += filter->stride) {
-            const fs_vector pair = wraps ? plus(point_at(from, filter->count, shift, k - far), 1,
-                                                point_at(from, filter->count, shift, k + far))
+            const fs_vector pair = wraps ? plus(point_at(from, filter->count, winding, k - far), 1,
+                                                point_at(from, filter->count, winding, k + far))
                                          : plus(from[k - far], 1, from[k + far]);
             sum = plus(sum, -filter->weights[m], pair);
         }
@@ -56,7 +57,7 @@ static void roughness(const smoother *filter, fs_vector shift, const fs_vector *
 static void smooth_once(const smoother *filter, fs_vector *curve, fs_vector *work)
 {
     const fs_vector none = {0, 0};
-    roughness(filter, filter->shift, curve, work);
+    roughness(filter, filter->winding, curve, work);
     roughness(filter, none, work, work + filter->count);
     roughness(filter, none, work + filter->count, work);
     for (long k = 0; k < filter->count; ++k) {
@@ -80,18 +81,18 @@ static double cross(fs_vector a, fs_vector b)
 static fs_vector outward(const fs_outline *outline, const fs_vector *curve, long k)
 {
     const long count = (long)outline->count;
-    const fs_vector chord = plus(point_at(curve, count, outline->shift, k + 1), -1,
-                                 point_at(curve, count, outline->shift, k - 1));
+    const fs_vector chord = plus(point_at(curve, count, outline->winding, k + 1), -1,
+                                 point_at(curve, count, outline->winding, k - 1));
     return (fs_vector){chord.y / 2, -chord.x / 2};
 }
 
-/* On the curve's left. The term in the shift lets points slide along a curve that winds round. */
+/* On the curve's left. The term in the winding lets points slide along a curve that winds round. */
 static double area_of(const fs_outline *outline, const fs_vector *curve)
 {
     const long count = (long)outline->count;
-    double twice = cross(curve[0], outline->shift);
+    double twice = cross(curve[0], outline->winding);
     for (long k = 0; k < count; ++k) {
-        twice += cross(curve[k], point_at(curve, count, outline->shift, k + 1));
+        twice += cross(curve[k], point_at(curve, count, outline->winding, k + 1));
     }
     return twice / 2;
 }
@@ -99,7 +100,8 @@ static double area_of(const fs_outline *outline, const fs_vector *curve)
 /* The traced points cut an eighth of a pixel off each corner, and a loop turns four times. */
 static double corner_area(const fs_outline *outline, const fs_vector *traced)
 {
-    return dot(outline->shift, outline->shift) > 0 ? 0 : copysign(0.5, area_of(outline, traced));
+    return dot(outline->winding, outline->winding) > 0 ? 0
+                                                       : copysign(0.5, area_of(outline, traced));
 }
 
 static void keep_area(const fs_outline *outline, double area, fs_vector *curve, fs_vector *work)
@@ -145,8 +147,8 @@ static fs_vector move_past(const fs_outline *outline, const fs_vector *curve, lo
     double least = INFINITY;
     fs_vector move = {0, 0};
     for (long m = k - 2; m < k + 2; ++m) {
-        const fs_vector from = point_at(curve, count, outline->shift, m);
-        const fs_vector chord = plus(point_at(curve, count, outline->shift, m + 1), -1, from);
+        const fs_vector from = point_at(curve, count, outline->winding, m);
+        const fs_vector chord = plus(point_at(curve, count, outline->winding, m + 1), -1, from);
         const fs_vector gap = plus(place, -1, from);
         const double square = dot(chord, chord) + 1e-30;
         const double t = fmin(fmax(dot(gap, chord) / square, 0), 1);
@@ -163,7 +165,7 @@ static fs_vector move_past(const fs_outline *outline, const fs_vector *curve, lo
     return move;
 }
 
-/* Pushes stretches of about `width` points off the pixel centres that they have crossed. False if
+/* Pushes runs of about `width` points off the pixel centres that they have crossed. False if
  * there were none. */
 static bool clear_pixel_centres(const fs_outline *outline, double width, fs_vector *curve,
                                 fs_vector *work)
@@ -197,7 +199,7 @@ static bool clear_pixel_centres(const fs_outline *outline, double width, fs_vect
 
 static smoother gaussian(const fs_outline *outline, double width)
 {
-    smoother filter = {(long)outline->count, 1, outline->shift, {0}};
+    smoother filter = {(long)outline->count, 1, outline->winding, {0}};
     double total = 0;
     for (int m = 0; m <= REACH; ++m) {
         filter.weights[m] = exp(-0.5 * m * m / (width * width));
@@ -267,7 +269,7 @@ fs_vector fs_outline_at(const fs_outline *outline, double parameter)
     for (long m = 0; m < 4; ++m) {
         long k = (long)floor(parameter) + m - 1;
         const long lap = lap_of(&k, (long)outline->count);
-        sum = plus(sum, weights[m], plus(outline->points[k].at, (double)lap, outline->shift));
+        sum = plus(sum, weights[m], plus(outline->points[k].at, (double)lap, outline->winding));
     }
     return sum;
 }

@@ -9,11 +9,12 @@ typedef struct {
     fs_vector slack; /* how far the point may slide either way between its two pixels */
 } fs_outline_point;
 
-/* It closes on its first point moved by `shift`, which is not zero if it winds round the domain. */
+/* It closes on its first point moved by `winding`, which is not zero if it winds round the domain.
+ */
 typedef struct {
     fs_outline_point *points;
     size_t count, capacity;
-    fs_vector shift;
+    fs_vector winding;
 } fs_outline;
 
 /* Removes the pixel stairs, keeping the curve between the same pixels, and its area. A pixel is

@@ -126,9 +126,9 @@ static fs_status check_inside(const wave_state *wave, fs_error *error)
 static fs_status sample_profile(const fs_plan *plan, ripple *mode, int row, fs_error *error)
 {
     const fs_grid *grid = &plan->problem.grid;
-    const fs_field *own = &plan->problem.model.fields[row];
+    const fs_field *field = &plan->problem.model.fields[row];
     const double steepest =
-        mode->q + 1 / fs_field_length(grid, own) + fabs(plan->theory.speed) / own->diffusivity;
+        mode->q + 1 / fs_field_length(grid, field) + fabs(plan->theory.speed) / field->diffusivity;
     if (grid->cells_y < 256 || steepest * grid->spacing > 0.014) {
         return FS_OK;
     }

@@ -25,10 +25,11 @@ typedef struct {
 /* The domain grows with the size, at one spacing, and has a colony for each 128 x 128 cells. So the
  * front is as long as the grid is large. They differ in size, and none meets another. The
  * frames, and an end before 0.5, are those of the benchmark's own case. */
-static fs_status colonies_case(const fs_case *own, double size, fs_case **settings, fs_error *error)
+static fs_status colonies_case(const fs_case *base, double size, fs_case **settings,
+                               fs_error *error)
 {
     fs_plan plan;
-    const fs_status status = fs_plan_create(own, &plan, error);
+    const fs_status status = fs_plan_create(base, &plan, error);
     const double end = status == FS_OK ? fmin(fs_plan_number(&plan, FS_KEY_END), 0.5) : 0;
     const double frames = status == FS_OK ? fs_plan_number(&plan, FS_KEY_FRAMES) : 0;
     fs_plan_free(&plan);

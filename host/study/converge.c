@@ -97,11 +97,11 @@ static fs_status climb_first_three(ladder *work, fs_error *error)
     const double cells = common_cells(work->plan);
     for (int doubling = -2; work->count < 3; ++doubling) {
         const double share = ldexp(cells, doubling);
-        const double own = spacing * cells / ceil(share);
-        if (doubling < 0 && (share < 1 || !fs_plan_suits_spacing(work->plan, own))) {
+        const double fitted = spacing * cells / ceil(share);
+        if (doubling < 0 && (share < 1 || !fs_plan_suits_spacing(work->plan, fitted))) {
             continue;
         }
-        const fs_status status = climb(work, own, error);
+        const fs_status status = climb(work, fitted, error);
         /* A coarse grid may refuse a start that the case's own grid holds. */
         if (status != FS_OK && (status != FS_BAD_INPUT || doubling >= 0)) {
             return status;
@@ -161,12 +161,12 @@ static void add_quantity(ladder *work, fs_quantity quantity, cJSON *quantities)
 {
     const char *name = fs_quantity_names[quantity];
     const fs_estimate estimate = estimate_of(work, quantity, work->count);
-    cJSON *own = cJSON_AddObjectToObject(quantities, name);
-    cJSON_AddItemToObject(own, "values",
+    cJSON *entry = cJSON_AddObjectToObject(quantities, name);
+    cJSON_AddItemToObject(entry, "values",
                           cJSON_CreateDoubleArray(work->values[quantity], work->count));
-    cJSON_AddNumberToObject(own, "order", estimate.order);
-    cJSON_AddNumberToObject(own, "extrapolated", estimate.extrapolated);
-    cJSON_AddNumberToObject(own, "error", estimate.error);
+    cJSON_AddNumberToObject(entry, "order", estimate.order);
+    cJSON_AddNumberToObject(entry, "extrapolated", estimate.extrapolated);
+    cJSON_AddNumberToObject(entry, "error", estimate.error);
     if (isnan(estimate.order)) {
         fs_warn(&work->finest.warnings, "%s %s", name,
                 isnan(estimate.error)

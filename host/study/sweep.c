@@ -180,7 +180,7 @@ fs_status fs_sweep(const fs_case *settings, const char *const *varied, size_t co
                        .observer = {.monitor = monitor, .context = context}};
     fs_status status = fs_sweep_parse(settings, varied, count, folder, &work.sweep, error);
     if (status == FS_OK) {
-        fs_sweep_survey(&work, fs_pool_threads(device->pool));
+        fs_sweep_weigh(&work, fs_pool_threads(device->pool));
         status = fs_sweep_check(&work, error);
     }
     if (status == FS_OK) {

@@ -12,7 +12,7 @@ typedef struct {
     bool overwrite;
     fs_observer observer;
     fs_claim claim;       /* of its folder, by fs_sweep_check */
-    fs_workload workload; /* these two are from fs_sweep_survey */
+    fs_workload workload; /* from fs_sweep_weigh, as `most_nodes` is */
     size_t most_nodes;    /* 0 if no run is sound */
     /* May be NULL. Any thread calls them: before a run or its skipping, and with a run's failure.
      */
@@ -21,7 +21,7 @@ typedef struct {
 } fs_sweeper;
 
 /* Plans every run, on so many threads. It needs no device. */
-void fs_sweep_survey(fs_sweeper *work, int threads);
+void fs_sweep_weigh(fs_sweeper *work, int threads);
 /* Refuses, before anything is written, a sweep with no sound run or one that would lose results. */
 fs_status fs_sweep_check(fs_sweeper *work, fs_error *error);
 /* Does what is left of runs `first`, `first` + `stride` and so on, unless the sweep is interrupted,

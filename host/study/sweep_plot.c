@@ -69,12 +69,12 @@ typedef struct {
 
 static void find_point(void *context, size_t k)
 {
-    curve *own = context;
+    curve *line = context;
     fs_case *settings = NULL;
-    own->theory[k] = fs_case_copy(own->settings, &settings, NULL) == FS_OK
-                         ? theory_at(settings, own->view->axis, own->values[k], own->wavenumber,
-                                     own->view->measured)
-                         : NAN;
+    line->theory[k] = fs_case_copy(line->settings, &settings, NULL) == FS_OK
+                          ? theory_at(settings, line->view->axis, line->values[k], line->wavenumber,
+                                      line->view->measured)
+                          : NAN;
     fs_case_free(settings);
 }
 
@@ -85,16 +85,16 @@ static void add_theory(const chart *view, size_t run, double low, double high, f
     if (fs_sweep_run_plan(view->sweep, run, &plan, NULL) == FS_OK &&
         fs_sweep_run_case(view->sweep, run, &settings, NULL) == FS_OK) {
         const int intervals = plan.theory.is_plain ? MOST_INTERVALS : 40;
-        curve own = {.view = view, .settings = settings, .wavenumber = plan.wavenumber};
+        curve line = {.view = view, .settings = settings, .wavenumber = plan.wavenumber};
         for (int k = 0; k <= intervals; ++k) {
-            own.values[k] = low + (high - low) * k / intervals;
+            line.values[k] = low + (high - low) * k / intervals;
         }
-        fs_crew_run(&(fs_crew){.spare = view->threads - 1}, find_point, &own,
+        fs_crew_run(&(fs_crew){.spare = view->threads - 1}, find_point, &line,
                     (size_t)intervals + 1);
         for (int k = 0; k <= intervals; ++k) {
-            if (!isnan(own.theory[k]) || view->axis->key == FS_KEYS ||
+            if (!isnan(line.theory[k]) || view->axis->key == FS_KEYS ||
                 fs_key_entry_of(view->axis->key)->kind != FS_WHOLE) {
-                fs_plot_point(plot, own.values[k], own.theory[k]);
+                fs_plot_point(plot, line.values[k], line.theory[k]);
             }
         }
         if (view->sweep->axis_count == 1 && view->axis->key >= FS_KEY_WIDTH &&

@@ -16,31 +16,31 @@
 typedef struct {
     fs_sweeper *work;
     pthread_mutex_t lock;
-} surveyor;
+} weighing;
 
-static void survey_run(void *context, size_t run)
+static void weigh_run(void *context, size_t run)
 {
-    surveyor *own = context;
-    fs_sweeper *work = own->work;
+    weighing *total = context;
+    fs_sweeper *work = total->work;
     fs_plan plan;
     if (fs_sweep_run_plan(&work->sweep, run, &plan, NULL) == FS_OK) {
         const size_t nodes = fs_grid_nodes(&plan.problem.grid);
-        pthread_mutex_lock(&own->lock);
+        pthread_mutex_lock(&total->lock);
         fs_workload_add_plan(&work->workload, &plan, 1);
         work->most_nodes = nodes > work->most_nodes ? nodes : work->most_nodes;
-        pthread_mutex_unlock(&own->lock);
+        pthread_mutex_unlock(&total->lock);
     }
     fs_plan_free(&plan);
 }
 
-void fs_sweep_survey(fs_sweeper *work, int threads)
+void fs_sweep_weigh(fs_sweeper *work, int threads)
 {
     fs_unpin_thread();
-    surveyor own = {.work = work};
+    weighing total = {.work = work};
     fs_crew crew = {.spare = threads - 1};
-    pthread_mutex_init(&own.lock, NULL);
-    fs_crew_run(&crew, survey_run, &own, work->sweep.runs);
-    pthread_mutex_destroy(&own.lock);
+    pthread_mutex_init(&total.lock, NULL);
+    fs_crew_run(&crew, weigh_run, &total, work->sweep.runs);
+    pthread_mutex_destroy(&total.lock);
 }
 
 /* A warning on its way to the calling thread. */
@@ -83,10 +83,10 @@ static void deliver_letters(batch *all, double own_share)
     all->letters = NULL;
     pthread_mutex_unlock(&all->lock);
     while (next != NULL) {
-        letter *own = next;
-        next = own->next;
-        tell_monitor(all, t, (double)all->count, own->text);
-        free(own);
+        letter *note = next;
+        next = note->next;
+        tell_monitor(all, t, (double)all->count, note->text);
+        free(note);
     }
     tell_monitor(all, t, (double)all->count, NULL);
 }
@@ -100,32 +100,32 @@ static void while_waiting(void *context)
 }
 
 /* The summary has the warning too, so it is not lost for want of memory. */
-static void post_warning(const lane *own, const char *warning)
+static void post_warning(const lane *worker, const char *warning)
 {
-    const fs_path name = fs_sweep_run_name(&own->all->work->sweep, own->run);
+    const fs_path name = fs_sweep_run_name(&worker->all->work->sweep, worker->run);
     const size_t size = strlen(name.text) + strlen(warning) + sizeof ": ";
     letter *posted = calloc(1, sizeof *posted + size);
     if (posted == NULL) {
         return;
     }
     fs_format(posted->text, size, "%s: %s", name.text, warning);
-    pthread_mutex_lock(&own->all->lock);
-    letter **last = &own->all->letters;
+    pthread_mutex_lock(&worker->all->lock);
+    letter **last = &worker->all->letters;
     while (*last != NULL) {
         last = &(*last)->next;
     }
     *last = posted;
-    pthread_mutex_unlock(&own->all->lock);
+    pthread_mutex_unlock(&worker->all->lock);
 }
 
 static bool watch_lane(void *context, double t, double end, const char *warning)
 {
-    const lane *own = context;
-    batch *all = own->all;
+    const lane *worker = context;
+    batch *all = worker->all;
     if (all->lanes == 1) {
         tell_monitor(all, t, end, warning);
     } else if (warning != NULL) {
-        post_warning(own, warning);
+        post_warning(worker, warning);
     } else if (pthread_equal(pthread_self(), all->caller)) {
         deliver_letters(all, end > 0 ? t / end : 0);
     }
@@ -136,7 +136,7 @@ static bool watch_lane(void *context, double t, double end, const char *warning)
 static cJSON *simulate(batch *all, size_t run, const char *folder)
 {
     const fs_sweeper *work = all->work;
-    lane own = {all, run};
+    lane worker = {all, run};
     fs_plan plan;
     fs_error error = {""};
     char *text = NULL;
@@ -147,9 +147,9 @@ static cJSON *simulate(batch *all, size_t run, const char *folder)
                                  &shared, &error);
     }
     fs_device *device = shared != NULL ? shared : work->device;
-    if (status == FS_OK && (work->overwrite || fs_resume(folder, NULL, device, watch_lane, &own,
+    if (status == FS_OK && (work->overwrite || fs_resume(folder, NULL, device, watch_lane, &worker,
                                                          &text, &error) == FS_BAD_INPUT)) {
-        fs_run_plan(&plan, device, folder, true, watch_lane, &own, &text, &error);
+        fs_run_plan(&plan, device, folder, true, watch_lane, &worker, &text, &error);
     }
     fs_plan_free(&plan);
     fs_device_close(shared);

@@ -64,7 +64,7 @@ void fs_estimate_traffic(const fs_device *device, const fs_census *work, int dep
     const double real = BYTES(real);
     const double state = real + 2 * word;
     const fs_node_counts finest = work->nodes[0];
-    const fs_node_counts own = work->nodes[depth];
+    const fs_node_counts nodes = work->nodes[depth];
     const fs_node_counts above = work->nodes[depth + 1 < FS_MOST_LEVELS ? depth + 1 : depth];
     fs_node_counts coarse = {0, 0, 0};
     for (int k = 1; k < FS_MOST_LEVELS; ++k) {
@@ -79,15 +79,15 @@ void fs_estimate_traffic(const fs_device *device, const fs_census *work, int dep
     bytes[FS_KERNEL_find_inertia] = (finest.all + coarse.all) * (state + 3 * word);
     bytes[FS_KERNEL_add_inertia] = (finest.all + coarse.all) * (state + 10 * word);
     bytes[FS_KERNEL_correct_profile] = finest.near / 4 * (3 * real + 4 * word);
-    bytes[FS_KERNEL_descend] = (own.all + 3 * own.mixed) * word + own.all / 4 * 2 * word +
-                               fmin(above.mixed, own.all / 2) * 6 * word;
+    bytes[FS_KERNEL_descend] = (nodes.all + 3 * nodes.mixed) * word + nodes.all / 4 * 2 * word +
+                               fmin(above.mixed, nodes.all / 2) * 6 * word;
     bytes[FS_KERNEL_ascend] = depth == 0 ? finest.near * 4.25 * word
-                                         : own.all * 2.25 * word + own.mixed * 2 * word +
+                                         : nodes.all * 2.25 * word + nodes.mixed * 2 * word +
                                                work->solved[depth].all * 2 * state;
     bytes[FS_KERNEL_smooth] =
         finest.all * (2 * state + 1.25 * word) + finest.mixed * (real + 2 * word);
-    bytes[FS_KERNEL_solve_small_level] = own.all * 3 * word + own.mixed * 2 * word;
-    bytes[FS_KERNEL_sweep_level] = own.all * 4 * word + own.mixed * 2 * word;
+    bytes[FS_KERNEL_solve_small_level] = nodes.all * 3 * word + nodes.mixed * 2 * word;
+    bytes[FS_KERNEL_sweep_level] = nodes.all * 4 * word + nodes.mixed * 2 * word;
     /* What these touch depends on the user's formulas. */
     bytes[FS_KERNEL_evaluate_reaction] = bytes[FS_KERNEL_find_faces] = NAN;
     bytes[FS_KERNEL_tally_history] = finest.all * (state + real) + coarse.all * (state + word);

@@ -159,7 +159,7 @@ fs_status fs_flank_profile(const fs_flank *flank, double q, double omega, double
     for (int k = 0; arrived && k < 90; ++k) {
         arrived = fs_integrate(&ode, -0.2 * pow(0.9, k), -0.2 * pow(0.9, k + 1), y);
     }
-    /* The last stretch is too short to need more than its length. */
+    /* The last interval is too short to need more than its length. */
     ode.observe = NULL;
     if (!arrived || !fs_integrate(&ode, -0.2 * pow(0.9, 90), -1e-13, y)) {
         return FS_FAIL(error, "the wave's profile at q = %g did not converge", q);

@@ -109,33 +109,34 @@ static fs_status check_capacity(const fs_field *field, fs_error *error)
 
 fs_status fs_theory_of(const fs_model *model, fs_theory *theory, fs_error *error)
 {
-    const fs_field *own = model->fields;
+    const fs_field *inner = model->fields;
     *theory = (fs_theory){.model = *model,
-                          .length = sqrt(own->diffusivity / own->growth),
-                          .time = 1 / own->growth,
+                          .length = sqrt(inner->diffusivity / inner->growth),
+                          .time = 1 / inner->growth,
                           .speed = NAN,
-                          .is_plain = model->count == 1 && !is_typed(own)};
+                          .is_plain = model->count == 1 && !is_typed(inner)};
     FS_FOR_EACH_FIELD (field, model) {
         FS_TRY(check_capacity(field, error));
     }
     if (!theory->is_plain) {
         return find_speed(theory, error);
     }
-    const fs_status status = fs_wave_solve(own->kappa * own->capacity / own->diffusivity,
-                                           own->on_front / own->capacity, 0, &theory->wave, error);
+    const fs_status status =
+        fs_wave_solve(inner->kappa * inner->capacity / inner->diffusivity,
+                      inner->on_front / inner->capacity, 0, &theory->wave, error);
     if (status == FS_NO_SOLUTION) {
         fs_error_set(error,
                      "no travelling wave exists for kappa = %g: it must exceed -%s/(%s - uf) = %g",
-                     own->kappa, own->diffusivity == 1 ? "1" : "diffusivity",
-                     own->capacity == 1 ? "1" : "capacity",
-                     -own->diffusivity / (own->capacity - own->on_front));
+                     inner->kappa, inner->diffusivity == 1 ? "1" : "diffusivity",
+                     inner->capacity == 1 ? "1" : "capacity",
+                     -inner->diffusivity / (inner->capacity - inner->on_front));
     }
     FS_TRY(status);
-    theory->wave.gamma = model->gamma / own->capacity / theory->length;
+    theory->wave.gamma = model->gamma / inner->capacity / theory->length;
     theory->speed = theory->wave.speed * theory->length / theory->time;
     const fs_flank flank = fs_theory_flank(theory, 0);
-    theory->fluxes[0] =
-        own->kappa != 0 ? theory->speed * own->diffusivity / own->kappa : fs_flank_flux(&flank);
+    theory->fluxes[0] = inner->kappa != 0 ? theory->speed * inner->diffusivity / inner->kappa
+                                          : fs_flank_flux(&flank);
     return FS_OK;
 }
 
@@ -159,9 +160,10 @@ double fs_cubic_term(const fs_model *model)
     double sum = 0;
     double size = 0;
     for (int k = 0; k < model->count; ++k) {
-        const fs_field *own = &model->fields[k];
-        const double term = own->kappa * fs_motility(own, own->on_front + 1e-12 * own->capacity);
-        sum += fs_sign_of(own) * term;
+        const fs_field *field = &model->fields[k];
+        const double term =
+            field->kappa * fs_motility(field, field->on_front + 1e-12 * field->capacity);
+        sum += fs_sign_of(field) * term;
         size += fabs(term);
     }
     return fabs(sum) > 1e-10 * size ? model->gamma * sum : 0;

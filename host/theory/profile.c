@@ -45,11 +45,11 @@ bool fs_profile_add(fs_profile *profile, double xi, double s, double m, double m
 void fs_profile_end(fs_profile *profile, double xi, double integral, double share)
 {
     for (size_t k = 0; k < profile->count; ++k) {
-        knot *own = &profile->knots[k];
-        const knot *before = k > 0 ? own - 1 : own;
-        const knot *after = k + 1 < profile->count ? own + 1 : own;
-        if (isnan(own->by_xi[SLOPE])) {
-            own->by_xi[SLOPE] =
+        knot *point = &profile->knots[k];
+        const knot *before = k > 0 ? point - 1 : point;
+        const knot *after = k + 1 < profile->count ? point + 1 : point;
+        if (isnan(point->by_xi[SLOPE])) {
+            point->by_xi[SLOPE] =
                 (after->values[SLOPE] - before->values[SLOPE]) / (after->xi - before->xi);
         }
     }

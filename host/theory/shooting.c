@@ -45,7 +45,7 @@ bool fs_shoot(const fs_shot *shot, double *y)
         shot->longest_step, shot->observe, shot->observer, 0};
     const double front = log1p(-shot->uf);
     /* Delta forgets its start like exp(-2 k xi), so for a large k, which is also stiff, only the
-     * last stretch needs it. The slope never exceeds its first value, m. */
+     * last interval needs it. The slope never exceeds its first value, m. */
     const double k = sqrt(shot->sigma + c * c / 4 - 1);
     const double late_start = front - 18 * m / k;
     if (shot->unknowns == FS_SHOT_XI && late_start > log(v)) {

@@ -11,17 +11,17 @@ static double complex relation(const fs_theory *theory, double q, double complex
     double complex sum = omega;
     for (int k = 0; k < model->count; ++k) {
         const fs_flank flank = fs_theory_flank(theory, k);
-        const fs_field *own = flank.field;
-        if (own->kappa == 0) {
+        const fs_field *field = flank.field;
+        if (field->kappa == 0) {
             continue;
         }
         const double complex ratio = fs_flank_ratio(&flank, q, omega);
-        sum += own->kappa / own->diffusivity * ratio * theory->fluxes[k] / own->diffusivity;
+        sum += field->kappa / field->diffusivity * ratio * theory->fluxes[k] / field->diffusivity;
         if (model->gamma != 0) {
-            const double u = own->on_front + 1e-100 * own->capacity;
-            const double push = own->diffusivity * fs_reaction(own, u) / theory->fluxes[k];
-            sum += own->kappa / own->diffusivity * model->gamma * q * q *
-                   (theory->speed - fs_sign_of(own) * fs_motility(own, u) * (ratio + push));
+            const double u = field->on_front + 1e-100 * field->capacity;
+            const double push = field->diffusivity * fs_reaction(field, u) / theory->fluxes[k];
+            sum += field->kappa / field->diffusivity * model->gamma * q * q *
+                   (theory->speed - fs_sign_of(field) * fs_motility(field, u) * (ratio + push));
         }
     }
     return sum;
@@ -189,7 +189,7 @@ fs_status fs_theory_select(const fs_theory *theory, fs_selection *selection, fs_
     return status;
 }
 
-/* The relation at q = 0, cleared of its poles and of the shift's root at 0. */
+/* The relation at q = 0, cleared of its poles and of the translation's root at 0. */
 static double uniform_relation(const void *context, double omega)
 {
     const fs_theory *theory = context;

@@ -9,7 +9,7 @@ fs_status fs_theory_rate(const fs_theory *theory, double q, double complex *omeg
 /* Its real part; NaN where there is none. */
 double fs_theory_growth_rate(const fs_theory *theory, double q);
 fs_status fs_theory_select(const fs_theory *theory, fs_selection *selection, fs_error *error);
-/* The largest rate of a disturbance that is uniform along the front, the shift left out. */
+/* The largest rate of a disturbance that is uniform along the front, a translation left out. */
 double fs_theory_omega_1d(const fs_theory *theory);
 
 #endif

@@ -26,8 +26,8 @@ LIST_KERNEL mark_crossings(const fs_mesh mesh, GLOBAL const int *directory, cons
             const int height = lesser_int(FS_TILE, grid.y.nodes - corner.j);
             const int east = node_at(&grid, wrap(grid.x, corner.i + width), corner.j);
             const int north = node_at(&grid, corner.i, wrap(grid.y, corner.j + height));
-            const unsigned own = (1U << width) - 1;
-            const unsigned edges = has_cell(grid.x, corner.i + width - 1) ? own : own >> 1;
+            const unsigned within = (1U << width) - 1;
+            const unsigned edges = has_cell(grid.x, corner.i + width - 1) ? within : within >> 1;
             unsigned below = 0;
             for (int b = 0; b <= height; ++b) {
                 GLOBAL const real *row = phi + (b < height ? corner.node + b * FS_BLOCK : north);
@@ -37,13 +37,13 @@ LIST_KERNEL mark_crossings(const fs_mesh mesh, GLOBAL const int *directory, cons
                     occupied |= (unsigned)is_occupied(row[a]) << a;
                     near |= (unsigned)(fabs(row[a]) < FS_BAND) << a;
                 }
-                occupied &= own;
+                occupied &= within;
                 if (b < height) {
                     const unsigned beside =
                         occupied >> 1 | (unsigned)is_occupied(phi[east + b * FS_BLOCK])
                                             << (width - 1);
                     along_x |= (fs_node_mask)((occupied ^ beside) & edges) << FS_TILE * b;
-                    varies |= near & own;
+                    varies |= near & within;
                 }
                 if (b > 0 && has_cell(grid.y, corner.j + b - 1)) {
                     along_y |= (fs_node_mask)(occupied ^ below) << FS_TILE * (b - 1);
@@ -77,9 +77,9 @@ INLINE int within_reach(fs_axis axis, int first, int i)
     const int start = i - (wrap(axis, i) - node);
     const int end = start + lesser_int(FS_TILE, axis.nodes - node);
     int bits = 0;
-    for (int m = 0, own = first; m < TILES_ACROSS && own < axis.nodes; ++m, own += FS_TILE) {
+    for (int m = 0, tile = first; m < TILES_ACROSS && tile < axis.nodes; ++m, tile += FS_TILE) {
         bits |=
-            (int)(end > own - FS_TILE && start < lesser_int(own + FS_TILE, axis.nodes) + FS_TILE)
+            (int)(end > tile - FS_TILE && start < lesser_int(tile + FS_TILE, axis.nodes) + FS_TILE)
             << m;
     }
     return bits;

@@ -5,7 +5,7 @@
 
 typedef struct {
     real curvature;
-    real kink; /* how much the gradient turns or stretches along itself; 0 for a distance */
+    real kink; /* how much the gradient changes along itself; 0 for a distance */
 } node_shape;
 
 INLINE node_shape shape_at(const grid_view *grid, GLOBAL const real *phi, int i, int j)
@@ -98,7 +98,7 @@ LIST_KERNEL measure_curvature(const fs_mesh mesh, GLOBAL const int *directory, c
                               GLOBAL const fs_link *links, GLOBAL fs_point *points)
 {
     const grid_view grid = view_of(mesh, directory);
-    /* Per cell. A smooth level set that is no distance stretches a little everywhere. */
+    /* Per cell. A smooth level set that is no distance has a little everywhere. */
     const real harmless_kink = is_raw ? R(0.2) : R(0.02);
     FOR_EACH (n, counts[FS_COUNT_POINTS]) {
         const fs_link link = links[n];

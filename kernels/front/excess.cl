@@ -24,7 +24,7 @@ INLINE real resistance_ratio(const grid_view *grid, GLOBAL const float *faces, f
     return (real)samples * resistance_near(grid, faces, node.i, node.j, x, y) / sum;
 }
 
-/* With a typed motility it is the stretched potential (model/front_profile.h). */
+/* With a typed motility it is the linearised potential (model/front_profile.h). */
 TEAM_KERNEL measure_excesses(const fs_mesh mesh, GLOBAL const int *directory,
                              const fs_equation field, GLOBAL const int *counts,
                              GLOBAL const fs_tile *tiles, GLOBAL const fs_node_mask *near,
@@ -47,7 +47,7 @@ TEAM_KERNEL measure_excesses(const fs_mesh mesh, GLOBAL const int *directory,
                     between(traces[trace_of(&field, n)].pull,
                             traces[trace_of(&field, links[n].next)].pull, feet[entry].along);
                 const front_profile profile = profile_of(table, density, pull);
-                excess = stretched(&profile, u[node.node] - profile.potential);
+                excess = linearised(&profile, u[node.node] - profile.potential);
             }
             excesses[entry] = GENERAL(field.has_faces)
                                   ? excess * resistance_ratio(&grid, faces, node, feet + entry)

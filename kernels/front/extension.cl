@@ -106,7 +106,7 @@ TEAM_KERNEL continue_field(const fs_equation field, const real step_ratio, const
                                pull_of(&field, from, from->sign * motion[entry].speed,
                                        between(from->slope, to->slope, t)));
                 const real z = excess;
-                unstretch(&profile, 1, &z, &excess);
+                delinearise(&profile, 1, &z, &excess);
             }
             if (!is_loaded) {
                 continue_history(step_ratio, is_again, on_front + excess - u[k], change + k,

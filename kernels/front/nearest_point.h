@@ -10,8 +10,7 @@ typedef struct {
     LOCAL int *tag;     /* its tile's turn in the search, above its number */
 } nearest_points;
 
-/* Of two that are not negative, by their bits: a compiler would store a plain choice under a mask.
- */
+/* The lesser of two that are not negative, by their bits, which avoids a masked store. */
 INLINE float as_least(float a, float b)
 {
     union {

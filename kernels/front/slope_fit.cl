@@ -140,8 +140,7 @@ INLINE void add_nodes(fit *sums, const grid_view *grid, int side, band_nodes fro
 {
     const real radius = R(3.5); /* cells: about twenty nodes for the six terms */
     const bool along_x = link->axis == 0;
-    /* Row by row, wherever the tiles lie, so that a flat front has the same speed to the last bit.
-     */
+    /* Row by row, wherever the tiles lie, so that a flat front has one speed to the last bit. */
     for (int b = -FIT_REACH; b <= FIT_REACH + (int)!along_x; ++b) {
         const run_in_tile up = run_from(grid->y, link->j + b, 1);
         for (int a = -FIT_REACH, columns = 0; a <= FIT_REACH + (int)along_x; a += columns) {

@@ -1,6 +1,5 @@
-/* The Stefan law. Each field pushes the front away from itself, at -kappa dW/dn along its own
- * outward normal. So V is the sum of that over the fields inside, less the sum over those outside.
- */
+/* The Stefan law. Each field pushes the front at  -kappa dW/dn  along its outward normal, so V is
+ * the sum of that over the fields inside, less the sum over those outside. */
 #include "portable/portable.h"
 
 /* Without tension a short ripple grows at q r, where r is the outer fields' part of V less the

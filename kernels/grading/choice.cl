@@ -81,8 +81,8 @@ LIST_KERNEL choose_blocks(const int depth, const int is_whole, const int is_new,
                                range_of(fine.y, 2 * j, 2 * (j + FS_BLOCK)));
             choice = (around & (FS_NEAR_FRONT | FS_STORED)) | (below & FS_HOLDS_BOTH);
         } else if ((near & FS_MARK_CROSSED) == 0) {
-            const int own = marks[cell_at(&grid, shifted(grid.x, i, shift), j)];
-            choice = (own & FS_MARK_OUTSIDE) != 0 ? FS_HOLDS_OUTSIDE : FS_HOLDS_INSIDE;
+            const int marked = marks[cell_at(&grid, shifted(grid.x, i, shift), j)];
+            choice = (marked & FS_MARK_OUTSIDE) != 0 ? FS_HOLDS_OUTSIDE : FS_HOLDS_INSIDE;
         }
         const bool is_needed =
             is_whole || (near & FS_MARK_KEEP) != 0 || (above & FS_MARK_SPLIT) != 0 ||
@@ -139,10 +139,10 @@ TEAM_KERNEL count_rows(const int rows, GLOBAL const fs_mesh *meshes,
     LOCAL int lanes[FS_LANES];
     FOR_EACH_GROUP (row, rows) {
         const fs_mesh grid = meshes[depth_of_row(meshes, row)];
-        GLOBAL const fs_content *own =
+        GLOBAL const fs_content *in_row =
             choices + cell_at(&grid, 0, (row - grid.first_row) * FS_BLOCK);
         FOR_EACH_IN_GROUP (lane, FS_LANES) {
-            lanes[lane] = stored_in_range(own, grid.x.blocks, lane);
+            lanes[lane] = stored_in_range(in_row, grid.x.blocks, lane);
         }
         GROUP_BARRIER();
         FOR_EACH_IN_GROUP (leader, 1) {

@@ -120,13 +120,13 @@ PATCH_KERNEL mark_roughness(const int side, const real tolerance, const real lea
                     difference = greater(largest.difference[m], difference);
                     size = greater(largest.size[m], size);
                 }
-                const int own = i >= grid.x.nodes || j >= grid.y.nodes ? 0
-                                : is_stored(below)                     ? FS_MARK_KEEP
-                                : below == side
-                                    ? roughness_marks(difference, tolerance * size) |
-                                          (of_terms >> quadrant & (FS_MARK_KEEP | FS_MARK_SPLIT))
-                                    : 0;
-                found |= own << quadrant;
+                const int needs = i >= grid.x.nodes || j >= grid.y.nodes ? 0
+                                  : is_stored(below)                     ? FS_MARK_KEEP
+                                  : below == side
+                                      ? roughness_marks(difference, tolerance * size) |
+                                            (of_terms >> quadrant & (FS_MARK_KEEP | FS_MARK_SPLIT))
+                                      : 0;
+                found |= needs << quadrant;
             }
             marks[cell_at(&mesh, block.i, block.j)] = (fs_block_marks)found;
         }

@@ -10,7 +10,7 @@
 /* A coarse node's reach along one axis. Each end lies in one of two finer blocks. */
 typedef struct {
     int low, high;                 /* a node of each */
-    int covered_low, covered_high; /* likewise, for the nodes that cover it */
+    int covered_low, covered_high; /* the ends of the nodes that cover it */
     float share_low;
 } reach;
 

@@ -36,10 +36,10 @@ INLINE float weight_in_history(const block_rule *rule, bool is_coarse, int a, in
 /* Whether a density is about to underflow, and falls by less than that share from cell to cell. */
 INLINE bool is_fading(GLOBAL const real *u, int a, int b, real least, real share)
 {
-    const real own = u[b * FS_BLOCK + a];
+    const real value = u[b * FS_BLOCK + a];
     const real fall =
-        greater(fabs(u[b * FS_BLOCK + (a ^ 1)] - own), fabs(u[(b ^ 1) * FS_BLOCK + a] - own));
-    return (int)(own > least) & (int)(own < R(1e-25)) & (int)(fall < share * own);
+        greater(fabs(u[b * FS_BLOCK + (a ^ 1)] - value), fabs(u[(b ^ 1) * FS_BLOCK + a] - value));
+    return (int)(value > least) & (int)(value < R(1e-25)) & (int)(fall < share * value);
 }
 
 INLINE void sum_history(const block_rule *rule, const patch *at, bool is_coarse, float scale,
@@ -49,11 +49,10 @@ INLINE void sum_history(const block_rule *rule, const patch *at, bool is_coarse,
     const float per_y = (float)(1 / (2 * square(rule->cell_y)));
     FOR_EACH_STRIP (first, end, part, FS_BLOCK, COLUMNS_UP) {
         const int start = part * FS_BLOCK;
-        FOR_EACH_ALONG (a, first, end) {
-            columns->of[FS_HISTORY_SIZES][start + a] = columns->of[FS_HISTORY_CHANGES][start + a] =
-                columns->of[FS_HISTORY_SLOPES][start + a] =
-                    columns->of[FS_HISTORY_SECONDS][start + a] =
-                        columns->of[FS_HISTORY_RISE][start + a] = 0;
+        for (int kind = 0; kind <= FS_HISTORY_RISE; ++kind) {
+            FOR_EACH_ALONG (a, first, end) {
+                columns->of[kind][start + a] = 0;
+            }
         }
         for (int b = part * COLUMN_HEIGHT; b < lesser_int((part + 1) * COLUMN_HEIGHT, at->height);
              ++b) {

@@ -183,8 +183,7 @@ TEAM_KERNEL record_blocks(const fs_equation field, const fs_step step, const fs_
     }
 }
 
-/* Each part takes a range of the points. What is the front's own goes in the first field's record.
- */
+/* Each part takes a range of the points. The first field's record has the front's sums too. */
 TEAM_KERNEL record_front(const fs_equation field, const real usual_speed, const fs_slots places,
                          const int is_loaded, GLOBAL const int *counts, GLOBAL const fs_link *links,
                          GLOBAL const fs_point *points, GLOBAL const fs_trace *traces,

@@ -30,7 +30,7 @@ INLINE cell_row cells_from(const grid_view *grid, const grid_view *finest, real 
     const int low = lesser_int((int)row, cells_of(grid->y) - 1);
     const int beyond = last + 1 < grid->x.nodes ? last + 1 : 0;
     const int high = low + 1 < grid->y.nodes ? low + 1 : 0;
-    cell_row own = {node_at(grid, left, low),
+    cell_row run = {node_at(grid, left, low),
                     node_at(grid, left, high),
                     node_at(grid, beyond, low),
                     node_at(grid, beyond, high),
@@ -40,11 +40,11 @@ INLINE cell_row cells_from(const grid_view *grid, const grid_view *finest, real 
                     scale,
                     row - (real)low,
                     false};
-    const bool stores_block = stores_both(own.low, own.high);
-    const bool breaks = stores_block && !stores_both(own.low_beyond, own.high_beyond);
-    own.is_stored = stores_block && !(breaks && left == last);
-    own.end -= breaks && left < last;
-    return own;
+    const bool stores_block = stores_both(run.low, run.high);
+    const bool breaks = stores_block && !stores_both(run.low_beyond, run.high_beyond);
+    run.is_stored = stores_block && !(breaks && left == last);
+    run.end -= breaks && left < last;
+    return run;
 }
 
 INLINE real centre_of(int pixel, real side)
@@ -53,37 +53,37 @@ INLINE real centre_of(int pixel, real side)
 }
 
 /* The first pixel past the cells, but at least one past `first`. */
-INLINE int pixel_after(cell_row own, real pixel_x, int first)
+INLINE int pixel_after(cell_row run, real pixel_x, int first)
 {
-    return greater_int((int)((real)own.end / (own.scale * pixel_x) + R(0.5)), first + 1);
+    return greater_int((int)((real)run.end / (run.scale * pixel_x) + R(0.5)), first + 1);
 }
 
 /* Between the two rows, at the nodes of so many cells. */
-INLINE void blend_rows(GLOBAL const real *array, cell_row own, int cells, float *line)
+INLINE void blend_rows(GLOBAL const real *array, cell_row run, int cells, float *line)
 {
-    const int in_block = lesser_int(cells + 1, own.last - own.left + 1);
+    const int in_block = lesser_int(cells + 1, run.last - run.left + 1);
     FOR_EACH_ALONG (m, 0, in_block) {
-        line[m] = (float)between(array[own.low + m], array[own.high + m], own.up);
+        line[m] = (float)between(array[run.low + m], array[run.high + m], run.up);
     }
     if (in_block == cells) {
-        line[cells] = (float)between(array[own.low_beyond], array[own.high_beyond], own.up);
+        line[cells] = (float)between(array[run.low_beyond], array[run.high_beyond], run.up);
     }
 }
 
 enum { MOST_PIXELS = STRIP_LENGTH(256) };
 
 /* At so many pixels from the first. */
-INLINE void sample_array(GLOBAL const real *array, cell_row own, real pixel_x, int first, int count,
+INLINE void sample_array(GLOBAL const real *array, cell_row run, real pixel_x, int first, int count,
                          float *values)
 {
     float line[STRIP_LENGTH(FS_BLOCK) + 1];
     int nodes[MOST_PIXELS];
-    const int reached = (int)(centre_of(first + count - 1, pixel_x) * own.scale) + 1 - own.left;
+    const int reached = (int)(centre_of(first + count - 1, pixel_x) * run.scale) + 1 - run.left;
     const int cells =
-        greater_int(lesser_int(lesser_int(reached, own.end - own.left), STRIP_LENGTH(FS_BLOCK)), 1);
-    blend_rows(array, own, cells, line);
-    const float start = (float)(centre_of(first, pixel_x) * own.scale - (real)own.left);
-    const float stride = (float)(pixel_x * own.scale);
+        greater_int(lesser_int(lesser_int(reached, run.end - run.left), STRIP_LENGTH(FS_BLOCK)), 1);
+    blend_rows(array, run, cells, line);
+    const float start = (float)(centre_of(first, pixel_x) * run.scale - (real)run.left);
+    const float stride = (float)(pixel_x * run.scale);
     FOR_EACH_ALONG (k, 0, count) {
         const float place = FMA((float)k, stride, start);
         nodes[k] = lesser_int((int)place, cells - 1);
@@ -119,11 +119,11 @@ GRID_KERNEL sample_density(const fs_equation field, const int width, const int h
             const bool may_live = may_cross || is_inhabited(field.side, phi[fine.low]);
             end = lesser_int(pixel_after(fine, pixel_x, first),
                              lesser_int(first + MOST_PIXELS, END_COLUMN(width)));
-            cell_row own = fine;
-            for (int depth = 1; may_live && !own.is_stored; ++depth) {
+            cell_row run = fine;
+            for (int depth = 1; may_live && !run.is_stored; ++depth) {
                 const grid_view grid = view_of(meshes[depth], directory);
-                own = cells_from(&grid, &finest, x, y);
-                end = lesser_int(end, pixel_after(own, pixel_x, first));
+                run = cells_from(&grid, &finest, x, y);
+                end = lesser_int(end, pixel_after(run, pixel_x, first));
             }
             const int count = end - first;
             if (!may_live) {
@@ -133,7 +133,7 @@ GRID_KERNEL sample_density(const fs_equation field, const int width, const int h
                 continue;
             }
             float values[MOST_PIXELS];
-            sample_array(u, own, pixel_x, first, count, values);
+            sample_array(u, run, pixel_x, first, count, values);
             for (int k = 0; GENERAL(field.has_motility) && k < count; ++k) {
                 values[k] = (float)table_density(table, (real)values[k]);
             }

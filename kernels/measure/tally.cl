@@ -6,14 +6,14 @@
 /* Where `sense` times u has a peak at node (i, j), the height that it reaches between the nodes. */
 INLINE real peak_near(const grid_view *grid, state_arrays from, real sense, int i, int j)
 {
-    const real own = sense * value_at(grid, from.u, i, j);
-    const real west = own - sense * value_at(grid, from.u, i - 1, j);
-    const real east = own - sense * value_at(grid, from.u, i + 1, j);
-    const real south = own - sense * value_at(grid, from.u, i, j - 1);
-    const real north = own - sense * value_at(grid, from.u, i, j + 1);
+    const real top = sense * value_at(grid, from.u, i, j);
+    const real west = top - sense * value_at(grid, from.u, i - 1, j);
+    const real east = top - sense * value_at(grid, from.u, i + 1, j);
+    const real south = top - sense * value_at(grid, from.u, i, j - 1);
+    const real north = top - sense * value_at(grid, from.u, i, j + 1);
     if (lesser(lesser(west, east), lesser(south, north)) < 0 || is_held(grid->x, i) ||
         is_held(grid->y, j)) {
-        return own;
+        return top;
     }
     const real twist =
         sense *
@@ -21,20 +21,20 @@ INLINE real peak_near(const grid_view *grid, state_arrays from, real sense, int 
          (value_at(grid, from.u, i + 1, j - 1) - value_at(grid, from.u, i - 1, j - 1))) /
         4;
     /* Newton's step, damped a little so that a ridge has a top too. */
-    const real damping = R(1e-3) * (west + east + south + north) + fabs(own) * TINY_SUM;
+    const real damping = R(1e-3) * (west + east + south + north) + fabs(top) * TINY_SUM;
     const real xx = west + east + damping;
     const real yy = south + north + damping;
     const real twice = 2 * (xx * yy - square(twist));
     if (!(twice > TINY_SQUARE)) {
-        return own;
+        return top;
     }
     const real x = limited((yy * (west - east) + twist * (south - north)) / twice, 1);
     const real y = limited((xx * (south - north) + twist * (west - east)) / twice, 1);
     const window across = window_around(grid->x, x < 0 ? i - 1 : i, x < 0 ? 1 + x : x, 0);
     const window up = window_around(grid->y, y < 0 ? j - 1 : j, y < 0 ? 1 + y : y, 0);
     return stores_window(grid, across, up)
-               ? greater(own, sense * interpolated(grid, from, across, up).u)
-               : own;
+               ? greater(top, sense * interpolated(grid, from, across, up).u)
+               : top;
 }
 
 /* A coarse level's nodes would miss an extreme by the square of their own spacing. */

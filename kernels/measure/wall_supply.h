@@ -61,7 +61,7 @@ INLINE real supply_of_node(const fs_equation *field, const grid_view *grid, cons
 }
 
 typedef struct {
-    int axis, i, j; /* the first is across the wall */
+    int axis, i, j; /* the axis runs across the wall */
 } wall_node;
 
 /* They are counted wall by wall, so a corner may come twice. */

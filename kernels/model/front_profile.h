@@ -1,8 +1,7 @@
 /* The potential next to a front where the motility is small. At depth s behind a front with the
  * slope F and the speed V, dW/ds = F + (V / D) (u(W) - u_front). That is not smooth where the
- * motility vanishes, so differences and fits miss it by far more than usual. With
- * pull = V / (D F), the stretched potential Z = integral of dW / (1 + pull (u - u_front)) is F s.
- */
+ * motility vanishes, so differences and fits miss it by far more than usual. With pull = V / (D F),
+ * the linearised potential  Z = integral of dW / (1 + pull (u - u_front))  is just F s. */
 #ifndef FS_FRONT_PROFILE_H
 #define FS_FRONT_PROFILE_H
 
@@ -44,7 +43,7 @@ INLINE real steepening(const front_profile *profile, real rise)
 }
 
 /* Gauss's three-point rule in t, where the rise goes as t^3. */
-INLINE real stretched(const front_profile *profile, real rise)
+INLINE real linearised(const front_profile *profile, real rise)
 {
     return rise * (R(0.010584721149) / steepening(profile, R(0.0014314988413) * rise) +
                    R(0.33333333333) / steepening(profile, R(0.125) * rise) +
@@ -52,14 +51,14 @@ INLINE real stretched(const front_profile *profile, real rise)
 }
 
 /* The inverse, by Newton's method. Several are taken abreast, since each waits on its look-ups. */
-INLINE void unstretch(const front_profile *profile, int count, const real *z, real *rises)
+INLINE void delinearise(const front_profile *profile, int count, const real *z, real *rises)
 {
     for (int m = 0; m < count; ++m) {
         rises[m] = z[m] * steepening(profile, z[m] / 2);
     }
     for (int pass = 0; pass < 2; ++pass) {
         for (int m = 0; m < count; ++m) {
-            rises[m] += (z[m] - stretched(profile, rises[m])) * steepening(profile, rises[m]);
+            rises[m] += (z[m] - linearised(profile, rises[m])) * steepening(profile, rises[m]);
         }
     }
 }

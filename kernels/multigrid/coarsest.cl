@@ -13,44 +13,45 @@ typedef struct {
 } last_level;
 
 /* Even sweeps write to `e`, and odd ones to `spare`. */
-INLINE GLOBAL float *result_of(const last_level *own, int sweep, int node)
+INLINE GLOBAL float *result_of(const last_level *last, int sweep, int node)
 {
-    return (sweep & 1) == 0 ? own->e + node
-                            : own->spare + (node - own->level->slots.first * FS_BLOCK_NODES);
+    return (sweep & 1) == 0 ? last->e + node
+                            : last->spare + (node - last->level->slots.first * FS_BLOCK_NODES);
 }
 
-INLINE float value_after(const last_level *own, int sweep, int i, int j)
+INLINE float value_after(const last_level *last, int sweep, int i, int j)
 {
-    const int node = node_at(&own->grid, wrap(own->grid.x, i), wrap(own->grid.y, j));
-    return holds(own->level->side, own->rows.blocks[node / FS_BLOCK_NODES].content)
-               ? *result_of(own, sweep, node)
+    const int node = node_at(&last->grid, wrap(last->grid.x, i), wrap(last->grid.y, j));
+    return holds(last->level->side, last->rows.blocks[node / FS_BLOCK_NODES].content)
+               ? *result_of(last, sweep, node)
                : 0;
 }
 
 /* Sweep 0 gives r. */
-INLINE void sweep_node(const last_level *own, int sweep, float weight, int index)
+INLINE void sweep_node(const last_level *last, int sweep, float weight, int index)
 {
-    const grid_place at = place_of(index, own->grid.x.nodes);
+    const grid_place at = place_of(index, last->grid.x.nodes);
     const int i = at.column;
     const int j = at.row;
-    const int k = node_at(&own->grid, i, j);
+    const int k = node_at(&last->grid, i, j);
     const int kind =
-        kind_on(own->level, &own->grid, own->rows.blocks[k / FS_BLOCK_NODES].content, i, j);
+        kind_on(last->level, &last->grid, last->rows.blocks[k / FS_BLOCK_NODES].content, i, j);
     if (kind == VACANT) {
         return;
     }
-    const node_faces f = faces_around(&own->grid, GENERAL(own->level->has_faces), own->faces, i, j);
-    float swept = own->rows.r[k];
+    const node_faces f =
+        faces_around(&last->grid, GENERAL(last->level->has_faces), last->faces, i, j);
+    float swept = last->rows.r[k];
     if (sweep > 0) {
-        swept += (kind == MIXED ? own->rows.wx[k] : own->level->weight_x) *
-                     (f.west * value_after(own, sweep - 1, i - 1, j) +
-                      f.east * value_after(own, sweep - 1, i + 1, j)) +
-                 (kind == MIXED ? own->rows.wy[k] : own->level->weight_y) *
-                     (f.south * value_after(own, sweep - 1, i, j - 1) +
-                      f.north * value_after(own, sweep - 1, i, j + 1));
+        swept += (kind == MIXED ? last->rows.wx[k] : last->level->weight_x) *
+                     (f.west * value_after(last, sweep - 1, i - 1, j) +
+                      f.east * value_after(last, sweep - 1, i + 1, j)) +
+                 (kind == MIXED ? last->rows.wy[k] : last->level->weight_y) *
+                     (f.south * value_after(last, sweep - 1, i, j - 1) +
+                      f.north * value_after(last, sweep - 1, i, j + 1));
     }
-    swept /= GENERAL(own->level->has_faces) ? stiffness_of(own->level->stiffness, f) : 1;
-    GLOBAL float *result = result_of(own, sweep, k);
+    swept /= GENERAL(last->level->has_faces) ? stiffness_of(last->level->stiffness, f) : 1;
+    GLOBAL float *result = result_of(last, sweep, k);
     *result = swept + (weight - 1) * (swept - (sweep > 1 ? *result : 0));
 }
 
@@ -60,10 +61,10 @@ LIST_KERNEL sweep_level(const fs_cycle level, const int sweep, const float weigh
                         GLOBAL const float *wx, GLOBAL const float *wy, GLOBAL const float *faces,
                         GLOBAL const float *r, GLOBAL float *e, GLOBAL float *spare)
 {
-    const last_level own = {&level, view_of(level.grid, directory), {blocks, wx, wy, r}, faces, e,
-                            spare};
+    const last_level last = {&level, view_of(level.grid, directory), {blocks, wx, wy, r}, faces, e,
+                             spare};
     FOR_EACH (k, level.grid.x.nodes * level.grid.y.nodes) {
-        sweep_node(&own, sweep, weight, k);
+        sweep_node(&last, sweep, weight, k);
     }
 }
 
@@ -74,12 +75,12 @@ SOLO_KERNEL solve_small_level(const fs_cycle level, const int last_sweep,
                               GLOBAL const float *wy, GLOBAL const float *faces,
                               GLOBAL const float *r, GLOBAL float *e, GLOBAL float *spare)
 {
-    const last_level own = {&level, view_of(level.grid, directory), {blocks, wx, wy, r}, faces, e,
-                            spare};
+    const last_level last = {&level, view_of(level.grid, directory), {blocks, wx, wy, r}, faces, e,
+                             spare};
     float weight = 1;
     for (int sweep = 0; sweep <= last_sweep; ++sweep) {
         FOR_EACH_IN_GROUP (k, level.grid.x.nodes * level.grid.y.nodes) {
-            sweep_node(&own, sweep, weight, k);
+            sweep_node(&last, sweep, weight, k);
         }
         weight = 1 / (1 - radius_squared * (sweep == 0 ? 0.5F : weight / 4));
         GROUP_BARRIER();

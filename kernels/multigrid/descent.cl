@@ -107,24 +107,25 @@ typedef struct {
     bool has_leaves;
 } coarse_quadrant;
 
-INLINE unsigned covered_row(const coarse_quadrant *own, int b)
+INLINE unsigned covered_row(const coarse_quadrant *part, int b)
 {
-    return own->has_leaves ? ~own->roles[b].leaves[own->level->side] >> (own->at.i & FS_QUADRANT)
-                           : ~0U;
+    return part->has_leaves
+               ? ~part->roles[b].leaves[part->level->side] >> (part->at.i & FS_QUADRANT)
+               : ~0U;
 }
 
-INLINE void coarsen_rows(const coarse_quadrant *own, const patch *below, LOCAL const float *finer,
+INLINE void coarsen_rows(const coarse_quadrant *part, const patch *below, LOCAL const float *finer,
                          GLOBAL float *clearance, GLOBAL float *wx, GLOBAL float *wy)
 {
-    const fs_cycle *level = own->level;
+    const fs_cycle *level = part->level;
     FOR_EACH_STRIP (first, end, b, below->width / 2, below->height / 2) {
-        const int row = own->first_node + b * FS_BLOCK;
-        const int j = own->at.j + b;
-        const unsigned covered = covered_row(own, b);
+        const int row = part->first_node + b * FS_BLOCK;
+        const int j = part->at.j + b;
+        const unsigned covered = covered_row(part, b);
         LOCAL const float *over = finer + in_patch(below, 1, 2 * b + 1);
         FOR_EACH_ALONG (a, first, end) {
             const float found =
-                interpolated_clearance(level, over + 2 * a, below->pitch, own->at.i + a, j);
+                interpolated_clearance(level, over + 2 * a, below->pitch, part->at.i + a, j);
             clearance[row + a] = either(has_bit(covered, a), found, clearance[row + a]);
         }
         const bool may_detour = !MAY_SKIP(level->spacing <= FS_BAND - 2 ||
@@ -133,11 +134,11 @@ INLINE void coarsen_rows(const coarse_quadrant *own, const patch *below, LOCAL c
         for (int a = first; may_detour && a < end; ++a) {
             if (has_bit(covered, a) && clearance[row + a] <= -FAR_CLEARANCE) {
                 clearance[row + a] =
-                    clearance_by_detour(level, over + 2 * a, below->pitch, own->at.i + a, j);
+                    clearance_by_detour(level, over + 2 * a, below->pitch, part->at.i + a, j);
             }
         }
         FOR_EACH_ALONG (a, first, end) {
-            const float freedom = freedom_at(level, clearance[row + a], own->at.i + a, j);
+            const float freedom = freedom_at(level, clearance[row + a], part->at.i + a, j);
             wx[row + a] = either(has_bit(covered, a), freedom * level->weight_x, wx[row + a]);
             wy[row + a] = either(has_bit(covered, a), freedom * level->weight_y, wy[row + a]);
         }
@@ -145,15 +146,15 @@ INLINE void coarsen_rows(const coarse_quadrant *own, const patch *below, LOCAL c
 }
 
 /* A level's constant diagonal is the least of a stored one. This adds the rest. */
-INLINE void add_diagonal(const coarse_quadrant *own, const patch *below, LOCAL const float *finer,
+INLINE void add_diagonal(const coarse_quadrant *part, const patch *below, LOCAL const float *finer,
                          GLOBAL float *extra_diagonal, GLOBAL float *wx, GLOBAL float *wy)
 {
-    const fs_cycle *level = own->level;
+    const fs_cycle *level = part->level;
     const float inverse_diagonal = level->spacing * level->spacing / level->freedom_scale / 2;
     FOR_EACH_STRIP (first, end, b, below->width / 2, below->height / 2) {
-        const unsigned covered = covered_row(own, b);
+        const unsigned covered = covered_row(part, b);
         FOR_EACH_ALONG (a, first, end) {
-            const int k = own->first_node + b * FS_BLOCK + a;
+            const int k = part->first_node + b * FS_BLOCK + a;
             const float extra = finer[in_patch(below, 2 * a + 1, 2 * b + 1)];
             const float kept = 1 / (1 + extra * inverse_diagonal * freedom_of(level, wx[k], wy[k]));
             extra_diagonal[k] = either(has_bit(covered, a), extra, extra_diagonal[k]);
@@ -184,26 +185,26 @@ INLINE float restricted(float drift, float a, float b, float c, float d)
 }
 
 /* A row's right-hand side counts by its freedom. */
-INLINE void restrict_residual(const coarse_quadrant *own, const patch *below, bool is_mixed,
+INLINE void restrict_residual(const coarse_quadrant *part, const patch *below, bool is_mixed,
                               LOCAL const float *finer, LOCAL float *columns, level_rows rows,
                               GLOBAL float *r)
 {
-    const fs_cycle *level = own->level;
+    const fs_cycle *level = part->level;
     const int pitch = below->pitch;
-    FOR_EACH_IN_BOX (a, b, pitch, own->at.height) {
+    FOR_EACH_IN_BOX (a, b, pitch, part->at.height) {
         LOCAL const float *column = finer + (2 * b + 1) * pitch + a;
-        columns[b * pitch + a] = restricted(level->drift_y * (float)(own->at.j + b), column[0],
+        columns[b * pitch + a] = restricted(level->drift_y * (float)(part->at.j + b), column[0],
                                             column[pitch], column[2 * pitch], column[3 * pitch]);
     }
     GROUP_BARRIER();
-    FOR_EACH_STRIP (first, end, b, own->at.width, own->at.height) {
-        const unsigned covered = covered_row(own, b);
-        const int row = own->first_node + b * FS_BLOCK;
+    FOR_EACH_STRIP (first, end, b, part->at.width, part->at.height) {
+        const unsigned covered = covered_row(part, b);
+        const int row = part->first_node + b * FS_BLOCK;
         FOR_EACH_ALONG (a, first, end) {
             LOCAL const float *four = columns + b * pitch + 2 * a + 1;
             const float mean = level->transfer / 16 *
-                               restricted(level->drift_x * (float)(own->at.i + a), four[0], four[1],
-                                          four[2], four[3]);
+                               restricted(level->drift_x * (float)(part->at.i + a), four[0],
+                                          four[1], four[2], four[3]);
             r[row + a] = either(has_bit(covered, a), mean, r[row + a]);
         }
         FOR_EACH_ALONG (a, first, is_mixed ? end : 0) {
@@ -235,22 +236,22 @@ PATCH_KERNEL descend(const fs_cycle level, const fs_cycle finer_level, const int
         const int child = slot_near(&fine, 2 * i, 2 * j);
         const bool has_work = kind != VACANT && child != level.side;
         const bool has_leaves = holds(level.side, block.leaves);
-        const coarse_quadrant own = {
+        const coarse_quadrant part = {
             &level,
             patch_of(i, j, has_work ? lesser_int(FS_QUADRANT, grid.x.nodes - i) : 0,
                      lesser_int(FS_QUADRANT, grid.y.nodes - j), 0),
             node_in(slot, i, j), overlaps[has_leaves ? slot : 0].rows + (j - block.j), has_leaves};
-        const patch below = patch_below(&own.at);
+        const patch below = patch_below(&part.at);
         const patch for_rows = only_if(is_first && kind == MIXED, below);
         const patch for_diagonal = only_if(GENERAL(level.has_diagonal), for_rows);
         gather_below(&level, &fine, &for_rows, blocks, clearance, false, FAR_CLEARANCE,
                      -FAR_CLEARANCE, finer);
         GROUP_BARRIER();
-        coarsen_rows(&own, &for_rows, finer, clearance, wx, wy);
+        coarsen_rows(&part, &for_rows, finer, clearance, wx, wy);
         GROUP_BARRIER();
         gather_below(&level, &fine, &for_diagonal, blocks, extra_diagonal, true, 0, 0, finer);
         GROUP_BARRIER();
-        add_diagonal(&own, &for_diagonal, finer, extra_diagonal, wx, wy);
+        add_diagonal(&part, &for_diagonal, finer, extra_diagonal, wx, wy);
         GROUP_BARRIER();
         const bool has_cuts = kind_on(&level, &fine, blocks[child].content, wrap(fine.x, 2 * i),
                                       wrap(fine.y, 2 * j)) == MIXED;
@@ -262,6 +263,6 @@ PATCH_KERNEL descend(const fs_cycle level, const fs_cycle finer_level, const int
                      finer_wy);
         GROUP_BARRIER();
         settle_cut_rows(&finer_level, &for_cuts, finer_wx, finer_wy, finer, spare);
-        restrict_residual(&own, &below, kind == MIXED, finer, spare, rows, r);
+        restrict_residual(&part, &below, kind == MIXED, finer, spare, rows, r);
     }
 }

@@ -27,23 +27,23 @@ INLINE size_t first_face(int slot, int axis)
 INLINE block_faces faces_of(GLOBAL const float *faces, fs_axis x, int slot, int i)
 {
     const int width = lesser_int(FS_BLOCK, x.nodes - (i & -FS_BLOCK));
-    const block_faces own = {faces + first_face(slot, 0), faces + first_face(slot, 1),
-                             faces + first_face(slot, 2), (width + 2 * FS_SWEEPS + 1) & ~1};
-    return own;
+    const block_faces block = {faces + first_face(slot, 0), faces + first_face(slot, 1),
+                               faces + first_face(slot, 2), (width + 2 * FS_SWEEPS + 1) & ~1};
+    return block;
 }
 
-INLINE int place_of_face(block_faces own, int a, int b)
+INLINE int place_of_face(block_faces block, int a, int b)
 {
-    return (b + FS_SWEEPS) * own.pitch + a + FS_SWEEPS;
+    return (b + FS_SWEEPS) * block.pitch + a + FS_SWEEPS;
 }
 
 typedef struct {
     float west, east, south, north;
 } node_faces;
 
-INLINE node_faces faces_at(block_faces own, int k)
+INLINE node_faces faces_at(block_faces block, int k)
 {
-    const node_faces around = {own.x[k - 1], own.x[k], own.y[k - own.pitch], own.y[k]};
+    const node_faces around = {block.x[k - 1], block.x[k], block.y[k - block.pitch], block.y[k]};
     return around;
 }
 
@@ -55,8 +55,8 @@ INLINE node_faces faces_around(const grid_view *grid, bool has_faces, GLOBAL con
         const node_faces uniform = {1, 1, 1, 1};
         return uniform;
     }
-    const block_faces own = faces_of(faces, grid->x, slot_at(grid, i, j), i);
-    return faces_at(own, place_of_face(own, i & (FS_BLOCK - 1), j & (FS_BLOCK - 1)));
+    const block_faces block = faces_of(faces, grid->x, slot_at(grid, i, j), i);
+    return faces_at(block, place_of_face(block, i & (FS_BLOCK - 1), j & (FS_BLOCK - 1)));
 }
 
 /* At an offset from a stored node, as far as the halo reaches. */
@@ -64,16 +64,16 @@ INLINE real resistance_near(const grid_view *grid, GLOBAL const float *faces, in
                             real y)
 {
     const real reach = (real)FS_SWEEPS - R(0.001);
-    const block_faces own = faces_of(faces, grid->x, slot_at(grid, i, j), i);
+    const block_faces block = faces_of(faces, grid->x, slot_at(grid, i, j), i);
     const real across = limited(x, reach);
     const real up = limited(y, reach);
     GLOBAL const float *low =
-        own.resistances + place_of_face(own, (i & (FS_BLOCK - 1)) + (int)floor(across),
-                                        (j & (FS_BLOCK - 1)) + (int)floor(up));
+        block.resistances + place_of_face(block, (i & (FS_BLOCK - 1)) + (int)floor(across),
+                                          (j & (FS_BLOCK - 1)) + (int)floor(up));
     const real right = across - floor(across);
     const real high = up - floor(up);
     return (1 - high) * ((1 - right) * (real)low[0] + right * (real)low[1]) +
-           high * ((1 - right) * (real)low[own.pitch] + right * (real)low[own.pitch + 1]);
+           high * ((1 - right) * (real)low[block.pitch] + right * (real)low[block.pitch + 1]);
 }
 
 INLINE float stiffness_of(fs_stiffness rule, node_faces around)

@@ -32,17 +32,17 @@ INLINE float share_of_next(float drift, int i)
     return FMA(drift / 2, (float)i, 0.5F * (float)(i & 1));
 }
 
-INLINE void prolong(const climber *own, GLOBAL const int *directory, GLOBAL const fs_block *blocks,
+INLINE void prolong(const climber *work, GLOBAL const int *directory, GLOBAL const fs_block *blocks,
                     GLOBAL const float *e)
 {
-    const fs_cycle *level = own->level;
-    const patch *at = &own->at;
+    const fs_cycle *level = work->level;
+    const patch *at = &work->at;
     const grid_view coarse = view_of(level->other, directory);
     const int pairs = at->pitch / 2;
     const patch above =
         patch_of(at->i / 2, at->j / 2, level->is_coarsest ? 0 : pairs + 1 - FS_SWEEPS,
                  (at->rows + 1) / 2 + 1 - FS_SWEEPS, FS_SWEEPS / 2);
-    LOCAL float *values = own->rows->r;
+    LOCAL float *values = work->rows->r;
     FOR_EACH_SPAN (s, &coarse, &above) {
         s.node = holds(level->side, blocks[s.slot].content) ? s.node : 0;
         copy_floats(s, FS_SWEEPS / 2, e, values);
@@ -53,18 +53,18 @@ INLINE void prolong(const climber *own, GLOBAL const int *directory, GLOBAL cons
         /* NOLINTNEXTLINE(clang-analyzer-core.uninitialized.Assign): the spans fill the patch. */
         const float low = values[b * above.pitch + m];
         const float rise = values[b * above.pitch + m + 1] - low;
-        own->spare[b * at->pitch + 2 * m] = FMA(share_of_next(level->drift_x, i), rise, low);
-        own->spare[b * at->pitch + 2 * m + 1] =
+        work->spare[b * at->pitch + 2 * m] = FMA(share_of_next(level->drift_x, i), rise, low);
+        work->spare[b * at->pitch + 2 * m + 1] =
             FMA(share_of_next(level->drift_x, i + 1), rise, low);
     }
     GROUP_BARRIER();
     FOR_EACH_IN_BOX (a, b, at->pitch, level->is_coarsest ? 0 : at->rows) {
-        LOCAL const float *low = own->spare + (b >> 1) * at->pitch + a;
-        own->e[b * at->pitch + a] = FMA(share_of_next(level->drift_y, at->j - FS_SWEEPS + b),
-                                        low[at->pitch] - low[0], low[0]);
+        LOCAL const float *low = work->spare + (b >> 1) * at->pitch + a;
+        work->e[b * at->pitch + a] = FMA(share_of_next(level->drift_y, at->j - FS_SWEEPS + b),
+                                         low[at->pitch] - low[0], low[0]);
     }
     FOR_EACH_BETWEEN (k, 0, level->is_coarsest ? at->pitch * at->rows : 0) {
-        own->e[k] = 0;
+        work->e[k] = 0;
     }
     GROUP_BARRIER();
 }
@@ -76,21 +76,21 @@ INLINE float settled(const fs_cycle *level, float e, float r, float wx, float wy
     return FMA(freedom, e, cut_share(freedom) * r);
 }
 
-INLINE void divide_by_stiffness(const climber *own, int count)
+INLINE void divide_by_stiffness(const climber *work, int count)
 {
-    const fs_cycle *level = own->level;
-    LOCAL patch_rows *rows = own->rows;
-    FOR_EACH_BETWEEN (k, 0, own->is_plain ? count : 0) {
-        const float ease = 1 / stiffness_of(level->stiffness, faces_at(own->faces, k));
+    const fs_cycle *level = work->level;
+    LOCAL patch_rows *rows = work->rows;
+    FOR_EACH_BETWEEN (k, 0, work->is_plain ? count : 0) {
+        const float ease = 1 / stiffness_of(level->stiffness, faces_at(work->faces, k));
         rows->r[k] *= ease;
         rows->wx[k] = ease * level->weight_x;
         rows->wy[k] = ease * level->weight_y;
     }
-    FOR_EACH_BETWEEN (k, 0, own->is_plain ? 0 : count) {
-        const float ease = 1 / stiffness_of(level->stiffness, faces_at(own->faces, k));
+    FOR_EACH_BETWEEN (k, 0, work->is_plain ? 0 : count) {
+        const float ease = 1 / stiffness_of(level->stiffness, faces_at(work->faces, k));
         const float r = ease * rows->r[k];
-        own->e[k] =
-            either(own->goes_on, own->e[k], settled(level, own->e[k], r, rows->wx[k], rows->wy[k]));
+        work->e[k] = either(work->goes_on, work->e[k],
+                            settled(level, work->e[k], r, rows->wx[k], rows->wy[k]));
         rows->r[k] = r;
         rows->wx[k] *= ease;
         rows->wy[k] *= ease;
@@ -98,72 +98,72 @@ INLINE void divide_by_stiffness(const climber *own, int count)
 }
 
 /* A ghost is pinned at the coarser level's correction, and a vacant node at 0. */
-INLINE void load_rows(const climber *own, level_rows in, GLOBAL const float *e)
+INLINE void load_rows(const climber *work, level_rows in, GLOBAL const float *e)
 {
-    const fs_cycle *level = own->level;
-    LOCAL float *r = own->rows->r;
-    LOCAL float *wx = own->rows->wx;
-    LOCAL float *wy = own->rows->wy;
-    FOR_EACH_SPAN (s, own->grid, &own->at) {
-        const int kind = kind_on(level, own->grid, in.blocks[s.slot].content, s.i, s.j);
+    const fs_cycle *level = work->level;
+    LOCAL float *r = work->rows->r;
+    LOCAL float *wx = work->rows->wx;
+    LOCAL float *wy = work->rows->wy;
+    FOR_EACH_SPAN (s, work->grid, &work->at) {
+        const int kind = kind_on(level, work->grid, in.blocks[s.slot].content, s.i, s.j);
         if (kind == VACANT || !is_stored(s.slot)) {
             FOR_EACH_IN_SPAN (a, b, s) {
-                const float correction = own->e[place_in(s, a, b)];
+                const float correction = work->e[place_in(s, a, b)];
                 r[place_in(s, a, b)] = kind == VACANT ? 0 : correction;
             }
             if (GENERAL(level->has_faces)) {
                 FOR_EACH_IN_SPAN (a, b, s) {
                     r[place_in(s, a, b)] *=
-                        stiffness_of(level->stiffness, faces_at(own->faces, place_in(s, a, b)));
+                        stiffness_of(level->stiffness, faces_at(work->faces, place_in(s, a, b)));
                 }
             }
         } else {
             copy_floats(s, FS_SWEEPS, in.r, r);
         }
-        if (own->goes_on && kind != VACANT && (in.blocks[s.slot].content & FS_NEAR_FRONT) != 0) {
-            copy_floats(s, FS_SWEEPS, e, own->e);
+        if (work->goes_on && kind != VACANT && (in.blocks[s.slot].content & FS_NEAR_FRONT) != 0) {
+            copy_floats(s, FS_SWEEPS, e, work->e);
         }
-        if (kind == MIXED && is_stored(s.slot) && !own->is_plain) {
+        if (kind == MIXED && is_stored(s.slot) && !work->is_plain) {
             copy_floats(s, FS_SWEEPS, in.wx, wx);
             copy_floats(s, FS_SWEEPS, in.wy, wy);
-        } else if (!own->is_plain) {
+        } else if (!work->is_plain) {
             const bool is_regular = kind == REGULAR && is_stored(s.slot);
             fill_floats(s, FS_SWEEPS, is_regular ? level->weight_x : 0, wx);
             fill_floats(s, FS_SWEEPS, is_regular ? level->weight_y : 0, wy);
         }
     }
     GROUP_BARRIER();
-    const int count = own->at.pitch * own->at.rows;
+    const int count = work->at.pitch * work->at.rows;
     if (GENERAL(level->has_faces)) {
-        divide_by_stiffness(own, count);
+        divide_by_stiffness(work, count);
     }
     FOR_EACH_BETWEEN (k, 0,
-                      own->is_plain || own->goes_on || GENERAL(level->has_faces) ? 0 : count) {
-        own->e[k] = settled(level, own->e[k], r[k], wx[k], wy[k]);
+                      work->is_plain || work->goes_on || GENERAL(level->has_faces) ? 0 : count) {
+        work->e[k] = settled(level, work->e[k], r[k], wx[k], wy[k]);
     }
     GROUP_BARRIER();
 }
 
 /* Over whole rows. The outer columns get values that no result depends on. */
-INLINE void sweep(const climber *own, int which, LOCAL const float *e, LOCAL float *next)
+INLINE void sweep(const climber *work, int which, LOCAL const float *e, LOCAL float *next)
 {
-    const fs_cycle *level = own->level;
-    LOCAL const patch_rows *rows = own->rows;
+    const fs_cycle *level = work->level;
+    LOCAL const patch_rows *rows = work->rows;
     const float relaxation = level->relaxation[which];
     const float excess = (relaxation - 1) * level->freedom_scale;
-    const int pitch = own->at.pitch;
+    const int pitch = work->at.pitch;
     const int first = (which + 1) * pitch;
-    const int end = (own->at.rows - which - 1) * pitch;
+    const int end = (work->at.rows - which - 1) * pitch;
     if (GENERAL(level->has_faces)) {
         FOR_EACH_BETWEEN (k, first, end) {
-            const node_faces f = faces_at(own->faces, k);
+            const node_faces f = faces_at(work->faces, k);
             const float weights =
                 FMA(rows->wx[k], f.west + f.east, rows->wy[k] * (f.south + f.north));
             next[k] =
                 FMA(FMA(excess / 2, weights, 1.0F),
                     faced_defect(e + k, pitch, f, rows->r[k], rows->wx[k], rows->wy[k]), e[k]);
         }
-    } else if (own->is_plain) {
+    } else if (work->is_plain) {
         FOR_EACH_BETWEEN (k, first, end) {
             next[k] = FMA(relaxation,
                           defect(e + k, pitch, rows->r[k], level->weight_x, level->weight_y), e[k]);
@@ -178,15 +178,15 @@ INLINE void sweep(const climber *own, int which, LOCAL const float *e, LOCAL flo
 }
 
 /* The result is in `e`, and what it was a sweep earlier in `spare`. */
-INLINE void climb(const climber *own, GLOBAL const int *directory, level_rows in,
+INLINE void climb(const climber *work, GLOBAL const int *directory, level_rows in,
                   GLOBAL const float *e)
 {
-    prolong(own, directory, in.blocks, e);
-    load_rows(own, in, e);
-    sweep(own, 0, own->e, own->spare);
-    sweep(own, 1, own->spare, own->e);
-    sweep(own, 2, own->e, own->spare);
-    sweep(own, 3, own->spare, own->e);
+    prolong(work, directory, in.blocks, e);
+    load_rows(work, in, e);
+    sweep(work, 0, work->e, work->spare);
+    sweep(work, 1, work->spare, work->e);
+    sweep(work, 2, work->e, work->spare);
+    sweep(work, 3, work->spare, work->e);
 }
 
 #endif

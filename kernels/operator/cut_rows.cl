@@ -64,8 +64,7 @@ TEAM_KERNEL assemble_cut_rows(const fs_mesh mesh, GLOBAL const int *directory,
                               rise_along(&field, step.guess, state, traces, node, b) * of_b) *
                              inverse;
                 diagonal += (of_a + of_b) * inverse;
-                /* Between two crossings no neighbour counts, so the weight need only stay bounded.
-                 */
+                /* Between two crossings no neighbour counts, so any bounded weight serves. */
                 weight_x = weight_y;
                 weight_y = 2 / greater(a.length + b.length, 1);
             }

@@ -1,6 +1,6 @@
 /* Qualifiers and loops that let one kernel source compile as OpenCL C 1.2 and as C11.
  * FS_DOUBLE chooses the precision. With FS_WHOLE_ROWS, the shape for CPUs, a work-group is one
- * work-item, which takes a stretch of rows, items or groups, and whose inner loops vectorise. */
+ * work-item, which takes a range of rows, items or groups, and whose inner loops vectorise. */
 #ifndef FS_PORTABLE_H
 #define FS_PORTABLE_H
 
@@ -56,7 +56,7 @@ static const unsigned single_bits[] = {FOUR_BITS(0),  FOUR_BITS(4),  FOUR_BITS(8
 #endif
 
 /* A kernel's first word says how it is launched. The build reads its signature for the host. */
-#define GRID_KERNEL KERNEL  /* a work-item for each place, or stretch of rows, of a dense array */
+#define GRID_KERNEL KERNEL  /* a work-item for each place, or range of rows, of a dense array */
 #define PATCH_KERNEL KERNEL /* a work-group for each block, of a number that the host knows */
 #define LIST_KERNEL KERNEL  /* work-items stride over a list, whose length the device knows */
 #define TEAM_KERNEL KERNEL  /* a work-group for each item that such a list has room for */

@@ -52,8 +52,8 @@ enum {
 };
 typedef unsigned char fs_content;
 
-/* What is known of a block before the grid is chosen. The first three are a bit for each quadrant:
- * the front crosses it, it is too rough for the next level, and it is too rough for its own. */
+/* What is known of a block before the grid is chosen, with a bit for each quadrant: the front has
+ * CROSSED it, it is too rough for the next level (KEEP), or too rough for this one (SPLIT). */
 enum { FS_MARK_CROSSED = 1, FS_MARK_KEEP = 16, FS_MARK_SPLIT = 256, FS_MARK_OUTSIDE = 4096 };
 typedef unsigned short fs_block_marks;
 typedef unsigned char fs_tile_marks;
@@ -129,12 +129,10 @@ typedef struct {
     FS_REAL jump;                 /* of the first density (first_jump.cl) */
 } fs_trace;
 
-/* The sums of the fit that gives that cubic (slope_fit.cl): in so many parts, and so many in all.
- */
+/* The normal equations of a trace's cubic (slope_fit.cl), as sums in several parts. */
 enum { FS_FIT_PARTS = 8, FS_FIT_SUMS = 21 };
 
-/* A typed motility is a table of cubic pieces, FS_PIECES_AN_OCTAVE to each octave of either sign.
- */
+/* A typed motility is a table of cubic pieces, which divide each octave of either sign. */
 enum {
     FS_PIECES_AN_OCTAVE = 32,
     FS_LOWEST_OCTAVE = -48,
@@ -156,8 +154,8 @@ enum {
     FS_FACES_AN_AXIS = (FS_BLOCK + 2 * FS_SWEEPS) * (FS_BLOCK + 2 * FS_SWEEPS + 1)
 };
 
-/* A line of a compiled formula (operations.h). The last four are registers, but a leaf's operands
- * say where it is stored. */
+/* A line of a compiled formula (operations.h): register `to` gets the operation on the registers a,
+ * b and c. A leaf's operands say where it is stored. */
 typedef struct {
     int operation, to, a, b, c;
 } fs_instruction;
@@ -165,7 +163,7 @@ typedef struct {
 /* What the terms are on a block. */
 typedef struct {
     FS_REAL reaction;           /* its sum, without the held nodes */
-    FS_REAL slope, diffusivity; /* the largest; the second is a share of the equation's */
+    FS_REAL slope, diffusivity; /* the largest; D is a share of the equation's */
     FS_REAL x, y, u;            /* at which the reaction failed, if its sum is not finite */
 } fs_block_terms;
 
@@ -215,7 +213,7 @@ enum {
     FS_TALLIES
 };
 
-/* The same of the last two steps, over the largest W. The sums are of squares. */
+/* Sums of squares and maxima over a block of the last two steps, over the largest W. */
 enum {
     FS_HISTORY_SIZES,
     FS_HISTORY_CHANGES,
@@ -235,7 +233,7 @@ enum {
     FS_RECORD_NODES,
     FS_RECORD_SUPPLY,       /* the rate at which the reaction and held walls give mass */
     FS_RECORD_FLUX,         /* and that at which it comes through the front */
-    FS_RECORD_PUSH,         /* the same, times kappa / D */
+    FS_RECORD_PUSH,         /* the flux, times kappa / D */
     FS_RECORD_STRENGTH_SUM, /* of kappa / D along the front */
     FS_RECORD_JUMP_SUM,     /* of |S| along the front, at the start (first_jump.cl) */
     FS_RECORD_SPEED_SUM,    /* of |V|; it carries a non-finite speed, which a maximum would drop */

@@ -24,7 +24,7 @@ typedef enum {
     FS_OP_ERF,
     FS_OP_ERFC,
     FS_OP_IS_FINITE,
-    FS_OP_FLOOR, /* this and the next three are the switches, which alone can jump */
+    FS_OP_FLOOR, /* it and the comparisons are the switches, which alone can jump */
     /* Of a and b: */
     FS_OP_LESS,
     FS_OP_LESS_OR_EQUAL,
@@ -43,8 +43,7 @@ typedef enum {
 
 enum { FS_INPUT_REGISTERS = 3, FS_REGISTERS = 32 };
 
-/* A map is these numbers, and then its rows from y = 0 up. Pixel k lies where x scale - origin = k.
- */
+/* A map is this head, and then its rows from y = 0 up. Pixel k is where x scale - origin = k. */
 enum { FS_MAP_SCALE_X, FS_MAP_SCALE_Y, FS_MAP_ORIGIN, FS_MAP_WRAPS_X, FS_MAP_WRAPS_Y, FS_MAP_HEAD };
 
 #endif

@@ -36,7 +36,7 @@ typedef struct {
     FS_REAL peclet_per_speed;  /* h / diffusivity */
     FS_REAL jump_rise;         /* of W, from the front to where the motility jumps; or 0 */
     FS_REAL sigma;             /* of the step's operator (operator/fisher_kpp.cl) */
-    FS_REAL least_sigma;       /* the same, over the largest motility and face */
+    FS_REAL least_sigma;       /* sigma over the largest motility and face */
     int side;
     int row, rows;   /* in the table of fields */
     int wall_length; /* of each wall's list of values; 1 if they do not depend on place */
@@ -67,7 +67,7 @@ typedef struct {
 
 /* From the kernels' numbers to the user's, which formulas take. */
 typedef struct {
-    FS_REAL spacing, shift; /* the second in cells, by which the grid has followed the front */
+    FS_REAL spacing, shift; /* the grid has followed the front by `shift` cells */
     FS_REAL density, per_rate;
 } fs_scales;
 

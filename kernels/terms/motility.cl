@@ -66,8 +66,7 @@ PATCH_KERNEL find_inertia(const fs_equation field, const fs_step step, const int
     }
 }
 
-/* A node's equation for its change e:  (diagonal + sigma inertia) e = residual + its neighbours'.
- */
+/* A node's Newton step e:  (diagonal + sigma inertia) e = residual + the neighbours' terms. */
 typedef struct {
     real w, sigma;
     real residual, source; /* L g + s, and s */
@@ -157,8 +156,7 @@ INLINE float extra_diagonal(const fs_equation *field, newton_row row, real stiff
 }
 
 /* Below the lowest density W has no inertia, and multigrid would spread its residual far over the
- * empty ground. So such a node is pinned: it solves its own equation, as does one that is lifted.
- */
+ * empty ground. So such a node, or one that is lifted, is pinned, and solves its row alone. */
 INLINE void add_with_care(const fs_equation *field, GLOBAL const fs_piece *table,
                           const newton_arrays *in, int k, newton_row row, real stiffness, real sink,
                           bool is_cautious)

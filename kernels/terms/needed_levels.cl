@@ -40,11 +40,11 @@ INLINE void sample_term(formulas all, fs_program program, const placing *where, 
     const bool nears_edge = lesser_int(at->i, at->j) == 0 || at->i + at->pitch > where->x.nodes ||
                             at->j + at->rows > where->y.nodes;
     FOR_EACH_IN_GROUP (place, nears_edge ? at->pitch * at->rows : 0) {
-        const grid_place own = place_of(place, at->pitch);
+        const grid_place node = place_of(place, at->pitch);
         if ((!where->x.periodic &&
-             (unsigned)(at->i - at->halo + own.column) >= (unsigned)where->x.nodes) ||
+             (unsigned)(at->i - at->halo + node.column) >= (unsigned)where->x.nodes) ||
             (!where->y.periodic &&
-             (unsigned)(at->j - at->halo + own.row) >= (unsigned)where->y.nodes)) {
+             (unsigned)(at->j - at->halo + node.row) >= (unsigned)where->y.nodes)) {
             samples[place] = (real)QUIET_NAN;
         }
     }

@@ -47,7 +47,7 @@ INLINE real truncation_error(const fs_step *step, const front_view *front, int s
                     : depths[m];
         z[m] = slope * depths[m];
     }
-    unstretch(profile, PLACES, z, rises);
+    delinearise(profile, PLACES, z, rises);
     const real tangent = slope * steepening(profile, rises[NOW]);
     real laplacian = 0; /* less the part from the front's curvature, which is no error */
     for (int axis = 0; axis < 2; ++axis) {
@@ -103,8 +103,7 @@ LIST_KERNEL correct_profile(const fs_mesh mesh, GLOBAL const int *directory,
         GLOBAL const fs_trace *to = traces + trace_of(&field, end);
         const real speed = from->sign * between(points[n].old_speed, points[end].old_speed, t);
         const real slope = -between(from->old_slope, to->old_slope, t);
-        /* A density that falls away from the front may reach 0, which the profile knows nothing of.
-         */
+        /* A density that falls away from the front may reach 0, which the profile ignores. */
         if (slope > 0) {
             const front_profile profile = profile_of(table, between(from->density, to->density, t),
                                                      pull_of(&field, from, speed, -slope));

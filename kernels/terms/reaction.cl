@@ -1,5 +1,4 @@
-/* The source s = (h^2 / D) (f - g_t) of each row, for a reaction f(u, x, y, t) that is a program.
- */
+/* Each row's source  s = (h^2 / D) (f - g_t),  for a reaction f(u, x, y, t) that is a program. */
 #include "formula/evaluator.h"
 #include "model/equation.h"
 #include "walk/tally.h"
@@ -120,8 +119,7 @@ PATCH_KERNEL evaluate_reaction(const fs_equation field, const fs_step step, cons
                      layers + (size_t)(slot * program.layer_count) * FS_BLOCK_NODES + batch.first,
                      batch.end - batch.first, &values);
             FOR_EACH_IN_BATCH (m, batch) {
-                /* A vacant node may lie where the formula fails. For any other, the sum shows it.
-                 */
+                /* The formula may fail at a vacant node. At any other, the sum shows it. */
                 const float rate = (float)(scales.per_rate * values.of[program.results[0]][m]);
                 sources[first + m] = source_of(&field, &linear, state_at(state, first + m),
                                                (real)(fabs(rate) < INFINITY ? rate : 0));

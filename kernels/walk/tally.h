@@ -23,10 +23,10 @@ INLINE void fold_columns(LOCAL tally_columns *columns, int first, int end)
     for (int half_way = COLUMNS / 2; half_way > 0; half_way /= 2) {
 #pragma GCC unroll 8
         for (int kind = first; kind < end; ++kind) {
-            LOCAL real *own = columns->of[kind];
+            LOCAL real *sums = columns->of[kind];
             FOR_EACH_BETWEEN (k, 0, half_way) {
-                own[k] = kind < FS_TALLY_SUMS ? own[k] + own[k + half_way]
-                                              : greater(own[k], own[k + half_way]);
+                sums[k] = kind < FS_TALLY_SUMS ? sums[k] + sums[k + half_way]
+                                               : greater(sums[k], sums[k + half_way]);
             }
         }
         GROUP_BARRIER();

@@ -117,6 +117,10 @@ WRAP(cl_int, clEnqueueWriteBuffer,
       const void *from, cl_uint waits, const cl_event *events, cl_event *event))
 {
     shim_seen.waits += blocks ? 1 : 0;
+    if (shim.with_wrong_pieces && size == sizeof(fs_piece) * 2 * FS_PIECES_A_SIGN) {
+        from = (const fs_piece *)from + 1;
+        size -= sizeof(fs_piece);
+    }
     return fails("clEnqueueWriteBuffer")
                ? CL_OUT_OF_RESOURCES
                : real_clEnqueueWriteBuffer(queue, buffer, blocks, offset, size, from, waits, events,

@@ -14,6 +14,7 @@ typedef struct {
     bool without_poison;
     bool without_binaries;   /* the driver refuses them */
     bool with_wrong_results; /* the kernels get a growth rate that is 1% off */
+    bool with_wrong_pieces;  /* they find the next piece of a motility's table */
     size_t local_memory, memory, largest_buffer, largest_group; /* 0 leaves the device's own */
     const char *build_options;                                  /* added to the library's */
     const char *device_name;

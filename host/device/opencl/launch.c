@@ -64,10 +64,10 @@ static fs_status set_arguments_and_enqueue(const fs_opencl_state *state, const f
     const fs_kernel_entry entry = fs_kernel_entries[launch->kernel];
     const fs_opencl_kernel *kernel = &state->kernels[launch->set][launch->kernel];
     for (cl_uint k = 0; k < entry.count; ++k) {
-        const fs_argument *own = &launch->arguments[k];
+        const fs_argument *argument = &launch->arguments[k];
         FS_TRY(FS_CL(clSetKernelArg, kernel->kernel, k,
-                     own->buffer == NULL ? own->bytes : sizeof(cl_mem),
-                     own->buffer == NULL ? own->value : &own->buffer));
+                     argument->buffer == NULL ? argument->bytes : sizeof(cl_mem),
+                     argument->buffer == NULL ? argument->value : &argument->buffer));
     }
     if (state->shared->whole_rows) {
         return enqueue(state, kernel, 0,

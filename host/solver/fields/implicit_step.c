@@ -22,17 +22,6 @@ static fs_status evaluate_reaction(fs_solver *solver, const fs_device_field *fie
                   .sources = solver->solve.sources, .findings = field->findings);
 }
 
-fs_status fs_fields_probe(fs_solver *solver, fs_error *error)
-{
-    solver->has_slopes = true;
-    FOR_EACH_DEVICE_FIELD (field) {
-        if (!fs_terms_of(solver, field)->is_steady) {
-            FS_TRY(evaluate_reaction(solver, field, (fs_step){0}, error));
-        }
-    }
-    return FS_OK;
-}
-
 static fs_status assemble(fs_solver *solver, const fs_device_field *field, fs_equation equation,
                           fs_step step, fs_error *error)
 {
@@ -89,8 +78,12 @@ static fs_status tally(fs_solver *solver, const fs_device_field *field, int dept
 
 fs_status fs_fields_tally(fs_solver *solver, fs_error *error)
 {
+    solver->has_slopes = true;
     FOR_EACH_DEVICE_FIELD (field) {
         FS_TRY(tally(solver, field, 0, error));
+        if (!fs_terms_of(solver, field)->is_steady) {
+            FS_TRY(evaluate_reaction(solver, field, (fs_step){0}, error));
+        }
     }
     return FS_OK;
 }

@@ -12,15 +12,10 @@ fs_status fs_fields_on_front(fs_solver *solver, fs_phase phase, fs_error *error)
                       .is_stepped = phase == FS_STEPPED, .counts = solver->band.counts,
                       .old_slots = solver->band.old_slots, .faces = field->faces,
                       .table = field->table, .band_slopes = field->band_slopes));
-    }
-    return FS_OK;
-}
-
-fs_status fs_fields_measure_jumps(fs_solver *solver, fs_error *error)
-{
-    FOR_EACH_DEVICE_FIELD (field) {
-        FS_TRY(LAUNCH(measure_jumps, fs_items(solver->state.front_points), FINEST, PHI, VALUES,
-                      .counts = solver->band.counts, .links = solver->front.links));
+        if (phase == FS_LOADED) {
+            FS_TRY(LAUNCH(measure_jumps, fs_items(solver->state.front_points), FINEST, PHI, VALUES,
+                          .counts = solver->band.counts, .links = solver->front.links));
+        }
     }
     return FS_OK;
 }

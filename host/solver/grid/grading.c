@@ -1,6 +1,5 @@
-/* Chooses the grid anew as the front and the density move, and takes the state there. The choice is
- * made at the end of a step, so that its size comes with the record, and taken up before the next.
- */
+/* Chooses the grid anew as the front and the density move, and takes the state there. A step ends
+ * with the choice, so that its size comes with the record, and the next step takes it up. */
 #include "solver/internal.h"
 
 /* The levels that are chosen. Each coarser one is small, and all its blocks count as mixed. */

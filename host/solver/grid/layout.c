@@ -68,16 +68,16 @@ bool fs_solver_is_layout(const fs_solver *solver, const unsigned char *layout, s
     for (int depth = 0; is_sound && depth < solver->level_count; ++depth) {
         const fs_mesh *grid = &solver->levels[depth].grid;
         for (int k = 0; is_sound && k < grid->x.blocks * grid->y.blocks; ++k) {
-            const int own = layout[grid->first_cell + k];
-            if (own > FS_STORED && depth < solver->top) {
+            const int choice = layout[grid->first_cell + k];
+            if (choice > FS_STORED && depth < solver->top) {
                 const fs_mesh *above = &solver->levels[depth + 1].grid;
                 is_sound = layout[above->first_cell + k / grid->x.blocks / 2 * above->x.blocks +
                                   k % grid->x.blocks / 2] > FS_STORED;
-            } else if (own <= FS_STORED) {
-                is_sound =
-                    depth < solver->top && (own == FS_HOLDS_INSIDE || own == FS_HOLDS_OUTSIDE);
+            } else if (choice <= FS_STORED) {
+                is_sound = depth < solver->top &&
+                           (choice == FS_HOLDS_INSIDE || choice == FS_HOLDS_OUTSIDE);
             }
-            is_sound = is_sound && own <= (FS_STORED | FS_NEAR_FRONT | FS_HOLDS_BOTH);
+            is_sound = is_sound && choice <= (FS_STORED | FS_NEAR_FRONT | FS_HOLDS_BOTH);
         }
     }
     return is_sound;

@@ -36,12 +36,12 @@ static fs_status trace_level(tracer *trace, int depth, fs_error *error)
 {
     const fs_mesh *grid = &trace->solver->levels[depth].grid;
     for (int row = 0; row < grid->y.blocks; ++row) {
-        const unsigned char *own = trace->layout + cell_at(grid, 0, row * FS_BLOCK);
-        for (int column = 0; column < grid->x.blocks; ++column, ++own) {
-            if (column > 0 && ((own[0] ^ own[-1]) & FS_STORED) != 0) {
+        const unsigned char *choice = trace->layout + cell_at(grid, 0, row * FS_BLOCK);
+        for (int column = 0; column < grid->x.blocks; ++column, ++choice) {
+            if (column > 0 && ((choice[0] ^ choice[-1]) & FS_STORED) != 0) {
                 FS_TRY(add_edge(trace, depth, column, row, true, error));
             }
-            if (row > 0 && ((own[0] ^ own[-grid->x.blocks]) & FS_STORED) != 0) {
+            if (row > 0 && ((choice[0] ^ choice[-grid->x.blocks]) & FS_STORED) != 0) {
                 FS_TRY(add_edge(trace, depth, column, row, false, error));
             }
         }

@@ -66,9 +66,9 @@ static double crossing_by_gap(const fs_graph *graph, fs_node node, fs_box domain
     return NAN;
 }
 
-/* The same from the times at which the switch flips at a place and at its neighbours. It is 0 for a
- * leap. Of the two neighbours along an axis, the one that differs more counts, since a formula may
- * be level on one side. */
+/* The time in which an edge moves a cell, from when its switch flips at a place and around it; 0
+ * for a leap. Along an axis the neighbour that differs more counts, since a formula may be level on
+ * one side. */
 static double crossing_by_flips(const fs_graph *graph, fs_node node, fs_site site, double h,
                                 double from, double to)
 {

@@ -1,5 +1,5 @@
-#include "solver/step/schedule.h"
-
+/* What terms of time ask of the steps. */
+#include "solver/internal.h"
 #include "solver/step/edges.h"
 
 fs_node fs_jump_at(const fs_problem *problem, fs_moment now)
@@ -116,8 +116,7 @@ fs_step_bound fs_following_step(const fs_problem *problem, const fs_field_state 
                                 fs_moment now, fs_step_bound limit)
 {
     enum { DENSITIES = 3 };
-    const double of_resolution =
-        3; /* as much as a season of one growth time changes in a usual step */
+    const double of_resolution = 3; /* what a season of one growth time changes in a usual step */
     const double most_share = 0.3;
     const fs_graph *graph = &problem->model.terms->graph;
     const fs_grid *grid = &problem->grid;

@@ -2,7 +2,6 @@
  * each on the front; apply the law, and extend the speed; record. */
 #include "solver/internal.h"
 #include "solver/step/edges.h"
-#include "solver/step/schedule.h"
 
 const fs_solver_state *fs_solver_current(const fs_solver *solver)
 {
@@ -22,24 +21,16 @@ static fs_status recall_terms(fs_solver *solver, fs_error *error)
     return FS_OK;
 }
 
-/* A term that has failed is the cause of whatever came of it. */
-static bool is_due_to_term(fs_solver *solver, fs_status status, fs_error *error)
-{
-    return status != FS_OK && fs_blame_terms(solver, error);
-}
-
 static fs_status find_first_front(fs_solver *solver, fs_error *error)
 {
     FS_TRY(fs_front_locate(solver, FS_LOADED, fs_first_step(&solver->problem), error));
-    FS_TRY(fs_fields_on_front(solver, FS_LOADED, error));
-    return fs_fields_measure_jumps(solver, error);
+    return fs_fields_on_front(solver, FS_LOADED, error);
 }
 
 static fs_status find_first_speed(fs_solver *solver, fs_error *error)
 {
     FS_TRY(find_first_front(solver, error));
     FS_TRY(fs_fields_tally(solver, error));
-    FS_TRY(fs_fields_probe(solver, error));
     FS_TRY(fs_find_speed(solver, FS_LOADED, (fs_step){0}, error));
     FS_TRY(fs_solver_measure(solver, FS_LOADED, (fs_step){0}, error));
     FS_TRY(fs_solver_reserve(solver, error));
@@ -63,7 +54,7 @@ fs_status fs_solver_start(fs_solver *solver, fs_error *error)
         fs_set_ill_posed(state, model, false);
         status = find_first_speed(solver, error);
     }
-    FS_TRY(is_due_to_term(solver, status, error) ? FS_BAD_INPUT : status);
+    FS_TRY(status != FS_OK && fs_blame_terms(solver, error) ? FS_BAD_INPUT : status);
     fs_open_balance(solver);
     state->home = !isnan(solver->problem.home) ? solver->problem.home
                   : solver->can_follow         ? (state->x_min + state->x_max) / 2
@@ -247,7 +238,7 @@ static fs_status restart(fs_solver *solver, fs_node jump, fs_error *error)
     state->pace.density_step = 0;
     FS_TRY(recall_terms(solver, error));
     FS_TRY(fs_fields_on_front(solver, FS_REFINED, error));
-    FS_TRY(fs_fields_probe(solver, error));
+    FS_TRY(fs_fields_tally(solver, error));
     FS_TRY(fs_find_speed(solver, FS_REFINED, (fs_step){0}, error));
     FS_TRY(solver->has_chosen ? fs_grid_choose(solver, 0, error) : FS_OK);
     return fs_solver_measure(solver, FS_REFINED, (fs_step){0}, error);
@@ -255,8 +246,7 @@ static fs_status restart(fs_solver *solver, fs_node jump, fs_error *error)
 
 static fs_status take_step(fs_solver *solver, double until, fs_error *error)
 {
-    const long steps_a_slope =
-        8; /* a reaction changes far less in those than its step allows for */
+    const long steps_a_slope = 8;  /* a reaction's slope changes little in those */
     const double edge_cells = 0.5; /* as the grid counts a moving edge's step */
     const fs_problem *problem = &solver->problem;
     fs_solver_state *state = &solver->state;
@@ -299,5 +289,5 @@ static fs_status take_step(fs_solver *solver, double until, fs_error *error)
 fs_status fs_solver_step(fs_solver *solver, double until, fs_error *error)
 {
     const fs_status status = take_step(solver, until, error);
-    return is_due_to_term(solver, status, error) ? FS_FAILED : status;
+    return status != FS_OK && fs_blame_terms(solver, error) ? FS_FAILED : status;
 }

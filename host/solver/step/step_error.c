@@ -1,6 +1,5 @@
-/* The longest steps whose error is no larger than the grid's own. Both are judged from the
- * solution: by how fast it changes in time, and by how fast that change varies from node to node.
- */
+/* The longest steps whose error is no larger than the grid's. Both errors are judged from the
+ * solution: by how fast it changes in time, and how that change varies from node to node. */
 #include "solver/internal.h"
 
 double fs_smoothest_share(const fs_grid *grid)
@@ -86,9 +85,7 @@ static void judge_density(fs_solver *solver, int row, double recent_rate)
     fs_pace_state *pace = &state->pace;
     const double *history = solver->fields[row].history;
     const double u_t = sqrt(history[FS_HISTORY_CHANGES]) / state->dt;
-    /* A density that the reaction drives may change at a steady rate everywhere at once, and err
-     * all the same.
-     */
+    /* A density that the reaction drives may change steadily everywhere, and still err. */
     const double least_rate = fmin(recent_rate, 0.4 * fs_present_field(solver, row).growth);
     const double u_tt =
         fmax(sqrt(history[FS_HISTORY_SECONDS]) / (state->dt * (state->dt + state->earlier_dt) / 2),

@@ -1,5 +1,4 @@
-/* The length of a step. After the start every limit is proportional to h, or does not depend on it.
- */
+/* The length of a step. After the start, each limit is in proportion to h or independent of it. */
 #include "solver/internal.h"
 
 static double largest_diffusivity(const fs_model *model)
@@ -76,8 +75,7 @@ static double reaction_step(const fs_solver *solver, const fs_field *now)
 fs_step_bound fs_wanted_step(const fs_solver *solver)
 {
     const double most_rise = 1.15; /* from step to step */
-    const double most_ratio =
-        1.5; /* after a jump or a shortened step, which keeps BDF2 well damped */
+    const double most_ratio = 1.5; /* after a jump or a short step; BDF2 stays well damped */
     const fs_solver_state *state = &solver->state;
     const double h = solver->problem.grid.spacing;
     fs_problem now = solver->problem;

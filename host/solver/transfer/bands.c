@@ -9,25 +9,19 @@ typedef struct {
     fs_row_band band;
     fs_band_task *task;
     void *context;
-    fs_status status;
-    fs_error error;
 } band_chore;
 
 static fs_status do_band(fs_chore *chore, fs_error *error)
 {
-    (void)error;
-    band_chore *own = (band_chore *)chore;
-    const fs_row_source *source = own->band.source;
-    own->band.cursor = source->open == NULL ? source->context : NULL;
-    own->status = source->open == NULL
-                      ? FS_OK
-                      : source->open(source->context, &own->band.cursor, &own->error);
-    own->status =
-        own->status == FS_OK ? own->task(own->context, &own->band, &own->error) : own->status;
+    band_chore *job = (band_chore *)chore;
+    const fs_row_source *source = job->band.source;
+    fs_status status =
+        source->open == NULL ? FS_OK : source->open(source->context, &job->band.cursor, error);
+    status = status == FS_OK ? job->task(job->context, &job->band, error) : status;
     if (source->close != NULL) {
-        source->close(own->band.cursor);
+        source->close(job->band.cursor);
     }
-    return own->status;
+    return status;
 }
 
 fs_status fs_for_each_band(const fs_solver *solver, const fs_row_source *source, int first_row,
@@ -40,25 +34,19 @@ fs_status fs_for_each_band(const fs_solver *solver, const fs_row_source *source,
     fs_status status =
         chores == NULL ? FS_OUT_OF_MEMORY(error)
                        : fs_backlog_create(threads > 1 && count > 1 ? threads : 0, &backlog, error);
-    int started = 0;
-    for (bool is_sound = true; status == FS_OK && is_sound && started < count; ++started) {
-        const int first = first_row + started * FS_BAND_ROWS;
-        const int end = end_row - first < FS_BAND_ROWS ? end_row : first + FS_BAND_ROWS;
-        chores[started] = (band_chore){.chore.run = do_band,
-                                       .band = {source, NULL, first, end},
-                                       .task = task,
-                                       .context = context};
-        fs_backlog_hold(backlog, &chores[started].chore);
-        is_sound = fs_backlog_start(backlog, NULL) == FS_OK;
+    for (int k = 0; status == FS_OK && k < count; ++k) {
+        const int first = first_row + k * FS_BAND_ROWS;
+        const fs_row_band band = {source, source->open == NULL ? source->context : NULL, first,
+                                  (int)fmin(first + FS_BAND_ROWS, end_row)};
+        chores[k] = (band_chore){{.run = do_band}, band, task, context};
+        fs_backlog_hold(backlog, &chores[k].chore);
+        if (fs_backlog_start(backlog, NULL) != FS_OK) {
+            break;
+        }
         status = source->may_go_on == NULL ? FS_OK : source->may_go_on(source->context, error);
     }
+    status = status == FS_OK ? fs_backlog_wait(backlog, error) : status;
     fs_backlog_free(backlog);
-    for (int k = 0; status == FS_OK && k < started; ++k) {
-        status = chores[k].status;
-        if (status != FS_OK && error != NULL) {
-            *error = chores[k].error;
-        }
-    }
     free(chores);
     return status;
 }

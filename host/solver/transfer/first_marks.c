@@ -46,15 +46,15 @@ static roughness *quadrants_of(const marker *whole, int field)
     return whole->quadrants + (size_t)field * (size_t)whole->solver->directory_size * QUADRANTS;
 }
 
-static size_t padded(const level_marker *own)
+static size_t padded(const level_marker *level)
 {
-    return (size_t)own->columns + SPAN - 1;
+    return (size_t)level->columns + SPAN - 1;
 }
 
 static void mark(const marker *whole, int i, int j, int marks)
 {
-    fs_block_marks *own = &whole->marks[cell_at(&whole->solver->mesh, i, j)];
-    *own = (fs_block_marks)(*own | marks << quadrant_at(i, j));
+    fs_block_marks *block = &whole->marks[cell_at(&whole->solver->mesh, i, j)];
+    *block = (fs_block_marks)(*block | marks << quadrant_at(i, j));
 }
 
 /* An edge belongs to the node at its lower end. */
@@ -63,92 +63,92 @@ static void note_crossings(const band_marker *part, int j)
     const fs_mesh *grid = &part->whole->solver->mesh;
     const int nx = grid->x.nodes;
     const double *phi = part->phi;
-    bool *own = part->occupied + (j & 1) * (nx + 1);
+    bool *row = part->occupied + (j & 1) * (nx + 1);
     const bool *below = part->occupied + (1 - (j & 1)) * (nx + 1);
     for (int i = 0; i < nx; ++i) {
-        own[i] = phi[i] < 0;
+        row[i] = phi[i] < 0;
     }
-    own[nx] = own[grid->x.periodic ? 0 : nx - 1];
+    row[nx] = row[grid->x.periodic ? 0 : nx - 1];
     for (int i = 0; i < nx; i += FS_QUADRANT) {
         const size_t width = (size_t)(nx - i < FS_QUADRANT ? nx - i : FS_QUADRANT);
-        if (j < part->band->end && memcmp(own + i, own + i + 1, width) != 0) {
+        if (j < part->band->end && memcmp(row + i, row + i + 1, width) != 0) {
             mark(part->whole, i, j, FS_MARK_CROSSED);
         }
-        if (j > part->band->first && memcmp(own + i, below + i, width) != 0) {
+        if (j > part->band->first && memcmp(row + i, below + i, width) != 0) {
             mark(part->whole, i, j - 1, FS_MARK_CROSSED);
         }
-        if (j < part->band->end && j % FS_BLOCK == 0 && i % FS_BLOCK == 0 && !own[i]) {
+        if (j < part->band->end && j % FS_BLOCK == 0 && i % FS_BLOCK == 0 && !row[i]) {
             mark(part->whole, i, j, FS_MARK_OUTSIDE);
         }
     }
 }
 
-static double *row_of(const level_marker *own, int rows_back)
+static double *row_of(const level_marker *level, int rows_back)
 {
-    return own->last + (size_t)((own->rows - 1 - rows_back) % SPAN) * padded(own) + MARGIN;
+    return level->last + (size_t)((level->rows - 1 - rows_back) % SPAN) * padded(level) + MARGIN;
 }
 
 /* Of the middle row. NaN never counts. */
-static void judge_row(const level_marker *own)
+static void judge_row(const level_marker *level)
 {
-    const double *far_low = row_of(own, 4);
-    const double *low = row_of(own, 3);
-    const double *u = row_of(own, 2);
-    const double *high = row_of(own, 1);
-    const double *far_high = row_of(own, 0);
+    const double *far_low = row_of(level, 4);
+    const double *low = row_of(level, 3);
+    const double *u = row_of(level, 2);
+    const double *high = row_of(level, 1);
+    const double *far_high = row_of(level, 0);
 #pragma omp simd
-    for (int i = 0; i < own->columns; ++i) {
+    for (int i = 0; i < level->columns; ++i) {
         const double x = fabs(fourth_difference(u[i - 2], u[i - 1], u[i], u[i + 1], u[i + 2]));
         const double y = fabs(fourth_difference(far_low[i], low[i], u[i], high[i], far_high[i]));
-        const double so_far = y > own->difference[i] ? y : own->difference[i];
-        own->difference[i] = x > so_far ? x : so_far;
-        own->size[i] = fabs(u[i]) > own->size[i] ? fabs(u[i]) : own->size[i];
+        const double so_far = y > level->difference[i] ? y : level->difference[i];
+        level->difference[i] = x > so_far ? x : so_far;
+        level->size[i] = fabs(u[i]) > level->size[i] ? fabs(u[i]) : level->size[i];
     }
 }
 
-static void close_quadrants(marker *whole, const level_marker *own, int field, int depth, int row)
+static void close_quadrants(marker *whole, const level_marker *level, int field, int depth, int row)
 {
     const fs_mesh *grid = &whole->solver->levels[depth].grid;
     const int j = wrap(grid->y, row);
     pthread_mutex_lock(&whole->lock);
-    for (int first = 0; first < own->columns; first += FS_QUADRANT) {
+    for (int first = 0; first < level->columns; first += FS_QUADRANT) {
         const int i = wrap(grid->x, first);
         roughness *found = &quadrants_of(
             whole, field)[(size_t)cell_at(grid, i, j) * QUADRANTS + (size_t)quadrant_at(i, j)];
-        for (int k = first; k < first + FS_QUADRANT && k < own->columns; ++k) {
+        for (int k = first; k < first + FS_QUADRANT && k < level->columns; ++k) {
             found->difference =
-                own->difference[k] > found->difference ? own->difference[k] : found->difference;
-            found->size = own->size[k] > found->size ? own->size[k] : found->size;
+                level->difference[k] > found->difference ? level->difference[k] : found->difference;
+            found->size = level->size[k] > found->size ? level->size[k] : found->size;
         }
     }
     pthread_mutex_unlock(&whole->lock);
-    memset(own->difference, 0, 2 * padded(own) * sizeof *own->difference);
+    memset(level->difference, 0, 2 * padded(level) * sizeof *level->difference);
 }
 
 /* A node of the other side is NaN. */
 static void note_potential(band_marker *part, int field, int depth)
 {
     const fs_axis x = part->whole->solver->mesh.x;
-    level_marker *own = &part->levels[field][depth];
-    ++own->rows;
-    double *row = row_of(own, 0);
+    level_marker *level = &part->levels[field][depth];
+    ++level->rows;
+    double *row = row_of(level, 0);
     const double *phi = part->phi;
     const double *u = part->potentials[field];
     const bool is_inside = part->whole->solver->problem.model.fields[field].side == FS_INSIDE;
 #pragma omp simd
-    for (int i = 0; i < own->columns; ++i) {
+    for (int i = 0; i < level->columns; ++i) {
         const double value = u[i << depth];
         row[i] = (phi[i << depth] < 0) == is_inside ? value : NAN;
     }
     for (int m = 1; m <= MARGIN; ++m) {
         row[-m] = depth == 0 ? row[wrap(x, -m)] : NAN;
-        row[own->columns - 1 + m] = depth == 0 ? row[wrap(x, own->columns - 1 + m)] : NAN;
+        row[level->columns - 1 + m] = depth == 0 ? row[wrap(x, level->columns - 1 + m)] : NAN;
     }
     const int middle = part->next_rows[depth] - MARGIN;
-    if (own->rows >= SPAN) {
-        judge_row(own);
+    if (level->rows >= SPAN) {
+        judge_row(level);
         if ((middle + 1) % FS_QUADRANT == 0 || part->next_rows[depth] == part->last_rows[depth]) {
-            close_quadrants(part->whole, own, field, depth, middle);
+            close_quadrants(part->whole, level, field, depth, middle);
         }
     }
 }
@@ -213,11 +213,11 @@ static fs_status mark_band(void *context, const fs_row_band *band, fs_error *err
         part.potentials[field] = part.phi + nx + (size_t)field * (nx + of_levels);
         double *next = part.potentials[field] + nx;
         for (int depth = 0; depth < solver->top; ++depth) {
-            level_marker *own = &part.levels[field][depth];
-            *own = (level_marker){.columns = (((int)nx - 1) >> depth) + 1, .last = next};
-            own->difference = own->last + SPAN * padded(own);
-            own->size = own->difference + padded(own);
-            next = own->size + padded(own);
+            level_marker *level = &part.levels[field][depth];
+            *level = (level_marker){.columns = (((int)nx - 1) >> depth) + 1, .last = next};
+            level->difference = level->last + SPAN * padded(level);
+            level->size = level->difference + padded(level);
+            next = level->size + padded(level);
             choose_rows(&part, depth);
         }
     }

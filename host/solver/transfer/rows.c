@@ -99,8 +99,7 @@ static row_range rows_above(const fs_level *level, row_range wanted)
     return (row_range){first, end - first, calloc(nodes, sizeof(double))};
 }
 
-/* Lays the stored blocks over the rows. Elsewhere an array of the finest level alone is constant.
- */
+/* Lays the stored blocks over the rows. Elsewhere an array that is not graded is constant. */
 static fs_status overlay(fs_strip *strip, row_range rows, fs_error *error)
 {
     const fs_mesh *grid = &strip->solver->levels[strip->depth].grid;
