@@ -23,7 +23,7 @@ INLINE real chosen(real condition, real first, real second)
 }
 
 /* The caller sets the registers of the inputs. `layers` starts at the batch's first place. */
-static void evaluate(formulas all, fs_program program, GLOBAL const real *layers, int count,
+static void evaluate(formulas all, fs_program program, GLOBAL const real *layers, node_batch batch,
                      registers *values)
 {
     for (int line = program.first; line < program.first + program.count; ++line) {
@@ -36,7 +36,7 @@ static void evaluate(formulas all, fs_program program, GLOBAL const real *layers
         real *to = values->of[instruction.to];
 #define OPERATION(name, value)                                                                     \
     case FS_OP_##name:                                                                             \
-        FOR_EACH_ALONG (m, 0, count) {                                                             \
+        FOR_EACH_IN_BATCH (m, batch) {                                                             \
             to[m] = (value);                                                                       \
         }                                                                                          \
         break
@@ -107,8 +107,8 @@ INLINE void place_batch(const placing *where, int i, int j, int pitch, node_batc
                         registers *values)
 {
     grid_place at = place_of(batch.first, pitch);
-    for (int m = 0; m < batch.end - batch.first; at.column = 0, ++at.row) {
-        const int count = lesser_int(batch.end - batch.first - m, pitch - at.column);
+    for (int m = 0; m < size_of(batch); at.column = 0, ++at.row) {
+        const int count = lesser_int(size_of(batch) - m, pitch - at.column);
         const int first = i + at.column;
         const real y = y_of(where, wrap(where->y, j + at.row));
         FOR_EACH_ALONG (n, 0, count) {

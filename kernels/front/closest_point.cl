@@ -204,7 +204,7 @@ TEAM_KERNEL find_closest_points(const fs_mesh mesh, GLOBAL const int *directory,
         FOR_EACH_BATCH (batch, FS_TILE_NODES) {
             /* The roots and quotients are taken in a vector loop of their own. */
             real s[BATCH], z[BATCH], curvature[BATCH], radius[BATCH], cosine[BATCH];
-            for (int m = 0; m < batch.end - batch.first; ++m) {
+            for (int m = 0; m < size_of(batch); ++m) {
                 const fs_tile node = node_of_tile(corner, batch.first + m);
                 const int n =
                     exists(&grid, node) ? point_of_tag(nearest[batch.first + m]) : FS_NONE;

@@ -60,7 +60,7 @@ LIST_KERNEL find_traces(const fs_mesh mesh, GLOBAL const int *directory, const f
             }
         }
         if (has_terms) {
-            evaluate(all, program, numbers, batch.end - batch.first, &values);
+            evaluate(all, program, numbers, batch, &values);
         }
         for (int n = batch.first; has_terms && n < batch.end; ++n) {
             GLOBAL fs_trace *trace = traces + trace_of(&field, n);

@@ -36,7 +36,7 @@ typedef struct {
     block_faces faces;
     real cx, cy;  /* 1 / H^2, for cells that are H of the finest wide */
     real inverse; /* of a regular row's diagonal */
-    GLOBAL float *r, *wx, *wy, *clearance, *diagonals;
+    GLOBAL float *r, *wx, *wy, *clearance;
 } block_rows;
 
 INLINE node_faces faces_of_node(const block_rows *rows, bool has_faces, int a, int b)
@@ -99,7 +99,7 @@ INLINE void hold_node(const block_rows *rows, GLOBAL const real *walls, int a, i
 }
 
 /* A mixed block stores its weights, which are 0 at a vacant node. A coarse one has `roles`, and
- * leaves the nodes that are covered to multigrid. A typed motility needs the diagonals of L too. */
+ * leaves the nodes that are covered to multigrid. */
 INLINE void write_weights(const block_rows *rows, GLOBAL const fs_roles *roles,
                           GLOBAL const real *phi, GLOBAL const real *walls)
 {
@@ -123,10 +123,6 @@ INLINE void write_weights(const block_rows *rows, GLOBAL const fs_roles *roles,
         FOR_EACH_ALONG (a, first, roles == 0 ? 0 : end) {
             rows->clearance[b * FS_BLOCK + a] = -FAR_CLEARANCE;
         }
-        FOR_EACH_ALONG (a, first, GENERAL(rows->field->has_motility) ? end : 0) {
-            rows->diagonals[b * FS_BLOCK + a] = (float)diagonal_of(
-                faces_of_node(rows, rows->field->has_faces, a, b), rows->cx, rows->cy);
-        }
         FOR_EACH_BIT (a, unknowns & (is_held(rows->y, rows->at.j + b) ? ~0U : on_sides)) {
             hold_node(rows, walls, a, b);
         }
@@ -140,7 +136,7 @@ PATCH_KERNEL assemble_rows(const fs_equation field, const fs_step step, const in
                            GLOBAL const float *second_change, GLOBAL const fs_node_state *ghosts,
                            GLOBAL const real *walls, GLOBAL const float *faces,
                            GLOBAL const float *sources, GLOBAL float *r, GLOBAL float *wx,
-                           GLOBAL float *wy, GLOBAL float *clearance, GLOBAL float *diagonals)
+                           GLOBAL float *wy, GLOBAL float *clearance)
 {
     LOCAL guess_patch g ALIGNED;
     const state_arrays state = {u, change, second_change, 0};
@@ -170,8 +166,7 @@ PATCH_KERNEL assemble_rows(const fs_equation field, const fs_step step, const in
                                  r + first,
                                  wx + first,
                                  wy + first,
-                                 clearance + first,
-                                 diagonals + (field.has_motility ? first : 0)};
+                                 clearance + first};
         if (block.depth > 0) {
             has_faces ? write_residuals(&rows, true, true) : write_residuals(&rows, false, true);
         } else {

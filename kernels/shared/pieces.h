@@ -26,9 +26,13 @@ typedef struct {
     real origin, scale, c0, c1, c2, c3;
 } cubic;
 
-INLINE cubic cubic_of(GLOBAL const fs_piece *piece, GLOBAL const real *c)
+/* The table is read as one array of reals, which a compiler can gather from. */
+INLINE cubic cubic_of(GLOBAL const fs_piece *table, int piece, bool is_density)
 {
-    const cubic term = {piece->origin, piece->scale, c[0], c[1], c[2], c[3]};
+    GLOBAL const real *all = (GLOBAL const real *)table;
+    const int first = piece * (int)(sizeof *table / sizeof(real));
+    const int c = first + (is_density ? 2 : 6);
+    const cubic term = {all[first], all[first + 1], all[c], all[c + 1], all[c + 2], all[c + 3]};
     return term;
 }
 
@@ -46,20 +50,14 @@ INLINE real cubic_slope(cubic term, real x, real back)
     return term.scale * FMA(FMA(t, t + s, s * s), term.c3, FMA(t + s, term.c2, term.c1));
 }
 
-INLINE cubic density_on(GLOBAL const fs_piece *table, int piece)
-{
-    return cubic_of(table + piece, table[piece].density);
-}
-
 INLINE real table_density(GLOBAL const fs_piece *table, real w)
 {
-    return cubic_at(density_on(table, piece_index(w)), w);
+    return cubic_at(cubic_of(table, piece_index(w), true), w);
 }
 
 INLINE real table_potential(GLOBAL const fs_piece *table, real u)
 {
-    GLOBAL const fs_piece *piece = table + piece_index(u);
-    return cubic_at(cubic_of(piece, piece->potential), u);
+    return cubic_at(cubic_of(table, piece_index(u), false), u);
 }
 
 #endif

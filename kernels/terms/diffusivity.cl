@@ -75,7 +75,7 @@ PATCH_KERNEL find_faces(const fs_scales scales, const fs_program program, const 
         FOR_EACH_BATCH (batch, pitch * (at.rows + 2)) {
             registers values ALIGNED;
             place_batch(&where, i, j, pitch, batch, &values);
-            evaluate(all, program, numbers, batch.end - batch.first, &values);
+            evaluate(all, program, numbers, batch, &values);
             FOR_EACH_IN_BATCH (m, batch) {
                 samples[batch.first + m] = usable_diffusivity(values.of[program.results[0]][m]);
             }

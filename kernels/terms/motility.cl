@@ -28,7 +28,7 @@ PATCH_KERNEL find_inertia(const fs_equation field, const fs_step step, const int
                           GLOBAL const fs_mesh *meshes, GLOBAL const fs_block *blocks,
                           GLOBAL const real *u, GLOBAL const float *change,
                           GLOBAL const float *second_change, GLOBAL const fs_piece *table,
-                          GLOBAL float *sources, GLOBAL float *inertia)
+                          GLOBAL float *sources, GLOBAL float *inertia, GLOBAL float *diagonals)
 {
     const state_arrays state = {u, change, second_change, 0};
     FOR_EACH_PATCH (item, count) {
@@ -41,7 +41,7 @@ PATCH_KERNEL find_inertia(const fs_equation field, const fs_step step, const int
             FOR_EACH_IN_BATCH (m, batch) {
                 const node_past past = past_of(&step, state_at(state, first + m));
                 const int piece = piece_index(past.w);
-                const cubic density = density_on(table, piece);
+                const cubic density = cubic_of(table, piece, true);
                 differences[m] = bdf2_difference(
                     &step, past.change * cubic_slope(density, past.w, past.change),
                     past.before * cubic_slope(density, past.w - past.change, past.before));
@@ -49,7 +49,7 @@ PATCH_KERNEL find_inertia(const fs_equation field, const fs_step step, const int
                 strays[m] =
                     fabs(past.change) + fabs(past.before) > fabs(past.w) * table[piece].reach;
             }
-            for (int m = 0; m < batch.end - batch.first; ++m) {
+            for (int m = 0; m < size_of(batch); ++m) {
                 if (strays[m] != 0) {
                     const node_past past = past_of(&step, state_at(state, first + m));
                     const real last = table_density(table, past.w - past.change);
@@ -61,6 +61,7 @@ PATCH_KERNEL find_inertia(const fs_equation field, const fs_step step, const int
             FOR_EACH_IN_BATCH (m, batch) {
                 sources[first + m] = (float)FMA(-field.diffusion_time * step.inverse,
                                                 differences[m], (real)sources[first + m]);
+                diagonals[first + m] = 0; /* until the front cuts the row */
             }
         }
     }
@@ -137,15 +138,18 @@ typedef struct {
     GLOBAL float *inertia, *r, *wx, *wy;
 } newton_arrays;
 
+/* `regular` is the diagonal of L without faces or a front. */
 INLINE newton_row row_at(const fs_equation *field, fs_guess guess, const newton_arrays *in, int k,
-                         real stiffness)
+                         real regular, real stiffness)
 {
+    const real cut = in->diagonals[k];
+    const real diagonal = cut + (cut > 0 ? 0 : regular) * stiffness;
     const newton_row row = {
         in->state.u[k] + (real)guessed_step(guess, in->state.change[k], in->state.second_change[k]),
         field->sigma,
-        (real)in->r[k] * (real)in->diagonals[k] / stiffness,
+        (real)in->r[k] * diagonal / stiffness,
         (real)in->state.sources[k],
-        (real)in->diagonals[k],
+        diagonal,
         (real)in->inertia[k]};
     return row;
 }
@@ -210,7 +214,8 @@ PATCH_KERNEL add_inertia(const fs_equation field, const fs_guess guess, const re
             }
             FOR_EACH_ALONG (a, first, end) {
                 const int k = start + a;
-                const newton_row row = row_at(&field, guess, &in, k, stiffness[a - first]);
+                const newton_row row =
+                    row_at(&field, guess, &in, k, 2 * (cx + cy), stiffness[a - first]);
                 const int is_unknown = (int)has_bit(leaves, a) & (int)(wx[k] > 0);
                 const int cares = is_unknown & (is_cautious | (int)may_sink(row) |
                                                 (int)needs_chord(row) | (int)(row.inertia == 0));
@@ -224,9 +229,10 @@ PATCH_KERNEL add_inertia(const fs_equation field, const fs_guess guess, const re
             }
             for (int a = first; a < end; ++a) {
                 if (needs_care[a - first] != 0) {
-                    add_with_care(&field, table, &in, start + a,
-                                  row_at(&field, guess, &in, start + a, stiffness[a - first]),
-                                  stiffness[a - first], sink, is_cautious);
+                    add_with_care(
+                        &field, table, &in, start + a,
+                        row_at(&field, guess, &in, start + a, 2 * (cx + cy), stiffness[a - first]),
+                        stiffness[a - first], sink, is_cautious);
                 }
             }
         }

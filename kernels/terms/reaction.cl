@@ -21,7 +21,7 @@ PATCH_KERNEL fill_layer(const fs_scales scales, const fs_program program, const 
         FOR_EACH_BATCH (batch, nodes_in_rows(meshes, block)) {
             registers values ALIGNED;
             place_batch(&where, block.i, block.j, FS_BLOCK, batch, &values);
-            evaluate(all, program, layers, batch.end - batch.first, &values);
+            evaluate(all, program, layers, batch, &values);
             FOR_EACH_IN_BATCH (m, batch) {
                 stored[batch.first + m] = values.of[program.results[0]][m];
             }
@@ -43,26 +43,23 @@ INLINE real reacting_weight(fs_axis axis, real cell, int i)
 INLINE void sum_rates(const block_rule *rule, bool is_coarse, int rows,
                       LOCAL const block_rates *found, LOCAL tally_columns *columns)
 {
-    FOR_EACH_STRIP (first, end, part, FS_BLOCK, COLUMNS_UP) {
-        real sums[STRIP_LENGTH(FS_BLOCK)] = {0};
-        float steepest[STRIP_LENGTH(FS_BLOCK)] = {0};
-        for (int b = part * COLUMN_HEIGHT; b < lesser_int((part + 1) * COLUMN_HEIGHT, rows); ++b) {
-            FOR_EACH_ALONG (a, first, end) {
-                const real share = share_at(rule, is_coarse, a, b);
-                const float rate = found->rates[b * FS_BLOCK + a];
-                const float slope = found->slopes[b * FS_BLOCK + a];
-                sums[a - first] =
-                    FMA(columns->up[b] * share, share != 0 ? (real)rate : 0, sums[a - first]);
-                steepest[a - first] = greater_float(share != 0 ? slope : 0, steepest[a - first]);
-            }
+    FOR_EACH_IN_BOX (a, part, FS_BLOCK, COLUMNS_UP) {
+        real sum = 0;
+        real steepest = 0;
+        UNROLLED
+        for (int row = 0; row < COLUMN_HEIGHT; ++row) {
+            const int b = part * COLUMN_HEIGHT + row;
+            const real share = share_at(rule, is_coarse, a, b);
+            const real rate = found->rates[b * FS_BLOCK + a];
+            const real slope = found->slopes[b * FS_BLOCK + a];
+            const bool counts = (int)(b < rows) & (int)(share != 0);
+            sum = FMA(columns->up[b] * share, counts ? rate : 0, sum);
+            steepest = greater(counts ? slope : 0, steepest);
         }
-        FOR_EACH_ALONG (a, first, end) {
-            const int i = rule->block.i + a;
-            const real sum = sums[a - first] * reacting_weight(rule->x, rule->cell_x, i);
-            columns->of[FS_TALLY_MASS][part * FS_BLOCK + a] = i < rule->x.nodes ? sum : 0;
-            columns->of[FS_TALLY_MAX][part * FS_BLOCK + a] =
-                i < rule->x.nodes ? (real)steepest[a - first] : 0;
-        }
+        const int i = rule->block.i + a;
+        sum *= reacting_weight(rule->x, rule->cell_x, i);
+        columns->of[FS_TALLY_MASS][part * FS_BLOCK + a] = i < rule->x.nodes ? sum : 0;
+        columns->of[FS_TALLY_MAX][part * FS_BLOCK + a] = i < rule->x.nodes ? steepest : 0;
     }
 }
 
@@ -112,12 +109,16 @@ PATCH_KERNEL evaluate_reaction(const fs_equation field, const fs_step step, cons
             }
             FOR_EACH_IN_BATCH (m, batch) {
                 values.of[FS_OP_U][m] =
+                    scales.density * extrapolated(step.guess, state_at(state, first + m));
+            }
+            FOR_EACH_ALONG (m, 0, field.has_motility ? size_of(batch) : 0) {
+                values.of[FS_OP_U][m] =
                     scales.density *
-                    density_of(&field, table, extrapolated(step.guess, state_at(state, first + m)));
+                    table_density(table, extrapolated(step.guess, state_at(state, first + m)));
             }
             evaluate(all, program,
                      layers + (size_t)(slot * program.layer_count) * FS_BLOCK_NODES + batch.first,
-                     batch.end - batch.first, &values);
+                     batch, &values);
             FOR_EACH_IN_BATCH (m, batch) {
                 /* The formula may fail at a vacant node. At any other, the sum shows it. */
                 const float rate = (float)(scales.per_rate * values.of[program.results[0]][m]);

@@ -17,6 +17,11 @@ INLINE node_batch batch_from(int first, int end)
     return batch;
 }
 
+INLINE int size_of(node_batch batch)
+{
+    return BATCH == 1 ? 1 : batch.end - batch.first;
+}
+
 /* NOLINTBEGIN(bugprone-macro-parentheses): the first arguments are names to declare. */
 /* A group shares the indices below `count`. */
 #define FOR_EACH_BATCH(batch, count)                                                               \
@@ -24,7 +29,7 @@ INLINE node_batch batch_from(int first, int end)
         for (node_batch batch = batch_from(batch##_index * BATCH, count); batch.end > 0;           \
              batch.end = 0)
 /* Node m of the batch has the index batch.first + m. They must not depend on each other. */
-#define FOR_EACH_IN_BATCH(m, batch) FOR_EACH_ALONG (m, 0, batch.end - batch.first)
+#define FOR_EACH_IN_BATCH(m, batch) FOR_EACH_ALONG (m, 0, size_of(batch))
 /* A group shares the nodes of a tile that have a bit in the mask. */
 #define FOR_EACH_IN_MASK(place, mask)                                                              \
     FOR_EACH_BATCH (place##_batch, FS_TILE_NODES)                                                  \

@@ -33,12 +33,13 @@ static fs_status assemble(fs_solver *solver, const fs_device_field *field, fs_eq
                   .ghosts = solve->ghosts));
 #define OPERATOR                                                                                   \
     PHI, STATE(field), ROWS, .field = equation, .step = step, .faces = field->faces,               \
-                             .sources = solve->sources, .diagonals = solve->diagonals
+                             .sources = solve->sources
     FS_TRY(LAUNCH(assemble_rows, fs_items(count), LEVELS, OVERLAPS, OPERATOR, .count = count,
                   .ghosts = solve->ghosts, .walls = field->walls, .clearance = solve->clearance));
     return LAUNCH(assemble_cut_rows, fs_items(solver->capacity.tiles), FINEST, TILES, OPERATOR,
                   .near = solver->band.near, .crossings = solver->band.crossings,
-                  .points = solver->front.points, .traces = solver->front.traces);
+                  .points = solver->front.points, .traces = solver->front.traces,
+                  .diagonals = solve->diagonals);
 }
 
 /* A typed motility adds to the sources before the rows are assembled, and to the diagonal after. */
@@ -49,8 +50,9 @@ static fs_status assemble_with_motility(fs_solver *solver, const fs_device_field
     const int count = fs_graded_slots(solver, 0).count;
     fs_equation equation = field->equation;
 #define MOTILITY .table = field->table, .sources = solve->sources
+#define NEWTON .inertia = solve->inertia, .diagonals = solve->diagonals
     FS_TRY(LAUNCH(find_inertia, fs_items(count), BLOCKS, STATE(field), MOTILITY, .field = equation,
-                  .step = step, .count = count, .inertia = solve->inertia));
+                  .step = step, .count = count, NEWTON));
     if (step.ratio > 0) {
         FS_TRY(LAUNCH(correct_profile, fs_items(solver->band_tiles * FS_TILE_NODES), FINEST, TILES,
                       FEET, POINTS, TRACES(field), PHI, MOTILITY, .step = step,
@@ -64,7 +66,7 @@ static fs_status assemble_with_motility(fs_solver *solver, const fs_device_field
                   .sink =
                       equation.diffusion_time * fs_scales_of(solver).per_rate * fmax(-at_zero, 0),
                   .is_cautious = phase == FS_REFINED && equation.jump_rise > 0, .count = count,
-                  .faces = field->faces, .diagonals = solve->diagonals, .inertia = solve->inertia);
+                  .faces = field->faces, NEWTON);
 }
 
 /* From the level of that depth on. */
