@@ -39,7 +39,7 @@ target_sources(test_library PRIVATE "${locale}/LC_NUMERIC")
 
 function(add_script_test name)
   add_test(NAME ${name}
-           COMMAND bash "${CMAKE_CURRENT_SOURCE_DIR}/test_${name}.sh" "${PROJECT_BINARY_DIR}" ${ARGN})
+           COMMAND bash "${CMAKE_CURRENT_SOURCE_DIR}/scripts/test_${name}.sh" "${PROJECT_BINARY_DIR}" ${ARGN})
 endfunction()
 
 add_script_test(commands)
@@ -83,7 +83,7 @@ if(FSTEFAN_SANITIZE AND CMAKE_C_COMPILER_ID STREQUAL Clang)
   target_link_libraries(fuzzer PRIVATE fstefan_static -fsanitize=fuzzer)
 endif()
 
-add_executable(bench_bytes EXCLUDE_FROM_ALL support/bench_bytes.c)
+add_executable(bench_bytes EXCLUDE_FROM_ALL benchmarks/bench_bytes.c)
 target_link_libraries(bench_bytes PRIVATE test_support)
 
 add_executable(library_example ../examples/library.c)

@@ -13,7 +13,7 @@ seq 1 "$draws" 3000 | OMP_NUM_THREADS=1 FSTEFAN_DRAWS=$draws xargs -P "$cores" -
   env FSTEFAN_FIRST_DRAW={} tests/test_random_cases
 
 tests/test_kernels_cross '*gpu*'
-FSTEFAN_DEAR_CASES=1 ../tests/test_oclgrind.sh . 'single*gpu*' 'double*own*' 'single*own*'
+FSTEFAN_DEAR_CASES=1 ../tests/scripts/test_oclgrind.sh . 'single*gpu*' 'double*own*' 'single*own*'
 
 venv/bin/pip install --quiet --force-reinstall --no-deps ..
 venv/bin/pytest --quiet --capture=no ../tests/python/long_*.py

@@ -65,8 +65,7 @@ static void the_check_sees_a_table_that_is_off_by_one_piece(void **state)
     fs_device *device = open_disguised((shim_settings){0}, FS_PRECISION_DOUBLE);
     shim.with_wrong_pieces = true;
     double difference = 0;
-    assert_failed(fs_device_check(device, &difference, &last_error), "differ from the CPU path's");
-    print_message("%g\n", difference);
+    assert_failed(fs_device_check(device, &difference, &last_error), "failed its check");
     fs_device_close(device);
 }
 
@@ -324,8 +323,8 @@ int main(void)
         cmocka_unit_test(a_gpu_with_small_work_groups_and_dirty_buffers_agrees),
         cmocka_unit_test(a_gpu_with_little_local_memory_agrees),
         cmocka_unit_test(mesas_software_device_gets_the_gpu_shape),
-        cmocka_unit_test(the_full_check_launches_every_kernel),
         cmocka_unit_test(the_check_sees_a_table_that_is_off_by_one_piece),
+        cmocka_unit_test(the_full_check_launches_every_kernel), /* and restores the cached pass */
         cmocka_unit_test(without_double_precision_single_works_even_with_sloppy_arithmetic),
         cmocka_unit_test(a_missing_platform_is_explained_and_a_broken_one_passed_over),
         cmocka_unit_test(a_thread_limit_holds_on_opencl),

@@ -56,7 +56,7 @@ typedef struct {
 
 struct fs_terms {
     fs_graph graph;
-    int given_count; /* of its first nodes, which are the user's own */
+    int given_count; /* of its first nodes, which the user typed */
     int depends;     /* on what any term does */
     fs_field_terms fields[FS_MOST_FIELDS];
     fs_table *tables[FS_MOST_FIELDS];

@@ -169,7 +169,7 @@ static fs_status measure_fronts(const fs_view *view, const transform *work, fs_e
         work->wavenumber_texts[mode] =
             fs_number_text((double)mode * fs_fundamental_wavenumber(work->grid));
     }
-    fs_pool_run(fs_solver_pool(view->solver), measure_front, work, (int)view->history->count);
+    fs_pool_run(view->device->pool, measure_front, work, (int)view->history->count);
     for (size_t k = 0; k < view->history->count; ++k) {
         FS_TRY(work->spectra[k].lacks_memory ? FS_OUT_OF_MEMORY(error) : FS_OK);
     }

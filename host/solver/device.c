@@ -137,14 +137,10 @@ fs_status fs_device_read_values(fs_device *device, fs_buffer *buffer, size_t siz
 {
     FS_TRY(fs_device_read(device, buffer, first * size, count * size, to, error));
     /* Widening from the end never overwrites a float that is still to be read. */
-    float piece[256] = {0};
-    for (size_t left = count; size == sizeof(float) && left > 0;) {
-        const size_t length = left < FS_LENGTH(piece) ? left : FS_LENGTH(piece);
-        left -= length;
-        memcpy(piece, (const char *)to + left * size, length * size);
-        for (size_t k = 0; k < length; ++k) {
-            to[left + k] = piece[k];
-        }
+    for (size_t k = count; size == sizeof(float) && k-- > 0;) {
+        float single = 0;
+        memcpy(&single, (const char *)to + k * size, size);
+        to[k] = single;
     }
     return FS_OK;
 }

@@ -60,7 +60,7 @@ static inline fs_extent fs_nodes_of(fs_mesh grid)
 
 fs_status fs_device_launch(fs_device *device, fs_kernel_set set, fs_kernel kernel, fs_extent extent,
                            const void *arguments, fs_error *error);
-/* The arguments go by the names in the kernel's signature, as in `.phi = b->phi`. A value that is
+/* The arguments go by the names in the kernel's signature, as in `.u = field->u`. A value that is
  * left out is 0. Needs `error` in scope. */
 #define FS_LAUNCH_FROM(device, set, kernel, extent, ...)                                           \
     fs_device_launch(device, set, FS_KERNEL_##kernel, extent,                                      \

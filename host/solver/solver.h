@@ -3,7 +3,6 @@
 #ifndef FS_SOLVER_H
 #define FS_SOLVER_H
 
-#include "base/pool.h"
 #include "model/problem.h"
 #include "shared/layout.h"
 #include "solver/backend.h"
@@ -14,7 +13,7 @@ typedef struct fs_solver fs_solver;
 typedef enum {
     FS_ARRAY_PHI,    /* in cells */
     FS_ARRAY_VALUE,  /* a field's potential, which is continued a little way across the front */
-    FS_ARRAY_CHANGE, /* of that over the last step, in the solver's own unit */
+    FS_ARRAY_CHANGE, /* of that over the last step, in the solver's unit */
     FS_ARRAY_SECOND_CHANGE,
     FS_ARRAY_SPEED,
     FS_ARRAY_ACCELERATION,
@@ -24,7 +23,7 @@ typedef enum {
 
 typedef struct {
     fs_array_kind kind;
-    int row; /* of the field; 0 for the front's own arrays */
+    int row; /* of the field; 0 for the front's arrays */
 } fs_array;
 
 #define FS_PHI ((fs_array){FS_ARRAY_PHI, 0})
@@ -153,10 +152,8 @@ void fs_solver_free(fs_solver *solver);
 /* Arrays move a few rows at a time, so the host never holds a whole fine grid. */
 int fs_solver_block_rows(const fs_grid *grid, int first_row);
 size_t fs_solver_block_nodes(const fs_grid *grid);
-/* The threads for work on the host. */
-fs_pool *fs_solver_pool(const fs_solver *solver);
 bool fs_solver_has_array(const fs_solver *solver, fs_array array);
-/* Whether the device holds it in single precision, whatever its own. */
+/* Whether the device holds it in single precision, whatever the run's. */
 bool fs_array_is_single(fs_array array);
 /* Both take whole rows of the finest level. Reading interpolates where that is not stored, and
  * writing leaves those nodes out. */
@@ -253,7 +250,7 @@ typedef struct {
 /* What the last step worked on. */
 typedef struct {
     fs_node_counts nodes[FS_MOST_LEVELS];
-    fs_node_counts solved[FS_MOST_LEVELS]; /* in blocks with equations of their own */
+    fs_node_counts solved[FS_MOST_LEVELS]; /* in blocks with leaves */
     double finest_blocks, graded_blocks;
     double ghosted_blocks; /* of those that are solved */
     double tiles, points;

@@ -123,7 +123,7 @@ static fs_capacity wanted_capacity(const fs_solver *solver, double ahead)
 }
 
 /* What keeps a solver of that capacity from fitting on its device, or NULL. */
-static const char *obstacle_to(const fs_solver *solver, double *needed, double *available)
+static const char *shortage_of(const fs_solver *solver, double *needed, double *available)
 {
     const fs_device *device = solver->device;
     *needed = fs_solver_memory(solver);
@@ -144,8 +144,8 @@ static const char *obstacle_to(const fs_solver *solver, double *needed, double *
 }
 
 /* The front is taken to span the domain once. */
-static const char *size_obstacle(const fs_problem *problem, const fs_grid *grid,
-                                 const fs_device *device, double *needed, double *available)
+static const char *first_shortage(const fs_problem *problem, const fs_grid *grid,
+                                  const fs_device *device, double *needed, double *available)
 {
     const int blocks_across = 2; /* of a level, along the front */
     fs_solver plan = {.problem = *problem, .device = (fs_device *)device};
@@ -163,7 +163,7 @@ static const char *size_obstacle(const fs_problem *problem, const fs_grid *grid,
     plan.band_tiles = (int)(4 * span / FS_TILE);
     plan.state.front_points = (int)fmin(2 * span, INT_MAX);
     plan.capacity = wanted_capacity(&plan, 1);
-    return obstacle_to(&plan, needed, available);
+    return shortage_of(&plan, needed, available);
 }
 
 fs_status fs_solver_check_size(const fs_problem *problem, const fs_device *device, fs_error *error)
@@ -171,8 +171,8 @@ fs_status fs_solver_check_size(const fs_problem *problem, const fs_device *devic
     const fs_grid *grid = &problem->grid;
     double needed = 0;
     double available = 0;
-    const char *obstacle = size_obstacle(problem, grid, device, &needed, &available);
-    if (obstacle == NULL) {
+    const char *shortage = first_shortage(problem, grid, device, &needed, &available);
+    if (shortage == NULL) {
         return FS_OK;
     }
     int fits = 0;
@@ -181,8 +181,8 @@ fs_status fs_solver_check_size(const fs_problem *problem, const fs_device *devic
         coarser.cells_y = fits + (too_many - fits) / 2;
         coarser.cells_x = (int)ceil((double)grid->cells_x * coarser.cells_y / grid->cells_y);
         double ignored[2];
-        *(size_obstacle(problem, &coarser, device, ignored, ignored + 1) == NULL ? &fits
-                                                                                 : &too_many) =
+        *(first_shortage(problem, &coarser, device, ignored, ignored + 1) == NULL ? &fits
+                                                                                  : &too_many) =
             coarser.cells_y;
     }
     /* Rounded up, so that the spacing as printed fits too. */
@@ -191,7 +191,7 @@ fs_status fs_solver_check_size(const fs_problem *problem, const fs_device *devic
     return FS_REFUSE(error,
                      "domain.spacing: %d x %d nodes need %s %s, but %s has %s; the finest spacing "
                      "that fits is %.3g%s",
-                     fs_grid_nx(grid), fs_grid_ny(grid), fs_bytes_text(needed).text, obstacle,
+                     fs_grid_nx(grid), fs_grid_ny(grid), fs_bytes_text(needed).text, shortage,
                      device->backend.name, fs_bytes_text(available).text,
                      ceil(finest / digit) * digit,
                      device->backend.is_double ? ", or finer in single precision" : "");
@@ -231,9 +231,9 @@ static fs_status grow_to(fs_solver *solver, fs_capacity capacity, fs_error *erro
     solver->capacity = capacity;
     double needed = 0;
     double available = 0;
-    const char *obstacle = obstacle_to(solver, &needed, &available);
-    if (obstacle != NULL) {
-        return FS_FAIL(error, "it needs %s %s, but %s has %s", fs_bytes_text(needed).text, obstacle,
+    const char *shortage = shortage_of(solver, &needed, &available);
+    if (shortage != NULL) {
+        return FS_FAIL(error, "it needs %s %s, but %s has %s", fs_bytes_text(needed).text, shortage,
                        solver->device->backend.name, fs_bytes_text(available).text);
     }
     list_buffers(solver, &after);
@@ -255,7 +255,7 @@ fs_status fs_solver_reserve(fs_solver *solver, fs_error *error)
     fs_solver roomy = *solver;
     roomy.capacity = wanted_capacity(solver, ahead);
     double ignored[2];
-    const bool has_room = obstacle_to(&roomy, ignored, ignored + 1) == NULL;
+    const bool has_room = shortage_of(&roomy, ignored, ignored + 1) == NULL;
     if (grow_to(solver, has_room ? roomy.capacity : least, error) == FS_OK) {
         return FS_OK;
     }

@@ -30,7 +30,7 @@ INLINE real arc_curvature(GLOBAL const fs_link *links, GLOBAL const fs_point *po
 
 typedef struct {
     real x, y;      /* the chord's direction */
-    real half_turn; /* from there to the arc's own, at either end */
+    real half_turn; /* from there to the arc's direction, at either end */
 } heading;
 
 INLINE heading heading_of(GLOBAL const fs_link *links, GLOBAL const fs_point *points, int n)

@@ -13,7 +13,7 @@ INLINE bool holds(int side, int content)
     return (content >> side & 1) != 0;
 }
 
-/* Whether it has nodes on that side with their own equation. */
+/* Whether it has leaves on that side. */
 INLINE bool counts_any(int side, fs_block block)
 {
     return holds(side, block.content) && (block.depth == 0 || holds(side, block.leaves));

@@ -5,7 +5,7 @@
 #include "walk/strips.h"
 
 /* Some cells in a row of one level, from that which holds a place to the last in its block whose
- * nodes are stored as its own are. */
+ * nodes are stored as the first cell's are. */
 typedef struct {
     int low, high;               /* the first cell's left nodes, in the arrays */
     int low_beyond, high_beyond; /* and the right ones of the block's last cell */

@@ -37,7 +37,7 @@ INLINE real peak_near(const grid_view *grid, state_arrays from, real sense, int 
                : top;
 }
 
-/* A coarse level's nodes would miss an extreme by the square of their own spacing. */
+/* A coarse level's nodes would miss an extreme by the square of their spacing. */
 INLINE void refine_extremes(const grid_view *grid, const block_rule *rule, state_arrays from,
                             int rows, LOCAL unsigned *found, LOCAL tally_columns *columns)
 {

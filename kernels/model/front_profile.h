@@ -13,7 +13,7 @@ typedef struct {
     real pull;
 } front_profile;
 
-/* `speed` is the field's own outward one, and the slope is dW/dn. */
+/* `speed` is along the field's outward normal, and the slope is dW/dn. */
 INLINE real pull_of(const fs_equation *field, GLOBAL const fs_trace *trace, real speed, real slope)
 {
     const real peclet = speed * trace->peclet_per_speed;

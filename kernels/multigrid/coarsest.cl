@@ -55,7 +55,7 @@ INLINE void sweep_node(const last_level *last, int sweep, float weight, int inde
     *result = swept + (weight - 1) * (swept - (sweep > 1 ? *result : 0));
 }
 
-/* NOLINTBEGIN(readability-non-const-parameter): the results are written through `own`. */
+/* NOLINTBEGIN(readability-non-const-parameter): the results are written through `last`. */
 LIST_KERNEL sweep_level(const fs_cycle level, const int sweep, const float weight,
                         GLOBAL const int *directory, GLOBAL const fs_block *blocks,
                         GLOBAL const float *wx, GLOBAL const float *wy, GLOBAL const float *faces,

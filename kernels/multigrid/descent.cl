@@ -164,7 +164,7 @@ INLINE void add_diagonal(const coarse_quadrant *part, const patch *below, LOCAL 
     }
 }
 
-/* Leaves the residual after the cut rows' own sweep. */
+/* Leaves the residual after the sweep of the cut rows. */
 INLINE void settle_cut_rows(const fs_cycle *level, const patch *at, LOCAL const float *wx,
                             LOCAL const float *wy, LOCAL float *r, LOCAL float *e)
 {

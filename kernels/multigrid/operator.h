@@ -33,7 +33,7 @@ INLINE float defect(LOCAL const float *e, int pitch, float r, float wx, float wy
 }
 
 /* A coarser level misjudges a residual that lies between the front and its first node. So rows that
- * the front cuts have a sweep of their own on the way down, with this weight. */
+ * the front cuts have an extra sweep on the way down, with this weight. */
 INLINE float cut_share(float freedom)
 {
     const float share = 8 * (1 - freedom);

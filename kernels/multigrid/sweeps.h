@@ -69,7 +69,7 @@ INLINE void prolong(const climber *work, GLOBAL const int *directory, GLOBAL con
     GROUP_BARRIER();
 }
 
-/* The coarser level's correction, after the cut rows' own sweep. */
+/* The coarser level's correction, after the sweep of the cut rows. */
 INLINE float settled(const fs_cycle *level, float e, float r, float wx, float wy)
 {
     const float freedom = freedom_of(level, wx, wy);

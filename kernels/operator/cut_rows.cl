@@ -70,7 +70,8 @@ TEAM_KERNEL assemble_cut_rows(const fs_mesh mesh, GLOBAL const int *directory,
             }
             const node_faces around =
                 faces_around(&front.grid, GENERAL(field.has_faces), faces, at.i, at.j);
-            const real scale = row_stiffness(&field, around, 1, 1) / (diagonal + field.sigma);
+            const real scale = row_stiffness(&field, around, 1, 1, 1 / (4 + field.least_sigma)) /
+                               (diagonal + field.sigma);
             r[at.node] = (float)((laplacian + (real)source_at(&field, &step,
                                                               GENERAL(field.has_sources), node)) *
                                  scale);

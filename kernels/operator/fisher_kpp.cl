@@ -93,8 +93,9 @@ INLINE void hold_node(const block_rows *rows, GLOBAL const real *walls, int a, i
     const real held =
         held_value(rows->field, walls, rows->x, rows->y, rows->at.i + a, rows->at.j + b);
     const node_faces around = faces_of_node(rows, GENERAL(rows->field->has_faces), a, b);
-    rows->r[b * FS_BLOCK + a] = (float)(row_stiffness(rows->field, around, rows->cx, rows->cy) *
-                                        ((held - rows->g->u[k]) - (real)rows->g->step[k]));
+    const real stiffness = row_stiffness(rows->field, around, rows->cx, rows->cy, rows->inverse);
+    rows->r[b * FS_BLOCK + a] =
+        (float)(stiffness * ((held - rows->g->u[k]) - (real)rows->g->step[k]));
     rows->wx[b * FS_BLOCK + a] = rows->wy[b * FS_BLOCK + a] = 0;
 }
 

@@ -20,12 +20,13 @@ INLINE real diagonal_of(node_faces around, real along_x, real along_y)
                along_y * (real)(around.south + around.north));
 }
 
-/* A row's diagonal, over that which it would have without faces (multigrid/faces.h). */
-INLINE real row_stiffness(const fs_equation *field, node_faces around, real along_x, real along_y)
+/* A row's diagonal, times the `inverse` of that which it would have without faces. */
+INLINE real row_stiffness(const fs_equation *field, node_faces around, real along_x, real along_y,
+                          real inverse)
 {
-    return GENERAL(field->has_faces) ? (diagonal_of(around, along_x, along_y) + field->sigma) /
-                                           (2 * (along_x + along_y) + field->least_sigma)
-                                     : 1;
+    return GENERAL(field->has_faces)
+               ? (diagonal_of(around, along_x, along_y) + field->sigma) * inverse
+               : 1;
 }
 
 #endif

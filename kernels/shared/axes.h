@@ -44,7 +44,7 @@ INLINE bool nears_held_wall(fs_axis axis, int i)
 }
 
 /* The nodes of Lagrange's interpolation. Levels overlap by two or three cells, so an error in a
- * value is one in a flux, of an order less. Six nodes keep that under the stencil's own. */
+ * value is one in a flux, of an order less. Six nodes keep that under the stencil's error. */
 enum { WINDOW = 6 };
 
 typedef struct {

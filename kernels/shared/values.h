@@ -49,7 +49,7 @@ typedef struct {
 #endif
 #define GENERAL(has_feature) (FS_GENERAL != 0 && (has_feature))
 
-/* The next iterate is u + step, where step = of_change change + of_second second_change. Its own
+/* The next iterate is u + step, where step = of_change change + of_second second_change. Its
  * change is  kept change + step,  and its second change  second_kept second_change. */
 typedef struct {
     float of_change, of_second, kept, second_kept;
@@ -100,7 +100,7 @@ typedef struct {
     int is_polish;   /* only the front's blocks are swept, and they only store their correction */
     int is_polished; /* which they now go on from */
     fs_slots slots;  /* of the level's blocks */
-    fs_mesh grid, other; /* the level's own, and that which it takes values from */
+    fs_mesh grid, other; /* this level, and that which it takes values from */
 } fs_cycle;
 
 #endif

@@ -114,7 +114,7 @@ INLINE real cautious_inertia(GLOBAL const fs_piece *table, newton_row row)
                : row.inertia;
 }
 
-/* Only a node whose own past takes an eighth of it away can need a lift. */
+/* Only a node whose past takes an eighth of it away can need a lift. */
 INLINE bool may_sink(newton_row row)
 {
     return (int)(row.w <= 0) | (int)(8 * row.source + row.sigma * row.inertia * row.w < 0);

@@ -24,7 +24,7 @@ INLINE real flux_error(const front_profile *profile, real slope, real moved, con
     return slope * flux;
 }
 
-/* What the scheme's own differences leave of the equation on the profile, at one node. */
+/* What the scheme's differences leave of the equation on the profile, at one node. */
 INLINE real truncation_error(const fs_step *step, const front_view *front, int side,
                              const front_profile *profile, fs_tile at, real slope,
                              real diffusion_time, real last_w)

@@ -8,8 +8,8 @@
 #include "walk/strips.h"
 
 typedef struct {
-    int i, j, width, height; /* of its own nodes */
-    int halo, pitch, rows;   /* of all */
+    int i, j, width, height; /* without the halo */
+    int halo, pitch, rows;   /* with it */
 } patch;
 
 /* An empty one has no halo, so that a group with no work passes each barrier at once. */
@@ -32,14 +32,14 @@ INLINE patch patch_of_block(const grid_view *grid, fs_block block, int halo, boo
                     lesser_int(FS_BLOCK, grid->y.nodes - block.j), halo);
 }
 
-/* Where its own node (a, b) lies in its arrays. */
+/* Where the block's node (a, b) lies in the patch's arrays. */
 INLINE int in_patch(const patch *at, int a, int b)
 {
     return (b + at->halo) * at->pitch + a + at->halo;
 }
 
 typedef struct {
-    int a, b, columns, rows; /* from the patch's first own node */
+    int a, b, columns, rows; /* from the block's first node */
     int i, j, slot;          /* its first node, within the level */
     int place, pitch, node;  /* and where that lies in the patch and the fields */
 } span;

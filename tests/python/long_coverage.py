@@ -19,7 +19,7 @@ def fit_seed(experiment, keys, seed):
     initial, data = experiment(np.random.default_rng(seed))
     case = square(TRUTH | {key: GUESS[key] for key in keys}, initial)
     result = fstefan.fit(case, data, [f"model.{key}" for key in keys], backend="cpu", threads=1)
-    return [[own["value"], own["low"], own["high"]] for own in result["estimates"].values()]
+    return [[found["value"], found["low"], found["high"]] for found in result["estimates"].values()]
 
 
 def measure(name, experiment, keys=tuple(TRUTH)):

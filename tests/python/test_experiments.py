@@ -124,7 +124,7 @@ def test_scores_tell_the_right_model():
     data = plate([masks(TRUTH), masks(TRUTH | {"kappa": 3})])
     result = fit(square(TRUTH, DISC), data)
     assert (result["estimates"], result["runs"]) == ({}, 1)
-    right, wrong = (own["rms"]["file"] for own in result["experiments"].values())
+    right, wrong = (found["rms"]["file"] for found in result["experiments"].values())
     assert right < 0.01 < 0.2 < wrong
 
 
@@ -143,7 +143,7 @@ def test_each_experiment_has_its_own_start_and_key(tmp_path):
         for threads in (1, 3)
     )
     assert one == three
-    assert {key: own["value"] for key, own in one["estimates"].items()} == pytest.approx(
+    assert {key: found["value"] for key, found in one["estimates"].items()} == pytest.approx(
         {"model.growth": 1.3, "model.kappa[small]": 1.5, "model.kappa[large]": 2.5}, rel=0.03
     )
 

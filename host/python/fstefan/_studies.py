@@ -158,8 +158,8 @@ def fit(
     """
     if isinstance(free, dict) or isinstance(each, dict):
         raise InputError("free is a list, such as ['model.kappa', 'model.growth=0.1:10']")
-    own = [str(text).partition("=") for text in _listed(each)]
-    keys = [*_listed(free), *(f"{key}[*]{sign}{bounds}" for key, sign, bounds in own)]
+    separate = [str(text).partition("=") for text in _listed(each)]
+    keys = [*_listed(free), *(f"{key}[*]{sign}{bounds}" for key, sign, bounds in separate)]
     inputs = (case_of(case), data_of(data), *_texts(keys))
     opened = device_of(backend, device, precision, threads, inputs[0], runs=30)
     folder = None if out is None else encode(out)

@@ -35,7 +35,7 @@ fs_status fs_grid_count(fs_solver *solver, fs_error *error)
                   .records = solver->records);
 }
 
-/* A shift of the finest level's cells, in a level's own. */
+/* A shift of the finest level's cells, in the cells of another level. */
 static double shift_at(const fs_solver *solver, int depth, int shift)
 {
     return (double)shift * solver->levels[depth].cells_x / solver->levels->cells_x;

@@ -116,7 +116,7 @@ void fs_keep_balance(fs_solver *solver, const fs_solver_state *before, double st
         mass_before += fabs(weight.of_mass[row] * before->fields[row].mass);
         mass += fabs(weight.of_mass[row] * state->fields[row].mass);
     }
-    /* By the step's own BDF2, which stays true where a rate starts like 1 / sqrt(t). */
+    /* By the step's BDF2, which stays true where a rate starts like 1 / sqrt(t). */
     const double ratio = isnan(balance->rate) ? 0 : step_ratio;
     const double kept = ratio / (1 + 2 * ratio);
     balance->rate = kept > 0 ? rate + kept * (balance->rate - rate) : rate;

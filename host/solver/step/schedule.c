@@ -61,7 +61,7 @@ static watch_list watched_of(const fs_problem *problem, int row, double slope)
     return list;
 }
 
-/* Between two times after the box's own. */
+/* Between two times after that of the box. */
 static void enclose(const fs_graph *graph, fs_node last, fs_box within, double from, double to,
                     const fs_range *frozen, fs_range *ranges)
 {

@@ -127,7 +127,7 @@ static double time_scale(const fs_solver *solver)
 }
 
 /* Of the last sweep's change, over the density. The first guess misses by about the step's own
- * error, and one cycle leaves under a tenth of that miss, so more are seldom needed. */
+ * error, and one cycle leaves about a tenth of that miss, so more are seldom needed. */
 static double solve_tolerance(const fs_solver *solver, fs_step step)
 {
     const double usual = 1e-4;        /* of what a step may change */

@@ -127,7 +127,7 @@ static void judge_ripples(const fs_solver *solver, fs_pace_state *pace)
     const double length = fs_field_length(&solver->problem.grid, &first);
     const double kh = solver->problem.grid.spacing / length;
     const double least_lag = 0.03 * length * length / first.diffusivity;
-    /* The speeds of the first moments are mostly the start's own noise. */
+    /* The speeds of the first moments are mostly noise from the start. */
     const bool is_settled =
         pace->lagged_t > 0 && fs_age_of(state) > 2 && state->t - state->jump_t > least_lag / 3;
     const double kept = is_settled ? fmax(0.875, least_lag / (least_lag + state->dt)) : 0;

@@ -4,11 +4,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-fs_pool *fs_solver_pool(const fs_solver *solver)
-{
-    return solver->device->pool;
-}
-
 typedef struct {
     fs_buffer *memory;
     double unit;

@@ -10,7 +10,7 @@ enum { FS_BAND_ROWS = 4 * FS_BLOCK };
 typedef struct {
     const fs_row_source *source;
     void *cursor;
-    int first, end; /* the band's own */
+    int first, end; /* of the band */
 } fs_row_band;
 
 typedef fs_status fs_band_task(void *context, const fs_row_band *band, fs_error *error);

@@ -1,9 +1,9 @@
 #!/usr/bin/env bash
 # What NVIDIA's assembler makes of each kernel in a GPU's shape: registers, spills, local memory and the
 # occupancy that follows. These are static counts, not times. It needs clang and the CUDA toolkit's ptxas.
-# Usage: tests/occupancy.sh [double|single]
+# Usage: tests/benchmarks/occupancy.sh [double|single]
 set -euo pipefail
-root=$(cd "$(dirname "$0")/.." && pwd)
+root=$(cd "$(dirname "$0")/../.." && pwd)
 command -v ptxas >/dev/null || {
   echo "ptxas is missing: install the CUDA toolkit" >&2
   exit 2
@@ -14,7 +14,7 @@ double=1
 [[ ${1:-double} == double ]] || double=0
 
 clang -x cl -cl-std=CL1.2 -cl-no-stdinc -nogpulib -O3 -S -w -target nvptx64-nvidia-cuda -march=sm_80 \
-  -Xclang -target-feature -Xclang +ptx70 -include "$root/tests/support/ptx_builtins.h" -I"$root/kernels" \
+  -Xclang -target-feature -Xclang +ptx70 -include "$root/tests/benchmarks/ptx_builtins.h" -I"$root/kernels" \
   -DFS_WHOLE_ROWS=0 -DFS_DOUBLE=$double "$root/kernels/program.cl" -o "$work/kernels.ptx"
 # The sizes of work-groups are those of host/device/opencl/program.c.
 grep -hoE '^[A-Z]+_KERNEL [a-z_]+' "$root"/kernels/*/*.cl >"$work/shapes"

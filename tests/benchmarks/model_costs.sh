@@ -1,9 +1,9 @@
 #!/usr/bin/env bash
 # Times typed terms, a second species and landscapes against the paper's model: three minutes on two idle cores.
-# Usage: tests/model_costs.sh [SIZE] [END]
+# Usage: tests/benchmarks/model_costs.sh [SIZE] [END]
 set -euo pipefail
 # shellcheck source=examples/setup.sh
-source "$(dirname "$0")/../examples/setup.sh"
+source "$(dirname "$0")/../../examples/setup.sh"
 export LC_ALL=C
 
 install_packages jq time >&2

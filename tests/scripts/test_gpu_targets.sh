@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # The kernels compile for NVIDIA and AMD GPUs, and for a device without double precision.
-# shellcheck source=tests/support/script.sh
-source "$(dirname "$0")/support/script.sh"
+# shellcheck source=tests/scripts/script.sh
+source "$(dirname "$0")/script.sh"
 
 compile=(clang -x cl -cl-std=CL1.2 -Xclang -finclude-default-header -nogpulib -O2 -S -Wall -Wextra
   -Werror -DFS_WHOLE_ROWS=0 "$build/host/generated/kernel_source.cl")

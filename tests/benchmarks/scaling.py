@@ -1,7 +1,7 @@
 """Time, memory and error against size, for whole processes of the paper's case with tension, to
 t = 1. It prints the table of docs/performance.md, and draws build/scaling.png.
 
-Usage: build/venv/bin/python tests/python/scaling.py [LARGEST_GRADED [LARGEST_UNIFORM]]
+Usage: build/venv/bin/python tests/benchmarks/scaling.py [LARGEST_GRADED [LARGEST_UNIFORM]]
 """
 
 import json
@@ -20,7 +20,7 @@ ROOT = Path(__file__).parents[2]
 
 def reference_rate():
     script = (
-        f'root={ROOT}; source "$root/tests/support/reference.sh"; reference_rate tension_unstable'
+        f'root={ROOT}; source "$root/tests/benchmarks/reference.sh"; reference_rate tension_unstable'
     )
     return float(subprocess.check_output(["bash", "-c", script]))
 

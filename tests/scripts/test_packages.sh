@@ -1,9 +1,9 @@
 #!/usr/bin/env bash
 # Builds the source again as users get it: by CMake's FetchContent, as a wheel, and as a Debian package.
-# shellcheck source=tests/support/script.sh
-source "$(dirname "$0")/support/script.sh"
-# shellcheck source=tests/support/consume.sh
-source "$root/tests/support/consume.sh"
+# shellcheck source=tests/scripts/script.sh
+source "$(dirname "$0")/script.sh"
+# shellcheck source=tests/scripts/consume.sh
+source "$root/tests/scripts/consume.sh"
 
 git init -q repository
 cp -r "$root"/{CMakeLists.txt,README.md,pyproject.toml,.gitignore,host,kernels,include,docs,examples} repository
@@ -21,7 +21,7 @@ grep -q 'giflib 5 (libgif-dev)' said
 
 python=$build/venv/bin/python
 repository/host/python/wheel.sh wheels --config-settings cmake.build-type=None
-"$root/tests/support/bare_root.sh" "$python" wheels/fstefan-*-py3-none-manylinux_*.whl bare
+"$root/tests/scripts/bare_root.sh" "$python" wheels/fstefan-*-py3-none-manylinux_*.whl bare
 [[ -e bare/site/fstefan/py.typed ]]
 rm -rf repository
 

@@ -1,7 +1,7 @@
 """What surrounds the steps: the launching thread's work, frames, compiling, and a sweep.
 Each figure is a ratio within this run. It prints the table of docs/performance.md.
 
-Usage: build/venv/bin/python tests/python/host_costs.py [SIZE]...
+Usage: build/venv/bin/python tests/benchmarks/host_costs.py [SIZE]...
 """
 
 import os

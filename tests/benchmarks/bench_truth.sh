@@ -1,10 +1,10 @@
 #!/usr/bin/env bash
 # Checks what bench says: its projection against whole runs, and its bytes against those that Oclgrind
 # sees touched. About three minutes. Run tests/run.sh first.
-# Usage: tests/bench_truth.sh [times|bytes]...
+# Usage: tests/benchmarks/bench_truth.sh [times|bytes]...
 set -euo pipefail
 # shellcheck source=examples/setup.sh
-source "$(dirname "$0")/../examples/setup.sh"
+source "$(dirname "$0")/../../examples/setup.sh"
 export LC_ALL=C
 
 install_packages jq oclgrind liboclgrind-dev g++ >&2
@@ -23,7 +23,7 @@ times() {
 }
 
 bytes() {
-  g++ -std=c++17 -O2 -shared -fPIC -fno-rtti "$root/tests/support/touched_bytes.cpp" -o "$work/touched.so"
+  g++ -std=c++17 -O2 -shared -fPIC -fno-rtti "$root/tests/benchmarks/touched_bytes.cpp" -o "$work/touched.so"
   cmake --build "$root/build" --target bench_bytes >&2
   echo "| grading | kernel | bench, bytes | Oclgrind, bytes | ratio |"
   for grading in auto off; do

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # The Python package with this build's library, away from the source.
-# shellcheck source=tests/support/script.sh
-source "$(dirname "$0")/support/script.sh"
+# shellcheck source=tests/scripts/script.sh
+source "$(dirname "$0")/script.sh"
 
 # Other tests use the other cores.
 export OMP_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE=1 MPLBACKEND=agg FSTEFAN=$fstefan PYTHONPATH=$work/package

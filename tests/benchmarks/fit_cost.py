@@ -1,4 +1,7 @@
-"""Times fits on 150 x 150 nodes against one run of that size. Needs the package installed."""
+"""Times fits on 150 x 150 nodes against one run of that size. Needs the package installed.
+
+Usage: PYTHONPATH=tests/python build/venv/bin/python tests/benchmarks/fit_cost.py
+"""
 
 import tempfile
 import time

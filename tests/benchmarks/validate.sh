@@ -2,9 +2,9 @@
 # Prints the table of errors in docs/validation.md. Arguments, such as --backend cpu, go to each run.
 set -euo pipefail
 # shellcheck source=examples/setup.sh
-source "$(dirname "$0")/../examples/setup.sh"
-# shellcheck source=tests/support/reference.sh
-source "$root/tests/support/reference.sh"
+source "$(dirname "$0")/../../examples/setup.sh"
+# shellcheck source=tests/benchmarks/reference.sh
+source "$root/tests/benchmarks/reference.sh"
 export LC_ALL=C
 
 install_packages jq >&2

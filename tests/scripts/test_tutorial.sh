@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Runs the tutorial's commands, and checks the files and the numbers that it quotes.
-# shellcheck source=tests/support/script.sh
-source "$(dirname "$0")/support/script.sh"
+# shellcheck source=tests/scripts/script.sh
+source "$(dirname "$0")/script.sh"
 
 page=$root/docs/tutorial.md
 blocks() { awk -v kind="$1" '/^```/ { inside = $0 == "```" kind; next } inside' "$page"; }

@@ -1,8 +1,8 @@
 #!/usr/bin/env bash
 # A launch compiles only with the names and the types in its kernel's signature, and the kernel of
 # docs/architecture.md needs no more than that page says.
-# shellcheck source=tests/support/script.sh
-source "$(dirname "$0")/support/script.sh"
+# shellcheck source=tests/scripts/script.sh
+source "$(dirname "$0")/script.sh"
 
 # compiles FOLDER TEXT: whether the text compiles as a stage, with the headers written in the folder.
 compiles() {

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Runs that are interrupted, killed or starved of disk go on to the same bits.
-# shellcheck source=tests/support/script.sh
-source "$(dirname "$0")/support/script.sh"
+# shellcheck source=tests/scripts/script.sh
+source "$(dirname "$0")/script.sh"
 
 case=("${small[@]}" --set time.max_step=0.001 --set output.frames=4 --set output.fields=npy --backend cpu)
 has_rows() { [[ -e $1/series.csv && $(wc -l <"$1/series.csv") -gt 100 ]]; }

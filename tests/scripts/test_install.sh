@@ -1,13 +1,13 @@
 #!/usr/bin/env bash
 # Installs to a temporary prefix, and uses the result away from the source.
-# shellcheck source=tests/support/script.sh
-source "$(dirname "$0")/support/script.sh"
+# shellcheck source=tests/scripts/script.sh
+source "$(dirname "$0")/script.sh"
 
 cmake --install "$build" --prefix "$work/prefix" >/dev/null
 library=$(find prefix -name libfstefan.so)
 export LD_LIBRARY_PATH=$work/${library%/*} PKG_CONFIG_PATH=$work/${library%/*}/pkgconfig
-# shellcheck source=tests/support/consume.sh
-source "$root/tests/support/consume.sh"
+# shellcheck source=tests/scripts/consume.sh
+source "$root/tests/scripts/consume.sh"
 
 fstefan=$work/prefix/bin/fstefan
 expect 0 "" run prefix/share/doc/fstefan/examples/wound.ini --set time.end=0.01 --set output.frames=2 --out wound

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # The commands: their output, their files and their exit status.
-# shellcheck source=tests/support/script.sh
-source "$(dirname "$0")/support/script.sh"
+# shellcheck source=tests/scripts/script.sh
+source "$(dirname "$0")/script.sh"
 
 for command in run resume compare converge fit sweep wave dispersion bench devices; do
   expect 0 "" "$command" --help

@@ -1,8 +1,8 @@
 #!/usr/bin/env bash
 # Every kernel under Oclgrind's checks: in a GPU's shape and in double precision.
 # Further arguments are patterns for other tests of test_kernels_cross.c.
-# shellcheck source=tests/support/script.sh
-source "$(dirname "$0")/support/script.sh"
+# shellcheck source=tests/scripts/script.sh
+source "$(dirname "$0")/script.sh"
 
 patterns=("${@:2}")
 ((${#patterns[@]} > 0)) || patterns=('double*gpu*')

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Sweeps, alone and under MPI. The second argument is mpirun, if the program has MPI.
-# shellcheck source=tests/support/script.sh
-source "$(dirname "$0")/support/script.sh"
+# shellcheck source=tests/scripts/script.sh
+source "$(dirname "$0")/script.sh"
 
 sweep=(sweep "${small[@]}" --backend opencl --vary 'model.kappa=-0.5,-2,-0.3' --vary 'initial.wavenumber=2*pi/5,4*pi/5')
 # without COLUMN FILE

@@ -1,11 +1,11 @@
 #!/usr/bin/env bash
 # Measures the figures of docs/performance.md: about ten minutes on two idle cores.
-# Usage: tests/benchmark.sh [FOLDER]
+# Usage: tests/benchmarks/bench_table.sh [FOLDER]
 set -euo pipefail
 # shellcheck source=examples/setup.sh
-source "$(dirname "$0")/../examples/setup.sh"
-# shellcheck source=tests/support/reference.sh
-source "$root/tests/support/reference.sh"
+source "$(dirname "$0")/../../examples/setup.sh"
+# shellcheck source=tests/benchmarks/reference.sh
+source "$root/tests/benchmarks/reference.sh"
 export LC_ALL=C
 
 out=${1:-$root/out/benchmark}

@@ -1,12 +1,12 @@
 #!/usr/bin/env bash
 # Builds an earlier commit, and measures this tree against it in one run: about 10 minutes on two
 # idle cores, and far longer for the counts and for 8192.
-# Usage: tests/against_release.sh [COMMIT] [counts|small|pair|2048|4096|8192|shapes]...
+# Usage: tests/benchmarks/against_release.sh [COMMIT] [counts|small|pair|2048|4096|8192|shapes]...
 set -euo pipefail
 # shellcheck source=examples/setup.sh
-source "$(dirname "$0")/../examples/setup.sh"
-# shellcheck source=tests/support/reference.sh
-source "$root/tests/support/reference.sh"
+source "$(dirname "$0")/../../examples/setup.sh"
+# shellcheck source=tests/benchmarks/reference.sh
+source "$root/tests/benchmarks/reference.sh"
 export LC_ALL=C
 
 install_packages jq time oclgrind git >&2
@@ -15,7 +15,9 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 earlier=${FSTEFAN_EARLIER:-$work/build/fstefan}
 if [[ -z ${FSTEFAN_EARLIER:-} ]]; then
-  git -C "$root" archive "${1:-4b24cb6}" | tar -x -C "$work"
+  git -C "$root" archive "${1:-HEAD}" | tar -x -C "$work"
+  # shellcheck disable=SC2016
+  bash -c 'source "$0/examples/setup.sh" && install_for_build' "$work" >&2
   cmake -S "$work" -B "$work/build" >/dev/null
   cmake --build "$work/build" --parallel 2 >/dev/null
 fi

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Each folder includes only those below it, and no files include or call each other in a circle.
-# shellcheck source=tests/support/script.sh
-source "$(dirname "$0")/support/script.sh"
+# shellcheck source=tests/scripts/script.sh
+source "$(dirname "$0")/script.sh"
 
 # check_order FOLDER LAYER...
 check_order() {
