@@ -31,6 +31,7 @@ bool fs_misses_front_density(const fs_fitting *fit)
     return fit->targets.front_density > 0 && !is_free;
 }
 
+/* No run can match densities that end far above uf, so other data must outweigh them. */
 double fs_trust_in(const fs_fitting *fit, fs_kind kind)
 {
     const bool has_others =
