@@ -78,9 +78,7 @@ fs_status fs_plan_model_keys(const fs_case *settings, fs_plan *plan, fs_error *e
                               fs_key_entry_of(FS_KEY_KAPPA)->help);
     }
     fs_model *model = &plan->problem.model;
-    *model = (fs_model){.count = has_outside ? 2 : 1,
-
-                        .gamma = fs_plan_number(plan, FS_KEY_GAMMA)};
+    *model = (fs_model){.count = has_outside ? 2 : 1, .gamma = fs_plan_number(plan, FS_KEY_GAMMA)};
     for (int k = 0; k < model->count; ++k) {
         const fs_field_keys *keys = fs_keys_of_field(k);
         model->fields[k] = (fs_field){keys->name,

@@ -4,22 +4,21 @@
 #include "walk/tally.h"
 
 /* Where `sense` times u has a peak at node (i, j), the height that it reaches between the nodes. */
-INLINE real peak_near(const grid_view *grid, state_arrays from, real sense, int i, int j)
+INLINE real peak_near(const grid_view *grid, GLOBAL const real *u, real sense, int i, int j)
 {
-    const real top = sense * value_at(grid, from.u, i, j);
-    const real west = top - sense * value_at(grid, from.u, i - 1, j);
-    const real east = top - sense * value_at(grid, from.u, i + 1, j);
-    const real south = top - sense * value_at(grid, from.u, i, j - 1);
-    const real north = top - sense * value_at(grid, from.u, i, j + 1);
+    const real top = sense * value_at(grid, u, i, j);
+    const real west = top - sense * value_at(grid, u, i - 1, j);
+    const real east = top - sense * value_at(grid, u, i + 1, j);
+    const real south = top - sense * value_at(grid, u, i, j - 1);
+    const real north = top - sense * value_at(grid, u, i, j + 1);
     if (lesser(lesser(west, east), lesser(south, north)) < 0 || is_held(grid->x, i) ||
         is_held(grid->y, j)) {
         return top;
     }
-    const real twist =
-        sense *
-        ((value_at(grid, from.u, i + 1, j + 1) - value_at(grid, from.u, i - 1, j + 1)) -
-         (value_at(grid, from.u, i + 1, j - 1) - value_at(grid, from.u, i - 1, j - 1))) /
-        4;
+    const real twist = sense *
+                       ((value_at(grid, u, i + 1, j + 1) - value_at(grid, u, i - 1, j + 1)) -
+                        (value_at(grid, u, i + 1, j - 1) - value_at(grid, u, i - 1, j - 1))) /
+                       4;
     /* Newton's step, damped a little so that a ridge has a top too. */
     const real damping = R(1e-3) * (west + east + south + north) + fabs(top) * TINY_SUM;
     const real xx = west + east + damping;
@@ -32,13 +31,17 @@ INLINE real peak_near(const grid_view *grid, state_arrays from, real sense, int 
     const real y = limited((xx * (south - north) + twist * (west - east)) / twice, 1);
     const window across = window_around(grid->x, x < 0 ? i - 1 : i, x < 0 ? 1 + x : x, 0);
     const window up = window_around(grid->y, y < 0 ? j - 1 : j, y < 0 ? 1 + y : y, 0);
-    return stores_window(grid, across, up)
-               ? greater(top, sense * interpolated(grid, from, across, up).u)
-               : top;
+    real rise = 0;
+    for (int k = 0; k < across.count * up.count; ++k) {
+        const grid_place at = place_of(k, across.count);
+        rise += weight_in(across, at.column) * weight_in(up, at.row) *
+                (sense * value_at(grid, u, across.first + at.column, up.first + at.row) - top);
+    }
+    return stores_window(grid, across, up) ? top + greater(rise, 0) : top;
 }
 
 /* A coarse level's nodes would miss an extreme by the square of their spacing. */
-INLINE void refine_extremes(const grid_view *grid, const block_rule *rule, state_arrays from,
+INLINE void refine_extremes(const grid_view *grid, const block_rule *rule, GLOBAL const real *u,
                             int rows, LOCAL unsigned *found, LOCAL tally_columns *columns)
 {
     FOR_EACH_IN_GROUP (index, 2 * rows) {
@@ -47,7 +50,7 @@ INLINE void refine_extremes(const grid_view *grid, const block_rule *rule, state
             (index & 1) == 0 ? -columns->of[FS_TALLY_MINUS_MIN][0] : columns->of[FS_TALLY_MAX][0];
         unsigned equal = 0;
         for (int a = 0; a < FS_BLOCK; ++a) {
-            equal |= (unsigned)(from.u[rule->first_node + b * FS_BLOCK + a] == extreme) << a;
+            equal |= (unsigned)(u[rule->first_node + b * FS_BLOCK + a] == extreme) << a;
         }
         found[index] = equal & rule->overlap->rows[b].leaves[rule->side];
     }
@@ -59,7 +62,7 @@ INLINE void refine_extremes(const grid_view *grid, const block_rule *rule, state
         }
         if (b < rows) {
             columns->of[FS_TALLY_MINUS_MIN + is_max][0] =
-                peak_near(grid, from, is_max ? 1 : -1,
+                peak_near(grid, u, is_max ? 1 : -1,
                           rule->block.i + lowest_bit(found[2 * b + is_max]), rule->block.j + b);
         }
     }
@@ -69,13 +72,11 @@ INLINE void refine_extremes(const grid_view *grid, const block_rule *rule, state
 PATCH_KERNEL tally_blocks(const fs_equation field, const fs_slots slots,
                           GLOBAL const fs_mesh *meshes, GLOBAL const int *directory,
                           GLOBAL const fs_block *blocks, GLOBAL const fs_overlap *overlaps,
-                          GLOBAL const real *phi, GLOBAL const real *u, GLOBAL const float *change,
-                          GLOBAL const float *second_change, GLOBAL const fs_piece *table,
-                          GLOBAL real *tallies)
+                          GLOBAL const real *phi, GLOBAL const real *u,
+                          GLOBAL const fs_piece *table, GLOBAL real *tallies)
 {
     LOCAL tally_columns columns ALIGNED;
     LOCAL unsigned found[2 * FS_BLOCK];
-    const state_arrays from = {u, change, second_change, 0};
     FOR_EACH_PATCH (item, slots.count) {
         const int slot = slots.first + item;
         const fs_block block = blocks[slot];
@@ -94,7 +95,7 @@ PATCH_KERNEL tally_blocks(const fs_equation field, const fs_slots slots,
             sum_columns(&rule, false, false, u, 0, &columns);
         }
         fold_columns(&columns, 0, FS_TALLY_RESIDUAL);
-        refine_extremes(&grid, &rule, from, block.depth > 0 ? FS_BLOCK : 0, found, &columns);
+        refine_extremes(&grid, &rule, u, block.depth > 0 ? FS_BLOCK : 0, found, &columns);
         store_tallies(&columns, 0, counts ? FS_TALLY_RESIDUAL : 0, tallies + slot * FS_TALLIES);
     }
 }

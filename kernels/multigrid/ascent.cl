@@ -73,11 +73,10 @@ INLINE void update_leaves(const climber *work, const block_rule *rule, bool is_c
 }
 
 /* NOLINTBEGIN(readability-non-const-parameter): the new value is written through `state`. */
-PATCH_KERNEL ascend(const fs_cycle level, const fs_guess guess, GLOBAL const fs_mesh *meshes,
-                    GLOBAL const int *directory, GLOBAL const fs_block *blocks,
-                    GLOBAL const fs_overlap *overlaps, GLOBAL const float *wx,
-                    GLOBAL const float *wy, GLOBAL const float *faces, GLOBAL const float *r,
-                    GLOBAL float *e, GLOBAL real *u, GLOBAL float *change,
+PATCH_KERNEL ascend(const fs_cycle level, const fs_guess guess, GLOBAL const int *directory,
+                    GLOBAL const fs_block *blocks, GLOBAL const fs_overlap *overlaps,
+                    GLOBAL const float *wx, GLOBAL const float *wy, GLOBAL const float *faces,
+                    GLOBAL const float *r, GLOBAL float *e, GLOBAL real *u, GLOBAL float *change,
                     GLOBAL float *second_change, GLOBAL real *tallies)
 {
     LOCAL climb_memory memory ALIGNED;
@@ -100,7 +99,9 @@ PATCH_KERNEL ascend(const fs_cycle level, const fs_guess guess, GLOBAL const fs_
         if (MAY_SKIP(!has_leaves)) {
             continue;
         }
-        const block_rule rule = rule_of(level.side, meshes, block, slot, 0, overlaps);
+        const block_rule rule = {.side = level.side,
+                                 .first_node = slot * FS_BLOCK_NODES,
+                                 .overlap = overlaps + (has_leaves ? slot : 0)};
         climber leaves = work;
         leaves.at.height = has_leaves ? work.at.height : 0;
         update_leaves(&leaves, &rule, true, false, guess, state, columns);

@@ -53,7 +53,7 @@ INLINE void sum_columns(const block_rule *rule, bool is_coarse, bool is_full, GL
         real nodes = 0;
         real least = HUGE_REAL;
         real most = -HUGE_REAL;
-#pragma GCC unroll 8
+        UNROLLED
         for (int row = 0; row < COLUMN_HEIGHT; ++row) {
             const int b = part * COLUMN_HEIGHT + row;
             const real value = u[rule->first_node + b * FS_BLOCK + a];

@@ -33,8 +33,9 @@ int main(int count, char **words)
         double bytes[FS_KERNEL_COUNT];
         fs_estimate_traffic(device, &work, depth, bytes);
         for (fs_kernel kernel = 0; kernel < FS_KERNEL_COUNT; ++kernel) {
+            const long launches = device->usage.kernels[depth][kernel].launches;
             printf("said %s %.0f\n", fs_kernel_entries[kernel].name,
-                   bytes[kernel] * (double)device->usage.kernels[depth][kernel].launches);
+                   launches > 0 ? bytes[kernel] * (double)launches : 0);
         }
     }
     fs_simulation_free(simulation);

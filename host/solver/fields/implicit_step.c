@@ -74,7 +74,7 @@ static fs_status tally(fs_solver *solver, const fs_device_field *field, int dept
 {
     const fs_slots slots = fs_graded_slots(solver, depth);
     return LAUNCH(tally_blocks, fs_items_at(slots.count, depth), LEVELS, OVERLAPS, PHI,
-                  STATE(field), .field = field->equation, .slots = slots, .table = field->table,
+                  .u = field->u, .field = field->equation, .slots = slots, .table = field->table,
                   .tallies = field->tallies);
 }
 

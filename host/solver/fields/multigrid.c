@@ -89,15 +89,16 @@ static fs_cycle level_at(const fs_operator *rows, int depth, int other)
     return cycle;
 }
 
-#define SWEEPS                                                                                     \
-    LEVELS, ROWS, STATE(rows), .level = cycle, .guess = guess, .faces = rows->faces,               \
-                               .e = solver->solve.e, .tallies = rows->tallies
+#define CYCLE                                                                                      \
+    ROWS, .directory = solver->grid.directory, .blocks = solver->grid.blocks, .level = cycle
+#define SWEEPS CYCLE, .faces = rows->faces, .e = solver->solve.e
+#define UPDATE SWEEPS, STATE(rows), .guess = guess, .tallies = rows->tallies
 
 static fs_status ascend(const fs_operator *rows, int depth, fs_cycle cycle, fs_guess guess,
                         fs_error *error)
 {
     const fs_solver *solver = rows->solver;
-    return LAUNCH(ascend, fs_items_at(cycle.slots.count, depth), SWEEPS, OVERLAPS);
+    return LAUNCH(ascend, fs_items_at(cycle.slots.count, depth), UPDATE, OVERLAPS);
 }
 
 /* On a fine grid, what a cycle leaves next to the front spoils the slope there, and surface tension
@@ -116,7 +117,7 @@ static fs_status sweep_finest(const fs_operator *rows, bool is_last, fs_guess gu
     cycle.is_polished =
         is_last && (levels_needed(rows) >= fine_levels || solver->filter_length >= fine_filter);
     FS_TRY(cycle.is_polished ? ascend(rows, 0, polish, guess, error) : FS_OK);
-    return LAUNCH(smooth, fs_items(cycle.slots.count), SWEEPS, PHI);
+    return LAUNCH(smooth, fs_items(cycle.slots.count), UPDATE, PHI, .meshes = solver->grid.meshes);
 }
 
 static fs_status iterate_last_level(const fs_operator *rows, int depth, fs_error *error)
@@ -129,9 +130,7 @@ static fs_status iterate_last_level(const fs_operator *rows, int depth, fs_error
     const int last =
         2 * (int)(fmin(ceil(acosh(1 / FS_CYCLE_GAIN) / acosh(1 / radius)), most_sweeps) / 2);
     const int nodes = cycle.grid.x.nodes * cycle.grid.y.nodes;
-#define LAST_LEVEL                                                                                 \
-    ROWS, .level = cycle, .directory = solver->grid.directory, .blocks = solver->grid.blocks,      \
-          .e = solver->solve.e, .faces = rows->faces, .spare = solver->solve.last_level
+#define LAST_LEVEL SWEEPS, .spare = solver->solve.last_level
     if (nodes <= most_for_one_group) {
         return LAUNCH(solve_small_level, fs_items_at(nodes, depth), LAST_LEVEL, .last_sweep = last,
                       .radius_squared = (float)(radius * radius));
@@ -152,9 +151,8 @@ fs_status fs_multigrid_cycle(const fs_operator *rows, bool is_first, bool is_las
     const int coarsest = coarsest_of(rows);
     for (int depth = 1; depth <= coarsest; ++depth) {
         const fs_cycle cycle = level_at(rows, depth, depth - 1);
-        FS_TRY(LAUNCH(descend, fs_items_at(4 * cycle.slots.count, depth - 1), ROWS, .level = cycle,
+        FS_TRY(LAUNCH(descend, fs_items_at(4 * cycle.slots.count, depth - 1), CYCLE, OVERLAPS,
                       .finer_level = level_at(rows, depth - 1, depth), .is_first = is_first,
-                      .directory = solver->grid.directory, .blocks = solver->grid.blocks, OVERLAPS,
                       .clearance = solver->solve.clearance,
                       .extra_diagonal = solver->solve.inertia));
     }
