@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Measures the figures of docs/performance.md: about ten minutes on two idle cores.
+# Tabulates what bench measures, and some whole runs: about ten minutes on two idle cores.
 # Usage: tests/benchmarks/bench_table.sh [FOLDER]
 set -euo pipefail
 # shellcheck source=examples/setup.sh
