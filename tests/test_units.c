@@ -46,6 +46,8 @@ static void formulas_mean_what_other_languages_do(void **state)
                  {"(x>3)&(x<7)", 1},
                  {"(x>5)|~(y~=2)", 1},
                  {"!(x>5)*3", 3},
+                 {"1 + not x > 5", 2},
+                 {"!-y + !1e-1", 0},
                  {"-y**2", -4},
                  {"2^3^2", 512},
                  {"y^-1", 0.5},

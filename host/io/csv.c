@@ -27,8 +27,8 @@ static size_t count_unquoted(const char *line, char separator)
     return count;
 }
 
-/* The first that most lines hold, or else the last three, which are below any preamble. A comma
- * comes late, since it may be a decimal one. */
+/* The first candidate that is in most lines, or in the last three lines, which are below any
+ * preamble. A comma comes late, since it may be a decimal one. */
 static char find_separator(const char *text)
 {
     static const char candidates[] = "\t;|,";

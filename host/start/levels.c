@@ -4,11 +4,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* All but the first three count pixels strictly between the extremes. */
+/* Of an image's pixels. */
 typedef struct {
     double low, high;
     double at_low;
-    double between;
+    double between;       /* the extremes, strictly; so are those of each count below */
     double middling;      /* not near either extreme */
     double flat;          /* like three of their four neighbours */
     double sloping;       /* with a neighbour above and one below */

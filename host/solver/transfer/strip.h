@@ -8,7 +8,7 @@ typedef double real;
 #define INLINE static inline
 #include "shared/axes.h"
 
-/* Begin with the first three, and the rest 0. */
+/* Begin with the solver, the array and the depth, and the rest 0. */
 typedef struct {
     const fs_solver *solver;
     fs_array array;
