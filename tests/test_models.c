@@ -221,6 +221,25 @@ static void a_blow_up_stops_the_run(void **state)
     fs_simulation_free(simulation);
 }
 
+/* The last step takes a sliver's density from 1e-4 to round-off. */
+static void a_density_that_collapses_within_a_step_dies_out(void **state)
+{
+    (void)state;
+    for (int k = 0; k < 8; ++k) {
+        fs_simulation *simulation = finish(
+            start(test_device(k % 2 == 0 ? CPU_DOUBLE : CPU_SINGLE),
+                  "kappa=-0.557; diffusivity=0.811; motility=0.2 + u^2; reaction=-2.036*u;"
+                  "outside.kappa=0.913; outside.diffusivity=1.169; outside.density=0.431;"
+                  "outside.reaction=2.319*(v*(1 - v) - 0.3*(v > 0.6)); width=1.708; height=0.427;"
+                  "spacing=0.061; shape=rectangle; size_x=0.2737; size_y=0.5247; end=0.2479;"
+                  "centre_x=1.221150840632 + %d/999; centre_y=0.102654454224029;"
+                  "density=0.312*(hypot(x - 0.9543, y - 0.1456) < 0.6794)",
+                  k / 2));
+        assert_string_equal(fs_simulation_outcome(simulation), "extinct");
+        fs_simulation_free(simulation);
+    }
+}
+
 static void a_following_grid_matches_a_wide_one(void **state)
 {
     (void)state;
@@ -264,6 +283,7 @@ int main(void)
         cmocka_unit_test(a_following_grid_resumes_on_the_same_bits),
         cmocka_unit_test(typed_starts_keep_within_their_densities),
         cmocka_unit_test(a_blow_up_stops_the_run),
+        cmocka_unit_test(a_density_that_collapses_within_a_step_dies_out),
         cmocka_unit_test(a_following_grid_matches_a_wide_one),
         cmocka_unit_test(lobes_start_with_their_area),
     };

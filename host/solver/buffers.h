@@ -62,6 +62,7 @@ typedef struct {
     fs_block_marks_buffer wanted; /* by its terms of place */
     bool has_wanted;              /* that has been filled */
     double least_potential, most_potential;
+    double least_size; /* against which its residual counts, in this step */
     double supply, flux, pushed_flux, mean_push; /* see balance.c */
     double history[FS_HISTORIES];
 } fs_device_field;

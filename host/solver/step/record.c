@@ -93,13 +93,16 @@ static fs_status measure_field(fs_solver *solver, fs_phase phase, int row, const
     memcpy(field->history, record + FS_RECORD_HISTORY, FS_TALLY_SUMS * sizeof *record);
     field->history[FS_HISTORY_RISE] = fmax(record[FS_RECORD_RISE], 0);
     field->history[FS_HISTORY_FADING] = record[FS_RECORD_FADING];
+    /* A field that collapses within a step keeps the round-off of its change, which is a float. */
+    const double last = fs_table_potential(table, fmax(state->most, 0));
+    field->least_size = phase == FS_STEPPED ? 0.01 * last : field->least_size;
     state->mass = cell * record[FS_RECORD_MASS];
     state->least = fs_table_density(table, least);
     state->most = fs_table_density(table, most);
     state->front_least = 0 - unit * extreme(record[FS_RECORD_MINUS_FRONT_U_MIN]);
     state->front_most = unit * extreme(record[FS_RECORD_FRONT_U_MAX]);
     fs_note_sizes(solver, row, record);
-    const double size = fmax(fmax(fabs(least), fabs(most)), 1e-20 * unit);
+    const double size = fmax(fmax(-least, most), fmax(field->least_size, 1e-20 * unit));
     solver->residual = fmax(solver->residual, unit * record[FS_RECORD_RESIDUAL] / size);
     solver->jump_strength += cells > 0 ? record[FS_RECORD_JUMP_SUM] / cells : 0;
     return FS_OK;
