@@ -187,6 +187,17 @@ static void a_picture_has_the_same_bytes_wherever_its_memory_lies(void **state)
     cairo_surface_destroy(picture);
 }
 
+/* The two runs have one area, title and length. */
+static void a_run_without_a_front_plots_its_mass(void **state)
+{
+    (void)state;
+    for (int k = 0; k < 2; ++k) {
+        cJSON_Delete(run_case(test_device(CPU_DOUBLE), k == 0 ? "sparse" : "dense",
+                              "shape=everywhere; spacing=1; end=1; frames=0; density=%g", 0.2 + k));
+    }
+    assert_false(same_files(scratch("sparse/series.png").text, scratch("dense/series.png").text));
+}
+
 static void any_number_of_threads_writes_the_same_bytes(void **state)
 {
     (void)state;
@@ -254,6 +265,7 @@ int main(void)
         cmocka_unit_test(a_run_without_a_front_ends_normally),
         cmocka_unit_test(user_text_stays_text),
         cmocka_unit_test(a_picture_has_the_same_bytes_wherever_its_memory_lies),
+        cmocka_unit_test(a_run_without_a_front_plots_its_mass),
         cmocka_unit_test(any_number_of_threads_writes_the_same_bytes),
         cmocka_unit_test(a_frame_that_cannot_be_written_stops_the_run_and_no_checkpoint_claims_it),
     };

@@ -176,21 +176,32 @@ static void plot_growth(fs_plot *plot, const series_fits *fits, double measured,
     }
 }
 
+/* What series.png shows. Without a front the area is constant. */
+static fs_series_column plotted_column(const fs_plan *plan)
+{
+    return fs_plan_has_ripple(plan)       ? FS_SERIES_AMPLITUDE
+           : plan->shape == FS_EVERYWHERE ? FS_SERIES_MASS
+                                          : FS_SERIES_AREA;
+}
+
 static fs_status analyse(const fs_view *view, cJSON *findings, fs_error *error)
 {
     const fs_plan *plan = view->plan;
     const double t = view->now->t;
-    const bool rippled = fs_plan_has_ripple(plan);
+    const fs_series_column column = plotted_column(plan);
+    const bool rippled = column == FS_SERIES_AMPLITUDE;
     series_fits fits = {fs_trend_until(plan, t), NAN};
     const fs_label unit = fs_unit_in(plan, FS_KEY_LENGTH_UNIT, rippled ? "%s" : "%s\u00B2");
     fs_plot plot = {.x = {.label = "time t", .unit = fs_unit(plan, FS_KEY_TIME_UNIT)},
                     .y = {.label = rippled ? "amplitude" : "occupied area",
                           .logarithmic = rippled,
                           .unit = unit.text}};
+    if (column == FS_SERIES_MASS) {
+        plot.y = (fs_plot_axis){.label = "mass"};
+    }
     fs_model_title(plan, plot.title, sizeof plot.title);
     fs_plot_begin(&plot, FS_LINE, fs_series_colour(0, 1), "simulation");
-    const fs_status status =
-        read_series(view, rippled ? FS_SERIES_AMPLITUDE : FS_SERIES_AREA, &fits, &plot, error);
+    const fs_status status = read_series(view, column, &fits, &plot, error);
     const double growth_rate = rippled ? fs_line_slope(&fits.trend.log_amplitude) : NAN;
     if (plan->shape == FS_WAVE) {
         cJSON_AddNumberToObject(findings, "speed", fs_line_slope(&fits.trend.position));
