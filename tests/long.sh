@@ -16,6 +16,7 @@ tests/test_kernels_cross '*gpu*'
 FSTEFAN_DEAR_CASES=1 ../tests/scripts/test_oclgrind.sh . 'single*gpu*' 'double*own*' 'single*own*'
 
 venv/bin/pip install --quiet --force-reinstall --no-deps ..
+venv/bin/pip install --quiet scipy
 venv/bin/pytest --quiet --capture=no ../tests/python/long_*.py
 
 # Two more OpenCL compilers: Mesa's rusticl, and Intel's runtime for CPUs.

@@ -19,9 +19,7 @@ ROOT = Path(__file__).parents[2]
 
 
 def reference_rate():
-    script = (
-        f'root={ROOT}; source "$root/tests/benchmarks/reference.sh"; reference_rate tension_unstable'
-    )
+    script = f'source "{ROOT}/tests/benchmarks/reference.sh"; reference_rate tension_unstable'
     return float(subprocess.check_output(["bash", "-c", script]))
 
 
