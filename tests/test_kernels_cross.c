@@ -150,7 +150,7 @@ static void run_twins(fs_device *twins, const char *keys)
     const double dt = 0.02;
     const double length = dt / solver->units.time;
     const fs_step step = {length, 1 / length, length * solver->units.length / 0.1,
-                          1,      0.01,       {1, 0.5F, 0, 0.5F, 0.5F, 0.4F}};
+                          1,      0.01,       {1, 0.5F, 0, 0.5F, 0.5F}};
     assert_ok(fs_front_advect(solver, step, &last_error));
     assert_ok(fs_front_locate(solver, FS_STEPPED, dt, &last_error));
     assert_ok(fs_fields_on_front(solver, FS_STEPPED, &last_error));

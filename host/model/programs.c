@@ -21,8 +21,8 @@ static device_terms sort_terms(const fs_model *model, const fs_field *field)
     fs_graph *graph = &model->terms->graph;
     fs_field_terms *terms = field->terms;
     const fs_node one = fs_graph_number(graph, 1);
-    terms->has_sources = terms->has_motility || fs_depends(graph, terms->reaction, FS_OF_PLACE) ||
-                         !fs_graph_is_logistic(graph, terms->reaction);
+    terms->has_rates = terms->has_motility || fs_depends(graph, terms->reaction, FS_OF_PLACE) ||
+                       !fs_graph_is_logistic(graph, terms->reaction);
     terms->has_varied_kappa = fs_depends(graph, terms->kappa_share, FS_OF_PLACE);
     terms->has_faces = fs_depends(graph, terms->diffusivity_share, FS_OF_PLACE);
     for (fs_side side = 0; side < FS_SIDES; ++side) {
@@ -32,7 +32,7 @@ static device_terms sort_terms(const fs_model *model, const fs_field *field)
     if (terms->has_varied_kappa) {
         found.kappa = guarded(graph, terms->kappa_share, model->terms->is_well_posed);
     }
-    if (terms->has_sources) {
+    if (terms->has_rates) {
         found.rate =
             guarded(graph, terms->reaction, fs_graph_binary(graph, FS_OP_LESS, 0, terms->capacity));
         found.slope = terms->is_steady ? found.rate : fs_slope_of(graph, field);

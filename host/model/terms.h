@@ -37,7 +37,7 @@ struct fs_field_terms {
     double motility_size;
     fs_limit low, high;
     /* From fs_terms_compile: */
-    bool has_sources;         /* or else the reaction is u (linear - crowding u) */
+    bool has_rates;           /* or else the reaction is u (linear - crowding u) */
     fs_node linear, crowding; /* of time alone */
     bool has_faces, has_varied_kappa, has_varied_walls; /* they depend on place */
     fs_layers layers;

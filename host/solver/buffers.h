@@ -39,8 +39,8 @@ typedef struct {
 
 /* The rows of the field that is being solved. Their weights are in the scratch. */
 typedef struct {
-    fs_float_buffer r, e, clearance, sources, last_level;
-    fs_float_buffer diagonals, inertia; /* with a typed motility */
+    fs_float_buffer r, e, clearance, last_level;
+    fs_float_buffer net_rates, diagonals, inertia; /* with a typed motility */
     fs_node_state_buffer ghosts;
 } fs_solve_buffers;
 
@@ -56,7 +56,7 @@ typedef struct {
 typedef struct {
     fs_equation equation;
     fs_real_buffer u, tallies, histories, band_slopes, walls, layers;
-    fs_float_buffer change, second_change, faces;
+    fs_float_buffer change, second_change, rates, faces;
     fs_piece_buffer table;
     fs_block_terms_buffer findings;
     fs_block_marks_buffer wanted; /* by its terms of place */

@@ -61,17 +61,16 @@ static void list_buffers(fs_solver *solver, buffer_list *list)
     HAS(scratch->floats[0], nodes), HAS(scratch->floats[1], nodes),
         HAS(scratch->band_reals, entries);
     HAS(scratch->reals, moves ? state : 0), HAS(scratch->motion, moves ? entries : 0);
-    bool has_sources = false;
     FOR_EACH_DEVICE_FIELD (field) {
         const fs_field_terms *terms = fs_terms_of(solver, field);
-        has_sources = has_sources || terms->has_sources;
         HAS(field->u, state), HAS(field->change, state), HAS(field->second_change, state);
         HAS(field->tallies, state_blocks * FS_TALLIES),
             HAS(field->histories, state_blocks * FS_HISTORIES);
         HAS(field->walls, FS_SIDES * (size_t)fs_wall_length(solver, terms));
+        HAS(field->rates, terms->has_rates ? state : 0);
         HAS(field->layers, (size_t)terms->layers.count * state);
         HAS(field->faces, terms->has_faces ? blocks * FS_FACE_ARRAYS * FS_FACES_AN_AXIS : 0);
-        HAS(field->findings, terms->has_sources || terms->has_faces ? blocks : 0);
+        HAS(field->findings, terms->has_rates || terms->has_faces ? blocks : 0);
         HAS(field->wanted, fs_terms_need_levels(terms) ? cells : 0);
         HAS(field->table, terms->has_motility ? (size_t)2 * FS_PIECES_A_SIGN : 0);
         HAS(field->band_slopes, terms->has_motility ? entries : 0);
@@ -79,8 +78,8 @@ static void list_buffers(fs_solver *solver, buffer_list *list)
     fs_solve_buffers *solve = &solver->solve;
     const size_t with_motility = fs_model_has_motility(model) ? nodes : 0;
     HAS(solve->r, nodes), HAS(solve->e, nodes), HAS(solve->clearance, nodes);
-    HAS(solve->sources, has_sources ? state : 0),
-        HAS(solve->ghosts, is_graded ? blocks * FS_RING : 0);
+    HAS(solve->ghosts, is_graded ? blocks * FS_RING : 0);
+    HAS(solve->net_rates, with_motility);
     HAS(solve->diagonals, with_motility), HAS(solve->inertia, with_motility);
     HAS(solve->last_level,
         (size_t)last->grid.x.blocks * (size_t)last->grid.y.blocks * FS_BLOCK_NODES);
@@ -308,7 +307,7 @@ fs_kernel_set fs_kernels_for(const fs_problem *problem)
     bool is_plain = true;
     FS_FOR_EACH_FIELD (field, &problem->model) {
         const fs_field_terms *terms = field->terms;
-        is_plain = is_plain && !terms->has_sources && !terms->has_faces && !terms->has_varied_kappa;
+        is_plain = is_plain && !terms->has_rates && !terms->has_faces && !terms->has_varied_kappa;
     }
     return is_plain ? FS_PLAIN_KERNELS : FS_GENERAL_KERNELS;
 }

@@ -60,13 +60,13 @@ PATCH_KERNEL inject_state(const int side, const fs_slots slots, const int is_tho
 
 /* The nodes round each block that its level does not store, from the next level. The finest stencil
  * reads no neighbour's source. */
-PATCH_KERNEL find_ghosts(const int side, const int has_sources, const int count,
+PATCH_KERNEL find_ghosts(const int side, const int has_rates, const int count,
                          GLOBAL const fs_mesh *meshes, GLOBAL const int *directory,
                          GLOBAL const fs_block *blocks, GLOBAL const real *u,
                          GLOBAL const float *change, GLOBAL const float *second_change,
-                         GLOBAL const float *sources, GLOBAL fs_node_state *ghosts)
+                         GLOBAL const float *rates, GLOBAL fs_node_state *ghosts)
 {
-    const state_arrays with_sources = {u, change, second_change, sources};
+    const state_arrays with_rates = {u, change, second_change, rates};
     const state_arrays from = {u, change, second_change, 0};
     FOR_EACH_PATCH (item, count) {
         const int slot = FS_FIRST_SLOT + item;
@@ -85,8 +85,8 @@ PATCH_KERNEL find_ghosts(const int side, const int has_sources, const int count,
             const int j = wrap(grid.y, block.j + b);
             if (slot_at(&grid, i, j) == side) {
                 ghosts[slot * FS_RING + place_in_ring(a, b, height)] =
-                    GENERAL(has_sources) && block.depth > 0
-                        ? from_above(&grid, &coarse, with_sources, i, j)
+                    GENERAL(has_rates) && block.depth > 0
+                        ? from_above(&grid, &coarse, with_rates, i, j)
                         : from_above(&grid, &coarse, from, i, j);
             }
         }

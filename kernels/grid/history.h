@@ -7,13 +7,20 @@
 typedef struct {
     GLOBAL const real *u;
     GLOBAL const float *change, *second_change;
-    GLOBAL const float *sources; /* NULL unless they are stored, and wanted */
+    GLOBAL const float *rates; /* NULL unless they are stored, and wanted */
 } state_arrays;
 
 INLINE fs_node_state state_at(state_arrays from, int k)
 {
     const fs_node_state state = {from.u[k], from.change[k], from.second_change[k],
-                                 GENERAL(from.sources != 0) ? from.sources[k] : 0};
+                                 GENERAL(from.rates != 0) ? from.rates[k] : 0};
+    return state;
+}
+
+/* For a vector loop, which cannot ask whether there are rates. */
+INLINE fs_node_state state_with_rate(state_arrays from, GLOBAL const float *rates, int k)
+{
+    const fs_node_state state = {from.u[k], from.change[k], from.second_change[k], rates[k]};
     return state;
 }
 

@@ -32,14 +32,14 @@ INLINE fs_node_state plus_rise(fs_node_state sum, real weight, fs_node_state fro
     const fs_node_state next = {
         FMA(weight, to.u - from.u, sum.u), FMA((float)weight, to.change - from.change, sum.change),
         FMA((float)weight, to.second_change - from.second_change, sum.second_change),
-        FMA((float)weight, to.source - from.source, sum.source)};
+        FMA((float)weight, to.rate - from.rate, sum.rate)};
     return next;
 }
 
 INLINE fs_node_state plus_state(fs_node_state a, fs_node_state b)
 {
     const fs_node_state sum = {a.u + b.u, flushed(a.change + b.change),
-                               flushed(a.second_change + b.second_change), a.source + b.source};
+                               flushed(a.second_change + b.second_change), a.rate + b.rate};
     return sum;
 }
 

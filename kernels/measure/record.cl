@@ -149,7 +149,7 @@ TEAM_KERNEL record_blocks(const fs_equation field, const fs_step step, const fs_
             FOR_EACH_OF_LANE (item, count) {
                 const int slot = FS_FIRST_SLOT + item;
                 const bool counts = counts_any(field.side, blocks[slot]);
-                if (GENERAL(field.has_sources || field.has_faces)) {
+                if (GENERAL(field.has_rates || field.has_faces)) {
                     record[FS_RECORD_SUPPLY] += counts ? findings[slot].reaction : 0;
                     raise_to(record + FS_RECORD_SLOPE, counts ? findings[slot].slope : 0);
                     raise_to(record + FS_RECORD_DIFFUSIVITY, findings[slot].diffusivity);

@@ -24,21 +24,13 @@ INLINE real logistic(const fs_equation *field, real u)
     return u * FMA(-field->crowding, u, field->growth);
 }
 
-/* Where the reaction is taken: between the guess and the linear extrapolation. */
+/* The reaction is taken between the guess and the linear extrapolation. At the extrapolation, it
+ * would slow any growth by thrice as much as BDF2 speeds it up. */
 INLINE real extrapolated(fs_guess guess, fs_node_state node)
 {
+    const float back = 0.4F; /* of the guess's second change */
     return node.u + (real)(guessed_step(guess, node.change, node.second_change) -
-                           guess.second_unseen * guess.second_kept * node.second_change);
-}
-
-/* s = (h^2 / D) (f - dW/dt) at the guess. */
-INLINE float source_of(const fs_equation *field, const fs_step *step, fs_node_state node, real f)
-{
-    const fs_guess guess = step->guess;
-    const float change =
-        FMA(guess.kept, node.change, guessed_step(guess, node.change, node.second_change));
-    const float dt_dw_dt = FMA(guess.second_weight, guess.second_kept * node.second_change, change);
-    return (float)(field->diffusion_time * FMA(-step->inverse, (real)dt_dw_dt, f));
+                           back * guess.second_kept * node.second_change);
 }
 
 /* W at node (i, j) of a held wall. Walls that depend on place stay on the finest level. */

@@ -35,11 +35,11 @@ TEAM_KERNEL assemble_cut_rows(const fs_mesh mesh, GLOBAL const int *directory,
                               GLOBAL const fs_trace *traces, GLOBAL const real *phi,
                               GLOBAL const real *u, GLOBAL const float *change,
                               GLOBAL const float *second_change, GLOBAL const float *faces,
-                              GLOBAL const float *sources, GLOBAL float *r, GLOBAL float *wx,
+                              GLOBAL const float *rates, GLOBAL float *r, GLOBAL float *wx,
                               GLOBAL float *wy, GLOBAL float *diagonals)
 {
     const front_view front = {view_of(mesh, directory), phi, crossings, points};
-    const state_arrays state = {u, change, second_change, field.has_sources ? sources : 0};
+    const state_arrays state = {u, change, second_change, field.has_rates ? rates : 0};
     FOR_EACH_GROUP (slot, counts[FS_COUNT_TILES]) {
         FOR_EACH_IN_MASK (place, near[2 * slot + field.side]) {
             const fs_tile at = node_of_tile(tiles[slot], place);
@@ -72,8 +72,8 @@ TEAM_KERNEL assemble_cut_rows(const fs_mesh mesh, GLOBAL const int *directory,
                 faces_around(&front.grid, GENERAL(field.has_faces), faces, at.i, at.j);
             const real scale = row_stiffness(&field, around, 1, 1, 1 / (4 + field.least_sigma)) /
                                (diagonal + field.sigma);
-            r[at.node] = (float)((laplacian + (real)source_at(&field, &step,
-                                                              GENERAL(field.has_sources), node)) *
+            r[at.node] = (float)((laplacian +
+                                  (real)source_at(&field, &step, GENERAL(field.has_rates), node)) *
                                  scale);
             wx[at.node] = (float)(weight_x * scale);
             wy[at.node] = (float)(weight_y * scale);

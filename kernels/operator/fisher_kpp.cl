@@ -3,7 +3,7 @@
  * BDF2 gives u_t = (alpha / dt) u + known terms. So the correction e to a guess g solves
  *     (sigma - L) e = L g + s,     sigma = alpha h^2 / (D dt),     s = (h^2 / D) (f - g_t),
  * where L is the Laplacian in cells. This writes those rows, as multigrid/operator.h takes them.
- * Each part is constant or stored: the faces of L (terms/diffusivity.cl), the source s
+ * Each part is constant or stored: the faces of L (terms/diffusivity.cl), the reaction f
  * (terms/reaction.cl), and sigma (terms/motility.cl). The front's rows are in cut_rows.cl. */
 #include "multigrid/operator.h"
 #include "operator/compact.h"
@@ -136,7 +136,7 @@ PATCH_KERNEL assemble_rows(const fs_equation field, const fs_step step, const in
                            GLOBAL const real *phi, GLOBAL const real *u, GLOBAL const float *change,
                            GLOBAL const float *second_change, GLOBAL const fs_node_state *ghosts,
                            GLOBAL const real *walls, GLOBAL const float *faces,
-                           GLOBAL const float *sources, GLOBAL float *r, GLOBAL float *wx,
+                           GLOBAL const float *rates, GLOBAL float *r, GLOBAL float *wx,
                            GLOBAL float *wy, GLOBAL float *clearance)
 {
     LOCAL guess_patch g ALIGNED;
@@ -150,7 +150,7 @@ PATCH_KERNEL assemble_rows(const fs_equation field, const fs_step step, const in
         }
         const grid_view grid = view_of(meshes[block.depth], directory);
         const patch at = patch_of_block(&grid, block, 1, counts_any(field.side, block));
-        gather_guess(&field, &step, &grid, &at, state, sources,
+        gather_guess(&field, &step, &grid, &at, state, rates,
                      ghosts + (block.has_ghosts ? slot * FS_RING : 0), &g);
         const int first = slot * FS_BLOCK_NODES;
         const real cx = 1 / square(cell_size(grid.x, meshes->x));

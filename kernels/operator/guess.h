@@ -24,10 +24,10 @@ INLINE void take_node(const fs_equation *field, const fs_step *step, bool is_sto
 
 /* `ring` has the nodes round the block that its level does not store. */
 INLINE void gather_guess(const fs_equation *field, const fs_step *step, const grid_view *grid,
-                         const patch *at, state_arrays from, GLOBAL const float *sources,
+                         const patch *at, state_arrays from, GLOBAL const float *rates,
                          GLOBAL const fs_node_state *ring, LOCAL guess_patch *g)
 {
-    const bool is_stored = GENERAL(field->has_sources);
+    const bool is_stored = GENERAL(field->has_rates);
     FOR_EACH_SPAN (s, grid, at) {
         if (s.slot == field->side) {
             for (int b = 0; b < s.rows; ++b) {
@@ -39,9 +39,9 @@ INLINE void gather_guess(const fs_equation *field, const fs_step *step, const gr
             }
         } else if (is_stored) {
             BY_WIDTH(s, 1,
-                     take_node(field, step, true, state_at(from, node_in_span(s, a, b)),
+                     take_node(field, step, true,
+                               state_with_rate(from, rates, node_in_span(s, a, b)),
                                place_in(s, a, b), g))
-            copy_floats(s, 1, sources, g->source);
         } else {
             BY_WIDTH(s, 1,
                      take_node(field, step, false, state_at(from, node_in_span(s, a, b)),

@@ -5,12 +5,16 @@
 #include "model/equation.h"
 #include "multigrid/faces.h"
 
+/* s = (h^2 / D) (f - g_t), at the guess g. */
 INLINE float source_at(const fs_equation *field, const fs_step *step, bool is_stored,
                        fs_node_state node)
 {
-    return is_stored
-               ? node.source
-               : source_of(field, step, node, logistic(field, extrapolated(step->guess, node)));
+    const fs_guess guess = step->guess;
+    const real f = is_stored ? (real)node.rate : logistic(field, extrapolated(guess, node));
+    const float change =
+        FMA(guess.kept, node.change, guessed_step(guess, node.change, node.second_change));
+    const float dt_g_t = FMA(guess.second_weight, guess.second_kept * node.second_change, change);
+    return (float)(field->diffusion_time * FMA(-step->inverse, (real)dt_g_t, f));
 }
 
 /* The Laplacian's, with the weights 1 / H^2 along each axis. */

@@ -83,7 +83,7 @@ typedef struct {
     FS_REAL u;
     float change;        /* over the last step */
     float second_change; /* how far that was from a linear extrapolation */
-    float source;        /* of the node's row, where sources are stored */
+    float rate;          /* of the reaction, where that is stored */
 } fs_node_state;
 
 /* A tile of the band: its first node, and where that lies in the arrays. */
@@ -123,7 +123,7 @@ typedef struct {
     FS_REAL density, potential;
     FS_REAL sign;                                     /* 1 for a field inside, and -1 outside */
     FS_REAL stefan, diffusion_time, peclet_per_speed; /* as in fs_equation, but at this point */
-    FS_REAL reaction;                                 /* where sources are stored */
+    FS_REAL reaction;                                 /* where rates are stored */
     FS_REAL slope, second, third; /* of the potential, as a cubic in the distance outward */
     FS_REAL old_slope, pull;      /* only with a typed motility (front_profile.h) */
     FS_REAL jump;                 /* of the first density (first_jump.cl) */

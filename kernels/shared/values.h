@@ -31,7 +31,7 @@ typedef struct {
 typedef struct {
     FS_REAL on_front, tension; /* uf and gamma / h */
     FS_REAL stefan;            /* kappa / h */
-    FS_REAL growth, crowding;  /* of a logistic reaction; 0 where sources are stored */
+    FS_REAL growth, crowding;  /* of a logistic reaction; 0 where rates are stored */
     FS_REAL diffusion_time;    /* h^2 / diffusivity */
     FS_REAL peclet_per_speed;  /* h / diffusivity */
     FS_REAL jump_rise;         /* of W, from the front to where the motility jumps; or 0 */
@@ -40,7 +40,7 @@ typedef struct {
     int side;
     int row, rows;   /* in the table of fields */
     int wall_length; /* of each wall's list of values; 1 if they do not depend on place */
-    int has_sources, has_faces, has_motility, has_front_terms;
+    int has_rates, has_faces, has_motility, has_front_terms;
 } fs_equation;
 
 /* With FS_GENERAL = 0 nothing is stored for the operator, and a driver has far less to compile. */
@@ -54,7 +54,6 @@ typedef struct {
 typedef struct {
     float of_change, of_second, kept, second_kept;
     float second_weight; /* dt du/dt = change + second_weight second_change */
-    float second_unseen; /* the reaction sees the iterate less this share of its second change */
 } fs_guess;
 
 /* A time step. Before the first, all is 0. */

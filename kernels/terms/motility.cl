@@ -22,13 +22,14 @@ INLINE node_past past_of(const fs_step *step, fs_node_state node)
     return past;
 }
 
-/* Takes u_t from the sources, and stores the inertia. While W keeps near one piece of the table,
+/* Stores the net rates f - u_t, and the inertia. While W keeps near one piece of the table,
  * the changes of u come from that cubic's slope, and so keep their digits. */
 PATCH_KERNEL find_inertia(const fs_equation field, const fs_step step, const int count,
                           GLOBAL const fs_mesh *meshes, GLOBAL const fs_block *blocks,
                           GLOBAL const real *u, GLOBAL const float *change,
                           GLOBAL const float *second_change, GLOBAL const fs_piece *table,
-                          GLOBAL float *sources, GLOBAL float *inertia, GLOBAL float *diagonals)
+                          GLOBAL const float *rates, GLOBAL float *net_rates, GLOBAL float *inertia,
+                          GLOBAL float *diagonals)
 {
     const state_arrays state = {u, change, second_change, 0};
     FOR_EACH_PATCH (item, count) {
@@ -59,8 +60,8 @@ PATCH_KERNEL find_inertia(const fs_equation field, const fs_step step, const int
                 }
             }
             FOR_EACH_IN_BATCH (m, batch) {
-                sources[first + m] = (float)FMA(-field.diffusion_time * step.inverse,
-                                                differences[m], (real)sources[first + m]);
+                net_rates[first + m] =
+                    (float)FMA(-step.inverse, differences[m], (real)rates[first + m]);
                 diagonals[first + m] = 0; /* until the front cuts the row */
             }
         }
@@ -148,7 +149,7 @@ INLINE newton_row row_at(const fs_equation *field, fs_guess guess, const newton_
         in->state.u[k] + (real)guessed_step(guess, in->state.change[k], in->state.second_change[k]),
         field->sigma,
         (real)in->r[k] * diagonal / stiffness,
-        (real)in->state.sources[k],
+        field->diffusion_time * (real)in->state.rates[k],
         diagonal,
         (real)in->inertia[k]};
     return row;
@@ -185,11 +186,11 @@ PATCH_KERNEL add_inertia(const fs_equation field, const fs_guess guess, const re
                          GLOBAL const fs_block *blocks, GLOBAL const fs_overlap *overlaps,
                          GLOBAL const real *u, GLOBAL const float *change,
                          GLOBAL const float *second_change, GLOBAL const fs_piece *table,
-                         GLOBAL const float *faces, GLOBAL const float *sources,
+                         GLOBAL const float *faces, GLOBAL const float *net_rates,
                          GLOBAL const float *diagonals, GLOBAL float *inertia, GLOBAL float *r,
                          GLOBAL float *wx, GLOBAL float *wy)
 {
-    const newton_arrays in = {{u, change, second_change, sources}, diagonals, inertia, r, wx, wy};
+    const newton_arrays in = {{u, change, second_change, net_rates}, diagonals, inertia, r, wx, wy};
     FOR_EACH_PATCH (item, count) {
         const int slot = FS_FIRST_SLOT + item;
         const fs_block block = blocks[slot];

@@ -87,7 +87,7 @@ LIST_KERNEL correct_profile(const fs_mesh mesh, GLOBAL const int *directory,
                             GLOBAL const fs_link *links, GLOBAL const fs_point *points,
                             GLOBAL const fs_trace *traces, GLOBAL const real *phi,
                             GLOBAL const real *u, GLOBAL const float *change,
-                            GLOBAL const fs_piece *table, GLOBAL float *sources)
+                            GLOBAL const fs_piece *table, GLOBAL float *net_rates)
 {
     const front_view front = {view_of(mesh, directory), phi, crossings, points};
     FOR_EACH (entry, band_size(counts)) {
@@ -108,9 +108,9 @@ LIST_KERNEL correct_profile(const fs_mesh mesh, GLOBAL const int *directory,
             const front_profile profile = profile_of(table, between(from->density, to->density, t),
                                                      pull_of(&field, from, speed, -slope));
             const real last_w = u[at.node] - step.guess.kept * change[at.node];
-            sources[at.node] += (float)(field.diffusion_time / from->diffusion_time *
-                                        truncation_error(&step, &front, field.side, &profile, at,
-                                                         slope, from->diffusion_time, last_w));
+            net_rates[at.node] += (float)(truncation_error(&step, &front, field.side, &profile, at,
+                                                           slope, from->diffusion_time, last_w) /
+                                          from->diffusion_time);
         }
     }
 }

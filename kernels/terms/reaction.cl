@@ -1,4 +1,4 @@
-/* Each row's source  s = (h^2 / D) (f - g_t),  for a reaction f(u, x, y, t) that is a program. */
+/* A reaction f(u, x, y, t) that is a program, at each node. */
 #include "formula/evaluator.h"
 #include "model/equation.h"
 #include "walk/tally.h"
@@ -76,23 +76,20 @@ INLINE int first_fault(const block_rule *rule, int nodes, LOCAL const block_rate
     return k;
 }
 
-/* With a typed motility, motility.cl adds the time derivative. */
-PATCH_KERNEL evaluate_reaction(const fs_equation field, const fs_step step, const fs_scales scales,
-                               const fs_program program, const int count,
+PATCH_KERNEL evaluate_reaction(const fs_equation field, const fs_guess guess,
+                               const fs_scales scales, const fs_program program, const int count,
                                GLOBAL const fs_mesh *meshes, GLOBAL const fs_block *blocks,
                                GLOBAL const fs_overlap *overlaps, GLOBAL const real *phi,
                                GLOBAL const real *u, GLOBAL const float *change,
                                GLOBAL const float *second_change, GLOBAL const fs_piece *table,
                                GLOBAL const fs_instruction *code, GLOBAL const real *numbers,
-                               GLOBAL const real *layers, GLOBAL float *sources,
+                               GLOBAL const real *layers, GLOBAL float *rates,
                                GLOBAL fs_block_terms *findings)
 {
     LOCAL block_rates found ALIGNED;
     LOCAL tally_columns columns ALIGNED;
     const formulas all = {code, numbers};
     const state_arrays state = {u, change, second_change, 0};
-    fs_step linear = step;
-    linear.inverse = field.has_motility ? 0 : step.inverse;
     FOR_EACH_PATCH (item, count) {
         const int slot = FS_FIRST_SLOT + item;
         const fs_block block = blocks[slot];
@@ -109,12 +106,12 @@ PATCH_KERNEL evaluate_reaction(const fs_equation field, const fs_step step, cons
             }
             FOR_EACH_IN_BATCH (m, batch) {
                 values.of[FS_OP_U][m] =
-                    scales.density * extrapolated(step.guess, state_at(state, first + m));
+                    scales.density * extrapolated(guess, state_at(state, first + m));
             }
             FOR_EACH_ALONG (m, 0, field.has_motility ? size_of(batch) : 0) {
                 values.of[FS_OP_U][m] =
                     scales.density *
-                    table_density(table, extrapolated(step.guess, state_at(state, first + m)));
+                    table_density(table, extrapolated(guess, state_at(state, first + m)));
             }
             evaluate(all, program,
                      layers + (size_t)(slot * program.layer_count) * FS_BLOCK_NODES + batch.first,
@@ -122,8 +119,7 @@ PATCH_KERNEL evaluate_reaction(const fs_equation field, const fs_step step, cons
             FOR_EACH_IN_BATCH (m, batch) {
                 /* The formula may fail at a vacant node. At any other, the sum shows it. */
                 const float rate = (float)(scales.per_rate * values.of[program.results[0]][m]);
-                sources[first + m] = source_of(&field, &linear, state_at(state, first + m),
-                                               (real)(fabs(rate) < INFINITY ? rate : 0));
+                rates[first + m] = fabs(rate) < INFINITY ? rate : 0;
                 found.rates[batch.first + m] = rate;
                 found.slopes[batch.first + m] =
                     (float)(scales.per_rate * values.of[program.results[1]][m]);
@@ -149,7 +145,7 @@ PATCH_KERNEL evaluate_reaction(const fs_equation field, const fs_step step, cons
                 findings[slot].u =
                     scales.density *
                     density_of(&field, table,
-                               extrapolated(step.guess, state_at(state, rule.first_node + k)));
+                               extrapolated(guess, state_at(state, rule.first_node + k)));
             }
         }
     }

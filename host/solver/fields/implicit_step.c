@@ -10,30 +10,29 @@ static fs_guess standing(fs_guess guess)
     return guess;
 }
 
-static fs_status evaluate_reaction(fs_solver *solver, const fs_device_field *field, fs_step step,
+static fs_status evaluate_reaction(fs_solver *solver, const fs_device_field *field, fs_guess guess,
                                    fs_error *error)
 {
     const fs_field_terms *terms = fs_terms_of(solver, field);
-    const int count = terms->has_sources ? fs_graded_slots(solver, 0).count : 0;
+    const int count = terms->has_rates ? fs_graded_slots(solver, 0).count : 0;
     return LAUNCH(evaluate_reaction, fs_items(count), BLOCKS, OVERLAPS, PHI, STATE(field), FORMULAS,
-                  .field = field->equation, .step = step,
+                  .field = field->equation, .guess = guess,
                   .program = solver->has_slopes ? terms->rates_and_slopes : terms->rates,
                   .count = count, .table = field->table, .layers = field->layers,
-                  .sources = solver->solve.sources, .findings = field->findings);
+                  .rates = field->rates, .findings = field->findings);
 }
 
 static fs_status assemble(fs_solver *solver, const fs_device_field *field, fs_equation equation,
-                          fs_step step, fs_error *error)
+                          fs_step step, fs_float_buffer rates, fs_error *error)
 {
     const fs_solve_buffers *solve = &solver->solve;
     const int count = fs_graded_slots(solver, 0).count;
     const int ghosted = solver->levels[solver->top].slots.first - FS_FIRST_SLOT;
     FS_TRY(LAUNCH(find_ghosts, fs_items(ghosted), LEVELS, STATE(field), .side = equation.side,
-                  .has_sources = equation.has_sources, .count = ghosted, .sources = solve->sources,
+                  .has_rates = equation.has_rates, .count = ghosted, .rates = rates,
                   .ghosts = solve->ghosts));
 #define OPERATOR                                                                                   \
-    PHI, STATE(field), ROWS, .field = equation, .step = step, .faces = field->faces,               \
-                             .sources = solve->sources
+    PHI, STATE(field), ROWS, .field = equation, .step = step, .faces = field->faces, .rates = rates
     FS_TRY(LAUNCH(assemble_rows, fs_items(count), LEVELS, OVERLAPS, OPERATOR, .count = count,
                   .ghosts = solve->ghosts, .walls = field->walls, .clearance = solve->clearance));
     return LAUNCH(assemble_cut_rows, fs_items(solver->capacity.tiles), FINEST, TILES, OPERATOR,
@@ -42,24 +41,24 @@ static fs_status assemble(fs_solver *solver, const fs_device_field *field, fs_eq
                   .diagonals = solve->diagonals);
 }
 
-/* A typed motility adds to the sources before the rows are assembled, and to the diagonal after. */
+/* The rows are assembled as if steady. The rates take u_t before that, and the diagonal after. */
 static fs_status assemble_with_motility(fs_solver *solver, const fs_device_field *field,
                                         fs_phase phase, fs_step step, fs_error *error)
 {
     const fs_solve_buffers *solve = &solver->solve;
     const int count = fs_graded_slots(solver, 0).count;
     fs_equation equation = field->equation;
-#define MOTILITY .table = field->table, .sources = solve->sources
+#define MOTILITY .table = field->table, .net_rates = solve->net_rates
 #define NEWTON .inertia = solve->inertia, .diagonals = solve->diagonals
     FS_TRY(LAUNCH(find_inertia, fs_items(count), BLOCKS, STATE(field), MOTILITY, .field = equation,
-                  .step = step, .count = count, NEWTON));
+                  .step = step, .count = count, .rates = field->rates, NEWTON));
     if (step.ratio > 0) {
         FS_TRY(LAUNCH(correct_profile, fs_items(solver->band_tiles * FS_TILE_NODES), FINEST, TILES,
                       FEET, POINTS, TRACES(field), PHI, MOTILITY, .step = step,
                       .crossings = solver->band.crossings, .u = field->u, .change = field->change));
     }
-    equation.sigma = equation.least_sigma = 0;
-    FS_TRY(assemble(solver, field, equation, step, error));
+    equation.sigma = equation.least_sigma = step.inverse = 0;
+    FS_TRY(assemble(solver, field, equation, step, solve->net_rates, error));
     const double at_zero = fs_reaction(&solver->problem.model.fields[equation.row], 0);
     return LAUNCH(add_inertia, fs_items(count), BLOCKS, OVERLAPS, STATE(field), MOTILITY, ROWS,
                   .field = field->equation, .guess = step.guess,
@@ -84,7 +83,7 @@ fs_status fs_fields_tally(fs_solver *solver, fs_error *error)
     FOR_EACH_DEVICE_FIELD (field) {
         FS_TRY(tally(solver, field, 0, error));
         if (!fs_terms_of(solver, field)->is_steady) {
-            FS_TRY(evaluate_reaction(solver, field, (fs_step){0}, error));
+            FS_TRY(evaluate_reaction(solver, field, (fs_guess){0}, error));
         }
     }
     return FS_OK;
@@ -115,9 +114,10 @@ static fs_status solve_field(fs_solver *solver, fs_device_field *field, fs_phase
                               .tallies = field->tallies};
     step.guess = phase == FS_REFINED ? standing(step.guess) : step.guess;
     for (int cycle = 0; cycle < cycles; ++cycle) {
-        FS_TRY(evaluate_reaction(solver, field, step, error));
-        FS_TRY(equation->has_motility ? assemble_with_motility(solver, field, phase, step, error)
-                                      : assemble(solver, field, *equation, step, error));
+        FS_TRY(solver->keeps_rates ? FS_OK : evaluate_reaction(solver, field, step.guess, error));
+        FS_TRY(equation->has_motility
+                   ? assemble_with_motility(solver, field, phase, step, error)
+                   : assemble(solver, field, *equation, step, field->rates, error));
         FS_TRY(fs_multigrid_cycle(&rows, cycle == 0, cycle == cycles - 1, step.guess, error));
         FS_TRY(fs_grid_inject(solver, field, error));
         step.guess = standing(step.guess);

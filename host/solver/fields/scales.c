@@ -16,7 +16,7 @@ static double reaction_slope(const fs_solver *solver, int row, const double *rec
     /* A level density may lie just where the slope is 0. */
     const double range =
         fmax(state->most - state->least, 1e-2 * fmax(unit.density, fabs(state->most)));
-    if (!equation->has_sources) {
+    if (!equation->has_rates) {
         const double fall = 2 * equation->crowding / unit.density;
         return fmax(fabs(equation->growth - fall * state->least),
                     fabs(equation->growth - fall * (state->least + range))) /

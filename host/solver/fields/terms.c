@@ -34,10 +34,10 @@ static fs_equation equation_of(const fs_solver *solver, int row, const double *v
                          .row = row,
                          .rows = model->count,
                          .wall_length = fs_wall_length(solver, terms),
-                         .has_sources = terms->has_sources,
+                         .has_rates = terms->has_rates,
                          .has_faces = terms->has_faces,
                          .has_motility = terms->has_motility,
-                         .has_front_terms = terms->has_sources || terms->has_varied_kappa};
+                         .has_front_terms = terms->has_rates || terms->has_varied_kappa};
 }
 
 static fs_status write_walls(fs_solver *solver, const fs_device_field *field, double t,
@@ -188,9 +188,8 @@ bool fs_blame_terms(fs_solver *solver, fs_error *error)
         fs_search_of(&solver->problem.grid, solver->state.shifted_cells, solver->terms_time);
     fs_status status = fs_check_terms(solver->problem.model.terms, nodes, 0, error);
     FOR_EACH_DEVICE_FIELD (field) {
-        status = status == FS_OK && field->equation.has_sources
-                     ? blame_reaction(solver, field, error)
-                     : status;
+        status = status == FS_OK && field->equation.has_rates ? blame_reaction(solver, field, error)
+                                                              : status;
     }
     return status != FS_OK;
 }

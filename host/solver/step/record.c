@@ -76,7 +76,7 @@ static fs_status measure_field(fs_solver *solver, fs_phase phase, int row, const
     for (int sum = 0; sum <= FS_RECORD_SPEED_SUM; ++sum) {
         /* The first state's logistic reaction is not used, and may overflow where that does not. */
         const bool is_unused =
-            sum == FS_RECORD_SUPPLY && phase <= FS_LOADED && !field->equation.has_sources;
+            sum == FS_RECORD_SUPPLY && phase <= FS_LOADED && !field->equation.has_rates;
         is_finite = is_finite && (is_unused || isfinite(record[sum]));
     }
     if (!is_finite) {

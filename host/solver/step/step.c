@@ -80,22 +80,18 @@ fs_status fs_solver_restore(fs_solver *solver, const fs_solver_state *state, fs_
     return fs_front_trace(solver, FS_LOADED, error);
 }
 
-/* Of the second change. At the linear extrapolation, a reaction would slow any growth by thrice as
- * much as BDF2 speeds it up. */
-static const float unseen = 0.4F;
-
 /* A parabola through the last three densities, once they are all BDF2's. The first step starts from
  * the density less its jump at the front, which waits as its change. */
 static fs_guess first_guess(const fs_solver_state *state, double dt, double ratio)
 {
     if (state->steps == 0) {
-        return (fs_guess){.of_change = 1, .kept = -1, .second_unseen = unseen};
+        return (fs_guess){.of_change = 1, .kept = -1};
     }
     const double of_second = fs_age_of(state) > 3 && state->earlier_dt > 0
                                  ? ratio * (dt + state->dt) / (state->dt + state->earlier_dt)
                                  : 0;
-    return (fs_guess){
-        (float)ratio, (float)of_second, 0, (float)of_second, (float)(ratio / (1 + ratio)), unseen};
+    return (fs_guess){(float)ratio, (float)of_second, 0, (float)of_second,
+                      (float)(ratio / (1 + ratio))};
 }
 
 /* Two backward Euler steps come first (Rannacher), or BDF2 would overshoot a jump in the data. */
@@ -184,8 +180,8 @@ static fs_status converge(fs_solver *solver, fs_step step, fs_error *error)
             return FS_FAIL(error, "multigrid did not converge after t = %g (residual %g)", state->t,
                            solver->residual);
         }
-        /* A reaction that jumps at some density may never settle, unless it is wholly explicit. */
-        step.guess.second_unseen = refinement < 2 ? unseen : 1;
+        /* A reaction that jumps at some density may never settle, if it is evaluated again. */
+        solver->keeps_rates = refinement >= 2;
         FS_TRY(solve(solver, FS_REFINED, step, CYCLES_A_REFINEMENT, error));
     }
     return fs_check_ranges(solver, error);
@@ -267,6 +263,7 @@ static fs_status take_step(fs_solver *solver, double until, fs_error *error)
              fs_has_moving_edge(problem->model.terms) ? edge_cells : 0);
     ++state->grid_steps;
     FS_TRY(fs_move_terms_to(solver, fs_just_before(plan.end), error));
+    solver->keeps_rates = false;
     solver->has_slopes = fs_age_of(state) % steps_a_slope == 0;
     FS_TRY(fs_front_advect(solver, step, error));
     FS_TRY(fs_front_locate(solver, FS_STEPPED, plan.dt, error));
