@@ -240,6 +240,30 @@ static void a_density_that_collapses_within_a_step_dies_out(void **state)
     }
 }
 
+/* The reaction pushes the density to 0.6 from either side, so nodes flip to and fro. */
+static void a_reaction_that_jumps_holds_the_density_at_its_jump(void **state)
+{
+    (void)state;
+    fs_simulation *level = finish(start(test_device(CPU_DOUBLE),
+                                        "shape=everywhere; spacing=0.2; end=2; diffusivity=0.1;"
+                                        "reaction=2*(u*(1 - u) - 0.3*(u > 0.6));"
+                                        "density=0.6 + 0.05*cos(x)*cos(1.3*y)"));
+    assert_relative(value_of(level, "mass"), 60, 1e-3);
+    fs_simulation_free(level);
+    fs_simulation *rivals = finish(start(
+        test_device(CPU_SINGLE),
+        "kappa=0.605; diffusivity=1.102; reaction=1.817*(0.2 - u/2); outside.kappa=0.259;"
+        "outside.diffusivity=0.604; outside.motility=0.2 + v^2;"
+        "outside.reaction=1.789*(v*(1 - v) - 0.3*(v > 0.6));"
+        "outside.density=0.805 + 0.2*cos(6*pi*y/22.785 + 5.3226); width=14.7; height=22.785;"
+        "spacing=0.105; grading=off; left=periodic; right=periodic; bottom=periodic; top=periodic;"
+        "shape=hole; radius=4.8943; centre_x=7.703238401995; centre_y=8.91059799481684; end=1.037;"
+        "density=0.357 + 0.4*(hypot(4.6792*sin(pi*(x - 8.8818)/14.7),"
+        " 7.2527*sin(pi*(y - 21.3045)/22.785)) < 2.1253)"));
+    assert_near(value_of(rivals, "balance"), 0, 1e-3);
+    fs_simulation_free(rivals);
+}
+
 static void a_following_grid_matches_a_wide_one(void **state)
 {
     (void)state;
@@ -283,6 +307,7 @@ int main(void)
         cmocka_unit_test(a_following_grid_resumes_on_the_same_bits),
         cmocka_unit_test(typed_starts_keep_within_their_densities),
         cmocka_unit_test(a_blow_up_stops_the_run),
+        cmocka_unit_test(a_reaction_that_jumps_holds_the_density_at_its_jump),
         cmocka_unit_test(a_density_that_collapses_within_a_step_dies_out),
         cmocka_unit_test(a_following_grid_matches_a_wide_one),
         cmocka_unit_test(lobes_start_with_their_area),

@@ -66,7 +66,6 @@ struct fs_solver {
     bool has_terms;       /* for any time */
     bool has_new_blocks;  /* since they were evaluated */
     bool has_slopes;      /* of the reactions that are programs, in this step's record */
-    bool keeps_rates;     /* for the rest of this step */
     bool has_histories;   /* in this step's record */
     fs_front_ripples ripples;
     bool can_follow;      /* the start fills the left wall, and leaves the right one vacant */

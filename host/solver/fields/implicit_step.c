@@ -113,8 +113,12 @@ static fs_status solve_field(fs_solver *solver, fs_device_field *field, fs_phase
                               STATE(field),
                               .tallies = field->tallies};
     step.guess = phase == FS_REFINED ? standing(step.guess) : step.guess;
+    /* The reaction is taken at the guess, and at the first cycle's result if the guess was poor.
+     * Then it stays, or one that jumps at some density would never settle. */
     for (int cycle = 0; cycle < cycles; ++cycle) {
-        FS_TRY(solver->keeps_rates ? FS_OK : evaluate_reaction(solver, field, step.guess, error));
+        FS_TRY(phase == FS_STEPPED && cycle < 2
+                   ? evaluate_reaction(solver, field, step.guess, error)
+                   : FS_OK);
         FS_TRY(equation->has_motility
                    ? assemble_with_motility(solver, field, phase, step, error)
                    : assemble(solver, field, *equation, step, field->rates, error));

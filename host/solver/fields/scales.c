@@ -27,14 +27,16 @@ static double reaction_slope(const fs_solver *solver, int row, const double *rec
                    ? fmax(record[FS_RECORD_SLOPE], 0) * unit.density / unit.time
                    : state->sizes.slope;
     }
-    const double width = range / samples;
+    /* Over a shorter chord, a jump would count as ever steeper while the density nears it. */
+    const double chord = fmax(range / samples, field->capacity / 64);
+    const fs_graph *graph = &solver->problem.model.terms->graph;
     double largest = 0;
-    double last = NAN;
-    for (int k = 0; k <= samples; ++k) {
-        const double rate = fs_graph_at(&solver->problem.model.terms->graph, field->terms->reaction,
-                                        (fs_site){.u = state->least + k * width});
-        largest = fmax(largest, fabs(rate - last) / width);
-        last = rate;
+    for (int k = 0; k < samples; ++k) {
+        const fs_site low = {.u = state->least + k * range / samples};
+        const double rise =
+            fs_graph_at(graph, field->terms->reaction, (fs_site){.u = low.u + chord}) -
+            fs_graph_at(graph, field->terms->reaction, low);
+        largest = fmax(largest, fabs(rise) / chord);
     }
     return largest;
 }

@@ -180,8 +180,6 @@ static fs_status converge(fs_solver *solver, fs_step step, fs_error *error)
             return FS_FAIL(error, "multigrid did not converge after t = %g (residual %g)", state->t,
                            solver->residual);
         }
-        /* A reaction that jumps at some density may never settle, if it is evaluated again. */
-        solver->keeps_rates = refinement >= 2;
         FS_TRY(solve(solver, FS_REFINED, step, CYCLES_A_REFINEMENT, error));
     }
     return fs_check_ranges(solver, error);
@@ -263,7 +261,6 @@ static fs_status take_step(fs_solver *solver, double until, fs_error *error)
              fs_has_moving_edge(problem->model.terms) ? edge_cells : 0);
     ++state->grid_steps;
     FS_TRY(fs_move_terms_to(solver, fs_just_before(plan.end), error));
-    solver->keeps_rates = false;
     solver->has_slopes = fs_age_of(state) % steps_a_slope == 0;
     FS_TRY(fs_front_advect(solver, step, error));
     FS_TRY(fs_front_locate(solver, FS_STEPPED, plan.dt, error));
