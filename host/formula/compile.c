@@ -60,19 +60,18 @@ static fs_instruction instruction_of(const compiler *work, fs_node node)
     return (fs_instruction){(int)term->operation, 0, term->a, term->b, term->c};
 }
 
-static int operand_count(fs_instruction line)
-{
-    return line.operation == FS_OP_CHOOSE ? 3
-           : line.operation >= FS_OP_LESS ? 2
-                                          : line.operation >= FS_OP_SQRT;
-}
+#define OPERAND_COUNT(line)                                                                        \
+    ((line).operation == FS_OP_CHOOSE ? 3                                                          \
+     : (line).operation >= FS_OP_LESS ? 2                                                          \
+     : (line).operation >= FS_OP_SQRT ? 1                                                          \
+                                      : 0)
 
 static void count_uses(compiler *work, fs_node node)
 {
     const fs_instruction line = instruction_of(work, node);
     const fs_node operands[] = {line.a, line.b, line.c};
     const bool is_first = work->uses_left[node]++ == 0;
-    for (int k = 0; is_first && k < operand_count(line); ++k) {
+    for (int k = 0; is_first && k < OPERAND_COUNT(line); ++k) {
         count_uses(work, operands[k]);
     }
 }
@@ -114,7 +113,7 @@ static fs_status emit(compiler *work, fs_node node, int *home, fs_error *error)
     }
     int *const operands[] = {&line.a, &line.b, &line.c};
     const fs_term_node *nodes = work->graph->nodes;
-    const int count = operand_count(line);
+    const int count = OPERAND_COUNT(line);
     int tallest = 0;
     for (int k = 1; k < count; ++k) {
         tallest = nodes[*operands[k]].height > nodes[*operands[tallest]].height ? k : tallest;

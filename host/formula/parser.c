@@ -232,7 +232,8 @@ static fs_node read_choice(parser *in)
 static fs_status explain(const char *text, const char *plain, const parser *in, fs_error *error)
 {
     const char *rest = in->fault > plain ? in->fault : "";
-    const bool is_product = strspn(rest, FS_NAME_LETTERS "(.") > 0 && rest[-1] == ')';
+    const bool is_product =
+        *rest != '\0' && strspn(rest, FS_NAME_LETTERS "(.") > 0 && rest[-1] == ')';
     const char *advice = is_product ? "; a product needs its '*'"
                          : strstr(plain, "atan(") != NULL && strchr(plain, ',') != NULL
                              ? "; the angle of a point is atan2(y, x)"

@@ -276,8 +276,8 @@ static fs_status allocate_all(fs_solver *solver, fs_error *error)
         const fs_table *table = solver->problem.model.fields[row].table;
         if (table != NULL) {
             FS_TRY(fs_device_write_reals(device, solver->fields[row].table, 0,
-                                         FS_REALS_IN(table->pieces), (const double *)table->pieces,
-                                         error));
+                                         FS_LENGTH(table->pieces) * FS_REALS_IN(fs_piece),
+                                         (const double *)table->pieces, error));
         }
     }
     for (int k = 0; terms->maps != NULL && k < terms->maps->count; ++k) {

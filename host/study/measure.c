@@ -5,7 +5,6 @@
 #include "output/trend.h"
 #include "run/simulation.h"
 
-#include "output/columns.h"
 #include <stdlib.h>
 
 const char *const fs_quantity_names[FS_QUANTITIES] = {

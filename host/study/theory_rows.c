@@ -78,8 +78,9 @@ static fs_status answer(const fs_case *settings, const double *q, size_t count, 
     fs_plan plan;
     fs_theory theory = {.speed = NAN};
     fs_status status = fs_plan_model(settings, &plan, error);
-    status = status == FS_OK ? fs_theory_of(&plan.problem.model, &theory, error) : status;
-    if (status == FS_OK || status == FS_NO_SOLUTION) {
+    const bool has_model = status == FS_OK;
+    status = has_model ? fs_theory_of(&plan.problem.model, &theory, error) : status;
+    if (has_model && (status == FS_OK || status == FS_NO_SOLUTION)) {
         fs_error failure = {""};
         cJSON *row =
             q == NULL ? fs_wave_row(&theory)

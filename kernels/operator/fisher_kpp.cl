@@ -130,6 +130,7 @@ INLINE void write_weights(const block_rows *rows, GLOBAL const fs_roles *roles,
     }
 }
 
+/* NOLINTBEGIN(readability-non-const-parameter): the results are written through `rows`. */
 PATCH_KERNEL assemble_rows(const fs_equation field, const fs_step step, const int count,
                            GLOBAL const fs_mesh *meshes, GLOBAL const int *directory,
                            GLOBAL const fs_block *blocks, GLOBAL const fs_overlap *overlaps,
@@ -180,3 +181,4 @@ PATCH_KERNEL assemble_rows(const fs_equation field, const fs_step step, const in
         }
     }
 }
+/* NOLINTEND(readability-non-const-parameter) */

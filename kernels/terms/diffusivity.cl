@@ -85,10 +85,10 @@ PATCH_KERNEL find_faces(const fs_scales scales, const fs_program program, const 
             GLOBAL float *stored = faces + first_face(slot, axis) - at.pitch;
             FOR_EACH_STRIP (first, end, b, at.pitch, at.rows + 1) {
                 LOCAL const float *row = samples + b * pitch;
+                LOCAL const float *next = row + (axis == 0 ? 1 : pitch);
                 FOR_EACH_ALONG (a, first, end) {
                     /* NOLINTNEXTLINE(clang-analyzer-core.CallAndMessage): the batches fill it. */
-                    stored[b * at.pitch + a] =
-                        harmonic_mean(row[a], row[a + (axis == 0 ? 1 : pitch)]);
+                    stored[b * at.pitch + a] = harmonic_mean(row[a], next[a]);
                 }
                 for (int a = first; block.depth > 0 && a < end; ++a) {
                     stored[b * at.pitch + a] = coarsened_face(&grid, &fine, faces, axis, i + a,

@@ -23,8 +23,8 @@ static double usual_speed(const fs_solver *solver)
 static fs_slots place_parts(int *placed, int items)
 {
     const int items_a_lane = 8;
-    const fs_slots places = {*placed,
-                             (int)fmin(items / (items_a_lane * FS_LANES) + 1, FS_MOST_PARTS)};
+    const int parts = items / (items_a_lane * FS_LANES) + 1;
+    const fs_slots places = {*placed, parts < FS_MOST_PARTS ? parts : FS_MOST_PARTS};
     *placed += places.count;
     return places;
 }
