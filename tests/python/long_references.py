@@ -1,16 +1,9 @@
 """Makes reference values again, by spectral.py. tests/long.sh runs this."""
 
-import csv
-from pathlib import Path
-
 import numpy as np
 import pytest
+from ladders import rows
 from spectral import EVERYWHERE, Field, solve
-
-
-def rows(name):
-    with open(Path(__file__).parents[1] / f"data/{name}.csv") as table:
-        return list(csv.DictReader(table))
 
 
 def colony(front, length, kappa, is_round=True, others=None, **terms):
