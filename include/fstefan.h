@@ -45,8 +45,8 @@ FS_API fs_status fs_case_create(fs_case **created, fs_error *error);
 /* Sets the keys that the file has, over any set before. */
 FS_API fs_status fs_case_read(fs_case *settings, const char *path, fs_error *error);
 /* Sets one key, such as "model.kappa". Keys are checked against each other when the case runs.
- * Set a constant or a map, such as "constants.m" or "maps.soil", before the keys that use it; it
- * may change later. */
+ * Set a constant, a map or a field, such as "constants.m", "maps.soil" or "fields.c", before the
+ * keys that use it; it may change later. */
 FS_API fs_status fs_case_set(fs_case *settings, const char *key, const char *value,
                              fs_error *error);
 /* Gives "initial.file", a density or a map a copy of the bytes of a .npy file, in place of a path.
@@ -106,7 +106,9 @@ FS_API const char *fs_simulation_outcome(const fs_simulation *simulation);
  * empty. */
 FS_API fs_status fs_simulation_value(const fs_simulation *simulation, const char *name,
                                      double *value, fs_error *error);
-/* Copies the field "u", "v" or "phi" into `count` = ny * nx values, row 0 at y = 0. */
+/* The name of a column of series.csv, by index; NULL after the last. */
+FS_API const char *fs_simulation_column(const fs_simulation *simulation, size_t index);
+/* Copies "phi", or the field of that name, into `count` = ny * nx values, row 0 at y = 0. */
 FS_API fs_status fs_simulation_field(fs_simulation *simulation, const char *name, double *values,
                                      size_t count, fs_error *error);
 /* The front has *count points. Copies up to `capacity` of them as rows of curve, x and y. */
@@ -167,8 +169,8 @@ FS_API fs_status fs_data_read(fs_data *data, const char *path, fs_error *error);
  * There are `count` of those, and they are copied. */
 FS_API fs_status fs_data_read_text(fs_data *data, const char *csv, const void *const *npys,
                                    const size_t *sizes, size_t count, fs_error *error);
-/* Adds one cell of such a table: a number for "radius" or a column of the series, or a path for
- * "file" or "density". */
+/* Adds one cell of such a table: a number for "radius" or a column of the case's series, or a path
+ * for "file" or "density". */
 FS_API fs_status fs_data_add(fs_data *data, double t, const char *column, const char *value,
                              fs_error *error);
 /* Adds a "file" or a "density" from a copy of the bytes of a .npy file. */

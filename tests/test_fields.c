@@ -65,13 +65,13 @@ static fs_solver_state run_table(int device, const table_row *const *rows, int c
     return state;
 }
 
-static const table_row whole = {FS_INSIDE, {{"0.3"}, "1.5", "1", "1", "1", NULL, NULL}};
-static const table_row part = {FS_INSIDE, {{"0.3"}, "1.5/15", "1", "1", "1", NULL, NULL}};
+static const table_row whole = {FS_INSIDE, {{"0.3"}, "1.5", "1", "1", "1", NULL, NULL, {0}}};
+static const table_row part = {FS_INSIDE, {{"0.3"}, "1.5/15", "1", "1", "1", NULL, NULL, {0}}};
 static const table_row porous = {FS_INSIDE,
-                                 {{"0"}, "0.5", "1", "1", "1", "u*(1 - u^2)", "0.2 + 0.8*u"}};
-static const table_row rival = {FS_OUTSIDE, {{"0.7"}, "0.2", "1", "1", "1", NULL, NULL}};
+                                 {{"0"}, "0.5", "1", "1", "1", "u*(1 - u^2)", "0.2 + 0.8*u", {0}}};
+static const table_row rival = {FS_OUTSIDE, {{"0.7"}, "0.2", "1", "1", "1", NULL, NULL, {0}}};
 static const table_row varied = {
-    FS_OUTSIDE, {{"0.2 + y/20"}, "0.01*x", "1 + sin(x)/4", "1", "1", "u*(cos(x) - u)", NULL}};
+    FS_OUTSIDE, {{"0.2 + y/20"}, "0.01*x", "1 + sin(x)/4", "1", "1", "u*(cos(x) - u)", NULL, {0}}};
 
 static void copies_that_share_kappa_move_the_front_as_one_does(void **state)
 {
@@ -86,7 +86,7 @@ static void copies_that_share_kappa_move_the_front_as_one_does(void **state)
     assert_relative(many.area, two.area, 1e-7);
     assert_relative(many.fields[5].mass, two.fields[1].mass, 1e-7);
     assert_relative(many.fields[15].mass, two.fields[0].mass, 1e-7);
-    assert_near(fs_balance_share(&many.balance), 0, 1e-3);
+    assert_near(many.balance.share, 0, 1e-3);
 }
 
 static void the_order_of_the_rows_does_not_matter(void **state)
@@ -99,7 +99,7 @@ static void the_order_of_the_rows_does_not_matter(void **state)
     const fs_solver_state on_device = run_table(OPENCL_DOUBLE, backward, 4);
     assert_int_equal(second.steps, first.steps);
     assert_relative(second.area, first.area, 1e-7);
-    assert_near(fs_balance_share(&first.balance), 0, 1e-3);
+    assert_near(first.balance.share, 0, 1e-3);
     for (int row = 0; row < 4; ++row) {
         assert_relative(second.fields[3 - row].mass, first.fields[row].mass, 1e-7);
         assert_near(on_device.fields[row].mass, second.fields[row].mass, 0);

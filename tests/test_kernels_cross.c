@@ -144,15 +144,20 @@ static void run_twins(fs_device *twins, const char *keys)
     fs_plan_free(&plan);
     fs_case_free(settings);
     fs_solver *solver = simulation->solver;
-    solver->state.planned_cycles = 1;
+    FOR_EACH_DEVICE_FIELD (field) {
+        solver->state.fields[field->equation.row].planned_cycles = 1;
+    }
     assert_ok(fs_simulation_step(simulation, INFINITY, &last_error));
     /* A step long enough for the coarse levels, with one cycle and one refinement. */
     const double dt = 0.02;
     const double length = dt / solver->units.time;
     const fs_step step = {length, 1 / length, length * solver->units.length / 0.1,
-                          1,      0.01,       {1, 0.5F, 0, 0.5F, 0.5F}};
+                          1,      0.01,       {1, 0.5F, 0, 0.5F, 0.5F, 0}};
     assert_ok(fs_front_advect(solver, step, &last_error));
     assert_ok(fs_front_locate(solver, FS_STEPPED, dt, &last_error));
+    bool has_stiff = false;
+    assert_ok(fs_choose_stiff(solver, dt, &has_stiff, &last_error));
+    assert_ok(fs_couple_fields(solver, FS_STEPPED, step.guess, &last_error));
     assert_ok(fs_fields_on_front(solver, FS_STEPPED, &last_error));
     for (fs_phase phase = FS_STEPPED; phase <= FS_REFINED; ++phase) {
         assert_ok(fs_fields_solve(solver, phase, step, 1, &last_error));
@@ -169,6 +174,10 @@ static void run_twins(fs_device *twins, const char *keys)
         assert_ok(fs_grid_renew(solver, &last_error));
         assert_true(solver->levels->slots.count < solver->mesh.x.blocks * solver->mesh.y.blocks);
     }
+    double row[FS_MOST_COLUMNS] = {0};
+    assert_ok(solver->problem.model.terms->measures.count > 0
+                  ? fs_solver_take_measures(solver, row, &last_error)
+                  : FS_OK);
     fs_shade pixels[7 * 5];
     assert_ok(fs_solver_sample(simulation->solver, (fs_sampling){0, 7, 5, 0, 1, 256}, pixels,
                                &last_error));
@@ -200,7 +209,13 @@ static void cross_check(fs_precision precision, bool as_gpu)
         "level_set=min(r - 0.5, hypot(x - 1, y - 0.7) - 0.45, hypot(x - 1.2, y - 1.4) - 0.04)",
         /* 71 x 5 nodes: two species, both with typed terms */
         "kappa=0.4; motility=u; reaction=u*(1-u^2); outside.kappa=0.1; outside.motility=0.5 + v;"
-        "diffusivity=8; width=7; height=0.4; shape=formula; level_set=x + 0.3*y - 3.92"};
+        "diffusivity=8; width=7; height=0.4; shape=formula; level_set=x + 0.3*y - 3.92",
+        /* 71 x 5 nodes: coupled fields of each kind, with measures */
+        "kappa=0.4*c; diffusivity=4 + s; attraction=c; drift_y=x/9; reaction=u*((c > 0.9) - u);"
+        "fields.s=inside; s.diffusivity=0; s.reaction=u - s; fields.c=everywhere; c.density=1 - "
+        "x/40;"
+        "c.diffusivity=8; c.reaction=-30*u*c; measures.m=integral(u > 0.5) + at(c, 1, 0.1);"
+        "width=7; height=0.4; shape=formula; level_set=x + 0.3*y - 3.92"};
     static const char *const dear_cases[] = {
         /* 211 x 7 nodes: all three kinds of block */
         TENSION

@@ -229,12 +229,14 @@ static void find_cycle_errors(const char *keys, int cycles, double *errors)
                         keys);
     }
     const double length = 0.3 / both[0]->solver->units.time;
-    const fs_step step = {.length = length, .inverse = 1 / length};
-    assert_ok(fs_fields_solve(both[1]->solver, FS_STEPPED, step, 20, &last_error));
+    fs_step step = {.length = length, .inverse = 1 / length};
+    both[0]->solver->state.fields->planned_cycles = 1;
+    both[1]->solver->state.fields->planned_cycles = 20;
+    assert_ok(fs_fields_solve(both[1]->solver, FS_STEPPED, step, 0, &last_error));
     errors[0] = difference_of(both[0], both[1], fs_values_of(0));
     for (int cycle = 1; cycle <= cycles; ++cycle) {
-        assert_ok(fs_fields_solve(both[0]->solver, cycle == 1 ? FS_STEPPED : FS_REFINED, step, 1,
-                                  &last_error));
+        assert_ok(fs_fields_solve(both[0]->solver, FS_STEPPED, step, 0, &last_error));
+        step.guess = fs_standing(step.guess);
         errors[cycle] = difference_of(both[0], both[1], fs_values_of(0));
     }
     fs_simulation_free(both[0]);

@@ -281,7 +281,7 @@ static void bad_terms_are_refused_with_their_key_and_place(void **state)
         {"growth=1/(x - 3)", "model.growth: is not finite at x = 3"},
         {"reaction=sqrt(x - 1 - u)", "model.reaction: is not finite at x"},
         {"reaction=x*sqrt(0.4 - u)", "model.reaction: is not finite at u = 0.5"},
-        {"outside.kappa=0; outside.diffusivity=t", "outside.diffusivity: is 0 at t = 0"},
+        {"outside.kappa=0.1; outside.diffusivity=t", "outside.diffusivity: is 0 at t = 0"},
         {"kappa=sin(x); gamma=-0.1", "model.kappa: is -"},
         {"top=x - 1", "y = 5, t = 0, but must be at least 0"},
         {"shape=wave; growth=x", "model.growth: depends on place or time"},

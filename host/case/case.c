@@ -10,7 +10,12 @@
 fs_status fs_case_create(fs_case **created, fs_error *error)
 {
     *created = calloc(1, sizeof **created);
-    return *created == NULL ? FS_OUT_OF_MEMORY(error) : FS_OK;
+    if (*created == NULL) {
+        return FS_OUT_OF_MEMORY(error);
+    }
+    static const fs_constant usual[FS_FIRST_DECLARED] = {{"u", 0}, {"v", 0}, {"occupied", 0}};
+    memcpy((*created)->variables, usual, sizeof usual);
+    return FS_OK;
 }
 
 static void clear(fs_setting *setting)
@@ -28,7 +33,7 @@ void fs_case_unset(fs_case *settings, fs_key key)
 
 void fs_case_free(fs_case *settings)
 {
-    for (fs_key key = 0; settings != NULL && key < FS_KEYS_AND_MAPS; ++key) {
+    for (fs_key key = 0; settings != NULL && key < FS_ALL_KEYS; ++key) {
         fs_case_unset(settings, key);
     }
     for (size_t k = 0; settings != NULL && k < settings->constant_count; ++k) {
@@ -87,20 +92,6 @@ fs_status fs_case_assign(fs_case *settings, fs_key key, const char *text, const 
     return store(&settings->settings[key], text, origin, value, NULL, error);
 }
 
-fs_status fs_case_find_key(fs_case *settings, const char *name, fs_key *key, fs_error *error)
-{
-    return fs_map_name(name) != NULL ? fs_case_name_map(settings, fs_map_name(name), key, error)
-                                     : fs_key_find(name, key, error);
-}
-
-/* A map that was named, but then refused, leaves no name behind. */
-static fs_status without_empty_map(fs_case *settings, fs_status status)
-{
-    settings->map_count -=
-        settings->map_count > 0 && settings->settings[FS_KEYS + settings->map_count].text == NULL;
-    return status;
-}
-
 fs_status fs_case_set(fs_case *settings, const char *key, const char *value, fs_error *error)
 {
     if (fs_constant_name(key) != NULL) {
@@ -113,7 +104,7 @@ fs_status fs_case_set(fs_case *settings, const char *key, const char *value, fs_
                                  ? FS_OUT_OF_MEMORY(error)
                                  : fs_case_assign(settings, found, fs_trim(copy), "", "", error);
     free(copy);
-    return without_empty_map(settings, status);
+    return fs_case_drop_empty_name(settings, status);
 }
 
 /* Of a file in memory, in a folder of results. */
@@ -122,6 +113,9 @@ static fs_key_name place_of_held(fs_key key)
     fs_key_name place;
     if (key < FS_KEYS) {
         fs_format(place.text, sizeof place.text, "held/%s.npy", fs_key_entry_of(key)->name);
+    } else if (key >= FS_KEY_FIRST_OWN) {
+        fs_format(place.text, sizeof place.text, "held/field_%04d.npy",
+                  1 + (int)(key - FS_KEY_FIRST_OWN) / FS_OWN_KEYS);
     } else {
         fs_format(place.text, sizeof place.text, "held/map_%04d.npy", (int)key - FS_KEYS);
     }
@@ -134,9 +128,11 @@ fs_status fs_case_set_array(fs_case *settings, const char *key, const void *npy,
     fs_key found = FS_KEYS;
     FS_TRY(fs_case_find_key(settings, key, &found, error));
     if (!fs_key_takes_path(found, place_of_held(found).text)) {
-        return FS_REFUSE(error, "%s does not take an array%s", fs_key_entry_of(found)->name,
-                         found < FS_KEY_OUTSIDE_DENSITY ? "; give it as a map, and name that here"
-                                                        : "");
+        const bool is_term = found < FS_KEY_OUTSIDE_DENSITY || fs_own_key_of(found) < FS_OWN_KEYS;
+        return fs_case_drop_empty_name(
+            settings,
+            FS_REFUSE(error, "%s does not take an array%s", fs_case_key_name(settings, found).text,
+                      is_term ? "; give it as a map, and name that here" : ""));
     }
     fs_held *held = NULL;
     fs_status status =
@@ -146,20 +142,19 @@ fs_status fs_case_set_array(fs_case *settings, const char *key, const void *npy,
                        (fs_value){NAN, -1, false}, held, error);
     }
     fs_held_release(held);
-    return without_empty_map(settings, status);
+    return fs_case_drop_empty_name(settings, status);
 }
 
 fs_status fs_case_merge(fs_case *settings, const fs_case *changes, fs_error *error)
 {
     FS_TRY(fs_case_merge_constants(settings, changes, error));
-    for (fs_key key = 0; key < FS_KEYS_AND_MAPS; ++key) {
+    for (fs_key key = 0; key < FS_ALL_KEYS; ++key) {
         const fs_setting *change = &changes->settings[key];
         fs_key other = key;
         if (change->text != NULL) {
-            FS_TRY(key < FS_KEYS
-                       ? FS_OK
-                       : fs_case_name_map(settings, changes->maps[key - FS_KEY_FIRST_MAP].name,
-                                          &other, error));
+            FS_TRY(key < FS_KEYS ? FS_OK
+                                 : fs_case_find_key(settings, fs_case_key_name(changes, key).text,
+                                                    &other, error));
             FS_TRY(store(&settings->settings[other],
                          change->held == NULL ? change->text : place_of_held(other).text,
                          change->origin, change->value, change->held, error));
@@ -199,7 +194,7 @@ fs_status fs_case_refuse(const fs_case *settings, fs_key key, fs_error *error, c
 
 fs_key fs_case_reads_from(const fs_case *settings, const char *folder, const char *const *patterns)
 {
-    for (fs_key key = 0; key < FS_KEYS_AND_MAPS; ++key) {
+    for (fs_key key = 0; key < FS_ALL_KEYS; ++key) {
         const char *text = settings->settings[key].text;
         if (text != NULL && settings->settings[key].held == NULL && fs_key_takes_path(key, text) &&
             fs_results_include(folder, patterns, text)) {

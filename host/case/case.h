@@ -23,6 +23,8 @@ typedef struct {
     bool is_pinned;
 } fs_definition;
 
+enum { FS_FIRST_DECLARED = 3 }; /* among the variables, after u, v and occupied */
+
 /* A constant may use others that are set. Keys see their values as the case is planned. */
 struct fs_case {
     fs_constant constants[FS_MOST_CONSTANTS];
@@ -30,7 +32,11 @@ struct fs_case {
     size_t constant_count;
     fs_constant maps[FS_MOST_MAPS]; /* their names */
     size_t map_count;
-    fs_setting settings[FS_KEYS_AND_MAPS];
+    fs_constant variables[FS_FIRST_DECLARED + FS_MOST_DECLARED]; /* that a term may name */
+    size_t field_count;                                          /* that are declared */
+    fs_constant measures[FS_MOST_MEASURES];
+    size_t measure_count;
+    fs_setting settings[FS_ALL_KEYS];
 };
 
 /* The constant that a key such as "constants.m" names; NULL for any other key. */
@@ -39,14 +45,21 @@ fs_status fs_case_set_constant(fs_case *settings, const char *name, const char *
                                fs_error *error);
 /* The same for a key such as "maps.soil". */
 const char *fs_map_name(const char *key);
-/* The key of that map, which is added if the case has none. */
-fs_status fs_case_name_map(fs_case *settings, const char *name, fs_key *key, fs_error *error);
-/* Of a key or a map. */
+/* Whether a key such as "fields.c" gives a name that other keys may use, and so is set before them.
+ */
+bool fs_key_gives_name(const char *key);
+
+static inline const char *fs_declared_name(const fs_case *settings, size_t index)
+{
+    return settings->variables[FS_FIRST_DECLARED + index].name;
+}
+
+/* Of any key, as SECTION.KEY. */
 typedef struct {
-    char text[48];
+    char text[64];
 } fs_key_name;
 fs_key_name fs_case_key_name(const fs_case *settings, fs_key key);
-/* `scope` with the case's constants and maps. */
+/* `scope` with the case's constants, maps and fields. */
 fs_scope fs_case_scope(const fs_case *settings, fs_scope scope);
 /* Reads every key again, with the constants as they now are. */
 fs_status fs_case_refresh(fs_case *settings, fs_error *error);
@@ -57,8 +70,14 @@ fs_status fs_case_check_spellings(const fs_case *settings, fs_warnings *warnings
 /* Sets the constants that `changes` has. */
 fs_status fs_case_merge_constants(fs_case *settings, const fs_case *changes, fs_error *error);
 
-/* Of a key, or of a map, which is added if the case has none. */
+/* A map, a field or a measure that the case lacks is added to its names. */
 fs_status fs_case_find_key(fs_case *settings, const char *name, fs_key *key, fs_error *error);
+/* Drops such a name again if it has got no text, and passes the status on. */
+fs_status fs_case_drop_empty_name(fs_case *settings, fs_status status);
+/* Refuses a name that a constant, a map, a field or a measure has, but for those of its own
+ * section. */
+fs_status fs_case_check_name(const fs_case *settings, const char *section, const char *name,
+                             fs_constant *checked, fs_error *error);
 /* A relative path is taken from `folder`. */
 fs_status fs_case_assign(fs_case *settings, fs_key key, const char *text, const char *origin,
                          const char *folder, fs_error *error);
@@ -77,13 +96,15 @@ fs_status fs_case_parse(fs_case *settings, const unsigned char *bytes, size_t si
                         const char *path, fs_error *error);
 /* A new case from built-in text. Free it whatever the status. */
 fs_status fs_case_of_text(const char *text, fs_case **settings, fs_error *error);
+/* The case.ini of a folder of results; NULL if it has none that can be read. */
+fs_case *fs_case_of_folder(const char *folder);
 /* As a case file. Release it with free; NULL if out of memory. */
 char *fs_case_text(const fs_case *settings);
 /* Writes case.ini, and the files that the case holds in memory. */
 fs_status fs_case_write(const fs_case *settings, const char *folder, fs_error *error);
 #define FS_CASE_FILES                                                                              \
     "case.ini", "held/initial.file.npy", "held/initial.density.npy", "held/outside.density.npy",   \
-        "held/map_#.npy"
+        "held/map_#.npy", "held/field_#.npy"
 
 /* The key whose file is one of a folder's results (see io/results.h), or FS_KEYS. */
 fs_key fs_case_reads_from(const fs_case *settings, const char *folder, const char *const *patterns);

@@ -16,12 +16,12 @@ typedef struct {
     fs_path folder;
     char *rest;       /* of the text */
     char *value;      /* of the current line */
-    bool reads_names; /* of constants and maps, in a first pass, so that their sections may stand
-                         anywhere */
+    bool reads_names; /* of constants, maps and fields, in a first pass, so that their sections may
+                         stand anywhere */
     int line;
     size_t constants_read;
     fs_constant seen[FS_MOST_CONSTANTS]; /* with their lines as values */
-    int lines[FS_KEYS_AND_MAPS];         /* where each key was set */
+    int lines[FS_ALL_KEYS];              /* where each key was set */
     fs_status status;
     fs_error *error;
 } reader;
@@ -112,7 +112,7 @@ static fs_status set_key(reader *file, const char *section, const char *name)
     fs_format(full_name, sizeof full_name, "%s%s%s", fs_trim(section_name),
               *section == '\0' ? "" : ".", name);
     const bool is_constant = fs_constant_name(full_name) != NULL;
-    if ((is_constant || fs_map_name(full_name) != NULL) != file->reads_names) {
+    if (fs_key_gives_name(full_name) != file->reads_names) {
         return FS_OK;
     }
     if (is_constant) {
@@ -192,4 +192,15 @@ fs_status fs_case_of_text(const char *text, fs_case **settings, fs_error *error)
     FS_TRY(fs_case_create(settings, error));
     return fs_case_parse(*settings, (const unsigned char *)text, strlen(text), "a built-in case",
                          error);
+}
+
+fs_case *fs_case_of_folder(const char *folder)
+{
+    fs_case *settings = NULL;
+    if (fs_case_create(&settings, NULL) != FS_OK ||
+        fs_case_read(settings, fs_path_in(folder, "case.ini").text, NULL) != FS_OK) {
+        fs_case_free(settings);
+        return NULL;
+    }
+    return settings;
 }

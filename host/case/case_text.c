@@ -20,7 +20,7 @@ char *fs_case_text(const fs_case *settings)
         fprintf(stream, "%s%s = %s\n", k == 0 ? "[constants]\n" : "", settings->constants[k].name,
                 fs_number_text(settings->constants[k].value).text);
     }
-    for (fs_key key = 0; key < FS_KEYS_AND_MAPS; ++key) {
+    for (fs_key key = 0; key < FS_ALL_KEYS; ++key) {
         const char *value = settings->settings[key].text;
         if (value == NULL || (fs_key_entry_of(key)->is_implied &&
                               strcmp(value, fs_key_entry_of(key)->fallback) == 0)) {
@@ -28,7 +28,7 @@ char *fs_case_text(const fs_case *settings)
         }
         const fs_key_name name = fs_case_key_name(settings, key);
         const size_t dot = strcspn(name.text, ".");
-        if (strncmp(section.text, name.text, dot) != 0) {
+        if (strncmp(section.text, name.text, dot + 1) != 0) {
             fprintf(stream, "%s[%.*s]\n", is_first ? "" : "\n", (int)dot, name.text);
             is_first = false;
             section = name;
@@ -54,7 +54,7 @@ static fs_status write_held(const fs_setting *setting, const char *folder, fs_er
 
 fs_status fs_case_write(const fs_case *settings, const char *folder, fs_error *error)
 {
-    for (fs_key key = 0; key < FS_KEYS_AND_MAPS; ++key) {
+    for (fs_key key = 0; key < FS_ALL_KEYS; ++key) {
         if (settings->settings[key].held != NULL) {
             FS_TRY(write_held(&settings->settings[key], folder, error));
         }

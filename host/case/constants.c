@@ -1,69 +1,10 @@
-/* The names that a case gives: its constants and its maps. */
+/* A case's constants. */
 #include "case/case.h"
 
 #include "base/text.h"
 
 #include <stdlib.h>
 #include <string.h>
-
-static const char *name_in(const char *section, const char *key)
-{
-    char start[sizeof "constants."];
-    fs_format(start, strlen(section) + 1, "%s", key);
-    return fs_same_word(start, section) ? key + strlen(section) : NULL;
-}
-
-const char *fs_constant_name(const char *key)
-{
-    return name_in("constants.", key);
-}
-
-const char *fs_map_name(const char *key)
-{
-    return name_in("maps.", key);
-}
-
-fs_key_name fs_case_key_name(const fs_case *settings, fs_key key)
-{
-    fs_key_name name;
-    if (key < FS_KEYS) {
-        fs_format(name.text, sizeof name.text, "%s", fs_key_entry_of(key)->name);
-    } else {
-        fs_format(name.text, sizeof name.text, "maps.%s",
-                  settings->maps[key - FS_KEY_FIRST_MAP].name);
-    }
-    return name;
-}
-
-fs_scope fs_case_scope(const fs_case *settings, fs_scope scope)
-{
-    scope.constants = settings->constants;
-    scope.constant_count = settings->constant_count;
-    scope.maps = settings->maps;
-    scope.map_count = settings->map_count;
-    return scope;
-}
-
-static fs_status check_name(const char *name, fs_constant *constant, fs_error *error)
-{
-    static const char *const taken[] = {
-        "x",    "y",     "r",   "theta", "u",   "v",    "growth", "capacity", "pi",   "e",
-        "true", "false", "and", "or",    "not", "else", "auto",   "all",      "none", "full"};
-    const bool fits = fs_format(constant->name, sizeof constant->name, "%s", name);
-    for (char *at = constant->name; *at != '\0'; ++at) {
-        *at = fs_lower(*at);
-    }
-    if (!fits || *constant->name < 'a' ||
-        constant->name[strspn(constant->name, "abcdefghijklmnopqrstuvwxyz_0123456789")] != '\0') {
-        return FS_REFUSE(error,
-                         "a name is up to %zu letters, digits and '_', and starts with a letter",
-                         sizeof constant->name - 1);
-    }
-    return fs_word_index(name, taken, FS_LENGTH(taken)) < 0
-               ? FS_OK
-               : FS_REFUSE(error, "that name already has a meaning in formulas, in any letter "
-                                  "case; choose another");
-}
 
 static fs_status evaluate_constant(const fs_case *settings, size_t index, const char *text,
                                    double *value, fs_error *error)
@@ -100,54 +41,25 @@ static fs_status settle_constants(fs_case *settings, fs_error *error)
 }
 
 /* The count where none has the name. */
-static size_t index_among(const fs_constant *names, size_t count, const char *name)
+static size_t index_of(const fs_case *settings, const char *name)
 {
     size_t index = 0;
-    while (index < count && !fs_same_word(names[index].name, name)) {
+    while (index < settings->constant_count &&
+           !fs_same_word(settings->constants[index].name, name)) {
         ++index;
     }
     return index;
-}
-
-static size_t index_of(const fs_case *settings, const char *name)
-{
-    return index_among(settings->constants, settings->constant_count, name);
-}
-
-fs_status fs_case_name_map(fs_case *settings, const char *name, fs_key *key, fs_error *error)
-{
-    fs_constant map = {"", 0};
-    const size_t index = index_among(settings->maps, settings->map_count, name);
-    fs_status status =
-        check_name(fs_same_word(name, "t") ? "x" : name, &map, error); /* t is taken too */
-    if (status == FS_OK) {
-        status = index == FS_MOST_MAPS
-                     ? FS_REFUSE(error, "a case may have at most %d", FS_MOST_MAPS)
-                 : index_of(settings, name) < settings->constant_count
-                     ? FS_REFUSE(error, "a constant has that name; choose another")
-                     : FS_OK;
-    }
-    if (status != FS_OK) {
-        fs_error_prefix(error, "maps.%.40s: ", name);
-        return status;
-    }
-    settings->maps[index] = map;
-    settings->map_count += index == settings->map_count;
-    *key = (fs_key)(FS_KEY_FIRST_MAP + index);
-    return FS_OK;
 }
 
 fs_status fs_case_set_constant(fs_case *settings, const char *name, const char *text,
                                fs_error *error)
 {
     fs_constant constant;
-    fs_status status = check_name(name, &constant, error);
+    fs_status status = fs_case_check_name(settings, "constants", name, &constant, error);
     const size_t index = index_of(settings, name);
     if (status == FS_OK) {
         status = index == FS_MOST_CONSTANTS
                      ? FS_REFUSE(error, "a case may have at most %d", FS_MOST_CONSTANTS)
-                 : index_among(settings->maps, settings->map_count, name) < settings->map_count
-                     ? FS_REFUSE(error, "a map has that name; choose another")
                  : strpbrk(text, "\r\n") != NULL
                      ? FS_REFUSE(error, "has a line break")
                      : evaluate_constant(settings, index, text, &constant.value, error);
@@ -208,7 +120,7 @@ fs_status fs_case_check_spellings(const fs_case *settings, fs_warnings *warnings
         for (size_t k = 0; k < settings->constant_count; ++k) {
             find_spellings(settings->definitions[k].text, name, used);
         }
-        for (fs_key key = 0; key < FS_KEYS; ++key) {
+        for (fs_key key = 0; key < FS_ALL_KEYS; ++key) {
             const char *text = settings->settings[key].text;
             if (text != NULL && !fs_key_takes_path(key, text) &&
                 fs_key_entry_of(key)->kind != FS_LABEL_TEXT) {
@@ -235,13 +147,14 @@ fs_status fs_case_refresh(fs_case *settings, fs_error *error)
 {
     FS_TRY(settle_constants(settings, error));
     const fs_scope names = fs_case_scope(settings, FS_NUMBER_SCOPE);
-    for (fs_key key = 0; settings->constant_count > 0 && key < FS_KEYS; ++key) {
+    for (fs_key key = 0; settings->constant_count > 0 && key < FS_ALL_KEYS; ++key) {
         fs_setting *setting = &settings->settings[key];
         if (setting->text != NULL) {
             const fs_status status =
                 fs_key_parse(key, setting->text, &names, &setting->value, error);
             if (status != FS_OK) {
-                fs_error_prefix(error, "%s%s: ", setting->origin, fs_key_entry_of(key)->name);
+                fs_error_prefix(error, "%s%s: ", setting->origin,
+                                fs_case_key_name(settings, key).text);
                 return status;
             }
         }

@@ -17,13 +17,28 @@
             "a held density, no-flux or periodic", 0, 0, false                                     \
     }
 
-static const fs_key_entry entries[FS_KEY_FIRST_MAP + 1] = {
+#define YES_OR_NO "false|true|no|yes|off|on|0|1"
+#define FLOW(name, help)                                                                           \
+    {                                                                                              \
+        name, "", "0", FS_NUMBER, 0, help, 0, 0, true                                              \
+    }
+#define STEADY(name, help)                                                                         \
+    {                                                                                              \
+        name, YES_OR_NO, "false", FS_WORD, 0, help, 0, 0, true                                     \
+    }
+#define OWN_WALL(side)                                                                             \
+    {                                                                                              \
+        "NAME." side, "no-flux|periodic", "no-flux", FS_NUMBER, 0, "a held value, or no-flux", 0,  \
+            0, true                                                                                \
+    }
+
+static const fs_key_entry entries[FS_KEYS] = {
     [FS_KEY_KAPPA] = {"model.kappa", "", NULL, FS_NUMBER, 0, "front speed V = -kappa du/dn", 0, 0,
                       false},
     [FS_KEY_UF] = {"model.uf", "", "0", FS_AT_LEAST_0, 0, "density at the front", 0, 0, false},
     [FS_KEY_GAMMA] = {"model.gamma", "", "0", FS_NUMBER, 0,
                       "surface tension: u = uf - gamma K at the front", 0, 0, false},
-    [FS_KEY_DIFFUSIVITY] = {"model.diffusivity", "", "1", FS_ABOVE_0, 0,
+    [FS_KEY_DIFFUSIVITY] = {"model.diffusivity", "", "1", FS_AT_LEAST_0, 0,
                             "D in u_t = D laplacian(u) + g u (1 - u/capacity)", 0, 0, false},
     [FS_KEY_GROWTH] = {"model.growth", "", "1", FS_AT_LEAST_0, 0, "g; 0 gives the Stefan problem",
                        0, 0, false},
@@ -33,9 +48,13 @@ static const fs_key_entry entries[FS_KEY_FIRST_MAP + 1] = {
                          "d(u) in u_t = D div(d grad u) + reaction (1)", 0, 0, false},
     [FS_KEY_REACTION] = {"model.reaction", "", NULL, FS_TERM_TEXT, 0,
                          "a formula of u (growth*u*(1 - u/capacity))", 0, 0, false},
+    [FS_KEY_ATTRACTION] = FLOW("model.attraction", "u climbs this formula's gradient"),
+    [FS_KEY_DRIFT_X] = FLOW("model.drift_x", "a velocity that carries u"),
+    [FS_KEY_DRIFT_Y] = FLOW("model.drift_y", "likewise"),
+    [FS_KEY_STEADY] = STEADY("model.steady", "0 stands in place of u_t"),
     [FS_KEY_OUTSIDE_KAPPA] = {"outside.kappa", "", NULL, FS_NUMBER, 0,
                               "turns on a second species, v, beyond the front", 0, 0, false},
-    [FS_KEY_OUTSIDE_DIFFUSIVITY] = {"outside.diffusivity", "", "1", FS_ABOVE_0, 0, "of v", 0, 0,
+    [FS_KEY_OUTSIDE_DIFFUSIVITY] = {"outside.diffusivity", "", "1", FS_AT_LEAST_0, 0, "of v", 0, 0,
                                     false},
     [FS_KEY_OUTSIDE_GROWTH] = {"outside.growth", "", "1", FS_AT_LEAST_0, 0, "of v", 0, 0, false},
     [FS_KEY_OUTSIDE_CAPACITY] = {"outside.capacity", "", "1", FS_ABOVE_0, 0, "of v", 0, 0, false},
@@ -43,6 +62,10 @@ static const fs_key_entry entries[FS_KEY_FIRST_MAP + 1] = {
                                  0, false},
     [FS_KEY_OUTSIDE_REACTION] = {"outside.reaction", "", NULL, FS_TERM_TEXT, 0, "a formula of v", 0,
                                  0, false},
+    [FS_KEY_OUTSIDE_ATTRACTION] = FLOW("outside.attraction", "of v"),
+    [FS_KEY_OUTSIDE_DRIFT_X] = FLOW("outside.drift_x", "of v"),
+    [FS_KEY_OUTSIDE_DRIFT_Y] = FLOW("outside.drift_y", "of v"),
+    [FS_KEY_OUTSIDE_STEADY] = STEADY("outside.steady", "of v"),
     [FS_KEY_OUTSIDE_DENSITY] = {"outside.density", "", NULL, FS_FIELD_TEXT, ~ONLY(WAVE),
                                 "as initial.density", 0, 0, false},
     [FS_KEY_SMOOTHING] = {"model.smoothing", "auto", "auto", FS_AT_LEAST_0, 0,
@@ -56,7 +79,7 @@ static const fs_key_entry entries[FS_KEY_FIRST_MAP + 1] = {
     [FS_KEY_RIGHT] = WALL("right"),
     [FS_KEY_BOTTOM] = WALL("bottom"),
     [FS_KEY_TOP] = WALL("top"),
-    [FS_KEY_FOLLOW] = {"domain.follow", "false|true|no|yes|off|on|0|1", "false", FS_WORD,
+    [FS_KEY_FOLLOW] = {"domain.follow", YES_OR_NO, "false", FS_WORD,
                        ONLY(WAVE) | ONLY(RECTANGLE) | ONLY(FORMULA) | ONLY(FILE),
                        "move the grid with a front that spans its height", 0, 0, true},
     [FS_KEY_GRADING] = {"domain.grading", "auto|off", "auto", FS_WORD, 0,
@@ -90,8 +113,8 @@ static const fs_key_entry entries[FS_KEY_FIRST_MAP + 1] = {
                           "occupied where this formula is negative", 0, 0, false},
     [FS_KEY_FILE] = {"initial.file", "", NULL, FS_PATH_TEXT, ONLY(FILE),
                      "a mask, outlines or a level set", 0, 0, false},
-    [FS_KEY_INVERT] = {"initial.invert", "false|true|no|yes|off|on|0|1", "false", FS_WORD,
-                       ONLY(FILE), "swap occupied and vacant", 0, 0, false},
+    [FS_KEY_INVERT] = {"initial.invert", YES_OR_NO, "false", FS_WORD, ONLY(FILE),
+                       "swap occupied and vacant", 0, 0, false},
     [FS_KEY_THRESHOLD] = {"initial.threshold", "auto", "auto", FS_NUMBER, ONLY(FILE),
                           "pixel values above it are occupied", 0, 0, true},
     [FS_KEY_LABEL] = {"initial.label", "all", "all", FS_WHOLE, ONLY(FILE), "the one label to keep",
@@ -117,9 +140,11 @@ static const fs_key_entry entries[FS_KEY_FIRST_MAP + 1] = {
                            FS_LARGEST_IMAGE_SIDE, false},
     [FS_KEY_FIELDS] = {"output.fields", "none|npy|vtk", "none", FS_WORD_SET, 0,
                        "arrays to write: npy, vtk", 0, 0, false},
-    [FS_KEY_FILM] = {"output.film", "false|true|no|yes|off|on|0|1", "false", FS_WORD, 0,
-                     "also write film.gif", 0, 0, true},
-    [FS_KEY_SHOW_GRID] = {"output.show_grid", "false|true|no|yes|off|on|0|1", "false", FS_WORD, 0,
+    [FS_KEY_FILM] = {"output.film", YES_OR_NO, "false", FS_WORD, 0, "also write film.gif", 0, 0,
+                     true},
+    [FS_KEY_SHOW] = {"output.show", "", NULL, FS_PLANNED_TEXT, 0,
+                     "the fields that get a panel (the first four)", 0, 0, false},
+    [FS_KEY_SHOW_GRID] = {"output.show_grid", YES_OR_NO, "false", FS_WORD, 0,
                           "outline the grid's levels in the frames", 0, 0, true},
     [FS_KEY_CHECKPOINT_SECONDS] = {"output.checkpoint_seconds", "", "60", FS_AT_LEAST_0, 0,
                                    "wall time between checkpoints", 0, 0, false},
@@ -127,13 +152,68 @@ static const fs_key_entry entries[FS_KEY_FIRST_MAP + 1] = {
                             "such as mm; for pictures, and to convert tables", 0, 0, false},
     [FS_KEY_TIME_UNIT] = {"units.time", "", NULL, FS_LABEL_TEXT, 0, "likewise", 0, 0, false},
     [FS_KEY_DENSITY_UNIT] = {"units.density", "", NULL, FS_LABEL_TEXT, 0, "likewise", 0, 0, false},
-    [FS_KEY_FIRST_MAP] = {"maps.NAME", "", NULL, FS_PATH_TEXT, 0,
-                          "an image or array, whose name formulas may use", 0, 0, false},
 };
+
+static const fs_key_entry own_entries[FS_OWN_KEYS] = {
+    [FS_OWN_DENSITY] = {"NAME.density", "", "0", FS_FIELD_TEXT, 0,
+                        "its start: a number, a formula or a file", 0, 0, false},
+    [FS_OWN_DIFFUSIVITY] = {"NAME.diffusivity", "", "1", FS_AT_LEAST_0, 0, "may be 0", 0, 0, false},
+    [FS_OWN_REACTION] = {"NAME.reaction", "", "0", FS_TERM_TEXT, 0, "a formula of any fields", 0, 0,
+                         false},
+    [FS_OWN_ATTRACTION] = FLOW("NAME.attraction", "it climbs this formula's gradient"),
+    [FS_OWN_DRIFT_X] = FLOW("NAME.drift_x", "a velocity that carries it"),
+    [FS_OWN_DRIFT_Y] = FLOW("NAME.drift_y", "likewise"),
+    [FS_OWN_STEADY] = STEADY("NAME.steady", "0 stands in place of its rate of change"),
+    [FS_OWN_LEFT] = OWN_WALL("left"),
+    [FS_OWN_RIGHT] = OWN_WALL("right"),
+    [FS_OWN_BOTTOM] = OWN_WALL("bottom"),
+    [FS_OWN_TOP] = OWN_WALL("top"),
+    [FS_OWN_ON_FRONT] = {"NAME.on_front", "", "0", FS_NUMBER, 0, "its value on the front", 0, 0,
+                         true},
+    [FS_OWN_KAPPA] = {"NAME.kappa", "", "0", FS_NUMBER, 0,
+                      "adds -kappa times its slope to the front's speed", 0, 0, true}};
 
 const fs_key_entry *fs_key_entry_of(fs_key key)
 {
-    return &entries[key < FS_KEY_FIRST_MAP ? key : FS_KEY_FIRST_MAP];
+    static const fs_key_entry map = {
+        "maps.NAME", "", NULL, FS_PATH_TEXT, 0, "an image or array, whose name formulas may use",
+        0,           0,  false};
+    static const fs_key_entry field = {"fields.NAME",
+                                       "inside|outside|everywhere",
+                                       NULL,
+                                       FS_WORD,
+                                       0,
+                                       "a further field: inside, outside or everywhere",
+                                       0,
+                                       0,
+                                       false};
+    static const fs_key_entry measure = {"measures.NAME",
+                                         "",
+                                         NULL,
+                                         FS_PLANNED_TEXT,
+                                         0,
+                                         "a further column, such as integral(u > 0.5)",
+                                         0,
+                                         0,
+                                         false};
+    return key < FS_KEYS                ? &entries[key]
+           : key < FS_KEY_FIRST_FIELD   ? &map
+           : key < FS_KEY_FIRST_OWN     ? &field
+           : key < FS_KEY_FIRST_MEASURE ? &own_entries[fs_own_key_of(key)]
+                                        : &measure;
+}
+
+fs_own_key fs_own_key_named(const char *name, fs_hint *hint)
+{
+    const char *names[FS_OWN_KEYS];
+    for (fs_own_key own = 0; own < FS_OWN_KEYS; ++own) {
+        names[own] = strchr(own_entries[own].name, '.') + 1;
+    }
+    const int index = fs_word_index(name, names, FS_OWN_KEYS);
+    if (index < 0 && hint != NULL) {
+        *hint = fs_hint_for(name, names, FS_OWN_KEYS);
+    }
+    return index < 0 ? FS_OWN_KEYS : (fs_own_key)index;
 }
 
 fs_status fs_key_find(const char *name, fs_key *key, fs_error *error)
@@ -249,6 +329,8 @@ static fs_status check_formula(const char *text, fs_scope scope, const fs_scope 
     scope.constant_count = names->constant_count;
     scope.maps = names->maps;
     scope.map_count = names->map_count;
+    scope.variables = names->variables;
+    scope.variable_count = names->variable_count;
     fs_formula formula;
     const fs_status status = fs_formula_read(text, &scope, NULL, &formula, error);
     fs_formula_free(&formula);
@@ -260,13 +342,17 @@ static fs_scope usual_scope(fs_key key)
     const bool is_outer = fs_key_is_outside(key);
     const fs_scope term = {
         .meaning = is_outer ? "a formula of v" : "a formula of u",
-        .variables = {{is_outer ? "v" : "u", FS_NODE_U}, {"growth", 0}, {"capacity", 0}}};
-    return entries[key].kind == FS_TERM_TEXT ? term : FS_PLACE_SCOPE;
+        .aliases = {{is_outer ? "v" : "u", FS_NODE_U}, {"growth", 0}, {"capacity", 0}}};
+    return fs_key_entry_of(key)->kind == FS_TERM_TEXT ? term : FS_PLACE_SCOPE;
 }
 
 static bool may_vary(fs_key key)
 {
-    const bool is_of_field = key <= FS_KEY_OUTSIDE_REACTION;
+    const fs_own_key own = fs_own_key_of(key);
+    if (own < FS_OWN_KEYS) {
+        return own != FS_OWN_DENSITY && own != FS_OWN_ON_FRONT;
+    }
+    const bool is_of_field = key <= FS_KEY_OUTSIDE_DRIFT_Y;
     const bool is_fixed = key == FS_KEY_UF || key == FS_KEY_GAMMA || key == FS_KEY_SMOOTHING ||
                           key == FS_KEY_MOTILITY || key == FS_KEY_OUTSIDE_MOTILITY;
     return (is_of_field && !is_fixed) || (key >= FS_KEY_LEFT && key <= FS_KEY_TOP);
@@ -275,18 +361,24 @@ static bool may_vary(fs_key key)
 static fs_status parse_varied(fs_key key, const char *text, const fs_scope *names, fs_value *value,
                               fs_error *error)
 {
-    fs_scope scope = {.meaning = "a number, or a formula of x, y, r, theta, t and maps",
-                      .inputs = FS_OF_PLACE | FS_OF_T};
-    if (entries[key].kind == FS_TERM_TEXT) {
-        scope.meaning = fs_key_is_outside(key) ? "a formula of v, x, y, r, theta, t and maps"
-                                               : "a formula of u, x, y, r, theta, t and maps";
-        memcpy(scope.variables, usual_scope(key).variables, sizeof scope.variables);
+    const fs_key_entry *entry = fs_key_entry_of(key);
+    const bool is_wall = *entry->words != '\0';
+    fs_scope scope = {.meaning =
+                          is_wall ? "a number, or a formula of x, y, r, theta, t and maps"
+                                  : "a number, or a formula of x, y, r, theta, t, maps and fields",
+                      .inputs = FS_OF_PLACE | FS_OF_T | (is_wall ? 0 : FS_OF_FIELDS)};
+    if (entry->kind == FS_TERM_TEXT) {
+        scope.meaning = key >= FS_KEYS ? "a formula of x, y, r, theta, t, maps and fields"
+                        : fs_key_is_outside(key)
+                            ? "a formula of v, x, y, r, theta, t, maps and fields"
+                            : "a formula of u, x, y, r, theta, t, maps and fields";
+        memcpy(scope.aliases, usual_scope(key).aliases, sizeof scope.aliases);
     }
     *value = (fs_value){NAN, -1, true};
     const fs_status status = check_formula(text, scope, names, error);
-    if (status != FS_OK && *entries[key].words != '\0') {
+    if (status != FS_OK && is_wall) {
         fs_error_prefix(error, "'%.80s' is not a number (with a decimal point) or one of %s; ",
-                        text, entries[key].words);
+                        text, entry->words);
     }
     return status;
 }
@@ -329,14 +421,14 @@ fs_status fs_key_parse(fs_key key, const char *text, const fs_scope *names, fs_v
     if (entry->kind == FS_WORD_SET) {
         return parse_word_set(entry, text, value, error);
     }
-    if (value->word >= 0 || fs_key_takes_path(key, text)) {
+    if (value->word >= 0 || entry->kind == FS_PLANNED_TEXT || fs_key_takes_path(key, text)) {
         return FS_OK;
     }
     if (entry->kind == FS_WORD) {
         return refuse_word(entry, text, error);
     }
     if (entry->kind == FS_FIELD_TEXT && fs_evaluate(text, names, &value->number, NULL) == FS_OK) {
-        return check_range(FS_AT_LEAST_0, value->number, error);
+        return check_range(key < FS_KEYS ? FS_AT_LEAST_0 : FS_NUMBER, value->number, error);
     }
     if (entry->kind == FS_FIELD_TEXT || entry->kind == FS_FORMULA_TEXT ||
         entry->kind == FS_TERM_TEXT) {

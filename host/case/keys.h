@@ -2,8 +2,29 @@
 #ifndef FS_KEYS_H
 #define FS_KEYS_H
 
+#include "base/text.h"
 #include "formula/formula.h"
-#include "model/problem.h"
+#include "model/measures.h"
+
+/* The keys of a declared field's section. */
+typedef enum {
+    FS_OWN_DENSITY,
+    FS_OWN_DIFFUSIVITY,
+    FS_OWN_REACTION,
+    FS_OWN_ATTRACTION, /* and the drifts, as for u and v */
+    FS_OWN_DRIFT_X,
+    FS_OWN_DRIFT_Y,
+    FS_OWN_STEADY,
+    FS_OWN_LEFT, /* the walls are in the order of fs_side */
+    FS_OWN_RIGHT,
+    FS_OWN_BOTTOM,
+    FS_OWN_TOP,
+    FS_OWN_ON_FRONT,
+    FS_OWN_KAPPA,
+    FS_OWN_KEYS
+} fs_own_key;
+
+enum { FS_MOST_DECLARED = FS_MOST_FIELDS - 1 };
 
 typedef enum {
     FS_KEY_KAPPA,
@@ -14,6 +35,10 @@ typedef enum {
     FS_KEY_CAPACITY,
     FS_KEY_MOTILITY,
     FS_KEY_REACTION,
+    FS_KEY_ATTRACTION,
+    FS_KEY_DRIFT_X,
+    FS_KEY_DRIFT_Y,
+    FS_KEY_STEADY,
     FS_KEY_SMOOTHING,
     FS_KEY_OUTSIDE_KAPPA,
     FS_KEY_OUTSIDE_DIFFUSIVITY,
@@ -21,6 +46,10 @@ typedef enum {
     FS_KEY_OUTSIDE_CAPACITY,
     FS_KEY_OUTSIDE_MOTILITY,
     FS_KEY_OUTSIDE_REACTION,
+    FS_KEY_OUTSIDE_ATTRACTION,
+    FS_KEY_OUTSIDE_DRIFT_X,
+    FS_KEY_OUTSIDE_DRIFT_Y,
+    FS_KEY_OUTSIDE_STEADY,
     FS_KEY_OUTSIDE_DENSITY,
     FS_KEY_WIDTH,
     FS_KEY_HEIGHT,
@@ -59,14 +88,19 @@ typedef enum {
     FS_KEY_FRAME_SIZE,
     FS_KEY_FIELDS,
     FS_KEY_FILM,
+    FS_KEY_SHOW,
     FS_KEY_SHOW_GRID,
     FS_KEY_CHECKPOINT_SECONDS,
     FS_KEY_LENGTH_UNIT,
     FS_KEY_TIME_UNIT,
     FS_KEY_DENSITY_UNIT,
-    FS_KEYS,          /* which also stands for none */
-    FS_KEY_FIRST_MAP, /* each case names its own */
-    FS_KEYS_AND_MAPS = FS_KEY_FIRST_MAP + FS_MOST_MAPS
+    FS_KEYS, /* which also stands for none */
+    /* Each case names its own of the rest: */
+    FS_KEY_FIRST_MAP,
+    FS_KEY_FIRST_FIELD = FS_KEY_FIRST_MAP + FS_MOST_MAPS,     /* its line in [fields] */
+    FS_KEY_FIRST_OWN = FS_KEY_FIRST_FIELD + FS_MOST_DECLARED, /* and each one's section */
+    FS_KEY_FIRST_MEASURE = FS_KEY_FIRST_OWN + FS_MOST_DECLARED * FS_OWN_KEYS,
+    FS_ALL_KEYS = FS_KEY_FIRST_MEASURE + FS_MOST_MEASURES
 } fs_key;
 
 typedef enum {
@@ -76,7 +110,7 @@ typedef enum {
     FS_RECTANGLE,
     FS_FORMULA,
     FS_FILE,
-    FS_EVERYWHERE,
+    FS_NO_FRONT,
     FS_SHAPES
 } fs_shape;
 
@@ -91,7 +125,8 @@ typedef enum {
     FS_TERM_TEXT, /* a formula of the density */
     FS_PATH_TEXT,
     FS_LABEL_TEXT,
-    FS_FIELD_TEXT /* a number, a formula or a file */
+    FS_PLANNED_TEXT, /* which may name anything in the case, and is read when that is planned */
+    FS_FIELD_TEXT    /* a number, a formula or a file */
 } fs_value_kind;
 
 typedef struct {
@@ -106,14 +141,32 @@ typedef struct {
                         still match */
 } fs_key_entry;
 
+/* The keys that a case names share entries, whose names have NAME in that place. */
 const fs_key_entry *fs_key_entry_of(fs_key key);
+
+static inline fs_key fs_key_of_own(int field, fs_own_key own)
+{
+    return (fs_key)(FS_KEY_FIRST_OWN + field * FS_OWN_KEYS + (int)own);
+}
+
+/* FS_OWN_KEYS for a key of any other section. */
+static inline fs_own_key fs_own_key_of(fs_key key)
+{
+    return key >= FS_KEY_FIRST_OWN && key < FS_KEY_FIRST_MEASURE
+               ? (fs_own_key)((key - FS_KEY_FIRST_OWN) % FS_OWN_KEYS)
+               : FS_OWN_KEYS;
+}
+
+/* Of a declared field's section, by its name there; FS_OWN_KEYS if there is none. */
+fs_own_key fs_own_key_named(const char *name, fs_hint *hint);
 /* Takes any letter case, and 'center'. An unknown name is refused with the nearest known one. */
 fs_status fs_key_find(const char *name, fs_key *key, fs_error *error);
 
 typedef struct {
     double number; /* NaN for a word or text */
     int word;      /* index among the key's words, or -1; for a set of words, their bits */
-    bool varies;   /* it is a coefficient or a held wall that names a place, the time or a map */
+    bool varies;   /* it is a coefficient or a held wall that names a place, the time, a map or a
+                      field */
 } fs_value;
 
 enum { FS_LONGEST_LABEL = 40, FS_MOST_CONSTANTS = 64 };
@@ -121,7 +174,7 @@ enum { FS_WORD_NO_FLUX, FS_WORD_PERIODIC };
 enum { FS_WORD_STOP, FS_WORD_CONTINUE };
 enum { FS_WRITES_NPY = 1 << 1, FS_WRITES_VTK = 1 << 2 };
 
-/* `names` has the case's constants and maps. */
+/* `names` has the case's constants, maps and fields. */
 fs_status fs_key_parse(fs_key key, const char *text, const fs_scope *names, fs_value *value,
                        fs_error *error);
 static inline bool fs_key_is_outside(fs_key key)

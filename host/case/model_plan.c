@@ -1,24 +1,31 @@
 #include "case/model_plan.h"
 
 #include "case/field_keys.h"
+#include "case/field_plan.h"
 #include "model/terms.h"
 
 #include <string.h>
 
-static fs_field_texts texts_of(const fs_plan *plan, const fs_field_keys *keys)
+static fs_field_texts texts_of(const fs_plan *plan, int row)
 {
-    const char *motility = fs_plan_text(plan, keys->motility);
-    fs_field_texts texts = {.kappa = fs_plan_text(plan, keys->kappa),
-                            .diffusivity = fs_plan_text(plan, keys->diffusivity),
-                            .growth = fs_plan_text(plan, keys->growth),
-                            .capacity = fs_plan_text(plan, keys->capacity),
-                            .reaction = fs_plan_text(plan, keys->reaction),
+    const fs_field_keys keys = fs_keys_of_field(plan->settings, row);
+    const char *motility = fs_plan_text(plan, keys.motility);
+    fs_field_texts texts = {.kappa = fs_plan_text(plan, keys.kappa),
+                            .diffusivity = fs_plan_text(plan, keys.diffusivity),
+                            .growth = fs_plan_text(plan, keys.growth),
+                            .capacity = fs_plan_text(plan, keys.capacity),
+                            .reaction = fs_plan_text(plan, keys.reaction),
                             .motility =
                                 motility != NULL && strcmp(motility, "1") == 0 ? NULL : motility};
+    for (int k = 0; k < FS_FLOW_TERMS; ++k) {
+        texts.flows[k] = fs_plan_text(plan, (fs_key)((int)keys.attraction + k));
+    }
     for (fs_side side = 0; side < FS_SIDES; ++side) {
-        if (plan->problem.grid.walls[side] == FS_WALL_HELD) {
-            texts.walls[side] = fs_plan_text(plan, (fs_key)(FS_KEY_LEFT + side));
-        }
+        const fs_key key = (fs_key)(keys.left + side);
+        const bool is_held = keys.declaration != FS_KEYS
+                                 ? fs_plan_word(plan, key) < 0
+                                 : plan->problem.grid.walls[side] == FS_WALL_HELD;
+        texts.walls[side] = is_held ? fs_plan_text(plan, key) : NULL;
     }
     return texts;
 }
@@ -28,12 +35,13 @@ fs_status fs_plan_terms(fs_plan *plan, fs_error *error)
     fs_model *model = &plan->problem.model;
     fs_field_texts texts[FS_MOST_FIELDS];
     for (int row = 0; row < model->count; ++row) {
-        texts[row] = texts_of(plan, fs_keys_of_field(row));
+        texts[row] = texts_of(plan, row);
     }
     FS_TRY(fs_terms_read(model, texts, fs_plan_scope(plan, FS_NUMBER_SCOPE), plan->maps, error));
+    FS_TRY(fs_plan_check_fields(plan, error));
     FS_TRY(fs_terms_measure(&plan->problem, error));
     FS_FOR_EACH_FIELD (field, model) {
-        if (field->on_front >= field->capacity) {
+        if (!field->is_declared && field->on_front >= field->capacity) {
             return fs_case_refuse(plan->settings, FS_KEY_UF, error,
                                   "must be at least 0 and below %g, which is %s.capacity, not %g",
                                   field->capacity, field->section, field->on_front);
@@ -44,11 +52,19 @@ fs_status fs_plan_terms(fs_plan *plan, fs_error *error)
 
 fs_status fs_plan_require_uniform(const fs_plan *plan, const char *use, fs_error *error)
 {
+    const fs_key further = fs_plan_first_coupling(plan);
+    if (further != FS_KEYS) {
+        return fs_case_refuse(plan->settings, further, error,
+                              "%s cannot take this key; it is for u, and v, by diffusion and their "
+                              "own reactions alone",
+                              use);
+    }
     const fs_key key = fs_plan_first_varied(plan, FS_KEY_OUTSIDE_DENSITY);
     return key == FS_KEYS
                ? FS_OK
-               : fs_case_refuse(plan->settings, key, error,
-                                "depends on place or time, but %s needs a uniform model", use);
+               : fs_case_refuse(
+                     plan->settings, key, error,
+                     "depends on place or time, or on a field, but %s needs a uniform model", use);
 }
 
 fs_status fs_plan_model_keys(const fs_case *settings, fs_plan *plan, fs_error *error)
@@ -67,7 +83,7 @@ fs_status fs_plan_model_keys(const fs_case *settings, fs_plan *plan, fs_error *e
                                   "needs outside.kappa, which turns the second species on");
         }
     }
-    if (fs_plan_word(plan, FS_KEY_SHAPE) == FS_EVERYWHERE) {
+    if (fs_plan_word(plan, FS_KEY_SHAPE) == FS_NO_FRONT) {
         FS_TRY(has_outside
                    ? fs_case_refuse(plan->settings, FS_KEY_OUTSIDE_KAPPA, error,
                                     "shape = everywhere leaves no ground for a second species")
@@ -77,20 +93,8 @@ fs_status fs_plan_model_keys(const fs_case *settings, fs_plan *plan, fs_error *e
         return fs_case_refuse(plan->settings, FS_KEY_KAPPA, error, "is required (%s)",
                               fs_key_entry_of(FS_KEY_KAPPA)->help);
     }
-    fs_model *model = &plan->problem.model;
-    *model = (fs_model){.count = has_outside ? 2 : 1, .gamma = fs_plan_number(plan, FS_KEY_GAMMA)};
-    for (int k = 0; k < model->count; ++k) {
-        const fs_field_keys *keys = fs_keys_of_field(k);
-        model->fields[k] = (fs_field){keys->name,
-                                      keys->section,
-                                      keys->side,
-                                      .on_front = fs_plan_number(plan, FS_KEY_UF),
-                                      .kappa = fs_plan_number(plan, keys->kappa),
-                                      .diffusivity = fs_plan_number(plan, keys->diffusivity),
-                                      .growth = fs_plan_number(plan, keys->growth),
-                                      .capacity = fs_plan_number(plan, keys->capacity)};
-    }
-    return FS_OK;
+    FS_TRY(fs_case_columns(plan->settings, &plan->columns, error));
+    return fs_plan_fields(plan, error);
 }
 
 fs_status fs_plan_model(const fs_case *settings, fs_plan *plan, fs_error *error)
@@ -104,7 +108,7 @@ static bool has_varied_kappa(const fs_plan *plan)
 {
     bool has_any = false;
     for (int row = 0; row < plan->problem.model.count; ++row) {
-        has_any = has_any || fs_plan_varies(plan, fs_keys_of_field(row)->kappa);
+        has_any = has_any || fs_plan_varies(plan, fs_keys_of_field(plan->settings, row).kappa);
     }
     return has_any;
 }
@@ -116,8 +120,10 @@ fs_status fs_plan_tension(fs_plan *plan, fs_error *error)
         double weights[FS_MOST_FIELDS] = {0};
         for (int k = 0; k < model->count; ++k) {
             const fs_field *field = &model->fields[k];
-            weights[k] = fs_sign_of(field) * copysign(1, model->gamma) * field->kappa *
-                         fs_motility(field, field->on_front + 1e-12 * field->capacity);
+            weights[k] = field->is_declared
+                             ? 0
+                             : fs_sign_of(field) * copysign(1, model->gamma) * field->kappa *
+                                   fs_motility(field, field->on_front + 1e-12 * field->capacity);
         }
         return fs_limit_kappa(&plan->problem, weights, error);
     }
@@ -126,7 +132,7 @@ fs_status fs_plan_tension(fs_plan *plan, fs_error *error)
                : fs_case_refuse(plan->settings, FS_KEY_GAMMA, error,
                                 "with %s %c 0, this sign makes short waves grow like q^3, so the "
                                 "problem is ill-posed; set gamma = 0, or give it the other sign",
-                                model->count == 1 ? "kappa" : "kappa d - outside.kappa d",
+                                fs_rival_row(model) < 0 ? "kappa" : "kappa d - outside.kappa d",
                                 model->gamma > 0 ? '>' : '<');
 }
 
@@ -164,15 +170,15 @@ static fs_status plan_smoothing(fs_plan *plan, const fs_theory *theory, fs_error
 {
     fs_model *model = &plan->problem.model;
     const double asked = fs_plan_number(plan, FS_KEY_SMOOTHING);
-    const double rate = plan->shape == FS_EVERYWHERE ? 0 : short_wave_rate(plan, theory);
-    model->lacks_tension = plan->shape != FS_EVERYWHERE && fs_cubic_term(model) == 0;
+    const double rate = plan->shape == FS_NO_FRONT ? 0 : short_wave_rate(plan, theory);
+    model->lacks_tension = plan->shape != FS_NO_FRONT && fs_cubic_term(model) == 0;
     model->seems_ill_posed = model->lacks_tension && rate > 0;
     model->smoothing = !model->lacks_tension ? 0
                        : isnan(asked)        ? automatic_smoothing(plan, fabs(rate))
                                              : asked;
     if (asked > 0 && !model->seems_ill_posed) {
         fs_warn(&plan->warnings, "model.smoothing has no effect %s",
-                plan->shape == FS_EVERYWHERE
+                plan->shape == FS_NO_FRONT
                     ? "with shape = everywhere"
                     : "unless the front is ill-posed, as where it recedes with gamma = 0");
     }
@@ -188,6 +194,9 @@ static void warn_of_resolution(fs_plan *plan, const fs_theory *theory)
     double standing = INFINITY;
     double moving = INFINITY;
     FS_FOR_EACH_FIELD (field, model) {
+        if (field->is_immobile || field->terms->least_diffusivity == 0) {
+            continue;
+        }
         standing = fmin(standing,
                         sqrt(field->terms->least_diffusivity * field->diffusivity / field->growth));
         moving = fmin(moving, field->diffusivity / fabs(theory->speed));
@@ -210,7 +219,7 @@ fs_status fs_plan_front(fs_plan *plan, fs_error *error)
     fs_theory theory = plan->theory;
     if (plan->shape != FS_WAVE) {
         theory.speed = NAN;
-        const bool has_waves = plan->shape != FS_EVERYWHERE &&
+        const bool has_waves = plan->shape != FS_NO_FRONT && !model->is_coupled &&
                                fs_plan_first_varied(plan, FS_KEY_OUTSIDE_DENSITY) == FS_KEYS;
         if (has_waves && (may_recede || !fs_resolves(plan->problem.grid.spacing,
                                                      fs_problem_length(&plan->problem)))) {

@@ -13,6 +13,7 @@ void fs_case_pin(fs_case *settings, const char *name)
     if (fs_constant_name(name) == NULL && fs_case_find_key(settings, name, &key, NULL) == FS_OK) {
         settings->settings[key].is_pinned = settings->settings[key].text != NULL;
     }
+    fs_case_drop_empty_name(settings, FS_OK);
 }
 
 static fs_status restore_pinned(fs_case *laid, const fs_case *settings, fs_error *error)
@@ -25,7 +26,7 @@ static fs_status restore_pinned(fs_case *laid, const fs_case *settings, fs_error
             pinned.definitions[pinned.constant_count++] = settings->definitions[k];
         }
     }
-    for (fs_key key = 0; key < FS_KEYS_AND_MAPS; ++key) {
+    for (fs_key key = 0; key < FS_ALL_KEYS; ++key) {
         pinned.settings[key].text =
             settings->settings[key].is_pinned ? settings->settings[key].text : NULL;
     }

@@ -87,7 +87,7 @@ void fs_plan_warn_of_layer(fs_plan *plan, const char *when, const char *name, do
     fs_warn(&plan->warnings,
             "%sthe grid does not resolve the %s, %s = %.3g, so results are not "
             "accurate; domain.spacing = %.3g or less would",
-            when, plan->shape == FS_EVERYWHERE ? "layers of the density" : "layer behind the front",
+            when, plan->shape == FS_NO_FRONT ? "layers of the density" : "layer behind the front",
             name, layer, height / ceil(5 * height / layer));
 }
 
@@ -100,9 +100,9 @@ fs_status fs_plan_default(fs_plan *plan, fs_key key, const char *text, fs_error 
 
 double fs_plan_layer(const fs_plan *plan)
 {
-    double layer = INFINITY;
+    double layer = fs_problem_length(&plan->problem);
     FS_FOR_EACH_FIELD (field, &plan->problem.model) {
-        layer = fmin(layer, fs_field_length(&plan->problem.grid, field));
+        layer = fs_leads(field) ? fmin(layer, fs_field_length(&plan->problem.grid, field)) : layer;
     }
     return layer;
 }

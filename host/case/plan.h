@@ -3,7 +3,7 @@
 #define FS_PLAN_H
 
 #include "base/warnings.h"
-#include "case/case.h"
+#include "case/columns.h"
 #include "theory/stability.h"
 
 typedef struct {
@@ -14,6 +14,9 @@ typedef struct {
     fs_theory theory;          /* of a wave */
     double growth_rate, q_max; /* that it gives; NaN where there is none */
     double wavenumber;         /* of a wave's single ripple, or of its longest random one; else 0 */
+    fs_columns columns;
+    int panels[FS_MOST_FIELDS],
+        panel_count; /* the rows that frames show, in turn; a count of 0 puts all in one picture */
     fs_warnings warnings;
 } fs_plan;
 
@@ -61,7 +64,7 @@ static inline bool fs_resolves(double spacing, double layer)
     return spacing <= 0.5 * layer * (1 + 1e-9);
 }
 
-/* The thinnest of the fields' layers at the front. */
+/* The thinnest of the leading fields' layers at the front. */
 double fs_plan_layer(const fs_plan *plan);
 
 /* Whether a grid resolves the layers at the front, and the start's ripples and radius. */

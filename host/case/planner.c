@@ -3,6 +3,7 @@
 #include "base/system.h"
 #include "base/text.h"
 #include "case/field_keys.h"
+#include "case/field_plan.h"
 #include "case/map_plan.h"
 #include "case/mask_plan.h"
 #include "case/model_plan.h"
@@ -152,7 +153,7 @@ static fs_status check_frame_size(const fs_plan *plan, fs_error *error)
     }
     return fs_plan_number(plan, FS_KEY_FRAMES) == 0 ||
                    !isnan(fs_plan_number(plan, FS_KEY_FRAME_SIZE)) ||
-                   fs_frame_fits(grid->cells_x, grid->cells_y,
+                   fs_frame_fits(grid->cells_x, grid->cells_y, plan->panel_count,
                                  plan->maps == NULL ? plan->problem.model.count : 2)
                ? FS_OK
                : fs_case_refuse(plan->settings, FS_KEY_FRAME_SIZE, error,
@@ -166,10 +167,10 @@ static fs_status fill_densities(fs_plan *plan, fs_error *error)
 {
     const fs_model *model = &plan->problem.model;
     for (int k = 0; plan->shape != FS_WAVE && k < model->count; ++k) {
-        const fs_field_keys *keys = fs_keys_of_field(k);
-        FS_TRY(fs_plan_varies(plan, keys->capacity)
+        const fs_field_keys keys = fs_keys_of_field(plan->settings, k);
+        FS_TRY(fs_plan_varies(plan, keys.capacity)
                    ? FS_OK
-                   : fs_plan_default(plan, keys->density,
+                   : fs_plan_default(plan, keys.density,
                                      fs_number_text(model->fields[k].capacity / 2).text, error));
     }
     return FS_OK;
@@ -193,10 +194,12 @@ fs_status fs_plan_with_maps(const fs_case *settings, fs_maps *maps, fs_plan *pla
     plan->maps = fs_maps_share(maps);
     FS_TRY(maps == NULL ? fs_plan_maps(plan, error) : FS_OK);
     FS_TRY(fs_plan_terms(plan, error));
-    FS_TRY(plan->shape == FS_EVERYWHERE ? FS_OK : fs_plan_tension(plan, error));
+    FS_TRY(plan->shape == FS_NO_FRONT ? FS_OK : fs_plan_tension(plan, error));
     FS_TRY(fill_densities(plan, error));
     FS_TRY(plan->shape == FS_WAVE ? fs_plan_wave(plan, error) : check_lobes(plan, error));
+    FS_TRY(fs_plan_panels(plan, error));
     FS_TRY(check_frame_size(plan, error));
+    FS_TRY(fs_plan_measures(plan, error));
     FS_TRY(fs_plan_front(plan, error));
     return fs_terms_compile(&problem->model, error);
 }

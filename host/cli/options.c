@@ -158,8 +158,14 @@ void cli_print_help(const cli_command *command)
     }
     if (strcmp(command->name, "run") == 0) {
         puts("\nKeys:");
-        for (fs_key key = 0; key <= FS_KEYS; ++key) {
-            const fs_key_entry *entry = fs_key_entry_of(key < FS_KEYS ? key : FS_KEY_FIRST_MAP);
+        for (fs_key key = 0; key < FS_ALL_KEYS; ++key) {
+            const fs_key_entry *entry = fs_key_entry_of(key);
+            const bool is_first_own =
+                key >= FS_KEY_FIRST_OWN && key < FS_KEY_FIRST_OWN + FS_OWN_KEYS;
+            if (key >= FS_KEYS && !is_first_own && key != FS_KEY_FIRST_MAP &&
+                key != FS_KEY_FIRST_FIELD && key != FS_KEY_FIRST_MEASURE) {
+                continue;
+            }
             printf(entry->fallback == NULL ? "  %-29s%s\n" : "  %-29s%s (%s)\n", entry->name,
                    entry->help, entry->fallback);
         }

@@ -74,7 +74,7 @@ fs_status cli_open_device(const fs_device_request *choice, fs_device **device, f
     return FS_OK;
 }
 
-/* A constant or a map that is varied starts with its first value. */
+/* A name that is varied starts with its first value. */
 static fs_status assign(fs_case *settings, const cli_argument *argument, bool only_names,
                         fs_error *error)
 {
@@ -85,8 +85,7 @@ static fs_status assign(fs_case *settings, const cli_argument *argument, bool on
         return FS_OK;
     }
     fs_status status = fs_split_assignment(argument->value, key, sizeof key, &value, error);
-    if (status == FS_OK && only_names &&
-        (fs_constant_name(key) != NULL || fs_map_name(key) != NULL)) {
+    if (status == FS_OK && only_names && fs_key_gives_name(key)) {
         fs_case_set(settings, key, "1", NULL);
         fs_list list;
         if (fs_parse_list(value, &list, NULL) == FS_OK) {
@@ -102,7 +101,8 @@ static fs_status assign(fs_case *settings, const cli_argument *argument, bool on
     return cli_blame(argument->option, status, error);
 }
 
-/* The options' constants and maps are named first, so that the file and other options may use them.
+/* The options' constants, maps and fields are named first, so that the file and other options may
+ * use them.
  */
 fs_status cli_load_case(const cli_arguments *arguments, const char *path, fs_case **settings,
                         fs_error *error)

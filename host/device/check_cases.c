@@ -1,14 +1,16 @@
 #include "device/check_cases.h"
 
 #include "base/system.h"
-#include "model/terms.h"
+#include "model/measures.h"
 #include "solver/solver.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 const fs_check_use fs_check_uses[FS_CHECK_CASES] = {
     {FS_PLAIN_KERNELS, true},  {FS_GENERAL_KERNELS, true}, {FS_PLAIN_KERNELS, false},
-    {FS_PLAIN_KERNELS, false}, {FS_GENERAL_KERNELS, true}, {FS_PLAIN_KERNELS, false}};
+    {FS_PLAIN_KERNELS, false}, {FS_GENERAL_KERNELS, true}, {FS_GENERAL_KERNELS, false},
+    {FS_PLAIN_KERNELS, false}};
 
 static double front_place(const fs_grid *grid)
 {
@@ -33,19 +35,67 @@ static fs_status give_row(void *context, int j, double *phi, double *const *pote
     return FS_OK;
 }
 
-/* Case 0 is on three levels, which move with the front. Case 1 has two fields, with typed terms.
- * Cases 2 and 3 are too narrow to coarsen, for one work-group and for several. Case 4 has terms of
- * place. */
+#define UNIT_TERMS .diffusivity = "1", .growth = "1", .capacity = "1"
+#define DECLARED_TERMS .kappa = "0", .growth = "0", .capacity = "1"
+#define WAVE "(1 + sin(sqrt(x) + t)/4)"
+#define FIELD_U                                                                                    \
+    {                                                                                              \
+        "u", "model", FS_INSIDE, .on_front = 0.1                                                   \
+    }
+
+typedef struct {
+    int cells_x, cells_y, count;
+    fs_field fields[3];
+    fs_field_texts texts[3];
+    const char *measure;
+} check_case;
+
+static const check_case cases[FS_CHECK_CASES - 1] = {
+    /* On three levels, which move with the front. */
+    {200, 33, 1, {FIELD_U}, .texts = {{{"1"}, "-0.5", UNIT_TERMS}}},
+    /* A motility waves from one piece of its table to the next, so that a wrong look-up shows. */
+    {130,
+     16,
+     2,
+     {FIELD_U, {"v", "outside", FS_OUTSIDE, .on_front = 0.1}},
+     .texts =
+         {{{"1"}, "-0.5", UNIT_TERMS, .reaction = "u*(1 - u^2)", .motility = "1 + sin(60*u)/2"},
+          {{"1"}, "0.1", UNIT_TERMS, .motility = "0.5 + v"}}},
+    /* Too narrow to coarsen, for one work-group and for several. */
+    {60, 3, 1, {FIELD_U}, .texts = {{{"1"}, "-0.5", UNIT_TERMS}}},
+    {400, 3, 1, {FIELD_U}, .texts = {{{"1"}, "-0.5", UNIT_TERMS}}},
+    /* Terms of place. */
+    {200,
+     17,
+     1,
+     {FIELD_U},
+     .texts = {{{"1"}, "-0.5*" WAVE, WAVE, "1", "1", .reaction = "u*" WAVE}}},
+    /* Coupled fields: a stiff one that drifts, one that does not diffuse, and one everywhere. */
+    {200,
+     17,
+     3,
+     {FIELD_U,
+      {"s", "s", FS_INSIDE, .is_declared = true},
+      {"c", "c", FS_EVERYWHERE, .is_declared = true}},
+     {{{"1"},
+       "-0.5",
+       "0.5 + s",
+       "1",
+       "1",
+       .reaction = "u*((c > 0.9*u) - u)",
+       .flows = {"c", "0.3"}},
+      {DECLARED_TERMS, .diffusivity = "0", .reaction = "u - s"},
+      {{"1"}, DECLARED_TERMS, .diffusivity = "2", .reaction = "occupied - c"}},
+     "integral(u > 0.6) + at(c, 7.9, 0.3)"}};
+
 static fs_status make_problem(int which, fs_problem *problem, fs_error *error)
 {
-    static const int cells[][2] = {{200, 33}, {130, 16}, {60, 3}, {400, 3}, {200, 17}};
+    static const fs_constant column = {"measure", 0};
+    const check_case *chosen = &cases[which];
     *problem =
-        (fs_problem){.model = {{{"u", "model", FS_INSIDE, .on_front = 0.1},
-                                {"v", "outside", FS_OUTSIDE, .on_front = 0.1}},
-                               .count = which == 1 ? 2 : 1,
-                               .gamma = 0.1},
-                     .grid = {cells[which][0],
-                              cells[which][1],
+        (fs_problem){.model = {.count = chosen->count, .gamma = 0.1},
+                     .grid = {chosen->cells_x,
+                              chosen->cells_y,
                               0.05,
                               {FS_WALL_HELD, FS_WALL_NO_FLUX, FS_WALL_PERIODIC, FS_WALL_PERIODIC}},
                      .most_uniform = 2,
@@ -53,22 +103,16 @@ static fs_status make_problem(int which, fs_problem *problem, fs_error *error)
                      .follows = which == 0,
                      .home = 7.5,
                      .first_step = 0.02,
-                     .imbalance = which == 1};
-    /* A motility waves from one piece of its table to the next, so that a wrong look-up shows. */
-    const fs_field_texts plain = {{"1"}, "-0.5", "1", "1", "1", NULL, NULL};
-    const fs_field_texts typed[] = {
-        {{"1"}, "-0.5", "1", "1", "1", "u*(1 - u^2)", "1 + sin(60*u)/2"},
-        {{"1"}, "0.1", "1", "1", "1", NULL, "0.5 + v"}};
-#define WAVE "(1 + sin(sqrt(x) + t)/4)"
-    const fs_field_texts varied = {{"1"}, "-0.5*" WAVE, WAVE, "1", "1", "u*" WAVE, NULL};
+                     .imbalance = chosen->count > 1};
+    memcpy(problem->model.fields, chosen->fields, sizeof chosen->fields);
     fs_warnings warnings = {0};
-    FS_TRY(fs_terms_read(&problem->model,
-                         which == 1   ? typed
-                         : which == 4 ? &varied
-                                      : &plain,
-                         FS_NUMBER_SCOPE, NULL, error));
+    int blamed = 0;
+    FS_TRY(fs_terms_read(&problem->model, chosen->texts, FS_NUMBER_SCOPE, NULL, error));
     FS_TRY(fs_terms_measure(problem, error));
     FS_TRY(fs_terms_tabulate(&problem->model, &warnings, error));
+    FS_TRY(chosen->measure == NULL ? FS_OK
+                                   : fs_measures_read(&problem->model, &chosen->measure, 1,
+                                                      FS_NUMBER_SCOPE, &column, 1, &blamed, error));
     return fs_terms_compile(&problem->model, error);
 }
 
@@ -91,8 +135,12 @@ static fs_status run_solver(fs_solver *solver, fs_problem *problem, double shade
         *rest++ = pixels[k] * shade_size;
     }
     *rest++ = fs_solver_current(solver)->pace.cell_wavenumber;
-    *rest = fs_solver_current(solver)->fields->mass / fs_solver_current(solver)->area;
-    return FS_OK;
+    FS_FOR_EACH_FIELD (field, &problem->model) {
+        *rest++ = fs_solver_current(solver)->fields[field - problem->model.fields].mass /
+                  fs_solver_current(solver)->area;
+    }
+    return problem->model.terms->measures.count > 0 ? fs_solver_take_measures(solver, rest, error)
+                                                    : FS_OK;
 }
 
 static fs_status run_yardsticks(fs_device *device, fs_real_buffer *pair, double *values,

@@ -119,18 +119,15 @@ static void draw_colour_bar(cairo_t *canvas, const fs_frame *frame, int field, d
                             double top, double bottom)
 {
     const fs_scale across = {.from = left, .to = left + 22};
-    const bool is_map = field == frame->field_count;
-    const fs_range range =
-        is_map ? range_of_map(frame->map) : (fs_range){frame->low, frame->high[field]};
+    const bool is_map = field == frame->layer_count;
+    const fs_range range = is_map ? range_of_map(frame->map)
+                                  : (fs_range){frame->layers[field].low, frame->layers[field].high};
+    const bool is_density = !is_map && !frame->layers[field].field->is_declared;
     char label[48];
-    fs_format(label, sizeof label, "density %s", is_map ? "" : frame->fields[field].name);
-    const fs_scale density = {range.low,
-                              range.high,
-                              bottom,
-                              top,
-                              false,
-                              is_map ? frame->map_name : label,
-                              is_map ? "" : frame->density_unit};
+    fs_format(label, sizeof label, "%s%s", is_density ? "density " : "",
+              is_map ? frame->map_name : frame->layers[field].field->name);
+    const fs_scale density = {
+        range.low, range.high, bottom, top, false, label, is_density ? frame->density_unit : ""};
     for (int k = 0; k < FS_SHADES; ++k) {
         const double height = (bottom - top) / FS_SHADES;
         cairo_rectangle(canvas, left, top + k * height, across.to - left,
@@ -153,11 +150,30 @@ static double scale_of(int columns, int rows)
     return fmax(fmax(columns, rows) / 800, 0.6);
 }
 
-bool fs_frame_fits(int columns, int rows, int colour_bars)
+/* The panels in a row that bring the page nearest to the shape of a screen. */
+static int panels_across(int panels, double aspect)
+{
+    int best = 1;
+    double least = INFINITY;
+    for (int across = 1; across <= panels; ++across) {
+        const int down = (panels + across - 1) / across;
+        const double misfit =
+            fabs(log(aspect * across / down / 1.6)) + 0.5 * (across * down - panels);
+        best = misfit < least ? across : best;
+        least = fmin(least, misfit);
+    }
+    return best;
+}
+
+bool fs_frame_fits(int columns, int rows, int panels, int colour_bars)
 {
     const double cairo_limit = 32766;
-    return fmax(columns + (LEFT + colour_bars * RIGHT) * scale_of(columns, rows),
-                rows + (TOP + BOTTOM) * scale_of(columns, rows)) <= cairo_limit;
+    const double scale = scale_of(columns, rows);
+    const double width = fmax(columns, LEAST_WIDTH * scale) +
+                         (LEFT + (panels > 0 ? 1 : colour_bars) * RIGHT) * scale;
+    const double height = fmax(rows, LEAST_HEIGHT * scale) + (TOP + BOTTOM) * scale;
+    const int across = panels_across(panels, width / height);
+    return fmax(across * width, ceil(fmax(panels, 1) / across) * height) <= cairo_limit;
 }
 
 /* With as many digits in every frame of a run. */
@@ -188,7 +204,7 @@ static page_layout lay_out(const fs_frame *frame)
     const double height = fmax(frame->rows / scale, LEAST_HEIGHT);
     const int left = (int)((LEFT + width / 2) * scale) - frame->columns / 2;
     const int top = (int)((TOP + height / 2) * scale) - frame->rows / 2;
-    const int bars = frame->field_count + (frame->map != NULL);
+    const int bars = frame->layer_count + (frame->map != NULL);
     return (page_layout){scale,
                          width,
                          height,
@@ -225,7 +241,7 @@ fs_status fs_legend_create(const fs_frame *frame, fs_legend **created, fs_error 
         draw_colour_bar(canvas, frame, bar, page.x.to + 22 + bar * RIGHT, TOP, TOP + page.height);
     }
     cairo_surface_flush(cairo_get_target(canvas));
-    for (int field = 0; field < frame->field_count; ++field) {
+    for (int field = 0; field < frame->layer_count; ++field) {
         for (int k = 0; k <= FS_SHADES; ++k) {
             legend->colours[field][k] =
                 k < FS_SHADES ? shade_of(frame, field, k / (FS_SHADES - 1.0)) : FS_VACANT;
@@ -245,43 +261,96 @@ void fs_legend_free(fs_legend *legend)
     free(legend);
 }
 
-/* Each pixel once: paper, the density or the legend. */
-static void paint_page(cairo_t *canvas, const fs_frame *frame, const page_layout *page)
+/* Each pixel once: paper, the field or the legend. `pixels` is the panel's first, on a wider page.
+ */
+static void paint_panel(uint32_t *pixels, int pitch, const fs_frame *frame, const page_layout *page)
 {
-    uint32_t *pixels = fs_canvas_pixels(canvas);
     const uint32_t *legend = fs_canvas_pixels(frame->legend->canvas);
     const size_t right = (size_t)page->left + (size_t)frame->columns;
     const size_t rest = (size_t)page->page_width - right;
-    for (int y = 0; pixels != NULL && y < page->page_height;
-         ++y, pixels += page->page_width, legend += rest) {
+    for (int y = 0; y < page->page_height; ++y, pixels += pitch, legend += rest) {
         const bool meets_domain = y >= page->top && y < page->top + frame->rows;
         fs_fill_with_paper(pixels, meets_domain ? (size_t)page->left : right);
-        for (int field = 0; meets_domain && field < frame->field_count; ++field) {
+        for (int field = 0; meets_domain && field < frame->layer_count; ++field) {
             paint_row(frame, field, frame->legend->colours[field], y - page->top,
                       pixels + page->left);
         }
         memcpy(pixels + right, legend, rest * sizeof *pixels);
     }
-    cairo_surface_mark_dirty(cairo_get_target(canvas));
+}
+
+static void draw_lines(cairo_t *canvas, const fs_frame *frame, const page_layout *page)
+{
+    if (frame->levels != NULL) {
+        /* Dark on light, to show on any colour. */
+        draw_curves(canvas, frame->levels, &page->x, &page->y, 0xFFFFFF, 2);
+        draw_curves(canvas, frame->levels, &page->x, &page->y, FS_INK, 0.9);
+    }
+    draw_curves(canvas, frame->front, &page->x, &page->y, FS_FRONT, 2.4);
+    fs_draw_scale(canvas, &page->x, FS_EDGE_BOTTOM, page->y.from, page->y.from);
+    fs_draw_scale(canvas, &page->y, FS_EDGE_LEFT, page->x.from, page->x.from);
+    fs_draw_box(canvas, &page->x, &page->y);
+}
+
+static fs_frame panel_of(const fs_frame *frame, int index)
+{
+    fs_frame panel = *frame;
+    if (frame->has_panels) {
+        panel.layers[0] = frame->layers[index];
+        panel.layer_count = 1;
+        panel.shades += (size_t)index * (size_t)frame->columns * (size_t)frame->rows;
+    }
+    return panel;
+}
+
+static fs_status draw_panel(cairo_t *canvas, fs_frame panel, int across, div_t place,
+                            fs_error *error)
+{
+    const page_layout page = lay_out(&panel);
+    fs_legend *legend = NULL;
+    const fs_status status =
+        panel.legend == NULL ? fs_legend_create(&panel, &legend, error) : FS_OK;
+    panel.legend = panel.legend == NULL ? legend : panel.legend;
+    uint32_t *pixels = fs_canvas_pixels(canvas);
+    if (status == FS_OK && pixels != NULL) {
+        const size_t first =
+            ((size_t)place.quot * (size_t)page.page_height * (size_t)across + (size_t)place.rem) *
+            (size_t)page.page_width;
+        cairo_surface_flush(cairo_get_target(canvas));
+        paint_panel(pixels + first, across * page.page_width, &panel, &page);
+        cairo_surface_mark_dirty(cairo_get_target(canvas));
+        cairo_save(canvas);
+        cairo_translate(canvas, place.rem * page.page_width / page.scale,
+                        place.quot * page.page_height / page.scale);
+        draw_lines(canvas, &panel, &page);
+        cairo_restore(canvas);
+    }
+    fs_legend_free(legend);
+    return status;
 }
 
 fs_status fs_frame_write(const fs_frame *frame, const char *path, fs_error *error)
 {
-    const page_layout page = lay_out(frame);
-    const fs_scale x = page.x;
-    const fs_scale y = page.y;
-    const double right = LEFT + page.width + page.bars * RIGHT;
-    cairo_t *canvas = fs_canvas_create(page.page_width, page.page_height, page.scale);
-    paint_page(canvas, frame, &page);
-    if (frame->levels != NULL) {
-        /* Dark on light, to show on any colour. */
-        draw_curves(canvas, frame->levels, &x, &y, 0xFFFFFF, 2);
-        draw_curves(canvas, frame->levels, &x, &y, FS_INK, 0.9);
+    const int count = frame->has_panels ? frame->layer_count : 1;
+    const fs_frame first = panel_of(frame, 0);
+    const page_layout page = lay_out(&first);
+    const int across = panels_across(count, (double)page.page_width / page.page_height);
+    const int down = (count + across - 1) / across;
+    cairo_t *canvas =
+        fs_canvas_create(across * page.page_width, down * page.page_height, page.scale);
+    if (across * down > count) {
+        fs_canvas_clear(canvas);
     }
-    draw_curves(canvas, frame->front, &x, &y, FS_FRONT, 2.4);
-    fs_draw_scale(canvas, &x, FS_EDGE_BOTTOM, y.from, y.from);
-    fs_draw_scale(canvas, &y, FS_EDGE_LEFT, x.from, x.from);
-    fs_draw_box(canvas, &x, &y);
+    for (int k = 0; k < count; ++k) {
+        const fs_status status =
+            draw_panel(canvas, panel_of(frame, k), across, div(k, across), error);
+        if (status != FS_OK) {
+            cairo_destroy(canvas);
+            return status;
+        }
+    }
+    const double right =
+        (across - 1) * page.page_width / page.scale + LEFT + page.width + page.bars * RIGHT;
     char time[96];
     write_time(frame, time, sizeof time);
     fs_draw_title(canvas, LEFT, TOP - 28, right - LEFT - 60 - fs_text_width(canvas, 24, time),

@@ -149,7 +149,13 @@ static double page_width(const fs_plot *plot, double plot_right)
     return width;
 }
 
-static fs_status draw_plot(const fs_plot *plot, const char *path, fs_error *error)
+/* Where a plot's axes lie on its page. */
+typedef struct {
+    fs_scale x, y;
+    double width, height;
+} plot_page;
+
+static plot_page lay_out(const fs_plot *plot)
 {
     fs_scale x = fit_scale(plot, 0);
     fs_scale y = fit_scale(plot, 1);
@@ -164,28 +170,64 @@ static fs_status draw_plot(const fs_plot *plot, const char *path, fs_error *erro
     x.to = LEFT + width;
     y.to = TOP;
     y.from = TOP + height;
-    const double page_height = fmax(y.from + BOTTOM, 440);
-    cairo_t *canvas = fs_canvas_create((int)page_width(plot, x.to), (int)page_height, 1);
-    fs_canvas_clear(canvas);
+    return (plot_page){x, y, floor(page_width(plot, x.to)), fmax(y.from + BOTTOM, 440)};
+}
+
+static void draw_plot(cairo_t *canvas, const fs_plot *plot)
+{
+    const plot_page page = lay_out(plot);
+    const fs_scale x = page.x;
+    const fs_scale y = page.y;
     fs_draw_text(canvas, LEFT, TOP - 28, 0, 20, plot->title);
     fs_draw_scale(canvas, &x, FS_EDGE_BOTTOM, y.from, y.to);
     fs_draw_scale(canvas, &y, FS_EDGE_LEFT, x.from, x.to);
     fs_draw_box(canvas, &x, &y);
-    draw_legend(canvas, plot, x.to + 24, page_height - 2 * LEGEND_ROW);
-    cairo_rectangle(canvas, x.from, y.to, width, height);
+    draw_legend(canvas, plot, x.to + 24, page.height - 2 * LEGEND_ROW);
+    cairo_rectangle(canvas, x.from, y.to, x.to - x.from, y.from - y.to);
     cairo_clip(canvas);
     for (size_t k = 0; k < plot->curve_count; ++k) {
         draw_curve(canvas, plot, k, &x, &y);
     }
+}
+
+static fs_status draw_plots(const fs_plot *plots, int count, const char *path, fs_error *error)
+{
+    double width = 0;
+    double height = 0;
+    for (const fs_plot *plot = plots; plot < plots + count; ++plot) {
+        if (plot->out_of_memory) {
+            return FS_OUT_OF_MEMORY(error);
+        }
+        const plot_page page = lay_out(plot);
+        width = fmax(width, page.width);
+        height = fmax(height, page.height);
+    }
+    const int columns = (int)ceil(sqrt(count));
+    const int rows = (count + columns - 1) / columns;
+    cairo_t *canvas = fs_canvas_create(columns * (int)width, rows * (int)height, 1);
+    fs_canvas_clear(canvas);
+    for (int k = 0; k < count; ++k) {
+        const div_t place = div(k, columns);
+        cairo_save(canvas);
+        cairo_translate(canvas, place.rem * width, place.quot * height);
+        draw_plot(canvas, &plots[k]);
+        cairo_restore(canvas);
+    }
     return fs_canvas_finish(canvas, path, error);
+}
+
+fs_status fs_plots_write(fs_plot *plots, int count, const char *path, fs_error *error)
+{
+    const fs_status status = draw_plots(plots, count, path, error);
+    for (int k = 0; k < count; ++k) {
+        fs_plot_free(&plots[k]);
+    }
+    return status;
 }
 
 fs_status fs_plot_write(fs_plot *plot, const char *path, fs_error *error)
 {
-    const fs_status status =
-        plot->out_of_memory ? FS_OUT_OF_MEMORY(error) : draw_plot(plot, path, error);
-    fs_plot_free(plot);
-    return status;
+    return fs_plots_write(plot, 1, path, error);
 }
 
 void fs_plot_front(fs_plot *plot, const fs_front *front)

@@ -41,6 +41,8 @@ void fs_plot_front(fs_plot *plot, const fs_front *front);
 /* Writes a PNG file, and frees what the plot holds. */
 fs_status fs_plot_write(fs_plot *plot, const char *path, fs_error *error);
 
+/* The same for several, side by side and in rows. */
+fs_status fs_plots_write(fs_plot *plots, int count, const char *path, fs_error *error);
 /* For a plot that may not have been written. */
 void fs_plot_free(fs_plot *plot);
 

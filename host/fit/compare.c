@@ -40,11 +40,12 @@ fs_status fs_probe_begin(const fs_setup *setup, fs_simulation *simulation, fs_pr
     return FS_OK;
 }
 
-double fs_probe_value(const fs_probe *probe, fs_kind kind)
+double fs_probe_value(const fs_probe *probe, const double *row, fs_kind kind)
 {
-    double row[FS_SERIES_COLUMNS];
-    fs_series_row(&probe->simulation->plan.problem.model,
-                  fs_solver_current(probe->simulation->solver), row);
+    if (kind >= FS_FIRST_OWN_DATA) {
+        const int column = (int)kind - FS_FIRST_OWN_DATA + FS_SERIES_COLUMNS;
+        return column < probe->simulation->plan.columns.count ? row[column] : NAN;
+    }
     const fs_grid *grid = &probe->simulation->plan.problem.grid;
     const bool has_front = fs_solver_current(probe->simulation->solver)->front_points > 0;
     const double vacant = has_front || row[FS_SERIES_AREA] == 0
@@ -103,11 +104,15 @@ fs_status fs_probe_compare(fs_probe *probe, const fs_target *target, double *res
 {
     const fs_datum *datum = target->datum;
     if (fs_is_series(datum->kind)) {
-        *residuals = fs_probe_value(probe, datum->kind) - datum->value;
+        const fs_plan *plan = &probe->simulation->plan;
+        double row[FS_MOST_COLUMNS];
+        FS_TRY(fs_measured_row(plan, probe->simulation->solver, row, error));
+        *residuals = fs_probe_value(probe, row, datum->kind) - datum->value;
         return isfinite(*residuals)
                    ? FS_OK
-                   : FS_FAIL(error, "%sthe run has no %s then, since its front has gone",
-                             datum->origin, fs_kind_name(datum->kind));
+                   : FS_FAIL(error, "%sthe run has no %s then%s", datum->origin,
+                             fs_kind_name(&plan->columns, datum->kind),
+                             datum->kind < FS_FIRST_OWN_DATA ? ", since its front has gone" : "");
     }
     if (datum->kind == FS_PROFILE_DATA) {
         return compare_profile(probe, target, residuals, error);

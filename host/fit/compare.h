@@ -18,7 +18,7 @@ fs_status fs_probe_begin(const fs_setup *setup, fs_simulation *simulation, fs_pr
 void fs_probe_free(fs_probe *probe);
 
 /* Of a kind that is a series; NaN where the run has none. */
-double fs_probe_value(const fs_probe *probe, fs_kind kind);
+double fs_probe_value(const fs_probe *probe, const double *row, fs_kind kind);
 /* The mean over y at each column of the lattice, as the target would measure it. It lasts until the
  * next call. */
 fs_status fs_probe_profile(fs_probe *probe, const fs_target *target, const double **means,

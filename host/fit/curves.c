@@ -25,9 +25,12 @@ static void make_forecast(fs_fitting *fit, const fs_setup *setup, const fs_place
     for (int m = 0; m < TIMES; ++m) {
         ahead->t[m] = end * pow(m / (TIMES - 1.0), 1.5); /* a start is quick */
         is_sound = is_sound && fs_trial_advance(fit, &probe, 0, ahead->t[m], NULL) == FS_OK;
+        double row[FS_MOST_COLUMNS];
+        is_sound = is_sound && fs_measured_row(&probe.simulation->plan, probe.simulation->solver,
+                                               row, NULL) == FS_OK;
         for (fs_kind kind = 0; kind < FS_DATA_KINDS; ++kind) {
             ahead->values[kind][m] =
-                is_sound && fs_is_series(kind) ? fs_probe_value(&probe, kind) : NAN;
+                is_sound && fs_is_series(kind) ? fs_probe_value(&probe, row, kind) : NAN;
         }
     }
     fs_probe_free(&probe);
@@ -124,7 +127,7 @@ static fs_status finish_plot(const fs_targets *targets, fs_kind kind, const fs_p
                               : (fs_label){""};
     fs_format(plot->title, sizeof plot->title, "The data and the fit");
     plot->x = (fs_plot_axis){.label = "t", .unit = fs_unit(plan, FS_KEY_TIME_UNIT)};
-    plot->y = (fs_plot_axis){.label = fs_kind_name(kind), .unit = unit.text};
+    plot->y = (fs_plot_axis){.label = fs_kind_name(&targets->columns, kind), .unit = unit.text};
     for (int experiment = 0; experiment < targets->experiment_count; ++experiment) {
         fs_plot_begin(plot, FS_DOTS, colour_of(targets, experiment), "%s",
                       targets->experiment_count == 1 ? "observed"
@@ -136,7 +139,8 @@ static fs_status finish_plot(const fs_targets *targets, fs_kind kind, const fs_p
             }
         }
     }
-    return fs_plot_write(plot, fs_path_in(folder, "fit_%s.png", fs_kind_name(kind)).text, error);
+    return fs_plot_write(
+        plot, fs_path_in(folder, "fit_%s.png", fs_kind_name(&targets->columns, kind)).text, error);
 }
 
 fs_status fs_draw_curves(fs_fitting *fit, const fs_findings *found, const fs_plan *plan,

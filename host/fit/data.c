@@ -7,12 +7,21 @@
 #include <stdlib.h>
 #include <string.h>
 
-const char *fs_kind_name(fs_kind kind)
+const char *fs_kind_name(const fs_columns *columns, fs_kind kind)
 {
-    return kind == FS_MASK_DATA                                 ? "file"
+    return kind >= FS_FIRST_OWN_DATA
+               ? columns->names[kind - FS_FIRST_OWN_DATA + FS_SERIES_COLUMNS].name
+           : kind == FS_MASK_DATA                               ? "file"
            : kind == FS_DENSITY_DATA || kind == FS_PROFILE_DATA ? "density"
            : kind == FS_RADIUS_DATA                             ? "radius"
                                                                 : fs_series_names[kind];
+}
+
+fs_kind fs_own_kind(const fs_columns *columns, const char *name)
+{
+    const int column = columns == NULL ? -1 : fs_column_named(columns, name);
+    return column < FS_SERIES_COLUMNS ? FS_DATA_KINDS
+                                      : (fs_kind)(FS_FIRST_OWN_DATA + column - FS_SERIES_COLUMNS);
 }
 
 fs_status fs_data_create(fs_data **created, fs_error *error)
@@ -36,6 +45,16 @@ void fs_data_free(fs_data *data)
         for (size_t k = 0; k < data->count; ++k) {
             free_datum(&data->items[k]);
         }
+        for (const fs_sheet *sheet = data->sheets; sheet < data->sheets + data->sheet_count;
+             ++sheet) {
+            for (size_t k = 0; k < sheet->array_count; ++k) {
+                fs_held_release(sheet->arrays[k]);
+            }
+            fs_held_release(sheet->content);
+            free(sheet->arrays);
+            free(sheet->path);
+        }
+        free(data->sheets);
         free(data->items);
         free(data);
     }
@@ -66,28 +85,26 @@ fs_status fs_data_insert(fs_data *data, const fs_datum *datum, fs_error *error)
 static fs_status add_cell(fs_data *data, double t, const char *column, const char *text,
                           fs_held *held, fs_error *error)
 {
-    const char *names[FS_DATA_KINDS];
-    for (fs_kind kind = 0; kind < FS_DATA_KINDS; ++kind) {
-        names[kind] = fs_kind_name(kind);
+    fs_kind kind = 0;
+    while (kind < FS_FIRST_OWN_DATA && !fs_same_word(column, fs_kind_name(NULL, kind))) {
+        ++kind;
     }
-    const int index = fs_word_index(column, names, FS_DATA_KINDS);
-    if (index < 0) {
-        return FS_REFUSE(error, "unknown column '%.80s'; %s", column,
-                         fs_hint_for(column, names, FS_DATA_KINDS).text);
-    }
-    char origin[96];
+    const bool is_usual = kind < FS_FIRST_OWN_DATA;
+    char origin[160];
     fs_path path;
-    fs_format(origin, sizeof origin, "%s at t = %g: ", names[index], t);
-    fs_format(path.text, sizeof path.text, "%s", text);
+    fs_format(origin, sizeof origin,
+              "%.80s at t = %g: ", is_usual ? fs_kind_name(NULL, kind) : column, t);
+    fs_format(path.text, sizeof path.text, "%s", is_usual ? text : column);
     fs_datum datum = {.t = t,
-                      .kind = (fs_kind)index,
+                      .kind = is_usual ? kind : FS_DATA_KINDS,
                       .value = NAN,
                       .path = path.text,
                       .held = held,
                       .plane.page = 1,
                       .origin = origin};
-    if (fs_is_series(datum.kind) && fs_parse_number(text, &datum.value, NULL) != FS_OK) {
-        return FS_REFUSE(error, "%s'%.80s' is not a number", origin, text);
+    if ((!is_usual || fs_is_series(kind)) && fs_parse_number(text, &datum.value, NULL) != FS_OK) {
+        return FS_REFUSE(error, "%s'%.80s' is not a number%s", origin, text,
+                         is_usual ? "" : ", and only the columns 'file' and 'density' take images");
     }
     return fs_data_insert(data, &datum, error);
 }

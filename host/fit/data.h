@@ -14,17 +14,21 @@ typedef enum {
     FS_DENSITY_DATA,
     FS_RADIUS_DATA = FS_SERIES_BALANCE,
     FS_PROFILE_DATA,
-    FS_DATA_KINDS
+    FS_FIRST_OWN_DATA, /* the columns that the case adds to the series, in their order */
+    FS_DATA_KINDS = FS_FIRST_OWN_DATA + FS_MOST_COLUMNS - FS_SERIES_COLUMNS
 } fs_kind;
 _Static_assert(FS_DENSITY_DATA + 1 == FS_SERIES_AREA, "images take the places of t and dt");
 
-/* That of its column, which for a profile is the density's. */
-const char *fs_kind_name(fs_kind kind);
+/* That of its column, which for a profile is the density's. Only a case's own kinds need `columns`.
+ */
+const char *fs_kind_name(const fs_columns *columns, fs_kind kind);
+/* The case's own kind with that name, or FS_DATA_KINDS. `columns` may be NULL. */
+fs_kind fs_own_kind(const fs_columns *columns, const char *name);
 
 /* Whether it is one number at a time. */
 static inline bool fs_is_series(fs_kind kind)
 {
-    return kind > FS_DENSITY_DATA && kind <= FS_RADIUS_DATA;
+    return kind > FS_DENSITY_DATA && kind != FS_PROFILE_DATA && kind < FS_DATA_KINDS;
 }
 
 enum { FS_LONGEST_EXPERIMENT = 80 };
@@ -43,13 +47,28 @@ typedef struct {
     int experiment_index;         /* once a fit has named them all */
 } fs_datum;
 
-/* In the order given. */
+/* A table as it was given, with the arrays that its cells "@0", "@1", ... stand for. */
+typedef struct {
+    char *path;
+    fs_held *content, **arrays;
+    size_t array_count;
+    size_t first, end; /* its data */
+    bool is_sound;     /* or else it was refused, and does not count */
+} fs_sheet;
+
+/* In the order given. Which columns a table has depends on the case, so its text is kept. A cell of
+ * an unknown column has the kind FS_DATA_KINDS, and that name as its path. */
 struct fs_data {
     fs_datum *items;
     size_t count, capacity;
+    fs_sheet *sheets;
+    size_t sheet_count, sheet_capacity;
     fs_warnings warnings;
 };
 
+/* The data as a case with those columns reads them. Free them whatever the status. */
+fs_status fs_data_for(const fs_data *given, const fs_columns *columns, fs_data **read,
+                      fs_error *error);
 /* Adds a copy. */
 fs_status fs_data_insert(fs_data *data, const fs_datum *datum, fs_error *error);
 

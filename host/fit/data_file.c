@@ -1,4 +1,5 @@
 /* Reads observations from the rows of a CSV table. */
+#include "base/system.h"
 #include "base/text.h"
 #include "fit/layout.h"
 #include "io/decode.h"
@@ -10,8 +11,7 @@ typedef struct {
     const char *path;
     const fs_csv *table;
     fs_layout layout;
-    const void *const *arrays; /* that the cells "@0", "@1", ... stand for */
-    const size_t *sizes;
+    fs_held *const *arrays; /* that the cells "@0", "@1", ... stand for */
     size_t array_count;
     fs_data *data;
 } sheet;
@@ -92,14 +92,12 @@ static fs_status add_image(const sheet *file, const char *cell, fs_datum datum, 
     const size_t index = is_index ? strtoul(cell + 1, NULL, 10) : file->array_count;
     fs_path path = {"the array"};
     if (index < file->array_count) {
-        FS_TRY(fs_held_create(file->arrays[index], file->sizes[index], &datum.held, error));
+        datum.held = file->arrays[index];
     } else {
         path = path_in(file, cell);
     }
     datum.path = path.text;
-    const fs_status status = fs_data_insert(file->data, &datum, error);
-    fs_held_release(datum.held);
-    return status;
+    return fs_data_insert(file->data, &datum, error);
 }
 
 static fs_status read_place(const sheet *file, const fs_csv_line *row, fs_datum *datum,
@@ -235,21 +233,25 @@ static fs_status read_rows(const sheet *file, fs_error *error)
                            fs_columns_of(file->layout.header).text);
 }
 
-static fs_status read_sheet(sheet file, const fs_bytes *content, fs_error *error)
+/* Without the case's `series`, a table that may need them is left unread. */
+static fs_status read_sheet(fs_data *data, fs_sheet *given, const fs_columns *series,
+                            fs_error *error)
 {
     fs_csv table = {0};
-    file.table = &table;
+    sheet file = {given->path, &table, .arrays = given->arrays, .array_count = given->array_count,
+                  .data = data};
+    const fs_bytes content = fs_held_bytes(given->content);
     const bool is_workbook =
         fs_has_extension(file.path, ".xlsx") || fs_has_extension(file.path, ".xls");
-    fs_status status = is_workbook && !fs_starts_as_text(content->bytes, content->size)
+    fs_status status = is_workbook && !fs_starts_as_text(content.bytes, content.size)
                            ? FS_REFUSE(error, "export the sheet as CSV")
-                           : fs_csv_parse(content, &table, error);
-    if (status == FS_OK) {
-        status = fs_layout_of(&table, file.path, &file.layout, &file.data->warnings, error);
+                           : fs_csv_parse(&content, &table, error);
+    given->first = data->count;
+    if (status == FS_OK && (series != NULL || !fs_awaits_case(&table))) {
+        status = fs_layout_of(&table, file.path, series, &file.layout, &data->warnings, error);
+        status = status == FS_OK ? read_rows(&file, error) : status;
     }
-    if (status == FS_OK) {
-        status = read_rows(&file, error);
-    }
+    given->end = data->count;
     if (status != FS_OK) {
         fs_error_prefix(error, "%s: ", file.path);
     }
@@ -258,11 +260,33 @@ static fs_status read_sheet(sheet file, const fs_bytes *content, fs_error *error
     return status;
 }
 
+static fs_status add_sheet(fs_data *data, const char *path, fs_bytes content,
+                           const void *const *npys, const size_t *sizes, size_t count,
+                           fs_error *error)
+{
+    FS_TRY(fs_reserve(&data->sheets, &data->sheet_capacity, data->sheet_count + 1,
+                      sizeof *data->sheets, error));
+    fs_sheet *given = &data->sheets[data->sheet_count++];
+    *given = (fs_sheet){strdup(path), .arrays = calloc(count + 1, sizeof(fs_held *)),
+                        .first = data->count, .end = data->count};
+    if (given->path == NULL || given->arrays == NULL) {
+        return FS_OUT_OF_MEMORY(error);
+    }
+    for (; given->array_count < count; ++given->array_count) {
+        FS_TRY(fs_held_create(npys[given->array_count], sizes[given->array_count],
+                              &given->arrays[given->array_count], error));
+    }
+    FS_TRY(fs_held_create(content.bytes, content.size, &given->content, error));
+    FS_TRY(read_sheet(data, given, NULL, error));
+    given->is_sound = true;
+    return FS_OK;
+}
+
 fs_status fs_data_read(fs_data *data, const char *path, fs_error *error)
 {
     fs_bytes content;
     FS_TRY(fs_map_file(path, &content, error));
-    const fs_status status = read_sheet((sheet){.path = path, .data = data}, &content, error);
+    const fs_status status = add_sheet(data, path, content, NULL, NULL, 0, error);
     fs_bytes_free(&content);
     return status;
 }
@@ -270,7 +294,40 @@ fs_status fs_data_read(fs_data *data, const char *path, fs_error *error)
 fs_status fs_data_read_text(fs_data *data, const char *csv, const void *const *npys,
                             const size_t *sizes, size_t count, fs_error *error)
 {
-    const sheet file = {
-        .path = "the data", .arrays = npys, .sizes = sizes, .array_count = count, .data = data};
-    return read_sheet(file, &(fs_bytes){(const unsigned char *)csv, strlen(csv), false}, error);
+    return add_sheet(data, "the data", (fs_bytes){(const unsigned char *)csv, strlen(csv), false},
+                     npys, sizes, count, error);
+}
+
+static fs_status add_named_cell(fs_data *data, fs_datum datum, const fs_columns *columns,
+                                fs_error *error)
+{
+    datum.kind = datum.kind < FS_DATA_KINDS ? datum.kind : fs_own_kind(columns, datum.path);
+    if (datum.kind < FS_DATA_KINDS) {
+        return fs_data_insert(data, &datum, error);
+    }
+    const char *names[FS_DATA_KINDS];
+    const size_t count = FS_FIRST_OWN_DATA + (size_t)(columns->count - FS_SERIES_COLUMNS);
+    for (fs_kind kind = 0; kind < count; ++kind) {
+        names[kind] = fs_kind_name(columns, kind);
+    }
+    return FS_REFUSE(error, "unknown column '%.80s'; %s", datum.path,
+                     fs_hint_for(datum.path, names, count).text);
+}
+
+fs_status fs_data_for(const fs_data *given, const fs_columns *columns, fs_data **read,
+                      fs_error *error)
+{
+    FS_TRY(fs_data_create(read, error));
+    size_t next = 0;
+    for (size_t k = 0; k <= given->sheet_count; ++k) {
+        fs_sheet again = k < given->sheet_count
+                             ? given->sheets[k]
+                             : (fs_sheet){.first = given->count, .end = given->count};
+        for (; next < again.first; ++next) {
+            FS_TRY(add_named_cell(*read, given->items[next], columns, error));
+        }
+        next = again.end;
+        FS_TRY(again.is_sound ? read_sheet(*read, &again, columns, error) : FS_OK);
+    }
+    return FS_OK;
 }

@@ -8,17 +8,32 @@
 
 #include <stdlib.h>
 
-static const char *const files[] = {FS_CASE_FILES,          "fit.csv",
-                                    "fit_front_#.png",      "profile_#.png",
-                                    "fit_density.png",      "fit_residual_#.png",
-                                    "fit_profile_#.png",    "fit_radius.png",
-                                    "fit_area.png",         "fit_perimeter.png",
-                                    "fit_mass.png",         "fit_x_min.png",
-                                    "fit_x_max.png",        "fit_amplitude.png",
-                                    "fit_u_min.png",        "fit_u_max.png",
-                                    "fit_outside_mass.png", NULL};
+static void list_curves(const fs_case *settings, fs_file_list *list)
+{
+    fs_columns columns = {.count = 0};
+    if (settings != NULL) {
+        fs_case_columns(settings, &columns, NULL);
+    }
+    for (int column = FS_SERIES_AREA; column < columns.count; ++column) {
+        fs_file_list_add(list, "fit_%s.png", columns.names[column].name);
+    }
+}
 
-static fs_status check_inputs(const fs_targets *targets, const char *folder, fs_error *error)
+/* Those of this case, and of the one that the folder holds. */
+static void list_files(const fs_case *settings, const char *folder, fs_file_list *list)
+{
+    fs_file_list_add_all(list, (const char *const[]){FS_CASE_FILES, "fit.csv", "fit_front_#.png",
+                                                     "profile_#.png", "fit_density.png",
+                                                     "fit_residual_#.png", "fit_profile_#.png",
+                                                     "fit_radius.png", NULL});
+    fs_case *earlier = fs_case_of_folder(folder);
+    list_curves(settings, list);
+    list_curves(earlier, list);
+    fs_case_free(earlier);
+}
+
+static fs_status check_inputs(const fs_targets *targets, const char *folder,
+                              const char *const *files, fs_error *error)
 {
     for (const fs_setup *setup = targets->setups; setup < targets->setups + targets->setup_count;
          ++setup) {
@@ -42,6 +57,8 @@ static fs_status check_inputs(const fs_targets *targets, const char *folder, fs_
 
 typedef struct {
     fs_case *settings; /* the main case */
+    fs_data *data;     /* as that reads them */
+    fs_file_list files;
     fs_fitting fit;
     fs_findings found;
     fs_warnings notes; /* on how the data were read */
@@ -61,7 +78,11 @@ static fs_status prepare(study *work, const fs_data *data, const char *const *ke
             fs_case_pin(work->settings, text.key);
         }
     }
-    FS_TRY(fs_targets_create(data, work->settings, are_apart, fit->device, &fit->targets,
+    fs_columns columns;
+    FS_TRY(fs_case_columns(work->settings, &columns, error));
+    FS_TRY(fs_data_for(data, &columns, &work->data, error));
+    work->notes = work->data->warnings;
+    FS_TRY(fs_targets_create(work->data, work->settings, are_apart, fit->device, &fit->targets,
                              &work->notes, error));
     FS_TRY(fs_unknowns_parse(keys, count, &fit->targets, &fit->unknowns, error));
     fs_fitting_begin(fit);
@@ -93,7 +114,9 @@ static void add_experiments(const fs_targets *targets, const double *residuals, 
             if (!isnan(rms)) {
                 cJSON_AddNumberToObject(
                     entry,
-                    cJSON_HasObjectItem(entry, fs_kind_name(kind)) ? "profile" : fs_kind_name(kind),
+                    cJSON_HasObjectItem(entry, fs_kind_name(&targets->columns, kind))
+                        ? "profile"
+                        : fs_kind_name(&targets->columns, kind),
                     rms);
             }
         }
@@ -163,7 +186,7 @@ static fs_status write_cases(study *work, const char *folder, fs_error *error)
 
 static fs_status write_files(study *work, const cJSON *result, const char *folder, fs_error *error)
 {
-    FS_TRY(fs_results_clear(folder, files, error));
+    FS_TRY(fs_results_clear(folder, work->files.patterns, error));
     FS_TRY(write_cases(work, folder, error));
     cJSON *rows = fs_fit_rows(result);
     const fs_status status = fs_table_write_csv(fs_path_in(folder, "fit.csv").text, rows, error);
@@ -180,7 +203,8 @@ static fs_status study_data(study *work, const fs_data *data, const char *const 
                             const char *folder, fs_error *error)
 {
     FS_TRY(prepare(work, data, keys, count, error));
-    FS_TRY(folder == NULL ? FS_OK : check_inputs(&work->fit.targets, folder, error));
+    FS_TRY(folder == NULL ? FS_OK
+                          : check_inputs(&work->fit.targets, folder, work->files.patterns, error));
     fs_status status = fs_find_estimates(&work->fit, &work->found, error);
     status = status == FS_OK ? fs_find_intervals(&work->fit, &work->found, error) : status;
     FS_TRY(work->fit.is_interrupted && work->found.best.coarseness > 0 ? FS_OK : status);
@@ -194,16 +218,18 @@ fs_status fs_fit(const fs_case *settings, const fs_data *data, const char *const
 {
     *json = NULL;
     fs_claim claim = {0};
-    FS_TRY(folder == NULL ? FS_OK : fs_results_claim(folder, files, overwrite, &claim, error));
     study *work = calloc(1, sizeof *work);
     if (work == NULL) {
-        fs_claim_release(&claim);
         return FS_OUT_OF_MEMORY(error);
+    }
+    fs_status status = FS_OK;
+    if (folder != NULL) {
+        list_files(settings, folder, &work->files);
+        status = fs_results_claim(folder, work->files.patterns, overwrite, &claim, error);
     }
     work->fit.device = device;
     work->fit.observer = (fs_observer){.monitor = monitor, .context = context};
-    work->notes = data->warnings;
-    fs_status status = fs_case_copy(settings, &work->settings, error);
+    status = status == FS_OK ? fs_case_copy(settings, &work->settings, error) : status;
     status = status == FS_OK ? study_data(work, data, keys, count, folder, error) : status;
     fs_warn_of_new_causes(&work->warnings, &work->notes);
     fs_observer_report(&work->fit.observer, &work->warnings, status == FS_OK ? 1 : work->fit.done,
@@ -217,6 +243,7 @@ fs_status fs_fit(const fs_case *settings, const fs_data *data, const char *const
     fs_trial_free(&work->found.best);
     free(work->found.slopes.columns);
     fs_targets_free(&work->fit.targets);
+    fs_data_free(work->data);
     fs_case_free(work->settings);
     free(work);
     fs_claim_release(&claim);

@@ -17,7 +17,7 @@ static int role_named(const char *name)
         [FS_TIME_ROLE] = "t", [FS_PAGE_ROLE] = "page", [FS_CHANNEL_ROLE] = "channel",
         [FS_X_ROLE] = "x",    [FS_CASE_ROLE] = "case", [FS_EXPERIMENT_ROLE] = "experiment"};
     for (fs_kind kind = 0; kind < FS_DATA_KINDS; ++kind) {
-        names[kind] = fs_kind_name(kind);
+        names[kind] = fs_kind_name(NULL, kind < FS_FIRST_OWN_DATA ? kind : 0);
     }
     const int index = fs_word_index(strcmp(name, "time") == 0 ? "t" : name, names, FS_NO_ROLE);
     return index < 0 ? FS_NO_ROLE : index;
@@ -90,6 +90,30 @@ static bool names_both(const fs_csv_line *row)
     return names_time(row) && names_data(row);
 }
 
+/* By its name as it stands, or without a unit. */
+static fs_kind own_kind_of(const fs_columns *series, const char *cell)
+{
+    const fs_kind kind = fs_own_kind(series, cell);
+    return kind < FS_DATA_KINDS ? kind : fs_own_kind(series, fs_heading_of(cell).name);
+}
+
+static const fs_csv_line *header_of(const fs_csv *table, const fs_columns *series)
+{
+    const fs_csv_line *usual = fs_csv_header(table, table->count, names_both);
+    const fs_csv_line *timed =
+        usual != NULL ? NULL : fs_csv_header(table, table->count, names_time);
+    for (size_t column = 0; timed != NULL && column < timed->count; ++column) {
+        usual = own_kind_of(series, timed->cells[column]) < FS_DATA_KINDS ? timed : usual;
+    }
+    return usual;
+}
+
+bool fs_awaits_case(const fs_csv *table)
+{
+    const fs_csv_line *timed = fs_csv_header(table, table->count, names_time);
+    return header_of(table, NULL) == NULL && timed != NULL && timed->count > 1;
+}
+
 /* Of a table that will be refused, the row that its message should list. */
 static const fs_csv_line *likeliest_header(const fs_csv *table)
 {
@@ -149,7 +173,8 @@ static bool names_files(const fs_csv *table, const fs_layout *layout, size_t col
 static meaning meaning_in(const fs_csv *table, const fs_layout *layout, size_t column)
 {
     const fs_heading heading = fs_heading_of(layout->header->cells[column]);
-    meaning meant = meaning_of(&heading);
+    const fs_kind own = own_kind_of(layout->series, layout->header->cells[column]);
+    meaning meant = own < FS_DATA_KINDS ? (meaning){(int)own, OWN_NAME} : meaning_of(&heading);
     if (meant.role == FS_TIME_ROLE &&
         strchr(fs_csv_cell(&table->rows[table->count - 1], column), ':') != NULL) {
         meant.fit = ONE_WORD;
@@ -278,7 +303,7 @@ static void tell_of_columns(const fs_csv *table, const fs_layout *layout, const 
                        : hint;
         } else if (role <= FS_TIME_ROLE && named.role == role && named.fit != OWN_NAME) {
             fs_warn(warnings, "%s: the column '%.40s' is read as %s", name, cell,
-                    role == FS_TIME_ROLE ? "t" : fs_kind_name((fs_kind)role));
+                    role == FS_TIME_ROLE ? "t" : fs_kind_name(layout->series, (fs_kind)role));
         }
     }
     if (*passed_over.text != '\0') {
@@ -286,10 +311,10 @@ static void tell_of_columns(const fs_csv *table, const fs_layout *layout, const 
     }
 }
 
-fs_status fs_layout_of(const fs_csv *table, const char *name, fs_layout *layout,
-                       fs_warnings *warnings, fs_error *error)
+fs_status fs_layout_of(const fs_csv *table, const char *name, const fs_columns *series,
+                       fs_layout *layout, fs_warnings *warnings, fs_error *error)
 {
-    *layout = (fs_layout){.header = fs_csv_header(table, table->count, names_both)};
+    *layout = (fs_layout){.header = header_of(table, series), .series = series};
     if (layout->header == NULL) {
         const fs_csv_line *header = likeliest_header(table);
         return FS_REFUSE(error, "its columns are %s; %s%s%s", fs_columns_of(header).text,

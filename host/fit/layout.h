@@ -23,12 +23,15 @@ typedef struct {
 
 typedef struct {
     const fs_csv_line *header, *first_row;
-    fs_column *columns; /* one for each cell of the header; release with free */
+    const fs_columns *series; /* of the case; NULL while that is not known */
+    fs_column *columns;       /* one for each cell of the header; release with free */
 } fs_layout;
 
 /* `name` is the table's, for warnings. Free the columns whatever the status. */
-fs_status fs_layout_of(const fs_csv *table, const char *name, fs_layout *layout,
-                       fs_warnings *warnings, fs_error *error);
+fs_status fs_layout_of(const fs_csv *table, const char *name, const fs_columns *series,
+                       fs_layout *layout, fs_warnings *warnings, fs_error *error);
+/* Whether it has a time, but no column that every case has. */
+bool fs_awaits_case(const fs_csv *table);
 /* The header's width where no column has the role. */
 size_t fs_layout_find(const fs_layout *layout, int role);
 

@@ -115,12 +115,12 @@ static void warn_of(const fs_targets *targets, const verdict *verdicts, verdict 
     }
     if (first != NULL && wanted == LOST) {
         fs_warn(warnings, "%s'%s' is blank, unlike the frames near it, so it is left out as lost%s",
-                first->origin, fs_kind_name(first->kind), others);
+                first->origin, fs_kind_name(&targets->columns, first->kind), others);
     } else if (first != NULL) {
         fs_warn(warnings,
                 "%s'%s' is %g, far from the values near it; it is fitted, so empty its cell if it "
                 "is a fault%s",
-                first->origin, fs_kind_name(first->kind), first->value, others);
+                first->origin, fs_kind_name(&targets->columns, first->kind), first->value, others);
     }
 }
 

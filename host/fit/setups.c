@@ -125,6 +125,10 @@ static fs_status add_setup(fs_targets *targets, const fs_case *settings, const f
     status = status == FS_OK
                  ? fs_setup_blame(setup, fs_solver_check_size(&plan.problem, device, error), error)
                  : status;
+    if (status == FS_OK && (plan.columns.first_measure != targets->columns.first_measure)) {
+        status = fs_setup_blame(
+            setup, FS_REFUSE(error, "the fields must all be declared in the main case"), error);
+    }
     status = status == FS_OK ? fs_targets_read(targets, setup, &plan, data, count, warnings, error)
                              : status;
     status = status == FS_OK ? adapt_case(setup, &plan, error) : status;
@@ -147,6 +151,7 @@ fs_status fs_targets_create(const fs_data *data, const fs_case *settings, bool a
                             .experiments = calloc(data->count + 1, sizeof *targets->experiments),
                             .setups = calloc(data->count, sizeof *targets->setups),
                             .items = calloc(data->count, sizeof *targets->items)};
+    FS_TRY(fs_case_columns(settings, &targets->columns, error));
     if (targets->data == NULL || targets->experiments == NULL || targets->setups == NULL ||
         targets->items == NULL) {
         return FS_OUT_OF_MEMORY(error);

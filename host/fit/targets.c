@@ -134,8 +134,7 @@ static fs_status read_profile(const reader *files, fs_target *target, fs_error *
 static fs_status read_target(reader *files, fs_target *target, fs_error *error)
 {
     const fs_kind kind = target->datum->kind;
-    if ((int)kind == FS_SERIES_OUTSIDE_MASS &&
-        fs_row_on(&files->plan.problem.model, FS_OUTSIDE) < 0) {
+    if ((int)kind == FS_SERIES_OUTSIDE_MASS && fs_rival_row(&files->plan.problem.model) < 0) {
         return FS_REFUSE(error,
                          "outside_mass needs a second species, which outside.kappa turns on");
     }
@@ -175,7 +174,8 @@ void fs_targets_measure(fs_targets *targets)
 /* A mass has the unit of a density times an area, which no key names. */
 static double factor_of(const fs_plan *plan, const fs_datum *datum, fs_warnings *warnings)
 {
-    const char *name = fs_kind_name(datum->kind);
+    const char *name = datum->kind < FS_FIRST_OWN_DATA ? fs_kind_name(NULL, datum->kind)
+                                                       : "a column of the case's own";
     const char *unit = datum->unit.text;
     const char *density = fs_plan_text(plan, FS_KEY_DENSITY_UNIT);
     switch ((int)datum->kind) {

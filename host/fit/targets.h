@@ -38,6 +38,7 @@ typedef struct {
     fs_target *items; /* setup after setup */
     size_t count;
     size_t residual_count;
+    fs_columns columns;           /* of the main case */
     double sizes[FS_DATA_KINDS];  /* the root mean square of each kind's values; a cell for masks */
     double counts[FS_DATA_KINDS]; /* of residuals */
     /* Where measured densities are far above uf at their front, the most; else 0. */

@@ -68,25 +68,33 @@ static fs_status find_key(const fs_plan *plan, fs_unknown *unknown, key_facts *f
                           fs_error *error)
 {
     fs_key key = FS_KEYS;
-    FS_TRY(fs_key_find(unknown->key, &key, error));
+    FS_TRY(fs_case_find_key(plan->settings, unknown->key, &key, error));
     const fs_key_entry *entry = fs_key_entry_of(key);
-    fs_format(unknown->key, sizeof unknown->key, "%s", entry->name);
-    *facts = (key_facts){fs_plan_number(plan, key), entry->kind, typical_size(plan, key)};
+    fs_format(unknown->key, sizeof unknown->key, "%s", fs_case_key_name(plan->settings, key).text);
+    /* A diffusivity of 0 is another model. */
+    const bool is_diffusivity = key == FS_KEY_DIFFUSIVITY || key == FS_KEY_OUTSIDE_DIFFUSIVITY ||
+                                fs_own_key_of(key) == FS_OWN_DIFFUSIVITY;
+    const bool is_own = fs_own_key_of(key) < FS_OWN_KEYS;
+    *facts = (key_facts){fs_plan_number(plan, key),
+                         is_diffusivity && fs_plan_number(plan, key) > 0 ? FS_ABOVE_0
+                         : is_own && entry->kind == FS_FIELD_TEXT        ? FS_NUMBER
+                                                                         : entry->kind,
+                         typical_size(plan, key)};
     if ((key >= FS_KEY_WIDTH && key <= FS_KEY_SPACING) || key == FS_KEY_PIXEL_SIZE ||
-        key >= FS_KEY_END) {
+        (key >= FS_KEY_END && key < FS_KEYS)) {
         return FS_REFUSE(error,
                          "%s sets the grid or the run, not the model, so it cannot be fitted",
-                         entry->name);
+                         unknown->key);
     }
     if (entry->kind == FS_WHOLE || key == FS_KEY_WAVENUMBER) {
         return FS_REFUSE(error, "%s takes only separate values; try them with a sweep",
-                         entry->name);
+                         unknown->key);
     }
     return isnan(facts->guess)
                ? FS_REFUSE(error,
                            "%s is not a number in this case; set it to a first guess, or free a "
                            "constant that its formula uses",
-                           entry->name)
+                           unknown->key)
                : FS_OK;
 }
 

@@ -105,7 +105,8 @@ static void warn_of_misfit(const fs_fitting *fit, const fs_findings *found, fs_w
         const double rms = fs_rms(targets, found->best.residuals, kind, FS_SHARED);
         if (rms > (kind == FS_MASK_DATA ? 0.05 * side : 0.3 * targets->sizes[kind]) &&
             !(is_due_to_uf && kind == FS_DENSITY_DATA)) {
-            add(&poor, "'%s' is poor, with an rms of %.3g", fs_kind_name(kind), rms);
+            add(&poor, "'%s' is poor, with an rms of %.3g", fs_kind_name(&targets->columns, kind),
+                rms);
             of_masks = of_masks || kind == FS_MASK_DATA;
         }
     }
@@ -213,12 +214,12 @@ static void warn_of_open_sides(const fs_fitting *fit, const fs_findings *found,
     }
 }
 
-static void warn_of_scarcity(const fs_findings *found, fs_warnings *warnings)
+static void warn_of_scarcity(const fs_fitting *fit, const fs_findings *found, fs_warnings *warnings)
 {
     phrase kinds = {0};
     for (fs_kind kind = 0; kind < FS_DATA_KINDS; ++kind) {
         if (found->noise.is_assumed[kind]) {
-            add(&kinds, "'%s'", fs_kind_name(kind));
+            add(&kinds, "'%s'", fs_kind_name(&fit->targets.columns, kind));
         }
     }
     if (kinds.count > 0) {
@@ -244,7 +245,7 @@ void fs_judge_findings(const fs_fitting *fit, const fs_findings *found, fs_warni
     warn_of_specimens(fit, found, warnings);
     warn_of_bounds(fit, found, warnings);
     warn_of_open_sides(fit, found, warnings);
-    warn_of_scarcity(found, warnings);
+    warn_of_scarcity(fit, found, warnings);
     if (found->has_intervals && *found->unrefined.message != '\0') {
         fs_warn(warnings,
                 "the grid's error is not checked, since half the spacing does not run: %s",

@@ -27,7 +27,7 @@ size_t fs_first_number_of(const fs_graph *graph, int map)
 static int layer_of(const compiler *work, fs_node node)
 {
     fs_layers *layers = work->layers;
-    if (layers == NULL || fs_depends(work->graph, node, FS_OF_U | FS_OF_T)) {
+    if (layers == NULL || fs_depends(work->graph, node, ~FS_OF_PLACE)) {
         return -1;
     }
     int layer = 0;
@@ -44,12 +44,17 @@ static int layer_of(const compiler *work, fs_node node)
 static fs_instruction instruction_of(const compiler *work, fs_node node)
 {
     const fs_term_node *term = &work->graph->nodes[node];
-    if (!fs_depends(work->graph, node, FS_OF_PLACE | FS_OF_U)) {
+    if (!fs_depends(work->graph, node, FS_OF_PLACE | FS_OF_U | FS_OF_FIELDS)) {
         return (fs_instruction){.operation = FS_OP_NUMBER, .a = node};
     }
     const int layer = term->operation < FS_OP_T ? -1 : layer_of(work, node);
     if (layer >= 0) {
         return (fs_instruction){.operation = FS_OP_LAYER, .a = layer};
+    }
+    if (term->operation == FS_OP_VARIABLE) {
+        int *after = &work->code->plane_after[(int)term->number];
+        *after = *after > 0 ? *after : ++work->code->plane_count;
+        return (fs_instruction){.operation = FS_OP_VARIABLE, .a = *after - 1};
     }
     if (term->operation == FS_OP_MAP) {
         const fs_map *map = &work->graph->maps->items[(int)term->number];
@@ -61,7 +66,7 @@ static fs_instruction instruction_of(const compiler *work, fs_node node)
 }
 
 #define OPERAND_COUNT(line)                                                                        \
-    ((line).operation == FS_OP_CHOOSE ? 3                                                          \
+    ((line).operation >= FS_OP_CHOOSE ? 3                                                          \
      : (line).operation >= FS_OP_LESS ? 2                                                          \
      : (line).operation >= FS_OP_SQRT ? 1                                                          \
                                       : 0)

@@ -6,9 +6,14 @@
 #include "formula/graph.h"
 #include "shared/values.h"
 
+enum { FS_MOST_VARIABLES = 96 };
+
+/* A variable gets a plane when a program first reads it. */
 typedef struct {
     fs_instruction *lines; /* release with free */
     size_t count, capacity;
+    int plane_after[FS_MOST_VARIABLES]; /* 1 more than its own, so 0 for none */
+    int plane_count;
 } fs_code;
 
 enum { FS_MOST_LAYERS = 8 };

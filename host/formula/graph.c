@@ -59,6 +59,12 @@ fs_node fs_graph_map(fs_graph *graph, int index)
                (fs_term_node){.operation = FS_OP_MAP, .number = index, .depends = FS_OF_PLACE});
 }
 
+fs_node fs_graph_variable(fs_graph *graph, int index, int depends)
+{
+    return add(graph,
+               (fs_term_node){.operation = FS_OP_VARIABLE, .number = index, .depends = depends});
+}
+
 static bool is_number(const fs_graph *graph, fs_node node, double value)
 {
     return graph->nodes[node].depends == 0 && graph->nodes[node].number == value;
@@ -85,6 +91,9 @@ static fs_node combine(fs_graph *graph, fs_term_node node)
     }
     if (operation == FS_OP_CHOOSE && a.depends == 0) {
         return a.number != 0 ? node.b : node.c;
+    }
+    if (operation == FS_OP_MIX && node.b == node.c) {
+        return node.b;
     }
     const bool is_sum = operation == FS_OP_ADD || operation == FS_OP_SUBTRACT;
     const bool is_product = operation == FS_OP_MULTIPLY || operation == FS_OP_DIVIDE;
@@ -131,6 +140,11 @@ fs_node fs_graph_choose(fs_graph *graph, fs_node condition, fs_node first, fs_no
     return combine(graph, (fs_term_node){FS_OP_CHOOSE, .a = condition, .b = first, .c = second});
 }
 
+fs_node fs_graph_mix(fs_graph *graph, fs_node share, fs_node first, fs_node second)
+{
+    return combine(graph, (fs_term_node){FS_OP_MIX, .a = share, .b = first, .c = second});
+}
+
 fs_node fs_graph_scaled(fs_graph *graph, double factor, fs_node node)
 {
     return fs_graph_binary(graph, FS_OP_MULTIPLY, fs_graph_number(graph, factor), node);
@@ -141,8 +155,7 @@ fs_node fs_graph_call(fs_graph *graph, const fs_routine *routine, fs_node a, fs_
     return combine(graph, (fs_term_node){FS_OP_CALL, .a = a, .b = b, .routine = routine});
 }
 
-/* Marks the nodes that a term is made of, and itself. */
-static void mark_parts(const fs_graph *graph, fs_node term, bool *is_part)
+void fs_graph_mark_parts(const fs_graph *graph, fs_node term, bool *is_part)
 {
     memset(is_part, false, (size_t)term);
     is_part[term] = true;
@@ -154,27 +167,60 @@ static void mark_parts(const fs_graph *graph, fs_node term, bool *is_part)
     }
 }
 
-fs_node fs_graph_copy(fs_graph *graph, const fs_graph *from, fs_node term, fs_node density)
+static bool vanishes(fs_term_node node)
+{
+    return (node.operation == FS_OP_MULTIPLY && (node.a == 0 || node.b == 0)) ||
+           (node.operation == FS_OP_DIVIDE && node.a == 0);
+}
+
+static fs_node rewrite(fs_graph *graph, const fs_graph *from, fs_node term, fs_node old,
+                       fs_node replacement)
 {
     bool is_part[term + 1];
     fs_node copies[term + 1];
-    mark_parts(from, term, is_part);
+    fs_graph_mark_parts(from, term, is_part);
     for (fs_node node = 0; node <= term; ++node) {
         fs_term_node part = from->nodes[node];
-        copies[node] = node == FS_NODE_U ? density : node;
-        if (is_part[node] && node >= FS_FIRST_NODE) {
+        copies[node] = node == old ? replacement : node;
+        if (is_part[node] && node >= FS_FIRST_NODE && node != old) {
             part.a = copies[part.a], part.b = copies[part.b], part.c = copies[part.c];
-            copies[node] = part.height == 0 ? add(graph, part) : combine(graph, part);
+            copies[node] = part.height == 0                     ? add(graph, part)
+                           : replacement == 0 && vanishes(part) ? 0
+                                                                : combine(graph, part);
         }
     }
     return copies[term];
 }
 
+fs_node fs_graph_copy(fs_graph *graph, const fs_graph *from, fs_node term, fs_node density)
+{
+    return rewrite(graph, from, term, FS_NODE_U, density);
+}
+
+fs_node fs_graph_replace(fs_graph *graph, fs_node term, fs_node part, fs_node replacement)
+{
+    return fs_graph_holds(graph, term, part) ? rewrite(graph, graph, term, part, replacement)
+                                             : term;
+}
+
 bool fs_graph_holds(const fs_graph *graph, fs_node term, fs_node part)
 {
     bool is_part[term + 1];
-    mark_parts(graph, term, is_part);
+    fs_graph_mark_parts(graph, term, is_part);
     return part <= term && is_part[part];
+}
+
+bool fs_graph_names(const fs_graph *graph, fs_node term, int first, int end)
+{
+    bool is_part[term + 1];
+    fs_graph_mark_parts(graph, term, is_part);
+    bool is_named = false;
+    for (fs_node node = 0; node <= term; ++node) {
+        const fs_term_node *part = &graph->nodes[node];
+        is_named = is_named || (is_part[node] && part->operation == FS_OP_VARIABLE &&
+                                part->number >= first && part->number < end);
+    }
+    return is_named;
 }
 
 /* The least and the greatest power of u in a polynomial. */
@@ -253,6 +299,8 @@ double fs_operate(fs_operation operation, double a, double b, double c)
         return atan2(a, b);
     case FS_OP_CHOOSE:
         return a != 0 ? b : c;
+    case FS_OP_MIX:
+        return a == 1 ? b : a == 0 ? c : c + a * (b - c);
     default:
         return operation >= FS_OP_SQRT ? unary[operation](a) : NAN;
     }
@@ -267,14 +315,23 @@ static inline double value_of(const fs_graph *graph, const fs_term_node *node, f
                : result_of(node, values[node->a], values[node->b], values[node->c]);
 }
 
-double fs_graph_evaluate(const fs_graph *graph, fs_node last, fs_site site, double *values)
+double fs_graph_evaluate_with(const fs_graph *graph, fs_node last, fs_site site,
+                              const double *variables, double *values)
 {
     memcpy(values, (const double[]){0, site.x, site.y, site.u, site.t},
            FS_FIRST_NODE * sizeof *values);
     for (fs_node node = FS_FIRST_NODE; node <= last; ++node) {
-        values[node] = value_of(graph, &graph->nodes[node], site, values);
+        const fs_term_node *term = &graph->nodes[node];
+        values[node] = term->operation != FS_OP_VARIABLE ? value_of(graph, term, site, values)
+                       : variables != NULL               ? variables[(int)term->number]
+                                                         : 0;
     }
     return values[last];
+}
+
+double fs_graph_evaluate(const fs_graph *graph, fs_node last, fs_site site, double *values)
+{
+    return fs_graph_evaluate_with(graph, last, site, NULL, values);
 }
 
 void fs_graph_continue(const fs_graph *graph, fs_node last, fs_site site, const double *branches,

@@ -37,7 +37,7 @@ static fs_node fail_at(parser *in, const char *place)
 
 fs_node fs_expand(fs_graph *graph, const char *formula, fs_node a, fs_node b, fs_node c)
 {
-    const fs_scope arguments = {.variables = {{"a", a}, {"b", b}, {"c", c}}};
+    const fs_scope arguments = {.aliases = {{"a", a}, {"b", b}, {"c", c}}};
     return read_choice(&(parser){graph, &arguments, formula, NULL});
 }
 
@@ -101,10 +101,15 @@ static fs_node node_named(const parser *in, const char *name)
         return fs_graph_number(in->graph,
                                (known >= 0 ? built_in[known] : scope->constants[constant]).value);
     }
-    for (int k = 0; k < FS_MOST_VARIABLES && scope->variables[k].name != NULL; ++k) {
-        if (strcmp(name, scope->variables[k].name) == 0) {
-            return scope->variables[k].node;
+    for (int k = 0; k < FS_MOST_ALIASES && scope->aliases[k].name != NULL; ++k) {
+        if (strcmp(name, scope->aliases[k].name) == 0) {
+            return scope->aliases[k].node;
         }
+    }
+    const int map = index_among(name, scope->maps, scope->map_count);
+    const int variable = index_among(name, scope->variables, scope->variable_count);
+    if (variable >= 0 && map < 0 && (scope->inputs & FS_OF_FIELDS) != 0) {
+        return fs_graph_variable(in->graph, (int)scope->variables[variable].value, FS_OF_FIELDS);
     }
     if ((scope->inputs & (strcmp(name, "t") == 0 ? FS_OF_T : FS_OF_PLACE)) == 0) {
         return -1;
@@ -117,8 +122,34 @@ static fs_node node_named(const parser *in, const char *name)
     if (fs_is_one_of(name, "x y t")) {
         return *name == 'x' ? FS_NODE_X : *name == 'y' ? FS_NODE_Y : FS_NODE_T;
     }
-    const int map = index_among(name, scope->maps, scope->map_count);
     return map < 0 ? -1 : fs_graph_map(in->graph, map);
+}
+
+/* After its bracket has opened. */
+static fs_node read_reduction(parser *in, bool is_integral)
+{
+    fs_reductions *all = in->scope->reductions;
+    parser inner = {all->graph, all->scope, in->at, NULL};
+    fs_reduction call = {.is_integral = is_integral, .term = read_choice(&inner)};
+    in->at = inner.at;
+    in->fault = inner.fault;
+    for (int axis = 0; !is_integral && axis < 2; ++axis) {
+        *(axis == 0 ? &call.x : &call.y) = takes(in, ",") ? read_choice(in) : fail_at(in, in->at);
+    }
+    int index = 0;
+    for (const fs_reduction *known = all->items; index < all->count; ++index, ++known) {
+        if (known->is_integral == is_integral && known->term == call.term && known->x == call.x &&
+            known->y == call.y) {
+            break;
+        }
+    }
+    all->has_overflowed |= index == FS_MOST_REDUCTIONS;
+    if (!takes(in, ")") || all->has_overflowed) {
+        return fail_at(in, in->at);
+    }
+    all->items[index] = call;
+    all->count += index == all->count;
+    return fs_graph_variable(in->graph, all->first_variable + index, FS_OF_HOST);
 }
 
 static fs_node read_operand(parser *in)
@@ -140,6 +171,9 @@ static fs_node read_operand(parser *in)
     const fs_function *function = *in->at == '(' ? fs_function_named(name) : NULL;
     if (function != NULL && takes(in, "(")) {
         return read_call(in, name, function);
+    }
+    if (in->scope->reductions != NULL && fs_is_one_of(name, "integral at") && takes(in, "(")) {
+        return read_reduction(in, *name == 'i');
     }
     const fs_node node = node_named(in, name);
     return node < 0 ? fail_at(in, start) : node;

@@ -4,7 +4,7 @@
 
 #include "formula/graph.h"
 
-enum { FS_LONGEST_FORMULA = 19000, FS_MOST_VARIABLES = 3, FS_CONSTANT_NAME_SIZE = 32 };
+enum { FS_LONGEST_FORMULA = 19000, FS_MOST_ALIASES = 3, FS_CONSTANT_NAME_SIZE = 32 };
 
 typedef struct {
     char name[FS_CONSTANT_NAME_SIZE];
@@ -14,17 +14,38 @@ typedef struct {
 typedef struct {
     const char *name;
     fs_node node;
-} fs_variable;
+} fs_alias;
+
+typedef struct fs_reductions fs_reductions;
 
 /* The names that a formula may use, beside the built-in ones. A constant hides any other. */
 typedef struct {
     const char *meaning; /* for messages, such as "a formula of u" */
     int inputs;          /* FS_OF_PLACE allows x, y, r, theta and the maps; FS_OF_T allows t */
-    fs_variable variables[FS_MOST_VARIABLES];
+    fs_alias aliases[FS_MOST_ALIASES];
     const fs_constant *constants, *maps;
-    size_t constant_count, map_count;
+    const fs_constant *variables; /* each with its index as its value. FS_OF_FIELDS allows them */
+    size_t constant_count, map_count, variable_count;
+    fs_reductions *reductions;   /* allows integral and at; may be NULL */
     double centre[2], period[2]; /* r and theta are from its nearest image; a period may be 0 */
 } fs_scope;
+
+/* integral(term), or at(term, x, y). The place is in the graph of the formula that has the call. */
+typedef struct {
+    bool is_integral;
+    fs_node term, x, y;
+} fs_reduction;
+
+enum { FS_MOST_REDUCTIONS = 64 };
+
+/* Their terms have a graph and a scope of their own. Each call stands as a variable. */
+struct fs_reductions {
+    fs_graph *graph;
+    const fs_scope *scope;
+    int first_variable, count;
+    fs_reduction items[FS_MOST_REDUCTIONS];
+    bool has_overflowed;
+};
 
 #define FS_NUMBER_SCOPE ((fs_scope){.meaning = "a number"})
 #define FS_PLACE_SCOPE                                                                             \

@@ -48,6 +48,9 @@ static fs_range range_of(const fs_term_node *node, const fs_range *ranges)
     const fs_range a = ranges[node->a];
     const fs_range b = ranges[node->b];
     const fs_range either = {0, 1};
+    if (node->operation == FS_OP_MIX) {
+        return joined(b, ranges[node->c]);
+    }
     if (node->operation == FS_OP_CHOOSE) {
         return a.low > 0 || a.high < 0     ? b
                : a.low == 0 && is_point(a) ? ranges[node->c]
@@ -100,8 +103,8 @@ static fs_range range_of_map(const fs_map *map, fs_site from, fs_site to)
     return map->has_gaps ? unknown : (fs_range){map->least, map->most};
 }
 
-void fs_graph_enclose(const fs_graph *graph, fs_node last, fs_site from, fs_site to,
-                      const fs_range *frozen, fs_range *ranges)
+static void enclose(const fs_graph *graph, fs_node last, fs_site from, fs_site to,
+                    const fs_range *frozen, const fs_range *variables, fs_range *ranges)
 {
     const fs_range inputs[] = {{from.x, to.x}, {from.y, to.y}, {from.u, to.u}, {from.t, to.t}};
     ranges[0] = (fs_range){0, 0};
@@ -109,11 +112,25 @@ void fs_graph_enclose(const fs_graph *graph, fs_node last, fs_site from, fs_site
         const fs_term_node *part = &graph->nodes[node];
         ranges[node] = part->operation <= FS_OP_T        ? inputs[part->operation]
                        : part->operation == FS_OP_NUMBER ? (fs_range){part->number, part->number}
+                       : part->operation == FS_OP_VARIABLE
+                           ? (variables == NULL ? unknown : variables[(int)part->number])
                        : part->operation == FS_OP_MAP
                            ? range_of_map(&graph->maps->items[(int)part->number], from, to)
                        : frozen != NULL && fs_is_switch(part->operation) ? frozen[node]
                                                                          : range_of(part, ranges);
     }
+}
+
+void fs_graph_enclose(const fs_graph *graph, fs_node last, fs_site from, fs_site to,
+                      const fs_range *frozen, fs_range *ranges)
+{
+    enclose(graph, last, from, to, frozen, NULL, ranges);
+}
+
+void fs_graph_enclose_with(const fs_graph *graph, fs_node last, fs_site from, fs_site to,
+                           const fs_range *variables, fs_range *ranges)
+{
+    enclose(graph, last, from, to, NULL, variables, ranges);
 }
 
 bool fs_graph_may_change(const fs_graph *graph, fs_node term, fs_site from, fs_site to)

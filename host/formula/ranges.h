@@ -14,6 +14,9 @@ typedef struct {
 void fs_graph_enclose(const fs_graph *graph, fs_node last, fs_site from, fs_site to,
                       const fs_range *frozen, fs_range *ranges);
 
+/* The same with ranges for the variables, which are otherwise unknown. */
+void fs_graph_enclose_with(const fs_graph *graph, fs_node last, fs_site from, fs_site to,
+                           const fs_range *variables, fs_range *ranges);
 /* Whether a term may change with time, between two sites. */
 bool fs_graph_may_change(const fs_graph *graph, fs_node term, fs_site from, fs_site to);
 

@@ -8,7 +8,7 @@
 
 #include <stdint.h>
 
-enum { FS_CHECKPOINT_VERSION = 6 };
+enum { FS_CHECKPOINT_VERSION = 7 };
 
 typedef struct {
     FILE *stream; /* when writing */

@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 
+#include <assert.h>
 #include <dirent.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -120,4 +121,23 @@ fs_status fs_results_clear(const char *folder, const char *const *patterns, fs_e
         }
     }
     return FS_OK;
+}
+
+void fs_file_list_add(fs_file_list *list, const char *format, ...)
+{
+    assert(list->text_count < FS_LENGTH(list->texts));
+    char *text = list->texts[list->text_count++];
+    va_list arguments;
+    va_start(arguments, format);
+    fs_format_list(text, sizeof *list->texts, format, arguments);
+    va_end(arguments);
+    fs_file_list_add_all(list, (const char *const[]){text, NULL});
+}
+
+void fs_file_list_add_all(fs_file_list *list, const char *const *patterns)
+{
+    for (; *patterns != NULL; ++patterns) {
+        assert(list->count + 1 < FS_LENGTH(list->patterns));
+        list->patterns[list->count++] = *patterns;
+    }
 }

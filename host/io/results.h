@@ -19,4 +19,15 @@ fs_status fs_results_claim(const char *folder, const char *const *patterns, bool
 /* Makes the folder, and removes these files from it. */
 fs_status fs_results_clear(const char *folder, const char *const *patterns, fs_error *error);
 
+/* A list of patterns, some of which hold a case's own names. It starts as zeros, and may not be
+ * copied. */
+typedef struct {
+    const char *patterns[256];
+    size_t count, text_count;
+    char texts[192][64];
+} fs_file_list;
+
+void fs_file_list_add(fs_file_list *list, const char *format, ...) FS_PRINTF(2);
+void fs_file_list_add_all(fs_file_list *list, const char *const *patterns);
+
 #endif

@@ -3,28 +3,33 @@
 
 #include "base/text.h"
 
-static const char *const key_names[FS_KEYED_TERMS] = {
-    "left",        "right",  "bottom",   "top",      "kappa",
-    "diffusivity", "growth", "capacity", "reaction", "motility"};
+fs_key_text fs_key_of_field(const fs_field *field, int term)
+{
+    static const char *const names[FS_KEYED_TERMS] = {
+        "left",     "right",    "bottom",   "top",        "kappa",   "diffusivity", "growth",
+        "capacity", "reaction", "motility", "attraction", "drift_x", "drift_y"};
+    fs_key_text key;
+    fs_format(key.text, sizeof key.text, "%s.%s",
+              term < FS_SIDES && !field->is_declared ? "domain" : field->section, names[term]);
+    return key;
+}
 
 fs_key_text fs_key_of_term(const fs_model *model, fs_node part)
 {
     const fs_graph *graph = &model->terms->graph;
-    fs_key_text key = {"a term"};
     FS_FOR_EACH_FIELD (field, model) {
         for (int k = 0; k < FS_KEYED_TERMS; ++k) {
             /* The part may instead be made from a term, as the logistic reaction is. */
             const fs_node term = field->terms->keyed[k];
-            if (fs_graph_holds(graph, term, part) ||
+            if (fs_graph_holds(graph, field->terms->given[k], part) ||
+                fs_graph_holds(graph, term, part) ||
                 (k >= FS_SIDES && fs_depends(graph, term, FS_OF_T) &&
                  fs_graph_holds(graph, part, term))) {
-                fs_format(key.text, sizeof key.text, "%s.%s",
-                          k < FS_SIDES ? "domain" : field->section, key_names[k]);
-                return key;
+                return fs_key_of_field(field, k);
             }
         }
     }
-    return key;
+    return (fs_key_text){"a term"};
 }
 
 fs_status fs_check_terms(const fs_terms *terms, fs_search search, int passed_over, fs_error *error)
@@ -52,10 +57,12 @@ fs_status fs_check_terms(const fs_terms *terms, fs_search search, int passed_ove
     return FS_OK;
 }
 
-static void require(fs_terms *terms, const char *section, const char *name, fs_condition condition)
+/* The device checks a term that names fields. */
+static void require(fs_terms *terms, const fs_field *field, int term, fs_condition condition)
 {
-    if (terms->graph.nodes[condition.holds].depends != 0 || condition.holds == 0) {
-        fs_format(condition.key, sizeof condition.key, "%s.%s", section, name);
+    const int depends = terms->graph.nodes[condition.holds].depends;
+    if ((depends != 0 || condition.holds == 0) && (depends & FS_OF_FIELDS) == 0) {
+        fs_format(condition.key, sizeof condition.key, "%s", fs_key_of_field(field, term).text);
         terms->conditions[terms->condition_count++] = condition;
     }
 }
@@ -97,17 +104,26 @@ void fs_list_conditions(const fs_model *model)
     FS_FOR_EACH_FIELD (field, model) {
         const fs_field_terms *terms = field->terms;
         for (fs_side side = 0; side < FS_SIDES; ++side) {
-            require(all, "domain", key_names[side],
-                    sign_of(graph, FS_OP_LESS_OR_EQUAL, terms->walls[side], side));
+            fs_condition held = field->is_declared
+                                    ? finiteness(graph, terms->walls[side])
+                                    : sign_of(graph, FS_OP_LESS_OR_EQUAL, terms->walls[side], side);
+            held.side = side;
+            require(all, field, (int)side, held);
         }
-        require(all, field->section, "kappa", finiteness(graph, terms->kappa));
-        require(all, field->section, "diffusivity",
-                sign_of(graph, FS_OP_LESS, terms->diffusivity, FS_SIDES));
-        require(all, field->section, "growth", finiteness(graph, terms->growth));
-        require(all, field->section, "capacity",
-                sign_of(graph, FS_OP_LESS, terms->capacity, FS_SIDES));
-        if (!terms->is_steady) {
-            require(all, field->section, "reaction", reaction_condition(graph, terms));
+        require(all, field, FS_TERM_KAPPA, finiteness(graph, terms->kappa));
+        require(all, field, FS_TERM_DIFFUSIVITY,
+                sign_of(graph, fs_may_vanish(model, field) ? FS_OP_LESS_OR_EQUAL : FS_OP_LESS,
+                        terms->diffusivity, FS_SIDES));
+        for (int k = 0; k < FS_FLOW_TERMS; ++k) {
+            require(all, field, FS_TERM_ATTRACTION + k, finiteness(graph, terms->flows[k]));
+        }
+        if (!field->is_declared) {
+            require(all, field, FS_TERM_GROWTH, finiteness(graph, terms->growth));
+            require(all, field, FS_TERM_CAPACITY,
+                    sign_of(graph, FS_OP_LESS, terms->capacity, FS_SIDES));
+        }
+        if (!terms->is_autonomous && !field->is_declared) {
+            require(all, field, FS_TERM_REACTION, reaction_condition(graph, terms));
         }
     }
 }
@@ -153,7 +169,7 @@ fs_status fs_limit_kappa(const fs_problem *problem, const double *weights, fs_er
     const fs_node sum = weighted_kappa(model, weights);
     terms->is_well_posed =
         fs_graph_binary(graph, FS_OP_LESS_OR_EQUAL, sum, fs_graph_number(graph, allowed));
-    require(terms, blamed->section, "kappa",
+    require(terms, blamed, FS_TERM_KAPPA,
             (fs_condition){blamed->terms->kappa, terms->is_well_posed, FS_SIDES, "",
                            "with this sign of model.gamma short waves would then grow like q^3, so "
                            "the problem is ill-posed"});

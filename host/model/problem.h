@@ -10,16 +10,22 @@
 typedef struct fs_terms fs_terms; /* see terms.h */
 typedef struct fs_field_terms fs_field_terms;
 
+enum { FS_NAME_SIZE = 32 };
+
 /* A row of the table of fields. With a typed motility, kappa and the diffusivity include its size,
  * and what is left of it is near 1. With a typed reaction, growth is its largest slope. Where a
- * number varies, this is its typical size at t = 0. */
+ * number varies, this is its typical size at t = 0. A field that is declared has its typical size
+ * as its capacity, and one that is immobile borrows a diffusivity for its scales. */
 typedef struct {
-    const char *name, *section; /* in formulas and outputs, and of its keys */
-    int side;                   /* FS_INSIDE or FS_OUTSIDE */
-    double on_front;            /* its density there, but for surface tension */
+    char name[FS_NAME_SIZE], section[FS_NAME_SIZE]; /* in formulas and outputs, and of its keys */
+    int side;                                       /* FS_INSIDE, FS_OUTSIDE or FS_EVERYWHERE */
+    double on_front;                                /* its density there, but for surface tension */
     double kappa, diffusivity, growth, capacity;
     fs_field_terms *terms; /* with the values of its held walls */
     fs_table *table;       /* NULL unless its motility is typed */
+    bool is_declared;      /* in [fields]: it is neither u nor v, and feels no surface tension */
+    bool is_steady;
+    bool is_immobile; /* its diffusivity is 0 */
 } fs_field;
 
 enum { FS_MOST_FIELDS = 16 };
@@ -31,6 +37,9 @@ typedef struct {
     int count;
     fs_terms *terms; /* which own the fields' terms and tables */
     double gamma;
+    bool lacks_front;
+    bool
+        is_coupled; /* a field is declared, named by another's term, steady, immobile or drifting */
     bool lacks_tension;   /* so that its front may be ill-posed */
     bool seems_ill_posed; /* if each density falls toward the front */
     double smoothing;     /* length of the filter on an ill-posed front's speed; 0 for none */
@@ -43,7 +52,41 @@ typedef struct {
 
 static inline double fs_sign_of(const fs_field *field)
 {
-    return field->side == FS_INSIDE ? 1 : -1;
+    return field->side == FS_OUTSIDE ? -1 : 1;
+}
+
+static inline bool fs_lives_at(const fs_field *field, double phi)
+{
+    return field->side == FS_EVERYWHERE || (phi < 0) == (field->side == FS_INSIDE);
+}
+
+/* Whether it diffuses up to the front, and is held there. */
+static inline bool fs_is_held_on_front(const fs_field *field)
+{
+    return field->side != FS_EVERYWHERE && !field->is_immobile;
+}
+
+/* Whether its layer behind the front bears on the front's steps. */
+static inline bool fs_leads(const fs_field *field)
+{
+    return fs_is_held_on_front(field) && (!field->is_declared || field->kappa != 0);
+}
+
+/* The row of v, or -1. */
+static inline int fs_rival_row(const fs_model *model)
+{
+    return model->count > 1 && model->fields[1].side == FS_OUTSIDE && !model->fields[1].is_declared
+               ? 1
+               : -1;
+}
+
+static inline int fs_leader_count(const fs_model *model)
+{
+    int count = 0;
+    FS_FOR_EACH_FIELD (field, model) {
+        count += fs_leads(field);
+    }
+    return count;
 }
 
 /* The row of the first field on that side, or -1. */
@@ -131,11 +174,12 @@ static inline double fs_field_length(const fs_grid *grid, const fs_field *field)
                                               : fmax(fs_grid_width(grid), fs_grid_height(grid)) / 4;
 }
 
+/* Of the first field, and of those that lead. */
 static inline double fs_least_diffusivity(const fs_model *model)
 {
-    double least = INFINITY;
+    double least = model->fields->diffusivity;
     FS_FOR_EACH_FIELD (field, model) {
-        least = fmin(least, field->diffusivity);
+        least = fs_leads(field) ? fmin(least, field->diffusivity) : least;
     }
     return least;
 }
@@ -145,10 +189,10 @@ static inline double fs_problem_length(const fs_problem *problem)
     return fs_field_length(&problem->grid, problem->model.fields);
 }
 
-/* That of the densities on the device, and in tables. */
-static inline double fs_density_unit(const fs_model *model)
+/* That of a field on the device, and in tables. u and v share one. */
+static inline double fs_field_unit(const fs_model *model, const fs_field *field)
 {
-    return fs_power_of_two(model->fields->capacity);
+    return fs_power_of_two((field->is_declared ? field : model->fields)->capacity);
 }
 
 #endif

@@ -363,7 +363,7 @@ static void take_sizes(fs_field *field)
     terms->motility_size = largest > 0 ? largest : 1;
     field->kappa *= terms->motility_size;
     field->diffusivity *= terms->motility_size;
-    field->growth = terms->has_typed_reaction && terms->is_steady ? slope : field->growth;
+    field->growth = terms->has_typed_reaction && terms->is_autonomous ? slope : field->growth;
 }
 
 static fs_status tabulate(fs_model *model, int row, fs_warnings *warnings, fs_error *error)
@@ -372,21 +372,21 @@ static fs_status tabulate(fs_model *model, int row, fs_warnings *warnings, fs_er
     fs_field_terms *terms = field->terms;
     fs_graph *graph = &model->terms->graph;
     FS_TRY(fs_formula_of_term(graph, terms->motility, &terms->motility_of_u, error));
-    FS_TRY(fs_formula_of_term(graph, terms->is_steady ? terms->reaction : 0, &terms->reaction_of_u,
-                              error));
+    FS_TRY(fs_formula_of_term(graph, terms->is_autonomous ? terms->reaction : 0,
+                              &terms->reaction_of_u, error));
     terms->motility_size = 1;
     terms->low.density = -INFINITY;
     terms->high.density = INFINITY;
-    if (!terms->has_motility && !(terms->has_typed_reaction && terms->is_steady)) {
+    if (!terms->has_motility && !(terms->has_typed_reaction && terms->is_autonomous)) {
         return FS_OK;
     }
     take_sizes(field);
     builder work = {.field = field,
-                    .unit = fs_density_unit(model),
+                    .unit = fs_field_unit(model, field),
                     .from = field->on_front,
                     .to = field->growth != 0 ? field->capacity : field->on_front};
     FS_TRY(find_limits(&work, error));
-    terms->reaction = terms->is_steady ? usable_reaction(graph, field) : terms->reaction;
+    terms->reaction = terms->is_autonomous ? usable_reaction(graph, field) : terms->reaction;
     if (!terms->has_motility) {
         return FS_OK;
     }

@@ -1,39 +1,76 @@
 #include "model/terms.h"
 
-#include <stdlib.h>
+#include "base/text.h"
 
-static fs_status read_field(fs_graph *graph, const fs_field *field, const fs_field_texts *texts,
+#include <stdlib.h>
+#include <string.h>
+
+static fs_status read_field(const fs_model *model, fs_field *field, const fs_field_texts *texts,
                             fs_scope scope, fs_error *error)
 {
+    fs_graph *graph = &model->terms->graph;
     fs_field_terms *terms = field->terms;
-    FS_TRY(fs_parse(graph, texts->kappa, &scope, &terms->kappa, error));
-    FS_TRY(fs_parse(graph, texts->diffusivity, &scope, &terms->diffusivity, error));
-    FS_TRY(fs_parse(graph, texts->growth, &scope, &terms->growth, error));
-    FS_TRY(fs_parse(graph, texts->capacity, &scope, &terms->capacity, error));
-    for (fs_side side = 0; side < FS_SIDES; ++side) {
-        const char *held = texts->walls[side] == NULL ? "0" : texts->walls[side];
-        FS_TRY(fs_parse(graph, held, &scope, &terms->walls[side], error));
+    const char *const all[FS_KEYED_TERMS] = {
+        texts->walls[0], texts->walls[1], texts->walls[2],
+        texts->walls[3], texts->kappa,    texts->diffusivity,
+        texts->growth,   texts->capacity, [FS_TERM_ATTRACTION] = texts->flows[0],
+        texts->flows[1], texts->flows[2]};
+    for (int k = 0; k < FS_KEYED_TERMS; ++k) {
+        if (all[k] != NULL && fs_parse(graph, all[k], &scope, &terms->keyed[k], error) != FS_OK) {
+            fs_error_prefix(error, "%s: ", fs_key_of_field(field, k).text);
+            return FS_BAD_INPUT;
+        }
     }
-    terms->has_motility = texts->motility != NULL;
+    for (fs_side side = 0; side < FS_SIDES; ++side) {
+        terms->is_held[side] = texts->walls[side] != NULL;
+    }
+    field->is_immobile = terms->diffusivity == 0;
+    terms->has_motility = texts->motility != NULL && !field->is_immobile;
     terms->has_typed_reaction = texts->reaction != NULL;
-    scope.variables[0] = (fs_variable){field->name, FS_NODE_U};
-    scope.variables[1] = (fs_variable){"growth", terms->growth};
-    scope.variables[2] = (fs_variable){"capacity", terms->capacity};
+    const fs_field_terms *first = field->is_declared ? model->fields->terms : terms;
+    scope.aliases[0] = (fs_alias){field->name, FS_NODE_U};
+    scope.aliases[1] = (fs_alias){"growth", first->growth};
+    scope.aliases[2] = (fs_alias){"capacity", first->capacity};
     FS_TRY(fs_parse(graph, terms->has_motility ? texts->motility : "1", &scope, &terms->motility,
                     error));
-    if (terms->has_typed_reaction) {
-        FS_TRY(fs_parse(graph, texts->reaction, &scope, &terms->reaction, error));
-    } else {
+    if (!terms->has_typed_reaction) {
         terms->reaction =
             fs_expand(graph, "a*(b-a*(b/c))", FS_NODE_U, terms->growth, terms->capacity);
+    } else if (fs_parse(graph, texts->reaction, &scope, &terms->reaction, error) != FS_OK) {
+        fs_error_prefix(error, "%s.reaction: ", field->section);
+        return FS_BAD_INPUT;
     }
-    terms->is_steady = !fs_depends(graph, terms->reaction, FS_OF_PLACE | FS_OF_T);
-    return fs_depends(graph, terms->motility, FS_OF_PLACE | FS_OF_T)
+    if (fs_depends(graph, terms->reaction, FS_OF_FIELDS)) {
+        terms->reaction = fs_graph_replace(
+            graph, terms->reaction, fs_variable_of(graph, (int)(field - model->fields)), FS_NODE_U);
+    }
+    memcpy(terms->given, terms->keyed, sizeof terms->given);
+    return fs_depends(graph, terms->motility, ~FS_OF_U)
                ? FS_REFUSE(error,
                            "%s.motility: is of the density alone, so it cannot name a growth or a "
                            "capacity that varies",
                            field->section)
                : FS_OK;
+}
+
+static bool needs_coupling(const fs_graph *graph, const fs_field *field)
+{
+    bool is_needed = field->is_declared || field->is_steady || field->is_immobile;
+    for (int k = 0; k < FS_KEYED_TERMS; ++k) {
+        const fs_node term = field->terms->given[k];
+        is_needed = is_needed || fs_depends(graph, term, FS_OF_FIELDS) ||
+                    (k >= FS_TERM_ATTRACTION && term != 0);
+    }
+    return is_needed;
+}
+
+fs_scope fs_scope_of_terms(const fs_model *model, fs_scope scope)
+{
+    scope.meaning = "a term of this case's fields";
+    scope.inputs = FS_OF_PLACE | FS_OF_T | FS_OF_FIELDS;
+    scope.variables = model->terms->names;
+    scope.variable_count = (size_t)model->count + 1;
+    return scope;
 }
 
 fs_status fs_terms_read(fs_model *model, const fs_field_texts *texts, fs_scope scope, fs_maps *maps,
@@ -46,14 +83,25 @@ fs_status fs_terms_read(fs_model *model, const fs_field_texts *texts, fs_scope s
     atomic_init(&terms->users, 1);
     terms->maps = fs_maps_share(maps);
     FS_TRY(fs_graph_begin(&terms->graph, maps, error));
-    scope.meaning = "a term";
-    scope.inputs = FS_OF_PLACE | FS_OF_T;
+    terms->names[model->count] = (fs_constant){"occupied", FS_VARIABLE_OCCUPIED};
+    for (int row = 0; row < model->count; ++row) {
+        fs_format(terms->names[row].name, sizeof terms->names[row].name, "%s",
+                  model->fields[row].name);
+        terms->names[row].value = row;
+    }
     for (int row = 0; row < model->count; ++row) {
         model->fields[row].terms = &terms->fields[row];
-        FS_TRY(read_field(&terms->graph, &model->fields[row], &texts[row], scope, error));
+        FS_TRY(read_field(model, &model->fields[row], &texts[row], fs_scope_of_terms(model, scope),
+                          error));
+        model->is_coupled = model->is_coupled || needs_coupling(&terms->graph, &model->fields[row]);
         for (int k = 0; k < FS_KEYED_TERMS; ++k) {
             terms->depends |= terms->graph.nodes[terms->fields[row].keyed[k]].depends;
         }
+    }
+    FS_FOR_EACH_FIELD (field, model) {
+        field->terms->is_autonomous =
+            !model->is_coupled &&
+            !fs_depends(&terms->graph, field->terms->reaction, FS_OF_PLACE | FS_OF_T);
     }
     terms->given_count = terms->graph.count;
     return FS_OK;
@@ -78,6 +126,7 @@ void fs_terms_release(fs_terms *terms)
     }
     fs_maps_release(terms->maps);
     fs_graph_free(&terms->graph);
+    fs_graph_free(&terms->measures.graph);
     free(terms->code.lines);
     free(terms);
 }

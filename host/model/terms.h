@@ -15,19 +15,73 @@ typedef struct {
     char reason[120]; /* such as "model.motility is negative"; "" at a table's end */
 } fs_limit;
 
-enum { FS_KEYED_TERMS = FS_SIDES + 6 };
+/* A field's terms, after those of its walls. */
+enum {
+    FS_TERM_KAPPA = FS_SIDES,
+    FS_TERM_DIFFUSIVITY,
+    FS_TERM_GROWTH,
+    FS_TERM_CAPACITY,
+    FS_TERM_REACTION,
+    FS_TERM_MOTILITY,
+    FS_TERM_ATTRACTION,
+    FS_TERM_DRIFT_X,
+    FS_TERM_DRIFT_Y,
+    FS_KEYED_TERMS,
+    FS_FLOW_TERMS = FS_KEYED_TERMS - FS_TERM_ATTRACTION
+};
+
+enum { FS_MOST_THRESHOLDS = 24 };
+
+/* The graph's variables. The first are the fields, by their rows. */
+enum {
+    FS_VARIABLE_OCCUPIED = FS_MOST_FIELDS,
+    FS_VARIABLE_OWN,   /* a field that has no plane of its own, while it is in the first */
+    FS_VARIABLE_FLOOR, /* of each field: 0 if it is never negative, and else minus infinity */
+    FS_VARIABLE_CELLS = FS_VARIABLE_FLOOR + FS_MOST_FIELDS, /* each threshold's shift and width */
+    FS_VARIABLES = FS_VARIABLE_CELLS + 2 * FS_MOST_THRESHOLDS
+};
+_Static_assert((int)FS_VARIABLES <= (int)FS_MOST_VARIABLES, "each may have a plane");
+
+/* A comparison that counts by the share of a cell in which it holds (kernels/terms/thresholds.cl).
+ */
+typedef struct {
+    fs_node gap;
+    int side; /* on which that has a meaning */
+    bool is_in_reaction, is_in_measure;
+    fs_program program;
+} fs_threshold;
+
+/* What a field of a coupled model has besides. */
+typedef struct {
+    /* For the host, with the field itself as a variable. */
+    fs_node reaction, slope, attraction, diffusivity;
+    fs_node source;                                       /* the reaction where the field is 0 */
+    bool names_itself, has_own_threshold, has_thresholds; /* its reaction */
+    bool has_flow[FS_FLOW_TERMS], has_drift;
+    bool has_field_factor,
+        names_values;     /* its diffusivity; or else the factor names only `occupied` */
+    int mean;             /* of that factor: see kernels/terms/diffusivity.cl */
+    bool needs_own_plane; /* for its slopes */
+    bool is_looped;       /* it and another steady field name each other */
+    int solve_rank;       /* steady fields come first, each after those that it names */
+    fs_program rates_and_decays, slopes, field_factor, flows[FS_FLOW_TERMS];
+} fs_coupled_terms;
 
 struct fs_field_terms {
     /* From fs_terms_read: */
+    fs_node given[FS_KEYED_TERMS];
+    bool is_held[FS_SIDES];
+    /* The same, but from fs_terms_measure on with typical numbers for the fields that they name. */
     union {
         struct {
             fs_node walls[FS_SIDES]; /* 0 where not held */
             fs_node kappa, diffusivity, growth, capacity, reaction, motility;
+            fs_node flows[FS_FLOW_TERMS];
         };
         fs_node keyed[FS_KEYED_TERMS];
     };
     bool has_motility, has_typed_reaction;
-    bool is_steady; /* the reaction is of u alone */
+    bool is_autonomous; /* the model is not coupled, and the reaction is of u alone */
     /* From fs_terms_measure: */
     fs_node kappa_share, diffusivity_share; /* of the field's numbers */
     double least_diffusivity;               /* a share too, at t = 0 */
@@ -39,20 +93,38 @@ struct fs_field_terms {
     /* From fs_terms_compile: */
     bool has_rates;           /* or else the reaction is u (linear - crowding u) */
     fs_node linear, crowding; /* of time alone */
-    bool has_faces, has_varied_kappa, has_varied_walls; /* they depend on place */
+    bool has_faces, has_varied_kappa, has_varied_walls; /* they depend on place, or on fields */
+    bool faces_move; /* its diffusivity or its flows depend on time */
     fs_layers layers;
     fs_program of_layer[FS_MOST_LAYERS];
-    fs_program rates, rates_and_slopes; /* they read the layers */
-    fs_program sampled_rates, on_faces, on_front;
+    fs_program rates, rates_and_slopes;      /* they read the layers */
+    fs_program sampled_rates, sampled_faces; /* by which levels are chosen */
+    fs_program on_faces, on_front;
+    fs_coupled_terms coupled;
 };
 
 /* What a term must be. */
 typedef struct {
     fs_node value, holds;
     fs_side side; /* of the wall on which it must hold; FS_SIDES for all the domain */
-    char key[48];
+    char key[64];
     const char *rule; /* such as "must be above 0" */
 } fs_condition;
+
+enum { FS_MOST_MEASURES = 32 };
+
+/* See measures.h. The graph's variables are the columns, the measures last among them, and then the
+ * reductions. */
+typedef struct {
+    fs_graph graph;
+    int count, first_column;
+    fs_node roots[FS_MOST_MEASURES];
+    int order[FS_MOST_MEASURES]; /* each after those that it names */
+    fs_reductions reductions;
+    bool name_time;                         /* in the term of an integral */
+    fs_node integrands[FS_MOST_REDUCTIONS]; /* their terms; an integral's as a mean over a cell */
+    fs_program programs[FS_MOST_REDUCTIONS];
+} fs_measures;
 
 struct fs_terms {
     fs_graph graph;
@@ -62,21 +134,31 @@ struct fs_terms {
     fs_table *tables[FS_MOST_FIELDS];
     fs_condition conditions[FS_KEYED_TERMS * FS_MOST_FIELDS];
     int condition_count;
-    fs_node is_well_posed; /* 0 where that is not asked */
+    fs_node is_well_posed;                 /* 0 where that is not asked */
+    fs_constant names[FS_MOST_FIELDS + 1]; /* of the variables that a term may name */
+    fs_threshold thresholds[FS_MOST_THRESHOLDS];
+    int threshold_count;
+    bool has_too_many_thresholds;
+    fs_measures measures;
     fs_code code;
+    int step_planes; /* the first so many; only measures read the rest */
     fs_maps *maps;
     atomic_int users;
 };
 
-/* A field's formulas. NULL stands for no held wall, the logistic reaction, or a motility of 1. */
+/* A field's formulas. NULL stands for no held wall, the logistic reaction, a motility of 1, or no
+ * flow. A declared field has no growth or capacity, and its reaction may name the first field's. */
 typedef struct {
     const char *walls[FS_SIDES], *kappa, *diffusivity, *growth, *capacity, *reaction, *motility;
+    const char *flows[FS_FLOW_TERMS];
 } fs_field_texts;
 
 /* The steps that make a model's terms, in turn. Release them whatever the status. The scope gives
  * the constants, the maps and the centre. */
 fs_status fs_terms_read(fs_model *model, const fs_field_texts *texts, fs_scope scope, fs_maps *maps,
                         fs_error *error);
+/* That scope, with the names that a term may use. */
+fs_scope fs_scope_of_terms(const fs_model *model, fs_scope scope);
 /* Refuses terms that are unusable at t = 0, and gives the fields their typical sizes there. */
 fs_status fs_terms_measure(fs_problem *problem, fs_error *error);
 /* Refuses terms of u that are unusable on the front, or on the way from there to the capacity. */
@@ -101,6 +183,23 @@ double fs_highest(const fs_problem *problem, fs_node node, fs_side side, double 
 /* The size of the slope of a field's reaction, by a chord. */
 fs_node fs_slope_of(fs_graph *graph, const fs_field *field);
 
+/* With typical numbers for the fields, as on that side of the front. */
+fs_node fs_typical(const fs_model *model, fs_node term, int side);
+
+static inline fs_node fs_variable_of(fs_graph *graph, int index)
+{
+    const bool is_floor = index >= FS_VARIABLE_FLOOR && index < FS_VARIABLE_CELLS;
+    return fs_graph_variable(graph, index, is_floor ? FS_OF_HOST : FS_OF_FIELDS);
+}
+
+/* Whether its diffusivity may be 0 at some place or time. One that moves the front must reach it.
+ */
+static inline bool fs_may_vanish(const fs_model *model, const fs_field *field)
+{
+    const bool moves_front = !model->lacks_front && field->terms->given[FS_TERM_KAPPA] != 0;
+    return !moves_front && (!field->is_steady || field->is_immobile);
+}
+
 /* conditions.c */
 void fs_list_conditions(const fs_model *model);
 /* Refuses the first of the conditions that fails there. But for the walls', it passes over those
@@ -112,9 +211,11 @@ double fs_largest_weighted_kappa(const fs_problem *problem, const double *weight
 fs_status fs_limit_kappa(const fs_problem *problem, const double *weights, fs_error *error);
 
 typedef struct {
-    char text[48];
+    char text[64];
 } fs_key_text;
 
+/* The key of one of a field's terms. */
+fs_key_text fs_key_of_field(const fs_field *field, int term);
 /* The key whose formula has that node. */
 fs_key_text fs_key_of_term(const fs_model *model, fs_node part);
 

@@ -1,17 +1,8 @@
 #include "output/columns.h"
 
-const char *const fs_series_names[FS_SERIES_COLUMNS] = {
-    "t",     "dt",        "area",  "perimeter", "mass",         "x_min",
-    "x_max", "amplitude", "u_min", "u_max",     "outside_mass", "balance"};
-
-double fs_outside_mass(const fs_model *model, const fs_solver_state *state)
+void fs_series_row(const fs_plan *plan, const fs_solver_state *state, double *row)
 {
-    const int row = fs_row_on(model, FS_OUTSIDE);
-    return row < 0 ? NAN : state->fields[row].mass;
-}
-
-void fs_series_row(const fs_model *model, const fs_solver_state *state, double *row)
-{
+    const fs_model *model = &plan->problem.model;
     row[FS_SERIES_T] = state->t;
     row[FS_SERIES_DT] = state->dt;
     row[FS_SERIES_AREA] = state->area;
@@ -22,6 +13,26 @@ void fs_series_row(const fs_model *model, const fs_solver_state *state, double *
     row[FS_SERIES_AMPLITUDE] = (state->x_max - state->x_min) / 2;
     row[FS_SERIES_U_MIN] = state->fields->least;
     row[FS_SERIES_U_MAX] = state->fields->most;
-    row[FS_SERIES_OUTSIDE_MASS] = fs_outside_mass(model, state);
-    row[FS_SERIES_BALANCE] = fs_balance_share(&state->balance);
+    row[FS_SERIES_OUTSIDE_MASS] =
+        fs_rival_row(model) < 0 ? NAN : state->fields[fs_rival_row(model)].mass;
+    row[FS_SERIES_BALANCE] = state->balance.share;
+    int column = FS_SERIES_COLUMNS;
+    for (int k = 0; k < model->count; ++k) {
+        if (model->fields[k].is_declared) {
+            row[column++] = state->fields[k].mass;
+            row[column++] = state->fields[k].least;
+            row[column++] = state->fields[k].most;
+        }
+    }
+    while (column < plan->columns.count) {
+        row[column++] = NAN;
+    }
+}
+
+fs_status fs_measured_row(const fs_plan *plan, fs_solver *solver, double *row, fs_error *error)
+{
+    fs_series_row(plan, fs_solver_current(solver), row);
+    return plan->columns.count > plan->columns.first_measure
+               ? fs_solver_take_measures(solver, row, error)
+               : FS_OK;
 }

@@ -18,7 +18,8 @@ static fs_status conclude(const fs_view *view, cJSON *findings, fs_error *error)
         }
         if (film == NULL) {
             status = fs_film_open(fs_path_in(view->folder, "film.gif").text,
-                                  view->plan->problem.model.count, &film, error);
+                                  view->plan->panel_count > 0 ? 1 : view->plan->problem.model.count,
+                                  &film, error);
         }
         status = status == FS_OK ? fs_film_add(film, frame.text, error) : status;
     }

@@ -47,16 +47,15 @@ static fs_frame frame_of(const fs_view *view)
     const fs_grid *grid = &plan->problem.grid;
     const double asked = fs_plan_number(plan, FS_KEY_FRAME_SIZE);
     const double pixels_a_cell = isnan(asked) ? 1 : asked / fmax(grid->cells_x, grid->cells_y);
-    return (fs_frame){.width = fs_grid_width(grid),
+    fs_frame frame = {.width = fs_grid_width(grid),
                       .height = fs_grid_height(grid),
                       .columns = (int)fmax(round(grid->cells_x * pixels_a_cell), 2),
                       .rows = (int)fmax(round(grid->cells_y * pixels_a_cell), 2),
-                      .low = view->timeline->low,
-                      .high = view->timeline->high,
-                      .fields = plan->problem.model.fields,
-                      .field_count = plan->problem.model.count,
+                      .layer_count =
+                          plan->panel_count > 0 ? plan->panel_count : plan->problem.model.count,
+                      .has_panels = plan->panel_count > 0,
                       .map = plan->maps != NULL && plan->problem.model.count == 1 &&
-                                     plan->shape != FS_EVERYWHERE
+                                     plan->panel_count == 0 && plan->shape != FS_NO_FRONT
                                  ? plan->maps->items
                                  : NULL,
                       .map_name = plan->settings->maps->name,
@@ -66,6 +65,12 @@ static fs_frame frame_of(const fs_view *view)
                       .density_unit = fs_unit(plan, FS_KEY_DENSITY_UNIT),
                       .t = view->now->t,
                       .end = view->timeline->span};
+    for (int k = 0; k < frame.layer_count; ++k) {
+        const int row = plan->panels[k];
+        frame.layers[k] = (fs_layer){&plan->problem.model.fields[row], view->timeline->low[row],
+                                     view->timeline->high[row]};
+    }
+    return frame;
 }
 
 static fs_status ask_for_picture(const frame_state *frames, const fs_view *view, picture *drawing,
@@ -78,14 +83,16 @@ static fs_status ask_for_picture(const frame_state *frames, const fs_view *view,
         drawing->frame.levels = &drawing->levels;
     }
     FS_TRY(fs_solver_copy_front(view->solver, &drawing->front, error));
-    for (int row = 0; row < frame->field_count; ++row) {
-        const fs_sampling how = {row,        frame->columns,   frame->rows,
-                                 frame->low, frame->high[row], FS_SHADES};
+    for (int k = 0; k < frame->layer_count; ++k) {
+        const fs_sampling how = {view->plan->panels[k], frame->columns,        frame->rows,
+                                 frame->layers[k].low,  frame->layers[k].high, FS_SHADES};
         FS_TRY(fs_solver_sample_later(view->solver, how, frames->image,
-                                      drawing->shades + (size_t)row * pixels, error));
+                                      drawing->shades + (size_t)k * pixels, error));
     }
-    const double page_share = 1.6; /* of the domain's pixels, with the margins */
-    drawing->chore.bytes = (double)pixels * (frame->field_count * (double)sizeof(fs_shade) +
+    const double page_share =
+        1.6 *
+        (frame->has_panels ? frame->layer_count : 1); /* of the domain's pixels, with the margins */
+    drawing->chore.bytes = (double)pixels * (frame->layer_count * (double)sizeof(fs_shade) +
                                              page_share * sizeof(uint32_t)) +
                            fs_front_copy_bytes(&drawing->front);
     return FS_OK;
@@ -101,9 +108,10 @@ static fs_status take_picture(void *state, const fs_view *view, fs_error *error)
         frames->device = view->desk->device;
         fs_model_title(view->plan, frames->title, sizeof frames->title);
         FS_TRY(fs_device_allocate(frames->device, bytes, &frames->image.memory, error));
-        FS_TRY(fs_legend_create(&frame, &frames->legend, error));
+        const bool keeps_scales = !frame.has_panels && !view->plan->problem.model.is_coupled;
+        FS_TRY(keeps_scales ? fs_legend_create(&frame, &frames->legend, error) : FS_OK);
     }
-    picture *drawing = malloc(sizeof *drawing + (size_t)frame.field_count * bytes);
+    picture *drawing = malloc(sizeof *drawing + (size_t)frame.layer_count * bytes);
     if (drawing == NULL) {
         return FS_OUT_OF_MEMORY(error);
     }

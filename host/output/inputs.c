@@ -35,9 +35,9 @@ static input_row row_of(const fs_plan *plan, fs_key key)
 static fs_status write_inputs(void *state, const fs_view *view, fs_error *error)
 {
     (void)state;
-    char text[sizeof(input_row) * (4 + FS_MOST_MAPS)] = "key,crc64\n";
+    char text[sizeof(input_row) * (4 + FS_MOST_MAPS + FS_MOST_DECLARED)] = "key,crc64\n";
     const size_t header = strlen(text);
-    for (fs_key key = 0; view->earlier_series == NULL && key < FS_KEYS_AND_MAPS; ++key) {
+    for (fs_key key = 0; view->earlier_series == NULL && key < FS_ALL_KEYS; ++key) {
         fs_append(text, sizeof text, "%s", row_of(view->plan, key).text);
     }
     return text[header] == '\0'
@@ -61,7 +61,7 @@ fs_key fs_changed_input(const fs_plan *plan, const char *folder)
     const bool has_sums = fs_read_file(fs_path_in(folder, "%s", *files).text, FS_LARGEST_CASE_FILE,
                                        &stored, NULL) == FS_OK;
     fs_key key = 0;
-    for (; key < FS_KEYS_AND_MAPS; ++key) {
+    for (; key < FS_ALL_KEYS; ++key) {
         const char *path = fs_plan_text(plan, key);
         if (has_sums ? strstr((const char *)stored.bytes, row_of(plan, key).text) == NULL
                      : path != NULL && fs_key_takes_path(key, path) &&
@@ -70,5 +70,5 @@ fs_key fs_changed_input(const fs_plan *plan, const char *folder)
         }
     }
     fs_bytes_free(&stored);
-    return key < FS_KEYS_AND_MAPS ? key : FS_KEYS;
+    return key < FS_ALL_KEYS ? key : FS_KEYS;
 }

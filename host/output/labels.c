@@ -24,7 +24,7 @@ void fs_model_title(const fs_plan *plan, char *title, size_t size)
         const char *text = fs_plan_text(plan, shown[k].key);
         const double value = fs_plan_number(plan, shown[k].key);
         const char *comma = *title == '\0' ? "" : ",  ";
-        if (text == NULL || (plan->shape == FS_EVERYWHERE && shown[k].key <= FS_KEY_GAMMA)) {
+        if (text == NULL || (plan->shape == FS_NO_FRONT && shown[k].key <= FS_KEY_GAMMA)) {
             continue;
         }
         if (isnan(value)) {

@@ -11,22 +11,21 @@
 #include <string.h>
 #include <unistd.h>
 
-enum { LONGEST_ROW = FS_SERIES_COLUMNS * 32 };
+enum { LONGEST_ROW = FS_MOST_COLUMNS * 32 };
 
 typedef struct {
     int file;
     bool is_open;
 } series_state;
 
-static bool has_column(const fs_view *view, fs_series_column column)
+static bool has_column(const fs_view *view, int column)
 {
-    return column != FS_SERIES_OUTSIDE_MASS ||
-           fs_row_on(&view->plan->problem.model, FS_OUTSIDE) >= 0;
+    return column != FS_SERIES_OUTSIDE_MASS || fs_rival_row(&view->plan->problem.model) >= 0;
 }
 
-static char separator_after(fs_series_column column)
+static char separator_after(const fs_view *view, int column)
 {
-    return column + 1 < FS_SERIES_COLUMNS ? ',' : '\n';
+    return column + 1 < view->plan->columns.count ? ',' : '\n';
 }
 
 static int count_commas(const unsigned char *from, const unsigned char *end)
@@ -63,9 +62,10 @@ static fs_status begin(void *state, const fs_view *view, fs_error *error)
     fs_output output;
     FS_TRY(fs_output_open(&output, path.text, error));
     int columns = 0;
-    for (fs_series_column column = 0; column < FS_SERIES_COLUMNS; ++column) {
+    for (int column = 0; column < view->plan->columns.count; ++column) {
         if (has_column(view, column)) {
-            fprintf(output.stream, "%s%c", fs_series_names[column], separator_after(column));
+            fprintf(output.stream, "%s%c", view->plan->columns.names[column].name,
+                    separator_after(view, column));
             ++columns;
         }
     }
@@ -89,14 +89,13 @@ static void release(void *state)
 static fs_status append(void *state, const fs_view *view, fs_error *error)
 {
     const series_state *series = state;
-    double row[FS_SERIES_COLUMNS];
+    const double *row = view->row;
     char line[LONGEST_ROW] = "";
-    fs_series_row(&view->plan->problem.model, view->now, row);
-    for (fs_series_column column = 0; column < FS_SERIES_COLUMNS; ++column) {
+    for (int column = 0; column < view->plan->columns.count; ++column) {
         if (has_column(view, column)) {
             fs_append(line, sizeof line, "%s%c",
                       isnan(row[column]) ? "" : fs_number_text(row[column]).text,
-                      separator_after(column));
+                      separator_after(view, column));
         }
     }
     const off_t whole_rows = lseek(series->file, 0, SEEK_END);
@@ -120,7 +119,7 @@ static bool read_row(const fs_view *view, FILE *stream, double *row)
         return false;
     }
     char *rest = line;
-    for (fs_series_column column = 0; column < FS_SERIES_COLUMNS; ++column) {
+    for (int column = 0; column < view->plan->columns.count; ++column) {
         const char *field = has_column(view, column) ? strsep(&rest, ",") : NULL;
         char *end = NULL;
         const double value = field == NULL ? NAN : strtod(field, &end);
@@ -134,9 +133,11 @@ typedef struct {
     double first_value; /* of the plotted column */
 } series_fits;
 
+/* The first plot is of that column, and the others are of the measures. */
 static fs_status read_series(const fs_view *view, fs_series_column plotted, series_fits *fits,
-                             fs_plot *plot, fs_error *error)
+                             fs_plot *plots, fs_error *error)
 {
+    const fs_columns *columns = &view->plan->columns;
     const fs_path path = fs_path_in(view->folder, "series.csv");
     FILE *stream = fopen(path.text, "r");
     if (stream == NULL) {
@@ -145,13 +146,17 @@ static fs_status read_series(const fs_view *view, fs_series_column plotted, seri
     const long steps = view->now->steps;
     const long stride = steps / 2000 + 1;
     const fs_locale locale = fs_locale_enter();
-    double row[FS_SERIES_COLUMNS];
+    double row[FS_MOST_COLUMNS] = {0};
     read_row(view, stream, row); /* the header */
     for (long step = 0; read_row(view, stream, row); ++step) {
         fs_trend_add(&fits->trend, row);
         fits->first_value = step == 0 ? row[plotted] : fits->first_value;
         if (step % stride == 0 || step == steps) {
-            fs_plot_point(plot, row[FS_SERIES_T], row[plotted]);
+            fs_plot_point(plots, row[FS_SERIES_T], row[plotted]);
+            for (int column = columns->first_measure; column < columns->count; ++column) {
+                fs_plot_point(&plots[1 + column - columns->first_measure], row[FS_SERIES_T],
+                              row[column]);
+            }
         }
     }
     fs_locale_leave(locale);
@@ -179,9 +184,9 @@ static void plot_growth(fs_plot *plot, const series_fits *fits, double measured,
 /* What series.png shows. Without a front the area is constant. */
 static fs_series_column plotted_column(const fs_plan *plan)
 {
-    return fs_plan_has_ripple(plan)       ? FS_SERIES_AMPLITUDE
-           : plan->shape == FS_EVERYWHERE ? FS_SERIES_MASS
-                                          : FS_SERIES_AREA;
+    return fs_plan_has_ripple(plan)     ? FS_SERIES_AMPLITUDE
+           : plan->shape == FS_NO_FRONT ? FS_SERIES_MASS
+                                        : FS_SERIES_AREA;
 }
 
 static fs_status analyse(const fs_view *view, cJSON *findings, fs_error *error)
@@ -191,17 +196,28 @@ static fs_status analyse(const fs_view *view, cJSON *findings, fs_error *error)
     const fs_series_column column = plotted_column(plan);
     const bool rippled = column == FS_SERIES_AMPLITUDE;
     series_fits fits = {fs_trend_until(plan, t), NAN};
-    const fs_label unit = fs_unit_in(plan, FS_KEY_LENGTH_UNIT, rippled ? "%s" : "%s\u00B2");
-    fs_plot plot = {.x = {.label = "time t", .unit = fs_unit(plan, FS_KEY_TIME_UNIT)},
-                    .y = {.label = rippled ? "amplitude" : "occupied area",
-                          .logarithmic = rippled,
-                          .unit = unit.text}};
-    if (column == FS_SERIES_MASS) {
-        plot.y = (fs_plot_axis){.label = "mass"};
+    const fs_label unit = column == FS_SERIES_MASS
+                              ? (fs_label){""}
+                              : fs_unit_in(plan, FS_KEY_LENGTH_UNIT, rippled ? "%s" : "%s\u00B2");
+    const char *label = rippled ? "amplitude" : column == FS_SERIES_MASS ? "mass" : "occupied area";
+    const int count = 1 + plan->columns.count - plan->columns.first_measure;
+    fs_plot plots[1 + FS_MOST_MEASURES];
+    for (int k = 0; k < count; ++k) {
+        plots[k] = (fs_plot){
+            .x = {.label = "time t", .unit = fs_unit(plan, FS_KEY_TIME_UNIT)},
+            .y = k == 0
+                     ? (fs_plot_axis){.label = label, .logarithmic = rippled, .unit = unit.text}
+                     : (fs_plot_axis){
+                           .label = plan->columns.names[plan->columns.first_measure + k - 1].name}};
+        fs_plot_begin(&plots[k], FS_LINE, fs_series_colour(0, 1), "%s", k == 0 ? "simulation" : "");
     }
-    fs_model_title(plan, plot.title, sizeof plot.title);
-    fs_plot_begin(&plot, FS_LINE, fs_series_colour(0, 1), "simulation");
-    const fs_status status = read_series(view, column, &fits, &plot, error);
+    for (int k = 1; k < count; ++k) {
+        fs_format(plots[k].title, sizeof plots[k].title, "%.60s",
+                  fs_plan_text(plan, (fs_key)(FS_KEY_FIRST_MEASURE + k - 1)));
+    }
+    fs_plot *plot = plots;
+    fs_model_title(plan, plot->title, sizeof plot->title);
+    const fs_status status = read_series(view, column, &fits, plots, error);
     const double growth_rate = rippled ? fs_line_slope(&fits.trend.log_amplitude) : NAN;
     if (plan->shape == FS_WAVE) {
         cJSON_AddNumberToObject(findings, "speed", fs_line_slope(&fits.trend.position));
@@ -210,16 +226,16 @@ static fs_status analyse(const fs_view *view, cJSON *findings, fs_error *error)
         cJSON_AddNumberToObject(findings, "theory_growth_rate", plan->growth_rate);
     }
     if (rippled) {
-        plot_growth(&plot, &fits, growth_rate, plan->growth_rate, t);
+        plot_growth(plot, &fits, growth_rate, plan->growth_rate, t);
     } else if (plan->shape == FS_WAVE) {
-        fs_plot_begin(&plot, FS_DASHED, FS_INK, "theory, speed %.4g", plan->theory.speed);
-        fs_plot_point(&plot, 0, fits.first_value);
-        fs_plot_point(&plot, t,
+        fs_plot_begin(plot, FS_DASHED, FS_INK, "theory, speed %.4g", plan->theory.speed);
+        fs_plot_point(plot, 0, fits.first_value);
+        fs_plot_point(plot, t,
                       fits.first_value +
                           plan->theory.speed * t * fs_grid_height(&plan->problem.grid));
     }
-    const fs_status plotted = fs_plot_write(&plot, fs_path_in(view->folder, "series.png").text,
-                                            status == FS_OK ? error : NULL);
+    const fs_status plotted = fs_plots_write(
+        plots, count, fs_path_in(view->folder, "series.png").text, status == FS_OK ? error : NULL);
     return status != FS_OK ? status : plotted;
 }
 

@@ -1,7 +1,6 @@
 #include "output/summary.h"
 
 #include "device/list.h"
-#include "output/columns.h"
 
 #include <stdlib.h>
 
@@ -21,11 +20,14 @@ static cJSON *summarise(const fs_view *view, const fs_verdict *verdict)
     cJSON_AddNumberToObject(summary, "solve_seconds", verdict->solve_seconds);
     cJSON_AddNumberToObject(summary, "area", state->area);
     cJSON_AddNumberToObject(summary, "mass", state->fields->mass);
-    if (fs_row_on(&plan->problem.model, FS_OUTSIDE) >= 0) {
+    if (fs_rival_row(&plan->problem.model) >= 0) {
         cJSON_AddNumberToObject(summary, "outside_mass",
-                                fs_outside_mass(&plan->problem.model, state));
+                                state->fields[fs_rival_row(&plan->problem.model)].mass);
     }
     cJSON_AddNumberToObject(summary, "balance", state->balance.worst);
+    for (int column = FS_SERIES_COLUMNS; column < plan->columns.count; ++column) {
+        cJSON_AddNumberToObject(summary, plan->columns.names[column].name, view->row[column]);
+    }
     if (plan->problem.follows) {
         cJSON_AddNumberToObject(summary, "x_offset",
                                 plan->problem.grid.spacing * (double)state->shifted_cells);

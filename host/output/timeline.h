@@ -9,12 +9,15 @@
 typedef struct {
     double span;
     long intervals;
-    double low, high[FS_MOST_FIELDS]; /* of the colour scales */
-    double *times;                    /* of the frames written */
+    double low[FS_MOST_FIELDS], high[FS_MOST_FIELDS]; /* of the colour scales */
+    double *times;                                    /* of the frames written */
     size_t count, capacity;
 } fs_timeline;
 
 fs_timeline fs_timeline_of(const fs_plan *plan, const fs_solver_state *first);
+/* Nothing bounds coupled fields beforehand, so their scales widen to hold a frame, in round steps.
+ */
+void fs_timeline_widen(fs_timeline *timeline, const fs_plan *plan, const fs_solver_state *now);
 /* The time of the next frame after t, or the end. */
 double fs_timeline_next(const fs_timeline *timeline, double t, double end);
 

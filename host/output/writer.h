@@ -17,6 +17,7 @@ typedef struct {
     const fs_history *history;
     fs_desk *desk; /* which is cleared before a checkpoint, and before the writers conclude */
     const fs_bytes *earlier_series; /* in FS_ON_BEGIN, of a resumed run; else NULL */
+    const double *row;              /* the last of the series */
 } fs_view;
 
 typedef enum {

@@ -74,15 +74,22 @@ void fs_writers_free(fs_writers *writers)
     }
 }
 
-fs_file_list fs_run_files(void)
+static void list_arrays(const fs_case *settings, fs_file_list *list)
 {
-    fs_file_list list = {{"summary.json", "checkpoint"}};
-    size_t count = 2;
-    for (size_t k = 0; k < FS_LENGTH(all); ++k) {
-        for (const char *const *file = all[k]->files; *file != NULL; ++file) {
-            assert(count + 1 < FS_LENGTH(list.patterns));
-            list.patterns[count++] = *file;
-        }
+    for (size_t k = 0; settings != NULL && k < settings->field_count; ++k) {
+        fs_file_list_add(list, "fields/%s_#.npy", fs_declared_name(settings, k));
+        fs_file_list_add(list, "fields/%s_final.npy", fs_declared_name(settings, k));
     }
-    return list;
+}
+
+void fs_list_run_files(const fs_case *settings, const char *folder, fs_file_list *list)
+{
+    *list = (fs_file_list){{"summary.json", "checkpoint"}, .count = 2};
+    for (size_t k = 0; k < FS_LENGTH(all); ++k) {
+        fs_file_list_add_all(list, all[k]->files);
+    }
+    fs_case *earlier = fs_case_of_folder(folder);
+    list_arrays(settings, list);
+    list_arrays(earlier, list);
+    fs_case_free(earlier);
 }

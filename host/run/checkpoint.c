@@ -10,7 +10,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Versions 2 to 6 have the numbers of two rows of fields, whether or not the second is in use. */
+/* Versions 2 to 6 have the numbers of two rows of fields, whether or not the second is in use.
+ * Later ones go on to give every row whole. */
 enum { STORED_ROWS = 2 };
 
 typedef struct {
@@ -96,6 +97,43 @@ static void transfer_pace(fs_archive *archive, fs_solver_state *state, fs_watch 
     archive->damaged = archive->damaged || !(pace->density_step >= 0 && state->smoothing >= 0);
 }
 
+static void transfer_fields(fs_archive *archive, fs_run_state *run, fs_solver_state *state)
+{
+    const fs_model *model = &run->simulation->plan.problem.model;
+    fs_archive_number(archive, &state->balance.share);
+    fs_archive_number(archive, &state->pace.coupled_step);
+    archive->damaged = archive->damaged || (model->is_coupled && !(state->pace.coupled_step > 0));
+    for (int row = 0; row < model->count; ++row) {
+        fs_field_state *field = &state->fields[row];
+        fs_sizes *sizes = &field->sizes;
+        double *const numbers[] = {&field->mass,
+                                   &field->least,
+                                   &field->most,
+                                   &field->front_least,
+                                   &field->front_most,
+                                   &field->push,
+                                   &field->first_size,
+                                   &field->account.missed,
+                                   &field->account.peak_mass,
+                                   &field->account.rate,
+                                   &sizes->diffusivity,
+                                   &sizes->slope,
+                                   &sizes->front_kappa,
+                                   &sizes->front_diffusivity,
+                                   &sizes->rising_slope,
+                                   &sizes->mean_decay,
+                                   &sizes->flow,
+                                   &run->timeline.low[row],
+                                   &run->timeline.high[row]};
+        for (size_t k = 0; k < FS_LENGTH(numbers); ++k) {
+            fs_archive_number(archive, numbers[k]);
+        }
+        field->planned_cycles = (int)fs_archive_integer(archive, field->planned_cycles, 1, 64);
+        field->is_signed = fs_archive_integer(archive, field->is_signed, 0, 1);
+        archive->damaged = archive->damaged || !(run->timeline.high[row] > run->timeline.low[row]);
+    }
+}
+
 static void transfer_numbers(fs_archive *archive, fs_run_state *run, fs_solver_state *state)
 {
     fs_watch *watch = &run->simulation->watch;
@@ -120,22 +158,23 @@ static void transfer_numbers(fs_archive *archive, fs_run_state *run, fs_solver_s
                                &run->simulation->solve_seconds,
                                &run->history.interval,
                                &run->timeline.span,
-                               &run->timeline.low,
+                               &run->timeline.low[0],
                                &run->timeline.high[0]};
     for (size_t k = 0; k < FS_LENGTH(numbers); ++k) {
         fs_archive_number(archive, numbers[k]);
     }
     state->steps = (long)fs_archive_integer(archive, state->steps, 0, LONG_MAX / 2);
     state->cycles = (long)fs_archive_integer(archive, state->cycles, 0, LONG_MAX / 2);
-    state->planned_cycles = (int)fs_archive_integer(archive, state->planned_cycles, 1, 64);
+    state->fields->planned_cycles =
+        (int)fs_archive_integer(archive, state->fields->planned_cycles, 1, 64);
     watch->warned_negative = fs_archive_integer(archive, watch->warned_negative, 0, 1);
     watch->warned_wall = fs_archive_integer(archive, watch->warned_wall, 0, 1);
     watch->outcome = (fs_outcome)fs_archive_integer(archive, watch->outcome, FS_RUNNING, FS_FILLED);
     run->timeline.intervals =
         (long)fs_archive_integer(archive, run->timeline.intervals, 0, INT_MAX);
-    archive->damaged =
-        archive->damaged || !(state->t >= 0 && isfinite(state->t) && run->history.interval > 0 &&
-                              run->timeline.span >= 0 && run->timeline.high[0] > run->timeline.low);
+    archive->damaged = archive->damaged ||
+                       !(state->t >= 0 && isfinite(state->t) && run->history.interval > 0 &&
+                         run->timeline.span >= 0 && run->timeline.high[0] > run->timeline.low[0]);
     if (archive->version >= 2) {
         double *const later[] = {&state->earlier_dt,         &state->fields[1].mass,
                                  &state->fields[1].least,    &state->fields[1].most,
@@ -154,16 +193,16 @@ static void transfer_numbers(fs_archive *archive, fs_run_state *run, fs_solver_s
         watch->warned_layer = fs_archive_integer(archive, watch->warned_layer, 0, 1);
     }
     if (archive->version >= 3) {
-        fs_archive_number(archive, &state->balance.missed);
-        fs_archive_number(archive, &state->balance.peak_mass);
-        fs_archive_number(archive, &state->balance.rate);
+        fs_archive_number(archive, &state->balance.front.missed);
+        fs_archive_number(archive, &state->balance.front.peak_mass);
+        fs_archive_number(archive, &state->balance.front.rate);
         fs_archive_number(archive, &state->balance.worst);
         fs_archive_number(archive, &state->balance.first_density);
         fs_archive_number(archive, &state->balance.jump_strength);
         fs_archive_number(archive, &state->mean_speed);
         watch->warned_balance = fs_archive_integer(archive, watch->warned_balance, 0, 1);
     } else {
-        state->balance = (fs_balance){.rate = NAN};
+        state->balance = (fs_balance){.front.rate = NAN};
     }
     if (archive->version >= 4) {
         fs_archive_number(archive, &state->most_nodes);
@@ -189,6 +228,13 @@ static void transfer_numbers(fs_archive *archive, fs_run_state *run, fs_solver_s
         fs_set_ill_posed(state, &problem->model, problem->model.seems_ill_posed);
     }
 
+    if (archive->version >= 7) {
+        transfer_fields(archive, run, state);
+    } else {
+        const fs_account *account = &state->balance.front;
+        state->balance.share = account->peak_mass > 0 ? account->missed / account->peak_mass : 0;
+        state->fields[1].planned_cycles = state->fields->planned_cycles;
+    }
     fs_warnings *warnings = &run->simulation->plan.warnings;
     warnings->count =
         (size_t)fs_archive_integer(archive, (int64_t)warnings->count, 0, FS_MOST_WARNINGS);
@@ -431,7 +477,7 @@ static fs_status prepare(const preamble *head, fs_archive *archive, const char *
     if (changes != NULL && changes->constant_count > 0) {
         return FS_REFUSE(error, "constants.%s: cannot change in a run", changes->constants->name);
     }
-    for (fs_key key = 0; changes != NULL && key < FS_KEYS_AND_MAPS; ++key) {
+    for (fs_key key = 0; changes != NULL && key < FS_ALL_KEYS; ++key) {
         if (changes->settings[key].text != NULL && key != FS_KEY_END &&
             key != FS_KEY_CHECKPOINT_SECONDS) {
             return fs_case_refuse(
@@ -454,6 +500,9 @@ static fs_status prepare(const preamble *head, fs_archive *archive, const char *
     if (status == FS_OK) {
         fs_plan plan;
         status = fs_plan_with_maps(settings, maps, &plan, error);
+        if (status == FS_OK && plan.problem.model.is_coupled && archive->version < 7) {
+            status = FS_REFUSE(error, "it is damaged");
+        }
         if (status == FS_OK) {
             status = fs_simulation_prepare(&plan, device, simulation, error);
         }

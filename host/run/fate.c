@@ -25,7 +25,7 @@ double fs_highest_reaction(const fs_plan *plan, const fs_solver_state *state, in
                            double density, double until)
 {
     const fs_field *field = &plan->problem.model.fields[row];
-    return field->terms->is_steady
+    return field->terms->is_autonomous
                ? fs_reaction(field, density)
                : highest_of(&plan->problem.model.terms->graph, field->terms->reaction,
                             ground_until(plan, state, density, until));
@@ -52,7 +52,7 @@ static bool may_be_supplied(const fs_plan *plan, const fs_solver_state *state, i
         is_supplied =
             is_supplied || (changes ? !(highest_of(graph, field->terms->walls[side],
                                                    ground_until(plan, state, 0, until)) <= 0)
-                                    : plan->shape == FS_EVERYWHERE && field->terms->held[side] > 0);
+                                    : plan->shape == FS_NO_FRONT && field->terms->held[side] > 0);
     }
     return is_supplied;
 }
@@ -106,17 +106,19 @@ static bool has_died_away(fs_peaks *peaks, const fs_plan *plan, const fs_solver_
 fs_outcome fs_judge_fate(fs_peaks *peaks, const fs_plan *plan, const fs_solver_state *state)
 {
     const fs_model *model = &plan->problem.model;
-    bool has_died[2] = {true, true}; /* every field on that side */
+    /* Every field on that side. One of a coupled model may be brought back by another. */
+    bool has_died[2] = {!model->is_coupled, !model->is_coupled};
     bool has_lived_outside = false;
-    for (int row = 0; row < model->count; ++row) {
+    for (int row = 0; !model->is_coupled && row < model->count; ++row) {
         has_died[model->fields[row].side] &= has_died_away(peaks, plan, state, row);
         has_lived_outside |= model->fields[row].side == FS_OUTSIDE && peaks->densities[row] > 0;
     }
     const bool stops_when_filled =
-        plan->shape != FS_EVERYWHERE && fs_plan_word(plan, FS_KEY_WHEN_FILLED) == FS_WORD_STOP;
+        plan->shape != FS_NO_FRONT && fs_plan_word(plan, FS_KEY_WHEN_FILLED) == FS_WORD_STOP;
     const bool has_filled = state->front_points == 0 && stops_when_filled;
     if (state->front_points == 0 && isnan(state->fields->most)) {
-        return stops_when_filled || has_died[FS_OUTSIDE] ? FS_EXTINCT : FS_RUNNING;
+        return stops_when_filled || has_died[FS_OUTSIDE] || model->count == 1 ? FS_EXTINCT
+                                                                              : FS_RUNNING;
     }
     if (has_died[FS_INSIDE] && !has_filled) {
         return FS_EXTINCT;

@@ -5,6 +5,7 @@
 #include "base/text.h"
 #include "case/planner.h"
 #include "io/results.h"
+#include "output/columns.h"
 #include "output/summary.h"
 #include "output/writers.h"
 #include "run/checkpoint.h"
@@ -16,7 +17,8 @@ typedef struct {
     fs_desk desk;
     fs_observer observer;
     fs_claim claim;
-    long saved_steps; /* in the last checkpoint written */
+    double row[FS_MOST_COLUMNS]; /* the last of the series */
+    long saved_steps;            /* in the last checkpoint written */
     double saved_at;
     fs_error cause;
 } runner;
@@ -32,7 +34,9 @@ static fs_status look_at(runner *run, const char *folder)
                           &run->state.timeline,
                           &run->state.history,
                           &run->desk,
-                          NULL};
+                          NULL,
+                          run->row};
+    fs_series_row(&simulation->plan, run->view.now, run->row);
     run->saved_steps = -1;
     run->saved_at = fs_seconds();
     return fs_desk_open(&run->desk, simulation->device, &run->cause);
@@ -65,11 +69,18 @@ static fs_status shoot(runner *run)
     FS_TRY(fs_reserve(&timeline->times, &timeline->capacity, timeline->count + 1,
                       sizeof *timeline->times, &run->cause));
     timeline->times[timeline->count++] = t;
+    fs_timeline_widen(timeline, run->view.plan, run->view.now);
     return tell(run, FS_ON_FRAME);
+}
+
+static fs_status take_row(runner *run)
+{
+    return fs_measured_row(run->view.plan, run->state.simulation->solver, run->row, &run->cause);
 }
 
 static fs_status record_state(runner *run, bool is_frame)
 {
+    FS_TRY(take_row(run));
     FS_TRY(tell(run, FS_ON_STATE));
     FS_TRY(fs_desk_attend(&run->desk, &run->cause));
     FS_TRY(fs_history_note(&run->state.history, run->view.solver, &run->desk, end_of(run), false,
@@ -171,7 +182,8 @@ static fs_status conclude(runner *run, fs_status status, char **summary)
 
 static fs_status clear_folder(const fs_view *view, fs_error *error)
 {
-    const fs_file_list files = fs_run_files();
+    fs_file_list files;
+    fs_list_run_files(view->plan->settings, view->folder, &files);
     const fs_key key = fs_case_reads_from(view->plan->settings, view->folder, files.patterns);
     if (key != FS_KEYS) {
         return fs_case_refuse(view->plan->settings, key, error,
@@ -206,7 +218,9 @@ fs_status fs_run_plan(fs_plan *plan, fs_device *device, const char *folder, bool
                       fs_monitor monitor, void *context, char **summary, fs_error *error)
 {
     runner run = {.observer = {.monitor = monitor, .context = context}};
-    FS_TRY(fs_results_claim(folder, fs_run_files().patterns, overwrite, &run.claim, error));
+    fs_file_list files;
+    fs_list_run_files(plan->settings, folder, &files);
+    FS_TRY(fs_results_claim(folder, files.patterns, overwrite, &run.claim, error));
     fs_status status =
         fs_simulation_start(plan, device, monitor, context, &run.state.simulation, &run.cause);
     if (status == FS_OK) {
@@ -239,7 +253,9 @@ static fs_status run_from_checkpoint(runner *run, const fs_bytes *series)
     run->view.earlier_series = series;
     const fs_status status = tell(run, FS_ON_BEGIN);
     run->view.earlier_series = NULL;
-    return status == FS_OK ? step_to_end(run) : status;
+    FS_TRY(status);
+    FS_TRY(take_row(run));
+    return step_to_end(run);
 }
 
 fs_status fs_resume(const char *folder, const fs_case *changes, fs_device *device,
@@ -249,7 +265,7 @@ fs_status fs_resume(const char *folder, const fs_case *changes, fs_device *devic
         *summary = NULL;
     }
     runner run = {.observer = {.monitor = monitor, .context = context}};
-    FS_TRY(fs_results_claim(folder, fs_run_files().patterns, true, &run.claim, error));
+    FS_TRY(fs_results_claim(folder, (const char *const[]){NULL}, true, &run.claim, error));
     const fs_path path = fs_path_in(folder, "checkpoint");
     fs_bytes content;
     fs_status status = fs_map_file(path.text, &content, &run.cause);

@@ -150,23 +150,41 @@ const char *fs_simulation_warning(const fs_simulation *simulation, size_t index)
 fs_status fs_simulation_value(const fs_simulation *simulation, const char *name, double *value,
                               fs_error *error)
 {
-    const char *value_names[] = {[FS_SERIES_COLUMNS] = "steps", "nx", "ny", "spacing", "x_offset"};
-    memcpy(value_names, fs_series_names, sizeof fs_series_names);
-    const int index = fs_word_index(name, value_names, FS_LENGTH(value_names));
+    static const char *const others[] = {"steps", "nx", "ny", "spacing", "x_offset"};
+    const fs_plan *plan = &simulation->plan;
+    const char *names[FS_MOST_COLUMNS + FS_LENGTH(others)];
+    const size_t count = (size_t)plan->columns.count + FS_LENGTH(others);
+    for (int k = 0; k < plan->columns.count; ++k) {
+        names[k] = plan->columns.names[k].name;
+    }
+    memcpy(names + plan->columns.count, others, sizeof others);
+    const int index = fs_word_index(name, names, count);
     if (index < 0) {
         return FS_REFUSE(error, "unknown value '%.80s'; %s", name,
-                         fs_hint_for(name, value_names, FS_LENGTH(value_names)).text);
+                         fs_hint_for(name, names, count).text);
     }
-    const fs_grid *grid = &simulation->plan.problem.grid;
-    double values[FS_LENGTH(value_names)] = {
-        [FS_SERIES_COLUMNS] = (double)fs_solver_current(simulation->solver)->steps,
-        fs_grid_nx(grid),
-        fs_grid_ny(grid),
-        grid->spacing,
-        grid->spacing * (double)fs_solver_current(simulation->solver)->shifted_cells};
-    fs_series_row(&simulation->plan.problem.model, fs_solver_current(simulation->solver), values);
+    const fs_grid *grid = &plan->problem.grid;
+    const fs_solver_state *state = fs_solver_current(simulation->solver);
+    double values[FS_LENGTH(names)];
+    memcpy(values + plan->columns.count,
+           (const double[]){(double)state->steps, fs_grid_nx(grid), fs_grid_ny(grid), grid->spacing,
+                            grid->spacing * (double)state->shifted_cells},
+           FS_LENGTH(others) * sizeof *values);
+    fs_series_row(plan, state, values);
+    if (index >= plan->columns.first_measure && index < plan->columns.count &&
+        simulation->watch.outcome != FS_BROKEN) {
+        FS_TRY(fs_solver_take_measures(simulation->solver, values, error));
+    }
     *value = values[index];
     return FS_OK;
+}
+
+const char *fs_simulation_column(const fs_simulation *simulation, size_t index)
+{
+    const fs_plan *plan = &simulation->plan;
+    index += index >= FS_SERIES_OUTSIDE_MASS && index < FS_MOST_COLUMNS &&
+             fs_rival_row(&plan->problem.model) < 0;
+    return index < (size_t)plan->columns.count ? plan->columns.names[index].name : NULL;
 }
 
 fs_status fs_simulation_field(fs_simulation *simulation, const char *name, double *values,
@@ -181,8 +199,8 @@ fs_status fs_simulation_field(fs_simulation *simulation, const char *name, doubl
     const int index = fs_word_index(name, names, 1 + (size_t)model->count);
     const fs_array array = index == 0 ? FS_PHI : fs_values_of(index - 1);
     if (index < 0) {
-        return FS_REFUSE(
-            error, "unknown field '%.80s'; there are 'u', 'phi' and, with [outside], 'v'", name);
+        return FS_REFUSE(error, "unknown field '%.80s'; %s", name,
+                         fs_hint_for(name, names, 1 + (size_t)model->count).text);
     }
     if (count != fs_grid_nodes(grid)) {
         return FS_REFUSE(error, "the field has %zu values, not %zu", fs_grid_nodes(grid), count);

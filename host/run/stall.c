@@ -20,11 +20,6 @@ static fs_step_bound usual_limit(const fs_stall_watch *watch)
     return watch->limits[usual];
 }
 
-static const char *name_of(fs_key key)
-{
-    return fs_key_entry_of(key)->name;
-}
-
 static void explain(const fs_plan *plan, const fs_solver_state *state, fs_step_bound limit,
                     char *reason)
 {
@@ -39,12 +34,23 @@ static void explain(const fs_plan *plan, const fs_solver_state *state, fs_step_b
                   fmax(fmax(state->speed_max, -state->speed_min), state->ripple_speed));
         break;
     case FS_BY_REACTION: {
-        const fs_field_keys *keys = fs_keys_of_field(limit.which);
-        fs_format(
-            reason, REASON_SIZE, "they follow the reaction, which %s makes steep",
-            name_of(fs_plan_text(plan, keys->reaction) != NULL ? keys->reaction : keys->growth));
+        const fs_field_keys keys = fs_keys_of_field(plan->settings, limit.which);
+        const fs_key key = fs_plan_text(plan, keys.reaction) != NULL ? keys.reaction : keys.growth;
+        fs_format(reason, REASON_SIZE, "they follow the reaction, which %s makes steep",
+                  fs_case_key_name(plan->settings, key).text);
         break;
     }
+    case FS_BY_DRIFT:
+        fs_format(reason, REASON_SIZE,
+                  "they follow the drift or attraction of %s, at a speed of %.3g",
+                  plan->problem.model.fields[limit.which].name,
+                  state->fields[limit.which].sizes.flow * plan->problem.grid.spacing);
+        break;
+    case FS_BY_COUPLING:
+        fs_format(
+            reason, REASON_SIZE,
+            "they follow the fields, whose reactions or attractions tie them closely together");
+        break;
     case FS_BY_TERM:
     case FS_BY_JUMP:
         fs_format(reason, REASON_SIZE, "%s %s",

@@ -28,7 +28,11 @@ static void warn_of_negative(fs_watch *watch, fs_plan *plan, const fs_solver_sta
     }
     const double undershoot = 1e-5; /* of the peak, which the steps' own error may reach */
     for (int row = 0; row < plan->problem.model.count && !watch->warned_negative; ++row) {
-        if (state->fields[row].least < -undershoot * watch->peaks.densities[row]) {
+        const fs_field *field = &plan->problem.model.fields[row];
+        const double peak = plan->problem.model.is_coupled
+                                ? fmax(state->fields[row].most, state->fields[row].first_size)
+                                : watch->peaks.densities[row];
+        if (!field->is_declared && state->fields[row].least < -undershoot * peak) {
             watch->warned_negative = true;
             fs_warn(
                 &plan->warnings,
@@ -88,7 +92,10 @@ static void warn_of_speed(fs_watch *watch, fs_plan *plan, const fs_solver_state 
     const double h = plan->problem.grid.spacing;
     double diffusivity = INFINITY;
     for (int row = 0; row < plan->problem.model.count; ++row) {
-        diffusivity = fmin(diffusivity, state->fields[row].sizes.front_diffusivity);
+        const fs_field *field = &plan->problem.model.fields[row];
+        diffusivity = fs_is_held_on_front(field) && !field->is_steady
+                          ? fmin(diffusivity, state->fields[row].sizes.front_diffusivity)
+                          : diffusivity;
     }
     const double layer = diffusivity / state->mean_speed;
     const double cells = state->mean_speed * state->dt / h;
@@ -110,7 +117,7 @@ static void warn_of_balance(fs_watch *watch, fs_plan *plan, const fs_solver_stat
         fs_warn(&plan->warnings,
                 "at t = %.4g the balance of mass%s is off by over 1%% of the mass, so results "
                 "are not accurate; try domain.spacing = %.3g, or measure the error with converge",
-                state->t, plan->shape == FS_EVERYWHERE ? "" : " and area",
+                state->t, plan->shape == FS_NO_FRONT ? "" : " and area",
                 plan->problem.grid.spacing / 2);
     }
 }
@@ -135,7 +142,7 @@ static void warn_of_thin_layer(fs_watch *watch, fs_plan *plan, const fs_solver *
     for (int k = 0; k < plan->problem.model.count; ++k) {
         const fs_field now = fs_present_field(solver, k);
         const double layer = sqrt(now.diffusivity / now.growth);
-        const bool is_thin = !fs_resolves(plan->problem.grid.spacing, layer) &&
+        const bool is_thin = !now.is_immobile && !fs_resolves(plan->problem.grid.spacing, layer) &&
                              state->pace.cell_wavenumber > rough_wavenumber;
         watch->unresolved_growth += is_thin ? now.growth * state->dt : 0;
         if (is_thin && watch->unresolved_growth > tolerated_e_folds &&
@@ -145,11 +152,32 @@ static void warn_of_thin_layer(fs_watch *watch, fs_plan *plan, const fs_solver *
     }
 }
 
+/* A drift w piles a field up in a layer D / w thick. That counts only while a field is so rough. */
+static void warn_of_drift(fs_plan *plan, const fs_solver_state *state)
+{
+    const double rough_wavenumber = 0.7; /* times h */
+    const long first_steps = 50;         /* in which a jump at the start is still sharp */
+    const double h = plan->problem.grid.spacing;
+    for (int k = 0; k < plan->problem.model.count; ++k) {
+        const fs_field *field = &plan->problem.model.fields[k];
+        const fs_sizes *sizes = &state->fields[k].sizes;
+        const double layer = sizes->diffusivity / (sizes->flow * h);
+        const bool is_rough = field->is_steady || (state->steps > first_steps &&
+                                                   state->pace.cell_wavenumber > rough_wavenumber);
+        if (!field->is_immobile && is_rough && layer < h &&
+            !fs_has_warned(&plan->warnings, "does not resolve")) {
+            char name[2 * FS_NAME_SIZE];
+            fs_format(name, sizeof name, "diffusivity/drift of %s", field->name);
+            fs_plan_warn_of_layer(plan, moment_of(state).text, name, layer);
+        }
+    }
+}
+
 /* What is lost below about 1e-30 counts once it could have grown to 1e-8. */
 static void warn_of_underflow(fs_watch *watch, fs_plan *plan, const fs_solver_state *state)
 {
     const double tolerated_e_folds = 50;
-    for (int k = 0; k < plan->problem.model.count; ++k) {
+    for (int k = 0; !plan->problem.model.is_coupled && k < plan->problem.model.count; ++k) {
         double *e_folds = &watch->lost_growths[k];
         if (*e_folds > 0 || state->fields[k].is_fading) {
             const double faint = 1e-9 * plan->problem.model.fields[k].capacity;
@@ -179,7 +207,7 @@ static void warn_of_ill_posed(fs_plan *plan, const fs_solver_state *state)
     }
     fs_warn(&plan->warnings, "%s%s is ill-posed (the shorter a ripple, the faster it grows); %s",
             state->steps > 0 ? moment_of(state).text : "",
-            plan->problem.model.count == 1
+            fs_leader_count(&plan->problem.model) == 1
                 ? "a receding front with gamma = 0"
                 : "without net surface tension, a front whose kappas times slopes sum to below 0",
             remedy);
@@ -191,6 +219,7 @@ void fs_watch_state(fs_watch *watch, fs_plan *plan, const fs_solver *solver)
     const fs_model *model = &plan->problem.model;
     warn_of_ill_posed(plan, state);
     if (state->steps == 0 && model->fields->growth > 0 &&
+        !(model->is_coupled && model->fields->terms->has_typed_reaction) &&
         state->fields->most > 10.5 * model->fields->capacity) {
         fs_warn(&plan->warnings,
                 "the density reaches %.3g, far above the capacity of %.3g; if it is in your own "
@@ -213,6 +242,7 @@ void fs_watch_state(fs_watch *watch, fs_plan *plan, const fs_solver *solver)
     warn_of_speed(watch, plan, state);
     warn_of_balance(watch, plan, state);
     warn_of_thin_layer(watch, plan, solver);
+    warn_of_drift(plan, state);
     warn_of_underflow(watch, plan, state);
     watch->outcome = fs_judge_fate(&watch->peaks, plan, state);
 }

@@ -6,6 +6,7 @@
 
 typedef struct {
     fs_mesh_buffer meshes;
+    fs_mesh_buffer open_meshes; /* as if every wall were held, for what has no mirror image */
     fs_int_buffer directory, old_directory, row_counts;
     fs_block_marks_buffer marks;
     fs_content_buffer choices, present_choices; /* the next grid's, and this one's */
@@ -40,7 +41,7 @@ typedef struct {
 /* The rows of the field that is being solved. Their weights are in the scratch. */
 typedef struct {
     fs_float_buffer r, e, clearance, last_level;
-    fs_float_buffer net_rates, diagonals, inertia; /* with a typed motility */
+    fs_float_buffer net_rates, diagonals, inertia; /* with a stored diagonal */
     fs_node_state_buffer ghosts;
 } fs_solve_buffers;
 
@@ -55,13 +56,17 @@ typedef struct {
 /* A field on the device, and what its last record said beyond fs_field_state. */
 typedef struct {
     fs_equation equation;
+    double unit;                    /* of its values; a power of two, in the user's */
+    fs_mesh levels[FS_MOST_LEVELS]; /* with its own held walls */
+    fs_mesh_buffer meshes;          /* the same */
     fs_real_buffer u, tallies, histories, band_slopes, walls, layers;
-    fs_float_buffer change, second_change, rates, faces;
+    fs_float_buffer change, second_change, rates, decays, faces;
     fs_piece_buffer table;
-    fs_block_terms_buffer findings;
+    fs_finding_buffer findings;
     fs_block_marks_buffer wanted; /* by its terms of place */
     bool has_wanted;              /* that has been filled */
     double least_potential, most_potential;
+    double residual;   /* of its last solve, as a share of its largest value */
     double least_size; /* against which its residual counts, in this step */
     double supply, flux, pushed_flux, mean_push; /* see balance.c */
     double history[FS_HISTORIES];

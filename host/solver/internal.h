@@ -17,6 +17,7 @@ typedef struct {
 /* What the buffers have room for. */
 typedef struct {
     int finest_slots, slots, tiles, points;
+    int has_decays; /* since a field was first stiff */
 } fs_capacity;
 
 /* Where the present state came from. */
@@ -29,7 +30,7 @@ typedef enum {
 
 /* The kernels' units, in the user's. They are powers of two, so that converting rounds nothing. */
 typedef struct {
-    double length, time, density;
+    double length, time;
 } fs_units;
 
 /* Of the speed along the front. */
@@ -51,7 +52,9 @@ struct fs_solver {
     fs_device_field fields[FS_MOST_FIELDS];
     fs_instruction_buffer code;
     fs_real_buffer numbers, records;
-    fs_mesh mesh; /* the finest */
+    fs_real_buffer planes, measured; /* see kernels/terms/planes.cl; and the measures' reductions */
+    fs_finding_buffer findings;      /* of a term that is no field's */
+    fs_mesh mesh;                    /* the finest */
     fs_level levels[FS_MOST_LEVELS];
     int level_count;
     int top; /* the last level that may hold a density. It and all coarser ones are stored whole */
@@ -61,12 +64,12 @@ struct fs_solver {
     fs_capacity capacity;
     int band_tiles;
     double filter_length; /* in cells, for the present front */
-    double residual;      /* of the last solve, as a share of the field's largest value */
-    double terms_time;    /* for which the terms are on the device */
-    bool has_terms;       /* for any time */
-    bool has_new_blocks;  /* since they were evaluated */
-    bool has_slopes;      /* of the reactions that are programs, in this step's record */
-    bool has_histories;   /* in this step's record */
+    bool needs_decays;
+    double terms_time;   /* for which the terms are on the device */
+    bool has_terms;      /* for any time */
+    bool has_new_blocks; /* since they were evaluated */
+    bool has_slopes;     /* of the reactions that are programs, in this step's record */
+    bool has_histories;  /* in this step's record */
     fs_front_ripples ripples;
     bool can_follow;      /* the start fills the left wall, and leaves the right one vacant */
     double jump_strength; /* of the state just loaded */
@@ -94,7 +97,12 @@ static inline int fs_divide_up(int count, int size)
 #define TRACES(of) .field = (of)->equation, .traces = solver->front.traces
 #define STATE(of) .u = (of)->u, .change = (of)->change, .second_change = (of)->second_change
 #define ROWS .r = solver->solve.r, .wx = solver->scratch.floats[0], .wy = solver->scratch.floats[1]
-#define FORMULAS .scales = fs_scales_of(solver), .code = solver->code, .numbers = solver->numbers
+#define CODE .code = solver->code, .numbers = solver->numbers
+/* These need `field` in scope, and take its walls and units. */
+#define OWN_FINEST .mesh = field->levels[0], .directory = solver->grid.directory
+#define OWN_BLOCKS .meshes = field->meshes, .blocks = solver->grid.blocks
+#define OWN_LEVELS OWN_BLOCKS, .directory = solver->grid.directory
+#define FORMULAS .scales = fs_scales_of(solver, field), CODE
 
 /* NOLINTBEGIN(bugprone-macro-parentheses): the argument is a name to declare. */
 #define FOR_EACH_DEVICE_FIELD(field)                                                               \
@@ -102,10 +110,33 @@ static inline int fs_divide_up(int count, int size)
          field < solver->fields + solver->problem.model.count; ++field)
 /* NOLINTEND(bugprone-macro-parentheses) */
 
+static inline int fs_row_of(const fs_solver *solver, const fs_device_field *field)
+{
+    return (int)(field - solver->fields);
+}
+
+static inline const fs_field *fs_model_field(const fs_solver *solver, const fs_device_field *field)
+{
+    return &solver->problem.model.fields[fs_row_of(solver, field)];
+}
+
+/* The largest size of a field's values; 0 where it has no ground. */
+static inline double fs_size_of(const fs_field_state *state)
+{
+    return fmax(fmax(-state->least, state->most), 0);
+}
+
 static inline const fs_field_terms *fs_terms_of(const fs_solver *solver,
                                                 const fs_device_field *field)
 {
-    return solver->problem.model.fields[field - solver->fields].terms;
+    return fs_model_field(solver, field)->terms;
+}
+
+/* Whether a wall or the front holds a field's value anywhere. */
+static inline bool fs_is_anchored(const fs_solver *solver, const fs_device_field *field)
+{
+    return fs_held_nodes(field->levels) > 0 ||
+           (field->equation.side != FS_EVERYWHERE && solver->state.front_points > 0);
 }
 
 /* Of each wall's list of held values. */
@@ -148,8 +179,8 @@ fs_status fs_grid_read_counts(fs_solver *solver, fs_error *error);
 /* Makes the chosen grid the present one. The arrays are still the old one's. */
 fs_status fs_grid_adopt(fs_solver *solver, fs_error *error);
 void fs_grid_note_counts(fs_solver *solver, const double *counts);
-/* Chooses and moves until terms that are new have all the levels that they need. */
-fs_status fs_grid_settle(fs_solver *solver, fs_error *error);
+/* Chooses the grid, and moves the state there. A place gains at most one level. */
+fs_status fs_grid_choose_at_once(fs_solver *solver, fs_error *error);
 /* Moves the state to the chosen grid, if there is one. */
 fs_status fs_grid_renew(fs_solver *solver, fs_error *error);
 /* Brings the fringe of every coarse level up to date. */
@@ -182,18 +213,94 @@ void fs_note_sizes(fs_solver *solver, int row, const double *record);
 double fs_present_diffusivity(const fs_solver *solver, int row);
 
 /* terms.c */
-fs_scales fs_scales_of(const fs_solver *solver);
+fs_scales fs_scales_of(const fs_solver *solver, const fs_device_field *field);
+/* Gives each field's floor (FS_VARIABLE_FLOOR) among the graph's variables. */
+void fs_set_floors(const fs_solver *solver, double *variables);
+fs_status fs_find_faces(fs_solver *solver, const fs_device_field *field, fs_error *error);
 /* Brings each field's equation, and its terms on the grid and the walls, to a time. */
 fs_status fs_move_terms_to(fs_solver *solver, double t, fs_error *error);
 /* Whether a field has terms of place, which need levels of their own. */
 bool fs_terms_need_levels(const fs_field_terms *terms);
 fs_status fs_mark_rough_terms(fs_solver *solver, fs_device_field *field, fs_error *error);
+
+/* blame.c */
 /* After a failure: if a term is the cause, says which, where and when. */
 bool fs_blame_terms(fs_solver *solver, fs_error *error);
+/* The field that has grown most, if it has grown by that factor; else -1. */
+int fs_overgrown_row(const fs_solver *solver, double factor);
+/* Fails, with its name, the place and the time. */
+fs_status fs_tell_blow_up(fs_solver *solver, int row, fs_error *error);
+
+/* planes.c: what terms name, as the kernels read it. */
+static inline int fs_plane_nodes(const fs_solver *solver)
+{
+    const bool moves = solver->top > 0 || solver->problem.follows;
+    return solver->problem.model.terms->code.plane_count == 0
+               ? 0
+               : (moves ? solver->capacity.slots : solver->capacity.finest_slots) * FS_BLOCK_NODES;
+}
+/* Terms are taken this far from the guess towards the linear extrapolation. At the extrapolation,
+ * they would slow any growth by thrice as much as BDF2 speeds it up. */
+#define FS_USUAL_BACK 0.4F
+/* The guess that is the present value. */
+static inline fs_guess fs_standing(fs_guess guess)
+{
+    return (fs_guess){
+        .kept = 1, .second_kept = 1, .second_weight = guess.second_weight, .back = guess.back};
+}
+/* Stores one field, if it has a plane; `beyond` is the guess on the front's other side. */
+fs_status fs_store_field(fs_solver *solver, const fs_device_field *field, int variable,
+                         fs_guess guess, fs_guess beyond, fs_error *error);
+/* Stores the fields, where the front lies, and the thresholds' cells: those of a step, or all. */
+fs_status fs_store_planes(fs_solver *solver, fs_guess guess, bool for_measures, fs_error *error);
+fs_status fs_measure_cells(fs_solver *solver, bool for_measures, fs_error *error);
+/* Where a term's values and findings go. Without a field, it is one for both sides of the front. */
+typedef struct {
+    const fs_device_field *field;
+    int kind, plane;
+    double elsewhere;
+} fs_term_use;
+fs_status fs_evaluate_term(fs_solver *solver, fs_program program, fs_term_use use, fs_error *error);
+/* Adds the marks of the edges of thresholds, and of what is rough in the measures. */
+fs_status fs_mark_planes(fs_solver *solver, fs_error *error);
+bool fs_planes_need_levels(const fs_terms *terms);
+
+/* coupling.c */
+/* Finds the fields that may be negative, from the first state. */
+void fs_find_signs(fs_solver *solver);
+/* Decides which fields are stiff in a step of that length, and says whether any is. */
+fs_status fs_choose_stiff(fs_solver *solver, double dt, bool *has_any, fs_error *error);
+/* The longest step in which the fields may take each other's values from the past. */
+double fs_coupled_step(const fs_solver *solver);
+
+/* sources.c: what a field's equation takes from the planes. */
+fs_status fs_couple_fields(fs_solver *solver, fs_phase phase, fs_guess guess, fs_error *error);
+fs_status fs_couple_faces(fs_solver *solver, const fs_device_field *field, fs_error *error);
+/* The reaction and the drift, as rates. */
+fs_status fs_evaluate_rates(fs_solver *solver, const fs_device_field *field, fs_step step,
+                            fs_error *error);
 
 /* storage.c: grows the buffers to hold the chosen blocks, and to leave the band room for a step. If
  * that fails, the state is as it was. */
 fs_status fs_solver_reserve(fs_solver *solver, fs_error *error);
+
+/* start.c */
+/* The terms of the present state, which are those before its time unless they jump there. */
+fs_status fs_recall_terms(fs_solver *solver, fs_error *error);
+/* Before the first step: turns a jump at the front into a ramp. */
+fs_status fs_soften_start(fs_solver *solver, fs_error *error);
+/* Where a term jumps, the past says nothing of the next step. */
+fs_status fs_restart(fs_solver *solver, fs_node jump, fs_error *error);
+
+/* convergence.c: solves the fields of a step, finds the speed, and records, until the residuals are
+ * small. */
+fs_status fs_solve_step(fs_solver *solver, fs_step step, fs_error *error);
+/* The field with the largest residual, of all or of the steady ones; NULL if there is none. */
+const fs_device_field *fs_least_settled(const fs_solver *solver, bool of_steady);
+double fs_steady_tolerance(const fs_solver *solver);
+/* These refuse a steady field at the start, and fail later. */
+fs_status fs_check_uniqueness(const fs_solver *solver, fs_error *error);
+fs_status fs_tell_unsettled(const fs_solver *solver, const fs_device_field *field, fs_error *error);
 
 /* record.c: updates the state from the device's record, in the step's one read. */
 fs_status fs_solver_measure(fs_solver *solver, fs_phase phase, fs_step step, fs_error *error);
@@ -257,19 +364,21 @@ fs_status fs_fields_continue(fs_solver *solver, fs_phase phase, fs_step step, fs
 /* implicit_step.c */
 /* For the record of a state that no step has led to. */
 fs_status fs_fields_tally(fs_solver *solver, fs_error *error);
-/* For each field, cycles from the step's guess, and then from each result. */
-fs_status fs_fields_solve(fs_solver *solver, fs_phase phase, fs_step step, int cycles,
+/* For each field, cycles from the step's guess, and then from each result. In the phase FS_LOADED
+ * only the steady fields are solved. `refinement` counts the times that the step has been taken up
+ * again. */
+fs_status fs_fields_solve(fs_solver *solver, fs_phase phase, fs_step step, int refinement,
                           fs_error *error);
 
 /* multigrid.c: the rows (sigma - L) e = r on one side of the front, and what e corrects. */
 typedef struct {
     fs_solver *solver;
+    const fs_device_field *field;
     int side;
+    double lowest; /* eigenvalue that the sweeps must reach, if that is above least_sigma */
     double sigma, least_sigma; /* coarse levels take the least as their constant */
-    bool has_faces, has_diagonal;
+    bool has_faces, has_diagonal, spreads_diagonal;
     float unseen; /* see fs_cycle */
-    fs_float_buffer faces, change, second_change;
-    fs_real_buffer u, tallies;
 } fs_operator;
 
 /* One cycle. A step's first makes the coarse levels' rows. */

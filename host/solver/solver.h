@@ -33,37 +33,46 @@ static inline fs_array fs_values_of(int row)
     return (fs_array){FS_ARRAY_VALUE, row};
 }
 
-/* The run's check on itself (balance.c), as masses. */
+/* What a sum of masses has gained beyond its supply (balance.c). */
 typedef struct {
     double missed, peak_mass;
-    double rate;          /* of supply over the last step; NaN if that is not known */
+    double rate; /* of supply over the last step; NaN if that is not known */
+} fs_account;
+
+/* The run's check on itself. */
+typedef struct {
+    fs_account front;     /* of the fields that lead it */
+    double share;         /* that the worst account has missed; NaN if there is none */
     double first_density; /* the largest at the start */
     double jump_strength; /* the first front's mean of |kappa J / D| */
     double worst;         /* the largest size of the share */
 } fs_balance;
 
-static inline double fs_balance_share(const fs_balance *balance)
-{
-    return balance->peak_mass > 0 ? balance->missed / balance->peak_mass : 0;
-}
-
 /* What a field's terms last were. */
 typedef struct {
     double diffusivity, slope;             /* the largest of D and of df/du */
     double front_kappa, front_diffusivity; /* the largest |kappa|, and the least D */
+    /* Of a coupled field: */
+    double rising_slope, mean_decay; /* the largest df/du, and the mean of -df/du */
+    double flow;                     /* the most cells that its drift crosses in unit time */
 } fs_sizes;
 
 typedef struct {
     double mass, least, most, front_least, front_most; /* the extremes are of the density */
     fs_sizes sizes;
-    double push;    /* the kappa / D by which its mass counts in the balance, where terms vary */
-    bool rises;     /* anywhere */
-    bool is_fading; /* a nearly level density is about to underflow */
+    double push;       /* the kappa / D by which its mass counts in the balance, where terms vary */
+    double first_size; /* of its values at the start */
+    fs_account account; /* unless it is in the front's */
+    int planned_cycles; /* for the next step */
+    bool is_signed;     /* it may be negative */
+    bool rises;         /* anywhere */
+    bool is_fading;     /* a nearly level density is about to underflow */
 } fs_field_state;
 
 /* What the last steps say of their own error (step_error.c). A step of 0 is not measured yet. */
 typedef struct {
     double density_step, ripple_step;   /* the longest that are accurate */
+    double coupled_step;                /* the longest that keeps the fields' exchanges stable */
     double rate;                        /* at which the densities' change itself changes */
     double cell_wavenumber;             /* of that change, times the spacing */
     double lagged_t, lagged_unevenness; /* running means of t, and of V's deviation */
@@ -80,6 +89,8 @@ typedef enum {
     FS_BY_RIPPLE,
     FS_BY_TERM,
     FS_BY_JUMP,
+    FS_BY_DRIFT,
+    FS_BY_COUPLING,
     FS_STEP_CAUSES
 } fs_step_cause;
 
@@ -118,8 +129,7 @@ typedef struct {
     double grid_travel; /* cells that the front may have moved since the grid was chosen */
     long grid_steps;    /* and steps */
     long steps;
-    long cycles;        /* of multigrid, in all */
-    int planned_cycles; /* for the next step */
+    long cycles; /* of multigrid, in all */
     int front_points;
 } fs_solver_state;
 
@@ -161,7 +171,7 @@ fs_status fs_solver_write(fs_solver *solver, fs_array array, int first_row, int 
                           const double *values, fs_error *error);
 fs_status fs_solver_read(const fs_solver *solver, fs_array array, int first_row, int rows,
                          double *values, fs_error *error);
-/* A field's density, which is uf where it is vacant, or phi as a length. */
+/* A field's density, which is its value on the front where it is vacant, or phi as a length. */
 fs_status fs_solver_read_visible(const fs_solver *solver, fs_array array, int first_row, int rows,
                                  double *values, fs_error *error);
 fs_status fs_solver_read_front(const fs_solver *solver, fs_front *front, fs_error *error);
@@ -241,6 +251,9 @@ const fs_solver_state *fs_solver_current(const fs_solver *solver);
 
 /* A field with its present diffusivity, and with its reaction's steepest slope as its growth. */
 fs_field fs_present_field(const fs_solver *solver, int row);
+
+/* Fills in the measures, after the columns of the series that `row` has. */
+fs_status fs_solver_take_measures(fs_solver *solver, double *row, fs_error *error);
 
 /* Nodes of a level's blocks that hold the first field: all, in mixed ones, and near the front. */
 typedef struct {

@@ -39,8 +39,13 @@ static void list_buffers(fs_solver *solver, buffer_list *list)
     HAS(solver->numbers, fs_first_number_of(&model->terms->graph, FS_MOST_MAPS));
     HAS(solver->records,
         FS_MOST_LEVELS + (size_t)model->count * 2 * FS_MOST_PARTS * FS_RECORD_SIZE);
+    HAS(solver->planes, (size_t)model->terms->code.plane_count * state);
+    HAS(solver->measured, (size_t)model->terms->measures.reductions.count * 2 * FS_MOST_FIELDS);
+    HAS(solver->findings, model->terms->code.plane_count > 0 ? blocks : 0);
+
     fs_grid_buffers *grid = &solver->grid;
-    HAS(grid->meshes, FS_MOST_LEVELS), HAS(grid->row_counts, (size_t)solver->directory_rows);
+    HAS(grid->meshes, FS_MOST_LEVELS), HAS(grid->open_meshes, FS_MOST_LEVELS);
+    HAS(grid->row_counts, (size_t)solver->directory_rows);
     HAS(grid->directory, cells), HAS(grid->old_directory, cells), HAS(grid->marks, cells);
     HAS(grid->choices, cells), HAS(grid->present_choices, cells);
     HAS(grid->blocks, blocks), HAS(grid->overlaps, is_graded ? blocks : 0);
@@ -67,20 +72,21 @@ static void list_buffers(fs_solver *solver, buffer_list *list)
         HAS(field->tallies, state_blocks * FS_TALLIES),
             HAS(field->histories, state_blocks * FS_HISTORIES);
         HAS(field->walls, FS_SIDES * (size_t)fs_wall_length(solver, terms));
-        HAS(field->rates, terms->has_rates ? state : 0);
+        HAS(field->meshes, FS_MOST_LEVELS), HAS(field->rates, terms->has_rates ? state : 0);
+        HAS(field->decays, room.has_decays && terms->coupled.names_itself ? state : 0);
         HAS(field->layers, (size_t)terms->layers.count * state);
         HAS(field->faces, terms->has_faces ? blocks * FS_FACE_ARRAYS * FS_FACES_AN_AXIS : 0);
-        HAS(field->findings, terms->has_rates || terms->has_faces ? blocks : 0);
+        HAS(field->findings, terms->has_rates || terms->has_faces ? blocks * FS_FINDINGS : 0);
         HAS(field->wanted, fs_terms_need_levels(terms) ? cells : 0);
         HAS(field->table, terms->has_motility ? (size_t)2 * FS_PIECES_A_SIGN : 0);
         HAS(field->band_slopes, terms->has_motility ? entries : 0);
     }
     fs_solve_buffers *solve = &solver->solve;
-    const size_t with_motility = fs_model_has_motility(model) ? nodes : 0;
+    const size_t with_diagonal = room.has_decays || fs_model_has_motility(model) ? nodes : 0;
     HAS(solve->r, nodes), HAS(solve->e, nodes), HAS(solve->clearance, nodes);
     HAS(solve->ghosts, is_graded ? blocks * FS_RING : 0);
-    HAS(solve->net_rates, with_motility);
-    HAS(solve->diagonals, with_motility), HAS(solve->inertia, with_motility);
+    HAS(solve->net_rates, with_diagonal);
+    HAS(solve->diagonals, with_diagonal), HAS(solve->inertia, with_diagonal);
     HAS(solve->last_level,
         (size_t)last->grid.x.blocks * (size_t)last->grid.y.blocks * FS_BLOCK_NODES);
 }
@@ -118,7 +124,8 @@ static fs_capacity wanted_capacity(const fs_solver *solver, double ahead)
         grown(now.slots, slots, blocks_ahead),
         grown(now.tiles, fmin(1.5 * solver->band_tiles + 64, all_tiles), ahead),
         grown(now.points, fmin(3.0 * solver->state.front_points + 512, (1 << FS_POINT_BITS) / 2.0),
-              ahead)};
+              ahead),
+        solver->needs_decays};
 }
 
 /* What keeps a solver of that capacity from fitting on its device, or NULL. */
@@ -138,6 +145,11 @@ static const char *shortage_of(const fs_solver *solver, double *needed, double *
     *available = fmin(device->backend.largest_buffer, size * (INT_MAX - 1.0));
     if (nodes >= INT_MAX) {
         *needed = size * nodes;
+    }
+    const double planes = solver->problem.model.terms->code.plane_count * *needed;
+    if (*needed <= *available && planes > device->backend.largest_buffer) {
+        *needed = planes;
+        *available = device->backend.largest_buffer;
     }
     return *needed > *available ? "in one buffer" : NULL;
 }
@@ -287,24 +299,33 @@ static fs_status allocate_all(fs_solver *solver, fs_error *error)
     }
     FS_TRY(fs_device_write(device, solver->code.memory, 0,
                            terms->code.count * sizeof(fs_instruction), terms->code.lines, error));
+    FOR_EACH_DEVICE_FIELD (field) {
+        FS_TRY(fs_device_write(device, field->meshes.memory, 0, sizeof field->levels, field->levels,
+                               error));
+    }
     fs_mesh meshes[FS_MOST_LEVELS] = {0};
     for (int depth = 0; depth < solver->level_count; ++depth) {
         meshes[depth] = solver->levels[depth].grid;
     }
-    return fs_device_write(device, solver->grid.meshes.memory, 0, sizeof meshes, meshes, error);
+    FS_TRY(fs_device_write(device, solver->grid.meshes.memory, 0, sizeof meshes, meshes, error));
+    for (fs_mesh *mesh = meshes; mesh < meshes + solver->level_count; ++mesh) {
+        mesh->x.held_low = mesh->x.held_high = !mesh->x.periodic;
+        mesh->y.held_low = mesh->y.held_high = !mesh->y.periodic;
+    }
+    return fs_device_write(device, solver->grid.open_meshes.memory, 0, sizeof meshes, meshes,
+                           error);
 }
 
 static fs_units units_of(const fs_problem *problem)
 {
     const double length = fs_problem_length(problem);
     return (fs_units){fs_power_of_two(length),
-                      fs_power_of_two(length * length / problem->model.fields->diffusivity),
-                      fs_density_unit(&problem->model)};
+                      fs_power_of_two(length * length / problem->model.fields->diffusivity)};
 }
 
 fs_kernel_set fs_kernels_for(const fs_problem *problem)
 {
-    bool is_plain = true;
+    bool is_plain = problem->model.terms->measures.reductions.count == 0;
     FS_FOR_EACH_FIELD (field, &problem->model) {
         const fs_field_terms *terms = field->terms;
         is_plain = is_plain && !terms->has_rates && !terms->has_faces && !terms->has_varied_kappa;
@@ -325,6 +346,10 @@ fs_status fs_solver_create(const fs_problem *problem, fs_device *device, fs_solv
     solver->device = device;
     solver->kernels = fs_kernels_for(problem);
     solver->units = units_of(problem);
+    FOR_EACH_DEVICE_FIELD (field) {
+        field->unit =
+            fs_field_unit(&problem->model, &problem->model.fields[field - solver->fields]);
+    }
     fs_lay_out_levels(solver);
     const fs_status status = allocate_all(solver, error);
     if (status != FS_OK) {

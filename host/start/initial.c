@@ -2,6 +2,7 @@
 #include "base/system.h"
 #include "case/field_keys.h"
 #include "formula/spelling.h"
+#include "model/terms.h"
 #include "start/source.h"
 
 #include <pthread.h>
@@ -16,6 +17,7 @@ typedef struct {
 /* What the rows have held. */
 typedef struct {
     bool has_side[2];
+    bool meets_wall[2][FS_SIDES]; /* by the side of the front */
     extremes fields[FS_MOST_FIELDS];
 } findings;
 
@@ -27,9 +29,9 @@ static fs_key shape_key(const fs_plan *plan)
     return keys[plan->shape];
 }
 
-static fs_key density_key(int row)
+static fs_key density_key(const fs_plan *plan, int row)
 {
-    return fs_keys_of_field(row)->density;
+    return fs_keys_of_field(plan->settings, row).density;
 }
 
 /* Checks a density, and turns it into what the solver holds. */
@@ -37,7 +39,7 @@ static fs_status note_density(const fs_plan *plan, int row, double x, double y, 
                               extremes *found, fs_error *error)
 {
     if (!isfinite(*u)) {
-        return fs_case_refuse(plan->settings, density_key(row), error,
+        return fs_case_refuse(plan->settings, density_key(plan, row), error,
                               "is not finite at x = %g, y = %g, which is occupied", x, y);
     }
     found->largest = *u > found->largest ? *u : found->largest;
@@ -52,12 +54,12 @@ static fs_status note_density(const fs_plan *plan, int row, double x, double y, 
     /* A formula may overshoot the front by a little, and a ripple's first order does. */
     const fs_limit *limit =
         *u > terms->high.density ? &terms->high
-        : *u < terms->low.density - 0.01 * fs_density_unit(&plan->problem.model) &&
+        : *u < terms->low.density - 0.01 * fs_field_unit(&plan->problem.model, field) &&
                 plan->shape != FS_WAVE
             ? &terms->low
             : NULL;
     if (limit != NULL) {
-        return fs_case_refuse(plan->settings, density_key(row), error,
+        return fs_case_refuse(plan->settings, density_key(plan, row), error,
                               "is %g at x = %g, y = %g, but beyond %g %s", *u, x, y, limit->density,
                               limit->reason[0] == '\0'
                                   ? "the terms are not tabulated; set the capacity"
@@ -87,11 +89,15 @@ static fs_status finish_row(const fs_plan *plan, int j, double unit, double *phi
         phi[i] = phi[i] < 0 ? -size : size;
         found->has_side[phi[i] < 0 ? FS_INSIDE : FS_OUTSIDE] = true;
     }
+    found->meets_wall[phi[0] >= 0][FS_LEFT] = found->meets_wall[phi[nx - 1] >= 0][FS_RIGHT] = true;
+    for (int i = 0; (j == 0 || j == grid->cells_y) && i < nx; ++i) {
+        found->meets_wall[phi[i] >= 0][j == 0 ? FS_BOTTOM : FS_TOP] = true;
+    }
     for (int row = 0; row < plan->problem.model.count; ++row) {
         const fs_field *field = &plan->problem.model.fields[row];
         const double vacant = fs_table_potential(field->table, field->on_front);
         for (int i = 0; i < nx; ++i) {
-            if ((phi[i] < 0) == (field->side == FS_INSIDE)) {
+            if (fs_lives_at(field, phi[i])) {
                 FS_TRY(note_density(plan, row, i * h, j * h, &densities[row][i],
                                     &found->fields[row], error));
             } else {
@@ -114,7 +120,7 @@ static fs_status judge(fs_plan *plan, const bool *has_side, fs_error *error)
                                   ? difference
                                   : "a-b for a<b, with max for 'and' and min for 'or'");
     }
-    if (plan->shape != FS_EVERYWHERE && (!has_side[FS_INSIDE] || !has_side[FS_OUTSIDE])) {
+    if (plan->shape != FS_NO_FRONT && (!has_side[FS_INSIDE] || !has_side[FS_OUTSIDE])) {
         return fs_case_refuse(
             plan->settings, shape_key(plan), error,
             "the front is outside the domain or smaller than a cell: %s node is occupied",
@@ -130,7 +136,7 @@ static fs_status judge_density(fs_plan *plan, int row, const extremes *found, fs
     const bool has_tension = plan->problem.model.gamma != 0;
     if (plan->shape != FS_WAVE && !has_tension &&
         found->least < -0.01 * found->largest - 1e-12 * capacity) {
-        return fs_case_refuse(plan->settings, density_key(row), error,
+        return fs_case_refuse(plan->settings, density_key(plan, row), error,
                               "must not be negative, but is %g at x = %g, y = %g", found->least,
                               found->least_x, found->least_y);
     }
@@ -139,6 +145,21 @@ static fs_status judge_density(fs_plan *plan, int row, const extremes *found, fs
                 found->least, found->least_x, found->least_y);
     }
     return FS_OK;
+}
+
+static void warn_of_far_walls(fs_plan *plan, int row, const findings *found)
+{
+    const fs_field *field = &plan->problem.model.fields[row];
+    for (fs_side wall = 0; field->is_declared && field->side != FS_EVERYWHERE && wall < FS_SIDES;
+         ++wall) {
+        if (field->terms->is_held[wall] && !found->meets_wall[field->side][wall]) {
+            fs_warn(&plan->warnings,
+                    "%s has no effect until the front reaches that wall, since %s lives %s it; "
+                    "%s.on_front holds it on the front",
+                    fs_key_of_field(field, (int)wall).text, field->name,
+                    field->side == FS_INSIDE ? "inside" : "outside", field->name);
+        }
+    }
 }
 
 /* The level set's typical size, in a few rows. In that unit it suits single precision. */
@@ -216,8 +237,12 @@ static void close_cursor(void *opened)
     }
     pthread_mutex_lock(&reader->whole->lock);
     findings *all = &reader->whole->found;
-    all->has_side[FS_INSIDE] |= reader->found.has_side[FS_INSIDE];
-    all->has_side[FS_OUTSIDE] |= reader->found.has_side[FS_OUTSIDE];
+    for (int side = FS_INSIDE; side <= FS_OUTSIDE; ++side) {
+        all->has_side[side] |= reader->found.has_side[side];
+        for (fs_side wall = 0; wall < FS_SIDES; ++wall) {
+            all->meets_wall[side][wall] |= reader->found.meets_wall[side][wall];
+        }
+    }
     for (int row = 0; row < FS_MOST_FIELDS; ++row) {
         merge_extremes(&all->fields[row], &reader->found.fields[row]);
     }
@@ -255,7 +280,10 @@ static fs_status load(fs_plan *plan, const fs_initial_source *source, fs_solver 
     FS_TRY(status);
     FS_TRY(judge(plan, origin.found.has_side, error));
     for (int row = 0; row < plan->problem.model.count; ++row) {
-        FS_TRY(judge_density(plan, row, &origin.found.fields[row], error));
+        const fs_field *field = &plan->problem.model.fields[row];
+        FS_TRY(field->is_declared ? FS_OK
+                                  : judge_density(plan, row, &origin.found.fields[row], error));
+        warn_of_far_walls(plan, row, &origin.found);
     }
     return FS_OK;
 }

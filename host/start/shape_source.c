@@ -76,7 +76,7 @@ static void fill_row(const void *state, int j, double *phi, double *const *densi
     for (int i = 0; i < fs_grid_nx(grid); ++i) {
         const double dx = offset_from(centre_x, i * grid->spacing, fs_grid_width(grid),
                                       fs_is_periodic(grid, FS_LEFT));
-        if (plan->shape == FS_EVERYWHERE) {
+        if (plan->shape == FS_NO_FRONT) {
             phi[i] = -1;
         } else if (plan->shape == FS_DISC || plan->shape == FS_HOLE) {
             phi[i] = sqrt(dx * dx + dy * dy) -
@@ -91,7 +91,7 @@ static void fill_row(const void *state, int j, double *phi, double *const *densi
         }
         phi[i] = inverted ? -phi[i] : phi[i];
         for (int row = 0; row < plan->problem.model.count; ++row) {
-            if ((phi[i] < 0) == (plan->problem.model.fields[row].side == FS_INSIDE)) {
+            if (fs_lives_at(&plan->problem.model.fields[row], phi[i])) {
                 densities[row][i] = density_at(&shape->densities[row], grid, i, j);
             }
         }
@@ -149,7 +149,7 @@ static fs_status read_formula(const fs_plan *plan, fs_key key, fs_formula *formu
 
 static fs_status load_density(fs_plan *plan, int row, density_source *density, fs_error *error)
 {
-    const fs_key key = fs_keys_of_field(row)->density;
+    const fs_key key = fs_keys_of_field(plan->settings, row).density;
     const char *text = fs_plan_text(plan, key);
     if (text == NULL) {
         const fs_model *model = &plan->problem.model;
@@ -183,7 +183,7 @@ fs_status fs_shape_source(fs_plan *plan, fs_initial_source *source, fs_error *er
     }
     FS_TRY(plan_lobes(shape, error));
     for (int k = 0; k < plan->problem.model.count; ++k) {
-        const fs_key key = fs_keys_of_field(k)->density;
+        const fs_key key = fs_keys_of_field(plan->settings, k).density;
         FS_TRY(fs_case_blame(plan->settings, key,
                              load_density(plan, k, &shape->densities[k], error), error));
     }

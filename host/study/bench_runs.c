@@ -97,7 +97,9 @@ static fs_status time_in_scratch(const fs_case *settings, fs_device *device, fs_
         return fs_fail_on_file("create the folder", folder.text, error);
     }
     const fs_status status = time_run(settings, device, watch, folder.text, cost, error);
-    fs_results_clear(folder.text, fs_run_files().patterns, NULL);
+    fs_file_list files;
+    fs_list_run_files(settings, folder.text, &files);
+    fs_results_clear(folder.text, files.patterns, NULL);
     rmdir(folder.text);
     return status;
 }

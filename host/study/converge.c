@@ -29,15 +29,18 @@ const char *const fs_converge_files[] = {"converge.csv", "converge.png", NULL};
 static fs_status choose_quantities(ladder *work, fs_error *error)
 {
     const fs_converge_request *request = work->request;
-    for (fs_quantity k = 0; request->count == 0 && k <= FS_RADIUS; ++k) {
-        work->wanted[k] = fs_has_quantity(work->plan, k);
+    const size_t count = (size_t)fs_quantity_count(work->plan);
+    const char *names[FS_QUANTITIES];
+    for (fs_quantity k = 0; k < count; ++k) {
+        names[k] = fs_quantity_name(work->plan, k);
+        work->wanted[k] = request->count == 0 && fs_is_usual_quantity(work->plan, k);
     }
     for (size_t k = 0; k < request->count; ++k) {
         const char *name = request->quantities[k];
-        const int index = fs_word_index(name, fs_quantity_names, FS_QUANTITIES);
+        const int index = fs_word_index(name, names, count);
         if (index < 0) {
             return FS_REFUSE(error, "unknown quantity '%.80s'; %s", name,
-                             fs_hint_for(name, fs_quantity_names, FS_QUANTITIES).text);
+                             fs_hint_for(name, names, count).text);
         }
         if (!fs_has_quantity(work->plan, (fs_quantity)index)) {
             return FS_REFUSE(error, "this case has no quantity '%s'", name);
@@ -159,7 +162,7 @@ static fs_status meet_tolerance(ladder *work, fs_error *error)
 
 static void add_quantity(ladder *work, fs_quantity quantity, cJSON *quantities)
 {
-    const char *name = fs_quantity_names[quantity];
+    const char *name = fs_quantity_name(work->plan, quantity);
     const fs_estimate estimate = estimate_of(work, quantity, work->count);
     cJSON *entry = cJSON_AddObjectToObject(quantities, name);
     cJSON_AddItemToObject(entry, "values",

@@ -7,8 +7,24 @@
 
 #include <stdlib.h>
 
-const char *const fs_quantity_names[FS_QUANTITIES] = {
-    "area", "mass", "speed", "growth_rate", "radius", "lobe_amplitude", "outside_mass", "t"};
+static int column_of(fs_quantity quantity)
+{
+    return (int)quantity - FS_FIRST_COLUMN + FS_SERIES_COLUMNS;
+}
+
+const char *fs_quantity_name(const fs_plan *plan, fs_quantity quantity)
+{
+    static const char *const names[FS_FIRST_COLUMN] = {
+        "area", "mass", "speed", "growth_rate", "radius", "lobe_amplitude", "outside_mass", "t"};
+    return quantity < FS_FIRST_COLUMN ? names[quantity]
+                                      : plan->columns.names[column_of(quantity)].name;
+}
+
+bool fs_is_usual_quantity(const fs_plan *plan, fs_quantity quantity)
+{
+    return fs_has_quantity(plan, quantity) &&
+           (quantity <= FS_RADIUS || column_of(quantity) >= plan->columns.first_measure);
+}
 
 bool fs_has_quantity(const fs_plan *plan, fs_quantity quantity)
 {
@@ -21,9 +37,9 @@ bool fs_has_quantity(const fs_plan *plan, fs_quantity quantity)
     case FS_LOBE_AMPLITUDE:
         return fs_is_round(plan);
     case FS_OUTSIDE_MASS:
-        return fs_row_on(&plan->problem.model, FS_OUTSIDE) >= 0;
+        return fs_rival_row(&plan->problem.model) >= 0;
     default:
-        return true;
+        return (int)quantity < fs_quantity_count(plan);
     }
 }
 
@@ -34,9 +50,9 @@ static fs_status run_to_end(fs_simulation *simulation, fs_monitor monitor, void 
     const fs_solver_state *state = fs_solver_current(simulation->solver);
     const double end = fs_plan_number(plan, FS_KEY_END);
     fs_trend trend = fs_trend_until(plan, end);
+    double row[FS_MOST_COLUMNS];
     for (;;) {
-        double row[FS_SERIES_COLUMNS];
-        fs_series_row(&plan->problem.model, state, row);
+        fs_series_row(plan, state, row);
         fs_trend_add(&trend, row);
         if (state->t >= end || simulation->watch.outcome != FS_RUNNING) {
             break;
@@ -45,6 +61,10 @@ static fs_status run_to_end(fs_simulation *simulation, fs_monitor monitor, void 
             return FS_FAIL(error, "the run was interrupted");
         }
         FS_TRY(fs_simulation_step(simulation, end, error));
+    }
+    FS_TRY(fs_measured_row(plan, simulation->solver, row, error));
+    for (fs_quantity k = FS_FIRST_COLUMN; (int)k < fs_quantity_count(plan); ++k) {
+        values[k] = row[column_of(k)];
     }
     fs_front front = {0};
     const fs_status status =
@@ -58,7 +78,7 @@ static fs_status run_to_end(fs_simulation *simulation, fs_monitor monitor, void 
         state->t >= trend.log_amplitude.to ? fs_line_slope(&trend.log_amplitude) : NAN;
     values[FS_RADIUS] = lobes.radius;
     values[FS_LOBE_AMPLITUDE] = lobes.amplitude;
-    values[FS_OUTSIDE_MASS] = fs_outside_mass(&plan->problem.model, state);
+    values[FS_OUTSIDE_MASS] = row[FS_SERIES_OUTSIDE_MASS];
     values[FS_END_TIME] = state->t;
     return status;
 }

@@ -13,10 +13,18 @@ typedef enum {
     FS_LOBE_AMPLITUDE,
     FS_OUTSIDE_MASS,
     FS_END_TIME,
-    FS_QUANTITIES
+    FS_FIRST_COLUMN, /* the case's own columns follow */
+    FS_QUANTITIES = FS_FIRST_COLUMN + FS_MOST_COLUMNS - FS_SERIES_COLUMNS
 } fs_quantity;
 
-extern const char *const fs_quantity_names[FS_QUANTITIES];
+static inline int fs_quantity_count(const fs_plan *plan)
+{
+    return FS_FIRST_COLUMN + plan->columns.count - FS_SERIES_COLUMNS;
+}
+
+const char *fs_quantity_name(const fs_plan *plan, fs_quantity quantity);
+/* Whether converge takes it when none is asked for. */
+bool fs_is_usual_quantity(const fs_plan *plan, fs_quantity quantity);
 
 bool fs_has_quantity(const fs_plan *plan, fs_quantity quantity);
 

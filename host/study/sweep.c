@@ -14,8 +14,14 @@
 #include <string.h>
 #include <unistd.h>
 
-static const char *const files[] = {"sweep.csv", "speed.png", "growth_rate.png",
-                                    "area.png",  "mass.png",  NULL};
+static void list_sweep_files(const fs_sweep_plan *sweep, fs_file_list *list)
+{
+    *list = (fs_file_list){{"sweep.csv", "speed.png", "growth_rate.png", "area.png", "mass.png"},
+                           .count = 5};
+    for (size_t k = 0; k < sweep->base->measure_count; ++k) {
+        fs_file_list_add(list, "%s.png", sweep->base->measures[k].name);
+    }
+}
 
 /* Whether a folder's results, if it has any, are of this case in this precision. */
 static bool holds_no_other_case(const fs_sweeper *work, const char *folder, const fs_plan *plan)
@@ -23,7 +29,9 @@ static bool holds_no_other_case(const fs_sweeper *work, const char *folder, cons
     fs_bytes stored;
     if (fs_read_file(fs_path_in(folder, "case.ini").text, FS_LARGEST_CASE_FILE, &stored, NULL) !=
         FS_OK) {
-        return !fs_results_exist(folder, fs_run_files().patterns);
+        fs_file_list files;
+        fs_list_run_files(plan->settings, folder, &files);
+        return !fs_results_exist(folder, files.patterns);
     }
     char *text = fs_case_text(plan->settings);
     cJSON *summary = fs_read_summary(folder);
@@ -58,12 +66,16 @@ static fs_status check_table(const fs_sweeper *work, fs_error *error)
         listed += *text == '\n' && !quoted ? 1 : 0;
     }
     fs_bytes_free(&table);
-    return listed <= kept + 1 ? FS_OK : fs_results_check(work->sweep.folder, files, false, error);
+    fs_file_list files;
+    list_sweep_files(&work->sweep, &files);
+    return listed <= kept + 1 ? FS_OK
+                              : fs_results_check(work->sweep.folder, files.patterns, false, error);
 }
 
 fs_status fs_sweep_check(fs_sweeper *work, fs_error *error)
 {
-    FS_TRY(fs_results_claim(work->sweep.folder, files, true, &work->claim, error));
+    FS_TRY(fs_results_claim(work->sweep.folder, (const char *const[]){NULL}, true, &work->claim,
+                            error));
     if (work->most_nodes == 0) {
         fs_plan plan;
         fs_sweep_run_plan(&work->sweep, work->sweep.runs - 1, &plan, error);
@@ -107,8 +119,10 @@ static bool is_still_needed(const fs_sweep_plan *sweep, const cJSON *table, cons
             return true;
         }
     }
-    return fs_case_reads_from(sweep->base, fs_path_in(sweep->folder, "%s", name).text,
-                              fs_run_files().patterns) != FS_KEYS;
+    const fs_path folder = fs_path_in(sweep->folder, "%s", name);
+    fs_file_list files;
+    fs_list_run_files(NULL, folder.text, &files);
+    return fs_case_reads_from(sweep->base, folder.text, files.patterns) != FS_KEYS;
 }
 
 /* The runs of the table that is about to be replaced, which this sweep does not have. */
@@ -126,11 +140,12 @@ static fs_status remove_stale_runs(const fs_sweep_plan *sweep, const cJSON *tabl
             const fs_path folder = fs_path_in(sweep->folder, "%s", name);
             if (strchr(name, '=') != NULL && strchr(name, '/') == NULL &&
                 fs_path_exists(folder.text) && !is_still_needed(sweep, table, name)) {
+                fs_file_list files;
+                fs_list_run_files(NULL, folder.text, &files);
                 fs_claim claim = {0};
                 status = fs_claim_folder(folder.text, &claim, error);
-                status = status == FS_OK
-                             ? fs_results_clear(folder.text, fs_run_files().patterns, error)
-                             : status;
+                status =
+                    status == FS_OK ? fs_results_clear(folder.text, files.patterns, error) : status;
                 rmdir(folder.text); /* unless the user's own files are there */
                 fs_claim_release(&claim);
             }
@@ -156,7 +171,9 @@ fs_status fs_sweep_publish(const fs_sweeper *work, const cJSON *table, fs_error 
     }
     fs_status status = work->overwrite ? remove_stale_runs(&work->sweep, table, error) : FS_OK;
     if (status == FS_OK) {
-        status = fs_results_clear(work->sweep.folder, files, error);
+        fs_file_list files;
+        list_sweep_files(&work->sweep, &files);
+        status = fs_results_clear(work->sweep.folder, files.patterns, error);
     }
     if (status == FS_OK) {
         status = fs_table_write_csv(fs_path_in(work->sweep.folder, "sweep.csv").text, table, error);

@@ -28,17 +28,18 @@ static fs_status check_values(const fs_case *base, const fs_varied *axis, fs_err
     return any_fits ? FS_OK : FS_BAD_INPUT;
 }
 
-static fs_status add_axis(fs_sweep_plan *sweep, const char *text, fs_error *error)
+/* `names` is a copy of the base, which gains any that the axis gives. */
+static fs_status add_axis(fs_sweep_plan *sweep, fs_case *names, const char *text, fs_error *error)
 {
     char name[128];
     const char *list = NULL;
     fs_key key = FS_KEYS;
     FS_TRY(fs_split_assignment(text, name, sizeof name, &list, error));
-    if (fs_map_name(name) != NULL) {
-        key = FS_KEY_FIRST_MAP;
-    } else if (fs_constant_name(name) == NULL) {
-        FS_TRY(fs_key_find(name, &key, error));
-        fs_format(name, sizeof name, "%s", fs_key_entry_of(key)->name);
+    if (fs_constant_name(name) == NULL) {
+        FS_TRY(fs_case_find_key(names, name, &key, error));
+        if (fs_map_name(name) == NULL) {
+            fs_format(name, sizeof name, "%s", fs_case_key_name(names, key).text);
+        }
     }
     if (sweep->axis_count == FS_LENGTH(sweep->axes)) {
         return FS_REFUSE(error, "too many keys are varied");
@@ -71,9 +72,13 @@ fs_status fs_sweep_parse(const fs_case *base, const char *const *varied, size_t 
     if (count == 0) {
         return FS_REFUSE(error, "a sweep needs a key to vary");
     }
-    for (size_t k = 0; k < count; ++k) {
-        FS_TRY(add_axis(sweep, varied[k], error));
+    fs_case *names = NULL;
+    fs_status status = fs_case_copy(base, &names, error);
+    for (size_t k = 0; status == FS_OK && k < count; ++k) {
+        status = add_axis(sweep, names, varied[k], error);
     }
+    fs_case_free(names);
+    FS_TRY(status);
     for (size_t k = sweep->axis_count, stride = 1; k-- > 0; stride *= sweep->axes[k].values.count) {
         sweep->axes[k].stride = stride;
     }
@@ -100,7 +105,9 @@ double fs_varied_number(const fs_varied *axis, size_t run)
 
 const char *fs_varied_name(const fs_varied *axis)
 {
-    return fs_key_is_outside(axis->key) ? axis->name : strchr(axis->name, '.') + 1;
+    return fs_key_is_outside(axis->key) || fs_own_key_of(axis->key) < FS_OWN_KEYS
+               ? axis->name
+               : strchr(axis->name, '.') + 1;
 }
 
 fs_path fs_sweep_run_name(const fs_sweep_plan *sweep, size_t run)

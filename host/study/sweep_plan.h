@@ -9,7 +9,7 @@
 
 typedef struct {
     char name[64]; /* SECTION.KEY */
-    fs_key key;    /* FS_KEYS for a constant, and FS_KEY_FIRST_MAP for any map */
+    fs_key key;    /* FS_KEYS for a constant */
     fs_list values;
     size_t stride; /* runs from one value to the next */
 } fs_varied;

@@ -53,7 +53,8 @@ typedef struct {
     const fs_sweep_plan *sweep;
     const fs_varied *axis;
     const cJSON *const *rows;
-    int measured;
+    int measured; /* among the usual quantities, or after them */
+    quantity shown;
     int threads;
 } chart;
 
@@ -123,7 +124,7 @@ static void add_group(const chart *view, size_t first, uint32_t colour, fs_plot 
     double high = NAN;
     size_t sound_run = first;
     for (size_t k = 0, run = first; k < axis->values.count; ++k, run += axis->stride) {
-        const double value = fs_json_number(view->rows[run], quantities[view->measured].name);
+        const double value = fs_json_number(view->rows[run], view->shown.name);
         fs_plot_point(plot, fs_varied_number(axis, run), value);
         if (!isnan(value)) {
             low = fmin(low, fs_varied_number(axis, run));
@@ -140,7 +141,7 @@ static void add_group(const chart *view, size_t first, uint32_t colour, fs_plot 
 static bool was_measured(const chart *view)
 {
     for (size_t run = 0; run < view->sweep->runs; ++run) {
-        if (!isnan(fs_json_number(view->rows[run], quantities[view->measured].name))) {
+        if (!isnan(fs_json_number(view->rows[run], view->shown.name))) {
             return true;
         }
     }
@@ -151,27 +152,29 @@ static fs_status draw_chart(const chart *view, fs_error *error)
 {
     const fs_varied *axis = view->axis;
     const size_t groups = view->sweep->runs / axis->values.count;
-    fs_plot plot = {.x = {.label = fs_varied_name(axis)},
-                    .y = {.label = quantities[view->measured].label}};
+    fs_plot plot = {.x = {.label = fs_varied_name(axis)}, .y = {.label = view->shown.label}};
     fs_format(plot.title, sizeof plot.title, "Sweep over %s", axis->name);
     for (size_t group = 0; group < groups; ++group) {
         const size_t first =
             group / axis->stride * axis->stride * axis->values.count + group % axis->stride;
         add_group(view, first, fs_series_colour(group, groups), &plot);
     }
-    return fs_plot_write(
-        &plot, fs_path_in(view->sweep->folder, "%s.png", quantities[view->measured].name).text,
-        error);
+    return fs_plot_write(&plot, fs_path_in(view->sweep->folder, "%s.png", view->shown.name).text,
+                         error);
 }
 
 fs_status fs_sweep_plot(const fs_sweep_plan *sweep, const cJSON *const *rows, int threads,
                         fs_error *error)
 {
-    chart view = {sweep, longest_numeric_axis(sweep), rows, SPEED, threads};
+    chart view = {sweep, longest_numeric_axis(sweep), rows, SPEED, quantities[SPEED], threads};
     const bool has_waves = was_measured(&view);
-    for (; view.axis != NULL && view.measured <= (has_waves ? GROWTH_RATE : MASS);
+    const int usual = FS_LENGTH(quantities);
+    for (; view.axis != NULL && view.measured < usual + (int)sweep->base->measure_count;
          ++view.measured) {
-        if (was_measured(&view)) {
+        const char *name =
+            view.measured < usual ? NULL : sweep->base->measures[view.measured - usual].name;
+        view.shown = name == NULL ? quantities[view.measured] : (quantity){name, name};
+        if (was_measured(&view) && !(has_waves && view.measured >= AREA && name == NULL)) {
             FS_TRY(draw_chart(&view, error));
         }
     }

@@ -162,7 +162,9 @@ double fs_cubic_term(const fs_model *model)
     for (int k = 0; k < model->count; ++k) {
         const fs_field *field = &model->fields[k];
         const double term =
-            field->kappa * fs_motility(field, field->on_front + 1e-12 * field->capacity);
+            field->is_declared
+                ? 0
+                : field->kappa * fs_motility(field, field->on_front + 1e-12 * field->capacity);
         sum += fs_sign_of(field) * term;
         size += fabs(term);
     }

@@ -1,4 +1,4 @@
-/* Evaluates a formula of place, time and the density, which the host has compiled. Each instruction
+/* Evaluates a formula, which the host has compiled. Each instruction
  * takes a whole batch of places, so that a CPU spends its time in vector loops. */
 #ifndef FS_FORMULA_H
 #define FS_FORMULA_H
@@ -22,13 +22,51 @@ INLINE real chosen(real condition, real first, real second)
     return condition != 0 ? first : second;
 }
 
-/* The caller sets the registers of the inputs. `layers` starts at the batch's first place. */
-static void evaluate(formulas all, fs_program program, GLOBAL const real *layers, node_batch batch,
+INLINE real mixed(real share, real first, real second)
+{
+    const real blend = between(second, first, share);
+    return share == 1 ? first : share == 0 ? second : blend;
+}
+
+/* Places that lie between two nodes. */
+typedef struct {
+    int from[BATCH], to[BATCH];
+    real share[BATCH];
+} edge_places;
+
+/* The arrays start at the batch's first node, unless it lies on `edges`. */
+typedef struct {
+    GLOBAL const real *layers, *planes;
+    int plane_nodes;
+    const edge_places *edges;
+} stored_values;
+
+/* For a program of place, time and the density alone. */
+INLINE stored_values nothing_stored(formulas all)
+{
+    const stored_values none = {all.numbers, all.numbers, 0, 0};
+    return none;
+}
+
+INLINE void load_plane(stored_values stored, int plane, node_batch batch, real *to)
+{
+    GLOBAL const real *from = stored.planes + (size_t)plane * (size_t)stored.plane_nodes;
+    const edge_places *edges = stored.edges;
+    FOR_EACH_ALONG (m, 0, edges == 0 ? size_of(batch) : 0) {
+        to[m] = from[m];
+    }
+    for (int m = 0; edges != 0 && m < size_of(batch); ++m) {
+        to[m] = between(from[edges->from[m]], from[edges->to[m]], edges->share[m]);
+    }
+}
+
+/* The caller sets the registers of the inputs. */
+static void evaluate(formulas all, fs_program program, stored_values stored, node_batch batch,
                      registers *values)
 {
     for (int line = program.first; line < program.first + program.count; ++line) {
         const fs_instruction instruction = all.code[line];
-        const bool is_leaf = instruction.operation <= FS_OP_LAYER;
+        const bool is_leaf = instruction.operation <= FS_OP_VARIABLE;
         const real *a = values->of[is_leaf ? 0 : instruction.a];
         const real *b = values->of[is_leaf ? 0 : instruction.b];
         const real *c = values->of[is_leaf ? 0 : instruction.c];
@@ -45,7 +83,10 @@ static void evaluate(formulas all, fs_program program, GLOBAL const real *layers
             OPERATION(NUMBER, number);
             OPERATION(MAP, map_at(all.numbers + instruction.a, instruction.b, instruction.c,
                                   values->of[FS_OP_X][m], values->of[FS_OP_Y][m]));
-            OPERATION(LAYER, layers[instruction.a * FS_BLOCK_NODES + m]);
+            OPERATION(LAYER, stored.layers[instruction.a * FS_BLOCK_NODES + m]);
+        case FS_OP_VARIABLE:
+            load_plane(stored, instruction.a, batch, to);
+            break;
             OPERATION(SQRT, sqrt(a[m]));
             OPERATION(EXP, exponential_less(a[m], 0));
             OPERATION(EXPM1, exponential_less(a[m], 1));
@@ -70,6 +111,7 @@ static void evaluate(formulas all, fs_program program, GLOBAL const real *layers
             OPERATION(POWER, power_of(a[m], b[m]));
             OPERATION(ATAN2, angle_of(a[m], b[m]));
             OPERATION(CHOOSE, chosen(a[m], b[m], c[m]));
+            OPERATION(MIX, mixed(a[m], b[m], c[m]));
         default:
             break;
         }

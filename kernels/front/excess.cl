@@ -49,7 +49,7 @@ TEAM_KERNEL measure_excesses(const fs_mesh mesh, GLOBAL const int *directory,
                 const front_profile profile = profile_of(table, density, pull);
                 excess = linearised(&profile, u[node.node] - profile.potential);
             }
-            excesses[entry] = GENERAL(field.has_faces)
+            excesses[entry] = GENERAL(field.has_resistances)
                                   ? excess * resistance_ratio(&grid, faces, node, feet + entry)
                                   : excess;
         }

@@ -116,3 +116,34 @@ TEAM_KERNEL continue_field(const fs_equation field, const real step_ratio, const
         }
     }
 }
+
+#if FS_GENERAL
+
+/* New ground gets a field that does not diffuse at its value on the front. So a node that the front
+ * is about to reach takes the history that will bring it there just then. */
+LIST_KERNEL await_front(const fs_equation field, const fs_step step, GLOBAL const int *counts,
+                        GLOBAL const fs_tile *tiles, GLOBAL const fs_link *links,
+                        GLOBAL const fs_trace *traces, GLOBAL const int *foot_points,
+                        GLOBAL const fs_foot *feet, GLOBAL const fs_motion *motion, GLOBAL real *u,
+                        GLOBAL float *change, GLOBAL float *second_change)
+{
+    const real most_steps = 3; /* no next step is as long */
+    FOR_EACH (entry, band_size(counts)) {
+        const int n = foot_points[entry];
+        if (n == FS_NONE || is_inhabited(field.side, feet[entry].distance)) {
+            continue;
+        }
+        const int k = node_of_band(tiles, entry).node;
+        const real cells_a_step = sign_of(field.side) * motion[entry].speed * step.per_cell;
+        const real steps =
+            lesser(fabs(feet[entry].distance) / greater(cells_a_step, TINY_LENGTH), most_steps);
+        const real rise = step.length * between(traces[trace_of(&field, n)].reaction,
+                                                traces[trace_of(&field, links[n].next)].reaction,
+                                                feet[entry].along);
+        u[k] = field.on_front - steps * rise;
+        change[k] = (float)rise;
+        second_change[k] = 0;
+    }
+}
+
+#endif

@@ -17,10 +17,10 @@ INLINE void recall_slope(const fs_equation *field, const grid_view *grid,
                                : between(band_slopes[from], band_slopes[to], point->offset);
     }
     /* Alone, a field has V = kappa F whatever its slope F is. */
-    const real slope = trace->old_slope - (field->rows == 1 ? TINY_LENGTH : 0);
+    const real slope = trace->old_slope - (field->is_alone ? TINY_LENGTH : 0);
     trace->pull =
         pull_of(field, trace,
-                field->rows == 1 ? -trace->stefan * slope : trace->sign * point->old_speed, slope);
+                field->is_alone ? -trace->stefan * slope : trace->sign * point->old_speed, slope);
 }
 
 /* The program gives the share of kappa, and the reaction. */
@@ -30,7 +30,8 @@ LIST_KERNEL find_traces(const fs_mesh mesh, GLOBAL const int *directory, const f
                         GLOBAL const fs_link *links, GLOBAL const fs_point *points,
                         GLOBAL const fs_instruction *code, GLOBAL const real *numbers,
                         GLOBAL const float *faces, GLOBAL const fs_piece *table,
-                        GLOBAL const real *band_slopes, GLOBAL fs_trace *traces)
+                        GLOBAL const real *band_slopes, GLOBAL const real *planes,
+                        GLOBAL fs_trace *traces)
 {
     const grid_view grid = view_of(mesh, directory);
     const formulas all = {code, numbers};
@@ -38,6 +39,7 @@ LIST_KERNEL find_traces(const fs_mesh mesh, GLOBAL const int *directory, const f
     FOR_EACH (index, (counts[FS_COUNT_POINTS] + BATCH - 1) / BATCH) {
         const node_batch batch = batch_from(index * BATCH, counts[FS_COUNT_POINTS]);
         registers values ALIGNED;
+        edge_places edges;
         for (int n = batch.first; n < batch.end; ++n) {
             GLOBAL fs_trace *trace = traces + trace_of(&field, n);
             const real x = links[n].axis == 0 ? points[n].offset : 0;
@@ -57,10 +59,16 @@ LIST_KERNEL find_traces(const fs_mesh mesh, GLOBAL const int *directory, const f
                     ((real)links[n].i + x + scales.shift) * scales.spacing;
                 values.of[FS_OP_Y][n - batch.first] = ((real)links[n].j + y) * scales.spacing;
                 values.of[FS_OP_U][n - batch.first] = scales.density * trace->density;
+                edges.from[n - batch.first] = node_at(&grid, links[n].i, links[n].j);
+                edges.to[n - batch.first] =
+                    node_at(&grid, wrap(grid.x, links[n].i + 1 - links[n].axis),
+                            wrap(grid.y, links[n].j + links[n].axis));
+                edges.share[n - batch.first] = points[n].offset;
             }
         }
         if (has_terms) {
-            evaluate(all, program, numbers, batch, &values);
+            const stored_values stored = {numbers, planes, scales.plane_nodes, &edges};
+            evaluate(all, program, stored, batch, &values);
         }
         for (int n = batch.first; has_terms && n < batch.end; ++n) {
             GLOBAL fs_trace *trace = traces + trace_of(&field, n);

@@ -25,7 +25,7 @@ LIST_KERNEL mark_front(const fs_mesh mesh, const int count, GLOBAL const fs_bloc
 enum { JUDGED_HALO = 2, JUDGED_SIDE = FS_BLOCK + 2 * JUDGED_HALO };
 
 /* A node that is not to be judged is NaN, which no maximum takes: a ghost, one beyond a held wall,
- * or one in the band. */
+ * or one in the band of a front at which the field ends. */
 INLINE void gather_judged(const grid_view *grid, const int side, const patch *at, bool is_finest,
                           GLOBAL const real *phi, GLOBAL const real *u, LOCAL real *values)
 {
@@ -33,7 +33,7 @@ INLINE void gather_judged(const grid_view *grid, const int side, const patch *at
     FOR_EACH_SPAN (s, grid, at) {
         const bool is_judged = is_stored(s.slot) && !is_beyond_held_wall(grid->x, at->i + s.a) &&
                                !is_beyond_held_wall(grid->y, at->j + s.b);
-        if (is_judged && !is_finest) {
+        if (is_judged && (!is_finest || side == FS_EVERYWHERE)) {
             copy_reals(s, JUDGED_HALO, u, values);
             continue;
         }
@@ -52,7 +52,10 @@ typedef struct {
     real difference[2 * FS_BLOCK], size[2 * FS_BLOCK];
 } half_columns;
 
-INLINE void judge_columns(const patch *at, LOCAL const real *values, LOCAL half_columns *largest)
+/* A drift, or a diffusivity that names fields, is only of second order on a coarse level. Then a
+ * second difference counts as a fourth of the same error would. */
+INLINE void judge_columns(const patch *at, bool is_second_order, LOCAL const real *values,
+                          LOCAL half_columns *largest)
 {
     const int pitch = at->pitch;
     FOR_EACH_STRIP (first, end, upper, FS_BLOCK, 2) {
@@ -71,6 +74,12 @@ INLINE void judge_columns(const patch *at, LOCAL const real *values, LOCAL half_
                 difference[a] = greater(fabs(x), greater(fabs(y), difference[a]));
                 size[a] = greater(fabs(v[0]), size[a]);
             }
+            FOR_EACH_ALONG (a, first, GENERAL(is_second_order) ? lesser_int(end, at->width) : 0) {
+                LOCAL const real *v = values + in_patch(at, a, b);
+                const real x = (v[-1] - v[0]) + (v[1] - v[0]);
+                const real y = (v[-pitch] - v[0]) + (v[pitch] - v[0]);
+                difference[a] = greater(fabs(x), greater(fabs(y), difference[a]));
+            }
         }
     }
     GROUP_BARRIER();
@@ -80,11 +89,12 @@ INLINE void judge_columns(const patch *at, LOCAL const real *values, LOCAL half_
  * refined is kept, so that the grid loses at most a level at a time. Terms of place add the marks
  * that they have `wanted`, and a held wall that varies stays on the finest level. */
 PATCH_KERNEL mark_roughness(const int side, const real tolerance, const real least_size,
-                            const int is_first, const int has_wanted, const int has_varied_walls,
-                            const int count, GLOBAL const fs_mesh *meshes,
-                            GLOBAL const int *directory, GLOBAL const fs_block *blocks,
-                            GLOBAL const real *phi, GLOBAL const real *u,
-                            GLOBAL const fs_block_marks *wanted, GLOBAL fs_block_marks *marks)
+                            const int is_second_order, const int is_first, const int has_wanted,
+                            const int has_varied_walls, const int count,
+                            GLOBAL const fs_mesh *meshes, GLOBAL const int *directory,
+                            GLOBAL const fs_block *blocks, GLOBAL const real *phi,
+                            GLOBAL const real *u, GLOBAL const fs_block_marks *wanted,
+                            GLOBAL fs_block_marks *marks)
 {
     LOCAL real values[JUDGED_SIDE * JUDGED_SIDE] ALIGNED;
     LOCAL half_columns largest ALIGNED;
@@ -98,7 +108,7 @@ PATCH_KERNEL mark_roughness(const int side, const real tolerance, const real lea
             patch_of_block(&grid, block, JUDGED_HALO,
                            holds(side, block.content) && (is_finest || holds(side, block.leaves)));
         gather_judged(&grid, side, &at, is_finest, phi, u, values);
-        judge_columns(&at, values, &largest);
+        judge_columns(&at, is_second_order, values, &largest);
         FOR_EACH_IN_GROUP (leader, 1) {
             const grid_view fine = view_of(meshes[is_finest ? 0 : block.depth - 1], directory);
             int found = is_finest || !is_first ? marks[cell_at(&mesh, block.i, block.j)] : 0;
@@ -113,7 +123,7 @@ PATCH_KERNEL mark_roughness(const int side, const real tolerance, const real lea
             for (int quadrant = 0; quadrant < 4; ++quadrant) {
                 const int i = block.i + (quadrant & 1) * FS_QUADRANT;
                 const int j = block.j + (quadrant >> 1) * FS_QUADRANT;
-                const int below = is_finest ? side : slot_near(&fine, 2 * i, 2 * j);
+                const int below = is_finest ? side % FS_EVERYWHERE : slot_near(&fine, 2 * i, 2 * j);
                 real difference = 0;
                 real size = least_size;
                 for (int m = quadrant * FS_QUADRANT; m < (quadrant + 1) * FS_QUADRANT; ++m) {
@@ -122,7 +132,7 @@ PATCH_KERNEL mark_roughness(const int side, const real tolerance, const real lea
                 }
                 const int needs = i >= grid.x.nodes || j >= grid.y.nodes ? 0
                                   : is_stored(below)                     ? FS_MARK_KEEP
-                                  : below == side
+                                  : is_coarser(side, below)
                                       ? roughness_marks(difference, tolerance * size) |
                                             (of_terms >> quadrant & (FS_MARK_KEEP | FS_MARK_SPLIT))
                                       : 0;

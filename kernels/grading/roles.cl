@@ -91,7 +91,7 @@ PATCH_KERNEL assign_roles(const int count, GLOBAL const fs_mesh *meshes,
         GROUP_BARRIER();
         FOR_EACH_IN_GROUP (b, depth > 0 ? FS_BLOCK : 0) {
             const reach y = reach_of(fine.y, grid.y, j + b);
-            fs_roles row = {{0, 0}, {0, 0}};
+            fs_roles row = {{0, 0, 0}, {0, 0, 0}};
             for (int a = 0; j + b < grid.y.nodes && a < width; ++a) {
                 const reach x = columns[a];
                 const int leaf = sides_missing(&fine, x.covered_low, x.covered_high, y.covered_low,
@@ -106,6 +106,8 @@ PATCH_KERNEL assign_roles(const int count, GLOBAL const fs_mesh *meshes,
                 overlaps[slot].shares[b * FS_BLOCK + a] =
                     FMA(y.share_low, missing_along(&fine, x, y.low) - high, high);
             }
+            row.leaves[FS_EVERYWHERE] = row.leaves[FS_INSIDE] | row.leaves[FS_OUTSIDE];
+            row.fringe[FS_EVERYWHERE] = row.fringe[FS_INSIDE] | row.fringe[FS_OUTSIDE];
             overlaps[slot].rows[b] = row;
         }
     }

@@ -46,8 +46,7 @@ PATCH_KERNEL inject_state(const int side, const fs_slots slots, const int is_tho
         FOR_EACH_STRIP (first, end, b, lesser_int(FS_BLOCK, grid.x.nodes - block.i),
                         has_work ? lesser_int(FS_BLOCK, grid.y.nodes - block.j) : 0) {
             GLOBAL const fs_roles *row = overlaps[slot].rows + b;
-            const unsigned wanted =
-                is_thorough ? ~(row->leaves[0] | row->leaves[1]) : row->fringe[side];
+            const unsigned wanted = is_thorough ? ~row->leaves[FS_EVERYWHERE] : row->fringe[side];
             const window up = window_below(fine.y, grid.y, block.j + b);
             FOR_EACH_BIT (a, wanted & bits_between(first, end)) {
                 store_state(
@@ -83,7 +82,7 @@ PATCH_KERNEL find_ghosts(const int side, const int has_rates, const int count,
             const int b = is_row ? (k & 1) * (height + 1) - 1 : along - width - 2;
             const int i = wrap(grid.x, block.i + a);
             const int j = wrap(grid.y, block.j + b);
-            if (slot_at(&grid, i, j) == side) {
+            if (is_coarser(side, slot_at(&grid, i, j))) {
                 ghosts[slot * FS_RING + place_in_ring(a, b, height)] =
                     GENERAL(has_rates) && block.depth > 0
                         ? from_above(&grid, &coarse, with_rates, i, j)
@@ -110,7 +109,7 @@ PATCH_KERNEL move_state(const int side, const real fraction, const int shift, co
         const grid_view old = view_of(meshes[block.depth], old_directory);
         const int source = slot_at(&old, block.i, block.j);
         const bool stays = shift == 0 && fraction == 0;
-        const bool copies = (stays && source != side) ||
+        const bool copies = (stays && !is_coarser(side, source)) ||
                             (!holds(side, block.content) && (block.content & FS_NEAR_FRONT) == 0);
         FOR_EACH_BETWEEN (place, 0, copies ? FS_BLOCK_NODES : 0) {
             const int k = (stays ? source : FS_INSIDE) * FS_BLOCK_NODES + place;

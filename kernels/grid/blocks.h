@@ -10,7 +10,13 @@ enum { VACANT, REGULAR, MIXED };
 
 INLINE bool holds(int side, int content)
 {
-    return (content >> side & 1) != 0;
+    return (content & (side + 1)) != 0; /* which is that side's FS_HOLDS bits */
+}
+
+/* Of a block that holds the field: whether that lives at all its nodes. */
+INLINE bool is_all_home(int side, int content)
+{
+    return side == FS_EVERYWHERE || (content & FS_HOLDS_BOTH) != FS_HOLDS_BOTH;
 }
 
 /* Whether it has leaves on that side. */
@@ -25,8 +31,8 @@ INLINE int kind_of(const grid_view *grid, int side, bool has_diagonal, int conte
     if (!holds(side, content)) {
         return VACANT;
     }
-    return (content & FS_NEAR_FRONT) != 0 || has_diagonal || nears_held_wall(grid->x, i) ||
-                   nears_held_wall(grid->y, j)
+    return ((content & FS_NEAR_FRONT) != 0 && side != FS_EVERYWHERE) || has_diagonal ||
+                   nears_held_wall(grid->x, i) || nears_held_wall(grid->y, j)
                ? MIXED
                : REGULAR;
 }

@@ -67,6 +67,12 @@ INLINE bool is_stored(int slot)
     return slot >= FS_FIRST_SLOT;
 }
 
+/* Whether a block is not stored, though a field lives there. The next level then holds it. */
+INLINE bool is_coarser(int side, int slot)
+{
+    return side == FS_EVERYWHERE ? !is_stored(slot) : slot == side;
+}
+
 typedef struct {
     int column, row;
 } grid_place;

@@ -30,6 +30,21 @@ INLINE float guessed_step(fs_guess guess, float change, float second_change)
     return FMA(guess.of_change, change, guess.of_second * second_change);
 }
 
+/* W at the guess, and its changes over the last two steps. */
+typedef struct {
+    real w, change, before;
+} node_past;
+
+INLINE node_past past_of(const fs_step *step, fs_node_state node)
+{
+    const float to_guess = guessed_step(step->guess, node.change, node.second_change);
+    const real second = step->guess.second_kept * node.second_change;
+    const real change = FMA(step->guess.kept, node.change, to_guess);
+    const real earlier = step->ratio > 0 ? 1 / step->ratio : 0;
+    const node_past past = {node.u + (real)to_guess, change, earlier * (change - second)};
+    return past;
+}
+
 /* dt du/dt by BDF2, from the changes over the last two steps. */
 INLINE real bdf2_difference(const fs_step *step, real change, real earlier_change)
 {

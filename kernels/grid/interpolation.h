@@ -81,6 +81,33 @@ INLINE fs_node_state interpolated(const grid_view *grid, state_arrays from, wind
     return plus_state(first, across);
 }
 
+/* The same for one array. */
+INLINE real interpolated_value(const grid_view *grid, GLOBAL const real *array, window x, window y)
+{
+    real first = 0;
+    real across = 0;
+    IN_TURN
+    for (int a = 0; a < x.count; ++a) {
+        const real low = value_at(grid, array, x.first + a, y.first);
+        real rise = 0;
+        IN_TURN
+        for (int b = 1; b < y.count; ++b) {
+            rise =
+                FMA(weight_in(y, b), value_at(grid, array, x.first + a, y.first + b) - low, rise);
+        }
+        first = a == 0 ? low + rise : first;
+        across = FMA(weight_in(x, a), (low + rise) - first, across);
+    }
+    return first + across;
+}
+
+INLINE real value_from_above(const grid_view *grid, const grid_view *coarse,
+                             GLOBAL const real *array, int i, int j)
+{
+    return interpolated_value(coarse, array, window_above(grid->x, coarse->x, i),
+                              window_above(grid->y, coarse->y, j));
+}
+
 /* At node (i, j) of a level, from the next coarser one. */
 INLINE fs_node_state from_above(const grid_view *grid, const grid_view *coarse, state_arrays from,
                                 int i, int j)

@@ -26,6 +26,12 @@ INLINE real weight_along(fs_axis axis, real cell, int i)
                 (real)axis.held_high * wall_correction(axis.nodes - 1 - i));
 }
 
+/* The half cell of a held node has no sources. */
+INLINE real reacting_weight(fs_axis axis, real cell, int i)
+{
+    return weight_along(axis, cell, i) - (is_held(axis, i) ? R(0.5) : 0);
+}
+
 /* A block's nodes on one side of the front. */
 typedef struct {
     int side;
@@ -60,14 +66,28 @@ INLINE bool is_leaf(const block_rule *rule, bool is_coarse, int a, int b)
                      : is_inhabited(rule->side, rule->phi[rule->first_node + b * FS_BLOCK + a]);
 }
 
+/* Whether node (a, b) of a coarse block has the field's present value. */
+INLINE bool is_current(const block_rule *rule, int a, int b)
+{
+    GLOBAL const fs_roles *row = rule->overlap->rows + b;
+    return has_bit(row->leaves[rule->side] | row->fringe[rule->side], a);
+}
+
 INLINE real share_at(const block_rule *rule, bool is_coarse, int a, int b)
 {
     if (!is_coarse) {
         return is_leaf(rule, false, a, b) ? 1 : 0;
     }
-    GLOBAL const fs_roles *row = rule->overlap->rows + b;
     const float share = rule->overlap->shares[b * FS_BLOCK + a];
-    return has_bit(row->leaves[rule->side] | row->fringe[rule->side], a) ? (real)share : 0;
+    return is_current(rule, a, b) ? (real)share : 0;
+}
+
+/* Whether the block's node of that index counts in a sum. */
+INLINE bool counts_node(const block_rule *rule, int k)
+{
+    const int a = k & (FS_BLOCK - 1);
+    return rule->block.i + a < rule->x.nodes &&
+           share_at(rule, rule->block.depth > 0, a, k / FS_BLOCK) != 0;
 }
 
 #endif

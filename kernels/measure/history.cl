@@ -25,12 +25,13 @@ INLINE float scaled_square(float scale, float value)
     return size * size;
 }
 
-/* Next to the front, a node's history is partly a continuation. */
+/* Next to the front, a node's history is partly a continuation, and its sources waver. */
 INLINE float weight_in_history(const block_rule *rule, bool is_coarse, int a, int b)
 {
     const real depth =
         is_coarse ? 0 : -sign_of(rule->side) * rule->phi[rule->first_node + b * FS_BLOCK + a];
-    return (float)(is_coarse ? greater(share_at(rule, true, a, b), 0) : ramp(R(1.5), 3, depth));
+    const real distance = rule->side == FS_EVERYWHERE ? fabs(depth) : depth;
+    return (float)(is_coarse ? greater(share_at(rule, true, a, b), 0) : ramp(R(1.5), 3, distance));
 }
 
 /* Whether a density is about to underflow, and falls by less than that share from cell to cell. */

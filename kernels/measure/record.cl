@@ -17,6 +17,28 @@ INLINE void record_block(const fs_equation *field, real *record, GLOBAL const re
     raise_to(record + FS_RECORD_RESIDUAL, tally[FS_TALLY_RESIDUAL]);
 }
 
+/* A term that has failed makes the supply NaN. */
+INLINE void record_findings(const fs_equation *field, real *record, GLOBAL const fs_finding *found,
+                            bool counts)
+{
+    raise_to(record + FS_RECORD_DIFFUSIVITY, found[FS_FOUND_FACES].most);
+    if (counts) {
+        record[FS_RECORD_SUPPLY] += found[FS_FOUND_REACTION].sum;
+        raise_to(record + FS_RECORD_SLOPE,
+                 field->is_coupled ? -found[FS_FOUND_SLOPE].least : found[FS_FOUND_REACTION].most);
+    }
+    if (counts && field->is_coupled) {
+        for (int kind = 0; kind < FS_FOUND_REACTION; ++kind) {
+            record[FS_RECORD_SUPPLY] += 0 * found[kind].sum;
+        }
+        record[FS_RECORD_SUPPLY] += found[FS_FOUND_FLOW_X].sum + found[FS_FOUND_FLOW_Y].sum;
+        record[FS_RECORD_SLOPE_SUM] += found[FS_FOUND_SLOPE].sum;
+        raise_to(record + FS_RECORD_RISING_SLOPE, found[FS_FOUND_SLOPE].most);
+        raise_to(record + FS_RECORD_FLOW,
+                 greater(found[FS_FOUND_FLOW_X].most, found[FS_FOUND_FLOW_Y].most));
+    }
+}
+
 INLINE void record_history(real *record, GLOBAL const real *history)
 {
     for (int k = 0; k < FS_TALLY_SUMS; ++k) {
@@ -53,18 +75,18 @@ INLINE void record_flux(real *record, GLOBAL const fs_trace *trace, real length)
 /* The nodes count whole quarter cells; each arc corrects that for the cell which it cuts. */
 INLINE void record_trace(const fs_equation *field, real *record, GLOBAL const fs_trace *from,
                          GLOBAL const fs_trace *to, GLOBAL const fs_point *point, real turn,
-                         bool is_start)
+                         bool has_jump)
 {
     const real length = point->length;
     const real area = from->sign * (point->area + turn * square(length) / 12);
-    const real density = (from->density + to->density + (is_start ? from->jump + to->jump : 0)) / 2;
+    const real density = (from->density + to->density + (has_jump ? from->jump + to->jump : 0)) / 2;
     record[FS_RECORD_AREA] += area;
     record[FS_RECORD_MASS] += area * density;
     record[FS_RECORD_SUPPLY] += area * (logistic(field, density) + from->reaction);
     record_flux(record, from, length / 2);
     record_flux(record, to, length / 2);
     record[FS_RECORD_JUMP_SUM] +=
-        is_start ? length * (fabs(jump_strength(from)) + fabs(jump_strength(to))) / 2 : 0;
+        has_jump ? length * (fabs(jump_strength(from)) + fabs(jump_strength(to))) / 2 : 0;
     raise_to(record + FS_RECORD_FRONT_STEFAN, fabs(from->stefan));
     raise_to(record + FS_RECORD_FRONT_DIFFUSION_TIME, from->diffusion_time);
     raise_to(record + FS_RECORD_MINUS_U_MIN, -from->potential);
@@ -134,7 +156,7 @@ TEAM_KERNEL record_blocks(const fs_equation field, const fs_step step, const fs_
                           GLOBAL const fs_mesh *meshes, GLOBAL const int *directory,
                           GLOBAL const fs_block *blocks, GLOBAL const fs_overlap *overlaps,
                           GLOBAL const real *tallies, GLOBAL const real *histories,
-                          GLOBAL const fs_block_terms *findings, GLOBAL const real *phi,
+                          GLOBAL const fs_finding *findings, GLOBAL const real *phi,
                           GLOBAL const real *u, GLOBAL const float *change,
                           GLOBAL const float *second_change, GLOBAL const fs_piece *table,
                           GLOBAL const float *faces, GLOBAL real *records)
@@ -150,9 +172,7 @@ TEAM_KERNEL record_blocks(const fs_equation field, const fs_step step, const fs_
                 const int slot = FS_FIRST_SLOT + item;
                 const bool counts = counts_any(field.side, blocks[slot]);
                 if (GENERAL(field.has_rates || field.has_faces)) {
-                    record[FS_RECORD_SUPPLY] += counts ? findings[slot].reaction : 0;
-                    raise_to(record + FS_RECORD_SLOPE, counts ? findings[slot].slope : 0);
-                    raise_to(record + FS_RECORD_DIFFUSIVITY, findings[slot].diffusivity);
+                    record_findings(&field, record, findings + slot * FS_FINDINGS, counts);
                 }
                 if (counts) {
                     record_block(&field, record, tallies + slot * FS_TALLIES);
@@ -200,7 +220,8 @@ TEAM_KERNEL record_front(const fs_equation field, const real usual_speed, const 
                 const real turn =
                     points[n].length * (points[n].curvature + points[end].curvature) / 2;
                 record_trace(&field, record, traces + trace_of(&field, n),
-                             traces + trace_of(&field, end), points + n, turn, is_loaded);
+                             traces + trace_of(&field, end), points + n, turn,
+                             is_loaded || GENERAL(field.is_immobile));
                 if (field.row == 0) {
                     record_point(record, links, points, front_speed, n, end, turn);
                     record_ripples(record, points + n, front_speed[n], front_speed[end],

@@ -31,13 +31,9 @@ INLINE real peak_near(const grid_view *grid, GLOBAL const real *u, real sense, i
     const real y = limited((xx * (south - north) + twist * (west - east)) / twice, 1);
     const window across = window_around(grid->x, x < 0 ? i - 1 : i, x < 0 ? 1 + x : x, 0);
     const window up = window_around(grid->y, y < 0 ? j - 1 : j, y < 0 ? 1 + y : y, 0);
-    real rise = 0;
-    for (int k = 0; k < across.count * up.count; ++k) {
-        const grid_place at = place_of(k, across.count);
-        rise += weight_in(across, at.column) * weight_in(up, at.row) *
-                (sense * value_at(grid, u, across.first + at.column, up.first + at.row) - top);
-    }
-    return stores_window(grid, across, up) ? top + greater(rise, 0) : top;
+    return stores_window(grid, across, up)
+               ? greater(sense * interpolated_value(grid, u, across, up), top)
+               : top;
 }
 
 /* A coarse level's nodes would miss an extreme by the square of their spacing. */

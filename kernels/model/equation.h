@@ -1,5 +1,5 @@
-/* A field obeys  u_t = div(D grad W) + f.  W is the integral of its motility over u, and so is u
- * itself unless a motility is typed. The arrays hold W. */
+/* A field obeys  u_t = div(D grad W - u w) + f.  W is the integral of its motility over u, and so
+ * is u itself unless a motility is typed. The arrays hold W. */
 #ifndef FS_EQUATION_H
 #define FS_EQUATION_H
 
@@ -24,13 +24,11 @@ INLINE real logistic(const fs_equation *field, real u)
     return u * FMA(-field->crowding, u, field->growth);
 }
 
-/* The reaction is taken between the guess and the linear extrapolation. At the extrapolation, it
- * would slow any growth by thrice as much as BDF2 speeds it up. */
+/* The value at which terms are taken. */
 INLINE real extrapolated(fs_guess guess, fs_node_state node)
 {
-    const float back = 0.4F; /* of the guess's second change */
     return node.u + (real)(guessed_step(guess, node.change, node.second_change) -
-                           back * guess.second_kept * node.second_change);
+                           guess.back * guess.second_kept * node.second_change);
 }
 
 /* W at node (i, j) of a held wall. Walls that depend on place stay on the finest level. */

@@ -1,9 +1,6 @@
 /* The way up a cycle: each level's sweeps, and the new value at its leaves. */
-#include "grid/history.h"
-#include "grid/interpolation.h"
 #include "multigrid/sweeps.h"
-#include "walk/batches.h"
-#include "walk/tally.h"
+#include "multigrid/update.h"
 
 typedef struct {
     float e[SWEPT_NODES], spare[SWEPT_NODES];
@@ -14,11 +11,6 @@ typedef struct {
     }
     in_turn;
 } climb_memory;
-
-typedef struct {
-    GLOBAL real *u;
-    GLOBAL float *change, *second_change;
-} new_state;
 
 INLINE climber climber_of(const fs_cycle *level, const grid_view *grid, int slot, fs_block block,
                           GLOBAL const float *faces, LOCAL climb_memory *memory)
@@ -39,37 +31,16 @@ INLINE climber climber_of(const fs_cycle *level, const grid_view *grid, int slot
     return work;
 }
 
-/* Each column keeps the size of its last sweep, and of what no sweep sees. */
-INLINE void update_leaves(const climber *work, const block_rule *rule, bool is_coarse, bool is_full,
-                          fs_guess guess, new_state to, LOCAL tally_columns *columns)
+INLINE corrections corrections_of(const climber *work, bool has_leaves)
 {
-    const float settled = 1 - work->level->unseen;
-    FOR_EACH_STRIP (first, end, part, FS_BLOCK, COLUMNS_UP) {
-        float largest[BATCH] = {0};
-        const int last_row = lesser_int((part + 1) * COLUMN_HEIGHT, work->at.height);
-        for (int b = part * COLUMN_HEIGHT; b < last_row; ++b) {
-            FOR_EACH_ALONG (a, first, is_full ? end : lesser_int(end, work->at.width)) {
-                const int k = rule->first_node + b * FS_BLOCK + a;
-                const int place = in_patch(&work->at, a, b);
-                const float correction = work->e[place];
-                const float change = to.change[k];
-                const float second_change = to.second_change[k];
-                const float step = guessed_step(guess, change, second_change) + correction;
-                const float next_change = flushed(FMA(guess.kept, change, step));
-                const float next_second =
-                    flushed(FMA(guess.second_kept, second_change, correction));
-                const float swept = fabs(FMA(-settled, work->spare[place], correction));
-                const bool moves = is_full || is_leaf(rule, is_coarse, a, b);
-                to.u[k] += (real)(moves ? step : 0);
-                to.change[k] = either(moves, next_change, change);
-                to.second_change[k] = either(moves, next_second, second_change);
-                largest[a - first] = greater_float(largest[a - first], moves ? swept : 0);
-            }
-        }
-        FOR_EACH_ALONG (a, first, end) {
-            columns->of[FS_TALLY_RESIDUAL][part * FS_BLOCK + a] = (real)largest[a - first];
-        }
-    }
+    const int first = in_patch(&work->at, 0, 0);
+    const corrections found = {work->e + first,
+                               work->spare + first,
+                               work->at.pitch,
+                               work->at.width,
+                               has_leaves ? work->at.height : 0,
+                               work->level->unseen};
+    return found;
 }
 
 /* NOLINTBEGIN(readability-non-const-parameter): the new value is written through `state`. */
@@ -102,11 +73,10 @@ PATCH_KERNEL ascend(const fs_cycle level, const fs_guess guess, GLOBAL const int
         const block_rule rule = {.side = level.side,
                                  .first_node = slot * FS_BLOCK_NODES,
                                  .overlap = overlaps + (has_leaves ? slot : 0)};
-        climber leaves = work;
-        leaves.at.height = has_leaves ? work.at.height : 0;
-        update_leaves(&leaves, &rule, true, false, guess, state, columns);
+        const corrections found = corrections_of(&work, has_leaves);
+        update_leaves(&found, &rule, true, false, guess, state, columns);
         fold_columns(columns, FS_TALLY_RESIDUAL, FS_TALLY_RESIDUAL + 1);
-        if (leaves.at.height > 0) {
+        if (found.height > 0) {
             store_tallies(columns, FS_TALLY_RESIDUAL, FS_TALLY_RESIDUAL + 1,
                           tallies + slot * FS_TALLIES);
         }
@@ -135,17 +105,9 @@ PATCH_KERNEL smooth(const fs_cycle level, const fs_guess guess, GLOBAL const fs_
         }
         climb(&work, directory, in, e);
         const block_rule rule = rule_of(level.side, meshes, block, slot, phi, 0);
-        const bool is_full = (block.content & FS_HOLDS_BOTH) != FS_HOLDS_BOTH &&
-                             work.at.width * work.at.height == FS_BLOCK_NODES;
+        const corrections found = corrections_of(&work, true);
         weigh_rows(&rule, columns);
-        /* A work-item sums the columns that it has updated. */
-        if (is_full) {
-            update_leaves(&work, &rule, false, true, guess, state, columns);
-            sum_columns(&rule, false, true, u, 0, columns);
-        } else {
-            update_leaves(&work, &rule, false, false, guess, state, columns);
-            sum_columns(&rule, false, false, u, 0, columns);
-        }
+        update_and_sum(&found, &rule, guess, state, columns);
         fold_columns(columns, 0, FS_TALLIES);
         store_tallies(columns, 0, work.at.width > 0 ? FS_TALLIES : 0, tallies + slot * FS_TALLIES);
     }

@@ -145,6 +145,14 @@ INLINE void coarsen_rows(const coarse_quadrant *part, const patch *below, LOCAL 
     }
 }
 
+INLINE float mean_round(LOCAL const float *over, int pitch)
+{
+    const float sides = (over[-1] + over[1]) + (over[-pitch] + over[pitch]);
+    const float corners =
+        (over[-pitch - 1] + over[-pitch + 1]) + (over[pitch - 1] + over[pitch + 1]);
+    return FMA(0.25F, *over, FMA(0.125F, sides, 0.0625F * corners));
+}
+
 /* A level's constant diagonal is the least of a stored one. This adds the rest. */
 INLINE void add_diagonal(const coarse_quadrant *part, const patch *below, LOCAL const float *finer,
                          GLOBAL float *extra_diagonal, GLOBAL float *wx, GLOBAL float *wy)
@@ -155,7 +163,8 @@ INLINE void add_diagonal(const coarse_quadrant *part, const patch *below, LOCAL 
         const unsigned covered = covered_row(part, b);
         FOR_EACH_ALONG (a, first, end) {
             const int k = part->first_node + b * FS_BLOCK + a;
-            const float extra = finer[in_patch(below, 2 * a + 1, 2 * b + 1)];
+            LOCAL const float *over = finer + in_patch(below, 2 * a + 1, 2 * b + 1);
+            const float extra = level->spreads_diagonal ? mean_round(over, below->pitch) : *over;
             const float kept = 1 / (1 + extra * inverse_diagonal * freedom_of(level, wx[k], wy[k]));
             extra_diagonal[k] = either(has_bit(covered, a), extra, extra_diagonal[k]);
             wx[k] = either(has_bit(covered, a), kept * wx[k], wx[k]);
@@ -234,7 +243,7 @@ PATCH_KERNEL descend(const fs_cycle level, const fs_cycle finer_level, const int
         const int j = block.j + (item >> 1 & 1) * FS_QUADRANT;
         const int kind = kind_on(&level, &grid, blocks[slot].content, i, j);
         const int child = slot_near(&fine, 2 * i, 2 * j);
-        const bool has_work = kind != VACANT && child != level.side;
+        const bool has_work = kind != VACANT && !is_coarser(level.side, child);
         const bool has_leaves = holds(level.side, block.leaves);
         const coarse_quadrant part = {
             &level,

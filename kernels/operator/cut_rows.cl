@@ -16,17 +16,25 @@ INLINE real rise_along(const fs_equation *field, fs_guess guess, state_arrays st
                                                          state.second_change[arm.node]);
 }
 
-/* D at the arm's middle, where `reach` is its length with its direction's sign. */
+/* D at the middle of an arm that goes the `way` 1 or -1. A whole arm has its face's. */
 INLINE real diffusivity_of_arm(const fs_equation *field, const grid_view *grid,
-                               GLOBAL const float *faces, fs_tile at, int axis, real reach)
+                               GLOBAL const float *faces, fs_tile at, int axis, int way,
+                               stencil_arm arm)
 {
-    return GENERAL(field->has_faces)
-               ? 1 / resistance_near(grid, faces, at.i, at.j, axis == 0 ? reach / 2 : 0,
-                                     axis == 0 ? 0 : reach / 2)
-               : 1;
+    if (!GENERAL(field->has_faces)) {
+        return 1;
+    }
+    if (arm.point == FS_NONE) {
+        const node_faces around = faces_around(grid, true, faces, at.i, at.j);
+        return (real)(axis == 0 ? (way < 0 ? around.west : around.east)
+                                : (way < 0 ? around.south : around.north));
+    }
+    const real reach = (real)way * arm.length / 2;
+    return 1 /
+           resistance_near(grid, faces, at.i, at.j, axis == 0 ? reach : 0, axis == 0 ? 0 : reach);
 }
 
-/* `near` masks each tile's nodes that are near the front, on either side. A typed motility needs
+/* `near` masks each tile's nodes that are near the front, on either side. A stored diagonal needs
  * these rows' `diagonals`. */
 TEAM_KERNEL assemble_cut_rows(const fs_mesh mesh, GLOBAL const int *directory,
                               const fs_equation field, const fs_step step, GLOBAL const int *counts,
@@ -57,9 +65,9 @@ TEAM_KERNEL assemble_cut_rows(const fs_mesh mesh, GLOBAL const int *directory,
                 const stencil_arm b = arm_towards(&front, field.side, at.i, at.j, axis, 1);
                 const real inverse = 2 / (a.length * b.length * (a.length + b.length));
                 const real of_a =
-                    diffusivity_of_arm(&field, &front.grid, faces, at, axis, -a.length) * b.length;
+                    diffusivity_of_arm(&field, &front.grid, faces, at, axis, -1, a) * b.length;
                 const real of_b =
-                    diffusivity_of_arm(&field, &front.grid, faces, at, axis, b.length) * a.length;
+                    diffusivity_of_arm(&field, &front.grid, faces, at, axis, 1, b) * a.length;
                 laplacian += (rise_along(&field, step.guess, state, traces, node, a) * of_a +
                               rise_along(&field, step.guess, state, traces, node, b) * of_b) *
                              inverse;
@@ -77,7 +85,7 @@ TEAM_KERNEL assemble_cut_rows(const fs_mesh mesh, GLOBAL const int *directory,
                                  scale);
             wx[at.node] = (float)(weight_x * scale);
             wy[at.node] = (float)(weight_y * scale);
-            if (GENERAL(field.has_motility)) {
+            if (GENERAL(field.has_diagonal)) {
                 diagonals[at.node] = (float)diagonal;
             }
         }

@@ -4,7 +4,8 @@
  *     (sigma - L) e = L g + s,     sigma = alpha h^2 / (D dt),     s = (h^2 / D) (f - g_t),
  * where L is the Laplacian in cells. This writes those rows, as multigrid/operator.h takes them.
  * Each part is constant or stored: the faces of L (terms/diffusivity.cl), the reaction f
- * (terms/reaction.cl), and sigma (terms/motility.cl). The front's rows are in cut_rows.cl. */
+ * (terms/reaction.cl), and sigma (terms/decay.cl, motility.cl). The front's rows are in
+ * cut_rows.cl. */
 #include "multigrid/operator.h"
 #include "operator/compact.h"
 
@@ -76,6 +77,12 @@ INLINE void write_residuals(const block_rows *rows, bool has_faces, bool is_coar
 INLINE unsigned inhabited_nodes(const block_rows *rows, GLOBAL const real *phi, int first, int end,
                                 int b)
 {
+    if (rows->field->side == FS_EVERYWHERE) {
+        FOR_EACH_ALONG (a, first, end) {
+            rows->clearance[b * FS_BLOCK + a] = -FAR_CLEARANCE;
+        }
+        return bits_between(first, end);
+    }
     const float sign = (float)sign_of(rows->field->side);
     unsigned occupied = 0;
     for (int a = first; a < end; ++a) {
@@ -174,7 +181,7 @@ PATCH_KERNEL assemble_rows(const fs_equation field, const fs_step step, const in
         } else {
             has_faces ? write_residuals(&rows, true, false) : write_residuals(&rows, false, false);
         }
-        if (at.width > 0 && kind_of(&grid, field.side, GENERAL(field.has_motility), block.content,
+        if (at.width > 0 && kind_of(&grid, field.side, GENERAL(field.has_diagonal), block.content,
                                     block.i, block.j) == MIXED) {
             write_weights(&rows, block.depth > 0 ? overlaps[slot].rows : 0,
                           phi + (block.depth > 0 ? 0 : first), walls);

@@ -29,7 +29,7 @@ INLINE void gather_guess(const fs_equation *field, const fs_step *step, const gr
 {
     const bool is_stored = GENERAL(field->has_rates);
     FOR_EACH_SPAN (s, grid, at) {
-        if (s.slot == field->side) {
+        if (is_coarser(field->side, s.slot)) {
             for (int b = 0; b < s.rows; ++b) {
                 for (int a = 0; a < s.columns; ++a) {
                     take_node(field, step, is_stored,

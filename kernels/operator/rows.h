@@ -24,6 +24,15 @@ INLINE real diagonal_of(node_faces around, real along_x, real along_y)
                along_y * (real)(around.south + around.north));
 }
 
+/* That at node (a, b) of a block, over what it would be without faces. */
+INLINE real stiffness_without_sigma(bool has_faces, block_faces faces, int a, int b, real along_x,
+                                    real along_y)
+{
+    return has_faces ? diagonal_of(faces_at(faces, place_of_face(faces, a, b)), along_x, along_y) /
+                           (2 * (along_x + along_y))
+                     : 1;
+}
+
 /* A row's diagonal, times the `inverse` of that which it would have without faces. */
 INLINE real row_stiffness(const fs_equation *field, node_faces around, real along_x, real along_y,
                           real inverse)

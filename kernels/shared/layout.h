@@ -35,8 +35,8 @@ enum {
     FS_NONE = -1
 };
 
-/* A field lives on one side of the front. Inside, phi is below 0. */
-enum { FS_INSIDE, FS_OUTSIDE };
+/* Where a field lives: on one side of the front, or on both. Inside, phi is below 0. */
+enum { FS_INSIDE, FS_OUTSIDE, FS_EVERYWHERE };
 
 /* A level's directory gives each block's slot in the arrays. A block that is not stored has one of
  * the first two, by its side of the front. Those hold a constant phi, no band, and no residual. */
@@ -66,10 +66,10 @@ typedef struct {
     int leaves; /* on a coarse level: the sides, as FS_HOLDS bits, that the finer does not cover */
 } fs_block;
 
-/* A row of a coarse block, as a bit for each node, for either side of the front. A leaf has its own
- * equation. The fringe takes the finer level's values, for leaves and ghosts to read. */
+/* A row of a coarse block, as a bit for each node, for each place that a field may live. A leaf has
+ * its own equation. The fringe takes the finer level's values, for leaves and ghosts to read. */
 typedef struct {
-    unsigned leaves[2], fringe[2];
+    unsigned leaves[3], fringe[3];
 } fs_roles;
 
 /* How a coarse block meets the finer level. */
@@ -148,6 +148,13 @@ typedef struct {
     FS_REAL reach;        /* the share of W by which the density's cubic holds beyond the piece */
 } fs_piece;
 
+/* A diffusivity that vanishes keeps this share of its usual size, so that no row is empty. */
+#define FS_LEAST_DIFFUSIVITY 1e-12F
+
+/* Of a diffusivity's factor on a face: one that only jumps at the front, one that names its own
+ * field, and one that names only others. */
+enum { FS_MEAN_HARMONIC, FS_MEAN_PLAIN, FS_MEAN_HERONIAN };
+
 /* A block's faces cover the halo of its sweeps too. */
 enum {
     FS_FACE_ARRAYS = 3,
@@ -160,12 +167,29 @@ typedef struct {
     int operation, to, a, b, c;
 } fs_instruction;
 
-/* What the terms are on a block. */
+/* The first planes (terms/planes.cl) are scratch. A drift needs all four. */
+enum { FS_PLANE_ATTRACTION, FS_PLANE_DRIFT, FS_PLANE_CARGO, FS_PLANE_SPARE, FS_DRIFT_PLANES };
+
+/* What a term is on a block. If its sum is not finite, it failed at that place and density. */
 typedef struct {
-    FS_REAL reaction;           /* its sum, without the held nodes */
-    FS_REAL slope, diffusivity; /* the largest; D is a share of the equation's */
-    FS_REAL x, y, u;            /* at which the reaction failed, if its sum is not finite */
-} fs_block_terms;
+    FS_REAL sum, least, most;
+    FS_REAL x, y, u;
+} fs_finding;
+
+/* A block has one for each of these. Those that a field lacks stay 0. */
+enum {
+    FS_FOUND_FIELD_FACTOR, /* of the diffusivity: that which names fields */
+    FS_FOUND_ATTRACTION,
+    FS_FOUND_DRIFT_X,
+    FS_FOUND_DRIFT_Y,
+    FS_FOUND_REACTION, /* its sum is without the held nodes, and `most` is of its slope's size */
+    FS_FOUND_FLOW_X,   /* the sum of what it brings, and the most cells that it crosses in unit time
+                        */
+    FS_FOUND_FLOW_Y,
+    FS_FOUND_SLOPE, /* of a coupled field's reaction, with its sign */
+    FS_FOUND_FACES, /* the most, as a share of the equation's diffusivity */
+    FS_FINDINGS
+};
 
 /* The front from a point to the next, as a circular arc. */
 typedef struct {
@@ -242,6 +266,7 @@ enum {
     FS_RECORD_SPEED_SLOPES, /* the squares of dV/ds */
     FS_RECORD_ILL_LENGTH,   /* of the front on which short ripples grow, at q r */
     FS_RECORD_ILL_SUM,      /* of r there */
+    FS_RECORD_SLOPE_SUM,    /* of a coupled field's reaction */
     FS_RECORD_HISTORY,      /* its sums, in their order */
     FS_RECORD_SUMS = FS_RECORD_HISTORY + FS_TALLY_SUMS,
     FS_RECORD_MINUS_U_MIN = FS_RECORD_SUMS,
@@ -255,8 +280,10 @@ enum {
     FS_RECORD_RIPPLE_SPEED, /* the largest |r| */
     FS_RECORD_RISE,
     FS_RECORD_FADING,
-    FS_RECORD_SLOPE,       /* of a reaction that is stored */
-    FS_RECORD_DIFFUSIVITY, /* of the faces */
+    FS_RECORD_SLOPE,        /* of a reaction that is stored */
+    FS_RECORD_RISING_SLOPE, /* of a coupled field's, with its sign */
+    FS_RECORD_FLOW,         /* cells that a drift crosses in unit time */
+    FS_RECORD_DIFFUSIVITY,  /* of the faces */
     FS_RECORD_FRONT_STEFAN,
     FS_RECORD_FRONT_DIFFUSION_TIME,
     FS_RECORD_MAXIMA_END,

@@ -1,4 +1,4 @@
-/* What formulas of place and time are made of, on the device and on the host. */
+/* What formulas are made of, on the device and on the host. */
 #ifndef FS_OPERATIONS_H
 #define FS_OPERATIONS_H
 
@@ -11,7 +11,8 @@ typedef enum {
     /* Other leaves: */
     FS_OP_NUMBER,
     FS_OP_MAP,
-    FS_OP_LAYER, /* a term of place alone, which has been stored */
+    FS_OP_LAYER,    /* a term of place alone, which has been stored */
+    FS_OP_VARIABLE, /* such as another field. The device reads it from a plane */
     /* Of a: */
     FS_OP_SQRT,
     FS_OP_EXP,
@@ -37,8 +38,10 @@ typedef enum {
     FS_OP_MAX,
     FS_OP_POWER,
     FS_OP_ATAN2,
-    FS_OP_CALL,  /* of a C function, in a formula that no device sees */
-    FS_OP_CHOOSE /* b where a is not 0, and else c */
+    FS_OP_CALL, /* of a C function, in a formula that no device sees */
+    /* Of a, b and c: */
+    FS_OP_CHOOSE, /* b where a is not 0, and else c */
+    FS_OP_MIX     /* a b + (1 - a) c, but b alone where a is 1, and c alone where it is 0 */
 } fs_operation;
 
 enum { FS_INPUT_REGISTERS = 3, FS_REGISTERS = 32 };

@@ -40,7 +40,12 @@ typedef struct {
     int side;
     int row, rows;   /* in the table of fields */
     int wall_length; /* of each wall's list of values; 1 if they do not depend on place */
+    int is_alone;    /* no other field moves the front */
+    int is_coupled, is_immobile;
     int has_rates, has_faces, has_motility, has_front_terms;
+    int has_resistances; /* its faces may jump from place to place */
+    int is_stiff;        /* in this step, its reaction's falling slope is in the diagonal */
+    int has_diagonal;    /* for that, or for a typed motility */
 } fs_equation;
 
 /* With FS_GENERAL = 0 nothing is stored for the operator, and a driver has far less to compile. */
@@ -54,6 +59,7 @@ typedef struct {
 typedef struct {
     float of_change, of_second, kept, second_kept;
     float second_weight; /* dt du/dt = change + second_weight second_change */
+    float back;          /* terms take the guess less this share of its second change */
 } fs_guess;
 
 /* A time step. Before the first, all is 0. */
@@ -68,6 +74,7 @@ typedef struct {
 typedef struct {
     FS_REAL spacing, shift; /* the grid has followed the front by `shift` cells */
     FS_REAL density, per_rate;
+    int plane_nodes; /* from one plane to the next (terms/planes.cl) */
 } fs_scales;
 
 /* Instructions, and the registers in which they leave their results. */
@@ -95,6 +102,7 @@ typedef struct {
     fs_stiffness stiffness;
     int side;                    /* of the front, on which the unknowns lie */
     int has_faces, has_diagonal; /* stored, and not constant */
+    int spreads_diagonal; /* a coarse node takes the mean round it, so that no sink is missed */
     int is_coarsest;
     int is_polish;   /* only the front's blocks are swept, and they only store their correction */
     int is_polished; /* which they now go on from */

@@ -1,5 +1,8 @@
-/* A diffusivity D(x, y, t) on the faces of one level (multigrid/faces.h). */
+/* A diffusivity on the faces of one level (multigrid/faces.h). It is a factor of place and time,
+ * which may jump, times one that names fields, which may vanish. A face takes the harmonic mean of
+ * the first, but not of the second, since that would pin a front at a zero. */
 #include "formula/evaluator.h"
+#include "grid/interpolation.h"
 #include "multigrid/faces.h"
 #include "walk/patches.h"
 
@@ -17,6 +20,15 @@ INLINE float usable_diffusivity(real share)
 INLINE float harmonic_mean(float a, float b)
 {
     return a * (2 * b / (a + b));
+}
+
+/* A field's own value falls to an edge along a line. What other fields leave behind it falls along
+ * a parabola, over which the mean is Heron's. */
+INLINE float mean_of_kind(int kind, float a, float b)
+{
+    const float heronian = (a + b + sqrt(a * b)) * (1.0F / 3);
+    return either(kind == FS_MEAN_HARMONIC, harmonic_mean(a, b),
+                  either(kind == FS_MEAN_PLAIN, (a + b) / 2, heronian));
 }
 
 /* The node at the lower end of the face after index i. */
@@ -53,13 +65,47 @@ INLINE float coarsened_face(const grid_view *grid, const grid_view *fine, GLOBAL
            8;
 }
 
+enum { FACTOR_HALO = FS_SWEEPS + 1, FACTOR_SIDE = FS_BLOCK + 2 * FACTOR_HALO };
+
+/* A ghost farther out than the next two matters only to the sweeps, and takes the nearest value. */
+INLINE float factor_of_ghost(const grid_view *grid, const grid_view *coarse, const patch *at,
+                             GLOBAL const real *factors, span s, int a, int b)
+{
+    const bool is_near =
+        s.a + a >= -2 && s.a + a < at->width + 2 && s.b + b >= -2 && s.b + b < at->height + 2;
+    const real factor = is_near ? value_from_above(grid, coarse, factors, s.i + a, s.j + b)
+                                : value_at(coarse, factors, (s.i + a) / 2, (s.j + b) / 2);
+    return (float)greater(factor, FS_LEAST_DIFFUSIVITY);
+}
+
+INLINE void gather_factors(const grid_view *grid, const grid_view *coarse, const patch *at,
+                           int side, GLOBAL const real *factors, LOCAL float *to)
+{
+    FOR_EACH_SPAN (s, grid, at) {
+        if (is_stored(s.slot)) {
+            BY_WIDTH(s, FACTOR_HALO, to[place_in(s, a, b)] = (float)factors[node_in_span(s, a, b)])
+            continue;
+        }
+        for (int b = 0; b < s.rows; ++b) {
+            for (int a = 0; a < s.columns; ++a) {
+                to[place_in(s, a, b)] = is_coarser(side, s.slot)
+                                            ? factor_of_ghost(grid, coarse, at, factors, s, a, b)
+                                            : 1;
+            }
+        }
+    }
+}
+
+/* With `has_factors`, the second factor is in the first of the planes. */
 PATCH_KERNEL find_faces(const fs_scales scales, const fs_program program, const fs_slots slots,
+                        const int side, const int has_factors, const int mean_kind,
                         GLOBAL const fs_mesh *meshes, GLOBAL const int *directory,
                         GLOBAL const fs_block *blocks, GLOBAL const fs_instruction *code,
-                        GLOBAL const real *numbers, GLOBAL float *faces,
-                        GLOBAL fs_block_terms *findings)
+                        GLOBAL const real *numbers, GLOBAL const real *planes, GLOBAL float *faces,
+                        GLOBAL fs_finding *findings)
 {
     LOCAL float samples[SAMPLED_NODES] ALIGNED;
+    LOCAL float factors[FACTOR_SIDE * FACTOR_SIDE] ALIGNED;
     LOCAL float largest[FS_BLOCK + 2 * FS_SWEEPS + 1];
     const formulas all = {code, numbers};
     FOR_EACH_PATCH (item, slots.count) {
@@ -75,11 +121,15 @@ PATCH_KERNEL find_faces(const fs_scales scales, const fs_program program, const 
         FOR_EACH_BATCH (batch, pitch * (at.rows + 2)) {
             registers values ALIGNED;
             place_batch(&where, i, j, pitch, batch, &values);
-            evaluate(all, program, numbers, batch, &values);
+            evaluate(all, program, nothing_stored(all), batch, &values);
             FOR_EACH_IN_BATCH (m, batch) {
                 samples[batch.first + m] = usable_diffusivity(values.of[program.results[0]][m]);
             }
         }
+        const grid_view coarse =
+            view_of(meshes[lesser_int(block.depth + 1, FS_MOST_LEVELS - 1)], directory);
+        const patch wide = patch_of_block(&grid, block, FACTOR_HALO, has_factors);
+        gather_factors(&grid, &coarse, &wide, side, planes, factors);
         GROUP_BARRIER();
         for (int axis = 0; axis < 2; ++axis) {
             GLOBAL float *stored = faces + first_face(slot, axis) - at.pitch;
@@ -90,12 +140,24 @@ PATCH_KERNEL find_faces(const fs_scales scales, const fs_program program, const 
                     /* NOLINTNEXTLINE(clang-analyzer-core.CallAndMessage): the batches fill it. */
                     stored[b * at.pitch + a] = harmonic_mean(row[a], next[a]);
                 }
+                FOR_EACH_ALONG (a, first, has_factors ? end : 0) {
+                    LOCAL const float *factor = factors + b * wide.pitch + a + 1;
+                    const float beyond = factor[axis == 0 ? 1 : wide.pitch];
+                    const float mean = mean_of_kind(mean_kind, *factor, beyond);
+                    stored[b * at.pitch + a] =
+                        greater_float(stored[b * at.pitch + a] * mean, FS_LEAST_DIFFUSIVITY);
+                }
                 for (int a = first; block.depth > 0 && a < end; ++a) {
                     stored[b * at.pitch + a] = coarsened_face(&grid, &fine, faces, axis, i + a,
                                                               j + b, stored[b * at.pitch + a]);
                 }
             }
         }
+        GROUP_BARRIER();
+        FOR_EACH_IN_BOX (a, b, pitch, has_factors ? at.rows + 2 : 0) {
+            samples[b * pitch + a] *= factors[b * wide.pitch + a + 1];
+        }
+        GROUP_BARRIER();
         FOR_EACH_IN_BOX (a, b, at.pitch, block.depth == 0 ? at.rows : 0) {
             faces[first_face(slot, 2) + (size_t)(b * at.pitch + a)] =
                 1 / samples[(b + 1) * pitch + a];
@@ -113,7 +175,7 @@ PATCH_KERNEL find_faces(const fs_scales scales, const fs_program program, const 
             for (int a = 0; a < pitch; ++a) {
                 most = greater_float(most, largest[a]);
             }
-            findings[slot].diffusivity = (real)most;
+            findings[slot * FS_FINDINGS + FS_FOUND_FACES].most = (real)most;
         }
     }
 }

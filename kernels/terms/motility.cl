@@ -7,21 +7,6 @@
 
 #if FS_GENERAL
 
-/* W at the guess, and its changes over the last two steps. */
-typedef struct {
-    real w, change, before;
-} node_past;
-
-INLINE node_past past_of(const fs_step *step, fs_node_state node)
-{
-    const float to_guess = guessed_step(step->guess, node.change, node.second_change);
-    const real second = step->guess.second_kept * node.second_change;
-    const real change = FMA(step->guess.kept, node.change, to_guess);
-    const real earlier = step->ratio > 0 ? 1 / step->ratio : 0;
-    const node_past past = {node.u + (real)to_guess, change, earlier * (change - second)};
-    return past;
-}
-
 /* Stores the net rates f - u_t, and the inertia. While W keeps near one piece of the table,
  * the changes of u come from that cubic's slope, and so keep their digits. */
 PATCH_KERNEL find_inertia(const fs_equation field, const fs_step step, const int count,
@@ -135,7 +120,7 @@ INLINE real lift(GLOBAL const fs_piece *table, newton_row row, real sink)
 
 typedef struct {
     state_arrays state;
-    GLOBAL const float *diagonals;
+    GLOBAL const float *diagonals, *decays;
     GLOBAL float *inertia, *r, *wx, *wy;
 } newton_arrays;
 
@@ -145,9 +130,10 @@ INLINE newton_row row_at(const fs_equation *field, fs_guess guess, const newton_
 {
     const real cut = in->diagonals[k];
     const real diagonal = cut + (cut > 0 ? 0 : regular) * stiffness;
+    const real decay = field->is_stiff ? field->diffusion_time * (real)in->decays[k] : 0;
     const newton_row row = {
         in->state.u[k] + (real)guessed_step(guess, in->state.change[k], in->state.second_change[k]),
-        field->sigma,
+        field->sigma + decay,
         (real)in->r[k] * diagonal / stiffness,
         field->diffusion_time * (real)in->state.rates[k],
         diagonal,
@@ -187,10 +173,11 @@ PATCH_KERNEL add_inertia(const fs_equation field, const fs_guess guess, const re
                          GLOBAL const real *u, GLOBAL const float *change,
                          GLOBAL const float *second_change, GLOBAL const fs_piece *table,
                          GLOBAL const float *faces, GLOBAL const float *net_rates,
-                         GLOBAL const float *diagonals, GLOBAL float *inertia, GLOBAL float *r,
-                         GLOBAL float *wx, GLOBAL float *wy)
+                         GLOBAL const float *diagonals, GLOBAL const float *decays,
+                         GLOBAL float *inertia, GLOBAL float *r, GLOBAL float *wx, GLOBAL float *wy)
 {
-    const newton_arrays in = {{u, change, second_change, net_rates}, diagonals, inertia, r, wx, wy};
+    const newton_arrays in = {
+        {u, change, second_change, net_rates}, diagonals, decays, inertia, r, wx, wy};
     FOR_EACH_PATCH (item, count) {
         const int slot = FS_FIRST_SLOT + item;
         const fs_block block = blocks[slot];
@@ -208,10 +195,7 @@ PATCH_KERNEL add_inertia(const fs_equation field, const fs_guess guess, const re
             int needs_care[STRIP_LENGTH(FS_BLOCK)];
             FOR_EACH_ALONG (a, first, end) {
                 stiffness[a - first] =
-                    field.has_faces
-                        ? diagonal_of(faces_at(faced, place_of_face(faced, a, b)), cx, cy) /
-                              (2 * (cx + cy))
-                        : 1;
+                    stiffness_without_sigma(field.has_faces, faced, a, b, cx, cy);
             }
             FOR_EACH_ALONG (a, first, end) {
                 const int k = start + a;

@@ -31,7 +31,7 @@ INLINE void sample_term(formulas all, fs_program program, const placing *where, 
         FOR_EACH_IN_BATCH (m, batch) {
             values.of[FS_OP_U][m] = density;
         }
-        evaluate(all, program, all.numbers, batch, &values);
+        evaluate(all, program, nothing_stored(all), batch, &values);
         FOR_EACH_IN_BATCH (m, batch) {
             samples[batch.first + m] = values.of[program.results[0]][m];
         }

@@ -1,4 +1,4 @@
-/* A reaction f(u, x, y, t) that is a program, at each node. */
+/* A reaction that is a program, at each node. */
 #include "formula/evaluator.h"
 #include "model/equation.h"
 #include "walk/tally.h"
@@ -21,7 +21,7 @@ PATCH_KERNEL fill_layer(const fs_scales scales, const fs_program program, const 
         FOR_EACH_BATCH (batch, nodes_in_rows(meshes, block)) {
             registers values ALIGNED;
             place_batch(&where, block.i, block.j, FS_BLOCK, batch, &values);
-            evaluate(all, program, layers, batch, &values);
+            evaluate(all, program, nothing_stored(all), batch, &values);
             FOR_EACH_IN_BATCH (m, batch) {
                 stored[batch.first + m] = values.of[program.results[0]][m];
             }
@@ -33,12 +33,6 @@ PATCH_KERNEL fill_layer(const fs_scales scales, const fs_program program, const 
 typedef struct {
     float rates[FS_BLOCK_NODES], slopes[FS_BLOCK_NODES];
 } block_rates;
-
-/* The half cell of a held node has no reaction. */
-INLINE real reacting_weight(fs_axis axis, real cell, int i)
-{
-    return weight_along(axis, cell, i) - (is_held(axis, i) ? R(0.5) : 0);
-}
 
 INLINE void sum_rates(const block_rule *rule, bool is_coarse, int rows,
                       LOCAL const block_rates *found, LOCAL tally_columns *columns)
@@ -67,15 +61,13 @@ INLINE void sum_rates(const block_rule *rule, bool is_coarse, int rows,
 INLINE int first_fault(const block_rule *rule, int nodes, LOCAL const block_rates *found)
 {
     int k = 0;
-    while (k < nodes - 1 &&
-           (is_finite((real)found->rates[k]) ||
-            rule->block.i + (k & (FS_BLOCK - 1)) >= rule->x.nodes ||
-            share_at(rule, rule->block.depth > 0, k & (FS_BLOCK - 1), k / FS_BLOCK) == 0)) {
+    while (k < nodes - 1 && (is_finite((real)found->rates[k]) || !counts_node(rule, k))) {
         ++k;
     }
     return k;
 }
 
+/* A stiff field's `decays` are the falling part of the slope. */
 PATCH_KERNEL evaluate_reaction(const fs_equation field, const fs_guess guess,
                                const fs_scales scales, const fs_program program, const int count,
                                GLOBAL const fs_mesh *meshes, GLOBAL const fs_block *blocks,
@@ -83,8 +75,9 @@ PATCH_KERNEL evaluate_reaction(const fs_equation field, const fs_guess guess,
                                GLOBAL const real *u, GLOBAL const float *change,
                                GLOBAL const float *second_change, GLOBAL const fs_piece *table,
                                GLOBAL const fs_instruction *code, GLOBAL const real *numbers,
-                               GLOBAL const real *layers, GLOBAL float *rates,
-                               GLOBAL fs_block_terms *findings)
+                               GLOBAL const real *layers, GLOBAL const real *planes,
+                               GLOBAL float *rates, GLOBAL float *decays,
+                               GLOBAL fs_finding *findings)
 {
     LOCAL block_rates found ALIGNED;
     LOCAL tally_columns columns ALIGNED;
@@ -113,9 +106,16 @@ PATCH_KERNEL evaluate_reaction(const fs_equation field, const fs_guess guess,
                     scales.density *
                     table_density(table, extrapolated(guess, state_at(state, first + m)));
             }
-            evaluate(all, program,
-                     layers + (size_t)(slot * program.layer_count) * FS_BLOCK_NODES + batch.first,
-                     batch, &values);
+            const stored_values stored = {
+                layers + (size_t)(slot * program.layer_count) * FS_BLOCK_NODES + batch.first,
+                planes + (scales.plane_nodes > 0 ? first : 0), scales.plane_nodes, 0};
+            evaluate(all, program, stored, batch, &values);
+            FOR_EACH_ALONG (m, 0, field.is_stiff ? size_of(batch) : 0) {
+                const real steepest = R(1e20); /* as of sqrt(u) at 0 */
+                const real decay =
+                    -scales.per_rate * scales.density * values.of[program.results[1]][m];
+                decays[first + m] = (float)(decay > 0 ? lesser(decay, steepest) : 0);
+            }
             FOR_EACH_IN_BATCH (m, batch) {
                 /* The formula may fail at a vacant node. At any other, the sum shows it. */
                 const float rate = (float)(scales.per_rate * values.of[program.results[0]][m]);
@@ -135,17 +135,17 @@ PATCH_KERNEL evaluate_reaction(const fs_equation field, const fs_guess guess,
         fold_columns(&columns, FS_TALLY_MASS, FS_TALLY_MASS + 1);
         fold_columns(&columns, FS_TALLY_MAX, FS_TALLY_MAX + 1);
         FOR_EACH_IN_GROUP (leader, nodes > 0 ? 1 : 0) {
-            findings[slot].reaction = columns.of[FS_TALLY_MASS][0];
-            findings[slot].slope = columns.of[FS_TALLY_MAX][0];
-            if (!is_finite(findings[slot].reaction)) {
+            GLOBAL fs_finding *finding = findings + slot * FS_FINDINGS + FS_FOUND_REACTION;
+            finding->sum = columns.of[FS_TALLY_MASS][0];
+            finding->most = columns.of[FS_TALLY_MAX][0];
+            if (!is_finite(finding->sum)) {
                 const placing where = placing_of(scales, meshes, block.depth);
                 const int k = first_fault(&rule, nodes, &found);
-                findings[slot].x = x_of(&where, block.i + (k & (FS_BLOCK - 1)));
-                findings[slot].y = y_of(&where, block.j + k / FS_BLOCK);
-                findings[slot].u =
-                    scales.density *
-                    density_of(&field, table,
-                               extrapolated(guess, state_at(state, rule.first_node + k)));
+                finding->x = x_of(&where, block.i + (k & (FS_BLOCK - 1)));
+                finding->y = y_of(&where, block.j + k / FS_BLOCK);
+                finding->u = scales.density *
+                             density_of(&field, table,
+                                        extrapolated(guess, state_at(state, rule.first_node + k)));
             }
         }
     }

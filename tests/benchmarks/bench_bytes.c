@@ -23,7 +23,7 @@ int main(int count, char **words)
     assert_ok(fs_simulation_start(&plan, device, NULL, NULL, &simulation, &last_error));
     device->profiling = true;
     for (int step = 0; step < 2; ++step) {
-        ((fs_solver_state *)fs_solver_current(simulation->solver))->planned_cycles = 1;
+        ((fs_solver_state *)fs_solver_current(simulation->solver))->fields->planned_cycles = 1;
         memset(&device->usage, 0, sizeof device->usage);
         assert_ok(fs_simulation_step(simulation, INFINITY, &last_error));
     }

@@ -66,15 +66,18 @@ static bool is_short_for(const char *name, const char *key)
     return strstr(key, "outside.") != key && strcmp(strchr(key, '.') + 1, name) == 0;
 }
 
-static fs_status set_keys(fs_case *settings, char *keys)
+static fs_status set_keys(fs_case *settings, const char *text, bool gives_names)
 {
+    char copy[8192];
+    char *keys = copy;
+    fs_format(copy, sizeof copy, "%s", text);
     for (char *item = strsep(&keys, ";"); item != NULL; item = strsep(&keys, ";")) {
         const char *name = fs_trim(strsep(&item, "="));
         fs_key key = 0;
         while (key < FS_KEYS && !is_short_for(name, fs_key_entry_of(key)->name)) {
             ++key;
         }
-        if (item != NULL) {
+        if (item != NULL && fs_key_gives_name(name) == gives_names) {
             FS_TRY(fs_case_set(settings, key < FS_KEYS ? fs_key_entry_of(key)->name : name, item,
                                &last_error));
         }
@@ -89,7 +92,8 @@ static fs_case *case_from(const char *defaults, const char *format, va_list argu
     assert_true(fs_format_list(keys + strlen(keys), sizeof keys - strlen(keys), format, arguments));
     fs_case *settings = NULL;
     assert_ok(fs_case_create(&settings, &last_error));
-    assert_ok(set_keys(settings, keys));
+    assert_ok(set_keys(settings, keys, true));
+    assert_ok(set_keys(settings, keys, false));
     return settings;
 }
 
@@ -104,11 +108,10 @@ fs_case *case_of(const char *format, ...)
 
 fs_status try_case(const char *keys)
 {
-    char copy[8192];
-    fs_format(copy, sizeof copy, "%s", keys);
     fs_case *settings = case_of("spacing=0.25");
     fs_simulation *simulation = NULL;
-    fs_status status = set_keys(settings, copy);
+    fs_status status = set_keys(settings, keys, true);
+    status = status == FS_OK ? set_keys(settings, keys, false) : status;
     if (status == FS_OK) {
         status = fs_simulation_create(settings, test_device(CPU_DOUBLE), &simulation, &last_error);
     }

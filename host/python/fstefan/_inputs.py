@@ -61,7 +61,8 @@ def case_of(case: Case) -> Handle:
             keys.update({f"{section}.{key}": value for key, value in content.items()})
         else:
             keys[str(section)] = content
-    for key in sorted(keys, key=lambda name: not name.lower().startswith(("constants.", "maps."))):
+    names = ("constants.", "maps.", "fields.")
+    for key in sorted(keys, key=lambda name: not name.lower().startswith(names)):
         if keys[key] is None:
             continue
         text, npy = text_or_npy(key, keys[key])

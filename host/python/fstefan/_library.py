@@ -75,6 +75,7 @@ _TEXTUAL: dict[str, list[Any]] = {
     "fs_device_property": [c_void_p, c_char_p],
     "fs_simulation_outcome": [c_void_p],
     "fs_simulation_warning": [c_void_p, c_size_t],
+    "fs_simulation_column": [c_void_p, c_size_t],
 }
 _RELEASING = "fs_text_free fs_case_free fs_device_close fs_simulation_free fs_data_free"
 

@@ -9,15 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._inputs import Backend, Case, Precision, case_of, device_of, number_of
-from ._library import Handle, InputError, call, library
+from ._library import Handle, InputError, call, encode, library
 from ._watch import Watch, warn
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 Array: TypeAlias = NDArray[np.float64]
-
-_COLUMNS = "t dt area perimeter mass x_min x_max amplitude u_min u_max outside_mass balance"
 
 
 class Simulation:
@@ -42,10 +40,10 @@ class Simulation:
             "fs_simulation_create", "fs_simulation_free", settings, opened, parent=opened
         )
         self._lock = threading.RLock()
-        self._has_outside = not math.isnan(self._value("outside_mass"))
-        self._columns = [
-            name for name in _COLUMNS.split() if self._has_outside or name != "outside_mass"
-        ]
+        self._columns: list[str] = []
+        while name := library.fs_simulation_column(self._handle, len(self._columns)):
+            self._columns.append(name.decode())
+        self._has_outside = "outside_mass" in self._columns
         self._rows = [self._row()]
         self._warnings_told: list[str] = []
         self._pass_on_warnings()
@@ -114,6 +112,10 @@ class Simulation:
     def phi(self) -> Array:
         """A copy of the level set: negative where occupied, and a distance near the front."""
         return self._field(b"phi")
+
+    def field(self, name: str) -> Array:
+        """A copy of any field, as `u` is. Where it does not live it has its value on the front."""
+        return self._field(encode(name))
 
     @property
     def fronts(self) -> list[Array]:

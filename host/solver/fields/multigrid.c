@@ -19,7 +19,7 @@ static double diagonal_at(const fs_operator *rows, int depth)
 /* Jacobi's iteration matrix has its eigenvalues within this of 0. */
 static double jacobi_radius(const fs_operator *rows, int depth)
 {
-    return 1 - rows->least_sigma / diagonal_at(rows, depth);
+    return 1 - fmax(rows->least_sigma, rows->lowest) / diagonal_at(rows, depth);
 }
 
 /* Linear transfers undercorrect a little; this takes a cycle's gain from 0.11 to 0.07. */
@@ -81,18 +81,19 @@ static fs_cycle level_at(const fs_operator *rows, int depth, int other)
                       .side = rows->side,
                       .has_faces = rows->has_faces,
                       .has_diagonal = rows->has_diagonal,
+                      .spreads_diagonal = rows->spreads_diagonal,
                       .is_coarsest = depth == coarsest_of(rows),
                       .slots = level->slots,
-                      .grid = level->grid,
-                      .other = levels[other].grid};
+                      .grid = rows->field->levels[depth],
+                      .other = rows->field->levels[other]};
     set_sweeps(&cycle, jacobi_radius(rows, depth), cycle.is_coarsest ? 1 : smoothed_top);
     return cycle;
 }
 
 #define CYCLE                                                                                      \
     ROWS, .directory = solver->grid.directory, .blocks = solver->grid.blocks, .level = cycle
-#define SWEEPS CYCLE, .faces = rows->faces, .e = solver->solve.e
-#define UPDATE SWEEPS, STATE(rows), .guess = guess, .tallies = rows->tallies
+#define SWEEPS CYCLE, .faces = rows->field->faces, .e = solver->solve.e
+#define UPDATE SWEEPS, STATE(rows->field), .guess = guess, .tallies = rows->field->tallies
 
 static fs_status ascend(const fs_operator *rows, int depth, fs_cycle cycle, fs_guess guess,
                         fs_error *error)
@@ -115,14 +116,15 @@ static fs_status sweep_finest(const fs_operator *rows, bool is_last, fs_guess gu
     polish.is_polish = true;
     set_sweeps(&polish, jacobi_radius(rows, 0), polished_top);
     cycle.is_polished =
-        is_last && (levels_needed(rows) >= fine_levels || solver->filter_length >= fine_filter);
+        is_last && rows->side != FS_EVERYWHERE &&
+        (levels_needed(rows) >= fine_levels || solver->filter_length >= fine_filter);
     FS_TRY(cycle.is_polished ? ascend(rows, 0, polish, guess, error) : FS_OK);
     return LAUNCH(smooth, fs_items(cycle.slots.count), UPDATE, PHI, .meshes = solver->grid.meshes);
 }
 
 static fs_status iterate_last_level(const fs_operator *rows, int depth, fs_error *error)
 {
-    const double most_sweeps = 200;
+    const double most_sweeps = rows->lowest > 0 ? 2000 : 200;
     const int most_for_one_group = 256; /* nodes */
     const fs_solver *solver = rows->solver;
     const double radius = jacobi_radius(rows, depth);

@@ -10,21 +10,24 @@ static double reaction_slope(const fs_solver *solver, int row, const double *rec
     const fs_equation *equation = &solver->fields[row].equation;
     const fs_field_state *state = &solver->state.fields[row];
     const fs_units unit = solver->units;
+    const double density = solver->fields[row].unit;
     if (isnan(state->least)) {
         return 0;
     }
     /* A level density may lie just where the slope is 0. */
-    const double range =
-        fmax(state->most - state->least, 1e-2 * fmax(unit.density, fabs(state->most)));
+    const double range = fmax(state->most - state->least, 1e-2 * fmax(density, fabs(state->most)));
     if (!equation->has_rates) {
-        const double fall = 2 * equation->crowding / unit.density;
+        const double fall = 2 * equation->crowding / density;
         return fmax(fabs(equation->growth - fall * state->least),
                     fabs(equation->growth - fall * (state->least + range))) /
                unit.time;
     }
-    if (!field->terms->is_steady) {
+    if (equation->is_coupled && record != NULL && solver->has_slopes) {
+        return fmax(fmax(record[FS_RECORD_SLOPE], record[FS_RECORD_RISING_SLOPE]), 0);
+    }
+    if (!field->terms->is_autonomous) {
         return record != NULL && solver->has_slopes
-                   ? fmax(record[FS_RECORD_SLOPE], 0) * unit.density / unit.time
+                   ? fmax(record[FS_RECORD_SLOPE], 0) * density / unit.time
                    : state->sizes.slope;
     }
     /* Over a shorter chord, a jump would count as ever steeper while the density nears it. */
@@ -45,6 +48,7 @@ void fs_note_sizes(fs_solver *solver, int row, const double *record)
 {
     const fs_equation *equation = &solver->fields[row].equation;
     const fs_units unit = solver->units;
+    const double density = solver->fields[row].unit;
     const double h = solver->problem.grid.spacing;
     const bool has_front = record != NULL && record[FS_RECORD_FRONT_STEFAN] >= 0;
     const double face = record != NULL && equation->has_faces ? record[FS_RECORD_DIFFUSIVITY] : 1;
@@ -53,9 +57,14 @@ void fs_note_sizes(fs_solver *solver, int row, const double *record)
         has_front ? record[FS_RECORD_FRONT_DIFFUSION_TIME] : equation->diffusion_time;
     fs_sizes *sizes = &solver->state.fields[row].sizes;
     sizes->slope = reaction_slope(solver, row, record);
+    if (record != NULL && equation->is_coupled && solver->has_slopes) {
+        sizes->rising_slope = fmax(record[FS_RECORD_RISING_SLOPE], 0);
+        sizes->mean_decay = -record[FS_RECORD_SLOPE_SUM] / fmax(record[FS_RECORD_AREA], 1);
+    }
+    sizes->flow = record != NULL ? fmax(record[FS_RECORD_FLOW], 0) / unit.time : sizes->flow;
     if (record != NULL || sizes->diffusivity == 0) {
         sizes->diffusivity = h * h / equation->diffusion_time / unit.time * face;
-        sizes->front_kappa = stefan * h * unit.length / unit.time / unit.density;
+        sizes->front_kappa = stefan * h * unit.length / unit.time / density;
         sizes->front_diffusivity = h * h / front_time / unit.time;
     }
 }
@@ -70,7 +79,9 @@ double fs_present_diffusivity(const fs_solver *solver, int row)
 fs_field fs_present_field(const fs_solver *solver, int row)
 {
     fs_field field = solver->problem.model.fields[row];
-    field.diffusivity = solver->state.fields[row].sizes.diffusivity;
+    /* One that names fields may be 0 for a while, and then says nothing of the scales. */
+    const double least = field.terms->coupled.has_field_factor ? 0.1 * field.diffusivity : 0;
+    field.diffusivity = fmax(solver->state.fields[row].sizes.diffusivity, least);
     field.growth = solver->state.fields[row].sizes.slope;
     return field;
 }
@@ -83,11 +94,13 @@ fs_smoothness fs_smoothness_of(const fs_solver *solver, int row, double largest_
         solver->device->backend.is_double ? 1e-12 : 5e-5; /* in the marks' tests */
     const double least_share = 1e-8; /* of the largest potential: growth can make that count */
     const fs_problem *problem = &solver->problem;
-    const double cells =
-        fs_field_length(&problem->grid, &problem->model.fields[row]) / problem->grid.spacing;
+    const fs_field *field = &problem->model.fields[row];
+    const double cells = fmin(fs_field_length(&problem->grid, field),
+                              field->is_declared ? fs_problem_length(problem) : INFINITY) /
+                         problem->grid.spacing;
     const double most = 1e-3; /* where the finest level does not resolve that length */
     return (fs_smoothness){fmax(fmin(of_square / (cells * cells), most), round_off),
-                           least_share * fabs(largest_potential) / solver->units.density};
+                           least_share * fabs(largest_potential) / solver->fields[row].unit};
 }
 
 /* The scheme may undershoot by 1% of the range next to a front, which is no fault of the model. */
@@ -98,8 +111,8 @@ static fs_status check_range(const fs_solver *solver, int row, fs_error *error)
     const fs_table *table = solver->problem.model.fields[row].table;
     const fs_field_terms *terms = solver->problem.model.fields[row].terms;
     const fs_field_state *state = &solver->state.fields[row];
-    const double slack = 0.01 * (most - least) + 1e-12 * solver->units.density;
-    const double rounding = 1e-6 * solver->units.density; /* of single precision */
+    const double slack = 0.01 * (most - least) + 1e-12 * solver->fields[row].unit;
+    const double rounding = 1e-6 * solver->fields[row].unit; /* of single precision */
     const bool is_below = least < fs_table_potential(table, terms->low.density) - slack ||
                           state->front_least < terms->low.density - rounding;
     const bool is_above = most > fs_table_potential(table, terms->high.density) +

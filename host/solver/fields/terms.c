@@ -3,10 +3,17 @@
 
 #include <stdlib.h>
 
-fs_scales fs_scales_of(const fs_solver *solver)
+fs_scales fs_scales_of(const fs_solver *solver, const fs_device_field *field)
 {
     return (fs_scales){solver->problem.grid.spacing, (double)solver->state.shifted_cells,
-                       solver->units.density, solver->units.time / solver->units.density};
+                       field->unit, solver->units.time / field->unit, fs_plane_nodes(solver)};
+}
+
+void fs_set_floors(const fs_solver *solver, double *variables)
+{
+    for (int row = 0; row < solver->problem.model.count; ++row) {
+        variables[FS_VARIABLE_FLOOR + row] = solver->state.fields[row].is_signed ? -INFINITY : 0;
+    }
 }
 
 /* What depends on time alone goes into the equation, and then costs the kernels nothing. `values`
@@ -18,15 +25,17 @@ static fs_equation equation_of(const fs_solver *solver, int row, const double *v
     const fs_field_terms *terms = field->terms;
     const double h = solver->problem.grid.spacing;
     const fs_units unit = solver->units;
+    const double density = solver->fields[row].unit;
     const double speed_unit = unit.length / unit.time;
     const double kappa = field->kappa * (terms->has_varied_kappa ? 1 : values[terms->kappa_share]);
     const double diffusivity =
-        field->diffusivity * (terms->has_faces ? 1 : values[terms->diffusivity_share]);
-    return (fs_equation){.on_front = field->on_front / unit.density,
-                         .tension = model->gamma / h / unit.density,
-                         .stefan = kappa / h * unit.density / speed_unit,
+        field->diffusivity *
+        (terms->has_faces || field->is_immobile ? 1 : values[terms->diffusivity_share]);
+    return (fs_equation){.on_front = field->on_front / density,
+                         .tension = field->is_declared ? 0 : model->gamma / h / density,
+                         .stefan = kappa / h * density / speed_unit,
                          .growth = values[terms->linear] * unit.time,
-                         .crowding = values[terms->crowding] * unit.time * unit.density,
+                         .crowding = values[terms->crowding] * unit.time * density,
                          .diffusion_time = h * h / diffusivity / unit.time,
                          .peclet_per_speed = h / diffusivity * speed_unit,
                          .jump_rise = field->table == NULL ? 0 : field->table->jump_rise,
@@ -34,10 +43,15 @@ static fs_equation equation_of(const fs_solver *solver, int row, const double *v
                          .row = row,
                          .rows = model->count,
                          .wall_length = fs_wall_length(solver, terms),
+                         .is_alone = fs_leader_count(model) == 1,
+                         .is_coupled = model->is_coupled,
+                         .is_immobile = field->is_immobile,
                          .has_rates = terms->has_rates,
                          .has_faces = terms->has_faces,
                          .has_motility = terms->has_motility,
-                         .has_front_terms = terms->has_rates || terms->has_varied_kappa};
+                         .has_front_terms = terms->has_rates || terms->has_varied_kappa,
+                         .has_resistances = terms->has_faces && terms->on_faces.takes_place,
+                         .has_diagonal = terms->has_motility};
 }
 
 static fs_status write_walls(fs_solver *solver, const fs_device_field *field, double t,
@@ -57,8 +71,7 @@ static fs_status write_walls(fs_solver *solver, const fs_device_field *field, do
             const fs_site site = {wall.first_x + (wall.columns > 1) * k * wall.spacing,
                                   wall.first_y + (wall.rows > 1) * k * wall.spacing, 0, t};
             const double density = fs_graph_at(&model->terms->graph, row->terms->walls[side], site);
-            potentials[side * length + k] =
-                fs_table_potential(row->table, density) / solver->units.density;
+            potentials[side * length + k] = fs_table_potential(row->table, density) / field->unit;
         }
     }
     const fs_status status = fs_device_write_reals(solver->device, field->walls, 0,
@@ -74,6 +87,20 @@ static bool is_stale(const fs_solver *solver, fs_node term)
     return !solver->has_terms || fs_depends(&solver->problem.model.terms->graph, term, changed);
 }
 
+fs_status fs_find_faces(fs_solver *solver, const fs_device_field *field, fs_error *error)
+{
+    const fs_field_terms *terms = fs_terms_of(solver, field);
+    for (int depth = 0; depth < solver->level_count; ++depth) {
+        const fs_slots slots = solver->levels[depth].slots;
+        FS_TRY(LAUNCH(find_faces, fs_items_at(slots.count, depth), OWN_LEVELS, FORMULAS,
+                      .program = terms->on_faces, .slots = slots, .side = field->equation.side,
+                      .has_factors = terms->coupled.has_field_factor && depth <= solver->top,
+                      .mean_kind = terms->coupled.mean, .planes = solver->planes,
+                      .faces = field->faces, .findings = field->findings));
+    }
+    return FS_OK;
+}
+
 static fs_status move_field_to(fs_solver *solver, const fs_device_field *field, double t,
                                fs_error *error)
 {
@@ -83,12 +110,9 @@ static fs_status move_field_to(fs_solver *solver, const fs_device_field *field, 
         FS_TRY(LAUNCH(fill_layer, fs_items(count), BLOCKS, FORMULAS, .program = terms->of_layer[k],
                       .layer = k, .count = count, .layers = field->layers));
     }
-    const bool needs_faces = terms->has_faces && is_stale(solver, terms->diffusivity);
-    for (int depth = 0; needs_faces && depth < solver->level_count; ++depth) {
-        const fs_slots slots = solver->levels[depth].slots;
-        FS_TRY(LAUNCH(find_faces, fs_items_at(slots.count, depth), LEVELS, FORMULAS,
-                      .program = terms->on_faces, .slots = slots, .faces = field->faces,
-                      .findings = field->findings));
+    if (terms->has_faces && !terms->coupled.has_field_factor &&
+        is_stale(solver, terms->diffusivity)) {
+        FS_TRY(fs_find_faces(solver, field, error));
     }
     for (fs_side side = 0; side < FS_SIDES; ++side) {
         if (is_stale(solver, terms->walls[side])) {
@@ -108,9 +132,11 @@ fs_status fs_move_terms_to(fs_solver *solver, double t, fs_error *error)
         return FS_FAILED;
     }
     double values[graph->count];
-    fs_graph_evaluate(graph, graph->count - 1, (fs_site){.t = t}, values);
+    double variables[FS_VARIABLES] = {0};
+    fs_set_floors(solver, variables);
+    fs_graph_evaluate_with(graph, graph->count - 1, (fs_site){.t = t}, variables, values);
     if (solver->kernels == FS_GENERAL_KERNELS &&
-        (!solver->has_terms || (terms->depends & FS_OF_T) != 0)) {
+        (!solver->has_terms || (terms->depends & FS_OF_T) != 0 || terms->measures.name_time)) {
         FS_TRY(fs_device_write_reals(solver->device, solver->numbers, 0, (size_t)graph->count,
                                      values, error));
     }
@@ -125,7 +151,7 @@ fs_status fs_move_terms_to(fs_solver *solver, double t, fs_error *error)
 
 bool fs_terms_need_levels(const fs_field_terms *terms)
 {
-    return terms->has_faces || terms->sampled_rates.takes_place;
+    return terms->sampled_faces.takes_place || terms->sampled_rates.takes_place;
 }
 
 /* Terms that stand still are marked once for the whole domain, and others for each new grid. */
@@ -139,7 +165,7 @@ fs_status fs_mark_rough_terms(fs_solver *solver, fs_device_field *field, fs_erro
     const bool moves =
         problem->follows ||
         (terms->sampled_rates.takes_place && fs_depends(graph, terms->reaction, FS_OF_T)) ||
-        (terms->has_faces && fs_depends(graph, terms->diffusivity, FS_OF_T));
+        (terms->sampled_faces.takes_place && terms->faces_move);
     const bool is_due = fs_terms_need_levels(terms) && (moves || !field->has_wanted);
     const double length = fs_field_length(&problem->grid, row);
     for (int depth = 0; is_due && depth <= solver->top; ++depth) {
@@ -151,45 +177,9 @@ fs_status fs_mark_rough_terms(fs_solver *solver, fs_device_field *field, fs_erro
                       .cell_share = ldexp(problem->grid.spacing, depth) / length,
                       .density = fs_sample_site(&problem->grid, row, 0, 0).u,
                       .least_rate = row->diffusivity / (length * length) * row->capacity / 4,
-                      .reaction = terms->sampled_rates, .diffusivity = terms->on_faces,
+                      .reaction = terms->sampled_rates, .diffusivity = terms->sampled_faces,
                       .depth = depth, .skips_vacant = moves, .wanted = field->wanted));
         field->has_wanted = true;
     }
     return FS_OK;
-}
-
-/* Names the first block's place at which the reaction failed, if any did. */
-static fs_status blame_reaction(fs_solver *solver, const fs_device_field *field, fs_error *error)
-{
-    const fs_field *row = &solver->problem.model.fields[field->equation.row];
-    const size_t end = (size_t)fs_end_of(fs_graded_slots(solver, 0));
-    fs_block_terms *findings = calloc(end, sizeof *findings);
-    const bool is_read =
-        findings != NULL &&
-        fs_device_read_reals(solver->device, field->findings, 0, end * FS_REALS_IN(fs_block_terms),
-                             (double *)findings, NULL) == FS_OK;
-    fs_status status = FS_OK;
-    for (size_t slot = FS_FIRST_SLOT; is_read && status == FS_OK && slot < end; ++slot) {
-        const fs_block_terms *found = &findings[slot];
-        if (!isfinite(found->reaction)) {
-            status =
-                FS_REFUSE(error, "%s.reaction: is not finite at %s = %g, x = %g, y = %g, t = %g",
-                          row->section, row->name, found->u, found->x, found->y,
-                          solver->state.steps == 0 ? 0 : solver->terms_time);
-        }
-    }
-    free(findings);
-    return status;
-}
-
-bool fs_blame_terms(fs_solver *solver, fs_error *error)
-{
-    const fs_search nodes =
-        fs_search_of(&solver->problem.grid, solver->state.shifted_cells, solver->terms_time);
-    fs_status status = fs_check_terms(solver->problem.model.terms, nodes, 0, error);
-    FOR_EACH_DEVICE_FIELD (field) {
-        status = status == FS_OK && field->equation.has_rates ? blame_reaction(solver, field, error)
-                                                              : status;
-    }
-    return status != FS_OK;
 }

@@ -47,7 +47,7 @@ static fs_status flatten_far_field(fs_solver *solver, fs_error *error)
     const fs_band_buffers *band = &solver->band;
     const int count = solver->levels->slots.count;
     FOR_EACH_DEVICE_FIELD (field) {
-        FS_TRY(LAUNCH(flatten_far_field, fs_items(count), PHI, .mesh = solver->mesh,
+        FS_TRY(LAUNCH(flatten_far_field, fs_items(count), PHI, .mesh = field->levels[0],
                       .field = field->equation, .count = count, .blocks = solver->grid.blocks,
                       .slots = band->slots, .u = field->u, .walls = field->walls));
     }

@@ -44,6 +44,9 @@ double fs_tension_filter(const fs_solver *solver, double dt)
     for (int row = 0; row < model->count && model->gamma != 0; ++row) {
         const fs_field *field = &model->fields[row];
         const fs_field_state *state = &solver->state.fields[row];
+        if (field->is_declared) {
+            continue;
+        }
         const double motility =
             fs_table_motility(field->table, is_known ? state->front_least : field->on_front,
                               is_known ? state->front_most : field->on_front);

@@ -68,17 +68,23 @@ fs_status fs_grid_choose(fs_solver *solver, int shift, fs_error *error)
     for (int row = 0; solver->top > 0 && row < solver->problem.model.count; ++row) {
         fs_device_field *field = &solver->fields[row];
         /* A density that has fallen everywhere may come back, in the shape that it kept. */
-        const double size =
-            fmin(solver->state.balance.first_density, solver->state.fields[row].most);
+        const fs_field_state *state = &solver->state.fields[row];
+        const fs_coupled_terms *coupled = &fs_terms_of(solver, field)->coupled;
+        const double size = fs_model_field(solver, field)->is_declared
+                                ? fs_size_of(state)
+                                : fmin(solver->state.balance.first_density, state->most);
         const fs_smoothness allowed = fs_smoothness_of(
             solver, row, fs_table_potential(solver->problem.model.fields[row].table, size));
         FS_TRY(fs_mark_rough_terms(solver, field, error));
-        FS_TRY(LAUNCH(mark_roughness, fs_items(graded), LEVELS, PHI, .side = field->equation.side,
-                      .tolerance = allowed.tolerance, .least_size = allowed.least_size,
-                      .is_first = row == 0, .has_wanted = field->has_wanted,
+        FS_TRY(LAUNCH(mark_roughness, fs_items(graded), OWN_LEVELS,
+                      .is_second_order = coupled->has_drift || coupled->names_values, PHI,
+                      .side = field->equation.side, .tolerance = allowed.tolerance,
+                      .least_size = allowed.least_size, .is_first = row == 0,
+                      .has_wanted = field->has_wanted,
                       .has_varied_walls = field->equation.wall_length > 1, .count = graded,
                       .u = field->u, .wanted = field->wanted, .marks = grid->marks));
     }
+    FS_TRY(solver->top > 0 ? fs_mark_planes(solver, error) : FS_OK);
     return fs_grid_choose_from_marks(solver, shift != 0, shift, error);
 }
 
@@ -117,7 +123,7 @@ fs_status fs_grid_adopt(fs_solver *solver, fs_error *error)
 static fs_status inject(fs_solver *solver, const fs_device_field *field, fs_slots slots,
                         bool is_thorough, fs_error *error)
 {
-    return LAUNCH(inject_state, fs_items_at(slots.count, 1), LEVELS, OVERLAPS, STATE(field),
+    return LAUNCH(inject_state, fs_items_at(slots.count, 1), OWN_LEVELS, OVERLAPS, STATE(field),
                   .side = field->equation.side, .slots = slots, .is_thorough = is_thorough);
 }
 
@@ -132,7 +138,7 @@ static fs_status move_field(fs_solver *solver, fs_device_field *field, int shift
     for (int depth = solver->top; depth >= 0; --depth) {
         const fs_slots slots = solver->levels[depth].slots;
         const double cells = shift_at(solver, depth, shift);
-        FS_TRY(LAUNCH(move_state, fs_items_at(slots.count, depth), LEVELS,
+        FS_TRY(LAUNCH(move_state, fs_items_at(slots.count, depth), OWN_LEVELS,
                       .side = field->equation.side, .fraction = cells - floor(cells),
                       .shift = (int)floor(cells), .slots = slots,
                       .old_directory = solver->grid.old_directory, .old_u = field->u,
@@ -194,14 +200,10 @@ fs_status fs_grid_renew(fs_solver *solver, fs_error *error)
     return has_chosen ? regrid(solver, shift, error) : FS_OK;
 }
 
-/* A place gains one level at a time. */
-fs_status fs_grid_settle(fs_solver *solver, fs_error *error)
+fs_status fs_grid_choose_at_once(fs_solver *solver, fs_error *error)
 {
-    for (int pass = 0; pass < solver->top; ++pass) {
-        FS_TRY(fs_grid_choose(solver, 0, error));
-        FS_TRY(fs_grid_read_counts(solver, error));
-        FS_TRY(fs_solver_reserve(solver, error));
-        FS_TRY(fs_grid_renew(solver, error));
-    }
-    return FS_OK;
+    FS_TRY(fs_grid_choose(solver, 0, error));
+    FS_TRY(fs_grid_read_counts(solver, error));
+    FS_TRY(fs_solver_reserve(solver, error));
+    return fs_grid_renew(solver, error);
 }

@@ -4,7 +4,8 @@
  * front. The fluxes pay for the area: d(area)/dt = -sum of +-(kappa / D) flux. So one sum of masses
  * and area changes by the supplies alone. The upper signs are for a field inside. Where kappa / D
  * varies, the sum takes one value of it, and the flux counts as a supply as far as it has another.
- */
+ * A field that does not lead the front has an account of its own. None is kept for a steady field,
+ * or for an immobile one that ends at the front. */
 #include "solver/internal.h"
 
 typedef struct {
@@ -13,7 +14,23 @@ typedef struct {
 
 static bool varies(const fs_model *model)
 {
-    return (model->terms->depends & (FS_OF_PLACE | FS_OF_T)) != 0;
+    return (model->terms->depends & (FS_OF_PLACE | FS_OF_T | FS_OF_FIELDS)) != 0;
+}
+
+/* The area is paid for only if all the fields that move the front have a mass to pay with. */
+static bool is_in_fronts(const fs_model *model, const fs_field *field)
+{
+    bool has_account = true;
+    FS_FOR_EACH_FIELD (other, model) {
+        has_account = has_account && !(other->is_steady && other->kappa != 0);
+    }
+    return has_account && fs_leads(field) && !field->is_steady;
+}
+
+static bool has_own_account(const fs_model *model, const fs_field *field)
+{
+    return !is_in_fronts(model, field) && !field->is_steady &&
+           (!field->is_immobile || field->side == FS_EVERYWHERE || model->lacks_front);
 }
 
 /* The mass that moves the front most counts in full. Where none moves it much, D / kappa would
@@ -26,10 +43,12 @@ static weights weights_of(const fs_model *model, const fs_solver_state *state)
     double lead = 0;
     for (int row = 0; row < model->count; ++row) {
         const fs_field *field = &model->fields[row];
-        const double density =
-            fmax(state->balance.first_density, field->growth > 0 ? field->capacity : 0);
-        const double push =
-            varies(model) ? state->fields[row].push : field->kappa / field->diffusivity;
+        const double density = field->is_declared ? field->capacity
+                                                  : fmax(state->balance.first_density,
+                                                         field->growth > 0 ? field->capacity : 0);
+        const double push = !is_in_fronts(model, field) ? 0
+                            : varies(model)             ? state->fields[row].push
+                                                        : field->kappa / field->diffusivity;
         weight.of_mass[row] = fs_sign_of(field) * push;
         strength = fmax(strength, fabs(push) * density);
         lead = fabs(push) > fabs(lead) ? weight.of_mass[row] : lead;
@@ -37,18 +56,26 @@ static weights weights_of(const fs_model *model, const fs_solver_state *state)
     weight.of_flux = strength < least_strength;
     weight.of_area = weight.of_flux != 0 ? 0 : 1 / lead;
     for (int row = 0; row < model->count; ++row) {
-        weight.of_mass[row] = weight.of_flux != 0 ? 1 : weight.of_mass[row] / lead;
+        weight.of_mass[row] = !is_in_fronts(model, &model->fields[row]) ? 0
+                              : weight.of_flux != 0                     ? 1
+                                                    : weight.of_mass[row] / lead;
     }
     return weight;
+}
+
+static double own_content(const fs_model *model, int row, const fs_solver_state *state)
+{
+    const fs_field *field = &model->fields[row];
+    const double swept =
+        field->on_front * state->area - (field->is_declared ? 0 : model->gamma) * state->perimeter;
+    return state->fields[row].mass - fs_sign_of(field) * swept;
 }
 
 static double content_of(const fs_model *model, const weights *weight, const fs_solver_state *state)
 {
     double content = weight->of_area * state->area;
     for (int row = 0; row < model->count; ++row) {
-        const fs_field *field = &model->fields[row];
-        const double swept = field->on_front * state->area - model->gamma * state->perimeter;
-        content += weight->of_mass[row] * (state->fields[row].mass - fs_sign_of(field) * swept);
+        content += weight->of_mass[row] * own_content(model, row, state);
     }
     return content;
 }
@@ -60,11 +87,11 @@ static double layer_cells(const fs_problem *problem, double t)
 
 /* Not known are what a grid that has just moved dropped and took in, and the flux through the first
  * layer until that is a few cells thick. */
-static bool is_measurable(const fs_solver *solver, weights weight)
+static bool is_measurable(const fs_solver *solver, bool takes_flux, double diffusivity)
 {
     const double least_cells = 2;
-    return !solver->has_shifted &&
-           (weight.of_flux == 0 || layer_cells(&solver->problem, solver->state.t) > least_cells);
+    return !solver->has_shifted && (!takes_flux || sqrt(diffusivity * solver->state.t) >
+                                                       least_cells * solver->problem.grid.spacing);
 }
 
 /* The mean on the first front serves, until the front has a far larger one. */
@@ -82,26 +109,56 @@ static void choose_pushes(fs_solver *solver)
         varies(&solver->problem.model) && present > most_rise * kept && state->front_points > 0;
     for (int row = 0; is_due && row < solver->problem.model.count; ++row) {
         state->fields[row].push = solver->fields[row].mean_push;
-        state->balance.rate = NAN;
+        state->balance.front.rate = NAN;
     }
+}
+
+static void note_share(fs_balance *balance, const fs_account *account)
+{
+    const double share = account->peak_mass > 0 ? account->missed / account->peak_mass : 0;
+    balance->share = fabs(share) <= fabs(balance->share) ? balance->share : share;
+    balance->worst = fmax(balance->worst, fabs(share));
 }
 
 void fs_open_balance(fs_solver *solver)
 {
+    const fs_model *model = &solver->problem.model;
     fs_solver_state *state = &solver->state;
-    state->balance = (fs_balance){.jump_strength = solver->jump_strength};
-    for (int row = 0; row < solver->problem.model.count; ++row) {
-        state->balance.first_density = fmax(state->balance.first_density, state->fields[row].most);
+    state->balance =
+        (fs_balance){.share = NAN, .jump_strength = solver->jump_strength, .worst = NAN};
+    for (int row = 0; row < model->count; ++row) {
+        const fs_field *field = &model->fields[row];
+        state->fields[row].first_size = fs_size_of(&state->fields[row]);
+        state->balance.first_density =
+            fmax(state->balance.first_density, field->is_declared ? 0 : state->fields[row].most);
+        if (is_in_fronts(model, field) || has_own_account(model, field)) {
+            note_share(&state->balance, &state->balance.front);
+        }
     }
     choose_pushes(solver);
 }
 
-void fs_keep_balance(fs_solver *solver, const fs_solver_state *before, double step_ratio)
+/* What a step has brought. */
+typedef struct {
+    double rate, gain, mass;
+    bool is_measurable;
+} entry;
+
+/* By the step's BDF2, which stays true where a rate starts like 1 / sqrt(t). */
+static void enter(fs_solver_state *state, fs_account *account, entry step, double step_ratio)
+{
+    const double ratio = isnan(account->rate) ? 0 : step_ratio;
+    const double kept = ratio / (1 + 2 * ratio);
+    account->rate = kept > 0 ? step.rate + kept * (account->rate - step.rate) : step.rate;
+    account->missed += step.is_measurable ? step.gain - account->rate * state->dt : 0;
+    account->peak_mass = fmax(account->peak_mass, step.mass);
+    note_share(&state->balance, account);
+}
+
+static entry front_entry(const fs_solver *solver, const fs_solver_state *before)
 {
     const fs_model *model = &solver->problem.model;
-    fs_solver_state *state = &solver->state;
-    fs_balance *balance = &state->balance;
-    choose_pushes(solver);
+    const fs_solver_state *state = &solver->state;
     const weights weight = weights_of(model, state);
     double rate = 0;
     double mass_before = 0;
@@ -116,17 +173,49 @@ void fs_keep_balance(fs_solver *solver, const fs_solver_state *before, double st
         mass_before += fabs(weight.of_mass[row] * before->fields[row].mass);
         mass += fabs(weight.of_mass[row] * state->fields[row].mass);
     }
-    /* By the step's BDF2, which stays true where a rate starts like 1 / sqrt(t). */
-    const double ratio = isnan(balance->rate) ? 0 : step_ratio;
-    const double kept = ratio / (1 + 2 * ratio);
-    balance->rate = kept > 0 ? rate + kept * (balance->rate - rate) : rate;
-    if (is_measurable(solver, weight)) {
-        balance->missed += content_of(model, &weight, state) - content_of(model, &weight, before) -
-                           balance->rate * state->dt;
+    return (entry){rate, content_of(model, &weight, state) - content_of(model, &weight, before),
+                   fmax(mass_before, mass),
+                   is_measurable(solver, weight.of_flux != 0, fs_least_diffusivity(model))};
+}
+
+/* A field may start from nothing, or have a mass near 0 by its signs, so its size times its ground
+ * counts as its mass. What a fast one turns over counts too. */
+static entry own_entry(const fs_solver *solver, int row, const fs_solver_state *before)
+{
+    const fs_model *model = &solver->problem.model;
+    const fs_field *field = &model->fields[row];
+    const fs_solver_state *state = &solver->state;
+    const fs_field_state *now = &state->fields[row];
+    const double whole =
+        fs_grid_width(&solver->problem.grid) * fs_grid_height(&solver->problem.grid);
+    const double mass = now->is_signed ? fs_size_of(now) * whole
+                                       : fmax(fabs(now->mass), fabs(before->fields[row].mass));
+    const double turnover = fmax(now->sizes.mean_decay, 0) * (state->t - state->jump_t);
+    const double unit = 0.01 * field->capacity * state->area;
+    return (entry){solver->fields[row].supply + solver->fields[row].flux,
+                   own_content(model, row, state) - own_content(model, row, before),
+                   fmax(mass * (1 + turnover), now->first_size > 0 ? 0 : unit),
+                   is_measurable(solver, field->side != FS_EVERYWHERE && !model->lacks_front,
+                                 field->diffusivity)};
+}
+
+void fs_keep_balance(fs_solver *solver, const fs_solver_state *before, double step_ratio)
+{
+    const fs_model *model = &solver->problem.model;
+    fs_solver_state *state = &solver->state;
+    choose_pushes(solver);
+    state->balance.share = NAN;
+    bool has_fronts = false;
+    for (int row = 0; row < model->count; ++row) {
+        has_fronts = has_fronts || is_in_fronts(model, &model->fields[row]);
+        if (has_own_account(model, &model->fields[row])) {
+            enter(state, &state->fields[row].account, own_entry(solver, row, before), step_ratio);
+        }
+    }
+    if (has_fronts) {
+        enter(state, &state->balance.front, front_entry(solver, before), step_ratio);
     }
     solver->has_shifted = false;
-    balance->peak_mass = fmax(balance->peak_mass, fmax(mass_before, mass));
-    balance->worst = fmax(balance->worst, fabs(fs_balance_share(balance)));
 }
 
 /* The share, from 0 to 1, of a jump's error that has arisen by the time t. Its rate falls as
@@ -160,7 +249,7 @@ double fs_repaying_haste(const fs_solver *solver, double dt)
     const double allowance =
         most_cells * strength / (1 + strength) * problem->grid.spacing *
         (share_of_start(problem, state->t + dt) - share_of_start(problem, state->t));
-    const double owed = -state->balance.missed / of_area / state->perimeter;
+    const double owed = -state->balance.front.missed / of_area / state->perimeter;
     const double repaid = fmin(repaid_a_step * fabs(owed), allowance);
     return fade * fade * copysign(fmin(repaid / (state->mean_speed * dt), most_haste), owed);
 }

@@ -35,27 +35,31 @@ static fs_status read_records(fs_solver *solver, fs_phase phase, fs_step step,
 {
     const int blocks = fs_graded_slots(solver, 0).count;
     int parts = 0;
+    int ends[FS_MOST_FIELDS] = {0}; /* of each field's parts */
     FOR_EACH_DEVICE_FIELD (field) {
-        const fs_slots of_blocks = place_parts(&parts, blocks + 2 * fs_held_nodes(&solver->mesh));
-        const fs_slots of_front = place_parts(&parts, solver->state.front_points);
-        FS_TRY(LAUNCH(record_blocks, fs_items(of_blocks.count), LEVELS, OVERLAPS, PHI, STATE(field),
-                      .field = field->equation, .step = step, .places = of_blocks,
+        const fs_slots of_blocks = place_parts(&parts, blocks + 2 * fs_held_nodes(field->levels));
+        FS_TRY(LAUNCH(record_blocks, fs_items(of_blocks.count), OWN_LEVELS, OVERLAPS, PHI,
+                      STATE(field), .field = field->equation, .step = step, .places = of_blocks,
                       .has_histories = solver->has_histories, .count = blocks, .top = solver->top,
                       .tallies = field->tallies, .histories = field->histories,
                       .findings = field->findings, .table = field->table, .faces = field->faces,
                       .records = solver->records));
-        FS_TRY(LAUNCH(record_front, fs_items(of_front.count), POINTS, TRACES(field),
-                      .usual_speed = usual_speed(solver), .places = of_front,
-                      .is_loaded = phase <= FS_LOADED, .counts = solver->band.counts,
-                      .front_speed = solver->front.speed, .records = solver->records));
+        if (field->equation.side != FS_EVERYWHERE) {
+            const fs_slots of_front = place_parts(&parts, solver->state.front_points);
+            FS_TRY(LAUNCH(record_front, fs_items(of_front.count), POINTS, TRACES(field),
+                          .usual_speed = usual_speed(solver), .places = of_front,
+                          .is_loaded = phase <= FS_LOADED, .counts = solver->band.counts,
+                          .front_speed = solver->front.speed, .records = solver->records));
+        }
+        ends[field->equation.row] = parts;
     }
     double all[FS_MOST_LEVELS + parts * FS_RECORD_SIZE];
     FS_TRY(fs_device_read_reals(solver->device, solver->records, 0, FS_LENGTH(all), all, error));
     fs_grid_note_counts(solver, all);
     const double *part = all + FS_MOST_LEVELS;
-    for (int row = 0, count = solver->problem.model.count; row < count; ++row) {
+    for (int row = 0; row < solver->problem.model.count; ++row) {
         clear_record(records[row]);
-        for (int left = parts / count; left > 0; --left, part += FS_RECORD_SIZE) {
+        for (; part < all + FS_MOST_LEVELS + ends[row] * FS_RECORD_SIZE; part += FS_RECORD_SIZE) {
             for (int k = 0; k < FS_RECORD_COUNTS; k += width_of_entry(k)) {
                 merge_entry(k, records[row] + k, part[k], part[k + 1]);
             }
@@ -80,9 +84,12 @@ static fs_status measure_field(fs_solver *solver, fs_phase phase, int row, const
         is_finite = is_finite && (is_unused || isfinite(record[sum]));
     }
     if (!is_finite) {
-        return FS_FAIL(error, "the solution is no longer finite after t = %g", solver->state.t);
+        return FS_FAIL(error, "the solution%s%s is no longer finite after t = %g",
+                       field->equation.is_coupled ? " for " : "",
+                       field->equation.is_coupled ? fs_model_field(solver, field)->name : "",
+                       solver->state.t);
     }
-    const double unit = solver->units.density;
+    const double unit = field->unit;
     const double cell = unit * pow(solver->problem.grid.spacing, 2);
     const double least = field->least_potential = 0 - unit * extreme(record[FS_RECORD_MINUS_U_MIN]);
     const double most = field->most_potential = unit * extreme(record[FS_RECORD_U_MAX]);
@@ -94,7 +101,8 @@ static fs_status measure_field(fs_solver *solver, fs_phase phase, int row, const
     field->history[FS_HISTORY_RISE] = fmax(record[FS_RECORD_RISE], 0);
     field->history[FS_HISTORY_FADING] = record[FS_RECORD_FADING];
     /* A field that collapses within a step keeps the round-off of its change, which is a float. */
-    const double last = fs_table_potential(table, fmax(state->most, 0));
+    const double last =
+        fs_table_potential(table, state->is_signed ? fs_size_of(state) : fmax(state->most, 0));
     field->least_size = phase == FS_STEPPED ? 0.01 * last : field->least_size;
     state->mass = cell * record[FS_RECORD_MASS];
     state->least = fs_table_density(table, least);
@@ -103,7 +111,7 @@ static fs_status measure_field(fs_solver *solver, fs_phase phase, int row, const
     state->front_most = unit * extreme(record[FS_RECORD_FRONT_U_MAX]);
     fs_note_sizes(solver, row, record);
     const double size = fmax(fmax(-least, most), fmax(field->least_size, 1e-20 * unit));
-    solver->residual = fmax(solver->residual, unit * record[FS_RECORD_RESIDUAL] / size);
+    field->residual = unit * fmax(record[FS_RECORD_RESIDUAL], 0) / size;
     solver->jump_strength += cells > 0 ? record[FS_RECORD_JUMP_SUM] / cells : 0;
     return FS_OK;
 }
@@ -137,7 +145,7 @@ fs_status fs_solver_measure(fs_solver *solver, fs_phase phase, fs_step step, fs_
     const double h = solver->problem.grid.spacing;
     const double speed = solver->units.length / solver->units.time;
     double nodes = 0;
-    solver->residual = solver->jump_strength = 0;
+    solver->jump_strength = 0;
     for (int row = 0; row < model->count; ++row) {
         FS_TRY(measure_field(solver, phase, row, records[row], record[FS_RECORD_PERIMETER], error));
         nodes += records[row][FS_RECORD_NODES];
@@ -167,8 +175,9 @@ fs_status fs_solver_measure(fs_solver *solver, fs_phase phase, fs_step step, fs_
             const double density = grid->walls[FS_LEFT] == FS_WALL_HELD
                                        ? field->terms->held[FS_LEFT]
                                        : field->capacity;
-            state->fields[row].mass +=
-                field->side == FS_INSIDE ? offset * fs_grid_height(grid) * density : 0;
+            state->fields[row].mass += field->side == FS_INSIDE && !field->is_declared
+                                           ? offset * fs_grid_height(grid) * density
+                                           : 0;
         }
     }
     solver->band_tiles = (int)counts[FS_COUNT_TILES];

@@ -26,8 +26,11 @@ fs_status fs_tally_histories(fs_solver *solver, fs_error *error)
     for (int k = 0; solver->has_histories && k < solver->problem.model.count; ++k) {
         const fs_device_field *field = &solver->fields[k];
         const fs_field now = fs_present_field(solver, k);
+        if (now.is_steady) {
+            continue;
+        }
         const double largest = fmax(-state->fields[k].least, state->fields[k].most);
-        const double size = fs_table_potential(now.table, largest) / solver->units.density;
+        const double size = fs_table_potential(now.table, largest) / field->unit;
         /* A tail that falls faster than sqrt(g / D) does not pull its front. */
         const double fading_share = now.table != NULL && fs_table_motility(now.table, 0, 0) < 0.01
                                         ? 0
@@ -36,7 +39,7 @@ fs_status fs_tally_histories(fs_solver *solver, fs_error *error)
                                                        0.5));
         /* Below this, steps leave a level remnant at the end of any tail. */
         const double least_fading = state->steps > 2 ? 1e-28 : 0;
-        FS_TRY(LAUNCH(tally_history, fs_items(count), LEVELS, OVERLAPS, PHI, STATE(field),
+        FS_TRY(LAUNCH(tally_history, fs_items(count), OWN_LEVELS, OVERLAPS, PHI, STATE(field),
                       .side = now.side, .scale = size > 0 ? 1 / fmax(size, 1e-30) : 1,
                       .least_fading = least_fading, .fading_share = fading_share, .count = count,
                       .histories = field->histories));
@@ -63,6 +66,19 @@ static double allowed_share(const fs_solver *solver, int row, double rate, doubl
     return hypot(of_cell * kh * root, fs_smoothest_share(grid));
 }
 
+static double least_step(const fs_solver *solver, int row);
+
+/* A field that only follows the front takes its noise from there. It keeps to the first field's
+ * least step, unless it or its exchanges are faster. */
+static double least_beside_front(const fs_solver *solver, int row)
+{
+    const fs_solver_state *state = &solver->state;
+    const double share = 0.3 * solver->problem.grid.spacing / fs_problem_length(&solver->problem);
+    const double own_time =
+        fmin(1 / state->fields[row].sizes.rising_slope, 4 * state->pace.coupled_step);
+    return fmin(least_step(solver, 0), share * own_time);
+}
+
 /* Noise in the second change does not shrink with the step, and would shorten it without end. A
  * front makes most, and has limits of its own. */
 static double least_step(const fs_solver *solver, int row)
@@ -71,6 +87,9 @@ static double least_step(const fs_solver *solver, int row)
     const fs_grid *grid = &solver->problem.grid;
     const fs_field now = fs_present_field(solver, row);
     const bool has_front = state->front_points > 0;
+    if (has_front && row > 0 && !fs_leads(&now)) {
+        return least_beside_front(solver, row);
+    }
     const double layer = has_front && state->jump_step == 0
                              ? INFINITY
                              : sqrt(now.diffusivity * (state->t - state->jump_t));
@@ -101,7 +120,8 @@ static void judge_density(fs_solver *solver, int row, double recent_rate)
     const bool is_tabled = solver->problem.model.fields[row].table != NULL;
     const double round_off =
         (solver->device->backend.is_double && state->front_points == 0 ? 1e-12 : 3e-7) +
-        (is_tabled ? 1e-12 * solver->units.density / fabs(solver->fields[row].most_potential) : 0);
+        (is_tabled ? 1e-12 * solver->fields[row].unit / fabs(solver->fields[row].most_potential)
+                   : 0);
     const double negligible =
         (3e-3 * pow(fs_smoothest_share(&solver->problem.grid), 2) + round_off) *
         sqrt(history[FS_HISTORY_SIZES]);
@@ -168,6 +188,7 @@ void fs_judge_step(fs_solver *solver, bool has_edge_moved)
         }
     }
     solver->has_histories = false;
+    pace->coupled_step = solver->has_slopes ? fs_coupled_step(solver) : pace->coupled_step;
     judge_ripples(solver, pace);
     if (has_edge_moved && pace->density_step > 0) {
         pace->density_step = pace->ripple_step = step_with_edge(solver);

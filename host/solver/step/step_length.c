@@ -1,11 +1,13 @@
 /* The length of a step. After the start, each limit is in proportion to h or independent of it. */
 #include "solver/internal.h"
 
+/* Of the first field, and of those that lead. */
 static double largest_diffusivity(const fs_model *model)
 {
-    double largest = 0;
+    double largest = model->fields->diffusivity;
     FS_FOR_EACH_FIELD (field, model) {
-        largest = fmax(largest, field->diffusivity);
+        largest =
+            fs_leads(field) && !field->is_steady ? fmax(largest, field->diffusivity) : largest;
     }
     return largest;
 }
@@ -50,7 +52,7 @@ static double front_step(const fs_problem *problem, const fs_solver_state *state
     const double most_cells = 0.47; /* that the front moves */
     const double of_ringing = 0.33; /* 0.43 rings */
     const double h = problem->grid.spacing;
-    const double push = problem->model.count > 1 ? state->ripple_speed : 0;
+    const double push = fs_leader_count(&problem->model) > 1 ? state->ripple_speed : 0;
     return fmin(most_cells * h / fs_fastest_speed(state),
                 of_ringing * sqrt(h * fs_least_diffusivity(&problem->model) / push) / push);
 }
@@ -72,18 +74,38 @@ static double reaction_step(const fs_solver *solver, const fs_field *now)
     return now->growth > 0 ? fmin(share, most_growth) / now->growth : INFINITY;
 }
 
+/* A coupled field's falling slope is taken implicitly where it is steep, so only its rising one
+ * counts, once the step's error is known. */
+static fs_field field_for_reaction(const fs_solver *solver, int row)
+{
+    const fs_solver_state *state = &solver->state;
+    fs_field now = fs_present_field(solver, row);
+    if (solver->problem.model.is_coupled) {
+        const double unmeasured = fmax(fmax(now.growth, solver->problem.model.fields[row].growth),
+                                       0.5 / state->pace.coupled_step);
+        now.growth = now.is_steady                   ? 0
+                     : state->pace.density_step == 0 ? unmeasured
+                                                     : state->fields[row].sizes.rising_slope;
+    }
+    return now;
+}
+
 fs_step_bound fs_wanted_step(const fs_solver *solver)
 {
-    const double most_rise = 1.15; /* from step to step */
-    const double most_ratio = 1.5; /* after a jump or a short step; BDF2 stays well damped */
+    const double most_rise = 1.15;  /* from step to step */
+    const double most_ratio = 1.5;  /* after a jump or a short step; BDF2 stays well damped */
+    const double most_drift = 0.18; /* cells along each axis; both together are stable to 0.37 */
     const fs_solver_state *state = &solver->state;
     const double h = solver->problem.grid.spacing;
     fs_problem now = solver->problem;
     fs_step_bound limit = {now.max_step, FS_BY_MAX_STEP, 0};
     for (int k = 0; k < now.model.count; ++k) {
         now.model.fields[k] = fs_present_field(solver, k);
-        limit = fs_shorter(
-            limit, (fs_step_bound){reaction_step(solver, &now.model.fields[k]), FS_BY_REACTION, k});
+        const fs_field reacting = field_for_reaction(solver, k);
+        const double flow = now.model.fields[k].is_steady ? 0 : state->fields[k].sizes.flow;
+        limit =
+            fs_shorter(limit, (fs_step_bound){reaction_step(solver, &reacting), FS_BY_REACTION, k});
+        limit = fs_shorter(limit, (fs_step_bound){most_drift / flow, FS_BY_DRIFT, k});
     }
     const double rise = state->jump_step > 0 && fs_age_of(state) < 12 ? most_ratio : most_rise;
     const double gradual = state->steps == 0 ? INFINITY
@@ -95,6 +117,7 @@ fs_step_bound fs_wanted_step(const fs_solver *solver)
         {front_step(&now, state), FS_BY_FRONT, 0},
         {is_measured ? state->pace.density_step : INFINITY, FS_BY_DENSITY, 0},
         {is_measured ? state->pace.ripple_step : INFINITY, FS_BY_RIPPLE, 0},
+        {now.model.is_coupled ? state->pace.coupled_step : INFINITY, FS_BY_COUPLING, 0},
         {starting_step(&now, state->t), FS_BY_START, 0},
         {gradual, FS_BY_LAST_STEP, 0}};
     for (size_t k = 0; k < FS_LENGTH(others); ++k) {

@@ -16,7 +16,7 @@ static array_place place_of(const fs_solver *solver, fs_array array)
     const double speed = solver->units.length / solver->units.time;
     const array_place places[FS_ARRAY_KINDS] = {
         [FS_ARRAY_PHI] = {solver->band.phi.memory, 1, 0, 0},
-        [FS_ARRAY_VALUE] = {field->u.memory, solver->units.density, 0, 0},
+        [FS_ARRAY_VALUE] = {field->u.memory, field->unit, 0, 0},
         [FS_ARRAY_CHANGE] = {field->change.memory, 1, 0, 0},
         [FS_ARRAY_SECOND_CHANGE] = {field->second_change.memory, 1, 0, 0},
         [FS_ARRAY_SPEED] = {solver->band.motion.memory, speed, FS_REALS_IN(fs_motion), 0},
@@ -159,7 +159,7 @@ fs_status fs_solver_sample_later(const fs_solver *solver, fs_sampling how, fs_sh
     const fs_device_field *field = &solver->fields[how.row];
     const fs_grid *grid = &solver->problem.grid;
     const fs_extent extent = {(size_t)how.width, (size_t)how.height, 0};
-    const double unit = solver->units.density;
+    const double unit = field->unit;
     FS_TRY(LAUNCH(sample_density, extent, LEVELS, PHI, .field = field->equation, .width = how.width,
                   .height = how.height, .pixel_x = (double)grid->cells_x / how.width,
                   .pixel_y = (double)grid->cells_y / how.height, .low = (float)(how.low / unit),

@@ -134,11 +134,11 @@ static void note_potential(band_marker *part, int field, int depth)
     double *row = row_of(level, 0);
     const double *phi = part->phi;
     const double *u = part->potentials[field];
-    const bool is_inside = part->whole->solver->problem.model.fields[field].side == FS_INSIDE;
+    const int side = part->whole->solver->problem.model.fields[field].side;
 #pragma omp simd
     for (int i = 0; i < level->columns; ++i) {
         const double value = u[i << depth];
-        row[i] = (phi[i << depth] < 0) == is_inside ? value : NAN;
+        row[i] = (int)(phi[i << depth] < 0) != side ? value : NAN;
     }
     for (int m = 1; m <= MARGIN; ++m) {
         row[-m] = depth == 0 ? row[wrap(x, -m)] : NAN;
@@ -237,7 +237,7 @@ static void mark_roughness(const marker *whole, int field)
         largest = quadrants[k].size > largest ? quadrants[k].size : largest;
     }
     const fs_smoothness allowed = fs_smoothness_of(solver, field, largest);
-    const double least = allowed.least_size * solver->units.density;
+    const double least = allowed.least_size * solver->fields[field].unit;
     for (size_t k = 0; k < count; ++k) {
         const double scale = quadrants[k].size > least ? quadrants[k].size : least;
         const int marks =

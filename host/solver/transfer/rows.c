@@ -45,11 +45,10 @@ static stencil stencil_of(fs_axis fine, fs_axis coarse, int i)
 }
 
 /* Of differences, so that a constant stays so to the last bit. */
-static fs_status interpolate(const fs_level *level, row_range above, row_range wanted,
+static fs_status interpolate(const fs_mesh *fine, row_range above, row_range wanted,
                              fs_error *error)
 {
-    const fs_mesh *fine = &level->grid;
-    const fs_mesh *coarse = &level[1].grid;
+    const fs_mesh *coarse = fine + 1;
     const size_t nx = (size_t)fine->x.nodes;
     stencil *across = calloc(nx, sizeof *across);
     double *widened = calloc((size_t)above.count * nx, sizeof *widened);
@@ -86,16 +85,16 @@ static fs_status interpolate(const fs_level *level, row_range above, row_range w
 }
 
 /* The coarser level's rows that some rows interpolate from. */
-static row_range rows_above(const fs_level *level, row_range wanted)
+static row_range rows_above(const fs_mesh *level, row_range wanted)
 {
     int first = INT_MAX;
     int end = INT_MIN;
     for (int row = wanted.first; row < wanted.first + wanted.count; ++row) {
-        const window up = window_above(level->grid.y, level[1].grid.y, row);
+        const window up = window_above(level->y, level[1].y, row);
         first = up.first < first ? up.first : first;
         end = up.first + up.count > end ? up.first + up.count : end;
     }
-    const size_t nodes = (size_t)(end - first) * (size_t)level[1].grid.x.nodes;
+    const size_t nodes = (size_t)(end - first) * (size_t)level[1].x.nodes;
     return (row_range){first, end - first, calloc(nodes, sizeof(double))};
 }
 
@@ -127,18 +126,18 @@ fs_status fs_solver_read(const fs_solver *solver, fs_array array, int first_row,
                          double *values, fs_error *error)
 {
     const int top = fs_is_on_all_levels(array) && rows > 0 ? solver->top : 0;
+    const fs_mesh *levels = solver->fields[array.row].levels;
     row_range ranges[FS_MOST_LEVELS] = {{.first = first_row, .count = rows}};
     ranges->values = values;
     fs_status status = FS_OK;
     for (int depth = 1; depth <= top; ++depth) {
-        ranges[depth] = rows_above(&solver->levels[depth - 1], ranges[depth - 1]);
+        ranges[depth] = rows_above(&levels[depth - 1], ranges[depth - 1]);
         status = ranges[depth].values == NULL ? FS_OUT_OF_MEMORY(error) : status;
     }
     for (int depth = top; status == FS_OK && depth >= 0; --depth) {
         fs_strip strip = {.solver = solver, .array = array, .depth = depth};
-        status = depth < top
-                     ? interpolate(&solver->levels[depth], ranges[depth + 1], ranges[depth], error)
-                     : FS_OK;
+        status = depth < top ? interpolate(&levels[depth], ranges[depth + 1], ranges[depth], error)
+                             : FS_OK;
         status = status == FS_OK ? overlay(&strip, ranges[depth], error) : status;
         fs_strip_free(&strip);
     }
@@ -186,10 +185,9 @@ fs_status fs_solver_read_visible(const fs_solver *solver, fs_array array, int fi
     }
     const fs_field *field = &problem->model.fields[array.row];
     for (size_t k = 0; status == FS_OK && k < count; ++k) {
-        values[k] = array.kind == FS_ARRAY_PHI ? phi[k] * problem->grid.spacing
-                    : (phi[k] < 0) == (field->side == FS_INSIDE)
-                        ? fs_table_density(field->table, values[k])
-                        : field->on_front;
+        values[k] = array.kind == FS_ARRAY_PHI   ? phi[k] * problem->grid.spacing
+                    : fs_lives_at(field, phi[k]) ? fs_table_density(field->table, values[k])
+                                                 : field->on_front;
     }
     free(phi);
     return status;

@@ -1,0 +1,23 @@
+/* From a term that names fields to its mean over a node's cell, which the front or a threshold may
+ * divide. */
+#ifndef FS_MODEL_CELLS_H
+#define FS_MODEL_CELLS_H
+
+#include "model/terms.h"
+
+/* Where a field's terms, or a measure's, take the other fields. */
+typedef struct {
+    const fs_model *model;
+    int side;
+    int row;       /* for which u stands; -1 for none */
+    int divisions; /* a comparison that depends on any of this is a threshold */
+} fs_ground;
+
+fs_node fs_over_cell(fs_ground ground, fs_node term);
+/* On the front itself, from the ground's side. */
+fs_node fs_on_front(fs_ground ground, fs_node term);
+/* What a term is to take for u. That is u itself, unless the term could fail below 0, which a
+ * step's error may reach. Then a field that is never negative counts as at least `least`. */
+fs_node fs_safe_density(fs_ground ground, fs_node term, double least);
+
+#endif
