@@ -1,7 +1,8 @@
 #include "model/cells.h"
 
-/* A field counts as 0 where it does not live. */
-static fs_node on_side(const fs_model *model, fs_node term, int side)
+#include "formula/derivative.h"
+
+fs_node fs_on_side(const fs_model *model, fs_node term, int side)
 {
     fs_graph *graph = &model->terms->graph;
     term = fs_graph_replace(graph, term, fs_variable_of(graph, FS_VARIABLE_OCCUPIED),
@@ -130,46 +131,78 @@ static int list_threshold(const fs_ground *ground, fs_node gap)
     return index;
 }
 
-/* On level ground the comparison itself decides. */
-static fs_node share_of(const fs_ground *ground, fs_node threshold)
+/* On level ground the comparison itself decides. But a steady field may lie level on its own
+ * threshold, as oxygen does at 0, and Newton's method then needs a ramp as wide as what the
+ * `whole` term's jump does to one node. It lies on the side where that term is larger. */
+static fs_node share_of(const fs_ground *ground, fs_node threshold, fs_node whole)
 {
     fs_graph *graph = &ground->model->terms->graph;
     const fs_node gap = fs_graph_binary(graph, FS_OP_SUBTRACT, graph->nodes[threshold].b,
                                         graph->nodes[threshold].a);
     const int first = FS_VARIABLE_CELLS + 2 * list_threshold(ground, gap);
     const fs_node width = fs_variable_of(graph, first + 1);
-    const fs_node share =
-        fs_expand(graph, "clip(0.5+(a+b)/c,0,1)", gap, fs_variable_of(graph, first), width);
-    return fs_graph_choose(graph, width, share, threshold);
+    const fs_node centred = fs_graph_binary(graph, FS_OP_ADD, gap, fs_variable_of(graph, first));
+    const fs_field *own = ground->row >= 0 ? &ground->model->fields[ground->row] : NULL;
+    if (own == NULL || !own->is_steady || !fs_depends(graph, gap, FS_OF_U)) {
+        return fs_graph_choose(graph, width,
+                               fs_expand(graph, "clip(0.5+a/b,0,1)", centred, width, 0), threshold);
+    }
+    const fs_node holding = fs_graph_replace(graph, whole, threshold, fs_graph_number(graph, 1));
+    const fs_node failing = fs_graph_replace(graph, whole, threshold, 0);
+    const fs_node jump = fs_graph_binary(graph, FS_OP_SUBTRACT, holding, failing);
+    const fs_node least = fs_expand(graph, "abs(a*b)*c+1e-30", fs_graph_derivative(graph, gap),
+                                    jump, fs_graph_number(graph, own->terms->cell_time));
+    return fs_graph_choose(graph, fs_expand(graph, "abs(a)>abs(b)", holding, failing, 0),
+                           fs_expand(graph, "clip((a+b/2)/max(b,c),0,1)", centred, width, least),
+                           fs_expand(graph, "clip(1+(a-b/2)/max(b,c),0,1)", centred, width, least));
+}
+
+/* In a cell that the front cuts, a field's continuation may lie below 0, where the field does not.
+ */
+static fs_node with_floored_ends(const fs_ground *ground, fs_node term)
+{
+    const fs_model *model = ground->model;
+    fs_graph *graph = &model->terms->graph;
+    for (int row = 0; ground->floors_ends && !model->lacks_front && row < model->count; ++row) {
+        const fs_node value = fs_variable_of(graph, row);
+        if (fs_is_held_on_front(&model->fields[row]) && fs_graph_holds(graph, term, value)) {
+            term =
+                fs_graph_replace(graph, term, value,
+                                 fs_graph_binary(graph, FS_OP_MAX, value,
+                                                 fs_variable_of(graph, FS_VARIABLE_FLOOR + row)));
+        }
+    }
+    return term;
 }
 
 /* The mean of the term where a threshold holds and where it does not. Sums, and products of terms
  * that share no threshold, are taken part by part, which keeps the graph small. */
-static fs_node with_shares(const fs_ground *ground, fs_node term)
+static fs_node with_shares(const fs_ground *ground, fs_node term, fs_node whole)
 {
     fs_terms *terms = ground->model->terms;
     fs_graph *graph = &terms->graph;
     const fs_node threshold = shared_threshold(ground, term, term);
     if (threshold == 0 || graph->has_overflowed || terms->has_too_many_thresholds) {
-        return term;
+        return with_floored_ends(ground, term);
     }
     const fs_term_node node = graph->nodes[term];
     if (node.operation == FS_OP_ADD || node.operation == FS_OP_SUBTRACT ||
         (node.operation == FS_OP_MULTIPLY && shared_threshold(ground, node.a, node.b) == 0) ||
         (node.operation == FS_OP_DIVIDE && shared_threshold(ground, node.b, node.b) == 0)) {
-        const fs_node first = with_shares(ground, node.a);
-        return fs_graph_binary(graph, node.operation, first, with_shares(ground, node.b));
+        const fs_node first = with_shares(ground, node.a, whole);
+        return fs_graph_binary(graph, node.operation, first, with_shares(ground, node.b, whole));
     }
-    const fs_node share = share_of(ground, threshold);
-    const fs_node holding =
-        with_shares(ground, fs_graph_replace(graph, term, threshold, fs_graph_number(graph, 1)));
+    const fs_node share = share_of(ground, threshold, whole);
+    const fs_node holding = with_shares(
+        ground, fs_graph_replace(graph, term, threshold, fs_graph_number(graph, 1)), whole);
     return fs_graph_mix(graph, share, holding,
-                        with_shares(ground, fs_graph_replace(graph, term, threshold, 0)));
+                        with_shares(ground, fs_graph_replace(graph, term, threshold, 0), whole));
 }
 
 static fs_node over_side(const fs_ground *ground, fs_node term, int side)
 {
-    return with_shares(ground, with_safe_fields(ground->model, on_side(ground->model, term, side)));
+    term = with_safe_fields(ground->model, fs_on_side(ground->model, term, side));
+    return with_shares(ground, term, term);
 }
 
 fs_node fs_over_cell(fs_ground ground, fs_node term)
@@ -187,8 +220,9 @@ fs_node fs_on_front(fs_ground ground, fs_node term)
 {
     const fs_model *model = ground.model;
     fs_graph *graph = &model->terms->graph;
-    term = fs_graph_replace(graph, on_side(model, term, ground.side),
-                            fs_variable_of(graph, ground.row), FS_NODE_U);
+    term = fs_graph_replace(graph, term, fs_variable_of(graph, FS_VARIABLE_OCCUPIED),
+                            fs_graph_number(graph, ground.side == FS_INSIDE));
+    term = fs_graph_replace(graph, term, fs_variable_of(graph, ground.row), FS_NODE_U);
     for (int row = 0; row < model->count; ++row) {
         const fs_field *field = &model->fields[row];
         if (fs_is_held_on_front(field) && (field->is_declared || model->gamma == 0)) {

@@ -9,12 +9,15 @@
 typedef struct {
     const fs_model *model;
     int side;
-    int row;       /* for which u stands; -1 for none */
-    int divisions; /* a comparison that depends on any of this is a threshold */
+    int row;          /* for which u stands; -1 for none */
+    int divisions;    /* a comparison that depends on any of this is a threshold */
+    bool floors_ends; /* for a source in the cells that the front cuts */
 } fs_ground;
 
 fs_node fs_over_cell(fs_ground ground, fs_node term);
-/* On the front itself, from the ground's side. */
+/* A field counts as 0 where it does not live. */
+fs_node fs_on_side(const fs_model *model, fs_node term, int side);
+/* On the front itself, each field has its value from its own side. */
 fs_node fs_on_front(fs_ground ground, fs_node term);
 /* What a term is to take for u. That is u itself, unless the term could fail below 0, which a
  * step's error may reach. Then a field that is never negative counts as at least `least`. */

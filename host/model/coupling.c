@@ -36,6 +36,7 @@ static void couple_reaction(fs_ground ground, fs_device_terms *nodes)
     const fs_field *field = &model->fields[ground.row];
     fs_coupled_terms *coupled = &field->terms->coupled;
     const fs_node given = field->terms->given[FS_TERM_REACTION];
+    ground.floors_ends = field->side == FS_EVERYWHERE;
     const fs_node sharp = fs_over_cell(ground, given);
     const fs_node sharp_slope = fs_graph_derivative(graph, sharp);
     ground.divisions = FS_OF_FIELDS | FS_OF_U;
@@ -50,9 +51,11 @@ static void couple_reaction(fs_ground ground, fs_device_terms *nodes)
                                             : fs_expand(graph, "a<b?min(c,0)*(a-b):0", FS_NODE_U,
                                                         safe, nodes->stiff_slope);
     nodes->stiff_rate = fs_graph_binary(graph, FS_OP_ADD, nodes->rate, below);
-    nodes->front_rate = field->side == FS_EVERYWHERE
-                            ? 0
-                            : fs_graph_replace(graph, fs_on_front(ground, given), FS_NODE_U, safe);
+    nodes->front_rate =
+        field->side == FS_EVERYWHERE
+            ? 0
+            : fs_graph_replace(graph, fs_on_front(ground, fs_on_side(model, given, field->side)),
+                               FS_NODE_U, safe);
 
     bool has_plane = false;
     FS_FOR_EACH_FIELD (other, model) {
@@ -139,7 +142,7 @@ void fs_couple_terms(const fs_model *model, int row, fs_device_terms *nodes)
     fs_graph *graph = &model->terms->graph;
     const fs_field *field = &model->fields[row];
     fs_field_terms *terms = field->terms;
-    const fs_ground ground = {model, field->side, row, 0};
+    const fs_ground ground = {model, field->side, row, 0, false};
     couple_reaction(ground, nodes);
     couple_diffusivity(ground, nodes);
     if (fs_depends(graph, terms->given[FS_TERM_KAPPA], FS_OF_FIELDS)) {

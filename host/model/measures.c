@@ -23,7 +23,8 @@ static fs_status read_measure(const fs_model *model, int index, const char *text
                 "the place of at(F, X, Y) may name t, constants and columns, but no measure");
         }
         const fs_ground ground = {model, FS_EVERYWHERE, -1,
-                                  call->is_integral ? FS_OF_FIELDS | FS_OF_PLACE : 0};
+                                  call->is_integral ? FS_OF_FIELDS | FS_OF_PLACE : 0,
+                                  call->is_integral};
         all->integrands[k] = fs_over_cell(ground, call->term);
         all->name_time |=
             call->is_integral && fs_depends(&model->terms->graph, call->term, FS_OF_T);

@@ -175,6 +175,7 @@ static void measure_field(const fs_problem *problem, fs_field *field)
         fs_depends(graph, terms->given[FS_TERM_KAPPA], ~0) && fabs(field->kappa) < weakest
             ? weakest
             : field->kappa;
+    terms->cell_time = grid->spacing * grid->spacing / field->diffusivity;
     terms->least_diffusivity = diffusivity.least / field->diffusivity;
     terms->diffusivity_share = fs_graph_binary(graph, FS_OP_DIVIDE, terms->diffusivity,
                                                fs_graph_number(graph, field->diffusivity));

@@ -85,6 +85,7 @@ struct fs_field_terms {
     /* From fs_terms_measure: */
     fs_node kappa_share, diffusivity_share; /* of the field's numbers */
     double least_diffusivity;               /* a share too, at t = 0 */
+    double cell_time;                       /* h^2 / D */
     double held[FS_SIDES];                  /* the highest on each wall, at t = 0 */
     /* From fs_terms_tabulate: */
     fs_formula motility_of_u, reaction_of_u; /* a reaction that is not steady is 0 here */

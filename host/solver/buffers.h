@@ -53,6 +53,12 @@ typedef struct {
     fs_motion_buffer motion;
 } fs_scratch;
 
+/* Of a steady field within one solve: its last mass, that mass's last change, and the sigma that
+ * damps its swings, over its lowest mode. */
+typedef struct {
+    double mass, swing, damping;
+} fs_settling;
+
 /* A field on the device, and what its last record said beyond fs_field_state. */
 typedef struct {
     fs_equation equation;
@@ -70,6 +76,7 @@ typedef struct {
     double least_size; /* against which its residual counts, in this step */
     double supply, flux, pushed_flux, mean_push; /* see balance.c */
     double history[FS_HISTORIES];
+    fs_settling settling;
 } fs_device_field;
 
 #endif

@@ -297,6 +297,7 @@ fs_status fs_restart(fs_solver *solver, fs_node jump, fs_error *error);
 fs_status fs_solve_step(fs_solver *solver, fs_step step, fs_error *error);
 /* The field with the largest residual, of all or of the steady ones; NULL if there is none. */
 const fs_device_field *fs_least_settled(const fs_solver *solver, bool of_steady);
+void fs_damp_swings(fs_solver *solver, bool is_first);
 double fs_steady_tolerance(const fs_solver *solver);
 /* These refuse a steady field at the start, and fail later. */
 fs_status fs_check_uniqueness(const fs_solver *solver, fs_error *error);

@@ -120,7 +120,8 @@ static fs_operator operator_of(fs_solver *solver, fs_device_field *field, fs_ste
     const double face = equation->has_faces ? state->sizes.diffusivity / row->diffusivity : 1;
     const double motility = fs_table_motility(row->table, state->least, state->most);
     const double damping =
-        pow(state->sizes.flow * solver->units.time * equation->diffusion_time, 2) / face;
+        pow(state->sizes.flow * solver->units.time * equation->diffusion_time, 2) / face +
+        (row->is_steady ? field->settling.damping * face * lowest_mode(solver, field) : 0);
     equation->sigma = row->is_steady ? damping + (equation->has_motility ? 1e-20 : 0)
                                      : (1 + 2 * step.ratio) / (1 + step.ratio) *
                                            equation->diffusion_time / step.length;
@@ -222,8 +223,8 @@ static fs_status solve_field(fs_solver *solver, fs_device_field *field, fs_step 
 /* Steady fields that name each other take one cycle at a time, so that each sees the other's. */
 static int cycles_of(const fs_solver *solver, const fs_device_field *field, fs_phase phase)
 {
-    const int cycles_a_refinement = 2;
     const fs_field *row = fs_model_field(solver, field);
+    const int cycles_a_refinement = row->is_steady ? 3 : 2; /* an odd number shows a swing */
     const bool is_exact = row->is_immobile && !field->equation.is_stiff && !row->is_steady;
     return phase == FS_LOADED              ? row->is_steady
            : is_exact                      ? phase == FS_STEPPED

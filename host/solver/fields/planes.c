@@ -21,6 +21,7 @@ static fs_status store_in(fs_solver *solver, const fs_device_field *field, int p
                           fs_guess guess, fs_guess beyond, fs_error *error)
 {
     const bool is_as_within = field->equation.is_immobile || solver->state.steps == 0;
+    guess.back = fs_model_field(solver, field)->is_steady ? 0 : guess.back;
     return plane == FS_NONE
                ? FS_OK
                : LAUNCH(store_field, graded_blocks(solver), LEVELS, PHI, STATE(field), PLANES,

@@ -28,7 +28,7 @@ static double round_off(const fs_solver *solver)
 
 double fs_steady_tolerance(const fs_solver *solver)
 {
-    return fmax(1e-9, 3 * round_off(solver));
+    return fmax(1e-7, 3 * round_off(solver)); /* the rates are floats */
 }
 
 /* Of the last sweep's change, over the density. The first guess misses by about the step's own
@@ -41,7 +41,8 @@ static double solve_tolerance(const fs_solver *solver, fs_step step)
     const double thorough = 2e-9;     /* gives the same answer */
     const double nodes = (double)fs_grid_nodes(&solver->problem.grid);
     const double share = step.length * solver->units.time / time_scale(solver);
-    const bool is_thorough = nodes < tiny_grid && !fs_model_has_motility(&solver->problem.model);
+    const bool is_thorough = nodes < tiny_grid && !fs_model_has_motility(&solver->problem.model) &&
+                             fs_least_settled(solver, true) == NULL;
     /* Surface tension feeds back what is left at the front, the more the finer the grid. */
     const double finest_safe = 1.2e-3; /* of the layer */
     const double fineness =
@@ -106,6 +107,24 @@ fs_status fs_tell_unsettled(const fs_solver *solver, const fs_device_field *fiel
         error);
 }
 
+/* Newton's method may jump to and fro across a steady field's answer, as over a threshold. Then its
+ * cycles become ever shorter steps in a false time, until they no longer do. */
+void fs_damp_swings(fs_solver *solver, bool is_first)
+{
+    FOR_EACH_DEVICE_FIELD (field) {
+        const double mass = solver->state.fields[field->equation.row].mass;
+        const double swing = is_first ? 0 : mass - field->settling.mass;
+        const double last = is_first ? 0 : field->settling.swing;
+        const bool swings_back = fs_model_field(solver, field)->is_steady && swing * last < 0 &&
+                                 fabs(swing) > 0.5 * fabs(last);
+        const double damping = field->settling.damping;
+        field->settling = (fs_settling){mass, swing,
+                                        is_first      ? 0
+                                        : swings_back ? 1 + 3 * damping
+                                                      : 0.93 * damping};
+    }
+}
+
 static fs_status solve(fs_solver *solver, fs_phase phase, fs_step step, int refinement,
                        fs_error *error)
 {
@@ -136,6 +155,7 @@ fs_status fs_solve_step(fs_solver *solver, fs_step step, fs_error *error)
     /* At the edge of empty ground Newton's method may creep, and then less must do. */
     const double conceded = 1e-6; /* for each five refinements after the first five */
     const int most_refinements = 100;
+    fs_damp_swings(solver, true);
     FS_TRY(solve(solver, FS_STEPPED, step, 0, error));
     FS_TRY(fs_check_uniqueness(solver, error));
     const double tolerance = solve_tolerance(solver, step);
@@ -147,6 +167,7 @@ fs_status fs_solve_step(fs_solver *solver, fs_step step, fs_error *error)
             FS_TRY(fs_check_ranges(solver, error));
             return fs_tell_unsettled(solver, fs_least_settled(solver, false), error);
         }
+        fs_damp_swings(solver, false);
         FS_TRY(fs_couple_fields(solver, FS_REFINED, fs_standing(step.guess), error));
         FS_TRY(solve(solver, FS_REFINED, step, refinement + 1, error));
     }
