@@ -33,6 +33,14 @@
     "kappa=1; uf=0.5; smoothing=0.2; density=0; width=3; height=3; spacing=0.1; shape=hole; "      \
     "radius=0.7; frame_size=100;"
 
+/* The case of data/checkpoint_v7. */
+#define FIELDS                                                                                     \
+    "kappa=1; attraction=c; diffusivity=0.5 + s; fields.c=everywhere; c.steady=true; c.left=1; "   \
+    "c.reaction=-u*c;"                                                                             \
+    "fields.s=inside; s.diffusivity=0; s.reaction=4*u - s; measures.cover=integral(u > 0.2); "     \
+    "width=3; height=3;"                                                                           \
+    "spacing=0.1; shape=disc; radius=0.9; frame_size=100; fields=npy;"
+
 static bool stop_after(void *steps_left, double t, double end, const char *warning)
 {
     (void)t, (void)end;
@@ -224,6 +232,29 @@ static void format_version_6_still_opens(void **state)
     assert_near(series_gap("whole/series.csv", "sixth/series.csv"), 0, 1e-5);
 }
 
+static void format_version_7_still_opens(void **state)
+{
+    (void)state;
+    copy_checkpoint(TEST_DATA "/checkpoint_v7", "seventh");
+    assert_ok(resume(CPU_DOUBLE, "seventh", "end=0.4"));
+    run_until(CPU_DOUBLE, "whole", 100000, FIELDS);
+    assert_near(series_gap("whole/series.csv", "seventh/series.csv"), 0, 1e-5);
+    assert_true(fs_path_exists(scratch("seventh/fields/s_final.npy").text));
+}
+
+static void coupled_fields_resume_to_the_bit(void **state)
+{
+    (void)state;
+    for (int which = 0; which < TEST_DEVICES; ++which) {
+        run_until(which, "whole", 100000, FIELDS);
+        run_until(which, "broken", 9 * which, FIELDS);
+        assert_ok(resume(which, "broken", ""));
+        assert_true(match("series.csv") && match("fields/c_final.npy") &&
+                    match("fields/s_final.npy"));
+        assert_true(match("frames/frame_0004.png") && match("series.png"));
+    }
+}
+
 static void a_landscape_resumes_to_the_bit(void **state)
 {
     (void)state;
@@ -296,6 +327,8 @@ int main(void)
         cmocka_unit_test(format_version_4_still_opens),
         cmocka_unit_test(format_version_5_still_opens),
         cmocka_unit_test(format_version_6_still_opens),
+        cmocka_unit_test(format_version_7_still_opens),
+        cmocka_unit_test(coupled_fields_resume_to_the_bit),
         cmocka_unit_test(a_landscape_resumes_to_the_bit),
         cmocka_unit_test(a_damaged_checkpoint_is_refused_and_harms_nothing),
         cmocka_unit_test(a_full_disk_spares_the_last_checkpoint),

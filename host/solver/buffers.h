@@ -77,6 +77,7 @@ typedef struct {
     double supply, flux, pushed_flux, mean_push; /* see balance.c */
     double history[FS_HISTORIES];
     fs_settling settling;
+    double slowness; /* about how many cycles like the last a damped field still has to go */
 } fs_device_field;
 
 #endif

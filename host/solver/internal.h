@@ -248,6 +248,12 @@ static inline fs_guess fs_standing(fs_guess guess)
     return (fs_guess){
         .kept = 1, .second_kept = 1, .second_weight = guess.second_weight, .back = guess.back};
 }
+/* An immobile field needs its rates only once, unless it is stiff. */
+static inline fs_float_buffer fs_rates_of(const fs_solver *solver, const fs_device_field *field)
+{
+    return field->equation.is_immobile && !field->equation.is_stiff ? solver->solve.r
+                                                                    : field->rates;
+}
 /* Stores one field, if it has a plane; `beyond` is the guess on the front's other side. */
 fs_status fs_store_field(fs_solver *solver, const fs_device_field *field, int variable,
                          fs_guess guess, fs_guess beyond, fs_error *error);

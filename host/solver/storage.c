@@ -72,8 +72,10 @@ static void list_buffers(fs_solver *solver, buffer_list *list)
         HAS(field->tallies, state_blocks * FS_TALLIES),
             HAS(field->histories, state_blocks * FS_HISTORIES);
         HAS(field->walls, FS_SIDES * (size_t)fs_wall_length(solver, terms));
-        HAS(field->meshes, FS_MOST_LEVELS), HAS(field->rates, terms->has_rates ? state : 0);
-        HAS(field->decays, room.has_decays && terms->coupled.names_itself ? state : 0);
+        const bool has_decays = room.has_decays && terms->coupled.names_itself;
+        const bool keeps_rates = has_decays || !fs_model_field(solver, field)->is_immobile;
+        HAS(field->meshes, FS_MOST_LEVELS), HAS(field->decays, has_decays ? state : 0);
+        HAS(field->rates, terms->has_rates && keeps_rates ? state : 0);
         HAS(field->layers, (size_t)terms->layers.count * state);
         HAS(field->faces, terms->has_faces ? blocks * FS_FACE_ARRAYS * FS_FACES_AN_AXIS : 0);
         HAS(field->findings, terms->has_rates || terms->has_faces ? blocks * FS_FINDINGS : 0);

@@ -67,12 +67,13 @@ PATCH_KERNEL solve_immobile(const fs_equation field, const fs_step step, const f
         weigh_rows(&rule, &columns);
         if (block.depth > 0) {
             update_leaves(&found, &rule, true, false, step.guess, to, &columns);
-            sum_columns(&rule, true, false, u, 0, &columns);
         } else {
             update_and_sum(&found, &rule, step.guess, to, &columns);
         }
-        fold_columns(&columns, 0, FS_TALLIES);
-        store_tallies(&columns, 0, counts ? FS_TALLIES : 0, tallies + slot * FS_TALLIES);
+        /* A coarse block is summed later, once it has the finer levels' values. */
+        const int first = block.depth > 0 ? FS_TALLY_RESIDUAL : 0;
+        fold_columns(&columns, first, FS_TALLIES);
+        store_tallies(&columns, first, counts ? FS_TALLIES : 0, tallies + slot * FS_TALLIES);
     }
 }
 /* NOLINTEND(readability-non-const-parameter) */

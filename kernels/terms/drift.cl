@@ -132,7 +132,7 @@ INLINE void find_fluxes(const block_lines *at, bool is_limited, real on_front,
                         LOCAL const real *cargo, LOCAL real *spare, LOCAL real *faces)
 {
     const int s = at->stride;
-    const int end = at->lines > 0 ? LINE_NODES - 2 * s : 0;
+    const int end = at->lines > 0 ? LINE_NODES - s : 0;
     FOR_EACH_BETWEEN (k, s, end) {
         const real outflow = greater(faces[k], 0) + greater(-faces[k - s], 0);
         const real most = spare[k] / (2 * outflow + TINY_SUM);

@@ -124,6 +124,14 @@ static void draw_walls(random_case *drawn, double end)
     }
 }
 
+static void name_species(random_case *drawn, size_t start, char name)
+{
+    for (char *letter = strchr(drawn->keys + start, '?'); letter != NULL;
+         letter = strchr(letter, '?')) {
+        *letter = name;
+    }
+}
+
 static void draw_species(random_case *drawn, const char *section, const char *u, double end,
                          double varied)
 {
@@ -151,10 +159,7 @@ static void draw_species(random_case *drawn, const char *section, const char *u,
         ADD(drawn, "%s.capacity=%s;", section, factor(drawn, varied / 2, end).text);
         drawn->is_closed = false;
     }
-    for (char *letter = strchr(drawn->keys + start, '?'); letter != NULL;
-         letter = strchr(letter, '?')) {
-        *letter = *u;
-    }
+    name_species(drawn, start, *u);
 }
 
 static void draw_density(random_case *drawn, const char *key)
@@ -250,6 +255,55 @@ static void draw_wave(random_case *drawn)
     drawn->is_closed = false;
 }
 
+/* In the terms, ? stands for the field's name. */
+static void draw_field(random_case *drawn, char name, double end)
+{
+    static const char *const sides[] = {"everywhere", "everywhere", "inside", "outside"};
+    static const char *const reactions[] = {
+        "2*u - ?",      "1 - ? - 3*u*?", "0.5 - ? - 2*u*?/(0.1 + ?)", "300*(u - ?)",
+        "occupied - ?", "(u > 0.4) - ?", "2*a*(1 - ?) - ?/2"};
+    static const char *const diffusivities[] = {
+        "0", "0", "0.3", "2", "30", "0.2 + u^2", "where(occupied, 0.4, 2)"};
+    const size_t start = strlen(drawn->keys);
+    const int side = drawn->has_front ? below(drawn, 4) : 0;
+    const int mobility = below(drawn, (int)FS_LENGTH(diffusivities));
+    const int reaction = below(drawn, (int)FS_LENGTH(reactions) - (name == 'a'));
+    ADD(drawn, "fields.?=%s; ?.reaction=(%s)*%s;", sides[side], reactions[reaction],
+        factor(drawn, 0.2, end).text);
+    ADD(drawn, "?.diffusivity=%s;", diffusivities[mobility]);
+    draw_density(drawn, "?.density");
+    if (mobility > 1) {
+        ADD(drawn, "?.steady=%s;", chance(drawn, 0.3) ? "true" : "false");
+        ADD(drawn, "?.attraction=%s;", chance(drawn, name == 'b' ? 0.4 : 0) ? "u" : "0");
+        const fs_side wall = (fs_side)below(drawn, FS_SIDES);
+        drawn->held = name == 'a' && !drawn->is_periodic[wall / 2] && side < 2 ? wall : drawn->held;
+    }
+    if (side > 1) {
+        ADD(drawn, "?.on_front=%.3f;", chance(drawn, 0.5) ? 0 : between(drawn, 0, 0.5));
+        const bool pushes =
+            side == 2 && mobility > 1 && strstr(drawn->keys, "gamma") == NULL && chance(drawn, 0.4);
+        ADD(drawn, "?.kappa=%s;", pushes ? "0.4" : "0");
+    }
+    name_species(drawn, start, name);
+}
+
+static void draw_fields(random_case *drawn, double end)
+{
+    static const char *const couplings[] = {"attraction=a", "attraction=-a",
+                                            "diffusivity=0.5 + a^2", "reaction=u*(2*a - u)",
+                                            "reaction=u*((a > 0.3) - u)"};
+    draw_field(drawn, 'a', end);
+    if (chance(drawn, 0.4)) {
+        draw_field(drawn, 'b', end);
+    }
+    const char *coupling = ONE_OF(drawn, couplings);
+    ADD(drawn, "model.%s; measures.m=integral(a*(u > 0.3));", coupling);
+    drawn->is_closed = drawn->is_closed && strstr(coupling, "reaction") == NULL;
+    for (int axis = 0; axis < 2; ++axis) {
+        drawn->drift[axis] = chance(drawn, 0.2) ? between(drawn, -1, 1) : 0;
+    }
+}
+
 static void draw_move(random_case *drawn)
 {
     for (int axis = 0; axis < 2; ++axis) {
@@ -263,6 +317,7 @@ random_case draw_case(uint64_t seed, int seam_cells)
 {
     random_case drawn = {.seed = seed * UINT64_C(0x9E3779B97F4A7C15),
                          .is_closed = true,
+                         .held = FS_SIDES,
                          .centre = {NAN, NAN},
                          .sides = {NAN, NAN}};
     drawn.seed ^= drawn.seed >> 29;
@@ -291,6 +346,9 @@ random_case draw_case(uint64_t seed, int seam_cells)
         ADD(&drawn, "shape=everywhere;");
     }
     draw_move(&drawn);
+    if (chance(&drawn, 0.4)) {
+        draw_fields(&drawn, end);
+    }
     return drawn;
 }
 
@@ -322,6 +380,13 @@ fs_case *case_from_draw(const random_case *drawn, bool is_moved, const char *mor
         for (int high = 0; high < 2; ++high) {
             ADD(&made, "%s=%s;", sides[2 * to + (high != move.mirrors[axis])],
                 drawn->walls[2 * axis + high]);
+            if (drawn->held == (fs_side)(2 * axis + high)) {
+                ADD(&made, "a.%s=0.6;", sides[2 * to + (high != move.mirrors[axis])]);
+            }
+        }
+        if (drawn->drift[axis] != 0) {
+            ADD(&made, "drift_%c=%.3f;", "xy"[to],
+                move.mirrors[axis] ? -drawn->drift[axis] : drawn->drift[axis]);
         }
         if (!isnan(centre)) {
             ADD(&made, "centre_%c=%.15g;", "xy"[to], move.mirrors[axis] ? length - centre : centre);

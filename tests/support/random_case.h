@@ -20,7 +20,9 @@ typedef struct {
     case_move move;            /* which may be none */
     bool has_front, is_closed; /* the second: no mass enters or leaves */
     char walls[FS_SIDES][200];
-    char keys[4096];            /* the rest. @ and $ stand for x and y */
+    double drift[2];            /* of u */
+    fs_side held;               /* on which the field a is held; FS_SIDES for none */
+    char keys[6000];            /* the rest. @ and $ stand for x and y */
     double centre[2], sides[2]; /* of a shape that has them, and else NaN */
 } random_case;
 

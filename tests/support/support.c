@@ -68,7 +68,7 @@ static bool is_short_for(const char *name, const char *key)
 
 static fs_status set_keys(fs_case *settings, const char *text, bool gives_names)
 {
-    char copy[8192];
+    char copy[16384];
     char *keys = copy;
     fs_format(copy, sizeof copy, "%s", text);
     for (char *item = strsep(&keys, ";"); item != NULL; item = strsep(&keys, ";")) {
@@ -87,7 +87,7 @@ static fs_status set_keys(fs_case *settings, const char *text, bool gives_names)
 
 static fs_case *case_from(const char *defaults, const char *format, va_list arguments)
 {
-    char keys[8192];
+    char keys[16384];
     fs_format(keys, sizeof keys, "%s", defaults);
     assert_true(fs_format_list(keys + strlen(keys), sizeof keys - strlen(keys), format, arguments));
     fs_case *settings = NULL;

@@ -93,17 +93,22 @@ static bool is_lagged(const fs_field *row)
                               coupled->has_own_threshold || coupled->names_values);
 }
 
+/* In cells, over the diffusivity. */
+static double mean_decay(const fs_solver *solver, const fs_device_field *field)
+{
+    const fs_sizes *sizes = &solver->state.fields[field->equation.row].sizes;
+    return fmax(sizes->mean_decay, 0) * pow(solver->problem.grid.spacing, 2) / sizes->diffusivity;
+}
+
 /* The least eigenvalue of a steady field's operator, in cells. Where nothing holds it, that is its
  * mean decay. */
 static double lowest_mode(const fs_solver *solver, const fs_device_field *field)
 {
     const fs_grid *grid = &solver->problem.grid;
-    const fs_sizes *sizes = &solver->state.fields[field->equation.row].sizes;
-    const double of_decay =
-        fmax(sizes->mean_decay, 0) * grid->spacing * grid->spacing / sizes->diffusivity;
     const double of_walls = pow(FS_PI / 2 / fmax(grid->cells_x, grid->cells_y), 2) / 2;
-    return fs_is_anchored(solver, field) ? of_walls
-                                         : fmax(fmin(of_decay, of_walls), 1e-6 * of_walls);
+    return fs_is_anchored(solver, field)
+               ? of_walls
+               : fmax(fmin(mean_decay(solver, field), of_walls), 1e-6 * of_walls);
 }
 
 /* Sets the equation's sigma. A steady field has none, but a drift w is stable from cycle to cycle
@@ -126,6 +131,10 @@ static fs_operator operator_of(fs_solver *solver, fs_device_field *field, fs_ste
                                      : (1 + 2 * step.ratio) / (1 + step.ratio) *
                                            equation->diffusion_time / step.length;
     equation->least_sigma = equation->sigma / (face * fmax(motility, least_motility));
+    field->slowness =
+        row->is_steady
+            ? sqrt(damping / face / (lowest_mode(solver, field) + mean_decay(solver, field)))
+            : 0;
     const float unseen = is_lagged(row) || (row->is_steady && step.length == 0) ? 1
                          : row->is_steady                                       ? steady_remainder
                          : equation->has_diagonal                               ? newton_remainder
@@ -176,7 +185,8 @@ static fs_status take_cycle(const fs_operator *rows, fs_step step, cycle_place c
         FS_TRY(is_lagged(row) ? fs_couple_faces(solver, field, error) : FS_OK);
     }
     FS_TRY(is_new ? fs_evaluate_rates(solver, field, step, error) : FS_OK);
-    const fs_float_buffer rates = equation->is_stiff ? solver->solve.net_rates : field->rates;
+    const fs_float_buffer rates =
+        equation->is_stiff ? solver->solve.net_rates : fs_rates_of(solver, field);
     if (equation->is_stiff) {
         FS_TRY(LAUNCH(follow_decay, fs_items(count), BLOCKS, STATE(field), .field = *equation,
                       .step = step, .is_new = is_new, .count = count, .table = field->table,

@@ -154,14 +154,15 @@ fs_status fs_solve_step(fs_solver *solver, fs_step step, fs_error *error)
     const double most_excess = 10; /* times the tolerance */
     /* At the edge of empty ground Newton's method may creep, and then less must do. */
     const double conceded = 1e-6; /* for each five refinements after the first five */
-    const int most_refinements = 100;
+    const int most_refinements = fs_least_settled(solver, true) != NULL ? 1000 : 100;
     fs_damp_swings(solver, true);
     FS_TRY(solve(solver, FS_STEPPED, step, 0, error));
     FS_TRY(fs_check_uniqueness(solver, error));
     const double tolerance = solve_tolerance(solver, step);
     plan_cycles(solver, tolerance);
-    for (int refinement = 0; fs_least_settled(solver, false)->residual >
-                             fmax(most_excess * tolerance, conceded * (refinement - 5) / 5);
+    for (int refinement = 0;
+         fs_least_settled(solver, false)->residual >
+         fmax(most_excess * tolerance, conceded * fmin((refinement - 5) / 5.0, 19));
          ++refinement) {
         if (refinement == most_refinements) {
             FS_TRY(fs_check_ranges(solver, error));

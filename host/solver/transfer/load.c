@@ -198,7 +198,7 @@ static fs_status send(fs_solver *solver, const staging *staged, fs_status status
  * Returns the row after it. */
 static int measure_slab(const loader *load, int first_row, fs_slots *slots)
 {
-    const int most_blocks = 4096;
+    const int most_blocks = 8192 / (1 + load->solver->problem.model.count);
     const fs_mesh *grid = &load->solver->mesh;
     const int least_rows = FS_BAND_ROWS * fs_pool_threads(load->solver->device->pool);
     int row = first_row;
