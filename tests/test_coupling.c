@@ -104,10 +104,9 @@ static void a_turing_mode_grows_at_its_rate(void **state)
     const double root = sqrt((a - d) * (a - d) / 4 - 2);
     const double exact =
         1 + 0.1 * exp(a + d) * (cosh(2 * root) + (a - d) / 2 * sinh(2 * root) / root);
-    static const char keys[] =
-        "shape=everywhere; width=3; height=2; end=2; diffusivity=0.05; reaction=u - w; "
-        "fields.w=everywhere;"
-        "w.reaction=2*(u - 1) - 1.5*(w - 1); w.density=1; density=1 + 0.1*cos(pi*x/3)*cos(pi*y/2)";
+    static const char keys[] = "shape=everywhere; width=3; height=2; end=2; diffusivity=0.05; "
+                               "reaction=u - w; fields.w=everywhere; w.reaction=2*(u - 1) - 1.5*(w "
+                               "- 1); w.density=1; density=1 + 0.1*cos(pi*x/3)*cos(pi*y/2)";
     assert_near(last_value(keys, 0.05, "u_max"), exact, 8e-5);
     assert_near(last_value(keys, 0.025, "u_max"), exact, 3e-5);
 }
@@ -228,10 +227,10 @@ static void a_grid_that_follows_gives_the_same_front(void **state)
 {
     (void)state;
     static const char keys[] =
-        "kappa=4; shape=formula; level_set=x - 12; density=1; left=1; height=0.3; end=8;"
+        "kappa=4; shape=formula; level_set=x - 12; density=1; left=1; height=0.3; end=8; "
         "fields.c=everywhere; c.density=1; c.reaction=1 - c - u*c; reaction=u*(2*c - u); "
-        "attraction=c; width=24;"
-        "fields.s=inside; s.diffusivity=0; s.reaction=u - s; diffusivity=1 + s/2;";
+        "attraction=c; width=24; fields.s=inside; s.diffusivity=0; s.reaction=u - s; diffusivity=1 "
+        "+ s/2;";
     char following[600];
     fs_format(following, sizeof following, "%s follow=true", keys);
     const double fixed = last_value(keys, 0.1, "x_max");
@@ -248,10 +247,9 @@ static void both_back_ends_give_the_same_bits(void **state)
             test_device(which), SMALL
             "end=0.1; uf=0.1; gamma=-0.02; attraction=c; diffusivity=0.5 + s;"
             "maps.soil=" TEST_DATA
-            "/inputs/labels.npy; reaction=u*(2*(c > 0.6) - u); fields.s=inside; s.diffusivity=0;"
+            "/inputs/labels.npy; reaction=u*(2*(c > 0.6) - u); fields.s=inside; s.diffusivity=0; "
             "s.reaction=u - s; fields.c=everywhere; c.steady=true; c.top=1; c.reaction=-u*c*(1 + "
-            "tanh(soil));"
-            "measures.m=integral(s*(u > 0.3)) + at(c, 1, 1)"));
+            "tanh(soil)); measures.m=integral(s*(u > 0.3)) + at(c, 1, 1)"));
     }
     for (int row = 0; row < 3; ++row) {
         assert_near(difference_of(runs[CPU_DOUBLE], runs[OPENCL_DOUBLE], fs_values_of(row)), 0, 0);

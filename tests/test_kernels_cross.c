@@ -191,39 +191,35 @@ static void cross_check(fs_precision precision, bool as_gpu)
                                        NULL,          NULL,         NULL,          NULL};
     static const char *const cases[] = {
         /* 121 x 16 nodes: graded, with a jump in the diffusivity and a moving term */
-        "kappa=0.2 + y/100; diffusivity=4 + (x > 11); reaction=u*(x^2/200 + t - u);"
-        "width=12; height=1.6; shape=formula; level_set=x - 11.53; "
-        "density=1;"
-        "bottom=periodic; top=periodic",
+        "kappa=0.2 + y/100; diffusivity=4 + (x > 11); reaction=u*(x^2/200 + t - u); width=12; "
+        "height=1.6; shape=formula; level_set=x - 11.53; density=1; bottom=periodic; top=periodic",
         /* 181 x 4 nodes: too narrow to coarsen, and too long for one group */
         "kappa=0.1; diffusivity=40; width=18; height=0.3; shape=formula; level_set=x - 2.03",
         /* 4 x 5 nodes: less than a tile or a work-group */
         ("kappa=-0.3; diffusivity=4; width=0.3; height=0.4; shape=formula; level_set=x + 0.3*y - "
-         "0.21; bottom=0.7 + x; maps.m=" TEST_DATA "/inputs/labels.npy;"
-         "growth=m + sin(x)*cos(y) + exp(t - x) + expm1(y) + log(2 + x) + log1p(y) + erfc(9*x) + "
-         "theta + (1 + x)^y + floor(5*x) + min(x, y)"),
+         "0.21; bottom=0.7 + x; maps.m=" TEST_DATA
+         "/inputs/labels.npy; growth=m + sin(x)*cos(y) + exp(t - x) + expm1(y) + log(2 + x) + "
+         "log1p(y) + erfc(9*x) + theta + (1 + x)^y + floor(5*x) + min(x, y)"),
         /* 19 x 17 nodes: a seam, a neck and a speck */
         "kappa=0.2; gamma=-0.01; diffusivity=4; width=1.9; height=1.7; shape=formula; "
-        "centre_x=0.1; "
-        "centre_y=0.2;" ALL_PERIODIC
+        "centre_x=0.1; centre_y=0.2;" ALL_PERIODIC
         "level_set=min(r - 0.5, hypot(x - 1, y - 0.7) - 0.45, hypot(x - 1.2, y - 1.4) - 0.04)",
         /* 71 x 5 nodes: two species, both with typed terms */
         "kappa=0.4; motility=u; reaction=u*(1-u^2); outside.kappa=0.1; outside.motility=0.5 + v;"
         "diffusivity=8; width=7; height=0.4; shape=formula; level_set=x + 0.3*y - 3.92",
-        /* 71 x 5 nodes: coupled fields of each kind, with measures */
-        "kappa=0.4*c; diffusivity=4 + s; attraction=c; drift_y=x/9; reaction=u*((c > 0.9) - u);"
-        "fields.s=inside; s.diffusivity=0; s.reaction=u - s; fields.c=everywhere; c.density=1 - "
-        "x/40;"
-        "c.diffusivity=8; c.reaction=-30*u*c; measures.m=integral(u > 0.5) + at(c, 1, 0.1);"
-        "width=7; height=0.4; shape=formula; level_set=x + 0.3*y - 3.92"};
+        /* 121 x 17 nodes: graded, with coupled fields of each kind, and measures */
+        "kappa=0.4*c; diffusivity=4 + s; attraction=c; drift_y=x > 11; reaction=u*((c > 0.9) - u); "
+        "fields.s=inside; s.diffusivity=0; s.reaction=u - s; fields.c=everywhere; density=1; "
+        "c.density=1 - (x > 11.2)/5; c.reaction=30*u*(1 - c); "
+        "measures.m=integral(u > 0.5) + at(c, 1, 0.1); "
+        "width=12; height=1.6; shape=formula; level_set=x + 0.1*y - 11.62"};
     static const char *const dear_cases[] = {
         /* 211 x 7 nodes: all three kinds of block */
         TENSION
         "diffusivity=4; width=21; height=0.7; position=12; amplitude=0.05; wavenumber=2*pi/0.7",
         /* 162 x 17 nodes: graded, on levels that drift */
         "kappa=0.2; diffusivity=40; width=16.1; height=1.7; shape=formula; level_set=x - 14.03; "
-        "density=1;"
-        "bottom=periodic; top=periodic"};
+        "density=1; bottom=periodic; top=periodic"};
     /* Small groups race as large ones do, and Oclgrind runs them far sooner. */
     const bool is_simulated = getenv("OCLGRIND_NUM_THREADS") != NULL;
     shim = (shim_settings){

@@ -68,7 +68,7 @@ static fs_simulation *simulate(const trial *test, bool is_moved, const char *mor
     return run;
 }
 
-/* The largest root mean square difference over any square of 8 by 8 nodes, of either density. The
+/* The largest root mean square difference over any square of 8 by 8 nodes, of any field. The
  * second run is a moved one if `moved` is not NULL, and else it may have half the spacing. */
 static double local_difference(fs_simulation *a, fs_simulation *b, const random_case *moved)
 {
@@ -78,9 +78,9 @@ static double local_difference(fs_simulation *a, fs_simulation *b, const random_
     const size_t finer = (size_t)lround(value_of(a, "spacing") / value_of(b, "spacing"));
     const size_t other_nx = (size_t)value_of(b, "nx");
     double largest = 0;
-    for (int species = 0; species < a->plan.problem.model.count; ++species) {
-        double *first = field_of(a, species == FS_INSIDE ? "u" : "v");
-        double *second = field_of(b, species == FS_INSIDE ? "u" : "v");
+    FS_FOR_EACH_FIELD (field, &a->plan.problem.model) {
+        double *first = field_of(a, field->name);
+        double *second = field_of(b, field->name);
         for (int corner = 0; corner < nx * ny; ++corner) {
             double sum = 0;
             for (int k = 0; corner % nx % SIDE == 0 && corner / nx % SIDE == 0 && k < SIDE * SIDE;
@@ -137,7 +137,7 @@ static void check_alike(const trial *test, check kind, fs_simulation *run, const
  */
 static void check_mass(const trial *test, const fs_simulation *run, double first_mass)
 {
-    const bool is_smooth = !test->drawn.has_front && strstr(test->drawn.keys, "u > ") == NULL;
+    const bool is_smooth = !test->drawn.has_front && strstr(test->drawn.keys, "u > 0.6") == NULL;
     if (test->drawn.is_closed && is_smooth) {
         judge(test, MASS, fabs(value_of(run, "mass") / first_mass - 1), 1e-4, "");
     } else if (!has_warning(run, "not accurate")) {
@@ -166,8 +166,8 @@ static void check_resuming(const trial *test, fs_simulation *whole)
     }
     cJSON *summary = cJSON_Parse(text == NULL ? "{}" : text);
     double miss = 0;
-    static const char *const names[] = {"t", "steps", "mass", "area"};
-    for (size_t k = 0; k < FS_LENGTH(names); ++k) {
+    static const char *const names[] = {"t", "steps", "mass", "area", "a_mass", "m"};
+    for (size_t k = 0; k < FS_LENGTH(names) - (whole->plan.problem.model.is_coupled ? 0 : 2); ++k) {
         miss += fabs(fs_json_number(summary, names[k]) - value_of(whole, names[k])) /
                 fmax(fabs(value_of(whole, names[k])), 1e-300);
     }

@@ -83,7 +83,7 @@ static fs_status check_walls(const fs_plan *plan, const fs_field *field, fs_key 
                              fs_error *error)
 {
     for (fs_side side = 0; side < FS_SIDES; ++side) {
-        const fs_key key = (fs_key)(left + side);
+        const fs_key key = (fs_key)((int)left + (int)side);
         const bool is_seam = fs_is_periodic(&plan->problem.grid, side);
         const char *domains = fs_key_entry_of((fs_key)(FS_KEY_LEFT + side))->name;
         if (is_seam && field->terms->is_held[side]) {

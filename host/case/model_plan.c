@@ -21,7 +21,7 @@ static fs_field_texts texts_of(const fs_plan *plan, int row)
         texts.flows[k] = fs_plan_text(plan, (fs_key)((int)keys.attraction + k));
     }
     for (fs_side side = 0; side < FS_SIDES; ++side) {
-        const fs_key key = (fs_key)(keys.left + side);
+        const fs_key key = (fs_key)((int)keys.left + (int)side);
         const bool is_held = keys.declaration != FS_KEYS
                                  ? fs_plan_word(plan, key) < 0
                                  : plan->problem.grid.walls[side] == FS_WALL_HELD;

@@ -54,11 +54,9 @@ static name_list list_of(const fs_case *constant_case, int which)
         {"measures", "measure", settings->measures, &settings->measure_count, FS_MOST_MEASURES,
          FS_KEY_FIRST_MEASURE,
          "t occupied outcome steps backend device precision nx ny spacing nodes_used solve_seconds "
-         "x_offset speed "
-         "theory_speed growth_rate theory_growth_rate theory_q_max dominant_wavenumber radius "
-         "lobe_amplitude "
-         "dominant_lobes warnings version error folder time file density page channel case "
-         "experiment field"},
+         "x_offset speed theory_speed growth_rate theory_growth_rate theory_q_max "
+         "dominant_wavenumber radius lobe_amplitude dominant_lobes warnings version error folder "
+         "time file density page channel case experiment field"},
         {"constants", "constant", settings->constants, &settings->constant_count, FS_MOST_CONSTANTS,
          FS_KEYS, ""}};
     return lists[which];

@@ -3,17 +3,6 @@
 
 #include "base/text.h"
 
-fs_key_text fs_key_of_field(const fs_field *field, int term)
-{
-    static const char *const names[FS_KEYED_TERMS] = {
-        "left",     "right",    "bottom",   "top",        "kappa",   "diffusivity", "growth",
-        "capacity", "reaction", "motility", "attraction", "drift_x", "drift_y"};
-    fs_key_text key;
-    fs_format(key.text, sizeof key.text, "%s.%s",
-              term < FS_SIDES && !field->is_declared ? "domain" : field->section, names[term]);
-    return key;
-}
-
 fs_key_text fs_key_of_term(const fs_model *model, fs_node part)
 {
     const fs_graph *graph = &model->terms->graph;

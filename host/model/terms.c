@@ -5,6 +5,17 @@
 #include <stdlib.h>
 #include <string.h>
 
+fs_key_text fs_key_of_field(const fs_field *field, int term)
+{
+    static const char *const names[FS_KEYED_TERMS] = {
+        "left",     "right",    "bottom",   "top",        "kappa",   "diffusivity", "growth",
+        "capacity", "reaction", "motility", "attraction", "drift_x", "drift_y"};
+    fs_key_text key;
+    fs_format(key.text, sizeof key.text, "%s.%s",
+              term < FS_SIDES && !field->is_declared ? "domain" : field->section, names[term]);
+    return key;
+}
+
 static fs_status read_field(const fs_model *model, fs_field *field, const fs_field_texts *texts,
                             fs_scope scope, fs_error *error)
 {

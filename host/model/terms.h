@@ -201,6 +201,13 @@ static inline bool fs_may_vanish(const fs_model *model, const fs_field *field)
     return !moves_front && (!field->is_steady || field->is_immobile);
 }
 
+typedef struct {
+    char text[64];
+} fs_key_text;
+
+/* The key of one of a field's terms. */
+fs_key_text fs_key_of_field(const fs_field *field, int term);
+
 /* conditions.c */
 void fs_list_conditions(const fs_model *model);
 /* Refuses the first of the conditions that fails there. But for the walls', it passes over those
@@ -211,12 +218,6 @@ fs_status fs_check_terms(const fs_terms *terms, fs_search search, int passed_ove
 double fs_largest_weighted_kappa(const fs_problem *problem, const double *weights, double end);
 fs_status fs_limit_kappa(const fs_problem *problem, const double *weights, fs_error *error);
 
-typedef struct {
-    char text[64];
-} fs_key_text;
-
-/* The key of one of a field's terms. */
-fs_key_text fs_key_of_field(const fs_field *field, int term);
 /* The key whose formula has that node. */
 fs_key_text fs_key_of_term(const fs_model *model, fs_node part);
 

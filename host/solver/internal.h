@@ -64,9 +64,9 @@ struct fs_solver {
     fs_capacity capacity;
     int band_tiles;
     double filter_length; /* in cells, for the present front */
+    double terms_time;    /* for which the terms are on the device */
+    bool has_terms;       /* for any time */
     bool needs_decays;
-    double terms_time;   /* for which the terms are on the device */
-    bool has_terms;      /* for any time */
     bool has_new_blocks; /* since they were evaluated */
     bool has_slopes;     /* of the reactions that are programs, in this step's record */
     bool has_histories;  /* in this step's record */

@@ -171,6 +171,9 @@ PATCH_KERNEL evaluate_term(const fs_scales scales, const fs_program program, con
                 term[batch.first + m] = values.of[program.results[0]][m];
             }
         }
+        FOR_EACH_BETWEEN (k, nodes, FS_BLOCK_NODES) {
+            term[k] = 0;
+        }
         weigh_rows(&rule, &columns);
         const int rows = nodes / FS_BLOCK;
         GLOBAL real *to =

@@ -77,7 +77,7 @@ def test_the_manuals_case_converges_and_sweeps(tmp_path):
 
 
 def test_the_theory_names_the_key_that_it_cannot_take():
-    with pytest.raises(fstefan.InputError, match="fields.c"):
+    with pytest.raises(fstefan.InputError, match=r"fields\.c"):
         fstefan.wave({"model.kappa": 1, "fields.c": "inside"})
-    with pytest.raises(fstefan.InputError, match="model.drift_x"):
+    with pytest.raises(fstefan.InputError, match=r"model\.drift_x"):
         fstefan.dispersion({"model": {"kappa": 1, "drift_x": 0.2}}, q=[1])

@@ -17,7 +17,7 @@ expect 2 "did you mean '--backend'" run --backed cpu
 expect 2 "--out DIR is required" run "${small[@]}"
 expect 2 "--threads: must be a whole number" run "${small[@]}" --out no --threads 0
 expect 2 "did you mean 'model.gamma'" run "${small[@]}" --out no --set model.gama=1
-expect 2 "in that section there are kappa, uf" run "${small[@]}" --out no --set model.drift=1
+expect 2 "in that section there are kappa, uf" run "${small[@]}" --out no --set model.harvest=1
 expect 2 "did you mean 'outside.growth'" run "${small[@]}" --out no --set outside.grwoth=1
 expect 2 "did you mean 'model.diffusivity'" run "${small[@]}" --out no --set model.diffusion=1
 expect 2 "nearest that do" run "${small[@]}" --out no --set initial.wavenumber=1

@@ -85,8 +85,7 @@ fs_status fs_check_uniqueness(const fs_solver *solver, fs_error *error)
         if (row->is_steady && !is_fixed) {
             return blame_steady(solver, field,
                                 "has no unique answer: no wall or front holds it, and its reaction "
-                                "does not change with it. "
-                                "Hold it on a wall, or give it a decay",
+                                "does not change with it. Hold it on a wall, or give it a decay",
                                 error);
         }
     }
@@ -102,8 +101,7 @@ fs_status fs_tell_unsettled(const fs_solver *solver, const fs_device_field *fiel
     return blame_steady(
         solver, field,
         "does not settle: it may have no stable answer near its first guess, or a reaction that "
-        "jumps "
-        "where it is level. Try another density, a smooth reaction, or steady = false",
+        "jumps where it is level. Try another density, a smooth reaction, or steady = false",
         error);
 }
 
