@@ -41,6 +41,20 @@ static void integrals_are_of_second_order(void **state)
     }
 }
 
+/* The last block before a seam may be narrow, and far from the front. */
+static void occupied_ground_is_the_area_on_a_graded_grid(void **state)
+{
+    (void)state;
+    for (int cells = 320; cells < 352; ++cells) {
+        char keys[300];
+        fs_format(keys, sizeof keys,
+                  "kappa=1; shape=disc; radius=0.93; centre_y=3.08; width=2.516*2; "
+                  "height=%d*0.034;" ALL_PERIODIC,
+                  cells);
+        assert_near(first_value(keys, "integral(occupied) - area", 0.034), 0, 1e-3);
+    }
+}
+
 /* Counted node by node, these areas would have second differences of some 0.01. */
 static void a_threshold_gives_no_stairs(void **state)
 {
@@ -127,6 +141,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(integrals_are_of_second_order),
+        cmocka_unit_test(occupied_ground_is_the_area_on_a_graded_grid),
         cmocka_unit_test(a_threshold_gives_no_stairs),
         cmocka_unit_test(a_spreading_peak_covers_what_it_should),
         cmocka_unit_test(a_point_beside_the_front_takes_its_own_side),

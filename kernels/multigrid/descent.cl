@@ -155,7 +155,8 @@ INLINE float mean_round(LOCAL const float *over, int pitch)
 
 /* A level's constant diagonal is the least of a stored one. This adds the rest. */
 INLINE void add_diagonal(const coarse_quadrant *part, const patch *below, LOCAL const float *finer,
-                         GLOBAL float *extra_diagonal, GLOBAL float *wx, GLOBAL float *wy)
+                         bool spreads, GLOBAL float *extra_diagonal, GLOBAL float *wx,
+                         GLOBAL float *wy)
 {
     const fs_cycle *level = part->level;
     const float inverse_diagonal = level->spacing * level->spacing / level->freedom_scale / 2;
@@ -164,7 +165,7 @@ INLINE void add_diagonal(const coarse_quadrant *part, const patch *below, LOCAL 
         FOR_EACH_ALONG (a, first, end) {
             const int k = part->first_node + b * FS_BLOCK + a;
             LOCAL const float *over = finer + in_patch(below, 2 * a + 1, 2 * b + 1);
-            const float extra = level->spreads_diagonal ? mean_round(over, below->pitch) : *over;
+            const float extra = spreads ? mean_round(over, below->pitch) : *over;
             const float kept = 1 / (1 + extra * inverse_diagonal * freedom_of(level, wx[k], wy[k]));
             extra_diagonal[k] = either(has_bit(covered, a), extra, extra_diagonal[k]);
             wx[k] = either(has_bit(covered, a), kept * wx[k], wx[k]);
@@ -260,7 +261,9 @@ PATCH_KERNEL descend(const fs_cycle level, const fs_cycle finer_level, const int
         GROUP_BARRIER();
         gather_below(&level, &fine, &for_diagonal, blocks, extra_diagonal, true, 0, 0, finer);
         GROUP_BARRIER();
-        add_diagonal(&part, &for_diagonal, finer, extra_diagonal, wx, wy);
+        level.spreads_diagonal
+            ? add_diagonal(&part, &for_diagonal, finer, true, extra_diagonal, wx, wy)
+            : add_diagonal(&part, &for_diagonal, finer, false, extra_diagonal, wx, wy);
         GROUP_BARRIER();
         const bool has_cuts = kind_on(&level, &fine, blocks[child].content, wrap(fine.x, 2 * i),
                                       wrap(fine.y, 2 * j)) == MIXED;

@@ -79,14 +79,15 @@ PATCH_KERNEL store_occupancy(const fs_scales scales, const int plane, const int 
         const fs_block block = blocks[slot];
         const block_rule rule = rule_of(FS_INSIDE, meshes, block, slot, phi, overlaps);
         GLOBAL real *to = planes + (size_t)plane * (size_t)scales.plane_nodes + rule.first_node;
-        const bool is_near = (block.content & FS_NEAR_FRONT) != 0;
-        FOR_EACH_BETWEEN (k, 0, is_near ? 0 : FS_BLOCK_NODES) {
+        const bool is_mixed =
+            (block.content & FS_NEAR_FRONT) != 0 || block.content == FS_HOLDS_BOTH;
+        FOR_EACH_BETWEEN (k, 0, is_mixed ? 0 : FS_BLOCK_NODES) {
             to[k] = holds(FS_INSIDE, block.content) ? 1 : 0;
         }
-        FOR_EACH_IN_BOX (a, b, FS_BLOCK, is_near && block.depth > 0 ? FS_BLOCK : 0) {
+        FOR_EACH_IN_BOX (a, b, FS_BLOCK, is_mixed && block.depth > 0 ? FS_BLOCK : 0) {
             to[b * FS_BLOCK + a] = is_current(&rule, a, b) ? 1 : 0;
         }
-        FOR_EACH_IN_GROUP (k, is_near && block.depth == 0 ? FS_BLOCK_NODES : 0) {
+        FOR_EACH_IN_GROUP (k, is_mixed && block.depth == 0 ? FS_BLOCK_NODES : 0) {
             const real level = phi[rule.first_node + k];
             const int i = block.i + (k & (FS_BLOCK - 1));
             const int j = block.j + k / FS_BLOCK;

@@ -139,7 +139,8 @@ def ending(case, spacing):
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_an_example_settles(name):
     case = example(name)
-    case["time"]["end"] = {"wound": 1.5, "scratch": 12}.get(name, case["time"]["end"])
+    ends = {"wound": 1.5, "scratch": 12, "branching": 100, "substrate": 10, "turing": 4}
+    case["time"]["end"] = ends.get(name, case["time"]["end"])
     spacings = halvings(2 * float(Fraction(case["domain"].get("spacing", 5))), 3)
     found = np.array(each(lambda spacing: ending(case, spacing), spacings))
     changes = np.abs(np.diff(found[:, :2], axis=0) / found[-1, :2]).max(axis=1)

@@ -296,6 +296,8 @@ static void draw_fields(random_case *drawn, double end)
     if (chance(drawn, 0.4)) {
         draw_field(drawn, 'b', end);
     }
+    /* Such a case more often needs a finer run, in which a cusp must not take u below 0. */
+    ADD(drawn, "%s", strstr(drawn->keys, "gamma") != NULL ? "uf=0.4;" : "");
     const char *coupling = ONE_OF(drawn, couplings);
     ADD(drawn, "model.%s; measures.m=integral(a*(u > 0.3));", coupling);
     drawn->is_closed = drawn->is_closed && strstr(coupling, "reaction") == NULL;
