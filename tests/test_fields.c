@@ -65,13 +65,17 @@ static fs_solver_state run_table(int device, const table_row *const *rows, int c
     return state;
 }
 
-static const table_row whole = {FS_INSIDE, {{"0.3"}, "1.5", "1", "1", "1", NULL, NULL, {0}}};
-static const table_row part = {FS_INSIDE, {{"0.3"}, "1.5/15", "1", "1", "1", NULL, NULL, {0}}};
-static const table_row porous = {FS_INSIDE,
-                                 {{"0"}, "0.5", "1", "1", "1", "u*(1 - u^2)", "0.2 + 0.8*u", {0}}};
-static const table_row rival = {FS_OUTSIDE, {{"0.7"}, "0.2", "1", "1", "1", NULL, NULL, {0}}};
+static const table_row whole = {FS_INSIDE,
+                                {{"0.3"}, "1.5", "1", "1", "1", NULL, NULL, {0}, NULL, NULL}};
+static const table_row part = {FS_INSIDE,
+                               {{"0.3"}, "1.5/15", "1", "1", "1", NULL, NULL, {0}, NULL, NULL}};
+static const table_row porous = {
+    FS_INSIDE, {{"0"}, "0.5", "1", "1", "1", "u*(1 - u^2)", "0.2 + 0.8*u", {0}, NULL, NULL}};
+static const table_row rival = {FS_OUTSIDE,
+                                {{"0.7"}, "0.2", "1", "1", "1", NULL, NULL, {0}, NULL, NULL}};
 static const table_row varied = {
-    FS_OUTSIDE, {{"0.2 + y/20"}, "0.01*x", "1 + sin(x)/4", "1", "1", "u*(cos(x) - u)", NULL, {0}}};
+    FS_OUTSIDE,
+    {{"0.2 + y/20"}, "0.01*x", "1 + sin(x)/4", "1", "1", "u*(cos(x) - u)", NULL, {0}, NULL, NULL}};
 
 static void copies_that_share_kappa_move_the_front_as_one_does(void **state)
 {

@@ -208,7 +208,8 @@ static void cross_check(fs_precision precision, bool as_gpu)
         "kappa=0.4; motility=u; reaction=u*(1-u^2); outside.kappa=0.1; outside.motility=0.5 + v;"
         "diffusivity=8; width=7; height=0.4; shape=formula; level_set=x + 0.3*y - 3.92",
         /* 121 x 17 nodes: graded, with coupled fields of each kind, and measures */
-        "kappa=0.4*c; diffusivity=4 + s; attraction=c; drift_y=x > 11; reaction=u*((c > 0.9) - u); "
+        "kappa=0.4*c; uf=c/9; speed=y/9; diffusivity=4 + s; attraction=c; drift_y=x > 11; "
+        "reaction=u*((c > 0.9) - u); "
         "fields.s=inside; s.diffusivity=0; s.reaction=u - s; fields.c=everywhere; density=1; "
         "c.density=1 - (x > 11.2)/5; c.reaction=30*u*(1 - c); "
         "measures.m=integral(u > 0.5) + at(c, 1, 0.1); "

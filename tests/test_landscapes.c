@@ -287,7 +287,7 @@ static void bad_terms_are_refused_with_their_key_and_place(void **state)
         {"shape=wave; growth=x", "model.growth: depends on place or time"},
         {"growth=x; motility=growth*u", "model.motility"},
         {"motility=x", "model.motility"},
-        {"uf=t", "model.uf"},
+        {"gamma=t", "model.gamma"},
         {"growth=soil", "model.growth"},
         {"maps.t=a.png", "maps.t: that name already has a meaning"},
         {"constants.k=1; maps.K=a.png", "a constant has that name"},

@@ -41,7 +41,8 @@ fs_status fs_plan_fields(fs_plan *plan, fs_error *error)
         FS_TRY(model->count < first_declared ? FS_OK : declare(plan, model->count, error));
         const fs_field_keys keys = fs_keys_of_field(plan->settings, model->count);
         fs_field *field = &model->fields[model->count];
-        field->on_front = fs_plan_number(plan, keys.on_front);
+        field->on_front =
+            fs_plan_varies(plan, keys.on_front) ? 0 : fs_plan_number(plan, keys.on_front);
         field->kappa = fs_plan_number(plan, keys.kappa);
         field->diffusivity = fs_plan_number(plan, keys.diffusivity);
         field->growth = fs_plan_number(plan, keys.growth);
@@ -67,7 +68,7 @@ fs_key fs_plan_first_coupling(const fs_plan *plan)
             return fs_plan_says_yes(plan, keys.steady) ? keys.steady : keys.diffusivity;
         }
     }
-    return FS_KEYS;
+    return fs_plan_number(plan, FS_KEY_SPEED) != 0 ? FS_KEY_SPEED : FS_KEYS;
 }
 
 static bool has_flow(const fs_field *field)
@@ -104,13 +105,41 @@ static fs_status check_walls(const fs_plan *plan, const fs_field *field, fs_key 
     return FS_OK;
 }
 
+static fs_status check_front_law(const fs_plan *plan, const fs_field *field, fs_key on_front,
+                                 fs_error *error)
+{
+    const fs_model *model = &plan->problem.model;
+    const fs_graph *graph = &model->terms->graph;
+    for (int row = 0; row < model->count; ++row) {
+        const fs_field *other = &model->fields[row];
+        if (other->side != FS_EVERYWHERE &&
+            fs_graph_names(graph, field->terms->on_front, row, row + 1)) {
+            return fs_case_refuse(
+                plan->settings, on_front, error,
+                "may name only fields that live everywhere, but %s ends at the front", other->name);
+        }
+        if (!other->is_declared && model->gamma != 0 &&
+            fs_graph_names(graph, field->terms->speed, row, row + 1)) {
+            return fs_case_refuse(plan->settings, FS_KEY_SPEED, error,
+                                  "cannot name %s with surface tension, since the speed would then "
+                                  "follow the curvature, and need far shorter steps",
+                                  other->name);
+        }
+    }
+    return field->terms->on_front != 0 && field->is_immobile && has_flow(field)
+               ? fs_case_refuse(plan->settings, on_front, error,
+                                "must be a number for a field that drifts, but does not diffuse")
+               : FS_OK;
+}
+
 static fs_status check_field(const fs_plan *plan, int row, fs_error *error)
 {
     const fs_model *model = &plan->problem.model;
     const fs_field *field = &model->fields[row];
     const fs_field_keys keys = fs_keys_of_field(plan->settings, row);
     const bool has_kappa = field->terms->kappa != 0;
-    if (field->side == FS_EVERYWHERE && (has_kappa || field->on_front != 0)) {
+    if (field->side == FS_EVERYWHERE &&
+        (has_kappa || field->on_front != 0 || fs_has_front_law(field))) {
         return fs_case_refuse(
             plan->settings, has_kappa ? keys.kappa : keys.on_front, error,
             "%s lives everywhere, so it does not end at the front; declare it inside or outside",
@@ -130,6 +159,7 @@ static fs_status check_field(const fs_plan *plan, int row, fs_error *error)
         return fs_case_refuse(plan->settings, keys.density, error,
                               "is required, since the capacity names a field");
     }
+    FS_TRY(check_front_law(plan, field, keys.on_front, error));
     return field->is_declared ? check_walls(plan, field, keys.left, error) : FS_OK;
 }
 

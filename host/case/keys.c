@@ -52,6 +52,7 @@ static const fs_key_entry entries[FS_KEYS] = {
     [FS_KEY_DRIFT_X] = FLOW("model.drift_x", "a velocity that carries u"),
     [FS_KEY_DRIFT_Y] = FLOW("model.drift_y", "likewise"),
     [FS_KEY_STEADY] = STEADY("model.steady", "0 stands in place of u_t"),
+    [FS_KEY_SPEED] = FLOW("model.speed", "adds to the front's speed"),
     [FS_KEY_OUTSIDE_KAPPA] = {"outside.kappa", "", NULL, FS_NUMBER, 0,
                               "turns on a second species, v, beyond the front", 0, 0, false},
     [FS_KEY_OUTSIDE_DIFFUSIVITY] = {"outside.diffusivity", "", "1", FS_AT_LEAST_0, 0, "of v", 0, 0,
@@ -350,10 +351,10 @@ static bool may_vary(fs_key key)
 {
     const fs_own_key own = fs_own_key_of(key);
     if (own < FS_OWN_KEYS) {
-        return own != FS_OWN_DENSITY && own != FS_OWN_ON_FRONT;
+        return own != FS_OWN_DENSITY;
     }
     const bool is_of_field = key <= FS_KEY_OUTSIDE_DRIFT_Y;
-    const bool is_fixed = key == FS_KEY_UF || key == FS_KEY_GAMMA || key == FS_KEY_SMOOTHING ||
+    const bool is_fixed = key == FS_KEY_GAMMA || key == FS_KEY_SMOOTHING ||
                           key == FS_KEY_MOTILITY || key == FS_KEY_OUTSIDE_MOTILITY;
     return (is_of_field && !is_fixed) || (key >= FS_KEY_LEFT && key <= FS_KEY_TOP);
 }

@@ -17,6 +17,8 @@ static fs_field_texts texts_of(const fs_plan *plan, int row)
                             .reaction = fs_plan_text(plan, keys.reaction),
                             .motility =
                                 motility != NULL && strcmp(motility, "1") == 0 ? NULL : motility};
+    texts.on_front = fs_plan_varies(plan, keys.on_front) ? fs_plan_text(plan, keys.on_front) : NULL;
+    texts.speed = row == 0 ? fs_plan_text(plan, FS_KEY_SPEED) : NULL;
     for (int k = 0; k < FS_FLOW_TERMS; ++k) {
         texts.flows[k] = fs_plan_text(plan, (fs_key)((int)keys.attraction + k));
     }

@@ -83,7 +83,9 @@ static const check_case cases[FS_CHECK_CASES - 1] = {
        "1",
        "1",
        .reaction = "u*((c > 0.9*u) - u)",
-       .flows = {"c", "0.3"}},
+       .flows = {"c", "0.3"},
+       .on_front = "c/9",
+       .speed = "0.1*s"},
       {DECLARED_TERMS, .diffusivity = "0", .reaction = "u - s"},
       {{"1"}, DECLARED_TERMS, .diffusivity = "2", .reaction = "occupied - c"}},
      "integral(u > 0.6) + at(c, 7.9, 0.3)"}};

@@ -52,6 +52,8 @@ static double typical_size(const fs_plan *plan, fs_key key)
     case FS_KEY_KAPPA:
     case FS_KEY_OUTSIDE_KAPPA:
         return field->diffusivity / field->capacity;
+    case FS_KEY_SPEED:
+        return field->diffusivity / length;
     case FS_KEY_GAMMA:
         return field->capacity * length;
     case FS_KEY_GROWTH:

@@ -226,8 +226,9 @@ fs_node fs_on_front(fs_ground ground, fs_node term)
     for (int row = 0; row < model->count; ++row) {
         const fs_field *field = &model->fields[row];
         if (fs_is_held_on_front(field) && (field->is_declared || model->gamma == 0)) {
+            const fs_node typed = field->terms->given[FS_TERM_ON_FRONT];
             term = fs_graph_replace(graph, term, fs_variable_of(graph, row),
-                                    fs_graph_number(graph, field->on_front));
+                                    typed != 0 ? typed : fs_graph_number(graph, field->on_front));
         }
     }
     return with_safe_fields(model, term);

@@ -150,6 +150,10 @@ void fs_couple_terms(const fs_model *model, int row, fs_device_terms *nodes)
         nodes->kappa = fs_graph_scaled(graph, terms->motility_size / field->kappa,
                                        fs_on_front(ground, terms->given[FS_TERM_KAPPA]));
     }
+    nodes->on_front = fs_on_front(ground, terms->given[FS_TERM_ON_FRONT]);
+    nodes->speed =
+        fs_graph_replace(graph, fs_on_front(ground, terms->given[FS_TERM_SPEED]), FS_NODE_U,
+                         fs_graph_binary(graph, FS_OP_ADD, FS_NODE_U, nodes->on_front));
     for (int k = 0; k < FS_FLOW_TERMS; ++k) {
         nodes->flows[k] = fs_over_cell(ground, terms->given[FS_TERM_ATTRACTION + k]);
         terms->coupled.has_flow[k] = nodes->flows[k] != 0;

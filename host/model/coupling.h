@@ -9,7 +9,7 @@ typedef struct {
     fs_node diffusivity, kappa, rate, slope;
     fs_node front_rate, sampled_rate, sampled_diffusivity;
     /* Only of a coupled model: */
-    fs_node stiff_rate, stiff_slope, field_factor, flows[FS_FLOW_TERMS];
+    fs_node stiff_rate, stiff_slope, field_factor, flows[FS_FLOW_TERMS], on_front, speed;
 } fs_device_terms;
 
 /* Fills in what names fields, and the field's fs_coupled_terms but for their programs. */

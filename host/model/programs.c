@@ -62,6 +62,7 @@ static fs_status compile_coupled(fs_terms *all, fs_field_terms *terms, const fs_
     fs_coupled_terms *coupled = &terms->coupled;
     FS_TRY(fs_compile(graph, nodes->stiff_rate, nodes->stiff_slope, &terms->layers, code,
                       &coupled->rates_and_decays, error));
+    FS_TRY(fs_compile(graph, nodes->on_front, nodes->speed, NULL, code, &terms->front_law, error));
     FS_TRY(fs_compile(graph, nodes->slope, nodes->slope, NULL, code, &coupled->slopes, error));
     FS_TRY(fs_compile(graph, nodes->field_factor, nodes->field_factor, NULL, code,
                       &coupled->field_factor, error));
@@ -78,7 +79,7 @@ static fs_status compile_field(const fs_model *model, fs_field_terms *terms, fs_
     const fs_graph *graph = &model->terms->graph;
     fs_code *code = &model->terms->code;
     fs_layers *layers = &terms->layers;
-    FS_TRY(fs_compile(graph, nodes.kappa, nodes.front_rate, NULL, code, &terms->on_front, error));
+    FS_TRY(fs_compile(graph, nodes.kappa, nodes.front_rate, NULL, code, &terms->for_traces, error));
     FS_TRY(fs_compile(graph, nodes.diffusivity, nodes.diffusivity, NULL, code, &terms->on_faces,
                       error));
     FS_TRY(fs_compile(graph, nodes.sampled_rate, nodes.sampled_rate, NULL, code,

@@ -106,11 +106,11 @@ static void size_fields(fs_problem *problem)
     for (int row = 0; row < model->count; ++row) {
         fs_field *field = &model->fields[row];
         double size = field->is_declared ? fmax(field->capacity, fabs(field->on_front)) : 0;
-        for (fs_side side = 0; field->is_declared && side < FS_SIDES; ++side) {
-            size =
-                fmax(size, fs_highest(problem,
-                                      fs_expand(graph, "abs(a)", field->terms->walls[side], 0, 0),
-                                      side, 0));
+        for (fs_side side = 0; field->is_declared && side <= FS_SIDES; ++side) {
+            const fs_node held = side < FS_SIDES
+                                     ? field->terms->walls[side]
+                                     : fs_typical(model, field->terms->on_front, field->side);
+            size = fmax(size, fs_highest(problem, fs_expand(graph, "abs(a)", held, 0, 0), side, 0));
         }
         is_sized[row] = size > 0 || !field->is_declared;
         field->capacity = size > 0 ? size : 1;

@@ -8,9 +8,13 @@
 fs_key_text fs_key_of_field(const fs_field *field, int term)
 {
     static const char *const names[FS_KEYED_TERMS] = {
-        "left",     "right",    "bottom",   "top",        "kappa",   "diffusivity", "growth",
-        "capacity", "reaction", "motility", "attraction", "drift_x", "drift_y"};
-    fs_key_text key;
+        "left",        "right",  "bottom",     "top",      "kappa",
+        "diffusivity", "growth", "capacity",   "reaction", "motility",
+        "on_front",    "speed",  "attraction", "drift_x",  "drift_y"};
+    fs_key_text key = {"model.uf"};
+    if (term == FS_TERM_ON_FRONT && !field->is_declared) {
+        return key;
+    }
     fs_format(key.text, sizeof key.text, "%s.%s",
               term < FS_SIDES && !field->is_declared ? "domain" : field->section, names[term]);
     return key;
@@ -24,8 +28,9 @@ static fs_status read_field(const fs_model *model, fs_field *field, const fs_fie
     const char *const all[FS_KEYED_TERMS] = {
         texts->walls[0], texts->walls[1], texts->walls[2],
         texts->walls[3], texts->kappa,    texts->diffusivity,
-        texts->growth,   texts->capacity, [FS_TERM_ATTRACTION] = texts->flows[0],
-        texts->flows[1], texts->flows[2]};
+        texts->growth,   texts->capacity, [FS_TERM_ON_FRONT] = texts->on_front,
+        texts->speed,    texts->flows[0], texts->flows[1],
+        texts->flows[2]};
     for (int k = 0; k < FS_KEYED_TERMS; ++k) {
         if (all[k] != NULL && fs_parse(graph, all[k], &scope, &terms->keyed[k], error) != FS_OK) {
             fs_error_prefix(error, "%s: ", fs_key_of_field(field, k).text);
@@ -70,7 +75,7 @@ static bool needs_coupling(const fs_graph *graph, const fs_field *field)
     for (int k = 0; k < FS_KEYED_TERMS; ++k) {
         const fs_node term = field->terms->given[k];
         is_needed = is_needed || fs_depends(graph, term, FS_OF_FIELDS) ||
-                    (k >= FS_TERM_ATTRACTION && term != 0);
+                    (k >= FS_TERM_ON_FRONT && term != 0);
     }
     return is_needed;
 }

@@ -23,6 +23,8 @@ enum {
     FS_TERM_CAPACITY,
     FS_TERM_REACTION,
     FS_TERM_MOTILITY,
+    FS_TERM_ON_FRONT, /* 0 where that is a number, which the field holds */
+    FS_TERM_SPEED,    /* only the first field has one */
     FS_TERM_ATTRACTION,
     FS_TERM_DRIFT_X,
     FS_TERM_DRIFT_Y,
@@ -75,7 +77,7 @@ struct fs_field_terms {
     union {
         struct {
             fs_node walls[FS_SIDES]; /* 0 where not held */
-            fs_node kappa, diffusivity, growth, capacity, reaction, motility;
+            fs_node kappa, diffusivity, growth, capacity, reaction, motility, on_front, speed;
             fs_node flows[FS_FLOW_TERMS];
         };
         fs_node keyed[FS_KEYED_TERMS];
@@ -100,7 +102,7 @@ struct fs_field_terms {
     fs_program of_layer[FS_MOST_LAYERS];
     fs_program rates, rates_and_slopes;      /* they read the layers */
     fs_program sampled_rates, sampled_faces; /* by which levels are chosen */
-    fs_program on_faces, on_front;
+    fs_program on_faces, for_traces, front_law;
     fs_coupled_terms coupled;
 };
 
@@ -147,11 +149,13 @@ struct fs_terms {
     atomic_int users;
 };
 
-/* A field's formulas. NULL stands for no held wall, the logistic reaction, a motility of 1, or no
- * flow. A declared field has no growth or capacity, and its reaction may name the first field's. */
+/* A field's formulas. NULL stands for no held wall, the logistic reaction, a motility of 1, no
+ * flow, a number on the front, or no speed. A declared field has no growth or capacity, and its
+ * reaction may name the first field's. */
 typedef struct {
     const char *walls[FS_SIDES], *kappa, *diffusivity, *growth, *capacity, *reaction, *motility;
     const char *flows[FS_FLOW_TERMS];
+    const char *on_front, *speed;
 } fs_field_texts;
 
 /* The steps that make a model's terms, in turn. Release them whatever the status. The scope gives
@@ -191,6 +195,18 @@ static inline fs_node fs_variable_of(fs_graph *graph, int index)
 {
     const bool is_floor = index >= FS_VARIABLE_FLOOR && index < FS_VARIABLE_CELLS;
     return fs_graph_variable(graph, index, is_floor ? FS_OF_HOST : FS_OF_FIELDS);
+}
+
+/* Whether its value on the front, or the front's own speed, is a term. */
+static inline bool fs_has_front_law(const fs_field *field)
+{
+    return field->terms->given[FS_TERM_ON_FRONT] != 0 || field->terms->given[FS_TERM_SPEED] != 0;
+}
+
+/* Whether the front's speed is one field's push, and nothing else. */
+static inline bool fs_moves_front_alone(const fs_model *model)
+{
+    return fs_leader_count(model) <= 1 && model->fields->terms->given[FS_TERM_SPEED] == 0;
 }
 
 /* Whether its diffusivity may be 0 at some place or time. One that moves the front must reach it.

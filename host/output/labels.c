@@ -10,15 +10,11 @@ void fs_model_title(const fs_plan *plan, char *title, size_t size)
         fs_key key;
         const char *name;
         double usual;
-    } shown[] = {{FS_KEY_KAPPA, "\u03BA", NAN},
-                 {FS_KEY_UF, "uf", NAN},
-                 {FS_KEY_GAMMA, "\u03B3", NAN},
-                 {FS_KEY_DIFFUSIVITY, "D", 1},
-                 {FS_KEY_GROWTH, "g", 1},
-                 {FS_KEY_CAPACITY, "capacity", 1},
-                 {FS_KEY_MOTILITY, "motility", NAN},
-                 {FS_KEY_REACTION, "reaction", NAN},
-                 {FS_KEY_OUTSIDE_KAPPA, "outside \u03BA", NAN}};
+    } shown[] = {{FS_KEY_KAPPA, "\u03BA", NAN},      {FS_KEY_UF, "uf", NAN},
+                 {FS_KEY_GAMMA, "\u03B3", NAN},      {FS_KEY_SPEED, "speed", 0},
+                 {FS_KEY_DIFFUSIVITY, "D", 1},       {FS_KEY_GROWTH, "g", 1},
+                 {FS_KEY_CAPACITY, "capacity", 1},   {FS_KEY_MOTILITY, "motility", NAN},
+                 {FS_KEY_REACTION, "reaction", NAN}, {FS_KEY_OUTSIDE_KAPPA, "outside \u03BA", NAN}};
     *title = '\0';
     for (size_t k = 0; k < FS_LENGTH(shown); ++k) {
         const char *text = fs_plan_text(plan, shown[k].key);

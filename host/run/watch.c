@@ -16,10 +16,11 @@ static moment moment_of(const fs_solver_state *state)
     return when;
 }
 
+/* A steady u is a pressure, which may have either sign. */
 static void warn_of_negative(fs_watch *watch, fs_plan *plan, const fs_solver_state *state)
 {
     if (state->fields->front_least < -1e-9 * plan->problem.model.fields->capacity &&
-        !watch->warned_negative) {
+        !plan->problem.model.fields->is_steady && !watch->warned_negative) {
         watch->warned_negative = true;
         fs_warn(&plan->warnings,
                 "at t = %.4g the density on the front, uf - gamma K, is below 0 (%.3g); it is not "
@@ -32,7 +33,8 @@ static void warn_of_negative(fs_watch *watch, fs_plan *plan, const fs_solver_sta
         const double peak = plan->problem.model.is_coupled
                                 ? fmax(state->fields[row].most, state->fields[row].first_size)
                                 : watch->peaks.densities[row];
-        if (!field->is_declared && state->fields[row].least < -undershoot * peak) {
+        if (!field->is_declared && !field->is_steady &&
+            state->fields[row].least < -undershoot * peak) {
             watch->warned_negative = true;
             fs_warn(
                 &plan->warnings,

@@ -23,7 +23,7 @@ INLINE real along_arc(GLOBAL const fs_arc *arc, real before, real start, real en
 INLINE real density_along(const fs_equation *field, GLOBAL const fs_link *links,
                           GLOBAL const fs_arc *arcs, GLOBAL const fs_trace *traces, int n, real t)
 {
-    return field->tension == 0
+    return field->tension == 0 && !GENERAL(field->has_front_law)
                ? field->on_front
                : along_arc(arcs + n, traces[trace_of(field, links[n].before)].density,
                            traces[trace_of(field, n)].density,

@@ -137,10 +137,10 @@ LIST_KERNEL await_front(const fs_equation field, const fs_step step, GLOBAL cons
         const real cells_a_step = sign_of(field.side) * motion[entry].speed * step.per_cell;
         const real steps =
             lesser(fabs(feet[entry].distance) / greater(cells_a_step, TINY_LENGTH), most_steps);
-        const real rise = step.length * between(traces[trace_of(&field, n)].reaction,
-                                                traces[trace_of(&field, links[n].next)].reaction,
-                                                feet[entry].along);
-        u[k] = field.on_front - steps * rise;
+        GLOBAL const fs_trace *from = traces + trace_of(&field, n);
+        GLOBAL const fs_trace *to = traces + trace_of(&field, links[n].next);
+        const real rise = step.length * between(from->reaction, to->reaction, feet[entry].along);
+        u[k] = between(from->density, to->density, feet[entry].along) - steps * rise;
         change[k] = (float)rise;
         second_change[k] = 0;
     }

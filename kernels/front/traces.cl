@@ -23,10 +23,23 @@ INLINE void recall_slope(const fs_equation *field, const grid_view *grid,
                 field->is_alone ? -trace->stefan * slope : trace->sign * point->old_speed, slope);
 }
 
-/* The program gives the share of kappa, and the reaction. */
+INLINE void place_on_edge(const grid_view *grid, fs_scales scales, fs_link link, real offset, int m,
+                          registers *values, edge_places *edges)
+{
+    const real x = link.axis == 0 ? offset : 0;
+    values->of[FS_OP_X][m] = ((real)link.i + x + scales.shift) * scales.spacing;
+    values->of[FS_OP_Y][m] = ((real)link.j + (offset - x)) * scales.spacing;
+    edges->from[m] = node_at(grid, link.i, link.j);
+    edges->to[m] =
+        node_at(grid, wrap(grid->x, link.i + 1 - link.axis), wrap(grid->y, link.j + link.axis));
+    edges->share[m] = offset;
+}
+
+/* A `law` gives the value on the front, and a speed. Then the `program` gives the share of kappa,
+ * and the reaction. */
 LIST_KERNEL find_traces(const fs_mesh mesh, GLOBAL const int *directory, const fs_equation field,
-                        const fs_scales scales, const fs_program program, const int is_stepped,
-                        GLOBAL const int *counts, GLOBAL const int *old_slots,
+                        const fs_scales scales, const fs_program law, const fs_program program,
+                        const int is_stepped, GLOBAL const int *counts, GLOBAL const int *old_slots,
                         GLOBAL const fs_link *links, GLOBAL const fs_point *points,
                         GLOBAL const fs_instruction *code, GLOBAL const real *numbers,
                         GLOBAL const float *faces, GLOBAL const fs_piece *table,
@@ -52,33 +65,40 @@ LIST_KERNEL find_traces(const fs_mesh mesh, GLOBAL const int *directory, const f
             trace->potential = potential_of(&field, table, trace->density);
             trace->sign = sign_of(field.side);
             trace->stefan = field.stefan;
+            trace->own_speed = 0;
             trace->diffusion_time = field.diffusion_time * resistance;
             trace->peclet_per_speed = field.peclet_per_speed * resistance;
-            if (has_terms) {
-                values.of[FS_OP_X][n - batch.first] =
-                    ((real)links[n].i + x + scales.shift) * scales.spacing;
-                values.of[FS_OP_Y][n - batch.first] = ((real)links[n].j + y) * scales.spacing;
-                values.of[FS_OP_U][n - batch.first] = scales.density * trace->density;
-                edges.from[n - batch.first] = node_at(&grid, links[n].i, links[n].j);
-                edges.to[n - batch.first] =
-                    node_at(&grid, wrap(grid.x, links[n].i + 1 - links[n].axis),
-                            wrap(grid.y, links[n].j + links[n].axis));
-                edges.share[n - batch.first] = points[n].offset;
+        }
+        IN_TURN
+        for (int is_law = field.has_front_law; has_terms && is_law >= 0; --is_law) {
+            const fs_program now = is_law ? law : program;
+            for (int n = batch.first; n < batch.end; ++n) {
+                place_on_edge(&grid, scales, links[n], points[n].offset, n - batch.first, &values,
+                              &edges);
+                values.of[FS_OP_U][n - batch.first] =
+                    scales.density * traces[trace_of(&field, n)].density;
             }
-        }
-        if (has_terms) {
             const stored_values stored = {numbers, planes, scales.plane_nodes, &edges};
-            evaluate(all, program, stored, batch, &values);
-        }
-        for (int n = batch.first; has_terms && n < batch.end; ++n) {
-            GLOBAL fs_trace *trace = traces + trace_of(&field, n);
-            /* The reaction only mends the balance's sum, within the cells that the front cuts. */
-            const real reaction = scales.per_rate * values.of[program.results[1]][n - batch.first];
-            trace->stefan *= values.of[program.results[0]][n - batch.first];
-            trace->reaction = is_finite(reaction) ? reaction : 0;
-            if (field.has_motility) {
-                recall_slope(&field, &grid, old_slots, band_slopes, links[n], points + n,
-                             is_stepped, trace);
+            evaluate(all, now, stored, batch, &values);
+            for (int n = batch.first; n < batch.end; ++n) {
+                GLOBAL fs_trace *trace = traces + trace_of(&field, n);
+                const real first = values.of[now.results[0]][n - batch.first];
+                const real second = values.of[now.results[1]][n - batch.first];
+                if (is_law) {
+                    trace->density += first / scales.density;
+                    trace->potential = potential_of(&field, table, trace->density);
+                    trace->own_speed = field.per_speed * second;
+                    continue;
+                }
+                /* The reaction only mends the balance's sum, within the cells that the front cuts.
+                 */
+                const real reaction = scales.per_rate * second;
+                trace->stefan *= first;
+                trace->reaction = is_finite(reaction) ? reaction : 0;
+                if (field.has_motility) {
+                    recall_slope(&field, &grid, old_slots, band_slopes, links[n], points + n,
+                                 is_stepped, trace);
+                }
             }
         }
     }

@@ -95,6 +95,14 @@ INLINE void record_trace(const fs_equation *field, real *record, GLOBAL const fs
     raise_to(record + FS_RECORD_FRONT_U_MAX, from->density);
 }
 
+/* The mass of the ground that the front wins, as far as a term gives its value there. */
+INLINE real swept_by(const fs_equation *field, GLOBAL const fs_trace *trace,
+                     GLOBAL const fs_point *point, real speed)
+{
+    const real typed = trace->density - (field->on_front - field->tension * point->mean_curvature);
+    return trace->sign * typed * speed * field->peclet_per_speed / field->diffusion_time;
+}
+
 INLINE void record_point(real *record, GLOBAL const fs_link *links, GLOBAL const fs_point *points,
                          GLOBAL const real *front_speed, int n, int end, real turn)
 {
@@ -222,6 +230,13 @@ TEAM_KERNEL record_front(const fs_equation field, const real usual_speed, const 
                 record_trace(&field, record, traces + trace_of(&field, n),
                              traces + trace_of(&field, end), points + n, turn,
                              is_loaded || GENERAL(field.is_immobile));
+                if (GENERAL(field.has_front_law)) {
+                    record[FS_RECORD_FLUX] += points[n].length / 2 *
+                                              (swept_by(&field, traces + trace_of(&field, n),
+                                                        points + n, front_speed[n]) +
+                                               swept_by(&field, traces + trace_of(&field, end),
+                                                        points + end, front_speed[end]));
+                }
                 if (field.row == 0) {
                     record_point(record, links, points, front_speed, n, end, turn);
                     record_ripples(record, points + n, front_speed[n], front_speed[end],

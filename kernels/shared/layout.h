@@ -126,6 +126,7 @@ typedef struct {
     FS_REAL reaction;                                 /* where rates are stored */
     FS_REAL slope, second, third; /* of the potential, as a cubic in the distance outward */
     FS_REAL old_slope, pull;      /* only with a typed motility (front_profile.h) */
+    FS_REAL own_speed;            /* that the first field's law adds */
     FS_REAL jump;                 /* of the first density (first_jump.cl) */
 } fs_trace;
 

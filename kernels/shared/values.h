@@ -34,6 +34,7 @@ typedef struct {
     FS_REAL growth, crowding;  /* of a logistic reaction; 0 where rates are stored */
     FS_REAL diffusion_time;    /* h^2 / diffusivity */
     FS_REAL peclet_per_speed;  /* h / diffusivity */
+    FS_REAL per_speed;         /* 1 over the unit of speed */
     FS_REAL jump_rise;         /* of W, from the front to where the motility jumps; or 0 */
     FS_REAL sigma;             /* of the step's operator (operator/fisher_kpp.cl) */
     FS_REAL least_sigma;       /* sigma over the largest motility and face */
@@ -43,6 +44,7 @@ typedef struct {
     int is_alone;    /* no other field moves the front */
     int is_coupled, is_immobile;
     int has_rates, has_faces, has_motility, has_front_terms;
+    int has_front_law;   /* terms give its value on the front, and a speed */
     int has_resistances; /* its faces may jump from place to place */
     int is_stiff;        /* in this step, its reaction's falling slope is in the diagonal */
     int has_diagonal;    /* for that, or for a typed motility */

@@ -351,6 +351,11 @@ random_case draw_case(uint64_t seed, int seam_cells)
     if (chance(&drawn, 0.4)) {
         draw_fields(&drawn, end);
     }
+    if (drawn.has_front && chance(&drawn, 0.2)) {
+        ADD(&drawn, "uf=%g*%s;", strstr(drawn.keys, "gamma") != NULL ? 0.45 : 0.15,
+            factor(&drawn, 0.8, end).text);
+        ADD(&drawn, "speed=0.4*(%s - 0.8);", factor(&drawn, 0.8, end).text);
+    }
     return drawn;
 }
 

@@ -48,11 +48,46 @@ static fs_status blame_field(fs_solver *solver, const fs_device_field *field, fs
     return status;
 }
 
+static fs_status tell_front_fault(const fs_solver *solver, int point, fs_key_text key,
+                                  fs_error *error)
+{
+    fs_link link;
+    FS_TRY(fs_device_read(solver->device, solver->front.links.memory, (size_t)point * sizeof link,
+                          sizeof link, &link, error));
+    const double h = solver->problem.grid.spacing;
+    return FS_REFUSE(error, "%s: is not finite on the front, near x = %g, y = %g, t = %g", key.text,
+                     h * (double)(link.i + solver->state.shifted_cells), h * link.j,
+                     solver->state.steps == 0 ? 0 : solver->terms_time);
+}
+
+static fs_status blame_front(const fs_solver *solver, fs_error *error)
+{
+    const fs_model *model = &solver->problem.model;
+    const int count = model->is_coupled ? solver->state.front_points * model->count : 0;
+    fs_trace *traces = calloc((size_t)count + 1, sizeof *traces);
+    const bool is_read = traces != NULL && count > 0 &&
+                         fs_device_read_reals(solver->device, solver->front.traces, 0,
+                                              (size_t)count * FS_REALS_IN(fs_trace),
+                                              (double *)traces, NULL) == FS_OK;
+    fs_status status = FS_OK;
+    for (int k = 0; is_read && status == FS_OK && k < count; ++k) {
+        const fs_field *field = &model->fields[k % model->count];
+        const int term = isfinite(traces[k].density) ? FS_TERM_SPEED : FS_TERM_ON_FRONT;
+        if (field->terms->given[term] != 0 && !isfinite(traces[k].density + traces[k].own_speed)) {
+            status =
+                tell_front_fault(solver, k / model->count, fs_key_of_field(field, term), error);
+        }
+    }
+    free(traces);
+    return status;
+}
+
 bool fs_blame_terms(fs_solver *solver, fs_error *error)
 {
     const fs_search nodes =
         fs_search_of(&solver->problem.grid, solver->state.shifted_cells, solver->terms_time);
     fs_status status = fs_check_terms(solver->problem.model.terms, nodes, 0, error);
+    status = status == FS_OK ? blame_front(solver, error) : status;
     /* In the order of the solve, since one failure spoils the fields that follow. */
     for (int rank = 0; rank <= solver->problem.model.count; ++rank) {
         FOR_EACH_DEVICE_FIELD (field) {

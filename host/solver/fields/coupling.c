@@ -33,7 +33,8 @@ static bool may_sink(const fs_solver *solver, const fs_field *field)
     ever.high.x = solver->problem.follows ? huge : ever.high.x;
     fs_range ranges[graph->count];
     fs_graph_enclose_with(graph, graph->count - 1, ever.low, ever.high, variables, ranges);
-    bool sinks = !(ranges[field->terms->coupled.source].low >= 0);
+    bool sinks = !(ranges[field->terms->coupled.source].low >= 0) ||
+                 !(ranges[field->terms->given[FS_TERM_ON_FRONT]].low >= 0);
     for (fs_side side = 0; field->is_declared && side < FS_SIDES; ++side) {
         sinks = sinks || !(ranges[field->terms->walls[side]].low >= 0);
     }

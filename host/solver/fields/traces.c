@@ -17,7 +17,8 @@ fs_status fs_fields_on_front(fs_solver *solver, fs_phase phase, fs_error *error)
             continue;
         }
         FS_TRY(LAUNCH(find_traces, fs_items(solver->state.front_points), FINEST, FORMULAS, POINTS,
-                      TRACES(field), .program = fs_terms_of(solver, field)->on_front,
+                      TRACES(field), .program = fs_terms_of(solver, field)->for_traces,
+                      .law = fs_terms_of(solver, field)->front_law,
                       .is_stepped = phase == FS_STEPPED, .counts = solver->band.counts,
                       .old_slots = solver->band.old_slots, .faces = field->faces,
                       .table = field->table, .band_slopes = field->band_slopes,

@@ -17,12 +17,14 @@ static bool varies(const fs_model *model)
     return (model->terms->depends & (FS_OF_PLACE | FS_OF_T | FS_OF_FIELDS)) != 0;
 }
 
-/* The area is paid for only if all the fields that move the front have a mass to pay with. */
+/* The area is paid for only if all the fields that move the front have a mass to pay with, and its
+ * law is the plain one. */
 static bool is_in_fronts(const fs_model *model, const fs_field *field)
 {
     bool has_account = true;
     FS_FOR_EACH_FIELD (other, model) {
-        has_account = has_account && !(other->is_steady && other->kappa != 0);
+        has_account =
+            has_account && !(other->is_steady && other->kappa != 0) && !fs_has_front_law(other);
     }
     return has_account && fs_leads(field) && !field->is_steady;
 }

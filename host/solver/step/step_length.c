@@ -52,7 +52,7 @@ static double front_step(const fs_problem *problem, const fs_solver_state *state
     const double most_cells = 0.47; /* that the front moves */
     const double of_ringing = 0.33; /* 0.43 rings */
     const double h = problem->grid.spacing;
-    const double push = fs_leader_count(&problem->model) > 1 ? state->ripple_speed : 0;
+    const double push = fs_moves_front_alone(&problem->model) ? 0 : state->ripple_speed;
     return fmin(most_cells * h / fs_fastest_speed(state),
                 of_ringing * sqrt(h * fs_least_diffusivity(&problem->model) / push) / push);
 }
