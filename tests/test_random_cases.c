@@ -167,7 +167,8 @@ static void check_resuming(const trial *test, fs_simulation *whole)
     cJSON *summary = cJSON_Parse(text == NULL ? "{}" : text);
     double miss = 0;
     static const char *const names[] = {"t", "steps", "mass", "area", "a_mass", "m"};
-    for (size_t k = 0; k < FS_LENGTH(names) - (whole->plan.problem.model.is_coupled ? 0 : 2); ++k) {
+    for (size_t k = 0; k < FS_LENGTH(names) - (whole->plan.settings->field_count > 0 ? 0 : 2);
+         ++k) {
         miss += fabs(fs_json_number(summary, names[k]) - value_of(whole, names[k])) /
                 fmax(fabs(value_of(whole, names[k])), 1e-300);
     }
