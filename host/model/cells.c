@@ -157,6 +157,13 @@ static fs_node share_of(const fs_ground *ground, fs_node threshold, fs_node whol
                            fs_expand(graph, "clip(1+(a-b/2)/max(b,c),0,1)", centred, width, least));
 }
 
+fs_node fs_with_floor(fs_graph *graph, fs_node term, int row)
+{
+    const fs_node value = fs_variable_of(graph, row);
+    const fs_node least = fs_variable_of(graph, FS_VARIABLE_FLOOR + row);
+    return fs_graph_replace(graph, term, value, fs_graph_binary(graph, FS_OP_MAX, value, least));
+}
+
 /* In a cell that the front cuts, a field's continuation may lie below 0, where the field does not.
  */
 static fs_node with_floored_ends(const fs_ground *ground, fs_node term)
@@ -164,13 +171,7 @@ static fs_node with_floored_ends(const fs_ground *ground, fs_node term)
     const fs_model *model = ground->model;
     fs_graph *graph = &model->terms->graph;
     for (int row = 0; ground->floors_ends && !model->lacks_front && row < model->count; ++row) {
-        const fs_node value = fs_variable_of(graph, row);
-        if (fs_is_held_on_front(&model->fields[row]) && fs_graph_holds(graph, term, value)) {
-            term =
-                fs_graph_replace(graph, term, value,
-                                 fs_graph_binary(graph, FS_OP_MAX, value,
-                                                 fs_variable_of(graph, FS_VARIABLE_FLOOR + row)));
-        }
+        term = fs_is_held_on_front(&model->fields[row]) ? fs_with_floor(graph, term, row) : term;
     }
     return term;
 }

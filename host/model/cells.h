@@ -19,6 +19,8 @@ fs_node fs_over_cell(fs_ground ground, fs_node term);
 fs_node fs_on_side(const fs_model *model, fs_node term, int side);
 /* On the front itself, each field has its value from its own side. */
 fs_node fs_on_front(fs_ground ground, fs_node term);
+/* With that field taken as at least its floor (FS_VARIABLE_FLOOR). */
+fs_node fs_with_floor(fs_graph *graph, fs_node term, int row);
 /* What a term is to take for u. That is u itself, unless the term could fail below 0, which a
  * step's error may reach. Then a field that is never negative counts as at least `least`. */
 fs_node fs_safe_density(fs_ground ground, fs_node term, double least);

@@ -122,10 +122,7 @@ static void couple_diffusivity(fs_ground ground, fs_device_terms *nodes)
                     : coupled->names_values ? FS_MEAN_HERONIAN
                                             : FS_MEAN_HARMONIC;
     for (int row = 0; row < model->count; ++row) {
-        const fs_node value = fs_variable_of(graph, row);
-        rest = fs_graph_replace(graph, rest, value,
-                                fs_graph_binary(graph, FS_OP_MAX, value,
-                                                fs_variable_of(graph, FS_VARIABLE_FLOOR + row)));
+        rest = fs_with_floor(graph, rest, row);
     }
     const fs_node lowest = fs_graph_number(
         graph, field->is_steady ? FS_LEAST_DIFFUSIVITY : -1e-3); /* a step's own error */

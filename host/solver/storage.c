@@ -349,8 +349,7 @@ fs_status fs_solver_create(const fs_problem *problem, fs_device *device, fs_solv
     solver->kernels = fs_kernels_for(problem);
     solver->units = units_of(problem);
     FOR_EACH_DEVICE_FIELD (field) {
-        field->unit =
-            fs_field_unit(&problem->model, &problem->model.fields[field - solver->fields]);
+        field->unit = fs_field_unit(&problem->model, fs_model_field(solver, field));
     }
     fs_lay_out_levels(solver);
     const fs_status status = allocate_all(solver, error);

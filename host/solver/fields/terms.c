@@ -143,7 +143,7 @@ fs_status fs_move_terms_to(fs_solver *solver, double t, fs_error *error)
                                      values, error));
     }
     FOR_EACH_DEVICE_FIELD (field) {
-        field->equation = equation_of(solver, (int)(field - solver->fields), values);
+        field->equation = equation_of(solver, fs_row_of(solver, field), values);
         FS_TRY(move_field_to(solver, field, t, error));
     }
     solver->has_terms = true;

@@ -139,9 +139,11 @@ static void plan_cycles(fs_solver *solver, double tolerance)
     FOR_EACH_DEVICE_FIELD (field) {
         int *cycles = &solver->state.fields[field->equation.row].planned_cycles;
         const double excess = field->residual / tolerance;
-        *cycles += excess > 1 && *cycles < MOST_PLANNED      ? 1
-                   : excess<2 * FS_CYCLE_GAIN && * cycles> 1 ? -1
-                                                             : 0;
+        if (excess > 1 && *cycles < MOST_PLANNED) {
+            ++*cycles;
+        } else if (*cycles > 1 && excess < 2 * FS_CYCLE_GAIN) {
+            --*cycles;
+        }
     }
 }
 

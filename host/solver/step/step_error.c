@@ -29,7 +29,7 @@ fs_status fs_tally_histories(fs_solver *solver, fs_error *error)
         if (now.is_steady) {
             continue;
         }
-        const double largest = fmax(-state->fields[k].least, state->fields[k].most);
+        const double largest = fs_size_of(&state->fields[k]);
         const double size = fs_table_potential(now.table, largest) / field->unit;
         /* A tail that falls faster than sqrt(g / D) does not pull its front. */
         const double fading_share = now.table != NULL && fs_table_motility(now.table, 0, 0) < 0.01
