@@ -110,6 +110,7 @@ static fs_status emit(compiler *work, fs_node node, int *home, fs_error *error)
 {
     fs_instruction line = instruction_of(work, node);
     work->program->takes_place |= line.operation <= FS_OP_Y || line.operation == FS_OP_MAP;
+    work->program->takes_density |= line.operation == FS_OP_U;
     --work->uses_left[node];
     *home = register_of(work, node);
     if (*home >= 0) {

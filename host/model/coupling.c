@@ -61,6 +61,10 @@ static void couple_reaction(fs_ground ground, fs_device_terms *nodes)
     FS_FOR_EACH_FIELD (other, model) {
         has_plane = has_plane || names(graph, other, ground.row);
     }
+    /* Its plane is cheaper to read than its state, but a steady field's lags behind that. */
+    if (has_plane && !field->is_steady) {
+        nodes->rate = with_own_variable(graph, nodes->rate, ground.row);
+    }
     /* A slope that is infinite at 0, as of sqrt(u), must not set the steps. */
     const fs_node measured = fs_graph_replace(
         graph, sharp_slope, FS_NODE_U, fs_safe_density(ground, sharp_slope, field->capacity / 64));

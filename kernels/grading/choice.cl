@@ -198,7 +198,8 @@ TEAM_KERNEL number_blocks(const int rows, GLOBAL const fs_mesh *meshes,
                                   : choice == FS_HOLDS_OUTSIDE ? FS_OUTSIDE
                                                                : FS_INSIDE;
                 if (choice >= FS_STORED) {
-                    const fs_block block = {k * FS_BLOCK, j, depth, choice & ~FS_STORED, false, 0};
+                    const fs_block block = {
+                        .i = k * FS_BLOCK, .j = j, .depth = depth, .content = choice & ~FS_STORED};
                     blocks[slot++] = block;
                 }
             }

@@ -54,15 +54,15 @@ INLINE float missing_along(const grid_view *fine, reach x, int j)
     return FMA(x.share_low, low - high, high);
 }
 
-/* The sides of those near a square that are not stored. */
-INLINE int blocks_lacking(const grid_view *grid, int i, int j, int width, int margin)
+/* The sides of those near a square that are not stored, and FS_STORED if any is. */
+INLINE int blocks_near(const grid_view *grid, int i, int j, int width, int margin)
 {
     const index_range across = range_of(grid->x, i - margin, i + width + margin);
     const index_range up = range_of(grid->y, j - margin, j + width + margin);
     int sides = 0;
     FOR_EACH_SQUARE (x, y, grid, across, up, FS_BLOCK) {
         const int slot = slot_near(grid, x, y);
-        sides |= is_stored(slot) ? 0 : FS_HOLDS_INSIDE << slot;
+        sides |= is_stored(slot) ? FS_STORED : FS_HOLDS_INSIDE << slot;
     }
     return sides;
 }
@@ -80,9 +80,12 @@ PATCH_KERNEL assign_roles(const int count, GLOBAL const fs_mesh *meshes,
         const grid_view grid = view_of(meshes[depth], directory);
         const grid_view fine = view_of(meshes[greater_int(depth - 1, 0)], directory);
         FOR_EACH_IN_GROUP (leader, 1) {
-            blocks[slot].has_ghosts = blocks_lacking(&grid, i, j, FS_BLOCK, FS_SWEEPS + 1) != 0;
-            blocks[slot].leaves =
-                depth > 0 ? blocks_lacking(&fine, 2 * i, 2 * j, 2 * FS_BLOCK, WINDOW) : 0;
+            const int beside = blocks_near(&grid, i, j, FS_BLOCK, FS_SWEEPS + 1);
+            const int below =
+                depth > 0 ? blocks_near(&fine, 2 * i, 2 * j, 2 * FS_BLOCK, WINDOW) : 0;
+            blocks[slot].has_ghosts = (beside & FS_HOLDS_BOTH) != 0;
+            blocks[slot].leaves = below & FS_HOLDS_BOTH;
+            blocks[slot].is_bare = (below & FS_STORED) == 0;
         }
         const int width = depth > 0 ? lesser_int(FS_BLOCK, grid.x.nodes - i) : 0;
         FOR_EACH_IN_GROUP (a, width) {

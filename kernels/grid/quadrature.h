@@ -15,7 +15,8 @@ INLINE real trapezium_weight(fs_axis axis, int i)
 /* The density has a slope at a held wall, for which Gregory's rule corrects. */
 INLINE real wall_correction(int from_wall)
 {
-    return from_wall == 0 ? R(-1.5) : from_wall == 1 ? 2 : from_wall == 2 ? R(-0.5) : 0;
+    return (real)(4 * (int)(from_wall == 1) - 3 * (int)(from_wall == 0) - (int)(from_wall == 2)) /
+           2;
 }
 
 INLINE real weight_along(fs_axis axis, real cell, int i)
@@ -24,12 +25,6 @@ INLINE real weight_along(fs_axis axis, real cell, int i)
            (cell - 1 / cell) * (R(1.0) / 12) *
                ((real)axis.held_low * wall_correction(i) +
                 (real)axis.held_high * wall_correction(axis.nodes - 1 - i));
-}
-
-/* The half cell of a held node has no sources. */
-INLINE real reacting_weight(fs_axis axis, real cell, int i)
-{
-    return weight_along(axis, cell, i) - (is_held(axis, i) ? R(0.5) : 0);
 }
 
 /* A block's nodes on one side of the front. */
@@ -59,6 +54,30 @@ INLINE block_rule rule_of(int side, GLOBAL const fs_mesh *meshes, fs_block block
     return rule;
 }
 
+/* The half cell of a held node has no sources. */
+INLINE real weight_of_column(const block_rule *rule, bool of_sources, int a)
+{
+    const int i = rule->block.i + a;
+    return weight_along(rule->x, rule->cell_x, i) -
+           (of_sources && is_held(rule->x, i) ? R(0.5) : 0);
+}
+
+INLINE real weight_of_row(const block_rule *rule, bool of_sources, int b)
+{
+    const int j = rule->block.j + b;
+    return weight_along(rule->y, rule->cell_y, j) -
+           (of_sources && is_held(rule->y, j) ? R(0.5) : 0);
+}
+
+/* Whether all of a block's nodes lie in the domain, and are leaves that count in full. */
+INLINE bool is_full_block(const block_rule *rule)
+{
+    const fs_block block = rule->block;
+    return (block.depth == 0 || block.is_bare) && holds(rule->side, block.content) &&
+           is_all_home(rule->side, block.content) && block.i + FS_BLOCK <= rule->x.nodes &&
+           block.j + FS_BLOCK <= rule->y.nodes;
+}
+
 /* Whether node (a, b) has an equation of its own. */
 INLINE bool is_leaf(const block_rule *rule, bool is_coarse, int a, int b)
 {
@@ -80,14 +99,6 @@ INLINE real share_at(const block_rule *rule, bool is_coarse, int a, int b)
     }
     const float share = rule->overlap->shares[b * FS_BLOCK + a];
     return is_current(rule, a, b) ? (real)share : 0;
-}
-
-/* Whether the block's node of that index counts in a sum. */
-INLINE bool counts_node(const block_rule *rule, int k)
-{
-    const int a = k & (FS_BLOCK - 1);
-    return rule->block.i + a < rule->x.nodes &&
-           share_at(rule, rule->block.depth > 0, a, k / FS_BLOCK) != 0;
 }
 
 #endif

@@ -1,4 +1,5 @@
 /* Sums over a block of the density's last two steps, from which the host finds their error. */
+#include "grid/history.h"
 #include "walk/patches.h"
 #include "walk/tally.h"
 
@@ -78,7 +79,7 @@ INLINE void sum_history(const block_rule *rule, const patch *at, bool is_coarse,
             }
         }
         FOR_EACH_ALONG (a, first, end) {
-            const real across = weight_along(rule->x, rule->cell_x, rule->block.i + a);
+            const real across = columns->across[a];
             columns->of[FS_HISTORY_SIZES][start + a] *= across;
             columns->of[FS_HISTORY_CHANGES][start + a] *= across;
             columns->of[FS_HISTORY_SLOPES][start + a] *= across;
@@ -120,7 +121,7 @@ PATCH_KERNEL tally_history(const int side, const real scale, const real least_fa
             continue;
         }
         const block_rule rule = rule_of(side, meshes, block, slot, phi, overlaps);
-        weigh_rows(&rule, &columns);
+        weigh_lines(&rule, false, &columns);
         gather_changes(&grid, &at, change, changes);
         if (block.depth > 0) {
             sum_history(&rule, &at, true, (float)scale, from, changes, &columns);

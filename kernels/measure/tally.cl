@@ -82,9 +82,11 @@ PATCH_KERNEL tally_blocks(const fs_equation field, const fs_slots slots,
         }
         const grid_view grid = view_of(meshes[block.depth], directory);
         const block_rule rule = rule_of(field.side, meshes, block, slot, phi, overlaps);
-        weigh_rows(&rule, &columns);
+        weigh_lines(&rule, false, &columns);
         if (GENERAL(field.has_motility)) {
             sum_columns(&rule, block.depth > 0, false, u, table, &columns);
+        } else if (is_full_block(&rule)) {
+            sum_columns(&rule, false, true, u, 0, &columns);
         } else if (block.depth > 0) {
             sum_columns(&rule, true, false, u, 0, &columns);
         } else {

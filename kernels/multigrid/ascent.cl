@@ -106,7 +106,7 @@ PATCH_KERNEL smooth(const fs_cycle level, const fs_guess guess, GLOBAL const fs_
         climb(&work, directory, in, e);
         const block_rule rule = rule_of(level.side, meshes, block, slot, phi, 0);
         const corrections found = corrections_of(&work, true);
-        weigh_rows(&rule, columns);
+        weigh_lines(&rule, false, columns);
         update_and_sum(&found, &rule, guess, state, columns);
         fold_columns(columns, 0, FS_TALLIES);
         store_tallies(columns, 0, work.at.width > 0 ? FS_TALLIES : 0, tallies + slot * FS_TALLIES);

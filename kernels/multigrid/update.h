@@ -56,8 +56,7 @@ INLINE void update_leaves(const corrections *found, const block_rule *rule, bool
 INLINE void update_and_sum(const corrections *found, const block_rule *rule, fs_guess guess,
                            new_state to, LOCAL tally_columns *columns)
 {
-    if (is_all_home(rule->side, rule->block.content) &&
-        found->width * found->height == FS_BLOCK_NODES) {
+    if (is_full_block(rule) && found->height > 0) {
         update_leaves(found, rule, false, true, guess, to, columns);
         sum_columns(rule, false, true, to.u, 0, columns);
     } else {

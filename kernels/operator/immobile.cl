@@ -64,8 +64,10 @@ PATCH_KERNEL solve_immobile(const fs_equation field, const fs_step step, const f
                                    counts ? lesser_int(FS_BLOCK, rule.y.nodes - block.j) : 0,
                                    unseen};
         solve_nodes(&field, &step, &rule, from, rates, decays, walls, e);
-        weigh_rows(&rule, &columns);
-        if (block.depth > 0) {
+        weigh_lines(&rule, false, &columns);
+        if (block.depth > 0 && is_full_block(&rule) && counts) {
+            update_leaves(&found, &rule, true, true, step.guess, to, &columns);
+        } else if (block.depth > 0) {
             update_leaves(&found, &rule, true, false, step.guess, to, &columns);
         } else {
             update_and_sum(&found, &rule, step.guess, to, &columns);

@@ -63,7 +63,8 @@ typedef struct {
     int i, j, depth; /* its first node, on the level of that depth */
     int content;     /* FS_HOLDS bits, and FS_NEAR_FRONT */
     int has_ghosts;  /* a neighbour is not stored, so the next level stands in for it */
-    int leaves; /* on a coarse level: the sides, as FS_HOLDS bits, that the finer does not cover */
+    int leaves;  /* on a coarse level: the sides, as FS_HOLDS bits, that the finer does not cover */
+    int is_bare; /* no finer level is near, so each node counts in full */
 } fs_block;
 
 /* A row of a coarse block, as a bit for each node, for each place that a field may live. A leaf has

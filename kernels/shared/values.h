@@ -82,7 +82,7 @@ typedef struct {
 /* Instructions, and the registers in which they leave their results. */
 typedef struct {
     int first, count;
-    int takes_place;
+    int takes_place, takes_density;
     int layer_count; /* that each block stores */
     int results[2];
 } fs_program;

@@ -184,13 +184,10 @@ INLINE void sum_lines(const block_lines *at, const block_rule *rule, LOCAL const
         for (int b = 0; a < width && b < height; ++b) {
             const real share = share_at(rule, rule->block.depth > 0, a, b);
             const real value = share != 0 ? values[in_lines(at, a, b)] : 0;
-            found = is_sum ? FMA(reacting_weight(rule->y, rule->cell_y, rule->block.j + b) * share,
-                                 value, found)
+            found = is_sum ? FMA(weight_of_row(rule, true, b) * share, value, found)
                            : greater(fabs(value), found);
         }
-        columns[a] = is_sum && a < width
-                         ? found * reacting_weight(rule->x, rule->cell_x, rule->block.i + a)
-                         : found;
+        columns[a] = is_sum && a < width ? found * weight_of_column(rule, true, a) : found;
     }
     GROUP_BARRIER();
 }

@@ -71,7 +71,8 @@ PATCH_KERNEL mark_rough_terms(const int side, const fs_scales scales, const real
     const placing where = placing_of(scales, meshes, depth);
     FOR_EACH_PATCH (cell, mesh.x.blocks * mesh.y.blocks) {
         const grid_place place = place_of(cell, mesh.x.blocks);
-        const fs_block block = {place.column * FS_BLOCK, place.row * FS_BLOCK, depth, 0, 0, 0};
+        const fs_block block = {
+            .i = place.column * FS_BLOCK, .j = place.row * FS_BLOCK, .depth = depth};
         const bool counts = !skips_vacant || holds(side, blocks[grid.directory[cell]].content);
         FOR_EACH_BETWEEN (k, 0, 2 * FS_BLOCK) {
             is_rough[k] = 0;

@@ -1,9 +1,8 @@
 /* A plane is an array over the graded grid, in the user's units. It holds something that terms
  * name, such as a field at the new time, or else a term that a stencil is about to read. */
-#include "formula/evaluator.h"
 #include "model/equation.h"
+#include "terms/findings.h"
 #include "terms/occupancy.h"
-#include "walk/tally.h"
 
 #if FS_GENERAL
 
@@ -39,7 +38,7 @@ PATCH_KERNEL store_field(const fs_equation field, const fs_guess guess, const fs
         const int first = (FS_FIRST_SLOT + item) * FS_BLOCK_NODES;
         const bool ends =
             block.depth == 0 && field.side != FS_EVERYWHERE && (block.content & FS_NEAR_FRONT) != 0;
-        const int end = first + (ends || holds(field.side, block.content) ? FS_BLOCK_NODES : 0);
+        const int end = first + (ends || counts_any(field.side, block) ? FS_BLOCK_NODES : 0);
         FOR_EACH_BETWEEN (k, first, field.has_motility ? first : end) {
             to[k] = scales.density * extrapolated(guess, state_at(state, k));
         }
@@ -99,44 +98,6 @@ PATCH_KERNEL store_occupancy(const fs_scales scales, const int plane, const int 
     }
 }
 
-/* A term's sum and extremes, over the nodes that count. */
-INLINE void sum_term(const block_rule *rule, bool is_coarse, int rows, LOCAL const real *term,
-                     LOCAL tally_columns *columns)
-{
-    FOR_EACH_IN_BOX (a, part, FS_BLOCK, COLUMNS_UP) {
-        real sum = 0;
-        real least = HUGE_REAL;
-        real most = -HUGE_REAL;
-        UNROLLED
-        for (int row = 0; row < COLUMN_HEIGHT; ++row) {
-            const int b = part * COLUMN_HEIGHT + row;
-            const real share = share_at(rule, is_coarse, a, b);
-            const real value = term[b * FS_BLOCK + a];
-            const bool counts = (int)(b < rows) & (int)(share != 0);
-            sum = FMA(columns->up[b] * share, counts ? value : 0, sum);
-            least = lesser(counts ? value : HUGE_REAL, least);
-            most = greater(counts ? value : -HUGE_REAL, most);
-        }
-        const int i = rule->block.i + a;
-        const bool is_within = i < rule->x.nodes;
-        sum *= weight_along(rule->x, rule->cell_x, i);
-        columns->of[FS_TALLY_MASS][part * FS_BLOCK + a] = is_within ? sum : 0;
-        columns->of[FS_TALLY_MINUS_MIN][part * FS_BLOCK + a] = is_within ? -least : -HUGE_REAL;
-        columns->of[FS_TALLY_MAX][part * FS_BLOCK + a] = is_within ? most : -HUGE_REAL;
-    }
-}
-
-INLINE void note_first_fault(const block_rule *rule, const placing *where, int nodes,
-                             LOCAL const real *term, GLOBAL fs_finding *finding)
-{
-    int k = 0;
-    while (k < nodes - 1 && (is_finite(term[k]) || !counts_node(rule, k))) {
-        ++k;
-    }
-    finding->x = x_of(where, rule->block.i + (k & (FS_BLOCK - 1)));
-    finding->y = y_of(where, rule->block.j + k / FS_BLOCK);
-}
-
 /* Evaluates a term for a field on that side, and notes it among so many `kinds` of findings. Unless
  * `plane` is FS_NONE it is stored, with `elsewhere` where it fails or the fields are not current.
  */
@@ -175,7 +136,7 @@ PATCH_KERNEL evaluate_term(const fs_scales scales, const fs_program program, con
         FOR_EACH_BETWEEN (k, nodes, FS_BLOCK_NODES) {
             term[k] = 0;
         }
-        weigh_rows(&rule, &columns);
+        weigh_lines(&rule, false, &columns);
         const int rows = nodes / FS_BLOCK;
         GLOBAL real *to =
             planes + (size_t)greater_int(plane, 0) * (size_t)scales.plane_nodes + rule.first_node;
@@ -190,18 +151,13 @@ PATCH_KERNEL evaluate_term(const fs_scales scales, const fs_program program, con
                     (int)has_bit(current, a) & (int)is_finite(value) ? value : elsewhere;
             }
         }
-        is_coarse ? sum_term(&rule, true, rows, term, &columns)
-                  : sum_term(&rule, false, rows, term, &columns);
-        fold_columns(&columns, FS_TALLY_MASS, FS_TALLY_MASS + 1);
-        fold_columns(&columns, FS_TALLY_MINUS_MIN, FS_TALLY_MAX + 1);
+        GROUP_BARRIER();
+        survey(&rule, rows, true, term, &columns);
         FOR_EACH_IN_GROUP (leader, 1) {
             GLOBAL fs_finding *finding = findings + slot * kinds + kind;
-            finding->sum = columns.of[FS_TALLY_MASS][0];
             finding->least = -columns.of[FS_TALLY_MINUS_MIN][0];
             finding->most = columns.of[FS_TALLY_MAX][0];
-            if (!is_finite(finding->sum)) {
-                note_first_fault(&rule, &where, nodes, term, finding);
-            }
+            note_sum(&rule, &where, term, &columns, finding);
         }
     }
 }

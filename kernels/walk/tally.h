@@ -12,7 +12,7 @@ enum { COLUMN_HEIGHT = 8, COLUMNS_UP = FS_BLOCK / COLUMN_HEIGHT, COLUMNS = FS_BL
 
 typedef struct {
     real of[FS_TALLIES][COLUMNS];
-    real up[FS_BLOCK]; /* the rows' weights */
+    real across[FS_BLOCK], up[FS_BLOCK]; /* the weights of the columns and of the rows */
 } tally_columns;
 
 /* Leaves the block's tallies from `first` up to `end` in the first column. */
@@ -33,50 +33,76 @@ INLINE void fold_columns(LOCAL tally_columns *columns, int first, int end)
     }
 }
 
-INLINE void weigh_rows(const block_rule *rule, LOCAL tally_columns *columns)
+/* With `of_sources`, a held node's half cell counts for nothing. */
+INLINE void weigh_lines(const block_rule *rule, bool of_sources, LOCAL tally_columns *columns)
 {
-    FOR_EACH_BETWEEN (b, 0, FS_BLOCK) {
-        columns->up[b] = weight_along(rule->y, rule->cell_y, rule->block.j + b);
+    FOR_EACH_BETWEEN (m, 0, FS_BLOCK) {
+        columns->across[m] = weight_of_column(rule, of_sources, m);
+        columns->up[m] = weight_of_row(rule, of_sources, m);
     }
     GROUP_BARRIER();
 }
 
-/* `is_full` says that the block is of the finest level, and all its nodes are inhabited. With a
- * `table`, u is a potential, and the mass is that of its density. */
+/* Of a strip of columns: what each node counts for in a sum, and 1 at a leaf. Both are 0 past the
+ * walls. A sum that tested these itself would not be vectorised. */
+typedef struct {
+    float shares[COLUMN_HEIGHT][STRIP_LENGTH(FS_BLOCK)];
+    float leaves[COLUMN_HEIGHT][STRIP_LENGTH(FS_BLOCK)];
+} column_roles;
+
+INLINE void find_roles(const block_rule *rule, bool is_coarse, int part, int first, int end,
+                       column_roles *roles)
+{
+    const unsigned within = bits_between(0, lesser_int(FS_BLOCK, rule->x.nodes - rule->block.i));
+    for (int row = 0; row < COLUMN_HEIGHT; ++row) {
+        const int b = part * COLUMN_HEIGHT + row;
+        const unsigned nodes = rule->block.j + b < rule->y.nodes ? within : 0;
+        FOR_EACH_ALONG (a, first, end) {
+            const float exists = has_bit(nodes, a) ? 1 : 0;
+            roles->shares[row][a - first] = exists * (float)share_at(rule, is_coarse, a, b);
+            roles->leaves[row][a - first] = is_leaf(rule, is_coarse, a, b) ? exists : 0;
+        }
+    }
+}
+
+/* With a `table`, u is a potential, and the mass is that of its density. */
 INLINE void sum_columns(const block_rule *rule, bool is_coarse, bool is_full, GLOBAL const real *u,
                         GLOBAL const fs_piece *table, LOCAL tally_columns *columns)
 {
-    FOR_EACH_IN_BOX (a, part, FS_BLOCK, COLUMNS_UP) {
-        real mass = 0;
-        real squares = 0;
-        real area = 0;
-        real nodes = 0;
-        real least = HUGE_REAL;
-        real most = -HUGE_REAL;
-        UNROLLED
-        for (int row = 0; row < COLUMN_HEIGHT; ++row) {
-            const int b = part * COLUMN_HEIGHT + row;
-            const real value = u[rule->first_node + b * FS_BLOCK + a];
-            const real weight = columns->up[b] * (is_full ? 1 : share_at(rule, is_coarse, a, b));
-            const bool counts =
-                is_full || ((int)(columns->up[b] > 0) & (int)is_leaf(rule, is_coarse, a, b));
-            mass = FMA(weight, table == 0 ? value : table_density(table, value), mass);
-            squares = FMA(weight * value, value, squares);
-            area += weight;
-            nodes += counts ? 1 : 0;
-            least = lesser(least, counts ? value : HUGE_REAL);
-            most = greater(most, counts ? value : -HUGE_REAL);
+    FOR_EACH_STRIP (first, end, part, FS_BLOCK, COLUMNS_UP) {
+        column_roles roles;
+        if (!is_full) {
+            find_roles(rule, is_coarse, part, first, end, &roles);
         }
-        const int i = rule->block.i + a;
-        const real across =
-            is_coarse ? weight_along(rule->x, rule->cell_x, i) : trapezium_weight(rule->x, i);
-        const int column = part * FS_BLOCK + a;
-        columns->of[FS_TALLY_MASS][column] = across * mass;
-        columns->of[FS_TALLY_SQUARES][column] = across * squares;
-        columns->of[FS_TALLY_AREA][column] = across * area;
-        columns->of[FS_TALLY_NODES][column] = across > 0 ? nodes : 0;
-        columns->of[FS_TALLY_MINUS_MIN][column] = across > 0 ? -least : -HUGE_REAL;
-        columns->of[FS_TALLY_MAX][column] = across > 0 ? most : -HUGE_REAL;
+        FOR_EACH_ALONG (a, first, end) {
+            real mass = 0;
+            real squares = 0;
+            real area = 0;
+            real nodes = 0;
+            real least = HUGE_REAL;
+            real most = -HUGE_REAL;
+            UNROLLED
+            for (int row = 0; row < COLUMN_HEIGHT; ++row) {
+                const int b = part * COLUMN_HEIGHT + row;
+                const real value = u[rule->first_node + b * FS_BLOCK + a];
+                const real weight = columns->up[b] * (is_full ? 1 : roles.shares[row][a - first]);
+                const real leaf = is_full ? 1 : roles.leaves[row][a - first];
+                mass = FMA(weight, table == 0 ? value : table_density(table, value), mass);
+                squares = FMA(weight * value, value, squares);
+                area += weight;
+                nodes += leaf;
+                least = lesser(least, is_full ? value : FMA(1 - leaf, HUGE_REAL, value));
+                most = greater(most, is_full ? value : FMA(leaf - 1, HUGE_REAL, value));
+            }
+            const real across = columns->across[a];
+            const int column = part * FS_BLOCK + a;
+            columns->of[FS_TALLY_MASS][column] = across * mass;
+            columns->of[FS_TALLY_SQUARES][column] = across * squares;
+            columns->of[FS_TALLY_AREA][column] = across * area;
+            columns->of[FS_TALLY_NODES][column] = nodes;
+            columns->of[FS_TALLY_MINUS_MIN][column] = -least;
+            columns->of[FS_TALLY_MAX][column] = most;
+        }
     }
 }
 

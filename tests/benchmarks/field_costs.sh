@@ -28,7 +28,7 @@ measure() {
 cost() {
   for _ in $(seq "$repeats"); do
     measure 'model.reaction=u*(1 - u^2)'
-    measure 'model.reaction=u*(1 - u^2)*(1 + c/10)' "${@:3}"
+    measure 'model.reaction=u*(1 - u^2)*(1 + 0.1*c)' "${@:3}"
     echo
   done | awk -v fields="$2" '{ printf "%.2f | %.2f | %.2f |\n", ($4 / $1 - 1) / fields, $5 / $2, ($6 / $3 - 1) / fields }' |
     sort -g | sed -n "$(((repeats + 1) / 2))s/^/| $1 | /p"
