@@ -50,7 +50,7 @@ static fs_solver_state run_table(int device, const table_row *const *rows, int c
     assert_ok(fs_terms_read(&problem.model, texts, FS_NUMBER_SCOPE, NULL, &last_error));
     assert_ok(fs_terms_measure(&problem, &last_error));
     assert_ok(fs_terms_tabulate(&problem.model, &warnings, &last_error));
-    assert_ok(fs_terms_compile(&problem.model, &last_error));
+    assert_ok(fs_terms_compile(&problem, &last_error));
     fs_solver *solver = NULL;
     assert_ok(fs_solver_create(&problem, test_device(device), &solver, &last_error));
     assert_ok(fs_solver_load(solver, &(fs_row_source){.context = &problem, .give_row = give_row},

@@ -54,6 +54,12 @@ static inline const char *fs_declared_name(const fs_case *settings, size_t index
     return settings->variables[FS_FIRST_DECLARED + index].name;
 }
 
+static inline bool fs_case_is_revolved(const fs_case *settings)
+{
+    const fs_setting *geometry = &settings->settings[FS_KEY_GEOMETRY];
+    return geometry->text != NULL && geometry->value.word == FS_WORD_AXISYMMETRIC;
+}
+
 /* Of any key, as SECTION.KEY. */
 typedef struct {
     char text[64];

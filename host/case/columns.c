@@ -27,6 +27,11 @@ fs_status fs_case_columns(const fs_case *settings, fs_columns *columns, fs_error
     for (int column = 0; column < FS_SERIES_COLUMNS; ++column) {
         add_column(columns, fs_series_names[column], "");
     }
+    if (fs_case_is_revolved(settings)) {
+        add_column(columns, "volume", "");
+        add_column(columns, "surface", "");
+    }
+    columns->first_of_fields = columns->count;
     for (size_t k = 0; k < FS_COLUMNS_A_FIELD * settings->field_count; ++k) {
         add_column(columns, fs_declared_name(settings, k / FS_COLUMNS_A_FIELD),
                    endings[k % FS_COLUMNS_A_FIELD]);

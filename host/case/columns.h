@@ -24,14 +24,17 @@ typedef enum {
 extern const char *const fs_series_names[FS_SERIES_COLUMNS];
 
 enum {
+    FS_SERIES_VOLUME = FS_SERIES_COLUMNS, /* these two only on a body of revolution */
+    FS_SERIES_SURFACE,
     FS_COLUMNS_A_FIELD = 3,
-    FS_MOST_COLUMNS = FS_SERIES_COLUMNS + FS_COLUMNS_A_FIELD * FS_MOST_DECLARED + FS_MOST_MEASURES
+    FS_MOST_COLUMNS =
+        FS_SERIES_SURFACE + 1 + FS_COLUMNS_A_FIELD * FS_MOST_DECLARED + FS_MOST_MEASURES
 };
 
 /* Then come the mass, the least and the most of each declared field, and then the measures. */
 typedef struct {
     fs_constant names[FS_MOST_COLUMNS]; /* each with its index as its value */
-    int count, first_measure;
+    int count, first_of_fields, first_measure;
 } fs_columns;
 
 /* Refuses a measure with another column's name. */

@@ -85,6 +85,8 @@ static const fs_key_entry entries[FS_KEYS] = {
                        "move the grid with a front that spans its height", 0, 0, true},
     [FS_KEY_GRADING] = {"domain.grading", "auto|off", "auto", FS_WORD, 0,
                         "auto coarsens the grid where the density is smooth; or off", 0, 0, true},
+    [FS_KEY_GEOMETRY] = {"domain.geometry", "plane|axisymmetric", "plane", FS_WORD, 0,
+                         "plane, or axisymmetric about the bottom wall", 0, 0, true},
     [FS_KEY_SHAPE] = {"initial.shape", "wave|disc|hole|rectangle|formula|file|everywhere", "wave",
                       FS_WORD, 0, "wave, disc, hole, rectangle, formula, file or everywhere", 0, 0,
                       false},

@@ -61,6 +61,7 @@ typedef enum {
     FS_KEY_TOP,
     FS_KEY_FOLLOW,
     FS_KEY_GRADING,
+    FS_KEY_GEOMETRY,
     FS_KEY_SHAPE,
     FS_KEY_POSITION,
     FS_KEY_AMPLITUDE,
@@ -173,6 +174,7 @@ typedef struct {
 enum { FS_LONGEST_LABEL = 40, FS_MOST_CONSTANTS = 64 };
 enum { FS_WORD_NO_FLUX, FS_WORD_PERIODIC };
 enum { FS_WORD_STOP, FS_WORD_CONTINUE };
+enum { FS_WORD_PLANE, FS_WORD_AXISYMMETRIC };
 enum { FS_WRITES_NPY = 1 << 1, FS_WRITES_VTK = 1 << 2 };
 
 /* `names` has the case's constants, maps and fields. */

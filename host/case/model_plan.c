@@ -54,6 +54,9 @@ fs_status fs_plan_terms(fs_plan *plan, fs_error *error)
 
 fs_status fs_plan_require_uniform(const fs_plan *plan, const char *use, fs_error *error)
 {
+    if (fs_case_is_revolved(plan->settings)) {
+        return fs_case_refuse(plan->settings, FS_KEY_GEOMETRY, error, "must be plane for %s", use);
+    }
     const fs_key further = fs_plan_first_coupling(plan);
     if (further != FS_KEYS) {
         return fs_case_refuse(plan->settings, further, error,

@@ -78,6 +78,22 @@ static fs_status plan_walls(fs_plan *plan, fs_side low, fs_error *error)
     return FS_OK;
 }
 
+static fs_status check_axis(const fs_plan *plan, fs_error *error)
+{
+    for (int row = 0; row < plan->problem.model.count; ++row) {
+        const fs_key bottom = (fs_key)(fs_keys_of_field(plan->settings, row).left + FS_BOTTOM);
+        if (fs_plan_text(plan, bottom) != NULL && fs_plan_word(plan, bottom) != FS_WORD_NO_FLUX) {
+            return fs_case_refuse(
+                plan->settings, bottom, error,
+                "is the axis with geometry = axisymmetric, so it must be no-flux");
+        }
+    }
+    return fs_plan_word(plan, FS_KEY_TOP) == FS_WORD_PERIODIC
+               ? fs_case_refuse(plan->settings, FS_KEY_TOP, error,
+                                "cannot be periodic with geometry = axisymmetric")
+               : FS_OK;
+}
+
 static fs_status plan_grid(fs_plan *plan, fs_error *error)
 {
     const double fewest_cells = 3;
@@ -107,6 +123,8 @@ static fs_status plan_grid(fs_plan *plan, fs_error *error)
         fs_warn(&plan->warnings, "domain.width changed from %.9g to %.9g, a whole number of cells",
                 width, fs_grid_width(grid));
     }
+    grid->is_revolved = fs_case_is_revolved(plan->settings);
+    FS_TRY(grid->is_revolved ? check_axis(plan, error) : FS_OK);
     FS_TRY(plan_walls(plan, FS_LEFT, error));
     FS_TRY(plan_walls(plan, FS_BOTTOM, error));
     const fs_number middle_x = fs_number_text(width / 2);
@@ -114,7 +132,8 @@ static fs_status plan_grid(fs_plan *plan, fs_error *error)
         return fs_plan_default(plan, FS_KEY_POSITION, middle_x.text, error);
     }
     FS_TRY(fs_plan_default(plan, FS_KEY_CENTRE_X, middle_x.text, error));
-    return fs_plan_default(plan, FS_KEY_CENTRE_Y, fs_number_text(height / 2).text, error);
+    return fs_plan_default(plan, FS_KEY_CENTRE_Y,
+                           fs_number_text(grid->is_revolved ? 0 : height / 2).text, error);
 }
 
 static fs_status check_lobes(fs_plan *plan, fs_error *error)
@@ -153,7 +172,7 @@ static fs_status check_frame_size(const fs_plan *plan, fs_error *error)
     }
     return fs_plan_number(plan, FS_KEY_FRAMES) == 0 ||
                    !isnan(fs_plan_number(plan, FS_KEY_FRAME_SIZE)) ||
-                   fs_frame_fits(grid->cells_x, grid->cells_y, plan->panel_count,
+                   fs_frame_fits(grid->cells_x, fs_cells_shown(grid), plan->panel_count,
                                  plan->maps == NULL ? plan->problem.model.count : 2)
                ? FS_OK
                : fs_case_refuse(plan->settings, FS_KEY_FRAME_SIZE, error,
@@ -201,7 +220,7 @@ fs_status fs_plan_with_maps(const fs_case *settings, fs_maps *maps, fs_plan *pla
     FS_TRY(check_frame_size(plan, error));
     FS_TRY(fs_plan_measures(plan, error));
     FS_TRY(fs_plan_front(plan, error));
-    return fs_terms_compile(&problem->model, error);
+    return fs_terms_compile(problem, error);
 }
 
 fs_status fs_plan_create(const fs_case *settings, fs_plan *plan, fs_error *error)

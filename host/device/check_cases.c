@@ -115,7 +115,7 @@ static fs_status make_problem(int which, fs_problem *problem, fs_error *error)
     FS_TRY(chosen->measure == NULL ? FS_OK
                                    : fs_measures_read(&problem->model, &chosen->measure, 1,
                                                       FS_NUMBER_SCOPE, &column, 1, &blamed, error));
-    return fs_terms_compile(&problem->model, error);
+    return fs_terms_compile(problem, error);
 }
 
 static fs_status run_solver(fs_solver *solver, fs_problem *problem, double shade_size, double *u,

@@ -25,6 +25,12 @@ static fs_range range_of_map(const fs_map *map)
                : (fs_range){0, 1};
 }
 
+/* Of the picture. */
+static int rows_shown(const fs_frame *frame)
+{
+    return frame->is_mirrored ? 2 * frame->rows : frame->rows;
+}
+
 static uint32_t ground_at(const fs_frame *frame, int column, int row_from_top)
 {
     const fs_range range = range_of_map(frame->map);
@@ -39,6 +45,7 @@ static void paint_row(const fs_frame *frame, int field, const uint32_t *colours,
                       uint32_t *pixels)
 {
     const int columns = frame->columns;
+    row = row < frame->rows ? row : 2 * frame->rows - 1 - row;
     const fs_shade *shades =
         frame->shades + (size_t)((field + 1) * frame->rows - 1 - row) * (size_t)columns;
     if (field == 0 && frame->map == NULL) {
@@ -199,11 +206,12 @@ typedef struct {
 
 static page_layout lay_out(const fs_frame *frame)
 {
-    const double scale = scale_of(frame->columns, frame->rows);
+    const int rows = rows_shown(frame);
+    const double scale = scale_of(frame->columns, rows);
     const double width = fmax(frame->columns / scale, LEAST_WIDTH);
-    const double height = fmax(frame->rows / scale, LEAST_HEIGHT);
+    const double height = fmax(rows / scale, LEAST_HEIGHT);
     const int left = (int)((LEFT + width / 2) * scale) - frame->columns / 2;
-    const int top = (int)((TOP + height / 2) * scale) - frame->rows / 2;
+    const int top = (int)((TOP + height / 2) * scale) - rows / 2;
     const int bars = frame->layer_count + (frame->map != NULL);
     return (page_layout){scale,
                          width,
@@ -215,8 +223,8 @@ static page_layout lay_out(const fs_frame *frame)
                          bars,
                          {frame->x_offset, frame->x_offset + frame->width, left / scale,
                           (left + frame->columns) / scale, false, "x", frame->length_unit},
-                         {0, frame->height, (top + frame->rows) / scale, top / scale, false, "y",
-                          frame->length_unit}};
+                         {frame->is_mirrored ? -frame->height : 0, frame->height,
+                          (top + rows) / scale, top / scale, false, "y", frame->length_unit}};
 }
 
 /* The page to the right of the domain. */
@@ -269,7 +277,7 @@ static void paint_panel(uint32_t *pixels, int pitch, const fs_frame *frame, cons
     const size_t right = (size_t)page->left + (size_t)frame->columns;
     const size_t rest = (size_t)page->page_width - right;
     for (int y = 0; y < page->page_height; ++y, pixels += pitch, legend += rest) {
-        const bool meets_domain = y >= page->top && y < page->top + frame->rows;
+        const bool meets_domain = y >= page->top && y < page->top + rows_shown(frame);
         fs_fill_with_paper(pixels, meets_domain ? (size_t)page->left : right);
         for (int field = 0; meets_domain && field < frame->layer_count; ++field) {
             paint_row(frame, field, frame->legend->colours[field], y - page->top,
@@ -281,12 +289,16 @@ static void paint_panel(uint32_t *pixels, int pitch, const fs_frame *frame, cons
 
 static void draw_lines(cairo_t *canvas, const fs_frame *frame, const page_layout *page)
 {
-    if (frame->levels != NULL) {
-        /* Dark on light, to show on any colour. */
-        draw_curves(canvas, frame->levels, &page->x, &page->y, 0xFFFFFF, 2);
-        draw_curves(canvas, frame->levels, &page->x, &page->y, FS_INK, 0.9);
+    fs_scale y = page->y;
+    for (int image = 0; image <= frame->is_mirrored; ++image) {
+        if (frame->levels != NULL) {
+            /* Dark on light, to show on any colour. */
+            draw_curves(canvas, frame->levels, &page->x, &y, 0xFFFFFF, 2);
+            draw_curves(canvas, frame->levels, &page->x, &y, FS_INK, 0.9);
+        }
+        draw_curves(canvas, frame->front, &page->x, &y, FS_FRONT, 2.4);
+        y.from = page->y.to, y.to = page->y.from;
     }
-    draw_curves(canvas, frame->front, &page->x, &page->y, FS_FRONT, 2.4);
     fs_draw_scale(canvas, &page->x, FS_EDGE_BOTTOM, page->y.from, page->y.from);
     fs_draw_scale(canvas, &page->y, FS_EDGE_LEFT, page->x.from, page->x.from);
     fs_draw_box(canvas, &page->x, &page->y);

@@ -20,6 +20,7 @@ typedef struct {
 typedef struct {
     double width, height; /* of the domain */
     int columns, rows;    /* pixels that it covers */
+    bool is_mirrored;     /* about y = 0, so that it covers twice the rows */
     double x_offset;      /* of its left edge */
     fs_layer layers[FS_MOST_FIELDS];
     int layer_count;
@@ -34,6 +35,12 @@ typedef struct {
     double t, end;
     const char *length_unit, *time_unit, *density_unit; /* "" for none */
 } fs_frame;
+
+/* Along y. A body of revolution shows its whole section. */
+static inline int fs_cells_shown(const fs_grid *grid)
+{
+    return grid->is_revolved ? 2 * grid->cells_y : grid->cells_y;
+}
 
 /* Whether a frame with this many pixels for the domain can be drawn. Without panels it has those
  * bars. */

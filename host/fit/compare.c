@@ -48,12 +48,12 @@ double fs_probe_value(const fs_probe *probe, const double *row, fs_kind kind)
     }
     const fs_grid *grid = &probe->simulation->plan.problem.grid;
     const bool has_front = fs_solver_current(probe->simulation->solver)->front_points > 0;
-    const double vacant = has_front || row[FS_SERIES_AREA] == 0
-                              ? fs_grid_width(grid) * fs_grid_height(grid) - row[FS_SERIES_AREA]
-                              : 0;
-    return kind == FS_RADIUS_DATA
-               ? sqrt(fmax(probe->is_hole ? vacant : row[FS_SERIES_AREA], 0) / FS_PI)
-               : row[kind];
+    const double occupied = row[grid->is_revolved ? FS_SERIES_VOLUME : FS_SERIES_AREA];
+    const double vacant = has_front || occupied == 0 ? fs_grid_volume(grid) - occupied : 0;
+    const double size = fmax(probe->is_hole ? vacant : occupied, 0);
+    return kind != FS_RADIUS_DATA ? row[kind]
+           : grid->is_revolved    ? cbrt(0.75 * size / FS_PI)
+                                  : sqrt(size / FS_PI);
 }
 
 /* A run has uf on vacant ground. Where the profile falls below half of that, it has 0 there. */
@@ -76,7 +76,9 @@ fs_status fs_probe_profile(fs_probe *probe, const fs_target *target, const doubl
             const size_t corner = j * (size_t)(grid->cells_x + 1) + i;
             const double vacancy =
                 has_zeros ? fmin(fmax(0.5 + phi[corner] / grid->spacing, 0), 1) : 0;
-            sum += (j == 0 || j == (size_t)grid->cells_y ? 0.5 : 1) * (u[corner] - vacancy * uf);
+            const double weight = (j == 0 || j == (size_t)grid->cells_y ? 0.5 : 1) *
+                                  (grid->is_revolved ? 2 * (double)j / grid->cells_y : 1);
+            sum += weight * (u[corner] - vacancy * uf);
         }
         u[i] = sum / grid->cells_y;
     }

@@ -115,6 +115,7 @@ typedef struct {
     int cells_x, cells_y;
     double spacing;
     fs_wall_kind walls[FS_SIDES];
+    bool is_revolved; /* about its bottom wall */
 } fs_grid;
 
 enum { FS_MOST_UNIFORM = 32 }; /* below it, grading costs more than it saves */
@@ -158,6 +159,23 @@ static inline double fs_grid_width(const fs_grid *grid)
 static inline double fs_grid_height(const fs_grid *grid)
 {
     return grid->cells_y * grid->spacing;
+}
+
+/* These are of the body of revolution, or else of the plane at a unit depth. */
+static inline double fs_grid_cross_section(const fs_grid *grid)
+{
+    return fs_grid_height(grid) * (grid->is_revolved ? FS_PI * fs_grid_height(grid) : 1);
+}
+
+static inline double fs_grid_volume(const fs_grid *grid)
+{
+    return fs_grid_width(grid) * fs_grid_cross_section(grid);
+}
+
+/* What the kernels' sums count in. */
+static inline double fs_cell_volume(const fs_grid *grid)
+{
+    return grid->spacing * grid->spacing * (grid->is_revolved ? 2 * FS_PI * grid->spacing : 1);
 }
 
 /* Whether growth sets the length over which the density varies, sqrt(D / g), within this domain. */

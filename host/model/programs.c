@@ -11,7 +11,7 @@ static fs_node guarded(fs_graph *graph, fs_node term, fs_node condition)
                : term;
 }
 
-static fs_device_terms sort_terms(const fs_model *model, const fs_field *field)
+static fs_device_terms sort_terms(const fs_model *model, const fs_field *field, bool is_revolved)
 {
     fs_graph *graph = &model->terms->graph;
     fs_field_terms *terms = field->terms;
@@ -20,7 +20,7 @@ static fs_device_terms sort_terms(const fs_model *model, const fs_field *field)
                        fs_depends(graph, terms->reaction, FS_OF_PLACE) ||
                        !fs_graph_is_logistic(graph, terms->reaction);
     terms->has_varied_kappa = fs_depends(graph, terms->kappa_share, FS_OF_PLACE);
-    terms->has_faces = fs_depends(graph, terms->diffusivity_share, FS_OF_PLACE);
+    terms->has_faces = is_revolved || fs_depends(graph, terms->diffusivity_share, FS_OF_PLACE);
     for (fs_side side = 0; side < FS_SIDES; ++side) {
         terms->has_varied_walls |= fs_depends(graph, terms->walls[side], FS_OF_PLACE);
     }
@@ -139,11 +139,12 @@ static fs_status compile_measures(fs_terms *terms, fs_error *error)
     return FS_OK;
 }
 
-fs_status fs_terms_compile(const fs_model *model, fs_error *error)
+fs_status fs_terms_compile(const fs_problem *problem, fs_error *error)
 {
+    const fs_model *model = &problem->model;
     fs_device_terms nodes[FS_MOST_FIELDS] = {{0}};
     for (int row = 0; row < model->count; ++row) {
-        nodes[row] = sort_terms(model, &model->fields[row]);
+        nodes[row] = sort_terms(model, &model->fields[row], problem->grid.is_revolved);
     }
     if (model->is_coupled) {
         fs_order_fields(model);

@@ -94,9 +94,10 @@ struct fs_field_terms {
     double motility_size;
     fs_limit low, high;
     /* From fs_terms_compile: */
-    bool has_rates;           /* or else the reaction is u (linear - crowding u) */
-    fs_node linear, crowding; /* of time alone */
-    bool has_faces, has_varied_kappa, has_varied_walls; /* they depend on place, or on fields */
+    bool has_rates;                          /* or else the reaction is u (linear - crowding u) */
+    fs_node linear, crowding;                /* of time alone */
+    bool has_varied_kappa, has_varied_walls; /* they depend on place, or on fields */
+    bool has_faces;  /* so does its diffusivity, or the domain is revolved */
     bool faces_move; /* its diffusivity or its flows depend on time */
     fs_layers layers;
     fs_program of_layer[FS_MOST_LAYERS];
@@ -168,7 +169,7 @@ fs_scope fs_scope_of_terms(const fs_model *model, fs_scope scope);
 fs_status fs_terms_measure(fs_problem *problem, fs_error *error);
 /* Refuses terms of u that are unusable on the front, or on the way from there to the capacity. */
 fs_status fs_terms_tabulate(fs_model *model, fs_warnings *warnings, fs_error *error);
-fs_status fs_terms_compile(const fs_model *model, fs_error *error);
+fs_status fs_terms_compile(const fs_problem *problem, fs_error *error);
 /* The terms may be NULL. */
 void fs_terms_share(fs_terms *terms);
 void fs_terms_release(fs_terms *terms);

@@ -16,7 +16,11 @@ void fs_series_row(const fs_plan *plan, const fs_solver_state *state, double *ro
     row[FS_SERIES_OUTSIDE_MASS] =
         fs_rival_row(model) < 0 ? NAN : state->fields[fs_rival_row(model)].mass;
     row[FS_SERIES_BALANCE] = state->balance.share;
-    int column = FS_SERIES_COLUMNS;
+    if (plan->problem.grid.is_revolved) {
+        row[FS_SERIES_VOLUME] = state->volume;
+        row[FS_SERIES_SURFACE] = state->surface;
+    }
+    int column = plan->columns.first_of_fields;
     for (int k = 0; k < model->count; ++k) {
         if (model->fields[k].is_declared) {
             row[column++] = state->fields[k].mass;

@@ -46,11 +46,13 @@ static fs_frame frame_of(const fs_view *view)
     const fs_plan *plan = view->plan;
     const fs_grid *grid = &plan->problem.grid;
     const double asked = fs_plan_number(plan, FS_KEY_FRAME_SIZE);
-    const double pixels_a_cell = isnan(asked) ? 1 : asked / fmax(grid->cells_x, grid->cells_y);
+    const double pixels_a_cell =
+        isnan(asked) ? 1 : asked / fmax(grid->cells_x, fs_cells_shown(grid));
     fs_frame frame = {.width = fs_grid_width(grid),
                       .height = fs_grid_height(grid),
                       .columns = (int)fmax(round(grid->cells_x * pixels_a_cell), 2),
                       .rows = (int)fmax(round(grid->cells_y * pixels_a_cell), 2),
+                      .is_mirrored = grid->is_revolved,
                       .layer_count =
                           plan->panel_count > 0 ? plan->panel_count : plan->problem.model.count,
                       .has_panels = plan->panel_count > 0,
@@ -90,7 +92,7 @@ static fs_status ask_for_picture(const frame_state *frames, const fs_view *view,
                                       drawing->shades + (size_t)k * pixels, error));
     }
     const double page_share =
-        1.6 *
+        1.6 * (frame->is_mirrored ? 2 : 1) *
         (frame->has_panels ? frame->layer_count : 1); /* of the domain's pixels, with the margins */
     drawing->chore.bytes = (double)pixels * (frame->layer_count * (double)sizeof(fs_shade) +
                                              page_share * sizeof(uint32_t)) +

@@ -31,6 +31,10 @@ void fs_model_title(const fs_plan *plan, char *title, size_t size)
                       fabs(value));
         }
     }
+    fs_append(title, size, "%s",
+              !plan->problem.grid.is_revolved ? ""
+              : *title == '\0'                ? "axisymmetric"
+                                              : ",  axisymmetric");
     fs_repair_utf8(title);
 }
 

@@ -40,8 +40,12 @@ fs_lobes fs_lobes_of(const fs_plan *plan, const fs_front *front)
         turn += angle;
         sum += angle * cabs(place_of(plan, &front->points[k]));
     }
+    /* Half of a section about the axis stands for the whole. */
+    const bool is_half =
+        plan->problem.grid.is_revolved && fs_plan_number(plan, FS_KEY_CENTRE_Y) == 0;
+    const double whole_turn = is_half ? FS_PI : 2 * FS_PI;
     fs_lobes lobes = {.radius = fabs(turn) > 1e-6 ? sum / turn : NAN,
-                      .count = fabs(fabs(turn) - 2 * FS_PI) < 1e-3 ? modes_of(plan, front) : 0,
+                      .count = fabs(fabs(turn) - whole_turn) < 1e-3 ? modes_of(plan, front) : 0,
                       .dominant = NAN,
                       .amplitude = NAN};
     double complex series[FS_MOST_LOBES + 1] = {0};
@@ -55,7 +59,8 @@ fs_lobes fs_lobes_of(const fs_plan *plan, const fs_front *front)
         }
     }
     for (int mode = 1; mode <= lobes.count; ++mode) {
-        lobes.amplitudes[mode] = cabs(series[mode]) / FS_PI;
+        lobes.amplitudes[mode] =
+            (is_half ? 2 * fabs(creal(series[mode])) : cabs(series[mode])) / FS_PI;
         if (mode >= 2 && !(lobes.amplitudes[mode] <= lobes.amplitude)) {
             lobes.amplitude = lobes.amplitudes[mode];
             lobes.dominant = mode;

@@ -134,8 +134,8 @@ typedef struct {
 } series_fits;
 
 /* The first plot is of that column, and the others are of the measures. */
-static fs_status read_series(const fs_view *view, fs_series_column plotted, series_fits *fits,
-                             fs_plot *plots, fs_error *error)
+static fs_status read_series(const fs_view *view, int plotted, series_fits *fits, fs_plot *plots,
+                             fs_error *error)
 {
     const fs_columns *columns = &view->plan->columns;
     const fs_path path = fs_path_in(view->folder, "series.csv");
@@ -181,32 +181,38 @@ static void plot_growth(fs_plot *plot, const series_fits *fits, double measured,
     }
 }
 
-/* What series.png shows. Without a front the area is constant. */
-static fs_series_column plotted_column(const fs_plan *plan)
+/* What series.png shows first. Without a front the area is constant. */
+typedef struct {
+    int column;
+    const char *label, *unit; /* the second is a format for the unit of length */
+} plotted_column;
+
+static plotted_column plotted_of(const fs_plan *plan)
 {
-    return fs_plan_has_ripple(plan)     ? FS_SERIES_AMPLITUDE
-           : plan->shape == FS_NO_FRONT ? FS_SERIES_MASS
-                                        : FS_SERIES_AREA;
+    return fs_plan_has_ripple(plan)     ? (plotted_column){FS_SERIES_AMPLITUDE, "amplitude", "%s"}
+           : plan->shape == FS_NO_FRONT ? (plotted_column){FS_SERIES_MASS, "mass", "%.0s"}
+           : plan->problem.grid.is_revolved
+               ? (plotted_column){FS_SERIES_VOLUME, "occupied volume", "%s\u00B3"}
+               : (plotted_column){FS_SERIES_AREA, "occupied area", "%s\u00B2"};
 }
 
 static fs_status analyse(const fs_view *view, cJSON *findings, fs_error *error)
 {
     const fs_plan *plan = view->plan;
     const double t = view->now->t;
-    const fs_series_column column = plotted_column(plan);
-    const bool rippled = column == FS_SERIES_AMPLITUDE;
+    const plotted_column first = plotted_of(plan);
+    const bool rippled = first.column == FS_SERIES_AMPLITUDE;
     series_fits fits = {fs_trend_until(plan, t), NAN};
-    const fs_label unit = column == FS_SERIES_MASS
-                              ? (fs_label){""}
-                              : fs_unit_in(plan, FS_KEY_LENGTH_UNIT, rippled ? "%s" : "%s\u00B2");
-    const char *label = rippled ? "amplitude" : column == FS_SERIES_MASS ? "mass" : "occupied area";
+    const fs_label unit = fs_unit_in(plan, FS_KEY_LENGTH_UNIT, first.unit);
     const int count = 1 + plan->columns.count - plan->columns.first_measure;
     fs_plot plots[1 + FS_MOST_MEASURES];
     for (int k = 0; k < count; ++k) {
         plots[k] = (fs_plot){
             .x = {.label = "time t", .unit = fs_unit(plan, FS_KEY_TIME_UNIT)},
             .y = k == 0
-                     ? (fs_plot_axis){.label = label, .logarithmic = rippled, .unit = unit.text}
+                     ? (fs_plot_axis){.label = first.label,
+                                      .logarithmic = rippled,
+                                      .unit = unit.text}
                      : (fs_plot_axis){
                            .label = plan->columns.names[plan->columns.first_measure + k - 1].name}};
         fs_plot_begin(&plots[k], FS_LINE, fs_series_colour(0, 1), "%s", k == 0 ? "simulation" : "");
@@ -217,7 +223,7 @@ static fs_status analyse(const fs_view *view, cJSON *findings, fs_error *error)
     }
     fs_plot *plot = plots;
     fs_model_title(plan, plot->title, sizeof plot->title);
-    const fs_status status = read_series(view, column, &fits, plots, error);
+    const fs_status status = read_series(view, first.column, &fits, plots, error);
     const double growth_rate = rippled ? fs_line_slope(&fits.trend.log_amplitude) : NAN;
     if (plan->shape == FS_WAVE) {
         cJSON_AddNumberToObject(findings, "speed", fs_line_slope(&fits.trend.position));

@@ -235,6 +235,14 @@ static void transfer_numbers(fs_archive *archive, fs_run_state *run, fs_solver_s
         state->balance.share = account->peak_mass > 0 ? account->missed / account->peak_mass : 0;
         state->fields[1].planned_cycles = state->fields->planned_cycles;
     }
+
+    if (archive->version >= 8) {
+        fs_archive_number(archive, &state->volume);
+        fs_archive_number(archive, &state->surface);
+    } else {
+        state->volume = state->area;
+        state->surface = state->perimeter;
+    }
     fs_warnings *warnings = &run->simulation->plan.warnings;
     warnings->count =
         (size_t)fs_archive_integer(archive, (int64_t)warnings->count, 0, FS_MOST_WARNINGS);

@@ -110,6 +110,7 @@ typedef struct {
     double t, dt;
     double earlier_dt; /* of the step before */
     double area, perimeter, x_min, x_max;
+    double volume, surface; /* of a body of revolution; on a plane, the area and the perimeter */
     fs_field_state fields[FS_MOST_FIELDS];
     long shifted_cells; /* by which the grid has followed the front */
     double speed_min, speed_max, largest_speed_change;

@@ -34,6 +34,8 @@ static void list_buffers(fs_solver *solver, buffer_list *list)
     const size_t entries = (size_t)room.tiles * FS_TILE_NODES;
     const size_t points = (size_t)room.points;
     const fs_model *model = &solver->problem.model;
+    const size_t face_arrays =
+        solver->problem.grid.is_revolved ? FS_REVOLVED_FACE_ARRAYS : FS_PLANE_FACE_ARRAYS;
     list->count = 0;
     HAS(solver->code, model->terms->code.count);
     HAS(solver->numbers, fs_first_number_of(&model->terms->graph, FS_MOST_MAPS));
@@ -77,7 +79,7 @@ static void list_buffers(fs_solver *solver, buffer_list *list)
         HAS(field->meshes, FS_MOST_LEVELS), HAS(field->decays, has_decays ? state : 0);
         HAS(field->rates, terms->has_rates && keeps_rates ? state : 0);
         HAS(field->layers, (size_t)terms->layers.count * state);
-        HAS(field->faces, terms->has_faces ? blocks * FS_FACE_ARRAYS * FS_FACES_AN_AXIS : 0);
+        HAS(field->faces, terms->has_faces ? blocks * face_arrays * FS_FACES_AN_AXIS : 0);
         HAS(field->findings, terms->has_rates || terms->has_faces ? blocks * FS_FINDINGS : 0);
         HAS(field->wanted, fs_terms_need_levels(terms) ? cells : 0);
         HAS(field->table, terms->has_motility ? (size_t)2 * FS_PIECES_A_SIGN : 0);

@@ -23,7 +23,8 @@ const char *fs_quantity_name(const fs_plan *plan, fs_quantity quantity)
 bool fs_is_usual_quantity(const fs_plan *plan, fs_quantity quantity)
 {
     return fs_has_quantity(plan, quantity) &&
-           (quantity <= FS_RADIUS || column_of(quantity) >= plan->columns.first_measure);
+           (quantity <= FS_RADIUS || column_of(quantity) >= plan->columns.first_measure ||
+            (plan->problem.grid.is_revolved && column_of(quantity) == FS_SERIES_VOLUME));
 }
 
 bool fs_has_quantity(const fs_plan *plan, fs_quantity quantity)

@@ -9,6 +9,12 @@ INLINE int end_of_chord(GLOBAL const fs_link *links, int n)
     return links[n].next == FS_NONE ? n : links[n].next;
 }
 
+/* Its y, in cells. */
+INLINE real height_of_point(GLOBAL const fs_link *links, GLOBAL const fs_point *points, int n)
+{
+    return (real)links[n].j + (links[n].axis == 1 ? points[n].offset : 0);
+}
+
 /* The value a share t along an arc, to third order, from those at its link's four points. */
 INLINE real along_arc(GLOBAL const fs_arc *arc, real before, real start, real end, real after,
                       real t)

@@ -1,5 +1,6 @@
 /* What the band's nodes need of each chord, worked out once. */
 #include "front/along_front.h"
+#include "grid/revolution.h"
 
 /* The mean of the old speeds under exp(-s / length), one way along the front. */
 INLINE real old_speed_one_way(GLOBAL const fs_link *links, GLOBAL const fs_point *points, int state,
@@ -72,6 +73,18 @@ INLINE real corner_at(GLOBAL const fs_link *links, GLOBAL const fs_point *points
            (in.half_turn + out.half_turn);
 }
 
+/* n_y / y at the arc's middle, which is exact on a sphere. */
+INLINE real curvature_round_axis(GLOBAL const fs_link *links, GLOBAL const fs_point *points, int n)
+{
+    if (links[n].next == FS_NONE) {
+        return 0;
+    }
+    const real normal_y = -heading_of(links, points, n).x;
+    const real bulge = arc_curvature(links, points, n) * square(points[n].length) / 8;
+    const real y = height_of_point(links, points, n) + points[n].chord_y / 2 + bulge * normal_y;
+    return limited(normal_y / greater(y, TINY_LENGTH), 1);
+}
+
 /* At 45 degrees every other chord can have next to no length, but two together always have some. */
 INLINE front_hop two_hops(GLOBAL const fs_link *links, GLOBAL const fs_point *points, int state)
 {
@@ -84,9 +97,9 @@ INLINE front_hop two_hops(GLOBAL const fs_link *links, GLOBAL const fs_point *po
 /* The two chords on either side give a value's second difference, each weighted by its squared
  * length. The filter all but freezes grid noise in the old speed, so `base` is that speed damped.
  * What this takes from a resolved ripple, the filter puts back. */
-LIST_KERNEL prepare_arcs(const int has_tension, const real filter_length, GLOBAL const int *counts,
-                         GLOBAL fs_link *links, GLOBAL const fs_point *points, GLOBAL fs_arc *arcs,
-                         GLOBAL real *base)
+LIST_KERNEL prepare_arcs(const fs_mesh mesh, const int has_tension, const real filter_length,
+                         GLOBAL const int *counts, GLOBAL fs_link *links,
+                         GLOBAL const fs_point *points, GLOBAL fs_arc *arcs, GLOBAL real *base)
 {
     const real least_spans = R(0.25); /* cells squared: round a speck, values are linear */
     const real most_damping = R(0.5); /* cells: the length of the grid's noise */
@@ -101,15 +114,17 @@ LIST_KERNEL prepare_arcs(const int has_tension, const real filter_length, GLOBAL
             length / spans * after.length / (after.length + length + TINY_LENGTH);
         const real inverse = length > TINY_LENGTH ? 1 / length : 0;
         const real k = arc_curvature(links, points, n);
-        const fs_arc arc = {points[n].chord_x * inverse,
-                            points[n].chord_y * inverse,
-                            length > TINY_LENGTH ? length / 2 : 0,
-                            k,
-                            sqrt(1 - square(k * length / 2)),
-                            has_tension ? corner_at(links, points, n) : 0,
-                            share_before * before.length - share_after * after.length,
-                            share_before * length,
-                            share_after * length};
+        const fs_arc arc = {
+            points[n].chord_x * inverse,
+            points[n].chord_y * inverse,
+            length > TINY_LENGTH ? length / 2 : 0,
+            k,
+            sqrt(1 - square(k * length / 2)),
+            k + (has_tension && is_revolved(mesh.y) ? curvature_round_axis(links, points, n) : 0),
+            has_tension ? corner_at(links, points, n) : 0,
+            share_before * before.length - share_after * after.length,
+            share_before * length,
+            share_after * length};
         arcs[n] = arc;
         links[n].before = before.end;
         links[n].after = after.end;

@@ -5,7 +5,8 @@
  * Differences of phi will not do. The filter freezes ripples a few cells long, whose curvature is
  * of order 1 / h^2. The crossings of an oblique front sample that into a smooth error, which feeds
  * the ripple. This integral sums the turns in full, so such ripples cancel. It is exact on a circle
- * of any size, and spreads the turn of a tip or a cusp over the window. */
+ * of any size, and spreads the turn of a tip or a cusp over the window. On a body of revolution,
+ * each arc's curvature round the axis is averaged with its own. */
 #include "front/along_front.h"
 
 /* The window is psi - psi'' / 39 on -1 < r < 1, for Wendland's psi = (1 - r)^7 (21 r^3 + 19 r^2 +
@@ -40,9 +41,10 @@ INLINE turning turn_further(GLOBAL const fs_link *links, GLOBAL const fs_point *
     const front_hop hop = hop_from(links, points, way.state);
     const real r = lesser(FMA(hop.length, per_cell, way.r), 1);
     const window_value here = window_at(r);
-    const turning further = {hop.onward, r, here.tail,
-                             FMA(arcs[hop.chord].curvature, way.tail - here.tail, way.along_arcs),
-                             FMA(arcs[hop.end].corner, here.height, way.at_corners)};
+    const turning further = {
+        hop.onward, r, here.tail,
+        FMA(arcs[hop.chord].both_curvatures, way.tail - here.tail, way.along_arcs),
+        FMA(arcs[hop.end].corner, here.height, way.at_corners)};
     return further;
 }
 

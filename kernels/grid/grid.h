@@ -127,6 +127,12 @@ INLINE bool has_cell(fs_axis axis, int i)
     return axis.periodic || (i >= 0 && i < axis.nodes - 1);
 }
 
+/* The node at the lower end of the face after index i. */
+INLINE int lower_end(fs_axis axis, int i)
+{
+    return axis.periodic ? wrap(axis, i) : lesser_int(wrap(axis, i), wrap(axis, i + 1));
+}
+
 INLINE bool is_held(fs_axis axis, int i)
 {
     return (axis.held_low && i == 0) || (axis.held_high && i == axis.nodes - 1);

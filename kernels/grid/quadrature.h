@@ -1,9 +1,10 @@
 /* What a node counts for in a sum over all the levels, in cells of the finest. That sum matches the
- * finest level's trapezium rule to fourth order. */
+ * finest level's trapezium rule to fourth order. On a body of revolution it is per radian. */
 #ifndef FS_QUADRATURE_H
 #define FS_QUADRATURE_H
 
 #include "grid/blocks.h"
+#include "grid/revolution.h"
 
 INLINE real trapezium_weight(fs_axis axis, int i)
 {
@@ -64,9 +65,18 @@ INLINE real weight_of_column(const block_rule *rule, bool of_sources, int a)
 
 INLINE real weight_of_row(const block_rule *rule, bool of_sources, int b)
 {
+    const fs_axis y = rule->y;
+    const real cell = rule->cell_y;
     const int j = rule->block.j + b;
-    return weight_along(rule->y, rule->cell_y, j) -
-           (of_sources && is_held(rule->y, j) ? R(0.5) : 0);
+    const real height = weight_along(y, cell, j) - (of_sources && is_held(y, j) ? R(0.5) : 0);
+    if (!is_revolved(y)) {
+        return height;
+    }
+    /* At a held wall, Gregory's rule has made the coarse level's correction. */
+    const real end = !is_held(y, j) ? square(cell) * axis_volume(cell)
+                     : of_sources   ? 0
+                                    : axis_volume(1);
+    return height * (real)j * cell + (j == 0 ? end : j == y.nodes - 1 ? -end : 0);
 }
 
 /* Whether all of a block's nodes lie in the domain, and are leaves that count in full. */

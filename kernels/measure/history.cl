@@ -62,7 +62,7 @@ INLINE void sum_history(const block_rule *rule, const patch *at, bool is_coarse,
                 const int k = rule->first_node + b * FS_BLOCK + a;
                 LOCAL const float *c = changes + in_patch(at, a, b);
                 const float weight =
-                    (float)columns->up[b] * weight_in_history(rule, is_coarse, a, b);
+                    (float)columns->heights[b] * weight_in_history(rule, is_coarse, a, b);
                 const float slopes =
                     per_x * (scaled_square(scale, c[-1] - *c) + scaled_square(scale, c[1] - *c)) +
                     per_y * (scaled_square(scale, c[-at->pitch] - *c) +

@@ -11,6 +11,7 @@ INLINE void record_block(const fs_equation *field, real *record, GLOBAL const re
         FMA(-field->crowding, tally[FS_TALLY_SQUARES], field->growth * tally[FS_TALLY_MASS]);
     record[FS_RECORD_MASS] += tally[FS_TALLY_MASS];
     record[FS_RECORD_AREA] += tally[FS_TALLY_AREA];
+    record[FS_RECORD_VOLUME] += tally[FS_TALLY_VOLUME];
     record[FS_RECORD_NODES] += tally[FS_TALLY_NODES];
     raise_to(record + FS_RECORD_MINUS_U_MIN, tally[FS_TALLY_MINUS_MIN]);
     raise_to(record + FS_RECORD_U_MAX, tally[FS_TALLY_MAX]);
@@ -63,9 +64,33 @@ INLINE void record_ripples(real *record, GLOBAL const fs_point *point, real spee
     raise_to(record + FS_RECORD_RIPPLE_SPEED, fabs(growth));
 }
 
-INLINE void record_flux(real *record, GLOBAL const fs_trace *trace, real length)
+/* A chord of the front. Its radii are distances from the axis of revolution, and 1 on a plane. */
+typedef struct {
+    real turn;
+    real start_radius, end_radius;
+    real arc_radius, area_radius; /* of the arc's centroid, and of the area that it corrects */
+} chord_shape;
+
+INLINE chord_shape shape_of_chord(fs_axis y, GLOBAL const fs_link *links,
+                                  GLOBAL const fs_point *points, int n)
 {
-    const real flux = length * trace->slope / trace->diffusion_time;
+    const real turn =
+        points[n].length * (points[n].curvature + points[end_of_chord(links, n)].curvature) / 2;
+    const chord_shape plane = {turn, 1, 1, 1, 1};
+    if (!is_revolved(y)) {
+        return plane;
+    }
+    const real start = height_of_point(links, points, n);
+    const real middle = start + points[n].chord_y / 2;
+    const chord_shape revolved = {turn, start, start + points[n].chord_y,
+                                  middle - turn * points[n].chord_x / 12,
+                                  (middle + floor(middle) + R(0.5)) / 2};
+    return revolved;
+}
+
+INLINE void record_flux(real *record, GLOBAL const fs_trace *trace, real length, real radius)
+{
+    const real flux = length * radius * trace->slope / trace->diffusion_time;
     const real strength = trace->stefan * trace->peclet_per_speed;
     record[FS_RECORD_FLUX] += flux;
     record[FS_RECORD_PUSH] += strength * flux;
@@ -74,17 +99,19 @@ INLINE void record_flux(real *record, GLOBAL const fs_trace *trace, real length)
 
 /* The nodes count whole quarter cells; each arc corrects that for the cell which it cuts. */
 INLINE void record_trace(const fs_equation *field, real *record, GLOBAL const fs_trace *from,
-                         GLOBAL const fs_trace *to, GLOBAL const fs_point *point, real turn,
+                         GLOBAL const fs_trace *to, GLOBAL const fs_point *point, chord_shape shape,
                          bool has_jump)
 {
     const real length = point->length;
-    const real area = from->sign * (point->area + turn * square(length) / 12);
+    const real area = from->sign * (point->area + shape.turn * square(length) / 12);
+    const real volume = area * shape.area_radius;
     const real density = (from->density + to->density + (has_jump ? from->jump + to->jump : 0)) / 2;
     record[FS_RECORD_AREA] += area;
-    record[FS_RECORD_MASS] += area * density;
-    record[FS_RECORD_SUPPLY] += area * (logistic(field, density) + from->reaction);
-    record_flux(record, from, length / 2);
-    record_flux(record, to, length / 2);
+    record[FS_RECORD_VOLUME] += volume;
+    record[FS_RECORD_MASS] += volume * density;
+    record[FS_RECORD_SUPPLY] += volume * (logistic(field, density) + from->reaction);
+    record_flux(record, from, length / 2, shape.start_radius);
+    record_flux(record, to, length / 2, shape.end_radius);
     record[FS_RECORD_JUMP_SUM] +=
         has_jump ? length * (fabs(jump_strength(from)) + fabs(jump_strength(to))) / 2 : 0;
     raise_to(record + FS_RECORD_FRONT_STEFAN, fabs(from->stefan));
@@ -104,9 +131,11 @@ INLINE real swept_by(const fs_equation *field, GLOBAL const fs_trace *trace,
 }
 
 INLINE void record_point(real *record, GLOBAL const fs_link *links, GLOBAL const fs_point *points,
-                         GLOBAL const real *front_speed, int n, int end, real turn)
+                         GLOBAL const real *front_speed, int n, int end, chord_shape shape)
 {
-    record[FS_RECORD_PERIMETER] += points[n].length * (1 + square(turn) / 24);
+    const real arc = points[n].length * (1 + square(shape.turn) / 24);
+    record[FS_RECORD_PERIMETER] += arc;
+    record[FS_RECORD_SURFACE] += arc * shape.arc_radius;
     record[FS_RECORD_SPEED_SUM] +=
         points[n].length * (fabs(front_speed[n]) + fabs(front_speed[end])) / 2;
     raise_to(record + FS_RECORD_MINUS_SPEED_MIN, -front_speed[n]);
@@ -212,10 +241,11 @@ TEAM_KERNEL record_blocks(const fs_equation field, const fs_step step, const fs_
 }
 
 /* Each part takes a range of the points. The first field's record has the front's sums too. */
-TEAM_KERNEL record_front(const fs_equation field, const real usual_speed, const fs_slots places,
-                         const int is_loaded, GLOBAL const int *counts, GLOBAL const fs_link *links,
-                         GLOBAL const fs_point *points, GLOBAL const fs_trace *traces,
-                         GLOBAL const real *front_speed, GLOBAL real *records)
+TEAM_KERNEL record_front(const fs_mesh mesh, const fs_equation field, const real usual_speed,
+                         const fs_slots places, const int is_loaded, GLOBAL const int *counts,
+                         GLOBAL const fs_link *links, GLOBAL const fs_point *points,
+                         GLOBAL const fs_trace *traces, GLOBAL const real *front_speed,
+                         GLOBAL real *records)
 {
     const int parts = places.count;
     LOCAL lane_records lanes;
@@ -225,20 +255,20 @@ TEAM_KERNEL record_front(const fs_equation field, const real usual_speed, const 
             clear_record(record);
             FOR_EACH_OF_LANE (n, counts[FS_COUNT_POINTS]) {
                 const int end = end_of_chord(links, n);
-                const real turn =
-                    points[n].length * (points[n].curvature + points[end].curvature) / 2;
+                const chord_shape shape = shape_of_chord(mesh.y, links, points, n);
                 record_trace(&field, record, traces + trace_of(&field, n),
-                             traces + trace_of(&field, end), points + n, turn,
+                             traces + trace_of(&field, end), points + n, shape,
                              is_loaded || GENERAL(field.is_immobile));
                 if (GENERAL(field.has_front_law)) {
-                    record[FS_RECORD_FLUX] += points[n].length / 2 *
-                                              (swept_by(&field, traces + trace_of(&field, n),
-                                                        points + n, front_speed[n]) +
-                                               swept_by(&field, traces + trace_of(&field, end),
-                                                        points + end, front_speed[end]));
+                    record[FS_RECORD_FLUX] +=
+                        points[n].length / 2 *
+                        (shape.start_radius * swept_by(&field, traces + trace_of(&field, n),
+                                                       points + n, front_speed[n]) +
+                         shape.end_radius * swept_by(&field, traces + trace_of(&field, end),
+                                                     points + end, front_speed[end]));
                 }
                 if (field.row == 0) {
-                    record_point(record, links, points, front_speed, n, end, turn);
+                    record_point(record, links, points, front_speed, n, end, shape);
                     record_ripples(record, points + n, front_speed[n], front_speed[end],
                                    usual_speed);
                 }

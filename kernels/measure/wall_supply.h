@@ -48,16 +48,22 @@ INLINE real supply_of_node(const fs_equation *field, const grid_view *grid, cons
                 (held - value_at(grid, from.u, i + (1 - axis) * inward * m, j + axis * inward * m));
     }
     const real length =
-        axis == 0 ? weight_along(grid->y, rule->cell_y, j) : weight_along(grid->x, rule->cell_x, i);
+        axis == 0 ? weight_of_row(rule, false, b) : weight_of_column(rule, false, a);
     const int k = node_at(grid, i, j);
     const real rise = rise_of_density(field, from, held, k);
+    /* The aperture and the volume of the top wall's half cells, over those on a plane. */
+    const real top = is_revolved(grid->y) ? (real)j * rule->cell_y : 1;
+    const real aperture = is_revolved(grid->y) ? top - R(0.5) : 1;
+    const real volume = is_revolved(grid->y) ? top - 2 * axis_volume(1) : 1;
     const real net = (logistic(field, held) - rise) / 2;
+    const real own = axis == 0 ? length * net : length * volume * net;
     /* The outer face is the mirror image of the inner. */
     const node_faces around = faces_around(grid, GENERAL(field->has_faces), from.faces, i, j);
-    fall *= (real)(axis == 0 ? around.east : around.north);
+    fall *= axis == 0
+                ? (real)around.east
+                : (real)around.north * aperture / apertures_of(grid->y, rule->cell_y, j).north;
     const bool is_corner = is_held(grid->x, i) && is_held(grid->y, j);
-    return share *
-           (is_corner ? net / 4 - length * net : length * (fall / field->diffusion_time - net));
+    return share * ((is_corner ? volume * net / 4 : length * fall / field->diffusion_time) - own);
 }
 
 typedef struct {

@@ -19,15 +19,16 @@ INLINE climber climber_of(const fs_cycle *level, const grid_view *grid, int slot
     const int kind = level->is_polish && !is_near
                          ? VACANT
                          : kind_on(level, grid, block.content, block.i, block.j);
-    const climber work = {level,
-                          grid,
-                          patch_of_block(grid, block, FS_SWEEPS, kind != VACANT),
-                          level->is_polished && is_near,
-                          kind == REGULAR && !block.has_ghosts,
-                          memory->e,
-                          memory->spare,
-                          &memory->in_turn.rows,
-                          faces_of(faces, grid->x, GENERAL(level->has_faces) ? slot : 0, block.i)};
+    const climber work = {
+        level,
+        grid,
+        patch_of_block(grid, block, FS_SWEEPS, kind != VACANT),
+        level->is_polished && is_near,
+        kind == REGULAR && !block.has_ghosts,
+        memory->e,
+        memory->spare,
+        &memory->in_turn.rows,
+        faces_of(faces, grid->x, grid->y, GENERAL(level->has_faces) ? slot : 0, block.i)};
     return work;
 }
 

@@ -1,6 +1,7 @@
 /* Where the diffusivity varies with place, each face between two nodes has its own: a share of the
  * equation's. A block stores those of the whole patch that its sweeps reach, so they need no
- * gathering.
+ * gathering. On a body of revolution a face counts by its aperture over a node's volume, so the two
+ * nodes that share it each store their own.
  *
  * Rows keep the weights and the units that they would have without faces. With a row's `stiffness`
  * S, which is its true diagonal over that, it then reads
@@ -8,27 +9,34 @@
 #ifndef FS_FACES_H
 #define FS_FACES_H
 
-#include "grid/grid.h"
+#include "grid/revolution.h"
 
 /* Face k is east, or north, of the patch's place k. One more row lies below the patch. Node k's
  * own resistance, 1 / D, is taken as linear between nodes, so a face has their harmonic mean. */
 typedef struct {
     GLOBAL const float *x, *y, *resistances;
+    GLOBAL const float *south, *north; /* as node k counts them */
     int pitch;
 } block_faces;
 
-/* Of the faces along an axis, or for axis 2, of the resistances. */
-INLINE size_t first_face(int slot, int axis)
+INLINE size_t first_face(fs_axis y, int slot, int array)
 {
-    return (size_t)(FS_FACE_ARRAYS * slot + axis) * FS_FACES_AN_AXIS + FS_BLOCK + 2 * FS_SWEEPS;
+    const int arrays = is_revolved(y) ? FS_REVOLVED_FACE_ARRAYS : FS_PLANE_FACE_ARRAYS;
+    return (size_t)(arrays * slot + array) * FS_FACES_AN_AXIS + FS_BLOCK + 2 * FS_SWEEPS;
 }
 
 /* Of the block with column i. */
-INLINE block_faces faces_of(GLOBAL const float *faces, fs_axis x, int slot, int i)
+INLINE block_faces faces_of(GLOBAL const float *faces, fs_axis x, fs_axis y, int slot, int i)
 {
-    const int width = lesser_int(FS_BLOCK, x.nodes - (i & -FS_BLOCK));
-    const block_faces block = {faces + first_face(slot, 0), faces + first_face(slot, 1),
-                               faces + first_face(slot, 2), (width + 2 * FS_SWEEPS + 1) & ~1};
+    const int pitch = (lesser_int(FS_BLOCK, x.nodes - (i & -FS_BLOCK)) + 2 * FS_SWEEPS + 1) & ~1;
+    GLOBAL const float *along_y = faces + first_face(y, slot, FS_FACES_Y);
+    const block_faces block = {
+        faces + first_face(y, slot, FS_FACES_X),
+        along_y,
+        faces + first_face(y, slot, FS_RESISTANCES),
+        is_revolved(y) ? faces + first_face(y, slot, FS_FACES_SOUTH) : along_y - pitch,
+        is_revolved(y) ? faces + first_face(y, slot, FS_FACES_NORTH) : along_y,
+        pitch};
     return block;
 }
 
@@ -43,7 +51,7 @@ typedef struct {
 
 INLINE node_faces faces_at(block_faces block, int k)
 {
-    const node_faces around = {block.x[k - 1], block.x[k], block.y[k - block.pitch], block.y[k]};
+    const node_faces around = {block.x[k - 1], block.x[k], block.south[k], block.north[k]};
     return around;
 }
 
@@ -55,7 +63,7 @@ INLINE node_faces faces_around(const grid_view *grid, bool has_faces, GLOBAL con
         const node_faces uniform = {1, 1, 1, 1};
         return uniform;
     }
-    const block_faces block = faces_of(faces, grid->x, slot_at(grid, i, j), i);
+    const block_faces block = faces_of(faces, grid->x, grid->y, slot_at(grid, i, j), i);
     return faces_at(block, place_of_face(block, i & (FS_BLOCK - 1), j & (FS_BLOCK - 1)));
 }
 
@@ -64,7 +72,7 @@ INLINE real resistance_near(const grid_view *grid, GLOBAL const float *faces, in
                             real y)
 {
     const real reach = (real)FS_SWEEPS - R(0.001);
-    const block_faces block = faces_of(faces, grid->x, slot_at(grid, i, j), i);
+    const block_faces block = faces_of(faces, grid->x, grid->y, slot_at(grid, i, j), i);
     const real across = limited(x, reach);
     const real up = limited(y, reach);
     GLOBAL const float *low =

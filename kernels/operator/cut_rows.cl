@@ -1,6 +1,7 @@
 /* The rows next to the front, by Shortley and Weller's stencil. Along each axis, with arms of the
  * lengths a and b that end at a neighbour or on the front,
- *     L g = 2 (D_a (g_a - g) / a + D_b (g_b - g) / b) / (a + b). */
+ *     L g = 2 (D_a (g_a - g) / a + D_b (g_b - g) / b) / (a + b).
+ * On a body of revolution each D counts by the aperture at its arm's middle. */
 #include "front/arms.h"
 #include "operator/rows.h"
 #include "walk/batches.h"
@@ -30,7 +31,9 @@ INLINE real diffusivity_of_arm(const fs_equation *field, const grid_view *grid,
                                 : (way < 0 ? around.south : around.north));
     }
     const real reach = (real)way * arm.length / 2;
-    return 1 /
+    const row_apertures open = apertures_of(grid->y, 1, at.j);
+    const real whole = axis == 0 ? 1 : way < 0 ? open.south : open.north;
+    return (at.j == 0 ? whole : between(1, whole, arm.length)) /
            resistance_near(grid, faces, at.i, at.j, axis == 0 ? reach : 0, axis == 0 ? 0 : reach);
 }
 

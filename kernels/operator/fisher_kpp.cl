@@ -35,6 +35,7 @@ typedef struct {
     patch at;
     LOCAL const guess_patch *g;
     block_faces faces;
+    real cell_y;
     real cx, cy;  /* 1 / H^2, for cells that are H of the finest wide */
     real inverse; /* of a regular row's diagonal */
     GLOBAL float *r, *wx, *wy, *clearance;
@@ -46,7 +47,8 @@ INLINE node_faces faces_of_node(const block_rows *rows, bool has_faces, int a, i
     return has_faces ? faces_at(rows->faces, place_of_face(rows->faces, a, b)) : uniform;
 }
 
-INLINE real laplacian(const block_rows *rows, bool has_faces, bool is_coarse, int a, int b)
+INLINE real laplacian(const block_rows *rows, bool has_faces, bool is_coarse, row_apertures open,
+                      int a, int b)
 {
     LOCAL const guess_patch *g = rows->g;
     const int k = in_patch(&rows->at, a, b);
@@ -58,18 +60,24 @@ INLINE real laplacian(const block_rows *rows, bool has_faces, bool is_coarse, in
     if (!is_coarse) {
         return has_faces ? x + y : five_points(g, k, pitch);
     }
-    const real mean_face = diagonal_of(d, R(0.25), R(0.25));
+    const real mean_face = diagonal_of(d, R(0.25), R(0.5) / (open.south + open.north));
     return FMA(rows->cx, x,
-               FMA(rows->cy, y, compact_part(g, k, pitch, rows->cx, rows->cy, mean_face)));
+               FMA(rows->cy, y, compact_part(g, k, pitch, rows->cx, rows->cy, open, mean_face)));
 }
 
 /* The flags are constants at each call, so that each case gets a vector loop of its own. */
 INLINE void write_residuals(const block_rows *rows, bool has_faces, bool is_coarse)
 {
-    FOR_EACH_IN_BOX (a, b, rows->at.width, rows->at.height) {
-        const real source = (real)rows->g->source[in_patch(&rows->at, a, b)];
-        rows->r[b * FS_BLOCK + a] =
-            (float)(rows->inverse * (laplacian(rows, has_faces, is_coarse, a, b) + source));
+    const row_apertures even = {1, 1};
+    FOR_EACH_STRIP (first, end, b, rows->at.width, rows->at.height) {
+        const row_apertures open =
+            has_faces && is_coarse ? apertures_of(rows->y, rows->cell_y, rows->at.j + b) : even;
+        FOR_EACH_ALONG (a, first, end) {
+            const real source = (real)rows->g->source[in_patch(&rows->at, a, b)];
+            rows->r[b * FS_BLOCK + a] =
+                (float)(rows->inverse *
+                        (laplacian(rows, has_faces, is_coarse, open, a, b) + source));
+        }
     }
 }
 
@@ -168,7 +176,8 @@ PATCH_KERNEL assemble_rows(const fs_equation field, const fs_step step, const in
                                  grid.y,
                                  at,
                                  &g,
-                                 faces_of(faces, grid.x, has_faces ? slot : 0, block.i),
+                                 faces_of(faces, grid.x, grid.y, has_faces ? slot : 0, block.i),
+                                 cell_size(grid.y, meshes->y),
                                  cx,
                                  cy,
                                  1 / (field.least_sigma + 2 * (cx + cy)),

@@ -157,11 +157,17 @@ typedef struct {
  * field, and one that names only others. */
 enum { FS_MEAN_HARMONIC, FS_MEAN_PLAIN, FS_MEAN_HERONIAN };
 
-/* A block's faces cover the halo of its sweeps too. */
+/* A block's arrays of faces (multigrid/faces.h), which cover the halo of its sweeps too. */
 enum {
-    FS_FACE_ARRAYS = 3,
-    FS_FACES_AN_AXIS = (FS_BLOCK + 2 * FS_SWEEPS) * (FS_BLOCK + 2 * FS_SWEEPS + 1)
+    FS_FACES_X,
+    FS_FACES_Y,
+    FS_RESISTANCES,
+    FS_PLANE_FACE_ARRAYS,
+    FS_FACES_SOUTH = FS_PLANE_FACE_ARRAYS,
+    FS_FACES_NORTH,
+    FS_REVOLVED_FACE_ARRAYS
 };
+enum { FS_FACES_AN_AXIS = (FS_BLOCK + 2 * FS_SWEEPS) * (FS_BLOCK + 2 * FS_SWEEPS + 1) };
 
 /* A line of a compiled formula (operations.h): register `to` gets the operation on the registers a,
  * b and c. A leaf's operands say where it is stored. */
@@ -197,7 +203,8 @@ enum {
 typedef struct {
     FS_REAL tangent_x, tangent_y, radius; /* of the chord, and half its length */
     FS_REAL curvature, cosine;
-    FS_REAL corner; /* the angle by which it turns from the arc before */
+    FS_REAL both_curvatures; /* with that round the axis, on a body of revolution */
+    FS_REAL corner;          /* the angle by which it turns from the arc before */
     FS_REAL of_rise, of_rise_before, of_rise_after; /* a value's second difference along it */
 } fs_arc;
 
@@ -231,6 +238,7 @@ enum {
     FS_TALLY_MASS,
     FS_TALLY_SQUARES,
     FS_TALLY_AREA,
+    FS_TALLY_VOLUME, /* which on a plane is the area */
     FS_TALLY_NODES,
     FS_TALLY_SUMS,
     FS_TALLY_MINUS_MIN = FS_TALLY_SUMS,
@@ -256,6 +264,8 @@ enum {
     FS_RECORD_MASS,
     FS_RECORD_AREA,
     FS_RECORD_PERIMETER,
+    FS_RECORD_VOLUME,
+    FS_RECORD_SURFACE,
     FS_RECORD_NODES,
     FS_RECORD_SUPPLY,       /* the rate at which the reaction and held walls give mass */
     FS_RECORD_FLUX,         /* and that at which it comes through the front */

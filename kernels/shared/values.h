@@ -7,7 +7,8 @@
 typedef struct {
     int nodes, blocks;
     int periodic, held_low, held_high;
-    int drifts; /* the finer level has an odd number of cells */
+    int drifts;    /* the finer level has an odd number of cells */
+    int is_radial; /* the domain is turned about its first node (grid/revolution.h) */
 } fs_axis;
 
 /* The nodes of the grid, or of a coarser level. */

@@ -46,7 +46,8 @@ PATCH_KERNEL add_decay(const fs_equation field, const int count, GLOBAL const fs
         const int slot = FS_FIRST_SLOT + item;
         const fs_block block = blocks[slot];
         const fs_mesh mesh = meshes[block.depth];
-        const block_faces faced = faces_of(faces, mesh.x, field.has_faces ? slot : 0, block.i);
+        const block_faces faced =
+            faces_of(faces, mesh.x, mesh.y, field.has_faces ? slot : 0, block.i);
         const real cx = 1 / square(cell_size(mesh.x, meshes->x));
         const real cy = 1 / square(cell_size(mesh.y, meshes->y));
         FOR_EACH_STRIP (first, end, b, lesser_int(FS_BLOCK, mesh.x.nodes - block.i),

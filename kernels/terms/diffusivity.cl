@@ -31,12 +31,6 @@ INLINE float mean_of_kind(int kind, float a, float b)
                   either(kind == FS_MEAN_PLAIN, (a + b) / 2, heronian));
 }
 
-/* The node at the lower end of the face after index i. */
-INLINE int lower_end(fs_axis axis, int i)
-{
-    return axis.periodic ? wrap(axis, i) : lesser_int(wrap(axis, i), wrap(axis, i + 1));
-}
-
 INLINE int node_below(fs_axis coarse, int i)
 {
     return 2 * i - (int)(coarse.drifts && 2 * i > cells_of(coarse));
@@ -55,7 +49,7 @@ INLINE float coarsened_face(const grid_view *grid, const grid_view *fine, GLOBAL
     if (!is_stored(slot)) {
         return sampled;
     }
-    const block_faces below = faces_of(faces, fine->x, slot, i);
+    const block_faces below = faces_of(faces, fine->x, fine->y, slot, i);
     GLOBAL const float *first = (axis == 0 ? below.x : below.y) +
                                 place_of_face(below, i & (FS_BLOCK - 1), j & (FS_BLOCK - 1));
     const int along = axis == 0 ? 1 : below.pitch;
@@ -96,6 +90,20 @@ INLINE void gather_factors(const grid_view *grid, const grid_view *coarse, const
     }
 }
 
+INLINE void revolve_faces(fs_axis y, real cell, const patch *at, int slot, GLOBAL float *faces)
+{
+    GLOBAL const float *shared = faces + first_face(y, slot, FS_FACES_Y);
+    FOR_EACH_STRIP (first, end, b, at->pitch, is_revolved(y) ? at->rows : 0) {
+        const row_apertures open = apertures_of(y, cell, at->j - FS_SWEEPS + b);
+        GLOBAL float *south = faces + first_face(y, slot, FS_FACES_SOUTH) + b * at->pitch;
+        GLOBAL float *north = faces + first_face(y, slot, FS_FACES_NORTH) + b * at->pitch;
+        FOR_EACH_ALONG (a, first, end) {
+            south[a] = (float)open.south * shared[(b - 1) * at->pitch + a];
+            north[a] = (float)open.north * shared[b * at->pitch + a];
+        }
+    }
+}
+
 /* With `has_factors`, the second factor is in the first of the planes. */
 PATCH_KERNEL find_faces(const fs_scales scales, const fs_program program, const fs_slots slots,
                         const int side, const int has_factors, const int mean_kind,
@@ -132,7 +140,7 @@ PATCH_KERNEL find_faces(const fs_scales scales, const fs_program program, const 
         gather_factors(&grid, &coarse, &wide, side, planes, factors);
         GROUP_BARRIER();
         for (int axis = 0; axis < 2; ++axis) {
-            GLOBAL float *stored = faces + first_face(slot, axis) - at.pitch;
+            GLOBAL float *stored = faces + first_face(grid.y, slot, FS_FACES_X + axis) - at.pitch;
             FOR_EACH_STRIP (first, end, b, at.pitch, at.rows + 1) {
                 LOCAL const float *row = samples + b * pitch;
                 LOCAL const float *next = row + (axis == 0 ? 1 : pitch);
@@ -154,12 +162,13 @@ PATCH_KERNEL find_faces(const fs_scales scales, const fs_program program, const 
             }
         }
         GROUP_BARRIER();
+        revolve_faces(grid.y, where.cell_y, &at, slot, faces);
         FOR_EACH_IN_BOX (a, b, pitch, has_factors ? at.rows + 2 : 0) {
             samples[b * pitch + a] *= factors[b * wide.pitch + a + 1];
         }
         GROUP_BARRIER();
         FOR_EACH_IN_BOX (a, b, at.pitch, block.depth == 0 ? at.rows : 0) {
-            faces[first_face(slot, 2) + (size_t)(b * at.pitch + a)] =
+            faces[first_face(grid.y, slot, FS_RESISTANCES) + (size_t)(b * at.pitch + a)] =
                 1 / samples[(b + 1) * pitch + a];
         }
         FOR_EACH_IN_GROUP (a, pitch) {

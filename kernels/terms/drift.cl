@@ -116,6 +116,42 @@ INLINE void reflect_at_walls(const block_lines *at, LOCAL real *speeds)
     GROUP_BARRIER();
 }
 
+/* Across the axis of a body of revolution, a speed counts by its face's aperture, and a spare by
+ * its node's volume. */
+INLINE void revolve_lines(const block_lines *at, real cell, LOCAL real *speeds, LOCAL real *spare)
+{
+    const bool is_radial = at->axis == 1 && is_revolved(at->grid.y);
+    FOR_EACH_STRIP (first, end, b, FS_BLOCK, is_radial ? FS_BLOCK + 2 * LINE_HALO : 0) {
+        const int j = at->block.j - LINE_HALO + b;
+        const real aperture = aperture_after(at->grid.y, cell, j);
+        const real volume = volume_of_row(at->grid.y, cell, j);
+        FOR_EACH_ALONG (a, first, end) {
+            const real most = spare[b * FS_BLOCK + a];
+            speeds[b * FS_BLOCK + a] *= aperture;
+            spare[b * FS_BLOCK + a] = most < HUGE_REAL ? most * volume : most;
+        }
+    }
+    GROUP_BARRIER();
+}
+
+/* 1 over the volumes of a node, and of its neighbours along the line. */
+typedef struct {
+    real lower, own, higher;
+} inverse_volumes;
+
+INLINE inverse_volumes volumes_round(const block_lines *at, real cell, int b)
+{
+    const inverse_volumes plane = {1, 1, 1};
+    if (at->axis == 0 || !is_revolved(at->grid.y)) {
+        return plane;
+    }
+    const int j = at->block.j + b;
+    const inverse_volumes revolved = {1 / volume_of_row(at->grid.y, cell, j - 1),
+                                      1 / volume_of_row(at->grid.y, cell, j),
+                                      1 / volume_of_row(at->grid.y, cell, j + 1)};
+    return revolved;
+}
+
 /* The density on a face, from the nodes along the flow. The first of them may be unknown. */
 INLINE real carried(real far, real near, real next, bool is_limited)
 {
@@ -156,14 +192,14 @@ INLINE void find_fluxes(const block_lines *at, bool is_limited, real on_front,
 
 /* Where a neighbour is missing, a node takes the outflow of the next one within, which is smooth.
  * By the share `upwind` it keeps its own, which is stable where diffusion is weak. */
-INLINE real outflow_at(LOCAL const real *cargo, LOCAL const real *flux, int s, bool is_coarse,
-                       real upwind)
+INLINE real outflow_at(LOCAL const real *cargo, LOCAL const real *flux, int s, inverse_volumes per,
+                       bool is_coarse, real upwind)
 {
     const bool has_low = is_finite(cargo[-s]);
     const bool has_high = is_finite(cargo[s]);
-    const real own = flux[0] - flux[-s];
-    const real lower = flux[-s] - flux[-2 * s];
-    const real higher = flux[s] - flux[0];
+    const real own = per.own * (flux[0] - flux[-s]);
+    const real lower = per.lower * (flux[-s] - flux[-2 * s]);
+    const real higher = per.higher * (flux[s] - flux[0]);
     const real without = is_coarse ? 0 : own;
     const real within = (int)has_low & (int)is_finite(cargo[-2 * s])   ? lower
                         : (int)has_high & (int)is_finite(cargo[2 * s]) ? higher
@@ -252,11 +288,15 @@ PATCH_KERNEL add_drift(const fs_equation field, const fs_scales scales, const re
         GROUP_BARRIER();
         sum_lines(&at, &rule, other, false, speeds);
         gather_lines(&at, planes + FS_PLANE_SPARE * nodes, false, HUGE_REAL, other);
+        revolve_lines(&at, rule.cell_y, faces, other);
         find_fluxes(&at, is_limited, field.on_front, cargo, other, faces);
-        FOR_EACH_IN_BOX (a, b, width, at.lines > 0 ? height : 0) {
-            const int k = in_lines(&at, a, b);
-            other[k] = outflow_at(cargo + k, faces + k, s, block.depth > 0, upwind);
-            rates[rule.first_node + b * FS_BLOCK + a] -= (float)other[k];
+        FOR_EACH_STRIP (first, end, b, width, at.lines > 0 ? height : 0) {
+            const inverse_volumes per = volumes_round(&at, rule.cell_y, b);
+            FOR_EACH_ALONG (a, first, end) {
+                const int k = in_lines(&at, a, b);
+                other[k] = outflow_at(cargo + k, faces + k, s, per, block.depth > 0, upwind);
+                rates[rule.first_node + b * FS_BLOCK + a] -= (float)other[k];
+            }
         }
         GROUP_BARRIER();
         sum_lines(&at, &rule, other, true, sums);

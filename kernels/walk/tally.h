@@ -13,6 +13,7 @@ enum { COLUMN_HEIGHT = 8, COLUMNS_UP = FS_BLOCK / COLUMN_HEIGHT, COLUMNS = FS_BL
 typedef struct {
     real of[FS_TALLIES][COLUMNS];
     real across[FS_BLOCK], up[FS_BLOCK]; /* the weights of the columns and of the rows */
+    real heights[FS_BLOCK];              /* those of the rows, were the domain a plane */
 } tally_columns;
 
 /* Leaves the block's tallies from `first` up to `end` in the first column. */
@@ -39,6 +40,7 @@ INLINE void weigh_lines(const block_rule *rule, bool of_sources, LOCAL tally_col
     FOR_EACH_BETWEEN (m, 0, FS_BLOCK) {
         columns->across[m] = weight_of_column(rule, of_sources, m);
         columns->up[m] = weight_of_row(rule, of_sources, m);
+        columns->heights[m] = weight_along(rule->y, rule->cell_y, rule->block.j + m);
     }
     GROUP_BARRIER();
 }
@@ -78,6 +80,7 @@ INLINE void sum_columns(const block_rule *rule, bool is_coarse, bool is_full, GL
             real mass = 0;
             real squares = 0;
             real area = 0;
+            real volume = 0;
             real nodes = 0;
             real least = HUGE_REAL;
             real most = -HUGE_REAL;
@@ -85,11 +88,13 @@ INLINE void sum_columns(const block_rule *rule, bool is_coarse, bool is_full, GL
             for (int row = 0; row < COLUMN_HEIGHT; ++row) {
                 const int b = part * COLUMN_HEIGHT + row;
                 const real value = u[rule->first_node + b * FS_BLOCK + a];
-                const real weight = columns->up[b] * (is_full ? 1 : roles.shares[row][a - first]);
+                const real share = is_full ? 1 : roles.shares[row][a - first];
+                const real weight = columns->up[b] * share;
                 const real leaf = is_full ? 1 : roles.leaves[row][a - first];
                 mass = FMA(weight, table == 0 ? value : table_density(table, value), mass);
                 squares = FMA(weight * value, value, squares);
-                area += weight;
+                area += columns->heights[b] * share;
+                volume += weight;
                 nodes += leaf;
                 least = lesser(least, is_full ? value : FMA(1 - leaf, HUGE_REAL, value));
                 most = greater(most, is_full ? value : FMA(leaf - 1, HUGE_REAL, value));
@@ -99,6 +104,7 @@ INLINE void sum_columns(const block_rule *rule, bool is_coarse, bool is_full, GL
             columns->of[FS_TALLY_MASS][column] = across * mass;
             columns->of[FS_TALLY_SQUARES][column] = across * squares;
             columns->of[FS_TALLY_AREA][column] = across * area;
+            columns->of[FS_TALLY_VOLUME][column] = across * volume;
             columns->of[FS_TALLY_NODES][column] = nodes;
             columns->of[FS_TALLY_MINUS_MIN][column] = -least;
             columns->of[FS_TALLY_MAX][column] = most;

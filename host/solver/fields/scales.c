@@ -59,7 +59,7 @@ void fs_note_sizes(fs_solver *solver, int row, const double *record)
     sizes->slope = reaction_slope(solver, row, record);
     if (record != NULL && equation->is_coupled && solver->has_slopes) {
         sizes->rising_slope = fmax(record[FS_RECORD_RISING_SLOPE], 0);
-        sizes->mean_decay = -record[FS_RECORD_SLOPE_SUM] / fmax(record[FS_RECORD_AREA], 1);
+        sizes->mean_decay = -record[FS_RECORD_SLOPE_SUM] / fmax(record[FS_RECORD_VOLUME], 1);
     }
     sizes->flow = record != NULL ? fmax(record[FS_RECORD_FLOW], 0) / unit.time : sizes->flow;
     if (record != NULL || sizes->diffusivity == 0) {

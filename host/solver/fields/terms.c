@@ -113,7 +113,7 @@ static fs_status move_field_to(fs_solver *solver, const fs_device_field *field, 
                       .layer = k, .count = count, .layers = field->layers));
     }
     if (terms->has_faces && !terms->coupled.has_field_factor &&
-        is_stale(solver, terms->diffusivity)) {
+        (solver->has_new_blocks || is_stale(solver, terms->diffusivity))) {
         FS_TRY(fs_find_faces(solver, field, error));
     }
     for (fs_side side = 0; side < FS_SIDES; ++side) {

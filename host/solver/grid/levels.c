@@ -22,7 +22,8 @@ static fs_axis make_axis(const fs_problem *problem, fs_side low, int cells, int 
                      .periodic = periodic,
                      .held_low = is_held_for_any(&problem->model, low),
                      .held_high = is_held_for_any(&problem->model, low + 1),
-                     .drifts = finer_cells % 2};
+                     .drifts = finer_cells % 2,
+                     .is_radial = low == FS_BOTTOM && problem->grid.is_revolved};
 }
 
 /* Coupled fields may grow a pattern from a ripple that is yet too faint to count as rough. A level

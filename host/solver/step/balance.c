@@ -5,7 +5,8 @@
  * and area changes by the supplies alone. The upper signs are for a field inside. Where kappa / D
  * varies, the sum takes one value of it, and the flux counts as a supply as far as it has another.
  * A field that does not lead the front has an account of its own. None is kept for a steady field,
- * or for an immobile one that ends at the front. */
+ * or for an immobile one that ends at the front. On a body of revolution, read its volume and its
+ * surface for the area and the perimeter. */
 #include "solver/internal.h"
 
 typedef struct {
@@ -69,13 +70,13 @@ static double own_content(const fs_model *model, int row, const fs_solver_state 
 {
     const fs_field *field = &model->fields[row];
     const double swept =
-        field->on_front * state->area - (field->is_declared ? 0 : model->gamma) * state->perimeter;
+        field->on_front * state->volume - (field->is_declared ? 0 : model->gamma) * state->surface;
     return state->fields[row].mass - fs_sign_of(field) * swept;
 }
 
 static double content_of(const fs_model *model, const weights *weight, const fs_solver_state *state)
 {
-    double content = weight->of_area * state->area;
+    double content = weight->of_area * state->volume;
     for (int row = 0; row < model->count; ++row) {
         content += weight->of_mass[row] * own_content(model, row, state);
     }
@@ -188,12 +189,11 @@ static entry own_entry(const fs_solver *solver, int row, const fs_solver_state *
     const fs_field *field = &model->fields[row];
     const fs_solver_state *state = &solver->state;
     const fs_field_state *now = &state->fields[row];
-    const double whole =
-        fs_grid_width(&solver->problem.grid) * fs_grid_height(&solver->problem.grid);
+    const double whole = fs_grid_volume(&solver->problem.grid);
     const double mass = now->is_signed ? fs_size_of(now) * whole
                                        : fmax(fabs(now->mass), fabs(before->fields[row].mass));
     const double turnover = fmax(now->sizes.mean_decay, 0) * (state->t - state->jump_t);
-    const double unit = 0.01 * field->capacity * state->area;
+    const double unit = 0.01 * field->capacity * state->volume;
     return (entry){solver->fields[row].supply + solver->fields[row].flux,
                    own_content(model, row, state) - own_content(model, row, before),
                    fmax(mass * (1 + turnover), now->first_size > 0 ? 0 : unit),
@@ -251,7 +251,7 @@ double fs_repaying_haste(const fs_solver *solver, double dt)
     const double allowance =
         most_cells * strength / (1 + strength) * problem->grid.spacing *
         (share_of_start(problem, state->t + dt) - share_of_start(problem, state->t));
-    const double owed = -state->balance.front.missed / of_area / state->perimeter;
+    const double owed = -state->balance.front.missed / of_area / state->surface;
     const double repaid = fmin(repaid_a_step * fabs(owed), allowance);
     return fade * fade * copysign(fmin(repaid / (state->mean_speed * dt), most_haste), owed);
 }

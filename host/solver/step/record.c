@@ -46,8 +46,8 @@ static fs_status read_records(fs_solver *solver, fs_phase phase, fs_step step,
                       .records = solver->records));
         if (field->equation.side != FS_EVERYWHERE) {
             const fs_slots of_front = place_parts(&parts, solver->state.front_points);
-            FS_TRY(LAUNCH(record_front, fs_items(of_front.count), POINTS, TRACES(field),
-                          .usual_speed = usual_speed(solver), .places = of_front,
+            FS_TRY(LAUNCH(record_front, fs_items(of_front.count), POINTS, .mesh = solver->mesh,
+                          TRACES(field), .usual_speed = usual_speed(solver), .places = of_front,
                           .is_loaded = phase <= FS_LOADED, .counts = solver->band.counts,
                           .front_speed = solver->front.speed, .records = solver->records));
         }
@@ -90,7 +90,7 @@ static fs_status measure_field(fs_solver *solver, fs_phase phase, int row, const
                        solver->state.t);
     }
     const double unit = field->unit;
-    const double cell = unit * pow(solver->problem.grid.spacing, 2);
+    const double cell = unit * fs_cell_volume(&solver->problem.grid);
     const double least = field->least_potential = 0 - unit * extreme(record[FS_RECORD_MINUS_U_MIN]);
     const double most = field->most_potential = unit * extreme(record[FS_RECORD_U_MAX]);
     field->supply = cell / solver->units.time * record[FS_RECORD_SUPPLY];
@@ -152,6 +152,9 @@ fs_status fs_solver_measure(fs_solver *solver, fs_phase phase, fs_step step, fs_
     }
     state->area = h * h * records[fs_row_on(model, FS_INSIDE)][FS_RECORD_AREA];
     state->perimeter = h * record[FS_RECORD_PERIMETER];
+    const double cell = fs_cell_volume(&solver->problem.grid);
+    state->volume = cell * records[fs_row_on(model, FS_INSIDE)][FS_RECORD_VOLUME];
+    state->surface = (solver->problem.grid.is_revolved ? cell / h : h) * record[FS_RECORD_SURFACE];
     state->x_min =
         h * (0 - extreme(record[FS_RECORD_MINUS_X_MIN]) - record[FS_RECORD_MINUS_X_MIN_OFFSET]);
     state->x_max = h * (extreme(record[FS_RECORD_X_MAX]) + record[FS_RECORD_X_MAX_OFFSET]);
@@ -170,13 +173,14 @@ fs_status fs_solver_measure(fs_solver *solver, fs_phase phase, fs_step step, fs_
         state->x_min += offset;
         state->x_max += offset;
         state->area += offset * fs_grid_height(grid);
+        state->volume += offset * fs_grid_cross_section(grid);
         for (int row = 0; row < model->count; ++row) {
             const fs_field *field = &model->fields[row];
             const double density = grid->walls[FS_LEFT] == FS_WALL_HELD
                                        ? field->terms->held[FS_LEFT]
                                        : field->capacity;
             state->fields[row].mass += field->side == FS_INSIDE && !field->is_declared
-                                           ? offset * fs_grid_height(grid) * density
+                                           ? offset * fs_grid_cross_section(grid) * density
                                            : 0;
         }
     }

@@ -94,7 +94,7 @@ fs_status fs_solver_take_measures(fs_solver *solver, double *row, fs_error *erro
                                 (size_t)calls->count * RESULTS_A_CALL, (double *)results, error));
     for (int k = 0; k < calls->count; ++k) {
         variables[calls->first_variable + k] =
-            calls->items[k].is_integral ? results[k][0] * pow(solver->problem.grid.spacing, 2)
+            calls->items[k].is_integral ? results[k][0] * fs_cell_volume(&solver->problem.grid)
                                         : value_at(solver, k, sites[k], results[k]);
     }
     fs_measures_evaluate(measures, solver->state.t, variables);
