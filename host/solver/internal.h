@@ -315,6 +315,7 @@ fs_status fs_solver_measure(fs_solver *solver, fs_phase phase, fs_step step, fs_
 /* balance.c: at the start, before a step, and after it. */
 void fs_open_balance(fs_solver *solver);
 double fs_repaying_haste(const fs_solver *solver, double dt);
+double fs_repaying_creep(const fs_solver *solver, double dt);
 void fs_keep_balance(fs_solver *solver, const fs_solver_state *before, double step_ratio);
 
 /* Steps since the start, or since a term jumped. */

@@ -29,7 +29,7 @@ INLINE void take_differences(tile_halo halo)
 INLINE real advected(const fs_step *step, tile_halo halo, int k, GLOBAL const fs_motion *motion)
 {
     const real midway = FMA(motion->acceleration, step->length / 2, motion->speed);
-    const real speed = FMA(step->haste, fabs(midway), midway);
+    const real speed = FMA(step->haste, fabs(midway), midway) + step->creep;
     const real sense = speed > 0 ? 1 : -1;
     const real slope =
         sqrt(upwind_slope_squared(halo.values + k, halo.along_x + k, 1, sense) +

@@ -69,7 +69,7 @@ typedef struct {
 typedef struct {
     FS_REAL length, inverse, per_cell; /* dt, 1 / dt and dt / h */
     FS_REAL ratio;                     /* dt over the step before it */
-    FS_REAL haste;                     /* the front moves at V + haste |V| (balance.c) */
+    FS_REAL haste, creep;              /* the front moves at V + haste |V| + creep (balance.c) */
     fs_guess guess;
 } fs_step;
 

@@ -33,6 +33,7 @@ static fs_step step_of(const fs_solver *solver, double dt)
                      length * solver->units.length / solver->problem.grid.spacing,
                      ratio,
                      fs_repaying_haste(solver, dt),
+                     fs_repaying_creep(solver, dt) * solver->units.time / solver->units.length,
                      first_guess(&solver->state, dt, ratio)};
 }
 
