@@ -83,8 +83,10 @@ if(FSTEFAN_SANITIZE AND CMAKE_C_COMPILER_ID STREQUAL Clang)
   target_link_libraries(fuzzer PRIVATE fstefan_static -fsanitize=fuzzer)
 endif()
 
-add_executable(bench_bytes EXCLUDE_FROM_ALL benchmarks/bench_bytes.c)
-target_link_libraries(bench_bytes PRIVATE test_support)
+foreach(name bench_bytes tumour_costs)
+  add_executable(${name} EXCLUDE_FROM_ALL benchmarks/${name}.c)
+  target_link_libraries(${name} PRIVATE test_support)
+endforeach()
 
 add_executable(library_example ../examples/library.c)
 target_link_libraries(library_example PRIVATE fstefan::fstefan)

@@ -151,8 +151,8 @@ static void run_twins(fs_device *twins, const char *keys)
     /* A step long enough for the coarse levels, with one cycle and one refinement. */
     const double dt = 0.02;
     const double length = dt / solver->units.time;
-    const fs_step step = {length, 1 / length, length * solver->units.length / 0.1,
-                          1,      0.01,       {1, 0.5F, 0, 0.5F, 0.5F, 0}};
+    const fs_step step = {length, 1 / length, length * solver->units.length / 0.1, 1,
+                          0.01,   0.001,      {1, 0.5F, 0, 0.5F, 0.5F, 0}};
     assert_ok(fs_front_advect(solver, step, &last_error));
     assert_ok(fs_front_locate(solver, FS_STEPPED, dt, &last_error));
     bool has_stiff = false;
@@ -213,7 +213,11 @@ static void cross_check(fs_precision precision, bool as_gpu)
         "fields.s=inside; s.diffusivity=0; s.reaction=u - s; fields.c=everywhere; density=1; "
         "c.density=1 - (x > 11.2)/5; c.reaction=30*u*(1 - c); "
         "measures.m=integral(u > 0.5) + at(c, 1, 0.1); "
-        "width=12; height=1.6; shape=formula; level_set=x + 0.1*y - 11.62"};
+        "width=12; height=1.6; shape=formula; level_set=x + 0.1*y - 11.62",
+        /* 13 x 9 nodes: a body of revolution, with tension, a drift and a held top */
+        "geometry=axisymmetric; kappa=0.2; gamma=-0.01; diffusivity=4; drift_y=-y; top=0.3; "
+        "width=1.2; "
+        "height=0.8; shape=disc; radius=0.83; centre_x=0.1"};
     static const char *const dear_cases[] = {
         /* 211 x 7 nodes: all three kinds of block */
         TENSION

@@ -140,7 +140,7 @@ static void check_mass(const trial *test, const fs_simulation *run, double first
     const bool is_smooth = !test->drawn.has_front && strstr(test->drawn.keys, "u > 0.6") == NULL;
     if (test->drawn.is_closed && is_smooth) {
         judge(test, MASS, fabs(value_of(run, "mass") / first_mass - 1), 1e-4, "");
-    } else if (!has_warning(run, "not accurate")) {
+    } else if (!has_warning(run, "not accurate") && !run->plan.problem.model.fields->is_steady) {
         judge(test, MASS, fabs(value_of(run, "balance")), is_smooth ? 2e-3 : 0.01,
               "That is its balance.");
     }

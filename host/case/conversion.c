@@ -6,16 +6,16 @@
 static double factor_of(const fs_plan *plan, fs_measure given, fs_measure native,
                         fs_dimension dimension)
 {
-    const bool is_area = dimension == FS_AREA_UNIT;
-    const double power = is_area ? 2 : 1;
-    const double size = given.dimension == dimension                   ? given.size
-                        : is_area && given.dimension == FS_LENGTH_UNIT ? pow(given.size, 2)
-                                                                       : NAN;
+    const bool is_power = fs_power_of(dimension) > 1;
+    const double power = is_power ? fs_power_of(dimension) : 1;
+    const double size = given.dimension == dimension                    ? given.size
+                        : is_power && given.dimension == FS_LENGTH_UNIT ? pow(given.size, power)
+                                                                        : NAN;
     const bool is_in_pixels = native.dimension == FS_LENGTH_UNIT && native.size == 0;
     if (size == 0 && !is_in_pixels) {
         return pow(fs_plan_number(plan, FS_KEY_PIXEL_SIZE), power);
     }
-    if (native.dimension != (is_area ? FS_LENGTH_UNIT : dimension) || is_in_pixels) {
+    if (native.dimension != (is_power ? FS_LENGTH_UNIT : dimension) || is_in_pixels) {
         return size == 0 ? 1 : NAN;
     }
     return size / pow(native.size, power);
@@ -28,9 +28,9 @@ double fs_conversion(const fs_plan *plan, const char *what, const char *unit,
                        : dimension == FS_UNKNOWN_UNIT ? FS_KEY_DENSITY_UNIT
                                                       : FS_KEY_LENGTH_UNIT;
     const char *its_unit = fs_plan_text(plan, key) == NULL ? "" : fs_plan_text(plan, key);
-    const char *squared = dimension == FS_AREA_UNIT ? "^2" : "";
+    const char *power = dimension == FS_AREA_UNIT ? "^2" : dimension == FS_VOLUME_UNIT ? "^3" : "";
     char wanted[sizeof(fs_unit_name)];
-    fs_format(wanted, sizeof wanted, "%s%s", its_unit, squared);
+    fs_format(wanted, sizeof wanted, "%s%s", its_unit, power);
     if (*unit == '\0' || fs_same_unit(unit, wanted)) {
         return 1;
     }

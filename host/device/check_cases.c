@@ -48,6 +48,7 @@ typedef struct {
     fs_field fields[3];
     fs_field_texts texts[3];
     const char *measure;
+    bool is_revolved;
 } check_case;
 
 static const check_case cases[FS_CHECK_CASES - 1] = {
@@ -64,12 +65,13 @@ static const check_case cases[FS_CHECK_CASES - 1] = {
     /* Too narrow to coarsen, for one work-group and for several. */
     {60, 3, 1, {FIELD_U}, .texts = {{{"1"}, "-0.5", UNIT_TERMS}}},
     {400, 3, 1, {FIELD_U}, .texts = {{{"1"}, "-0.5", UNIT_TERMS}}},
-    /* Terms of place. */
+    /* Terms of place, on a body of revolution. */
     {200,
      17,
      1,
      {FIELD_U},
-     .texts = {{{"1"}, "-0.5*" WAVE, WAVE, "1", "1", .reaction = "u*" WAVE}}},
+     .texts = {{{"1"}, "-0.5*" WAVE, WAVE, "1", "1", .reaction = "u*" WAVE}},
+     .is_revolved = true},
     /* Coupled fields: a stiff one that drifts, one that does not diffuse, and one everywhere. */
     {200,
      17,
@@ -88,7 +90,7 @@ static const check_case cases[FS_CHECK_CASES - 1] = {
        .speed = "0.1*s"},
       {DECLARED_TERMS, .diffusivity = "0", .reaction = "u - s"},
       {{"1"}, DECLARED_TERMS, .diffusivity = "2", .reaction = "occupied - c"}},
-     "integral(u > 0.6) + at(c, 7.9, 0.3)"}};
+     .measure = "integral(u > 0.6) + at(c, 7.9, 0.3)"}};
 
 static fs_status make_problem(int which, fs_problem *problem, fs_error *error)
 {
@@ -106,6 +108,10 @@ static fs_status make_problem(int which, fs_problem *problem, fs_error *error)
                      .home = 7.5,
                      .first_step = 0.02,
                      .imbalance = chosen->count > 1};
+    if (chosen->is_revolved) {
+        problem->grid.is_revolved = true;
+        problem->grid.walls[FS_BOTTOM] = problem->grid.walls[FS_TOP] = FS_WALL_NO_FLUX;
+    }
     memcpy(problem->model.fields, chosen->fields, sizeof chosen->fields);
     fs_warnings warnings = {0};
     int blamed = 0;

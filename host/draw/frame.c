@@ -129,7 +129,8 @@ static void draw_colour_bar(cairo_t *canvas, const fs_frame *frame, int field, d
     const bool is_map = field == frame->layer_count;
     const fs_range range = is_map ? range_of_map(frame->map)
                                   : (fs_range){frame->layers[field].low, frame->layers[field].high};
-    const bool is_density = !is_map && !frame->layers[field].field->is_declared;
+    const bool is_density = !is_map && !frame->layers[field].field->is_declared &&
+                            !frame->layers[field].field->is_steady;
     char label[48];
     fs_format(label, sizeof label, "%s%s", is_density ? "density " : "",
               is_map ? frame->map_name : frame->layers[field].field->name);

@@ -36,44 +36,57 @@ static void make_forecast(fs_fitting *fit, const fs_setup *setup, const fs_place
     fs_probe_free(&probe);
 }
 
-/* The best forecast, and then its slope in each unknown, or 0 in one that does not serve it. */
-static void make_forecasts(fs_fitting *fit, const fs_findings *found, const fs_setup *setup,
-                           forecast *forecasts)
+/* Takes the direction of unknown k out of a covariance, as Cholesky's method does. */
+static fs_place take_direction(int count, int k, fs_slopes *spread)
 {
-    const double width = 0.03;
-    make_forecast(fit, setup, &found->best.place, found->best.coarseness, forecasts);
-    for (int k = 0; found->has_intervals && k < fit->unknowns.count; ++k) {
-        const fs_unknown *unknown = &fit->unknowns.items[k];
-        forecast *slope = &forecasts[1 + k];
-        fs_place place = found->best.place;
-        const double move = place.z[k] + width < unknown->high ? width : -width;
-        place.z[k] += move;
-        *slope = forecasts[0];
-        if (fs_unknown_serves(unknown, setup->experiment)) {
-            make_forecast(fit, setup, &place, found->best.coarseness, slope);
-        }
-        for (int m = 0; m < FS_DATA_KINDS * TIMES; ++m) {
-            slope->values[m / TIMES][m % TIMES] =
-                (slope->values[m / TIMES][m % TIMES] - forecasts->values[m / TIMES][m % TIMES]) /
-                move;
-        }
+    const double size = sqrt(spread->covariance[k][k]);
+    fs_place direction = {0};
+    for (int a = 0; size > 0 && a < count; ++a) {
+        direction.z[a] = spread->covariance[a][k] / size;
     }
+    for (int m = 0; m < count * count; ++m) {
+        spread->covariance[m / count][m % count] -= direction.z[m / count] * direction.z[m % count];
+    }
+    return direction;
 }
 
-/* By the linear model, at the largest of the intervals' limits. */
-static double half_band(const fs_fitting *fit, const fs_findings *found, const fs_slopes *spread,
-                        const forecast *slopes, fs_kind kind, int time)
+/* The best forecast, and the square of its band's half width, at the largest of the intervals'
+ * limits. Each further run moves along an independent direction, so that nothing need cancel where
+ * a curve has a corner. The third forecast is scratch. */
+static void make_forecasts(fs_fitting *fit, const fs_findings *found, fs_slopes spread,
+                           const fs_setup *setup, forecast *forecasts)
 {
-    double variance = 0;
+    const double most_move = 0.03;
+    const fs_unknown *unknowns = fit->unknowns.items;
+    const int count = found->has_intervals ? fit->unknowns.count : 0;
+    make_forecast(fit, setup, &found->best.place, found->best.coarseness, forecasts);
+    forecasts[1] = (forecast){0};
     double threshold = 0;
-    for (int a = 0; a < fit->unknowns.count; ++a) {
-        threshold = fmax(threshold, found->noise.thresholds[a]);
-        for (int b = 0; b < fit->unknowns.count; ++b) {
-            variance += slopes[a].values[kind][time] * spread->covariance[a][b] *
-                        slopes[b].values[kind][time];
+    for (int k = 0; k < count; ++k) {
+        threshold = fmax(threshold, found->noise.thresholds[k]);
+    }
+    for (int k = 0; k < count; ++k) {
+        if (!fs_unknown_serves(&unknowns[k], setup->experiment)) {
+            continue;
+        }
+        const fs_place direction = take_direction(count, k, &spread);
+        fs_place place = found->best.place;
+        double share = sqrt(threshold);
+        for (int a = 0; a < count; ++a) {
+            share = fmin(share, most_move / fabs(direction.z[a]));
+        }
+        share *= place.z[k] + most_move < unknowns[k].high ? 1 : -1;
+        for (int a = 0; a < count; ++a) {
+            place.z[a] =
+                fmin(fmax(place.z[a] + share * direction.z[a], unknowns[a].low), unknowns[a].high);
+        }
+        make_forecast(fit, setup, &place, found->best.coarseness, &forecasts[2]);
+        for (int m = 0; share != 0 && m < FS_DATA_KINDS * TIMES; ++m) {
+            const double rise =
+                forecasts[2].values[m / TIMES][m % TIMES] - forecasts->values[m / TIMES][m % TIMES];
+            forecasts[1].values[m / TIMES][m % TIMES] += threshold * pow(rise / share, 2);
         }
     }
-    return sqrt(threshold * fabs(variance));
 }
 
 static bool has_kind(const fs_setup *setup, fs_kind kind)
@@ -85,8 +98,8 @@ static bool has_kind(const fs_setup *setup, fs_kind kind)
     return has;
 }
 
-static void add_curve(const fs_fitting *fit, const fs_findings *found, const fs_slopes *spread,
-                      const forecast *forecasts, fs_kind kind, uint32_t colour, fs_plot *plot)
+static void add_curve(const fs_fitting *fit, const fs_findings *found, const forecast *forecasts,
+                      fs_kind kind, uint32_t colour, fs_plot *plot)
 {
     const bool is_first = plot->curve_count == 0;
     const double *best = forecasts->values[kind];
@@ -95,8 +108,7 @@ static void add_curve(const fs_fitting *fit, const fs_findings *found, const fs_
     }
     for (int k = 0; found->has_intervals && k < 2 * TIMES; ++k) {
         const int m = k < TIMES ? k : 2 * TIMES - 1 - k;
-        const double edge =
-            best[m] + (k < TIMES ? 1 : -1) * half_band(fit, found, spread, forecasts + 1, kind, m);
+        const double edge = best[m] + (k < TIMES ? 1 : -1) * sqrt(forecasts[1].values[kind][m]);
         if (isfinite(edge)) {
             fs_plot_point(plot, forecasts->t[m], best[m] >= 0 ? fmax(edge, 0) : edge);
         }
@@ -120,11 +132,9 @@ static uint32_t colour_of(const fs_targets *targets, int experiment)
 static fs_status finish_plot(const fs_targets *targets, fs_kind kind, const fs_plan *plan,
                              const char *folder, fs_plot *plot, fs_error *error)
 {
-    const bool is_length = kind == FS_RADIUS_DATA || (int)kind == FS_SERIES_PERIMETER ||
-                           ((int)kind >= FS_SERIES_X_MIN && (int)kind <= FS_SERIES_AMPLITUDE);
-    const fs_label unit = is_length || (int)kind == FS_SERIES_AREA
-                              ? fs_unit_in(plan, FS_KEY_LENGTH_UNIT, is_length ? "%s" : "%s\u00B2")
-                              : (fs_label){""};
+    static const char *const formats[] = {"%.0s", "%s", "%s\u00B2", "%s\u00B3"};
+    const fs_label unit = fs_unit_in(
+        plan, FS_KEY_LENGTH_UNIT, formats[fs_power_of(fs_dimension_of(&targets->columns, kind))]);
     fs_format(plot->title, sizeof plot->title, "The data and the fit");
     plot->x = (fs_plot_axis){.label = "t", .unit = fs_unit(plan, FS_KEY_TIME_UNIT)};
     plot->y = (fs_plot_axis){.label = fs_kind_name(&targets->columns, kind), .unit = unit.text};
@@ -151,7 +161,7 @@ fs_status fs_draw_curves(fs_fitting *fit, const fs_findings *found, const fs_pla
     const fs_targets *targets = &fit->targets;
     fs_plot plots[FS_DATA_KINDS] = {0};
     fs_slopes spread = {.columns = found->slopes.columns};
-    forecast *forecasts = calloc(1 + (size_t)fit->unknowns.count, sizeof *forecasts);
+    forecast *forecasts = calloc(3, sizeof *forecasts);
     fs_status status = forecasts == NULL      ? FS_OUT_OF_MEMORY(error)
                        : found->has_intervals ? fs_slopes_invert(fit, 0, anchor, &spread, error)
                                               : FS_OK;
@@ -163,10 +173,10 @@ fs_status fs_draw_curves(fs_fitting *fit, const fs_findings *found, const fs_pla
                 continue;
             }
             if (!is_made) {
-                make_forecasts(fit, found, setup, forecasts);
+                make_forecasts(fit, found, spread, setup, forecasts);
                 is_made = true;
             }
-            add_curve(fit, found, &spread, forecasts, kind,
+            add_curve(fit, found, forecasts, kind,
                       targets->setup_count == 1 ? FS_FRONT : colour_of(targets, setup->experiment),
                       &plots[kind]);
         }

@@ -24,6 +24,20 @@ fs_kind fs_own_kind(const fs_columns *columns, const char *name)
                                       : (fs_kind)(FS_FIRST_OWN_DATA + column - FS_SERIES_COLUMNS);
 }
 
+fs_dimension fs_dimension_of(const fs_columns *columns, fs_kind kind)
+{
+    const int column =
+        (int)kind + (kind < FS_FIRST_OWN_DATA ? 0 : FS_SERIES_COLUMNS - FS_FIRST_OWN_DATA);
+    if (kind >= FS_FIRST_OWN_DATA) {
+        return column >= columns->first_of_fields ? FS_UNKNOWN_UNIT
+               : column == FS_SERIES_VOLUME       ? FS_VOLUME_UNIT
+                                                  : FS_AREA_UNIT;
+    }
+    const bool is_length = kind == FS_RADIUS_DATA || column == FS_SERIES_PERIMETER ||
+                           (column >= FS_SERIES_X_MIN && column <= FS_SERIES_AMPLITUDE);
+    return is_length ? FS_LENGTH_UNIT : column == FS_SERIES_AREA ? FS_AREA_UNIT : FS_UNKNOWN_UNIT;
+}
+
 fs_status fs_data_create(fs_data **created, fs_error *error)
 {
     *created = calloc(1, sizeof **created);

@@ -25,6 +25,9 @@ const char *fs_kind_name(const fs_columns *columns, fs_kind kind);
 /* The case's own kind with that name, or FS_DATA_KINDS. `columns` may be NULL. */
 fs_kind fs_own_kind(const fs_columns *columns, const char *name);
 
+/* Of what a kind of that case measures, as far as that is a power of length. */
+fs_dimension fs_dimension_of(const fs_columns *columns, fs_kind kind);
+
 /* Whether it is one number at a time. */
 static inline bool fs_is_series(fs_kind kind)
 {

@@ -77,7 +77,7 @@ static void judge_front_density(const reader *files, const fs_datum *datum)
     const fs_model *model = &files->plan.problem.model;
     const fs_edge_density edge =
         fs_density_at_edge(&files->plan.problem.grid, files->u, has_mask ? files->phi : NULL);
-    if (datum->t > 0 &&
+    if (datum->t > 0 && !fs_plan_varies(&files->plan, FS_KEY_UF) &&
         edge.at_front - model->fields->on_front >
             far_share * fabs(edge.usual - model->fields->on_front) &&
         edge.at_front > files->targets->front_density) {
@@ -174,28 +174,16 @@ void fs_targets_measure(fs_targets *targets)
 /* A mass has the unit of a density times an area, which no key names. */
 static double factor_of(const fs_plan *plan, const fs_datum *datum, fs_warnings *warnings)
 {
-    const char *name = datum->kind < FS_FIRST_OWN_DATA ? fs_kind_name(NULL, datum->kind)
-                                                       : "a column of the case's own";
     const char *unit = datum->unit.text;
     const char *density = fs_plan_text(plan, FS_KEY_DENSITY_UNIT);
-    switch ((int)datum->kind) {
-    case FS_MASK_DATA:
+    const bool is_mass =
+        (int)datum->kind == FS_SERIES_MASS || (int)datum->kind == FS_SERIES_OUTSIDE_MASS;
+    if (datum->kind == FS_MASK_DATA ||
+        (is_mass && density != NULL && strncmp(density, unit, strlen(unit)) == 0)) {
         return 1;
-    case FS_SERIES_AREA:
-        return fs_conversion(plan, name, unit, FS_AREA_UNIT, warnings);
-    case FS_RADIUS_DATA:
-    case FS_SERIES_PERIMETER:
-    case FS_SERIES_X_MIN:
-    case FS_SERIES_X_MAX:
-    case FS_SERIES_AMPLITUDE:
-        return fs_conversion(plan, name, unit, FS_LENGTH_UNIT, warnings);
-    case FS_SERIES_MASS:
-    case FS_SERIES_OUTSIDE_MASS:
-        unit = density != NULL && strncmp(density, unit, strlen(unit)) == 0 ? "" : unit;
-        return fs_conversion(plan, name, unit, FS_UNKNOWN_UNIT, warnings);
-    default:
-        return fs_conversion(plan, name, unit, FS_UNKNOWN_UNIT, warnings);
     }
+    return fs_conversion(plan, fs_kind_name(&plan->columns, datum->kind), unit,
+                         fs_dimension_of(&plan->columns, datum->kind), warnings);
 }
 
 /* Times that two units spell alike must not differ by round-off. */

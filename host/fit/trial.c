@@ -108,12 +108,18 @@ fs_status fs_trial_advance(fs_fitting *fit, fs_probe *probe, long most_steps, do
     return FS_OK;
 }
 
+/* A steady field keeps up with any front. */
 static double layer_of(const fs_simulation *simulation)
 {
     const fs_problem *problem = &simulation->plan.problem;
     const double speed =
         simulation->watch.travel * problem->grid.spacing / fs_solver_current(simulation->solver)->t;
-    return fmin(fs_plan_layer(&simulation->plan), fs_least_diffusivity(&problem->model) / speed);
+    double layer = fs_plan_layer(&simulation->plan);
+    FS_FOR_EACH_FIELD (field, &problem->model) {
+        layer =
+            fs_leads(field) && !field->is_steady ? fmin(layer, field->diffusivity / speed) : layer;
+    }
+    return layer;
 }
 
 /* Of one setup in one trial. */

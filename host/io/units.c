@@ -8,9 +8,9 @@
 /* In lower case and ASCII, as in "um2". */
 static fs_unit_name plain_name(const char *text)
 {
-    static const char *const signs[][2] = {{"\u00B5", "u"}, {"\u03BC", "u"}, {"\u00B2", "2"},
-                                           {"\u00A0", ""},  {" ", ""},       {"^", ""},
-                                           {"*", ""},       {".", ""},       {"_", ""}};
+    static const char *const signs[][2] = {
+        {"\u00B5", "u"}, {"\u03BC", "u"}, {"\u00B2", "2"}, {"\u00B3", "3"}, {"\u00A0", ""},
+        {" ", ""},       {"^", ""},       {"*", ""},       {".", ""},       {"_", ""}};
     fs_unit_name name = {""};
     for (size_t length = 0; *text != '\0' && length + 1 < sizeof name.text;
          length = strlen(name.text)) {
@@ -49,7 +49,10 @@ static fs_measure simple_unit(const char *name)
         {"m metre metres meter meters", {FS_LENGTH_UNIT, 1e9}},
         {"km kilometre kilometres kilometer kilometers", {FS_LENGTH_UNIT, 1e12}},
         {"px pix pixel pixels", {FS_LENGTH_UNIT, 0}},
-        {"ha hectare hectares", {FS_AREA_UNIT, 1e22}}};
+        {"ha hectare hectares", {FS_AREA_UNIT, 1e22}},
+        {"nl nanolitre nanolitres nanoliter nanoliters", {FS_VOLUME_UNIT, 1e15}},
+        {"ul microlitre microlitres microliter microliters", {FS_VOLUME_UNIT, 1e18}},
+        {"ml millilitre millilitres milliliter milliliters cc", {FS_VOLUME_UNIT, 1e21}}};
     for (size_t k = 0; k < FS_LENGTH(units); ++k) {
         if (fs_is_one_of(name, units[k].names)) {
             return units[k].unit;
@@ -62,16 +65,21 @@ fs_measure fs_unit_of(const char *text)
 {
     fs_unit_name name = plain_name(text);
     const size_t length = strlen(name.text);
-    const size_t prefix = strncmp(name.text, "square", 6) == 0 ? 6
-                          : strncmp(name.text, "sq", 2) == 0   ? 2
-                                                               : 0;
-    if (prefix == 0 && (length == 0 || name.text[length - 1] != '2')) {
+    const size_t prefix = strncmp(name.text, "square", 6) == 0  ? 6
+                          : strncmp(name.text, "cubic", 5) == 0 ? 5
+                          : strncmp(name.text, "sq", 2) == 0    ? 2
+                                                                : 0;
+    const char last = name.text[length == 0 ? 0 : length - 1];
+    if (prefix == 0 && last != '2' && last != '3') {
         return simple_unit(name.text);
     }
+    const fs_dimension dimension =
+        (prefix == 0 ? last == '3' : *name.text == 'c') ? FS_VOLUME_UNIT : FS_AREA_UNIT;
     name.text[prefix == 0 ? length - 1 : length] = '\0';
     const fs_measure side = simple_unit(name.text + prefix);
-    return side.dimension == FS_LENGTH_UNIT ? (fs_measure){FS_AREA_UNIT, side.size * side.size}
-                                            : (fs_measure){FS_UNKNOWN_UNIT, NAN};
+    return side.dimension == FS_LENGTH_UNIT
+               ? (fs_measure){dimension, pow(side.size, fs_power_of(dimension))}
+               : (fs_measure){FS_UNKNOWN_UNIT, NAN};
 }
 
 /* Reads the number that *text starts with, and passes it. */

@@ -1,4 +1,4 @@
-/* Units of time, length and area, as tables spell them. */
+/* Units of time, length, area and volume, as tables spell them. */
 #ifndef FS_IO_UNITS_H
 #define FS_IO_UNITS_H
 
@@ -8,7 +8,19 @@ typedef struct {
     char text[48]; /* may be empty */
 } fs_unit_name;
 
-typedef enum { FS_UNKNOWN_UNIT, FS_TIME_UNIT, FS_LENGTH_UNIT, FS_AREA_UNIT } fs_dimension;
+typedef enum {
+    FS_UNKNOWN_UNIT,
+    FS_TIME_UNIT,
+    FS_LENGTH_UNIT,
+    FS_AREA_UNIT,
+    FS_VOLUME_UNIT
+} fs_dimension;
+
+/* Of length; 0 for what is no length, area or volume. */
+static inline int fs_power_of(fs_dimension dimension)
+{
+    return dimension >= FS_LENGTH_UNIT ? 1 + (int)dimension - FS_LENGTH_UNIT : 0;
+}
 
 typedef struct {
     fs_dimension dimension;
@@ -16,7 +28,8 @@ typedef struct {
 } fs_measure;
 
 fs_measure fs_unit_of(const char *text);
-/* Whether two spellings differ only in letter case, spaces, and the signs for micro and squared. */
+/* Whether two spellings differ only in letter case, spaces, and the signs for micro, squared and
+ * cubed. */
 bool fs_same_unit(const char *a, const char *b);
 
 /* Such as "90 min", "1d 2h", "01:30:00" or "1 days 02:00:00". The first part of a clock such as

@@ -242,6 +242,9 @@ static void transfer_numbers(fs_archive *archive, fs_run_state *run, fs_solver_s
     } else {
         state->volume = state->area;
         state->surface = state->perimeter;
+        /* A pressure kept no account. */
+        fs_account *account = &state->balance.front;
+        account->rate = account->peak_mass > 0 ? account->rate : NAN;
     }
     fs_warnings *warnings = &run->simulation->plan.warnings;
     warnings->count =

@@ -2,6 +2,7 @@
 #ifndef FS_SOLVER_INTERNAL_H
 #define FS_SOLVER_INTERNAL_H
 
+#include "model/measures.h"
 #include "model/moment.h"
 #include "solver/buffers.h"
 #include "solver/solver.h"
@@ -71,6 +72,8 @@ struct fs_solver {
     bool has_slopes;     /* of the reactions that are programs, in this step's record */
     bool has_histories;  /* in this step's record */
     fs_front_ripples ripples;
+    double measures[FS_MOST_MEASURES];
+    bool has_measures;    /* of the present state */
     bool can_follow;      /* the start fills the left wall, and leaves the right one vacant */
     double jump_strength; /* of the state just loaded */
     bool has_shifted;     /* since the last step */
@@ -315,8 +318,12 @@ fs_status fs_solver_measure(fs_solver *solver, fs_phase phase, fs_step step, fs_
 /* balance.c: at the start, before a step, and after it. */
 void fs_open_balance(fs_solver *solver);
 double fs_repaying_haste(const fs_solver *solver, double dt);
-double fs_repaying_creep(const fs_solver *solver, double dt);
 void fs_keep_balance(fs_solver *solver, const fs_solver_state *before, double step_ratio);
+
+/* volume.c: after a step; or, without `before`, where the terms are new. */
+void fs_keep_volume(fs_solver *solver, const fs_solver_state *before);
+/* The speed that the next step adds. */
+double fs_repaying_creep(const fs_solver *solver, double dt);
 
 /* Steps since the start, or since a term jumped. */
 static inline long fs_age_of(const fs_solver_state *state)
@@ -342,7 +349,7 @@ fs_step_bound fs_following_step(const fs_problem *problem, const fs_field_state 
 
 /* step_error.c: before a step's record, and after the step. */
 fs_status fs_tally_histories(fs_solver *solver, fs_error *error);
-void fs_judge_step(fs_solver *solver, bool has_edge_moved);
+void fs_judge_step(fs_solver *solver, double earlier_speed, bool has_edge_moved);
 /* The share by which the smoothest density that the grid can hold may change in a step. */
 double fs_smoothest_share(const fs_grid *grid);
 

@@ -69,7 +69,7 @@ typedef struct {
 typedef struct {
     FS_REAL length, inverse, per_cell; /* dt, 1 / dt and dt / h */
     FS_REAL ratio;                     /* dt over the step before it */
-    FS_REAL haste, creep;              /* the front moves at V + haste |V| + creep (balance.c) */
+    FS_REAL haste, creep; /* the front moves at V + haste |V| + creep (balance.c, volume.c) */
     fs_guess guess;
 } fs_step;
 

@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from experiments import BAND, DISC, TIMES, distances, rough_masks, square
+from PIL import Image
 
 import fstefan
 
@@ -144,3 +145,39 @@ def test_the_example_finds_its_truth(tmp_path, monkeypatch):
     truth = runpy.run_path(str(ROOT / "examples/fit_scratch.py"), run_name="__main__")["TRUTH"]
     rows = np.genfromtxt(tmp_path / "fit/fit.csv", delimiter=",", names=True)
     assert all(row["low"] < x < row["high"] for row, x in zip(rows, truth.values(), strict=True))
+
+
+@pytest.mark.parametrize("column", ["radius", "volume (mm³)", "volume_nl", "surface (mm2)"])
+def test_a_sphere_is_fitted_by_its_size(column):
+    days = np.array([1.0, 2, 3, 4])
+    radii = 100 * np.exp(0.6 * days / 3)
+    volumes = 4 / 3 * np.pi * radii**3
+    sizes = {"radius": radii, "volume (mm³)": 1e-9 * volumes, "volume_nl": 1e-6 * volumes}
+    case = {
+        "constants": {"rate": 0.4},
+        "model": {"steady": True, "kappa": 1, "gamma": -1e6, "reaction": "rate"},
+        "domain": {"geometry": "axisymmetric", "width": 600, "height": 300, "spacing": 10},
+        "initial": {"shape": "disc", "radius": 100},
+        "units": {"length": "µm", "time": "day"},
+    }
+    data = {"t": days, column: sizes.get(column, 4e-6 * np.pi * radii**2)}
+    result = fstefan.fit(case, data, "constants.rate", backend="cpu")
+    assert result["estimates"]["constants.rate"]["value"] == pytest.approx(0.6, rel=2e-3)
+    assert not any("layer" in text for text in result["warnings"])
+
+
+def test_frames_show_the_whole_section_of_a_body(tmp_path):
+    case = {
+        "model": {"kappa": 1},
+        "domain": {"geometry": "axisymmetric", "width": 6, "height": 3, "spacing": 0.1},
+        "initial": {"shape": "disc", "radius": 1, "centre_y": 1.5, "density": "y/3"},
+        "time": {"end": 0},
+        "output": {"frames": 1, "frame_size": 600},
+    }
+    fstefan.run(case, tmp_path / "ring", backend="cpu")
+    pixels = np.asarray(Image.open(tmp_path / "ring/frames/frame_0000.png").convert("RGB"), float)
+    column = pixels[:, 75 + 300]
+    (coloured,) = np.nonzero(np.ptp(column, axis=1) > 60)
+    section = column[coloured[0] : coloured[-1] + 1]
+    assert len(section) == pytest.approx(500, abs=4)
+    assert np.abs(section - section[::-1]).mean() < 1

@@ -315,6 +315,27 @@ static void draw_move(random_case *drawn)
     drawn->move.transposes = chance(drawn, 0.5);
 }
 
+/* Its axis must stay where it is. */
+static void revolve(random_case *drawn)
+{
+    ADD(drawn, "geometry=axisymmetric;");
+    fs_format(drawn->walls[FS_BOTTOM], sizeof *drawn->walls, "no-flux");
+    drawn->held = drawn->held == FS_BOTTOM ? FS_TOP : drawn->held;
+    drawn->move.mirrors[1] = drawn->move.transposes = false;
+    drawn->centre[1] = !isnan(drawn->centre[1]) && chance(drawn, 0.5) ? 0 : drawn->centre[1];
+}
+
+/* A pressure, which the other fields may feed. */
+static void make_steady(random_case *drawn)
+{
+    ADD(drawn, "model.steady=true; motility=1; model.attraction=0; kappa=1; uf=0;");
+    ADD(drawn, "gamma=%.4f;", -between(drawn, 0.1, 1) * drawn->spacing);
+    ADD(drawn, "model.reaction=%.3f*%s - u;", between(drawn, -0.3, 1),
+        strstr(drawn->keys, "fields.a") != NULL ? "a" : "1");
+    drawn->drift[0] = drawn->drift[1] = 0;
+    drawn->is_closed = false;
+}
+
 random_case draw_case(uint64_t seed, int seam_cells)
 {
     random_case drawn = {.seed = seed * UINT64_C(0x9E3779B97F4A7C15),
@@ -355,6 +376,12 @@ random_case draw_case(uint64_t seed, int seam_cells)
         ADD(&drawn, "uf=%g*%s;", strstr(drawn.keys, "gamma") != NULL ? 0.45 : 0.15,
             factor(&drawn, 0.8, end).text);
         ADD(&drawn, "speed=0.4*(%s - 0.8);", factor(&drawn, 0.8, end).text);
+    }
+    if (!drawn.is_periodic[1] && chance(&drawn, 0.4)) {
+        revolve(&drawn);
+    }
+    if (drawn.has_front && strstr(drawn.keys, "outside.kappa") == NULL && chance(&drawn, 0.15)) {
+        make_steady(&drawn);
     }
     return drawn;
 }

@@ -139,6 +139,7 @@ void fs_open_balance(fs_solver *solver)
         }
     }
     choose_pushes(solver);
+    fs_keep_volume(solver, NULL);
 }
 
 /* What a step has brought. */
@@ -200,37 +201,6 @@ static entry own_entry(const fs_solver *solver, int row, const fs_solver_state *
                                  field->diffusivity)};
 }
 
-/* Whether steady fields alone move the front, and no wall feeds them. What they make then flows to
- * the front at once, so the volume changes by their supplies. */
-static bool is_incompressible(const fs_solver *solver)
-{
-    int pressures = 0;
-    FS_FOR_EACH_FIELD (field, &solver->problem.model) {
-        const bool is_held =
-            fs_held_nodes(solver->fields[field - solver->problem.model.fields].levels) > 0;
-        if (field->terms->speed != 0 ||
-            (field->kappa != 0 && (!field->is_steady || is_held || fs_has_front_law(field)))) {
-            return false;
-        }
-        pressures += field->kappa != 0;
-    }
-    return pressures > 0 && solver->state.surface > 0;
-}
-
-static entry volume_entry(const fs_solver *solver, const fs_solver_state *before)
-{
-    double rate = 0;
-    for (int row = 0; row < solver->problem.model.count; ++row) {
-        const fs_field *field = &solver->problem.model.fields[row];
-        const fs_device_field *found = &solver->fields[row];
-        rate += field->kappa == 0
-                    ? 0
-                    : fs_sign_of(field) *
-                          (found->mean_push * (found->supply + found->flux) - found->pushed_flux);
-    }
-    return (entry){rate, solver->state.volume - before->volume, 0, !solver->has_shifted};
-}
-
 void fs_keep_balance(fs_solver *solver, const fs_solver_state *before, double step_ratio)
 {
     const fs_model *model = &solver->problem.model;
@@ -248,9 +218,8 @@ void fs_keep_balance(fs_solver *solver, const fs_solver_state *before, double st
     if (has_fronts) {
         enter(state, &state->balance.front, front_entry(solver, before), step_ratio);
         note_share(&state->balance, &state->balance.front);
-    } else if (is_incompressible(solver)) {
-        enter(state, &state->balance.front, volume_entry(solver, before), step_ratio);
     }
+    fs_keep_volume(solver, before);
     solver->has_shifted = false;
 }
 
@@ -288,17 +257,4 @@ double fs_repaying_haste(const fs_solver *solver, double dt)
     const double owed = -state->balance.front.missed / of_area / state->surface;
     const double repaid = fmin(repaid_a_step * fabs(owed), allowance);
     return fade * fade * copysign(fmin(repaid / (state->mean_speed * dt), most_haste), owed);
-}
-
-/* The slopes on a front sum to what flows there only nearly. So a drop that has come to rest would
- * go on shrinking or swelling, by the noise in its curvature. This speed repays that. */
-double fs_repaying_creep(const fs_solver *solver, double dt)
-{
-    const double repaid_a_step = 0.1;
-    const double most_cells = 0.002; /* a step */
-    const fs_solver_state *state = &solver->state;
-    const double owed = -state->balance.front.missed / state->surface;
-    const double repaid =
-        fmin(repaid_a_step * fabs(owed), most_cells * solver->problem.grid.spacing);
-    return is_incompressible(solver) ? copysign(repaid / dt, owed) : 0;
 }

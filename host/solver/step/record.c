@@ -134,6 +134,7 @@ fs_status fs_solver_measure(fs_solver *solver, fs_phase phase, fs_step step, fs_
 {
     const fs_model *model = &solver->problem.model;
     double records[FS_MOST_FIELDS][FS_RECORD_SIZE] = {{0}};
+    solver->has_measures = false;
     FS_TRY(read_records(solver, phase, step, records, error));
     const double *record = records[0];
     fs_solver_state *state = &solver->state;

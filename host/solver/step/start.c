@@ -161,6 +161,7 @@ fs_status fs_restart(fs_solver *solver, fs_node jump, fs_error *error)
     state->pace.density_step = 0;
     FS_TRY(fs_recall_terms(solver, error));
     FS_TRY(complete_state(solver, FS_REFINED, error));
+    fs_keep_volume(solver, NULL);
     if (solver->has_chosen) {
         FS_TRY(fs_grid_choose(solver, 0, error));
         FS_TRY(fs_grid_read_counts(solver, error));

@@ -121,7 +121,8 @@ static fs_status take_step(fs_solver *solver, double until, fs_error *error)
     state->limit = plan.limit;
     fs_keep_balance(solver, &before, step.ratio);
     ++state->steps;
-    fs_judge_step(solver, fs_has_edge_moved(problem, moment_at(solver, before.t), plan.dt));
+    fs_judge_step(solver, before.mean_speed,
+                  fs_has_edge_moved(problem, moment_at(solver, before.t), plan.dt));
     fs_judge_front(solver);
     const int overgrown = problem->model.is_coupled ? fs_overgrown_row(solver, most_growth) : -1;
     FS_TRY(overgrown >= 0 ? fs_tell_blow_up(solver, overgrown, error) : FS_OK);

@@ -176,7 +176,25 @@ static double step_with_edge(const fs_solver *solver)
     return step;
 }
 
-void fs_judge_step(fs_solver *solver, bool has_edge_moved)
+/* A steady field has no history to judge by, so a front that it moves has only its own. As that
+ * front slows, half a cell no longer bounds the step. Its acceleration a may then move it by about
+ * h^2 / R in one, on a body of the radius R. */
+static double pressure_step(const fs_solver *solver, double earlier_speed)
+{
+    const double of_cell = 0.7;
+    const fs_solver_state *state = &solver->state;
+    bool has_pressure = false;
+    FS_FOR_EACH_FIELD (field, &solver->problem.model) {
+        has_pressure = has_pressure || (field->is_steady && field->kappa != 0);
+    }
+    const double acceleration = fabs(state->mean_speed - earlier_speed) / state->dt;
+    const double radius = fmin(2 * state->area / state->perimeter, state->perimeter / FS_PI);
+    return has_pressure && state->front_points > 0
+               ? of_cell * solver->problem.grid.spacing / sqrt(radius * acceleration)
+               : INFINITY;
+}
+
+void fs_judge_step(fs_solver *solver, double earlier_speed, bool has_edge_moved)
 {
     fs_pace_state *pace = &solver->state.pace;
     const double recent_rate = pace->rate /= 1 + 0.3 * pace->rate * solver->state.dt;
@@ -193,4 +211,5 @@ void fs_judge_step(fs_solver *solver, bool has_edge_moved)
     if (has_edge_moved && pace->density_step > 0) {
         pace->density_step = pace->ripple_step = step_with_edge(solver);
     }
+    pace->ripple_step = fmin(pace->ripple_step, pressure_step(solver, earlier_speed));
 }

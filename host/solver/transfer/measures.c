@@ -1,7 +1,7 @@
 /* The integrals and point values that the user's measures name, in one read. */
 #include "solver/internal.h"
 
-#include "model/measures.h"
+#include <string.h>
 
 enum { RESULTS_A_CALL = 2 * FS_MOST_FIELDS }; /* for each field, phi and then its value */
 
@@ -74,7 +74,7 @@ static fs_status integrate(fs_solver *solver, fs_error *error)
     return FS_OK;
 }
 
-fs_status fs_solver_take_measures(fs_solver *solver, double *row, fs_error *error)
+static fs_status take_measures(fs_solver *solver, const double *row, fs_error *error)
 {
     const fs_measures *measures = &solver->problem.model.terms->measures;
     const fs_reductions *calls = &measures->reductions;
@@ -98,8 +98,16 @@ fs_status fs_solver_take_measures(fs_solver *solver, double *row, fs_error *erro
                                         : value_at(solver, k, sites[k], results[k]);
     }
     fs_measures_evaluate(measures, solver->state.t, variables);
-    for (int k = measures->first_column; k < measures->first_column + measures->count; ++k) {
-        row[k] = variables[k];
-    }
+    memcpy(solver->measures, variables + measures->first_column,
+           (size_t)measures->count * sizeof *variables);
+    return FS_OK;
+}
+
+fs_status fs_solver_take_measures(fs_solver *solver, double *row, fs_error *error)
+{
+    const fs_measures *measures = &solver->problem.model.terms->measures;
+    FS_TRY(solver->has_measures ? FS_OK : take_measures(solver, row, error));
+    solver->has_measures = true;
+    memcpy(row + measures->first_column, solver->measures, (size_t)measures->count * sizeof *row);
     return FS_OK;
 }
