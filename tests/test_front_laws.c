@@ -27,19 +27,19 @@ static void round_fronts_near_their_references(void **state)
     (void)state;
     static const struct {
         const char *keys;
-        double radius, measure, least_gain;
+        double radius, measure;
     } cases[] = {{CORNER "kappa=1.2; uf=0.1 + 0.1*sin(3*t) + 0.3*(1 - c); speed=0.2*c - 0.05*r; "
                          "fields.c=everywhere; "
                          "c.reaction=-u*c; c.density=1; width=12; height=12; end=2; radius=2.5; "
                          "density=0.1 + 0.7*(1 - r^2/6.25); measures.m=at(u, 0, 0)",
-                  3.246615, 0.641212, 2.5},
+                  3.246615, 0.641212},
                  {TUMOUR "reaction=2*(c - 0.5); radius=1.5; end=2; measures.m=at(c, 0, 0)",
-                  2.300901, 0.353170, 3.2}};
+                  2.300901, 0.353170}};
     for (size_t k = 0; k < FS_LENGTH(cases); ++k) {
         const double coarse = error_of(cases[k].keys, 0.05, cases[k].radius, cases[k].measure);
         const double fine = error_of(cases[k].keys, 0.025, cases[k].radius, cases[k].measure);
         printf("%.2g %.2g\n", coarse, fine);
-        assert_true(fine < 3e-4 && coarse > cases[k].least_gain * fine);
+        assert_true(fine < 3e-4 && coarse > 3.2 * fine);
     }
 }
 

@@ -28,9 +28,9 @@ INLINE real mixed(real share, real first, real second)
     return share == 1 ? first : share == 0 ? second : blend;
 }
 
-/* Places that lie between two nodes. */
+/* Places that lie between the second and the third of four nodes in a line. */
 typedef struct {
-    int from[BATCH], to[BATCH];
+    int nodes[4][BATCH];
     real share[BATCH];
 } edge_places;
 
@@ -48,6 +48,17 @@ INLINE stored_values nothing_stored(formulas all)
     return none;
 }
 
+/* A cubic, within the range of its nodes. A line's error changes from edge to edge, and as a value
+ * on the front would leave one of first order in the slope. */
+INLINE real on_edge(real before, real start, real end, real after, real share)
+{
+    const real second = between((before - start) + (end - start), (start - end) + (after - end),
+                                (1 + share) * (R(1.0) / 3));
+    const real value = between(start, end, share) - share * (1 - share) / 2 * second;
+    return lesser(greater(value, lesser(lesser(before, start), lesser(end, after))),
+                  greater(greater(before, start), greater(end, after)));
+}
+
 INLINE void load_plane(stored_values stored, int plane, node_batch batch, real *to)
 {
     GLOBAL const real *from = stored.planes + (size_t)plane * (size_t)stored.plane_nodes;
@@ -56,7 +67,8 @@ INLINE void load_plane(stored_values stored, int plane, node_batch batch, real *
         to[m] = from[m];
     }
     for (int m = 0; edges != 0 && m < size_of(batch); ++m) {
-        to[m] = between(from[edges->from[m]], from[edges->to[m]], edges->share[m]);
+        to[m] = on_edge(from[edges->nodes[0][m]], from[edges->nodes[1][m]],
+                        from[edges->nodes[2][m]], from[edges->nodes[3][m]], edges->share[m]);
     }
 }
 

@@ -29,9 +29,10 @@ INLINE void place_on_edge(const grid_view *grid, fs_scales scales, fs_link link,
     const real x = link.axis == 0 ? offset : 0;
     values->of[FS_OP_X][m] = ((real)link.i + x + scales.shift) * scales.spacing;
     values->of[FS_OP_Y][m] = ((real)link.j + (offset - x)) * scales.spacing;
-    edges->from[m] = node_at(grid, link.i, link.j);
-    edges->to[m] =
-        node_at(grid, wrap(grid->x, link.i + 1 - link.axis), wrap(grid->y, link.j + link.axis));
+    for (int k = 0; k < 4; ++k) {
+        edges->nodes[k][m] = node_at(grid, wrap(grid->x, link.i + (k - 1) * (1 - link.axis)),
+                                     wrap(grid->y, link.j + (k - 1) * link.axis));
+    }
     edges->share[m] = offset;
 }
 

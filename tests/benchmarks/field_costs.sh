@@ -56,3 +56,5 @@ costs "in a disc, ungraded" inside
 bump='(1 + cos(0.4*pi*x)*cos(0.6*pi*y))'
 ground=(initial.shape=everywhere "initial.density=0.4*$bump" time.end=0.05)
 costs "without a front" everywhere
+ground=("${ground[@]}" time.end=0.002 domain.grading=off)
+costs "without a front, ungraded" everywhere
