@@ -33,6 +33,8 @@ doses 0010 series
 branching 0010 fronts
 substrate 0010 series
 turing 0010 series
+folding 0009 fronts
+spheroid 0010 series
 CASES
 "$fstefan" sweep "$root/examples/doses.ini" --vary constants.interval=1:3:9 --set output.frames=0 \
   --out "$out/doses_sweep" --force >/dev/null
