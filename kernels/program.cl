@@ -2,6 +2,7 @@
 // clang-format off
 #include "terms/diffusivity.cl"
 #include "front/advection.cl"
+#include "front/mirror.cl"
 #include "front/band.cl"
 #include "front/crossings.cl"
 #include "front/curvature.cl"
@@ -34,6 +35,7 @@
 #include "grading/marks.cl"
 #include "grading/choice.cl"
 #include "grading/roles.cl"
+#include "grading/shore.cl"
 #include "grading/transfer.cl"
 #include "measure/history.cl"
 #include "measure/record.cl"

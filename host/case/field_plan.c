@@ -159,6 +159,10 @@ static fs_status check_field(const fs_plan *plan, int row, fs_error *error)
         return fs_case_refuse(plan->settings, keys.density, error,
                               "is required, since the capacity names a field");
     }
+    if (field->is_immobile && field->terms->is_held[FS_ON_OBSTACLES]) {
+        return fs_case_refuse(plan->settings, (fs_key)(keys.left + FS_ON_OBSTACLES), error,
+                              "cannot hold %s, since it does not diffuse", field->name);
+    }
     FS_TRY(check_front_law(plan, field, keys.on_front, error));
     return field->is_declared ? check_walls(plan, field, keys.left, error) : FS_OK;
 }

@@ -80,6 +80,8 @@ static const fs_key_entry entries[FS_KEYS] = {
     [FS_KEY_RIGHT] = WALL("right"),
     [FS_KEY_BOTTOM] = WALL("bottom"),
     [FS_KEY_TOP] = WALL("top"),
+    [FS_KEY_OBSTACLES] = {"domain.obstacles", "no-flux", "no-flux", FS_AT_LEAST_0, 0,
+                          "the density held on obstacles, or no-flux", 0, 0, true},
     [FS_KEY_FOLLOW] = {"domain.follow", YES_OR_NO, "false", FS_WORD,
                        ONLY(WAVE) | ONLY(RECTANGLE) | ONLY(FORMULA) | ONLY(FILE),
                        "move the grid with a front that spans its height", 0, 0, true},
@@ -87,6 +89,20 @@ static const fs_key_entry entries[FS_KEYS] = {
                         "auto coarsens the grid where the density is smooth; or off", 0, 0, true},
     [FS_KEY_GEOMETRY] = {"domain.geometry", "plane|axisymmetric", "plane", FS_WORD, 0,
                          "plane, or axisymmetric about the bottom wall", 0, 0, true},
+    [FS_KEY_OBSTACLE_LEVEL_SET] = {"obstacles.level_set", "", NULL, FS_FORMULA_TEXT, 0,
+                                   "nothing enters where this formula is negative", 0, 0, false},
+    [FS_KEY_OBSTACLE_FILE] = {"obstacles.file", "", NULL, FS_PATH_TEXT, 0,
+                              "or a mask, outlines or a level set", 0, 0, false},
+    [FS_KEY_OBSTACLE_INVERT] = {"obstacles.invert", YES_OR_NO, "false", FS_WORD, 0,
+                                "the file marks the open ground", 0, 0, true},
+    [FS_KEY_OBSTACLE_THRESHOLD] = {"obstacles.threshold", "auto", "auto", FS_NUMBER, 0,
+                                   "as initial.threshold", 0, 0, true},
+    [FS_KEY_OBSTACLE_LABEL] = {"obstacles.label", "all", "all", FS_WHOLE, 0, "as initial.label", 0,
+                               1 << 24, true},
+    [FS_KEY_OBSTACLE_PAGE] = {"obstacles.page", "", "1", FS_WHOLE, 0, "as initial.page", 1, 1000000,
+                              true},
+    [FS_KEY_OBSTACLE_CHANNEL] = {"obstacles.channel", "none", "none", FS_WHOLE, 0,
+                                 "as initial.channel", 1, 1000000, true},
     [FS_KEY_SHAPE] = {"initial.shape", "wave|disc|hole|rectangle|formula|file|everywhere", "wave",
                       FS_WORD, 0, "wave, disc, hole, rectangle, formula, file or everywhere", 0, 0,
                       false},
@@ -171,6 +187,8 @@ static const fs_key_entry own_entries[FS_OWN_KEYS] = {
     [FS_OWN_RIGHT] = OWN_WALL("right"),
     [FS_OWN_BOTTOM] = OWN_WALL("bottom"),
     [FS_OWN_TOP] = OWN_WALL("top"),
+    [FS_OWN_OBSTACLES] = {"NAME.obstacles", "no-flux", "no-flux", FS_NUMBER, 0,
+                          "the value held on obstacles, or no-flux", 0, 0, true},
     [FS_OWN_ON_FRONT] = {"NAME.on_front", "", "0", FS_NUMBER, 0, "its value on the front", 0, 0,
                          true},
     [FS_OWN_KAPPA] = {"NAME.kappa", "", "0", FS_NUMBER, 0,
@@ -358,7 +376,7 @@ static bool may_vary(fs_key key)
     const bool is_of_field = key <= FS_KEY_OUTSIDE_DRIFT_Y;
     const bool is_fixed = key == FS_KEY_GAMMA || key == FS_KEY_SMOOTHING ||
                           key == FS_KEY_MOTILITY || key == FS_KEY_OUTSIDE_MOTILITY;
-    return (is_of_field && !is_fixed) || (key >= FS_KEY_LEFT && key <= FS_KEY_TOP);
+    return (is_of_field && !is_fixed) || (key >= FS_KEY_LEFT && key <= FS_KEY_OBSTACLES);
 }
 
 static fs_status parse_varied(fs_key key, const char *text, const fs_scope *names, fs_value *value,

@@ -12,6 +12,7 @@ void fs_plan_free(fs_plan *plan)
     fs_case_free(plan->settings);
     fs_terms_release(plan->problem.model.terms);
     fs_maps_release(plan->maps);
+    fs_maps_release(plan->obstacle_map);
     plan->settings = NULL;
 }
 
@@ -78,6 +79,7 @@ fs_status fs_plan_copy(const fs_plan *plan, fs_plan *copy, fs_error *error)
     }
     fs_terms_share(plan->problem.model.terms);
     fs_maps_share(plan->maps);
+    fs_maps_share(plan->obstacle_map);
     return status;
 }
 

@@ -9,7 +9,8 @@
 typedef struct {
     fs_case *settings; /* every key that applies, and no other */
     fs_problem problem;
-    fs_maps *maps; /* NULL if the case has none */
+    fs_maps *maps;         /* NULL if the case has none */
+    fs_maps *obstacle_map; /* the level set of obstacles.file, once that is read */
     fs_shape shape;
     fs_theory theory;          /* of a wave */
     double growth_rate, q_max; /* that it gives; NaN where there is none */

@@ -94,6 +94,42 @@ static fs_status check_axis(const fs_plan *plan, fs_error *error)
                : FS_OK;
 }
 
+static bool is_changed(const fs_plan *plan, fs_key key)
+{
+    return strcmp(fs_plan_text(plan, key), fs_key_entry_of(key)->fallback) != 0;
+}
+
+static fs_status plan_obstacles(fs_plan *plan, fs_error *error)
+{
+    const bool has_file = fs_plan_text(plan, FS_KEY_OBSTACLE_FILE) != NULL;
+    const bool has_formula = fs_plan_text(plan, FS_KEY_OBSTACLE_LEVEL_SET) != NULL;
+    plan->problem.grid.has_obstacles = has_file || has_formula;
+    if (has_file && has_formula) {
+        return fs_case_refuse(plan->settings, FS_KEY_OBSTACLE_FILE, error,
+                              "cannot stand beside obstacles.level_set; give the file as a map, "
+                              "and join the two by min");
+    }
+    if (plan->problem.grid.has_obstacles && plan->problem.follows) {
+        return fs_case_refuse(
+            plan->settings, FS_KEY_FOLLOW, error,
+            "a grid with obstacles cannot follow its front; make the domain wider");
+    }
+    for (fs_key key = FS_KEY_OBSTACLE_INVERT; !has_file && key <= FS_KEY_OBSTACLE_CHANNEL; ++key) {
+        if (is_changed(plan, key)) {
+            fs_warn(&plan->warnings, "%s has no effect without obstacles.file",
+                    fs_key_entry_of(key)->name);
+        }
+    }
+    for (int row = 0; !plan->problem.grid.has_obstacles && row < plan->problem.model.count; ++row) {
+        const fs_key key = (fs_key)(fs_keys_of_field(plan->settings, row).left + FS_ON_OBSTACLES);
+        if (fs_plan_word(plan, key) != FS_WORD_NO_FLUX) {
+            return fs_case_refuse(plan->settings, key, error,
+                                  "needs obstacles.level_set or obstacles.file");
+        }
+    }
+    return FS_OK;
+}
+
 static fs_status plan_grid(fs_plan *plan, fs_error *error)
 {
     const double fewest_cells = 3;
@@ -210,6 +246,7 @@ fs_status fs_plan_with_maps(const fs_case *settings, fs_maps *maps, fs_plan *pla
     problem->home = fs_plan_number(plan, FS_KEY_POSITION);
     problem->imbalance = 1; /* unless it is a wave */
     FS_TRY(plan_grid(plan, error));
+    FS_TRY(plan_obstacles(plan, error));
     plan->maps = fs_maps_share(maps);
     FS_TRY(maps == NULL ? fs_plan_maps(plan, error) : FS_OK);
     FS_TRY(fs_plan_terms(plan, error));

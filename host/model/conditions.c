@@ -12,7 +12,7 @@ fs_key_text fs_key_of_term(const fs_model *model, fs_node part)
             const fs_node term = field->terms->keyed[k];
             if (fs_graph_holds(graph, field->terms->given[k], part) ||
                 fs_graph_holds(graph, term, part) ||
-                (k >= FS_SIDES && fs_depends(graph, term, FS_OF_T) &&
+                (k >= FS_BOUNDARIES && fs_depends(graph, term, FS_OF_T) &&
                  fs_graph_holds(graph, part, term))) {
                 return fs_key_of_field(field, k);
             }
@@ -92,7 +92,7 @@ void fs_list_conditions(const fs_model *model)
     fs_graph *graph = &all->graph;
     FS_FOR_EACH_FIELD (field, model) {
         const fs_field_terms *terms = field->terms;
-        for (fs_side side = 0; side < FS_SIDES; ++side) {
+        for (fs_side side = 0; side <= FS_SIDES; ++side) {
             fs_condition held = field->is_declared
                                     ? finiteness(graph, terms->walls[side])
                                     : sign_of(graph, FS_OP_LESS_OR_EQUAL, terms->walls[side], side);

@@ -9,6 +9,7 @@
 
 typedef struct fs_terms fs_terms; /* see terms.h */
 typedef struct fs_field_terms fs_field_terms;
+typedef struct fs_shore fs_shore; /* see solver/shore/shore.h */
 
 enum { FS_NAME_SIZE = 32 };
 
@@ -110,12 +111,15 @@ static inline bool fs_model_has_motility(const fs_model *model)
 
 typedef enum { FS_WALL_NO_FLUX, FS_WALL_PERIODIC, FS_WALL_HELD } fs_wall_kind;
 typedef enum { FS_LEFT, FS_RIGHT, FS_BOTTOM, FS_TOP, FS_SIDES } fs_side;
+/* After its walls, a field has a condition on obstacles, which may lie anywhere. */
+enum { FS_ON_OBSTACLES = FS_SIDES, FS_BOUNDARIES };
 
 typedef struct {
     int cells_x, cells_y;
     double spacing;
     fs_wall_kind walls[FS_SIDES];
     bool is_revolved; /* about its bottom wall */
+    bool has_obstacles;
 } fs_grid;
 
 enum { FS_MOST_UNIFORM = 32 }; /* below it, grading costs more than it saves */
@@ -123,6 +127,7 @@ enum { FS_MOST_UNIFORM = 32 }; /* below it, grading costs more than it saves */
 typedef struct {
     fs_model model;
     fs_grid grid;
+    const fs_shore *shore; /* borrowed; NULL without obstacles, and until they are traced */
     int most_uniform;  /* blocks: a level with more may be coarsened. 0 keeps the grid uniform */
     double max_step;   /* may be infinite */
     bool follows;      /* the grid moves with the front */

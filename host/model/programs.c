@@ -11,7 +11,7 @@ static fs_node guarded(fs_graph *graph, fs_node term, fs_node condition)
                : term;
 }
 
-static fs_device_terms sort_terms(const fs_model *model, const fs_field *field, bool is_revolved)
+static fs_device_terms sort_terms(const fs_model *model, const fs_field *field, const fs_grid *grid)
 {
     fs_graph *graph = &model->terms->graph;
     fs_field_terms *terms = field->terms;
@@ -20,7 +20,8 @@ static fs_device_terms sort_terms(const fs_model *model, const fs_field *field, 
                        fs_depends(graph, terms->reaction, FS_OF_PLACE) ||
                        !fs_graph_is_logistic(graph, terms->reaction);
     terms->has_varied_kappa = fs_depends(graph, terms->kappa_share, FS_OF_PLACE);
-    terms->has_faces = is_revolved || fs_depends(graph, terms->diffusivity_share, FS_OF_PLACE);
+    terms->has_faces =
+        grid->is_revolved || fs_depends(graph, terms->diffusivity_share, FS_OF_PLACE);
     for (fs_side side = 0; side < FS_SIDES; ++side) {
         terms->has_varied_walls |= fs_depends(graph, terms->walls[side], FS_OF_PLACE);
     }
@@ -50,6 +51,8 @@ static fs_device_terms sort_terms(const fs_model *model, const fs_field *field, 
     if (model->is_coupled) {
         fs_couple_terms(model, (int)(field - model->fields), &found);
     }
+    terms->is_level = grid->has_obstacles && !terms->has_faces;
+    terms->has_faces |= grid->has_obstacles && !field->is_immobile;
     terms->faces_move = fs_depends(graph, found.sampled_diffusivity, FS_OF_T);
     return found;
 }
@@ -80,8 +83,10 @@ static fs_status compile_field(const fs_model *model, fs_field_terms *terms, fs_
     fs_code *code = &model->terms->code;
     fs_layers *layers = &terms->layers;
     FS_TRY(fs_compile(graph, nodes.kappa, nodes.front_rate, NULL, code, &terms->for_traces, error));
-    FS_TRY(fs_compile(graph, nodes.diffusivity, nodes.diffusivity, NULL, code, &terms->on_faces,
-                      error));
+    FS_TRY(fs_compile(graph, nodes.diffusivity,
+                      terms->is_held[FS_ON_OBSTACLES] ? terms->walls[FS_ON_OBSTACLES]
+                                                      : nodes.diffusivity,
+                      NULL, code, &terms->on_faces, error));
     FS_TRY(fs_compile(graph, nodes.sampled_rate, nodes.sampled_rate, NULL, code,
                       &terms->sampled_rates, error));
     FS_TRY(fs_compile(graph, nodes.sampled_diffusivity, nodes.sampled_diffusivity, NULL, code,
@@ -144,7 +149,7 @@ fs_status fs_terms_compile(const fs_problem *problem, fs_error *error)
     const fs_model *model = &problem->model;
     fs_device_terms nodes[FS_MOST_FIELDS] = {{0}};
     for (int row = 0; row < model->count; ++row) {
-        nodes[row] = sort_terms(model, &model->fields[row], problem->grid.is_revolved);
+        nodes[row] = sort_terms(model, &model->fields[row], &problem->grid);
     }
     if (model->is_coupled) {
         fs_order_fields(model);

@@ -106,11 +106,12 @@ static void size_fields(fs_problem *problem)
     for (int row = 0; row < model->count; ++row) {
         fs_field *field = &model->fields[row];
         double size = field->is_declared ? fmax(field->capacity, fabs(field->on_front)) : 0;
-        for (fs_side side = 0; field->is_declared && side <= FS_SIDES; ++side) {
-            const fs_node held = side < FS_SIDES
+        for (int side = 0; field->is_declared && side <= FS_BOUNDARIES; ++side) {
+            const fs_node held = side < FS_BOUNDARIES
                                      ? field->terms->walls[side]
                                      : fs_typical(model, field->terms->on_front, field->side);
-            size = fmax(size, fs_highest(problem, fs_expand(graph, "abs(a)", held, 0, 0), side, 0));
+            size = fmax(size, fs_highest(problem, fs_expand(graph, "abs(a)", held, 0, 0),
+                                         side < FS_SIDES ? (fs_side)side : FS_SIDES, 0));
         }
         is_sized[row] = size > 0 || !field->is_declared;
         field->capacity = size > 0 ? size : 1;
@@ -184,7 +185,7 @@ static void measure_field(const fs_problem *problem, fs_field *field)
     terms->reaction = terms->is_autonomous ? terms->reaction : safe_near_zero(graph, grid, field);
     field->growth = terms->is_autonomous ? summarise(graph, terms->growth, grid, field).mean_size
                                          : typical_growth(graph, grid, field);
-    for (fs_side side = 0; side < FS_SIDES; ++side) {
+    for (fs_side side = 0; side <= FS_SIDES; ++side) {
         terms->held[side] = fs_highest(problem, terms->walls[side], side, 0);
     }
 }

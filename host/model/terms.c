@@ -8,15 +8,15 @@
 fs_key_text fs_key_of_field(const fs_field *field, int term)
 {
     static const char *const names[FS_KEYED_TERMS] = {
-        "left",        "right",  "bottom",     "top",      "kappa",
-        "diffusivity", "growth", "capacity",   "reaction", "motility",
-        "on_front",    "speed",  "attraction", "drift_x",  "drift_y"};
+        "left",        "right",      "bottom",   "top",      "obstacles", "kappa",
+        "diffusivity", "growth",     "capacity", "reaction", "motility",  "on_front",
+        "speed",       "attraction", "drift_x",  "drift_y"};
     fs_key_text key = {"model.uf"};
     if (term == FS_TERM_ON_FRONT && !field->is_declared) {
         return key;
     }
     fs_format(key.text, sizeof key.text, "%s.%s",
-              term < FS_SIDES && !field->is_declared ? "domain" : field->section, names[term]);
+              term < FS_BOUNDARIES && !field->is_declared ? "domain" : field->section, names[term]);
     return key;
 }
 
@@ -25,19 +25,27 @@ static fs_status read_field(const fs_model *model, fs_field *field, const fs_fie
 {
     fs_graph *graph = &model->terms->graph;
     fs_field_terms *terms = field->terms;
-    const char *const all[FS_KEYED_TERMS] = {
-        texts->walls[0], texts->walls[1], texts->walls[2],
-        texts->walls[3], texts->kappa,    texts->diffusivity,
-        texts->growth,   texts->capacity, [FS_TERM_ON_FRONT] = texts->on_front,
-        texts->speed,    texts->flows[0], texts->flows[1],
-        texts->flows[2]};
+    const char *const all[FS_KEYED_TERMS] = {texts->walls[0],
+                                             texts->walls[1],
+                                             texts->walls[2],
+                                             texts->walls[3],
+                                             texts->walls[FS_ON_OBSTACLES],
+                                             texts->kappa,
+                                             texts->diffusivity,
+                                             texts->growth,
+                                             texts->capacity,
+                                             [FS_TERM_ON_FRONT] = texts->on_front,
+                                             texts->speed,
+                                             texts->flows[0],
+                                             texts->flows[1],
+                                             texts->flows[2]};
     for (int k = 0; k < FS_KEYED_TERMS; ++k) {
         if (all[k] != NULL && fs_parse(graph, all[k], &scope, &terms->keyed[k], error) != FS_OK) {
             fs_error_prefix(error, "%s: ", fs_key_of_field(field, k).text);
             return FS_BAD_INPUT;
         }
     }
-    for (fs_side side = 0; side < FS_SIDES; ++side) {
+    for (int side = 0; side < FS_BOUNDARIES; ++side) {
         terms->is_held[side] = texts->walls[side] != NULL;
     }
     field->is_immobile = terms->diffusivity == 0;

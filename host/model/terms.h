@@ -17,7 +17,7 @@ typedef struct {
 
 /* A field's terms, after those of its walls. */
 enum {
-    FS_TERM_KAPPA = FS_SIDES,
+    FS_TERM_KAPPA = FS_BOUNDARIES,
     FS_TERM_DIFFUSIVITY,
     FS_TERM_GROWTH,
     FS_TERM_CAPACITY,
@@ -72,11 +72,11 @@ typedef struct {
 struct fs_field_terms {
     /* From fs_terms_read: */
     fs_node given[FS_KEYED_TERMS];
-    bool is_held[FS_SIDES];
+    bool is_held[FS_BOUNDARIES];
     /* The same, but from fs_terms_measure on with typical numbers for the fields that they name. */
     union {
         struct {
-            fs_node walls[FS_SIDES]; /* 0 where not held */
+            fs_node walls[FS_BOUNDARIES]; /* 0 where not held */
             fs_node kappa, diffusivity, growth, capacity, reaction, motility, on_front, speed;
             fs_node flows[FS_FLOW_TERMS];
         };
@@ -88,7 +88,7 @@ struct fs_field_terms {
     fs_node kappa_share, diffusivity_share; /* of the field's numbers */
     double least_diffusivity;               /* a share too, at t = 0 */
     double cell_time;                       /* h^2 / D */
-    double held[FS_SIDES];                  /* the highest on each wall, at t = 0 */
+    double held[FS_BOUNDARIES];             /* the highest on each wall, at t = 0 */
     /* From fs_terms_tabulate: */
     fs_formula motility_of_u, reaction_of_u; /* a reaction that is not steady is 0 here */
     double motility_size;
@@ -97,7 +97,8 @@ struct fs_field_terms {
     bool has_rates;                          /* or else the reaction is u (linear - crowding u) */
     fs_node linear, crowding;                /* of time alone */
     bool has_varied_kappa, has_varied_walls; /* they depend on place, or on fields */
-    bool has_faces;  /* so does its diffusivity, or the domain is revolved */
+    bool has_faces;  /* so does its diffusivity, or the domain is revolved, or has obstacles */
+    bool is_level;   /* only for those */
     bool faces_move; /* its diffusivity or its flows depend on time */
     fs_layers layers;
     fs_program of_layer[FS_MOST_LAYERS];
@@ -154,7 +155,8 @@ struct fs_terms {
  * flow, a number on the front, or no speed. A declared field has no growth or capacity, and its
  * reaction may name the first field's. */
 typedef struct {
-    const char *walls[FS_SIDES], *kappa, *diffusivity, *growth, *capacity, *reaction, *motility;
+    const char *walls[FS_BOUNDARIES], *kappa, *diffusivity, *growth, *capacity, *reaction,
+        *motility;
     const char *flows[FS_FLOW_TERMS];
     const char *on_front, *speed;
 } fs_field_texts;

@@ -65,6 +65,12 @@ static fs_status transfer_maps(fs_archive *archive, size_t count, fs_maps **maps
     return archive->damaged ? FS_REFUSE(error, "it is damaged") : FS_OK;
 }
 
+static fs_status transfer_obstacles(fs_archive *archive, fs_plan *plan, fs_error *error)
+{
+    return transfer_maps(archive, fs_plan_text(plan, FS_KEY_OBSTACLE_FILE) != NULL,
+                         &plan->obstacle_map, error);
+}
+
 static void transfer_terms(fs_archive *archive, fs_solver_state *state)
 {
     fs_archive_number(archive, &state->home);
@@ -441,6 +447,7 @@ static fs_status write_archive(fs_run_state *run, const char *folder, preamble *
     transfer_preamble(&archive, head);
     fs_plan *plan = &run->simulation->plan;
     fs_status status = transfer_maps(&archive, plan->settings->map_count, &plan->maps, error);
+    status = status == FS_OK ? transfer_obstacles(&archive, plan, error) : status;
     status = status == FS_OK ? transfer_run(&archive, run, error) : status;
     fs_archive_end(&archive);
     if (status == FS_OK && archive.damaged) {
@@ -514,6 +521,7 @@ static fs_status prepare(const preamble *head, fs_archive *archive, const char *
         if (status == FS_OK && plan.problem.model.is_coupled && archive->version < 7) {
             status = FS_REFUSE(error, "it is damaged");
         }
+        status = status == FS_OK ? transfer_obstacles(archive, &plan, error) : status;
         if (status == FS_OK) {
             status = fs_simulation_prepare(&plan, device, simulation, error);
         }

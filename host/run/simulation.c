@@ -7,6 +7,7 @@
 #include "output/columns.h"
 #include "solver/device.h"
 #include "start/initial.h"
+#include "start/obstacles.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -15,6 +16,7 @@ void fs_simulation_free(fs_simulation *simulation)
 {
     if (simulation != NULL) {
         fs_solver_free(simulation->solver);
+        fs_shore_free(simulation->shore);
         fs_plan_free(&simulation->plan);
         free(simulation);
     }
@@ -54,8 +56,12 @@ fs_status fs_simulation_prepare(fs_plan *plan, fs_device *device, fs_simulation 
     simulation->plan = *plan;
     plan->settings = NULL;
     warn_of_precision(simulation);
-    const fs_problem *problem = &simulation->plan.problem;
-    fs_status status = fs_device_prepare(device, fs_kernels_for(problem), error);
+    fs_problem *problem = &simulation->plan.problem;
+    fs_status status = fs_solver_check_size(problem, device, error);
+    status =
+        status == FS_OK ? fs_trace_obstacles(&simulation->plan, &simulation->shore, error) : status;
+    problem->shore = simulation->shore;
+    status = status == FS_OK ? fs_device_prepare(device, fs_kernels_for(problem), error) : status;
     status =
         status == FS_OK ? fs_solver_create(problem, device, &simulation->solver, error) : status;
     return keep_if_sound(created, status);

@@ -10,6 +10,7 @@
 struct fs_simulation {
     fs_plan plan;
     fs_device *device;
+    fs_shore *shore; /* which the plan's problem borrows */
     fs_solver *solver;
     fs_watch watch;
     fs_stall_watch stall;

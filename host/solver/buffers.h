@@ -14,6 +14,14 @@ typedef struct {
     fs_overlap_buffer overlaps;
 } fs_grid_buffers;
 
+/* With obstacles. `whole` has the blocks of the shore's own directory, and `nodes` those that the
+ * grid stores. */
+typedef struct {
+    fs_int_buffer directory;
+    fs_shore_node_buffer whole, nodes;
+    fs_image_buffer images;
+} fs_shore_buffers;
+
 /* The level set, and the tiles near its zero. */
 typedef struct {
     fs_real_buffer phi;

@@ -5,6 +5,7 @@
 #include "model/measures.h"
 #include "model/moment.h"
 #include "solver/buffers.h"
+#include "solver/shore/shore.h"
 #include "solver/solver.h"
 
 /* Slots run from the finest level's to the coarsest's. */
@@ -46,6 +47,7 @@ struct fs_solver {
     fs_device *device;
     fs_kernel_set kernels;
     fs_grid_buffers grid;
+    fs_shore_buffers shore;
     fs_band_buffers band;
     fs_front_buffers front;
     fs_solve_buffers solve;
@@ -94,6 +96,8 @@ static inline int fs_divide_up(int count, int size)
 #define LEVELS BLOCKS, .directory = solver->grid.directory
 #define OVERLAPS .overlaps = solver->grid.overlaps
 #define PHI .phi = solver->band.phi
+#define SHORE .shore = solver->shore.nodes
+#define WHOLE_SHORE .shore_directory = solver->shore.directory, .whole_shore = solver->shore.whole
 #define TILES .counts = solver->band.counts, .tiles = solver->band.tiles
 #define FEET .foot_points = solver->band.foot_points, .feet = solver->band.feet
 #define POINTS .links = solver->front.links, .points = solver->front.points
@@ -135,10 +139,16 @@ static inline const fs_field_terms *fs_terms_of(const fs_solver *solver,
     return fs_model_field(solver, field)->terms;
 }
 
-/* Whether a wall or the front holds a field's value anywhere. */
+/* Whether a wall or an obstacle holds a field's value. */
+static inline bool fs_is_held_anywhere(const fs_solver *solver, const fs_device_field *field)
+{
+    return fs_held_nodes(field->levels) > 0 || fs_terms_of(solver, field)->is_held[FS_ON_OBSTACLES];
+}
+
+/* Whether they or the front do. */
 static inline bool fs_is_anchored(const fs_solver *solver, const fs_device_field *field)
 {
-    return fs_held_nodes(field->levels) > 0 ||
+    return fs_is_held_anywhere(solver, field) ||
            (field->equation.side != FS_EVERYWHERE && solver->state.front_points > 0);
 }
 
@@ -180,7 +190,7 @@ fs_status fs_grid_choose_from_marks(fs_solver *solver, bool is_new, int shift, f
 fs_status fs_grid_count(fs_solver *solver, fs_error *error);
 fs_status fs_grid_read_counts(fs_solver *solver, fs_error *error);
 /* Makes the chosen grid the present one. The arrays are still the old one's. */
-fs_status fs_grid_adopt(fs_solver *solver, fs_error *error);
+fs_status fs_grid_adopt(fs_solver *solver, bool is_first, fs_error *error);
 void fs_grid_note_counts(fs_solver *solver, const double *counts);
 /* Chooses the grid, and moves the state there. A place gains at most one level. */
 fs_status fs_grid_choose_at_once(fs_solver *solver, fs_error *error);
@@ -188,6 +198,20 @@ fs_status fs_grid_choose_at_once(fs_solver *solver, fs_error *error);
 fs_status fs_grid_renew(fs_solver *solver, fs_error *error);
 /* Brings the fringe of every coarse level up to date. */
 fs_status fs_grid_inject(fs_solver *solver, const fs_device_field *field, fs_error *error);
+
+/* shore/device.c. Without obstacles, all but the first do nothing. */
+fs_status fs_send_shore(fs_solver *solver, fs_error *error);
+/* After the blocks are numbered anew, which may have moved them. */
+fs_status fs_place_shore(fs_solver *solver, bool is_moved, fs_error *error);
+fs_status fs_mirror_level_set(fs_solver *solver, bool is_raw, fs_error *error);
+fs_status fs_mirror_field(fs_solver *solver, const fs_device_field *field, bool is_start,
+                          fs_error *error);
+
+/* Whether a field lives on all the ground outside the front. */
+static inline bool fs_fills_ground(const fs_model *model)
+{
+    return fs_row_on(model, FS_OUTSIDE) >= 0 || fs_row_on(model, FS_EVERYWHERE) >= 0;
+}
 
 /* layout.c: the first grid, from the marks of every level's blocks. */
 fs_status fs_grid_from_marks(fs_solver *solver, const fs_block_marks *marks, fs_error *error);

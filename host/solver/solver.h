@@ -172,7 +172,8 @@ fs_status fs_solver_write(fs_solver *solver, fs_array array, int first_row, int 
                           const double *values, fs_error *error);
 fs_status fs_solver_read(const fs_solver *solver, fs_array array, int first_row, int rows,
                          double *values, fs_error *error);
-/* A field's density, which is its value on the front where it is vacant, or phi as a length. */
+/* A field's density, which is its value on the front where it is vacant, or phi as a length. Both
+ * are NaN in obstacles. */
 fs_status fs_solver_read_visible(const fs_solver *solver, fs_array array, int first_row, int rows,
                                  double *values, fs_error *error);
 fs_status fs_solver_read_front(const fs_solver *solver, fs_front *front, fs_error *error);
@@ -180,6 +181,7 @@ fs_status fs_solver_read_front(const fs_solver *solver, fs_front *front, fs_erro
 /* The front, read in two stages: a copy from the device, which any thread may then trace. */
 typedef struct {
     fs_grid grid;
+    const fs_shore *shore; /* borrowed */
     double x_offset;
     int count;
     bool is_double;

@@ -34,8 +34,9 @@ static void list_buffers(fs_solver *solver, buffer_list *list)
     const size_t entries = (size_t)room.tiles * FS_TILE_NODES;
     const size_t points = (size_t)room.points;
     const fs_model *model = &solver->problem.model;
-    const size_t face_arrays =
-        solver->problem.grid.is_revolved ? FS_REVOLVED_FACE_ARRAYS : FS_PLANE_FACE_ARRAYS;
+    const size_t face_arrays = (size_t)fs_face_array(solver->mesh.y, FS_FACE_ARRAYS);
+    const bool has_obstacles = solver->problem.grid.has_obstacles;
+    const fs_shore *shore = solver->problem.shore;
     list->count = 0;
     HAS(solver->code, model->terms->code.count);
     HAS(solver->numbers, fs_first_number_of(&model->terms->graph, FS_MOST_MAPS));
@@ -50,7 +51,11 @@ static void list_buffers(fs_solver *solver, buffer_list *list)
     HAS(grid->row_counts, (size_t)solver->directory_rows);
     HAS(grid->directory, cells), HAS(grid->old_directory, cells), HAS(grid->marks, cells);
     HAS(grid->choices, cells), HAS(grid->present_choices, cells);
-    HAS(grid->blocks, blocks), HAS(grid->overlaps, is_graded ? blocks : 0);
+    HAS(grid->blocks, blocks), HAS(grid->overlaps, is_graded || has_obstacles ? blocks : 0);
+    HAS(solver->shore.directory, has_obstacles ? cells : 0);
+    HAS(solver->shore.nodes, has_obstacles ? (size_t)room.finest_slots * FS_BLOCK_NODES : 0);
+    HAS(solver->shore.whole, shore != NULL ? shore->block_count * FS_BLOCK_NODES : 0);
+    HAS(solver->shore.images, shore != NULL ? shore->image_count : 0);
     fs_band_buffers *band = &solver->band;
     HAS(band->phi, state), HAS(band->counts, FS_COUNTS), HAS(band->crossings, tiles);
     HAS(band->slots, tiles), HAS(band->old_slots, tiles), HAS(band->live, tiles);
@@ -307,6 +312,7 @@ static fs_status allocate_all(fs_solver *solver, fs_error *error)
         FS_TRY(fs_device_write(device, field->meshes.memory, 0, sizeof field->levels, field->levels,
                                error));
     }
+    FS_TRY(solver->problem.shore != NULL ? fs_send_shore(solver, error) : FS_OK);
     fs_mesh meshes[FS_MOST_LEVELS] = {0};
     for (int depth = 0; depth < solver->level_count; ++depth) {
         meshes[depth] = solver->levels[depth].grid;
@@ -329,7 +335,8 @@ static fs_units units_of(const fs_problem *problem)
 
 fs_kernel_set fs_kernels_for(const fs_problem *problem)
 {
-    bool is_plain = problem->model.terms->measures.reductions.count == 0;
+    bool is_plain =
+        problem->model.terms->measures.reductions.count == 0 && !problem->grid.has_obstacles;
     FS_FOR_EACH_FIELD (field, &problem->model) {
         const fs_field_terms *terms = field->terms;
         is_plain = is_plain && !terms->has_rates && !terms->has_faces && !terms->has_varied_kappa;

@@ -3,6 +3,7 @@
 #include "case/field_keys.h"
 #include "formula/spelling.h"
 #include "model/terms.h"
+#include "solver/shore/shore.h"
 #include "start/source.h"
 
 #include <pthread.h>
@@ -16,7 +17,8 @@ typedef struct {
 
 /* What the rows have held. */
 typedef struct {
-    bool has_side[2];
+    bool has_side[2];             /* on open ground */
+    bool has_buried;              /* occupied nodes in obstacles */
     bool meets_wall[2][FS_SIDES]; /* by the side of the front */
     extremes fields[FS_MOST_FIELDS];
 } findings;
@@ -69,6 +71,11 @@ static fs_status note_density(const fs_plan *plan, int row, double x, double y, 
     return FS_OK;
 }
 
+static bool is_open(const fs_plan *plan, int i, int j)
+{
+    return plan->problem.shore == NULL || fs_shore_at(plan->problem.shore, i, j)->distance > 0;
+}
+
 static fs_status finish_row(const fs_plan *plan, int j, double unit, double *phi,
                             double *const *densities, findings *found, fs_error *error)
 {
@@ -77,6 +84,14 @@ static fs_status finish_row(const fs_plan *plan, int j, double unit, double *phi
     const double h = grid->spacing;
     const double per_unit = 1 / unit; /* a power of two */
     for (int i = 0; i < nx; ++i) {
+        if (!is_open(plan, i, j)) {
+            /* The solver mirrors the open ground into obstacles, and reads only this sign. */
+            const bool is_occupied =
+                phi[i] < 0 && !fs_is_inland(fs_shore_at(plan->problem.shore, i, j));
+            found->has_buried |= phi[i] < 0;
+            phi[i] = is_occupied ? -1 : 1;
+            continue;
+        }
         if (isnan(phi[i])) {
             return fs_case_refuse(plan->settings, shape_key(plan), error,
                                   "is not a number at x = %g, y = %g", i * h, j * h);
@@ -97,7 +112,7 @@ static fs_status finish_row(const fs_plan *plan, int j, double unit, double *phi
         const fs_field *field = &plan->problem.model.fields[row];
         const double vacant = fs_table_potential(field->table, field->on_front);
         for (int i = 0; i < nx; ++i) {
-            if (fs_lives_at(field, phi[i])) {
+            if (fs_lives_at(field, phi[i]) && is_open(plan, i, j)) {
                 FS_TRY(note_density(plan, row, i * h, j * h, &densities[row][i],
                                     &found->fields[row], error));
             } else {
@@ -108,8 +123,13 @@ static fs_status finish_row(const fs_plan *plan, int j, double unit, double *phi
     return FS_OK;
 }
 
-static fs_status judge(fs_plan *plan, const bool *has_side, fs_error *error)
+static fs_status judge(fs_plan *plan, const findings *found, fs_error *error)
 {
+    const bool *has_side = found->has_side;
+    if (!has_side[FS_INSIDE] && found->has_buried) {
+        return fs_case_refuse(plan->settings, shape_key(plan), error,
+                              "the start lies wholly in obstacles");
+    }
     const char *formula = fs_plan_text(plan, FS_KEY_LEVEL_SET);
     if (!has_side[FS_INSIDE] && formula != NULL && strpbrk(formula, "<>") != NULL) {
         char difference[256];
@@ -237,6 +257,7 @@ static void close_cursor(void *opened)
     }
     pthread_mutex_lock(&reader->whole->lock);
     findings *all = &reader->whole->found;
+    all->has_buried |= reader->found.has_buried;
     for (int side = FS_INSIDE; side <= FS_OUTSIDE; ++side) {
         all->has_side[side] |= reader->found.has_side[side];
         for (fs_side wall = 0; wall < FS_SIDES; ++wall) {
@@ -278,7 +299,7 @@ static fs_status load(fs_plan *plan, const fs_initial_source *source, fs_solver 
         solver, &(fs_row_source){&origin, open_cursor, give_row, close_cursor, may_go_on}, error);
     pthread_mutex_destroy(&origin.lock);
     FS_TRY(status);
-    FS_TRY(judge(plan, origin.found.has_side, error));
+    FS_TRY(judge(plan, &origin.found, error));
     for (int row = 0; row < plan->problem.model.count; ++row) {
         const fs_field *field = &plan->problem.model.fields[row];
         FS_TRY(field->is_declared ? FS_OK

@@ -27,7 +27,9 @@ fs_status fs_largest_difference(fs_simulation *a, fs_simulation *b, fs_array arr
             status = fs_solver_read_visible(b->solver, array, first, rows, values + block, error);
         }
         for (size_t k = 0; k < (size_t)rows * (size_t)fs_grid_nx(grid); ++k) {
-            const double gap = fabs(values[k] - values[block + k]);
+            const double gap = a->shore != NULL && isnan(values[k]) && isnan(values[block + k])
+                                   ? 0
+                                   : fabs(values[k] - values[block + k]);
             *difference = gap > *difference || isnan(gap) ? gap : *difference;
         }
     }

@@ -9,6 +9,15 @@ INLINE int end_of_chord(GLOBAL const fs_link *links, int n)
     return links[n].next == FS_NONE ? n : links[n].next;
 }
 
+/* Of a point at which the front ends. Else that is within an obstacle, where it goes straight on.
+ */
+INLINE bool ends_on_wall(fs_axis x, fs_axis y, fs_link link)
+{
+    const fs_axis across = link.axis == 0 ? y : x;
+    const int index = link.axis == 0 ? link.j : link.i;
+    return !has_cell(across, index) || !has_cell(across, index - 1);
+}
+
 /* Its y, in cells. */
 INLINE real height_of_point(GLOBAL const fs_link *links, GLOBAL const fs_point *points, int n)
 {

@@ -62,10 +62,14 @@ INLINE real angle_between(heading from, heading to)
     return from.x * to.y < from.y * to.x ? -angle : angle;
 }
 
-INLINE real corner_at(GLOBAL const fs_link *links, GLOBAL const fs_point *points, int n)
+INLINE real corner_at(const fs_mesh *mesh, GLOBAL const fs_link *links,
+                      GLOBAL const fs_point *points, int n)
 {
     const int previous = links[n].previous;
     const bool is_last = links[n].next == FS_NONE;
+    if ((is_last || previous == FS_NONE) && !ends_on_wall(mesh->x, mesh->y, links[n])) {
+        return 0;
+    }
     const heading in = heading_of(links, points, previous == FS_NONE ? n : previous);
     const heading out = heading_of(links, points, is_last ? previous : n);
     return angle_between(previous == FS_NONE ? reflected(in, links[n].axis) : in,
@@ -121,7 +125,7 @@ LIST_KERNEL prepare_arcs(const fs_mesh mesh, const int has_tension, const real f
             k,
             sqrt(1 - square(k * length / 2)),
             k + (has_tension && is_revolved(mesh.y) ? curvature_round_axis(links, points, n) : 0),
-            has_tension ? corner_at(links, points, n) : 0,
+            has_tension ? corner_at(&mesh, links, points, n) : 0,
             share_before * before.length - share_after * after.length,
             share_before * length,
             share_after * length};

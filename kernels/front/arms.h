@@ -6,6 +6,7 @@
 
 /* Cells: a node deeper than this has no crossing on its arms. */
 #define CUT_DEPTH R(1.5)
+#define SHORTEST_ARM R(1e-9) /* a front on a node pins it */
 
 typedef struct {
     grid_view grid;
@@ -27,15 +28,19 @@ INLINE stencil_arm arm_towards(const front_view *front, int side, int i, int j, 
     const int to_i = axis == 0 ? wrap(grid->x, i + way) : i;
     const int to_j = axis == 1 ? wrap(grid->y, j + way) : j;
     stencil_arm arm = {1, node_at(grid, to_i, to_j), FS_NONE};
-    if (!is_inhabited(side, front->phi[arm.node])) {
-        const bool mirrored =
-            !has_cell(axis == 0 ? grid->x : grid->y, (axis == 0 ? i : j) + (way - 1) / 2);
-        const bool starts_here = (way > 0) != mirrored;
-        const real shortest = R(1e-9); /* cells: a front on the node pins it */
-        arm.point = point_on_edge(grid, front->crossings, starts_here ? i : to_i,
-                                  starts_here ? j : to_j, axis);
+    if (is_inhabited(side, front->phi[arm.node])) {
+        return arm;
+    }
+    const bool mirrored =
+        !has_cell(axis == 0 ? grid->x : grid->y, (axis == 0 ? i : j) + (way - 1) / 2);
+    const bool starts_here = (way > 0) != mirrored;
+    const int from_i = starts_here ? i : to_i;
+    const int from_j = starts_here ? j : to_j;
+    /* Within an obstacle, phi may change its sign where there is no front. */
+    if (!has_obstacles(grid->x) || is_crossed(grid, front->crossings, from_i, from_j, axis)) {
+        arm.point = point_on_edge(grid, front->crossings, from_i, from_j, axis);
         const real offset = front->points[arm.point].offset;
-        arm.length = greater(starts_here ? offset : 1 - offset, shortest);
+        arm.length = greater(starts_here ? offset : 1 - offset, SHORTEST_ARM);
     }
     return arm;
 }

@@ -5,13 +5,25 @@
 
 enum { TILE_VARIES = 1, TILE_CROSSED = 2 };
 
+/* Those of the crossed edges along an axis on which obstacles let the front be traced. */
+INLINE fs_node_mask traced_edges(GLOBAL const fs_shore_node *shore, fs_tile corner, int axis,
+                                 fs_node_mask crossed)
+{
+    FOR_EACH_BIT (place, crossed) {
+        const bool is_traced =
+            (shore[node_of_tile(corner, place).node].traces & FS_TRACES_X << axis) != 0;
+        crossed ^= (fs_node_mask)!is_traced << place;
+    }
+    return crossed;
+}
+
 /* Masks the crossed edges of each tile, and notes the tiles where phi is not yet constant. A
  * level set that is just loaded has no band yet, and a raw one is no distance either. */
 LIST_KERNEL mark_crossings(const fs_mesh mesh, GLOBAL const int *directory, const int block_count,
                            const int is_loaded, const int is_raw, GLOBAL const fs_block *blocks,
                            GLOBAL const int *counts, GLOBAL const fs_tile *tiles,
-                           GLOBAL const real *phi, GLOBAL fs_crossings *crossings,
-                           GLOBAL fs_tile_marks *live)
+                           GLOBAL const real *phi, GLOBAL const fs_shore_node *shore,
+                           GLOBAL fs_crossings *crossings, GLOBAL fs_tile_marks *live)
 {
     const grid_view grid = view_of(mesh, directory);
     FOR_EACH (index,
@@ -50,6 +62,10 @@ LIST_KERNEL mark_crossings(const fs_mesh mesh, GLOBAL const int *directory, cons
                 }
                 below = occupied;
             }
+        }
+        if (has_obstacles(grid.x)) {
+            along_x = traced_edges(shore, corner, 0, along_x);
+            along_y = traced_edges(shore, corner, 1, along_y);
         }
         const int tile = tile_of(corner.node);
         crossings[tile].edges[0] = along_x;
@@ -128,10 +144,12 @@ LIST_KERNEL choose_tiles(const fs_mesh mesh, GLOBAL const int *directory, const 
         if (is_stored(slot)) {
             count.chosen = tiles_marked(live, slot, TILE_VARIES | TILE_CROSSED) |
                            tiles_near_crossings(&grid, blocks[slot], live);
-            blocks[slot].content = ((count.chosen != 0 ? FS_NEAR_FRONT : 0) |
-                                    (tiles_marked(live, slot, TILE_CROSSED) != 0 ? FS_HOLDS_BOTH
-                                     : is_occupied(phi[slot * FS_BLOCK_NODES])   ? FS_HOLDS_INSIDE
-                                                                               : FS_HOLDS_OUTSIDE));
+            const int ashore = blocks[slot].content & FS_ASHORE;
+            blocks[slot].content =
+                (ashore | (count.chosen != 0 ? FS_NEAR_FRONT : 0) |
+                 (ashore != 0 || tiles_marked(live, slot, TILE_CROSSED) != 0 ? FS_HOLDS_BOTH
+                  : is_occupied(phi[slot * FS_BLOCK_NODES])                  ? FS_HOLDS_INSIDE
+                                                                             : FS_HOLDS_OUTSIDE));
         }
         FOR_EACH_BIT (m, (fs_node_mask)count.chosen) {
             ++count.tiles;

@@ -189,7 +189,8 @@ TEAM_KERNEL find_closest_points(const fs_mesh mesh, GLOBAL const int *directory,
                                 GLOBAL const int *counts, GLOBAL const fs_tile *tiles,
                                 GLOBAL const fs_crossings *crossings, GLOBAL const fs_link *links,
                                 GLOBAL const fs_point *points, GLOBAL const fs_arc *arcs,
-                                GLOBAL real *phi, GLOBAL int *foot_points, GLOBAL fs_foot *feet,
+                                GLOBAL const fs_shore_node *shore, GLOBAL real *phi,
+                                GLOBAL int *foot_points, GLOBAL fs_foot *feet,
                                 GLOBAL fs_node_mask *near)
 {
     const grid_view grid = view_of(mesh, directory);
@@ -200,7 +201,7 @@ TEAM_KERNEL find_closest_points(const fs_mesh mesh, GLOBAL const int *directory,
     const nearest_points found = {least, nearest};
     FOR_EACH_GROUP (slot, counts[FS_COUNT_TILES]) {
         const fs_tile corner = tiles[slot];
-        find_nearest(&grid, crossings, links, points, corner, found);
+        find_nearest(&grid, shore, crossings, links, points, corner, found);
         FOR_EACH_BATCH (batch, FS_TILE_NODES) {
             /* The roots and quotients are taken in a vector loop of their own. */
             real s[BATCH], z[BATCH], curvature[BATCH], radius[BATCH], cosine[BATCH];

@@ -105,7 +105,8 @@ INLINE int corner_y(int corner)
 /* Marching squares: joins each point to the next, across the cell ahead of it. */
 LIST_KERNEL link_crossings(const fs_mesh mesh, GLOBAL const int *directory,
                            GLOBAL const int *counts, GLOBAL const fs_crossings *crossings,
-                           GLOBAL const real *phi, GLOBAL fs_link *links, GLOBAL fs_point *points)
+                           GLOBAL const real *phi, GLOBAL const fs_shore_node *shore,
+                           GLOBAL fs_link *links, GLOBAL fs_point *points)
 {
     const grid_view grid = view_of(mesh, directory);
     FOR_EACH (n, counts[FS_COUNT_POINTS]) {
@@ -116,6 +117,11 @@ LIST_KERNEL link_crossings(const fs_mesh mesh, GLOBAL const int *directory,
         const int cell_j = links[n].j - (entry == 2);
         points[n].chord_x = points[n].chord_y = points[n].length = points[n].area = 0;
         if (!has_cell(grid.x, cell_i) || !has_cell(grid.y, cell_j)) {
+            continue;
+        }
+        if (has_obstacles(grid.x) &&
+            (shore[node_at(&grid, wrap(grid.x, cell_i), wrap(grid.y, cell_j))].traces &
+             FS_TRACES_CELL) == 0) {
             continue;
         }
         real corners[4]; /* from the occupied end of the entry side */

@@ -51,16 +51,17 @@ typedef struct {
 } displacement;
 
 /* From point n to the place a `distance` along the front, mirrored where it meets a wall. */
-INLINE displacement walk_front(GLOBAL const fs_link *links, GLOBAL const fs_point *points, int n,
-                               bool forward, real distance)
+INLINE displacement walk_front(const grid_view *grid, GLOBAL const fs_link *links,
+                               GLOBAL const fs_point *points, int n, bool forward, real distance)
 {
     displacement sum = {0, 0};
     displacement mirror = {1, 1};
     for (int hop = 0; hop < MOST_HOPS && distance > 0; ++hop) {
         const int onward = forward ? links[n].next : links[n].previous;
         if (onward == FS_NONE) {
-            mirror.x = links[n].axis == 1 ? -mirror.x : mirror.x;
-            mirror.y = links[n].axis == 0 ? -mirror.y : mirror.y;
+            const bool goes_on = !ends_on_wall(grid->x, grid->y, links[n]);
+            mirror.x = links[n].axis == 1 || goes_on ? -mirror.x : mirror.x;
+            mirror.y = links[n].axis == 0 || goes_on ? -mirror.y : mirror.y;
             forward = !forward;
             continue;
         }
@@ -76,11 +77,12 @@ INLINE displacement walk_front(GLOBAL const fs_link *links, GLOBAL const fs_poin
 
 /* The curvature from the front alone, which another front nearby cannot disturb: the turn between
  * two chords of equal arc length. A loop too short for them has the largest curvature. */
-INLINE real curvature_of_chords(GLOBAL const fs_link *links, GLOBAL const fs_point *points, int n)
+INLINE real curvature_of_chords(const grid_view *grid, GLOBAL const fs_link *links,
+                                GLOBAL const fs_point *points, int n)
 {
     const real reach = R(1.5); /* cells: enough to pass a corner's chord */
-    const displacement ahead = walk_front(links, points, n, true, reach);
-    const displacement behind = walk_front(links, points, n, false, reach);
+    const displacement ahead = walk_front(grid, links, points, n, true, reach);
+    const displacement behind = walk_front(grid, links, points, n, false, reach);
     const real spans =
         sqrt((square(ahead.x) + square(ahead.y)) * (square(behind.x) + square(behind.y)));
     const real turn_cosine = -(ahead.x * behind.x + ahead.y * behind.y) / greater(spans, TINY_SUM);
@@ -109,7 +111,7 @@ LIST_KERNEL measure_curvature(const fs_mesh mesh, GLOBAL const int *directory, c
             ramp(harmless_kink, 3 * harmless_kink, between(from.kink, to.kink, offset));
         real curvature = between(from.curvature, to.curvature, offset);
         if (kink > 0) {
-            curvature = between(curvature, curvature_of_chords(links, points, n), kink);
+            curvature = between(curvature, curvature_of_chords(&grid, links, points, n), kink);
         }
         points[n].curvature = curvature;
     }

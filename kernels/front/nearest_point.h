@@ -33,9 +33,28 @@ INLINE void try_point(nearest_points best, int tag, float x, float y)
     }
 }
 
-INLINE void find_nearest(const grid_view *grid, GLOBAL const fs_crossings *crossings,
-                         GLOBAL const fs_link *links, GLOBAL const fs_point *points, fs_tile corner,
-                         nearest_points best)
+/* The same on the shore, where a node may not see the point, whose edge starts at node `start`. One
+ * that lies deep in an obstacle sees none. */
+INLINE void try_point_ashore(nearest_points best, GLOBAL const fs_shore_node *tile,
+                             GLOBAL const fs_shore_node *start, int tag, float x, float y)
+{
+    FOR_EACH_IN_SQUARE (a, b, FS_TILE) {
+        GLOBAL const fs_shore_node *node = tile + b * FS_BLOCK + a;
+        const int place = b * FS_TILE + a;
+        const float squared = FMA((float)a - x, (float)a - x, ((float)b - y) * ((float)b - y));
+        const bool is_deep = node->distance <= 0 && node->image == FS_NONE;
+        if (squared < best.least[place] && !is_deep &&
+            !is_hidden(node->normal_x, node->normal_y, start->normal_x, start->normal_y,
+                       x - (float)a, y - (float)b)) {
+            best.tag[place] = tag;
+            best.least[place] = squared;
+        }
+    }
+}
+
+INLINE void find_nearest(const grid_view *grid, GLOBAL const fs_shore_node *shore,
+                         GLOBAL const fs_crossings *crossings, GLOBAL const fs_link *links,
+                         GLOBAL const fs_point *points, fs_tile corner, nearest_points best)
 {
     const float reach = FS_BAND + 0.1F; /* cells: an arc may be nearer than its points */
     const float middle = (FS_TILE - 1) / 2.0F;
@@ -60,7 +79,14 @@ INLINE void find_nearest(const grid_view *grid, GLOBAL const fs_crossings *cross
                             (links[n].axis == 1 ? offset : 0);
             const float gap_x = greater_float(fabs(x - middle) - middle, 0);
             const float gap_y = greater_float(fabs(y - middle) - middle, 0);
-            if (gap_x * gap_x + gap_y * gap_y < reach * reach) {
+            if (gap_x * gap_x + gap_y * gap_y >= reach * reach) {
+                continue;
+            }
+            const int start = has_obstacles(grid->x) ? node_at(grid, links[n].i, links[n].j) : 0;
+            if (has_obstacles(grid->x) && shore[start].distance < FS_BAND) {
+                try_point_ashore(best, shore + corner.node, shore + start,
+                                 turn << FS_POINT_BITS | n, x, y);
+            } else {
                 try_point(best, turn << FS_POINT_BITS | n, x, y);
             }
         }

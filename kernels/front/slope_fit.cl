@@ -8,6 +8,7 @@
 #include "walk/strips.h"
 
 enum { FIT_TERMS = 6, FIT_REACH = 3, FIT_POWERS = 5 };
+#define FIT_RADIUS R(3.5) /* cells: about twenty nodes for the six terms */
 
 /* The normal equations are made of the weighted sums of d^(2 + i) s^j, and of d^(1 + i) s^j times
  * the excess. A part has those of one kind and one i. */
@@ -135,10 +136,27 @@ typedef struct {
     GLOBAL const real *excesses;
 } band_nodes;
 
+typedef struct {
+    real x, y;
+} planar;
+
+/* A node that lies so far from the point, at the depth d below a front with its `own` normal. */
+INLINE void add_node(fit *sums, planar normal, planar node, planar own, real d, real excess)
+{
+    const real nearness = 1 - FMA(node.x, node.x, node.y * node.y) * (1 / square(FIT_RADIUS));
+    if (nearness <= 0) {
+        return;
+    }
+    /* A node across a gap or a neck belongs to a front that faces the other way. */
+    const real facing = FMA(normal.x, own.x, normal.y * own.y);
+    const real is_alike = facing >= R(0.5) ? 1 : ramp(0, R(0.5), facing); /* within 60 degrees */
+    add_to_fit(sums, square(square(nearness)) * is_alike, d,
+               FMA(node.y, normal.x, -node.x * normal.y), excess);
+}
+
 INLINE void add_nodes(fit *sums, const grid_view *grid, int side, band_nodes from,
                       GLOBAL const fs_link *link, GLOBAL const REREAD fs_point *point)
 {
-    const real radius = R(3.5); /* cells: about twenty nodes for the six terms */
     const bool along_x = link->axis == 0;
     /* Row by row, wherever the tiles lie, so that a flat front has one speed to the last bit. */
     for (int b = -FIT_REACH; b <= FIT_REACH + (int)!along_x; ++b) {
@@ -163,37 +181,90 @@ INLINE void add_nodes(fit *sums, const grid_view *grid, int side, band_nodes fro
                 const real offset = point->offset;
                 const real x = (real)(left + (place & (FS_TILE - 1))) - (along_x ? offset : 0);
                 const real y = (real)b - (along_x ? 0 : offset);
-                const real nearness = 1 - FMA(x, x, y * y) * (1 / square(radius));
-                if (nearness <= 0) {
-                    continue;
-                }
-                /* A node across a gap or a neck belongs to a front that faces the other way. */
-                const real normal_x = point->normal_x;
-                const real normal_y = point->normal_y;
-                const real facing =
-                    FMA(normal_x, across.is_mirrored ? -foot->normal_x : foot->normal_x,
-                        normal_y * (up.is_mirrored ? -foot->normal_y : foot->normal_y));
-                const real is_alike =
-                    facing >= R(0.5) ? 1 : ramp(0, R(0.5), facing); /* within 60 degrees */
-                add_to_fit(sums, square(square(nearness)) * is_alike,
-                           sign_of(side) * foot->distance, FMA(y, normal_x, -x * normal_y),
-                           from.excesses[slot * FS_TILE_NODES + place]);
+                const planar node = {x, y};
+                const planar own = {across.is_mirrored ? -foot->normal_x : foot->normal_x,
+                                    up.is_mirrored ? -foot->normal_y : foot->normal_y};
+                const planar normal = {point->normal_x, point->normal_y};
+                add_node(sums, normal, node, own, sign_of(side) * foot->distance,
+                         from.excesses[slot * FS_TILE_NODES + place]);
             }
         }
     }
 }
 
-LIST_KERNEL sum_for_fit(const fs_mesh mesh, GLOBAL const int *directory, const int side,
-                        GLOBAL const int *counts, GLOBAL const int *slots,
-                        GLOBAL const fs_link *links, GLOBAL const fs_point *points,
-                        GLOBAL const fs_node_mask *near, GLOBAL const fs_foot *feet,
-                        GLOBAL const real *excesses, GLOBAL real *fit_sums)
+/* In a line whose normal is given. */
+INLINE planar reflection_of(planar vector, planar normal)
+{
+    const real twice = 2 * FMA(vector.x, normal.x, vector.y * normal.y);
+    const planar image = {FMA(-twice, normal.x, vector.x), FMA(-twice, normal.y, vector.y)};
+    return image;
+}
+
+/* Near an obstacle only open nodes count, and if it bars the field, their images too. A point
+ * within it takes the slope at its own image. */
+INLINE void add_nodes_ashore(fit *sums, const grid_view *grid, const fs_equation *field,
+                             band_nodes from, GLOBAL const fs_shore_node *shore, fs_link link,
+                             GLOBAL const fs_point *point, shore_view edge)
+{
+    const real depth = greater(-edge.distance, 0);
+    const planar outward = {edge.normal_x, edge.normal_y};
+    const planar own_normal = {point->normal_x, point->normal_y};
+    const planar normal = depth > 0 ? reflection_of(own_normal, outward) : own_normal;
+    const planar centre = {FMA(2 * depth, outward.x, link.axis == 0 ? point->offset : 0),
+                           FMA(2 * depth, outward.y, link.axis == 0 ? 0 : point->offset)};
+    IN_TURN
+    for (int m = 0; m < 64; ++m) {
+        const int a = (int)floor(centre.x) - FIT_REACH + (m & 7);
+        const int b = (int)floor(centre.y) - FIT_REACH + (m >> 3);
+        const int i = wrap(grid->x, link.i + a);
+        const int j = wrap(grid->y, link.j + b);
+        const int entry = band_entry(grid, from.slots, i, j);
+        if (entry == FS_NONE || is_beyond_held_wall(grid->x, link.i + a) ||
+            is_beyond_held_wall(grid->y, link.j + b) ||
+            (from.near[2 * (entry / FS_TILE_NODES) + field->side] >> place_in_tile(i, j) & 1) ==
+                0) {
+            continue;
+        }
+        GLOBAL const fs_shore_node *there = shore + node_at(grid, i, j);
+        const real flip_x = grid->x.periodic || i == link.i + a ? 1 : -1;
+        const real flip_y = grid->y.periodic || j == link.j + b ? 1 : -1;
+        const planar away = {flip_x * there->normal_x, flip_y * there->normal_y};
+        const planar node = {(real)a - centre.x, (real)b - centre.y};
+        if (there->distance <= 0 || is_hidden((float)outward.x, (float)outward.y, (float)away.x,
+                                              (float)away.y, (float)node.x, (float)node.y)) {
+            continue;
+        }
+        const planar own = {flip_x * from.feet[entry].normal_x, flip_y * from.feet[entry].normal_y};
+        const planar image = {FMA(-2 * (real)there->distance, away.x, node.x),
+                              FMA(-2 * (real)there->distance, away.y, node.y)};
+        IN_TURN
+        for (int is_image = 0;
+             is_image <= (int)(!field->is_held_ashore && there->distance < FIT_RADIUS);
+             ++is_image) {
+            add_node(sums, normal, is_image ? image : node,
+                     is_image ? reflection_of(own, away) : own,
+                     sign_of(field->side) * from.feet[entry].distance, from.excesses[entry]);
+        }
+    }
+}
+
+LIST_KERNEL sum_for_fit(const fs_mesh mesh, GLOBAL const int *directory, const fs_equation field,
+                        GLOBAL const fs_shore_node *shore, GLOBAL const int *counts,
+                        GLOBAL const int *slots, GLOBAL const fs_link *links,
+                        GLOBAL const fs_point *points, GLOBAL const fs_node_mask *near,
+                        GLOBAL const fs_foot *feet, GLOBAL const real *excesses,
+                        GLOBAL real *fit_sums)
 {
     const grid_view grid = view_of(mesh, directory);
     const band_nodes from = {slots, near, feet, excesses};
     FOR_EACH_PART (n, first, counts[FS_COUNT_POINTS], FS_FIT_PARTS) {
         fit sums = {first, {{0}}};
-        add_nodes(&sums, &grid, side, from, links + n, points + n);
+        const shore_view edge = shore_of_point(&grid, shore, links[n], points[n].offset);
+        if (edge.distance < FIT_RADIUS) {
+            add_nodes_ashore(&sums, &grid, &field, from, shore, links[n], points + n, edge);
+        } else {
+            add_nodes(&sums, &grid, field.side, from, links + n, points + n);
+        }
         store_sums(&sums, fit_sums + n * FS_FIT_SUMS);
     }
 }

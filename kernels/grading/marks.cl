@@ -4,8 +4,10 @@
 #include "shared/roughness.h"
 #include "walk/patches.h"
 
-/* The finest level's marks begin with these. */
-LIST_KERNEL mark_front(const fs_mesh mesh, const int count, GLOBAL const fs_block *blocks,
+/* The finest level's marks begin with these. An obstacle's edge counts as a front does, where a
+ * field lives: inside, and with `fills_ground` outside too. */
+LIST_KERNEL mark_front(const fs_mesh mesh, const int count, const int fills_ground,
+                       GLOBAL const fs_shore_node *shore, GLOBAL const fs_block *blocks,
                        GLOBAL const fs_crossings *crossings, GLOBAL const real *phi,
                        GLOBAL fs_block_marks *marks)
 {
@@ -16,6 +18,13 @@ LIST_KERNEL mark_front(const fs_mesh mesh, const int count, GLOBAL const fs_bloc
             if (crossing_count(crossings + tile) > 0) {
                 const fs_tile corner = corner_of(blocks, tile);
                 found |= FS_MARK_CROSSED << quadrant_at(corner.i, corner.j);
+            }
+        }
+        for (int k = 0; is_ashore(blocks[slot].content) && k < FS_BLOCK_NODES; ++k) {
+            const int node = slot * FS_BLOCK_NODES + k;
+            if (fs_is_at_edge(shore[node].distance, shore[node].image) &&
+                (fills_ground || is_occupied(phi[node]))) {
+                found |= FS_MARK_CROSSED << quadrant_at(k & (FS_BLOCK - 1), k / FS_BLOCK);
             }
         }
         marks[cell_at(&mesh, blocks[slot].i, blocks[slot].j)] = (fs_block_marks)found;

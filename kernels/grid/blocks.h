@@ -2,7 +2,7 @@
 #ifndef FS_BLOCKS_H
 #define FS_BLOCKS_H
 
-#include "grid/grid.h"
+#include "grid/shore.h"
 
 /* Vacant blocks are skipped. Regular ones share one stencil, also within the sweeps' reach, so only
  * mixed ones store their rows' weights. */
@@ -32,7 +32,7 @@ INLINE int kind_of(const grid_view *grid, int side, bool has_diagonal, int conte
         return VACANT;
     }
     return ((content & FS_NEAR_FRONT) != 0 && side != FS_EVERYWHERE) || has_diagonal ||
-                   nears_held_wall(grid->x, i) || nears_held_wall(grid->y, j)
+                   is_ashore(content) || nears_held_wall(grid->x, i) || nears_held_wall(grid->y, j)
                ? MIXED
                : REGULAR;
 }

@@ -36,7 +36,7 @@ typedef struct {
     int first_node;
     real cell_x, cell_y;
     GLOBAL const real *phi;           /* only the finest level needs it */
-    GLOBAL const fs_overlap *overlap; /* only a coarse one has it */
+    GLOBAL const fs_overlap *overlap; /* only a coarse one has it, or one on the shore */
 } block_rule;
 
 INLINE block_rule rule_of(int side, GLOBAL const fs_mesh *meshes, fs_block block, int slot,
@@ -51,7 +51,8 @@ INLINE block_rule rule_of(int side, GLOBAL const fs_mesh *meshes, fs_block block
                              cell_size(mesh.x, meshes->x),
                              cell_size(mesh.y, meshes->y),
                              phi,
-                             block.depth > 0 ? overlaps + slot : overlaps};
+                             block.depth > 0 || is_ashore(block.content) ? overlaps + slot
+                                                                         : overlaps};
     return rule;
 }
 
@@ -83,9 +84,9 @@ INLINE real weight_of_row(const block_rule *rule, bool of_sources, int b)
 INLINE bool is_full_block(const block_rule *rule)
 {
     const fs_block block = rule->block;
-    return (block.depth == 0 || block.is_bare) && holds(rule->side, block.content) &&
-           is_all_home(rule->side, block.content) && block.i + FS_BLOCK <= rule->x.nodes &&
-           block.j + FS_BLOCK <= rule->y.nodes;
+    return (block.depth == 0 || block.is_bare) && !is_ashore(block.content) &&
+           holds(rule->side, block.content) && is_all_home(rule->side, block.content) &&
+           block.i + FS_BLOCK <= rule->x.nodes && block.j + FS_BLOCK <= rule->y.nodes;
 }
 
 /* Whether node (a, b) has an equation of its own. */
@@ -102,6 +103,15 @@ INLINE bool is_current(const block_rule *rule, int a, int b)
     return has_bit(row->leaves[rule->side] | row->fringe[rule->side], a);
 }
 
+/* Of the node's cell, as far as share_at has not taken that in. */
+INLINE float open_share(const block_rule *rule, int a, int b)
+{
+    return is_ashore(rule->block.content) && rule->block.depth == 0
+               ? rule->overlap->shares[b * FS_BLOCK + a]
+               : 1;
+}
+
+/* On the finest level, this knows nothing of obstacles. */
 INLINE real share_at(const block_rule *rule, bool is_coarse, int a, int b)
 {
     if (!is_coarse) {

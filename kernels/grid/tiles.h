@@ -4,7 +4,7 @@
 #ifndef FS_TILES_H
 #define FS_TILES_H
 
-#include "grid/grid.h"
+#include "grid/shore.h"
 
 enum { TILES_ACROSS = FS_BLOCK / FS_TILE };
 
@@ -75,6 +75,12 @@ INLINE int far_entry(const grid_view *grid, GLOBAL const int *slots, fs_link lin
 INLINE int crossing_count(GLOBAL const fs_crossings *tile)
 {
     return COUNT_BITS(tile->edges[0]) + COUNT_BITS(tile->edges[1]);
+}
+
+INLINE bool is_crossed(const grid_view *grid, GLOBAL const fs_crossings *crossings, int i, int j,
+                       int axis)
+{
+    return (crossings[tile_at(grid, i, j)].edges[axis] >> place_in_tile(i, j) & 1) != 0;
 }
 
 /* Index of the front point on the crossed edge from node (i, j) along `axis`. */

@@ -44,8 +44,9 @@ INLINE bool is_fading(GLOBAL const real *u, int a, int b, real least, real share
     return (int)(value > least) & (int)(value < R(1e-25)) & (int)(fall < share * value);
 }
 
-INLINE void sum_history(const block_rule *rule, const patch *at, bool is_coarse, float scale,
-                        state_arrays from, LOCAL const float *changes, LOCAL tally_columns *columns)
+INLINE void sum_history(const block_rule *rule, const patch *at, bool is_coarse, bool is_barred,
+                        float scale, state_arrays from, LOCAL const float *changes,
+                        LOCAL tally_columns *columns)
 {
     const float per_x = (float)(1 / (2 * square(rule->cell_x)));
     const float per_y = (float)(1 / (2 * square(rule->cell_y)));
@@ -61,8 +62,9 @@ INLINE void sum_history(const block_rule *rule, const patch *at, bool is_coarse,
             FOR_EACH_ALONG (a, first, lesser_int(end, at->width)) {
                 const int k = rule->first_node + b * FS_BLOCK + a;
                 LOCAL const float *c = changes + in_patch(at, a, b);
-                const float weight =
-                    (float)columns->heights[b] * weight_in_history(rule, is_coarse, a, b);
+                const float weight = (float)columns->heights[b] *
+                                     weight_in_history(rule, is_coarse, a, b) *
+                                     (is_barred ? open_share(rule, a, b) : 1);
                 const float slopes =
                     per_x * (scaled_square(scale, c[-1] - *c) + scaled_square(scale, c[1] - *c)) +
                     per_y * (scaled_square(scale, c[-at->pitch] - *c) +
@@ -124,9 +126,11 @@ PATCH_KERNEL tally_history(const int side, const real scale, const real least_fa
         weigh_lines(&rule, false, &columns);
         gather_changes(&grid, &at, change, changes);
         if (block.depth > 0) {
-            sum_history(&rule, &at, true, (float)scale, from, changes, &columns);
+            sum_history(&rule, &at, true, false, (float)scale, from, changes, &columns);
+        } else if (is_ashore(block.content)) {
+            sum_history(&rule, &at, false, true, (float)scale, from, changes, &columns);
         } else {
-            sum_history(&rule, &at, false, (float)scale, from, changes, &columns);
+            sum_history(&rule, &at, false, false, (float)scale, from, changes, &columns);
         }
         seek_fading(&rule, &at, least_fading, fading_share, u, &columns);
         fold_columns(&columns, 0, FS_HISTORIES);

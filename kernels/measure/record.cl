@@ -1,6 +1,7 @@
 /* A field's record of a step, in parts that the host merges. Sums have a fixed order, whatever the
  * work-group size. */
 #include "front/along_front.h"
+#include "grid/shore.h"
 #include "measure/wall_supply.h"
 #include "model/equation.h"
 #include "shared/record.h"
@@ -49,43 +50,55 @@ INLINE void record_history(real *record, GLOBAL const real *history)
     raise_to(record + FS_RECORD_FADING, history[FS_HISTORY_FADING]);
 }
 
-/* Without tension a short ripple grows at q r (front/stefan_law.cl). */
-INLINE void record_ripples(real *record, GLOBAL const fs_point *point, real speed, real end_speed,
-                           real usual_speed)
-{
-    const real shortest = R(0.1); /* cells: over less, the speed's slope is noise */
-    const real length = point->length;
-    const real growth = speed - 2 * point->inner_speed;
-    record[FS_RECORD_DEVIATION] += length * ((speed + end_speed) / 2 - usual_speed);
-    record[FS_RECORD_DEVIATION_SQUARES] += length * square((speed + end_speed) / 2 - usual_speed);
-    record[FS_RECORD_SPEED_SLOPES] += square(end_speed - speed) / greater(length, shortest);
-    record[FS_RECORD_ILL_LENGTH] += growth > 0 ? length : 0;
-    record[FS_RECORD_ILL_SUM] += length * greater(growth, 0);
-    raise_to(record + FS_RECORD_RIPPLE_SPEED, fabs(growth));
-}
-
 /* A chord of the front. Its radii are distances from the axis of revolution, and 1 on a plane. */
 typedef struct {
     real turn;
+    real open, length; /* the share of it that lies outside obstacles, and that part's length */
+    bool starts_open;
     real start_radius, end_radius;
     real arc_radius, area_radius; /* of the arc's centroid, and of the area that it corrects */
 } chord_shape;
 
-INLINE chord_shape shape_of_chord(fs_axis y, GLOBAL const fs_link *links,
-                                  GLOBAL const fs_point *points, int n)
+INLINE chord_shape shape_of_chord(const grid_view *grid, GLOBAL const fs_shore_node *shore,
+                                  GLOBAL const fs_link *links, GLOBAL const fs_point *points, int n)
 {
-    const real turn =
-        points[n].length * (points[n].curvature + points[end_of_chord(links, n)].curvature) / 2;
-    const chord_shape plane = {turn, 1, 1, 1, 1};
-    if (!is_revolved(y)) {
+    const int end = end_of_chord(links, n);
+    const real turn = points[n].length * (points[n].curvature + points[end].curvature) / 2;
+    const real from = shore_of_point(grid, shore, links[n], points[n].offset).distance;
+    const real to = shore_of_point(grid, shore, links[end], points[end].offset).distance;
+    const real open =
+        lesser(from, to) > 0 ? 1 : greater(greater(from, to), 0) / (fabs(from - to) + TINY_SUM);
+    const chord_shape plane = {turn, open, open * points[n].length, from > 0, 1, 1, 1, 1};
+    if (!is_revolved(grid->y)) {
         return plane;
     }
     const real start = height_of_point(links, points, n);
     const real middle = start + points[n].chord_y / 2;
-    const chord_shape revolved = {turn, start, start + points[n].chord_y,
+    const chord_shape revolved = {turn,
+                                  open,
+                                  plane.length,
+                                  plane.starts_open,
+                                  start,
+                                  start + points[n].chord_y,
                                   middle - turn * points[n].chord_x / 12,
                                   (middle + floor(middle) + R(0.5)) / 2};
     return revolved;
+}
+
+/* Without tension a short ripple grows at q r (front/stefan_law.cl). */
+INLINE void record_ripples(real *record, GLOBAL const fs_point *point, chord_shape shape,
+                           real speed, real end_speed, real usual_speed)
+{
+    const real shortest = R(0.1); /* cells: over less, the speed's slope is noise */
+    const real length = shape.length;
+    const real growth = speed - 2 * point->inner_speed;
+    record[FS_RECORD_DEVIATION] += length * ((speed + end_speed) / 2 - usual_speed);
+    record[FS_RECORD_DEVIATION_SQUARES] += length * square((speed + end_speed) / 2 - usual_speed);
+    record[FS_RECORD_SPEED_SLOPES] +=
+        shape.open * square(end_speed - speed) / greater(point->length, shortest);
+    record[FS_RECORD_ILL_LENGTH] += growth > 0 ? length : 0;
+    record[FS_RECORD_ILL_SUM] += length * greater(growth, 0);
+    raise_to(record + FS_RECORD_RIPPLE_SPEED, fabs(growth));
 }
 
 INLINE void record_flux(real *record, GLOBAL const fs_trace *trace, real length, real radius)
@@ -102,8 +115,9 @@ INLINE void record_trace(const fs_equation *field, real *record, GLOBAL const fs
                          GLOBAL const fs_trace *to, GLOBAL const fs_point *point, chord_shape shape,
                          bool has_jump)
 {
-    const real length = point->length;
-    const real area = from->sign * (point->area + shape.turn * square(length) / 12);
+    const real length = shape.length;
+    const real area =
+        shape.open * from->sign * (point->area + shape.turn * square(point->length) / 12);
     const real volume = area * shape.area_radius;
     const real density = (from->density + to->density + (has_jump ? from->jump + to->jump : 0)) / 2;
     record[FS_RECORD_AREA] += area;
@@ -116,6 +130,9 @@ INLINE void record_trace(const fs_equation *field, real *record, GLOBAL const fs
         has_jump ? length * (fabs(jump_strength(from)) + fabs(jump_strength(to))) / 2 : 0;
     raise_to(record + FS_RECORD_FRONT_STEFAN, fabs(from->stefan));
     raise_to(record + FS_RECORD_FRONT_DIFFUSION_TIME, from->diffusion_time);
+    if (!shape.starts_open) {
+        return;
+    }
     raise_to(record + FS_RECORD_MINUS_U_MIN, -from->potential);
     raise_to(record + FS_RECORD_MINUS_FRONT_U_MIN, -from->density);
     raise_to(record + FS_RECORD_U_MAX, from->potential);
@@ -133,15 +150,15 @@ INLINE real swept_by(const fs_equation *field, GLOBAL const fs_trace *trace,
 INLINE void record_point(real *record, GLOBAL const fs_link *links, GLOBAL const fs_point *points,
                          GLOBAL const real *front_speed, int n, int end, chord_shape shape)
 {
-    const real arc = points[n].length * (1 + square(shape.turn) / 24);
+    const real arc = shape.length * (1 + square(shape.turn) / 24);
     record[FS_RECORD_PERIMETER] += arc;
     record[FS_RECORD_SURFACE] += arc * shape.arc_radius;
     record[FS_RECORD_SPEED_SUM] +=
-        points[n].length * (fabs(front_speed[n]) + fabs(front_speed[end])) / 2;
+        shape.length * (fabs(front_speed[n]) + fabs(front_speed[end])) / 2;
     raise_to(record + FS_RECORD_MINUS_SPEED_MIN, -front_speed[n]);
     raise_to(record + FS_RECORD_SPEED_MAX, front_speed[n]);
     raise_to(record + FS_RECORD_SPEED_CHANGE, fabs(front_speed[n] - points[n].old_speed));
-    if (links[n].axis == 0) {
+    if (links[n].axis == 0 && shape.starts_open) {
         raise_position(record + FS_RECORD_MINUS_X_MIN, -(real)links[n].i, -points[n].offset);
         raise_position(record + FS_RECORD_X_MAX, (real)links[n].i, points[n].offset);
     }
@@ -241,12 +258,14 @@ TEAM_KERNEL record_blocks(const fs_equation field, const fs_step step, const fs_
 }
 
 /* Each part takes a range of the points. The first field's record has the front's sums too. */
-TEAM_KERNEL record_front(const fs_mesh mesh, const fs_equation field, const real usual_speed,
-                         const fs_slots places, const int is_loaded, GLOBAL const int *counts,
-                         GLOBAL const fs_link *links, GLOBAL const fs_point *points,
-                         GLOBAL const fs_trace *traces, GLOBAL const real *front_speed,
-                         GLOBAL real *records)
+TEAM_KERNEL record_front(const fs_mesh mesh, GLOBAL const int *directory,
+                         GLOBAL const fs_shore_node *shore, const fs_equation field,
+                         const real usual_speed, const fs_slots places, const int is_loaded,
+                         GLOBAL const int *counts, GLOBAL const fs_link *links,
+                         GLOBAL const fs_point *points, GLOBAL const fs_trace *traces,
+                         GLOBAL const real *front_speed, GLOBAL real *records)
 {
+    const grid_view grid = view_of(mesh, directory);
     const int parts = places.count;
     LOCAL lane_records lanes;
     FOR_EACH_GROUP (part, parts) {
@@ -255,13 +274,13 @@ TEAM_KERNEL record_front(const fs_mesh mesh, const fs_equation field, const real
             clear_record(record);
             FOR_EACH_OF_LANE (n, counts[FS_COUNT_POINTS]) {
                 const int end = end_of_chord(links, n);
-                const chord_shape shape = shape_of_chord(mesh.y, links, points, n);
+                const chord_shape shape = shape_of_chord(&grid, shore, links, points, n);
                 record_trace(&field, record, traces + trace_of(&field, n),
                              traces + trace_of(&field, end), points + n, shape,
                              is_loaded || GENERAL(field.is_immobile));
                 if (GENERAL(field.has_front_law)) {
                     record[FS_RECORD_FLUX] +=
-                        points[n].length / 2 *
+                        shape.length / 2 *
                         (shape.start_radius * swept_by(&field, traces + trace_of(&field, n),
                                                        points + n, front_speed[n]) +
                          shape.end_radius * swept_by(&field, traces + trace_of(&field, end),
@@ -269,7 +288,7 @@ TEAM_KERNEL record_front(const fs_mesh mesh, const fs_equation field, const real
                 }
                 if (field.row == 0) {
                     record_point(record, links, points, front_speed, n, end, shape);
-                    record_ripples(record, points + n, front_speed[n], front_speed[end],
+                    record_ripples(record, points + n, shape, front_speed[n], front_speed[end],
                                    usual_speed);
                 }
             }

@@ -114,7 +114,7 @@ GRID_KERNEL sample_density(const fs_equation field, const int width, const int h
             const cell_row fine = cells_from(&finest, &finest, x, y);
             const bool may_cross = ((blocks[fine.low / FS_BLOCK_NODES].content |
                                      blocks[fine.high / FS_BLOCK_NODES].content) &
-                                    FS_NEAR_FRONT) != 0 &&
+                                    (FS_NEAR_FRONT | FS_ASHORE)) != 0 &&
                                    fine.is_stored;
             const bool may_live = may_cross || is_inhabited(field.side, phi[fine.low]);
             end = lesser_int(pixel_after(fine, pixel_x, first),

@@ -55,7 +55,7 @@ INLINE real supply_of_node(const fs_equation *field, const grid_view *grid, cons
     const real top = is_revolved(grid->y) ? (real)j * rule->cell_y : 1;
     const real aperture = is_revolved(grid->y) ? top - R(0.5) : 1;
     const real volume = is_revolved(grid->y) ? top - 2 * axis_volume(1) : 1;
-    const real net = (logistic(field, held) - rise) / 2;
+    const real net = open_share(rule, a, b) * (logistic(field, held) - rise) / 2;
     const real own = axis == 0 ? length * net : length * volume * net;
     /* The outer face is the mirror image of the inner. */
     const node_faces around = faces_around(grid, GENERAL(field->has_faces), from.faces, i, j);

@@ -25,6 +25,7 @@ INLINE climber climber_of(const fs_cycle *level, const grid_view *grid, int slot
         patch_of_block(grid, block, FS_SWEEPS, kind != VACANT),
         level->is_polished && is_near,
         kind == REGULAR && !block.has_ghosts,
+        uses_faces(level->has_faces, level->is_level, block.content),
         memory->e,
         memory->spare,
         &memory->in_turn.rows,
@@ -87,10 +88,10 @@ PATCH_KERNEL ascend(const fs_cycle level, const fs_guess guess, GLOBAL const int
 /* On the finest level, which is tallied while it is at hand. */
 PATCH_KERNEL smooth(const fs_cycle level, const fs_guess guess, GLOBAL const fs_mesh *meshes,
                     GLOBAL const int *directory, GLOBAL const fs_block *blocks,
-                    GLOBAL const float *wx, GLOBAL const float *wy, GLOBAL const float *faces,
-                    GLOBAL const float *r, GLOBAL const float *e, GLOBAL const real *phi,
-                    GLOBAL real *u, GLOBAL float *change, GLOBAL float *second_change,
-                    GLOBAL real *tallies)
+                    GLOBAL const fs_overlap *overlaps, GLOBAL const float *wx,
+                    GLOBAL const float *wy, GLOBAL const float *faces, GLOBAL const float *r,
+                    GLOBAL const float *e, GLOBAL const real *phi, GLOBAL real *u,
+                    GLOBAL float *change, GLOBAL float *second_change, GLOBAL real *tallies)
 {
     LOCAL climb_memory memory ALIGNED;
     LOCAL tally_columns *columns = &memory.in_turn.columns;
@@ -105,7 +106,7 @@ PATCH_KERNEL smooth(const fs_cycle level, const fs_guess guess, GLOBAL const fs_
             continue;
         }
         climb(&work, directory, in, e);
-        const block_rule rule = rule_of(level.side, meshes, block, slot, phi, 0);
+        const block_rule rule = rule_of(level.side, meshes, block, slot, phi, overlaps);
         const corrections found = corrections_of(&work, true);
         weigh_lines(&rule, false, columns);
         update_and_sum(&found, &rule, guess, state, columns);

@@ -1,7 +1,8 @@
 /* Where the diffusivity varies with place, each face between two nodes has its own: a share of the
  * equation's. A block stores those of the whole patch that its sweeps reach, so they need no
  * gathering. On a body of revolution a face counts by its aperture over a node's volume, so the two
- * nodes that share it each store their own.
+ * nodes that share it each store their own. Beside an obstacle a face counts by its open share, and
+ * sigma and the sources by that of the node's cell, its volume.
  *
  * Rows keep the weights and the units that they would have without faces. With a row's `stiffness`
  * S, which is its true diagonal over that, it then reads
@@ -10,19 +11,23 @@
 #define FS_FACES_H
 
 #include "grid/revolution.h"
+#include "grid/shore.h"
 
 /* Face k is east, or north, of the patch's place k. One more row lies below the patch. Node k's
  * own resistance, 1 / D, is taken as linear between nodes, so a face has their harmonic mean. */
 typedef struct {
     GLOBAL const float *x, *y, *resistances;
-    GLOBAL const float *south, *north; /* as node k counts them */
+    GLOBAL const float *south, *north;              /* as node k counts them */
+    GLOBAL const float *volumes, *distances, *held; /* with obstacles; see find_faces */
+    bool has_volumes;
     int pitch;
 } block_faces;
 
 INLINE size_t first_face(fs_axis y, int slot, int array)
 {
-    const int arrays = is_revolved(y) ? FS_REVOLVED_FACE_ARRAYS : FS_PLANE_FACE_ARRAYS;
-    return (size_t)(arrays * slot + array) * FS_FACES_AN_AXIS + FS_BLOCK + 2 * FS_SWEEPS;
+    return (size_t)(fs_face_array(y, FS_FACE_ARRAYS) * slot + fs_face_array(y, array)) *
+               FS_FACES_AN_AXIS +
+           FS_BLOCK + 2 * FS_SWEEPS;
 }
 
 /* Of the block with column i. */
@@ -36,6 +41,10 @@ INLINE block_faces faces_of(GLOBAL const float *faces, fs_axis x, fs_axis y, int
         faces + first_face(y, slot, FS_RESISTANCES),
         is_revolved(y) ? faces + first_face(y, slot, FS_FACES_SOUTH) : along_y - pitch,
         is_revolved(y) ? faces + first_face(y, slot, FS_FACES_NORTH) : along_y,
+        faces + first_face(y, slot, has_obstacles(y) ? FS_VOLUMES : 0),
+        faces + first_face(y, slot, has_obstacles(y) ? FS_SHORE_DISTANCES : 0),
+        faces + first_face(y, slot, has_obstacles(y) ? FS_SHORE_VALUES : 0),
+        has_obstacles(y),
         pitch};
     return block;
 }
@@ -47,12 +56,21 @@ INLINE int place_of_face(block_faces block, int a, int b)
 
 typedef struct {
     float west, east, south, north;
+    float volume;
 } node_faces;
 
 INLINE node_faces faces_at(block_faces block, int k)
 {
-    const node_faces around = {block.x[k - 1], block.x[k], block.south[k], block.north[k]};
+    const float volume = block.volumes[k];
+    const node_faces around = {block.x[k - 1], block.x[k], block.south[k], block.north[k],
+                               block.has_volumes ? volume : 1};
     return around;
+}
+
+/* Whether a block's faces differ from 1. */
+INLINE bool uses_faces(bool has_faces, bool is_level, int content)
+{
+    return GENERAL(has_faces) && (!is_level || is_ashore(content));
 }
 
 /* Of a stored node. They are all 1 where the diffusivity is uniform. */
@@ -60,7 +78,7 @@ INLINE node_faces faces_around(const grid_view *grid, bool has_faces, GLOBAL con
                                int i, int j)
 {
     if (!has_faces) {
-        const node_faces uniform = {1, 1, 1, 1};
+        const node_faces uniform = {1, 1, 1, 1, 1};
         return uniform;
     }
     const block_faces block = faces_of(faces, grid->x, grid->y, slot_at(grid, i, j), i);
@@ -86,8 +104,10 @@ INLINE real resistance_near(const grid_view *grid, GLOBAL const float *faces, in
 
 INLINE float stiffness_of(fs_stiffness rule, node_faces around)
 {
-    return FMA(rule.of_x, around.west + around.east,
-               FMA(rule.of_y, around.south + around.north, rule.rest));
+    const float stiffness =
+        FMA(rule.of_x, around.west + around.east,
+            FMA(rule.of_y, around.south + around.north, rule.rest * around.volume));
+    return greater_float(stiffness, around.volume < 0.25F ? rule.least : 1e-30F);
 }
 
 /* Of a row that has been divided by its stiffness. */

@@ -21,6 +21,7 @@ typedef struct {
     patch at;
     bool goes_on;  /* from the correction that the front's blocks have stored */
     bool is_plain; /* every row is regular, so there are no weights */
+    bool has_faces;
     LOCAL float *e, *spare;
     LOCAL patch_rows *rows;
     block_faces faces;
@@ -111,7 +112,7 @@ INLINE void load_rows(const climber *work, level_rows in, GLOBAL const float *e)
                 const float correction = work->e[place_in(s, a, b)];
                 r[place_in(s, a, b)] = kind == VACANT ? 0 : correction;
             }
-            if (GENERAL(level->has_faces)) {
+            if (work->has_faces) {
                 FOR_EACH_IN_SPAN (a, b, s) {
                     r[place_in(s, a, b)] *=
                         stiffness_of(level->stiffness, faces_at(work->faces, place_in(s, a, b)));
@@ -134,11 +135,10 @@ INLINE void load_rows(const climber *work, level_rows in, GLOBAL const float *e)
     }
     GROUP_BARRIER();
     const int count = work->at.pitch * work->at.rows;
-    if (GENERAL(level->has_faces)) {
+    if (work->has_faces) {
         divide_by_stiffness(work, count);
     }
-    FOR_EACH_BETWEEN (k, 0,
-                      work->is_plain || work->goes_on || GENERAL(level->has_faces) ? 0 : count) {
+    FOR_EACH_BETWEEN (k, 0, work->is_plain || work->goes_on || work->has_faces ? 0 : count) {
         work->e[k] = settled(level, work->e[k], r[k], wx[k], wy[k]);
     }
     GROUP_BARRIER();
@@ -154,7 +154,7 @@ INLINE void sweep(const climber *work, int which, LOCAL const float *e, LOCAL fl
     const int pitch = work->at.pitch;
     const int first = (which + 1) * pitch;
     const int end = (work->at.rows - which - 1) * pitch;
-    if (GENERAL(level->has_faces)) {
+    if (work->has_faces) {
         FOR_EACH_BETWEEN (k, first, end) {
             const node_faces f = faces_at(work->faces, k);
             const float weights =

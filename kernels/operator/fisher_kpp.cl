@@ -43,7 +43,7 @@ typedef struct {
 
 INLINE node_faces faces_of_node(const block_rows *rows, bool has_faces, int a, int b)
 {
-    const node_faces uniform = {1, 1, 1, 1};
+    const node_faces uniform = {1, 1, 1, 1, 1};
     return has_faces ? faces_at(rows->faces, place_of_face(rows->faces, a, b)) : uniform;
 }
 
@@ -73,7 +73,8 @@ INLINE void write_residuals(const block_rows *rows, bool has_faces, bool is_coar
         const row_apertures open =
             has_faces && is_coarse ? apertures_of(rows->y, rows->cell_y, rows->at.j + b) : even;
         FOR_EACH_ALONG (a, first, end) {
-            const real source = (real)rows->g->source[in_patch(&rows->at, a, b)];
+            const real source = (real)(faces_of_node(rows, has_faces, a, b).volume *
+                                       rows->g->source[in_patch(&rows->at, a, b)]);
             rows->r[b * FS_BLOCK + a] =
                 (float)(rows->inverse *
                         (laplacian(rows, has_faces, is_coarse, open, a, b) + source));
@@ -101,6 +102,29 @@ INLINE unsigned inhabited_nodes(const block_rows *rows, GLOBAL const real *phi, 
     return rows->field->side == FS_OUTSIDE ? ~occupied & bits_between(first, end) : occupied;
 }
 
+/* Returns a bit for each node of a strip that obstacles leave an equation. One that holds the field
+ * is a front to multigrid. One that bars it is none, whatever phi is there. */
+INLINE unsigned open_nodes(const block_rows *rows, unsigned written, int first, int end, int b)
+{
+    unsigned open = 0;
+    for (int a = first; a < end; ++a) {
+        const int k = place_of_face(rows->faces, a, b);
+        const bool is_open = rows->faces.volumes[k] > 0;
+        const float distance = rows->faces.distances[k];
+        const float front = rows->clearance[b * FS_BLOCK + a];
+        const float with_edge = distance >= FS_BAND    ? front
+                                : distance <= -FS_BAND ? FAR_CLEARANCE
+                                                       : greater_float(front, -distance);
+        if (has_bit(written, a)) {
+            rows->clearance[b * FS_BLOCK + a] = rows->field->is_held_ashore ? with_edge
+                                                : is_open                   ? front
+                                                                            : -FAR_CLEARANCE;
+        }
+        open |= (unsigned)is_open << a;
+    }
+    return open;
+}
+
 /* The row is  e = held - g. */
 INLINE void hold_node(const block_rows *rows, GLOBAL const real *walls, int a, int b)
 {
@@ -116,7 +140,7 @@ INLINE void hold_node(const block_rows *rows, GLOBAL const real *walls, int a, i
 
 /* A mixed block stores its weights, which are 0 at a vacant node. A coarse one has `roles`, and
  * leaves the nodes that are covered to multigrid. */
-INLINE void write_weights(const block_rows *rows, GLOBAL const fs_roles *roles,
+INLINE void write_weights(const block_rows *rows, bool is_barred, GLOBAL const fs_roles *roles,
                           GLOBAL const real *phi, GLOBAL const real *walls)
 {
     const float wx = (float)(rows->cx * rows->inverse);
@@ -125,19 +149,21 @@ INLINE void write_weights(const block_rows *rows, GLOBAL const fs_roles *roles,
     const unsigned on_sides = (unsigned)is_held(rows->x, rows->at.i) |
                               (unsigned)is_held(rows->x, rows->at.i + last) << last;
     FOR_EACH_STRIP (first, end, b, rows->at.width, rows->at.height) {
+        const unsigned own = roles == 0
+                                 ? inhabited_nodes(rows, phi, first, end, b)
+                                 : roles[b].leaves[rows->field->side] & bits_between(first, end);
+        const unsigned written = roles == 0 ? ~0U : own;
+        FOR_EACH_ALONG (a, first, roles == 0 ? 0 : end) {
+            rows->clearance[b * FS_BLOCK + a] = -FAR_CLEARANCE;
+        }
         const unsigned unknowns =
-            roles == 0 ? inhabited_nodes(rows, phi, first, end, b)
-                       : roles[b].leaves[rows->field->side] & bits_between(first, end);
-        const unsigned written = roles == 0 ? ~0U : unknowns;
+            own & (is_barred ? open_nodes(rows, written, first, end, b) : ~0U);
         FOR_EACH_ALONG (a, first, end) {
             const int k = b * FS_BLOCK + a;
             const float present = has_bit(unknowns, a) ? 1 : 0;
             rows->r[k] = either(has_bit(unknowns, a), rows->r[k], 0);
             rows->wx[k] = either(has_bit(written, a), present * wx, rows->wx[k]);
             rows->wy[k] = either(has_bit(written, a), present * wy, rows->wy[k]);
-        }
-        FOR_EACH_ALONG (a, first, roles == 0 ? 0 : end) {
-            rows->clearance[b * FS_BLOCK + a] = -FAR_CLEARANCE;
         }
         FOR_EACH_BIT (a, unknowns & (is_held(rows->y, rows->at.j + b) ? ~0U : on_sides)) {
             hold_node(rows, walls, a, b);
@@ -157,7 +183,6 @@ PATCH_KERNEL assemble_rows(const fs_equation field, const fs_step step, const in
 {
     LOCAL guess_patch g ALIGNED;
     const state_arrays state = {u, change, second_change, 0};
-    const bool has_faces = GENERAL(field.has_faces);
     FOR_EACH_PATCH (item, count) {
         const int slot = FS_FIRST_SLOT + item;
         const fs_block block = blocks[slot];
@@ -169,22 +194,24 @@ PATCH_KERNEL assemble_rows(const fs_equation field, const fs_step step, const in
         gather_guess(&field, &step, &grid, &at, state, rates,
                      ghosts + (block.has_ghosts ? slot * FS_RING : 0), &g);
         const int first = slot * FS_BLOCK_NODES;
+        const bool has_faces = uses_faces(field.has_faces, field.is_level, block.content);
         const real cx = 1 / square(cell_size(grid.x, meshes->x));
         const real cy = 1 / square(cell_size(grid.y, meshes->y));
-        const block_rows rows = {&field,
-                                 grid.x,
-                                 grid.y,
-                                 at,
-                                 &g,
-                                 faces_of(faces, grid.x, grid.y, has_faces ? slot : 0, block.i),
-                                 cell_size(grid.y, meshes->y),
-                                 cx,
-                                 cy,
-                                 1 / (field.least_sigma + 2 * (cx + cy)),
-                                 r + first,
-                                 wx + first,
-                                 wy + first,
-                                 clearance + first};
+        const block_rows rows = {
+            &field,
+            grid.x,
+            grid.y,
+            at,
+            &g,
+            faces_of(faces, grid.x, grid.y, GENERAL(field.has_faces) ? slot : 0, block.i),
+            cell_size(grid.y, meshes->y),
+            cx,
+            cy,
+            1 / (field.least_sigma + 2 * (cx + cy)),
+            r + first,
+            wx + first,
+            wy + first,
+            clearance + first};
         if (block.depth > 0) {
             has_faces ? write_residuals(&rows, true, true) : write_residuals(&rows, false, true);
         } else {
@@ -192,7 +219,8 @@ PATCH_KERNEL assemble_rows(const fs_equation field, const fs_step step, const in
         }
         if (at.width > 0 && kind_of(&grid, field.side, GENERAL(field.has_diagonal), block.content,
                                     block.i, block.j) == MIXED) {
-            write_weights(&rows, block.depth > 0 ? overlaps[slot].rows : 0,
+            write_weights(&rows, is_ashore(block.content),
+                          block.depth > 0 ? overlaps[slot].rows : 0,
                           phi + (block.depth > 0 ? 0 : first), walls);
         }
     }

@@ -28,9 +28,14 @@ INLINE real diagonal_of(node_faces around, real along_x, real along_y)
 INLINE real stiffness_without_sigma(bool has_faces, block_faces faces, int a, int b, real along_x,
                                     real along_y)
 {
-    return has_faces ? diagonal_of(faces_at(faces, place_of_face(faces, a, b)), along_x, along_y) /
-                           (2 * (along_x + along_y))
-                     : 1;
+    const real diagonal =
+        has_faces ? diagonal_of(faces_at(faces, place_of_face(faces, a, b)), along_x, along_y) : 0;
+    return has_faces ? greater(diagonal / (2 * (along_x + along_y)), TINY_SUM) : 1;
+}
+
+INLINE real volume_of_node(bool has_faces, block_faces faces, int a, int b)
+{
+    return has_faces ? faces_at(faces, place_of_face(faces, a, b)).volume : 1;
 }
 
 /* A row's diagonal, times the `inverse` of that which it would have without faces. */
@@ -38,7 +43,7 @@ INLINE real row_stiffness(const fs_equation *field, node_faces around, real alon
                           real inverse)
 {
     return GENERAL(field->has_faces)
-               ? (diagonal_of(around, along_x, along_y) + field->sigma) * inverse
+               ? (diagonal_of(around, along_x, along_y) + field->sigma * around.volume) * inverse
                : 1;
 }
 

@@ -48,7 +48,8 @@ enum {
     FS_HOLDS_OUTSIDE = 2,
     FS_HOLDS_BOTH = 3,
     FS_NEAR_FRONT = 4,
-    FS_STORED = 8
+    FS_STORED = 8,
+    FS_ASHORE = 16 /* in or near an obstacle. Only a stored block's content has this */
 };
 typedef unsigned char fs_content;
 
@@ -102,7 +103,8 @@ typedef struct {
 enum { FS_COUNT_TILES, FS_COUNT_POINTS, FS_COUNT_NEEDED_TILES, FS_COUNT_NEEDED_POINTS, FS_COUNTS };
 
 /* A crossing of the front with the grid edge from node (i, j) along `axis` (0 is x). The front
- * runs on to `next` with the population on its left; it ends, with FS_NONE, only on a wall. */
+ * runs on to `next` with the population on its left; it ends, with FS_NONE, only on a wall or
+ * a little way into an obstacle. */
 typedef struct {
     int i, j, axis, next, previous;
     int before, after; /* two points beyond either end of the chord; a wall reflects */
@@ -162,12 +164,39 @@ enum {
     FS_FACES_X,
     FS_FACES_Y,
     FS_RESISTANCES,
-    FS_PLANE_FACE_ARRAYS,
-    FS_FACES_SOUTH = FS_PLANE_FACE_ARRAYS,
+    FS_FACES_SOUTH, /* these two only on a body of revolution */
     FS_FACES_NORTH,
-    FS_REVOLVED_FACE_ARRAYS
+    FS_VOLUMES, /* and these three only with obstacles */
+    FS_SHORE_DISTANCES,
+    FS_SHORE_VALUES,
+    FS_FACE_ARRAYS
 };
 enum { FS_FACES_AN_AXIS = (FS_BLOCK + 2 * FS_SWEEPS) * (FS_BLOCK + 2 * FS_SWEEPS + 1) };
+
+/* The shore is the ground within FS_BAND cells of an obstacle's edge, on either side. Its directory
+ * gives each block of the finest level its nodes, or else one of these two. On a coarser level it
+ * only tells whether a block is open. */
+enum { FS_OPEN_BLOCK, FS_SOLID_BLOCK };
+
+/* Where the front may be traced: the cell to a node's north-east, and the node's two edges. */
+enum { FS_TRACES_CELL = 1, FS_TRACES_X = 2, FS_TRACES_Y = 4, FS_TRACES_ALL = 7 };
+
+typedef struct {
+    float distance;            /* from the edge; below 0 in an obstacle */
+    float normal_x, normal_y;  /* out of the obstacle */
+    float volume, east, north; /* the open shares of its cell, and of two of that cell's faces */
+    int image;                 /* FS_NONE unless it lies a little way into an obstacle */
+    int traces;
+} fs_shore_node;
+
+/* The value at a node's mirror image in the edge, as a sum over a square of open nodes. */
+enum { FS_IMAGE_SIDE = 5, FS_IMAGE_NODES = 25 };
+
+typedef struct {
+    int i, j;        /* the square's first node */
+    float curvature; /* of the edge; above 0 round a pillar */
+    float weights[FS_IMAGE_NODES];
+} fs_image;
 
 /* A line of a compiled formula (operations.h): register `to` gets the operation on the registers a,
  * b and c. A leaf's operands say where it is stored. */

@@ -7,8 +7,9 @@
 typedef struct {
     int nodes, blocks;
     int periodic, held_low, held_high;
-    int drifts;    /* the finer level has an odd number of cells */
-    int is_radial; /* the domain is turned about its first node (grid/revolution.h) */
+    int drifts;        /* the finer level has an odd number of cells */
+    int is_radial;     /* the domain is turned about its first node (grid/revolution.h) */
+    int has_obstacles; /* the domain */
 } fs_axis;
 
 /* The nodes of the grid, or of a coarser level. */
@@ -21,6 +22,19 @@ static inline int fs_held_nodes(const fs_mesh *grid)
 {
     return (grid->x.held_low + grid->x.held_high) * grid->y.nodes +
            (grid->y.held_low + grid->y.held_high) * grid->x.nodes;
+}
+
+/* Where a block's array of faces lies among those that it has. */
+static inline int fs_face_array(fs_axis y, int array)
+{
+    const int unrevolved = y.is_radial || array <= FS_FACES_SOUTH ? 0 : FS_VOLUMES - FS_FACES_SOUTH;
+    return (y.has_obstacles || array <= FS_VOLUMES ? array : FS_VOLUMES) - unrevolved;
+}
+
+/* Of a node of the shore: whether it needs the finest level, if a field lives there. */
+static inline bool fs_is_at_edge(float distance, int image)
+{
+    return image != FS_NONE || (distance > 0 && distance < 1);
 }
 
 /* Of consecutive slots. */
@@ -48,7 +62,9 @@ typedef struct {
     int has_front_law;   /* terms give its value on the front, and a speed */
     int has_resistances; /* its faces may jump from place to place */
     int is_stiff;        /* in this step, its reaction's falling slope is in the diagonal */
-    int has_diagonal;    /* for that, or for a typed motility */
+    int is_held_ashore;  /* obstacles hold its value, and do not bar it */
+    int is_level;        /* its faces are 1, but on the shore */
+    int has_diagonal;    /* for a stiff reaction, or a typed motility */
 } fs_equation;
 
 /* With FS_GENERAL = 0 nothing is stored for the operator, and a driver has far less to compile. */
@@ -91,6 +107,7 @@ typedef struct {
 /* See multigrid/faces.h. */
 typedef struct {
     float rest, of_x, of_y;
+    float least; /* of a node that an obstacle all but fills */
 } fs_stiffness;
 
 /* One multigrid level's operator, sweeps and transfers, in single precision. */
@@ -105,6 +122,7 @@ typedef struct {
     fs_stiffness stiffness;
     int side;                    /* of the front, on which the unknowns lie */
     int has_faces, has_diagonal; /* stored, and not constant */
+    int is_level;                /* see fs_equation */
     int spreads_diagonal; /* a coarse node takes the mean round it, so that no sink is missed */
     int is_coarsest;
     int is_polish;   /* only the front's blocks are swept, and they only store their correction */

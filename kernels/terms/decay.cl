@@ -56,15 +56,18 @@ PATCH_KERNEL add_decay(const fs_equation field, const int count, GLOBAL const fs
             const unsigned leaves =
                 block.depth > 0 ? overlaps[slot].rows[b].leaves[field.side] : ~0U;
             float stiffness[STRIP_LENGTH(FS_BLOCK)];
+            float volumes[STRIP_LENGTH(FS_BLOCK)];
             FOR_EACH_ALONG (a, first, end) {
                 stiffness[a - first] =
                     (float)stiffness_without_sigma(field.has_faces, faced, a, b, cx, cy);
+                volumes[a - first] = (float)volume_of_node(field.has_faces, faced, a, b);
             }
             FOR_EACH_ALONG (a, first, end) {
                 const int k = slot * FS_BLOCK_NODES + b * FS_BLOCK + a;
                 const float diagonal = either(diagonals[k] > 0, diagonals[k],
                                               (float)(2 * (cx + cy)) * stiffness[a - first]);
-                const float sigma = FMA((float)field.diffusion_time, decays[k], (float)field.sigma);
+                const float sigma = volumes[a - first] *
+                                    FMA((float)field.diffusion_time, decays[k], (float)field.sigma);
                 const bool is_unknown = (int)has_bit(leaves, a) & (int)(wx[k] > 0);
                 const float kept = either(is_unknown, diagonal / (diagonal + sigma), 1);
                 const float beyond =

@@ -3,6 +3,7 @@
  * the first, but not of the second, since that would pin a front at a zero. */
 #include "formula/evaluator.h"
 #include "grid/interpolation.h"
+#include "model/equation.h"
 #include "multigrid/faces.h"
 #include "walk/patches.h"
 
@@ -104,12 +105,77 @@ INLINE void revolve_faces(fs_axis y, real cell, const patch *at, int slot, GLOBA
     }
 }
 
-/* With `has_factors`, the second factor is in the first of the planes. */
-PATCH_KERNEL find_faces(const fs_scales scales, const fs_program program, const fs_slots slots,
-                        const int side, const int has_factors, const int mean_kind,
+/* The whole shore, as a level sees it. */
+typedef struct {
+    grid_view finest;
+    GLOBAL const fs_shore_node *nodes;
+    fs_axis x, y;
+    bool is_coarse;
+} level_shore;
+
+/* Of the face after index (i, j). A coarse level's serves only away from the edge. */
+INLINE float aperture_at(const level_shore *shore, int axis, int i, int j)
+{
+    GLOBAL const fs_shore_node *node =
+        shore->nodes + finest_node_near(&shore->finest, shore->x, shore->y,
+                                        axis == 0 ? lower_end(shore->x, i) : i,
+                                        axis == 1 ? lower_end(shore->y, j) : j);
+    return shore->is_coarse ? node->volume : axis == 0 ? node->east : node->north;
+}
+
+/* Over the finer level, a node's volume is the mean by which its residual is. */
+INLINE float coarsened_volume(const grid_view *grid, const grid_view *fine,
+                              GLOBAL const float *faces, int index_x, int index_y, float sampled)
+{
+    const int i = node_below(grid->x, wrap(grid->x, index_x));
+    const int j = node_below(grid->y, wrap(grid->y, index_y));
+    const int slot = slot_at(fine, i, j);
+    if (!is_stored(slot)) {
+        return sampled;
+    }
+    const block_faces below = faces_of(faces, fine->x, fine->y, slot, i);
+    GLOBAL const float *middle =
+        below.volumes + place_of_face(below, i & (FS_BLOCK - 1), j & (FS_BLOCK - 1));
+    float sum = 0;
+    for (int b = -1; b <= 1; ++b) {
+        GLOBAL const float *row = middle + b * below.pitch;
+        sum += (b == 0 ? 2.0F : 1.0F) * FMA(2.0F, row[0], row[-1] + row[1]);
+    }
+    return sum / 16;
+}
+
+/* Where obstacles hold the field, a node is wholly open or wholly in one. */
+INLINE void find_volumes(const level_shore *shore, const grid_view *grid, const grid_view *fine,
+                         const patch *at, bool is_near, bool is_held, int slot, GLOBAL float *faces)
+{
+    GLOBAL float *volumes = faces + first_face(grid->y, slot, FS_VOLUMES);
+    GLOBAL float *distances = faces + first_face(grid->y, slot, FS_SHORE_DISTANCES);
+    FOR_EACH_BETWEEN (k, 0, has_obstacles(grid->y) && !is_near ? at->pitch * at->rows : 0) {
+        volumes[k] = 1;
+        distances[k] = FS_BAND;
+    }
+    FOR_EACH_IN_GROUP (k, is_near ? at->pitch * at->rows : 0) {
+        const grid_place place = place_of(k, at->pitch);
+        const int i = at->i - FS_SWEEPS + place.column;
+        const int j = at->j - FS_SWEEPS + place.row;
+        GLOBAL const fs_shore_node *node =
+            shore->nodes + finest_node_near(&shore->finest, grid->x, grid->y, i, j);
+        const float sampled = is_held ? (float)(node->distance > 0) : node->volume;
+        volumes[k] =
+            shore->is_coarse ? coarsened_volume(grid, fine, faces, i, j, sampled) : sampled;
+        distances[k] = node->distance;
+    }
+}
+
+/* With `has_factors`, the second factor is in the first of the planes. The program's second result
+ * is the value at which obstacles hold the field. */
+PATCH_KERNEL find_faces(const fs_equation field, const fs_scales scales, const fs_program program,
+                        const fs_slots slots, const int has_factors, const int mean_kind,
                         GLOBAL const fs_mesh *meshes, GLOBAL const int *directory,
-                        GLOBAL const fs_block *blocks, GLOBAL const fs_instruction *code,
-                        GLOBAL const real *numbers, GLOBAL const real *planes, GLOBAL float *faces,
+                        GLOBAL const fs_block *blocks, GLOBAL const int *shore_directory,
+                        GLOBAL const fs_shore_node *whole_shore, GLOBAL const fs_instruction *code,
+                        GLOBAL const real *numbers, GLOBAL const real *planes,
+                        GLOBAL const fs_piece *table, GLOBAL float *faces,
                         GLOBAL fs_finding *findings)
 {
     LOCAL float samples[SAMPLED_NODES] ALIGNED;
@@ -126,6 +192,11 @@ PATCH_KERNEL find_faces(const fs_scales scales, const fs_program program, const 
         const int i = at.i - FS_SWEEPS;
         const int j = at.j - FS_SWEEPS - 1;
         const int pitch = at.pitch + 1;
+        const bool is_near = is_ashore(block.content);
+        const bool is_even = !uses_faces(true, field.is_level, block.content);
+        const level_shore shore = {view_of(meshes[0], shore_directory), whole_shore, grid.x, grid.y,
+                                   block.depth > 0};
+        find_volumes(&shore, &grid, &fine, &at, is_near, field.is_held_ashore, slot, faces);
         FOR_EACH_BATCH (batch, pitch * (at.rows + 2)) {
             registers values ALIGNED;
             place_batch(&where, i, j, pitch, batch, &values);
@@ -133,11 +204,20 @@ PATCH_KERNEL find_faces(const fs_scales scales, const fs_program program, const 
             FOR_EACH_IN_BATCH (m, batch) {
                 samples[batch.first + m] = usable_diffusivity(values.of[program.results[0]][m]);
             }
+            for (int m = 0; is_near && field.is_held_ashore && m < size_of(batch); ++m) {
+                const grid_place place = place_of(batch.first + m, pitch);
+                const real value = values.of[program.results[1]][m] / scales.density;
+                if (place.column < at.pitch && place.row > 0 && place.row <= at.rows) {
+                    faces[first_face(grid.y, slot, FS_SHORE_VALUES) +
+                          (size_t)((place.row - 1) * at.pitch + place.column)] =
+                        (float)potential_of(&field, table, value);
+                }
+            }
         }
         const grid_view coarse =
             view_of(meshes[lesser_int(block.depth + 1, FS_MOST_LEVELS - 1)], directory);
         const patch wide = patch_of_block(&grid, block, FACTOR_HALO, has_factors);
-        gather_factors(&grid, &coarse, &wide, side, planes, factors);
+        gather_factors(&grid, &coarse, &wide, field.side, planes, factors);
         GROUP_BARRIER();
         for (int axis = 0; axis < 2; ++axis) {
             GLOBAL float *stored = faces + first_face(grid.y, slot, FS_FACES_X + axis) - at.pitch;
@@ -155,7 +235,10 @@ PATCH_KERNEL find_faces(const fs_scales scales, const fs_program program, const 
                     stored[b * at.pitch + a] =
                         greater_float(stored[b * at.pitch + a] * mean, FS_LEAST_DIFFUSIVITY);
                 }
-                for (int a = first; block.depth > 0 && a < end; ++a) {
+                for (int a = first; is_near && !field.is_held_ashore && a < end; ++a) {
+                    stored[b * at.pitch + a] *= aperture_at(&shore, axis, i + a, j + b);
+                }
+                for (int a = first; block.depth > 0 && !is_even && a < end; ++a) {
                     stored[b * at.pitch + a] = coarsened_face(&grid, &fine, faces, axis, i + a,
                                                               j + b, stored[b * at.pitch + a]);
                 }

@@ -134,6 +134,27 @@ INLINE void revolve_lines(const block_lines *at, real cell, LOCAL real *speeds, 
     GROUP_BARRIER();
 }
 
+/* Beside an obstacle, a speed counts by its face's open share, and a spare by that of its cell. */
+INLINE void bar_lines(const block_lines *at, bool is_barred, GLOBAL const fs_shore_node *shore,
+                      LOCAL real *speeds, LOCAL real *spare)
+{
+    const int length = at->length + 2 * LINE_HALO;
+    FOR_EACH_IN_GROUP (index, is_barred ? length * at->lines : 0) {
+        const grid_place place = place_of(index, length);
+        const int m = place.column - LINE_HALO;
+        const int i = at->block.i + (at->axis == 0 ? m : place.row);
+        const int j = at->block.j + (at->axis == 0 ? place.row : m);
+        const fs_axis x = at->grid.x;
+        const fs_axis y = at->grid.y;
+        const int k = along_line(at, place.row, m);
+        speeds[k] *= at->axis == 0 ? shore[node_at(&at->grid, lower_end(x, i), j)].east
+                                   : shore[node_at(&at->grid, i, lower_end(y, j))].north;
+        spare[k] *=
+            spare[k] < HUGE_REAL ? shore[node_at(&at->grid, wrap(x, i), wrap(y, j))].volume : 1;
+    }
+    GROUP_BARRIER();
+}
+
 /* 1 over the volumes of a node, and of its neighbours along the line. */
 typedef struct {
     real lower, own, higher;
@@ -218,7 +239,7 @@ INLINE void sum_lines(const block_lines *at, const block_rule *rule, LOCAL const
     FOR_EACH_IN_GROUP (a, FS_BLOCK) {
         real found = 0;
         for (int b = 0; a < width && b < height; ++b) {
-            const real share = share_at(rule, rule->block.depth > 0, a, b);
+            const real share = share_at(rule, rule->block.depth > 0, a, b) * open_share(rule, a, b);
             const real value = share != 0 ? values[in_lines(at, a, b)] : 0;
             found = is_sum ? FMA(weight_of_row(rule, true, b) * share, value, found)
                            : greater(fabs(value), found);
@@ -234,7 +255,8 @@ PATCH_KERNEL add_drift(const fs_equation field, const fs_scales scales, const re
                        const int is_limited, const int count, GLOBAL const fs_mesh *meshes,
                        GLOBAL const int *directory, GLOBAL const fs_block *blocks,
                        GLOBAL const fs_overlap *overlaps, GLOBAL const real *phi,
-                       GLOBAL const real *planes, GLOBAL float *rates, GLOBAL fs_finding *findings)
+                       GLOBAL const fs_shore_node *shore, GLOBAL const real *planes,
+                       GLOBAL float *rates, GLOBAL fs_finding *findings)
 {
     LOCAL real cargo[LINE_NODES] ALIGNED;
     LOCAL real faces[LINE_NODES] ALIGNED;
@@ -289,12 +311,23 @@ PATCH_KERNEL add_drift(const fs_equation field, const fs_scales scales, const re
         sum_lines(&at, &rule, other, false, speeds);
         gather_lines(&at, planes + FS_PLANE_SPARE * nodes, false, HUGE_REAL, other);
         revolve_lines(&at, rule.cell_y, faces, other);
+        const bool is_barred =
+            is_ashore(block.content) && block.depth == 0 && !field.is_held_ashore;
+        bar_lines(&at, is_barred, shore, faces, other);
         find_fluxes(&at, is_limited, field.on_front, cargo, other, faces);
         FOR_EACH_STRIP (first, end, b, width, at.lines > 0 ? height : 0) {
             const inverse_volumes per = volumes_round(&at, rule.cell_y, b);
             FOR_EACH_ALONG (a, first, end) {
                 const int k = in_lines(&at, a, b);
                 other[k] = outflow_at(cargo + k, faces + k, s, per, block.depth > 0, upwind);
+            }
+            for (int a = first; is_ashore(block.content) && a < end; ++a) {
+                const real open = rule.overlap->shares[b * FS_BLOCK + a];
+                const bool is_solid = open == 0 && is_leaf(&rule, block.depth > 0, a, b);
+                other[in_lines(&at, a, b)] *= is_solid ? 0 : is_barred && open > 0 ? 1 / open : 1;
+            }
+            FOR_EACH_ALONG (a, first, end) {
+                const int k = in_lines(&at, a, b);
                 rates[rule.first_node + b * FS_BLOCK + a] -= (float)other[k];
             }
         }

@@ -16,6 +16,10 @@ INLINE void clear_vacant(const block_rule *rule, bool is_coarse, int rows, int h
         const real value = term[b * FS_BLOCK + a];
         term[b * FS_BLOCK + a] = counts ? value : 0;
     }
+    FOR_EACH_IN_BOX (a, b, FS_BLOCK, is_ashore(rule->block.content) ? height : 0) {
+        const real value = term[b * FS_BLOCK + a];
+        term[b * FS_BLOCK + a] = open_share(rule, a, b) > 0 ? value : 0;
+    }
 }
 
 INLINE void survey_columns(const block_rule *rule, bool is_coarse, bool is_full, bool has_extremes,

@@ -126,16 +126,16 @@ typedef struct {
 
 /* `regular` is the diagonal of L without faces or a front. */
 INLINE newton_row row_at(const fs_equation *field, fs_guess guess, const newton_arrays *in, int k,
-                         real regular, real stiffness)
+                         real regular, real stiffness, real volume)
 {
     const real cut = in->diagonals[k];
     const real diagonal = cut + (cut > 0 ? 0 : regular) * stiffness;
     const real decay = field->is_stiff ? field->diffusion_time * (real)in->decays[k] : 0;
     const newton_row row = {
         in->state.u[k] + (real)guessed_step(guess, in->state.change[k], in->state.second_change[k]),
-        field->sigma + decay,
+        volume * (field->sigma + decay),
         (real)in->r[k] * diagonal / stiffness,
-        field->diffusion_time * (real)in->state.rates[k],
+        volume * field->diffusion_time * (real)in->state.rates[k],
         diagonal,
         (real)in->inertia[k]};
     return row;
@@ -193,15 +193,17 @@ PATCH_KERNEL add_inertia(const fs_equation field, const fs_guess guess, const re
             const unsigned leaves =
                 block.depth > 0 ? overlaps[slot].rows[b].leaves[field.side] : ~0U;
             real stiffness[STRIP_LENGTH(FS_BLOCK)];
+            real volumes[STRIP_LENGTH(FS_BLOCK)];
             int needs_care[STRIP_LENGTH(FS_BLOCK)];
             FOR_EACH_ALONG (a, first, end) {
                 stiffness[a - first] =
                     stiffness_without_sigma(field.has_faces, faced, a, b, cx, cy);
+                volumes[a - first] = volume_of_node(field.has_faces, faced, a, b);
             }
             FOR_EACH_ALONG (a, first, end) {
                 const int k = start + a;
-                const newton_row row =
-                    row_at(&field, guess, &in, k, 2 * (cx + cy), stiffness[a - first]);
+                const newton_row row = row_at(&field, guess, &in, k, 2 * (cx + cy),
+                                              stiffness[a - first], volumes[a - first]);
                 const int is_unknown = (int)has_bit(leaves, a) & (int)(wx[k] > 0);
                 const int cares = is_unknown & (is_cautious | (int)may_sink(row) |
                                                 (int)needs_chord(row) | (int)(row.inertia == 0));
@@ -215,10 +217,10 @@ PATCH_KERNEL add_inertia(const fs_equation field, const fs_guess guess, const re
             }
             for (int a = first; a < end; ++a) {
                 if (needs_care[a - first] != 0) {
-                    add_with_care(
-                        &field, table, &in, start + a,
-                        row_at(&field, guess, &in, start + a, 2 * (cx + cy), stiffness[a - first]),
-                        stiffness[a - first], sink, is_cautious);
+                    add_with_care(&field, table, &in, start + a,
+                                  row_at(&field, guess, &in, start + a, 2 * (cx + cy),
+                                         stiffness[a - first], volumes[a - first]),
+                                  stiffness[a - first], volumes[a - first] * sink, is_cautious);
                 }
             }
         }

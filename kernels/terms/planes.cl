@@ -79,7 +79,7 @@ PATCH_KERNEL store_occupancy(const fs_scales scales, const int plane, const int 
         const block_rule rule = rule_of(FS_INSIDE, meshes, block, slot, phi, overlaps);
         GLOBAL real *to = planes + (size_t)plane * (size_t)scales.plane_nodes + rule.first_node;
         const bool is_mixed =
-            (block.content & FS_NEAR_FRONT) != 0 || block.content == FS_HOLDS_BOTH;
+            (block.content & FS_NEAR_FRONT) != 0 || !is_all_home(FS_INSIDE, block.content);
         FOR_EACH_BETWEEN (k, 0, is_mixed ? 0 : FS_BLOCK_NODES) {
             to[k] = holds(FS_INSIDE, block.content) ? 1 : 0;
         }

@@ -96,6 +96,12 @@ PATCH_KERNEL evaluate_reaction(const fs_equation field, const fs_guess guess,
         GLOBAL fs_finding *finding = findings + slot * FS_FINDINGS + FS_FOUND_REACTION;
         weigh_lines(&rule, true, &columns);
         survey(&rule, nodes / FS_BLOCK, false, term, &columns);
+        FOR_EACH_BETWEEN (k, 0, is_ashore(block.content) ? nodes : 0) {
+            const float rate = rates[rule.first_node + k];
+            const bool is_solid = rule.overlap->shares[k] == 0 &&
+                                  is_leaf(&rule, block.depth > 0, k & (FS_BLOCK - 1), k / FS_BLOCK);
+            rates[rule.first_node + k] = is_solid ? 0 : rate;
+        }
         FOR_EACH_IN_GROUP (leader, nodes > 0 ? 1 : 0) {
             const int k = note_sum(&rule, &where, term, &columns, finding);
             if (k != FS_NONE) {

@@ -64,6 +64,11 @@ INLINE void find_roles(const block_rule *rule, bool is_coarse, int part, int fir
             roles->shares[row][a - first] = exists * (float)share_at(rule, is_coarse, a, b);
             roles->leaves[row][a - first] = is_leaf(rule, is_coarse, a, b) ? exists : 0;
         }
+        FOR_EACH_ALONG (a, first, is_ashore(rule->block.content) ? end : 0) {
+            const float share = roles->shares[row][a - first] * open_share(rule, a, b);
+            roles->shares[row][a - first] = share;
+            roles->leaves[row][a - first] *= share != 0 ? 1 : 0;
+        }
     }
 }
 

@@ -15,12 +15,17 @@ static fs_status assemble(fs_solver *solver, const fs_device_field *field, fs_eq
     PHI, STATE(field), ROWS, .field = equation, .step = step, .faces = field->faces, .rates = rates
     FS_TRY(LAUNCH(assemble_rows, fs_items(count), OWN_LEVELS, OVERLAPS, OPERATOR, .count = count,
                   .ghosts = solve->ghosts, .walls = field->walls, .clearance = solve->clearance));
+#define CUT_ROWS                                                                                   \
+    OWN_FINEST, OPERATOR, .crossings = solver->band.crossings, .points = solver->front.points,     \
+                          .traces = solver->front.traces, .diagonals = solve->diagonals
+    if (equation.is_held_ashore) {
+        FS_TRY(LAUNCH(assemble_shore_rows, fs_items(solver->levels->slots.count), CUT_ROWS,
+                      .count = solver->levels->slots.count, .blocks = solver->grid.blocks));
+    }
     return equation.side == FS_EVERYWHERE
                ? FS_OK
-               : LAUNCH(assemble_cut_rows, fs_items(solver->capacity.tiles), OWN_FINEST, TILES,
-                        OPERATOR, .near = solver->band.near, .crossings = solver->band.crossings,
-                        .points = solver->front.points, .traces = solver->front.traces,
-                        .diagonals = solve->diagonals);
+               : LAUNCH(assemble_cut_rows, fs_items(solver->capacity.tiles), CUT_ROWS, TILES,
+                        .near = solver->band.near);
 }
 
 /* The rows are assembled as if steady. The rates take u_t before that, and the diagonal after. */
@@ -223,6 +228,7 @@ static fs_status solve_field(fs_solver *solver, fs_device_field *field, fs_step 
         FS_TRY(fs_grid_inject(solver, field, error));
         step.guess = cycle.phase == FS_LOADED ? step.guess : fs_standing(step.guess);
         if (row->is_steady && (is_lagged(row) || cycle.index == cycle.count - 1)) {
+            FS_TRY(fs_mirror_field(solver, field, false, error));
             FS_TRY(fs_store_field(solver, field, field->equation.row, step.guess, beyond, error));
         }
     }

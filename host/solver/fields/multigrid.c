@@ -59,6 +59,8 @@ static int coarsest_of(const fs_operator *rows)
 static fs_cycle level_at(const fs_operator *rows, int depth, int other)
 {
     const double smoothed_top = 0.62; /* of the spectrum: the next level takes the rest */
+    const float least_stiffness =
+        0.02F; /* a sliver would magnify what spills into it from a cut row */
     const fs_level *levels = rows->solver->levels;
     const fs_level *level = &levels[depth];
     other = other < rows->solver->level_count ? other : depth;
@@ -76,11 +78,13 @@ static fs_cycle level_at(const fs_operator *rows, int depth, int other)
                       .drift_y = (float)coarse->y.drifts / (float)level->cells_y,
                       .stiffness = {(float)(rows->has_diagonal ? 0 : rows->sigma / diagonal),
                                     (float)(along_x / stiff_diagonal),
-                                    (float)(along_y / stiff_diagonal)},
+                                    (float)(along_y / stiff_diagonal),
+                                    depth == 0 ? 1e-30F : least_stiffness},
                       .unseen = rows->unseen,
                       .side = rows->side,
                       .has_faces = rows->has_faces,
                       .has_diagonal = rows->has_diagonal,
+                      .is_level = rows->field->equation.is_level,
                       .spreads_diagonal = rows->spreads_diagonal,
                       .is_coarsest = depth == coarsest_of(rows),
                       .slots = level->slots,
@@ -119,7 +123,8 @@ static fs_status sweep_finest(const fs_operator *rows, bool is_last, fs_guess gu
         is_last && rows->side != FS_EVERYWHERE &&
         (levels_needed(rows) >= fine_levels || solver->filter_length >= fine_filter);
     FS_TRY(cycle.is_polished ? ascend(rows, 0, polish, guess, error) : FS_OK);
-    return LAUNCH(smooth, fs_items(cycle.slots.count), UPDATE, PHI, .meshes = solver->grid.meshes);
+    return LAUNCH(smooth, fs_items(cycle.slots.count), UPDATE, PHI, OVERLAPS,
+                  .meshes = solver->grid.meshes);
 }
 
 static fs_status iterate_last_level(const fs_operator *rows, int depth, fs_error *error)

@@ -79,7 +79,7 @@ static fs_status add_drift(fs_solver *solver, const fs_device_field *field, fs_s
                 (fs_term_use){field, FS_FOUND_DRIFT_X + axis, FS_PLANE_DRIFT, 0}, error));
         }
         if (has_drift || coupled->has_flow[0]) {
-            FS_TRY(LAUNCH(add_drift, fs_items(count), OWN_LEVELS, CARGO,
+            FS_TRY(LAUNCH(add_drift, fs_items(count), OWN_LEVELS, CARGO, SHORE,
                           .upwind = upwind_share(solver, field), .axis = axis,
                           .has_attraction = coupled->has_flow[0], .has_drift = has_drift,
                           .is_limited = !row->is_steady, .rates = fs_rates_of(solver, field),

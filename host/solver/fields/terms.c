@@ -29,8 +29,9 @@ static fs_equation equation_of(const fs_solver *solver, int row, const double *v
     const double speed_unit = unit.length / unit.time;
     const double kappa = field->kappa * (terms->has_varied_kappa ? 1 : values[terms->kappa_share]);
     const double diffusivity =
-        field->diffusivity *
-        (terms->has_faces || field->is_immobile ? 1 : values[terms->diffusivity_share]);
+        field->diffusivity * ((terms->has_faces && !terms->is_level) || field->is_immobile
+                                  ? 1
+                                  : values[terms->diffusivity_share]);
     return (fs_equation){.on_front = field->on_front / density,
                          .tension = field->is_declared ? 0 : model->gamma / h / density,
                          .stefan = kappa / h * density / speed_unit,
@@ -53,6 +54,8 @@ static fs_equation equation_of(const fs_solver *solver, int row, const double *v
                          .has_motility = terms->has_motility,
                          .has_front_terms = terms->has_rates || terms->has_varied_kappa,
                          .has_resistances = terms->has_faces && terms->on_faces.takes_place,
+                         .is_held_ashore = terms->is_held[FS_ON_OBSTACLES],
+                         .is_level = terms->is_level,
                          .has_diagonal = terms->has_motility};
 }
 
@@ -95,7 +98,8 @@ fs_status fs_find_faces(fs_solver *solver, const fs_device_field *field, fs_erro
     for (int depth = 0; depth < solver->level_count; ++depth) {
         const fs_slots slots = solver->levels[depth].slots;
         FS_TRY(LAUNCH(find_faces, fs_items_at(slots.count, depth), OWN_LEVELS, FORMULAS,
-                      .program = terms->on_faces, .slots = slots, .side = field->equation.side,
+                      .program = terms->on_faces, .slots = slots, .field = field->equation,
+                      WHOLE_SHORE, .table = field->table,
                       .has_factors = terms->coupled.has_field_factor && depth <= solver->top,
                       .mean_kind = terms->coupled.mean, .planes = solver->planes,
                       .faces = field->faces, .findings = field->findings));
@@ -113,7 +117,8 @@ static fs_status move_field_to(fs_solver *solver, const fs_device_field *field, 
                       .layer = k, .count = count, .layers = field->layers));
     }
     if (terms->has_faces && !terms->coupled.has_field_factor &&
-        (solver->has_new_blocks || is_stale(solver, terms->diffusivity))) {
+        (solver->has_new_blocks || is_stale(solver, terms->walls[FS_ON_OBSTACLES]) ||
+         (!terms->is_level && is_stale(solver, terms->diffusivity)))) {
         FS_TRY(fs_find_faces(solver, field, error));
     }
     for (fs_side side = 0; side < FS_SIDES; ++side) {

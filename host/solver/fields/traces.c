@@ -53,7 +53,7 @@ fs_status fs_fields_fit_slopes(fs_solver *solver, fs_error *error)
                       VALUES, .near = band->near, .faces = field->faces,
                       .excesses = solver->scratch.band_reals));
         FS_TRY(LAUNCH(sum_for_fit, fs_items(FS_FIT_PARTS * points), OWN_FINEST, POINTS,
-                      .side = field->equation.side, .counts = band->counts, .slots = band->slots,
+                      .field = field->equation, SHORE, .counts = band->counts, .slots = band->slots,
                       .near = band->near, .feet = band->feet,
                       .excesses = solver->scratch.band_reals, .fit_sums = solver->front.fit_sums));
         FS_TRY(LAUNCH(fit_slopes, fs_items(points), TRACES(field), .counts = band->counts,

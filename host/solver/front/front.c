@@ -8,7 +8,7 @@ static fs_status mark_crossings(fs_solver *solver, fs_phase phase, fs_error *err
     const int tiles = phase <= FS_LOADED ? finest.count * FS_BLOCK_TILES : solver->band_tiles;
     return LAUNCH(mark_crossings, fs_items(tiles), FINEST, .block_count = fs_end_of(finest),
                   .is_loaded = phase <= FS_LOADED, .is_raw = phase == FS_RAW,
-                  .blocks = solver->grid.blocks, TILES, PHI, .crossings = band->crossings,
+                  .blocks = solver->grid.blocks, TILES, PHI, SHORE, .crossings = band->crossings,
                   .live = band->live);
 }
 
@@ -22,6 +22,7 @@ fs_status fs_front_advect(fs_solver *solver, fs_step step, fs_error *error)
                   .has_outside = fs_row_on(&solver->problem.model, FS_OUTSIDE) >= 0, TILES,
                   .slots = band->slots, .motion = band->motion, .stage = solver->scratch.band_reals,
                   PHI));
+    FS_TRY(fs_mirror_level_set(solver, false, error));
     return mark_crossings(solver, FS_STEPPED, error);
 }
 
@@ -107,7 +108,7 @@ fs_status fs_front_trace(fs_solver *solver, fs_phase phase, fs_error *error)
                   .counts = band->counts, .old_slots = band->old_slots, PHI, .motion = band->motion,
                   POINTS));
     FS_TRY(LAUNCH(link_crossings, points, FINEST, .counts = band->counts,
-                  .crossings = band->crossings, PHI, POINTS));
+                  .crossings = band->crossings, PHI, SHORE, POINTS));
     return LAUNCH(measure_curvature, points, FINEST, .is_raw = phase == FS_RAW,
                   .counts = band->counts, PHI, POINTS);
 }
@@ -138,5 +139,5 @@ fs_status fs_front_locate(fs_solver *solver, fs_phase phase, double dt, fs_error
     }
     return LAUNCH(find_closest_points, fs_items(solver->capacity.tiles), FINEST,
                   .is_raw = phase == FS_RAW, TILES, .crossings = band->crossings, POINTS,
-                  .arcs = solver->front.arcs, PHI, FEET, .near = band->near);
+                  .arcs = solver->front.arcs, PHI, SHORE, FEET, .near = band->near);
 }

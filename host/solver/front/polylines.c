@@ -68,6 +68,36 @@ static void trace_curve(tracer *trace, int n)
     ++trace->curve;
 }
 
+/* Leaves out what lies in obstacles. A curve that comes out of one again is a new curve. */
+static fs_status clip_to_shore(const fs_front_copy *copy, fs_front *front, fs_error *error)
+{
+    const double h = copy->grid.spacing;
+    const fs_front whole = *front;
+    *front = (fs_front){malloc((2 * whole.count + 1) * sizeof *front->points), 0};
+    int curve = -1;
+    double last = 0;
+    for (size_t k = 0; front->points != NULL && k < whole.count; ++k) {
+        fs_front_point point = whole.points[k];
+        const bool goes_on = k > 0 && whole.points[k - 1].curve == point.curve;
+        const double distance = fs_shore_distance(copy->shore, point.x / h, point.y / h);
+        curve += distance > 0 && !(goes_on && last > 0);
+        if (goes_on && (distance > 0) != (last > 0)) {
+            const fs_front_point *before = &whole.points[k - 1];
+            const double share = last / (last - distance);
+            front->points[front->count++] =
+                (fs_front_point){before->x + share * (point.x - before->x),
+                                 before->y + share * (point.y - before->y), curve, -1};
+        }
+        if (distance > 0) {
+            point.curve = curve;
+            front->points[front->count++] = point;
+        }
+        last = distance;
+    }
+    free(whole.points);
+    return front->points == NULL ? FS_OUT_OF_MEMORY(error) : FS_OK;
+}
+
 fs_status fs_front_copy_trace(const fs_front_copy *copy, fs_front *front, fs_error *error)
 {
     const size_t room = (size_t)copy->count + 1;
@@ -91,7 +121,7 @@ fs_status fs_front_copy_trace(const fs_front_copy *copy, fs_front *front, fs_err
         front->points[k].x += copy->x_offset;
     }
     free(trace.visited);
-    return FS_OK;
+    return copy->shore == NULL ? FS_OK : clip_to_shore(copy, front, error);
 }
 
 fs_status fs_solver_copy_front(const fs_solver *solver, fs_front_copy *copy, fs_error *error)
@@ -100,6 +130,7 @@ fs_status fs_solver_copy_front(const fs_solver *solver, fs_front_copy *copy, fs_
     const size_t count = (size_t)solver->state.front_points;
     const size_t point_bytes = count * FS_ITEM_BYTES(device, solver->front.points);
     *copy = (fs_front_copy){solver->problem.grid,
+                            solver->problem.shore,
                             (double)solver->state.shifted_cells * solver->problem.grid.spacing,
                             (int)count,
                             device->backend.is_double,

@@ -99,5 +99,9 @@ fs_status fs_find_speed(fs_solver *solver, fs_phase phase, fs_step step, fs_erro
     FS_TRY(LAUNCH(extend_speed, fs_items(solver->band_tiles * FS_TILE_NODES), POINTS, FEET,
                   .per_time = step.inverse, .counts = solver->band.counts, .arcs = front->arcs,
                   .front_speed = front->speed, .motion = solver->band.motion));
-    return fs_fields_continue(solver, phase, step, error);
+    FS_TRY(fs_fields_continue(solver, phase, step, error));
+    FOR_EACH_DEVICE_FIELD (field) {
+        FS_TRY(fs_mirror_field(solver, field, false, error));
+    }
+    return FS_OK;
 }

@@ -62,9 +62,9 @@ fs_status fs_grid_choose(fs_solver *solver, int shift, fs_error *error)
     const int graded = fs_graded_slots(solver, 0).count;
     solver->has_chosen = true;
     solver->chosen_shift = shift;
-    FS_TRY(LAUNCH(mark_front, fs_items(finest), .mesh = solver->mesh, .count = finest,
-                  .blocks = grid->blocks, .crossings = solver->band.crossings, PHI,
-                  .marks = grid->marks));
+    FS_TRY(LAUNCH(mark_front, fs_items(finest), .mesh = solver->mesh, .count = finest, SHORE,
+                  .fills_ground = fs_fills_ground(&solver->problem.model), .blocks = grid->blocks,
+                  .crossings = solver->band.crossings, PHI, .marks = grid->marks));
     for (int row = 0; solver->top > 0 && row < solver->problem.model.count; ++row) {
         fs_device_field *field = &solver->fields[row];
         /* A density that has fallen everywhere may come back, in the shape that it kept. */
@@ -103,7 +103,7 @@ fs_status fs_grid_read_counts(fs_solver *solver, fs_error *error)
     return FS_OK;
 }
 
-fs_status fs_grid_adopt(fs_solver *solver, fs_error *error)
+fs_status fs_grid_adopt(fs_solver *solver, bool is_first, fs_error *error)
 {
     fs_grid_buffers *grid = &solver->grid;
     int first = FS_FIRST_SLOT;
@@ -117,7 +117,8 @@ fs_status fs_grid_adopt(fs_solver *solver, fs_error *error)
                   .row_counts = grid->row_counts, .marks = grid->marks));
     fs_swap(&grid->choices.memory, &grid->present_choices.memory);
     const int graded = solver->top > 0 ? fs_graded_slots(solver, 0).count : 0;
-    return LAUNCH(assign_roles, fs_items(graded), .count = graded, LEVELS, OVERLAPS);
+    FS_TRY(LAUNCH(assign_roles, fs_items(graded), .count = graded, LEVELS, OVERLAPS));
+    return fs_place_shore(solver, is_first || solver->top > 0, error);
 }
 
 static fs_status inject(fs_solver *solver, const fs_device_field *field, fs_slots slots,
@@ -159,7 +160,7 @@ static fs_status regrid(fs_solver *solver, int shift, fs_error *error)
             FS_TRY(inject(solver, field, solver->levels[depth].slots, true, error));
         }
     }
-    FS_TRY(fs_grid_adopt(solver, error));
+    FS_TRY(fs_grid_adopt(solver, false, error));
     solver->state.grid_travel = 0;
     solver->state.grid_steps = 0;
     solver->state.shifted_cells += shift;

@@ -18,7 +18,7 @@ static fs_status adopt_first(fs_solver *solver, fs_error *error)
 {
     FS_TRY(fs_grid_read_counts(solver, error));
     FS_TRY(fs_solver_reserve(solver, error));
-    FS_TRY(fs_grid_adopt(solver, error));
+    FS_TRY(fs_grid_adopt(solver, true, error));
     return write_far_field(solver, error);
 }
 

@@ -23,7 +23,8 @@ static fs_axis make_axis(const fs_problem *problem, fs_side low, int cells, int 
                      .held_low = is_held_for_any(&problem->model, low),
                      .held_high = is_held_for_any(&problem->model, low + 1),
                      .drifts = finer_cells % 2,
-                     .is_radial = low == FS_BOTTOM && problem->grid.is_revolved};
+                     .is_radial = low == FS_BOTTOM && problem->grid.is_revolved,
+                     .has_obstacles = problem->grid.has_obstacles};
 }
 
 /* Coupled fields may grow a pattern from a ripple that is yet too faint to count as rough. A level

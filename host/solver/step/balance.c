@@ -5,8 +5,8 @@
  * and area changes by the supplies alone. The upper signs are for a field inside. Where kappa / D
  * varies, the sum takes one value of it, and the flux counts as a supply as far as it has another.
  * A field that does not lead the front has an account of its own. None is kept for a steady field,
- * or for an immobile one that ends at the front. On a body of revolution, read its volume and its
- * surface for the area and the perimeter. */
+ * for one that obstacles hold, or for an immobile one that ends at the front. On a body of
+ * revolution, read its volume and its surface for the area and the perimeter. */
 #include "solver/internal.h"
 
 typedef struct {
@@ -24,8 +24,9 @@ static bool is_in_fronts(const fs_model *model, const fs_field *field)
 {
     bool has_account = true;
     FS_FOR_EACH_FIELD (other, model) {
-        has_account =
-            has_account && !(other->is_steady && other->kappa != 0) && !fs_has_front_law(other);
+        has_account = has_account && !(other->is_steady && other->kappa != 0) &&
+                      !fs_has_front_law(other) &&
+                      !(fs_leads(other) && other->terms->is_held[FS_ON_OBSTACLES]);
     }
     return has_account && fs_leads(field) && !field->is_steady;
 }
@@ -33,6 +34,7 @@ static bool is_in_fronts(const fs_model *model, const fs_field *field)
 static bool has_own_account(const fs_model *model, const fs_field *field)
 {
     return !is_in_fronts(model, field) && !field->is_steady &&
+           !field->terms->is_held[FS_ON_OBSTACLES] &&
            (!field->is_immobile || field->side == FS_EVERYWHERE || model->lacks_front);
 }
 

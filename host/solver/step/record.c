@@ -46,7 +46,7 @@ static fs_status read_records(fs_solver *solver, fs_phase phase, fs_step step,
                       .records = solver->records));
         if (field->equation.side != FS_EVERYWHERE) {
             const fs_slots of_front = place_parts(&parts, solver->state.front_points);
-            FS_TRY(LAUNCH(record_front, fs_items(of_front.count), POINTS, .mesh = solver->mesh,
+            FS_TRY(LAUNCH(record_front, fs_items(of_front.count), POINTS, FINEST, SHORE,
                           TRACES(field), .usual_speed = usual_speed(solver), .places = of_front,
                           .is_loaded = phase <= FS_LOADED, .counts = solver->band.counts,
                           .front_speed = solver->front.speed, .records = solver->records));

@@ -44,17 +44,17 @@ static watch_list watched_of(const fs_problem *problem, int row, double slope)
         fmax(field->diffusivity / pow(fs_field_length(&problem->grid, field), 2), slope / 4);
     const double usual_kappa = field->diffusivity / field->capacity;
     const double speed = field->diffusivity / fs_field_length(&problem->grid, field);
-    watched_term all[5 + FS_SIDES + FS_FLOW_TERMS] = {
+    watched_term all[5 + FS_BOUNDARIES + FS_FLOW_TERMS] = {
         {field->terms->kappa_share, fmax(0.5, 0.1 * usual_kappa / fabs(field->kappa))},
         {field->terms->diffusivity_share, 0.1},
         {field->terms->reaction, rate * field->capacity / 2},
         {field->terms->on_front, field->capacity / 2},
         {field->terms->speed, speed / 2}};
-    for (fs_side side = 0; side < FS_SIDES; ++side) {
+    for (fs_side side = 0; side <= FS_SIDES; ++side) {
         all[5 + side] = (watched_term){field->terms->walls[side], field->capacity / 2};
     }
     for (int k = 0; k < FS_FLOW_TERMS; ++k) {
-        all[5 + FS_SIDES + k] =
+        all[5 + FS_BOUNDARIES + k] =
             (watched_term){field->terms->flows[k], k == 0 ? field->diffusivity : speed};
     }
     watch_list list = {.count = 0};

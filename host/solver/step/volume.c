@@ -11,7 +11,7 @@ static bool is_incompressible(const fs_solver *solver)
     int pressures = 0;
     for (int row = 0; row < solver->problem.model.count; ++row) {
         const fs_field *field = &solver->problem.model.fields[row];
-        const bool is_held = fs_held_nodes(solver->fields[row].levels) > 0;
+        const bool is_held = fs_is_held_anywhere(solver, &solver->fields[row]);
         if (field->terms->speed != 0 ||
             (field->kappa != 0 && (!field->is_steady || is_held || fs_has_front_law(field)))) {
             return false;

@@ -83,6 +83,19 @@ static void note_crossings(const band_marker *part, int j)
     }
 }
 
+/* As mark_front does. */
+static void note_shore(const band_marker *part, int j)
+{
+    const fs_problem *problem = &part->whole->solver->problem;
+    const bool fills_ground = fs_fills_ground(&problem->model);
+    for (int i = 0; i < part->whole->solver->mesh.x.nodes; ++i) {
+        const fs_shore_node *node = fs_shore_at(problem->shore, i, j);
+        if (fs_is_at_edge(node->distance, node->image) && (fills_ground || part->phi[i] < 0)) {
+            mark(part->whole, i, j, FS_MARK_CROSSED);
+        }
+    }
+}
+
 static double *row_of(const level_marker *level, int rows_back)
 {
     return level->last + (size_t)((level->rows - 1 - rows_back) % SPAN) * padded(level) + MARGIN;
@@ -177,6 +190,9 @@ static fs_status walk_rows(band_marker *part, fs_error *error)
             band->source->give_row(band->cursor, wrap(y, j), part->phi, part->potentials, error));
         if (j >= band->first && j <= band->end && j < y.nodes + y.periodic) {
             note_crossings(part, j);
+        }
+        if (j >= band->first && j < band->end && solver->problem.shore != NULL) {
+            note_shore(part, j);
         }
         for (int depth = 0; depth < solver->top; ++depth) {
             const bool is_wanted = row_wanted_by(part, depth) == j;

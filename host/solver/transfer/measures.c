@@ -46,8 +46,12 @@ static double value_at(const fs_solver *solver, int index, fs_site site, const d
         variables[row] = solver->fields[row].unit * results[2 * row + 1];
     }
     double values[terms->graph.count];
+    const double x = cells_along(solver, FS_LEFT, site.x);
+    const double y = cells_along(solver, FS_BOTTOM, site.y);
+    const fs_shore *shore = solver->problem.shore;
+    const double on_edge = 0.01; /* cells */
     const bool is_within =
-        isfinite(cells_along(solver, FS_LEFT, site.x) + cells_along(solver, FS_BOTTOM, site.y));
+        isfinite(x + y) && (shore == NULL || fs_shore_distance(shore, x, y) > -on_edge);
     return is_within ? fs_graph_evaluate_with(&terms->graph, terms->measures.integrands[index],
                                               site, variables, values)
                      : NAN;

@@ -189,6 +189,12 @@ fs_status fs_solver_read_visible(const fs_solver *solver, fs_array array, int fi
                     : fs_lives_at(field, phi[k]) ? fs_table_density(field->table, values[k])
                                                  : field->on_front;
     }
+    const size_t nx = (size_t)fs_grid_nx(&problem->grid);
+    for (size_t k = 0; problem->shore != NULL && k < count; ++k) {
+        const bool is_open =
+            fs_shore_at(problem->shore, (int)(k % nx), first_row + (int)(k / nx))->distance > 0;
+        values[k] = is_open ? values[k] : NAN;
+    }
     free(phi);
     return status;
 }

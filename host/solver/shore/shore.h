@@ -1,0 +1,50 @@
+/* The ground within FS_BAND cells of an obstacle's edge, on the finest level
+ * (kernels/grid/shore.h). It does not change once it is traced, so threads may share it. */
+#ifndef FS_SOLVER_SHORE_H
+#define FS_SOLVER_SHORE_H
+
+#include "model/problem.h"
+#include "shared/values.h"
+
+/* A level set of any scale, which is negative in obstacles. Places are in the user's units. */
+typedef struct {
+    const void *context;
+    double (*at)(const void *context, double x, double y);
+    /* 1 or -1 if it surely has that sign all over a box, and else 0. May be NULL. */
+    int (*sign_within)(const void *context, const double low[2], const double high[2]);
+} fs_obstacle_source;
+
+typedef struct {
+    int count; /* of the edge's chords, or of nodes, that show it */
+    double x, y;
+} fs_shore_flaw;
+
+struct fs_shore {
+    fs_mesh mesh;
+    int *directory;       /* of the finest level */
+    fs_shore_node *nodes; /* block by block */
+    size_t block_count, node_capacity;
+    fs_image *images;
+    size_t image_count, image_capacity;
+    double open_volume;                  /* as fs_grid_volume counts it */
+    bool has_open, has_solid;            /* nodes */
+    fs_shore_flaw thin_wall, narrow_gap; /* under two cells wide */
+};
+
+/* Refuses a level set that is not a number. */
+fs_status fs_shore_trace(const fs_grid *grid, const fs_obstacle_source *source, fs_shore **traced,
+                         fs_error *error);
+void fs_shore_free(fs_shore *shore);
+
+/* At any index. */
+const fs_shore_node *fs_shore_at(const fs_shore *shore, int i, int j);
+/* From the edge, at a place in cells. */
+double fs_shore_distance(const fs_shore *shore, double x, double y);
+
+/* Whether a node lies so far into an obstacle that nothing reads it. It is always vacant. */
+static inline bool fs_is_inland(const fs_shore_node *node)
+{
+    return node->distance <= 0 && node->image == FS_NONE;
+}
+
+#endif

@@ -1,0 +1,197 @@
+/* From the cut cells to the whole shore: distances, normals, images, and where the front may go. */
+#include "solver/shore/nodes.h"
+
+#include <stdlib.h>
+
+typedef double real;
+#define INLINE static inline
+#include "shared/axes.h"
+
+static bool is_within(fs_axis axis, int i)
+{
+    return axis.periodic || (i >= 0 && i < axis.nodes);
+}
+
+/* Gives a node its distance from the chord, if that is the least so far. */
+static void try_chord(const fs_chord *chord, int i, int j, fs_shore_node *node)
+{
+    const double way[] = {chord->to[0] - chord->from[0], chord->to[1] - chord->from[1]};
+    const double squared = fmax(way[0] * way[0] + way[1] * way[1], 1e-300);
+    const double along = ((i - chord->from[0]) * way[0] + (j - chord->from[1]) * way[1]) / squared;
+    const double share = fmin(fmax(along, 0), 1);
+    const double away[] = {i - chord->from[0] - share * way[0],
+                           j - chord->from[1] - share * way[1]};
+    const double distance = sqrt(away[0] * away[0] + away[1] * away[1]);
+    if (distance < fabsf(node->distance)) {
+        const double sign = node->distance > 0 ? 1 : -1;
+        const bool is_on_it = distance < 1e-6;
+        node->distance = (float)(sign * fmax(distance, 1e-9));
+        node->normal_x = (float)(is_on_it ? -way[1] / sqrt(squared) : sign * away[0] / distance);
+        node->normal_y = (float)(is_on_it ? way[0] / sqrt(squared) : sign * away[1] / distance);
+    }
+}
+
+static fs_status find_distances(fs_shore *shore, const fs_chords *chords, fs_error *error)
+{
+    const fs_mesh *mesh = &shore->mesh;
+    const int side = 2 * FS_BAND + 1;
+    for (const fs_chord *chord = chords->items; chord < chords->items + chords->count; ++chord) {
+        const int first_i = (int)lround((chord->from[0] + chord->to[0]) / 2) - FS_BAND;
+        const int first_j = (int)lround((chord->from[1] + chord->to[1]) / 2) - FS_BAND;
+        for (int k = 0; k < side * side; ++k) {
+            const int i = first_i + k % side;
+            const int j = first_j + k / side;
+            fs_shore_node *node = NULL;
+            if (is_within(mesh->x, i) && is_within(mesh->y, j)) {
+                FS_TRY(fs_shore_own(shore, wrap(mesh->x, i), wrap(mesh->y, j), &node, error));
+                try_chord(chord, i, j, node);
+            }
+        }
+    }
+    return FS_OK;
+}
+
+/* A chord's own normal errs at first order. Away from ridges, the distance's slope does better. */
+static void smooth_normals(fs_shore *shore)
+{
+    FS_FOR_EACH_OWNED(shore, i, j)
+    {
+        fs_shore_node *node = fs_shore_owned(shore, i, j);
+        const double x =
+            (fs_shore_at(shore, i + 1, j)->distance - fs_shore_at(shore, i - 1, j)->distance) / 2;
+        const double y =
+            (fs_shore_at(shore, i, j + 1)->distance - fs_shore_at(shore, i, j - 1)->distance) / 2;
+        if (x * node->normal_x + y * node->normal_y > 0.98) {
+            node->normal_x = (float)(x / hypot(x, y));
+            node->normal_y = (float)(y / hypot(x, y));
+        }
+    }
+}
+
+static void close_face(fs_shore *shore, int i, int j, int axis)
+{
+    fs_shore_node *node =
+        is_within(shore->mesh.x, i) && is_within(shore->mesh.y, j)
+            ? fs_shore_owned(shore, wrap(shore->mesh.x, i), wrap(shore->mesh.y, j))
+            : NULL;
+    if (node != NULL) {
+        *(axis == 0 ? &node->east : &node->north) = 0;
+    }
+}
+
+/* A crack with no open node in it is closed. */
+static void close_cracks(fs_shore *shore)
+{
+    FS_FOR_EACH_OWNED(shore, i, j)
+    {
+        fs_shore_node *node = fs_shore_owned(shore, i, j);
+        if (fs_is_inland(node) && node->volume > 0) {
+            node->volume = node->east = node->north = 0;
+            close_face(shore, i - 1, j, 0);
+            close_face(shore, i, j - 1, 1);
+        }
+    }
+}
+
+/* The front goes a little way into an obstacle, as its own mirror image, but not past the middle of
+ * a thin one. */
+static bool may_trace_cell(const fs_shore *shore, int i, int j)
+{
+    const double deepest = 2.5; /* cells */
+    const fs_mesh *mesh = &shore->mesh;
+    if (!is_within(mesh->x, i) || !is_within(mesh->x, i + 1) || !is_within(mesh->y, j) ||
+        !is_within(mesh->y, j + 1)) {
+        return false;
+    }
+    const double middle = fs_shore_distance(shore, i + 0.5, j + 0.5);
+    bool is_sound = middle > -deepest;
+    for (int pair = 0; pair < 16; ++pair) {
+        const fs_shore_node *one = fs_shore_at(shore, i + pair % 2, j + pair / 2 % 2);
+        const fs_shore_node *other = fs_shore_at(shore, i + pair / 4 % 2, j + pair / 8);
+        is_sound = is_sound && !fs_is_inland(one) &&
+                   (middle > 0 ||
+                    one->normal_x * other->normal_x + one->normal_y * other->normal_y > -0.3);
+    }
+    return is_sound;
+}
+
+static void find_traces(fs_shore *shore)
+{
+    FS_FOR_EACH_OWNED(shore, i, j)
+    {
+        const bool has_cell = may_trace_cell(shore, i, j);
+        fs_shore_owned(shore, i, j)->traces = (has_cell ? FS_TRACES_ALL : 0) |
+                                              (may_trace_cell(shore, i, j - 1) ? FS_TRACES_X : 0) |
+                                              (may_trace_cell(shore, i - 1, j) ? FS_TRACES_Y : 0);
+    }
+}
+
+/* From each chord, a wall or a gap is narrow if the opposite edge is met within two cells. */
+static void find_flaws(const fs_grid *grid, const fs_chords *chords, fs_shore *shore)
+{
+    const double width = 1.9; /* cells */
+    for (const fs_chord *chord = chords->items; chord < chords->items + chords->count; ++chord) {
+        const double way[] = {chord->to[0] - chord->from[0], chord->to[1] - chord->from[1]};
+        const double length = hypot(way[0], way[1]);
+        const double middle[] = {chord->from[0] + way[0] / 2, chord->from[1] + way[1] / 2};
+        for (int sense = -1; length > 0.3 && sense <= 1; sense += 2) {
+            const double x = middle[0] - sense * width * way[1] / length;
+            const double y = middle[1] + sense * width * way[0] / length;
+            double normal[2];
+            fs_shore_normal(shore, (int)lround(x), (int)lround(y), normal);
+            const bool is_inside =
+                is_within(shore->mesh.x, (int)floor(x)) && is_within(shore->mesh.x, (int)ceil(x)) &&
+                is_within(shore->mesh.y, (int)floor(y)) && is_within(shore->mesh.y, (int)ceil(y));
+            if (is_inside && sense * fs_shore_distance(shore, x, y) < 0 &&
+                (normal[1] * way[0] - normal[0] * way[1]) / length < -0.95) {
+                fs_shore_flaw *flaw = sense > 0 ? &shore->narrow_gap : &shore->thin_wall;
+                *flaw = (fs_shore_flaw){flaw->count + 1, middle[0] * grid->spacing,
+                                        middle[1] * grid->spacing};
+            }
+        }
+    }
+}
+
+static double share_of_node(fs_axis axis, int i)
+{
+    return !axis.periodic && (i == 0 || i == axis.nodes - 1) ? 0.5 : 1;
+}
+
+static void take_stock(const fs_grid *grid, fs_shore *shore)
+{
+    const fs_mesh *mesh = &shore->mesh;
+    for (int j = 0; j < mesh->y.nodes; ++j) {
+        double sum = 0;
+        for (int i = 0; i < mesh->x.nodes; ++i) {
+            const fs_shore_node *node = fs_shore_at(shore, i, j);
+            sum += share_of_node(mesh->x, i) * node->volume;
+            *(node->distance > 0 ? &shore->has_open : &shore->has_solid) = true;
+        }
+        shore->open_volume +=
+            sum * share_of_node(mesh->y, j) * (grid->is_revolved ? j : 1) * fs_cell_volume(grid);
+    }
+}
+
+fs_status fs_shore_trace(const fs_grid *grid, const fs_obstacle_source *source, fs_shore **traced,
+                         fs_error *error)
+{
+    fs_chords chords = {0};
+    fs_status status = fs_shore_create(grid, traced, error);
+    status = status == FS_OK ? fs_cut_cells(grid, source, *traced, &chords, error) : status;
+    status = status == FS_OK ? find_distances(*traced, &chords, error) : status;
+    if (status == FS_OK) {
+        smooth_normals(*traced);
+        find_flaws(grid, &chords, *traced);
+        status = fs_find_images(*traced, error);
+    }
+    free(chords.items);
+    if (status != FS_OK) {
+        fs_shore_free(*traced);
+        *traced = NULL;
+        return status;
+    }
+    close_cracks(*traced);
+    find_traces(*traced);
+    take_stock(grid, *traced);
+    return FS_OK;
+}

@@ -1,0 +1,123 @@
+/* An obstacle's edge is a mirror, as a wall is: the nodes a little way into it take the values at
+ * their images. So the front goes on into it at a right angle, and no stencil needs to know. */
+#include "grid/interpolation.h"
+#include "grid/tiles.h"
+#include "multigrid/faces.h"
+
+#if FS_GENERAL
+
+INLINE int node_of_image(const grid_view *grid, GLOBAL const fs_image *image, int m)
+{
+    const grid_place at = place_of(m, FS_IMAGE_SIDE);
+    return node_at(grid, wrap(grid->x, image->i + at.column), wrap(grid->y, image->j + at.row));
+}
+
+/* Lines at right angles to a curved edge spread, and a distance between them grows with that. A raw
+ * level set may jump, so it keeps the sign that all the nodes have. */
+INLINE real level_at_image(const grid_view *grid, GLOBAL const fs_shore_node *shore,
+                           GLOBAL const fs_image *image, float depth, bool is_raw,
+                           GLOBAL const real *phi)
+{
+    real sum = 0;
+    real least = HUGE_REAL;
+    real most = -HUGE_REAL;
+    IN_TURN
+    for (int m = 0; m < FS_IMAGE_NODES; ++m) {
+        if (image->weights[m] != 0) {
+            const int k = node_of_image(grid, image, m);
+            const float spread = (1 - image->curvature * depth) /
+                                 greater_float(1 + image->curvature * shore[k].distance, 0.25F);
+            sum = FMA((real)(image->weights[m] * spread), phi[k], sum);
+            least = lesser(least, phi[k]);
+            most = greater(most, phi[k]);
+        }
+    }
+    const bool is_flat = least >= FS_BAND || most <= -FS_BAND;
+    return is_raw    ? (least > 0  ? greater(sum, least)
+                        : most < 0 ? lesser(sum, most)
+                                   : sum)
+           : is_flat ? least
+                     : limited(sum, FS_BAND);
+}
+
+/* In the band; but everywhere for a raw level set, which has none. */
+PATCH_KERNEL mirror_level_set(const fs_mesh mesh, GLOBAL const int *directory, const int is_raw,
+                              const int count, GLOBAL const fs_block *blocks,
+                              GLOBAL const int *slots, GLOBAL const fs_shore_node *shore,
+                              GLOBAL const fs_image *images, GLOBAL real *phi)
+{
+    const grid_view grid = view_of(mesh, directory);
+    FOR_EACH_PATCH (item, count) {
+        const int slot = FS_FIRST_SLOT + item;
+        const int content = blocks[slot].content;
+        const bool has_work = is_ashore(content) && (is_raw || (content & FS_NEAR_FRONT) != 0);
+        FOR_EACH_IN_GROUP (place, has_work ? FS_BLOCK_NODES : 0) {
+            const int k = slot * FS_BLOCK_NODES + place;
+            if (shore[k].image != FS_NONE && (is_raw || slots[tile_of(k)] != FS_NONE)) {
+                phi[k] = level_at_image(&grid, shore, images + shore[k].image, -shore[k].distance,
+                                        is_raw, phi);
+            }
+        }
+    }
+}
+
+/* Its value keeps within the nodes' range. */
+INLINE fs_node_state state_at_image(const grid_view *grid, GLOBAL const fs_image *image,
+                                    state_arrays from)
+{
+    fs_node_state sum = {0, 0, 0, 0};
+    real least = HUGE_REAL;
+    real most = -HUGE_REAL;
+    IN_TURN
+    for (int m = 0; m < FS_IMAGE_NODES; ++m) {
+        const float weight = image->weights[m];
+        if (weight != 0) {
+            const fs_node_state node = state_at(from, node_of_image(grid, image, m));
+            sum.u = FMA((real)weight, node.u, sum.u);
+            sum.change = FMA(weight, node.change, sum.change);
+            sum.second_change = FMA(weight, node.second_change, sum.second_change);
+            least = lesser(least, node.u);
+            most = greater(most, node.u);
+        }
+    }
+    sum.u = lesser(greater(sum.u, least), most);
+    return sum;
+}
+
+/* A node whose cell is partly open has an equation of its own, except at the start. A field that
+ * obstacles hold takes that value in them. */
+PATCH_KERNEL mirror_field(const fs_mesh mesh, GLOBAL const int *directory, const fs_equation field,
+                          const int is_start, const int count, GLOBAL const fs_block *blocks,
+                          GLOBAL const fs_shore_node *shore, GLOBAL const fs_image *images,
+                          GLOBAL const real *phi, GLOBAL const float *faces, GLOBAL real *u,
+                          GLOBAL float *change, GLOBAL float *second_change)
+{
+    const float reach = is_start ? FS_BAND : 2.5F; /* cells, of the stencils that read a field */
+    const grid_view grid = view_of(mesh, directory);
+    const state_arrays from = {u, change, second_change, 0};
+    FOR_EACH_PATCH (item, count) {
+        const int slot = FS_FIRST_SLOT + item;
+        const fs_block block = blocks[slot];
+        const block_faces own =
+            faces_of(faces, grid.x, grid.y, field.is_held_ashore ? slot : 0, block.i);
+        FOR_EACH_IN_GROUP (place, is_ashore(block.content) ? FS_BLOCK_NODES : 0) {
+            const int k = slot * FS_BLOCK_NODES + place;
+            const bool is_solved = shore[k].volume > 0 && !is_start && !field.is_held_ashore;
+            if (shore[k].image == FS_NONE || shore[k].distance < -reach || is_solved ||
+                !is_inhabited(field.side, phi[k])) {
+                continue;
+            }
+            fs_node_state state = {0, 0, 0, 0};
+            if (field.is_held_ashore) {
+                state.u = own.held[place_of_face(own, place & (FS_BLOCK - 1), place / FS_BLOCK)];
+            } else {
+                state = state_at_image(&grid, images + shore[k].image, from);
+            }
+            u[k] = state.u;
+            change[k] = flushed(state.change);
+            second_change[k] = flushed(state.second_change);
+        }
+    }
+}
+
+#endif

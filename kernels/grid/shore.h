@@ -1,0 +1,57 @@
+/* The ground near an obstacle's edge. The host traces it once (solver/shore). Each stored block of
+ * the finest level has a copy of its nodes, in the same place as its phi. */
+#ifndef FS_SHORE_H
+#define FS_SHORE_H
+
+#include "grid/grid.h"
+
+INLINE bool has_obstacles(fs_axis axis)
+{
+    return GENERAL(axis.has_obstacles);
+}
+
+INLINE bool is_ashore(int content)
+{
+    return GENERAL((content & FS_ASHORE) != 0);
+}
+
+/* To any index of a level. */
+INLINE int finest_node_near(const grid_view *finest, fs_axis x, fs_axis y, int i, int j)
+{
+    const int column = (int)FMA((real)wrap(x, i), cell_size(x, finest->x), R(0.5));
+    const int row = (int)FMA((real)wrap(y, j), cell_size(y, finest->y), R(0.5));
+    return node_at(finest, wrap(finest->x, column), wrap(finest->y, row));
+}
+
+/* The edge as a place sees it. */
+typedef struct {
+    real distance, normal_x, normal_y;
+} shore_view;
+
+/* From a point of the front, which lies a share of the way along its edge. */
+INLINE shore_view shore_of_point(const grid_view *grid, GLOBAL const fs_shore_node *shore,
+                                 fs_link link, real share)
+{
+    const shore_view far = {FS_BAND, 0, 0};
+    if (!has_obstacles(grid->x)) {
+        return far;
+    }
+    GLOBAL const fs_shore_node *from = shore + node_at(grid, link.i, link.j);
+    GLOBAL const fs_shore_node *to = shore + node_at(grid, wrap(grid->x, link.i + 1 - link.axis),
+                                                     wrap(grid->y, link.j + link.axis));
+    const shore_view view = {between(from->distance, to->distance, share),
+                             between(from->normal_x, to->normal_x, share),
+                             between(from->normal_y, to->normal_y, share)};
+    return view;
+}
+
+/* Whether an obstacle lies between two places, whose edges then stand back to back. The second lies
+ * at (x, y) from the first. */
+INLINE bool is_hidden(float first_x, float first_y, float second_x, float second_y, float x,
+                      float y)
+{
+    return (int)(FMA(first_x, second_x, first_y * second_y) < -0.3F) &
+           (int)(FMA(second_x - first_x, x, (second_y - first_y) * y) > 0);
+}
+
+#endif
