@@ -8,6 +8,7 @@
 
 #define FS_INK 0x222222U
 #define FS_VACANT 0xF0F0F0U
+#define FS_OBSTACLE 0x9C8F7EU
 #define FS_FRONT 0xE8431FU
 #define FS_PAPER 0xFFFFFFU
 

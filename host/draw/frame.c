@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "draw/canvas.h"
 #include "formula/ranges.h"
+#include "solver/shore/shore.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -45,7 +46,6 @@ static void paint_row(const fs_frame *frame, int field, const uint32_t *colours,
                       uint32_t *pixels)
 {
     const int columns = frame->columns;
-    row = row < frame->rows ? row : 2 * frame->rows - 1 - row;
     const fs_shade *shades =
         frame->shades + (size_t)((field + 1) * frame->rows - 1 - row) * (size_t)columns;
     if (field == 0 && frame->map == NULL) {
@@ -59,6 +59,33 @@ static void paint_row(const fs_frame *frame, int field, const uint32_t *colours,
         pixels[k] = shades[k] < FS_SHADES ? colours[shades[k]]
                     : field == 0          ? ground_at(frame, k, row)
                                           : pixels[k];
+    }
+}
+
+static uint32_t blend(uint32_t under, uint32_t over, double share)
+{
+    uint32_t colour = 0;
+    for (int shift = 0; shift < 24; shift += 8) {
+        colour |=
+            (uint32_t)lround((1 - share) * (under >> shift & 0xFF) + share * (over >> shift & 0xFF))
+            << shift;
+    }
+    return colour;
+}
+
+/* A pixel is covered by as much as the edge's distance from its centre says. */
+static void paint_obstacles(const fs_frame *frame, int row, uint32_t *pixels)
+{
+    const double pixel = frame->width / frame->spacing / frame->columns; /* cells */
+    const double y = frame->height / frame->spacing * (1 - (row + 0.5) / frame->rows);
+    for (int k = 0; k < frame->columns;) {
+        const double distance = fs_shore_distance(frame->shore, (k + 0.5) * pixel, y);
+        const double cover = fmin(fmax(0.5 - distance / fmin(pixel, FS_BAND), 0), 1);
+        const int alike = (int)fmin(fmax(fabs(distance) / pixel - 1, 1), frame->columns - k);
+        for (int m = k; m < k + alike && cover > 0; ++m) {
+            pixels[m] = cover < 1 ? blend(pixels[m], FS_OBSTACLE, cover) : FS_OBSTACLE;
+        }
+        k += alike;
     }
 }
 
@@ -280,9 +307,13 @@ static void paint_panel(uint32_t *pixels, int pitch, const fs_frame *frame, cons
     for (int y = 0; y < page->page_height; ++y, pixels += pitch, legend += rest) {
         const bool meets_domain = y >= page->top && y < page->top + rows_shown(frame);
         fs_fill_with_paper(pixels, meets_domain ? (size_t)page->left : right);
+        const int shown = y - page->top;
+        const int row = shown < frame->rows ? shown : 2 * frame->rows - 1 - shown;
         for (int field = 0; meets_domain && field < frame->layer_count; ++field) {
-            paint_row(frame, field, frame->legend->colours[field], y - page->top,
-                      pixels + page->left);
+            paint_row(frame, field, frame->legend->colours[field], row, pixels + page->left);
+        }
+        if (meets_domain && frame->shore != NULL) {
+            paint_obstacles(frame, row, pixels + page->left);
         }
         memcpy(pixels + right, legend, rest * sizeof *pixels);
     }

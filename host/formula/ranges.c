@@ -43,11 +43,35 @@ static bool passes(fs_range range, double angle)
     return floor((range.high - angle) / (2 * FS_PI)) >= ceil((range.low - angle) / (2 * FS_PI));
 }
 
+static fs_range sizes_of(fs_range range)
+{
+    return (fs_range){holds(range, 0) ? 0 : fmin(fabs(range.low), fabs(range.high)),
+                      fmax(fabs(range.low), fabs(range.high))};
+}
+
+/* Of the host's own routines, only those that shapes are made of are known. */
+static fs_range range_of_call(const fs_routine *routine, fs_range a, fs_range b)
+{
+    if (routine->of_one == fabs) {
+        return isnan(a.low) ? unknown : sizes_of(a);
+    }
+    if (isnan(a.low) || isnan(b.low) ||
+        (routine->of_two != hypot && routine->of_two != fmin && routine->of_two != fmax)) {
+        return unknown;
+    }
+    a = routine->of_two == hypot ? sizes_of(a) : a;
+    b = routine->of_two == hypot ? sizes_of(b) : b;
+    return (fs_range){routine->of_two(a.low, b.low), routine->of_two(a.high, b.high)};
+}
+
 static fs_range range_of(const fs_term_node *node, const fs_range *ranges)
 {
     const fs_range a = ranges[node->a];
     const fs_range b = ranges[node->b];
     const fs_range either = {0, 1};
+    if (node->operation == FS_OP_CALL) {
+        return range_of_call(node->routine, a, b);
+    }
     if (node->operation == FS_OP_MIX) {
         return joined(b, ranges[node->c]);
     }

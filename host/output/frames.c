@@ -61,6 +61,8 @@ static fs_frame frame_of(const fs_view *view)
                                  ? plan->maps->items
                                  : NULL,
                       .map_name = plan->settings->maps->name,
+                      .shore = plan->problem.shore,
+                      .spacing = grid->spacing,
                       .x_offset = grid->spacing * (double)view->now->shifted_cells,
                       .length_unit = fs_unit(plan, FS_KEY_LENGTH_UNIT),
                       .time_unit = fs_unit(plan, FS_KEY_TIME_UNIT),

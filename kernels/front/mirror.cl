@@ -40,9 +40,10 @@ INLINE real level_at_image(const grid_view *grid, GLOBAL const fs_shore_node *sh
                      : limited(sum, FS_BAND);
 }
 
-/* In the band; but everywhere for a raw level set, which has none. */
+/* In the band; but everywhere for a raw level set, which has none. Once the front is traced, no
+ * node may change sides. */
 PATCH_KERNEL mirror_level_set(const fs_mesh mesh, GLOBAL const int *directory, const int is_raw,
-                              const int count, GLOBAL const fs_block *blocks,
+                              const int is_traced, const int count, GLOBAL const fs_block *blocks,
                               GLOBAL const int *slots, GLOBAL const fs_shore_node *shore,
                               GLOBAL const fs_image *images, GLOBAL real *phi)
 {
@@ -54,8 +55,9 @@ PATCH_KERNEL mirror_level_set(const fs_mesh mesh, GLOBAL const int *directory, c
         FOR_EACH_IN_GROUP (place, has_work ? FS_BLOCK_NODES : 0) {
             const int k = slot * FS_BLOCK_NODES + place;
             if (shore[k].image != FS_NONE && (is_raw || slots[tile_of(k)] != FS_NONE)) {
-                phi[k] = level_at_image(&grid, shore, images + shore[k].image, -shore[k].distance,
-                                        is_raw, phi);
+                const real level = level_at_image(&grid, shore, images + shore[k].image,
+                                                  -shore[k].distance, is_raw, phi);
+                phi[k] = is_traced && is_occupied(level) != is_occupied(phi[k]) ? phi[k] : level;
             }
         }
     }

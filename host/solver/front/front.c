@@ -22,7 +22,7 @@ fs_status fs_front_advect(fs_solver *solver, fs_step step, fs_error *error)
                   .has_outside = fs_row_on(&solver->problem.model, FS_OUTSIDE) >= 0, TILES,
                   .slots = band->slots, .motion = band->motion, .stage = solver->scratch.band_reals,
                   PHI));
-    FS_TRY(fs_mirror_level_set(solver, false, error));
+    FS_TRY(fs_mirror_level_set(solver, false, false, error));
     return mark_crossings(solver, FS_STEPPED, error);
 }
 
@@ -137,7 +137,8 @@ fs_status fs_front_locate(fs_solver *solver, fs_phase phase, double dt, fs_error
         FS_TRY(LAUNCH(average_curvature, points, .reach = tension_reach(solver->filter_length),
                       .counts = band->counts, POINTS, .arcs = solver->front.arcs));
     }
-    return LAUNCH(find_closest_points, fs_items(solver->capacity.tiles), FINEST,
+    FS_TRY(LAUNCH(find_closest_points, fs_items(solver->capacity.tiles), FINEST,
                   .is_raw = phase == FS_RAW, TILES, .crossings = band->crossings, POINTS,
-                  .arcs = solver->front.arcs, PHI, SHORE, FEET, .near = band->near);
+                  .arcs = solver->front.arcs, PHI, SHORE, FEET, .near = band->near));
+    return fs_mirror_level_set(solver, false, true, error);
 }

@@ -80,12 +80,13 @@ fs_status fs_place_shore(fs_solver *solver, bool is_moved, fs_error *error)
     FINEST, SHORE, PHI, .count = count, .blocks = solver->grid.blocks,                             \
                         .images = solver->shore.images
 
-fs_status fs_mirror_level_set(fs_solver *solver, bool is_raw, fs_error *error)
+fs_status fs_mirror_level_set(fs_solver *solver, bool is_raw, bool is_traced, fs_error *error)
 {
     const int count = solver->levels->slots.count;
-    return solver->problem.shore == NULL ? FS_OK
-                                         : LAUNCH(mirror_level_set, fs_items(count), MIRROR,
-                                                  .is_raw = is_raw, .slots = solver->band.slots);
+    return solver->problem.shore == NULL
+               ? FS_OK
+               : LAUNCH(mirror_level_set, fs_items(count), MIRROR, .is_raw = is_raw,
+                        .is_traced = is_traced, .slots = solver->band.slots);
 }
 
 fs_status fs_mirror_field(fs_solver *solver, const fs_device_field *field, bool is_start,

@@ -108,7 +108,7 @@ fs_status fs_solver_start(fs_solver *solver, fs_error *error)
         solver->state.fields[row].planned_cycles = 3;
     }
     FS_TRY(fs_recall_terms(solver, error));
-    FS_TRY(fs_mirror_level_set(solver, true, error));
+    FS_TRY(fs_mirror_level_set(solver, true, false, error));
     FS_TRY(fs_front_list_loaded(solver, FS_RAW, error));
     FOR_EACH_DEVICE_FIELD (field) {
         FS_TRY(fs_mirror_field(solver, field, true, error));
