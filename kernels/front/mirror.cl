@@ -94,7 +94,6 @@ PATCH_KERNEL mirror_field(const fs_mesh mesh, GLOBAL const int *directory, const
                           GLOBAL const real *phi, GLOBAL const float *faces, GLOBAL real *u,
                           GLOBAL float *change, GLOBAL float *second_change)
 {
-    const float reach = is_start ? FS_BAND : 2.5F; /* cells, of the stencils that read a field */
     const grid_view grid = view_of(mesh, directory);
     const state_arrays from = {u, change, second_change, 0};
     FOR_EACH_PATCH (item, count) {
@@ -105,8 +104,7 @@ PATCH_KERNEL mirror_field(const fs_mesh mesh, GLOBAL const int *directory, const
         FOR_EACH_IN_GROUP (place, is_ashore(block.content) ? FS_BLOCK_NODES : 0) {
             const int k = slot * FS_BLOCK_NODES + place;
             const bool is_solved = shore[k].volume > 0 && !is_start && !field.is_held_ashore;
-            if (shore[k].image == FS_NONE || shore[k].distance < -reach || is_solved ||
-                !is_inhabited(field.side, phi[k])) {
+            if (shore[k].image == FS_NONE || is_solved || !is_inhabited(field.side, phi[k])) {
                 continue;
             }
             fs_node_state state = {0, 0, 0, 0};

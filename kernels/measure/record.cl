@@ -54,7 +54,7 @@ INLINE void record_history(real *record, GLOBAL const real *history)
 typedef struct {
     real turn;
     real open, length; /* the share of it that lies outside obstacles, and that part's length */
-    bool starts_open;
+    bool starts_open, moves_ground; /* the second, if its start is near enough to open ground */
     real start_radius, end_radius;
     real arc_radius, area_radius; /* of the arc's centroid, and of the area that it corrects */
 } chord_shape;
@@ -68,7 +68,8 @@ INLINE chord_shape shape_of_chord(const grid_view *grid, GLOBAL const fs_shore_n
     const real to = shore_of_point(grid, shore, links[end], points[end].offset).distance;
     const real open =
         lesser(from, to) > 0 ? 1 : greater(greater(from, to), 0) / (fabs(from - to) + TINY_SUM);
-    const chord_shape plane = {turn, open, open * points[n].length, from > 0, 1, 1, 1, 1};
+    const chord_shape plane = {turn, open, open * points[n].length, from > 0, from > R(-0.5), 1, 1,
+                               1,    1};
     if (!is_revolved(grid->y)) {
         return plane;
     }
@@ -78,6 +79,7 @@ INLINE chord_shape shape_of_chord(const grid_view *grid, GLOBAL const fs_shore_n
                                   open,
                                   plane.length,
                                   plane.starts_open,
+                                  plane.moves_ground,
                                   start,
                                   start + points[n].chord_y,
                                   middle - turn * points[n].chord_x / 12,
@@ -98,7 +100,7 @@ INLINE void record_ripples(real *record, GLOBAL const fs_point *point, chord_sha
         shape.open * square(end_speed - speed) / greater(point->length, shortest);
     record[FS_RECORD_ILL_LENGTH] += growth > 0 ? length : 0;
     record[FS_RECORD_ILL_SUM] += length * greater(growth, 0);
-    raise_to(record + FS_RECORD_RIPPLE_SPEED, fabs(growth));
+    raise_to(record + FS_RECORD_RIPPLE_SPEED, shape.moves_ground ? fabs(growth) : 0);
 }
 
 INLINE void record_flux(real *record, GLOBAL const fs_trace *trace, real length, real radius)
@@ -155,6 +157,9 @@ INLINE void record_point(real *record, GLOBAL const fs_link *links, GLOBAL const
     record[FS_RECORD_SURFACE] += arc * shape.arc_radius;
     record[FS_RECORD_SPEED_SUM] +=
         shape.length * (fabs(front_speed[n]) + fabs(front_speed[end])) / 2;
+    if (!shape.moves_ground) {
+        return;
+    }
     raise_to(record + FS_RECORD_MINUS_SPEED_MIN, -front_speed[n]);
     raise_to(record + FS_RECORD_SPEED_MAX, front_speed[n]);
     raise_to(record + FS_RECORD_SPEED_CHANGE, fabs(front_speed[n] - points[n].old_speed));

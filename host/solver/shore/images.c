@@ -10,6 +10,7 @@ enum { TERMS = 6 };
 typedef struct {
     double foot[2], normal[2];
     double curvature;
+    fs_ground ground;
 } local_edge;
 
 /* The divergence of the normal, but 0 near a corner. */
@@ -73,8 +74,7 @@ static double gather_samples(const fs_shore *shore, const local_edge *edge, doub
             (i - edge->foot[0]) * edge->normal[0] + (j - edge->foot[1]) * edge->normal[1];
         const double s = along / fmax(1 + edge->curvature * out, 0.25);
         const double d = out + edge->curvature * s * along / 2;
-        const bool counts =
-            fs_shore_at(shore, i, j)->distance > 0 && is_in_sight(shore, edge, i, j);
+        const bool counts = fs_ground_has(&edge->ground, i, j) && is_in_sight(shore, edge, i, j);
         found->weights[m] = counts ? exp(-(s * s + pow(d - depth, 2)) / (width * width)) : 0;
         terms_at(s, d, depth, found->terms[m]);
         sum += found->weights[m];
@@ -125,6 +125,7 @@ static bool fit_image(const fs_shore *shore, int i, int j, fs_image *image)
     edge.foot[0] = i + depth * edge.normal[0];
     edge.foot[1] = j + depth * edge.normal[1];
     edge.curvature = curvature_at(shore, i, j, edge.normal);
+    fs_find_ground(shore, i, j, (int)fmin(depth + 3.5, FS_GROUND_REACH), &edge.ground);
     const double out = fmax(depth, 1);
     *image = (fs_image){.i = (int)lround(edge.foot[0] + out * edge.normal[0]) - FS_IMAGE_SIDE / 2,
                         .j = (int)lround(edge.foot[1] + out * edge.normal[1]) - FS_IMAGE_SIDE / 2,

@@ -35,6 +35,20 @@ int fs_next_owned(const fs_shore *shore, int i, int j);
 fs_status fs_cut_cells(const fs_grid *grid, const fs_obstacle_source *source, fs_shore *shore,
                        fs_chords *chords, fs_error *error);
 
+enum { FS_GROUND_REACH = 8, FS_GROUND_SIDE = 2 * FS_GROUND_REACH + 1 };
+
+/* The open nodes that are joined to one, its home, within a square about that. */
+typedef struct {
+    int home[2];
+    bool has[FS_GROUND_SIDE][FS_GROUND_SIDE];
+} fs_ground;
+
+/* ground.c. The ground that a node lies on or beside, which may be empty. */
+void fs_find_ground(const fs_shore *shore, int i, int j, int reach, fs_ground *ground);
+bool fs_ground_has(const fs_ground *ground, int i, int j);
+/* Says where the front may be traced, and closes the gaps that it could not pass. */
+void fs_join_ground(fs_shore *shore);
+
 /* images.c */
 fs_status fs_find_images(fs_shore *shore, fs_error *error);
 

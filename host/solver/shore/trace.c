@@ -68,64 +68,6 @@ static void smooth_normals(fs_shore *shore)
     }
 }
 
-static void close_face(fs_shore *shore, int i, int j, int axis)
-{
-    fs_shore_node *node =
-        is_within(shore->mesh.x, i) && is_within(shore->mesh.y, j)
-            ? fs_shore_owned(shore, wrap(shore->mesh.x, i), wrap(shore->mesh.y, j))
-            : NULL;
-    if (node != NULL) {
-        *(axis == 0 ? &node->east : &node->north) = 0;
-    }
-}
-
-/* A crack with no open node in it is closed. */
-static void close_cracks(fs_shore *shore)
-{
-    FS_FOR_EACH_OWNED(shore, i, j)
-    {
-        fs_shore_node *node = fs_shore_owned(shore, i, j);
-        if (fs_is_inland(node) && node->volume > 0) {
-            node->volume = node->east = node->north = 0;
-            close_face(shore, i - 1, j, 0);
-            close_face(shore, i, j - 1, 1);
-        }
-    }
-}
-
-/* The front goes a little way into an obstacle, as its own mirror image, but not past the middle of
- * a thin one. */
-static bool may_trace_cell(const fs_shore *shore, int i, int j)
-{
-    const double deepest = 2.5; /* cells */
-    const fs_mesh *mesh = &shore->mesh;
-    if (!is_within(mesh->x, i) || !is_within(mesh->x, i + 1) || !is_within(mesh->y, j) ||
-        !is_within(mesh->y, j + 1)) {
-        return false;
-    }
-    const double middle = fs_shore_distance(shore, i + 0.5, j + 0.5);
-    bool is_sound = middle > -deepest;
-    for (int pair = 0; pair < 16; ++pair) {
-        const fs_shore_node *one = fs_shore_at(shore, i + pair % 2, j + pair / 2 % 2);
-        const fs_shore_node *other = fs_shore_at(shore, i + pair / 4 % 2, j + pair / 8);
-        is_sound = is_sound && !fs_is_inland(one) &&
-                   (middle > 0 ||
-                    one->normal_x * other->normal_x + one->normal_y * other->normal_y > -0.3);
-    }
-    return is_sound;
-}
-
-static void find_traces(fs_shore *shore)
-{
-    FS_FOR_EACH_OWNED(shore, i, j)
-    {
-        const bool has_cell = may_trace_cell(shore, i, j);
-        fs_shore_owned(shore, i, j)->traces = (has_cell ? FS_TRACES_ALL : 0) |
-                                              (may_trace_cell(shore, i, j - 1) ? FS_TRACES_X : 0) |
-                                              (may_trace_cell(shore, i - 1, j) ? FS_TRACES_Y : 0);
-    }
-}
-
 /* From each chord, a wall or a gap is narrow if the opposite edge is met within two cells. */
 static void find_flaws(const fs_grid *grid, const fs_chords *chords, fs_shore *shore)
 {
@@ -190,8 +132,7 @@ fs_status fs_shore_trace(const fs_grid *grid, const fs_obstacle_source *source, 
         *traced = NULL;
         return status;
     }
-    close_cracks(*traced);
-    find_traces(*traced);
+    fs_join_ground(*traced);
     take_stock(grid, *traced);
     return FS_OK;
 }
