@@ -48,7 +48,8 @@ INLINE real density_along(const fs_equation *field, GLOBAL const fs_link *links,
 
 enum { MOST_HOPS = 24 }; /* of a walk of a few cells; only a speck has more */
 
-/* A walk along the front: state 2n goes forward from point n, and 2n + 1 backward. */
+/* A walk along the front: state 2n goes forward from point n, and 2n + 1 backward. It takes next to
+ * no length to reach the front's end in an obstacle and come back, so that edge reflects it too. */
 typedef struct {
     int end, onward; /* the next point, and the state there */
     int chord;       /* the point at which the chord to there starts */
@@ -62,7 +63,7 @@ INLINE front_hop hop_from(GLOBAL const fs_link *links, GLOBAL const fs_point *po
     const bool forward = ((state & 1) == 0) != turns; /* a wall reflects */
     const int end = forward ? links[n].next : links[n].previous;
     const int chord = forward ? n : end;
-    const front_hop hop = {end, 2 * end + (forward ? 0 : 1), chord, points[chord].length};
+    const front_hop hop = {end, 2 * end + (forward ? 0 : 1), chord, points[chord].span};
     return hop;
 }
 

@@ -1,6 +1,7 @@
 /* What the band's nodes need of each chord, worked out once. */
 #include "front/along_front.h"
 #include "grid/revolution.h"
+#include "grid/shore.h"
 
 /* The mean of the old speeds under exp(-s / length), one way along the front. */
 INLINE real old_speed_one_way(GLOBAL const fs_link *links, GLOBAL const fs_point *points, int state,
@@ -62,12 +63,38 @@ INLINE real angle_between(heading from, heading to)
     return from.x * to.y < from.y * to.x ? -angle : angle;
 }
 
-INLINE real corner_at(const fs_mesh *mesh, GLOBAL const fs_link *links,
-                      GLOBAL const fs_point *points, int n)
+/* Where a chord enters an obstacle or leaves one, the turn between its arc and the edge's normal.
+ */
+INLINE real turn_at_shore(const grid_view *grid, GLOBAL const fs_shore_node *shore,
+                          GLOBAL const fs_link *links, GLOBAL const fs_point *points, int n)
+{
+    const int end = links[n].next;
+    const shore_view from = shore_of_point(grid, shore, links + n, points[n].offset);
+    const shore_view to = shore_of_point(grid, shore, links + end, points[end].offset);
+    const real open = open_part(from.distance, to.distance);
+    const bool enters = from.distance > 0;
+    const real x = between(from.normal_x, to.normal_x, enters ? open : 1 - open);
+    const real y = between(from.normal_y, to.normal_y, enters ? open : 1 - open);
+    const real inverse = (enters ? -1 : 1) / sqrt(square(x) + square(y) + TINY_SQUARE);
+    const heading normal = {x * inverse, y * inverse, 0};
+    const heading chord = heading_of(links, points, n);
+    return enters || to.distance > 0
+               ? (enters ? 1 : -1) * angle_between(chord, normal) - chord.half_turn * (2 * open - 1)
+               : 0;
+}
+
+/* A walk passes a point in an obstacle twice, but the front's end only once. */
+INLINE real corner_at(const grid_view *grid, GLOBAL const fs_shore_node *shore,
+                      GLOBAL const fs_link *links, GLOBAL const fs_point *points, int n)
 {
     const int previous = links[n].previous;
     const bool is_last = links[n].next == FS_NONE;
-    if ((is_last || previous == FS_NONE) && !ends_on_wall(mesh->x, mesh->y, links[n])) {
+    if (shore_of_point(grid, shore, links + n, points[n].offset).distance <= 0) {
+        return (is_last || previous == FS_NONE ? 2 : 1) *
+               ((is_last ? 0 : turn_at_shore(grid, shore, links, points, n)) +
+                (previous == FS_NONE ? 0 : turn_at_shore(grid, shore, links, points, previous)));
+    }
+    if ((is_last || previous == FS_NONE) && !ends_on_wall(grid->x, grid->y, links[n])) {
         return 0;
     }
     const heading in = heading_of(links, points, previous == FS_NONE ? n : previous);
@@ -94,17 +121,19 @@ INLINE front_hop two_hops(GLOBAL const fs_link *links, GLOBAL const fs_point *po
 {
     const front_hop first = hop_from(links, points, state);
     front_hop both = hop_from(links, points, first.onward);
-    both.length += first.length;
+    both.length = points[both.chord].length + points[first.chord].length;
     return both;
 }
 
 /* The two chords on either side give a value's second difference, each weighted by its squared
  * length. The filter all but freezes grid noise in the old speed, so `base` is that speed damped.
  * What this takes from a resolved ripple, the filter puts back. */
-LIST_KERNEL prepare_arcs(const fs_mesh mesh, const int has_tension, const real filter_length,
-                         GLOBAL const int *counts, GLOBAL fs_link *links,
+LIST_KERNEL prepare_arcs(const fs_mesh mesh, GLOBAL const int *directory,
+                         GLOBAL const fs_shore_node *shore, const int has_tension,
+                         const real filter_length, GLOBAL const int *counts, GLOBAL fs_link *links,
                          GLOBAL const fs_point *points, GLOBAL fs_arc *arcs, GLOBAL real *base)
 {
+    const grid_view grid = view_of(mesh, directory);
     const real least_spans = R(0.25); /* cells squared: round a speck, values are linear */
     const real most_damping = R(0.5); /* cells: the length of the grid's noise */
     FOR_EACH (n, counts[FS_COUNT_POINTS]) {
@@ -125,7 +154,7 @@ LIST_KERNEL prepare_arcs(const fs_mesh mesh, const int has_tension, const real f
             k,
             sqrt(1 - square(k * length / 2)),
             k + (has_tension && is_revolved(mesh.y) ? curvature_round_axis(links, points, n) : 0),
-            has_tension ? corner_at(&mesh, links, points, n) : 0,
+            has_tension ? corner_at(&grid, shore, links, points, n) : 0,
             share_before * before.length - share_after * after.length,
             share_before * length,
             share_after * length};

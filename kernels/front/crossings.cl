@@ -115,7 +115,8 @@ LIST_KERNEL link_crossings(const fs_mesh mesh, GLOBAL const int *directory,
         const int entry = axis + (starts_occupied ? 0 : 2);
         const int cell_i = links[n].i - (entry == 1);
         const int cell_j = links[n].j - (entry == 2);
-        points[n].chord_x = points[n].chord_y = points[n].length = points[n].area = 0;
+        points[n].chord_x = points[n].chord_y = points[n].length = points[n].span = 0;
+        points[n].area = 0;
         if (!has_cell(grid.x, cell_i) || !has_cell(grid.y, cell_j)) {
             continue;
         }
@@ -149,6 +150,11 @@ LIST_KERNEL link_crossings(const fs_mesh mesh, GLOBAL const int *directory,
         points[n].chord_x = chord_x;
         points[n].chord_y = chord_y;
         points[n].length = sqrt(square(chord_x) + square(chord_y));
+        const real least_share = R(0.01); /* so that a front that is all hidden has a mean speed */
+        points[n].span = points[n].length *
+                         greater(open_part(shore_of_point(&grid, shore, links + n, from).distance,
+                                           shore_of_point(&grid, shore, links + next, to).distance),
+                                 least_share);
 
         /* The occupied shares of the two sides give the area that the chord cuts off. */
         const real entered = starts_occupied ? from : 1 - from;

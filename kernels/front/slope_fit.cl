@@ -259,7 +259,7 @@ LIST_KERNEL sum_for_fit(const fs_mesh mesh, GLOBAL const int *directory, const f
     const band_nodes from = {slots, near, feet, excesses};
     FOR_EACH_PART (n, first, counts[FS_COUNT_POINTS], FS_FIT_PARTS) {
         fit sums = {first, {{0}}};
-        const shore_view edge = shore_of_point(&grid, shore, links[n], points[n].offset);
+        const shore_view edge = shore_of_point(&grid, shore, links + n, points[n].offset);
         if (edge.distance < FIT_RADIUS) {
             add_nodes_ashore(&sums, &grid, &field, from, shore, links[n], points + n, edge);
         } else {

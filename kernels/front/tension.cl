@@ -53,7 +53,7 @@ INLINE real turn_around(GLOBAL const fs_link *links, GLOBAL const fs_point *poin
                         GLOBAL const fs_arc *arcs, int n, real reach)
 {
     const int most_hops =
-        4 * (int)reach + 8; /* only a speck needs more, and its K is at the limit */
+        4 * (int)reach + 16; /* only a speck needs more, and its K is at the limit */
     const real per_cell = 1 / reach;
     turning ahead = {2 * n, 0, R(0.5), 0, 0};
     turning behind = {2 * n + 1, 0, R(0.5), 0, 0};

@@ -30,19 +30,25 @@ typedef struct {
 
 /* From a point of the front, which lies a share of the way along its edge. */
 INLINE shore_view shore_of_point(const grid_view *grid, GLOBAL const fs_shore_node *shore,
-                                 fs_link link, real share)
+                                 GLOBAL const fs_link *link, real share)
 {
     const shore_view far = {FS_BAND, 0, 0};
     if (!has_obstacles(grid->x)) {
         return far;
     }
-    GLOBAL const fs_shore_node *from = shore + node_at(grid, link.i, link.j);
-    GLOBAL const fs_shore_node *to = shore + node_at(grid, wrap(grid->x, link.i + 1 - link.axis),
-                                                     wrap(grid->y, link.j + link.axis));
+    GLOBAL const fs_shore_node *from = shore + node_at(grid, link->i, link->j);
+    GLOBAL const fs_shore_node *to = shore + node_at(grid, wrap(grid->x, link->i + 1 - link->axis),
+                                                     wrap(grid->y, link->j + link->axis));
     const shore_view view = {between(from->distance, to->distance, share),
                              between(from->normal_x, to->normal_x, share),
                              between(from->normal_y, to->normal_y, share)};
     return view;
+}
+
+/* Of a chord whose ends lie at these distances from the edge. */
+INLINE real open_part(real from, real to)
+{
+    return lesser(from, to) > 0 ? 1 : greater(greater(from, to), 0) / (fabs(from - to) + TINY_SUM);
 }
 
 /* Whether an obstacle lies between two places, whose edges then stand back to back. The second lies

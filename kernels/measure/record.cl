@@ -64,10 +64,9 @@ INLINE chord_shape shape_of_chord(const grid_view *grid, GLOBAL const fs_shore_n
 {
     const int end = end_of_chord(links, n);
     const real turn = points[n].length * (points[n].curvature + points[end].curvature) / 2;
-    const real from = shore_of_point(grid, shore, links[n], points[n].offset).distance;
-    const real to = shore_of_point(grid, shore, links[end], points[end].offset).distance;
-    const real open =
-        lesser(from, to) > 0 ? 1 : greater(greater(from, to), 0) / (fabs(from - to) + TINY_SUM);
+    const real from = shore_of_point(grid, shore, links + n, points[n].offset).distance;
+    const real to = shore_of_point(grid, shore, links + end, points[end].offset).distance;
+    const real open = open_part(from, to);
     const chord_shape plane = {turn, open, open * points[n].length, from > 0, from > R(-0.5), 1, 1,
                                1,    1};
     if (!is_revolved(grid->y)) {

@@ -114,6 +114,7 @@ typedef struct {
     FS_REAL offset; /* along the edge */
     FS_REAL normal_x, normal_y;
     FS_REAL chord_x, chord_y, length; /* to the next point */
+    FS_REAL span;           /* the length for a walk, which leaves out what lies in obstacles */
     FS_REAL area;           /* occupied in the chord's cell, less what its corners count */
     FS_REAL curvature;      /* of the level set */
     FS_REAL mean_curvature; /* over a window along the front; only with surface tension */

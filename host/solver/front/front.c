@@ -130,7 +130,7 @@ fs_status fs_front_locate(fs_solver *solver, fs_phase phase, double dt, fs_error
     FS_TRY(number_band(solver, error));
     FS_TRY(fs_front_trace(solver, phase, error));
     solver->filter_length = fs_tension_filter(solver, dt);
-    FS_TRY(LAUNCH(prepare_arcs, points, .mesh = solver->mesh, .has_tension = has_tension,
+    FS_TRY(LAUNCH(prepare_arcs, points, FINEST, SHORE, .has_tension = has_tension,
                   .filter_length = solver->filter_length, .counts = band->counts, POINTS,
                   .arcs = solver->front.arcs, .base = solver->front.base));
     if (has_tension) {
