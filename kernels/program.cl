@@ -36,6 +36,7 @@
 #include "grading/choice.cl"
 #include "grading/roles.cl"
 #include "grading/shore.cl"
+#include "multigrid/regions.cl"
 #include "grading/transfer.cl"
 #include "measure/history.cl"
 #include "measure/record.cl"

@@ -2,6 +2,7 @@
 
 #include "base/system.h"
 #include "model/measures.h"
+#include "solver/shore/shore.h"
 #include "solver/solver.h"
 
 #include <stdlib.h>
@@ -10,7 +11,7 @@
 const fs_check_use fs_check_uses[FS_CHECK_CASES] = {
     {FS_PLAIN_KERNELS, true},  {FS_GENERAL_KERNELS, true}, {FS_PLAIN_KERNELS, false},
     {FS_PLAIN_KERNELS, false}, {FS_GENERAL_KERNELS, true}, {FS_GENERAL_KERNELS, false},
-    {FS_PLAIN_KERNELS, false}};
+    {FS_GENERAL_KERNELS, false}, {FS_PLAIN_KERNELS, false}};
 
 static double front_place(const fs_grid *grid)
 {
@@ -48,7 +49,7 @@ typedef struct {
     fs_field fields[3];
     fs_field_texts texts[3];
     const char *measure;
-    bool is_revolved;
+    bool is_revolved, has_obstacles;
 } check_case;
 
 static const check_case cases[FS_CHECK_CASES - 1] = {
@@ -90,7 +91,22 @@ static const check_case cases[FS_CHECK_CASES - 1] = {
        .speed = "0.1*s"},
       {DECLARED_TERMS, .diffusivity = "0", .reaction = "u - s"},
       {{"1"}, DECLARED_TERMS, .diffusivity = "2", .reaction = "occupied - c"}},
-     .measure = "integral(u > 0.6) + at(c, 7.9, 0.3)"}};
+     .measure = "integral(u > 0.6) + at(c, 7.9, 0.3)"},
+    /* Obstacles, which hold the second field. */
+    {60,
+     17,
+     2,
+     {FIELD_U, {"c", "c", FS_EVERYWHERE, .is_declared = true}},
+     {{{"1"}, "-0.5", UNIT_TERMS},
+      {{[FS_ON_OBSTACLES] = "0.5"}, DECLARED_TERMS, .diffusivity = "2", .reaction = "u - c"}},
+     .has_obstacles = true}};
+
+/* A pillar on the front, and a wall that cuts off some vacant ground. */
+static double obstacles_at(const void *context, double x, double y)
+{
+    (void)context;
+    return fmin(hypot(x - 2.33, y - 0.41) - 0.21, fabs(x - 2.81) - 0.06);
+}
 
 static fs_status make_problem(int which, fs_problem *problem, fs_error *error)
 {
@@ -108,6 +124,7 @@ static fs_status make_problem(int which, fs_problem *problem, fs_error *error)
                      .home = 7.5,
                      .first_step = 0.02,
                      .imbalance = chosen->count > 1};
+    problem->grid.has_obstacles = chosen->has_obstacles;
     if (chosen->is_revolved) {
         problem->grid.is_revolved = true;
         problem->grid.walls[FS_BOTTOM] = problem->grid.walls[FS_TOP] = FS_WALL_NO_FLUX;
@@ -138,6 +155,9 @@ static fs_status run_solver(fs_solver *solver, fs_problem *problem, double shade
         fs_solver_read_visible(solver, fs_values_of(0), 0, fs_grid_ny(&problem->grid), u, error));
     fs_shade pixels[COLUMNS * ROWS];
     FS_TRY(fs_solver_sample(solver, (fs_sampling){0, COLUMNS, ROWS, 0, 1, 1000}, pixels, error));
+    for (size_t k = 0; problem->shore != NULL && k < fs_grid_nodes(&problem->grid); ++k) {
+        u[k] = isnan(u[k]) ? 0 : u[k];
+    }
     double *rest = u + fs_grid_nodes(&problem->grid);
     for (size_t k = 0; k < FS_LENGTH(pixels); ++k) {
         *rest++ = pixels[k] * shade_size;
@@ -189,9 +209,15 @@ fs_status fs_run_check_case(fs_device *device, int which, double *values, fs_err
     const double shade_size =
         0.6 * fs_check_tolerance(device); /* round-off may change a pixel by one */
     fs_status status = make_problem(which, &problem, error);
+    fs_shore *shore = NULL;
+    if (status == FS_OK && problem.grid.has_obstacles) {
+        status = fs_shore_trace(&problem.grid, &(fs_obstacle_source){.at = obstacles_at}, &shore, error);
+        problem.shore = shore;
+    }
     status = status == FS_OK ? fs_solver_create(&problem, device, &solver, error) : status;
     status = status == FS_OK ? run_solver(solver, &problem, shade_size, values, error) : status;
     fs_solver_free(solver);
+    fs_shore_free(shore);
     fs_terms_release(problem.model.terms);
     return status;
 }

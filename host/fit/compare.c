@@ -1,6 +1,7 @@
 #include "fit/compare.h"
 
 #include "base/system.h"
+#include "solver/shore/shore.h"
 
 #include <stdlib.h>
 
@@ -21,6 +22,24 @@ static fs_status sample(fs_probe *probe, const char *field, size_t place, fs_err
                                                       probe->corners + place * corners, error);
 }
 
+/* Whether the start fills the first open ground from a corner of the domain, along its rows. */
+static bool fills_corner(const fs_probe *probe, int corner)
+{
+    const fs_grid *grid = &probe->setup->grid;
+    const fs_shore *shore = probe->simulation->shore;
+    const double ratio = grid->spacing / probe->simulation->plan.problem.grid.spacing;
+    for (int b = 0; b <= grid->cells_y; ++b) {
+        for (int a = 0; a <= grid->cells_x; ++a) {
+            const int i = corner % 2 == 0 ? a : grid->cells_x - a;
+            const int j = corner < 2 ? b : grid->cells_y - b;
+            if (shore == NULL || fs_shore_distance(shore, i * ratio, j * ratio) > 1) {
+                return probe->corners[(size_t)j * (size_t)(grid->cells_x + 1) + (size_t)i] < 0;
+            }
+        }
+    }
+    return false;
+}
+
 /* A start of another shape is a hole if it fills the domain's four corners. */
 fs_status fs_probe_begin(const fs_setup *setup, fs_simulation *simulation, fs_probe *probe,
                          fs_error *error)
@@ -33,9 +52,8 @@ fs_status fs_probe_begin(const fs_setup *setup, fs_simulation *simulation, fs_pr
     }
     if (has_radii && (shape == FS_FILE || shape == FS_FORMULA)) {
         FS_TRY(sample(probe, "phi", 0, error));
-        const double *last = probe->corners + fs_lattice_corners(&setup->grid) - 1;
-        probe->is_hole = fmax(fmax(probe->corners[0], probe->corners[setup->grid.cells_x]),
-                              fmax(*last, last[-setup->grid.cells_x])) < 0;
+        probe->is_hole = fills_corner(probe, 0) && fills_corner(probe, 1) &&
+                         fills_corner(probe, 2) && fills_corner(probe, 3);
     }
     return FS_OK;
 }
@@ -49,7 +67,9 @@ double fs_probe_value(const fs_probe *probe, const double *row, fs_kind kind)
     const fs_grid *grid = &probe->simulation->plan.problem.grid;
     const bool has_front = fs_solver_current(probe->simulation->solver)->front_points > 0;
     const double occupied = row[grid->is_revolved ? FS_SERIES_VOLUME : FS_SERIES_AREA];
-    const double vacant = has_front || occupied == 0 ? fs_grid_volume(grid) - occupied : 0;
+    const fs_shore *shore = probe->simulation->shore;
+    const double room = shore != NULL ? shore->open_volume : fs_grid_volume(grid);
+    const double vacant = has_front || occupied == 0 ? room - occupied : 0;
     const double size = fmax(probe->is_hole ? vacant : occupied, 0);
     return kind != FS_RADIUS_DATA ? row[kind]
            : grid->is_revolved    ? cbrt(0.75 * size / FS_PI)

@@ -1,6 +1,9 @@
 #include "fit/lattice.h"
 
+#include "solver/shore/shore.h"
+
 #include <stdlib.h>
+#include <string.h>
 
 typedef struct {
     size_t below, above;
@@ -36,6 +39,19 @@ static void interpolate(const fs_grid *grid, const fs_simulation *simulation, co
     }
 }
 
+/* A picture shows obstacles as vacant ground, whose edge is theirs. */
+static void vacate_obstacles(const fs_problem *problem, bool is_phi, double *value)
+{
+    for (int j = 0; j < fs_grid_ny(&problem->grid); ++j) {
+        for (int i = 0; i < fs_grid_nx(&problem->grid); ++i, ++value) {
+            const double distance = fs_shore_at(problem->shore, i, j)->distance;
+            *value = is_phi         ? fmax(*value, -distance * problem->grid.spacing)
+                     : distance > 0 ? *value
+                                    : problem->model.fields->on_front;
+        }
+    }
+}
+
 fs_status fs_lattice_sample(const fs_grid *grid, fs_simulation *simulation, const char *field,
                             double *corners, fs_error *error)
 {
@@ -45,6 +61,9 @@ fs_status fs_lattice_sample(const fs_grid *grid, fs_simulation *simulation, cons
     const fs_status status = values == NULL || columns == NULL
                                  ? FS_OUT_OF_MEMORY(error)
                                  : fs_simulation_field(simulation, field, values, nodes, error);
+    if (status == FS_OK && simulation->shore != NULL) {
+        vacate_obstacles(&simulation->plan.problem, strcmp(field, "phi") == 0, values);
+    }
     if (status == FS_OK) {
         interpolate(grid, simulation, values, columns, corners);
     }

@@ -204,6 +204,8 @@ fs_status fs_send_shore(fs_solver *solver, fs_error *error);
 /* After the blocks are numbered anew, which may have moved them. */
 fs_status fs_place_shore(fs_solver *solver, bool is_moved, fs_error *error);
 fs_status fs_mirror_level_set(fs_solver *solver, bool is_raw, bool is_traced, fs_error *error);
+/* Before a cycle, and with `clears` after it. */
+fs_status fs_guard_regions(fs_solver *solver, const fs_device_field *field, bool clears, fs_error *error);
 fs_status fs_mirror_field(fs_solver *solver, const fs_device_field *field, bool is_start,
                           fs_error *error);
 

@@ -16,11 +16,18 @@ INLINE bool is_ashore(int content)
 }
 
 /* To any index of a level. */
+INLINE grid_place finest_place_near(const grid_view *finest, fs_axis x, fs_axis y, int i, int j)
+{
+    const grid_place at = {
+        .column = wrap(finest->x, (int)FMA((real)wrap(x, i), cell_size(x, finest->x), R(0.5))),
+        .row = wrap(finest->y, (int)FMA((real)wrap(y, j), cell_size(y, finest->y), R(0.5)))};
+    return at;
+}
+
 INLINE int finest_node_near(const grid_view *finest, fs_axis x, fs_axis y, int i, int j)
 {
-    const int column = (int)FMA((real)wrap(x, i), cell_size(x, finest->x), R(0.5));
-    const int row = (int)FMA((real)wrap(y, j), cell_size(y, finest->y), R(0.5));
-    return node_at(finest, wrap(finest->x, column), wrap(finest->y, row));
+    const grid_place at = finest_place_near(finest, x, y, i, j);
+    return node_at(finest, at.column, at.row);
 }
 
 /* The edge as a place sees it. */

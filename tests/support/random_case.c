@@ -336,6 +336,40 @@ static void make_steady(random_case *drawn)
     drawn->is_closed = false;
 }
 
+/* Pillars, a dish, or a ragged coast. */
+static void draw_obstacles(random_case *drawn, double end)
+{
+    const double h = drawn->spacing;
+    const double size = fmin(length_of(drawn, 0), length_of(drawn, 1));
+    ADD(drawn, "obstacles.level_set=");
+    switch (below(drawn, 3)) {
+    case 0:
+        ADD(drawn, "min(9");
+        for (int pillars = 1 + below(drawn, 6); pillars > 0; --pillars) {
+            const double radius = fmin(between(drawn, 3, 15) * h, size / 5);
+            ADD(drawn, ", %s - %.4f", distance(drawn).text, radius);
+        }
+        ADD(drawn, ")");
+        break;
+    case 1:
+        ADD(drawn, "%.4f - %s", 0.7 * fmax(length_of(drawn, 0), length_of(drawn, 1)),
+            distance(drawn).text);
+        break;
+    default:
+        ADD(drawn, "0.7 + %s", pattern(drawn, 0).text);
+        for (int waves = 0; waves < 3; ++waves) {
+            const double wavenumber = between(drawn, 0.2, 0.7) / h;
+            ADD(drawn, " + 0.2*sin(%.4f*%s)", wavenumber, distance(drawn).text);
+        }
+    }
+    ADD(drawn, ";");
+    if (!drawn->has_front && chance(drawn, 0.3)) {
+        const double density = between(drawn, 0, 1);
+        ADD(drawn, "domain.obstacles=%.3f*%s;", density, factor(drawn, 0.3, end).text);
+        drawn->is_closed = false;
+    }
+}
+
 random_case draw_case(uint64_t seed, int seam_cells)
 {
     random_case drawn = {.seed = seed * UINT64_C(0x9E3779B97F4A7C15),
@@ -382,6 +416,9 @@ random_case draw_case(uint64_t seed, int seam_cells)
     }
     if (drawn.has_front && strstr(drawn.keys, "outside.kappa") == NULL && chance(&drawn, 0.15)) {
         make_steady(&drawn);
+    }
+    if (drawn.cells[0] >= 16 && drawn.cells[1] >= 16 && chance(&drawn, getenv("ALLOB") ? 1 : 0.3)) {
+        draw_obstacles(&drawn, end);
     }
     return drawn;
 }

@@ -60,10 +60,10 @@ int test_teardown(void **state)
                : nftw(scratch_folder.text, remove_entry, 8, FTW_DEPTH | FTW_PHYS);
 }
 
-/* The keys of [outside] are written in full. */
+/* The keys of [outside] and [obstacles] are written in full. */
 static bool is_short_for(const char *name, const char *key)
 {
-    return strstr(key, "outside.") != key && strcmp(strchr(key, '.') + 1, name) == 0;
+    return strstr(key, "outside.") != key && strstr(key, "obstacles.") != key && strcmp(strchr(key, '.') + 1, name) == 0;
 }
 
 static fs_status set_keys(fs_case *settings, const char *text, bool gives_names)

@@ -153,6 +153,9 @@ class Simulation:
                 shown = np.where(lives, density, np.nan)
                 image = ax.imshow(shown, colours, origin="lower", extent=extent)
                 ax.figure.colorbar(image, ax=ax, label=name)
+            solid = np.isnan(self.phi)
+            if solid.any():
+                ax.contourf(x, y, solid, levels=[0.5, 1.5], colors="#9c8f7e")
             for curve in self.fronts:
                 ax.plot(*curve.T, color="#e8431f", linewidth=1)
             ax.set(xlabel="x", ylabel="y", title=f"t = {self.t:.4g}", facecolor="#f0f0f0")

@@ -210,8 +210,9 @@ static fs_status take_cycle(const fs_operator *rows, fs_step step, cycle_place c
                                 : assemble(solver, field, *equation, step, rates, error));
     const bool has_new_rows =
         cycle.index == 0 || (is_new && (equation->is_stiff || row->is_steady));
-    return fs_multigrid_cycle(rows, has_new_rows, cycle.index == cycle.count - 1, step.guess,
-                              error);
+    FS_TRY(fs_guard_regions(solver, field, false, error));
+    FS_TRY(fs_multigrid_cycle(rows, has_new_rows, cycle.index == cycle.count - 1, step.guess, error));
+    return fs_guard_regions(solver, field, true, error);
 }
 
 static fs_status solve_field(fs_solver *solver, fs_device_field *field, fs_step step,

@@ -62,6 +62,13 @@ fs_status fs_send_shore(fs_solver *solver, fs_error *error)
     FS_TRY(fs_device_write(solver->device, to->whole.memory, 0,
                            shore->block_count * FS_BLOCK_NODES * sizeof *shore->nodes, shore->nodes,
                            error));
+    FS_TRY(fs_device_write(solver->device, to->block_regions.memory, 0,
+                           (size_t)(shore->mesh.x.blocks * shore->mesh.y.blocks) * sizeof(int),
+                           shore->block_regions, error));
+    for (size_t k = 0; k < (size_t)shore->region_count; ++k) {
+        FS_TRY(fs_device_write(solver->device, to->tags.memory, k * sizeof to->tag, sizeof to->tag,
+                               &to->tag, error));
+    }
     return fs_device_write(solver->device, to->images.memory, 0,
                            shore->image_count * sizeof *shore->images, shore->images, error);
 }
@@ -97,4 +104,21 @@ fs_status fs_mirror_field(fs_solver *solver, const fs_device_field *field, bool 
                ? FS_OK
                : LAUNCH(mirror_field, fs_items(count), MIRROR, STATE(field),
                         .field = field->equation, .is_start = is_start, .faces = field->faces);
+}
+
+/* A field on one side of a front has no equation on empty ground. */
+fs_status fs_guard_regions(fs_solver *solver, const fs_device_field *field, bool clears,
+                           fs_error *error)
+{
+    const fs_shore *shore = solver->problem.shore;
+    const int count = fs_graded_slots(solver, 0).count;
+    if (shore == NULL || shore->region_count < 2 ||
+        (field->equation.side != FS_EVERYWHERE && solver->state.front_points > 0)) {
+        return FS_OK;
+    }
+    solver->shore.tag += !clears;
+    return LAUNCH(guard_regions, fs_items(count), OWN_BLOCKS, OVERLAPS, WHOLE_SHORE, PHI,
+                  STATE(field), .side = field->equation.side, .tag = solver->shore.tag,
+                  .clears = clears, .count = count, .block_regions = solver->shore.block_regions,
+                  .r = solver->solve.r, .tags = solver->shore.tags);
 }

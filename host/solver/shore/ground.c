@@ -56,7 +56,7 @@ void fs_find_ground(const fs_shore *shore, int i, int j, int reach, fs_ground *g
             const int y = ground->home[1] + b;
             if (abs(a) <= reach && abs(b) <= reach && !fs_ground_has(ground, x, y) &&
                 is_open(shore, x, y) &&
-                (step[0] * step[1] == 0 ||
+                (is_open(shore, x - step[0], y) || is_open(shore, x, y - step[1]) ||
                  fs_shore_distance(shore, x - step[0] / 2.0, y - step[1] / 2.0) > 0)) {
                 ground->has[b + FS_GROUND_REACH][a + FS_GROUND_REACH] = true;
                 queue[count][0] = a, queue[count++][1] = b;

@@ -38,6 +38,11 @@ static bool is_in_sight(const fs_shore *shore, const local_edge *edge, int i, in
 {
     const double deepest = 0.45; /* cells: a wall two cells thick is deeper */
     const int samples = 16;
+    double normal[2];
+    fs_shore_normal(shore, i, j, normal);
+    if (normal[0] * edge->normal[0] + normal[1] * edge->normal[1] > 0.95) {
+        return true; /* the edge runs straight on */
+    }
     for (int k = 1; k < samples; ++k) {
         const double share = (double)k / samples;
         if (fs_shore_distance(shore, edge->foot[0] + share * (i - edge->foot[0]),

@@ -49,6 +49,9 @@ bool fs_ground_has(const fs_ground *ground, int i, int j);
 /* Says where the front may be traced, and closes the gaps that it could not pass. */
 void fs_join_ground(fs_shore *shore);
 
+/* regions.c */
+fs_status fs_find_regions(fs_shore *shore, fs_error *error);
+
 /* images.c */
 fs_status fs_find_images(fs_shore *shore, fs_error *error);
 

@@ -127,12 +127,14 @@ fs_status fs_shore_trace(const fs_grid *grid, const fs_obstacle_source *source, 
         status = fs_find_images(*traced, error);
     }
     free(chords.items);
+    if (status == FS_OK) {
+        fs_join_ground(*traced);
+        take_stock(grid, *traced);
+        status = fs_find_regions(*traced, error);
+    }
     if (status != FS_OK) {
         fs_shore_free(*traced);
         *traced = NULL;
-        return status;
     }
-    fs_join_ground(*traced);
-    take_stock(grid, *traced);
-    return FS_OK;
+    return status;
 }
