@@ -115,6 +115,15 @@ INLINE bool is_remnant(LOCAL const real *at, real side)
                    lesser(side * at[-HALO_SIDE], side * at[HALO_SIDE])) > least_gap;
 }
 
+/* In a notch of an obstacle a speck's speed is noise, and its neighbours may be mere images. */
+INLINE bool is_stranded(LOCAL const real *at)
+{
+    const real most_depth = R(0.25); /* cells */
+    const real side = is_occupied(at[0]) ? 1 : -1;
+    return fabs(at[0]) < most_depth && lesser(lesser(side * at[-1], side * at[1]),
+                                              lesser(side * at[-HALO_SIDE], side * at[HALO_SIDE])) > 0;
+}
+
 INLINE bool comes_within(fs_tile corner, GLOBAL const real *phi, real reach)
 {
     int is_within = 0;
@@ -130,7 +139,7 @@ TEAM_KERNEL advect_correct(const fs_mesh mesh, GLOBAL const int *directory, cons
                            const int has_outside, GLOBAL const int *counts,
                            GLOBAL const fs_tile *tiles, GLOBAL const int *slots,
                            GLOBAL const fs_motion *motion, GLOBAL const real *stage,
-                           GLOBAL real *phi)
+                           GLOBAL const fs_shore_node *shore, GLOBAL real *phi)
 {
     const grid_view grid = view_of(mesh, directory);
     const real kept_reach = R(4.5); /* cells: reinitialisation overwrites the nodes beyond */
@@ -160,6 +169,9 @@ TEAM_KERNEL advect_correct(const fs_mesh mesh, GLOBAL const int *directory, cons
                 phi[k] = is_remnant(at, 1)                   ? fabs(next)
                          : has_outside && is_remnant(at, -1) ? -fabs(next)
                                                              : next;
+                if (has_obstacles(grid.x) && shore[k].distance < 2 && is_stranded(at)) {
+                    phi[k] = is_occupied(at[0]) ? fabs(next) : -fabs(next);
+                }
             }
         }
         GROUP_BARRIER();

@@ -63,6 +63,33 @@ INLINE real angle_between(heading from, heading to)
     return from.x * to.y < from.y * to.x ? -angle : angle;
 }
 
+/* The edge's mean normal over the front's first few cells, by a walk from a hidden point. At the
+ * edge itself it may turn within a cell, and tension would then ring at a corner. The weights are
+ * continuous for the same reason, and leave out an edge that faces this one. */
+INLINE shore_view shore_from_afar(const grid_view *grid, GLOBAL const fs_shore_node *shore,
+                                  GLOBAL const fs_link *links, GLOBAL const fs_point *points,
+                                  int state, shore_view contact)
+{
+    const real reach = 8; /* cells */
+    shore_view sum = {0, contact.normal_x * TINY_LENGTH, contact.normal_y * TINY_LENGTH};
+    shore_view last = {0, 0, 0};
+    real left = reach;
+    for (int hops = 0; hops < MOST_HOPS && left > 0; ++hops) {
+        const front_hop hop = hop_from(links, points, state);
+        const shore_view at = shore_of_point(grid, shore, links + hop.end, points[hop.end].offset);
+        left -= hop.length;
+        const real weight =
+            greater(left, 0) * greater(at.distance, 0) *
+            ramp(R(-0.7), 0, FMA(at.normal_x, contact.normal_x, at.normal_y * contact.normal_y));
+        sum.normal_x += hop.length * FMA(weight, at.normal_x, last.normal_x);
+        sum.normal_y += hop.length * FMA(weight, at.normal_y, last.normal_y);
+        last.normal_x = weight * at.normal_x;
+        last.normal_y = weight * at.normal_y;
+        state = hop.onward;
+    }
+    return sum;
+}
+
 /* Where a chord enters an obstacle or leaves one, the turn between its arc and the edge's normal.
  */
 INLINE real turn_at_shore(const grid_view *grid, GLOBAL const fs_shore_node *shore,
@@ -73,14 +100,18 @@ INLINE real turn_at_shore(const grid_view *grid, GLOBAL const fs_shore_node *sho
     const shore_view to = shore_of_point(grid, shore, links + end, points[end].offset);
     const real open = open_part(from.distance, to.distance);
     const bool enters = from.distance > 0;
-    const real x = between(from.normal_x, to.normal_x, enters ? open : 1 - open);
-    const real y = between(from.normal_y, to.normal_y, enters ? open : 1 - open);
+    const real share = enters ? open : 1 - open;
+    const shore_view contact = {0, between(from.normal_x, to.normal_x, share), between(from.normal_y, to.normal_y, share)};
+    if (!enters && to.distance <= 0) {
+        return 0;
+    }
+    const shore_view edge = shore_from_afar(grid, shore, links, points, enters ? 2 * end + 1 : 2 * n, contact);
+    const real x = edge.normal_x;
+    const real y = edge.normal_y;
     const real inverse = (enters ? -1 : 1) / sqrt(square(x) + square(y) + TINY_SQUARE);
     const heading normal = {x * inverse, y * inverse, 0};
     const heading chord = heading_of(links, points, n);
-    return enters || to.distance > 0
-               ? (enters ? 1 : -1) * angle_between(chord, normal) - chord.half_turn * (2 * open - 1)
-               : 0;
+    return (enters ? 1 : -1) * angle_between(chord, normal) - chord.half_turn * (2 * open - 1);
 }
 
 /* A walk passes a point in an obstacle twice, but the front's end only once. */

@@ -21,10 +21,12 @@ INLINE int kind_on(const fs_cycle *level, const grid_view *grid, int content, in
     return kind_of(grid, level->side, GENERAL(level->has_diagonal), content, i, j);
 }
 
-/* 1 in a regular row; it tends to 0 as the front pins the node. */
+/* 1 in a regular row; it tends to 0 as the front pins the node. A sliver's stored diagonal has next
+ * to no sigma, and would give more. */
 INLINE float freedom_of(const fs_cycle *level, float wx, float wy)
 {
-    return level->freedom_scale * (wx + wy);
+    const float freedom = level->freedom_scale * (wx + wy);
+    return either((int)has_obstacles(level->grid.x) & (int)(freedom > 1), 1, freedom);
 }
 
 INLINE float defect(LOCAL const float *e, int pitch, float r, float wx, float wy)

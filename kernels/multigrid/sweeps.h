@@ -155,12 +155,14 @@ INLINE void sweep(const climber *work, int which, LOCAL const float *e, LOCAL fl
     const int first = (which + 1) * pitch;
     const int end = (work->at.rows - which - 1) * pitch;
     if (work->has_faces) {
+        /* Those of a regular row. A sliver's are larger, and so much relaxation would diverge. */
+        const float most = has_obstacles(level->grid.x) ? 2 / level->freedom_scale : 1e30F;
         FOR_EACH_BETWEEN (k, first, end) {
             const node_faces f = faces_at(work->faces, k);
             const float weights =
                 FMA(rows->wx[k], f.west + f.east, rows->wy[k] * (f.south + f.north));
             next[k] =
-                FMA(FMA(excess / 2, weights, 1.0F),
+                FMA(FMA(excess / 2, either(weights > most, most, weights), 1.0F),
                     faced_defect(e + k, pitch, f, rows->r[k], rows->wx[k], rows->wy[k]), e[k]);
         }
     } else if (work->is_plain) {

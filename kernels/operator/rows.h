@@ -30,12 +30,15 @@ INLINE real stiffness_without_sigma(bool has_faces, block_faces faces, int a, in
 {
     const real diagonal =
         has_faces ? diagonal_of(faces_at(faces, place_of_face(faces, a, b)), along_x, along_y) : 0;
-    return has_faces ? greater(diagonal / (2 * (along_x + along_y)), TINY_SUM) : 1;
+    return diagonal > 0 ? greater(diagonal / (2 * (along_x + along_y)), TINY_SUM) : 1;
 }
 
+/* A closed node has no row. It counts as an open one for a coarser level's diagonal, which that
+ * level's own volume then scales. */
 INLINE real volume_of_node(bool has_faces, block_faces faces, int a, int b)
 {
-    return has_faces ? faces_at(faces, place_of_face(faces, a, b)).volume : 1;
+    const float volume = has_faces ? faces_at(faces, place_of_face(faces, a, b)).volume : 1;
+    return either(volume > 0, volume, 1);
 }
 
 /* A row's diagonal, times the `inverse` of that which it would have without faces. */

@@ -127,7 +127,7 @@ static fs_operator operator_of(fs_solver *solver, fs_device_field *field, fs_ste
     fs_equation *equation = &field->equation;
     const fs_field *row = fs_model_field(solver, field);
     const fs_field_state *state = &solver->state.fields[equation->row];
-    const double face = equation->has_faces ? state->sizes.diffusivity / row->diffusivity : 1;
+    const double face = equation->is_level ? 1 : equation->has_faces ? state->sizes.diffusivity / row->diffusivity : 1;
     const double motility = fs_table_motility(row->table, state->least, state->most);
     const double damping =
         pow(state->sizes.flow * solver->units.time * equation->diffusion_time, 2) / face +

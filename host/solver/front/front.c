@@ -21,7 +21,7 @@ fs_status fs_front_advect(fs_solver *solver, fs_step step, fs_error *error)
     FS_TRY(LAUNCH(advect_correct, tiles, FINEST, .step = step,
                   .has_outside = fs_row_on(&solver->problem.model, FS_OUTSIDE) >= 0, TILES,
                   .slots = band->slots, .motion = band->motion, .stage = solver->scratch.band_reals,
-                  PHI));
+                  SHORE, PHI));
     FS_TRY(fs_mirror_level_set(solver, false, false, error));
     return mark_crossings(solver, FS_STEPPED, error);
 }

@@ -1,0 +1,309 @@
+/* Domains of any shape. */
+#include "support/support.h"
+
+#include "base/json.h"
+
+#define QUARTER "centre_x=0; centre_y=0; end=2;"
+#define RING QUARTER "kappa=1.3; width=5; height=5; shape=disc; radius=2.5;"
+#define PILLAR "kappa=2; width=5; height=3; obstacles.level_set=hypot(x - 2.53, y - 1.41) - 0.63;"
+
+/* The references are from Chebyshev collocation in the radius. The last front slides along the
+ * sides of a wedge. */
+static void round_fronts_near_their_references(void **state)
+{
+    (void)state;
+    static const struct {
+        const char *keys;
+        double radius, gain;
+    } cases[] = {
+        {RING "obstacles.level_set=r - 1.23; density=0.7*cos(pi/2*(r - 1.23)/1.27)", 3.128762, 3.4},
+        {QUARTER "kappa=0.8; obstacles.level_set=3.71 - r; domain.obstacles=0.9; width=4; "
+                 "height=4; shape=hole; radius=3; density=0.9*(r - 3)/0.71",
+         1.765194, 3.4},
+        {RING "kappa=1.5; reaction=u*(2*c - u); obstacles.level_set=4.83 - r; "
+              "fields.c=everywhere; c.steady=true; c.diffusivity=2; c.reaction=-u*c; c.density=1; "
+              "c.obstacles=1; density=0.7*(1 - r^2/6.25)",
+         3.333268, 3.4},
+        {RING "uf=0.1; gamma=-0.1; obstacles.level_set=min(r - 1.23, y - 0.31*x, x - 0.43*y); "
+              "density=0.14 + 0.7*cos(pi/2*(r - 1.23)/1.27)",
+         3.272204, 2.83}};
+    for (size_t k = 0; k < FS_LENGTH(cases); ++k) {
+        double errors[2];
+        for (int halving = 0; halving < 2; ++halving) {
+            fs_simulation *run = finish(start(test_device(CPU_DOUBLE), "%s; spacing=%g",
+                                              cases[k].keys, halving == 0 ? 0.05 : 0.025));
+            errors[halving] = miss_of_circle(run, 0, 0, cases[k].radius);
+            fs_simulation_free(run);
+        }
+        printf("%.2g %.2g\n", errors[0], errors[1]);
+        assert_true(errors[1] < 3e-4 && errors[0] > cases[k].gain * errors[1]);
+    }
+}
+
+/* A rippled front with tension, where s runs along the channel and n across it. */
+static double area_in_channel(const char *s, const char *n, const char *more)
+{
+    fs_simulation *run = finish(
+        start(test_device(CPU_DOUBLE),
+              TENSION "spacing=0.025; end=0.5; shape=formula; level_set=%s - 2 - 0.1*cos(pi*%s/1.5); "
+                      "density=0.1 + 0.8*cos(pi*%s/(4 + 0.2*cos(pi*%s/1.5))); %s",
+              s, n, s, n, more));
+    const double area = value_of(run, "area");
+    assert_relative(value_of(run, "perimeter"), 1.51, 0.01);
+    fs_simulation_free(run);
+    return area;
+}
+
+static void a_rectangle_at_any_angle_is_that_domain(void **state)
+{
+    (void)state;
+    const double expected = area_in_channel("x", "y", "width=3; height=1.5");
+    for (int k = 0; k < 4; ++k) {
+        char s[80], n[80], keys[400];
+        const double angle = k * FS_PI / 12;
+        fs_format(s, sizeof s, "(%.9f*(x - 1.213) + %.9f*(y - 0.307))", cos(angle), sin(angle));
+        fs_format(n, sizeof n, "(%.9f*(y - 0.307) - %.9f*(x - 1.213))", cos(angle), sin(angle));
+        fs_format(keys, sizeof keys, "width=4; height=3.5; obstacles.level_set=min(%s, %s, 1.5 - %s)",
+                  s, n, n);
+        assert_near(area_in_channel(s, n, keys), expected, 5e-4);
+    }
+}
+
+static void a_front_slides_round_a_pillar_at_second_order(void **state)
+{
+    (void)state;
+    double finest = NAN;
+    for (int halving = 3; halving >= 0; --halving) {
+        const double h = ldexp(0.1, -halving);
+        fs_simulation *run = finish(start(test_device(CPU_DOUBLE),
+                                          PILLAR "uf=0.1; shape=formula; level_set=x - 2.53; "
+                                                 "density=0.1 + cos(pi*x/5.06); end=1; spacing=%g",
+                                          h));
+        finest = halving == 3 ? value_of(run, "area") : finest;
+        assert_near(value_of(run, "area"), finest, h * h);
+        assert_near(value_of(run, "balance"), 0, h * h / 5);
+        fs_simulation_free(run);
+    }
+}
+
+static void a_front_parts_and_joins_in_steps_that_stay_long(void **state)
+{
+    (void)state;
+    for (int has_tension = 0; has_tension < 2; ++has_tension) {
+        fs_simulation *run = start(test_device(CPU_DOUBLE),
+                                   PILLAR "uf=0.1; gamma=%g; shape=formula; level_set=x - 1.5; "
+                                          "density=0.1 + cos(pi*x/3); end=5.5; spacing=0.025",
+                                   has_tension ? -0.05 : 0);
+        int most_curves = 0;
+        while (value_of(run, "t") < 5.5) {
+            assert_ok(fs_simulation_step(run, 5.5, &last_error));
+            most_curves = (int)fmax(most_curves, curves_of(run));
+        }
+        assert_true(most_curves >= 2 && curves_of(run) == 1);
+        assert_true(value_of(run, "x_min") > 3.3);
+        assert_true(value_of(run, "steps") < (has_tension ? 1500 : 700));
+        assert_near(value_of(run, "balance"), 0, 0.01);
+        fs_simulation_free(run);
+    }
+}
+
+/* Some overlap, and some all but touch. */
+static void scatter_pillars(uint64_t seed, char *keys, size_t size)
+{
+    fs_format(keys, size, "width=12; height=12; spacing=0.05; obstacles.level_set=min(9");
+    for (int k = 0; k < 100; ++k) {
+        const double x = 12 * random_share(&seed);
+        const double y = 12 * random_share(&seed);
+        fs_append(keys, size, ", hypot(x - %.3f, y - %.3f) - %.3f", x, y,
+                  0.15 + 0.2 * random_share(&seed));
+    }
+    fs_append(keys, size, ");");
+}
+
+static void mass_is_kept_among_random_pillars(void **state)
+{
+    (void)state;
+    char pillars[6000];
+    for (int which = 0; which < 2; ++which) {
+        scatter_pillars((uint64_t)which + 1, pillars, sizeof pillars);
+        fs_simulation *run =
+            start(test_device(which == 0 ? CPU_DOUBLE : CPU_SINGLE),
+                  "%s shape=everywhere; growth=0; density=exp(-r^2); end=3", pillars);
+        const double mass = value_of(run, "mass");
+        assert_relative(value_of(finish(run), "mass"), mass, 1e-6);
+        fs_simulation_free(run);
+    }
+}
+
+/* A gap that pinned the front would draw mass to it, at ever shorter steps. */
+static void no_narrow_gap_pins_a_front(void **state)
+{
+    (void)state;
+    char pillars[6000];
+    scatter_pillars(3, pillars, sizeof pillars);
+    fs_simulation *run = finish(
+        start(test_device(CPU_DOUBLE), "%s kappa=2; shape=disc; radius=1.5; end=14", pillars));
+    assert_true(value_of(run, "area") > 40 && value_of(run, "steps") < 700);
+    assert_near(value_of(run, "balance"), 0, 0.01);
+    fs_simulation_free(run);
+}
+
+static void nothing_passes_a_wall_two_cells_thick(void **state)
+{
+    (void)state;
+    static const char *const cases[] = {
+        "kappa=3; shape=disc; centre_x=1; radius=0.9; end=8",
+        "shape=everywhere; density=(x < 1)*(1 + cos(y))/9; end=20",
+        "shape=everywhere; motility=0.1 + u; density=(x < 1)/2; end=3",
+        "shape=everywhere; steady=true; density=0; reaction=(x < 0.5) - u; end=0.01"};
+    for (int k = 0; k < 3 * (int)FS_LENGTH(cases); ++k) {
+        char across[80];
+        fs_format(across, sizeof across, "(cos(%g)*(x - 3.013) + sin(%g)*(y - 1.5))",
+                  k % 3 * FS_PI / 8, k % 3 * FS_PI / 8);
+        fs_simulation *run = finish(
+            start(test_device(CPU_DOUBLE),
+                  "%s; width=6; height=3; spacing=0.05; obstacles.level_set=abs(%s) - 0.05; "
+                  "measures.m=integral(abs(u)*(%s > 0.1))",
+                  cases[k / 3], across, across));
+        assert_true(value_of(run, "m") == 0 && value_of(run, "mass") > 0.5);
+        assert_false(has_warning(run, "under two cells"));
+        fs_simulation_free(run);
+    }
+}
+
+static void a_sliver_costs_no_steps(void **state)
+{
+    (void)state;
+    double steps[2];
+    for (int is_sliver = 0; is_sliver < 2; ++is_sliver) {
+        fs_simulation *run = finish(start(
+            test_device(CPU_DOUBLE),
+            "kappa=1; motility=exp(-u); shape=formula; level_set=x - 2; density=0.6; end=1; "
+            "width=4; height=1.5; spacing=0.05; %s",
+            is_sliver ? "obstacles.level_set=1.025001 - y" : ""));
+        steps[is_sliver] = value_of(run, "steps");
+        fs_simulation_free(run);
+    }
+    assert_relative(steps[1], steps[0], 0.05);
+}
+
+static void measures_leave_obstacles_out_and_arrays_hold_nan(void **state)
+{
+    (void)state;
+    fs_simulation *run =
+        start(test_device(CPU_DOUBLE), PILLAR "shape=formula; level_set=x - 2.53; density=2; "
+                                              "spacing=0.025; measures.m=integral(1)");
+    const double half = FS_PI * 0.63 * 0.63 / 2;
+    assert_near(value_of(run, "area"), 2.53 * 3 - half, 5e-4);
+    assert_near(value_of(run, "mass"), 2 * (2.53 * 3 - half), 1e-3);
+    assert_near(value_of(run, "perimeter"), 3 - 1.26, 1e-3);
+    assert_near(value_of(run, "m"), 15 - 2 * half, 1e-3);
+    double *u = field_of(run, "u");
+    double *phi = field_of(run, "phi");
+    for (int k = 0; k < 201 * 121; ++k) {
+        const div_t node = div(k, 201);
+        const double distance = hypot(node.rem * 0.025 - 2.53, node.quot * 0.025 - 1.41) - 0.63;
+        assert_true(fabs(distance) < 1e-3 ||
+                    (!isnan(u[k]) == (distance > 0) && !isnan(phi[k]) == (distance > 0)));
+    }
+    free(u);
+    free(phi);
+    fs_simulation_free(run);
+    run = start(test_device(CPU_DOUBLE), "geometry=axisymmetric; shape=everywhere; density=1; "
+                                         "obstacles.level_set=2.93 - hypot(x - 5, y)");
+    assert_relative(value_of(run, "mass"), 4 * FS_PI / 3 * pow(2.93, 3), 5e-4);
+    fs_simulation_free(run);
+}
+
+static bool stop_early(void *context, double t, double end, const char *warning)
+{
+    (void)context;
+    return warning != NULL || t < end / 2;
+}
+
+/* Blots, with a speck in about one pixel of a hundred. */
+static void a_ragged_mask_is_not_needed_to_resume(void **state)
+{
+    (void)state;
+    static char text[61 * 200];
+    uint64_t seed = 5;
+    for (int k = 0; k < 100 * 60; ++k) {
+        const div_t pixel = div(k, 100);
+        const bool is_solid = sin(pixel.rem / 5.0) * cos(pixel.quot / 4.0) >
+                                  0.5 + 0.3 * random_share(&seed) ||
+                              random_share(&seed) < 0.01;
+        memcpy(text + 2 * k, (char[]){is_solid ? '1' : '0', pixel.rem == 99 ? '\n' : ','}, 2);
+    }
+    const fs_path mask = scratch("blots.csv");
+    write_whole(mask.text, text, strlen(text));
+    char keys[2000];
+    fs_format(keys, sizeof keys,
+              "kappa=2; width=5; height=3; spacing=0.025; shape=formula; level_set=x - 1; end=2; "
+              "frames=0; obstacles.file=%s",
+              mask.text);
+    cJSON *whole = run_case(test_device(CPU_DOUBLE), "whole", "%s", keys);
+    assert_near(fs_json_number(whole, "balance"), 0, 0.01);
+    fs_case *settings = case_of("%s", keys);
+    assert_ok(fs_run(settings, test_device(CPU_DOUBLE), scratch("part").text, true, stop_early,
+                     NULL, NULL, &last_error));
+    assert_int_equal(remove(mask.text), 0);
+    remove(scratch("part/blots.csv").text);
+    char *summary = NULL;
+    assert_ok(fs_resume(scratch("part").text, NULL, test_device(CPU_DOUBLE), NULL, NULL, &summary,
+                        &last_error));
+    cJSON *resumed = cJSON_Parse(summary);
+    assert_true(fs_json_number(resumed, "mass") == fs_json_number(whole, "mass"));
+    cJSON_Delete(resumed);
+    cJSON_Delete(whole);
+    fs_text_free(summary);
+    fs_case_free(settings);
+}
+
+static void bad_input_is_named(void **state)
+{
+    (void)state;
+    static const char *const refused[][2] = {
+        {"obstacles.level_set=r - 3", "the start lies wholly in obstacles"},
+        {"obstacles.level_set=x - t", "obstacles.level_set"},
+        {"obstacles.level_set=x - u", "obstacles.level_set"},
+        {"obstacles.level_set=-1", "obstacles fill the whole domain"},
+        {"obstacles.level_set=log(x - 1)", "is not a number at"},
+        {"obstacles.level_set=x < 1", "a comparison is never negative"},
+        {"obstacles.level_set=x - 1; follow=true; shape=formula; level_set=x - 2", "domain.follow"},
+        {"obstacles.level_set=x - 1; obstacles.file=a.png", "obstacles."},
+        {"domain.obstacles=0.5", "domain.obstacles"}};
+    for (size_t k = 0; k < FS_LENGTH(refused); ++k) {
+        char keys[400];
+        fs_format(keys, sizeof keys, "kappa=1; shape=disc; radius=2; %s", refused[k][0]);
+        assert_refused(try_case(keys), refused[k][1]);
+    }
+    static const char *const warned[][2] = {
+        {"abs(x - 1.013) - 0.06", "an obstacle near x = "},
+        {"max(0.06 - abs(x - 1.013), y - 2)", "a gap in the obstacles near x = "},
+        {"x + 1", "has no effect"}};
+    for (size_t k = 0; k < FS_LENGTH(warned); ++k) {
+        fs_simulation *run =
+            start(test_device(CPU_DOUBLE),
+                  "kappa=1; shape=disc; radius=2; spacing=0.1; obstacles.level_set=%s", warned[k][0]);
+        assert_true(has_warning(run, warned[k][1]));
+        fs_simulation_free(run);
+    }
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(round_fronts_near_their_references),
+        cmocka_unit_test(a_rectangle_at_any_angle_is_that_domain),
+        cmocka_unit_test(a_front_slides_round_a_pillar_at_second_order),
+        cmocka_unit_test(a_front_parts_and_joins_in_steps_that_stay_long),
+        cmocka_unit_test(mass_is_kept_among_random_pillars),
+        cmocka_unit_test(no_narrow_gap_pins_a_front),
+        cmocka_unit_test(nothing_passes_a_wall_two_cells_thick),
+        cmocka_unit_test(a_sliver_costs_no_steps),
+        cmocka_unit_test(measures_leave_obstacles_out_and_arrays_hold_nan),
+        cmocka_unit_test(a_ragged_mask_is_not_needed_to_resume),
+        cmocka_unit_test(bad_input_is_named),
+    };
+    return RUN_TESTS(tests);
+}
