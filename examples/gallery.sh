@@ -35,6 +35,8 @@ substrate 0010 series
 turing 0010 series
 folding 0009 fronts
 spheroid 0010 series
+pore 0002 series
+pillars 0009 fronts
 CASES
 "$fstefan" sweep "$root/examples/doses.ini" --vary constants.interval=1:3:9 --set output.frames=0 \
   --out "$out/doses_sweep" --force >/dev/null

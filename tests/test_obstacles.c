@@ -14,40 +14,40 @@ static void round_fronts_near_their_references(void **state)
     (void)state;
     static const struct {
         const char *keys;
-        double radius, gain;
+        double radius, order;
     } cases[] = {
-        {RING "obstacles.level_set=r - 1.23; density=0.7*cos(pi/2*(r - 1.23)/1.27)", 3.128762, 3.4},
+        {RING "obstacles.level_set=r - 1.23; density=0.7*cos(pi/2*(r - 1.23)/1.27)", 3.128762, 1.8},
         {QUARTER "kappa=0.8; obstacles.level_set=3.71 - r; domain.obstacles=0.9; width=4; "
                  "height=4; shape=hole; radius=3; density=0.9*(r - 3)/0.71",
-         1.765194, 3.4},
+         1.765194, 1.8},
         {RING "kappa=1.5; reaction=u*(2*c - u); obstacles.level_set=4.83 - r; "
               "fields.c=everywhere; c.steady=true; c.diffusivity=2; c.reaction=-u*c; c.density=1; "
               "c.obstacles=1; density=0.7*(1 - r^2/6.25)",
-         3.333268, 3.4},
+         3.333268, 1.8},
         {RING "uf=0.1; gamma=-0.1; obstacles.level_set=min(r - 1.23, y - 0.31*x, x - 0.43*y); "
               "density=0.14 + 0.7*cos(pi/2*(r - 1.23)/1.27)",
-         3.272204, 2.83}};
+         3.272204, 1.5}};
     for (size_t k = 0; k < FS_LENGTH(cases); ++k) {
         double errors[2];
         for (int halving = 0; halving < 2; ++halving) {
             fs_simulation *run = finish(start(test_device(CPU_DOUBLE), "%s; spacing=%g",
-                                              cases[k].keys, halving == 0 ? 0.05 : 0.025));
+                                              cases[k].keys, halving == 0 ? 0.1 : 0.025));
             errors[halving] = miss_of_circle(run, 0, 0, cases[k].radius);
             fs_simulation_free(run);
         }
         printf("%.2g %.2g\n", errors[0], errors[1]);
-        assert_true(errors[1] < 3e-4 && errors[0] > cases[k].gain * errors[1]);
+        assert_true(errors[1] < 3e-4 && errors[0] > pow(4, cases[k].order) * errors[1]);
     }
 }
 
 /* A rippled front with tension, where s runs along the channel and n across it. */
 static double area_in_channel(const char *s, const char *n, const char *more)
 {
-    fs_simulation *run = finish(
-        start(test_device(CPU_DOUBLE),
-              TENSION "spacing=0.025; end=0.5; shape=formula; level_set=%s - 2 - 0.1*cos(pi*%s/1.5); "
-                      "density=0.1 + 0.8*cos(pi*%s/(4 + 0.2*cos(pi*%s/1.5))); %s",
-              s, n, s, n, more));
+    fs_simulation *run = finish(start(
+        test_device(CPU_DOUBLE),
+        TENSION "spacing=0.025; end=0.5; shape=formula; level_set=%s - 2 - 0.1*cos(pi*%s/1.5); "
+                "density=0.1 + 0.8*cos(pi*%s/(4 + 0.2*cos(pi*%s/1.5))); %s",
+        s, n, s, n, more));
     const double area = value_of(run, "area");
     assert_relative(value_of(run, "perimeter"), 1.51, 0.01);
     fs_simulation_free(run);
@@ -63,8 +63,8 @@ static void a_rectangle_at_any_angle_is_that_domain(void **state)
         const double angle = k * FS_PI / 12;
         fs_format(s, sizeof s, "(%.9f*(x - 1.213) + %.9f*(y - 0.307))", cos(angle), sin(angle));
         fs_format(n, sizeof n, "(%.9f*(y - 0.307) - %.9f*(x - 1.213))", cos(angle), sin(angle));
-        fs_format(keys, sizeof keys, "width=4; height=3.5; obstacles.level_set=min(%s, %s, 1.5 - %s)",
-                  s, n, n);
+        fs_format(keys, sizeof keys,
+                  "width=4; height=3.5; obstacles.level_set=min(%s, %s, 1.5 - %s)", s, n, n);
         assert_near(area_in_channel(s, n, keys), expected, 5e-4);
     }
 }
@@ -120,6 +120,20 @@ static void scatter_pillars(uint64_t seed, char *keys, size_t size)
     fs_append(keys, size, ");");
 }
 
+/* Tension would ring at them, in ever shorter steps. */
+static void a_front_with_tension_rounds_sharp_corners(void **state)
+{
+    (void)state;
+    fs_simulation *run =
+        finish(start(test_device(CPU_DOUBLE), PILLAR
+                     "obstacles.level_set=max(abs(x - 2.53), abs(y - 1.41)) - 0.43; uf=0.2; "
+                     "gamma=-0.02; shape=formula; level_set=x - 1.5; density=0.2 + cos(pi*x/3); "
+                     "end=4; spacing=0.025"));
+    assert_true(value_of(run, "steps") < 1000 && curves_of(run) == 1);
+    assert_near(value_of(run, "balance"), 0, 0.02);
+    fs_simulation_free(run);
+}
+
 static void mass_is_kept_among_random_pillars(void **state)
 {
     (void)state;
@@ -160,11 +174,11 @@ static void nothing_passes_a_wall_two_cells_thick(void **state)
         char across[80];
         fs_format(across, sizeof across, "(cos(%g)*(x - 3.013) + sin(%g)*(y - 1.5))",
                   k % 3 * FS_PI / 8, k % 3 * FS_PI / 8);
-        fs_simulation *run = finish(
-            start(test_device(CPU_DOUBLE),
-                  "%s; width=6; height=3; spacing=0.05; obstacles.level_set=abs(%s) - 0.05; "
-                  "measures.m=integral(abs(u)*(%s > 0.1))",
-                  cases[k / 3], across, across));
+        fs_simulation *run =
+            finish(start(test_device(CPU_DOUBLE),
+                         "%s; width=6; height=3; spacing=0.05; obstacles.level_set=abs(%s) - 0.05; "
+                         "measures.m=integral(abs(u)*(%s > 0.1))",
+                         cases[k / 3], across, across));
         assert_true(value_of(run, "m") == 0 && value_of(run, "mass") > 0.5);
         assert_false(has_warning(run, "under two cells"));
         fs_simulation_free(run);
@@ -176,11 +190,11 @@ static void a_sliver_costs_no_steps(void **state)
     (void)state;
     double steps[2];
     for (int is_sliver = 0; is_sliver < 2; ++is_sliver) {
-        fs_simulation *run = finish(start(
-            test_device(CPU_DOUBLE),
-            "kappa=1; motility=exp(-u); shape=formula; level_set=x - 2; density=0.6; end=1; "
-            "width=4; height=1.5; spacing=0.05; %s",
-            is_sliver ? "obstacles.level_set=1.025001 - y" : ""));
+        fs_simulation *run = finish(
+            start(test_device(CPU_DOUBLE),
+                  "kappa=1; motility=exp(-u); shape=formula; level_set=x - 2; density=0.6; end=1; "
+                  "width=4; height=1.5; spacing=0.05; %s",
+                  is_sliver ? "obstacles.level_set=1.025001 - y" : ""));
         steps[is_sliver] = value_of(run, "steps");
         fs_simulation_free(run);
     }
@@ -229,9 +243,9 @@ static void a_ragged_mask_is_not_needed_to_resume(void **state)
     uint64_t seed = 5;
     for (int k = 0; k < 100 * 60; ++k) {
         const div_t pixel = div(k, 100);
-        const bool is_solid = sin(pixel.rem / 5.0) * cos(pixel.quot / 4.0) >
-                                  0.5 + 0.3 * random_share(&seed) ||
-                              random_share(&seed) < 0.01;
+        const bool is_solid =
+            sin(pixel.rem / 5.0) * cos(pixel.quot / 4.0) > 0.5 + 0.3 * random_share(&seed) ||
+            random_share(&seed) < 0.01;
         memcpy(text + 2 * k, (char[]){is_solid ? '1' : '0', pixel.rem == 99 ? '\n' : ','}, 2);
     }
     const fs_path mask = scratch("blots.csv");
@@ -282,9 +296,9 @@ static void bad_input_is_named(void **state)
         {"max(0.06 - abs(x - 1.013), y - 2)", "a gap in the obstacles near x = "},
         {"x + 1", "has no effect"}};
     for (size_t k = 0; k < FS_LENGTH(warned); ++k) {
-        fs_simulation *run =
-            start(test_device(CPU_DOUBLE),
-                  "kappa=1; shape=disc; radius=2; spacing=0.1; obstacles.level_set=%s", warned[k][0]);
+        fs_simulation *run = start(
+            test_device(CPU_DOUBLE),
+            "kappa=1; shape=disc; radius=2; spacing=0.1; obstacles.level_set=%s", warned[k][0]);
         assert_true(has_warning(run, warned[k][1]));
         fs_simulation_free(run);
     }
@@ -297,6 +311,7 @@ int main(void)
         cmocka_unit_test(a_rectangle_at_any_angle_is_that_domain),
         cmocka_unit_test(a_front_slides_round_a_pillar_at_second_order),
         cmocka_unit_test(a_front_parts_and_joins_in_steps_that_stay_long),
+        cmocka_unit_test(a_front_with_tension_rounds_sharp_corners),
         cmocka_unit_test(mass_is_kept_among_random_pillars),
         cmocka_unit_test(no_narrow_gap_pins_a_front),
         cmocka_unit_test(nothing_passes_a_wall_two_cells_thick),

@@ -71,8 +71,8 @@ INLINE shore_view shore_from_afar(const grid_view *grid, GLOBAL const fs_shore_n
                                   int state, shore_view contact)
 {
     const real reach = 8; /* cells */
-    shore_view sum = {0, contact.normal_x * TINY_LENGTH, contact.normal_y * TINY_LENGTH};
-    shore_view last = {0, 0, 0};
+    shore_view sum = {0, contact.normal_x * TINY_LENGTH, contact.normal_y * TINY_LENGTH, 0};
+    shore_view last = {0, 0, 0, 0};
     real left = reach;
     for (int hops = 0; hops < MOST_HOPS && left > 0; ++hops) {
         const front_hop hop = hop_from(links, points, state);
@@ -101,11 +101,13 @@ INLINE real turn_at_shore(const grid_view *grid, GLOBAL const fs_shore_node *sho
     const real open = open_part(from.distance, to.distance);
     const bool enters = from.distance > 0;
     const real share = enters ? open : 1 - open;
-    const shore_view contact = {0, between(from.normal_x, to.normal_x, share), between(from.normal_y, to.normal_y, share)};
+    const shore_view contact = {0, between(from.normal_x, to.normal_x, share),
+                                between(from.normal_y, to.normal_y, share), 0};
     if (!enters && to.distance <= 0) {
         return 0;
     }
-    const shore_view edge = shore_from_afar(grid, shore, links, points, enters ? 2 * end + 1 : 2 * n, contact);
+    const shore_view edge =
+        shore_from_afar(grid, shore, links, points, enters ? 2 * end + 1 : 2 * n, contact);
     const real x = edge.normal_x;
     const real y = edge.normal_y;
     const real inverse = (enters ? -1 : 1) / sqrt(square(x) + square(y) + TINY_SQUARE);
@@ -178,17 +180,22 @@ LIST_KERNEL prepare_arcs(const fs_mesh mesh, GLOBAL const int *directory,
             length / spans * after.length / (after.length + length + TINY_LENGTH);
         const real inverse = length > TINY_LENGTH ? 1 / length : 0;
         const real k = arc_curvature(links, points, n);
-        const fs_arc arc = {
-            points[n].chord_x * inverse,
-            points[n].chord_y * inverse,
-            length > TINY_LENGTH ? length / 2 : 0,
-            k,
-            sqrt(1 - square(k * length / 2)),
-            k + (has_tension && is_revolved(mesh.y) ? curvature_round_axis(links, points, n) : 0),
-            has_tension ? corner_at(&grid, shore, links, points, n) : 0,
-            share_before * before.length - share_after * after.length,
-            share_before * length,
-            share_after * length};
+        const int end = end_of_chord(links, n);
+        const shore_view from = shore_of_point(&grid, shore, links + n, points[n].offset);
+        const shore_view to = shore_of_point(&grid, shore, links + end, points[end].offset);
+        const real packing = open_part(from.distance, to.distance) / walked_part(from, to);
+        const fs_arc arc = {points[n].chord_x * inverse,
+                            points[n].chord_y * inverse,
+                            length > TINY_LENGTH ? length / 2 : 0,
+                            k,
+                            sqrt(1 - square(k * length / 2)),
+                            k * packing + (has_tension && is_revolved(mesh.y)
+                                               ? curvature_round_axis(links, points, n)
+                                               : 0),
+                            has_tension ? corner_at(&grid, shore, links, points, n) : 0,
+                            share_before * before.length - share_after * after.length,
+                            share_before * length,
+                            share_after * length};
         arcs[n] = arc;
         links[n].before = before.end;
         links[n].after = after.end;

@@ -150,11 +150,9 @@ LIST_KERNEL link_crossings(const fs_mesh mesh, GLOBAL const int *directory,
         points[n].chord_x = chord_x;
         points[n].chord_y = chord_y;
         points[n].length = sqrt(square(chord_x) + square(chord_y));
-        const real least_share = R(0.01); /* so that a front that is all hidden has a mean speed */
-        points[n].span = points[n].length *
-                         greater(open_part(shore_of_point(&grid, shore, links + n, from).distance,
-                                           shore_of_point(&grid, shore, links + next, to).distance),
-                                 least_share);
+        points[n].span =
+            points[n].length * walked_part(shore_of_point(&grid, shore, links + n, from),
+                                           shore_of_point(&grid, shore, links + next, to));
 
         /* The occupied shares of the two sides give the area that the chord cuts off. */
         const real entered = starts_occupied ? from : 1 - from;

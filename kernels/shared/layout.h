@@ -188,7 +188,8 @@ typedef struct {
     float volume, east, north; /* the open shares of its cell, and of two of that cell's faces */
     int image;                 /* FS_NONE unless it lies a little way into an obstacle */
     int traces;
-    int region; /* of the ground that is joined to it; FS_NONE if its cell is closed */
+    float sharpness; /* from 0 to 1, at and near a corner of the edge */
+    int region;      /* of the ground that is joined to it; FS_NONE if its cell is closed */
 } fs_shore_node;
 
 /* The value at a node's mirror image in the edge, as a sum over a square of open nodes. */

@@ -61,10 +61,33 @@ static void smooth_normals(fs_shore *shore)
             (fs_shore_at(shore, i + 1, j)->distance - fs_shore_at(shore, i - 1, j)->distance) / 2;
         const double y =
             (fs_shore_at(shore, i, j + 1)->distance - fs_shore_at(shore, i, j - 1)->distance) / 2;
-        if (x * node->normal_x + y * node->normal_y > 0.98) {
+        if (fabsf(node->distance) < FS_BAND - 1 && x * node->normal_x + y * node->normal_y > 0.98) {
             node->normal_x = (float)(x / hypot(x, y));
             node->normal_y = (float)(y / hypot(x, y));
         }
+    }
+}
+
+/* By how far the edge turns within a few cells of a node near it. */
+static void find_corners(fs_shore *shore)
+{
+    enum { REACH = 4, SIDE = 2 * REACH + 1 };
+    FS_FOR_EACH_OWNED(shore, i, j)
+    {
+        fs_shore_node *node = fs_shore_owned(shore, i, j);
+        const double depth = fabs((double)node->distance);
+        double cosine = 1;
+        for (int k = 0; depth < REACH && k < SIDE * SIDE; ++k) {
+            const int a = k % SIDE - REACH;
+            const int b = k / SIDE - REACH;
+            double normal[2];
+            if (a * a + b * b <= depth * depth + 9 &&
+                fabsf(fs_shore_at(shore, i + a, j + b)->distance) < 1) {
+                fs_shore_normal(shore, i + a, j + b, normal);
+                cosine = fmin(cosine, normal[0] * node->normal_x + normal[1] * node->normal_y);
+            }
+        }
+        node->sharpness = (float)fmin(fmax((0.93 - cosine) / 0.15, 0), 1);
     }
 }
 
@@ -123,6 +146,7 @@ fs_status fs_shore_trace(const fs_grid *grid, const fs_obstacle_source *source, 
     status = status == FS_OK ? find_distances(*traced, &chords, error) : status;
     if (status == FS_OK) {
         smooth_normals(*traced);
+        find_corners(*traced);
         find_flaws(grid, &chords, *traced);
         status = fs_find_images(*traced, error);
     }
