@@ -33,10 +33,10 @@ static fs_solver_state run_table(int device, const table_row *const *rows, int c
     const double end = 0.25;
     fs_problem problem = {
         .model = {.count = count, .gamma = -0.02},
-        .grid = {200,
-                 131,
-                 0.05,
-                 {FS_WALL_HELD, FS_WALL_NO_FLUX, FS_WALL_PERIODIC, FS_WALL_PERIODIC}},
+        .grid = {.cells_x = 200,
+                 .cells_y = 131,
+                 .spacing = 0.05,
+                 .walls = {FS_WALL_HELD, FS_WALL_NO_FLUX, FS_WALL_PERIODIC, FS_WALL_PERIODIC}},
         .most_uniform = 2,
         .max_step = INFINITY,
         .home = NAN,

@@ -9,8 +9,8 @@
 #include <string.h>
 
 const fs_check_use fs_check_uses[FS_CHECK_CASES] = {
-    {FS_PLAIN_KERNELS, true},  {FS_GENERAL_KERNELS, true}, {FS_PLAIN_KERNELS, false},
-    {FS_PLAIN_KERNELS, false}, {FS_GENERAL_KERNELS, true}, {FS_GENERAL_KERNELS, false},
+    {FS_PLAIN_KERNELS, true},    {FS_GENERAL_KERNELS, true}, {FS_PLAIN_KERNELS, false},
+    {FS_PLAIN_KERNELS, false},   {FS_GENERAL_KERNELS, true}, {FS_GENERAL_KERNELS, false},
     {FS_GENERAL_KERNELS, false}, {FS_PLAIN_KERNELS, false}};
 
 static double front_place(const fs_grid *grid)
@@ -46,59 +46,48 @@ static fs_status give_row(void *context, int j, double *phi, double *const *pote
 
 typedef struct {
     int cells_x, cells_y, count;
+    bool is_revolved, has_obstacles;
     fs_field fields[3];
     fs_field_texts texts[3];
     const char *measure;
-    bool is_revolved, has_obstacles;
 } check_case;
 
 static const check_case cases[FS_CHECK_CASES - 1] = {
     /* On three levels, which move with the front. */
-    {200, 33, 1, {FIELD_U}, .texts = {{{"1"}, "-0.5", UNIT_TERMS}}},
+    {200, 33, 1, .fields = {FIELD_U}, .texts = {{{"1"}, "-0.5", UNIT_TERMS}}},
     /* A motility waves from one piece of its table to the next, so that a wrong look-up shows. */
-    {130,
-     16,
-     2,
-     {FIELD_U, {"v", "outside", FS_OUTSIDE, .on_front = 0.1}},
+    {130, 16, 2, .fields = {FIELD_U, {"v", "outside", FS_OUTSIDE, .on_front = 0.1}},
      .texts =
          {{{"1"}, "-0.5", UNIT_TERMS, .reaction = "u*(1 - u^2)", .motility = "1 + sin(60*u)/2"},
           {{"1"}, "0.1", UNIT_TERMS, .motility = "0.5 + v"}}},
     /* Too narrow to coarsen, for one work-group and for several. */
-    {60, 3, 1, {FIELD_U}, .texts = {{{"1"}, "-0.5", UNIT_TERMS}}},
-    {400, 3, 1, {FIELD_U}, .texts = {{{"1"}, "-0.5", UNIT_TERMS}}},
+    {60, 3, 1, .fields = {FIELD_U}, .texts = {{{"1"}, "-0.5", UNIT_TERMS}}},
+    {400, 3, 1, .fields = {FIELD_U}, .texts = {{{"1"}, "-0.5", UNIT_TERMS}}},
     /* Terms of place, on a body of revolution. */
-    {200,
-     17,
-     1,
-     {FIELD_U},
-     .texts = {{{"1"}, "-0.5*" WAVE, WAVE, "1", "1", .reaction = "u*" WAVE}},
-     .is_revolved = true},
+    {200, 17, 1, .fields = {FIELD_U},
+     .texts = {{{"1"}, "-0.5*" WAVE, WAVE, "1", "1", .reaction = "u*" WAVE}}, .is_revolved = true},
     /* Coupled fields: a stiff one that drifts, one that does not diffuse, and one everywhere. */
-    {200,
-     17,
-     3,
-     {FIELD_U,
-      {"s", "s", FS_INSIDE, .is_declared = true},
-      {"c", "c", FS_EVERYWHERE, .is_declared = true}},
-     {{{"1"},
-       "-0.5",
-       "0.5 + s",
-       "1",
-       "1",
-       .reaction = "u*((c > 0.9*u) - u)",
-       .flows = {"c", "0.3"},
-       .on_front = "c/9",
-       .speed = "0.1*s"},
-      {DECLARED_TERMS, .diffusivity = "0", .reaction = "u - s"},
-      {{"1"}, DECLARED_TERMS, .diffusivity = "2", .reaction = "occupied - c"}},
+    {200, 17, 3,
+     .fields = {FIELD_U,
+                {"s", "s", FS_INSIDE, .is_declared = true},
+                {"c", "c", FS_EVERYWHERE, .is_declared = true}},
+     .texts = {{{"1"},
+                "-0.5",
+                "0.5 + s",
+                "1",
+                "1",
+                .reaction = "u*((c > 0.9*u) - u)",
+                .flows = {"c", "0.3"},
+                .on_front = "c/9",
+                .speed = "0.1*s"},
+               {DECLARED_TERMS, .diffusivity = "0", .reaction = "u - s"},
+               {{"1"}, DECLARED_TERMS, .diffusivity = "2", .reaction = "occupied - c"}},
      .measure = "integral(u > 0.6) + at(c, 7.9, 0.3)"},
     /* Obstacles, which hold the second field. */
-    {60,
-     17,
-     2,
-     {FIELD_U, {"c", "c", FS_EVERYWHERE, .is_declared = true}},
-     {{{"1"}, "-0.5", UNIT_TERMS},
-      {{[FS_ON_OBSTACLES] = "0.5"}, DECLARED_TERMS, .diffusivity = "2", .reaction = "u - c"}},
+    {60, 17, 2, .fields = {FIELD_U, {"c", "c", FS_EVERYWHERE, .is_declared = true}},
+     .texts =
+         {{{"1"}, "-0.5", UNIT_TERMS},
+          {{[FS_ON_OBSTACLES] = "0.5"}, DECLARED_TERMS, .diffusivity = "2", .reaction = "u - c"}},
      .has_obstacles = true}};
 
 /* A pillar on the front, and a wall that cuts off some vacant ground. */
@@ -112,18 +101,18 @@ static fs_status make_problem(int which, fs_problem *problem, fs_error *error)
 {
     static const fs_constant column = {"measure", 0};
     const check_case *chosen = &cases[which];
-    *problem =
-        (fs_problem){.model = {.count = chosen->count, .gamma = 0.1},
-                     .grid = {chosen->cells_x,
-                              chosen->cells_y,
-                              0.05,
-                              {FS_WALL_HELD, FS_WALL_NO_FLUX, FS_WALL_PERIODIC, FS_WALL_PERIODIC}},
-                     .most_uniform = 2,
-                     .max_step = INFINITY,
-                     .follows = which == 0,
-                     .home = 7.5,
-                     .first_step = 0.02,
-                     .imbalance = chosen->count > 1};
+    *problem = (fs_problem){
+        .model = {.count = chosen->count, .gamma = 0.1},
+        .grid = {.cells_x = chosen->cells_x,
+                 .cells_y = chosen->cells_y,
+                 .spacing = 0.05,
+                 .walls = {FS_WALL_HELD, FS_WALL_NO_FLUX, FS_WALL_PERIODIC, FS_WALL_PERIODIC}},
+        .most_uniform = 2,
+        .max_step = INFINITY,
+        .follows = which == 0,
+        .home = 7.5,
+        .first_step = 0.02,
+        .imbalance = chosen->count > 1};
     problem->grid.has_obstacles = chosen->has_obstacles;
     if (chosen->is_revolved) {
         problem->grid.is_revolved = true;
@@ -211,7 +200,8 @@ fs_status fs_run_check_case(fs_device *device, int which, double *values, fs_err
     fs_status status = make_problem(which, &problem, error);
     fs_shore *shore = NULL;
     if (status == FS_OK && problem.grid.has_obstacles) {
-        status = fs_shore_trace(&problem.grid, &(fs_obstacle_source){.at = obstacles_at}, &shore, error);
+        status =
+            fs_shore_trace(&problem.grid, &(fs_obstacle_source){.at = obstacles_at}, &shore, error);
         problem.shore = shore;
     }
     status = status == FS_OK ? fs_solver_create(&problem, device, &solver, error) : status;

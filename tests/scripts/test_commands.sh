@@ -43,7 +43,10 @@ holds '.nx == 381 and .spacing == 5 and (.warnings | length) == 1'
 # No example trips the balance. long.sh runs them to their ends.
 for example in "$root"/examples/*.ini; do
   expect 0 "" run "$example" --set time.end=0.2 --set output.frames=0 --backend cpu --out example --force --json
-  holds '.balance > 0 and .balance < 0.01'
+  case $example in
+  */folding.ini | */spheroid.ini | */pore.ini) holds '.balance == null' ;; # a steady u, or one that obstacles hold
+  *) holds '.balance > 0 and .balance < 0.01' ;;
+  esac
 done
 expect 1 "no longer finite" run --set model.kappa=1 --set initial.shape=disc --set initial.radius=1 \
   --set initial.density=1e100 --backend cpu --out d

@@ -417,7 +417,7 @@ random_case draw_case(uint64_t seed, int seam_cells)
     if (drawn.has_front && strstr(drawn.keys, "outside.kappa") == NULL && chance(&drawn, 0.15)) {
         make_steady(&drawn);
     }
-    if (drawn.cells[0] >= 16 && drawn.cells[1] >= 16 && chance(&drawn, 0.3)) {
+    if (drawn.cells[0] >= 16 && drawn.cells[1] >= 16 && chance(&drawn, 0.2)) {
         draw_obstacles(&drawn, end);
     }
     return drawn;
