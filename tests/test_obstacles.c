@@ -138,11 +138,12 @@ static void mass_is_kept_among_random_pillars(void **state)
 {
     (void)state;
     char pillars[6000];
-    for (int which = 0; which < 2; ++which) {
+    for (int which = 0; which < 3; ++which) {
         scatter_pillars((uint64_t)which + 1, pillars, sizeof pillars);
         fs_simulation *run =
-            start(test_device(which == 0 ? CPU_DOUBLE : CPU_SINGLE),
-                  "%s shape=everywhere; growth=0; density=exp(-r^2); end=3", pillars);
+            start(test_device(which == 1 ? CPU_SINGLE : CPU_DOUBLE),
+                  "%s shape=everywhere; growth=0; density=exp(-r^2); end=3; drift_x=%d", pillars,
+                  which == 2);
         const double mass = value_of(run, "mass");
         assert_relative(value_of(finish(run), "mass"), mass, 1e-6);
         fs_simulation_free(run);

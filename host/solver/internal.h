@@ -205,7 +205,8 @@ fs_status fs_send_shore(fs_solver *solver, fs_error *error);
 fs_status fs_place_shore(fs_solver *solver, bool is_moved, fs_error *error);
 fs_status fs_mirror_level_set(fs_solver *solver, bool is_raw, bool is_traced, fs_error *error);
 /* Before a cycle, and with `clears` after it. */
-fs_status fs_guard_regions(fs_solver *solver, const fs_device_field *field, bool clears, fs_error *error);
+fs_status fs_guard_regions(fs_solver *solver, const fs_device_field *field, bool clears,
+                           fs_error *error);
 fs_status fs_mirror_field(fs_solver *solver, const fs_device_field *field, bool is_start,
                           fs_error *error);
 
@@ -332,7 +333,7 @@ fs_status fs_restart(fs_solver *solver, fs_node jump, fs_error *error);
 fs_status fs_solve_step(fs_solver *solver, fs_step step, fs_error *error);
 /* The field with the largest residual, of all or of the steady ones; NULL if there is none. */
 const fs_device_field *fs_least_settled(const fs_solver *solver, bool of_steady);
-void fs_damp_swings(fs_solver *solver, bool is_first);
+void fs_damp_swings(fs_solver *solver, int pass);
 double fs_steady_tolerance(const fs_solver *solver);
 /* These refuse a steady field at the start, and fail later. */
 fs_status fs_check_uniqueness(const fs_solver *solver, fs_error *error);

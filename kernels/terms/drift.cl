@@ -212,12 +212,13 @@ INLINE void find_fluxes(const block_lines *at, bool is_limited, real on_front,
 }
 
 /* Where a neighbour is missing, a node takes the outflow of the next one within, which is smooth.
- * By the share `upwind` it keeps its own, which is stable where diffusion is weak. */
+ * By the share `upwind` it keeps its own, which is stable where diffusion is weak. Behind a
+ * face that an obstacle closes, none is missed. */
 INLINE real outflow_at(LOCAL const real *cargo, LOCAL const real *flux, int s, inverse_volumes per,
-                       bool is_coarse, real upwind)
+                       bool is_coarse, bool is_barred, real upwind)
 {
-    const bool has_low = is_finite(cargo[-s]);
-    const bool has_high = is_finite(cargo[s]);
+    const bool has_low = (int)is_finite(cargo[-s]) | ((int)is_barred & (int)(flux[-s] == 0));
+    const bool has_high = (int)is_finite(cargo[s]) | ((int)is_barred & (int)(flux[0] == 0));
     const real own = per.own * (flux[0] - flux[-s]);
     const real lower = per.lower * (flux[-s] - flux[-2 * s]);
     const real higher = per.higher * (flux[s] - flux[0]);
@@ -319,7 +320,8 @@ PATCH_KERNEL add_drift(const fs_equation field, const fs_scales scales, const re
             const inverse_volumes per = volumes_round(&at, rule.cell_y, b);
             FOR_EACH_ALONG (a, first, end) {
                 const int k = in_lines(&at, a, b);
-                other[k] = outflow_at(cargo + k, faces + k, s, per, block.depth > 0, upwind);
+                other[k] =
+                    outflow_at(cargo + k, faces + k, s, per, block.depth > 0, is_barred, upwind);
             }
             for (int a = first; is_ashore(block.content) && a < end; ++a) {
                 const real open = rule.overlap->shares[b * FS_BLOCK + a];

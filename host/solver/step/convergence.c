@@ -106,10 +106,18 @@ fs_status fs_tell_unsettled(const fs_solver *solver, const fs_device_field *fiel
 }
 
 /* Newton's method may jump to and fro across a steady field's answer, as over a threshold. Then its
- * cycles become ever shorter steps in a false time, until they no longer do. */
-void fs_damp_swings(fs_solver *solver, bool is_first)
+ * cycles become ever shorter steps in a false time, until they no longer do. One that creeps toward
+ * 0, as on ground that is cut off, is at last judged by the size that it had. */
+void fs_damp_swings(fs_solver *solver, int pass)
 {
+    const int creeping = 100;
+    const bool is_first = pass == 0;
     FOR_EACH_DEVICE_FIELD (field) {
+        if (pass == creeping && fs_model_field(solver, field)->is_steady) {
+            field->least_size =
+                fs_table_potential(fs_model_field(solver, field)->table,
+                                   fs_size_of(&solver->state.fields[field->equation.row]));
+        }
         const double mass = solver->state.fields[field->equation.row].mass;
         const double swing = is_first ? 0 : mass - field->settling.mass;
         const double last = is_first ? 0 : field->settling.swing;
@@ -155,7 +163,7 @@ fs_status fs_solve_step(fs_solver *solver, fs_step step, fs_error *error)
     /* At the edge of empty ground Newton's method may creep, and then less must do. */
     const double conceded = 1e-6; /* for each five refinements after the first five */
     const int most_refinements = fs_least_settled(solver, true) != NULL ? 1000 : 100;
-    fs_damp_swings(solver, true);
+    fs_damp_swings(solver, 0);
     FS_TRY(solve(solver, FS_STEPPED, step, 0, error));
     FS_TRY(fs_check_uniqueness(solver, error));
     const double tolerance = solve_tolerance(solver, step);
@@ -168,7 +176,7 @@ fs_status fs_solve_step(fs_solver *solver, fs_step step, fs_error *error)
             FS_TRY(fs_check_ranges(solver, error));
             return fs_tell_unsettled(solver, fs_least_settled(solver, false), error);
         }
-        fs_damp_swings(solver, false);
+        fs_damp_swings(solver, refinement + 1);
         FS_TRY(fs_couple_fields(solver, FS_REFINED, fs_standing(step.guess), error));
         FS_TRY(solve(solver, FS_REFINED, step, refinement + 1, error));
     }

@@ -37,7 +37,7 @@ static fs_status solve_steady(fs_solver *solver, fs_phase phase, fs_error *error
     for (int pass = 0;; ++pass) {
         bool has_stiff = false;
         FS_TRY(fs_check_uniqueness(solver, error));
-        fs_damp_swings(solver, pass == 0);
+        fs_damp_swings(solver, pass);
         FS_TRY(fs_choose_stiff(solver, 0, &has_stiff, error));
         FS_TRY(take_terms(solver, phase, error));
         FS_TRY(fs_fields_solve(solver, FS_LOADED, (fs_step){0}, 0, error));
