@@ -20,8 +20,7 @@ typedef struct {
     fs_int_buffer directory;
     fs_shore_node_buffer whole, nodes;
     fs_image_buffer images;
-    fs_int_buffer block_regions, tags;
-    int tag; /* the last that guard_regions gave */
+    fs_int_buffer block_regions, living;
 } fs_shore_buffers;
 
 /* The level set, and the tiles near its zero. */

@@ -179,6 +179,9 @@ enum { FS_FACES_AN_AXIS = (FS_BLOCK + 2 * FS_SWEEPS) * (FS_BLOCK + 2 * FS_SWEEPS
  * only tells whether a block is open. */
 enum { FS_OPEN_BLOCK, FS_SOLID_BLOCK };
 
+/* Regions are numbered from the largest. The last number serves for all the rest. */
+enum { FS_MOST_REGIONS = 32 };
+
 /* Where the front may be traced: the cell to a node's north-east, and the node's two edges. */
 enum { FS_TRACES_CELL = 1, FS_TRACES_X = 2, FS_TRACES_Y = 4, FS_TRACES_ALL = 7 };
 

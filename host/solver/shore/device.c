@@ -65,10 +65,6 @@ fs_status fs_send_shore(fs_solver *solver, fs_error *error)
     FS_TRY(fs_device_write(solver->device, to->block_regions.memory, 0,
                            (size_t)(shore->mesh.x.blocks * shore->mesh.y.blocks) * sizeof(int),
                            shore->block_regions, error));
-    for (size_t k = 0; k < (size_t)shore->region_count; ++k) {
-        FS_TRY(fs_device_write(solver->device, to->tags.memory, k * sizeof to->tag, sizeof to->tag,
-                               &to->tag, error));
-    }
     return fs_device_write(solver->device, to->images.memory, 0,
                            shore->image_count * sizeof *shore->images, shore->images, error);
 }
@@ -116,9 +112,11 @@ fs_status fs_guard_regions(fs_solver *solver, const fs_device_field *field, bool
         (field->equation.side != FS_EVERYWHERE && solver->state.front_points > 0)) {
         return FS_OK;
     }
-    solver->shore.tag += !clears;
-    return LAUNCH(guard_regions, fs_items(count), OWN_BLOCKS, OVERLAPS, WHOLE_SHORE, PHI,
-                  STATE(field), .side = field->equation.side, .tag = solver->shore.tag,
-                  .clears = clears, .count = count, .block_regions = solver->shore.block_regions,
-                  .r = solver->solve.r, .tags = solver->shore.tags);
+    FS_TRY(LAUNCH(guard_regions, fs_items(count), OWN_BLOCKS, OVERLAPS, WHOLE_SHORE, PHI,
+                  STATE(field), .side = field->equation.side, .clears = clears, .count = count,
+                  .block_regions = solver->shore.block_regions, .r = solver->solve.r,
+                  .living = solver->shore.living));
+    return clears
+               ? FS_OK
+               : LAUNCH(join_living, fs_items(1), .count = count, .living = solver->shore.living);
 }

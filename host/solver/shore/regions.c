@@ -56,16 +56,41 @@ static void join_block(const forest *sets, int column, int row)
     }
 }
 
-/* `numbers` has each root's region, plus 1. */
-static int region_at(const forest *sets, int *numbers, int i, int j)
+static bool is_closed(const fs_shore_node *node)
 {
-    const fs_shore_node *node = fs_shore_at(sets->shore, i, j);
-    if (node->volume == 0 && node->distance <= 0) {
-        return FS_NONE;
+    return node->volume == 0 && node->distance <= 0;
+}
+
+/* Each root's size in nodes is replaced, for the largest, by -1 less its rank. */
+static void rank_roots(const forest *sets, int *sizes, int count)
+{
+    fs_shore *shore = sets->shore;
+    for (int k = 0; k < shore->mesh.x.blocks * shore->mesh.y.blocks; ++k) {
+        sizes[root_of(sets, (int)shore->block_count * FS_BLOCK_NODES + k)] +=
+            shore->directory[k] == FS_OPEN_BLOCK ? FS_BLOCK_NODES : 0;
     }
-    int *number = &numbers[root_of(sets, element_at(sets, i, j))];
-    *number = *number > 0 ? *number : ++sets->shore->region_count;
-    return *number - 1;
+    FS_FOR_EACH_OWNED(shore, i, j)
+    {
+        sizes[root_of(sets, element_at(sets, i, j))] += !is_closed(fs_shore_at(shore, i, j));
+    }
+    for (; shore->region_count < FS_MOST_REGIONS; ++shore->region_count) {
+        int largest = 0;
+        for (int k = 0; k < count; ++k) {
+            largest = sizes[k] > sizes[largest] ? k : largest;
+        }
+        if (sizes[largest] <= 0) {
+            return;
+        }
+        sizes[largest] = -1 - shore->region_count;
+    }
+}
+
+static int region_at(const forest *sets, const int *ranks, int i, int j)
+{
+    const int rank = ranks[root_of(sets, element_at(sets, i, j))];
+    return is_closed(fs_shore_at(sets->shore, i, j)) ? FS_NONE
+           : rank < 0                                ? -1 - rank
+                                                     : FS_MOST_REGIONS - 1;
 }
 
 fs_status fs_find_regions(fs_shore *shore, fs_error *error)
@@ -85,14 +110,15 @@ fs_status fs_find_regions(fs_shore *shore, fs_error *error)
     for (int k = 0; k < blocks; ++k) {
         join_block(&sets, k % columns, k / columns);
     }
-    int *numbers = sets.parents + count;
+    int *ranks = sets.parents + count;
+    rank_roots(&sets, ranks, (int)count);
     for (int k = 0; k < blocks; ++k) {
         shore->block_regions[k] =
-            region_at(&sets, numbers, k % columns * FS_BLOCK, k / columns * FS_BLOCK);
+            region_at(&sets, ranks, k % columns * FS_BLOCK, k / columns * FS_BLOCK);
     }
     FS_FOR_EACH_OWNED(shore, i, j)
     {
-        fs_shore_owned(shore, i, j)->region = region_at(&sets, numbers, i, j);
+        fs_shore_owned(shore, i, j)->region = region_at(&sets, ranks, i, j);
     }
     free(sets.parents);
     return FS_OK;
