@@ -89,7 +89,8 @@ static double local_difference(fs_simulation *a, fs_simulation *b, const random_
                 const int j = (corner / nx + k / SIDE) % ny;
                 const size_t node = moved != NULL ? moved_node(moved, i, j)
                                                   : finer * ((size_t)j * other_nx + (size_t)i);
-                const bool is_solid = a->shore != NULL && (isnan(first[j * nx + i]) || isnan(second[node]));
+                const bool is_solid =
+                    a->shore != NULL && (isnan(first[j * nx + i]) || isnan(second[node]));
                 sum += is_solid ? 0 : pow(first[j * nx + i] - second[node], 2);
             }
             largest = isnan(sum) ? INFINITY : fmax(largest, sqrt(sum) / SIDE);
@@ -142,7 +143,7 @@ static void check_mass(const trial *test, const fs_simulation *run, double first
     if (test->drawn.is_closed && is_smooth) {
         judge(test, MASS, fabs(value_of(run, "mass") / first_mass - 1), 1e-4, "");
     } else if (!has_warning(run, "not accurate") && !strstr(test->drawn.keys, "domain.obstacles") &&
-!run->plan.problem.model.fields->is_steady) {
+               !run->plan.problem.model.fields->is_steady) {
         judge(test, MASS, fabs(value_of(run, "balance")), is_smooth ? 2e-3 : 0.01,
               "That is its balance.");
     }

@@ -67,7 +67,8 @@ static fs_status read_region(fs_plan *plan, fs_region *region, fs_error *error)
     }
     for (size_t k = 0; k < reader.warnings.count; ++k) {
         rename_keys(reader.warnings.texts[k], FS_WARNING_SIZE);
-        fs_warn(&plan->warnings, "obstacles.file, where occupied means solid: %s", reader.warnings.texts[k]);
+        fs_warn(&plan->warnings, "obstacles.file, where occupied means solid: %s",
+                reader.warnings.texts[k]);
     }
     if (status != FS_OK && error != NULL) {
         rename_keys(error->message, sizeof error->message);

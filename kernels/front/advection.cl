@@ -120,8 +120,9 @@ INLINE bool is_stranded(LOCAL const real *at)
 {
     const real most_depth = R(0.25); /* cells */
     const real side = is_occupied(at[0]) ? 1 : -1;
-    return fabs(at[0]) < most_depth && lesser(lesser(side * at[-1], side * at[1]),
-                                              lesser(side * at[-HALO_SIDE], side * at[HALO_SIDE])) > 0;
+    return fabs(at[0]) < most_depth &&
+           lesser(lesser(side * at[-1], side * at[1]),
+                  lesser(side * at[-HALO_SIDE], side * at[HALO_SIDE])) > 0;
 }
 
 INLINE bool comes_within(fs_tile corner, GLOBAL const real *phi, real reach)

@@ -72,7 +72,9 @@ PATCH_KERNEL add_decay(const fs_equation field, const int count, GLOBAL const fs
                 const float kept = either(is_unknown, diagonal / (diagonal + sigma), 1);
                 const float beyond =
                     greater_float(sigma / stiffness[a - first] - (float)field.least_sigma, 0);
-                extra[k] = either(has_bit(leaves, a), either((int)is_unknown | (int)is_ashore(block.content), beyond, 0), extra[k]);
+                extra[k] = either(
+                    has_bit(leaves, a),
+                    either((int)is_unknown | (int)is_ashore(block.content), beyond, 0), extra[k]);
                 r[k] *= kept, wx[k] *= kept, wy[k] *= kept;
             }
         }

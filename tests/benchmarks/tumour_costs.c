@@ -28,15 +28,14 @@ static void time_steps(void **state)
 {
     (void)state;
     printf("| size | time of a step, over the paper's | cycles a step |\n| --- | --- | --- |\n");
-    for (int size = 256; size <= 4096; size *= 2) {
+    for (int size = 256; size <= 2048; size *= 2) {
         double ratios[3];
         step_cost tumour = {0};
-        const size_t pairs = size <= 2048 ? FS_LENGTH(ratios) : 1;
-        for (size_t pair = 0; pair < pairs; ++pair) {
+        for (size_t pair = 0; pair < FS_LENGTH(ratios); ++pair) {
             tumour = cost_of(TUMOUR, size);
             ratios[pair] = tumour.seconds / cost_of(PAPER, size).seconds;
         }
-        printf("| %d | %.1f | %.1f |\n", size, fs_median(ratios, pairs), tumour.cycles);
+        printf("| %d | %.1f | %.1f |\n", size, fs_median(ratios, FS_LENGTH(ratios)), tumour.cycles);
         fflush(stdout);
     }
 }

@@ -63,7 +63,8 @@ int test_teardown(void **state)
 /* The keys of [outside] and [obstacles] are written in full. */
 static bool is_short_for(const char *name, const char *key)
 {
-    return strstr(key, "outside.") != key && strstr(key, "obstacles.") != key && strcmp(strchr(key, '.') + 1, name) == 0;
+    return strstr(key, "outside.") != key && strstr(key, "obstacles.") != key &&
+           strcmp(strchr(key, '.') + 1, name) == 0;
 }
 
 static fs_status set_keys(fs_case *settings, const char *text, bool gives_names)

@@ -127,7 +127,9 @@ static fs_operator operator_of(fs_solver *solver, fs_device_field *field, fs_ste
     fs_equation *equation = &field->equation;
     const fs_field *row = fs_model_field(solver, field);
     const fs_field_state *state = &solver->state.fields[equation->row];
-    const double face = equation->is_level ? 1 : equation->has_faces ? state->sizes.diffusivity / row->diffusivity : 1;
+    const double face = equation->is_level    ? 1
+                        : equation->has_faces ? state->sizes.diffusivity / row->diffusivity
+                                              : 1;
     const double motility = fs_table_motility(row->table, state->least, state->most);
     const double damping =
         pow(state->sizes.flow * solver->units.time * equation->diffusion_time, 2) / face +
@@ -211,7 +213,8 @@ static fs_status take_cycle(const fs_operator *rows, fs_step step, cycle_place c
     const bool has_new_rows =
         cycle.index == 0 || (is_new && (equation->is_stiff || row->is_steady));
     FS_TRY(fs_guard_regions(solver, field, false, error));
-    FS_TRY(fs_multigrid_cycle(rows, has_new_rows, cycle.index == cycle.count - 1, step.guess, error));
+    FS_TRY(
+        fs_multigrid_cycle(rows, has_new_rows, cycle.index == cycle.count - 1, step.guess, error));
     return fs_guard_regions(solver, field, true, error);
 }
 

@@ -27,7 +27,7 @@ struct fs_shore {
     fs_image *images;
     size_t image_count, image_capacity;
     int region_count;
-    int *block_regions; /* of the blocks that share the open nodes */
+    int *block_regions;                  /* of the blocks that share the open nodes */
     double open_volume;                  /* as fs_grid_volume counts it */
     bool has_open, has_solid;            /* nodes */
     fs_shore_flaw thin_wall, narrow_gap; /* under two cells wide */
