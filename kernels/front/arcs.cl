@@ -110,10 +110,11 @@ INLINE real turn_at_shore(const grid_view *grid, GLOBAL const fs_shore_node *sho
         shore_from_afar(grid, shore, links, points, enters ? 2 * end + 1 : 2 * n, contact);
     const real x = edge.normal_x;
     const real y = edge.normal_y;
-    const real inverse = (enters ? -1 : 1) / sqrt(square(x) + square(y) + TINY_SQUARE);
+    const real inverse = (real)(enters ? -1 : 1) / sqrt(square(x) + square(y) + TINY_SQUARE);
     const heading normal = {x * inverse, y * inverse, 0};
     const heading chord = heading_of(links, points, n);
-    return (enters ? 1 : -1) * angle_between(chord, normal) - chord.half_turn * (2 * open - 1);
+    return (real)(enters ? 1 : -1) * angle_between(chord, normal) -
+           chord.half_turn * (2 * open - 1);
 }
 
 /* A walk passes a point in an obstacle twice, but the front's end only once. */
@@ -123,7 +124,7 @@ INLINE real corner_at(const grid_view *grid, GLOBAL const fs_shore_node *shore,
     const int previous = links[n].previous;
     const bool is_last = links[n].next == FS_NONE;
     if (shore_of_point(grid, shore, links + n, points[n].offset).distance <= 0) {
-        return (is_last || previous == FS_NONE ? 2 : 1) *
+        return (real)(is_last || previous == FS_NONE ? 2 : 1) *
                ((is_last ? 0 : turn_at_shore(grid, shore, links, points, n)) +
                 (previous == FS_NONE ? 0 : turn_at_shore(grid, shore, links, points, previous)));
     }

@@ -29,7 +29,7 @@ INLINE real axis_volume(real cell)
 INLINE real volume_of_row(fs_axis y, real cell, int index)
 {
     const int j = wrap(y, index);
-    return (real)j + (j == 0 ? 2 : j == y.nodes - 1 ? -2 : 0) * axis_volume(cell);
+    return (real)j + (real)(j == 0 ? 2 : j == y.nodes - 1 ? -2 : 0) * axis_volume(cell);
 }
 
 INLINE real aperture_after(fs_axis y, real cell, int index)
