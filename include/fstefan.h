@@ -122,7 +122,8 @@ FS_API void fs_simulation_free(fs_simulation *simulation);
 
 /* Called after each step, and with each new warning (else NULL). Return false to interrupt the run,
  * which then writes a checkpoint and ends with FS_OK and the outcome "interrupted". A long start
- * calls it too, with t = 0; to stop there fails the run, and writes nothing. */
+ * calls it too, with t = 0; to stop there fails the run, and writes nothing. Both times count from
+ * time.start. */
 typedef bool (*fs_monitor)(void *context, double t, double end, const char *warning);
 
 /* Runs a case and writes its results to `folder`; results already there need `overwrite`.

@@ -16,5 +16,5 @@ install_for_build libcmocka-dev oclgrind clang g++ git jq locales libopenmpi-dev
 build "$root/build" -DFSTEFAN_TESTS=ON -DFSTEFAN_STRICT="${FSTEFAN_STRICT:-OFF}" -DCMAKE_EXPORT_COMPILE_COMMANDS=ON
 cd "$root/build"
 [[ -x venv/bin/pip ]] || python3 -m venv venv
-venv/bin/pip install --quiet --disable-pip-version-check numpy matplotlib pillow tifffile pandas pytest
+venv/bin/pip install --quiet --disable-pip-version-check numpy matplotlib pillow tifffile pandas xarray pytest
 OMP_WAIT_POLICY=passive ctest --output-on-failure --parallel "$(getconf _NPROCESSORS_ONLN)" "${selection[@]}" "$@"

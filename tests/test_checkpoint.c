@@ -46,6 +46,12 @@
     "geometry=axisymmetric; steady=true; kappa=1; gamma=-0.1; reaction=0.5; shape=disc; "          \
     "radius=0.9; lobes=3; amplitude=0.1; width=3; height=1.5; spacing=0.1; frame_size=100;"
 
+/* The case of data/checkpoint_v9, but for the maps' files. */
+#define SEASON                                                                                     \
+    "maps.m=" TEST_DATA "/inputs/labels.npy; maps.warmth=" TEST_DATA                               \
+    "/inputs/warmth.csv; kappa=1; growth=warmth*(1 + (m == 0)); "                                  \
+    "start=-0.2; shape=disc; radius=0.9; width=3; height=3; spacing=0.1; frame_size=100;"
+
 static bool stop_after(void *steps_left, double t, double end, const char *warning)
 {
     (void)t, (void)end;
@@ -256,6 +262,15 @@ static void format_version_8_still_opens(void **state)
     assert_near(series_gap("whole/series.csv", "eighth/series.csv"), 0, 1e-5);
 }
 
+static void format_version_9_still_opens(void **state)
+{
+    (void)state;
+    copy_checkpoint(TEST_DATA "/checkpoint_v9", "ninth");
+    assert_ok(resume(CPU_DOUBLE, "ninth", "end=0.4"));
+    run_until(CPU_DOUBLE, "whole", 100000, SEASON);
+    assert_near(series_gap("whole/series.csv", "ninth/series.csv"), 0, 1e-5);
+}
+
 static void coupled_fields_resume_to_the_bit(void **state)
 {
     (void)state;
@@ -343,6 +358,7 @@ int main(void)
         cmocka_unit_test(format_version_6_still_opens),
         cmocka_unit_test(format_version_7_still_opens),
         cmocka_unit_test(format_version_8_still_opens),
+        cmocka_unit_test(format_version_9_still_opens),
         cmocka_unit_test(coupled_fields_resume_to_the_bit),
         cmocka_unit_test(a_landscape_resumes_to_the_bit),
         cmocka_unit_test(a_damaged_checkpoint_is_refused_and_harms_nothing),

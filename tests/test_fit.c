@@ -286,7 +286,7 @@ static void bad_requests_name_their_cause(void **state)
         {"t,aera\n1,2\n", "'t', 'aera'; the one to fit"},
         {"t,area,time\n1,2,3\n", "two columns"},
         {"t,area\n1,2\n,3\n", "line 3 needs a time"},
-        {"t,area\n1,2\n-1,3\n", "line 3 needs a time"},
+        {"t,area\n1,2\n-1,3\n", "line 3: t must be at least 0"},
         {"t,area\n1,2,5\n", "line 2 has more cells"},
         {"t,area\n1,big\n", "line 2, column 2"},
         {"t,area\n0,2\n", "nothing after t = 0"},

@@ -197,8 +197,8 @@ static void cross_check(fs_precision precision, bool as_gpu)
         "kappa=0.1; diffusivity=40; width=18; height=0.3; shape=formula; level_set=x - 2.03",
         /* 4 x 5 nodes: less than a tile or a work-group */
         ("kappa=-0.3; diffusivity=4; width=0.3; height=0.4; shape=formula; level_set=x + 0.3*y - "
-         "0.21; bottom=0.7 + x; maps.m=" TEST_DATA
-         "/inputs/labels.npy; growth=m + sin(x)*cos(y) + exp(t - x) + expm1(y) + log(2 + x) + "
+         "0.21; bottom=0.7 + x; maps.m=" TEST_DATA "/inputs/labels.npy; maps.n=" TEST_DATA
+         "/inputs/slope.csv; growth=m + n + sin(x)*cos(y) + exp(t - x) + expm1(y) + log(2 + x) + "
          "log1p(y) + erfc(9*x) + theta + (1 + x)^y + floor(5*x) + min(x, y)"),
         /* 19 x 17 nodes: a seam, a neck and a speck */
         "kappa=0.2; gamma=-0.01; diffusivity=4; width=1.9; height=1.7; shape=formula; "

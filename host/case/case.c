@@ -107,6 +107,18 @@ fs_status fs_case_set(fs_case *settings, const char *key, const char *value, fs_
     return fs_case_drop_empty_name(settings, status);
 }
 
+fs_status fs_case_set_number(fs_case *settings, const char *key, double value, fs_error *error)
+{
+    const char *name = fs_constant_name(key);
+    const size_t index =
+        name == NULL ? settings->constant_count : fs_case_constant_index(settings, name);
+    if (index == settings->constant_count) {
+        return fs_case_set(settings, key, fs_number_text(value).text, error);
+    }
+    const fs_definition known = settings->definitions[index];
+    return fs_case_set_constant(settings, known.spelling, fs_number_text(value).text, error);
+}
+
 /* Of a file in memory, in a folder of results. */
 static fs_key_name place_of_held(fs_key key)
 {

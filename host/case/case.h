@@ -43,7 +43,11 @@ struct fs_case {
 const char *fs_constant_name(const char *key);
 fs_status fs_case_set_constant(fs_case *settings, const char *name, const char *text,
                                fs_error *error);
-/* The same for a key such as "maps.soil". */
+/* Its index, or else the count of constants. */
+size_t fs_case_constant_index(const fs_case *settings, const char *name);
+/* Of any key. A constant keeps the spelling that it has. */
+fs_status fs_case_set_number(fs_case *settings, const char *key, double value, fs_error *error);
+/* The map that a key such as "maps.soil" names; NULL for any other key. */
 const char *fs_map_name(const char *key);
 /* Whether a key such as "fields.c" gives a name that other keys may use, and so is set before them.
  */

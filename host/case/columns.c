@@ -23,7 +23,11 @@ int fs_column_named(const fs_columns *columns, const char *name)
 fs_status fs_case_columns(const fs_case *settings, fs_columns *columns, fs_error *error)
 {
     static const char *const endings[FS_COLUMNS_A_FIELD] = {"_mass", "_min", "_max"};
-    columns->count = 0;
+    *columns = (fs_columns){.fields = {"u", "v"}};
+    for (size_t k = 0; k < settings->field_count; ++k) {
+        fs_format(columns->fields[2 + k], sizeof *columns->fields, "%s",
+                  fs_declared_name(settings, k));
+    }
     for (int column = 0; column < FS_SERIES_COLUMNS; ++column) {
         add_column(columns, fs_series_names[column], "");
     }

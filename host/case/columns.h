@@ -33,7 +33,8 @@ enum {
 
 /* Then come the mass, the least and the most of each declared field, and then the measures. */
 typedef struct {
-    fs_constant names[FS_MOST_COLUMNS]; /* each with its index as its value */
+    fs_constant names[FS_MOST_COLUMNS];                     /* each with its index as its value */
+    char fields[FS_MOST_FIELDS + 1][FS_CONSTANT_NAME_SIZE]; /* u, v, those declared, and then "" */
     int count, first_of_fields, first_measure;
 } fs_columns;
 

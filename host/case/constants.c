@@ -41,7 +41,7 @@ static fs_status settle_constants(fs_case *settings, fs_error *error)
 }
 
 /* The count where none has the name. */
-static size_t index_of(const fs_case *settings, const char *name)
+size_t fs_case_constant_index(const fs_case *settings, const char *name)
 {
     size_t index = 0;
     while (index < settings->constant_count &&
@@ -56,7 +56,7 @@ fs_status fs_case_set_constant(fs_case *settings, const char *name, const char *
 {
     fs_constant constant;
     fs_status status = fs_case_check_name(settings, "constants", name, &constant, error);
-    const size_t index = index_of(settings, name);
+    const size_t index = fs_case_constant_index(settings, name);
     if (status == FS_OK) {
         status = index == FS_MOST_CONSTANTS
                      ? FS_REFUSE(error, "a case may have at most %d", FS_MOST_CONSTANTS)
@@ -89,7 +89,7 @@ fs_status fs_case_merge_constants(fs_case *settings, const fs_case *changes, fs_
             FS_TRY(fs_case_set_constant(settings, definition->spelling,
                                         pass == 0 ? value.text : definition->text, error));
             fs_definition *merged =
-                &settings->definitions[index_of(settings, definition->spelling)];
+                &settings->definitions[fs_case_constant_index(settings, definition->spelling)];
             merged->is_respelled |= definition->is_respelled;
             merged->is_pinned = definition->is_pinned;
         }

@@ -146,14 +146,14 @@ static const fs_key_entry entries[FS_KEYS] = {
                            "a pixel's width; sets the domain's size", 0, 0, true},
     [FS_KEY_DENSITY] = {"initial.density", "", NULL, FS_FIELD_TEXT, ~ONLY(WAVE),
                         "a number, a formula or a file (half the capacity)", 0, 0, false},
-    [FS_KEY_END] = {"time.end", "", "5", FS_AT_LEAST_0, 0, "time at which the run ends", 0, 0,
-                    false},
+    [FS_KEY_START] = {"time.start", "", "0", FS_NUMBER, 0, "time of the first state", 0, 0, true},
+    [FS_KEY_END] = {"time.end", "", "5", FS_NUMBER, 0, "time at which the run ends", 0, 0, false},
     [FS_KEY_MAX_STEP] = {"time.max_step", "auto", "auto", FS_ABOVE_0, 0,
                          "cap on the automatic step", 0, 0, false},
     [FS_KEY_WHEN_FILLED] = {"time.when_filled", "stop|continue", "stop", FS_WORD, 0,
                             "stop, or continue once the last front has gone", 0, 0, true},
-    [FS_KEY_FRAMES] = {"output.frames", "", "51", FS_WHOLE, 0, "snapshots from 0 to end", 0, 100000,
-                       false},
+    [FS_KEY_FRAMES] = {"output.frames", "", "51", FS_WHOLE, 0, "snapshots from start to end", 0,
+                       100000, false},
     [FS_KEY_FRAME_SIZE] = {"output.frame_size", "full", "800", FS_WHOLE, 0,
                            "pixels along the domain's longer side, or full", 100,
                            FS_LARGEST_IMAGE_SIDE, false},
@@ -165,6 +165,8 @@ static const fs_key_entry entries[FS_KEYS] = {
                      "the fields that get a panel (the first four)", 0, 0, false},
     [FS_KEY_SHOW_GRID] = {"output.show_grid", YES_OR_NO, "false", FS_WORD, 0,
                           "outline the grid's levels in the frames", 0, 0, true},
+    [FS_KEY_PLOT_FORMAT] = {"output.plot_format", "png|svg|pdf", "png", FS_WORD, 0,
+                            "of plots: png, svg or pdf", 0, 0, true},
     [FS_KEY_CHECKPOINT_SECONDS] = {"output.checkpoint_seconds", "", "60", FS_AT_LEAST_0, 0,
                                    "wall time between checkpoints", 0, 0, false},
     [FS_KEY_LENGTH_UNIT] = {"units.length", "", NULL, FS_LABEL_TEXT, 0,
@@ -197,8 +199,13 @@ static const fs_key_entry own_entries[FS_OWN_KEYS] = {
 const fs_key_entry *fs_key_entry_of(fs_key key)
 {
     static const fs_key_entry map = {
-        "maps.NAME", "", NULL, FS_PATH_TEXT, 0, "an image or array, whose name formulas may use",
-        0,           0,  false};
+        "maps.NAME", "",
+        NULL,        FS_PATH_TEXT,
+        0,           "an image, array or curve, whose name formulas may use",
+        0,           0,
+        false};
+    static const fs_key_entry channel = {"maps.NAME.channel",      "", NULL,    FS_WHOLE, 0,
+                                         "of a file with several", 1,  1000000, false};
     static const fs_key_entry field = {"fields.NAME",
                                        "inside|outside|everywhere",
                                        NULL,
@@ -217,11 +224,12 @@ const fs_key_entry *fs_key_entry_of(fs_key key)
                                          0,
                                          0,
                                          false};
-    return key < FS_KEYS                ? &entries[key]
-           : key < FS_KEY_FIRST_FIELD   ? &map
-           : key < FS_KEY_FIRST_OWN     ? &field
-           : key < FS_KEY_FIRST_MEASURE ? &own_entries[fs_own_key_of(key)]
-                                        : &measure;
+    return key < FS_KEYS                    ? &entries[key]
+           : key < FS_KEY_FIRST_MAP_CHANNEL ? &map
+           : key < FS_KEY_FIRST_FIELD       ? &channel
+           : key < FS_KEY_FIRST_OWN         ? &field
+           : key < FS_KEY_FIRST_MEASURE     ? &own_entries[fs_own_key_of(key)]
+                                            : &measure;
 }
 
 fs_own_key fs_own_key_named(const char *name, fs_hint *hint)

@@ -92,6 +92,7 @@ typedef enum {
     FS_KEY_CHANNEL,
     FS_KEY_PIXEL_SIZE,
     FS_KEY_DENSITY,
+    FS_KEY_START,
     FS_KEY_END,
     FS_KEY_MAX_STEP,
     FS_KEY_WHEN_FILLED,
@@ -101,6 +102,7 @@ typedef enum {
     FS_KEY_FILM,
     FS_KEY_SHOW,
     FS_KEY_SHOW_GRID,
+    FS_KEY_PLOT_FORMAT,
     FS_KEY_CHECKPOINT_SECONDS,
     FS_KEY_LENGTH_UNIT,
     FS_KEY_TIME_UNIT,
@@ -108,8 +110,9 @@ typedef enum {
     FS_KEYS, /* which also stands for none */
     /* Each case names its own of the rest: */
     FS_KEY_FIRST_MAP,
-    FS_KEY_FIRST_FIELD = FS_KEY_FIRST_MAP + FS_MOST_MAPS,     /* its line in [fields] */
-    FS_KEY_FIRST_OWN = FS_KEY_FIRST_FIELD + FS_MOST_DECLARED, /* and each one's section */
+    FS_KEY_FIRST_MAP_CHANNEL = FS_KEY_FIRST_MAP + FS_MOST_MAPS,
+    FS_KEY_FIRST_FIELD = FS_KEY_FIRST_MAP_CHANNEL + FS_MOST_MAPS, /* its line in [fields] */
+    FS_KEY_FIRST_OWN = FS_KEY_FIRST_FIELD + FS_MOST_DECLARED,     /* and each one's section */
     FS_KEY_FIRST_MEASURE = FS_KEY_FIRST_OWN + FS_MOST_DECLARED * FS_OWN_KEYS,
     FS_ALL_KEYS = FS_KEY_FIRST_MEASURE + FS_MOST_MEASURES
 } fs_key;

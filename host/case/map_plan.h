@@ -1,10 +1,10 @@
-/* A case's maps. */
+/* Reads a case's maps. */
 #ifndef FS_CASE_MAP_PLAN_H
 #define FS_CASE_MAP_PLAN_H
 
 #include "case/plan.h"
 
-/* Needs the grid, and the kind of each wall. */
-fs_status fs_plan_maps(fs_plan *plan, fs_error *error);
+/* Gives the plan its maps. They are read from their files, unless they are `given`. */
+fs_status fs_plan_maps(fs_plan *plan, fs_maps *given, fs_error *error);
 
 #endif

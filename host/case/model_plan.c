@@ -148,7 +148,7 @@ static double automatic_smoothing(const fs_plan *plan, double rate)
 {
     const fs_problem *problem = &plan->problem;
     const double length = fs_plan_layer(plan);
-    const double needed = 0.75 * rate * fs_plan_number(plan, FS_KEY_END) / 10;
+    const double needed = 0.75 * rate * fs_plan_duration(plan) / 10;
     return fmax(fmin(fmax(needed, 0.025 * length), 0.25 * length), problem->grid.spacing);
 }
 
@@ -165,7 +165,7 @@ static double short_wave_rate(fs_plan *plan, const fs_theory *theory)
         sum += rates[k];
     }
     return has_varied_kappa(plan)
-               ? fs_largest_weighted_kappa(problem, rates, fs_plan_number(plan, FS_KEY_END))
+               ? fs_largest_weighted_kappa(problem, rates, fs_plan_duration(plan))
            : isnan(theory->speed) ? sum
                                   : fs_linear_term(theory);
 }

@@ -21,7 +21,8 @@ const char *fs_constant_name(const char *key)
 
 const char *fs_map_name(const char *key)
 {
-    return name_in("maps", key);
+    const char *name = name_in("maps", key);
+    return name != NULL && strchr(name, '.') == NULL ? name : NULL;
 }
 
 bool fs_key_gives_name(const char *key)
@@ -82,6 +83,9 @@ fs_key_name fs_case_key_name(const fs_case *settings, fs_key key)
         fs_format(name.text, sizeof name.text, "%s%s",
                   fs_declared_name(settings, (key - FS_KEY_FIRST_OWN) / FS_OWN_KEYS),
                   strchr(usual, '.'));
+    } else if (key >= FS_KEY_FIRST_MAP_CHANNEL && key < FS_KEY_FIRST_FIELD) {
+        fs_format(name.text, sizeof name.text, "maps.%s.channel",
+                  settings->maps[key - FS_KEY_FIRST_MAP_CHANNEL].name);
     } else {
         const name_list list = list_of(settings, key < FS_KEY_FIRST_FIELD ? MAPS
                                                  : key < FS_KEY_FIRST_OWN ? FIELDS
@@ -172,8 +176,28 @@ static bool is_usual_section(const char *name)
     return is_usual;
 }
 
+/* `name` is what follows "maps.". */
+static fs_status find_map_key(const fs_case *settings, const char *name, fs_key *key,
+                              fs_error *error)
+{
+    for (size_t k = 0; k < settings->map_count; ++k) {
+        const char *bare = name_in(settings->maps[k].name, name);
+        if (bare != NULL) {
+            *key = (fs_key)(FS_KEY_FIRST_MAP_CHANNEL + k);
+            return fs_same_word(bare, "channel")
+                       ? FS_OK
+                       : FS_REFUSE(error, "unknown key 'maps.%.80s'; a map's one key is channel",
+                                   name);
+        }
+    }
+    return FS_REFUSE(error, "maps.%.80s: no map has the name before its '.'", name);
+}
+
 fs_status fs_case_find_key(fs_case *settings, const char *name, fs_key *key, fs_error *error)
 {
+    if (name_in("maps", name) != NULL && fs_map_name(name) == NULL) {
+        return find_map_key(settings, name_in("maps", name), key, error);
+    }
     for (int which = 0; which < CONSTANTS; ++which) {
         const char *given = name_in(list_of(settings, which).section, name);
         if (given != NULL) {

@@ -11,6 +11,7 @@ void fs_plan_free(fs_plan *plan)
     }
     fs_case_free(plan->settings);
     fs_terms_release(plan->problem.model.terms);
+    fs_maps_release(plan->given_maps);
     fs_maps_release(plan->maps);
     fs_maps_release(plan->obstacle_map);
     plan->settings = NULL;
@@ -42,6 +43,7 @@ fs_scope fs_plan_scope(const fs_plan *plan, fs_scope scope)
         scope.period[axis] =
             fs_is_periodic(grid, axis == 0 ? FS_LEFT : FS_BOTTOM) ? sides[axis] : 0;
     }
+    scope.start = plan->problem.start;
     return fs_case_scope(plan->settings, scope);
 }
 
@@ -78,6 +80,7 @@ fs_status fs_plan_copy(const fs_plan *plan, fs_plan *copy, fs_error *error)
         return status;
     }
     fs_terms_share(plan->problem.model.terms);
+    fs_maps_share(plan->given_maps);
     fs_maps_share(plan->maps);
     fs_maps_share(plan->obstacle_map);
     return status;

@@ -4,12 +4,15 @@
 
 #include "base/warnings.h"
 #include "case/columns.h"
+#include "io/raster.h"
 #include "theory/stability.h"
 
 typedef struct {
     fs_case *settings; /* every key that applies, and no other */
     fs_problem problem;
-    fs_maps *maps;         /* NULL if the case has none */
+    fs_maps *given_maps;   /* as their files have them; NULL if the case has none */
+    fs_maps *maps;         /* the same, but without gaps in obstacles */
+    fs_ground ground;      /* of the first file that has a place on the map */
     fs_maps *obstacle_map; /* the level set of obstacles.file, once that is read */
     fs_shape shape;
     fs_theory theory;          /* of a wave */
@@ -37,6 +40,11 @@ static inline bool fs_plan_varies(const fs_plan *plan, fs_key key)
 
 /* The first key before `end` that varies; FS_KEYS if none does. */
 fs_key fs_plan_first_varied(const fs_plan *plan, fs_key end);
+
+static inline double fs_plan_duration(const fs_plan *plan)
+{
+    return fs_plan_number(plan, FS_KEY_END) - plan->problem.start;
+}
 
 static inline bool fs_plan_says_yes(const fs_plan *plan, fs_key key)
 {

@@ -240,6 +240,13 @@ fs_status fs_plan_with_maps(const fs_case *settings, fs_maps *maps, fs_plan *pla
                ? fs_plan_require_uniform(plan, "initial.shape = wave, the default,", error)
                : FS_OK);
     fs_problem *problem = &plan->problem;
+    problem->start = fs_plan_number(plan, FS_KEY_START);
+    problem->end = fs_plan_number(plan, FS_KEY_END);
+    if (problem->end < problem->start) {
+        return fs_case_refuse(plan->settings, FS_KEY_END, error,
+                              "must be at least %.15g, which is time.start, not %.15g",
+                              problem->start, problem->end);
+    }
     problem->max_step = fmin(fs_plan_number(plan, FS_KEY_MAX_STEP), INFINITY);
     problem->most_uniform = fs_plan_word(plan, FS_KEY_GRADING) == 0 ? FS_MOST_UNIFORM : 0;
     problem->follows = fs_plan_says_yes(plan, FS_KEY_FOLLOW);
@@ -247,8 +254,7 @@ fs_status fs_plan_with_maps(const fs_case *settings, fs_maps *maps, fs_plan *pla
     problem->imbalance = 1; /* unless it is a wave */
     FS_TRY(plan_grid(plan, error));
     FS_TRY(plan_obstacles(plan, error));
-    plan->maps = fs_maps_share(maps);
-    FS_TRY(maps == NULL ? fs_plan_maps(plan, error) : FS_OK);
+    FS_TRY(fs_plan_maps(plan, maps, error));
     FS_TRY(fs_plan_terms(plan, error));
     FS_TRY(plan->shape == FS_NO_FRONT ? FS_OK : fs_plan_tension(plan, error));
     FS_TRY(fill_densities(plan, error));

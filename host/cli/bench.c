@@ -87,7 +87,7 @@ static fs_status measure_all(const cli_arguments *arguments, benchmark *bench, f
             FS_TRY(measure_precision(bench, choice, !only_opencl, error));
         }
     }
-    FS_TRY(cli_bench_report(arguments, bench->rows, error));
+    FS_TRY(cli_bench_report(arguments, bench->changes, bench->rows, error));
     return bench->disagreed ? FS_FAILED : FS_OK; /* `error` still has the reason */
 }
 

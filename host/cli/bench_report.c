@@ -3,6 +3,7 @@
 #include "base/system.h"
 #include "base/text.h"
 #include "draw/plot.h"
+#include "output/labels.h"
 #include "study/bench_runs.h"
 
 #include <math.h>
@@ -228,7 +229,8 @@ static fs_status write_report(const cli_arguments *arguments, const cJSON *rows,
     return status;
 }
 
-fs_status cli_bench_report(const cli_arguments *arguments, const cJSON *rows, fs_error *error)
+fs_status cli_bench_report(const cli_arguments *arguments, const fs_case *changes,
+                           const cJSON *rows, fs_error *error)
 {
     if (arguments->values[OPTION_JSON] != NULL) {
         cli_print(arguments, rows);
@@ -243,5 +245,5 @@ fs_status cli_bench_report(const cli_arguments *arguments, const cJSON *rows, fs
     FS_TRY(fs_table_write_csv(fs_path_in(folder, "bench.csv").text, rows, error));
     FS_TRY(write_report(arguments, rows, fs_path_in(folder, "bench.json").text, error));
     FS_TRY(write_kernels(rows, fs_path_in(folder, "kernels.csv").text, error));
-    return plot_times(rows, fs_path_in(folder, "bench.png").text, error);
+    return plot_times(rows, fs_plot_path(changes, folder, "bench").text, error);
 }

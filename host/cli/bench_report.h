@@ -6,6 +6,7 @@
 
 extern const char *const cli_bench_files[];
 
-fs_status cli_bench_report(const cli_arguments *arguments, const cJSON *rows, fs_error *error);
+fs_status cli_bench_report(const cli_arguments *arguments, const fs_case *changes,
+                           const cJSON *rows, fs_error *error);
 
 #endif

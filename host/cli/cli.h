@@ -112,6 +112,7 @@ typedef struct {
     bool bar_shown;
     bool hides_time; /* where t is only a share of the work */
     double started, drawn, first_t;
+    double start; /* of the clock that the bar shows */
 } cli_progress;
 
 /* From here on SIGINT and SIGTERM ask the run to stop. */

@@ -1,6 +1,7 @@
 #include "base/text.h"
 #include "cli/families.h"
 
+#include "output/labels.h"
 #include <math.h>
 #include <stdlib.h>
 
@@ -86,7 +87,8 @@ static fs_status plot_curves(const curves *found, const char *folder, fs_error *
         }
     }
     show_unstable_part(found, &plot);
-    return fs_plot_write(&plot, fs_path_in(folder, "dispersion.png").text, error);
+    return fs_plot_write(
+        &plot, fs_plot_path(found->family.plan.settings, folder, "dispersion").text, error);
 }
 
 /* For at most eleven of the wave numbers; the plot shows the first wave that has them. */
@@ -116,7 +118,8 @@ static fs_status write_profiles(const curves *found, const char *folder, fs_erro
                                        shown ? &plot : NULL, error);
         }
     }
-    const fs_status plotted = fs_plot_write(&plot, fs_path_in(folder, "profiles.png").text, error);
+    const fs_status plotted = fs_plot_write(
+        &plot, fs_plot_path(found->family.plan.settings, folder, "profiles").text, error);
     return fs_output_close(&output, status == FS_OK ? plotted : status, error);
 }
 

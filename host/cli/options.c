@@ -163,7 +163,8 @@ void cli_print_help(const cli_command *command)
             const bool is_first_own =
                 key >= FS_KEY_FIRST_OWN && key < FS_KEY_FIRST_OWN + FS_OWN_KEYS;
             if (key >= FS_KEYS && !is_first_own && key != FS_KEY_FIRST_MAP &&
-                key != FS_KEY_FIRST_FIELD && key != FS_KEY_FIRST_MEASURE) {
+                key != FS_KEY_FIRST_MAP_CHANNEL && key != FS_KEY_FIRST_FIELD &&
+                key != FS_KEY_FIRST_MEASURE) {
                 continue;
             }
             printf(entry->fallback == NULL ? "  %-29s%s\n" : "  %-29s%s (%s)\n", entry->name,

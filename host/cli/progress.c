@@ -53,7 +53,7 @@ static void draw_bar(cli_progress *progress, double t, double end)
     const double share = end > 0 ? t / end : 1;
     fprintf(stderr, "\r[%-*.*s] %3.0f%%", width, (int)(share * width), full, 100 * share);
     if (!progress->hides_time) {
-        fprintf(stderr, "  t = %-8.4g", t);
+        fprintf(stderr, "  t = %-8.*g", progress->start == 0 ? 4 : 7, progress->start + t);
     }
     const double left = (progress->drawn - progress->started) * (end - t) / (t - progress->first_t);
     if (left < 1e7 && progress->drawn - progress->started > 0.5) {

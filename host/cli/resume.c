@@ -1,6 +1,14 @@
 #include "cli/cli.h"
 #include "run/checkpoint.h"
 
+static double start_of(const char *folder)
+{
+    fs_case *settings = fs_case_of_folder(folder);
+    const double start = settings == NULL ? 0 : settings->settings[FS_KEY_START].value.number;
+    fs_case_free(settings);
+    return start;
+}
+
 fs_status cli_resume(const cli_arguments *arguments, fs_error *error)
 {
     if (arguments->operand == NULL) {
@@ -18,6 +26,7 @@ fs_status cli_resume(const cli_arguments *arguments, fs_error *error)
     if (status == FS_OK) {
         char *summary = NULL;
         cli_progress progress = cli_progress_begin();
+        progress.start = start_of(arguments->operand);
         status = fs_resume(arguments->operand, changes, device, cli_progress_monitor, &progress,
                            &summary, error);
         cli_progress_end(&progress);

@@ -16,6 +16,7 @@ fs_status cli_run(const cli_arguments *arguments, fs_error *error)
     if (status == FS_OK) {
         char *summary = NULL;
         cli_progress progress = cli_progress_begin();
+        progress.start = plan.problem.start;
         status = fs_run_plan(&plan, device, arguments->values[OPTION_OUT],
                              arguments->values[OPTION_FORCE] != NULL, cli_progress_monitor,
                              &progress, &summary, error);

@@ -2,6 +2,7 @@
 #include "cli/families.h"
 #include "draw/plot.h"
 
+#include "output/labels.h"
 #include <math.h>
 
 static const char *const files[] = {"wave.csv",     "wave.png",     "omega_1d.png",
@@ -36,7 +37,8 @@ static fs_status plot_member(const cli_family *family, const cJSON *rows, figure
                                          shown.member));
         }
     }
-    return fs_plot_write(&plot, fs_path_in(folder, "%s", shown.file).text, error);
+    return fs_plot_write(&plot, fs_plot_path(family->plan.settings, folder, shown.file).text,
+                         error);
 }
 
 static fs_status write_profiles(const cli_family *family, const char *folder, fs_error *error)
@@ -60,7 +62,8 @@ static fs_status write_profiles(const cli_family *family, const char *folder, fs
         status = cli_write_profile(wave, 0, 0, false, output.stream, k % stride == 0 ? &plot : NULL,
                                    error);
     }
-    const fs_status plotted = fs_plot_write(&plot, fs_path_in(folder, "profiles.png").text, error);
+    const fs_status plotted =
+        fs_plot_write(&plot, fs_plot_path(family->plan.settings, folder, "profiles").text, error);
     return fs_output_close(&output, status == FS_OK ? plotted : status, error);
 }
 
@@ -70,9 +73,9 @@ static fs_status write_files(const cli_arguments *arguments, const cli_family *f
     const char *folder = arguments->values[OPTION_OUT];
     FS_TRY(fs_results_clear(arguments->values[OPTION_OUT], files, error));
     FS_TRY(fs_table_write_csv(fs_path_in(folder, "wave.csv").text, rows, error));
-    static const figure figures[] = {{"speed", "wave.png", "Travelling-wave speed", "speed c"},
-                                     {"omega_1d", "omega_1d.png", "Stability in one dimension",
-                                      "largest rate, without the shift"}};
+    static const figure figures[] = {
+        {"speed", "wave", "Travelling-wave speed", "speed c"},
+        {"omega_1d", "omega_1d", "Stability in one dimension", "largest rate, without the shift"}};
     for (size_t k = 0; k < FS_LENGTH(figures); ++k) {
         FS_TRY(plot_member(family, rows, figures[k], folder, error));
     }

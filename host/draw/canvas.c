@@ -1,9 +1,12 @@
 #include "draw/canvas.h"
 
 #include "draw/font.h"
+#include "io/files.h"
 #include "io/png_file.h"
 
 #include <assert.h>
+#include <cairo-pdf.h>
+#include <cairo-svg.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -25,9 +28,9 @@ static cairo_surface_t *create_page(int width, int height)
     return surface;
 }
 
-cairo_t *fs_canvas_create(int width, int height, double scale)
+/* It takes the surface. */
+static cairo_t *canvas_on(cairo_surface_t *surface, double scale)
 {
-    cairo_surface_t *surface = create_page(width, height);
     cairo_t *canvas = cairo_create(surface);
     cairo_surface_destroy(surface);
     cairo_scale(canvas, scale, scale);
@@ -39,6 +42,59 @@ cairo_t *fs_canvas_create(int width, int height, double scale)
     cairo_font_options_destroy(options);
     cairo_set_line_join(canvas, CAIRO_LINE_JOIN_ROUND);
     return canvas;
+}
+
+cairo_t *fs_canvas_create(int width, int height, double scale)
+{
+    return canvas_on(create_page(width, height), scale);
+}
+
+static bool is_vector_file(const char *path)
+{
+    return fs_has_extension(path, ".svg") || fs_has_extension(path, ".pdf");
+}
+
+cairo_t *fs_canvas_for(const char *path, int width, int height)
+{
+    const cairo_rectangle_t page = {0, 0, width, height};
+    cairo_t *canvas =
+        is_vector_file(path)
+            ? canvas_on(cairo_recording_surface_create(CAIRO_CONTENT_COLOR_ALPHA, &page), 1)
+            : fs_canvas_create(width, height, 1);
+    fs_canvas_clear(canvas);
+    return canvas;
+}
+
+static cairo_status_t write_bytes(void *stream, const unsigned char *bytes, unsigned count)
+{
+    fwrite(bytes, 1, count, stream); /* a failure shows when the file is closed */
+    return CAIRO_STATUS_SUCCESS;
+}
+
+static fs_status write_vectors(cairo_surface_t *drawing, const char *path, fs_error *error)
+{
+    const double points_a_pixel = 0.5; /* so that a plot is about as wide as a page's text */
+    cairo_rectangle_t page = {0};
+    cairo_recording_surface_get_extents(drawing, &page);
+    fs_output output;
+    FS_TRY(fs_output_open(&output, path, error));
+    cairo_surface_t *file = (fs_has_extension(path, ".svg") ? cairo_svg_surface_create_for_stream
+                                                            : cairo_pdf_surface_create_for_stream)(
+        write_bytes, output.stream, points_a_pixel * page.width, points_a_pixel * page.height);
+    cairo_t *canvas = cairo_create(file);
+    cairo_scale(canvas, points_a_pixel, points_a_pixel);
+    cairo_set_source_surface(canvas, drawing, 0, 0);
+    cairo_paint(canvas);
+    cairo_destroy(canvas);
+    cairo_surface_finish(file);
+    const cairo_status_t drawn = cairo_surface_status(file);
+    cairo_surface_destroy(file);
+    return fs_output_close(
+        &output,
+        drawn == CAIRO_STATUS_SUCCESS
+            ? FS_OK
+            : FS_FAIL(error, "cannot draw %s: %s", path, cairo_status_to_string(drawn)),
+        error);
 }
 
 uint32_t *fs_canvas_pixels(cairo_t *canvas)
@@ -66,6 +122,8 @@ fs_status fs_canvas_finish(cairo_t *canvas, const char *path, fs_error *error)
         cairo_status(canvas) != CAIRO_STATUS_SUCCESS
             ? FS_FAIL(error, "cannot draw %s: %s", path,
                       cairo_status_to_string(cairo_status(canvas)))
+        : is_vector_file(path)
+            ? write_vectors(surface, path, error)
             : fs_png_write(path, fs_canvas_pixels(canvas), cairo_image_surface_get_width(surface),
                            cairo_image_surface_get_height(surface), error);
     cairo_destroy(canvas);

@@ -8,11 +8,13 @@
 
 /* A page whose pixels are not yet set. Drawing is in units of `scale` pixels. */
 cairo_t *fs_canvas_create(int width, int height, double scale);
+/* A page of white for a file, which is drawn as vectors if that ends in .svg or .pdf. */
+cairo_t *fs_canvas_for(const char *path, int width, int height);
 /* Row by row; NULL if there was no memory for them. */
 uint32_t *fs_canvas_pixels(cairo_t *canvas);
 void fs_fill_with_paper(uint32_t *pixels, size_t count);
 void fs_canvas_clear(cairo_t *canvas);
-/* Writes the page as a PNG file, and frees it. */
+/* Writes the page, and frees it. */
 fs_status fs_canvas_finish(cairo_t *canvas, const char *path, fs_error *error);
 
 void fs_set_colour(cairo_t *canvas, uint32_t colour);

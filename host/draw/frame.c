@@ -160,7 +160,7 @@ static void draw_colour_bar(cairo_t *canvas, const fs_frame *frame, int field, d
                             !frame->layers[field].field->is_steady;
     char label[48];
     fs_format(label, sizeof label, "%s%s", is_density ? "density " : "",
-              is_map ? frame->map_name : frame->layers[field].field->name);
+              is_map ? frame->map->name : frame->layers[field].field->name);
     const fs_scale density = {
         range.low, range.high, bottom, top, false, label, is_density ? frame->density_unit : ""};
     for (int k = 0; k < FS_SHADES; ++k) {
@@ -215,7 +215,7 @@ bool fs_frame_fits(int columns, int rows, int panels, int colour_bars)
 static void write_time(const fs_frame *frame, char *text, size_t size)
 {
     const double power = frame->end > 0 ? floor(log10(frame->end)) : 1;
-    if (power < -3 || power > 5) {
+    if ((power < -3 || power > 5) && frame->t >= 0 && frame->t < 100 * frame->end) {
         fs_format(text, size, "t = %.2fe%.0f", frame->t / pow(10, power), power);
     } else {
         fs_format(text, size, "t = %.*f", (int)fmax(2 - power, 1), frame->t);

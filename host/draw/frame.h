@@ -27,8 +27,7 @@ typedef struct {
     bool has_panels;
     const fs_shade *shades; /* an image for each layer, as fs_solver_sample gives it */
     const fs_map *map;      /* shown where the ground is vacant, with one field; may be NULL */
-    const char *map_name;
-    const fs_shore *shore; /* NULL without obstacles */
+    const fs_shore *shore;  /* NULL without obstacles */
     double spacing;
     const fs_front *front;
     const fs_front *levels;  /* the edges of the grid's; may be NULL */

@@ -3,6 +3,7 @@
 #include "base/system.h"
 #include "base/text.h"
 #include "draw/canvas.h"
+#include "io/files.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -71,10 +72,11 @@ static void finish_curve(cairo_t *canvas, const fs_plot_curve *curve)
         cairo_stroke(canvas);
         return;
     }
-    cairo_save(canvas);
-    cairo_clip(canvas);
-    cairo_paint_with_alpha(canvas, curve->style == FS_SHADED ? 0.22 : 1);
-    cairo_restore(canvas);
+    double colour[4] = {0};
+    cairo_pattern_get_rgba(cairo_get_source(canvas), colour, colour + 1, colour + 2, colour + 3);
+    cairo_set_source_rgba(canvas, colour[0], colour[1], colour[2],
+                          curve->style == FS_SHADED ? 0.22 : 1);
+    cairo_fill(canvas);
 }
 
 static void draw_dot(cairo_t *canvas, double x, double y)
@@ -107,12 +109,17 @@ static void draw_curve(cairo_t *canvas, const fs_plot *plot, size_t index, const
     finish_curve(canvas, curve);
 }
 
+static bool is_in_legend(const fs_plot_curve *curve)
+{
+    return curve->label[0] != '\0' && curve->label[0] != '_';
+}
+
 static void draw_legend(cairo_t *canvas, const fs_plot *plot, double left, double bottom)
 {
     double y = TOP + 12;
     for (const fs_plot_curve *curve = plot->curves; curve < plot->curves + plot->curve_count;
          ++curve) {
-        if (curve->label[0] == '\0') {
+        if (!is_in_legend(curve)) {
             continue;
         }
         if (y > bottom) {
@@ -140,7 +147,7 @@ static double page_width(const fs_plot *plot, double plot_right)
     cairo_t *ruler = fs_canvas_create(1, 1, 1);
     double width = fmax(plot_right + 30, LEFT + fs_text_width(ruler, 20, plot->title) + 20);
     for (size_t k = 0; k < plot->curve_count; ++k) {
-        if (plot->curves[k].label[0] != '\0') {
+        if (is_in_legend(&plot->curves[k])) {
             width = fmax(width, plot_right + 88 +
                                     fs_text_width(ruler, LEGEND_FONT, plot->curves[k].label));
         }
@@ -204,8 +211,7 @@ static fs_status draw_plots(const fs_plot *plots, int count, const char *path, f
     }
     const int columns = (int)ceil(sqrt(count));
     const int rows = (count + columns - 1) / columns;
-    cairo_t *canvas = fs_canvas_create(columns * (int)width, rows * (int)height, 1);
-    fs_canvas_clear(canvas);
+    cairo_t *canvas = fs_canvas_for(path, columns * (int)width, rows * (int)height);
     for (int k = 0; k < count; ++k) {
         const div_t place = div(k, columns);
         cairo_save(canvas);
@@ -228,6 +234,29 @@ fs_status fs_plots_write(fs_plot *plots, int count, const char *path, fs_error *
 fs_status fs_plot_write(fs_plot *plot, const char *path, fs_error *error)
 {
     return fs_plots_write(plot, 1, path, error);
+}
+
+fs_status fs_plot_write_numbers(const fs_plot *plot, const char *header, const char *path,
+                                fs_error *error)
+{
+    fs_output output;
+    FS_TRY(fs_output_open(&output, path, error));
+    fprintf(output.stream, "curve,%s\n", header);
+    const fs_plot_curve *curve = plot->curves;
+    for (size_t k = 0; k < plot->point_count; ++k) {
+        while (curve + 1 < plot->curves + plot->curve_count && curve[1].first_point <= k) {
+            ++curve;
+        }
+        if (curve->label[0] != '\0') {
+            fs_csv_text(output.stream, curve->label + (curve->label[0] == '_'));
+            for (int coordinate = 0; coordinate < 2; ++coordinate) {
+                fputc(',', output.stream);
+                fs_csv_number(output.stream, plot->points[k][coordinate]);
+            }
+            fputc('\n', output.stream);
+        }
+    }
+    return fs_output_close(&output, FS_OK, error);
 }
 
 void fs_plot_front(fs_plot *plot, const fs_front *front)

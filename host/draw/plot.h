@@ -11,7 +11,7 @@ typedef enum { FS_LINE, FS_DASHED, FS_DOTS, FS_SHADED, FS_SOLID } fs_curve_style
 typedef struct {
     fs_curve_style style;
     uint32_t colour;
-    char label[96]; /* "" keeps it out of the legend */
+    char label[96]; /* "", or a first '_', keeps it out of the legend */
     size_t first_point;
 } fs_plot_curve;
 
@@ -38,7 +38,10 @@ void fs_plot_begin(fs_plot *plot, fs_curve_style style, uint32_t colour, const c
 /* Adds to the last curve. NaN leaves a gap. */
 void fs_plot_point(fs_plot *plot, double x, double y);
 void fs_plot_front(fs_plot *plot, const fs_front *front);
-/* Writes a PNG file, and frees what the plot holds. */
+/* The points of the curves that have labels, as CSV. `header` names the two coordinates. */
+fs_status fs_plot_write_numbers(const fs_plot *plot, const char *header, const char *path,
+                                fs_error *error);
+/* Writes a PNG, SVG or PDF file, by the path's ending, and frees what the plot holds. */
 fs_status fs_plot_write(fs_plot *plot, const char *path, fs_error *error);
 
 /* The same for several, side by side and in rows. */

@@ -16,7 +16,10 @@ void fs_probe_free(fs_probe *probe)
 static fs_status sample(fs_probe *probe, const char *field, size_t place, fs_error *error)
 {
     const size_t corners = fs_lattice_corners(&probe->setup->grid);
-    probe->corners = probe->corners != NULL ? probe->corners : calloc(2 * corners, sizeof(double));
+    const size_t rings = (size_t)fs_ring_count(
+        &probe->setup->grid, fs_plan_scope(&probe->simulation->plan, FS_PLACE_SCOPE).centre);
+    probe->corners =
+        probe->corners != NULL ? probe->corners : calloc(2 * corners + rings, sizeof(double));
     return probe->corners == NULL ? FS_OUT_OF_MEMORY(error)
                                   : fs_lattice_sample(&probe->setup->grid, probe->simulation, field,
                                                       probe->corners + place * corners, error);
@@ -76,42 +79,41 @@ double fs_probe_value(const fs_probe *probe, const double *row, fs_kind kind)
                                   : sqrt(size / FS_PI);
 }
 
+static const char *field_of(const fs_probe *probe, const fs_target *target)
+{
+    return probe->simulation->plan.columns.fields[fs_field_of(target->datum->kind)];
+}
+
 /* A run has uf on vacant ground. Where the profile falls below half of that, it has 0 there. */
 fs_status fs_probe_profile(fs_probe *probe, const fs_target *target, const double **means,
-                           fs_error *error)
+                           int *last, fs_error *error)
 {
     const fs_grid *grid = &probe->setup->grid;
     const double uf = probe->simulation->plan.problem.model.fields->on_front;
     bool has_zeros = false;
     for (size_t k = 0; k < target->count; ++k) {
-        has_zeros = has_zeros || (uf > 0 && target->patches.items[k].observed < uf / 2);
+        has_zeros = has_zeros || (target->datum->kind == FS_PROFILE_DATA && uf > 0 &&
+                                  target->patches.items[k].observed < uf / 2);
     }
-    FS_TRY(sample(probe, "u", 0, error));
+    FS_TRY(sample(probe, field_of(probe, target), 0, error));
     FS_TRY(has_zeros ? sample(probe, "phi", 1, error) : FS_OK);
-    double *u = probe->corners;
-    const double *phi = u + fs_lattice_corners(grid);
-    for (size_t i = 0; i <= (size_t)grid->cells_x; ++i) {
-        double sum = 0;
-        for (size_t j = 0; j <= (size_t)grid->cells_y; ++j) {
-            const size_t corner = j * (size_t)(grid->cells_x + 1) + i;
-            const double vacancy =
-                has_zeros ? fmin(fmax(0.5 + phi[corner] / grid->spacing, 0), 1) : 0;
-            const double weight = (j == 0 || j == (size_t)grid->cells_y ? 0.5 : 1) *
-                                  (grid->is_revolved ? 2 * (double)j / grid->cells_y : 1);
-            sum += weight * (u[corner] - vacancy * uf);
-        }
-        u[i] = sum / grid->cells_y;
+    double *second = probe->corners + fs_lattice_corners(grid);
+    for (size_t k = 0; has_zeros && k < fs_lattice_corners(grid); ++k) {
+        probe->corners[k] -= uf * fmin(fmax(0.5 + second[k] / grid->spacing, 0), 1);
     }
-    *means = u;
+    const fs_scope scope = fs_plan_scope(&probe->simulation->plan, FS_PLACE_SCOPE);
+    fs_lattice_means(grid, probe->corners, target->datum->is_radial ? scope.centre : NULL, second);
+    *means = second;
+    *last = target->datum->is_radial ? fs_ring_count(grid, scope.centre) : grid->cells_x;
     return FS_OK;
 }
 
 static fs_status compare_profile(fs_probe *probe, const fs_target *target, double *residuals,
                                  fs_error *error)
 {
-    const int cells = probe->setup->grid.cells_x;
+    int cells = 0;
     const double *means = NULL;
-    FS_TRY(fs_probe_profile(probe, target, &means, error));
+    FS_TRY(fs_probe_profile(probe, target, &means, &cells, error));
     for (size_t k = 0; k < target->count; ++k) {
         const fs_patch *patch = &target->patches.items[k];
         const double x = fmin(fmax(patch->at.x, 0), cells);
@@ -136,11 +138,11 @@ fs_status fs_probe_compare(fs_probe *probe, const fs_target *target, double *res
                              fs_kind_name(&plan->columns, datum->kind),
                              datum->kind < FS_FIRST_OWN_DATA ? ", since its front has gone" : "");
     }
-    if (datum->kind == FS_PROFILE_DATA) {
+    if (fs_form_of(datum->kind) == FS_PROFILE_DATA) {
         return compare_profile(probe, target, residuals, error);
     }
     const bool is_mask = datum->kind == FS_MASK_DATA;
-    FS_TRY(sample(probe, is_mask ? "phi" : "u", 0, error));
+    FS_TRY(sample(probe, is_mask ? "phi" : field_of(probe, target), 0, error));
     (is_mask ? fs_front_residuals : fs_density_residuals)(&probe->setup->grid, &target->patches,
                                                           probe->corners, residuals);
     return FS_OK;

@@ -19,10 +19,10 @@ void fs_probe_free(fs_probe *probe);
 
 /* Of a kind that is a series; NaN where the run has none. */
 double fs_probe_value(const fs_probe *probe, const double *row, fs_kind kind);
-/* The mean over y at each column of the lattice, as the target would measure it. It lasts until the
- * next call. */
+/* The profile, a cell apart from 0 to `last` cells, as the target would measure it. It lasts until
+ * the next call. */
 fs_status fs_probe_profile(fs_probe *probe, const fs_target *target, const double **means,
-                           fs_error *error);
+                           int *last, fs_error *error);
 /* The target's residuals: simulated less observed. */
 fs_status fs_probe_compare(fs_probe *probe, const fs_target *target, double *residuals,
                            fs_error *error);

@@ -3,6 +3,7 @@
 
 #include "base/text.h"
 #include "draw/plot.h"
+#include "io/table.h"
 #include "output/labels.h"
 
 #include <stdlib.h>
@@ -21,10 +22,11 @@ static void make_forecast(fs_fitting *fit, const fs_setup *setup, const fs_place
     fs_probe probe;
     bool is_sound =
         fs_trial_start(fit, setup, place, coarseness, fit->device, &probe, NULL) == FS_OK;
-    const double end = is_sound ? fs_plan_number(&probe.simulation->plan, FS_KEY_END) : NAN;
+    const double end = is_sound ? fs_plan_duration(&probe.simulation->plan) : NAN;
     for (int m = 0; m < TIMES; ++m) {
         ahead->t[m] = end * pow(m / (TIMES - 1.0), 1.5); /* a start is quick */
         is_sound = is_sound && fs_trial_advance(fit, &probe, 0, ahead->t[m], NULL) == FS_OK;
+        ahead->t[m] += setup->start;
         double row[FS_MOST_COLUMNS];
         is_sound = is_sound && fs_measured_row(&probe.simulation->plan, probe.simulation->solver,
                                                row, NULL) == FS_OK;
@@ -98,19 +100,40 @@ static bool has_kind(const fs_setup *setup, fs_kind kind)
     return has;
 }
 
+/* A plot, and the rows of its table. */
+typedef struct {
+    fs_plot plot;
+    cJSON *rows;
+} figure;
+
 static void add_curve(const fs_fitting *fit, const fs_findings *found, const forecast *forecasts,
-                      fs_kind kind, uint32_t colour, fs_plot *plot)
+                      fs_kind kind, const fs_setup *setup, uint32_t colour, figure *shown)
 {
+    const fs_targets *targets = &fit->targets;
+    fs_plot *plot = &shown->plot;
     const bool is_first = plot->curve_count == 0;
     const double *best = forecasts->values[kind];
-    if (found->has_intervals) {
-        fs_plot_begin(plot, FS_SHADED, colour, "%s", is_first ? "95% band" : "");
+    double edges[2][TIMES];
+    shown->rows = is_first ? cJSON_CreateArray() : shown->rows;
+    for (int m = 0; m < TIMES; ++m) {
+        const double reach = found->has_intervals ? sqrt(forecasts[1].values[kind][m]) : NAN;
+        edges[0][m] = best[m] >= 0 && reach > best[m] ? 0 : best[m] - reach;
+        edges[1][m] = best[m] + reach;
+        cJSON *row = fs_json_add_row(shown->rows);
+        if (targets->setup_count > 1) {
+            fs_json_add_text(row, "experiment", targets->experiments[setup->experiment].text);
+        }
+        cJSON_AddNumberToObject(row, "t", forecasts->t[m]);
+        cJSON_AddNumberToObject(row, fs_kind_name(&targets->columns, kind), best[m]);
+        cJSON_AddNumberToObject(row, "low", edges[0][m]);
+        cJSON_AddNumberToObject(row, "high", edges[1][m]);
     }
-    for (int k = 0; found->has_intervals && k < 2 * TIMES; ++k) {
+    fs_plot_begin(plot, FS_SHADED, colour, "%s",
+                  is_first && found->has_intervals ? "95% band" : "");
+    for (int k = 0; k < 2 * TIMES; ++k) {
         const int m = k < TIMES ? k : 2 * TIMES - 1 - k;
-        const double edge = best[m] + (k < TIMES ? 1 : -1) * sqrt(forecasts[1].values[kind][m]);
-        if (isfinite(edge)) {
-            fs_plot_point(plot, forecasts->t[m], best[m] >= 0 ? fmax(edge, 0) : edge);
+        if (isfinite(edges[k < TIMES][m])) {
+            fs_plot_point(plot, forecasts->t[m], edges[k < TIMES][m]);
         }
     }
     fs_plot_begin(plot, FS_LINE, colour, "%s",
@@ -130,8 +153,9 @@ static uint32_t colour_of(const fs_targets *targets, int experiment)
 }
 
 static fs_status finish_plot(const fs_targets *targets, fs_kind kind, const fs_plan *plan,
-                             const char *folder, fs_plot *plot, fs_error *error)
+                             const char *folder, figure *shown, fs_error *error)
 {
+    fs_plot *plot = &shown->plot;
     static const char *const formats[] = {"%.0s", "%s", "%s\u00B2", "%s\u00B3"};
     const fs_label unit = fs_unit_in(
         plan, FS_KEY_LENGTH_UNIT, formats[fs_power_of(fs_dimension_of(&targets->columns, kind))]);
@@ -142,15 +166,20 @@ static fs_status finish_plot(const fs_targets *targets, fs_kind kind, const fs_p
         fs_plot_begin(plot, FS_DOTS, colour_of(targets, experiment), "%s",
                       targets->experiment_count == 1 ? "observed"
                                                      : targets->experiments[experiment].text);
-        for (const fs_target *target = targets->items; target < targets->items + targets->count;
-             ++target) {
-            if (target->datum->kind == kind && target->experiment == experiment) {
-                fs_plot_point(plot, target->datum->t, target->datum->value);
+        for (const fs_setup *setup = targets->setups;
+             setup < targets->setups + targets->setup_count; ++setup) {
+            for (const fs_target *target = setup->targets; target < setup->targets + setup->count;
+                 ++target) {
+                if (target->datum->kind == kind && target->experiment == experiment) {
+                    fs_plot_point(plot, setup->start + target->datum->t, target->datum->value);
+                }
             }
         }
     }
-    return fs_plot_write(
-        plot, fs_path_in(folder, "fit_%s.png", fs_kind_name(&targets->columns, kind)).text, error);
+    fs_label name;
+    fs_format(name.text, sizeof name.text, "fit_%s", plot->y.label);
+    FS_TRY(fs_table_write_csv(fs_path_in(folder, "%s.csv", name.text).text, shown->rows, error));
+    return fs_plot_write(plot, fs_plot_path(plan->settings, folder, name.text).text, error);
 }
 
 fs_status fs_draw_curves(fs_fitting *fit, const fs_findings *found, const fs_plan *plan,
@@ -159,7 +188,7 @@ fs_status fs_draw_curves(fs_fitting *fit, const fs_findings *found, const fs_pla
     const double anchor =
         0.5; /* along a ridge that the data leave open, a linear band means nothing */
     const fs_targets *targets = &fit->targets;
-    fs_plot plots[FS_DATA_KINDS] = {0};
+    figure figures[FS_DATA_KINDS] = {0};
     fs_slopes spread = {.columns = found->slopes.columns};
     forecast *forecasts = calloc(3, sizeof *forecasts);
     fs_status status = forecasts == NULL      ? FS_OUT_OF_MEMORY(error)
@@ -176,16 +205,17 @@ fs_status fs_draw_curves(fs_fitting *fit, const fs_findings *found, const fs_pla
                 make_forecasts(fit, found, spread, setup, forecasts);
                 is_made = true;
             }
-            add_curve(fit, found, forecasts, kind,
+            add_curve(fit, found, forecasts, kind, setup,
                       targets->setup_count == 1 ? FS_FRONT : colour_of(targets, setup->experiment),
-                      &plots[kind]);
+                      &figures[kind]);
         }
     }
     for (fs_kind kind = 0; kind < FS_DATA_KINDS; ++kind) {
-        status = status == FS_OK && plots[kind].curve_count > 0
-                     ? finish_plot(targets, kind, plan, folder, &plots[kind], error)
+        status = status == FS_OK && figures[kind].plot.curve_count > 0
+                     ? finish_plot(targets, kind, plan, folder, &figures[kind], error)
                      : status;
-        fs_plot_free(&plots[kind]);
+        fs_plot_free(&figures[kind].plot);
+        cJSON_Delete(figures[kind].rows);
     }
     free(forecasts);
     return status;

@@ -9,7 +9,8 @@
 
 const char *fs_kind_name(const fs_columns *columns, fs_kind kind)
 {
-    return kind >= FS_FIRST_OWN_DATA
+    return kind >= FS_FIRST_FIELD_DATA ? columns->fields[fs_field_of(kind)]
+           : kind >= FS_FIRST_OWN_DATA
                ? columns->names[kind - FS_FIRST_OWN_DATA + FS_SERIES_COLUMNS].name
            : kind == FS_MASK_DATA                               ? "file"
            : kind == FS_DENSITY_DATA || kind == FS_PROFILE_DATA ? "density"
@@ -50,6 +51,7 @@ static void free_datum(const fs_datum *datum)
     free(datum->origin);
     free(datum->experiment);
     free(datum->case_path);
+    free(datum->conditions);
     fs_held_release(datum->held);
 }
 
@@ -76,19 +78,20 @@ void fs_data_free(fs_data *data)
 
 fs_status fs_data_insert(fs_data *data, const fs_datum *datum, fs_error *error)
 {
-    if (!(datum->t >= 0 && isfinite(datum->t))) {
-        return FS_REFUSE(error, "%st must be at least 0, which is the case's start, not %g",
-                         datum->origin, datum->t);
+    if (!isfinite(datum->t)) {
+        return FS_REFUSE(error, "%st must be finite", datum->origin);
     }
     FS_TRY(fs_reserve(&data->items, &data->capacity, data->count + 1, sizeof *data->items, error));
     fs_datum copy = *datum;
-    copy.path = strdup(datum->path == NULL ? "" : datum->path);
-    copy.origin = strdup(datum->origin);
-    copy.experiment = strdup(datum->experiment == NULL ? "" : datum->experiment);
-    copy.case_path = strdup(datum->case_path == NULL ? "" : datum->case_path);
+    char **texts[] = {&copy.path, &copy.origin, &copy.experiment, &copy.case_path,
+                      &copy.conditions};
+    bool has_room = true;
+    for (size_t k = 0; k < FS_LENGTH(texts); ++k) {
+        *texts[k] = strdup(*texts[k] == NULL ? "" : *texts[k]);
+        has_room = has_room && *texts[k] != NULL;
+    }
     fs_held_share(copy.held);
-    if (copy.path == NULL || copy.origin == NULL || copy.experiment == NULL ||
-        copy.case_path == NULL) {
+    if (!has_room) {
         free_datum(&copy);
         return FS_OUT_OF_MEMORY(error);
     }

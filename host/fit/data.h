@@ -15,7 +15,9 @@ typedef enum {
     FS_RADIUS_DATA = FS_SERIES_BALANCE,
     FS_PROFILE_DATA,
     FS_FIRST_OWN_DATA, /* the columns that the case adds to the series, in their order */
-    FS_DATA_KINDS = FS_FIRST_OWN_DATA + FS_MOST_COLUMNS - FS_SERIES_COLUMNS
+    /* A density and a profile of each field after u, in the order of fs_columns: */
+    FS_FIRST_FIELD_DATA = FS_FIRST_OWN_DATA + FS_MOST_COLUMNS - FS_SERIES_COLUMNS,
+    FS_DATA_KINDS = FS_FIRST_FIELD_DATA + 2 * FS_MOST_FIELDS
 } fs_kind;
 _Static_assert(FS_DENSITY_DATA + 1 == FS_SERIES_AREA, "images take the places of t and dt");
 
@@ -31,13 +33,27 @@ fs_dimension fs_dimension_of(const fs_columns *columns, fs_kind kind);
 /* Whether it is one number at a time. */
 static inline bool fs_is_series(fs_kind kind)
 {
-    return kind > FS_DENSITY_DATA && kind != FS_PROFILE_DATA && kind < FS_DATA_KINDS;
+    return kind > FS_DENSITY_DATA && kind != FS_PROFILE_DATA && kind < FS_FIRST_FIELD_DATA;
+}
+
+/* The kind that it would be if it were of u. */
+static inline fs_kind fs_form_of(fs_kind kind)
+{
+    return kind < FS_FIRST_FIELD_DATA              ? kind
+           : (kind - FS_FIRST_FIELD_DATA) % 2 == 0 ? FS_DENSITY_DATA
+                                                   : FS_PROFILE_DATA;
+}
+
+/* Of a density or a profile, among the fields of fs_columns. */
+static inline int fs_field_of(fs_kind kind)
+{
+    return kind < FS_FIRST_FIELD_DATA ? 0 : 1 + (int)(kind - FS_FIRST_FIELD_DATA) / 2;
 }
 
 enum { FS_LONGEST_EXPERIMENT = 80 };
 
 typedef struct {
-    double t;
+    double t; /* once a fit has read it, since its case's start */
     fs_kind kind;
     double value; /* of a series, or */
     char *path;
@@ -46,7 +62,9 @@ typedef struct {
     char *origin; /* its row, to put before a message */
     fs_unit_name time_unit, unit, x_unit;
     double x;                     /* in a profile */
+    bool is_radial;               /* so that x is r */
     char *experiment, *case_path; /* "" for none */
+    char *conditions;             /* such as "dose=0.5, k=2" */
     int experiment_index;         /* once a fit has named them all */
 } fs_datum;
 
@@ -69,8 +87,8 @@ struct fs_data {
     fs_warnings warnings;
 };
 
-/* The data as a case with those columns reads them. Free them whatever the status. */
-fs_status fs_data_for(const fs_data *given, const fs_columns *columns, fs_data **read,
+/* The data as that case reads them. Free them whatever the status. */
+fs_status fs_data_for(const fs_data *given, const fs_case *settings, fs_data **read,
                       fs_error *error);
 /* Adds a copy. */
 fs_status fs_data_insert(fs_data *data, const fs_datum *datum, fs_error *error);

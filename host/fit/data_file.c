@@ -14,6 +14,7 @@ typedef struct {
     fs_held *const *arrays; /* that the cells "@0", "@1", ... stand for */
     size_t array_count;
     fs_data *data;
+    const char **labels; /* of each column that says whose a row is, as they now stand */
 } sheet;
 
 /* An empty cell, or an absent column, leaves the number as it is. */
@@ -31,44 +32,14 @@ static fs_status whole_number_in(const sheet *file, const fs_csv_line *row, int 
     return FS_OK;
 }
 
-/* A clock or a duration becomes a number of hours. */
 static fs_status read_time(const sheet *file, const fs_csv_line *row, fs_datum *datum,
                            fs_error *error)
 {
     const size_t column = fs_layout_find(&file->layout, FS_TIME_ROLE);
-    const char *cell = fs_csv_cell(row, column);
     datum->time_unit = file->layout.columns[column].unit;
-    if (fs_csv_value(file->table, row, column, &datum->t, error) == FS_OK) {
-        return datum->t >= 0
-                   ? FS_OK
-                   : FS_REFUSE(error, "line %d needs a time t, counted from the case's start at 0",
-                               row->line);
-    }
-    const char *unit = datum->time_unit.text;
-    const fs_measure given = fs_unit_of(unit);
-    const bool in_minutes = fs_same_unit(unit, "mm:ss") || fs_same_unit(unit, "min:s") ||
-                            (given.dimension == FS_TIME_UNIT && given.size <= 60);
-    double seconds = 0;
-    if (!fs_read_duration(cell, in_minutes ? 60 : 3600, &seconds)) {
-        return strpbrk(cell, "/-:") == NULL || *cell == '-'
-                   ? FS_BAD_INPUT
-                   : FS_REFUSE(
-                         error,
-                         "line %d: '%.40s' is no time since the case's start; write a number, "
-                         "or such as 90 min or 01:30, but no date",
-                         row->line, cell);
-    }
-    const char *colon = strchr(cell, ':');
-    if (colon != NULL && strchr(cell, ' ') == NULL) {
-        fs_warn(&file->data->warnings, "%s: a clock is read as %s since the case's start",
-                file->path,
-                strchr(colon + 1, ':') != NULL ? "hours:minutes:seconds"
-                : in_minutes                   ? "minutes:seconds"
-                                               : "hours:minutes");
-    }
-    datum->t = seconds / 3600;
-    datum->time_unit = (fs_unit_name){"h"};
-    return FS_OK;
+    FS_TRY(fs_read_time(file->table, row, column, file->path, &datum->t, &datum->time_unit,
+                        &file->data->warnings, error));
+    return isnan(datum->t) ? FS_REFUSE(error, "line %d needs a time t", row->line) : FS_OK;
 }
 
 /* Relative to the table. A spreadsheet on Windows writes backslashes. */
@@ -106,21 +77,88 @@ static fs_status read_place(const sheet *file, const fs_csv_line *row, fs_datum 
     const size_t column = fs_layout_find(&file->layout, FS_X_ROLE);
     FS_TRY(fs_csv_value(file->table, row, column, &datum->x, error));
     if (!isfinite(datum->x)) {
-        return FS_REFUSE(error, "line %d has a number as its density, but no x", row->line);
+        return FS_REFUSE(error, "line %d has a number as its density, but no x or r", row->line);
     }
+    datum->is_radial = *fs_heading_of(file->layout.header->cells[column]).name == 'r';
     datum->x_unit = file->layout.columns[column].unit;
     return FS_OK;
 }
 
 /* "" where the column is absent, or the cell has no value. */
-static const char *text_in(const sheet *file, const fs_csv_line *row, int role)
+static const char *label_of(const sheet *file, int role)
 {
     const size_t column = fs_layout_find(&file->layout, role);
-    double value = NAN;
-    return column == file->layout.header->count ||
-                   (fs_csv_value(file->table, row, column, &value, NULL) == FS_OK && isnan(value))
+    return column == file->layout.header->count || file->labels[column] == NULL
                ? ""
-               : fs_csv_cell(row, column);
+               : file->labels[column];
+}
+
+/* A name is often written once, above or beside all its rows. So an empty cell repeats the one
+ * above, until the experiment changes. */
+static void read_labels(const sheet *file, const fs_csv_line *row)
+{
+    const fs_layout *layout = &file->layout;
+    const char *name = fs_csv_cell(row, fs_layout_find(layout, FS_EXPERIMENT_ROLE));
+    const char *path = fs_csv_cell(row, fs_layout_find(layout, FS_CASE_ROLE));
+    const bool is_new = *name != '\0'
+                            ? strcmp(name, label_of(file, FS_EXPERIMENT_ROLE)) != 0
+                            : *path != '\0' && strcmp(path, label_of(file, FS_CASE_ROLE)) != 0;
+    const bool has_name = *name == '\0' && *label_of(file, FS_EXPERIMENT_ROLE) != '\0';
+    for (size_t column = 0; column < layout->header->count; ++column) {
+        const int role = layout->columns[column].role;
+        const char *cell = fs_csv_cell(row, column);
+        double value = NAN;
+        if (*cell != '\0' || is_new || file->labels[column] == NULL ||
+            !(role == FS_CONSTANT_ROLE ||
+              (has_name && (role == FS_CASE_ROLE || role == FS_EXPERIMENT_ROLE)))) {
+            const bool is_none =
+                fs_csv_value(file->table, row, column, &value, NULL) == FS_OK && isnan(value);
+            file->labels[column] = is_none ? NULL : cell;
+        } else if (role != FS_CASE_ROLE) {
+            fs_warn(&file->data->warnings,
+                    "%s: an empty cell of '%.40s' is read as the one above it", file->path,
+                    layout->header->cells[column]);
+        }
+    }
+}
+
+static fs_status read_conditions(const sheet *file, const fs_csv_line *row, fs_path *conditions,
+                                 fs_error *error)
+{
+    *conditions->text = '\0';
+    for (size_t column = 0; column < file->layout.header->count; ++column) {
+        const fs_column *found = &file->layout.columns[column];
+        const fs_csv_line label = {(char **)file->labels, column + 1, row->line};
+        double value = NAN;
+        if (found->role == FS_CONSTANT_ROLE && file->labels[column] != NULL) {
+            FS_TRY(fs_csv_value(file->table, &label, column, &value, error));
+            fs_append(conditions->text, sizeof conditions->text, "%s%s=%s",
+                      *conditions->text == '\0' ? "" : ", ", found->owner.text,
+                      fs_number_text(value).text);
+        }
+    }
+    return FS_OK;
+}
+
+/* Makes a density or a profile that of the row's field. */
+static fs_status read_field(const sheet *file, const fs_csv_line *row, fs_kind *kind,
+                            fs_error *error)
+{
+    const char *name = label_of(file, FS_FIELD_ROLE);
+    if (*name == '\0' || file->layout.series == NULL ||
+        (*kind != FS_DENSITY_DATA && *kind != FS_PROFILE_DATA)) {
+        return FS_OK;
+    }
+    for (int field = 0; field <= FS_MOST_FIELDS; ++field) {
+        if (fs_same_word(name, file->layout.series->fields[field])) {
+            *kind =
+                field == 0
+                    ? *kind
+                    : (fs_kind)(FS_FIRST_FIELD_DATA + 2 * (field - 1) + (*kind == FS_PROFILE_DATA));
+            return FS_OK;
+        }
+    }
+    return FS_REFUSE(error, "line %d: the case has no field '%.40s'", row->line, name);
 }
 
 static bool has_datum(const sheet *file, const fs_csv_line *row, size_t column)
@@ -141,10 +179,13 @@ static fs_status read_row(const sheet *file, const fs_csv_line *row, fs_error *e
                              row->line, row->cells[column], fs_columns_of(header).text);
         }
     }
-    const char *case_cell = text_in(file, row, FS_CASE_ROLE);
+    read_labels(file, row);
+    fs_path conditions;
+    FS_TRY(read_conditions(file, row, &conditions, error));
+    const char *case_cell = label_of(file, FS_CASE_ROLE);
     fs_path case_path = *case_cell == '\0' ? (fs_path){""} : path_in(file, case_cell);
     char experiment[FS_LONGEST_EXPERIMENT + 1];
-    if (!fs_format(experiment, sizeof experiment, "%s", text_in(file, row, FS_EXPERIMENT_ROLE))) {
+    if (!fs_format(experiment, sizeof experiment, "%s", label_of(file, FS_EXPERIMENT_ROLE))) {
         return FS_REFUSE(error, "line %d: an experiment's name may have at most %d bytes",
                          row->line, FS_LONGEST_EXPERIMENT);
     }
@@ -153,21 +194,26 @@ static fs_status read_row(const sheet *file, const fs_csv_line *row, fs_error *e
             continue;
         }
         const fs_column found = file->layout.columns[column];
+        fs_name specimen;
+        fs_format(specimen.text, FS_LONGEST_EXPERIMENT + 1, "%s%s%s", experiment,
+                  *experiment != '\0' && *found.owner.text != '\0' ? " " : "", found.owner.text);
         fs_path origin;
         fs_datum datum = {.kind = (fs_kind)found.role,
                           .value = NAN,
                           .plane.page = 1,
                           .origin = origin.text,
                           .unit = found.unit,
-                          .experiment = experiment,
+                          .experiment = specimen.text,
+                          .conditions = conditions.text,
                           .case_path = case_path.text};
         FS_TRY(read_time(file, row, &datum, error));
         FS_TRY(whole_number_in(file, row, FS_PAGE_ROLE, &datum.plane.page, error));
         FS_TRY(whole_number_in(file, row, FS_CHANNEL_ROLE, &datum.plane.channel, error));
-        fs_format(origin.text, sizeof origin.text, "%s: t = %g on line %d: ", file->path, datum.t,
-                  row->line);
+        fs_format(origin.text, sizeof origin.text, "%s: t = %.10g on line %d: ", file->path,
+                  datum.t, row->line);
         FS_TRY(datum.kind == FS_PROFILE_DATA ? read_place(file, row, &datum, error) : FS_OK);
-        if (datum.kind > FS_DENSITY_DATA) {
+        FS_TRY(read_field(file, row, &datum.kind, error));
+        if (found.role > FS_DENSITY_DATA) {
             FS_TRY(fs_csv_value(file->table, row, column, &datum.value, error));
             FS_TRY(fs_data_insert(file->data, &datum, error));
         } else {
@@ -213,7 +259,7 @@ static fs_status read_rows(const sheet *file, fs_error *error)
     char summaries[FS_WARNING_SIZE / 2] = "";
     for (const fs_csv_line *row = file->layout.first_row; row < end; ++row) {
         const char *word = summary_word(row);
-        if (repeats_header(file, row)) {
+        if (repeats_header(file, row) || fs_csv_is_blank(row)) {
             continue;
         }
         if (word == NULL || (data_word != NULL && strcmp(word, data_word) == 0)) {
@@ -233,12 +279,16 @@ static fs_status read_rows(const sheet *file, fs_error *error)
                            fs_columns_of(file->layout.header).text);
 }
 
-/* Without the case's `series`, a table that may need them is left unread. */
-static fs_status read_sheet(fs_data *data, fs_sheet *given, const fs_columns *series,
-                            fs_error *error)
+/* Without the case and its `series`, a table that may need them is left unread. */
+static fs_status read_sheet(fs_data *data, fs_sheet *given, const fs_case *settings,
+                            const fs_columns *series, fs_error *error)
 {
     fs_csv table = {0};
-    sheet file = {given->path, &table, .arrays = given->arrays, .array_count = given->array_count,
+    sheet file = {given->path,
+                  &table,
+                  .layout = {.settings = settings, .series = series},
+                  .arrays = given->arrays,
+                  .array_count = given->array_count,
                   .data = data};
     const fs_bytes content = fs_held_bytes(given->content);
     const bool is_workbook =
@@ -248,13 +298,18 @@ static fs_status read_sheet(fs_data *data, fs_sheet *given, const fs_columns *se
                            : fs_csv_parse(&content, &table, error);
     given->first = data->count;
     if (status == FS_OK && (series != NULL || !fs_awaits_case(&table))) {
-        status = fs_layout_of(&table, file.path, series, &file.layout, &data->warnings, error);
-        status = status == FS_OK ? read_rows(&file, error) : status;
+        status = fs_layout_read(&table, file.path, &file.layout, &data->warnings, error);
+        file.labels =
+            status == FS_OK ? calloc(file.layout.header->count, sizeof *file.labels) : NULL;
+        status = status != FS_OK       ? status
+                 : file.labels == NULL ? FS_OUT_OF_MEMORY(error)
+                                       : read_rows(&file, error);
     }
     given->end = data->count;
     if (status != FS_OK) {
         fs_error_prefix(error, "%s: ", file.path);
     }
+    free(file.labels);
     free(file.layout.columns);
     fs_csv_free(&table);
     return status;
@@ -277,7 +332,7 @@ static fs_status add_sheet(fs_data *data, const char *path, fs_bytes content,
                               &given->arrays[given->array_count], error));
     }
     FS_TRY(fs_held_create(content.bytes, content.size, &given->content, error));
-    FS_TRY(read_sheet(data, given, NULL, error));
+    FS_TRY(read_sheet(data, given, NULL, NULL, error));
     given->is_sound = true;
     return FS_OK;
 }
@@ -314,20 +369,22 @@ static fs_status add_named_cell(fs_data *data, fs_datum datum, const fs_columns 
                      fs_hint_for(datum.path, names, count).text);
 }
 
-fs_status fs_data_for(const fs_data *given, const fs_columns *columns, fs_data **read,
+fs_status fs_data_for(const fs_data *given, const fs_case *settings, fs_data **read,
                       fs_error *error)
 {
+    fs_columns columns;
     FS_TRY(fs_data_create(read, error));
+    FS_TRY(fs_case_columns(settings, &columns, error));
     size_t next = 0;
     for (size_t k = 0; k <= given->sheet_count; ++k) {
         fs_sheet again = k < given->sheet_count
                              ? given->sheets[k]
                              : (fs_sheet){.first = given->count, .end = given->count};
         for (; next < again.first; ++next) {
-            FS_TRY(add_named_cell(*read, given->items[next], columns, error));
+            FS_TRY(add_named_cell(*read, given->items[next], &columns, error));
         }
         next = again.end;
-        FS_TRY(again.is_sound ? read_sheet(*read, &again, columns, error) : FS_OK);
+        FS_TRY(again.is_sound ? read_sheet(*read, &again, settings, &columns, error) : FS_OK);
     }
     return FS_OK;
 }

@@ -3,20 +3,21 @@
 
 /* In the misfit: a move of a fifth of a standard error. */
 static const double final_tolerance = 0.04;
+static const long usual_steps = 2000; /* of a run, at the most */
 
 bool fs_suits_coarseness(const fs_fitting *fit, const fs_place *place, double coarseness)
 {
-    const int fewest_cells = 24;
-    bool suits = true;
+    bool do_all = true;
     for (const fs_setup *setup = fit->targets.setups;
-         suits && setup < fit->targets.setups + fit->targets.setup_count; ++setup) {
+         do_all && setup < fit->targets.setups + fit->targets.setup_count; ++setup) {
+        const int fewest_cells = coarseness > 1 ? 24 : 0;
         fs_plan plan = {0};
-        suits = fmax(setup->grid.cells_x, setup->grid.cells_y) >= fewest_cells * coarseness &&
-                fs_trial_plan(fit, setup, place, 1, &plan, NULL) == FS_OK &&
-                fs_plan_suits_spacing(&plan, fs_spacing_at(setup, coarseness));
+        do_all = fmax(setup->grid.cells_x, setup->grid.cells_y) >= fewest_cells * coarseness &&
+                 fs_trial_plan(fit, setup, place, 1, &plan, NULL) == FS_OK &&
+                 fs_plan_suits_spacing(&plan, fs_spacing_at(setup, coarseness));
         fs_plan_free(&plan);
     }
-    return suits;
+    return do_all;
 }
 
 long fs_step_limit(const fs_trial *trial)
@@ -156,6 +157,46 @@ static fs_status settle(fs_fitting *fit, const fs_trial_grid *grid, double toler
     return FS_OK;
 }
 
+static bool is_guess_resolved(const fs_fitting *fit)
+{
+    const fs_place guess = fs_first_guess(&fit->unknowns);
+    return fs_suits_coarseness(fit, &guess, 1);
+}
+
+/* Moves one key's guess by the fewest decades that let the grids resolve the cases, if any do. */
+static void resolve_guess(fs_fitting *fit)
+{
+    const int most_decades = 8;
+    const int count = fit->unknowns.count;
+    for (int turn = 0; turn < 2 * count * most_decades; ++turn) {
+        const int decades = 1 + turn / (2 * count);
+        fs_unknown *unknown = &fit->unknowns.items[turn / 2 % count];
+        const fs_unknown given = *unknown;
+        *unknown = fs_unknown_rescaled(given, pow(10, turn % 2 == 0 ? -decades : decades));
+        if (is_guess_resolved(fit)) {
+            return;
+        }
+        *unknown = given;
+    }
+}
+
+/* Nothing is known yet of a run's length. But where the grid does not resolve the guess, steps are
+ * short and their result is poor, so a long run is given up for a guess that it does resolve. */
+static fs_status run_first_guess(fs_fitting *fit, fs_trial_grid grid, bool may_move,
+                                 fs_trial *trial, fs_error *error)
+{
+    const long most_steps = 100000;
+    if (may_move && !is_guess_resolved(fit)) {
+        grid.most_steps = usual_steps;
+        if (fs_trial_run(fit, &grid, fs_first_guess(&fit->unknowns), trial, NULL) == FS_OK) {
+            return FS_OK;
+        }
+        resolve_guess(fit);
+    }
+    grid.most_steps = most_steps;
+    return fs_trial_run(fit, &grid, fs_first_guess(&fit->unknowns), trial, error);
+}
+
 /* Starts from a coarser grid's result, or else from the first guess, or else from near it. */
 static fs_status enter_grid(fs_fitting *fit, const fs_trial_grid *grid, fs_trial *best,
                             fs_trial *trial, fs_error *error)
@@ -164,13 +205,12 @@ static fs_status enter_grid(fs_fitting *fit, const fs_trial_grid *grid, fs_trial
         fs_trial_swap(best, trial);
         return FS_OK;
     }
-    const fs_place guess = fs_first_guess(&fit->unknowns);
-    const fs_status status = fs_trial_run(fit, grid, guess, trial, error);
+    const fs_status status = run_first_guess(fit, *grid, best->coarseness == 0, trial, error);
     if (status == FS_OK) {
         fs_trial_swap(best, trial);
     } else if (status == FS_FAILED && best->coarseness == 0) {
-        best->place = guess;
-        stride(fit, grid, best, trial);
+        best->place = fs_first_guess(&fit->unknowns);
+        stride(fit, &(fs_trial_grid){grid->coarseness, usual_steps, NULL}, best, trial);
     }
     if (best->coarseness == grid->coarseness) {
         return FS_OK;

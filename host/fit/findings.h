@@ -30,6 +30,8 @@ long fs_step_limit(const fs_trial *trial);
 
 /* intervals.c */
 fs_status fs_find_intervals(fs_fitting *fit, fs_findings *found, fs_error *error);
+/* Gives the profiles enough points to be plotted. It moves no interval. */
+fs_status fs_fill_in_profiles(fs_fitting *fit, fs_findings *found, fs_error *error);
 void fs_forget_intervals(fs_findings *found);
 
 /* verdict.c: one warning for each cause, the most important first. */

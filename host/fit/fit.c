@@ -1,8 +1,10 @@
 #include "fit/fit.h"
 
 #include "base/text.h"
+#include "fit/adequacy.h"
 #include "fit/findings.h"
 #include "fit/setups.h"
+#include "io/plate.h"
 #include "io/results.h"
 #include "io/table.h"
 
@@ -16,23 +18,26 @@ static void list_curves(const fs_case *settings, fs_file_list *list)
     }
     for (int column = FS_SERIES_AREA; column < columns.count; ++column) {
         fs_file_list_add(list, "fit_%s.png", columns.names[column].name);
+        fs_file_list_add(list, "fit_%s.csv", columns.names[column].name);
     }
 }
 
 /* Those of this case, and of the one that the folder holds. */
 static void list_files(const fs_case *settings, const char *folder, fs_file_list *list)
 {
-    fs_file_list_add_all(list, (const char *const[]){FS_CASE_FILES, "fit.csv", "fit_front_#.png",
-                                                     "profile_#.png", "fit_density.png",
-                                                     "fit_residual_#.png", "fit_profile_#.png",
-                                                     "fit_radius.png", NULL});
+    static const char *const plots[] = {"fit_front_#",    "profile_#",     "fit_density",
+                                        "fit_residual_#", "fit_profile_#", "fit_radius"};
+    fs_file_list_add_all(list, (const char *const[]){FS_CASE_FILES, "fit.csv", NULL});
+    for (size_t k = 0; k < 2 * FS_LENGTH(plots); ++k) {
+        fs_file_list_add(list, "%s.%s", plots[k / 2], k % 2 == 0 ? "png" : "csv");
+    }
     fs_case *earlier = fs_case_of_folder(folder);
     list_curves(settings, list);
     list_curves(earlier, list);
     fs_case_free(earlier);
 }
 
-static fs_status check_inputs(const fs_targets *targets, const char *folder,
+static fs_status check_inputs(const fs_targets *targets, const fs_data *data, const char *folder,
                               const char *const *files, fs_error *error)
 {
     for (const fs_setup *setup = targets->setups; setup < targets->setups + targets->setup_count;
@@ -41,6 +46,12 @@ static fs_status check_inputs(const fs_targets *targets, const char *folder,
         if (key != FS_KEYS) {
             return fs_case_refuse(setup->settings, key, error,
                                   "it is one of the results that this fit would overwrite");
+        }
+    }
+    for (size_t k = 0; k < data->sheet_count; ++k) {
+        if (fs_results_include(folder, files, data->sheets[k].path)) {
+            return FS_REFUSE(error, "%s is one of the results that this fit would overwrite",
+                             data->sheets[k].path);
         }
     }
     for (const fs_target *target = targets->items; target < targets->items + targets->count;
@@ -78,9 +89,7 @@ static fs_status prepare(study *work, const fs_data *data, const char *const *ke
             fs_case_pin(work->settings, text.key);
         }
     }
-    fs_columns columns;
-    FS_TRY(fs_case_columns(work->settings, &columns, error));
-    FS_TRY(fs_data_for(data, &columns, &work->data, error));
+    FS_TRY(fs_data_for(data, work->settings, &work->data, error));
     work->notes = work->data->warnings;
     FS_TRY(fs_targets_create(work->data, work->settings, are_apart, fit->device, &fit->targets,
                              &work->notes, error));
@@ -112,12 +121,13 @@ static void add_experiments(const fs_targets *targets, const double *residuals, 
         for (fs_kind kind = 0; kind < FS_DATA_KINDS; ++kind) {
             const double rms = fs_rms(targets, residuals, kind, k);
             if (!isnan(rms)) {
-                cJSON_AddNumberToObject(
-                    entry,
-                    cJSON_HasObjectItem(entry, fs_kind_name(&targets->columns, kind))
-                        ? "profile"
-                        : fs_kind_name(&targets->columns, kind),
-                    rms);
+                const char *name = fs_kind_name(&targets->columns, kind);
+                fs_name second = {"profile"};
+                if (fs_field_of(kind) > 0) {
+                    fs_format(second.text, sizeof second.text, "%s_profile", name);
+                }
+                cJSON_AddNumberToObject(entry,
+                                        cJSON_HasObjectItem(entry, name) ? second.text : name, rms);
             }
         }
     }
@@ -196,6 +206,7 @@ static fs_status write_files(study *work, const cJSON *result, const char *folde
     work->fit.is_interrupted = false;
     work->fit.observer.interrupted = false;
     work->fit.observer.monitor = NULL;
+    FS_TRY(fs_fill_in_profiles(&work->fit, &work->found, error));
     return fs_draw_findings(&work->fit, &work->found, folder, error);
 }
 
@@ -203,11 +214,15 @@ static fs_status study_data(study *work, const fs_data *data, const char *const 
                             const char *folder, fs_error *error)
 {
     FS_TRY(prepare(work, data, keys, count, error));
-    FS_TRY(folder == NULL ? FS_OK
-                          : check_inputs(&work->fit.targets, folder, work->files.patterns, error));
+    FS_TRY(folder == NULL
+               ? FS_OK
+               : check_inputs(&work->fit.targets, data, folder, work->files.patterns, error));
     fs_status status = fs_find_estimates(&work->fit, &work->found, error);
     status = status == FS_OK ? fs_find_intervals(&work->fit, &work->found, error) : status;
     FS_TRY(work->fit.is_interrupted && work->found.best.coarseness > 0 ? FS_OK : status);
+    FS_TRY(work->fit.is_interrupted
+               ? FS_OK
+               : fs_test_adequacy(&work->fit, work->found.best.residuals, &work->warnings, error));
     fs_judge_findings(&work->fit, &work->found, &work->warnings);
     return FS_OK;
 }

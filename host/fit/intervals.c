@@ -85,7 +85,7 @@ static void do_job(void *context, size_t item)
 
 /* The first unknown's two sides go first, since they may lead the others along a ridge. Then come
  * the rest, and last any side beyond whose end another has found a good fit. */
-enum { FIRST_SIDES, OTHER_SIDES, SHORT_SIDES, ROUNDS };
+enum { FIRST_SIDES, OTHER_SIDES, SHORT_SIDES, ROUNDS, FILLING };
 
 static size_t plan_round(const fs_fitting *fit, const fs_trial_grid *grid, const fs_findings *found,
                          int round, walk *walks)
@@ -96,12 +96,15 @@ static size_t plan_round(const fs_fitting *fit, const fs_trial_grid *grid, const
                                       .best = &found->best,
                                       .slopes = &found->slopes,
                                       .unknown = k / 2,
-                                      .threshold = found->noise.thresholds[k / 2]};
+                                      .threshold = found->noise.thresholds[k / 2],
+                                      .only_fills = round == FILLING};
         const double known = choose_lead(fit, found, direction_of(k), &profile);
-        if (round == SHORT_SIDES
+        if (round == FILLING ? !isnan(found->sides[k / 2][k % 2].end)
+            : round == SHORT_SIDES
                 ? known > 1.05 * fabs(found->sides[k / 2][k % 2].end - found->best.place.z[k / 2])
                 : (k >= 2) == (round == OTHER_SIDES)) {
             walks[count].profile = profile;
+            walks[count].side = found->sides[k / 2][k % 2];
             walks[count++].index = k;
         }
     }
@@ -183,6 +186,28 @@ fs_status fs_find_intervals(fs_fitting *fit, fs_findings *found, fs_error *error
     status =
         status == FS_OK && fit->is_interrupted ? FS_FAIL(error, "the fit was interrupted") : status;
     found->has_intervals = status == FS_OK && !moved;
+    free(walks);
+    fs_trial_free(&other);
+    return status;
+}
+
+fs_status fs_fill_in_profiles(fs_fitting *fit, fs_findings *found, fs_error *error)
+{
+    if (!found->has_intervals) {
+        return FS_OK;
+    }
+    fs_trial other;
+    walk *walks = calloc(2 * (size_t)fit->unknowns.count, sizeof *walks);
+    fs_status status = fs_trial_create(fit, &other, error);
+    status = status == FS_OK && walks == NULL ? FS_OUT_OF_MEMORY(error) : status;
+    if (status == FS_OK) {
+        const fs_trial_grid grid = grid_for_profiles(fit, &found->best, &other);
+        const size_t count = plan_round(fit, &grid, found, FILLING, walks);
+        fs_crew_run(&fit->crew, do_job, &(walk_round){fit, found, walks, 0}, count);
+        for (const walk *walker = walks; walker < walks + count; ++walker) {
+            found->sides[walker->index / 2][walker->index % 2] = walker->side;
+        }
+    }
     free(walks);
     fs_trial_free(&other);
     return status;

@@ -143,3 +143,46 @@ fs_cut fs_lattice_cut(const fs_grid *grid, const double *phi, int i, int j)
                  (const fs_vector[]){{i, j}, {i, j + 1}, {i + 1, j + 1}}, &cut);
     return cut;
 }
+
+int fs_ring_count(const fs_grid *grid, const double centre[2])
+{
+    return (int)(hypot(fmax(centre[0], fs_grid_width(grid) - centre[0]),
+                       fmax(centre[1], fs_grid_height(grid) - centre[1])) /
+                 grid->spacing);
+}
+
+/* In cells. Adds the value, and then 1, each by its weight, unless the place is beyond a wall. */
+static void add_to_mean(const fs_grid *grid, const double *corners, double x, double y,
+                        double weight, double sums[2])
+{
+    x -= fs_is_periodic(grid, FS_LEFT) ? grid->cells_x * floor(x / grid->cells_x) : 0;
+    y -= fs_is_periodic(grid, FS_BOTTOM) ? grid->cells_y * floor(y / grid->cells_y) : 0;
+    if (x >= 0 && x <= grid->cells_x && y >= 0 && y <= grid->cells_y) {
+        const int i = (int)fmin(x, grid->cells_x - 1);
+        const int j = (int)fmin(y, grid->cells_y - 1);
+        const double *low = corners + (size_t)j * (size_t)(grid->cells_x + 1) + i;
+        const double *high = low + grid->cells_x + 1;
+        weight *= grid->is_revolved ? y + 1e-9 : 1;
+        sums[0] += weight * ((1 - (y - j)) * (low[0] + (x - i) * (low[1] - low[0])) +
+                             (y - j) * (high[0] + (x - i) * (high[1] - high[0])));
+        sums[1] += weight;
+    }
+}
+
+void fs_lattice_means(const fs_grid *grid, const double *corners, const double *centre,
+                      double *means)
+{
+    const double h = grid->spacing;
+    for (int k = 0; k <= (centre == NULL ? grid->cells_x : fs_ring_count(grid, centre)); ++k) {
+        double sums[2] = {0, 0};
+        for (int j = 0; centre == NULL && j <= grid->cells_y; ++j) {
+            add_to_mean(grid, corners, k, j, j == 0 || j == grid->cells_y ? 0.5 : 1, sums);
+        }
+        for (int m = 0, angles = 16 * (k + 1); centre != NULL && m < angles; ++m) {
+            const double angle = 2 * FS_PI * (m + 0.5) / angles;
+            add_to_mean(grid, corners, centre[0] / h + k * cos(angle),
+                        centre[1] / h + k * sin(angle), 1, sums);
+        }
+        means[k] = sums[1] > 0 ? sums[0] / sums[1] : k > 0 ? means[k - 1] : 0;
+    }
+}

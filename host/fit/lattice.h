@@ -37,4 +37,11 @@ typedef struct {
 /* Of a level set, of any scale. */
 fs_cut fs_lattice_cut(const fs_grid *grid, const double *phi, int i, int j);
 
+/* Of the circles about a centre, a cell apart, the last that meets the domain. */
+int fs_ring_count(const fs_grid *grid, const double centre[2]);
+/* A profile: the means over each column of corners, or with a `centre`, over each of those circles.
+ * On a body of revolution they are over its discs or spheres. */
+void fs_lattice_means(const fs_grid *grid, const double *corners, const double *centre,
+                      double *means);
+
 #endif

@@ -13,13 +13,17 @@ typedef struct {
 
 static int role_named(const char *name)
 {
-    const char *names[FS_NO_ROLE] = {
-        [FS_TIME_ROLE] = "t", [FS_PAGE_ROLE] = "page", [FS_CHANNEL_ROLE] = "channel",
-        [FS_X_ROLE] = "x",    [FS_CASE_ROLE] = "case", [FS_EXPERIMENT_ROLE] = "experiment"};
+    const char *names[FS_CONSTANT_ROLE] = {
+        [FS_TIME_ROLE] = "t",     [FS_PAGE_ROLE] = "page", [FS_CHANNEL_ROLE] = "channel",
+        [FS_X_ROLE] = "x",        [FS_CASE_ROLE] = "case", [FS_EXPERIMENT_ROLE] = "experiment",
+        [FS_FIELD_ROLE] = "field"};
     for (fs_kind kind = 0; kind < FS_DATA_KINDS; ++kind) {
         names[kind] = fs_kind_name(NULL, kind < FS_FIRST_OWN_DATA ? kind : 0);
     }
-    const int index = fs_word_index(strcmp(name, "time") == 0 ? "t" : name, names, FS_NO_ROLE);
+    const int index = fs_word_index(strcmp(name, "time") == 0 ? "t"
+                                    : strcmp(name, "r") == 0  ? "x"
+                                                              : name,
+                                    names, FS_CONSTANT_ROLE);
     return index < 0 ? FS_NO_ROLE : index;
 }
 
@@ -50,23 +54,19 @@ static meaning meaning_of(const fs_heading *heading)
     if (role_named(name) != FS_NO_ROLE) {
         return (meaning){role_named(name), OWN_NAME};
     }
-    if (fs_is_one_of(name,
-                     "elapsed elapsed_time time_elapsed timepoint time_point relative_time") ||
-        strncmp(name, "time_since_", 11) == 0 || strncmp(name, "time_after_", 11) == 0) {
-        return (meaning){FS_TIME_ROLE, OTHER_NAME};
+    const fs_time_name as_time = fs_time_name_of(name);
+    if (as_time != FS_NOT_TIME) {
+        return (meaning){FS_TIME_ROLE, as_time == FS_LIKE_TIME ? OTHER_NAME : ONE_WORD};
     }
-    /* "Min" and "d" are more often something else. */
-    if (fs_unit_of(name).dimension == FS_TIME_UNIT && !fs_is_one_of(name, "min d s")) {
-        return (meaning){FS_TIME_ROLE, ONE_WORD};
-    }
-    const int role = role_of_other_name(name);
+    const int role = fs_names_specimens(name) ? FS_EXPERIMENT_ROLE : role_of_other_name(name);
     return (meaning){role, role == FS_NO_ROLE ? UNKNOWN : OTHER_NAME};
 }
 
 static bool has_role(const fs_csv_line *row, int first, int last)
 {
     for (size_t column = 0; column < row->count; ++column) {
-        const fs_heading heading = fs_heading_of(row->cells[column]);
+        fs_heading heading;
+        fs_well_in(row->cells[column], &heading);
         const int role = meaning_of(&heading).role;
         if (role >= first && role <= last) {
             return true;
@@ -97,6 +97,17 @@ static fs_kind own_kind_of(const fs_columns *series, const char *cell)
     return kind < FS_DATA_KINDS ? kind : fs_own_kind(series, fs_heading_of(cell).name);
 }
 
+static bool is_metric(const char *name)
+{
+    return fs_is_series((fs_kind)role_of_other_name(name));
+}
+
+/* Above wells as columns, a line such as "Time Stamp" may name a time too. */
+static bool heads_wells(const fs_csv_line *row)
+{
+    return names_time(row) && row->count > 1 && strchr(row->cells[0], ':') == NULL;
+}
+
 static const fs_csv_line *header_of(const fs_csv *table, const fs_columns *series)
 {
     const fs_csv_line *usual = fs_csv_header(table, table->count, names_both);
@@ -105,7 +116,9 @@ static const fs_csv_line *header_of(const fs_csv *table, const fs_columns *serie
     for (size_t column = 0; timed != NULL && column < timed->count; ++column) {
         usual = own_kind_of(series, timed->cells[column]) < FS_DATA_KINDS ? timed : usual;
     }
-    return usual;
+    const fs_csv_line *wide =
+        usual != NULL ? NULL : fs_csv_header(table, table->count, heads_wells);
+    return wide != NULL && *fs_metric_of(table, wide, is_metric).name != '\0' ? wide : usual;
 }
 
 bool fs_awaits_case(const fs_csv *table)
@@ -169,12 +182,36 @@ static bool names_files(const fs_csv *table, const fs_layout *layout, size_t col
     return false;
 }
 
-/* Beside an elapsed time, a column "Time" with a clock in it gives the time of day. */
-static meaning meaning_in(const fs_csv *table, const fs_layout *layout, size_t column)
+/* "" unless the heading, but for its unit, is the name of one of the case's constants. */
+static fs_name constant_in(const fs_layout *layout, const char *cell)
 {
-    const fs_heading heading = fs_heading_of(layout->header->cells[column]);
-    const fs_kind own = own_kind_of(layout->series, layout->header->cells[column]);
+    fs_name name;
+    fs_format(name.text, sizeof name.text, "%.*s", (int)strcspn(cell, " (["), cell);
+    const bool is_whole =
+        strchr("([", cell[strlen(name.text) + strspn(cell + strlen(name.text), " ")]) != NULL;
+    return is_whole && layout->settings != NULL &&
+                   fs_case_constant_index(layout->settings, name.text) <
+                       layout->settings->constant_count
+               ? name
+               : (fs_name){""};
+}
+
+/* Beside an elapsed time, a column "Time" with a clock in it gives the time of day. */
+static meaning meaning_in(const fs_csv *table, const fs_layout *layout, size_t column,
+                          fs_column *found)
+{
+    const char *cell = layout->header->cells[column];
+    fs_heading heading;
+    const fs_kind own = own_kind_of(layout->series, cell);
+    found->owner = fs_well_in(cell, &heading);
+    if (*layout->metric.name != '\0' && meaning_of(&heading).role == FS_NO_ROLE && *cell != '\0' &&
+        strpbrk(cell, "([") == NULL && has_number(table, layout, column)) {
+        heading = layout->metric;
+        fs_format(found->owner.text, sizeof found->owner.text, "%.*s", FS_LONGEST_EXPERIMENT, cell);
+    }
     meaning meant = own < FS_DATA_KINDS ? (meaning){(int)own, OWN_NAME} : meaning_of(&heading);
+    found->unit = meant.role == FS_TIME_ROLE ? fs_unit_of_times(&heading) : heading.unit;
+    found->owner = own < FS_DATA_KINDS ? (fs_name){""} : found->owner;
     if (meant.role == FS_TIME_ROLE &&
         strchr(fs_csv_cell(&table->rows[table->count - 1], column), ':') != NULL) {
         meant.fit = ONE_WORD;
@@ -183,8 +220,14 @@ static meaning meaning_in(const fs_csv *table, const fs_layout *layout, size_t c
         meant.role = FS_PROFILE_DATA;
     }
     if ((meant.role == FS_X_ROLE && !has_profiles(table, layout)) ||
+        (meant.role == FS_FIELD_ROLE &&
+         !has_role(layout->header, FS_DENSITY_DATA, FS_DENSITY_DATA)) ||
         (meant.role == FS_CASE_ROLE && !names_files(table, layout, column))) {
         meant = (meaning){FS_NO_ROLE, UNKNOWN};
+    }
+    if (meant.fit < OTHER_NAME && *constant_in(layout, cell).text != '\0') {
+        found->owner = constant_in(layout, cell);
+        meant = (meaning){FS_CONSTANT_ROLE, OWN_NAME};
     }
     return meant;
 }
@@ -192,29 +235,25 @@ static meaning meaning_in(const fs_csv *table, const fs_layout *layout, size_t c
 static fs_status assign_roles(const fs_csv *table, fs_layout *layout, fs_error *error)
 {
     const fs_csv_line *header = layout->header;
-    unsigned best[2] = {UNKNOWN, UNKNOWN}; /* of the data, and of the time */
+    unsigned best[FS_NO_ROLE + 1] = {UNKNOWN}; /* all data count as the first */
     for (size_t column = 0; column < header->count; ++column) {
-        const meaning meant = meaning_in(table, layout, column);
-        unsigned *kept = &best[meant.role == FS_TIME_ROLE];
-        *kept = meant.role <= FS_TIME_ROLE && meant.fit > *kept ? meant.fit : *kept;
+        const meaning meant = meaning_in(table, layout, column, &layout->columns[column]);
+        unsigned *kept = &best[meant.role < FS_TIME_ROLE ? 0 : meant.role];
+        *kept = meant.fit > *kept ? meant.fit : *kept;
         layout->columns[column].role = FS_NO_ROLE;
     }
     for (size_t column = 0; column < header->count; ++column) {
-        const meaning meant = meaning_in(table, layout, column);
-        const fs_heading heading = fs_heading_of(header->cells[column]);
-        const int role = meant.fit >= best[meant.role == FS_TIME_ROLE] ? meant.role : FS_NO_ROLE;
-        if (role >= FS_TIME_ROLE && role < FS_NO_ROLE &&
-            fs_layout_find(layout, role) < header->count) {
+        const meaning meant = meaning_in(table, layout, column, &layout->columns[column]);
+        const bool is_best = meant.fit >= best[meant.role < FS_TIME_ROLE ? 0 : meant.role];
+        const bool is_second = meant.role >= FS_TIME_ROLE && meant.role < FS_CONSTANT_ROLE &&
+                               fs_layout_find(layout, meant.role) < header->count;
+        if (is_best && is_second && (meant.role != FS_EXPERIMENT_ROLE || meant.fit == OWN_NAME)) {
             return FS_REFUSE(error,
                              "line %d has two columns like '%.40s', among %s; keep one, and give "
                              "each replicate its own row",
                              header->line, header->cells[column], fs_columns_of(header).text);
         }
-        layout->columns[column] = (fs_column){role, heading.unit};
-        if (role == FS_TIME_ROLE && fs_unit_of(heading.name).dimension == FS_TIME_UNIT) {
-            fs_format(layout->columns[column].unit.text, sizeof heading.unit.text, "%s",
-                      heading.name);
-        }
+        layout->columns[column].role = is_best && !is_second ? meant.role : FS_NO_ROLE;
     }
     return FS_OK;
 }
@@ -297,24 +336,30 @@ static void tell_of_columns(const fs_csv *table, const fs_layout *layout, const 
         const meaning named = meaning_of(&heading);
         if (role == FS_NO_ROLE && !is_harmless(table, layout, column)) {
             fs_list_column(&passed_over, layout->header, column);
-            hint = fs_is_one_of(heading.name, "well specimen sample replicate") &&
+            hint = strcmp(heading.name, "replicate") == 0 &&
                            fs_layout_find(layout, FS_EXPERIMENT_ROLE) == layout->header->count
                        ? "; one that names the specimens must be renamed 'experiment'"
                        : hint;
-        } else if (role <= FS_TIME_ROLE && named.role == role && named.fit != OWN_NAME) {
+        } else if (role < FS_NO_ROLE && named.role == role && named.fit != OWN_NAME) {
             fs_warn(warnings, "%s: the column '%.40s' is read as %s", name, cell,
-                    role == FS_TIME_ROLE ? "t" : fs_kind_name(layout->series, (fs_kind)role));
+                    role == FS_TIME_ROLE         ? "t"
+                    : role == FS_EXPERIMENT_ROLE ? "experiment"
+                                                 : fs_kind_name(layout->series, (fs_kind)role));
         }
+    }
+    if (*layout->metric.name != '\0') {
+        fs_warn(warnings, "%s: each column of numbers is read as one experiment's %s", name,
+                layout->metric.name);
     }
     if (*passed_over.text != '\0') {
         fs_warn(warnings, "%s: these columns are not fitted: %s%s", name, passed_over.text, hint);
     }
 }
 
-fs_status fs_layout_of(const fs_csv *table, const char *name, const fs_columns *series,
-                       fs_layout *layout, fs_warnings *warnings, fs_error *error)
+fs_status fs_layout_read(fs_csv *table, const char *name, fs_layout *layout, fs_warnings *warnings,
+                         fs_error *error)
 {
-    *layout = (fs_layout){.header = header_of(table, series), .series = series};
+    layout->header = header_of(table, layout->series);
     if (layout->header == NULL) {
         const fs_csv_line *header = likeliest_header(table);
         return FS_REFUSE(error, "its columns are %s; %s%s%s", fs_columns_of(header).text,
@@ -323,9 +368,16 @@ fs_status fs_layout_of(const fs_csv *table, const char *name, const fs_columns *
                          names_data(header)
                              ? ""
                              : "the one to fit must be renamed 'area' (that occupied), 'file', "
-                               "'density' or another column of the series");
+                               "'density' or another column of the series. If each column is a "
+                               "well's, put a line such as 'Metric: area' above them");
     }
-    layout->first_row = fs_csv_below(table, layout->header);
+    const fs_csv_line *header = layout->header;
+    const fs_heading first = fs_heading_of(header->cells[0]);
+    fs_admit_numbered_rows(table, header->line, header->count,
+                           meaning_of(&first).role == FS_EXPERIMENT_ROLE, name, warnings);
+    layout->metric =
+        names_data(header) ? (fs_heading){.name = ""} : fs_metric_of(table, header, is_metric);
+    layout->first_row = fs_csv_below(table, header);
     layout->columns = calloc(layout->header->count, sizeof *layout->columns);
     if (layout->columns == NULL) {
         return FS_OUT_OF_MEMORY(error);

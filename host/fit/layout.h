@@ -3,7 +3,7 @@
 #define FS_FIT_LAYOUT_H
 
 #include "fit/data.h"
-#include "io/heading.h"
+#include "io/plate.h"
 
 /* Below these, a role is an fs_kind. */
 enum {
@@ -13,23 +13,29 @@ enum {
     FS_X_ROLE,
     FS_CASE_ROLE,
     FS_EXPERIMENT_ROLE,
+    FS_FIELD_ROLE,
+    FS_CONSTANT_ROLE,
     FS_NO_ROLE
 };
 
 typedef struct {
     int role;
     fs_unit_name unit;
+    fs_name owner; /* the specimen that has this column to itself, or the constant */
 } fs_column;
 
 typedef struct {
     const fs_csv_line *header, *first_row;
-    const fs_columns *series; /* of the case; NULL while that is not known */
+    const fs_case *settings;  /* NULL while the case is not known */
+    const fs_columns *series; /* likewise */
+    fs_heading metric;        /* of the columns that only name specimens */
     fs_column *columns;       /* one for each cell of the header; release with free */
 } fs_layout;
 
-/* `name` is the table's, for warnings. Free the columns whatever the status. */
-fs_status fs_layout_of(const fs_csv *table, const char *name, const fs_columns *series,
-                       fs_layout *layout, fs_warnings *warnings, fs_error *error);
+/* Fills in all but the case and its series. `name` is the table's, for warnings. Free the columns
+ * whatever the status. */
+fs_status fs_layout_read(fs_csv *table, const char *name, fs_layout *layout, fs_warnings *warnings,
+                         fs_error *error);
 /* Whether it has a time, but no column that every case has. */
 bool fs_awaits_case(const fs_csv *table);
 /* The header's width where no column has the role. */

@@ -108,8 +108,8 @@ static void warn_of(const fs_targets *targets, const verdict *verdicts, verdict 
     for (size_t k = 0; k < targets->count; ++k) {
         const fs_datum *frame = targets->items[k].datum;
         if (verdicts[k] == wanted && first != NULL) {
-            fs_append(others, sizeof others, "%s%g", *others == '\0' ? "; so too at t = " : ", ",
-                      frame->t);
+            fs_append(others, sizeof others, "%s%.10g", *others == '\0' ? "; so too at t = " : ", ",
+                      targets->setups->start + frame->t);
         }
         first = first == NULL && verdicts[k] == wanted ? frame : first;
     }

@@ -207,6 +207,25 @@ static fs_status walk_out(walker *walk, fs_error *error)
     return FS_OK;
 }
 
+static fs_status fill_in(walker *walk, fs_error *error)
+{
+    static const double shares[FS_FILLING_POINTS] = {0.25, 0.5, 0.75,
+                                                     1.25}; /* of the way to the end */
+    const fs_unknown *unknown = &walk->fit->unknowns.items[walk->profile->unknown];
+    const double end = walk->side->end - walk->profile->best->place.z[walk->profile->unknown];
+    for (int k = 0; k < FS_FILLING_POINTS; ++k) {
+        const double z = walk->side->end + (shares[k] - 1) * end;
+        station here = {shares[k] * fabs(end), NAN, walk->inside.place};
+        FS_TRY(z > unknown->low && z < unknown->high ? visit(walk, &here, error) : FS_OK);
+        if (!isnan(here.height)) {
+            record(walk, &here);
+            walk->before = walk->inside;
+            walk->inside = here;
+        }
+    }
+    return FS_OK;
+}
+
 fs_status fs_profile_walk(fs_fitting *fit, const fs_profile_request *profile, double direction,
                           fs_profile_side *side, fs_error *error)
 {
@@ -218,14 +237,14 @@ fs_status fs_profile_walk(fs_fitting *fit, const fs_profile_request *profile, do
                    .inside = origin,
                    .before = origin,
                    .outside = {.distance = INFINITY, .height = NAN}};
-    *side = (fs_profile_side){.end = NAN};
+    *side = profile->only_fills ? *side : (fs_profile_side){.end = NAN};
     const size_t slopes = fit->targets.residual_count * (size_t)fit->unknowns.count;
     walk.slopes.columns = calloc(slopes, sizeof(double));
     fs_status status = walk.slopes.columns == NULL ? FS_OUT_OF_MEMORY(error)
                                                    : fs_trial_create(fit, &walk.trial, error);
     if (status == FS_OK) {
         memcpy(walk.slopes.columns, profile->slopes->columns, slopes * sizeof(double));
-        status = walk_out(&walk, error);
+        status = (profile->only_fills ? fill_in : walk_out)(&walk, error);
     }
     if (side->count == 0 && walk.inside.distance > 0) {
         record(&walk, &walk.inside); /* the lead's, so that the plot has this side */

@@ -4,7 +4,7 @@
 
 #include "fit/descent.h"
 
-enum { FS_MOST_PROFILE_POINTS = 14 };
+enum { FS_MOST_PROFILE_POINTS = 14, FS_FILLING_POINTS = 4 };
 
 typedef struct {
     double z, rise; /* of the misfit, as a share of the threshold */
@@ -20,7 +20,7 @@ typedef struct {
     double fall;     /* the most by which a place was better than the best, */
     fs_place lowest; /* and that place */
     int count;
-    fs_profile_point points[FS_MOST_PROFILE_POINTS];
+    fs_profile_point points[FS_MOST_PROFILE_POINTS + FS_FILLING_POINTS];
 } fs_profile_side;
 
 typedef struct {
@@ -31,6 +31,7 @@ typedef struct {
     double threshold;
     const fs_profile_side *lead; /* another unknown's walk in this direction, or NULL */
     double lead_threshold;
+    bool only_fills; /* adds points to a side that has its end, for its plot */
 } fs_profile_request;
 
 /* How far the lead takes the unknown while it stays within the interval. */

@@ -37,7 +37,7 @@ static void lay_tracks(fs_record *record)
                      ? patches
                      : widest;
     }
-    const double dimensions = record->frames[0]->datum->kind == FS_DENSITY_DATA ? 2 : 1;
+    const double dimensions = fs_form_of(record->frames[0]->datum->kind) == FS_DENSITY_DATA ? 2 : 1;
     record->gap = widest->gap * pow(fmax((double)widest->count / wanted, 1), 1 / dimensions);
     for (bool is_laid = false; !is_laid; record->gap *= is_laid ? 1 : 1.2) {
         record->tracks = 1;

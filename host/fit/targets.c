@@ -92,7 +92,13 @@ static fs_status read_density(reader *files, fs_target *target, fs_error *error)
     const fs_input input = {target->datum->path, target->datum->held};
     fs_dataset data = {0};
     fs_status status =
-        fs_measured_read(input, target->datum->plane, &data, &files->plan.warnings, error);
+        fs_dataset_read_values(input, target->datum->plane, &data, &files->plan.warnings, error);
+    if (status == FS_OK && data.curve.count > 0) {
+        status = FS_REFUSE(
+            error,
+            "%s is a profile; give its rows in the table itself, as the columns t, %c and density",
+            input.path, data.curve.variable == 'r' ? 'r' : 'x');
+    }
     double *u = files->u;
     for (int j = 0; status == FS_OK && j <= grid->cells_y; ++j) {
         for (int i = 0; status == FS_OK && i <= grid->cells_x; ++i, ++u) {
@@ -105,10 +111,14 @@ static fs_status read_density(reader *files, fs_target *target, fs_error *error)
     }
     fs_dataset_free(&data);
     FS_TRY(status);
-    judge_front_density(files, target->datum);
+    const bool is_of_u = target->datum->kind == FS_DENSITY_DATA;
+    if (is_of_u) {
+        judge_front_density(files, target->datum);
+    }
     /* A run has uf on vacant ground, where a measurement has 0. */
     for (size_t k = 0;
-         files->plan.problem.model.fields->on_front > 0 && k < fs_lattice_corners(grid); ++k) {
+         is_of_u && files->plan.problem.model.fields->on_front > 0 && k < fs_lattice_corners(grid);
+         ++k) {
         files->u[k] = files->u[k] == 0 ? NAN : files->u[k];
     }
     return fs_patches_of_density(grid, files->u, files->patches_wanted, &target->patches, error);
@@ -133,10 +143,20 @@ static fs_status read_profile(const reader *files, fs_target *target, fs_error *
 
 static fs_status read_target(reader *files, fs_target *target, fs_error *error)
 {
-    const fs_kind kind = target->datum->kind;
-    if ((int)kind == FS_SERIES_OUTSIDE_MASS && fs_rival_row(&files->plan.problem.model) < 0) {
-        return FS_REFUSE(error,
-                         "outside_mass needs a second species, which outside.kappa turns on");
+    const fs_kind kind = fs_form_of(target->datum->kind);
+    const fs_columns *columns = &files->plan.columns;
+    const char *name = fs_kind_name(columns, target->datum->kind);
+    if (fs_is_one_of(name, "outside_mass v") && fs_rival_row(&files->plan.problem.model) < 0) {
+        return FS_REFUSE(error, "%s needs a second species, which outside.kappa turns on", name);
+    }
+    if (files->plan.shape == FS_NO_FRONT &&
+        (kind == FS_MASK_DATA || fs_dimension_of(columns, kind) != FS_UNKNOWN_UNIT)) {
+        return FS_REFUSE(
+            error,
+            "with shape = everywhere there is no front, so '%s' never changes; "
+            "define what was measured in [measures], as in covered = integral(u > 0.5), "
+            "and name the column so",
+            name);
     }
     FS_TRY(kind == FS_MASK_DATA      ? read_mask(files, target, error)
            : kind == FS_DENSITY_DATA ? read_density(files, target, error)
@@ -199,17 +219,28 @@ static double converted_time(const fs_plan *plan, const fs_datum *datum, fs_warn
 static fs_status convert(const fs_plan *plan, fs_datum *datum, fs_warnings *warnings,
                          fs_error *error)
 {
-    datum->t = converted_time(plan, datum, warnings);
+    const double t = converted_time(plan, datum, warnings);
+    if (t < plan->problem.start) {
+        return FS_REFUSE(error,
+                         "%st must be at least %.10g, which is the case's start (time.start)",
+                         datum->origin, plan->problem.start);
+    }
+    datum->t = t - plan->problem.start;
     datum->value *= factor_of(plan, datum, warnings);
-    if (datum->kind != FS_PROFILE_DATA) {
+    if (fs_form_of(datum->kind) != FS_PROFILE_DATA) {
         return FS_OK;
     }
-    const double width = fs_grid_width(&plan->problem.grid);
-    datum->x *= fs_conversion(plan, "x", datum->x_unit.text, FS_LENGTH_UNIT, warnings);
-    return fabs(datum->x - width / 2) <= (width + plan->problem.grid.spacing) / 2
+    const fs_grid *grid = &plan->problem.grid;
+    const char *axis = datum->is_radial ? "r" : "x";
+    const double reach =
+        datum->is_radial
+            ? grid->spacing * fs_ring_count(grid, fs_plan_scope(plan, FS_PLACE_SCOPE).centre)
+            : fs_grid_width(grid);
+    datum->x *= fs_conversion(plan, axis, datum->x_unit.text, FS_LENGTH_UNIT, warnings);
+    return fabs(datum->x - reach / 2) <= (reach + grid->spacing) / 2
                ? FS_OK
-               : FS_REFUSE(error, "%sx is %g, but the domain runs from 0 to %g", datum->origin,
-                           datum->x, width);
+               : FS_REFUSE(error, "%s%s is %g, but the domain runs from 0 to %g", datum->origin,
+                           axis, datum->x, reach);
 }
 
 static int order_of(double a, double b)
@@ -233,6 +264,7 @@ static int compare_data(const void *first, const void *second)
     const int orders[] = {order_of(a->t, b->t),
                           order_of(a->experiment_index, b->experiment_index),
                           order_of(a->kind, b->kind),
+                          order_of(a->is_radial, b->is_radial),
                           order_of(a->x, b->x),
                           order_of(a->value, b->value),
                           strcmp(a->path, b->path),
@@ -249,8 +281,8 @@ static int compare_data(const void *first, const void *second)
 static size_t rows_of_profile(const fs_datum *first, const fs_datum *end)
 {
     const fs_datum *row = first;
-    while (row < end && row->kind == FS_PROFILE_DATA && row->t == first->t &&
-           row->experiment_index == first->experiment_index) {
+    while (row < end && row->kind == first->kind && row->is_radial == first->is_radial &&
+           row->t == first->t && row->experiment_index == first->experiment_index) {
         ++row;
     }
     return (size_t)(row - first);
@@ -263,7 +295,7 @@ static fs_status read_all(reader *files, fs_setup *setup, const fs_datum *data, 
     for (const fs_datum *datum = data; datum < data + count;) {
         fs_target *target = &targets->items[targets->count++];
         const size_t rows =
-            datum->kind == FS_PROFILE_DATA ? rows_of_profile(datum, data + count) : 1;
+            fs_form_of(datum->kind) == FS_PROFILE_DATA ? rows_of_profile(datum, data + count) : 1;
         ++setup->count;
         *target = (fs_target){.datum = datum, .experiment = datum->experiment_index, .count = rows};
         files->plan.warnings.count = 0;
@@ -290,10 +322,11 @@ fs_status fs_targets_read(fs_targets *targets, fs_setup *setup, const fs_plan *p
     double images = 0;
     for (size_t k = 0; k < count; ++k) {
         FS_TRY(convert(plan, &data[k], warnings, error));
-        images += data[k].kind <= FS_DENSITY_DATA;
+        images += fs_form_of(data[k].kind) <= FS_DENSITY_DATA;
     }
     qsort(data, count, sizeof *data, compare_data);
     setup->grid = plan->problem.grid;
+    setup->start = plan->problem.start;
     setup->targets = targets->items + targets->count;
     const size_t corners = fs_lattice_corners(&setup->grid);
     reader files = {.targets = targets,

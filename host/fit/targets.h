@@ -13,13 +13,14 @@ typedef struct {
     size_t first, count; /* its residuals */
 } fs_target;
 
-/* What one run serves: the rows that have one case, and where keys are an experiment's own, one
- * experiment. */
+/* What one run serves: the rows that have one case and one set of conditions, and where keys are an
+ * experiment's own, one experiment. */
 typedef struct {
     fs_case *settings;
     const char *path; /* of that case; "" for the main one */
     int experiment;   /* whose own keys it takes */
     fs_grid grid;
+    double start;       /* of its clock */
     fs_target *targets; /* in order of time */
     size_t count;
 } fs_setup;

@@ -4,6 +4,7 @@
 #include "case/planner.h"
 #include "device/open.h"
 #include "fit/setups.h"
+#include "model/clock.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -100,10 +101,11 @@ fs_status fs_trial_advance(fs_fitting *fit, fs_probe *probe, long most_steps, do
         if (fit->is_interrupted) {
             return FS_FAIL(error, "the fit was interrupted");
         }
-        if (most_steps > 0 && state->steps > most_steps) {
+        if (most_steps > 0 && (double)(state->steps - most_steps) >
+                                  2 * state->t / probe->simulation->plan.problem.max_step) {
             return FS_FAIL(error, "the run takes more than %ld steps", most_steps);
         }
-        FS_TRY(fs_simulation_step(probe->simulation, t, error));
+        FS_TRY(fs_simulation_step_toward(probe->simulation, t, error));
     }
     return FS_OK;
 }
@@ -157,9 +159,9 @@ static fs_status follow_targets(const run_batch *batch, fs_probe *probe, double 
         }
         if (state->t < target->datum->t) {
             fs_warn(&simulation->plan.warnings,
-                    "the fitted run is extinct at t = %.4g, so later data are compared with its "
-                    "last state",
-                    state->t);
+                    "the fitted run is extinct at t = %s, so later data are compared with its last "
+                    "state",
+                    fs_clock_text(&simulation->plan.problem, state->t, 4).text);
         }
     }
     return FS_OK;

@@ -26,7 +26,7 @@ typedef struct {
 
 typedef struct {
     double coarseness;     /* about so many times each case's spacing */
-    long most_steps;       /* of a run, which fails beyond them; 0 for no limit */
+    long most_steps;       /* of a run, beyond those that time.max_step asks for; 0 for no limit */
     const double *offsets; /* added to the residuals; may be NULL */
 } fs_trial_grid;
 

@@ -33,15 +33,13 @@ static fs_status find_constant(const fs_plan *plan, fs_unknown *unknown, key_fac
                                fs_error *error)
 {
     const fs_case *settings = plan->settings;
-    for (size_t k = 0; k < settings->constant_count; ++k) {
-        if (fs_same_word(settings->constants[k].name, fs_constant_name(unknown->key))) {
-            fs_format(unknown->key, sizeof unknown->key, "constants.%s",
-                      settings->constants[k].name);
-            *facts = (key_facts){settings->constants[k].value, FS_NUMBER, 1};
-            return FS_OK;
-        }
+    const size_t k = fs_case_constant_index(settings, fs_constant_name(unknown->key));
+    if (k == settings->constant_count) {
+        return FS_REFUSE(error, "%s is not in the case; set it to a first guess", unknown->key);
     }
-    return FS_REFUSE(error, "%s is not in the case; set it to a first guess", unknown->key);
+    fs_format(unknown->key, sizeof unknown->key, "constants.%s", settings->constants[k].name);
+    *facts = (key_facts){settings->constants[k].value, FS_NUMBER, 1};
+    return FS_OK;
 }
 
 static double typical_size(const fs_plan *plan, fs_key key)
@@ -83,7 +81,7 @@ static fs_status find_key(const fs_plan *plan, fs_unknown *unknown, key_facts *f
                                                                          : entry->kind,
                          typical_size(plan, key)};
     if ((key >= FS_KEY_WIDTH && key <= FS_KEY_SPACING) || key == FS_KEY_PIXEL_SIZE ||
-        (key >= FS_KEY_END && key < FS_KEYS)) {
+        (key >= FS_KEY_START && key < FS_KEYS)) {
         return FS_REFUSE(error,
                          "%s sets the grid or the run, not the model, so it cannot be fitted",
                          unknown->key);
@@ -120,6 +118,13 @@ static fs_status parse_bounds(const char *text, double *bounds, fs_error *error)
                : FS_REFUSE(error, "LOW must be below HIGH, not %g:%g", bounds[0], bounds[1]);
 }
 
+static void place_guess(fs_unknown *unknown, double guess)
+{
+    unknown->guess = coordinate_of(unknown, guess);
+    unknown->low = coordinate_of(unknown, unknown->least);
+    unknown->high = coordinate_of(unknown, unknown->most);
+}
+
 static void set_coordinate(fs_unknown *unknown, key_facts facts, const double *bounds)
 {
     const double reach = 1e30; /* of a search without bounds, as a factor on the guess */
@@ -133,9 +138,15 @@ static void set_coordinate(fs_unknown *unknown, key_facts facts, const double *b
                      : isfinite(bounds[0])  ? bounds[0]
                                             : -size * reach;
     unknown->most = isfinite(bounds[1]) ? bounds[1] : size * reach;
-    unknown->guess = coordinate_of(unknown, facts.guess);
-    unknown->low = coordinate_of(unknown, unknown->least);
-    unknown->high = coordinate_of(unknown, unknown->most);
+    place_guess(unknown, facts.guess);
+}
+
+fs_unknown fs_unknown_rescaled(fs_unknown unknown, double factor)
+{
+    const double guess = factor * fs_unknown_value(&unknown, unknown.guess);
+    unknown.scale *= factor;
+    place_guess(&unknown, fmin(fmax(guess, unknown.least), unknown.most));
+    return unknown;
 }
 
 fs_free_key fs_free_key_of(const char *text)
@@ -251,8 +262,8 @@ fs_status fs_unknowns_apply(const fs_unknowns *unknowns, const fs_place *place, 
     for (int k = 0; k < unknowns->count; ++k) {
         const fs_unknown *unknown = &unknowns->items[k];
         if (fs_unknown_serves(unknown, experiment)) {
-            FS_TRY(fs_case_set(settings, unknown->key,
-                               fs_number_text(fs_unknown_value(unknown, place->z[k])).text, error));
+            FS_TRY(fs_case_set_number(settings, unknown->key,
+                                      fs_unknown_value(unknown, place->z[k]), error));
         }
     }
     return FS_OK;

@@ -51,6 +51,8 @@ fs_status fs_unknowns_parse(const char *const *texts, size_t count, const fs_tar
 double fs_unknown_value(const fs_unknown *unknown, double z);
 /* Whether z is at an end of the search that the model does not set. */
 bool fs_unknown_is_held(const fs_unknown *unknown, double z);
+/* With its guess times a factor, as far as the bounds allow. */
+fs_unknown fs_unknown_rescaled(fs_unknown unknown, double factor);
 fs_place fs_first_guess(const fs_unknowns *unknowns);
 fs_place fs_within_bounds(const fs_unknowns *unknowns, fs_place place);
 static inline bool fs_unknown_serves(const fs_unknown *unknown, int experiment)

@@ -2,6 +2,7 @@
 #include "fit/findings.h"
 
 #include "base/text.h"
+#include "fit/adequacy.h"
 
 #include <stdarg.h>
 #include <string.h>
@@ -229,6 +230,27 @@ static void warn_of_scarcity(const fs_fitting *fit, const fs_findings *found, fs
     }
 }
 
+/* Only images show how a specimen's parts differ, and so how far another might. */
+static void warn_of_few_specimens(const fs_fitting *fit, const fs_findings *found,
+                                  fs_warnings *warnings)
+{
+    const int count = fs_specimen_count(&fit->targets);
+    bool has_images = false;
+    for (fs_kind kind = 0; kind < FS_DATA_KINDS; ++kind) {
+        has_images =
+            has_images || (fit->targets.counts[kind] > 0 && fs_form_of(kind) <= FS_DENSITY_DATA);
+    }
+    const bool has_sizes =
+        fit->targets.counts[FS_SERIES_AREA] + fit->targets.counts[FS_RADIUS_DATA] > 0;
+    if (found->has_intervals && has_sizes && !has_images && count < 3) {
+        fs_warn(warnings,
+                "the data are of %s, so an interval holds for %s alone; three or more would show "
+                "how specimens differ",
+                count == 1 ? "one specimen" : "two specimens",
+                count == 1 ? "that specimen" : "those specimens");
+    }
+}
+
 void fs_judge_findings(const fs_fitting *fit, const fs_findings *found, fs_warnings *warnings)
 {
     if (fit->is_interrupted) {
@@ -246,6 +268,7 @@ void fs_judge_findings(const fs_fitting *fit, const fs_findings *found, fs_warni
     warn_of_bounds(fit, found, warnings);
     warn_of_open_sides(fit, found, warnings);
     warn_of_scarcity(fit, found, warnings);
+    warn_of_few_specimens(fit, found, warnings);
     if (found->has_intervals && *found->unrefined.message != '\0') {
         fs_warn(warnings,
                 "the grid's error is not checked, since half the spacing does not run: %s",

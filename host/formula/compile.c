@@ -56,20 +56,21 @@ static fs_instruction instruction_of(const compiler *work, fs_node node)
         *after = *after > 0 ? *after : ++work->code->plane_count;
         return (fs_instruction){.operation = FS_OP_VARIABLE, .a = *after - 1};
     }
-    if (term->operation == FS_OP_MAP) {
+    if (term->operation == FS_OP_MAP || term->operation == FS_OP_CURVE) {
         const fs_map *map = &work->graph->maps->items[(int)term->number];
-        return (fs_instruction){FS_OP_MAP, 0,
-                                (int)fs_first_number_of(work->graph, (int)term->number),
-                                map->columns, map->rows};
+        const int first = (int)fs_first_number_of(work->graph, (int)term->number);
+        return term->operation == FS_OP_MAP
+                   ? (fs_instruction){FS_OP_MAP, 0, first, map->columns, map->rows}
+                   : (fs_instruction){FS_OP_CURVE, 0, term->a, first, map->columns};
     }
     return (fs_instruction){(int)term->operation, 0, term->a, term->b, term->c};
 }
 
 #define OPERAND_COUNT(line)                                                                        \
-    ((line).operation >= FS_OP_CHOOSE ? 3                                                          \
-     : (line).operation >= FS_OP_LESS ? 2                                                          \
-     : (line).operation >= FS_OP_SQRT ? 1                                                          \
-                                      : 0)
+    ((line).operation >= FS_OP_CHOOSE  ? 3                                                         \
+     : (line).operation >= FS_OP_LESS  ? 2                                                         \
+     : (line).operation >= FS_OP_CURVE ? 1                                                         \
+                                       : 0)
 
 static void count_uses(compiler *work, fs_node node)
 {

@@ -70,9 +70,11 @@ static bool is_number(const fs_graph *graph, fs_node node, double value)
     return graph->nodes[node].depends == 0 && graph->nodes[node].number == value;
 }
 
-static double result_of(const fs_term_node *node, double a, double b, double c)
+static double result_of(const fs_graph *graph, const fs_term_node *node, double a, double b,
+                        double c)
 {
-    return node->routine == NULL           ? fs_operate(node->operation, a, b, c)
+    return node->operation == FS_OP_CURVE  ? fs_curve_at(&graph->maps->items[(int)node->number], a)
+           : node->routine == NULL         ? fs_operate(node->operation, a, b, c)
            : node->routine->of_one != NULL ? node->routine->of_one(a)
                                            : node->routine->of_two(a, b);
 }
@@ -87,7 +89,7 @@ static fs_node combine(fs_graph *graph, fs_term_node node)
     node.depends = a.depends | b.depends | c.depends;
     node.height = 1 + (int)fmax(a.height, fmax(b.height, c.height));
     if (node.depends == 0) {
-        return fs_graph_number(graph, result_of(&node, a.number, b.number, c.number));
+        return fs_graph_number(graph, result_of(graph, &node, a.number, b.number, c.number));
     }
     if (operation == FS_OP_CHOOSE && a.depends == 0) {
         return a.number != 0 ? node.b : node.c;
@@ -102,6 +104,11 @@ static fs_node combine(fs_graph *graph, fs_term_node node)
         return node.a;
     }
     return commutes && is_number(graph, node.a, is_product) ? node.b : add(graph, node);
+}
+
+fs_node fs_graph_curve(fs_graph *graph, int index, fs_node place)
+{
+    return combine(graph, (fs_term_node){FS_OP_CURVE, .a = place, .number = index});
 }
 
 fs_node fs_graph_unary(fs_graph *graph, fs_operation operation, fs_node a)
@@ -312,7 +319,7 @@ static inline double value_of(const fs_graph *graph, const fs_term_node *node, f
     return node->operation == FS_OP_NUMBER ? node->number
            : node->operation == FS_OP_MAP
                ? fs_map_at(&graph->maps->items[(int)node->number], site.x, site.y)
-               : result_of(node, values[node->a], values[node->b], values[node->c]);
+               : result_of(graph, node, values[node->a], values[node->b], values[node->c]);
 }
 
 double fs_graph_evaluate_with(const fs_graph *graph, fs_node last, fs_site site,

@@ -56,6 +56,7 @@ fs_status fs_graph_check_size(const fs_graph *graph, fs_error *error);
 
 fs_node fs_graph_number(fs_graph *graph, double value);
 fs_node fs_graph_map(fs_graph *graph, int index);
+fs_node fs_graph_curve(fs_graph *graph, int index, fs_node place);
 fs_node fs_graph_variable(fs_graph *graph, int index, int depends);
 fs_node fs_graph_unary(fs_graph *graph, fs_operation operation, fs_node a);
 fs_node fs_graph_binary(fs_graph *graph, fs_operation operation, fs_node a, fs_node b);

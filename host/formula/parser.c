@@ -15,7 +15,8 @@ typedef struct {
     fs_graph *graph;
     const fs_scope *scope;
     const char *at;
-    const char *fault; /* where the text first made no sense, or NULL */
+    const char *fault;  /* where the text first made no sense, or NULL */
+    const char *advice; /* for that, or NULL */
 } parser;
 
 static fs_node read_choice(parser *in);
@@ -38,7 +39,7 @@ static fs_node fail_at(parser *in, const char *place)
 fs_node fs_expand(fs_graph *graph, const char *formula, fs_node a, fs_node b, fs_node c)
 {
     const fs_scope arguments = {.aliases = {{"a", a}, {"b", b}, {"c", c}}};
-    return read_choice(&(parser){graph, &arguments, formula, NULL});
+    return read_choice(&(parser){graph, &arguments, formula, NULL, NULL});
 }
 
 /* After its bracket has opened. */
@@ -89,8 +90,40 @@ static int index_among(const char *name, const fs_constant *names, size_t count)
     return (int)count - 1;
 }
 
+static fs_node radius(const parser *in)
+{
+    const fs_node x = offset_from_centre(in, 0);
+    return fs_expand(in->graph, "sqrt(a^2+b^2)", x, offset_from_centre(in, 1), 0);
+}
+
+/* The graph's own time counts from the start. */
+static fs_node clock_time(const parser *in)
+{
+    return fs_graph_binary(in->graph, FS_OP_ADD, FS_NODE_T,
+                           fs_graph_number(in->graph, in->scope->start));
+}
+
+/* Before the maps are read, each counts as one of place. */
+static fs_node map_named(parser *in, int index)
+{
+    const fs_maps *maps = in->graph->maps;
+    if (maps == NULL || !fs_is_curve(&maps->items[index])) {
+        return fs_graph_map(in->graph, index);
+    }
+    const fs_map_kind kind = fs_kind_of_map(&maps->items[index]);
+    if (kind == FS_CURVE_OF_T && (in->scope->inputs & FS_OF_T) == 0) {
+        in->advice = "; that map is a curve of time";
+        return -1;
+    }
+    return fs_graph_curve(in->graph, index,
+                          kind == FS_CURVE_OF_T   ? clock_time(in)
+                          : kind == FS_CURVE_OF_R ? radius(in)
+                          : kind == FS_CURVE_OF_X ? FS_NODE_X
+                                                  : FS_NODE_Y);
+}
+
 /* -1 for a name that the scope lacks. */
-static fs_node node_named(const parser *in, const char *name)
+static fs_node node_named(parser *in, const char *name)
 {
     static const fs_constant built_in[] = {{"pi", FS_PI}, {"_pi", FS_PI}, {"e", M_E},
                                            {"_e", M_E},   {"true", 1},    {"false", 0}};
@@ -114,22 +147,24 @@ static fs_node node_named(const parser *in, const char *name)
     if ((scope->inputs & (strcmp(name, "t") == 0 ? FS_OF_T : FS_OF_PLACE)) == 0) {
         return -1;
     }
-    if (fs_is_one_of(name, "r theta")) {
+    if (strcmp(name, "theta") == 0) {
         const fs_node x = offset_from_centre(in, 0);
-        return fs_expand(in->graph, *name == 'r' ? "sqrt(a^2+b^2)" : "atan2(b,a)", x,
-                         offset_from_centre(in, 1), 0);
+        return fs_expand(in->graph, "atan2(b,a)", x, offset_from_centre(in, 1), 0);
     }
-    if (fs_is_one_of(name, "x y t")) {
-        return *name == 'x' ? FS_NODE_X : *name == 'y' ? FS_NODE_Y : FS_NODE_T;
+    if (fs_is_one_of(name, "x y r t")) {
+        return *name == 'x'   ? FS_NODE_X
+               : *name == 'y' ? FS_NODE_Y
+               : *name == 'r' ? radius(in)
+                              : clock_time(in);
     }
-    return map < 0 ? -1 : fs_graph_map(in->graph, map);
+    return map < 0 ? -1 : map_named(in, map);
 }
 
 /* After its bracket has opened. */
 static fs_node read_reduction(parser *in, bool is_integral)
 {
     fs_reductions *all = in->scope->reductions;
-    parser inner = {all->graph, all->scope, in->at, NULL};
+    parser inner = {all->graph, all->scope, in->at, NULL, NULL};
     fs_reduction call = {.is_integral = is_integral, .term = read_choice(&inner)};
     in->at = inner.at;
     in->fault = inner.fault;
@@ -268,7 +303,8 @@ static fs_status explain(const char *text, const char *plain, const parser *in, 
     const char *rest = in->fault > plain ? in->fault : "";
     const bool is_product =
         *rest != '\0' && strspn(rest, FS_NAME_LETTERS "(.") > 0 && rest[-1] == ')';
-    const char *advice = is_product ? "; a product needs its '*'"
+    const char *advice = in->advice != NULL ? in->advice
+                         : is_product       ? "; a product needs its '*'"
                          : strstr(plain, "atan(") != NULL && strchr(plain, ',') != NULL
                              ? "; the angle of a point is atan2(y, x)"
                              : "";
@@ -287,7 +323,7 @@ fs_status fs_parse(fs_graph *graph, const char *text, const fs_scope *scope, fs_
         fs_error_prefix(error, "cannot read '%.80s': ", text);
         return FS_BAD_INPUT;
     }
-    parser in = {graph, scope, plain, NULL};
+    parser in = {graph, scope, plain, NULL, NULL};
     int values = 0;
     do {
         *node = read_choice(&in);

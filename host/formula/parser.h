@@ -28,6 +28,7 @@ typedef struct {
     size_t constant_count, map_count, variable_count;
     fs_reductions *reductions;   /* allows integral and at; may be NULL */
     double centre[2], period[2]; /* r and theta are from its nearest image; a period may be 0 */
+    double start;                /* what t is at the graph's time 0 */
 } fs_scope;
 
 /* integral(term), or at(term, x, y). The place is in the graph of the formula that has the call. */

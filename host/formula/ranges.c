@@ -127,6 +127,15 @@ static fs_range range_of_map(const fs_map *map, fs_site from, fs_site to)
     return map->has_gaps ? unknown : (fs_range){map->least, map->most};
 }
 
+static fs_range range_of_curve(const fs_map *curve, fs_range places)
+{
+    fs_range range = {curve->least, curve->most};
+    if (!isnan(places.low)) {
+        fs_curve_extremes(curve, places.low, places.high, &range.low, &range.high);
+    }
+    return range;
+}
+
 static void enclose(const fs_graph *graph, fs_node last, fs_site from, fs_site to,
                     const fs_range *frozen, const fs_range *variables, fs_range *ranges)
 {
@@ -140,6 +149,8 @@ static void enclose(const fs_graph *graph, fs_node last, fs_site from, fs_site t
                            ? (variables == NULL ? unknown : variables[(int)part->number])
                        : part->operation == FS_OP_MAP
                            ? range_of_map(&graph->maps->items[(int)part->number], from, to)
+                       : part->operation == FS_OP_CURVE
+                           ? range_of_curve(&graph->maps->items[(int)part->number], ranges[part->a])
                        : frozen != NULL && fs_is_switch(part->operation) ? frozen[node]
                                                                          : range_of(part, ranges);
     }

@@ -8,7 +8,7 @@
 
 #include <stdint.h>
 
-enum { FS_CHECKPOINT_VERSION = 8 };
+enum { FS_CHECKPOINT_VERSION = 9 };
 
 typedef struct {
     FILE *stream; /* when writing */

@@ -109,7 +109,7 @@ static void drop_title(fs_csv *table)
         ++title;
     }
     table->count -= title;
-    memmove(table->rows, table->rows + title, table->count * sizeof *table->rows);
+    table->rows += title;
 }
 
 /* Uses cells from *next on. */
@@ -170,18 +170,21 @@ fs_status fs_csv_parse(const fs_bytes *file, fs_csv *table, fs_error *error)
     for (const char *at = rest; *at != '\0'; ++at) {
         lines += *at == '\n';
     }
-    table->rows = calloc(lines, sizeof *table->rows);
+    table->titles = table->rows = calloc(2 * lines, sizeof *table->rows);
     table->cells = calloc(most_cells(rest, separator), sizeof *table->cells);
     if (table->rows == NULL || table->cells == NULL) {
         return FS_OUT_OF_MEMORY(error);
     }
+    table->remarks = table->rows + lines;
     table->decimal_comma = true;
     char **next = table->cells;
     for (int number = 1; rest != NULL; ++number) {
         char *line = strsep(&rest, "\n");
         if (is_comment(line) && table->count == 0) {
             add_note(table, line, number, &next);
-        } else if (line[strspn(line, " ")] != '\0' && !is_comment(line)) {
+        } else if (is_comment(line)) {
+            table->remarks[table->remark_count++] = cut_line(line, number, separator, &next);
+        } else if (line[strspn(line, " ")] != '\0') {
             fs_csv_line *row = &table->rows[table->count++];
             *row = cut_line(line, number, separator, &next);
             /* Beside decimal points, a comma would group thousands. */
@@ -194,7 +197,7 @@ fs_status fs_csv_parse(const fs_bytes *file, fs_csv *table, fs_error *error)
 
 void fs_csv_free(fs_csv *table)
 {
-    free(table->rows);
+    free(table->titles);
     free(table->cells);
     free(table->text);
     *table = (fs_csv){0};

@@ -16,6 +16,9 @@ enum { FS_MOST_NOTES = 8 };
 typedef struct {
     fs_csv_line *rows;
     size_t count;
+    fs_csv_line *titles;  /* they end where the rows begin, which have room for the remarks */
+    fs_csv_line *remarks; /* the comments among the rows, cut as rows are */
+    size_t remark_count;
     fs_csv_line notes[FS_MOST_NOTES]; /* the last comments above the table, cut into cells */
     size_t note_count;
     bool decimal_comma; /* is not ruled out */

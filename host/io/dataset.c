@@ -1,6 +1,8 @@
 #include "io/dataset.h"
 
+#include "base/text.h"
 #include "io/decode.h"
+#include "io/esri_grid.h"
 #include "io/jpeg_file.h"
 #include "io/matrix.h"
 #include "io/png_file.h"
@@ -9,52 +11,77 @@
 #include <stdlib.h>
 #include <string.h>
 
-typedef enum { PNG, TIFF, JPEG, NPY, TABLE, UNREAD } format;
+typedef enum { PNG, TIFF, JPEG, NPY, ESRI_GRID, TABLE, UNREAD } format;
 
-static const char *const export_image = "export the image as TIFF or PNG";
-static const struct {
-    const char *extension;
+#define TRANSLATE "convert it with: gdal_translate -of GTiff FILE map.tif"
+
+typedef struct {
+    const char *extensions;
     format kind;
-    const char *advice;
-} formats[] = {{".png", PNG, NULL},
-               {".tif", TIFF, NULL},
-               {".tiff", TIFF, NULL},
-               {".jpg", JPEG, NULL},
-               {".jpeg", JPEG, NULL},
-               {".npy", NPY, NULL},
-               {".csv", TABLE, NULL},
-               {".tsv", TABLE, NULL},
-               {".txt", TABLE, NULL},
-               {".npz", UNREAD, "save the one array as .npy, with numpy.save"},
-               {".mat", UNREAD, "export it as TIFF with imwrite, or as CSV with writematrix"},
-               {".xlsx", UNREAD, "export the sheet as CSV"},
-               {".xls", UNREAD, "export the sheet as CSV"},
-               {".roi", UNREAD, "export a mask as TIFF, or XY coordinates as CSV"},
-               {".zip", UNREAD, "export a mask as TIFF, or XY coordinates as CSV"},
-               {".geojson", UNREAD, NULL},
-               {".h5", UNREAD, NULL},
-               {".hdf5", UNREAD, NULL},
-               {".czi", UNREAD, NULL},
-               {".nd2", UNREAD, NULL},
-               {".lif", UNREAD, NULL},
-               {".bmp", UNREAD, NULL},
-               {".gif", UNREAD, NULL},
-               {".webp", UNREAD, NULL},
-               {".svg", UNREAD, NULL}};
+    const char *name, *advice; /* of one that is not read */
+} named_format;
 
-static int format_by_name(const char *path)
+static const char export_image[] = "export the image as TIFF or PNG";
+static const named_format formats[] = {
+    {".png", PNG, NULL, NULL},
+    {".tif .tiff", TIFF, NULL, NULL},
+    {".jpg .jpeg", JPEG, NULL, NULL},
+    {".npy", NPY, NULL, NULL},
+    {".csv .tsv .txt .asc .xyz", TABLE, NULL, NULL},
+    {".npz", UNREAD, "NumPy archive", "save the one array as .npy, with numpy.save"},
+    {".mat", UNREAD, "MATLAB", "export it as TIFF with imwrite, or as CSV with writematrix"},
+    {".xlsx .xls", UNREAD, "Excel", "export the sheet as CSV"},
+    {".roi .zip", UNREAD, "ImageJ ROI",
+     "make a mask of it, with Edit > Selection > Create Mask, and save that as TIFF"},
+    {".czi .nd2 .lif", UNREAD, "microscope", export_image},
+    {".bmp .gif .webp .svg", UNREAD, "picture", export_image},
+    {".geojson .shp .kml", UNREAD, "vector map",
+     "export a mask as TIFF, as with: gdal_rasterize -burn 1 -ts 1000 1000 FILE mask.tif"},
+    {".nc .nc4 .cdf", UNREAD, "NetCDF",
+     "convert it with: gdal_translate -of GTiff NETCDF:FILE:VARIABLE map.tif"},
+    {".h5 .hdf5 .hdf .he5", UNREAD, "HDF", "export the image as TIFF or PNG, or " TRANSLATE},
+    {".grib .grib2 .grb .grb2", UNREAD, "GRIB", TRANSLATE},
+    {".img", UNREAD, "Erdas Imagine", TRANSLATE},
+    {".bil .bip .bsq .hdr .flt .envi", UNREAD, "ENVI or Esri binary", TRANSLATE},
+    {".adf", UNREAD, "ArcInfo grid", TRANSLATE},
+    {".grd .gri", UNREAD, "R, Surfer or GMT grid", TRANSLATE},
+    {".sdat .sgrd", UNREAD, "SAGA grid", TRANSLATE},
+    {".rst", UNREAD, "Idrisi", TRANSLATE},
+    {".vrt", UNREAD, "GDAL virtual raster", TRANSLATE},
+    {".gpkg", UNREAD, "GeoPackage", TRANSLATE},
+    {".jp2", UNREAD, "JPEG 2000", TRANSLATE},
+    {".hgt .dem .dt0 .dt1 .dt2", UNREAD, "elevation", TRANSLATE}};
+
+typedef struct {
+    char text[16];
+} extension;
+
+static extension extension_of(const char *path)
 {
-    for (size_t k = 0; k < FS_LENGTH(formats); ++k) {
-        if (fs_has_extension(path, formats[k].extension)) {
-            return (int)k;
+    const char *point = strrchr(path, '.');
+    extension ending;
+    fs_format(ending.text, sizeof ending.text, "%s", point == NULL ? "" : point);
+    for (char *letter = ending.text; *letter != '\0'; ++letter) {
+        *letter = fs_lower(*letter);
+    }
+    return ending;
+}
+
+/* NULL if there is none. */
+static const named_format *format_by_name(const char *path)
+{
+    const extension ending = extension_of(path);
+    for (const named_format *each = formats; each < formats + FS_LENGTH(formats); ++each) {
+        if (strchr(ending.text, ' ') == NULL && fs_is_one_of(ending.text, each->extensions)) {
+            return each;
         }
     }
-    return -1;
+    return NULL;
 }
 
 bool fs_names_dataset(const char *text)
 {
-    return format_by_name(text) >= 0;
+    return format_by_name(text) != NULL;
 }
 
 static format format_by_content(const fs_bytes *file, format otherwise)
@@ -71,7 +98,7 @@ static format format_by_content(const fs_bytes *file, format otherwise)
             return signatures[k].kind;
         }
     }
-    return otherwise;
+    return fs_is_esri_grid(file) ? ESRI_GRID : otherwise;
 }
 
 /* Turns the rows over, since an array starts at the bottom. */
@@ -126,11 +153,18 @@ static fs_status read_table(const fs_bytes *file, const fs_raster_request *reque
 {
     fs_csv table;
     fs_status status = fs_csv_parse(file, &table, error);
-    if (status == FS_OK && use != FS_AS_DENSITY && fs_holds_polygons(&table)) {
+    int channel = -1;
+    if (status == FS_OK && use == FS_AS_DENSITY && fs_holds_curve(&table)) {
+        status = fs_curve_read(&table, request, &data->curve, error);
+    } else if (status == FS_OK && fs_raster_choose_channel(request, 1, &channel, error) != FS_OK) {
+        status = FS_BAD_INPUT;
+    } else if (status == FS_OK &&
+               (fs_lists_pixels(&table) || (use == FS_AS_DENSITY && fs_names_points(table.rows)))) {
+        status = FS_REFUSE(error,
+                           "it lists points by x and y, as an XYZ file does, but a map or a "
+                           "density is a matrix, with a row for each row of the image; " TRANSLATE);
+    } else if (status == FS_OK && use != FS_AS_DENSITY && fs_holds_polygons(&table)) {
         status = fs_polygons_read(&table, &data->polygons, request->warnings, error);
-    } else if (status == FS_OK && fs_names_points(table.rows)) {
-        status = FS_REFUSE(error, "it lists points by x and y; a density is a matrix, with a row "
-                                  "for each row of the image");
     } else if (status == FS_OK) {
         status = fs_matrix_read(&table, request, &data->raster, error);
     }
@@ -141,11 +175,30 @@ static fs_status read_table(const fs_bytes *file, const fs_raster_request *reque
 /* ImageJ, for one, saves text as .xls. */
 static format format_of(const fs_bytes *file, const char *path)
 {
-    const int named = format_by_name(path);
-    const bool may_be_text = named < 0 || fs_has_extension(path, ".xls");
-    return format_by_content(file, !may_be_text ? formats[named].kind
+    const named_format *named = format_by_name(path);
+    const bool may_be_text = named == NULL || fs_has_extension(path, ".xls");
+    return format_by_content(file, !may_be_text                                 ? named->kind
                                    : fs_starts_as_text(file->bytes, file->size) ? TABLE
                                                                                 : UNREAD);
+}
+
+/* A table may have any ending. */
+static fs_status read_unknown(const fs_bytes *file, const char *path,
+                              const fs_raster_request *request, fs_dataset_use use,
+                              fs_dataset *data, fs_error *error)
+{
+    const named_format *named = format_by_name(path);
+    if (named == NULL) {
+        return FS_REFUSE(
+            error,
+            "it is not a PNG, TIFF, JPEG, .npy or text file; %s, or if it is a map, " TRANSLATE,
+            export_image);
+    }
+    return fs_starts_as_text(file->bytes, file->size) &&
+                   read_table(file, request, use, data, NULL) == FS_OK
+               ? FS_OK
+               : FS_REFUSE(error, "%s files are not read (%s); %s", extension_of(path).text,
+                           named->name, named->advice);
 }
 
 fs_status fs_dataset_parse(const fs_bytes *file, const char *path, const fs_raster_request *request,
@@ -155,15 +208,14 @@ fs_status fs_dataset_parse(const fs_bytes *file, const char *path, const fs_rast
     if (file->size == 0) {
         return FS_REFUSE(error, "it is empty");
     }
-    const int named = format_by_name(path);
     const format kind = format_of(file, path);
     if (kind != TIFF && request->plane.page > 1) {
         return FS_REFUSE(error, "initial.page is %d, but only a TIFF stack has pages",
                          request->plane.page);
     }
     int channel = -1;
-    FS_TRY(kind == NPY || kind == TABLE ? fs_raster_choose_channel(request, 1, &channel, error)
-                                        : FS_OK);
+    FS_TRY(kind == NPY || kind == ESRI_GRID ? fs_raster_choose_channel(request, 1, &channel, error)
+                                            : FS_OK);
     switch (kind) {
     case PNG:
         return fs_png_read(file, request, &data->raster, error);
@@ -175,12 +227,29 @@ fs_status fs_dataset_parse(const fs_bytes *file, const char *path, const fs_rast
         return read_array(file, request, use, data, error);
     case TABLE:
         return read_table(file, request, use, data, error);
+    case ESRI_GRID:
+        return fs_esri_grid_read(file, request, &data->raster, error);
     default:
-        return named < 0 ? FS_REFUSE(error, "it is not a PNG, TIFF, JPEG, .npy or text file; %s",
-                                     export_image)
-                         : FS_REFUSE(error, "%s files are not read; %s", formats[named].extension,
-                                     formats[named].advice == NULL ? export_image
-                                                                   : formats[named].advice);
+        return read_unknown(file, path, request, use, data, error);
+    }
+}
+
+/* GDAL keeps there what a format has no room for, or what was set later. */
+static void warn_of_side_file(const char *path, fs_warnings *warnings)
+{
+    fs_path beside;
+    fs_format(beside.text, sizeof beside.text, "%s.aux.xml", path);
+    fs_bytes notes = {0};
+    const bool has_notes = fs_read_file(beside.text, (size_t)1 << 24, &notes, NULL) == FS_OK &&
+                           (strstr((const char *)notes.bytes, "<NoDataValue") != NULL ||
+                            strstr((const char *)notes.bytes, "<Scale>") != NULL);
+    fs_bytes_free(&notes);
+    fs_format(beside.text, sizeof beside.text, "%s.msk", path);
+    if (has_notes || fs_path_exists(beside.text)) {
+        fs_warn(warnings,
+                "the NoData or the scale in a file beside %.200s is passed over; to take it in, "
+                "run: gdal_translate -of GTiff FILE map.tif",
+                path);
     }
 }
 
@@ -195,15 +264,32 @@ fs_status fs_dataset_read(fs_input input, const fs_raster_request *request, fs_d
     const fs_bytes content = input.held == NULL ? file : fs_held_bytes(input.held);
     const fs_status status = fs_dataset_parse(&content, input.path, request, use, data, error);
     data->file = file;
+    if (status == FS_OK && input.held == NULL && !data->raster.has_no_data) {
+        warn_of_side_file(input.path, request->warnings);
+    }
     if (status != FS_OK) {
         fs_error_prefix(error, "%s: ", input.path);
     }
     return status;
 }
 
+fs_status fs_dataset_read_values(fs_input input, fs_plane plane, fs_dataset *data,
+                                 fs_warnings *warnings, fs_error *error)
+{
+    const fs_raster_request request = {plane, true, false, warnings};
+    FS_TRY(fs_dataset_read(input, &request, FS_AS_DENSITY, data, error));
+    return data->raster.has_colour
+               ? FS_REFUSE(
+                     error,
+                     "%s is a picture in colour; export the values themselves, in one channel",
+                     input.path)
+               : FS_OK;
+}
+
 void fs_dataset_free(fs_dataset *data)
 {
     free(data->raster.values);
+    free(data->curve.knots);
     fs_polygons_free(&data->polygons);
     fs_bytes_free(&data->file);
     *data = (fs_dataset){0};

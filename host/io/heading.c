@@ -102,6 +102,64 @@ fs_heading fs_heading_of(const char *cell)
     return heading;
 }
 
+fs_time_name fs_time_name_of(const char *name)
+{
+    if (fs_is_one_of(name, "t time")) {
+        return FS_PLAINLY_TIME;
+    }
+    if (fs_is_one_of(name,
+                     "elapsed elapsed_time time_elapsed timepoint time_point relative_time") ||
+        strncmp(name, "time_since_", 11) == 0 || strncmp(name, "time_after_", 11) == 0) {
+        return FS_LIKE_TIME;
+    }
+    /* "Min" and "d" are more often something else. */
+    return fs_unit_of(name).dimension == FS_TIME_UNIT && !fs_is_one_of(name, "min d s")
+               ? FS_UNIT_AS_TIME
+               : FS_NOT_TIME;
+}
+
+fs_unit_name fs_unit_of_times(const fs_heading *heading)
+{
+    fs_unit_name unit = heading->unit;
+    if (fs_unit_of(heading->name).dimension == FS_TIME_UNIT) {
+        fs_format(unit.text, sizeof unit.text, "%s", heading->name);
+    }
+    return unit;
+}
+
+fs_status fs_read_time(const fs_csv *table, const fs_csv_line *row, size_t column, const char *name,
+                       double *t, fs_unit_name *unit, fs_warnings *warnings, fs_error *error)
+{
+    if (fs_csv_value(table, row, column, t, error) == FS_OK) {
+        return FS_OK;
+    }
+    const char *cell = fs_csv_cell(row, column);
+    const fs_measure given = fs_unit_of(unit->text);
+    const bool in_minutes = fs_same_unit(unit->text, "mm:ss") ||
+                            fs_same_unit(unit->text, "min:s") ||
+                            (given.dimension == FS_TIME_UNIT && given.size <= 60);
+    double seconds = 0;
+    if (!fs_read_duration(cell, in_minutes ? 60 : 3600, &seconds)) {
+        return strpbrk(cell, "/-:") == NULL || *cell == '-'
+                   ? FS_BAD_INPUT
+                   : FS_REFUSE(
+                         error,
+                         "line %d: '%.40s' is no time since the case's start; write a number, "
+                         "or such as 90 min or 01:30, but no date",
+                         row->line, cell);
+    }
+    const char *colon = strchr(cell, ':');
+    if (colon != NULL && strchr(cell, ' ') == NULL) {
+        fs_warn(warnings, "%s: a clock is read as %s since the case's start", name,
+                strchr(colon + 1, ':') != NULL ? "hours:minutes:seconds"
+                : in_minutes                   ? "minutes:seconds"
+                                               : "hours:minutes");
+    }
+    *t = seconds / 3600;
+    *unit = (fs_unit_name){"h"};
+    return FS_OK;
+}
+
 void fs_list_column(fs_column_list *list, const fs_csv_line *header, size_t column)
 {
     const char *cell = fs_csv_cell(header, column);

@@ -2,6 +2,7 @@
 #ifndef FS_IO_HEADING_H
 #define FS_IO_HEADING_H
 
+#include "base/warnings.h"
 #include "io/csv.h"
 #include "io/units.h"
 
@@ -17,6 +18,17 @@ fs_heading fs_heading_of(const char *cell);
 bool fs_is_units_row(const fs_csv *table, const fs_csv_line *row);
 /* Without its brackets. A dash stands for none. */
 fs_unit_name fs_unit_in_cell(const char *cell);
+
+/* From the least sure up: a unit such as "hours", a name such as "elapsed", and "t" or "time". */
+typedef enum { FS_NOT_TIME, FS_UNIT_AS_TIME, FS_LIKE_TIME, FS_PLAINLY_TIME } fs_time_name;
+
+fs_time_name fs_time_name_of(const char *name);
+/* The name itself may be the unit. */
+fs_unit_name fs_unit_of_times(const fs_heading *heading);
+/* `unit` is the column's. A clock or a duration becomes a number of hours, and changes it. NaN
+ * stands for none. A warning starts with the table's `name`. */
+fs_status fs_read_time(const fs_csv *table, const fs_csv_line *row, size_t column, const char *name,
+                       double *t, fs_unit_name *unit, fs_warnings *warnings, fs_error *error);
 
 typedef struct {
     char text[240];

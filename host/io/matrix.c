@@ -1,6 +1,7 @@
 #include "io/matrix.h"
 
 #include "base/text.h"
+#include "io/heading.h"
 #include "io/samples.h"
 
 #include <string.h>
@@ -96,4 +97,37 @@ fs_status fs_matrix_read(const fs_csv *table, const fs_raster_request *request, 
         }
     }
     return FS_OK;
+}
+
+/* Along a line of a lattice one coordinate stays, and the other moves. Each line starts as the
+ * first does, and is as long. */
+static bool runs_along(const fs_csv_line *rows, size_t count, size_t moving)
+{
+    const size_t fixed = 1 - moving;
+    size_t length = 1;
+    while (length < count &&
+           strcmp(fs_csv_cell(&rows[length], fixed), fs_csv_cell(rows, fixed)) == 0) {
+        ++length;
+    }
+    bool is_lattice = length > 1 && length < count && count % length == 0 && count > 4;
+    for (size_t k = 1; is_lattice && k < count; ++k) {
+        const bool starts_line = k % length == 0;
+        const char *place = fs_csv_cell(&rows[k], moving);
+        is_lattice = strcmp(place, fs_csv_cell(&rows[k % length], moving)) == 0 &&
+                     strcmp(place, fs_csv_cell(&rows[k - 1], moving)) != 0 &&
+                     (strcmp(fs_csv_cell(&rows[k], fixed), fs_csv_cell(&rows[k - 1], fixed)) !=
+                      0) == starts_line;
+    }
+    return is_lattice;
+}
+
+bool fs_lists_pixels(const fs_csv *table)
+{
+    const size_t header = fs_csv_is_text(table, table->rows, 0);
+    const size_t count = table->count - header;
+    const bool is_outline =
+        header && fs_is_one_of(fs_heading_of(fs_csv_cell(table->rows, 2)).name, "x y");
+    return count > 0 && !is_outline && filled_width(&table->rows[table->count - 1]) == 3 &&
+           (runs_along(table->rows + header, count, 0) ||
+            runs_along(table->rows + header, count, 1));
 }

@@ -9,4 +9,7 @@
 fs_status fs_matrix_read(const fs_csv *table, const fs_raster_request *request, fs_raster *raster,
                          fs_error *error);
 
+/* Whether its rows are x, y and a value, for the pixels of a lattice in turn. */
+bool fs_lists_pixels(const fs_csv *table);
+
 #endif

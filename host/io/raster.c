@@ -95,7 +95,9 @@ void fs_raster_apply_palette(fs_raster *raster, const fs_palette_entry *palette,
     }
     bool used[MOST] = {false};
     for (size_t k = 0; k < fs_raster_size(raster); ++k) {
-        used[(unsigned char)raster->values[k]] = true;
+        if (!isnan(raster->values[k])) {
+            used[(unsigned char)raster->values[k]] = true;
+        }
     }
     float brightness[MOST] = {0};
     size_t colours = 0;
@@ -123,6 +125,7 @@ void fs_raster_apply_palette(fs_raster *raster, const fs_palette_entry *palette,
     }
     raster->white = 255;
     for (size_t k = 0; k < fs_raster_size(raster); ++k) {
-        raster->values[k] = brightness[(unsigned char)raster->values[k]];
+        raster->values[k] =
+            isnan(raster->values[k]) ? NAN : brightness[(unsigned char)raster->values[k]];
     }
 }

@@ -21,12 +21,19 @@ typedef struct {
     fs_warnings *warnings;
 } fs_raster_request;
 
+/* The edges of a map, in its own coordinates. All are 0 if it has none. */
+typedef struct {
+    double west, south, east, north;
+} fs_ground;
+
 typedef struct {
     int width, height;
     float *values;   /* top row first; release with free */
     double white;    /* the value of white, or 0 where the format has none */
     double tallness; /* a pixel's height over its width */
+    fs_ground ground;
     bool has_colour, is_lossy;
+    bool has_no_data; /* the file has a mark for pixels without a value, which are NaN here */
 } fs_raster;
 
 /* For the readers: checks a stated size, and unless only that is wanted, makes room. */

@@ -8,9 +8,13 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-static bool matches(const char *pattern, const char *name)
+static bool matches(const char *pattern, const char *name, bool is_plot)
 {
     for (; *pattern != '\0'; ++pattern) {
+        if (is_plot && strcmp(pattern, ".png") == 0) {
+            return matches(".png", name, false) || matches(".svg", name, false) ||
+                   matches(".pdf", name, false);
+        }
         const size_t digits = strspn(name, "0123456789");
         if (*pattern == '#' ? digits < 4 : *pattern != *name) {
             return false;
@@ -36,7 +40,7 @@ static bool find(const char *folder, const char *const *patterns, visitor *visit
         }
         for (const struct dirent *entry = readdir(listing); entry != NULL && !ended;
              entry = readdir(listing)) {
-            if (matches(slash == NULL ? *patterns : slash + 1, entry->d_name)) {
+            if (matches(slash == NULL ? *patterns : slash + 1, entry->d_name, slash == NULL)) {
                 fs_path path = parent;
                 fs_append(path.text, sizeof path.text, "%s", entry->d_name);
                 ended = visit(path.text, context);

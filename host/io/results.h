@@ -5,7 +5,8 @@
 #include "io/claim.h"
 
 /* Patterns are names relative to the folder, at most one level down, in which '#' stands for a
- * number of four digits or more. The list ends with NULL. */
+ * number of four digits or more. A plot's .png, in the folder itself, stands for .svg and .pdf too.
+ * The list ends with NULL. */
 bool fs_results_exist(const char *folder, const char *const *patterns);
 /* Whether `path` is one of the results. */
 bool fs_results_include(const char *folder, const char *const *patterns, const char *path);
@@ -22,9 +23,9 @@ fs_status fs_results_clear(const char *folder, const char *const *patterns, fs_e
 /* A list of patterns, some of which hold a case's own names. It starts as zeros, and may not be
  * copied. */
 typedef struct {
-    const char *patterns[256];
+    const char *patterns[384];
     size_t count, text_count;
-    char texts[192][64];
+    char texts[320][64];
 } fs_file_list;
 
 void fs_file_list_add(fs_file_list *list, const char *format, ...) FS_PRINTF(2);

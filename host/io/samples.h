@@ -22,4 +22,11 @@ static inline float fs_narrow(double value)
     return fabs(value) > FLT_MAX ? (float)copysign(INFINITY, value) : (float)value;
 }
 
+/* The mark of floats is often the least that they hold, printed with too few digits. */
+static inline bool fs_is_no_data(double value, double mark, bool is_floating)
+{
+    return value == mark || (is_floating && (fs_narrow(value) == fs_narrow(mark) ||
+                                             (fabs(mark) > 1e30 && fabs(value / mark - 1) < 1e-3)));
+}
+
 #endif

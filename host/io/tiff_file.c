@@ -1,6 +1,7 @@
 #include "io/tiff_file.h"
 
 #include "base/text.h"
+#include "io/georeference.h"
 #include "io/samples.h"
 #include "io/stack.h"
 
@@ -160,23 +161,31 @@ typedef struct {
     size_t interleaved;              /* samples of a pixel in one piece */
     size_t first, channels;          /* the samples that are wanted: one, or three colours */
     size_t width, height, row_bytes; /* of a piece */
+    double no_data;                  /* NaN if there is no such mark */
+    float absent;                    /* the value in a piece that the file leaves out */
 } tiff_layout;
 
+/* `piece` is NULL for one that is absent. */
 static void add_piece(const tiff_layout *layout, const unsigned char *piece, size_t left,
                       size_t top, size_t plane, fs_raster *raster)
 {
     const size_t width = (size_t)raster->width;
     const size_t skipped = layout->first % layout->interleaved;
     for (size_t y = 0; y < layout->height && top + y < (size_t)raster->height; ++y) {
-        const unsigned char *row = piece + y * layout->row_bytes;
         for (size_t x = 0; x < layout->width && left + x < width; ++x) {
             double colour[3] = {0};
-            for (size_t k = 0; k < layout->interleaved && plane + k < layout->channels; ++k) {
-                colour[plane + k] =
-                    fs_sample_at(row, layout->type, x * layout->interleaved + skipped + k);
+            bool is_none = layout->interleaved >= layout->channels;
+            for (size_t k = 0;
+                 piece != NULL && k < layout->interleaved && plane + k < layout->channels; ++k) {
+                colour[plane + k] = fs_sample_at(piece + y * layout->row_bytes, layout->type,
+                                                 x * layout->interleaved + skipped + k);
+                is_none = is_none && fs_is_no_data(colour[plane + k], layout->no_data,
+                                                   layout->type.kind == FS_FLOATING);
             }
             raster->values[(top + y) * width + left + x] +=
-                layout->channels == 1
+                piece == NULL ? layout->absent
+                : is_none     ? NAN
+                : layout->channels == 1
                     ? fs_narrow(colour[0])
                     : fs_narrow(0.299 * colour[0] + 0.587 * colour[1] + 0.114 * colour[2]);
         }
@@ -209,13 +218,17 @@ static fs_status read_pieces(TIFF *tiff, tiff_layout layout, fs_raster *raster, 
                            (tiled || top + layout.height < height ? layout.height : height - top));
             for (uint32_t left = 0; status == FS_OK && left < (size_t)raster->width;
                  left += (uint32_t)layout.width) {
+                const uint32_t index = tiled ? TIFFComputeTile(tiff, left, top, 0, sample)
+                                             : TIFFComputeStrip(tiff, top, sample);
+                int is_damaged = 0;
+                const bool is_absent =
+                    TIFFGetStrileOffsetWithErr(tiff, index, &is_damaged) == 0 && is_damaged == 0;
                 const tmsize_t read =
-                    tiled ? TIFFReadEncodedTile(tiff, TIFFComputeTile(tiff, left, top, 0, sample),
-                                                piece, size)
-                          : TIFFReadEncodedStrip(tiff, TIFFComputeStrip(tiff, top, sample), piece,
-                                                 size);
+                    is_absent ? size
+                              : (tiled ? TIFFReadEncodedTile : TIFFReadEncodedStrip)(tiff, index,
+                                                                                     piece, size);
                 status = read == size ? FS_OK : refuse(TIFFClientdata(tiff), error);
-                add_piece(&layout, piece, left, top, plane, raster);
+                add_piece(&layout, is_absent ? NULL : piece, left, top, plane, raster);
             }
         }
     }
@@ -280,11 +293,22 @@ static uint16_t alpha_kind(TIFF *tiff, bool is_rgb, size_t samples)
                                                    : EXTRASAMPLE_UNSPECIFIED;
 }
 
+/* In a map, what is transparent has no value. */
+static void clear_uncovered(fs_raster *raster, const float *cover)
+{
+    raster->has_no_data = true;
+    for (size_t k = 0; k < fs_raster_size(raster); ++k) {
+        raster->values[k] = cover[k] > 0 ? raster->values[k] : NAN;
+    }
+}
+
 static fs_status apply_alpha(TIFF *tiff, tiff_layout layout, bool is_premultiplied,
                              const fs_raster_request *request, fs_raster *raster, fs_error *error)
 {
     layout.first = short_tag(tiff, TIFFTAG_SAMPLESPERPIXEL, 1) - 1U;
     layout.channels = 1;
+    layout.no_data = NAN;
+    layout.absent = 0;
     fs_raster cover;
     FS_TRY(
         fs_raster_allocate(&cover, (size_t)raster->width, (size_t)raster->height, request, error));
@@ -294,7 +318,11 @@ static fs_status apply_alpha(TIFF *tiff, tiff_layout layout, bool is_premultipli
     for (size_t k = 0; k < fs_raster_size(&cover); ++k) {
         cover.values[k] = fminf(fmaxf(cover.values[k] / opaque, 0), 1);
     }
-    fs_raster_apply_cover(raster, cover.values, is_premultiplied, request->warnings);
+    if (raster->ground.east > raster->ground.west) {
+        clear_uncovered(raster, cover.values);
+    } else {
+        fs_raster_apply_cover(raster, cover.values, is_premultiplied, request->warnings);
+    }
     free(cover.values);
     return status;
 }
@@ -310,14 +338,59 @@ static fs_status choose_samples(const fs_raster_request *request, bool is_rgb, s
     layout->channels = is_rgb && chosen < 0 ? 3 : 1;
     if (chosen < 0 && channels > layout->channels) {
         fs_warn(request->warnings,
-                "a TIFF has %zu channels, and the first %s used; initial.channel, or a table's "
-                "column channel, chooses one",
+                "a TIFF has %zu channels, and the first %s used; initial.channel, "
+                "maps.NAME.channel or a table's column channel chooses one",
                 channels, is_rgb ? "three are" : "is");
     }
     return FS_OK;
 }
 
-static fs_status read_picture(TIFF *tiff, bool from_imagej, const fs_raster_request *request,
+/* Returns the orientation. A place on the map overrules the other tags. */
+static int measure_pixels(TIFF *tiff, const fs_stack *stack, fs_raster *raster,
+                          fs_warnings *warnings)
+{
+    if (stack->pixel_width > 0 && stack->pixel_height > 0) {
+        fs_raster_set_resolution(raster, 1 / stack->pixel_width, 1 / stack->pixel_height);
+    } else {
+        fs_raster_set_resolution(raster, real_tag(tiff, TIFFTAG_XRESOLUTION),
+                                 real_tag(tiff, TIFFTAG_YRESOLUTION));
+    }
+    const int on_map = fs_tiff_place(tiff, raster, warnings);
+    return on_map > 0 ? on_map : short_tag(tiff, TIFFTAG_ORIENTATION, 0);
+}
+
+/* GDAL may keep the pixels that have a value as a picture of bits, among the next directories. */
+static fs_status apply_mask_page(TIFF *tiff, const fs_raster_request *request, fs_raster *raster,
+                                 fs_error *error)
+{
+    uint32_t kind = FILETYPE_REDUCEDIMAGE;
+    while ((kind & FILETYPE_REDUCEDIMAGE) != 0 && TIFFReadDirectory(tiff) == 1) {
+        kind = long_tag(tiff, TIFFTAG_SUBFILETYPE, 0);
+    }
+    if (kind != FILETYPE_MASK) {
+        return FS_OK;
+    }
+    const tiff_layout layout = {
+        .type = {FS_UNSIGNED, short_tag(tiff, TIFFTAG_BITSPERSAMPLE, 1), false},
+        .interleaved = 1,
+        .channels = 1,
+        .no_data = NAN};
+    if (!(raster->ground.east > raster->ground.west) || !fs_sample_type_is_read(layout.type) ||
+        long_tag(tiff, TIFFTAG_IMAGEWIDTH, 0) != (uint32_t)raster->width ||
+        long_tag(tiff, TIFFTAG_IMAGELENGTH, 0) != (uint32_t)raster->height) {
+        fs_warn(request->warnings, "a TIFF's separate mask of transparency is passed over");
+        return FS_OK;
+    }
+    fs_raster cover;
+    FS_TRY(
+        fs_raster_allocate(&cover, (size_t)raster->width, (size_t)raster->height, request, error));
+    const fs_status status = read_pieces(tiff, layout, &cover, error);
+    clear_uncovered(raster, cover.values);
+    free(cover.values);
+    return status;
+}
+
+static fs_status read_picture(TIFF *tiff, const fs_stack *stack, const fs_raster_request *request,
                               fs_raster *raster, fs_error *error)
 {
     raster->is_lossy = short_tag(tiff, TIFFTAG_COMPRESSION, 0) == COMPRESSION_JPEG;
@@ -335,7 +408,8 @@ static fs_status read_picture(TIFF *tiff, bool from_imagej, const fs_raster_requ
                                                : FS_UNSIGNED,
                  short_tag(tiff, TIFFTAG_BITSPERSAMPLE, 1), false},
         .interleaved =
-            short_tag(tiff, TIFFTAG_PLANARCONFIG, 0) == PLANARCONFIG_SEPARATE ? 1 : samples};
+            short_tag(tiff, TIFFTAG_PLANARCONFIG, 0) == PLANARCONFIG_SEPARATE ? 1 : samples,
+        .no_data = NAN};
     if (meaning > PHOTOMETRIC_PALETTE || format > SAMPLEFORMAT_VOID ||
         !fs_sample_type_is_read(layout.type) || samples < (is_rgb ? 3 : 1) ||
         (meaning == PHOTOMETRIC_PALETTE && layout.type.kind != FS_UNSIGNED)) {
@@ -353,26 +427,29 @@ static fs_status read_picture(TIFF *tiff, bool from_imagej, const fs_raster_requ
                         : 0;
     FS_TRY(fs_raster_allocate(raster, long_tag(tiff, TIFFTAG_IMAGEWIDTH, 0),
                               long_tag(tiff, TIFFTAG_IMAGELENGTH, 0), request, error));
-    if (request->size_only) {
-        return FS_OK;
+    const int orientation = measure_pixels(tiff, stack, raster, request->warnings);
+    if (!request->size_only) {
+        raster->has_no_data = fs_tiff_no_data(tiff, &layout.no_data);
+        layout.absent = raster->has_no_data ? NAN : 0;
+        fs_tiff_warn_of_scale(tiff, layout.first, request->warnings);
+        FS_TRY(read_pieces(tiff, layout, raster, error));
+        interpret(tiff, layout.type.bits, stack->from_imagej, request, raster);
+        FS_TRY(has_alpha ? apply_alpha(tiff, layout, alpha == EXTRASAMPLE_ASSOCALPHA, request,
+                                       raster, error)
+                         : FS_OK);
+        FS_TRY(apply_mask_page(tiff, request, raster, error));
     }
-    FS_TRY(read_pieces(tiff, layout, raster, error));
-    interpret(tiff, layout.type.bits, from_imagej, request, raster);
-    return has_alpha
-               ? apply_alpha(tiff, layout, alpha == EXTRASAMPLE_ASSOCALPHA, request, raster, error)
-               : FS_OK;
+    return fs_raster_orient(raster, orientation, request, error);
 }
 
 /* Goes on to the page of this index, from 0, or past the last. Thumbnails are no pages. Returns
  * the number of pages before it. */
-static size_t skip_pages(TIFF *tiff, size_t index, const fs_raster_request *request)
+static size_t skip_pages(TIFF *tiff, size_t index)
 {
     size_t pages = 0;
     for (int found = TIFFSetDirectory(tiff, 0); found == 1; found = TIFFReadDirectory(tiff)) {
         const uint32_t kind = long_tag(tiff, TIFFTAG_SUBFILETYPE, 0);
-        if ((kind & FILETYPE_MASK) != 0) {
-            fs_warn(request->warnings, "a TIFF's separate mask of transparency is passed over");
-        } else if ((kind & FILETYPE_REDUCEDIMAGE) == 0 && pages++ == index) {
+        if ((kind & (FILETYPE_MASK | FILETYPE_REDUCEDIMAGE)) == 0 && pages++ == index) {
             return index;
         }
     }
@@ -383,9 +460,9 @@ static fs_status read_page(TIFF *tiff, const fs_raster_request *request, fs_rast
                            fs_error *error)
 {
     tiff_source *source = TIFFClientdata(tiff);
-    const size_t directories = skip_pages(tiff, SIZE_MAX, request);
+    const size_t directories = skip_pages(tiff, SIZE_MAX);
     const bool has_pages = directories > 0; /* a lone thumbnail is still a picture */
-    skip_pages(tiff, 0, request);
+    skip_pages(tiff, 0);
     const bool may_run_on =
         directories == 1 &&
         short_tag(tiff, TIFFTAG_COMPRESSION, COMPRESSION_NONE) == COMPRESSION_NONE &&
@@ -400,19 +477,12 @@ static fs_status read_page(TIFF *tiff, const fs_raster_request *request, fs_rast
             bytes += TIFFGetStrileByteCount(tiff, strip);
         }
         source->offset = index * bytes;
-    } else if (skip_pages(tiff, index, request) != index) {
+    } else if (skip_pages(tiff, index) != index) {
         return refuse(source, error);
     }
     fs_raster_request within = *request;
     within.plane.channel = stack.channels.count > 1 ? 0 : request->plane.channel;
-    FS_TRY(read_picture(tiff, stack.from_imagej, &within, raster, error));
-    if (stack.pixel_width > 0 && stack.pixel_height > 0) {
-        fs_raster_set_resolution(raster, 1 / stack.pixel_width, 1 / stack.pixel_height);
-    } else {
-        fs_raster_set_resolution(raster, real_tag(tiff, TIFFTAG_XRESOLUTION),
-                                 real_tag(tiff, TIFFTAG_YRESOLUTION));
-    }
-    return fs_raster_orient(raster, short_tag(tiff, TIFFTAG_ORIENTATION, 0), request, error);
+    return read_picture(tiff, &stack, &within, raster, error);
 }
 
 fs_status fs_tiff_read(const fs_bytes *file, const fs_raster_request *request, fs_raster *raster,

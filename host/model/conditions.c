@@ -2,6 +2,7 @@
 #include "model/terms.h"
 
 #include "base/text.h"
+#include "model/clock.h"
 
 fs_key_text fs_key_of_term(const fs_model *model, fs_node part)
 {
@@ -33,15 +34,19 @@ fs_status fs_check_terms(const fs_terms *terms, fs_search search, int passed_ove
             continue;
         }
         const double value = fs_graph_at(graph, condition->value, site);
+        const fs_number when =
+            fs_clock_text(&(fs_problem){.start = terms->start, .end = NAN}, site.t, 6);
         char place[80] = "";
         if (fs_depends(graph, condition->holds, FS_OF_PLACE)) {
             fs_format(place, sizeof place, "x = %g, y = %g, ", site.x, site.y);
         }
         if (!isfinite(value)) {
-            return FS_REFUSE(error, "%s: is not finite at %st = %g", condition->key, place, site.t);
+            fs_error_set(error, "%s: is not finite at %st = %s", condition->key, place, when.text);
+            fs_tell_of_gap(terms->maps, site.x, site.y, error);
+            return FS_BAD_INPUT;
         }
-        return FS_REFUSE(error, "%s: is %.6g at %st = %g, but %s", condition->key, value + 0, place,
-                         site.t, condition->rule);
+        return FS_REFUSE(error, "%s: is %.6g at %st = %s, but %s", condition->key, value + 0, place,
+                         when.text, condition->rule);
     }
     return FS_OK;
 }

@@ -15,7 +15,7 @@ static inline double fs_just_before(double t)
 static inline double fs_just_after(const fs_problem *problem, double t)
 {
     const double time = pow(fs_problem_length(problem), 2) / problem->model.fields->diffusivity;
-    return t > 0 ? t * (1 + FS_INSTANT) : 1e-30 * time;
+    return (t > 0 ? t * (1 + FS_INSTANT) : 1e-30 * time) + 4e-16 * fabs(problem->start);
 }
 
 /* Below this, no term shortens a step. */

@@ -134,6 +134,7 @@ typedef struct {
     double home;       /* where it keeps the front; NaN for where that starts */
     double first_step; /* of a start that meets the front's condition */
     double imbalance;  /* how far it may miss that: from 0, to 1 for a full jump in the density */
+    double start, end; /* by the user's clock. All other times count from the start */
 } fs_problem;
 
 static inline bool fs_is_periodic(const fs_grid *grid, fs_side side)

@@ -106,6 +106,7 @@ fs_status fs_terms_read(fs_model *model, const fs_field_texts *texts, fs_scope s
     }
     atomic_init(&terms->users, 1);
     terms->maps = fs_maps_share(maps);
+    terms->start = scope.start;
     FS_TRY(fs_graph_begin(&terms->graph, maps, error));
     terms->names[model->count] = (fs_constant){"occupied", FS_VARIABLE_OCCUPIED};
     for (int row = 0; row < model->count; ++row) {

@@ -148,6 +148,7 @@ struct fs_terms {
     fs_code code;
     int step_planes; /* the first so many; only measures read the rest */
     fs_maps *maps;
+    double start; /* the clock at the graph's time 0 */
     atomic_int users;
 };
 

@@ -1,6 +1,7 @@
 /* The fields as .npy and VTK files, in the run's precision. */
 #include "base/text.h"
 #include "io/npy.h"
+#include "model/clock.h"
 #include "output/writer.h"
 #include "solver/device.h"
 
@@ -123,12 +124,12 @@ static fs_status write_index(const fs_view *view, bool with_final, fs_error *err
           output.stream);
     for (size_t k = 0; k < view->timeline->count; ++k) {
         fprintf(output.stream, "<DataSet timestep=\"%s\" file=\"fields/fields_%04zu.vti\"/>\n",
-                fs_number_text(view->timeline->times[k]).text, k);
+                fs_number_text(fs_clock(&view->plan->problem, view->timeline->times[k])).text, k);
     }
     /* With frames, the last of them is the final state. */
     if (with_final && view->timeline->count == 0) {
         fprintf(output.stream, "<DataSet timestep=\"%s\" file=\"fields/fields_final.vti\"/>\n",
-                fs_number_text(view->now->t).text);
+                fs_number_text(fs_clock(&view->plan->problem, view->now->t)).text);
     }
     fputs("</Collection>\n</VTKFile>\n", output.stream);
     return fs_output_close(&output, FS_OK, error);

@@ -1,9 +1,11 @@
 #include "output/columns.h"
 
+#include "model/clock.h"
+
 void fs_series_row(const fs_plan *plan, const fs_solver_state *state, double *row)
 {
     const fs_model *model = &plan->problem.model;
-    row[FS_SERIES_T] = state->t;
+    row[FS_SERIES_T] = fs_clock(&plan->problem, state->t);
     row[FS_SERIES_DT] = state->dt;
     row[FS_SERIES_AREA] = state->area;
     row[FS_SERIES_PERIMETER] = state->perimeter;

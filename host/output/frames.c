@@ -1,5 +1,6 @@
 /* The pictures of the density. The device samples it, and other threads draw. */
 #include "draw/frame.h"
+#include "model/clock.h"
 #include "output/labels.h"
 #include "output/writer.h"
 
@@ -41,6 +42,16 @@ static void release_picture(fs_chore *chore)
     free(drawing);
 }
 
+/* NULL if all are curves. */
+static const fs_map *first_picture(const fs_maps *maps)
+{
+    const fs_map *map = maps->items;
+    while (map < maps->items + maps->count && fs_is_curve(map)) {
+        ++map;
+    }
+    return map < maps->items + maps->count ? map : NULL;
+}
+
 static fs_frame frame_of(const fs_view *view)
 {
     const fs_plan *plan = view->plan;
@@ -58,16 +69,15 @@ static fs_frame frame_of(const fs_view *view)
                       .has_panels = plan->panel_count > 0,
                       .map = plan->maps != NULL && plan->problem.model.count == 1 &&
                                      plan->panel_count == 0 && plan->shape != FS_NO_FRONT
-                                 ? plan->maps->items
+                                 ? first_picture(plan->maps)
                                  : NULL,
-                      .map_name = plan->settings->maps->name,
                       .shore = plan->problem.shore,
                       .spacing = grid->spacing,
                       .x_offset = grid->spacing * (double)view->now->shifted_cells,
                       .length_unit = fs_unit(plan, FS_KEY_LENGTH_UNIT),
                       .time_unit = fs_unit(plan, FS_KEY_TIME_UNIT),
                       .density_unit = fs_unit(plan, FS_KEY_DENSITY_UNIT),
-                      .t = view->now->t,
+                      .t = fs_clock(&plan->problem, view->now->t),
                       .end = view->timeline->span};
     for (int k = 0; k < frame.layer_count; ++k) {
         const int row = plan->panels[k];

@@ -1,6 +1,7 @@
 /* The front in each frame as CSV, and fronts.png. */
 #include "base/text.h"
 #include "draw/plot.h"
+#include "model/clock.h"
 #include "output/labels.h"
 #include "output/writer.h"
 
@@ -74,11 +75,13 @@ static fs_status plot_history(const fs_view *view, cJSON *findings, fs_error *er
             continue;
         }
         fs_plot_begin(&plot, FS_LINE,
-                      fs_viridis(0.9 * past->t / history->fronts[history->count - 1].t),
-                      "t = %.3g%s", past->t, fs_unit_in(plan, FS_KEY_TIME_UNIT, " %s").text);
+                      fs_viridis(0.9 * past->t / history->fronts[history->count - 1].t), "t = %s%s",
+                      fs_clock_text(&plan->problem, past->t, 3).text,
+                      fs_unit_in(plan, FS_KEY_TIME_UNIT, " %s").text);
         fs_plot_front(&plot, &past->front);
     }
-    return fs_plot_write(&plot, fs_path_in(view->folder, "fronts.png").text, error);
+    return fs_plot_write(&plot, fs_plot_path(view->plan->settings, view->folder, "fronts").text,
+                         error);
 }
 
 static const char *const files[] = {"fronts/front_#.csv", "fronts.png", NULL};

@@ -52,3 +52,11 @@ fs_label fs_unit_in(const fs_plan *plan, fs_key key, const char *format)
     }
     return label;
 }
+
+fs_path fs_plot_path(const fs_case *settings, const char *folder, const char *name)
+{
+    static const char *const endings[] = {"png", "svg", "pdf"};
+    const fs_setting *format = &settings->settings[FS_KEY_PLOT_FORMAT];
+    return fs_path_in(folder, "%s.%s", name,
+                      endings[format->text == NULL ? 0 : format->value.word]);
+}

@@ -17,4 +17,7 @@ typedef struct {
 /* The unit within `format`, such as "1/%s"; "" if there is none. */
 fs_label fs_unit_in(const fs_plan *plan, fs_key key, const char *format);
 
+/* The file of a plot with that name, in the case's format. */
+fs_path fs_plot_path(const fs_case *settings, const char *folder, const char *name);
+
 #endif

@@ -1,5 +1,6 @@
 /* The spectrum of a disc or hole, by lobe number. */
 #include "draw/plot.h"
+#include "model/clock.h"
 #include "output/labels.h"
 #include "output/lobes.h"
 #include "output/writer.h"
@@ -16,11 +17,12 @@ static fs_lobes write_spectra(const fs_view *view, FILE *stream, fs_plot *plot)
         const bool shown = lobes.count > 0 && fs_history_shows(history, k);
         if (shown) {
             fs_plot_begin(plot, FS_LINE,
-                          fs_viridis(0.9 * t / history->fronts[history->count - 1].t), "t = %.3g%s",
-                          t, fs_unit_in(view->plan, FS_KEY_TIME_UNIT, " %s").text);
+                          fs_viridis(0.9 * t / history->fronts[history->count - 1].t), "t = %s%s",
+                          fs_clock_text(&view->plan->problem, t, 3).text,
+                          fs_unit_in(view->plan, FS_KEY_TIME_UNIT, " %s").text);
         }
         for (int mode = 1; mode <= lobes.count; ++mode) {
-            const double row[] = {t, mode, lobes.amplitudes[mode]};
+            const double row[] = {fs_clock(&view->plan->problem, t), mode, lobes.amplitudes[mode]};
             fs_csv_row(stream, row, FS_LENGTH(row));
             peak = fmax(peak, row[2]);
             if (shown) {
@@ -51,7 +53,10 @@ static fs_status conclude(const fs_view *view, cJSON *findings, fs_error *error)
     cJSON_AddNumberToObject(findings, "lobe_amplitude", last.amplitude);
     cJSON_AddNumberToObject(findings, "dominant_lobes", last.dominant);
     return fs_output_close(
-        &output, fs_plot_write(&plot, fs_path_in(view->folder, "spectrum.png").text, error), error);
+        &output,
+        fs_plot_write(&plot, fs_plot_path(view->plan->settings, view->folder, "spectrum").text,
+                      error),
+        error);
 }
 
 /* A wave's spectrum has the same names, and lists them. */

@@ -1,6 +1,7 @@
 /* series.csv, the fits to it, and its plot. The rows stay on disk, so memory does not grow. */
 #include "base/text.h"
 #include "draw/plot.h"
+#include "model/clock.h"
 #include "output/labels.h"
 #include "output/trend.h"
 #include "output/writer.h"
@@ -168,16 +169,17 @@ static void plot_growth(fs_plot *plot, const series_fits *fits, double measured,
                         double t)
 {
     const fs_line_fit *fit = &fits->trend.log_amplitude;
+    const double start = fits->trend.start;
     if (!isnan(measured)) {
         fs_plot_begin(plot, FS_DASHED, fs_series_colour(4, 6), "fit, rate %.4g", measured);
-        fs_plot_point(plot, fit->from, exp(fs_line_at(fit, fit->from)));
-        fs_plot_point(plot, fit->to, exp(fs_line_at(fit, fit->to)));
+        fs_plot_point(plot, start + fit->from, exp(fs_line_at(fit, fit->from)));
+        fs_plot_point(plot, start + fit->to, exp(fs_line_at(fit, fit->to)));
     }
     if (!isnan(theory)) {
         const double until = fmin(t, 20 / fabs(theory));
         fs_plot_begin(plot, FS_DASHED, FS_INK, "linear theory, rate %.4g", theory);
-        fs_plot_point(plot, 0, fits->first_value);
-        fs_plot_point(plot, until, fits->first_value * exp(theory * until));
+        fs_plot_point(plot, start, fits->first_value);
+        fs_plot_point(plot, start + until, fits->first_value * exp(theory * until));
     }
 }
 
@@ -235,13 +237,14 @@ static fs_status analyse(const fs_view *view, cJSON *findings, fs_error *error)
         plot_growth(plot, &fits, growth_rate, plan->growth_rate, t);
     } else if (plan->shape == FS_WAVE) {
         fs_plot_begin(plot, FS_DASHED, FS_INK, "theory, speed %.4g", plan->theory.speed);
-        fs_plot_point(plot, 0, fits.first_value);
-        fs_plot_point(plot, t,
+        fs_plot_point(plot, plan->problem.start, fits.first_value);
+        fs_plot_point(plot, fs_clock(&plan->problem, t),
                       fits.first_value +
                           plan->theory.speed * t * fs_grid_height(&plan->problem.grid));
     }
     const fs_status plotted = fs_plots_write(
-        plots, count, fs_path_in(view->folder, "series.png").text, status == FS_OK ? error : NULL);
+        plots, count, fs_plot_path(view->plan->settings, view->folder, "series").text,
+        status == FS_OK ? error : NULL);
     return status != FS_OK ? status : plotted;
 }
 

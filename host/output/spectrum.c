@@ -2,6 +2,7 @@
 #include "base/system.h"
 #include "base/text.h"
 #include "draw/plot.h"
+#include "model/clock.h"
 #include "output/labels.h"
 #include "output/writer.h"
 
@@ -25,6 +26,7 @@ typedef struct {
     double *cosines, *sines;
     fs_number *wavenumber_texts;
     spectrum *spectra;
+    const fs_problem *problem;
 } transform;
 
 /* Horner's rule in exp(i q h), for several modes at once so that the loop vectorises. */
@@ -86,7 +88,7 @@ static void measure_front(const void *context, int item, int items)
         for (size_t first = 1; first <= work->modes; first += MODES_AT_ONCE) {
             measure_modes(work, positions, first, sums.amplitudes);
         }
-        const fs_number time = fs_number_text(past->t);
+        const fs_number time = fs_number_text(fs_clock(work->problem, past->t));
         char *end = sums.rows;
         for (size_t mode = 1; mode <= work->modes; ++mode) {
             end = stpcpy(stpcpy(end, time.text), ",");
@@ -118,7 +120,8 @@ static void write_spectra(const fs_view *view, const transform *work, FILE *stre
         if (shown) {
             fs_plot_begin(plot, FS_LINE,
                           fs_viridis(0.9 * past->t / history->fronts[history->count - 1].t),
-                          "t = %.3g%s", past->t, fs_unit_in(plan, FS_KEY_TIME_UNIT, " %s").text);
+                          "t = %s%s", fs_clock_text(&plan->problem, past->t, 3).text,
+                          fs_unit_in(plan, FS_KEY_TIME_UNIT, " %s").text);
         }
         double largest = 1e-9 * work->grid->spacing; /* anything less is round-off */
         *dominant_wavenumber = NAN;
@@ -156,7 +159,10 @@ static fs_status write_files(const fs_view *view, const transform *work,
     fputs("t,wavenumber,amplitude\n", output.stream);
     write_spectra(view, work, output.stream, &plot, dominant_wavenumber);
     return fs_output_close(
-        &output, fs_plot_write(&plot, fs_path_in(view->folder, "spectrum.png").text, error), error);
+        &output,
+        fs_plot_write(&plot, fs_plot_path(view->plan->settings, view->folder, "spectrum").text,
+                      error),
+        error);
 }
 
 /* No other writer uses the pool as it concludes. */
@@ -190,7 +196,8 @@ static fs_status analyse(const fs_view *view, double *dominant_wavenumber, fs_er
                             calloc(room, sizeof(double)),
                             calloc(room, sizeof(double)),
                             calloc(room, sizeof(fs_number)),
-                            spectra};
+                            spectra,
+                            &view->plan->problem};
     fs_status status = work.cosines == NULL || work.sines == NULL || work.wavenumber_texts == NULL
                            ? FS_OUT_OF_MEMORY(error)
                            : measure_fronts(view, &work, error);

@@ -1,6 +1,7 @@
 #include "output/summary.h"
 
 #include "device/list.h"
+#include "model/clock.h"
 
 #include <stdlib.h>
 
@@ -10,7 +11,7 @@ static cJSON *summarise(const fs_view *view, const fs_verdict *verdict)
     const fs_solver_state *state = view->now;
     cJSON *summary = cJSON_CreateObject();
     fs_json_add_text(summary, "outcome", verdict->outcome);
-    cJSON_AddNumberToObject(summary, "t", state->t);
+    cJSON_AddNumberToObject(summary, "t", fs_clock(&plan->problem, state->t));
     cJSON_AddNumberToObject(summary, "steps", (double)state->steps);
     fs_json_add_device(summary, view->device);
     cJSON_AddNumberToObject(summary, "nx", fs_grid_nx(&plan->problem.grid));

@@ -7,7 +7,7 @@
 static double highest_density(const fs_plan *plan, const fs_field *field, double first)
 {
     const fs_problem *problem = &plan->problem;
-    const double end = fs_plan_number(plan, FS_KEY_END);
+    const double end = fs_plan_duration(plan);
     const double capacity = fs_highest(problem, field->terms->capacity, FS_SIDES, end);
     const bool grows = field->growth > 0 || !field->terms->is_autonomous;
     double high = fmax(first, grows ? capacity : 1e-30 * capacity);
@@ -48,7 +48,7 @@ void fs_timeline_widen(fs_timeline *timeline, const fs_plan *plan, const fs_solv
 fs_timeline fs_timeline_of(const fs_plan *plan, const fs_solver_state *first)
 {
     const fs_model *model = &plan->problem.model;
-    fs_timeline timeline = {.span = fs_plan_number(plan, FS_KEY_END),
+    fs_timeline timeline = {.span = fs_plan_duration(plan),
                             .intervals = (long)fmax(fs_plan_number(plan, FS_KEY_FRAMES) - 1, 0)};
     for (int row = 0; row < model->count; ++row) {
         const fs_field *field = &model->fields[row];

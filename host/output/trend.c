@@ -40,14 +40,15 @@ fs_trend fs_trend_until(const fs_plan *plan, double t)
     const double settled = 0.1 * time;
     return (fs_trend){fit_over(t > 2 * settled * (1 + 1e-9) ? settled : 0, t),
                       fit_over(t > settled * (1 + 1e-9) ? settled : t / 10, fmin(t, time)),
-                      fs_grid_height(&plan->problem.grid),
+                      plan->problem.start, fs_grid_height(&plan->problem.grid),
                       fmin(1e-5 * plan->problem.grid.spacing,
                            1e-3 * fabs(fs_plan_number(plan, FS_KEY_AMPLITUDE)))};
 }
 
 void fs_trend_add(fs_trend *trend, const double *row)
 {
-    add_to_fit(&trend->position, row[FS_SERIES_T], row[FS_SERIES_AREA] / trend->height);
-    add_to_fit(&trend->log_amplitude, row[FS_SERIES_T],
+    add_to_fit(&trend->position, row[FS_SERIES_T] - trend->start,
+               row[FS_SERIES_AREA] / trend->height);
+    add_to_fit(&trend->log_amplitude, row[FS_SERIES_T] - trend->start,
                row[FS_SERIES_AMPLITUDE] < trend->faintest ? NAN : log(row[FS_SERIES_AMPLITUDE]));
 }

@@ -14,6 +14,7 @@ typedef struct {
 
 typedef struct {
     fs_line_fit position, log_amplitude;
+    double start;    /* of the clock, from which the fits count time */
     double height;   /* of the domain */
     double faintest; /* amplitude that stands clear of the solve's own error */
 } fs_trend;

@@ -4,6 +4,7 @@
 #include "base/system.h"
 #include "case/planner.h"
 #include "io/archive.h"
+#include "model/clock.h"
 #include "solver/device.h"
 
 #include <limits.h>
@@ -47,9 +48,12 @@ static fs_status transfer_map(fs_archive *archive, fs_maps *maps, int index, fs_
     FS_TRY(fs_archive_is_reading(archive) ? fs_maps_add(maps, columns, (int)rows, &map, error)
                                           : FS_OK);
     for (size_t k = 0; k < fs_map_size(map); ++k) {
-        fs_archive_number(archive, &map->numbers[k]);
+        if (k != FS_MAP_KIND || archive->version >= 9) {
+            fs_archive_number(archive, &map->numbers[k]);
+        }
     }
-    if (fs_archive_is_reading(archive)) {
+    archive->damaged = archive->damaged || !fs_map_is_sound(map);
+    if (fs_archive_is_reading(archive) && !archive->damaged) {
         fs_map_measure(map);
     }
     return FS_OK;
@@ -446,7 +450,7 @@ static fs_status write_archive(fs_run_state *run, const char *folder, preamble *
     fs_archive archive = fs_archive_begin(output.stream);
     transfer_preamble(&archive, head);
     fs_plan *plan = &run->simulation->plan;
-    fs_status status = transfer_maps(&archive, plan->settings->map_count, &plan->maps, error);
+    fs_status status = transfer_maps(&archive, plan->settings->map_count, &plan->given_maps, error);
     status = status == FS_OK ? transfer_obstacles(&archive, plan, error) : status;
     status = status == FS_OK ? transfer_run(&archive, run, error) : status;
     fs_archive_end(&archive);
@@ -536,11 +540,14 @@ static fs_status prepare(const preamble *head, fs_archive *archive, const char *
 static fs_status fit_to_end(fs_run_state *run, fs_error *error)
 {
     fs_plan *plan = &run->simulation->plan;
-    const double end = fs_plan_number(plan, FS_KEY_END);
+    const double end = fs_plan_duration(plan);
     if (end < fs_solver_current(run->simulation->solver)->t) {
         return fs_case_refuse(plan->settings, FS_KEY_END, error,
-                              "the run is already at t = %g, past %g",
-                              fs_solver_current(run->simulation->solver)->t, end);
+                              "the run is already at t = %s, past %.15g",
+                              fs_clock_text(&run->simulation->plan.problem,
+                                            fs_solver_current(run->simulation->solver)->t, 6)
+                                  .text,
+                              plan->problem.end);
     }
     run->timeline.span = run->timeline.span > 0 ? run->timeline.span : end;
     return run->timeline.intervals == 0 || end == 0
@@ -566,9 +573,11 @@ fs_status fs_checkpoint_read(const fs_bytes *content, const char *path, const fs
     }
     *series = head.series;
     if (head.is_double != device->backend.is_double) {
-        fs_warn(&run->simulation->plan.warnings, "the precision changed to %s at t = %.4g",
+        fs_warn(&run->simulation->plan.warnings, "the precision changed to %s at t = %s",
                 fs_device_property(device, "precision"),
-                fs_solver_current(run->simulation->solver)->t);
+                fs_clock_text(&run->simulation->plan.problem,
+                              fs_solver_current(run->simulation->solver)->t, 4)
+                    .text);
     }
     return fit_to_end(run, error);
 }

@@ -34,7 +34,7 @@ double fs_highest_reaction(const fs_plan *plan, const fs_solver_state *state, in
 /* A run may be taken past its end, so this stands for all time to come. */
 static double far_future(const fs_plan *plan, const fs_solver_state *state)
 {
-    return 1e6 * fmax(fs_plan_number(plan, FS_KEY_END), state->t);
+    return 1e6 * fmax(fs_plan_duration(plan), state->t);
 }
 
 /* Whether a wall or the reaction may yet give a density to empty ground. With a front, a steady

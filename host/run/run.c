@@ -44,7 +44,7 @@ static fs_status look_at(runner *run, const char *folder)
 
 static double end_of(const runner *run)
 {
-    return fs_plan_number(run->view.plan, FS_KEY_END);
+    return fs_plan_duration(run->view.plan);
 }
 
 static bool has_ended(const runner *run)
@@ -111,7 +111,7 @@ static fs_status take_step(runner *run, double until)
 {
     fs_simulation *simulation = run->state.simulation;
     simulation->horizon = end_of(run);
-    const fs_status status = fs_simulation_step(simulation, until, &run->cause);
+    const fs_status status = fs_simulation_step_toward(simulation, until, &run->cause);
     if (status != FS_OK && simulation->watch.outcome != FS_BROKEN) {
         const fs_error cause = run->cause;
         const bool is_saved =

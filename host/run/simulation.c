@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "case/planner.h"
 #include "device/check.h"
+#include "model/clock.h"
 #include "output/columns.h"
 #include "solver/device.h"
 #include "start/initial.h"
@@ -103,20 +104,22 @@ fs_status fs_simulation_create(const fs_case *settings, fs_device *device, fs_si
     return status;
 }
 
-fs_status fs_simulation_step(fs_simulation *simulation, double t, fs_error *error)
+fs_status fs_simulation_step_toward(fs_simulation *simulation, double t, fs_error *error)
 {
     const double now = fs_solver_current(simulation->solver)->t;
     if (simulation->watch.outcome == FS_BROKEN) {
         return FS_FAIL(error, "the simulation has failed, and cannot go on");
     }
     if (!(t >= now)) {
-        return FS_REFUSE(error, "cannot advance from t = %g to t = %g", now, t);
+        return FS_REFUSE(error, "cannot advance from t = %s to t = %s",
+                         fs_clock_text(&simulation->plan.problem, now, 6).text,
+                         fs_clock_text(&simulation->plan.problem, t, 6).text);
     }
     if (t == now || simulation->watch.outcome != FS_RUNNING) {
         return FS_OK;
     }
     const double end =
-        isinf(t) ? fs_plan_number(&simulation->plan, FS_KEY_END) : fmax(t, simulation->horizon);
+        isinf(t) ? fs_plan_duration(&simulation->plan) : fmax(t, simulation->horizon);
     const fs_status pace = fs_watch_for_stall(&simulation->stall, &simulation->plan,
                                               fs_solver_current(simulation->solver), end, error);
     simulation->has_stalled = pace != FS_OK;
@@ -129,15 +132,23 @@ fs_status fs_simulation_step(fs_simulation *simulation, double t, fs_error *erro
     return take_stock(simulation, status);
 }
 
+fs_status fs_simulation_step(fs_simulation *simulation, double t, fs_error *error)
+{
+    simulation->asked = t;
+    return fs_simulation_step_toward(simulation, t - simulation->plan.problem.start, error);
+}
+
 fs_status fs_simulation_advance(fs_simulation *simulation, double t, fs_error *error)
 {
     const fs_solver_state *state = fs_solver_current(simulation->solver);
     if (isinf(t)) {
-        return FS_REFUSE(error, "cannot advance from t = %g to t = %g", state->t, t);
+        return FS_REFUSE(error, "cannot advance from t = %g to t = %g",
+                         fs_clock(&simulation->plan.problem, state->t), t);
     }
     do {
         FS_TRY(fs_simulation_step(simulation, t, error));
-    } while (state->t < t && simulation->watch.outcome == FS_RUNNING);
+    } while (state->t < t - simulation->plan.problem.start &&
+             simulation->watch.outcome == FS_RUNNING);
     return FS_OK;
 }
 
@@ -177,6 +188,9 @@ fs_status fs_simulation_value(const fs_simulation *simulation, const char *name,
                             grid->spacing * (double)state->shifted_cells},
            FS_LENGTH(others) * sizeof *values);
     fs_series_row(plan, state, values);
+    if (state->t > 0 && state->t == simulation->asked - plan->problem.start) {
+        values[FS_SERIES_T] = simulation->asked;
+    }
     if (index >= plan->columns.first_measure && index < plan->columns.count &&
         simulation->watch.outcome != FS_BROKEN) {
         FS_TRY(fs_solver_take_measures(simulation->solver, values, error));

@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "case/field_keys.h"
+#include "model/clock.h"
 #include "model/terms.h"
 
 enum { LAP = 1000, REASON_SIZE = 160 };
@@ -103,15 +104,17 @@ fs_status fs_watch_for_stall(fs_stall_watch *watch, fs_plan *plan, const fs_solv
         limit.cause == FS_BY_MAX_STEP ? 0 : 4.0 * (problem->grid.cells_x + problem->grid.cells_y);
     if ((double)stalled_steps > most_rush) {
         return FS_FAIL(error,
-                       "the run has stalled at t = %.6g: its steps are %.2g long, since %s, so t = "
-                       "%g is %.2g steps away",
-                       state->t, dt, reason, end, steps_left);
+                       "the run has stalled at t = %s: its steps are %.2g long, since %s, so t = "
+                       "%s is %.2g steps away",
+                       fs_clock_text(&plan->problem, state->t, 6).text, dt, reason,
+                       fs_clock_text(&plan->problem, end, 6).text, steps_left);
     }
     if (!fs_has_warned(&plan->warnings, "steps away")) {
         fs_warn(
             &plan->warnings,
-            "at t = %.4g the steps are %.2g long, since %s; at that pace t = %g is %.2g steps away",
-            state->t, dt, reason, end, steps_left);
+            "at t = %s the steps are %.2g long, since %s; at that pace t = %s is %.2g steps away",
+            fs_clock_text(&plan->problem, state->t, 4).text, dt, reason,
+            fs_clock_text(&plan->problem, end, 6).text, steps_left);
     }
     return FS_OK;
 }

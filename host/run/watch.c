@@ -1,6 +1,7 @@
 #include "run/watch.h"
 
 #include "base/text.h"
+#include "model/clock.h"
 #include "output/trend.h"
 
 #include <float.h>
@@ -9,10 +10,11 @@ typedef struct {
     char text[48];
 } moment;
 
-static moment moment_of(const fs_solver_state *state)
+static moment moment_of(const fs_plan *plan, const fs_solver_state *state)
 {
     moment when;
-    fs_format(when.text, sizeof when.text, "at t = %.4g ", state->t);
+    fs_format(when.text, sizeof when.text, "at t = %s ",
+              fs_clock_text(&plan->problem, state->t, 4).text);
     return when;
 }
 
@@ -23,9 +25,9 @@ static void warn_of_negative(fs_watch *watch, fs_plan *plan, const fs_solver_sta
         !plan->problem.model.fields->is_steady && !watch->warned_negative) {
         watch->warned_negative = true;
         fs_warn(&plan->warnings,
-                "at t = %.4g the density on the front, uf - gamma K, is below 0 (%.3g); it is not "
+                "at t = %s the density on the front, uf - gamma K, is below 0 (%.3g); it is not "
                 "clipped",
-                state->t, state->fields->front_least);
+                fs_clock_text(&plan->problem, state->t, 4).text, state->fields->front_least);
     }
     const double undershoot = 1e-5; /* of the peak, which the steps' own error may reach */
     for (int row = 0; row < plan->problem.model.count && !watch->warned_negative; ++row) {
@@ -36,11 +38,11 @@ static void warn_of_negative(fs_watch *watch, fs_plan *plan, const fs_solver_sta
         if (!field->is_declared && !field->is_steady &&
             state->fields[row].least < -undershoot * peak) {
             watch->warned_negative = true;
-            fs_warn(
-                &plan->warnings,
-                "at t = %.4g the density %s is below 0 (%.3g), and is not clipped; a reaction that "
-                "is negative at 0 takes it there",
-                state->t, plan->problem.model.fields[row].name, state->fields[row].least);
+            fs_warn(&plan->warnings,
+                    "at t = %s the density %s is below 0 (%.3g), and is not clipped; a reaction "
+                    "that is negative at 0 takes it there",
+                    fs_clock_text(&plan->problem, state->t, 4).text,
+                    plan->problem.model.fields[row].name, state->fields[row].least);
         }
     }
 }
@@ -72,16 +74,17 @@ static void warn_of_walls(fs_watch *watch, fs_plan *plan, const fs_solver_state 
         watch->warned_width = true;
         fs_warn(
             &plan->warnings,
-            "at t = %.4g the front spans %.3g along x, and has outgrown the grid that follows it; "
+            "at t = %s the front spans %.3g along x, and has outgrown the grid that follows it; "
             "raise domain.width from %.4g to %.3g or more, with initial.position near its middle",
-            state->t, span, width, width + 2 * span);
+            fs_clock_text(&plan->problem, state->t, 4).text, span, width, width + 2 * span);
     }
     if ((left || right) && !watch->warned_wall) {
         watch->warned_wall = true;
         fs_warn(&plan->warnings,
-                "at t = %.4g the front is at x = %.3g, near enough to the wall at x = %.4g to feel "
+                "at t = %s the front is at x = %.3g, near enough to the wall at x = %.4g to feel "
                 "it; theory is for a front far from walls",
-                state->t, left ? state->x_min : state->x_max, left ? offset : offset + width);
+                fs_clock_text(&plan->problem, state->t, 4).text, left ? state->x_min : state->x_max,
+                left ? offset : offset + width);
     }
 }
 
@@ -103,11 +106,11 @@ static void warn_of_speed(fs_watch *watch, fs_plan *plan, const fs_solver_state 
     const double cells = state->mean_speed * state->dt / h;
     watch->travel += cells;
     const bool is_starting = state->mean_speed * state->t < 0.75 * watch->travel * h &&
-                             state->t < fs_plan_number(plan, FS_KEY_END) / 2;
+                             state->t < fs_plan_duration(plan) / 2;
     watch->unresolved_travel += fs_resolves(h, layer) || is_starting ? 0 : cells;
     if (watch->unresolved_travel > tolerated_cells && !watch->warned_layer) {
         watch->warned_layer = true;
-        fs_plan_warn_of_layer(plan, moment_of(state).text, "diffusivity/speed", layer);
+        fs_plan_warn_of_layer(plan, moment_of(plan, state).text, "diffusivity/speed", layer);
     }
 }
 
@@ -117,16 +120,16 @@ static void warn_of_balance(fs_watch *watch, fs_plan *plan, const fs_solver_stat
     if (state->balance.worst > tolerated_share && !watch->warned_balance) {
         watch->warned_balance = true;
         fs_warn(&plan->warnings,
-                "at t = %.4g the balance of mass%s is off by over 1%% of the mass, so results "
-                "are not accurate; try domain.spacing = %.3g, or measure the error with converge",
-                state->t, plan->shape == FS_NO_FRONT ? "" : " and area",
-                plan->problem.grid.spacing / 2);
+                "at t = %s the balance of mass%s is off by over 1%% of the mass, so results are "
+                "not accurate; try domain.spacing = %.3g, or measure the error with converge",
+                fs_clock_text(&plan->problem, state->t, 4).text,
+                plan->shape == FS_NO_FRONT ? "" : " and area", plan->problem.grid.spacing / 2);
     }
 }
 
 static void warn_of_ripple(fs_plan *plan, const fs_solver_state *state)
 {
-    const fs_trend trend = fs_trend_until(plan, fs_plan_number(plan, FS_KEY_END));
+    const fs_trend trend = fs_trend_until(plan, fs_plan_duration(plan));
     if (state->t <= trend.log_amplitude.to && (state->x_max - state->x_min) / 2 < trend.faintest) {
         fs_warn(&plan->warnings,
                 "the ripple decays into the solver's own error, so it has no growth_rate; "
@@ -149,7 +152,8 @@ static void warn_of_thin_layer(fs_watch *watch, fs_plan *plan, const fs_solver *
         watch->unresolved_growth += is_thin ? now.growth * state->dt : 0;
         if (is_thin && watch->unresolved_growth > tolerated_e_folds &&
             !fs_has_warned(&plan->warnings, "does not resolve")) {
-            fs_plan_warn_of_layer(plan, moment_of(state).text, "sqrt(diffusivity/growth)", layer);
+            fs_plan_warn_of_layer(plan, moment_of(plan, state).text, "sqrt(diffusivity/growth)",
+                                  layer);
         }
     }
 }
@@ -170,7 +174,7 @@ static void warn_of_drift(fs_plan *plan, const fs_solver_state *state)
             !fs_has_warned(&plan->warnings, "does not resolve")) {
             char name[2 * FS_NAME_SIZE];
             fs_format(name, sizeof name, "diffusivity/drift of %s", field->name);
-            fs_plan_warn_of_layer(plan, moment_of(state).text, name, layer);
+            fs_plan_warn_of_layer(plan, moment_of(plan, state).text, name, layer);
         }
     }
 }
@@ -191,7 +195,7 @@ static void warn_of_underflow(fs_watch *watch, fs_plan *plan, const fs_solver_st
                 &plan->warnings,
                 "%sthe density %s has underflowed in places, below about 1e-30 of the capacity, "
                 "and what was lost could have grown to count; it may spread or recover too slowly",
-                moment_of(state).text, plan->problem.model.fields[k].name);
+                moment_of(plan, state).text, plan->problem.model.fields[k].name);
         }
     }
 }
@@ -208,7 +212,7 @@ static void warn_of_ill_posed(fs_plan *plan, const fs_solver_state *state)
                   state->smoothing);
     }
     fs_warn(&plan->warnings, "%s%s is ill-posed (the shorter a ripple, the faster it grows); %s",
-            state->steps > 0 ? moment_of(state).text : "",
+            state->steps > 0 ? moment_of(plan, state).text : "",
             fs_leader_count(&plan->problem.model) == 1
                 ? "a receding front with gamma = 0"
                 : "without net surface tension, a front whose kappas times slopes sum to below 0",

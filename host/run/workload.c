@@ -4,7 +4,7 @@
 
 void fs_workload_add_plan(fs_workload *work, const fs_plan *plan, double runs)
 {
-    fs_workload_add(work, &plan->problem, fs_plan_number(plan, FS_KEY_END), runs);
+    fs_workload_add(work, &plan->problem, fs_plan_duration(plan), runs);
 }
 
 void fs_workload_add_case(fs_workload *work, const fs_case *settings, double runs)

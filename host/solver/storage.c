@@ -3,6 +3,7 @@
 
 #include "base/system.h"
 #include "base/text.h"
+#include "model/clock.h"
 
 #include <limits.h>
 #include <stdlib.h>
@@ -282,7 +283,8 @@ fs_status fs_solver_reserve(fs_solver *solver, fs_error *error)
         return FS_OK;
     }
     solver->capacity = now;
-    fs_error_prefix(error, "the grid has outgrown the device at t = %g: ", solver->state.t);
+    fs_error_prefix(error, "the grid has outgrown the device at t = %s: ",
+                    fs_clock_text(&solver->problem, solver->state.t, 6).text);
     return FS_FAILED;
 }
 

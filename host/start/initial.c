@@ -36,13 +36,27 @@ static fs_key density_key(const fs_plan *plan, int row)
     return fs_keys_of_field(plan->settings, row).density;
 }
 
+static fs_status refuse_gap(const fs_plan *plan, fs_key key, double x, double y, const char *fault,
+                            const char *remark, fs_error *error)
+{
+    fs_case_refuse(plan->settings, key, error, "%s at x = %g, y = %g%s", fault, x, y, remark);
+    fs_tell_of_gap(plan->maps, x, y, error);
+    return FS_BAD_INPUT;
+}
+
 /* Checks a density, and turns it into what the solver holds. */
 static fs_status note_density(const fs_plan *plan, int row, double x, double y, double *u,
                               extremes *found, fs_error *error)
 {
     if (!isfinite(*u)) {
-        return fs_case_refuse(plan->settings, density_key(plan, row), error,
-                              "is not finite at x = %g, y = %g, which is occupied", x, y);
+        const fs_key key = density_key(plan, row);
+        const bool is_file =
+            fs_plan_text(plan, key) != NULL && fs_key_takes_path(key, fs_plan_text(plan, key));
+        return refuse_gap(plan, key, x, y, "is not finite",
+                          is_file ? ", which is occupied; to fill a file's NoData, give it as a "
+                                    "map m, and write where(isnan(m), 0, m)"
+                                  : ", which is occupied",
+                          error);
     }
     found->largest = *u > found->largest ? *u : found->largest;
     if (*u < found->least) {
@@ -93,8 +107,7 @@ static fs_status finish_row(const fs_plan *plan, int j, double unit, double *phi
             continue;
         }
         if (isnan(phi[i])) {
-            return fs_case_refuse(plan->settings, shape_key(plan), error,
-                                  "is not a number at x = %g, y = %g", i * h, j * h);
+            return refuse_gap(plan, shape_key(plan), i * h, j * h, "is not a number", "", error);
         }
         /* Only the level set's zeros matter, and this range keeps its sign in single precision. */
         phi[i] *= per_unit;
@@ -279,8 +292,8 @@ static fs_status may_go_on(void *context, fs_error *error)
         return FS_OK;
     }
     origin->asked_at = fs_seconds();
-    return origin->observer.monitor(origin->observer.context, 0,
-                                    fs_plan_number(origin->plan, FS_KEY_END), NULL)
+    return origin->observer.monitor(origin->observer.context, 0, fs_plan_duration(origin->plan),
+                                    NULL)
                ? FS_OK
                : FS_FAIL(error, "the run was interrupted during its start");
 }

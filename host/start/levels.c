@@ -124,6 +124,15 @@ static fs_status keep_label(const fs_raster *image, double label, bool keeps, bo
                : FS_REFUSE(error, "initial.label is %g, but no pixel has that value", label);
 }
 
+static bool has_gaps(const fs_raster *image)
+{
+    size_t k = 0;
+    while (k < fs_raster_size(image) && !isnan(image->values[k])) {
+        ++k;
+    }
+    return k < fs_raster_size(image);
+}
+
 fs_status fs_mask_of(const fs_raster *image, fs_mask_rule rule, fs_mask *mask,
                      fs_warnings *warnings, fs_error *error)
 {
@@ -151,11 +160,15 @@ fs_status fs_mask_of(const fs_raster *image, fs_mask_rule rule, fs_mask *mask,
         return FS_REFUSE(error, "the mask has no front: all of it is %s than mid-grey, at %g",
                          found.low > image->white / 2 ? "brighter" : "darker", found.low);
     }
+    if (image->has_no_data && has_gaps(image)) {
+        fs_warn(warnings, "the mask's pixels without a value (NoData) count as dark");
+    }
     const bool has_labels = found.between == 0 || holds_labels(image, &found);
     const double cut = !isnan(rule.threshold) ? rule.threshold
                        : found.high > found.low
                            ? choose_threshold(image, &found, has_labels, warnings)
-                           : -INFINITY;
+                       : image->has_no_data && found.high == 0 ? 0
+                                                               : -INFINITY;
     if (rule.needs_front && !isnan(rule.threshold) && !(cut >= found.low && cut < found.high)) {
         return FS_REFUSE(
             error,

@@ -26,7 +26,7 @@ static fs_status trace_formula(fs_plan *plan, fs_shore **traced, fs_error *error
     const fs_scope scope = fs_plan_scope(plan, FS_PLACE_SCOPE);
     fs_formula formula;
     fs_status status = fs_formula_read(fs_plan_text(plan, FS_KEY_OBSTACLE_LEVEL_SET), &scope,
-                                       plan->maps, &formula, error);
+                                       plan->given_maps, &formula, error);
     if (status == FS_OK) {
         status = fs_shore_trace(&plan->problem.grid,
                                 &(fs_obstacle_source){&formula, formula_at, sign_of_formula},
@@ -137,6 +137,12 @@ static fs_status judge(fs_plan *plan, fs_key key, const fs_shore *shore, fs_erro
             error,
             "an obstacle needs a negative value, and a comparison is never negative; write %s",
             difference);
+    }
+    if (!shore->has_solid && formula != NULL && strncmp(formula, "isnan(", 6) == 0) {
+        return FS_REFUSE(
+            error,
+            "an obstacle needs a negative value, and isnan is never negative; write 0.5 - %.80s",
+            formula);
     }
     if (!shore->has_open) {
         return FS_REFUSE(error, "obstacles fill the whole domain");

@@ -2,6 +2,7 @@
 
 #include "case/conversion.h"
 #include "case/mask_plan.h"
+#include "case/measured.h"
 #include "start/mask.h"
 #include "start/polygon_fill.h"
 
@@ -105,6 +106,7 @@ fs_status fs_region_read(fs_plan *plan, fs_input input, fs_plane plane, const fs
     const fs_raster_request request = {plane, has_label, false, &plan->warnings};
     region->distances = NULL;
     FS_TRY(fs_dataset_read(input, &request, fs_plan_mask_use(plan), &region->data, error));
+    fs_plan_note_ground(plan, path, region->data.raster.ground);
     const fs_npy *array = &region->data.array;
     if (array->data != NULL) {
         return array->rows == (size_t)fs_grid_ny(grid) && array->columns == (size_t)fs_grid_nx(grid)

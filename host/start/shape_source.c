@@ -14,6 +14,7 @@
 typedef struct {
     fs_formula formula;
     fs_dataset data;
+    fs_maps *curve; /* which the formula then names */
 } density_source;
 
 typedef struct {
@@ -106,6 +107,7 @@ static void release(void *state)
     for (int k = 0; k < FS_MOST_FIELDS; ++k) {
         fs_formula_free(&shape->densities[k].formula);
         fs_dataset_free(&shape->densities[k].data);
+        fs_maps_release(shape->densities[k].curve);
     }
     free(shape->phases);
     free(shape);
@@ -147,6 +149,26 @@ static fs_status read_formula(const fs_plan *plan, fs_key key, fs_formula *formu
     return fs_formula_read(fs_plan_text(plan, key), &scope, plan->maps, formula, error);
 }
 
+static fs_status read_density(fs_plan *plan, fs_key key, density_source *density, fs_error *error)
+{
+    FS_TRY(fs_measured_read(plan, key, 0, &density->data, error));
+    const fs_curve *curve = &density->data.curve;
+    if (curve->count == 0) {
+        return FS_OK;
+    }
+    if (curve->variable == 't') {
+        return FS_REFUSE(error, "%s is a curve of time, but a first density is one of x, y or r",
+                         fs_plan_text(plan, key));
+    }
+    FS_TRY(fs_maps_create(&density->curve, error));
+    FS_TRY(fs_measured_curve(plan, key, curve, density->curve, error));
+    fs_scope scope = fs_plan_scope(plan, FS_PLACE_SCOPE);
+    scope.maps = &(const fs_constant){"curve", 0};
+    scope.map_count = 1;
+    scope.constant_count = 0;
+    return fs_formula_read("curve", &scope, density->curve, &density->formula, error);
+}
+
 static fs_status load_density(fs_plan *plan, int row, density_source *density, fs_error *error)
 {
     const fs_key key = fs_keys_of_field(plan->settings, row).density;
@@ -159,10 +181,8 @@ static fs_status load_density(fs_plan *plan, int row, density_source *density, f
         half->root = fs_graph_scaled(&half->graph, 0.5, half->root);
         return fs_graph_check_size(&half->graph, error);
     }
-    return fs_key_takes_path(key, text)
-               ? fs_measured_read(fs_plan_input(plan, key), (fs_plane){.page = 1}, &density->data,
-                                  &plan->warnings, error)
-               : read_formula(plan, key, &density->formula, error);
+    return fs_key_takes_path(key, text) ? read_density(plan, key, density, error)
+                                        : read_formula(plan, key, &density->formula, error);
 }
 
 fs_status fs_shape_source(fs_plan *plan, fs_initial_source *source, fs_error *error)

@@ -6,7 +6,7 @@
 static fs_status note_steps(fs_simulation *simulation, fs_pace *pace, fs_error *error)
 {
     const fs_solver_state *state = fs_solver_current(simulation->solver);
-    const double end = fs_plan_number(&simulation->plan, FS_KEY_END);
+    const double end = fs_plan_duration(&simulation->plan);
     pace->spacing = simulation->plan.problem.grid.spacing;
     for (pace->count = 0;;) {
         FS_TRY(
@@ -15,7 +15,7 @@ static fs_status note_steps(fs_simulation *simulation, fs_pace *pace, fs_error *
         if (state->t >= end || simulation->watch.outcome != FS_RUNNING) {
             return FS_OK;
         }
-        FS_TRY(fs_simulation_step(simulation, end, error));
+        FS_TRY(fs_simulation_step_toward(simulation, end, error));
     }
 }
 

@@ -30,7 +30,7 @@ static fs_status colonies_case(const fs_case *base, double size, fs_case **setti
 {
     fs_plan plan;
     const fs_status status = fs_plan_create(base, &plan, error);
-    const double end = status == FS_OK ? fmin(fs_plan_number(&plan, FS_KEY_END), 0.5) : 0;
+    const double end = status == FS_OK ? fmin(fs_plan_duration(&plan), 0.5) : 0;
     const double frames = status == FS_OK ? fs_plan_number(&plan, FS_KEY_FRAMES) : 0;
     fs_plan_free(&plan);
     FS_TRY(status);

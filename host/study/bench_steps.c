@@ -6,7 +6,7 @@
 
 static fs_status take_step(fs_simulation *simulation, fs_error *error)
 {
-    FS_TRY(fs_simulation_step(simulation, INFINITY, error));
+    FS_TRY(fs_simulation_step_toward(simulation, INFINITY, error));
     return simulation->watch.outcome == FS_RUNNING
                ? FS_OK
                : FS_FAIL(error, "the case was %s before it could be timed",
@@ -55,7 +55,7 @@ static fs_status time_steps(fs_simulation *simulation, const fs_yardsticks *yard
 
     /* Both are projected to the case's end from the steps that were timed. */
     const fs_problem *problem = &simulation->plan.problem;
-    const double end = fs_plan_number(&simulation->plan, FS_KEY_END);
+    const double end = fs_plan_duration(&simulation->plan);
     const double mean_step =
         (simulation->solve_seconds - before) / FS_BENCH_REPEATS; /* with new grids */
     const double run = end > state->t ? simulation->solve_seconds +

@@ -6,6 +6,7 @@
 #include "draw/plot.h"
 #include "io/results.h"
 #include "io/table.h"
+#include "model/clock.h"
 #include "output/labels.h"
 #include "solver/device.h"
 
@@ -42,10 +43,10 @@ static fs_status run_half(fs_simulation *simulation, int half, fs_plot *plot, fs
                           void *context, fs_error *error)
 {
     const fs_solver_state *state = fs_solver_current(simulation->solver);
-    const double end = fs_plan_number(&simulation->plan, FS_KEY_END);
+    const double end = fs_plan_duration(&simulation->plan);
     fs_plot_begin(plot, FS_LINE, fs_series_colour((size_t)half, 2),
                   half == 0 ? "CPU path" : "OpenCL");
-    fs_plot_point(plot, 0, 0);
+    fs_plot_point(plot, simulation->plan.problem.start, 0);
     for (size_t told = 0;;) {
         const char *warning = half == 0 ? fs_simulation_warning(simulation, told) : NULL;
         if (monitor != NULL && !monitor(context, (half * end + state->t) / 2, end, warning)) {
@@ -54,8 +55,9 @@ static fs_status run_half(fs_simulation *simulation, int half, fs_plot *plot, fs
         if (warning != NULL) {
             ++told;
         } else if (state->t < end && simulation->watch.outcome == FS_RUNNING) {
-            FS_TRY(fs_simulation_step(simulation, end, error));
-            fs_plot_point(plot, state->t, simulation->solve_seconds);
+            FS_TRY(fs_simulation_step_toward(simulation, end, error));
+            fs_plot_point(plot, fs_clock(&simulation->plan.problem, state->t),
+                          simulation->solve_seconds);
         } else {
             return FS_OK;
         }
@@ -64,7 +66,8 @@ static fs_status run_half(fs_simulation *simulation, int half, fs_plot *plot, fs
 
 const char *const fs_compare_files[] = {"compare.csv", "compare.png", NULL};
 
-static fs_status write_files(const char *folder, cJSON *result, fs_plot *plot, fs_error *error)
+static fs_status write_files(const fs_case *settings, const char *folder, cJSON *result,
+                             fs_plot *plot, fs_error *error)
 {
     FS_TRY(fs_results_clear(folder, fs_compare_files, error));
     cJSON *list = cJSON_CreateArray();
@@ -77,7 +80,7 @@ static fs_status write_files(const char *folder, cJSON *result, fs_plot *plot, f
               "The densities differ by at most %.2g, and the level sets by %.2g",
               fs_json_number(result, "max_difference_u"),
               fs_json_number(result, "max_difference_phi"));
-    return fs_plot_write(plot, fs_path_in(folder, "compare.png").text, error);
+    return fs_plot_write(plot, fs_plot_path(settings, folder, "compare").text, error);
 }
 
 static fs_status report(fs_simulation *cpu, fs_simulation *opencl, const char *folder,
@@ -109,7 +112,8 @@ static fs_status report(fs_simulation *cpu, fs_simulation *opencl, const char *f
     cJSON_AddNumberToObject(result, "nx", fs_grid_nx(&cpu->plan.problem.grid));
     cJSON_AddNumberToObject(result, "ny", fs_grid_ny(&cpu->plan.problem.grid));
     fs_json_add_device(result, opencl->device);
-    const fs_status status = folder == NULL ? FS_OK : write_files(folder, result, plot, error);
+    const fs_status status =
+        folder == NULL ? FS_OK : write_files(cpu->plan.settings, folder, result, plot, error);
     FS_TRY(fs_json_finish(result, json, error));
     return status;
 }

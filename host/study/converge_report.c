@@ -78,5 +78,5 @@ fs_status fs_converge_write(const fs_plan *plan, const cJSON *result, const char
         plot_quantity(&plot, result, quantity,
                       fs_series_colour(index++, (size_t)cJSON_GetArraySize(quantities)));
     }
-    return fs_plot_write(&plot, fs_path_in(folder, "converge.png").text, error);
+    return fs_plot_write(&plot, fs_plot_path(plan->settings, folder, "converge").text, error);
 }

@@ -49,7 +49,7 @@ static fs_status run_to_end(fs_simulation *simulation, fs_monitor monitor, void 
 {
     const fs_plan *plan = &simulation->plan;
     const fs_solver_state *state = fs_solver_current(simulation->solver);
-    const double end = fs_plan_number(plan, FS_KEY_END);
+    const double end = fs_plan_duration(plan);
     fs_trend trend = fs_trend_until(plan, end);
     double row[FS_MOST_COLUMNS];
     for (;;) {
@@ -61,7 +61,7 @@ static fs_status run_to_end(fs_simulation *simulation, fs_monitor monitor, void 
         if (monitor != NULL && !monitor(context, state->t, end, NULL)) {
             return FS_FAIL(error, "the run was interrupted");
         }
-        FS_TRY(fs_simulation_step(simulation, end, error));
+        FS_TRY(fs_simulation_step_toward(simulation, end, error));
     }
     FS_TRY(fs_measured_row(plan, simulation->solver, row, error));
     for (fs_quantity k = FS_FIRST_COLUMN; (int)k < fs_quantity_count(plan); ++k) {
@@ -80,7 +80,7 @@ static fs_status run_to_end(fs_simulation *simulation, fs_monitor monitor, void 
     values[FS_RADIUS] = lobes.radius;
     values[FS_LOBE_AMPLITUDE] = lobes.amplitude;
     values[FS_OUTSIDE_MASS] = row[FS_SERIES_OUTSIDE_MASS];
-    values[FS_END_TIME] = state->t;
+    values[FS_END_TIME] = row[FS_SERIES_T];
     return status;
 }
 

@@ -159,8 +159,8 @@ static fs_status draw_chart(const chart *view, fs_error *error)
             group / axis->stride * axis->stride * axis->values.count + group % axis->stride;
         add_group(view, first, fs_series_colour(group, groups), &plot);
     }
-    return fs_plot_write(&plot, fs_path_in(view->sweep->folder, "%s.png", view->shown.name).text,
-                         error);
+    return fs_plot_write(
+        &plot, fs_plot_path(view->sweep->base, view->sweep->folder, view->shown.name).text, error);
 }
 
 fs_status fs_sweep_plot(const fs_sweep_plan *sweep, const cJSON *const *rows, int threads,

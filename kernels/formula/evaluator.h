@@ -80,8 +80,9 @@ static void evaluate(formulas all, fs_program program, stored_values stored, nod
         const fs_instruction instruction = all.code[line];
         const bool is_leaf = instruction.operation <= FS_OP_VARIABLE;
         const real *a = values->of[is_leaf ? 0 : instruction.a];
-        const real *b = values->of[is_leaf ? 0 : instruction.b];
-        const real *c = values->of[is_leaf ? 0 : instruction.c];
+        const bool has_more = instruction.operation > FS_OP_CURVE;
+        const real *b = values->of[has_more ? instruction.b : 0];
+        const real *c = values->of[has_more ? instruction.c : 0];
         const real number = all.numbers[instruction.operation == FS_OP_NUMBER ? instruction.a : 0];
         real *to = values->of[instruction.to];
 #define OPERATION(name, value)                                                                     \
@@ -98,6 +99,11 @@ static void evaluate(formulas all, fs_program program, stored_values stored, nod
             OPERATION(LAYER, stored.layers[instruction.a * FS_BLOCK_NODES + m]);
         case FS_OP_VARIABLE:
             load_plane(stored, instruction.a, batch, to);
+            break;
+        case FS_OP_CURVE:
+            for (int m = 0; m < size_of(batch); ++m) {
+                to[m] = curve_at(all.numbers + instruction.b, instruction.c, a[m]);
+            }
             break;
             OPERATION(SQRT, sqrt(a[m]));
             OPERATION(EXP, exponential_less(a[m], 0));

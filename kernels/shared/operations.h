@@ -14,6 +14,7 @@ typedef enum {
     FS_OP_LAYER,    /* a term of place alone, which has been stored */
     FS_OP_VARIABLE, /* such as another field. The device reads it from a plane */
     /* Of a: */
+    FS_OP_CURVE, /* a map of one variable */
     FS_OP_SQRT,
     FS_OP_EXP,
     FS_OP_EXPM1,
@@ -46,7 +47,25 @@ typedef enum {
 
 enum { FS_INPUT_REGISTERS = 3, FS_REGISTERS = 32 };
 
-/* A map is this head, and then its rows from y = 0 up. Pixel k is where x scale - origin = k. */
-enum { FS_MAP_SCALE_X, FS_MAP_SCALE_Y, FS_MAP_ORIGIN, FS_MAP_WRAPS_X, FS_MAP_WRAPS_Y, FS_MAP_HEAD };
+/* A map is this head, and then its rows from y = 0 up. Pixel k is where x scale - origin = k. A
+ * curve has two rows: its rising places, and its values there. */
+enum {
+    FS_MAP_SCALE_X,
+    FS_MAP_SCALE_Y,
+    FS_MAP_ORIGIN,
+    FS_MAP_WRAPS_X,
+    FS_MAP_WRAPS_Y,
+    FS_MAP_KIND,
+    FS_MAP_HEAD
+};
+
+typedef enum {
+    FS_SMOOTH_MAP,
+    FS_MAP_OF_CLASSES, /* which is read at its nearest pixel */
+    FS_CURVE_OF_X,
+    FS_CURVE_OF_Y,
+    FS_CURVE_OF_R,
+    FS_CURVE_OF_T
+} fs_map_kind;
 
 #endif

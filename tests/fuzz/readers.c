@@ -7,6 +7,7 @@
 #include "io/decode.h"
 #include "io/list.h"
 #include "io/npy.h"
+#include "io/plate.h"
 #include "run/checkpoint.h"
 #include "solver/device.h"
 #include "start/mask.h"
@@ -93,7 +94,7 @@ static void fuzz_checkpoint(const uint8_t *data, size_t size)
     free(bytes);
 }
 
-/* Any image, array or table, as a mask or as outlines, on a small grid. */
+/* Any image, array or table, as a mask, outlines or a curve, on a small grid. */
 static void fuzz_plane(const uint8_t *data, size_t size, fs_plane plane)
 {
     const fs_bytes file = {data, size, false};
@@ -123,6 +124,13 @@ static void fuzz_plane(const uint8_t *data, size_t size, fs_plane plane)
     }
     free(mask.levels);
     fs_dataset_free(&found);
+    request.size_only = true;
+    if (fs_dataset_parse(&file, "a.csv", &request, FS_AS_DENSITY, &found, NULL) == FS_OK) {
+        for (size_t k = 1; k < found.curve.count; ++k) {
+            require(found.curve.knots[k].place > found.curve.knots[k - 1].place);
+        }
+    }
+    fs_dataset_free(&found);
 }
 
 static void fuzz_dataset(const uint8_t *data, size_t size)
@@ -146,10 +154,18 @@ static void fuzz_observations(const uint8_t *data, size_t size)
     fs_error error;
     require(fs_data_create(&read, NULL) == FS_OK);
     fs_data_read_text(read, text, &array, &array_size, 1, &error);
-    for (size_t k = 0; k < read->count; ++k) {
-        require(isfinite(read->items[k].t) && read->items[k].t >= 0);
-        (void)fs_unit_of(read->items[k].unit.text);
+    fs_case *settings = NULL;
+    fs_data *of_case = NULL;
+    require(fs_case_of_text("[constants]\ndose = 0\n[fields]\nc = inside\n", &settings, NULL) ==
+            FS_OK);
+    fs_data_for(read, settings, &of_case, &error);
+    for (size_t k = 0; k < of_case->count; ++k) {
+        require(isfinite(of_case->items[k].t));
+        (void)fs_unit_of(of_case->items[k].unit.text);
+        (void)fs_bare_name(of_case->items[k].experiment);
     }
+    fs_data_free(of_case);
+    fs_case_free(settings);
     fs_data_free(read);
     free(text);
 }

@@ -32,7 +32,7 @@ def fitted(data, case=CASE, tolerance=2e-3):
     """Returns the warnings, once the data have given kappa."""
     result = fstefan.fit({**case, "model.kappa": 1}, data, "model.kappa", backend="cpu", threads=1)
     assert result["estimates"]["model.kappa"]["value"] == pytest.approx(2, rel=tolerance)
-    return " ".join(result["warnings"])
+    return " ".join(text for text in result["warnings"] if " alone; three or more" not in text)
 
 
 def table(folder, head, row, foot=""):
@@ -67,7 +67,7 @@ def table(folder, head, row, foot=""):
         ("Time,Elapsed,Area", "1{h}:{m:02},{t},{a}", "not fitted: 'Time'"),
         ("Time:,9:30\nUser:,me\n\nt,area", "{t},{a}", ""),
         ("a: 1\n" * 9 + "Date\tElapsed\tArea", "3/4/2024 9:30\t{t}\t{a}", "'Date'"),
-        ("well,t,area", "SD{k},{t},{a}", "not fitted: 'well'; one that names the specimens"),
+        ("well,t,area", "SD{k},{t},{a}", "the column 'well' is read as experiment"),
         ("#,t,area", "{k},{t},{a}", "'#'"),
         ("t,area,,", "{t},{low},{a},{high}", "replicates"),
         ("t,area,,", "{t},{a},0.3,3", "not fitted: number 3 (unnamed), number 4"),

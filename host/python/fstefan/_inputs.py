@@ -17,6 +17,25 @@ Backend: TypeAlias = Literal["auto", "opencl", "cpu"]
 Precision: TypeAlias = Literal["double", "single"] | None
 
 
+def _warn_of_axes(name: str, value: Any) -> None:
+    """An xarray.DataArray has coordinates, but only its values are read, as rows of rising y."""
+    dims = [str(dim) for dim in getattr(value, "dims", ())]
+    across = {"x", "lon", "long", "longitude", "easting", "col", "column", "west_east"}
+    up = {"y", "lat", "latitude", "northing", "row", "south_north"}
+    cure = ""
+    if len(dims) == 2 and (dims[0].lower() in across or dims[1].lower() in up):
+        cure += f".transpose({dims[1]!r}, {dims[0]!r})"
+    for dim in dims:
+        places = np.asarray(value.coords[dim]) if dim in value.coords else np.zeros(1)
+        if places.dtype.kind in "iuf" and places[0] > places[-1]:
+            cure += f".sortby({dim!r})"
+    if cure:
+        warn(
+            f"{name}: an array is read as rows of rising y and columns of rising x, whatever its "
+            f"coordinates, so this one is turned or flipped; give it as array{cure}"
+        )
+
+
 def text_or_npy(name: str, value: object) -> tuple[str, bytes]:
     """A value as it stands in a file, or else as the bytes of a .npy file."""
     if isinstance(value, str | os.PathLike):
@@ -38,6 +57,7 @@ def text_or_npy(name: str, value: object) -> tuple[str, bytes]:
         raise InputError(f"{name}: the value is masked")
     if array.ndim == 0:
         return str(array.item()).lower(), b""
+    _warn_of_axes(name, value)
     if np.ma.is_masked(array) and ("density" in name.lower() or name.lower().startswith("maps.")):
         array = array.astype(np.float64)
     elif np.ma.is_masked(array):

@@ -2,6 +2,7 @@
 #include "solver/internal.h"
 
 #include "base/text.h"
+#include "model/clock.h"
 
 #include <stdlib.h>
 
@@ -22,9 +23,12 @@ static fs_status tell_fault(const fs_solver *solver, const fs_field *field, int 
         : field->is_steady
             ? "must be above 0 for a steady field to have a unique answer, but is not"
             : "is negative, or not finite,";
-    return FS_REFUSE(error, "%s: %s at %sx = %g, y = %g, t = %g",
-                     fs_key_of_field(field, terms[kind]).text, fault, value, found->x, found->y,
-                     solver->state.steps == 0 ? 0 : solver->terms_time);
+    fs_error_set(
+        error, "%s: %s at %sx = %g, y = %g, t = %s", fs_key_of_field(field, terms[kind]).text,
+        fault, value, found->x, found->y,
+        fs_clock_text(&solver->problem, solver->state.steps == 0 ? 0 : solver->terms_time, 6).text);
+    fs_tell_of_gap(solver->problem.model.terms->maps, found->x, found->y, error);
+    return FS_BAD_INPUT;
 }
 
 /* Names the first block's place at which one of a field's terms failed, if any did. */
@@ -55,9 +59,10 @@ static fs_status tell_front_fault(const fs_solver *solver, int point, fs_key_tex
     FS_TRY(fs_device_read(solver->device, solver->front.links.memory, (size_t)point * sizeof link,
                           sizeof link, &link, error));
     const double h = solver->problem.grid.spacing;
-    return FS_REFUSE(error, "%s: is not finite on the front, near x = %g, y = %g, t = %g", key.text,
-                     h * (double)(link.i + solver->state.shifted_cells), h * link.j,
-                     solver->state.steps == 0 ? 0 : solver->terms_time);
+    return FS_REFUSE(
+        error, "%s: is not finite on the front, near x = %g, y = %g, t = %s", key.text,
+        h * (double)(link.i + solver->state.shifted_cells), h * link.j,
+        fs_clock_text(&solver->problem, solver->state.steps == 0 ? 0 : solver->terms_time, 6).text);
 }
 
 static fs_status blame_front(const fs_solver *solver, fs_error *error)
@@ -141,6 +146,8 @@ fs_status fs_tell_blow_up(fs_solver *solver, int row, fs_error *error)
         values == NULL ? FS_OUT_OF_MEMORY(error) : find_peak(solver, row, values, &peak, error);
     free(values);
     FS_TRY(status);
-    return FS_FAIL(error, "the field %s blew up at t = %g: it has reached %.3g at x = %g, y = %g",
-                   solver->problem.model.fields[row].name, solver->state.t, peak.u, peak.x, peak.y);
+    return FS_FAIL(error, "the field %s blew up at t = %s: it has reached %.3g at x = %g, y = %g",
+                   solver->problem.model.fields[row].name,
+                   fs_clock_text(&solver->problem, solver->state.t, 6).text, peak.u, peak.x,
+                   peak.y);
 }

@@ -1,4 +1,5 @@
 /* The present scales of each field, and the range that it must keep to. */
+#include "model/clock.h"
 #include "solver/internal.h"
 
 /* The steepest, over the densities that the field has. A reaction of u alone is sampled here, and
@@ -123,10 +124,10 @@ static fs_status check_range(const fs_solver *solver, int row, fs_error *error)
     }
     const fs_limit *limit = is_above ? &terms->high : &terms->low;
     return limit->reason[0] == '\0'
-               ? FS_FAIL(error, "the density blew up after t = %g: it has passed %g",
-                         solver->state.t, limit->density)
-               : FS_FAIL(error, "after t = %g the density%s passed %g, beyond which %s",
-                         solver->state.t,
+               ? FS_FAIL(error, "the density blew up after t = %s: it has passed %g",
+                         fs_clock_text(&solver->problem, solver->state.t, 6).text, limit->density)
+               : FS_FAIL(error, "after t = %s the density%s passed %g, beyond which %s",
+                         fs_clock_text(&solver->problem, solver->state.t, 6).text,
                          is_below && state->front_least < limit->density - rounding
                              ? " on the front, uf - gamma K,"
                              : "",

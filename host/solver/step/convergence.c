@@ -1,4 +1,5 @@
 /* Takes as many cycles as each field needs. */
+#include "model/clock.h"
 #include "solver/internal.h"
 
 /* Of the leading field that changes fastest: its growth time, or else about the time so far. */
@@ -69,8 +70,8 @@ static fs_status blame_steady(const fs_solver *solver, const fs_device_field *fi
                               const char *fault, fs_error *error)
 {
     const fs_field *row = fs_model_field(solver, field);
-    fs_error_set(error, "%s.steady: at t = %g, %s %s", row->section, solver->state.t, row->name,
-                 fault);
+    fs_error_set(error, "%s.steady: at t = %s, %s %s", row->section,
+                 fs_clock_text(&solver->problem, solver->state.t, 6).text, row->name, fault);
     return solver->state.steps == 0 ? FS_BAD_INPUT : FS_FAILED;
 }
 
@@ -95,8 +96,8 @@ fs_status fs_check_uniqueness(const fs_solver *solver, fs_error *error)
 fs_status fs_tell_unsettled(const fs_solver *solver, const fs_device_field *field, fs_error *error)
 {
     if (!fs_model_field(solver, field)->is_steady) {
-        return FS_FAIL(error, "multigrid did not converge after t = %g (residual %g)",
-                       solver->state.t, field->residual);
+        return FS_FAIL(error, "multigrid did not converge after t = %s (residual %g)",
+                       fs_clock_text(&solver->problem, solver->state.t, 6).text, field->residual);
     }
     return blame_steady(
         solver, field,

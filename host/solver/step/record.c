@@ -5,6 +5,7 @@
 
 typedef double real;
 #define INLINE static inline
+#include "model/clock.h"
 #include "shared/record.h"
 
 static double extreme(double value)
@@ -84,10 +85,10 @@ static fs_status measure_field(fs_solver *solver, fs_phase phase, int row, const
         is_finite = is_finite && (is_unused || isfinite(record[sum]));
     }
     if (!is_finite) {
-        return FS_FAIL(error, "the solution%s%s is no longer finite after t = %g",
+        return FS_FAIL(error, "the solution%s%s is no longer finite after t = %s",
                        field->equation.is_coupled ? " for " : "",
                        field->equation.is_coupled ? fs_model_field(solver, field)->name : "",
-                       solver->state.t);
+                       fs_clock_text(&solver->problem, solver->state.t, 6).text);
     }
     const double unit = field->unit;
     const double cell = unit * fs_cell_volume(&solver->problem.grid);
@@ -141,7 +142,8 @@ fs_status fs_solver_measure(fs_solver *solver, fs_phase phase, fs_step step, fs_
     const double *counts = record + FS_RECORD_COUNTS;
     if (counts[FS_COUNT_TILES] != counts[FS_COUNT_NEEDED_TILES] ||
         counts[FS_COUNT_POINTS] != counts[FS_COUNT_NEEDED_POINTS]) {
-        return FS_FAIL(error, "the front broke up within one step after t = %g", state->t);
+        return FS_FAIL(error, "the front broke up within one step after t = %s",
+                       fs_clock_text(&solver->problem, state->t, 6).text);
     }
     const double h = solver->problem.grid.spacing;
     const double speed = solver->units.length / solver->units.time;

@@ -1,5 +1,6 @@
 /* The time step: the terms at the new time; move the front, and find it; solve each field; measure
  * each on the front; apply the law, and extend the speed; record. */
+#include "model/clock.h"
 #include "solver/internal.h"
 #include "solver/step/edges.h"
 
@@ -94,8 +95,8 @@ static fs_status take_step(fs_solver *solver, double until, fs_error *error)
         const int row = fs_overgrown_row(solver, 1e3);
         return row >= 0 ? fs_tell_blow_up(solver, row, error)
                         : FS_FAIL(error,
-                                  "the solution blew up at t = %g, where the time step fell to %g",
-                                  state->t, plan.dt);
+                                  "the solution blew up at t = %s, where the time step fell to %g",
+                                  fs_clock_text(&solver->problem, state->t, 6).text, plan.dt);
     }
     fs_step step = step_of(solver, plan.dt);
     state->grid_travel +=
