@@ -51,7 +51,7 @@ endforeach()
 
 # ---- The library ----
 
-list_sources(library_sources io draw theory case start output run study fit)
+list_sources(library_sources io draw theory case start output run observations study fit)
 add_library(fstefan_objects OBJECT ${library_sources})
 target_link_libraries(fstefan_objects PUBLIC fstefan_headers PkgConfig::FSTEFAN_IO GIF::GIF)
 set_source_files_properties(draw/font.c PROPERTIES COMPILE_DEFINITIONS "FS_FONT=\"${FSTEFAN_FONT}\"" OBJECT_DEPENDS "${FSTEFAN_FONT}")

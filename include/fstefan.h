@@ -92,7 +92,7 @@ FS_API void fs_device_close(fs_device *device);
 
 typedef struct fs_simulation fs_simulation;
 
-/* Checks the case and sets it up at t = 0. The case may be freed afterwards. */
+/* Checks the case and sets it up at time.start. The case may be freed afterwards. */
 FS_API fs_status fs_simulation_create(const fs_case *settings, fs_device *device,
                                       fs_simulation **created, fs_error *error);
 /* Steps to time t exactly, or until the population is extinct or fills the domain. It fails

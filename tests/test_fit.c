@@ -1,5 +1,5 @@
 /* Fits to the files of a run whose keys are known. */
-#include "fit/data.h"
+#include "observations/data.h"
 #include "support/support.h"
 
 #define GRID "width=12; height=12; spacing=0.25; end=2;"

@@ -47,6 +47,13 @@ static void warn_of_marks(fs_plan *plan, const char *name, const fs_dataset *dat
     }
     const bool is_low = least == -999 || least == -9999 || least == -99999 || least == INT16_MIN ||
                         least == INT32_MIN || least < -1e36;
+    if (data->raster.is_partly_clear) {
+        fs_warn(&plan->warnings,
+                "%s: it has transparent pixels, which often mean NoData, but here they count as "
+                "numbers; "
+                "gdal_translate -of GTiff -a_nodata VALUE FILE map.tif marks them",
+                name);
+    }
     if (is_low || most > 1e36) {
         fs_warn(&plan->warnings,
                 "%s: some pixels are %g, which often means NoData, but the file does not say so, "

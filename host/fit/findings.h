@@ -28,10 +28,8 @@ bool fs_suits_coarseness(const fs_fitting *fit, const fs_place *place, double co
 /* A limit on the steps of trials near this one. */
 long fs_step_limit(const fs_trial *trial);
 
-/* intervals.c */
+/* intervals.c. Once they are found, a second call only adds points to the profiles, for plots. */
 fs_status fs_find_intervals(fs_fitting *fit, fs_findings *found, fs_error *error);
-/* Gives the profiles enough points to be plotted. It moves no interval. */
-fs_status fs_fill_in_profiles(fs_fitting *fit, fs_findings *found, fs_error *error);
 void fs_forget_intervals(fs_findings *found);
 
 /* verdict.c: one warning for each cause, the most important first. */

@@ -206,7 +206,7 @@ static fs_status write_files(study *work, const cJSON *result, const char *folde
     work->fit.is_interrupted = false;
     work->fit.observer.interrupted = false;
     work->fit.observer.monitor = NULL;
-    FS_TRY(fs_fill_in_profiles(&work->fit, &work->found, error));
+    FS_TRY(work->found.has_intervals ? fs_find_intervals(&work->fit, &work->found, error) : FS_OK);
     return fs_draw_findings(&work->fit, &work->found, folder, error);
 }
 

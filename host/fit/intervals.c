@@ -166,49 +166,46 @@ void fs_forget_intervals(fs_findings *found)
     }
 }
 
+static fs_status walk_until_settled(fs_fitting *fit, fs_findings *found, fs_trial *coarse,
+                                    walk *walks, fs_error *error)
+{
+    bool moved = true;
+    for (int round = 0; moved && !isnan(*found->noise.thresholds); ++round) {
+        FS_TRY(walk_all(fit, grid_for_profiles(fit, &found->best, coarse), round < 2, walks, found,
+                        &moved, error));
+        if (moved) {
+            fs_forget_intervals(found);
+        }
+    }
+    found->has_intervals = !moved && !fit->is_interrupted;
+    return fit->is_interrupted ? FS_FAIL(error, "the fit was interrupted") : FS_OK;
+}
+
+static void fill_in(fs_fitting *fit, fs_findings *found, fs_trial *coarse, walk *walks)
+{
+    const fs_trial_grid grid = grid_for_profiles(fit, &found->best, coarse);
+    const size_t count = plan_round(fit, &grid, found, FILLING, walks);
+    fs_crew_run(&fit->crew, do_job, &(walk_round){fit, found, walks, 0}, count);
+    for (const walk *walker = walks; walker < walks + count; ++walker) {
+        found->sides[walker->index / 2][walker->index % 2] = walker->side;
+    }
+}
+
 fs_status fs_find_intervals(fs_fitting *fit, fs_findings *found, fs_error *error)
 {
     if (fit->unknowns.count == 0) {
         return FS_OK;
     }
-    fs_trial other;
+    fs_trial coarse;
     walk *walks = calloc(2 * (size_t)fit->unknowns.count, sizeof *walks);
-    fs_status status = fs_trial_create(fit, &other, error);
+    fs_status status = fs_trial_create(fit, &coarse, error);
     status = status == FS_OK && walks == NULL ? FS_OUT_OF_MEMORY(error) : status;
-    bool moved = true;
-    for (int round = 0; status == FS_OK && moved && !isnan(*found->noise.thresholds); ++round) {
-        status = walk_all(fit, grid_for_profiles(fit, &found->best, &other), round < 2, walks,
-                          found, &moved, error);
-        if (moved) {
-            fs_forget_intervals(found);
-        }
-    }
-    status =
-        status == FS_OK && fit->is_interrupted ? FS_FAIL(error, "the fit was interrupted") : status;
-    found->has_intervals = status == FS_OK && !moved;
-    free(walks);
-    fs_trial_free(&other);
-    return status;
-}
-
-fs_status fs_fill_in_profiles(fs_fitting *fit, fs_findings *found, fs_error *error)
-{
-    if (!found->has_intervals) {
-        return FS_OK;
-    }
-    fs_trial other;
-    walk *walks = calloc(2 * (size_t)fit->unknowns.count, sizeof *walks);
-    fs_status status = fs_trial_create(fit, &other, error);
-    status = status == FS_OK && walks == NULL ? FS_OUT_OF_MEMORY(error) : status;
-    if (status == FS_OK) {
-        const fs_trial_grid grid = grid_for_profiles(fit, &found->best, &other);
-        const size_t count = plan_round(fit, &grid, found, FILLING, walks);
-        fs_crew_run(&fit->crew, do_job, &(walk_round){fit, found, walks, 0}, count);
-        for (const walk *walker = walks; walker < walks + count; ++walker) {
-            found->sides[walker->index / 2][walker->index % 2] = walker->side;
-        }
+    if (status == FS_OK && found->has_intervals) {
+        fill_in(fit, found, &coarse, walks);
+    } else if (status == FS_OK) {
+        status = walk_until_settled(fit, found, &coarse, walks, error);
     }
     free(walks);
-    fs_trial_free(&other);
+    fs_trial_free(&coarse);
     return status;
 }

@@ -2,8 +2,8 @@
 #ifndef FS_FIT_TARGETS_H
 #define FS_FIT_TARGETS_H
 
-#include "fit/data.h"
 #include "fit/patches.h"
+#include "observations/data.h"
 
 /* A value, an image or a profile, of one experiment at one time. */
 typedef struct {

@@ -167,6 +167,9 @@ static fs_status read_table(const fs_bytes *file, const fs_raster_request *reque
         status = fs_polygons_read(&table, &data->polygons, request->warnings, error);
     } else if (status == FS_OK) {
         status = fs_matrix_read(&table, request, &data->raster, error);
+        if (status != FS_OK && fs_is_one_of(table.titles->cells[0], "north: proj: DSAA")) {
+            status = FS_REFUSE(error, "it is an ASCII grid of GRASS or Surfer; " TRANSLATE);
+        }
     }
     fs_csv_free(&table);
     return status;

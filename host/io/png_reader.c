@@ -83,6 +83,7 @@ static fs_status read_pixels(png_structp png, png_infop info, png_source *source
     FS_TRY(fs_raster_choose_channel(request, is_rgb ? 3 : 1, &channel, error));
     const bool indexed = png_get_color_type(png, info) == PNG_COLOR_TYPE_PALETTE &&
                          (request->stored_values || png_get_valid(png, info, PNG_INFO_tRNS) == 0);
+    raster->is_partly_clear = png_get_valid(png, info, PNG_INFO_tRNS) != 0;
     if (indexed || request->stored_values) {
         png_set_packing(png);
     } else {

@@ -76,6 +76,7 @@ void fs_raster_apply_cover(fs_raster *raster, const float *cover, bool is_premul
         any_bright = any_bright || raster->values[k] > raster->white / 2;
         any_clear = any_clear || cover[k] < 0.5;
     }
+    raster->is_partly_clear = any_clear;
     if (any_clear && !any_bright) {
         fs_warn(warnings,
                 "the mask has no bright pixel, so its transparent pixels count as bright");

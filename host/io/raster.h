@@ -33,7 +33,8 @@ typedef struct {
     double tallness; /* a pixel's height over its width */
     fs_ground ground;
     bool has_colour, is_lossy;
-    bool has_no_data; /* the file has a mark for pixels without a value, which are NaN here */
+    bool is_partly_clear; /* yet every pixel has a value here */
+    bool has_no_data;     /* the file has a mark for pixels without a value, which are NaN here */
 } fs_raster;
 
 /* For the readers: checks a stated size, and unless only that is wanted, makes room. */

@@ -3,11 +3,11 @@
 
 #include "base/text.h"
 #include "case/measured.h"
-#include "fit/data.h"
 #include "io/decode.h"
 #include "io/list.h"
 #include "io/npy.h"
 #include "io/plate.h"
+#include "observations/data.h"
 #include "run/checkpoint.h"
 #include "solver/device.h"
 #include "start/mask.h"

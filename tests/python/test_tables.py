@@ -145,7 +145,7 @@ def test_masks_of_a_stack_may_have_a_channel_and_a_lost_frame(tmp_path):
 
 def test_python_objects_are_read_as_files_are():
     frame = pd.DataFrame({"well": "B2", "Time (min)": 60 * HOURS, "area": true_areas()})
-    assert "not fitted: 'well'" in fitted(frame)
+    assert "the column 'well' is read as experiment" in fitted(frame)
     fitted(frame.set_index("Time (min)"))
     fitted(frame.to_dict("records"))
     fitted(frame.to_records())

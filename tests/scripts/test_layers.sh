@@ -13,7 +13,7 @@ check_order() {
     fi
   done
 }
-check_order host base formula model solver device io draw theory case start output run study fit cli
+check_order host base formula model solver device io draw theory case start output run observations study fit cli
 check_order kernels shared portable grid walk formula model multigrid front operator terms grading measure
 
 # How a device walks the nodes is no business of the mathematics.

@@ -1,5 +1,7 @@
 #include "support/random_case.h"
 
+#include <ctype.h>
+
 /* Each draw is a statement of its own, since C leaves the order of arguments open. */
 static double between(random_case *drawn, double low, double high)
 {
@@ -466,13 +468,22 @@ fs_case *case_from_draw(const random_case *drawn, bool is_moved, const char *mor
             ADD(&made, "size_%c=%.4f;", "xy"[to], made.sides[axis]);
         }
     }
+    static const double starts[] = {0, -3.7, 2020.25};
+    const double start = is_moved ? starts[drawn->seed % FS_LENGTH(starts)] : 0;
     char keys[2 * sizeof made.keys - 200] = "";
     for (const char *letter = made.keys; *letter != '\0'; ++letter) {
-        fs_append(keys, sizeof keys, "%s",
-                  *letter == '@' || *letter == '$' ? coordinate(drawn, move, *letter == '$').text
-                                                   : (char[]){*letter, '\0'});
+        if (*letter == '@' || *letter == '$') {
+            fs_append(keys, sizeof keys, "%s", coordinate(drawn, move, *letter == '$').text);
+        } else if (letter > made.keys && *letter == 't' && !islower(letter[-1]) &&
+                   !islower(letter[1])) {
+            fs_append(keys, sizeof keys, "(t - (%g))", start);
+        } else if (letter > made.keys + 3 && strncmp(letter - 4, ";end=", 5) == 0) {
+            fs_append(keys, sizeof keys, "=%g + ", start);
+        } else {
+            fs_append(keys, sizeof keys, "%c", *letter);
+        }
     }
-    return case_of("%s spacing=%g; %s", keys, made.spacing, more);
+    return case_of("%s start=%g; spacing=%g; %s", keys, start, made.spacing, more);
 }
 
 size_t moved_node(const random_case *drawn, int i, int j)

@@ -28,7 +28,7 @@ typedef struct {
 
 /* If `seam_cells` is not 0, one direction is periodic, with that many cells. */
 random_case draw_case(uint64_t seed, int seam_cells);
-/* The case, or the moved one, with further keys. */
+/* The case, or the moved one, whose clock may be shifted too, with further keys. */
 fs_case *case_from_draw(const random_case *drawn, bool is_moved, const char *more);
 /* The index of a node in the moved case's fields. */
 size_t moved_node(const random_case *drawn, int i, int j);

@@ -1,8 +1,8 @@
 /* Reads observations from the rows of a CSV table. */
 #include "base/system.h"
 #include "base/text.h"
-#include "fit/layout.h"
 #include "io/decode.h"
+#include "observations/layout.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,4 +1,4 @@
-#include "fit/layout.h"
+#include "observations/layout.h"
 
 #include "base/text.h"
 

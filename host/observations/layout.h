@@ -1,9 +1,9 @@
 /* What each column of a table of observations holds. */
-#ifndef FS_FIT_LAYOUT_H
-#define FS_FIT_LAYOUT_H
+#ifndef FS_OBSERVATIONS_LAYOUT_H
+#define FS_OBSERVATIONS_LAYOUT_H
 
-#include "fit/data.h"
 #include "io/plate.h"
+#include "observations/data.h"
 
 /* Below these, a role is an fs_kind. */
 enum {

@@ -1,6 +1,6 @@
 /* What was observed, as the user gave it. */
-#ifndef FS_FIT_DATA_H
-#define FS_FIT_DATA_H
+#ifndef FS_OBSERVATIONS_DATA_H
+#define FS_OBSERVATIONS_DATA_H
 
 #include "base/warnings.h"
 #include "io/input.h"

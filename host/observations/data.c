@@ -1,4 +1,4 @@
-#include "fit/data.h"
+#include "observations/data.h"
 
 #include "base/system.h"
 #include "base/text.h"
