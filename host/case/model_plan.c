@@ -22,9 +22,9 @@ static fs_field_texts texts_of(const fs_plan *plan, int row)
     for (int k = 0; k < FS_FLOW_TERMS; ++k) {
         texts.flows[k] = fs_plan_text(plan, (fs_key)((int)keys.attraction + k));
     }
-    for (fs_side side = 0; side <= FS_SIDES; ++side) {
+    for (fs_side side = 0; side < FS_BOUNDARIES; ++side) {
         const fs_key key = (fs_key)((int)keys.left + (int)side);
-        const bool is_held = keys.declaration != FS_KEYS || side == FS_SIDES
+        const bool is_held = keys.declaration != FS_KEYS || side == FS_ON_OBSTACLES
                                  ? fs_plan_text(plan, key) != NULL && fs_plan_word(plan, key) < 0
                                  : plan->problem.grid.walls[side] == FS_WALL_HELD;
         texts.walls[side] = is_held ? fs_plan_text(plan, key) : NULL;

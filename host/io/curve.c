@@ -18,10 +18,9 @@ static size_t first_column(const fs_csv_line *header)
 static char variable_of(const char *cell)
 {
     const fs_heading heading = fs_heading_of(cell);
-    return fs_time_name_of(heading.name) != FS_NOT_TIME ? 't'
-           : fs_is_one_of(heading.name, "x y r")        ? *heading.name
-           : strcmp(heading.name, "radius") == 0        ? 'r'
-                                                        : '\0';
+    return (char)(fs_time_name_of(heading.name) != FS_NOT_TIME ? 't'
+                  : fs_is_one_of(heading.name, "x y r radius") ? *heading.name
+                                                               : '\0');
 }
 
 /* The heading of a matrix may start with x or y too, but goes on with numbers. */

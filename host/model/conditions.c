@@ -97,7 +97,7 @@ void fs_list_conditions(const fs_model *model)
     fs_graph *graph = &all->graph;
     FS_FOR_EACH_FIELD (field, model) {
         const fs_field_terms *terms = field->terms;
-        for (fs_side side = 0; side <= FS_SIDES; ++side) {
+        for (fs_side side = 0; side < FS_BOUNDARIES; ++side) {
             fs_condition held = field->is_declared
                                     ? finiteness(graph, terms->walls[side])
                                     : sign_of(graph, FS_OP_LESS_OR_EQUAL, terms->walls[side], side);

@@ -110,9 +110,16 @@ static inline bool fs_model_has_motility(const fs_model *model)
 }
 
 typedef enum { FS_WALL_NO_FLUX, FS_WALL_PERIODIC, FS_WALL_HELD } fs_wall_kind;
-typedef enum { FS_LEFT, FS_RIGHT, FS_BOTTOM, FS_TOP, FS_SIDES } fs_side;
 /* After its walls, a field has a condition on obstacles, which may lie anywhere. */
-enum { FS_ON_OBSTACLES = FS_SIDES, FS_BOUNDARIES };
+typedef enum {
+    FS_LEFT,
+    FS_RIGHT,
+    FS_BOTTOM,
+    FS_TOP,
+    FS_SIDES,
+    FS_ON_OBSTACLES = FS_SIDES,
+    FS_BOUNDARIES
+} fs_side;
 
 typedef struct {
     int cells_x, cells_y;

@@ -185,7 +185,7 @@ static void measure_field(const fs_problem *problem, fs_field *field)
     terms->reaction = terms->is_autonomous ? terms->reaction : safe_near_zero(graph, grid, field);
     field->growth = terms->is_autonomous ? summarise(graph, terms->growth, grid, field).mean_size
                                          : typical_growth(graph, grid, field);
-    for (fs_side side = 0; side <= FS_SIDES; ++side) {
+    for (fs_side side = 0; side < FS_BOUNDARIES; ++side) {
         terms->held[side] = fs_highest(problem, terms->walls[side], side, 0);
     }
 }

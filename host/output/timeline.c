@@ -11,7 +11,7 @@ static double highest_density(const fs_plan *plan, const fs_field *field, double
     const double capacity = fs_highest(problem, field->terms->capacity, FS_SIDES, end);
     const bool grows = field->growth > 0 || !field->terms->is_autonomous;
     double high = fmax(first, grows ? capacity : 1e-30 * capacity);
-    for (fs_side side = 0; side <= FS_SIDES; ++side) {
+    for (fs_side side = 0; side < FS_BOUNDARIES; ++side) {
         const bool is_others = plan->shape == FS_WAVE && problem->model.count > 1 &&
                                side == (field->side == FS_INSIDE ? FS_RIGHT : FS_LEFT);
         high = is_others ? high

@@ -47,7 +47,7 @@ static bool may_be_supplied(const fs_plan *plan, const fs_solver_state *state, i
     const double until = far_future(plan, state);
     bool is_supplied =
         fs_highest_reaction(plan, state, row, 0, until) > 1e-12 * field->capacity * field->growth;
-    for (fs_side side = 0; side <= FS_SIDES; ++side) {
+    for (fs_side side = 0; side < FS_BOUNDARIES; ++side) {
         const bool changes = fs_depends(graph, field->terms->walls[side], FS_OF_T);
         is_supplied =
             is_supplied || (changes ? !(highest_of(graph, field->terms->walls[side],

@@ -121,12 +121,6 @@ INLINE int shifted(fs_axis axis, int i, int shift)
     return lesser_int(greater_int(i + shift, 0), axis.nodes - 1);
 }
 
-/* Whether a cell lies between nodes i and i + 1. */
-INLINE bool has_cell(fs_axis axis, int i)
-{
-    return axis.periodic || (i >= 0 && i < axis.nodes - 1);
-}
-
 /* The node at the lower end of the face after index i. */
 INLINE int lower_end(fs_axis axis, int i)
 {

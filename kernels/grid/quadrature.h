@@ -6,13 +6,6 @@
 #include "grid/blocks.h"
 #include "grid/revolution.h"
 
-INLINE real trapezium_weight(fs_axis axis, int i)
-{
-    return (int)(i >= axis.nodes)                                               ? 0
-           : (int)!axis.periodic & ((int)(i == 0) | (int)(i == axis.nodes - 1)) ? R(0.5)
-                                                                                : R(1.0);
-}
-
 /* The density has a slope at a held wall, for which Gregory's rule corrects. */
 INLINE real wall_correction(int from_wall)
 {

@@ -23,6 +23,19 @@ INLINE int wrap(fs_axis axis, int i)
     return i;
 }
 
+/* Whether a cell lies between nodes i and i + 1. */
+INLINE bool has_cell(fs_axis axis, int i)
+{
+    return axis.periodic || (i >= 0 && i < axis.nodes - 1);
+}
+
+INLINE real trapezium_weight(fs_axis axis, int i)
+{
+    return (int)(i >= axis.nodes)                                               ? 0
+           : (int)!axis.periodic & ((int)(i == 0) | (int)(i == axis.nodes - 1)) ? (real)0.5F
+                                                                                : 1;
+}
+
 /* Of a node within the level: its block's entry in the directory, and its quadrant there. */
 INLINE int cell_at(const fs_mesh *grid, int i, int j)
 {

@@ -419,9 +419,14 @@ random_case draw_case(uint64_t seed, int seam_cells)
     if (drawn.has_front && strstr(drawn.keys, "outside.kappa") == NULL && chance(&drawn, 0.15)) {
         make_steady(&drawn);
     }
-    if (drawn.cells[0] >= 16 && drawn.cells[1] >= 16 && chance(&drawn, 0.2)) {
+    const bool has_room = drawn.cells[0] >= 16 && drawn.cells[1] >= 16;
+    if (has_room && chance(&drawn, 0.2)) {
         draw_obstacles(&drawn, end);
+    } else {
+        drawn.has_mask = has_room && chance(&drawn, 0.15);
     }
+    drawn.has_curve = chance(&drawn, 0.1);
+    drawn.end = end;
     return drawn;
 }
 
@@ -438,6 +443,50 @@ static formula coordinate(const random_case *drawn, case_move move, int axis)
         fs_format(found.text, sizeof found.text, shift == 0 ? "%s" : "(%s - %.12g)", name, shift);
     }
     return found;
+}
+
+/* Blots with frayed edges, in a pixel for each cell. */
+static fs_path write_mask(const random_case *drawn, case_move move)
+{
+    random_case pen = *drawn;
+    const int columns = drawn->cells[move.transposes];
+    const int pixels = drawn->cells[0] * drawn->cells[1];
+    double turn[2];
+    turn[0] = between(&pen, 0, 6);
+    turn[1] = between(&pen, 0, 6);
+    char *text = malloc(2 * (size_t)pixels);
+    assert_non_null(text);
+    for (int k = 0; k < pixels; ++k) {
+        int at[] = {k % drawn->cells[0], k / drawn->cells[0]};
+        double level = 1;
+        for (int axis = 0; axis < 2; ++axis) {
+            const int cells = drawn->cells[axis];
+            level *= sin(turn[axis] + 2 * FS_PI * ceil(cells / 50.0) * at[axis] / cells);
+            at[axis] = (at[axis] + move.shifts[axis]) % cells;
+            at[axis] = move.mirrors[axis] ? cells - 1 - at[axis] : at[axis];
+        }
+        const int column = at[move.transposes];
+        char *pixel = text + 2 * (pixels - (at[!move.transposes] + 1) * columns + column);
+        pixel[0] = level > between(&pen, 0.6, 0.75) ? '1' : '0';
+        pixel[1] = column == columns - 1 ? '\n' : ',';
+    }
+    const fs_path path = scratch("mask.csv");
+    write_whole(path.text, text, 2 * (size_t)pixels);
+    free(text);
+    return path;
+}
+
+static fs_path write_curve(const random_case *drawn, double start)
+{
+    random_case pen = *drawn;
+    char text[400] = "t,value\n";
+    for (int row = 0; row < 5; ++row) {
+        const double t = (row + between(&pen, -0.4, 0.4)) * drawn->end / 4;
+        fs_append(text, sizeof text, "%.15g,%.3f\n", start + t, between(&pen, 0.4, 1.3));
+    }
+    const fs_path path = scratch("curve.csv");
+    write_whole(path.text, text, strlen(text));
+    return path;
 }
 
 fs_case *case_from_draw(const random_case *drawn, bool is_moved, const char *more)
@@ -482,6 +531,13 @@ fs_case *case_from_draw(const random_case *drawn, bool is_moved, const char *mor
         } else {
             fs_append(keys, sizeof keys, "%c", *letter);
         }
+    }
+    if (drawn->has_mask) {
+        fs_append(keys, sizeof keys, "obstacles.file=%s;", write_mask(drawn, move).text);
+    }
+    if (drawn->has_curve) {
+        fs_append(keys, sizeof keys, "maps.curve=%s; model.diffusivity=curve;",
+                  write_curve(drawn, start).text);
     }
     return case_of("%s start=%g; spacing=%g; %s", keys, start, made.spacing, more);
 }

@@ -15,10 +15,11 @@ typedef struct {
     uint64_t seed;
     int cells[2];
     bool is_periodic[2];
-    double spacing;
+    double spacing, end;
     int device;
     case_move move;            /* which may be none */
     bool has_front, is_closed; /* the second: no mass enters or leaves */
+    bool has_mask, has_curve;  /* files: of ragged obstacles, and of the diffusivity in time */
     char walls[FS_SIDES][200];
     double drift[2];            /* of u */
     fs_side held;               /* on which the field a is held; FS_SIDES for none */

@@ -35,7 +35,7 @@ static bool may_sink(const fs_solver *solver, const fs_field *field)
     fs_graph_enclose_with(graph, graph->count - 1, ever.low, ever.high, variables, ranges);
     bool sinks = !(ranges[field->terms->coupled.source].low >= 0) ||
                  !(ranges[field->terms->given[FS_TERM_ON_FRONT]].low >= 0);
-    for (fs_side side = 0; field->is_declared && side <= FS_SIDES; ++side) {
+    for (fs_side side = 0; field->is_declared && side < FS_BOUNDARIES; ++side) {
         sinks = sinks || !(ranges[field->terms->walls[side]].low >= 0);
     }
     return sinks;

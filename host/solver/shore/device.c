@@ -1,11 +1,8 @@
 /* The shore on the device. */
 #include "solver/internal.h"
+#include "solver/shore/nodes.h"
 
 #include <stdlib.h>
-
-typedef double real;
-#define INLINE static inline
-#include "shared/axes.h"
 
 /* The blocks of the finest level under a block of another, and under its faces' halo. */
 static void blocks_under(fs_axis finest, fs_axis axis, int block, int range[2])

@@ -104,11 +104,6 @@ static bool may_trace_cell(const fs_shore *shore, int i, int j)
     return is_sound;
 }
 
-static bool has_cell(fs_axis axis, int i)
-{
-    return axis.periodic || (i >= 0 && i < axis.nodes - 1);
-}
-
 static bool is_traced(const fs_shore *shore, int i, int j)
 {
     return has_cell(shore->mesh.x, i) && has_cell(shore->mesh.y, j) &&

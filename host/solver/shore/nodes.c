@@ -4,10 +4,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-typedef double real;
-#define INLINE static inline
-#include "shared/axes.h"
-
 static fs_axis axis_of(const fs_grid *grid, fs_side low, int nodes)
 {
     return (fs_axis){.nodes = nodes,

@@ -4,6 +4,10 @@
 
 #include "solver/shore/shore.h"
 
+typedef double real;
+#define INLINE static inline
+#include "shared/axes.h"
+
 /* A piece of the edge within one node's cell, in cells, with open ground on its left. */
 typedef struct {
     double from[2], to[2];

@@ -33,7 +33,7 @@ static void join(const forest *sets, int i, int j, int axis)
     const fs_shore *shore = sets->shore;
     const fs_axis along = axis == 0 ? shore->mesh.x : shore->mesh.y;
     const fs_shore_node *node = fs_shore_at(shore, i, j);
-    if ((along.periodic || (axis == 0 ? i : j) < along.nodes - 1) &&
+    if (has_cell(along, axis == 0 ? i : j) &&
         ((axis == 0 ? node->east : node->north) > 0 ||
          (node->distance > 0 && fs_shore_at(shore, i + 1 - axis, j + axis)->distance > 0))) {
         sets->parents[root_of(sets, element_at(sets, i, j))] =

@@ -3,10 +3,6 @@
 
 #include <stdlib.h>
 
-typedef double real;
-#define INLINE static inline
-#include "shared/axes.h"
-
 static bool is_within(fs_axis axis, int i)
 {
     return axis.periodic || (i >= 0 && i < axis.nodes);
@@ -117,23 +113,20 @@ static void find_flaws(const fs_grid *grid, const fs_chords *chords, fs_shore *s
     }
 }
 
-static double share_of_node(fs_axis axis, int i)
-{
-    return !axis.periodic && (i == 0 || i == axis.nodes - 1) ? 0.5 : 1;
-}
-
 static void take_stock(const fs_grid *grid, fs_shore *shore)
 {
     const fs_mesh *mesh = &shore->mesh;
     for (int j = 0; j < mesh->y.nodes; ++j) {
         double sum = 0;
-        for (int i = 0; i < mesh->x.nodes; ++i) {
-            const fs_shore_node *node = fs_shore_at(shore, i, j);
-            sum += share_of_node(mesh->x, i) * node->volume;
-            *(node->distance > 0 ? &shore->has_open : &shore->has_solid) = true;
+        for (int first = 0; first < mesh->x.nodes; first += FS_BLOCK) {
+            const fs_shore_node *node = fs_shore_at(shore, first, j);
+            for (int i = first; i < first + FS_BLOCK && i < mesh->x.nodes; ++i, ++node) {
+                sum += trapezium_weight(mesh->x, i) * node->volume;
+                *(node->distance > 0 ? &shore->has_open : &shore->has_solid) = true;
+            }
         }
         shore->open_volume +=
-            sum * share_of_node(mesh->y, j) * (grid->is_revolved ? j : 1) * fs_cell_volume(grid);
+            sum * trapezium_weight(mesh->y, j) * (grid->is_revolved ? j : 1) * fs_cell_volume(grid);
     }
 }
 

@@ -50,7 +50,7 @@ static watch_list watched_of(const fs_problem *problem, int row, double slope)
         {field->terms->reaction, rate * field->capacity / 2},
         {field->terms->on_front, field->capacity / 2},
         {field->terms->speed, speed / 2}};
-    for (fs_side side = 0; side <= FS_SIDES; ++side) {
+    for (fs_side side = 0; side < FS_BOUNDARIES; ++side) {
         all[5 + side] = (watched_term){field->terms->walls[side], field->capacity / 2};
     }
     for (int k = 0; k < FS_FLOW_TERMS; ++k) {
