@@ -216,6 +216,7 @@ static void cross_check(fs_precision precision, bool as_gpu)
         "width=12; height=1.6; shape=formula; level_set=x + 0.1*y - 11.62",
         /* 25 x 13 nodes: a pillar on a front with tension, and a wall that holds a field */
         "kappa=0.2; gamma=-0.01; diffusivity=4; fields.c=everywhere; c.obstacles=x; c.reaction=u; "
+        "fields.s=everywhere; s.steady=true; s.reaction=30*(u - s); "
         "obstacles.level_set=min(hypot(x - 0.9, y - 0.63) - 0.33, "
         "abs(x - 1.93) - 0.12); width=2.4; height=1.2; shape=formula; level_set=x - 0.93",
         /* 13 x 9 nodes: a body of revolution, with tension, a drift and a held top */

@@ -189,7 +189,8 @@ static void a_pixel_size_sets_the_domain(void **state)
 static void unfit_files_are_refused_by_cause(void **state)
 {
     (void)state;
-    assert_refused(try_file(text_file("a.npz", "PK").text, ""), ".npz files are not read; save");
+    assert_refused(try_file(text_file("a.npz", "PK").text, ""),
+                   ".npz files are not read (NumPy archive); save");
     assert_refused(try_file(text_file("a.mat", "MATLAB").text, ""), "export it as TIFF");
     assert_refused(try_file(text_file("a.czi", "ZISRAW").text, ""), "export the image");
     assert_refused(try_file(INPUT("stack.tif"), "page=3"), "it has 2");

@@ -186,6 +186,39 @@ static void nothing_passes_a_wall_two_cells_thick(void **state)
     }
 }
 
+/* The way round its end is so long that nothing arrives. An error of 1e-12 would grow to 1e-5. */
+static void growth_finds_nothing_behind_a_long_wall(void **state)
+{
+    (void)state;
+    static const char *const cases[] = {"spacing=0.1", "spacing=0.1; domain.obstacles=0",
+                                        "spacing=8/77; motility=0.1 + u",
+                                        "spacing=0.1; drift_x=0.3"};
+    for (size_t k = 0; k < FS_LENGTH(cases); ++k) {
+        fs_simulation *run = finish(
+            start(test_device(CPU_DOUBLE),
+                  "%s; width=8; height=64; shape=everywhere; density=(x < 3)*(y < 5); end=16; "
+                  "obstacles.level_set=max(abs(x - 4.013 + 0.03*y) - 0.105, y - 60); "
+                  "measures.m=integral(abs(u)*(x > 4.3)*(y < 10))",
+                  cases[k]));
+        assert_near(value_of(run, "m"), 0, 1e-30);
+        assert_true(value_of(run, "mass") > 10);
+        fs_simulation_free(run);
+    }
+}
+
+/* There are more cells than a steady field's guard could number. */
+static void only_the_seeded_one_of_many_cells_fills(void **state)
+{
+    (void)state;
+    fs_simulation *run = finish(
+        start(test_device(CPU_DOUBLE),
+              "width=10; height=10; spacing=0.05; shape=everywhere; density=(r < 0.3)/2; end=10; "
+              "obstacles.level_set=min(abs(cos(pi*x)), abs(cos(pi*y))) - 0.16; "
+              "measures.m=integral(abs(u)*(max(abs(x - 5), abs(y - 5)) > 0.6))"));
+    assert_true(value_of(run, "m") == 0 && value_of(run, "mass") > 0.7);
+    fs_simulation_free(run);
+}
+
 static void a_sliver_costs_no_steps(void **state)
 {
     (void)state;
@@ -316,6 +349,8 @@ int main(void)
         cmocka_unit_test(mass_is_kept_among_random_pillars),
         cmocka_unit_test(no_narrow_gap_pins_a_front),
         cmocka_unit_test(nothing_passes_a_wall_two_cells_thick),
+        cmocka_unit_test(growth_finds_nothing_behind_a_long_wall),
+        cmocka_unit_test(only_the_seeded_one_of_many_cells_fills),
         cmocka_unit_test(a_sliver_costs_no_steps),
         cmocka_unit_test(measures_leave_obstacles_out_and_arrays_hold_nan),
         cmocka_unit_test(a_ragged_mask_is_not_needed_to_resume),

@@ -4,6 +4,7 @@
  * A node at distance d < 1 from the front, in its level's cells, gets 1 / d - 1 added to its
  * diagonal. That is exact for a front along the grid, and unlike crossings of grid lines it also
  * sees a hole that falls between them. */
+#include "multigrid/faces.h"
 #include "multigrid/operator.h"
 #include "walk/patches.h"
 
@@ -105,6 +106,8 @@ typedef struct {
     int first_node;
     GLOBAL const fs_roles *roles; /* of its first row, where there are leaves */
     bool has_leaves;
+    bool is_ashore;
+    block_faces faces;
 } coarse_quadrant;
 
 INLINE unsigned covered_row(const coarse_quadrant *part, int b)
@@ -142,6 +145,12 @@ INLINE void coarsen_rows(const coarse_quadrant *part, const patch *below, LOCAL 
             wx[row + a] = either(has_bit(covered, a), freedom * level->weight_x, wx[row + a]);
             wy[row + a] = either(has_bit(covered, a), freedom * level->weight_y, wy[row + a]);
         }
+        for (int a = first; part->is_ashore && a < end; ++a) {
+            if (part->faces.volumes[place_of_face(part->faces, (part->at.i & FS_QUADRANT) + a,
+                                                  j & (FS_BLOCK - 1))] == 0) {
+                wx[row + a] = wy[row + a] = 0;
+            }
+        }
     }
 }
 
@@ -174,16 +183,32 @@ INLINE void add_diagonal(const coarse_quadrant *part, const patch *below, LOCAL 
     }
 }
 
-/* Leaves the residual after the sweep of the cut rows. */
-INLINE void settle_cut_rows(const fs_cycle *level, const patch *at, LOCAL const float *wx,
+/* Leaves the residual after the sweep of the cut rows. On the shore that takes the finer block's
+ * faces, from their place `first` on, so that nothing spills through a wall. */
+INLINE void settle_cut_rows(const fs_cycle *level, const patch *at, bool is_barred,
+                            block_faces faces, int first, LOCAL const float *wx,
                             LOCAL const float *wy, LOCAL float *r, LOCAL float *e)
 {
-    FOR_EACH_BETWEEN (k, 0, at->pitch * at->rows) {
+    const int plain_rows = is_barred ? 0 : at->rows;
+    const int barred_rows = is_barred ? at->rows : 0;
+    FOR_EACH_BETWEEN (k, 0, at->pitch * plain_rows) {
         e[k] = cut_share(freedom_of(level, wx[k], wy[k])) * r[k];
     }
+    FOR_EACH_IN_BOX (a, b, at->pitch, barred_rows) {
+        const int k = b * at->pitch + a;
+        const node_faces around = faces_at(faces, first + b * faces.pitch + a);
+        e[k] = cut_share(freedom_of(level, wx[k], wy[k])) * r[k] /
+               stiffness_of(level->stiffness, around);
+    }
     GROUP_BARRIER();
-    FOR_EACH_BETWEEN (k, at->pitch, at->pitch * (at->rows - 1)) {
+    FOR_EACH_BETWEEN (k, at->pitch, at->pitch * (plain_rows - 1)) {
         r[k] = defect(e + k, at->pitch, r[k], wx[k], wy[k]);
+    }
+    FOR_EACH_IN_BOX (a, b, at->pitch, greater_int(barred_rows - 2, 0)) {
+        const int k = (b + 1) * at->pitch + a;
+        const node_faces around = faces_at(faces, first + (b + 1) * faces.pitch + a);
+        r[k] = FMA(1 - stiffness_of(level->stiffness, around), e[k],
+                   faced_defect(e + k, at->pitch, around, r[k], wx[k], wy[k]));
     }
     GROUP_BARRIER();
 }
@@ -226,9 +251,9 @@ INLINE void restrict_residual(const coarse_quadrant *part, const patch *below, b
 
 PATCH_KERNEL descend(const fs_cycle level, const fs_cycle finer_level, const int is_first,
                      GLOBAL const int *directory, GLOBAL const fs_block *blocks,
-                     GLOBAL const fs_overlap *overlaps, GLOBAL float *clearance,
-                     GLOBAL float *extra_diagonal, GLOBAL float *wx, GLOBAL float *wy,
-                     GLOBAL float *r)
+                     GLOBAL const fs_overlap *overlaps, GLOBAL const float *faces,
+                     GLOBAL float *clearance, GLOBAL float *extra_diagonal, GLOBAL float *wx,
+                     GLOBAL float *wy, GLOBAL float *r)
 {
     LOCAL float finer[BELOW_NODES] ALIGNED;
     LOCAL float spare[BELOW_NODES] ALIGNED;
@@ -250,7 +275,11 @@ PATCH_KERNEL descend(const fs_cycle level, const fs_cycle finer_level, const int
             &level,
             patch_of(i, j, has_work ? lesser_int(FS_QUADRANT, grid.x.nodes - i) : 0,
                      lesser_int(FS_QUADRANT, grid.y.nodes - j), 0),
-            node_in(slot, i, j), overlaps[has_leaves ? slot : 0].rows + (j - block.j), has_leaves};
+            node_in(slot, i, j),
+            overlaps[has_leaves ? slot : 0].rows + (j - block.j),
+            has_leaves,
+            is_ashore(block.content),
+            faces_of(faces, grid.x, grid.y, is_ashore(block.content) ? slot : 0, block.i)};
         const patch below = patch_below(&part.at);
         const patch for_rows = only_if(is_first && kind == MIXED, below);
         const patch for_diagonal = only_if(GENERAL(level.has_diagonal), for_rows);
@@ -274,7 +303,14 @@ PATCH_KERNEL descend(const fs_cycle level, const fs_cycle finer_level, const int
         gather_below(&level, &fine, &for_cuts, blocks, wy, false, 0, finer_level.weight_y,
                      finer_wy);
         GROUP_BARRIER();
-        settle_cut_rows(&finer_level, &for_cuts, finer_wx, finer_wy, finer, spare);
+        const bool is_barred = is_ashore(blocks[child].content);
+        const block_faces finer_faces =
+            faces_of(faces, fine.x, fine.y, is_barred ? child : 0, wrap(fine.x, 2 * i));
+        const int first_face_below =
+            place_of_face(finer_faces, below.i - BELOW_HALO - blocks[child].i,
+                          below.j - BELOW_HALO - blocks[child].j);
+        settle_cut_rows(&finer_level, &for_cuts, is_barred, finer_faces, first_face_below, finer_wx,
+                        finer_wy, finer, spare);
         restrict_residual(&part, &below, kind == MIXED, finer, spare, rows, r);
     }
 }

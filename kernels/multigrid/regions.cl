@@ -1,5 +1,6 @@
-/* A coarse level may join two regions that a wall parts. What a cycle then leaves in an empty one
- * is tiny, but would grow. So a region with no value and no residual stays at exactly 0. */
+/* A steady field's coarse levels may join two regions that a wall parts. What a cycle then leaves
+ * in an empty one is tiny, but could feed another field's growth. So a region with no value and no
+ * residual stays at exactly 0. */
 #include "multigrid/update.h"
 
 #if FS_GENERAL

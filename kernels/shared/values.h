@@ -63,6 +63,7 @@ typedef struct {
     int has_resistances; /* its faces may jump from place to place */
     int is_stiff;        /* in this step, its reaction's falling slope is in the diagonal */
     int is_held_ashore;  /* obstacles hold its value, and do not bar it */
+    int seals_walls;     /* see multigrid/straddling.h */
     int is_level;        /* its faces are 1, but on the shore */
     int has_diagonal;    /* for a stiff reaction, or a typed motility */
 } fs_equation;

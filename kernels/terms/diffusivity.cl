@@ -4,7 +4,7 @@
 #include "formula/evaluator.h"
 #include "grid/interpolation.h"
 #include "model/equation.h"
-#include "multigrid/faces.h"
+#include "multigrid/coarse_faces.h"
 #include "walk/patches.h"
 
 #if FS_GENERAL
@@ -30,34 +30,6 @@ INLINE float mean_of_kind(int kind, float a, float b)
     const float heronian = (a + b + sqrt(a * b)) * (1.0F / 3);
     return either(kind == FS_MEAN_HARMONIC, harmonic_mean(a, b),
                   either(kind == FS_MEAN_PLAIN, (a + b) / 2, heronian));
-}
-
-INLINE int node_below(fs_axis coarse, int i)
-{
-    return 2 * i - (int)(coarse.drifts && 2 * i > cells_of(coarse));
-}
-
-/* Over the finer level, a face is the mean of the six below it. A sample could fall beside a narrow
- * channel, and the level would then overcorrect. */
-INLINE float coarsened_face(const grid_view *grid, const grid_view *fine, GLOBAL const float *faces,
-                            int axis, int index_x, int index_y, float sampled)
-{
-    const int i =
-        node_below(grid->x, axis == 0 ? lower_end(grid->x, index_x) : wrap(grid->x, index_x));
-    const int j =
-        node_below(grid->y, axis == 1 ? lower_end(grid->y, index_y) : wrap(grid->y, index_y));
-    const int slot = slot_at(fine, i, j);
-    if (!is_stored(slot)) {
-        return sampled;
-    }
-    const block_faces below = faces_of(faces, fine->x, fine->y, slot, i);
-    GLOBAL const float *first = (axis == 0 ? below.x : below.y) +
-                                place_of_face(below, i & (FS_BLOCK - 1), j & (FS_BLOCK - 1));
-    const int along = axis == 0 ? 1 : below.pitch;
-    const int across = axis == 0 ? below.pitch : 1;
-    return ((first[-across] + first[along - across]) + (first[across] + first[along + across]) +
-            2 * (first[0] + first[along])) /
-           8;
 }
 
 enum { FACTOR_HALO = FS_SWEEPS + 1, FACTOR_SIDE = FS_BLOCK + 2 * FACTOR_HALO };
@@ -123,31 +95,11 @@ INLINE float aperture_at(const level_shore *shore, int axis, int i, int j)
     return shore->is_coarse ? node->volume : axis == 0 ? node->east : node->north;
 }
 
-/* Over the finer level, a node's volume is the mean by which its residual is. */
-INLINE float coarsened_volume(const grid_view *grid, const grid_view *fine,
-                              GLOBAL const float *faces, int index_x, int index_y, float sampled)
-{
-    const int i = node_below(grid->x, wrap(grid->x, index_x));
-    const int j = node_below(grid->y, wrap(grid->y, index_y));
-    const int slot = slot_at(fine, i, j);
-    if (!is_stored(slot)) {
-        return sampled;
-    }
-    const block_faces below = faces_of(faces, fine->x, fine->y, slot, i);
-    GLOBAL const float *middle =
-        below.volumes + place_of_face(below, i & (FS_BLOCK - 1), j & (FS_BLOCK - 1));
-    float sum = 0;
-    for (int b = -1; b <= 1; ++b) {
-        GLOBAL const float *row = middle + b * below.pitch;
-        sum += (b == 0 ? 2.0F : 1.0F) * FMA(2.0F, row[0], row[-1] + row[1]);
-    }
-    return sum / 16;
-}
-
 /* Where obstacles hold the field, a node is wholly open or wholly in one. */
-INLINE void find_volumes(const level_shore *shore, const grid_view *grid, const grid_view *fine,
-                         const patch *at, bool is_near, bool is_held, int slot, GLOBAL float *faces)
+INLINE void find_volumes(const level_shore *shore, const level_pair *pair, const patch *at,
+                         bool is_near, int slot, GLOBAL float *faces)
 {
+    const grid_view *grid = pair->coarse;
     GLOBAL float *volumes = faces + first_face(grid->y, slot, FS_VOLUMES);
     GLOBAL float *distances = faces + first_face(grid->y, slot, FS_SHORE_DISTANCES);
     FOR_EACH_BETWEEN (k, 0, has_obstacles(grid->y) && !is_near ? at->pitch * at->rows : 0) {
@@ -160,9 +112,9 @@ INLINE void find_volumes(const level_shore *shore, const grid_view *grid, const 
         const int j = at->j - FS_SWEEPS + place.row;
         GLOBAL const fs_shore_node *node =
             shore->nodes + finest_node_near(&shore->finest, grid->x, grid->y, i, j);
-        const float sampled = is_held ? (float)(node->distance > 0) : node->volume;
-        volumes[k] =
-            shore->is_coarse ? coarsened_volume(grid, fine, faces, i, j, sampled) : sampled;
+        const float sampled =
+            pair->field->is_held_ashore ? (float)(node->distance > 0) : node->volume;
+        volumes[k] = shore->is_coarse ? coarsened_volume(pair, i, j, sampled) : sampled;
         distances[k] = node->distance;
     }
 }
@@ -196,7 +148,8 @@ PATCH_KERNEL find_faces(const fs_equation field, const fs_scales scales, const f
         const bool is_even = !uses_faces(true, field.is_level, block.content);
         const level_shore shore = {view_of(meshes[0], shore_directory), whole_shore, grid.x, grid.y,
                                    block.depth > 0};
-        find_volumes(&shore, &grid, &fine, &at, is_near, field.is_held_ashore, slot, faces);
+        const level_pair pair = {&field, &grid, &fine, faces};
+        find_volumes(&shore, &pair, &at, is_near, slot, faces);
         FOR_EACH_BATCH (batch, pitch * (at.rows + 2)) {
             registers values ALIGNED;
             place_batch(&where, i, j, pitch, batch, &values);
@@ -219,6 +172,7 @@ PATCH_KERNEL find_faces(const fs_equation field, const fs_scales scales, const f
         const patch wide = patch_of_block(&grid, block, FACTOR_HALO, has_factors);
         gather_factors(&grid, &coarse, &wide, field.side, planes, factors);
         GROUP_BARRIER();
+        GLOBAL const float *volumes = faces + first_face(grid.y, slot, FS_VOLUMES);
         for (int axis = 0; axis < 2; ++axis) {
             GLOBAL float *stored = faces + first_face(grid.y, slot, FS_FACES_X + axis) - at.pitch;
             FOR_EACH_STRIP (first, end, b, at.pitch, at.rows + 1) {
@@ -239,8 +193,17 @@ PATCH_KERNEL find_faces(const fs_equation field, const fs_scales scales, const f
                     stored[b * at.pitch + a] *= aperture_at(&shore, axis, i + a, j + b);
                 }
                 for (int a = first; block.depth > 0 && !is_even && a < end; ++a) {
-                    stored[b * at.pitch + a] = coarsened_face(&grid, &fine, faces, axis, i + a,
-                                                              j + b, stored[b * at.pitch + a]);
+                    stored[b * at.pitch + a] =
+                        coarsened_face(&pair, axis, i + a, j + b, stored[b * at.pitch + a]);
+                }
+                for (int a = first; block.depth > 0 && is_near && b > 0 && a < end; ++a) {
+                    const int k = (b - 1) * at.pitch + a;
+                    const int beyond =
+                        lesser_int(k + (axis == 0 ? 1 : at.pitch), at.pitch * at.rows - 1);
+                    if (is_face_closed(&pair, axis, i + a, j + b,
+                                       volumes[k] > 0 && volumes[beyond] > 0)) {
+                        stored[b * at.pitch + a] = 0;
+                    }
                 }
             }
         }

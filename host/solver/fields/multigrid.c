@@ -160,7 +160,7 @@ fs_status fs_multigrid_cycle(const fs_operator *rows, bool is_first, bool is_las
         const fs_cycle cycle = level_at(rows, depth, depth - 1);
         FS_TRY(LAUNCH(descend, fs_items_at(4 * cycle.slots.count, depth - 1), CYCLE, OVERLAPS,
                       .finer_level = level_at(rows, depth - 1, depth), .is_first = is_first,
-                      .clearance = solver->solve.clearance,
+                      .faces = rows->field->faces, .clearance = solver->solve.clearance,
                       .extra_diagonal = solver->solve.inertia));
     }
     for (int depth = coarsest; depth > 0; --depth) {

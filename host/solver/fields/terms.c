@@ -54,6 +54,7 @@ static fs_equation equation_of(const fs_solver *solver, int row, const double *v
                          .has_motility = terms->has_motility,
                          .has_front_terms = terms->has_rates || terms->has_varied_kappa,
                          .has_resistances = terms->has_faces && terms->on_faces.takes_place,
+                         .seals_walls = !field->is_steady,
                          .is_held_ashore = terms->is_held[FS_ON_OBSTACLES],
                          .is_level = terms->is_level,
                          .has_diagonal = terms->has_motility};

@@ -105,7 +105,7 @@ fs_status fs_guard_regions(fs_solver *solver, const fs_device_field *field, bool
 {
     const fs_shore *shore = solver->problem.shore;
     const int count = fs_graded_slots(solver, 0).count;
-    if (shore == NULL || shore->region_count < 2 ||
+    if (shore == NULL || shore->region_count < 2 || field->equation.seals_walls ||
         (field->equation.side != FS_EVERYWHERE && solver->state.front_points > 0)) {
         return FS_OK;
     }
