@@ -206,7 +206,7 @@ static void growth_finds_nothing_behind_a_long_wall(void **state)
     }
 }
 
-/* There are more cells than a steady field's guard could number. */
+/* There are more cells than regions have numbers. */
 static void only_the_seeded_one_of_many_cells_fills(void **state)
 {
     (void)state;
@@ -217,6 +217,31 @@ static void only_the_seeded_one_of_many_cells_fills(void **state)
               "measures.m=integral(abs(u)*(max(abs(x - 5), abs(y - 5)) > 0.6))"));
     assert_true(value_of(run, "m") == 0 && value_of(run, "mass") > 0.7);
     fs_simulation_free(run);
+}
+
+/* Most coarse nodes straddle the walls of pockets a few cells wide, and some nodes have no open
+ * face. */
+static void the_solve_converges_in_small_pockets(void **state)
+{
+    (void)state;
+    static const char *const cases[] = {
+        "motility=0.5 + u; diffusivity=10",
+        "fields.c=everywhere; c.diffusivity=30; c.reaction=300*(u - c)",
+        "fields.c=everywhere; c.diffusivity=30; c.density=1 + cos(x); c.reaction=u - c",
+        "fields.c=everywhere; c.diffusivity=1000; c.density=1 + cos(x); c.reaction=u - c"};
+    static const char *const pockets[] = {
+        "min(abs(cos(9*x + y)), abs(cos(9*y - x))) - 0.46",
+        "min(abs(cos(12.4*(x + 0.72*y) + sin(1.65*y))), abs(cos(7.7*(y - 0.72*x)))) - 0.59"};
+    for (size_t k = 0; k < 2 * FS_LENGTH(cases); ++k) {
+        fs_simulation *run =
+            finish(start(test_device(CPU_DOUBLE),
+                         "%s; width=4; height=4; spacing=0.05; shape=everywhere; density=(x < "
+                         "3)*(1 + cos(y))/3; end=0.3; "
+                         "obstacles.level_set=%s",
+                         cases[k / 2], pockets[k % 2]));
+        assert_near(value_of(run, "balance"), 0, 2e-4);
+        fs_simulation_free(run);
+    }
 }
 
 static void a_sliver_costs_no_steps(void **state)
@@ -351,6 +376,7 @@ int main(void)
         cmocka_unit_test(nothing_passes_a_wall_two_cells_thick),
         cmocka_unit_test(growth_finds_nothing_behind_a_long_wall),
         cmocka_unit_test(only_the_seeded_one_of_many_cells_fills),
+        cmocka_unit_test(the_solve_converges_in_small_pockets),
         cmocka_unit_test(a_sliver_costs_no_steps),
         cmocka_unit_test(measures_leave_obstacles_out_and_arrays_hold_nan),
         cmocka_unit_test(a_ragged_mask_is_not_needed_to_resume),

@@ -53,16 +53,11 @@ INLINE float coarsened_face(const level_pair *pair, int axis, int index_x, int i
            8;
 }
 
-/* An obstacle that bars the field closes the faces of a closed node. One that holds it leaves those
- * open, and closes a face that leads through it to open ground. */
-INLINE bool is_face_closed(const level_pair *pair, int axis, int index_x, int index_y,
-                           bool has_open_ends)
+/* Whether the three finer nodes in the middle of a face are all closed. */
+INLINE bool crosses_wall(const level_pair *pair, int axis, int index_x, int index_y)
 {
-    if (!pair->field->is_held_ashore) {
-        return !has_open_ends;
-    }
     const finer_place below = place_below(pair, axis, index_x, index_y);
-    if (!has_open_ends || !pair->field->seals_walls || below.k == FS_NONE) {
+    if (below.k == FS_NONE) {
         return false;
     }
     GLOBAL const float *middle =

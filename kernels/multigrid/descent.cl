@@ -106,8 +106,6 @@ typedef struct {
     int first_node;
     GLOBAL const fs_roles *roles; /* of its first row, where there are leaves */
     bool has_leaves;
-    bool is_ashore;
-    block_faces faces;
 } coarse_quadrant;
 
 INLINE unsigned covered_row(const coarse_quadrant *part, int b)
@@ -145,12 +143,6 @@ INLINE void coarsen_rows(const coarse_quadrant *part, const patch *below, LOCAL 
             wx[row + a] = either(has_bit(covered, a), freedom * level->weight_x, wx[row + a]);
             wy[row + a] = either(has_bit(covered, a), freedom * level->weight_y, wy[row + a]);
         }
-        for (int a = first; part->is_ashore && a < end; ++a) {
-            if (part->faces.volumes[place_of_face(part->faces, (part->at.i & FS_QUADRANT) + a,
-                                                  j & (FS_BLOCK - 1))] == 0) {
-                wx[row + a] = wy[row + a] = 0;
-            }
-        }
     }
 }
 
@@ -179,6 +171,25 @@ INLINE void add_diagonal(const coarse_quadrant *part, const patch *below, LOCAL 
             extra_diagonal[k] = either(has_bit(covered, a), extra, extra_diagonal[k]);
             wx[k] = either(has_bit(covered, a), kept * wx[k], wx[k]);
             wy[k] = either(has_bit(covered, a), kept * wy[k], wy[k]);
+        }
+    }
+}
+
+/* A closed node has no row. The faces to a sealed one stay open, so its neighbours pay for the step
+ * by which their correction falls to 0 there. Else a small pocket's cycles would diverge. */
+INLINE void close_rows(const coarse_quadrant *part, const patch *below, block_faces faces,
+                       GLOBAL float *wx, GLOBAL float *wy)
+{
+    FOR_EACH_STRIP (first, end, b, below->width / 2, below->height / 2) {
+        FOR_EACH_BIT (a, covered_row(part, b) & bits_between(first, end)) {
+            const int k = part->first_node + b * FS_BLOCK + a;
+            const node_faces around =
+                faces_at(faces, place_of_face(faces, (part->at.i & FS_QUADRANT) + a,
+                                              (part->at.j & FS_QUADRANT) + b));
+            if (around.volume == 0 ||
+                around.west + around.east + around.south + around.north == 0) {
+                wx[k] = wy[k] = 0;
+            }
         }
     }
 }
@@ -275,11 +286,7 @@ PATCH_KERNEL descend(const fs_cycle level, const fs_cycle finer_level, const int
             &level,
             patch_of(i, j, has_work ? lesser_int(FS_QUADRANT, grid.x.nodes - i) : 0,
                      lesser_int(FS_QUADRANT, grid.y.nodes - j), 0),
-            node_in(slot, i, j),
-            overlaps[has_leaves ? slot : 0].rows + (j - block.j),
-            has_leaves,
-            is_ashore(block.content),
-            faces_of(faces, grid.x, grid.y, is_ashore(block.content) ? slot : 0, block.i)};
+            node_in(slot, i, j), overlaps[has_leaves ? slot : 0].rows + (j - block.j), has_leaves};
         const patch below = patch_below(&part.at);
         const patch for_rows = only_if(is_first && kind == MIXED, below);
         const patch for_diagonal = only_if(GENERAL(level.has_diagonal), for_rows);
@@ -294,6 +301,10 @@ PATCH_KERNEL descend(const fs_cycle level, const fs_cycle finer_level, const int
             ? add_diagonal(&part, &for_diagonal, finer, true, extra_diagonal, wx, wy)
             : add_diagonal(&part, &for_diagonal, finer, false, extra_diagonal, wx, wy);
         GROUP_BARRIER();
+        const patch for_shore = only_if(is_ashore(block.content), for_rows);
+        close_rows(&part, &for_shore,
+                   faces_of(faces, grid.x, grid.y, is_ashore(block.content) ? slot : 0, block.i),
+                   wx, wy);
         const bool has_cuts = kind_on(&level, &fine, blocks[child].content, wrap(fine.x, 2 * i),
                                       wrap(fine.y, 2 * j)) == MIXED;
         const patch for_cuts = only_if(has_cuts, below);

@@ -107,7 +107,7 @@ INLINE float stiffness_of(fs_stiffness rule, node_faces around)
     const float stiffness =
         FMA(rule.of_x, around.west + around.east,
             FMA(rule.of_y, around.south + around.north, rule.rest * around.volume));
-    return greater_float(stiffness, around.volume < 0.25F ? rule.least : 1e-30F);
+    return greater_float(stiffness, around.volume < 0.25F ? rule.least : (float)TINY_SUM);
 }
 
 /* Of a row that has been divided by its stiffness. */

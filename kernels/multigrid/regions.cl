@@ -1,6 +1,6 @@
-/* A steady field's coarse levels may join two regions that a wall parts. What a cycle then leaves
- * in an empty one is tiny, but could feed another field's growth. So a region with no value and no
- * residual stays at exactly 0. */
+/* Unless walls are sealed (straddling.h), a coarse level may join two regions that a wall parts.
+ * What a cycle then leaves in an empty one is tiny, but could feed another field's growth. So a
+ * region with no value and no residual stays at exactly 0. */
 #include "multigrid/update.h"
 
 #if FS_GENERAL

@@ -1,6 +1,7 @@
 /* A coarse node whose transfers reach both sides of a wall would carry the solve's error through
- * it, and growth would amplify that. So such a node is closed, as if the wall were thicker. That
- * would cost a steady field its coarsest levels, so regions.cl guards that instead. */
+ * it, and growth would amplify that. So such a node is sealed: it is closed, as if the wall were
+ * thicker. A field that is steady, or nearly so, cannot spare those nodes, and has regions.cl
+ * instead. */
 #ifndef FS_STRADDLING_H
 #define FS_STRADDLING_H
 

@@ -24,13 +24,19 @@ INLINE real diagonal_of(node_faces around, real along_x, real along_y)
                along_y * (real)(around.south + around.north));
 }
 
-/* That at node (a, b) of a block, over what it would be without faces. */
+/* That at node (a, b) of a block, over what it would be without faces. An open node may have
+ * none; it then gets the least that stiffness_of gives. */
 INLINE real stiffness_without_sigma(bool has_faces, block_faces faces, int a, int b, real along_x,
                                     real along_y)
 {
-    const real diagonal =
-        has_faces ? diagonal_of(faces_at(faces, place_of_face(faces, a, b)), along_x, along_y) : 0;
-    return diagonal > 0 ? greater(diagonal / (2 * (along_x + along_y)), TINY_SUM) : 1;
+    if (!has_faces) {
+        return 1;
+    }
+    const node_faces around = faces_at(faces, place_of_face(faces, a, b));
+    const real diagonal = diagonal_of(around, along_x, along_y);
+    return (int)(diagonal > 0) | (int)(around.volume > 0)
+               ? greater(diagonal / (2 * (along_x + along_y)), TINY_SUM)
+               : 1;
 }
 
 /* A closed node has no row. It counts as an open one for a coarser level's diagonal, which that

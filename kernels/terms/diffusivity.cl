@@ -200,8 +200,8 @@ PATCH_KERNEL find_faces(const fs_equation field, const fs_scales scales, const f
                     const int k = (b - 1) * at.pitch + a;
                     const int beyond =
                         lesser_int(k + (axis == 0 ? 1 : at.pitch), at.pitch * at.rows - 1);
-                    if (is_face_closed(&pair, axis, i + a, j + b,
-                                       volumes[k] > 0 && volumes[beyond] > 0)) {
+                    if (field.seals_walls && volumes[k] > 0 && volumes[beyond] > 0 &&
+                        crosses_wall(&pair, axis, i + a, j + b)) {
                         stored[b * at.pitch + a] = 0;
                     }
                 }

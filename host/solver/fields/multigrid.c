@@ -79,7 +79,7 @@ static fs_cycle level_at(const fs_operator *rows, int depth, int other)
                       .stiffness = {(float)(rows->has_diagonal ? 0 : rows->sigma / diagonal),
                                     (float)(along_x / stiff_diagonal),
                                     (float)(along_y / stiff_diagonal),
-                                    depth == 0 ? 1e-30F : least_stiffness},
+                                    depth == 0 ? 1e-20F : least_stiffness},
                       .unseen = rows->unseen,
                       .side = rows->side,
                       .has_faces = rows->has_faces,

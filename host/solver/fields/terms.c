@@ -16,6 +16,16 @@ void fs_set_floors(const fs_solver *solver, double *variables)
     }
 }
 
+/* A field that diffuses far in a step needs all its coarse nodes, or its cycles stall. */
+static bool seals_walls(const fs_solver *solver, int row)
+{
+    const double farthest = 10; /* cells */
+    const double dt = solver->terms_time - solver->state.t;
+    return solver->problem.shore != NULL && !solver->problem.model.fields[row].is_steady &&
+           !(fs_present_diffusivity(solver, row) * dt >
+             pow(farthest * solver->problem.grid.spacing, 2));
+}
+
 /* What depends on time alone goes into the equation, and then costs the kernels nothing. `values`
  * are those of the graph's nodes. */
 static fs_equation equation_of(const fs_solver *solver, int row, const double *values)
@@ -54,7 +64,7 @@ static fs_equation equation_of(const fs_solver *solver, int row, const double *v
                          .has_motility = terms->has_motility,
                          .has_front_terms = terms->has_rates || terms->has_varied_kappa,
                          .has_resistances = terms->has_faces && terms->on_faces.takes_place,
-                         .seals_walls = !field->is_steady,
+                         .seals_walls = seals_walls(solver, row),
                          .is_held_ashore = terms->is_held[FS_ON_OBSTACLES],
                          .is_level = terms->is_level,
                          .has_diagonal = terms->has_motility};
@@ -108,9 +118,11 @@ fs_status fs_find_faces(fs_solver *solver, const fs_device_field *field, fs_erro
     return FS_OK;
 }
 
-static fs_status move_field_to(fs_solver *solver, const fs_device_field *field, double t,
-                               fs_error *error)
+static fs_status move_field_to(fs_solver *solver, fs_device_field *field, double t,
+                               const double *values, fs_error *error)
 {
+    const int has_sealed = field->equation.seals_walls;
+    field->equation = equation_of(solver, fs_row_of(solver, field), values);
     const fs_field_terms *terms = fs_terms_of(solver, field);
     const int count = fs_graded_slots(solver, 0).count;
     for (int k = 0; k < terms->layers.count && is_stale(solver, terms->layers.nodes[k]); ++k) {
@@ -118,7 +130,8 @@ static fs_status move_field_to(fs_solver *solver, const fs_device_field *field, 
                       .layer = k, .count = count, .layers = field->layers));
     }
     if (terms->has_faces && !terms->coupled.has_field_factor &&
-        (solver->has_new_blocks || is_stale(solver, terms->walls[FS_ON_OBSTACLES]) ||
+        (solver->has_new_blocks || field->equation.seals_walls != has_sealed ||
+         is_stale(solver, terms->walls[FS_ON_OBSTACLES]) ||
          (!terms->is_level && is_stale(solver, terms->diffusivity)))) {
         FS_TRY(fs_find_faces(solver, field, error));
     }
@@ -149,8 +162,7 @@ fs_status fs_move_terms_to(fs_solver *solver, double t, fs_error *error)
                                      values, error));
     }
     FOR_EACH_DEVICE_FIELD (field) {
-        field->equation = equation_of(solver, fs_row_of(solver, field), values);
-        FS_TRY(move_field_to(solver, field, t, error));
+        FS_TRY(move_field_to(solver, field, t, values, error));
     }
     solver->has_terms = true;
     solver->has_new_blocks = false;
