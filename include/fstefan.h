@@ -154,7 +154,8 @@ FS_API fs_status fs_sweep(const fs_case *settings, const char *const *varied, si
                           fs_device *device, const char *folder, bool overwrite, fs_monitor monitor,
                           void *context, char **json, fs_error *error);
 /* Times the standard case, with any `changes`, at `sizes` cells along a side. One of the devices
- * may be NULL. If their answers differ it fails, and still gives *json. */
+ * may be NULL. It fails if their answers differ. After any failure *json has the sizes that were
+ * done, or is NULL. */
 FS_API fs_status fs_bench(const fs_case *changes, const int *sizes, size_t count, fs_device *cpu,
                           fs_device *opencl, fs_monitor monitor, void *context, char **json,
                           fs_error *error);

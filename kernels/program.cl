@@ -42,4 +42,5 @@
 #include "measure/record.cl"
 #include "measure/measures.cl"
 #include "measure/sampling.cl"
+#include "measure/vertices.cl"
 #include "measure/baseline.cl"

@@ -10,7 +10,7 @@ target_link_libraries(test_shim PUBLIC test_support)
 foreach(call CreateContext CreateCommandQueue CreateProgramWithSource CreateProgramWithBinary CreateKernel CreateBuffer
         ReleaseContext ReleaseCommandQueue ReleaseProgram ReleaseKernel ReleaseMemObject ReleaseEvent
         SetKernelArg Finish WaitForEvents GetEventProfilingInfo EnqueueWriteBuffer EnqueueFillBuffer
-        EnqueueReadBuffer EnqueueNDRangeKernel BuildProgram GetKernelWorkGroupInfo GetPlatformIDs
+        EnqueueCopyBuffer EnqueueReadBuffer EnqueueNDRangeKernel BuildProgram GetKernelWorkGroupInfo GetPlatformIDs
         GetDeviceIDs GetDeviceInfo)
   target_link_options(test_shim INTERFACE "LINKER:--wrap=cl${call}")
 endforeach()

@@ -60,6 +60,16 @@ static fs_status twin_write(void *state, fs_buffer *buffer, size_t offset, size_
     return FS_OK;
 }
 
+static fs_status twin_copy(void *state, fs_buffer *from, fs_buffer *to, size_t bytes,
+                           fs_error *error)
+{
+    char *kept = malloc(bytes);
+    assert_ok(fs_device_read(sides[0], ((twin_buffer *)from)->sides[0], 0, bytes, kept, error));
+    assert_ok(twin_write(state, to, 0, bytes, kept, error));
+    free(kept);
+    return FS_OK;
+}
+
 static fs_status twin_read(void *state, fs_buffer *buffer, size_t offset, size_t bytes, void *to,
                            bool waits, fs_error *error)
 {
@@ -178,6 +188,9 @@ static void run_twins(fs_device *twins, const char *keys)
     assert_ok(solver->problem.model.terms->measures.count > 0
                   ? fs_solver_take_measures(solver, row, &last_error)
                   : FS_OK);
+    fs_front front;
+    assert_ok(fs_solver_read_front(solver, &front, &last_error));
+    free(front.points);
     fs_shade pixels[7 * 5];
     assert_ok(fs_solver_sample(simulation->solver, (fs_sampling){0, 7, 5, 0, 1, 256}, pixels,
                                &last_error));
@@ -186,9 +199,9 @@ static void run_twins(fs_device *twins, const char *keys)
 
 static void cross_check(fs_precision precision, bool as_gpu)
 {
-    static const fs_backend_ops ops = {twin_allocate, twin_release, already_clear, twin_write,
-                                       twin_read,     twin_launch,  twin_finish,   NULL,
-                                       NULL,          NULL,         NULL,          NULL};
+    static const fs_backend_ops ops = {
+        twin_allocate, twin_release, already_clear, twin_write, twin_read, twin_copy, twin_launch,
+        twin_finish,   NULL,         NULL,          NULL,       NULL,      NULL};
     static const char *const cases[] = {
         /* 121 x 16 nodes: graded, with a jump in the diffusivity and a moving term */
         "kappa=0.2 + y/100; diffusivity=4 + (x > 11); reaction=u*(x^2/200 + t - u); width=12; "

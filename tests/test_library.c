@@ -138,6 +138,30 @@ static void misuse_is_refused(void **state)
     fs_simulation_free(simulation);
 }
 
+static bool stops_after_one(void *context, double done, double all, const char *warning)
+{
+    (void)context, (void)all, (void)warning;
+    return done < 1;
+}
+
+static void an_interrupted_benchmark_keeps_the_sizes_that_it_has_done(void **state)
+{
+    (void)state;
+    fs_case *changes = case_of("frames=0");
+    char *text = NULL;
+    assert_int_equal(fs_bench(changes, (const int[]){32, 48}, 2, test_device(CPU_DOUBLE), NULL,
+                              stops_after_one, NULL, &text, &last_error),
+                     FS_FAILED);
+    assert_non_null(strstr(last_error.message, "interrupted"));
+    cJSON *rows = cJSON_Parse(text);
+    assert_int_equal(cJSON_GetArraySize(rows), 1);
+    assert_near(fs_json_number(rows->child, "size"), 32, 0);
+    assert_true(fs_json_number(rows->child, "colonies_seconds") > 0);
+    cJSON_Delete(rows);
+    fs_text_free(text);
+    fs_case_free(changes);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -145,6 +169,7 @@ int main(void)
         cmocka_unit_test(a_decimal_comma_locale_changes_nothing),
         cmocka_unit_test(the_number_of_threads_changes_no_bit),
         cmocka_unit_test(the_clock_and_the_sums_hold_over_many_single_precision_steps),
+        cmocka_unit_test(an_interrupted_benchmark_keeps_the_sizes_that_it_has_done),
         cmocka_unit_test(misuse_is_refused),
     };
     return RUN_TESTS(tests);

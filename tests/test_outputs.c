@@ -1,9 +1,12 @@
 /* The files of a run. */
 #include "support/support.h"
 
+#include "base/digits.h"
+#include "draw/pen.h"
 #include "io/dataset.h"
 #include "io/npy.h"
 #include "io/png_file.h"
+#include "start/source.h"
 
 #include <cairo.h>
 #include <unistd.h>
@@ -254,6 +257,61 @@ static void a_frame_that_cannot_be_written_stops_the_run_and_no_checkpoint_claim
     }
 }
 
+static void assert_digits(double value)
+{
+    fs_number fast;
+    fs_number usual;
+    *fs_put_all_digits(fast.text, value) = '\0';
+    fs_format(usual.text, sizeof usual.text, "%.17g", value);
+    assert_string_equal(fast.text, usual.text);
+}
+
+static void a_fronts_numbers_have_the_digits_that_printf_gives(void **state)
+{
+    (void)state;
+    uint64_t seed = 1;
+    assert_digits(0), assert_digits(INFINITY), assert_digits(-1.2345678901234567e-300);
+    for (int decade = -6; decade <= 18; ++decade) {
+        const double power = pow(10, decade);
+        assert_digits(power), assert_digits(nextafter(power, 0)),
+            assert_digits(nextafter(power, 1e99));
+        for (int k = 0; k < 10000; ++k) {
+            const double value = power * (20 * fs_next_random(&seed) - 10);
+            assert_digits(value), assert_digits(round(value));
+            assert_digits((float)value); /* often a tie */
+        }
+    }
+}
+
+static void a_pen_drops_points_and_stays_within_sight_of_them(void **state)
+{
+    (void)state;
+    enum { POINTS = 20000 };
+    cairo_surface_t *surface = cairo_image_surface_create(CAIRO_FORMAT_A8, 1, 1);
+    fs_pen pen = {.canvas = cairo_create(surface)};
+    static fs_spot spots[POINTS];
+    for (int k = 0; k < POINTS; ++k) {
+        /* Petals, with a spike of one point. */
+        const double angle = 6.0 * k / POINTS;
+        const double radius = 50 + 20 * fabs(sin(5 * angle)) + (k == 777 ? 9 : 0);
+        spots[k] = (fs_spot){100 + radius * cos(angle), 100 + radius * sin(angle)};
+        fs_pen_to(&pen, spots[k].x, spots[k].y);
+    }
+    fs_pen_lift(&pen);
+    cairo_path_t *path = cairo_copy_path(pen.canvas);
+    assert_in_range(path->num_data / 2, 50, POINTS / 50);
+    cairo_set_line_width(pen.canvas, 0.12);
+    cairo_set_tolerance(pen.canvas, 0.005);
+    cairo_set_line_cap(pen.canvas, CAIRO_LINE_CAP_ROUND);
+    cairo_set_line_join(pen.canvas, CAIRO_LINE_JOIN_ROUND);
+    for (int k = 0; k < POINTS; k += 7) {
+        assert_true(cairo_in_stroke(pen.canvas, spots[k].x, spots[k].y));
+    }
+    cairo_path_destroy(path);
+    cairo_destroy(pen.canvas);
+    cairo_surface_destroy(surface);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -264,6 +322,8 @@ int main(void)
         cmocka_unit_test(a_run_that_overflows_fails_and_keeps_what_it_wrote),
         cmocka_unit_test(a_run_without_a_front_ends_normally),
         cmocka_unit_test(user_text_stays_text),
+        cmocka_unit_test(a_fronts_numbers_have_the_digits_that_printf_gives),
+        cmocka_unit_test(a_pen_drops_points_and_stays_within_sight_of_them),
         cmocka_unit_test(a_picture_has_the_same_bytes_wherever_its_memory_lies),
         cmocka_unit_test(a_run_without_a_front_plots_its_mass),
         cmocka_unit_test(any_number_of_threads_writes_the_same_bytes),

@@ -10,7 +10,6 @@ typedef struct {
     int *sizes;
     size_t count;
     cJSON *rows;
-    bool disagreed;
 } benchmark;
 
 static fs_status read_sizes(const char *text, benchmark *bench, fs_error *error)
@@ -53,13 +52,11 @@ static fs_status measure_precision(benchmark *bench, fs_device_request choice, b
     while (cJSON_GetArraySize(rows) > 0) {
         cJSON_AddItemToArray(bench->rows, cJSON_DetachItemFromArray(rows, 0));
     }
-    const bool measured = rows != NULL;
-    bench->disagreed = bench->disagreed || status != FS_OK;
     cJSON_Delete(rows);
     fs_text_free(json);
     fs_device_close(cpu);
     fs_device_close(opencl);
-    return measured ? FS_OK : status;
+    return status;
 }
 
 static fs_status measure_all(const cli_arguments *arguments, benchmark *bench, fs_error *error)
@@ -87,14 +84,18 @@ static fs_status measure_all(const cli_arguments *arguments, benchmark *bench, f
             FS_TRY(measure_precision(bench, choice, !only_opencl, error));
         }
     }
-    FS_TRY(cli_bench_report(arguments, bench->changes, bench->rows, error));
-    return bench->disagreed ? FS_FAILED : FS_OK; /* `error` still has the reason */
+    return FS_OK;
 }
 
 fs_status cli_bench(const cli_arguments *arguments, fs_error *error)
 {
     benchmark bench = {.rows = cJSON_CreateArray()};
-    const fs_status status = measure_all(arguments, &bench, error);
+    fs_status status = measure_all(arguments, &bench, error);
+    if (cJSON_GetArraySize(bench.rows) > 0) {
+        const fs_status reported =
+            cli_bench_report(arguments, bench.changes, bench.rows, status == FS_OK ? error : NULL);
+        status = status == FS_OK ? reported : FS_FAILED;
+    }
     cJSON_Delete(bench.rows);
     free(bench.sizes);
     fs_case_free(bench.changes);

@@ -152,6 +152,14 @@ static fs_status run_solver(fs_solver *solver, fs_problem *problem, double shade
     for (size_t k = 0; k < FS_LENGTH(pixels); ++k) {
         *rest++ = pixels[k] * shade_size;
     }
+    fs_front front;
+    FS_TRY(fs_solver_read_front(solver, &front, error));
+    double mean_x = 0;
+    for (size_t k = 0; k < front.count; ++k) {
+        mean_x += front.points[k].x / (double)front.count;
+    }
+    free(front.points);
+    *rest++ = mean_x / fs_grid_width(&problem->grid);
     *rest++ = fs_solver_current(solver)->pace.cell_wavenumber;
     FS_FOR_EACH_FIELD (field, &problem->model) {
         *rest++ = fs_solver_current(solver)->fields[field - problem->model.fields].mass /
@@ -201,8 +209,8 @@ fs_status fs_run_check_case(fs_device *device, int which, double *values, fs_err
     fs_status status = make_problem(which, &problem, error);
     fs_shore *shore = NULL;
     if (status == FS_OK && problem.grid.has_obstacles) {
-        status =
-            fs_shore_trace(&problem.grid, &(fs_obstacle_source){.at = obstacles_at}, &shore, error);
+        status = fs_shore_trace(&problem.grid, &(fs_obstacle_source){.at = obstacles_at},
+                                device->pool, &shore, error);
         problem.shore = shore;
     }
     status = status == FS_OK ? fs_solver_create(&problem, device, &solver, error) : status;

@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "draw/canvas.h"
+#include "draw/pen.h"
 #include "formula/ranges.h"
 #include "solver/shore/shore.h"
 
@@ -89,61 +90,18 @@ static void paint_obstacles(const fs_frame *frame, int row, uint32_t *pixels)
     }
 }
 
-typedef struct {
-    double x, y;
-} spot;
-
-static spot spot_of(const fs_front_point *point, const fs_scale *x, const fs_scale *y)
-{
-    return (spot){fs_scale_place(x, point->x), fs_scale_place(y, point->y)};
-}
-
-/* The farthest point to which a chord may go, if no eye is to see that it cuts those between. */
-static size_t end_of_chord(const fs_front *front, size_t start, const fs_scale *x,
-                           const fs_scale *y)
-{
-    const double tolerance = 0.03; /* drawing units */
-    const spot from = spot_of(&front->points[start], x, y);
-    spot ahead = {0, 0};
-    double least = -INFINITY; /* slopes that pass near them all, to `ahead` */
-    double most = INFINITY;
-    double farthest = 0;
-    size_t end = start;
-    for (; end + 1 < front->count && front->points[end + 1].curve == front->points[start].curve;
-         ++end) {
-        const spot to = spot_of(&front->points[end + 1], x, y);
-        const spot chord = {to.x - from.x, to.y - from.y};
-        if (farthest == 0) {
-            const double length = sqrt(chord.x * chord.x + chord.y * chord.y);
-            if (length < tolerance) {
-                continue;
-            }
-            ahead = (spot){chord.x / length, chord.y / length};
-        }
-        const double along = chord.x * ahead.x + chord.y * ahead.y;
-        const double slope = (chord.y * ahead.x - chord.x * ahead.y) / along;
-        if (along < farthest || slope < least || slope > most) {
-            break;
-        }
-        farthest = along;
-        least = fmax(least, slope - tolerance / along);
-        most = fmin(most, slope + tolerance / along);
-    }
-    return end;
-}
-
 static void draw_curves(cairo_t *canvas, const fs_front *front, const fs_scale *x,
                         const fs_scale *y, uint32_t colour, double width)
 {
-    for (size_t k = 0; k < front->count;) {
-        if (k > 0 && front->points[k].curve != front->points[k - 1].curve) {
-            cairo_new_sub_path(canvas);
+    fs_pen pen = {.canvas = canvas};
+    for (const fs_front_point *point = front->points; point < front->points + front->count;
+         ++point) {
+        if (point > front->points && point->curve != point[-1].curve) {
+            fs_pen_lift(&pen);
         }
-        const spot next = spot_of(&front->points[k], x, y);
-        cairo_line_to(canvas, next.x, next.y);
-        const size_t end = end_of_chord(front, k, x, y);
-        k = end > k ? end : k + 1;
+        fs_pen_to(&pen, fs_scale_place(x, point->x), fs_scale_place(y, point->y));
     }
+    fs_pen_lift(&pen);
     fs_set_colour(canvas, colour);
     cairo_set_line_width(canvas, width);
     cairo_stroke(canvas);

@@ -3,6 +3,7 @@
 #include "base/system.h"
 #include "base/text.h"
 #include "draw/canvas.h"
+#include "draw/pen.h"
 #include "io/files.h"
 
 #include <math.h>
@@ -93,19 +94,21 @@ static void draw_curve(cairo_t *canvas, const fs_plot *plot, size_t index, const
     const fs_plot_curve *curve = &plot->curves[index];
     const size_t end = index + 1 < plot->curve_count ? curve[1].first_point : plot->point_count;
     set_stroke(canvas, curve);
+    fs_pen pen = {.canvas = canvas};
     for (size_t k = curve->first_point; k < end; ++k) {
         const double page_x = fmin(fmax(fs_scale_place(x, plot->points[k][0]), -far), far);
         const double page_y = fmin(fmax(fs_scale_place(y, plot->points[k][1]), -far), far);
         if (isnan(plot->points[k][0])) {
-            cairo_new_sub_path(canvas);
+            fs_pen_lift(&pen);
         } else if (curve->style == FS_DOTS) {
             draw_dot(canvas, page_x, page_y);
         } else {
             /* On whole pixels, so that no seam shows between solid shapes. */
-            cairo_line_to(canvas, curve->style == FS_SOLID ? round(page_x) : page_x,
-                          curve->style == FS_SOLID ? round(page_y) : page_y);
+            fs_pen_to(&pen, curve->style == FS_SOLID ? round(page_x) : page_x,
+                      curve->style == FS_SOLID ? round(page_y) : page_y);
         }
     }
+    fs_pen_lift(&pen);
     finish_curve(canvas, curve);
 }
 

@@ -13,6 +13,26 @@ fs_status fs_desk_open(fs_desk *desk, fs_device *device, fs_error *error)
     return fs_backlog_create(desk->threads, &desk->backlog, error);
 }
 
+static void forget_front(fs_desk *desk)
+{
+    fs_snapshot_release(desk->front);
+    desk->front = NULL;
+}
+
+fs_status fs_desk_front(fs_desk *desk, const fs_solver *solver, fs_snapshot **front,
+                        fs_error *error)
+{
+    const long steps = fs_solver_current(solver)->steps;
+    if (desk->front == NULL || desk->front_steps != steps) {
+        forget_front(desk);
+        FS_TRY(fs_snapshot_take(solver, front, error));
+        desk->front = *front;
+        desk->front_steps = steps;
+    }
+    *front = fs_snapshot_share(desk->front);
+    return FS_OK;
+}
+
 fs_status fs_desk_leave(fs_desk *desk, fs_chore *chore, fs_status status)
 {
     if (status != FS_OK) {
@@ -52,4 +72,5 @@ void fs_desk_close(fs_desk *desk)
     }
     fs_backlog_free(desk->backlog);
     desk->backlog = NULL;
+    forget_front(desk);
 }

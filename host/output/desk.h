@@ -4,16 +4,22 @@
 #define FS_OUTPUT_DESK_H
 
 #include "base/backlog.h"
+#include "output/snapshot.h"
 #include "solver/device.h"
 
 typedef struct {
     fs_device *device;
     fs_backlog *backlog;
     int threads;
-    long waits; /* the device's, when a chore was last left */
+    long waits;         /* the device's, when a chore was last left */
+    fs_snapshot *front; /* the last that was asked for */
+    long front_steps;   /* of the run, at that time */
 } fs_desk;
 
 fs_status fs_desk_open(fs_desk *desk, fs_device *device, fs_error *error);
+/* The present front, for a chore. Release it whatever the status. */
+fs_status fs_desk_front(fs_desk *desk, const fs_solver *solver, fs_snapshot **front,
+                        fs_error *error);
 /* Takes a chore, once its reads have been asked for. If that failed it frees the chore, and passes
  * the status on. */
 fs_status fs_desk_leave(fs_desk *desk, fs_chore *chore, fs_status status);

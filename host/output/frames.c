@@ -16,7 +16,7 @@ typedef struct {
 typedef struct {
     fs_chore chore;
     fs_frame frame;
-    fs_front_copy front;
+    fs_snapshot *front;
     fs_front levels;
     fs_path path;
     fs_shade shades[];
@@ -25,19 +25,14 @@ typedef struct {
 static fs_status draw_picture(fs_chore *chore, fs_error *error)
 {
     const picture *drawing = (picture *)chore;
-    fs_front front;
-    FS_TRY(fs_front_copy_trace(&drawing->front, &front, error));
-    fs_frame frame = drawing->frame;
-    frame.front = &front;
-    const fs_status status = fs_frame_write(&frame, drawing->path.text, error);
-    free(front.points);
-    return status;
+    FS_TRY(fs_snapshot_trace(drawing->front, error));
+    return fs_frame_write(&drawing->frame, drawing->path.text, error);
 }
 
 static void release_picture(fs_chore *chore)
 {
     picture *drawing = (picture *)chore;
-    fs_front_copy_free(&drawing->front);
+    fs_snapshot_release(drawing->front);
     free(drawing->levels.points);
     free(drawing);
 }
@@ -96,7 +91,8 @@ static fs_status ask_for_picture(const frame_state *frames, const fs_view *view,
         FS_TRY(fs_solver_read_levels(view->solver, &drawing->levels, error));
         drawing->frame.levels = &drawing->levels;
     }
-    FS_TRY(fs_solver_copy_front(view->solver, &drawing->front, error));
+    FS_TRY(fs_desk_front(view->desk, view->solver, &drawing->front, error));
+    drawing->frame.front = fs_snapshot_front(drawing->front);
     for (int k = 0; k < frame->layer_count; ++k) {
         const fs_sampling how = {view->plan->panels[k], frame->columns,        frame->rows,
                                  frame->layers[k].low,  frame->layers[k].high, FS_SHADES};
@@ -108,7 +104,7 @@ static fs_status ask_for_picture(const frame_state *frames, const fs_view *view,
         (frame->has_panels ? frame->layer_count : 1); /* of the domain's pixels, with the margins */
     drawing->chore.bytes = (double)pixels * (frame->layer_count * (double)sizeof(fs_shade) +
                                              page_share * sizeof(uint32_t)) +
-                           fs_front_copy_bytes(&drawing->front);
+                           fs_snapshot_bytes(drawing->front);
     return FS_OK;
 }
 

@@ -1,5 +1,5 @@
 /* The front in each frame as CSV, and fronts.png. */
-#include "base/text.h"
+#include "base/digits.h"
 #include "draw/plot.h"
 #include "model/clock.h"
 #include "output/labels.h"
@@ -11,35 +11,41 @@ static fs_status write_front(const fs_front *front, const char *path, fs_error *
 {
     fs_output output;
     FS_TRY(fs_output_open(&output, path, error));
-    const fs_locale locale = fs_locale_enter();
     fputs("curve,x,y\n", output.stream);
+    char lines[1 << 16];
+    char *end = lines;
     for (const fs_front_point *point = front->points; point < front->points + front->count;
          ++point) {
-        fprintf(output.stream, "%d,%.17g,%.17g\n", point->curve, point->x, point->y);
+        const double row[] = {point->curve, point->x, point->y};
+        if (end + FS_LENGTH(row) * sizeof(fs_number) > lines + sizeof lines) {
+            fwrite(lines, 1, (size_t)(end - lines), output.stream);
+            end = lines;
+        }
+        for (size_t k = 0; k < FS_LENGTH(row); ++k) {
+            end = fs_put_all_digits(end, row[k]);
+            *end++ = k + 1 < FS_LENGTH(row) ? ',' : '\n';
+        }
     }
-    fs_locale_leave(locale);
+    fwrite(lines, 1, (size_t)(end - lines), output.stream);
     return fs_output_close(&output, FS_OK, error);
 }
 
 typedef struct {
     fs_chore chore;
-    fs_front_copy copy;
+    fs_snapshot *front;
     fs_path path;
 } front_file;
 
 static fs_status write_file(fs_chore *chore, fs_error *error)
 {
     const front_file *job = (front_file *)chore;
-    fs_front front;
-    FS_TRY(fs_front_copy_trace(&job->copy, &front, error));
-    const fs_status status = write_front(&front, job->path.text, error);
-    free(front.points);
-    return status;
+    FS_TRY(fs_snapshot_trace(job->front, error));
+    return write_front(fs_snapshot_front(job->front), job->path.text, error);
 }
 
 static void release_file(fs_chore *chore)
 {
-    fs_front_copy_free(&((front_file *)chore)->copy);
+    fs_snapshot_release(((front_file *)chore)->front);
     free(chore);
 }
 
@@ -51,8 +57,9 @@ static fs_status write_frame(void *state, const fs_view *view, fs_error *error)
     if (job == NULL) {
         return FS_OUT_OF_MEMORY(error);
     }
-    const fs_status status = fs_solver_copy_front(view->solver, &job->copy, error);
-    job->chore = (fs_chore){write_file, release_file, .bytes = fs_front_copy_bytes(&job->copy)};
+    const fs_status status = fs_desk_front(view->desk, view->solver, &job->front, error);
+    job->chore = (fs_chore){write_file, release_file,
+                            .bytes = status == FS_OK ? fs_snapshot_bytes(job->front) : 0};
     job->path = fs_path_in(view->folder, "fronts/front_%04zu.csv", view->timeline->count - 1);
     return fs_desk_leave(view->desk, &job->chore, status);
 }
@@ -71,14 +78,15 @@ static fs_status plot_history(const fs_view *view, cJSON *findings, fs_error *er
     fs_model_title(plan, plot.title, sizeof plot.title);
     for (size_t k = 0; k < history->count; ++k) {
         const fs_past_front *past = &history->fronts[k];
-        if (!fs_history_shows(history, k) || past->front.count == 0) {
+        const fs_front *front = fs_snapshot_front(past->snapshot);
+        if (!fs_history_shows(history, k) || front->count == 0) {
             continue;
         }
         fs_plot_begin(&plot, FS_LINE,
                       fs_viridis(0.9 * past->t / history->fronts[history->count - 1].t), "t = %s%s",
                       fs_clock_text(&plan->problem, past->t, 3).text,
                       fs_unit_in(plan, FS_KEY_TIME_UNIT, " %s").text);
-        fs_plot_front(&plot, &past->front);
+        fs_plot_front(&plot, front);
     }
     return fs_plot_write(&plot, fs_plot_path(view->plan->settings, view->folder, "fronts").text,
                          error);

@@ -13,7 +13,7 @@ static fs_lobes write_spectra(const fs_view *view, FILE *stream, fs_plot *plot)
     double peak = 1e-9 * view->plan->problem.grid.spacing;
     for (size_t k = 0; k < history->count; ++k) {
         const double t = history->fronts[k].t;
-        lobes = fs_lobes_of(view->plan, &history->fronts[k].front);
+        lobes = fs_lobes_of(view->plan, fs_snapshot_front(history->fronts[k].snapshot));
         const bool shown = lobes.count > 0 && fs_history_shows(history, k);
         if (shown) {
             fs_plot_begin(plot, FS_LINE,

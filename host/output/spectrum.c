@@ -80,7 +80,7 @@ static void measure_front(const void *context, int item, int items)
     spectrum sums = {calloc(work->modes + 1 + MODES_AT_ONCE, sizeof(double)),
                      malloc(3 * work->modes * sizeof(fs_number) + 1), false};
     sums.lacks_memory = positions == NULL || sums.amplitudes == NULL || sums.rows == NULL;
-    if (sums.lacks_memory || !find_positions(work, &past->front, positions)) {
+    if (sums.lacks_memory || !find_positions(work, fs_snapshot_front(past->snapshot), positions)) {
         free(sums.amplitudes);
         free(sums.rows);
         sums = (spectrum){NULL, NULL, sums.lacks_memory};

@@ -306,17 +306,16 @@ static fs_status transfer_history(fs_archive *archive, fs_history *history, int 
     history->count =
         (size_t)fs_archive_integer(archive, (int64_t)history->count, 1, FS_HISTORY_INTERVALS + 1);
     for (fs_past_front *past = history->fronts; past < history->fronts + history->count; ++past) {
-        fs_front *front = &past->front;
+        const bool reads = fs_archive_is_reading(archive);
+        fs_front front = reads ? (fs_front){NULL, 0} : *fs_snapshot_front(past->snapshot);
         fs_archive_number(archive, &past->t);
-        const size_t count = fs_archive_count(archive, front->count, 4 * sizeof(double));
-        if (fs_archive_is_reading(archive)) {
-            front->points = calloc(count + 1, sizeof *front->points);
-            if (front->points == NULL) {
-                return FS_OUT_OF_MEMORY(error);
-            }
-            front->count = count;
+        front.count = fs_archive_count(archive, front.count, 4 * sizeof(double));
+        if (reads) {
+            front.points = calloc(front.count + 1, sizeof *front.points);
+            FS_TRY(front.points == NULL ? FS_OUT_OF_MEMORY(error)
+                                        : fs_snapshot_of(front, &past->snapshot, error));
         }
-        transfer_points(archive, front->points, count, rows);
+        transfer_points(archive, front.points, front.count, rows);
     }
     return FS_OK;
 }

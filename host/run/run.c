@@ -83,7 +83,7 @@ static fs_status record_state(runner *run, bool is_frame)
     FS_TRY(take_row(run));
     FS_TRY(tell(run, FS_ON_STATE));
     FS_TRY(fs_desk_attend(&run->desk, &run->cause));
-    FS_TRY(fs_history_note(&run->state.history, run->view.solver, &run->desk, end_of(run), false,
+    FS_TRY(fs_history_note(&run->state.history, run->view.plan, run->view.solver, &run->desk, false,
                            &run->cause));
     return is_frame || has_ended(run) ? shoot(run) : FS_OK;
 }
@@ -161,8 +161,9 @@ static fs_status conclude(runner *run, fs_status status, char **summary)
 {
     const fs_simulation *simulation = run->state.simulation;
     if (simulation->watch.outcome != FS_BROKEN) {
-        status = first_of(status, fs_history_note(&run->state.history, run->view.solver, &run->desk,
-                                                  end_of(run), true, error_for(run, status)));
+        status =
+            first_of(status, fs_history_note(&run->state.history, run->view.plan, run->view.solver,
+                                             &run->desk, true, error_for(run, status)));
     }
     status = first_of(status, fs_desk_clear(&run->desk, error_for(run, status)));
     cJSON *findings = cJSON_CreateObject();

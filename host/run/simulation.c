@@ -59,8 +59,9 @@ fs_status fs_simulation_prepare(fs_plan *plan, fs_device *device, fs_simulation 
     warn_of_precision(simulation);
     fs_problem *problem = &simulation->plan.problem;
     fs_status status = fs_solver_check_size(problem, device, error);
-    status =
-        status == FS_OK ? fs_trace_obstacles(&simulation->plan, &simulation->shore, error) : status;
+    status = status == FS_OK
+                 ? fs_trace_obstacles(&simulation->plan, device->pool, &simulation->shore, error)
+                 : status;
     problem->shore = simulation->shore;
     status = status == FS_OK ? fs_device_prepare(device, fs_kernels_for(problem), error) : status;
     status =

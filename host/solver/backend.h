@@ -77,6 +77,7 @@ typedef struct {
                        const void *from, fs_error *error);
     fs_status (*read)(void *state, fs_buffer *buffer, size_t offset, size_t bytes, void *to,
                       bool waits, fs_error *error);
+    fs_status (*copy)(void *state, fs_buffer *from, fs_buffer *to, size_t bytes, fs_error *error);
     /* With `seconds`, waits for the kernel and gives its time. */
     fs_status (*launch)(void *state, const fs_launch *launch, double *seconds, fs_error *error);
     fs_status (*finish)(void *state, fs_error *error);

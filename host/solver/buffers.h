@@ -42,7 +42,7 @@ typedef struct {
     fs_point_buffer points;
     fs_arc_buffer arcs;
     fs_trace_buffer traces; /* of all the fields */
-    fs_real_buffer speed, base, fit_sums;
+    fs_real_buffer speed, base;
     fs_segment_buffer segments[2]; /* which the filter joins in turn */
     fs_int_buffer onward[2];
 } fs_front_buffers;
@@ -57,7 +57,7 @@ typedef struct {
 /* Nothing here outlasts a stage of the step. An array that moves to another grid is written here,
  * and then changes places with the scratch. */
 typedef struct {
-    fs_real_buffer reals, band_reals;
+    fs_real_buffer reals, band_reals, point_reals;
     fs_float_buffer floats[2];
     fs_motion_buffer motion;
 } fs_scratch;

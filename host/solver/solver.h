@@ -185,16 +185,12 @@ typedef struct {
     double x_offset;
     int count;
     bool is_double;
-    fs_link *links;
-    void *points; /* as the device has them */
+    void *vertices; /* as the device has them; release with free, whatever the status */
 } fs_front_copy;
 
-/* Reads as fs_device_read_later does. Free the copy whatever the status. */
+/* Reads as fs_device_read_later does. */
 fs_status fs_solver_copy_front(const fs_solver *solver, fs_front_copy *copy, fs_error *error);
 fs_status fs_front_copy_trace(const fs_front_copy *copy, fs_front *front, fs_error *error);
-/* Of the copy and its curves. */
-double fs_front_copy_bytes(const fs_front_copy *copy);
-void fs_front_copy_free(fs_front_copy *copy);
 
 /* The edges of each level that is not whole, as curves of two points. Free them whatever the
  * status. */

@@ -68,13 +68,14 @@ static void list_buffers(fs_solver *solver, buffer_list *list)
     HAS(band->motion, entries), HAS(band->foot_points, entries), HAS(band->feet, entries);
     fs_front_buffers *front = &solver->front;
     HAS(front->links, points), HAS(front->points, points), HAS(front->arcs, points);
-    HAS(front->traces, (size_t)model->count * points), HAS(front->fit_sums, FS_FIT_SUMS * points);
+    HAS(front->traces, (size_t)model->count * points);
     HAS(front->speed, points), HAS(front->base, points);
     HAS(front->segments[0], 2 * points), HAS(front->segments[1], 2 * points);
     HAS(front->onward[0], 2 * points), HAS(front->onward[1], 2 * points);
     fs_scratch *scratch = &solver->scratch;
     HAS(scratch->floats[0], nodes), HAS(scratch->floats[1], nodes),
         HAS(scratch->band_reals, entries);
+    HAS(scratch->point_reals, FS_FIT_SUMS * points);
     HAS(scratch->reals, moves ? state : 0), HAS(scratch->motion, moves ? entries : 0);
     FOR_EACH_DEVICE_FIELD (field) {
         const fs_field_terms *terms = fs_terms_of(solver, field);
@@ -227,22 +228,17 @@ static fs_status grow_buffer(fs_device *device, fs_buffer **buffer, size_t bytes
     if (new_bytes == bytes) {
         return FS_OK;
     }
-    const size_t piece = (size_t)1 << 22;
-    void *kept = malloc(bytes < piece ? bytes + 1 : piece);
     fs_buffer *larger = NULL;
-    fs_status status = kept == NULL ? FS_OUT_OF_MEMORY(error)
-                                    : fs_device_allocate(device, new_bytes, &larger, error);
-    for (size_t first = 0; status == FS_OK && first < bytes; first += piece) {
-        const size_t length = bytes - first < piece ? bytes - first : piece;
-        status = fs_device_read(device, *buffer, first, length, kept, error);
-        status =
-            status == FS_OK ? fs_device_write(device, larger, first, length, kept, error) : status;
+    fs_status status = fs_device_allocate(device, new_bytes, &larger, error);
+    if (status == FS_OK && bytes > 0) {
+        status = device->backend.ops->copy(device->backend.state, *buffer, larger, bytes, error);
     }
+    /* A driver may find no memory only when the copy runs. */
+    status = fs_device_await(device, status, error);
     if (status == FS_OK) {
         fs_swap(buffer, &larger);
     }
     fs_device_release(device, &larger);
-    free(kept);
     return status;
 }
 

@@ -21,7 +21,7 @@ static int sign_of_formula(const void *context, const double low[2], const doubl
     return (ranges[formula->root].low > 0) - (ranges[formula->root].high < 0);
 }
 
-static fs_status trace_formula(fs_plan *plan, fs_shore **traced, fs_error *error)
+static fs_status trace_formula(fs_plan *plan, fs_pool *pool, fs_shore **traced, fs_error *error)
 {
     const fs_scope scope = fs_plan_scope(plan, FS_PLACE_SCOPE);
     fs_formula formula;
@@ -29,7 +29,7 @@ static fs_status trace_formula(fs_plan *plan, fs_shore **traced, fs_error *error
                                        plan->given_maps, &formula, error);
     if (status == FS_OK) {
         status = fs_shore_trace(&plan->problem.grid,
-                                &(fs_obstacle_source){&formula, formula_at, sign_of_formula},
+                                &(fs_obstacle_source){&formula, formula_at, sign_of_formula}, pool,
                                 traced, error);
     }
     fs_formula_free(&formula);
@@ -103,7 +103,7 @@ static double map_at(const void *map, double x, double y)
     return fs_map_at(map, x, y);
 }
 
-static fs_status trace_file(fs_plan *plan, fs_shore **traced, fs_error *error)
+static fs_status trace_file(fs_plan *plan, fs_pool *pool, fs_shore **traced, fs_error *error)
 {
     if (plan->obstacle_map == NULL) {
         fs_region region = {0};
@@ -113,8 +113,8 @@ static fs_status trace_file(fs_plan *plan, fs_shore **traced, fs_error *error)
         FS_TRY(status);
     }
     return fs_shore_trace(&plan->problem.grid,
-                          &(fs_obstacle_source){plan->obstacle_map->items, map_at, NULL}, traced,
-                          error);
+                          &(fs_obstacle_source){plan->obstacle_map->items, map_at, NULL}, pool,
+                          traced, error);
 }
 
 static void warn_of_flaw(fs_plan *plan, fs_shore_flaw flaw, const char *what, const char *effect)
@@ -158,7 +158,7 @@ static fs_status judge(fs_plan *plan, fs_key key, const fs_shore *shore, fs_erro
     return FS_OK;
 }
 
-fs_status fs_trace_obstacles(fs_plan *plan, fs_shore **traced, fs_error *error)
+fs_status fs_trace_obstacles(fs_plan *plan, fs_pool *pool, fs_shore **traced, fs_error *error)
 {
     *traced = NULL;
     if (!plan->problem.grid.has_obstacles) {
@@ -166,7 +166,7 @@ fs_status fs_trace_obstacles(fs_plan *plan, fs_shore **traced, fs_error *error)
     }
     const bool is_file = fs_plan_text(plan, FS_KEY_OBSTACLE_FILE) != NULL;
     const fs_key key = is_file ? FS_KEY_OBSTACLE_FILE : FS_KEY_OBSTACLE_LEVEL_SET;
-    fs_status status = (is_file ? trace_file : trace_formula)(plan, traced, error);
+    fs_status status = (is_file ? trace_file : trace_formula)(plan, pool, traced, error);
     status = status == FS_OK ? judge(plan, key, *traced, error) : status;
     return fs_case_blame(plan->settings, key, status, error);
 }

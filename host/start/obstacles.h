@@ -7,6 +7,6 @@
 
 /* Leaves NULL if the case has none. A file is read into the plan's `obstacle_map`, unless it has
  * that already. */
-fs_status fs_trace_obstacles(fs_plan *plan, fs_shore **traced, fs_error *error);
+fs_status fs_trace_obstacles(fs_plan *plan, fs_pool *pool, fs_shore **traced, fs_error *error);
 
 #endif

@@ -8,6 +8,7 @@
 #include "start/region.h"
 #include "start/source.h"
 
+#include <complex.h>
 #include <stdlib.h>
 
 /* From the data, unless there is a formula. */
@@ -23,7 +24,8 @@ typedef struct {
     fs_region region;
     density_source densities[FS_MOST_FIELDS];
     size_t lobe_count;
-    double first_lobes, *phases;
+    unsigned long first_lobes;
+    double complex *lobes; /* each amplitude e^(i phase) */
 } shape_state;
 
 static double density_at(const density_source *density, const fs_grid *grid, int i, int j)
@@ -55,13 +57,18 @@ static double rectangle_distance(const fs_plan *plan, double dx, double dy)
     return beyond_x > 0 && beyond_y > 0 ? hypot(beyond_x, beyond_y) : fmax(beyond_x, beyond_y);
 }
 
-static double lobed_radius(const shape_state *shape, double radius, double theta)
+/* The real part of the sum of lobe e^(i n theta), by Horner's rule: cosines would take most of a
+ * GPU's run. */
+static double lobes_toward(const shape_state *shape, double complex heading)
 {
-    for (size_t k = 0; k < shape->lobe_count; ++k) {
-        radius += fs_plan_number(shape->plan, FS_KEY_AMPLITUDE) *
-                  cos((shape->first_lobes + (double)k) * theta + shape->phases[k]);
+    double complex sum = 0;
+    for (size_t k = shape->lobe_count; k-- > 0;) {
+        sum = sum * heading + shape->lobes[k];
     }
-    return radius;
+    for (unsigned long power = shape->first_lobes; power > 0; power /= 2, heading *= heading) {
+        sum = power % 2 == 1 ? sum * heading : sum;
+    }
+    return creal(sum);
 }
 
 static void fill_row(const void *state, int j, double *phi, double *const *densities)
@@ -80,8 +87,12 @@ static void fill_row(const void *state, int j, double *phi, double *const *densi
         if (plan->shape == FS_NO_FRONT) {
             phi[i] = -1;
         } else if (plan->shape == FS_DISC || plan->shape == FS_HOLE) {
-            phi[i] = sqrt(dx * dx + dy * dy) -
-                     (shape->lobe_count > 0 ? lobed_radius(shape, radius, atan2(dy, dx)) : radius);
+            const double r = sqrt(dx * dx + dy * dy);
+            phi[i] =
+                r -
+                (shape->lobe_count == 0
+                     ? radius
+                     : radius + lobes_toward(shape, r > 0 ? (dx + dy * (double complex)I) / r : 1));
         } else if (plan->shape == FS_RECTANGLE) {
             phi[i] = rectangle_distance(plan, dx, dy);
         } else {
@@ -109,7 +120,7 @@ static void release(void *state)
         fs_dataset_free(&shape->densities[k].data);
         fs_maps_release(shape->densities[k].curve);
     }
-    free(shape->phases);
+    free(shape->lobes);
     free(shape);
 }
 
@@ -122,19 +133,21 @@ static fs_status plan_lobes(shape_state *shape, fs_error *error)
         return FS_OK;
     }
     shape->lobe_count = random ? (size_t)fs_plan_number(plan, FS_KEY_MODES) : 1;
-    shape->first_lobes = random ? 2 : fs_plan_number(plan, FS_KEY_LOBES);
-    shape->phases = calloc(shape->lobe_count, sizeof *shape->phases);
-    if (shape->phases == NULL) {
+    shape->first_lobes = random ? 2 : (unsigned long)fs_plan_number(plan, FS_KEY_LOBES);
+    shape->lobes = calloc(shape->lobe_count, sizeof *shape->lobes);
+    if (shape->lobes == NULL) {
         return FS_OUT_OF_MEMORY(error);
     }
+    const double complex turn = 2 * FS_PI * (double complex)I;
     uint64_t seed = (uint64_t)fmax(fs_plan_number(plan, FS_KEY_SEED), 0);
-    for (size_t k = 0; random && k < shape->lobe_count; ++k) {
-        shape->phases[k] = 2 * FS_PI * fs_next_random(&seed);
+    for (size_t k = 0; k < shape->lobe_count; ++k) {
+        shape->lobes[k] = fs_plan_number(plan, FS_KEY_AMPLITUDE) *
+                          (random ? cexp(turn * fs_next_random(&seed)) : 1);
     }
-    const double samples = 16 * (shape->first_lobes + (double)shape->lobe_count);
+    const double samples = 16 * (double)(shape->first_lobes + shape->lobe_count);
     for (int k = 0; k < samples; ++k) {
-        if (lobed_radius(shape, fs_plan_number(shape->plan, FS_KEY_RADIUS),
-                         2 * FS_PI * k / samples) <= 0) {
+        if (fs_plan_number(plan, FS_KEY_RADIUS) + lobes_toward(shape, cexp(turn * k / samples)) <=
+            0) {
             return fs_case_refuse(
                 plan->settings, FS_KEY_AMPLITUDE, error,
                 "the lobes reach the centre; keep their sum below initial.radius");

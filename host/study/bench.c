@@ -25,6 +25,7 @@ typedef struct {
     fs_device *devices[PATHS];
     fs_pace pace;
     cJSON *rows;
+    int whole_rows; /* of the sizes that are done */
     bool disagreed;
 } benchmark;
 
@@ -173,6 +174,7 @@ static fs_status measure_all(benchmark *bench, const fs_case *changes, const int
         }
         if (k < count || check_size(bench, sizes[k - count], NULL) == FS_OK) {
             FS_TRY(measure_size(bench, sizes[k % count], error));
+            bench->whole_rows = cJSON_GetArraySize(bench->rows);
         }
     }
     return FS_OK;
@@ -193,7 +195,11 @@ fs_status fs_bench(const fs_case *changes, const int *sizes, size_t count, fs_de
     const fs_status status = measure_all(&bench, changes, sizes, count, error);
     fs_case_free(bench.settings);
     free(bench.pace.times);
-    FS_TRY(fs_json_finish(bench.rows, status == FS_OK ? json : NULL, error));
+    while (cJSON_GetArraySize(bench.rows) > bench.whole_rows) {
+        cJSON_DeleteItemFromArray(bench.rows, bench.whole_rows);
+    }
+    FS_TRY(
+        fs_json_finish(bench.rows, status == FS_OK || bench.whole_rows > 0 ? json : NULL, error));
     return status == FS_OK && bench.disagreed
                ? FS_FAIL(error,
                          "the CPU path and OpenCL gave different answers; see max_difference_u")

@@ -122,6 +122,13 @@ typedef struct {
     FS_REAL inner_speed; /* the part of V that is due to the fields inside */
 } fs_point;
 
+/* A point as the host reads it. */
+typedef struct {
+    FS_REAL offset;
+    int i, edge; /* 2 j + axis */
+    int next, previous;
+} fs_vertex;
+
 /* The trace of one field at a point of the front. */
 typedef struct {
     FS_REAL density, potential;

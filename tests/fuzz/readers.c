@@ -83,9 +83,11 @@ static void fuzz_checkpoint(const uint8_t *data, size_t size)
     fs_desk desk;
     require(fs_desk_open(&desk, device, NULL) == FS_OK);
     if (fs_checkpoint_read(&content, "/checkpoint", NULL, device, &run, &series, NULL) == FS_OK) {
-        fs_history_note(&run.history, run.simulation->solver, &desk, 1, true, NULL);
+        fs_history_note(&run.history, &run.simulation->plan, run.simulation->solver, &desk, true,
+                        NULL);
         if (fs_simulation_step(run.simulation, INFINITY, NULL) == FS_OK) {
-            fs_history_note(&run.history, run.simulation->solver, &desk, 1, false, NULL);
+            fs_history_note(&run.history, &run.simulation->plan, run.simulation->solver, &desk,
+                            false, NULL);
         }
     }
     fs_desk_close(&desk);

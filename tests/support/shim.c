@@ -132,6 +132,11 @@ WRAP_CALL(clEnqueueFillBuffer,
            size_t offset, size_t size, cl_uint waits, const cl_event *events, cl_event *event),
           (queue, buffer, pattern, pattern_size, offset, size, waits, events, event))
 
+WRAP_CALL(clEnqueueCopyBuffer,
+          (cl_command_queue queue, cl_mem from, cl_mem to, size_t from_offset, size_t to_offset,
+           size_t size, cl_uint waits, const cl_event *events, cl_event *event),
+          (queue, from, to, from_offset, to_offset, size, waits, events, event))
+
 WRAP(cl_mem, clCreateBuffer,
      (cl_context context, cl_mem_flags flags, size_t size, void *host, cl_int *code))
 {

@@ -62,6 +62,12 @@ static fs_status cpu_read(void *state, fs_buffer *buffer, size_t offset, size_t 
     return FS_OK;
 }
 
+static fs_status cpu_copy(void *state, fs_buffer *from, fs_buffer *to, size_t bytes,
+                          fs_error *error)
+{
+    return cpu_read(state, from, 0, bytes, to, true, error);
+}
+
 static fs_status cpu_launch(void *state, const fs_launch *launch, double *seconds, fs_error *error)
 {
     (void)error;
@@ -98,6 +104,7 @@ fs_status fs_cpu_open(bool is_double, fs_pool *pool, fs_open_backend *opened, fs
                                        .clear = cpu_clear,
                                        .write = cpu_write,
                                        .read = cpu_read,
+                                       .copy = cpu_copy,
                                        .launch = cpu_launch,
                                        .finish = cpu_finish,
                                        .close = free};

@@ -99,6 +99,15 @@ static fs_status opencl_read(void *state, fs_buffer *buffer, size_t offset, size
     return FS_OK;
 }
 
+static fs_status opencl_copy(void *state, fs_buffer *from, fs_buffer *to, size_t bytes,
+                             fs_error *error)
+{
+    FS_TRY(fs_opencl_check_process(error));
+    const fs_opencl_state *opencl = state;
+    return FS_CL(clEnqueueCopyBuffer, opencl->queue, (cl_mem)from, (cl_mem)to, 0, 0, bytes, 0, NULL,
+                 NULL);
+}
+
 static fs_status opencl_finish(void *state, fs_error *error)
 {
     FS_TRY(fs_opencl_check_process(error));
@@ -213,10 +222,11 @@ static fs_status connect(fs_opencl_state *state, int threads, fs_error *error)
 
 static fs_open_backend describe(fs_opencl_state *state, const fs_opencl_device *device, int threads)
 {
-    static const fs_backend_ops ops = {opencl_allocate,        opencl_release, opencl_clear,
-                                       opencl_write,           opencl_read,    fs_opencl_launch,
-                                       opencl_finish,          opencl_close,   fs_opencl_compile,
-                                       opencl_compile_seconds, opencl_waiting, opencl_share};
+    static const fs_backend_ops ops = {
+        opencl_allocate, opencl_release,    opencl_clear,           opencl_write,
+        opencl_read,     opencl_copy,       fs_opencl_launch,       opencl_finish,
+        opencl_close,    fs_opencl_compile, opencl_compile_seconds, opencl_waiting,
+        opencl_share};
     fs_open_backend opened = {.ops = &ops,
                               .state = state,
                               .kind = "opencl",

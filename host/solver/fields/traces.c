@@ -55,9 +55,10 @@ fs_status fs_fields_fit_slopes(fs_solver *solver, fs_error *error)
         FS_TRY(LAUNCH(sum_for_fit, fs_items(FS_FIT_PARTS * points), OWN_FINEST, POINTS,
                       .field = field->equation, SHORE, .counts = band->counts, .slots = band->slots,
                       .near = band->near, .feet = band->feet,
-                      .excesses = solver->scratch.band_reals, .fit_sums = solver->front.fit_sums));
+                      .excesses = solver->scratch.band_reals,
+                      .fit_sums = solver->scratch.point_reals));
         FS_TRY(LAUNCH(fit_slopes, fs_items(points), TRACES(field), .counts = band->counts,
-                      .fit_sums = solver->front.fit_sums));
+                      .fit_sums = solver->scratch.point_reals));
     }
     return FS_OK;
 }

@@ -4,67 +4,70 @@
 #include <stdlib.h>
 
 typedef struct {
-    const fs_grid *grid;
-    const fs_link *links;
     const fs_front_copy *copy;
     bool *visited;
     fs_front *front;
     int curve;
 } tracer;
 
-static fs_front_point position_of(const tracer *trace, int n)
+static fs_vertex vertex_at(const fs_front_copy *copy, int n)
 {
-    const fs_link *link = &trace->links[n];
-    const double offset = trace->copy->is_double
-                              ? ((const fs_point *)trace->copy->points)[n].offset
-                              : ((const fs_point_single *)trace->copy->points)[n].offset;
-    return (fs_front_point){trace->grid->spacing * (link->i + (link->axis == 0 ? offset : 0)),
-                            trace->grid->spacing * (link->j + (link->axis == 1 ? offset : 0)),
-                            trace->curve, link->axis == 0 ? link->j : -1};
+    if (copy->is_double) {
+        return ((const fs_vertex *)copy->vertices)[n];
+    }
+    const fs_vertex_single single = ((const fs_vertex_single *)copy->vertices)[n];
+    return (fs_vertex){single.offset, single.i, single.edge, single.next, single.previous};
 }
 
 /* A point on a seam is stored at 0, but belongs at the far wall for a chord in the last cell. */
-static fs_front_point beside(const tracer *trace, int n, int other)
+static fs_front_point beside(const tracer *trace, fs_vertex vertex, int other)
 {
-    fs_front_point point = position_of(trace, n);
-    const fs_link *link = &trace->links[n];
-    const fs_link *partner = &trace->links[other];
-    if (fs_is_periodic(trace->grid, FS_LEFT) && link->i == 0 &&
-        partner->i == trace->grid->cells_x - 1) {
-        point.x = fs_grid_width(trace->grid);
+    const fs_grid *grid = &trace->copy->grid;
+    const int j = vertex.edge / 2;
+    const bool is_on_row = vertex.edge % 2 == 0;
+    fs_front_point point = {grid->spacing * (vertex.i + (is_on_row ? vertex.offset : 0)),
+                            grid->spacing * (j + (is_on_row ? 0 : vertex.offset)), trace->curve,
+                            is_on_row ? j : -1};
+    if (vertex.i == 0 && fs_is_periodic(grid, FS_LEFT) &&
+        vertex_at(trace->copy, other).i == grid->cells_x - 1) {
+        point.x = fs_grid_width(grid);
     }
-    if (fs_is_periodic(trace->grid, FS_BOTTOM) && link->j == 0 &&
-        partner->j == trace->grid->cells_y - 1) {
-        point.y = fs_grid_height(trace->grid);
+    if (j == 0 && fs_is_periodic(grid, FS_BOTTOM) &&
+        vertex_at(trace->copy, other).edge / 2 == grid->cells_y - 1) {
+        point.y = fs_grid_height(grid);
         point.row = -1;
     }
     return point;
 }
 
-static bool starts_curve(const tracer *trace, int n)
+static bool starts_curve(const tracer *trace, fs_vertex vertex)
 {
-    const fs_link *link = &trace->links[n];
-    if (link->previous == FS_NONE || link->next == FS_NONE) {
-        return link->previous == FS_NONE;
+    if (vertex.previous == FS_NONE || vertex.next == FS_NONE) {
+        return vertex.previous == FS_NONE;
     }
-    const fs_front_point arriving = beside(trace, n, link->previous);
-    const fs_front_point leaving = beside(trace, n, link->next);
+    if (vertex.i > 0 && vertex.edge / 2 > 0) {
+        return false;
+    }
+    const fs_front_point arriving = beside(trace, vertex, vertex.previous);
+    const fs_front_point leaving = beside(trace, vertex, vertex.next);
     return arriving.x != leaving.x || arriving.y != leaving.y;
 }
 
 static void trace_curve(tracer *trace, int n)
 {
     fs_front *front = trace->front;
-    if (trace->visited[n] || trace->links[n].next == FS_NONE) {
+    fs_vertex vertex = vertex_at(trace->copy, n);
+    if (trace->visited[n] || vertex.next == FS_NONE) {
         return;
     }
-    front->points[front->count++] = beside(trace, n, trace->links[n].next);
+    front->points[front->count++] = beside(trace, vertex, vertex.next);
     do {
         trace->visited[n] = true;
-        const int next = trace->links[n].next;
-        front->points[front->count++] = beside(trace, next, n);
-        n = next;
-    } while (!trace->visited[n] && trace->links[n].next != FS_NONE && !starts_curve(trace, n));
+        const int last = n;
+        n = vertex.next;
+        vertex = vertex_at(trace->copy, n);
+        front->points[front->count++] = beside(trace, vertex, last);
+    } while (!trace->visited[n] && vertex.next != FS_NONE && !starts_curve(trace, vertex));
     ++trace->curve;
 }
 
@@ -102,7 +105,7 @@ fs_status fs_front_copy_trace(const fs_front_copy *copy, fs_front *front, fs_err
 {
     const size_t room = (size_t)copy->count + 1;
     *front = (fs_front){malloc(2 * room * sizeof(fs_front_point)), 0};
-    tracer trace = {&copy->grid, copy->links, copy, calloc(room, sizeof(bool)), front, 0};
+    tracer trace = {copy, calloc(room, sizeof(bool)), front, 0};
     if (front->points == NULL || trace.visited == NULL) {
         free(front->points);
         free(trace.visited);
@@ -110,7 +113,7 @@ fs_status fs_front_copy_trace(const fs_front_copy *copy, fs_front *front, fs_err
         return FS_OUT_OF_MEMORY(error);
     }
     for (int n = 0; n < copy->count; ++n) {
-        if (starts_curve(&trace, n)) {
+        if (starts_curve(&trace, vertex_at(copy, n))) {
             trace_curve(&trace, n);
         }
     }
@@ -127,34 +130,22 @@ fs_status fs_front_copy_trace(const fs_front_copy *copy, fs_front *front, fs_err
 fs_status fs_solver_copy_front(const fs_solver *solver, fs_front_copy *copy, fs_error *error)
 {
     fs_device *device = solver->device;
-    const size_t count = (size_t)solver->state.front_points;
-    const size_t point_bytes = count * FS_ITEM_BYTES(device, solver->front.points);
+    const fs_front_buffers *front = &solver->front;
+    const fs_vertex_buffer vertices = {solver->scratch.point_reals.memory};
+    const int count = solver->state.front_points;
+    const size_t bytes = (size_t)count * FS_ITEM_BYTES(device, vertices);
     *copy = (fs_front_copy){solver->problem.grid,
                             solver->problem.shore,
                             (double)solver->state.shifted_cells * solver->problem.grid.spacing,
-                            (int)count,
+                            count,
                             device->backend.is_double,
-                            calloc(count + 1, sizeof(fs_link)),
-                            calloc(point_bytes + 1, 1)};
-    if (copy->links == NULL || copy->points == NULL) {
+                            malloc(bytes + 1)};
+    if (copy->vertices == NULL) {
         return FS_OUT_OF_MEMORY(error);
     }
-    FS_TRY(fs_device_read_later(device, solver->front.links.memory, 0, count * sizeof(fs_link),
-                                copy->links, error));
-    return fs_device_read_later(device, solver->front.points.memory, 0, point_bytes, copy->points,
-                                error);
-}
-
-double fs_front_copy_bytes(const fs_front_copy *copy)
-{
-    return (double)copy->count *
-           (double)(sizeof(fs_link) + sizeof(fs_point) + sizeof(fs_front_point));
-}
-
-void fs_front_copy_free(fs_front_copy *copy)
-{
-    free(copy->links);
-    free(copy->points);
+    FS_TRY(LAUNCH(list_vertices, fs_items(count), .counts = solver->band.counts,
+                  .links = front->links, .points = front->points, .vertices = vertices));
+    return fs_device_read_later(device, vertices.memory, 0, bytes, copy->vertices, error);
 }
 
 fs_status fs_solver_read_front(const fs_solver *solver, fs_front *front, fs_error *error)
@@ -164,6 +155,6 @@ fs_status fs_solver_read_front(const fs_solver *solver, fs_front *front, fs_erro
     fs_status status =
         fs_device_await(solver->device, fs_solver_copy_front(solver, &copy, error), error);
     status = status == FS_OK ? fs_front_copy_trace(&copy, front, error) : status;
-    fs_front_copy_free(&copy);
+    free(copy.vertices);
     return status;
 }

@@ -3,6 +3,7 @@
  * edge is straight. */
 #include "solver/shore/nodes.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 enum { CORNERS = FS_BLOCK + 1 };
@@ -14,6 +15,15 @@ typedef struct {
     fs_chords *chords;
     double fault[2]; /* a place at which the level set is not a number, or NaN */
 } cutter;
+
+/* Which of a block's corners and nodes lie on open ground. That is most of the work, so threads
+ * share it. */
+typedef struct {
+    int first[2], end[2]; /* nodes */
+    int sure_sign;
+    bool corners[CORNERS][CORNERS], nodes[FS_BLOCK][FS_BLOCK];
+    double fault[2];
+} block_survey;
 
 static fs_axis axis_along(const cutter *work, int axis)
 {
@@ -130,13 +140,10 @@ static fs_status cut_cell(cutter *work, cell *cut, const double place[2], fs_sho
 static void note_missed(cutter *work, int i, int j, bool is_open)
 {
     fs_shore_flaw *flaw = is_open ? &work->shore->thin_wall : &work->shore->narrow_gap;
-    if (is_open_at(work, i, j) != is_open) {
-        *flaw = (fs_shore_flaw){flaw->count + 1, i * work->grid->spacing, j * work->grid->spacing};
-    }
+    *flaw = (fs_shore_flaw){flaw->count + 1, i * work->grid->spacing, j * work->grid->spacing};
 }
 
-static fs_status cut_node(cutter *work, int i, int j, bool is_open[CORNERS][CORNERS],
-                          fs_error *error)
+static fs_status cut_node(cutter *work, int i, int j, const block_survey *block, fs_error *error)
 {
     const fs_mesh *mesh = &work->shore->mesh;
     cell cut;
@@ -146,10 +153,10 @@ static fs_status cut_node(cutter *work, int i, int j, bool is_open[CORNERS][CORN
         const int b = corner / 2;
         cut.corners[corner][0] = side_of(mesh->x, i + a);
         cut.corners[corner][1] = side_of(mesh->y, j + b);
-        open_corners += cut.is_open[corner] = is_open[j % FS_BLOCK + b][i % FS_BLOCK + a];
+        open_corners += cut.is_open[corner] = block->corners[j % FS_BLOCK + b][i % FS_BLOCK + a];
     }
     const bool is_uncut = open_corners % 4 == 0;
-    if (is_uncut) {
+    if (is_uncut && block->nodes[j % FS_BLOCK][i % FS_BLOCK] != (open_corners > 0)) {
         note_missed(work, i, j, open_corners > 0);
     }
     if (is_uncut && (open_corners > 0) == (fs_shore_at(work->shore, i, j)->volume > 0)) {
@@ -176,39 +183,70 @@ static int sure_sign(const cutter *work, const int first[2], const int end[2])
                : work->source->sign_within(work->source->context, low, high);
 }
 
-static fs_status cut_block(cutter *work, int column, int row, fs_error *error)
+typedef struct {
+    const cutter *work;
+    int first_block;
+    block_survey *blocks;
+} survey_batch;
+
+static void survey_block(const void *context, int item, int items)
 {
-    const fs_mesh *mesh = &work->shore->mesh;
-    const int first[] = {column * FS_BLOCK, row * FS_BLOCK};
+    (void)items;
+    const survey_batch *batch = context;
+    cutter work = *batch->work; /* with a fault of its own */
+    const fs_mesh *mesh = &work.shore->mesh;
+    const int index = batch->first_block + item;
+    const int first[] = {index % mesh->x.blocks * FS_BLOCK, index / mesh->x.blocks * FS_BLOCK};
     const int end[] = {(int)fmin(first[0] + FS_BLOCK, mesh->x.nodes),
                        (int)fmin(first[1] + FS_BLOCK, mesh->y.nodes)};
-    const int sign = sure_sign(work, first, end);
-    bool is_open[CORNERS][CORNERS] = {{sign > 0}};
-    for (int j = first[1]; sign == 0 && j <= end[1]; ++j) {
+    block_survey *block = &batch->blocks[item];
+    memcpy(block->first, first, sizeof first);
+    memcpy(block->end, end, sizeof end);
+    block->sure_sign = sure_sign(&work, first, end);
+    block->corners[0][0] = block->sure_sign > 0;
+    for (int j = first[1]; block->sure_sign == 0 && j <= end[1]; ++j) {
         for (int i = first[0]; i <= end[0]; ++i) {
-            is_open[j - first[1]][i - first[0]] =
-                is_open_at(work, side_of(mesh->x, i), side_of(mesh->y, j));
+            block->corners[j - first[1]][i - first[0]] =
+                is_open_at(&work, side_of(mesh->x, i), side_of(mesh->y, j));
+            if (i < end[0] && j < end[1]) {
+                block->nodes[j - first[1]][i - first[0]] = is_open_at(&work, i, j);
+            }
         }
     }
-    work->shore->directory[row * mesh->x.blocks + column] =
-        is_open[0][0] ? FS_OPEN_BLOCK : FS_SOLID_BLOCK;
-    for (int j = first[1]; sign == 0 && j < end[1]; ++j) {
-        for (int i = first[0]; i < end[0]; ++i) {
-            FS_TRY(cut_node(work, i, j, is_open, error));
+    memcpy(block->fault, work.fault, sizeof work.fault);
+}
+
+static fs_status cut_block(cutter *work, int index, const block_survey *block, fs_error *error)
+{
+    if (isnan(work->fault[0])) {
+        memcpy(work->fault, block->fault, sizeof work->fault);
+    }
+    work->shore->directory[index] = block->corners[0][0] ? FS_OPEN_BLOCK : FS_SOLID_BLOCK;
+    for (int j = block->first[1]; block->sure_sign == 0 && j < block->end[1]; ++j) {
+        for (int i = block->first[0]; i < block->end[0]; ++i) {
+            FS_TRY(cut_node(work, i, j, block, error));
         }
     }
     return FS_OK;
 }
 
-fs_status fs_cut_cells(const fs_grid *grid, const fs_obstacle_source *source, fs_shore *shore,
-                       fs_chords *chords, fs_error *error)
+fs_status fs_cut_cells(const fs_grid *grid, const fs_obstacle_source *source, fs_pool *pool,
+                       fs_shore *shore, fs_chords *chords, fs_error *error)
 {
+    const int at_once = 512;
+    const int count = shore->mesh.x.blocks * shore->mesh.y.blocks;
     cutter work = {grid, source, shore, chords, {NAN, NAN}};
-    for (int row = 0; row < shore->mesh.y.blocks; ++row) {
-        for (int column = 0; column < shore->mesh.x.blocks; ++column) {
-            FS_TRY(cut_block(&work, column, row, error));
+    survey_batch batch = {&work, 0, malloc((size_t)at_once * sizeof(block_survey))};
+    fs_status status = batch.blocks == NULL ? FS_OUT_OF_MEMORY(error) : FS_OK;
+    for (int k = 0; status == FS_OK && k < count; ++k) {
+        if (k % at_once == 0) {
+            batch.first_block = k;
+            fs_pool_run(pool, survey_block, &batch, (int)fmin(at_once, count - k));
         }
+        status = cut_block(&work, k, &batch.blocks[k % at_once], error);
     }
+    free(batch.blocks);
+    FS_TRY(status);
     return isnan(work.fault[0]) ? FS_OK
                                 : FS_REFUSE(error, "is not a number at x = %g, y = %g",
                                             work.fault[0], work.fault[1]);

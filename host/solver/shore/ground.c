@@ -110,13 +110,14 @@ static bool is_traced(const fs_shore *shore, int i, int j)
            (fs_shore_at(shore, i, j)->traces & FS_TRACES_CELL) != 0;
 }
 
+static void judge_cell(fs_shore *shore, int i, int j)
+{
+    fs_shore_owned(shore, i, j)->traces = may_trace_cell(shore, i, j) ? FS_TRACES_CELL : 0;
+}
+
 /* A face is open only if the front could be traced across it. */
 static void find_traces(fs_shore *shore)
 {
-    FS_FOR_EACH_OWNED(shore, i, j)
-    {
-        fs_shore_owned(shore, i, j)->traces = may_trace_cell(shore, i, j) ? FS_TRACES_CELL : 0;
-    }
     FS_FOR_EACH_OWNED(shore, i, j)
     {
         fs_shore_node *node = fs_shore_owned(shore, i, j);
@@ -167,8 +168,9 @@ static void close_loose_slivers(fs_shore *shore)
     }
 }
 
-void fs_join_ground(fs_shore *shore)
+void fs_join_ground(fs_shore *shore, fs_pool *pool)
 {
+    fs_visit_owned(shore, pool, judge_cell);
     find_traces(shore);
     close_loose_slivers(shore);
 }

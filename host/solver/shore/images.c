@@ -4,6 +4,8 @@
  * one. */
 #include "solver/shore/nodes.h"
 
+#include <stdlib.h>
+
 enum { TERMS = 6 };
 
 /* The edge near a node's foot on it, as a parabola. */
@@ -146,19 +148,28 @@ static bool fit_image(const fs_shore *shore, int i, int j, fs_image *image)
     return true;
 }
 
-fs_status fs_find_images(fs_shore *shore, fs_error *error)
+static void fill_image(fs_shore *shore, int i, int j)
+{
+    fs_shore_node *node = fs_shore_owned(shore, i, j);
+    if (node->image != FS_NONE && !fit_image(shore, i, j, &shore->images[node->image])) {
+        node->image = FS_NONE;
+    }
+}
+
+fs_status fs_find_images(fs_shore *shore, fs_pool *pool, fs_error *error)
 {
     const double reach = 5.5; /* cells: the front's stencils read no deeper */
     FS_FOR_EACH_OWNED(shore, i, j)
     {
         fs_shore_node *node = fs_shore_owned(shore, i, j);
-        fs_image image;
-        if (node->distance <= 0 && node->distance > -reach && fit_image(shore, i, j, &image)) {
-            FS_TRY(fs_reserve(&shore->images, &shore->image_capacity, shore->image_count + 1,
-                              sizeof image, error));
-            node->image = (int)shore->image_count;
-            shore->images[shore->image_count++] = image;
+        if (node->distance <= 0 && node->distance > -reach) {
+            node->image = (int)shore->image_count++;
         }
     }
+    shore->images = calloc(shore->image_count + 1, sizeof *shore->images);
+    if (shore->images == NULL) {
+        return FS_OUT_OF_MEMORY(error);
+    }
+    fs_visit_owned(shore, pool, fill_image);
     return FS_OK;
 }

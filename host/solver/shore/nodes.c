@@ -112,3 +112,23 @@ double fs_shore_distance(const fs_shore *shore, double x, double y)
     }
     return sum;
 }
+
+typedef struct {
+    fs_shore *shore;
+    fs_shore_visit *visit;
+} tour;
+
+static void visit_row(const void *context, int j, int rows)
+{
+    (void)rows;
+    const tour *all = context;
+    for (int i = fs_next_owned(all->shore, 0, j); i < all->shore->mesh.x.nodes;
+         i = fs_next_owned(all->shore, i + 1, j)) {
+        all->visit(all->shore, i, j);
+    }
+}
+
+void fs_visit_owned(fs_shore *shore, fs_pool *pool, fs_shore_visit *visit)
+{
+    fs_pool_run(pool, visit_row, &(tour){shore, visit}, shore->mesh.y.nodes);
+}

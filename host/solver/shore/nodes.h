@@ -34,10 +34,13 @@ void fs_shore_normal(const fs_shore *shore, int i, int j, double normal[2]);
              i = fs_next_owned(shore, i + 1, j))
 /* NOLINTEND(bugprone-macro-parentheses) */
 int fs_next_owned(const fs_shore *shore, int i, int j);
+/* The same nodes, on all threads. A visit may change only what no other reads. */
+typedef void fs_shore_visit(fs_shore *shore, int i, int j);
+void fs_visit_owned(fs_shore *shore, fs_pool *pool, fs_shore_visit *visit);
 
 /* cells.c: each node's volume and apertures, and the side of the edge that it lies on. */
-fs_status fs_cut_cells(const fs_grid *grid, const fs_obstacle_source *source, fs_shore *shore,
-                       fs_chords *chords, fs_error *error);
+fs_status fs_cut_cells(const fs_grid *grid, const fs_obstacle_source *source, fs_pool *pool,
+                       fs_shore *shore, fs_chords *chords, fs_error *error);
 
 enum { FS_GROUND_REACH = 8, FS_GROUND_SIDE = 2 * FS_GROUND_REACH + 1 };
 
@@ -51,12 +54,12 @@ typedef struct {
 void fs_find_ground(const fs_shore *shore, int i, int j, int reach, fs_ground *ground);
 bool fs_ground_has(const fs_ground *ground, int i, int j);
 /* Says where the front may be traced, and closes the gaps that it could not pass. */
-void fs_join_ground(fs_shore *shore);
+void fs_join_ground(fs_shore *shore, fs_pool *pool);
 
 /* regions.c */
 fs_status fs_find_regions(fs_shore *shore, fs_error *error);
 
 /* images.c */
-fs_status fs_find_images(fs_shore *shore, fs_error *error);
+fs_status fs_find_images(fs_shore *shore, fs_pool *pool, fs_error *error);
 
 #endif

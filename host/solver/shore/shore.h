@@ -3,10 +3,12 @@
 #ifndef FS_SOLVER_SHORE_H
 #define FS_SOLVER_SHORE_H
 
+#include "base/pool.h"
 #include "model/problem.h"
 #include "shared/values.h"
 
-/* A level set of any scale, which is negative in obstacles. Places are in the user's units. */
+/* A level set of any scale, which is negative in obstacles. Places are in the user's units. Several
+ * threads ask at once. */
 typedef struct {
     const void *context;
     double (*at)(const void *context, double x, double y);
@@ -25,7 +27,7 @@ struct fs_shore {
     fs_shore_node *nodes; /* block by block */
     size_t block_count, node_capacity;
     fs_image *images;
-    size_t image_count, image_capacity;
+    size_t image_count;
     int region_count;
     int *block_regions;                  /* of the blocks that share the open nodes */
     double open_volume;                  /* as fs_grid_volume counts it */
@@ -34,8 +36,8 @@ struct fs_shore {
 };
 
 /* Refuses a level set that is not a number. */
-fs_status fs_shore_trace(const fs_grid *grid, const fs_obstacle_source *source, fs_shore **traced,
-                         fs_error *error);
+fs_status fs_shore_trace(const fs_grid *grid, const fs_obstacle_source *source, fs_pool *pool,
+                         fs_shore **traced, fs_error *error);
 void fs_shore_free(fs_shore *shore);
 
 /* At any index. */

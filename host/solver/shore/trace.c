@@ -48,43 +48,37 @@ static fs_status find_distances(fs_shore *shore, const fs_chords *chords, fs_err
 }
 
 /* A chord's own normal errs at first order. Away from ridges, the distance's slope does better. */
-static void smooth_normals(fs_shore *shore)
+static void smooth_normal(fs_shore *shore, int i, int j)
 {
-    FS_FOR_EACH_OWNED(shore, i, j)
-    {
-        fs_shore_node *node = fs_shore_owned(shore, i, j);
-        const double x =
-            (fs_shore_at(shore, i + 1, j)->distance - fs_shore_at(shore, i - 1, j)->distance) / 2;
-        const double y =
-            (fs_shore_at(shore, i, j + 1)->distance - fs_shore_at(shore, i, j - 1)->distance) / 2;
-        if (fabsf(node->distance) < FS_BAND - 1 && x * node->normal_x + y * node->normal_y > 0.98) {
-            node->normal_x = (float)(x / hypot(x, y));
-            node->normal_y = (float)(y / hypot(x, y));
-        }
+    fs_shore_node *node = fs_shore_owned(shore, i, j);
+    const double x =
+        (fs_shore_at(shore, i + 1, j)->distance - fs_shore_at(shore, i - 1, j)->distance) / 2;
+    const double y =
+        (fs_shore_at(shore, i, j + 1)->distance - fs_shore_at(shore, i, j - 1)->distance) / 2;
+    if (fabsf(node->distance) < FS_BAND - 1 && x * node->normal_x + y * node->normal_y > 0.98) {
+        node->normal_x = (float)(x / hypot(x, y));
+        node->normal_y = (float)(y / hypot(x, y));
     }
 }
 
 /* By how far the edge turns within a few cells of a node near it. */
-static void find_corners(fs_shore *shore)
+static void find_sharpness(fs_shore *shore, int i, int j)
 {
     enum { REACH = 4, SIDE = 2 * REACH + 1 };
-    FS_FOR_EACH_OWNED(shore, i, j)
-    {
-        fs_shore_node *node = fs_shore_owned(shore, i, j);
-        const double depth = fabs((double)node->distance);
-        double cosine = 1;
-        for (int k = 0; depth < REACH && k < SIDE * SIDE; ++k) {
-            const int a = k % SIDE - REACH;
-            const int b = k / SIDE - REACH;
-            double normal[2];
-            if (a * a + b * b <= depth * depth + 9 &&
-                fabsf(fs_shore_at(shore, i + a, j + b)->distance) < 1) {
-                fs_shore_normal(shore, i + a, j + b, normal);
-                cosine = fmin(cosine, normal[0] * node->normal_x + normal[1] * node->normal_y);
-            }
+    fs_shore_node *node = fs_shore_owned(shore, i, j);
+    const double depth = fabs((double)node->distance);
+    double cosine = 1;
+    for (int k = 0; depth < REACH && k < SIDE * SIDE; ++k) {
+        const int a = k % SIDE - REACH;
+        const int b = k / SIDE - REACH;
+        double normal[2];
+        if (a * a + b * b <= depth * depth + 9 &&
+            fabsf(fs_shore_at(shore, i + a, j + b)->distance) < 1) {
+            fs_shore_normal(shore, i + a, j + b, normal);
+            cosine = fmin(cosine, normal[0] * node->normal_x + normal[1] * node->normal_y);
         }
-        node->sharpness = (float)fmin(fmax((0.93 - cosine) / 0.15, 0), 1);
     }
+    node->sharpness = (float)fmin(fmax((0.93 - cosine) / 0.15, 0), 1);
 }
 
 /* From each chord, a wall or a gap is narrow if the opposite edge is met within two cells. */
@@ -130,22 +124,22 @@ static void take_stock(const fs_grid *grid, fs_shore *shore)
     }
 }
 
-fs_status fs_shore_trace(const fs_grid *grid, const fs_obstacle_source *source, fs_shore **traced,
-                         fs_error *error)
+fs_status fs_shore_trace(const fs_grid *grid, const fs_obstacle_source *source, fs_pool *pool,
+                         fs_shore **traced, fs_error *error)
 {
     fs_chords chords = {0};
     fs_status status = fs_shore_create(grid, traced, error);
-    status = status == FS_OK ? fs_cut_cells(grid, source, *traced, &chords, error) : status;
+    status = status == FS_OK ? fs_cut_cells(grid, source, pool, *traced, &chords, error) : status;
     status = status == FS_OK ? find_distances(*traced, &chords, error) : status;
     if (status == FS_OK) {
-        smooth_normals(*traced);
-        find_corners(*traced);
+        fs_visit_owned(*traced, pool, smooth_normal);
+        fs_visit_owned(*traced, pool, find_sharpness);
         find_flaws(grid, &chords, *traced);
-        status = fs_find_images(*traced, error);
+        status = fs_find_images(*traced, pool, error);
     }
     free(chords.items);
     if (status == FS_OK) {
-        fs_join_ground(*traced);
+        fs_join_ground(*traced, pool);
         take_stock(grid, *traced);
         status = fs_find_regions(*traced, error);
     }
