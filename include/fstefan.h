@@ -76,8 +76,9 @@ FS_API fs_status fs_device_open(fs_backend backend, const char *name, fs_precisi
 /* Told of a long wait before it begins, as for compiling. Any thread may call it. */
 typedef void (*fs_notifier)(void *context, const char *note);
 /* The same for about that many runs of a case, which may be NULL. Only the kernels that the case
- * needs are compiled, and FS_BACKEND_AUTO leaves a small job to the CPU path where a GPU would have
- * to compile, or would lose doubles. `notifier` may be NULL, and serves until the device closes. */
+ * needs are compiled, and FS_BACKEND_AUTO leaves a small job to the CPU path where a GPU would be
+ * slower, with any compiling, or would lose doubles. `notifier` may be NULL, and serves until the
+ * device closes. */
 FS_API fs_status fs_device_open_for(const fs_case *settings, double runs, fs_backend backend,
                                     const char *name, fs_precision precision, int threads,
                                     fs_notifier notifier, void *context, fs_device **opened,

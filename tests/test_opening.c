@@ -10,6 +10,7 @@
 #include <unistd.h>
 
 #define SMALL_JOB "kappa=1; spacing=0.1; end=1"
+#define MIDDLING_JOB "kappa=1; spacing=0.01; end=1"
 #define LARGE_JOB "kappa=1; spacing=0.0005; end=5"
 
 /* With so little local memory it has the CPU's kernels, which the driver has compiled already. */
@@ -123,7 +124,7 @@ static void auto_takes_what_is_faster(void **state)
     (void)state;
     empty_the_cache("new");
     assert_takes("cpu", "same processor", LARGE_JOB, (shim_settings){0});
-    assert_takes("cpu", "compile", SMALL_JOB, gpu);
+    assert_takes("cpu", "compile", MIDDLING_JOB, gpu);
     assert_int_equal(shim_seen.builds, 0);
     shim_settings faulty = gpu;
     faulty.failing_call = "clBuildProgram";
@@ -132,8 +133,9 @@ static void auto_takes_what_is_faster(void **state)
     faulty.with_wrong_results = true;
     assert_takes("cpu", "failed its check", LARGE_JOB, faulty);
     assert_takes("opencl", "", LARGE_JOB, gpu);
-    assert_takes("opencl", "", SMALL_JOB, gpu);
-    assert_takes("cpu", "compile", SMALL_JOB "; motility=0.5 + u", gpu);
+    assert_takes("opencl", "", MIDDLING_JOB, gpu);
+    assert_takes("cpu", "too small", SMALL_JOB, gpu);
+    assert_takes("cpu", "compile", MIDDLING_JOB "; motility=0.5 + u", gpu);
     faulty = gpu;
     faulty.without_double = true;
     assert_takes("cpu", "no double", SMALL_JOB, faulty);

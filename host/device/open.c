@@ -29,6 +29,8 @@ void fs_workload_add(fs_workload *work, const fs_problem *problem, double end, d
     const double steps = least_steps + fmax(time_scales * layer / grid->spacing / cells_a_step,
                                             end / problem->max_step);
     work->core_seconds += runs * problem->model.count * nodes * steps * seconds_a_node;
+    work->steps += runs * steps;
+    work->runs += runs;
     work->needs[fs_kernels_for(problem)] = true;
 }
 
@@ -57,22 +59,29 @@ static fs_status open_opencl(const fs_device_request *request, const fs_opencl_d
     return FS_OK;
 }
 
-/* NULL if the OpenCL device is the better. */
+/* NULL if the OpenCL device is the better. A GPU's times are an H100's. Its step is never shorter
+ * than its launches, which runs side by side must make in turn. */
 static const char *reason_against(const fs_device_request *request, const fs_opencl_device *best,
                                   int threads)
 {
-    const double compile_seconds = 15; /* vendors' compilers take 10 to 26 for all the kernels */
-    const double useful_cores = 8;     /* of a small job */
+    const double compile_seconds = 15; /* vendors' compilers take 7 to 30 */
+    const double opening_seconds = 0.3;
+    const double step_seconds = 5e-4;
+    const double useful_cores = 8; /* of one small run */
     const fs_workload *work = &request->work;
     if (strcmp(best->type, "cpu") == 0) {
         return "it is faster than OpenCL on the same processor";
     }
-    if (!(work->core_seconds > 0 &&
-          work->core_seconds < compile_seconds * fmin(threads, useful_cores))) {
+    const double cpu_seconds = work->core_seconds / fmin(threads, useful_cores * work->runs);
+    const double gpu_seconds = opening_seconds + work->steps * step_seconds;
+    if (!(work->core_seconds > 0 && cpu_seconds < gpu_seconds + compile_seconds)) {
         return NULL;
     }
     if (!best->has_double && request->precision == FS_PRECISION_AUTO) {
         return "the job is small, and the GPU has no double precision";
+    }
+    if (cpu_seconds < gpu_seconds) {
+        return "the grid is too small for a GPU to gain";
     }
     for (fs_kernel_set set = 0; set < FS_KERNEL_SETS; ++set) {
         if (needs(work, set) &&

@@ -8,6 +8,7 @@
 /* What a device is wanted for. It starts as zeros. */
 typedef struct {
     double core_seconds; /* roughly, on one core of the CPU path; 0 if that is not known */
+    double steps, runs;
     bool needs[FS_KERNEL_SETS];
 } fs_workload;
 

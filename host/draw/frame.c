@@ -93,7 +93,9 @@ static void paint_obstacles(const fs_frame *frame, int row, uint32_t *pixels)
 static void draw_curves(cairo_t *canvas, const fs_front *front, const fs_scale *x,
                         const fs_scale *y, uint32_t colour, double width)
 {
-    fs_pen pen = {.canvas = canvas};
+    fs_set_colour(canvas, colour);
+    cairo_set_line_width(canvas, width);
+    fs_pen pen = {.canvas = canvas, .strokes = true};
     for (const fs_front_point *point = front->points; point < front->points + front->count;
          ++point) {
         if (point > front->points && point->curve != point[-1].curve) {
@@ -102,8 +104,6 @@ static void draw_curves(cairo_t *canvas, const fs_front *front, const fs_scale *
         fs_pen_to(&pen, fs_scale_place(x, point->x), fs_scale_place(y, point->y));
     }
     fs_pen_lift(&pen);
-    fs_set_colour(canvas, colour);
-    cairo_set_line_width(canvas, width);
     cairo_stroke(canvas);
 }
 

@@ -5,11 +5,11 @@
 static void start_chord(fs_pen *pen, fs_spot start)
 {
     cairo_line_to(pen->canvas, start.x, start.y);
-    *pen = (fs_pen){.canvas = pen->canvas,
-                    .is_down = true,
-                    .start = start,
-                    .least = -INFINITY,
-                    .most = INFINITY};
+    ++pen->points;
+    pen->is_down = true;
+    pen->start = start;
+    pen->farthest = 0;
+    pen->least = -INFINITY, pen->most = INFINITY;
 }
 
 /* False if the chord would then miss one of its points. */
@@ -52,9 +52,14 @@ void fs_pen_to(fs_pen *pen, double x, double y)
 
 void fs_pen_lift(fs_pen *pen)
 {
+    const int many_points = 200;
     if (pen->owes_last) {
         cairo_line_to(pen->canvas, pen->last.x, pen->last.y);
     }
+    if (pen->strokes && pen->points > many_points) {
+        cairo_stroke(pen->canvas);
+        pen->points = 0;
+    }
     cairo_new_sub_path(pen->canvas);
-    *pen = (fs_pen){.canvas = pen->canvas};
+    pen->is_down = pen->owes_last = false;
 }

@@ -10,9 +10,11 @@ typedef struct {
     double x, y;
 } fs_spot;
 
-/* Give it a canvas, and leave the rest 0. */
+/* Give the first two, and leave the rest 0. */
 typedef struct {
     cairo_t *canvas;
+    bool strokes; /* as it goes, since cairo is slower on a path of many lines; set the ink first */
+    int points;   /* in the path */
     bool is_down, owes_last;
     fs_spot start, last; /* of the chord in hand */
     fs_spot ahead;       /* the direction in which it first went */

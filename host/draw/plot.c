@@ -94,7 +94,7 @@ static void draw_curve(cairo_t *canvas, const fs_plot *plot, size_t index, const
     const fs_plot_curve *curve = &plot->curves[index];
     const size_t end = index + 1 < plot->curve_count ? curve[1].first_point : plot->point_count;
     set_stroke(canvas, curve);
-    fs_pen pen = {.canvas = canvas};
+    fs_pen pen = {.canvas = canvas, .strokes = curve->style < FS_SHADED};
     for (size_t k = curve->first_point; k < end; ++k) {
         const double page_x = fmin(fmax(fs_scale_place(x, plot->points[k][0]), -far), far);
         const double page_y = fmin(fmax(fs_scale_place(y, plot->points[k][1]), -far), far);

@@ -55,14 +55,17 @@ fs_status fs_desk_attend(fs_desk *desk, fs_error *error)
     return awaits_data(desk) || fs_backlog_start(desk->backlog, error) == FS_OK ? FS_OK : FS_FAILED;
 }
 
+fs_status fs_desk_hurry(fs_desk *desk, fs_error *error)
+{
+    FS_TRY(awaits_data(desk) ? fs_device_finish(desk->device, error) : FS_OK);
+    return fs_desk_attend(desk, error);
+}
+
 fs_status fs_desk_clear(fs_desk *desk, fs_error *error)
 {
-    const fs_status status = awaits_data(desk) ? fs_device_finish(desk->device, error) : FS_OK;
-    if (status == FS_OK) {
-        fs_backlog_start(desk->backlog, NULL);
-    }
-    const fs_status done = fs_backlog_wait(desk->backlog, status == FS_OK ? error : NULL);
-    return status == FS_OK && done != FS_OK ? FS_FAILED : status;
+    const fs_status status = fs_desk_hurry(desk, error);
+    /* Of several failures, the earliest is known only now. */
+    return fs_backlog_wait(desk->backlog, error) != FS_OK ? FS_FAILED : status;
 }
 
 void fs_desk_close(fs_desk *desk)

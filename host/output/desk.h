@@ -25,7 +25,9 @@ fs_status fs_desk_front(fs_desk *desk, const fs_solver *solver, fs_snapshot **fr
 fs_status fs_desk_leave(fs_desk *desk, fs_chore *chore, fs_status status);
 /* Starts those whose data have come. Fails if any chore has. */
 fs_status fs_desk_attend(fs_desk *desk, fs_error *error);
-/* Starts every chore, and waits until all are done. */
+/* Waits for all their data, and starts every chore. */
+fs_status fs_desk_hurry(fs_desk *desk, fs_error *error);
+/* The same, and waits until all are done. */
 fs_status fs_desk_clear(fs_desk *desk, fs_error *error);
 void fs_desk_close(fs_desk *desk);
 

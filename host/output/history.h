@@ -20,7 +20,7 @@ typedef struct {
 } fs_history;
 
 /* Keeps the present front if it is due. The last front is always kept.
- * The fronts may be read only while the desk is clear. */
+ * All are traced once the desk is clear. */
 fs_status fs_history_note(fs_history *history, const fs_plan *plan, const fs_solver *solver,
                           fs_desk *desk, bool is_last, fs_error *error);
 /* Whether a front is one of the few that a plot shows. */

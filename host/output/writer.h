@@ -15,7 +15,8 @@ typedef struct {
     const fs_solver_state *now;
     const fs_timeline *timeline; /* in FS_ON_FRAME, the present frame is its last */
     const fs_history *history;
-    fs_desk *desk; /* which is cleared before a checkpoint, and before the writers conclude */
+    fs_desk
+        *desk; /* which is cleared before a checkpoint is kept, and before the writers conclude */
     const fs_bytes *earlier_series; /* in FS_ON_BEGIN, of a resumed run; else NULL */
     const double *row;              /* the last of the series */
 } fs_view;

@@ -5,6 +5,7 @@
 #include "case/planner.h"
 #include "io/archive.h"
 #include "model/clock.h"
+#include "run/stored_arrays.h"
 #include "solver/device.h"
 
 #include <limits.h>
@@ -307,6 +308,7 @@ static fs_status transfer_history(fs_archive *archive, fs_history *history, int 
         (size_t)fs_archive_integer(archive, (int64_t)history->count, 1, FS_HISTORY_INTERVALS + 1);
     for (fs_past_front *past = history->fronts; past < history->fronts + history->count; ++past) {
         const bool reads = fs_archive_is_reading(archive);
+        FS_TRY(reads ? FS_OK : fs_snapshot_trace(past->snapshot, error));
         fs_front front = reads ? (fs_front){NULL, 0} : *fs_snapshot_front(past->snapshot);
         fs_archive_number(archive, &past->t);
         front.count = fs_archive_count(archive, front.count, 4 * sizeof(double));
@@ -316,73 +318,6 @@ static fs_status transfer_history(fs_archive *archive, fs_history *history, int 
                                         : fs_snapshot_of(front, &past->snapshot, error));
         }
         transfer_points(archive, front.points, front.count, rows);
-    }
-    return FS_OK;
-}
-
-/* Version 1 held the density a step earlier, or at t = 0 the one that the first step starts from.
- * `values` has room for twice the rows. */
-static fs_status change_from_older_density(const fs_solver *solver, int first, int rows, size_t nx,
-                                           double *values, fs_error *error)
-{
-    const size_t count = (size_t)rows * nx;
-    const double sense = fs_solver_current(solver)->steps == 0 ? -1 : 1;
-    FS_TRY(fs_solver_read(solver, fs_values_of(0), first, rows, values + count, error));
-    for (size_t k = 0; k < count; ++k) {
-        values[k] = sense * (values[count + k] - values[k]); /* its capacity is 1 */
-    }
-    return FS_OK;
-}
-
-/* Before the first step, a power cut loses nothing. */
-static bool is_durable(const fs_simulation *simulation)
-{
-    return fs_solver_current(simulation->solver)->steps > 0;
-}
-
-/* Up to version 3 an array was whole rows of a uniform grid. */
-static fs_status read_rows(fs_archive *archive, fs_simulation *simulation, fs_array array,
-                           double *values, fs_error *error)
-{
-    const fs_grid *grid = &simulation->plan.problem.grid;
-    const size_t nx = (size_t)fs_grid_nx(grid);
-    if (array.kind == FS_ARRAY_SECOND_CHANGE && archive->version == 1) {
-        return FS_OK;
-    }
-    for (int first = 0, rows = 0; first < fs_grid_ny(grid) && !archive->damaged; first += rows) {
-        rows = fs_solver_block_rows(grid, first);
-        for (size_t row = 0; row < (size_t)rows; ++row) {
-            fs_archive_row(archive, values + row * nx, nx,
-                           fs_array_is_single(array) && archive->version >= 2);
-        }
-        if (array.kind == FS_ARRAY_CHANGE && archive->version == 1) {
-            FS_TRY(change_from_older_density(simulation->solver, first, rows, nx, values, error));
-        }
-        FS_TRY(fs_solver_write(simulation->solver, array, first, rows, values, error));
-    }
-    return FS_OK;
-}
-
-enum { BLOCKS_AT_ONCE = 512 };
-
-static fs_status transfer_blocks(fs_archive *archive, fs_simulation *simulation, fs_array array,
-                                 double *values, fs_error *error)
-{
-    const int blocks = fs_solver_stored_blocks(simulation->solver, array);
-    for (int first = 0; first < blocks && !archive->damaged; first += BLOCKS_AT_ONCE) {
-        const int count = blocks - first < BLOCKS_AT_ONCE ? blocks - first : BLOCKS_AT_ONCE;
-        if (!fs_archive_is_reading(archive)) {
-            FS_TRY(fs_solver_read_blocks(simulation->solver, array, first, count, values, error));
-        }
-        for (size_t block = 0; block < (size_t)count; ++block) {
-            fs_archive_row(archive, values + block * FS_BLOCK_NODES, FS_BLOCK_NODES,
-                           fs_array_is_single(array));
-        }
-        if (fs_archive_is_reading(archive)) {
-            FS_TRY(fs_solver_write_blocks(simulation->solver, array, first, count, values, error));
-        } else if (is_durable(simulation) && first / BLOCKS_AT_ONCE % 2 == 1) {
-            fs_start_storing(archive->stream);
-        }
     }
     return FS_OK;
 }
@@ -418,30 +353,30 @@ static fs_status transfer_run(fs_archive *archive, fs_run_state *run, fs_error *
     FS_TRY(transfer_frame_times(archive, &run->timeline, error));
     FS_TRY(transfer_history(archive, &run->history, fs_grid_ny(grid), error));
     FS_TRY(transfer_layout(archive, simulation->solver, error));
-    double *values = calloc(
-        2 * fs_solver_block_nodes(grid) + (size_t)BLOCKS_AT_ONCE * FS_BLOCK_NODES, sizeof *values);
-    fs_status status = values == NULL ? FS_OUT_OF_MEMORY(error) : FS_OK;
+    fs_status status = FS_OK;
     const int count = simulation->plan.problem.model.count * FS_ARRAY_KINDS;
     for (int k = 0; status == FS_OK && k < count && !archive->damaged; ++k) {
         const fs_array array = {(fs_array_kind)(k % FS_ARRAY_KINDS), k / FS_ARRAY_KINDS};
         if (fs_solver_has_array(simulation->solver, array)) {
-            status = (archive->version < 4 ? read_rows : transfer_blocks)(archive, simulation,
-                                                                          array, values, error);
+            status = fs_transfer_array(archive, simulation, array, error);
         }
         if (status == FS_OK && k == 0 && fs_archive_is_reading(archive) && !archive->damaged) {
             status = fs_solver_restore(simulation->solver, &state, error);
         }
     }
-    free(values);
     return status;
 }
 
-static fs_status write_archive(fs_run_state *run, const char *folder, preamble *head,
+static fs_status write_archive(fs_run_state *run, fs_desk *desk, const char *folder, preamble *head,
                                fs_error *error)
 {
+    if (fs_desk_hurry(desk, error) != FS_OK) {
+        fs_desk_clear(desk, error);
+        return FS_FAILED;
+    }
     fs_output output;
     FS_TRY(fs_output_open(&output, fs_path_in(folder, "checkpoint").text, error));
-    output.durable = is_durable(run->simulation);
+    output.durable = fs_is_worth_syncing(run->simulation);
     /* Large writes cost the system far less. Without this room the usual buffer serves. */
     const size_t buffer_size = (size_t)1 << 19;
     char *buffer = malloc(buffer_size);
@@ -456,12 +391,14 @@ static fs_status write_archive(fs_run_state *run, const char *folder, preamble *
     if (status == FS_OK && archive.damaged) {
         status = FS_FAIL(error, "the run's state is not fit for a checkpoint");
     }
+    /* It must not claim a frame that was never written. */
+    status = fs_desk_clear(desk, error) == FS_OK ? status : FS_FAILED;
     status = fs_output_close(&output, status, error);
     free(buffer);
     return status;
 }
 
-fs_status fs_checkpoint_write(fs_run_state *run, const char *folder, fs_error *error)
+fs_status fs_checkpoint_write(fs_run_state *run, fs_desk *desk, const char *folder, fs_error *error)
 {
     const fs_open_backend *backend = &run->simulation->device->backend;
     char *text = fs_case_text(run->simulation->plan.settings);
@@ -474,7 +411,7 @@ fs_status fs_checkpoint_write(fs_run_state *run, const char *folder, fs_error *e
                      {0}};
     fs_status status = fs_map_file(fs_path_in(folder, "series.csv").text, &head.series, error);
     if (status == FS_OK) {
-        status = write_archive(run, folder, &head, error);
+        status = write_archive(run, desk, folder, &head, error);
     }
     fs_bytes_free(&head.series);
     free(text);

@@ -15,7 +15,8 @@ typedef struct {
 
 void fs_run_state_free(fs_run_state *run);
 
-fs_status fs_checkpoint_write(fs_run_state *run, const char *folder, fs_error *error);
+fs_status fs_checkpoint_write(fs_run_state *run, fs_desk *desk, const char *folder,
+                              fs_error *error);
 /* Rebuilds a run in memory. `series` points into `content`. */
 fs_status fs_checkpoint_read(const fs_bytes *content, const char *path, const fs_case *changes,
                              fs_device *device, fs_run_state *run, fs_bytes *series,

@@ -91,8 +91,7 @@ static fs_status record_state(runner *run, bool is_frame)
 static fs_status save(runner *run)
 {
     if (run->saved_steps != run->view.now->steps) {
-        FS_TRY(fs_desk_clear(&run->desk, &run->cause));
-        FS_TRY(fs_checkpoint_write(&run->state, run->view.folder, &run->cause));
+        FS_TRY(fs_checkpoint_write(&run->state, &run->desk, run->view.folder, &run->cause));
         run->saved_steps = run->view.now->steps;
         run->saved_at = fs_seconds();
     }
