@@ -206,7 +206,6 @@ static void growth_finds_nothing_behind_a_long_wall(void **state)
     }
 }
 
-/* There are more cells than regions have numbers. */
 static void only_the_seeded_one_of_many_cells_fills(void **state)
 {
     (void)state;
@@ -216,6 +215,45 @@ static void only_the_seeded_one_of_many_cells_fills(void **state)
               "obstacles.level_set=min(abs(cos(pi*x)), abs(cos(pi*y))) - 0.16; "
               "measures.m=integral(abs(u)*(max(abs(x - 5), abs(y - 5)) > 0.6))"));
     assert_true(value_of(run, "m") == 0 && value_of(run, "mass") > 0.7);
+    fs_simulation_free(run);
+}
+
+#define WELLS                                                                                      \
+    "width=9; height=9; spacing=0.05; shape=everywhere; end=0.02; fields.c=everywhere; "           \
+    "c.steady=true; c.density=1; "
+
+/* Nothing leaves a well, so its sources and sinks cancel, however weak they are. */
+static void a_steady_field_finds_its_level_in_each_well(void **state)
+{
+    (void)state;
+    static const char *const grounds[] = {"0.41 - hypot(mod(x, 1) - 0.51, mod(y, 1) - 0.5)",
+                                          "1.3 - hypot(mod(x, 3) - 1.52, mod(y, 3) - 1.5)",
+                                          "1.4 - hypot(x - 1.5, y - 1.5)"};
+    static const double decays[] = {1, 1e-3, 1e-6};
+    for (size_t k = 0; k < 2 * FS_LENGTH(grounds) * FS_LENGTH(decays); ++k) {
+        fs_simulation *run = finish(
+            start(test_device(k % 2 == 0 ? CPU_DOUBLE : CPU_SINGLE),
+                  WELLS "obstacles.level_set=%s; c.reaction=%g*(0.3 + x/9 + u - 3*c/(1 + c)); "
+                        "measures.m=integral((0.3 + x/9 + u - 3*c/(1 + c))*(x < 3)*(y < "
+                        "3))/integral((x < 3)*(y < 3))",
+                  grounds[k / 2 % 3], decays[k / 6]));
+        assert_near(value_of(run, "m"), 0, 1e-4); /* about the solve's tolerance */
+        assert_int_equal(run->plan.warnings.count, 0);
+        fs_simulation_free(run);
+    }
+}
+
+static void a_level_that_nothing_fixes_is_kept_and_warned_of(void **state)
+{
+    (void)state;
+    fs_simulation *run = finish(start(test_device(CPU_DOUBLE), WELLS
+                                      "obstacles.level_set=min(abs(x - 4 + y/7) - 0.2, 8.7 - y); "
+                                      "density=x < 2; c.left=2; c.top=3; c.reaction=-u*c; "
+                                      "measures.m=integral(abs(c - 1)*(x > 4.5))"));
+    assert_true(value_of(run, "m") == 0);
+    assert_true(fs_has_warned(&run->plan.warnings, "c is steady, and has no unique answer"));
+    assert_true(fs_has_warned(&run->plan.warnings, "c.top has no effect"));
+    assert_int_equal(run->plan.warnings.count, 2);
     fs_simulation_free(run);
 }
 
@@ -377,6 +415,8 @@ int main(void)
         cmocka_unit_test(growth_finds_nothing_behind_a_long_wall),
         cmocka_unit_test(only_the_seeded_one_of_many_cells_fills),
         cmocka_unit_test(the_solve_converges_in_small_pockets),
+        cmocka_unit_test(a_steady_field_finds_its_level_in_each_well),
+        cmocka_unit_test(a_level_that_nothing_fixes_is_kept_and_warned_of),
         cmocka_unit_test(a_sliver_costs_no_steps),
         cmocka_unit_test(measures_leave_obstacles_out_and_arrays_hold_nan),
         cmocka_unit_test(a_ragged_mask_is_not_needed_to_resume),

@@ -83,12 +83,15 @@ static const check_case cases[FS_CHECK_CASES - 1] = {
                {DECLARED_TERMS, .diffusivity = "0", .reaction = "u - s"},
                {{"1"}, DECLARED_TERMS, .diffusivity = "2", .reaction = "occupied - c"}},
      .measure = "integral(u > 0.6) + at(c, 7.9, 0.3)"},
-    /* Obstacles, which hold a steady field. */
-    {60, 17, 2,
-     .fields = {FIELD_U, {"c", "c", FS_EVERYWHERE, .is_declared = true, .is_steady = true}},
+    /* Obstacles, which hold one steady field and part another. */
+    {60, 17, 3,
+     .fields = {FIELD_U,
+                {"c", "c", FS_EVERYWHERE, .is_declared = true, .is_steady = true},
+                {"s", "s", FS_EVERYWHERE, .is_declared = true, .is_steady = true}},
      .texts =
          {{{"1"}, "-0.5", UNIT_TERMS},
-          {{[FS_ON_OBSTACLES] = "0.5"}, DECLARED_TERMS, .diffusivity = "2", .reaction = "u - c"}},
+          {{[FS_ON_OBSTACLES] = "0.5"}, DECLARED_TERMS, .diffusivity = "2", .reaction = "u - c"},
+          {DECLARED_TERMS, .diffusivity = "2", .reaction = "u + x/9 - s"}},
      .has_obstacles = true}};
 
 /* A pillar on the front, and a wall that cuts off some vacant ground. */

@@ -219,6 +219,18 @@ static void warn_of_ill_posed(fs_plan *plan, const fs_solver_state *state)
             remedy);
 }
 
+static void warn_of_free_level(fs_plan *plan, const fs_solver_state *state)
+{
+    for (int k = 0; k < plan->problem.model.count; ++k) {
+        if (state->fields[k].is_adrift) {
+            fs_warn(&plan->warnings,
+                    "%s is steady, and has no unique answer on some ground that is cut off, where "
+                    "nothing holds it or takes it up; it stays near its first guess there",
+                    plan->problem.model.fields[k].name);
+        }
+    }
+}
+
 void fs_watch_state(fs_watch *watch, fs_plan *plan, const fs_solver *solver)
 {
     const fs_solver_state *state = fs_solver_current(solver);
@@ -249,6 +261,7 @@ void fs_watch_state(fs_watch *watch, fs_plan *plan, const fs_solver *solver)
     warn_of_balance(watch, plan, state);
     warn_of_thin_layer(watch, plan, solver);
     warn_of_drift(plan, state);
+    warn_of_free_level(plan, state);
     warn_of_underflow(watch, plan, state);
     watch->outcome = fs_judge_fate(&watch->peaks, plan, state);
 }

@@ -20,7 +20,9 @@ typedef struct {
     fs_int_buffer directory;
     fs_shore_node_buffer whole, nodes;
     fs_image_buffer images;
-    fs_int_buffer block_regions, living;
+    fs_int_buffer block_regions;
+    fs_region_sum_buffer region_sums;
+    fs_region_shift_buffer region_shifts;
 } fs_shore_buffers;
 
 /* The level set, and the tiles near its zero. */
@@ -81,8 +83,10 @@ typedef struct {
     fs_block_marks_buffer wanted; /* by its terms of place */
     bool has_wanted;              /* that has been filled */
     double least_potential, most_potential;
-    double residual;   /* of its last solve, as a share of its largest value */
-    double least_size; /* against which its residual counts, in this step */
+    double residual;     /* of its last solve, as a share of its largest value */
+    double ballast;      /* the part of its sigma that only steadies the cycles */
+    double region_shift; /* the largest of its last cycle, in its unit */
+    double least_size;   /* against which its residual counts, in this step */
     double supply, flux, pushed_flux, mean_push; /* see balance.c */
     double history[FS_HISTORIES];
     fs_settling settling;

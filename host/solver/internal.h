@@ -142,7 +142,13 @@ static inline const fs_field_terms *fs_terms_of(const fs_solver *solver,
 /* Whether a wall or an obstacle holds a field's value. */
 static inline bool fs_is_held_anywhere(const fs_solver *solver, const fs_device_field *field)
 {
-    return fs_held_nodes(field->levels) > 0 || fs_terms_of(solver, field)->is_held[FS_ON_OBSTACLES];
+    const fs_shore *shore = solver->problem.shore;
+    const bool *is_held = fs_terms_of(solver, field)->is_held;
+    bool is_on_wall = false;
+    for (fs_side wall = 0; wall < FS_SIDES; ++wall) {
+        is_on_wall |= is_held[wall] && (shore == NULL || shore->is_wall_open[wall]);
+    }
+    return is_on_wall || is_held[FS_ON_OBSTACLES];
 }
 
 /* Whether they or the front do. */
@@ -199,14 +205,17 @@ fs_status fs_grid_renew(fs_solver *solver, fs_error *error);
 /* Brings the fringe of every coarse level up to date. */
 fs_status fs_grid_inject(fs_solver *solver, const fs_device_field *field, fs_error *error);
 
+/* fields/regions.c */
+bool fs_may_shift_regions(const fs_solver *solver, const fs_device_field *field);
+/* Once the rows are assembled, and once the cycle is done. */
+fs_status fs_regions_before_cycle(fs_solver *solver, fs_device_field *field, fs_error *error);
+fs_status fs_regions_after_cycle(fs_solver *solver, const fs_device_field *field, fs_error *error);
+
 /* shore/device.c. Without obstacles, all but the first do nothing. */
 fs_status fs_send_shore(fs_solver *solver, fs_error *error);
 /* After the blocks are numbered anew, which may have moved them. */
 fs_status fs_place_shore(fs_solver *solver, bool is_moved, fs_error *error);
 fs_status fs_mirror_level_set(fs_solver *solver, bool is_raw, bool is_traced, fs_error *error);
-/* Before a cycle, and with `clears` after it. */
-fs_status fs_guard_regions(fs_solver *solver, const fs_device_field *field, bool clears,
-                           fs_error *error);
 fs_status fs_mirror_field(fs_solver *solver, const fs_device_field *field, bool is_start,
                           fs_error *error);
 

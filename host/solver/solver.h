@@ -65,6 +65,7 @@ typedef struct {
     fs_account account; /* unless it is in the front's */
     int planned_cycles; /* for the next step */
     bool is_signed;     /* it may be negative */
+    bool is_adrift;     /* it is steady, and nothing fixes its level in some region */
     bool rises;         /* anywhere */
     bool is_fading;     /* a nearly level density is about to underflow */
 } fs_field_state;

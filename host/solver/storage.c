@@ -57,7 +57,9 @@ static void list_buffers(fs_solver *solver, buffer_list *list)
     HAS(solver->shore.nodes, has_obstacles ? (size_t)room.finest_slots * FS_BLOCK_NODES : 0);
     HAS(solver->shore.whole, shore != NULL ? shore->block_count * FS_BLOCK_NODES : 0);
     HAS(solver->shore.block_regions, has_obstacles ? cells : 0);
-    HAS(solver->shore.living, has_obstacles ? (size_t)room.slots : 0);
+    const size_t regions = shore != NULL ? (size_t)shore->region_count : 0;
+    HAS(solver->shore.region_sums, has_obstacles ? blocks * FS_REGIONS_A_BLOCK : 0);
+    HAS(solver->shore.region_shifts, regions);
     HAS(solver->shore.images, shore != NULL ? shore->image_count : 0);
     fs_band_buffers *band = &solver->band;
     HAS(band->phi, state), HAS(band->counts, FS_COUNTS), HAS(band->crossings, tiles);

@@ -180,6 +180,20 @@ static fs_status judge_density(fs_plan *plan, int row, const extremes *found, fs
     return FS_OK;
 }
 
+static void warn_of_buried_walls(fs_plan *plan, int row)
+{
+    const fs_field *field = &plan->problem.model.fields[row];
+    for (fs_side wall = 0; plan->problem.shore != NULL && wall < FS_SIDES; ++wall) {
+        if (field->terms->is_held[wall] && !plan->problem.shore->is_wall_open[wall]) {
+            fs_warn(
+                &plan->warnings,
+                "%s has no effect, since that wall lies in obstacles; %s holds it on their edge",
+                fs_key_of_field(field, (int)wall).text,
+                fs_key_of_field(field, FS_ON_OBSTACLES).text);
+        }
+    }
+}
+
 static void warn_of_far_walls(fs_plan *plan, int row, const findings *found)
 {
     const fs_field *field = &plan->problem.model.fields[row];
@@ -318,6 +332,7 @@ static fs_status load(fs_plan *plan, const fs_initial_source *source, fs_solver 
         FS_TRY(field->is_declared ? FS_OK
                                   : judge_density(plan, row, &origin.found.fields[row], error));
         warn_of_far_walls(plan, row, &origin.found);
+        warn_of_buried_walls(plan, row);
     }
     return FS_OK;
 }

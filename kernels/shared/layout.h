@@ -186,8 +186,20 @@ enum { FS_FACES_AN_AXIS = (FS_BLOCK + 2 * FS_SWEEPS) * (FS_BLOCK + 2 * FS_SWEEPS
  * only tells whether a block is open. */
 enum { FS_OPEN_BLOCK, FS_SOLID_BLOCK };
 
-/* Regions are numbered from the largest. The last number serves for all the rest. */
-enum { FS_MOST_REGIONS = 32 };
+/* Specks that would give a block more regions than this get no numbers. */
+enum { FS_REGIONS_A_BLOCK = 16 };
+#define FS_BOUNDLESS_SINK 1e30F /* the sink of a node that fixes its region's level */
+
+/* Over a region's leaves, or those in one block (multigrid/regions.cl). */
+typedef struct {
+    FS_REAL region, residual, sink;
+    FS_REAL minus_least, most; /* of its values; `most` is huge unless all are at rest */
+} fs_region_sum;
+
+typedef struct {
+    FS_REAL by;
+    FS_REAL level; /* at which it is kept, or NaN */
+} fs_region_shift;
 
 /* Where the front may be traced: the cell to a node's north-east, and the node's two edges. */
 enum { FS_TRACES_CELL = 1, FS_TRACES_X = 2, FS_TRACES_Y = 4, FS_TRACES_ALL = 7 };

@@ -105,15 +105,29 @@ static double mean_decay(const fs_solver *solver, const fs_device_field *field)
     return fmax(sizes->mean_decay, 0) * pow(solver->problem.grid.spacing, 2) / sizes->diffusivity;
 }
 
-/* The least eigenvalue of a steady field's operator, in cells. Where nothing holds it, that is its
- * mean decay. */
+/* The least eigenvalue of the Laplacian in cells, were one wall held. */
+static double mode_of_walls(const fs_grid *grid)
+{
+    return pow(FS_PI / 2 / fmax(grid->cells_x, grid->cells_y), 2) / 2;
+}
+
+/* That of a steady field's operator. Where nothing holds it, that is its mean decay. */
 static double lowest_mode(const fs_solver *solver, const fs_device_field *field)
 {
-    const fs_grid *grid = &solver->problem.grid;
-    const double of_walls = pow(FS_PI / 2 / fmax(grid->cells_x, grid->cells_y), 2) / 2;
+    const double of_walls = mode_of_walls(&solver->problem.grid);
     return fs_is_anchored(solver, field)
                ? of_walls
                : fmax(fmin(mean_decay(solver, field), of_walls), 1e-6 * of_walls);
+}
+
+/* Beside obstacles the transfers lose a little of the residual's sum, which a nearly singular last
+ * level would magnify. So the cycles get this much more sigma, and leave the mean to regions.c. */
+static double ballast_of(const fs_solver *solver, const fs_device_field *field)
+{
+    const double least_mode = 0.03 * mode_of_walls(&solver->problem.grid);
+    return fs_model_field(solver, field)->is_steady && fs_may_shift_regions(solver, field)
+               ? fmax(least_mode - lowest_mode(solver, field), 0)
+               : 0;
 }
 
 /* Sets the equation's sigma. A steady field has none, but a drift w is stable from cycle to cycle
@@ -134,9 +148,11 @@ static fs_operator operator_of(fs_solver *solver, fs_device_field *field, fs_ste
     const double damping =
         pow(state->sizes.flow * solver->units.time * equation->diffusion_time, 2) / face +
         (row->is_steady ? field->settling.damping * face * lowest_mode(solver, field) : 0);
-    equation->sigma = row->is_steady ? damping + (equation->has_motility ? 1e-20 : 0)
-                                     : (1 + 2 * step.ratio) / (1 + step.ratio) *
-                                           equation->diffusion_time / step.length;
+    field->ballast = face * ballast_of(solver, field);
+    equation->sigma =
+        row->is_steady
+            ? damping + field->ballast + (equation->has_motility ? 1e-20 : 0)
+            : (1 + 2 * step.ratio) / (1 + step.ratio) * equation->diffusion_time / step.length;
     equation->least_sigma = equation->sigma / (face * fmax(motility, least_motility));
     field->slowness =
         row->is_steady
@@ -212,10 +228,10 @@ static fs_status take_cycle(const fs_operator *rows, fs_step step, cycle_place c
                                 : assemble(solver, field, *equation, step, rates, error));
     const bool has_new_rows =
         cycle.index == 0 || (is_new && (equation->is_stiff || row->is_steady));
-    FS_TRY(fs_guard_regions(solver, field, false, error));
+    FS_TRY(fs_regions_before_cycle(solver, &solver->fields[equation->row], error));
     FS_TRY(
         fs_multigrid_cycle(rows, has_new_rows, cycle.index == cycle.count - 1, step.guess, error));
-    return fs_guard_regions(solver, field, true, error);
+    return fs_regions_after_cycle(solver, field, error);
 }
 
 static fs_status solve_field(fs_solver *solver, fs_device_field *field, fs_step step,
@@ -236,8 +252,10 @@ static fs_status solve_field(fs_solver *solver, fs_device_field *field, fs_step 
             FS_TRY(fs_store_field(solver, field, field->equation.row, step.guess, beyond, error));
         }
     }
-    /* A cycle sums the finest level's potential, which is the mass unless a motility is typed. */
-    return tally(solver, field, field->equation.has_motility ? 0 : 1, error);
+    /* A cycle sums the finest level's potential, which is the mass unless a motility is typed or
+     * regions have shifted since. */
+    return tally(solver, field, field->equation.has_motility || field->region_shift > 0 ? 0 : 1,
+                 error);
 }
 
 /* Steady fields that name each other take one cycle at a time, so that each sees the other's. */

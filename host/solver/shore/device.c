@@ -98,22 +98,3 @@ fs_status fs_mirror_field(fs_solver *solver, const fs_device_field *field, bool 
                : LAUNCH(mirror_field, fs_items(count), MIRROR, STATE(field),
                         .field = field->equation, .is_start = is_start, .faces = field->faces);
 }
-
-/* A field on one side of a front has no equation on empty ground. */
-fs_status fs_guard_regions(fs_solver *solver, const fs_device_field *field, bool clears,
-                           fs_error *error)
-{
-    const fs_shore *shore = solver->problem.shore;
-    const int count = fs_graded_slots(solver, 0).count;
-    if (shore == NULL || shore->region_count < 2 || field->equation.seals_walls ||
-        (field->equation.side != FS_EVERYWHERE && solver->state.front_points > 0)) {
-        return FS_OK;
-    }
-    FS_TRY(LAUNCH(guard_regions, fs_items(count), OWN_BLOCKS, OVERLAPS, WHOLE_SHORE, PHI,
-                  STATE(field), .side = field->equation.side, .clears = clears, .count = count,
-                  .block_regions = solver->shore.block_regions, .r = solver->solve.r,
-                  .living = solver->shore.living));
-    return clears
-               ? FS_OK
-               : LAUNCH(join_living, fs_items(1), .count = count, .living = solver->shore.living);
-}

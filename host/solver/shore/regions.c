@@ -61,36 +61,43 @@ static bool is_closed(const fs_shore_node *node)
     return node->volume == 0 && node->distance <= 0;
 }
 
-/* Each root's size in nodes is replaced, for the largest, by -1 less its rank. */
-static void rank_roots(const forest *sets, int *sizes, int count)
+enum { UNSEEN = 0, UNNUMBERED = FS_NONE };
+
+/* Takes the number from each region that a block has no room for. */
+static void leave_out_specks(const forest *sets, int *numbers, int column, int row)
 {
-    fs_shore *shore = sets->shore;
-    for (int k = 0; k < shore->mesh.x.blocks * shore->mesh.y.blocks; ++k) {
-        sizes[root_of(sets, (int)shore->block_count * FS_BLOCK_NODES + k)] +=
-            shore->directory[k] == FS_OPEN_BLOCK ? FS_BLOCK_NODES : 0;
-    }
-    FS_FOR_EACH_OWNED(shore, i, j)
-    {
-        sizes[root_of(sets, element_at(sets, i, j))] += !is_closed(fs_shore_at(shore, i, j));
-    }
-    for (; shore->region_count < FS_MOST_REGIONS; ++shore->region_count) {
-        int largest = 0;
-        for (int k = 0; k < count; ++k) {
-            largest = sizes[k] > sizes[largest] ? k : largest;
+    const fs_mesh *mesh = &sets->shore->mesh;
+    int roots[FS_REGIONS_A_BLOCK];
+    int count = 0;
+    for (int m = 0; m < FS_BLOCK_NODES; ++m) {
+        const int row_in = m / FS_BLOCK;
+        const int i = (int)fmin(column * FS_BLOCK + m % FS_BLOCK, mesh->x.nodes - 1);
+        const int j = (int)fmin(row * FS_BLOCK + row_in, mesh->y.nodes - 1);
+        const int root = root_of(sets, element_at(sets, i, j));
+        int k = 0;
+        while (k < count && roots[k] != root) {
+            ++k;
         }
-        if (sizes[largest] <= 0) {
-            return;
+        if (k < count || is_closed(fs_shore_at(sets->shore, i, j)) || numbers[root] == UNNUMBERED) {
+            continue;
         }
-        sizes[largest] = -1 - shore->region_count;
+        if (count < FS_REGIONS_A_BLOCK) {
+            roots[count++] = root;
+        } else {
+            numbers[root] = UNNUMBERED;
+        }
     }
 }
 
-static int region_at(const forest *sets, const int *ranks, int i, int j)
+/* `numbers` holds each root's, plus 1. */
+static int region_at(const forest *sets, int *numbers, int i, int j)
 {
-    const int rank = ranks[root_of(sets, element_at(sets, i, j))];
-    return is_closed(fs_shore_at(sets->shore, i, j)) ? FS_NONE
-           : rank < 0                                ? -1 - rank
-                                                     : FS_MOST_REGIONS - 1;
+    int *number = &numbers[root_of(sets, element_at(sets, i, j))];
+    if (is_closed(fs_shore_at(sets->shore, i, j)) || *number == UNNUMBERED) {
+        return FS_NONE;
+    }
+    *number = *number == UNSEEN ? ++sets->shore->region_count : *number;
+    return *number - 1;
 }
 
 fs_status fs_find_regions(fs_shore *shore, fs_error *error)
@@ -110,15 +117,19 @@ fs_status fs_find_regions(fs_shore *shore, fs_error *error)
     for (int k = 0; k < blocks; ++k) {
         join_block(&sets, k % columns, k / columns);
     }
-    int *ranks = sets.parents + count;
-    rank_roots(&sets, ranks, (int)count);
+    int *numbers = sets.parents + count;
+    for (int k = 0; k < blocks; ++k) {
+        if (shore->directory[k] > FS_SOLID_BLOCK) {
+            leave_out_specks(&sets, numbers, k % columns, k / columns);
+        }
+    }
     for (int k = 0; k < blocks; ++k) {
         shore->block_regions[k] =
-            region_at(&sets, ranks, k % columns * FS_BLOCK, k / columns * FS_BLOCK);
+            region_at(&sets, numbers, k % columns * FS_BLOCK, k / columns * FS_BLOCK);
     }
     FS_FOR_EACH_OWNED(shore, i, j)
     {
-        fs_shore_owned(shore, i, j)->region = region_at(&sets, ranks, i, j);
+        fs_shore_owned(shore, i, j)->region = region_at(&sets, numbers, i, j);
     }
     free(sets.parents);
     return FS_OK;

@@ -32,6 +32,7 @@ struct fs_shore {
     int *block_regions;                  /* of the blocks that share the open nodes */
     double open_volume;                  /* as fs_grid_volume counts it */
     bool has_open, has_solid;            /* nodes */
+    bool is_wall_open[FS_SIDES];         /* anywhere */
     fs_shore_flaw thin_wall, narrow_gap; /* under two cells wide */
 };
 

@@ -110,7 +110,13 @@ static void find_flaws(const fs_grid *grid, const fs_chords *chords, fs_shore *s
 static void take_stock(const fs_grid *grid, fs_shore *shore)
 {
     const fs_mesh *mesh = &shore->mesh;
+    for (int i = 0; i < mesh->x.nodes; ++i) {
+        shore->is_wall_open[FS_BOTTOM] |= fs_shore_at(shore, i, 0)->volume > 0;
+        shore->is_wall_open[FS_TOP] |= fs_shore_at(shore, i, mesh->y.nodes - 1)->volume > 0;
+    }
     for (int j = 0; j < mesh->y.nodes; ++j) {
+        shore->is_wall_open[FS_LEFT] |= fs_shore_at(shore, 0, j)->volume > 0;
+        shore->is_wall_open[FS_RIGHT] |= fs_shore_at(shore, mesh->x.nodes - 1, j)->volume > 0;
         double sum = 0;
         for (int first = 0; first < mesh->x.nodes; first += FS_BLOCK) {
             const fs_shore_node *node = fs_shore_at(shore, first, j);

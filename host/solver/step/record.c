@@ -112,7 +112,9 @@ static fs_status measure_field(fs_solver *solver, fs_phase phase, int row, const
     state->front_most = unit * extreme(record[FS_RECORD_FRONT_U_MAX]);
     fs_note_sizes(solver, row, record);
     const double size = fmax(fmax(-least, most), fmax(field->least_size, 1e-20 * unit));
-    field->residual = unit * fmax(record[FS_RECORD_RESIDUAL], 0) / size * (1 + field->slowness);
+    const double left_by_shift = 0.1;
+    field->residual = unit * fmax(record[FS_RECORD_RESIDUAL], left_by_shift * field->region_shift) /
+                      size * (1 + field->slowness);
     solver->jump_strength += cells > 0 ? record[FS_RECORD_JUMP_SUM] / cells : 0;
     return FS_OK;
 }
