@@ -85,7 +85,7 @@ typedef struct {
     double least_potential, most_potential;
     double residual;     /* of its last solve, as a share of its largest value */
     double ballast;      /* the part of its sigma that only steadies the cycles */
-    double region_shift; /* the largest of its last cycle, in its unit */
+    double region_shift; /* the largest that its last cycle called for, in its unit */
     double least_size;   /* against which its residual counts, in this step */
     double supply, flux, pushed_flux, mean_push; /* see balance.c */
     double history[FS_HISTORIES];

@@ -158,6 +158,12 @@ static inline bool fs_is_anchored(const fs_solver *solver, const fs_device_field
            (field->equation.side != FS_EVERYWHERE && solver->state.front_points > 0);
 }
 
+/* The least eigenvalue of the Laplacian in cells, were one wall held. */
+static inline double fs_mode_of_walls(const fs_grid *grid)
+{
+    return pow(FS_PI / 2 / fmax(grid->cells_x, grid->cells_y), 2) / 2;
+}
+
 /* Of each wall's list of held values. */
 static inline int fs_wall_length(const fs_solver *solver, const fs_field_terms *terms)
 {

@@ -89,7 +89,7 @@ INLINE float sink_of(const region_block *at, int a, int b)
 
 typedef struct {
     int regions[FS_BLOCK_NODES];
-    float residuals[FS_BLOCK_NODES], sinks[FS_BLOCK_NODES];
+    float weights[FS_BLOCK_NODES], residuals[FS_BLOCK_NODES], sinks[FS_BLOCK_NODES];
     real levels[FS_BLOCK_NODES]; /* HUGE_REAL if not at rest, and its opposite without a row */
 } node_terms;
 
@@ -106,6 +106,7 @@ INLINE void note_node(const region_block *at, int own, int a, int b, state_array
     const float weight = (float)(weight_of_column(rule, false, a) * weight_of_row(rule, false, b));
     const float diagonal = is_anchor ? 0 : diagonal_of_leaf(at, k);
     terms->regions[m] = region_of(at, own, a, b);
+    terms->weights[m] = weight;
     terms->residuals[m] = diagonal > 0 ? weight * (diagonal * r[k]) : 0;
     terms->sinks[m] = is_anchor ? FS_BOUNDLESS_SINK : diagonal > 0 ? weight * sink_of(at, a, b) : 0;
     const bool rests = r[k] == 0 && state.change[k] == 0 && state.second_change[k] == 0;
@@ -117,7 +118,7 @@ INLINE void sum_by_region(LOCAL const node_terms *terms, int width, int height,
                           GLOBAL fs_region_sum *sums)
 {
     for (int entry = 0; entry < FS_REGIONS_A_BLOCK; ++entry) {
-        const fs_region_sum unused = {FS_NONE, 0, 0, -HUGE_REAL, -HUGE_REAL};
+        const fs_region_sum unused = {FS_NONE, 0, 0, 0, 0, -HUGE_REAL, -HUGE_REAL};
         sums[entry] = unused;
     }
     for (int b = 0; b < height; ++b) {
@@ -131,7 +132,9 @@ INLINE void sum_by_region(LOCAL const node_terms *terms, int width, int height,
             fs_region_sum sum = sums[entry];
             sum.region = (real)region;
             for (; m < end && terms->regions[m] == region; ++m) {
+                sum.volume += (real)terms->weights[m];
                 sum.residual += (real)terms->residuals[m];
+                sum.unrest += (real)fabs(terms->residuals[m]);
                 sum.sink += (real)terms->sinks[m];
                 const real level = terms->levels[m];
                 sum.most = greater(sum.most, level);

@@ -192,7 +192,8 @@ enum { FS_REGIONS_A_BLOCK = 16 };
 
 /* Over a region's leaves, or those in one block (multigrid/regions.cl). */
 typedef struct {
-    FS_REAL region, residual, sink;
+    FS_REAL region, volume, sink, residual;
+    FS_REAL unrest;            /* the sum of the residuals' sizes */
     FS_REAL minus_least, most; /* of its values; `most` is huge unless all are at rest */
 } fs_region_sum;
 

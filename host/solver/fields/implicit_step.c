@@ -105,16 +105,11 @@ static double mean_decay(const fs_solver *solver, const fs_device_field *field)
     return fmax(sizes->mean_decay, 0) * pow(solver->problem.grid.spacing, 2) / sizes->diffusivity;
 }
 
-/* The least eigenvalue of the Laplacian in cells, were one wall held. */
-static double mode_of_walls(const fs_grid *grid)
-{
-    return pow(FS_PI / 2 / fmax(grid->cells_x, grid->cells_y), 2) / 2;
-}
-
-/* That of a steady field's operator. Where nothing holds it, that is its mean decay. */
+/* The least eigenvalue of a steady field's operator, in cells. Where nothing holds it, that is its
+ * mean decay. */
 static double lowest_mode(const fs_solver *solver, const fs_device_field *field)
 {
-    const double of_walls = mode_of_walls(&solver->problem.grid);
+    const double of_walls = fs_mode_of_walls(&solver->problem.grid);
     return fs_is_anchored(solver, field)
                ? of_walls
                : fmax(fmin(mean_decay(solver, field), of_walls), 1e-6 * of_walls);
@@ -124,7 +119,7 @@ static double lowest_mode(const fs_solver *solver, const fs_device_field *field)
  * level would magnify. So the cycles get this much more sigma, and leave the mean to regions.c. */
 static double ballast_of(const fs_solver *solver, const fs_device_field *field)
 {
-    const double least_mode = 0.03 * mode_of_walls(&solver->problem.grid);
+    const double least_mode = 0.3 * fs_mode_of_walls(&solver->problem.grid);
     return fs_model_field(solver, field)->is_steady && fs_may_shift_regions(solver, field)
                ? fmax(least_mode - lowest_mode(solver, field), 0)
                : 0;

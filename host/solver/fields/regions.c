@@ -44,7 +44,9 @@ static fs_status sum_regions(fs_solver *solver, const fs_device_field *field, fs
     for (const fs_region_sum *part = parts; part < parts + entries; ++part) {
         if (part->region != FS_NONE) {
             fs_region_sum *sum = &sums[(int)part->region];
+            sum->volume += part->volume;
             sum->residual += part->residual;
+            sum->unrest += part->unrest;
             sum->sink += part->sink;
             sum->minus_least = fmax(sum->minus_least, part->minus_least);
             sum->most = fmax(sum->most, part->most);
@@ -53,21 +55,38 @@ static fs_status sum_regions(fs_solver *solver, const fs_device_field *field, fs
     return FS_OK;
 }
 
+/* The fluxes in a region cancel only roughly where levels meet. So while they are large, their sum
+ * is in doubt, and that holds the shift to a part of the field's size. */
+static double shift_of(const fs_solver *solver, const fs_device_field *field,
+                       const fs_region_sum *sum)
+{
+    const double doubt = 0.1;
+    const double round_off =
+        solver->device->backend.is_double ? 0 : 1e-6; /* of a node's residual */
+    const fs_field_state *state = &solver->state.fields[field->equation.row];
+    const double size = fmax(fs_size_of(state) / field->unit, 1e-3);
+    const double fluxes = (sum->unrest - fabs(sum->residual)) / size - round_off * sum->volume;
+    return sum->residual / (sum->sink + doubt * fmax(fluxes, 0));
+}
+
 static fs_status choose_shifts(fs_solver *solver, fs_device_field *field, const fs_region_sum *sums,
                                fs_region_shift *shifts, fs_error *error)
 {
     const size_t count = (size_t)solver->problem.shore->region_count;
     const bool may_shift = fs_may_shift_regions(solver, field);
     const double huge = FS_BOUNDLESS_SINK / 2;
+    const double least_sink = 1e-6 * fs_mode_of_walls(&solver->problem.grid);
     bool is_adrift = false;
     for (size_t k = 0; k < count; ++k) {
         const fs_region_sum *sum = &sums[k];
-        const bool floats = may_shift && sum->sink > 0 && sum->sink < huge;
+        const bool is_free = sum->sink <= least_sink * sum->volume;
+        const bool floats = may_shift && !is_free && sum->sink < huge;
         const bool rests = sum->most == -sum->minus_least && sum->most < huge;
         shifts[k] =
-            (fs_region_shift){floats ? sum->residual / sum->sink : 0, rests ? sum->most : NAN};
-        field->region_shift = fmax(field->region_shift, fabs(shifts[k].by));
-        is_adrift |= may_shift && sum->sink == 0 && sum->most > -huge && shifts[k].level != 0;
+            (fs_region_shift){floats ? shift_of(solver, field, sum) : 0, rests ? sum->most : NAN};
+        field->region_shift =
+            fmax(field->region_shift, floats ? fabs(sum->residual) / sum->sink : 0);
+        is_adrift |= may_shift && is_free && sum->most > -huge && shifts[k].level != 0;
     }
     solver->state.fields[field->equation.row].is_adrift =
         is_adrift && fs_model_field(solver, field)->is_steady;

@@ -122,8 +122,9 @@ void fs_damp_swings(fs_solver *solver, int pass)
         const double mass = solver->state.fields[field->equation.row].mass;
         const double swing = is_first ? 0 : mass - field->settling.mass;
         const double last = is_first ? 0 : field->settling.swing;
-        const bool swings_back = fs_model_field(solver, field)->is_steady && swing * last < 0 &&
-                                 fabs(swing) > 0.5 * fabs(last);
+        const bool swings_back =
+            fs_model_field(solver, field)->is_steady && swing * last < 0 &&
+            fabs(swing) > fmax(0.5 * fabs(last), fs_steady_tolerance(solver) * fabs(mass));
         const double damping = field->settling.damping;
         field->settling = (fs_settling){mass, swing,
                                         is_first      ? 0
