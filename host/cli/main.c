@@ -126,6 +126,7 @@ int main(int count, char **words)
         fs_repair_utf8(error.message); /* a quotation may have been cut short */
         fprintf(stderr, "fstefan: error: %s\n", error.message);
     }
+    cli_ranks_end();
     if (cli_caught_signal() != 0) {
         return 128 + cli_caught_signal();
     }

@@ -101,9 +101,13 @@ fs_status cli_ranks_gather(const cli_ranks *ranks, const char *text, char **text
     return FS_OK;
 }
 
-void cli_ranks_end(const cli_ranks *ranks)
+void cli_ranks_end(void)
 {
-    if (ranks->uses_mpi) {
+    int has_begun = 0;
+    int has_ended = 0;
+    MPI_Initialized(&has_begun);
+    MPI_Finalized(&has_ended);
+    if (has_begun && !has_ended) {
         MPI_Finalize();
     }
 }
@@ -132,9 +136,8 @@ fs_status cli_ranks_gather(const cli_ranks *ranks, const char *text, char **text
     return gather_alone(text, texts, error);
 }
 
-void cli_ranks_end(const cli_ranks *ranks)
+void cli_ranks_end(void)
 {
-    (void)ranks;
 }
 
 #endif
@@ -167,6 +170,8 @@ fs_status cli_ranks_check_own_folder(const char *folder, fs_error *error)
     }
     status = cli_ranks_agree(&ranks, status);
     free(folders);
-    cli_ranks_end(&ranks);
+    if (status == FS_OK) {
+        cli_ranks_end();
+    }
     return status;
 }

@@ -15,7 +15,8 @@ fs_status cli_ranks_begin(cli_ranks *ranks, fs_error *error);
 fs_status cli_ranks_agree(const cli_ranks *ranks, fs_status status);
 /* On rank 0, gives the texts of all ranks in order, each with its final zero; release with free. */
 fs_status cli_ranks_gather(const cli_ranks *ranks, const char *text, char **texts, fs_error *error);
-void cli_ranks_end(const cli_ranks *ranks);
+/* Only once any error is printed: when one rank exits with a failure, mpirun kills the others. */
+void cli_ranks_end(void);
 
 /* Refuses a folder that another rank was given too, where MPI can tell. */
 fs_status cli_ranks_check_own_folder(const char *folder, fs_error *error);

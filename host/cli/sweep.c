@@ -141,6 +141,5 @@ fs_status cli_sweep(const cli_arguments *arguments, fs_error *error)
     fs_claim_release(&work.study.claim);
     fs_sweep_free(&work.study.sweep);
     fs_case_free(work.base);
-    cli_ranks_end(&work.ranks);
     return status;
 }
