@@ -164,6 +164,12 @@ static inline double fs_mode_of_walls(const fs_grid *grid)
     return pow(FS_PI / 2 / fmax(grid->cells_x, grid->cells_y), 2) / 2;
 }
 
+/* In the same units. A weaker mean decay fixes no level. */
+static inline double fs_least_decay(const fs_grid *grid)
+{
+    return 1e-6 * fs_mode_of_walls(grid);
+}
+
 /* Of each wall's list of held values. */
 static inline int fs_wall_length(const fs_solver *solver, const fs_field_terms *terms)
 {

@@ -21,33 +21,10 @@ typedef struct {
     GLOBAL const fs_shore_node *shore;
     GLOBAL const int *block_regions;
     GLOBAL const float *wx, *decays;
-    int height;
+    int width, height;
     bool is_mixed;
+    int own; /* the region of its first node */
 } region_block;
-
-INLINE region_block block_at(const fs_equation *field, real ballast, int slot,
-                             GLOBAL const fs_mesh *meshes, GLOBAL const fs_block *blocks,
-                             GLOBAL const fs_overlap *overlaps, GLOBAL const int *shore_directory,
-                             GLOBAL const fs_shore_node *shore, GLOBAL const int *block_regions,
-                             GLOBAL const real *phi, GLOBAL const float *wx,
-                             GLOBAL const float *decays)
-{
-    const fs_block block = blocks[slot];
-    const grid_view level = view_of(meshes[block.depth], shore_directory);
-    const bool has_nodes = holds(field->side, block.leaves) || block.depth == 0;
-    const region_block found = {field,
-                                (float)(field->sigma - ballast),
-                                rule_of(field->side, meshes, block, slot, phi, overlaps),
-                                view_of(meshes[0], shore_directory),
-                                shore,
-                                block_regions,
-                                wx,
-                                decays,
-                                has_nodes ? lesser_int(FS_BLOCK, level.y.nodes - block.j) : 0,
-                                kind_of(&level, field->side, field->has_diagonal, block.content,
-                                        block.i, block.j) == MIXED};
-    return found;
-}
 
 INLINE int region_under(const region_block *at, int a, int b)
 {
@@ -60,13 +37,40 @@ INLINE int region_under(const region_block *at, int a, int b)
                                                       place.column / FS_BLOCK];
 }
 
+INLINE region_block block_at(const fs_equation *field, real ballast, int slot,
+                             GLOBAL const fs_mesh *meshes, GLOBAL const fs_block *blocks,
+                             GLOBAL const fs_overlap *overlaps, GLOBAL const int *shore_directory,
+                             GLOBAL const fs_shore_node *shore, GLOBAL const int *block_regions,
+                             GLOBAL const real *phi, GLOBAL const float *wx,
+                             GLOBAL const float *decays)
+{
+    const fs_block block = blocks[slot];
+    const grid_view level = view_of(meshes[block.depth], shore_directory);
+    const bool has_nodes = holds(field->side, block.leaves) || block.depth == 0;
+    region_block found = {
+        field,
+        (float)(field->sigma - ballast),
+        rule_of(field->side, meshes, block, slot, phi, overlaps),
+        view_of(meshes[0], shore_directory),
+        shore,
+        block_regions,
+        wx,
+        decays,
+        lesser_int(FS_BLOCK, level.x.nodes - block.i),
+        has_nodes ? lesser_int(FS_BLOCK, level.y.nodes - block.j) : 0,
+        kind_of(&level, field->side, field->has_diagonal, block.content, block.i, block.j) == MIXED,
+        FS_NONE};
+    found.own = region_under(&found, 0, 0);
+    return found;
+}
+
 /* A block off the shore lies in one region, its `own`. A coarse node counts only as a leaf. */
-INLINE int region_of(const region_block *at, int own, int a, int b)
+INLINE int region_of(const region_block *at, int a, int b)
 {
     const block_rule *rule = &at->rule;
     return rule->block.depth > 0 && !is_leaf(rule, true, a, b) ? FS_NONE
            : is_ashore(rule->block.content)                    ? region_under(at, a, b)
-                                                               : own;
+                                                               : at->own;
 }
 
 /* What a leaf's row has been divided by, or 0 if it has no equation. */
@@ -94,7 +98,7 @@ typedef struct {
 } node_terms;
 
 /* A front or a held wall anchors its region, as a sink without limit would. */
-INLINE void note_node(const region_block *at, int own, int a, int b, state_arrays state,
+INLINE void note_node(const region_block *at, int a, int b, state_arrays state,
                       GLOBAL const float *r, LOCAL node_terms *terms)
 {
     const block_rule *rule = &at->rule;
@@ -105,7 +109,7 @@ INLINE void note_node(const region_block *at, int own, int a, int b, state_array
         !has_row || is_held(rule->x, rule->block.i + a) || is_held(rule->y, rule->block.j + b);
     const float weight = (float)(weight_of_column(rule, false, a) * weight_of_row(rule, false, b));
     const float diagonal = is_anchor ? 0 : diagonal_of_leaf(at, k);
-    terms->regions[m] = region_of(at, own, a, b);
+    terms->regions[m] = region_of(at, a, b);
     terms->weights[m] = weight;
     terms->residuals[m] = diagonal > 0 ? weight * (diagonal * r[k]) : 0;
     terms->sinks[m] = is_anchor ? FS_BOUNDLESS_SINK : diagonal > 0 ? weight * sink_of(at, a, b) : 0;
@@ -161,16 +165,14 @@ PATCH_KERNEL sum_regions(const fs_equation field, const real ballast, const int 
         const region_block at =
             block_at(&field, ballast, FS_FIRST_SLOT + item, meshes, blocks, overlaps,
                      shore_directory, whole_shore, block_regions, phi, wx, decays);
-        const int width = lesser_int(FS_BLOCK, at.rule.x.nodes - at.rule.block.i);
-        const int own = region_under(&at, 0, 0);
-        FOR_EACH_STRIP (first, end, b, width, at.height) {
+        FOR_EACH_STRIP (first, end, b, at.width, at.height) {
             for (int a = first; a < end; ++a) {
-                note_node(&at, own, a, b, state, r, &terms);
+                note_node(&at, a, b, state, r, &terms);
             }
         }
         GROUP_BARRIER();
         FOR_EACH_IN_GROUP (leader, 1) {
-            sum_by_region(&terms, width, at.height, sums + item * FS_REGIONS_A_BLOCK);
+            sum_by_region(&terms, at.width, at.height, sums + item * FS_REGIONS_A_BLOCK);
         }
     }
 }
@@ -190,14 +192,13 @@ PATCH_KERNEL shift_regions(const fs_equation field, const real ballast, const in
         const region_block at =
             block_at(&field, ballast, FS_FIRST_SLOT + item, meshes, blocks, overlaps,
                      shore_directory, whole_shore, block_regions, phi, wx, decays);
-        const int width = lesser_int(FS_BLOCK, at.rule.x.nodes - at.rule.block.i);
-        const int own = region_under(&at, 0, 0);
-        const bool stays = !is_ashore(at.rule.block.content) &&
-                           (own == FS_NONE || (shifts[own].by == 0 && isnan(shifts[own].level)));
-        FOR_EACH_STRIP (first, end, b, width, stays ? 0 : at.height) {
+        const bool stays =
+            !is_ashore(at.rule.block.content) &&
+            (at.own == FS_NONE || (shifts[at.own].by == 0 && isnan(shifts[at.own].level)));
+        FOR_EACH_STRIP (first, end, b, at.width, stays ? 0 : at.height) {
             for (int a = first; a < end; ++a) {
                 const int k = at.rule.first_node + b * FS_BLOCK + a;
-                const int region = region_of(&at, own, a, b);
+                const int region = region_of(&at, a, b);
                 if (region == FS_NONE || !is_leaf(&at.rule, at.rule.block.depth > 0, a, b)) {
                     continue;
                 }

@@ -110,9 +110,9 @@ static double mean_decay(const fs_solver *solver, const fs_device_field *field)
 static double lowest_mode(const fs_solver *solver, const fs_device_field *field)
 {
     const double of_walls = fs_mode_of_walls(&solver->problem.grid);
-    return fs_is_anchored(solver, field)
-               ? of_walls
-               : fmax(fmin(mean_decay(solver, field), of_walls), 1e-6 * of_walls);
+    return fs_is_anchored(solver, field) ? of_walls
+                                         : fmax(fmin(mean_decay(solver, field), of_walls),
+                                                fs_least_decay(&solver->problem.grid));
 }
 
 /* Beside obstacles the transfers lose a little of the residual's sum, which a nearly singular last

@@ -75,7 +75,7 @@ static fs_status choose_shifts(fs_solver *solver, fs_device_field *field, const 
     const size_t count = (size_t)solver->problem.shore->region_count;
     const bool may_shift = fs_may_shift_regions(solver, field);
     const double huge = FS_BOUNDLESS_SINK / 2;
-    const double least_sink = 1e-6 * fs_mode_of_walls(&solver->problem.grid);
+    const double least_sink = fs_least_decay(&solver->problem.grid);
     bool is_adrift = false;
     for (size_t k = 0; k < count; ++k) {
         const fs_region_sum *sum = &sums[k];
