@@ -40,11 +40,30 @@ static int layer_of(const compiler *work, fs_node node)
     return layer < layers->count ? layer : -1;
 }
 
+static bool is_number(const compiler *work, fs_node node)
+{
+    return !fs_depends(work->graph, node, FS_OF_PLACE | FS_OF_U | FS_OF_FIELDS);
+}
+
+/* A number that is added or multiplied needs no register. */
+static fs_instruction arithmetic_of(const compiler *work, const fs_term_node *term)
+{
+    const bool is_first = is_number(work, term->a);
+    const int kind = term->operation == FS_OP_MULTIPLY ? FS_TIMES
+                     : term->operation == FS_OP_ADD    ? FS_PLUS
+                     : is_first                        ? FS_FROM_NUMBER
+                                                       : FS_LESS_NUMBER;
+    return is_first ? (fs_instruction){FS_OP_LINEAR, 0, term->b, term->a, kind}
+           : is_number(work, term->b)
+               ? (fs_instruction){FS_OP_LINEAR, 0, term->a, term->b, kind}
+               : (fs_instruction){(int)term->operation, 0, term->a, term->b, 0};
+}
+
 /* With nodes for its operands, unless it is a leaf. */
 static fs_instruction instruction_of(const compiler *work, fs_node node)
 {
     const fs_term_node *term = &work->graph->nodes[node];
-    if (!fs_depends(work->graph, node, FS_OF_PLACE | FS_OF_U | FS_OF_FIELDS)) {
+    if (is_number(work, node)) {
         return (fs_instruction){.operation = FS_OP_NUMBER, .a = node};
     }
     const int layer = term->operation < FS_OP_T ? -1 : layer_of(work, node);
@@ -63,14 +82,16 @@ static fs_instruction instruction_of(const compiler *work, fs_node node)
                    ? (fs_instruction){FS_OP_MAP, 0, first, map->columns, map->rows}
                    : (fs_instruction){FS_OP_CURVE, 0, term->a, first, map->columns};
     }
-    return (fs_instruction){(int)term->operation, 0, term->a, term->b, term->c};
+    return term->operation >= FS_OP_ADD && term->operation <= FS_OP_MULTIPLY
+               ? arithmetic_of(work, term)
+               : (fs_instruction){(int)term->operation, 0, term->a, term->b, term->c};
 }
 
 #define OPERAND_COUNT(line)                                                                        \
-    ((line).operation >= FS_OP_CHOOSE  ? 3                                                         \
-     : (line).operation >= FS_OP_LESS  ? 2                                                         \
-     : (line).operation >= FS_OP_CURVE ? 1                                                         \
-                                       : 0)
+    ((line).operation >= FS_OP_CHOOSE   ? 3                                                        \
+     : (line).operation >= FS_OP_LESS   ? 2                                                        \
+     : (line).operation >= FS_OP_LINEAR ? 1                                                        \
+                                        : 0)
 
 static void count_uses(compiler *work, fs_node node)
 {

@@ -139,6 +139,12 @@ static inline const fs_field_terms *fs_terms_of(const fs_solver *solver,
     return fs_model_field(solver, field)->terms;
 }
 
+/* Whether a node's equation reads its neighbours. */
+static inline bool fs_has_stencil(const fs_field *field)
+{
+    return !field->is_immobile || field->terms->coupled.has_drift;
+}
+
 /* Whether a wall or an obstacle holds a field's value. */
 static inline bool fs_is_held_anywhere(const fs_solver *solver, const fs_device_field *field)
 {
@@ -255,6 +261,8 @@ typedef struct {
     double tolerance, least_size; /* see mark_roughness */
 } fs_smoothness;
 
+/* A term, or a field that stays put, may be this much rougher than a density, which smooths it. */
+#define FS_TERM_ROUGHNESS 4
 fs_smoothness fs_smoothness_of(const fs_solver *solver, int row, double largest_potential);
 /* Fails, with the term and the density, where a field has left the range of its terms. */
 fs_status fs_check_ranges(const fs_solver *solver, fs_error *error);

@@ -63,13 +63,22 @@ INLINE void load_plane(stored_values stored, int plane, node_batch batch, real *
 {
     GLOBAL const real *from = stored.planes + (size_t)plane * (size_t)stored.plane_nodes;
     const edge_places *edges = stored.edges;
-    FOR_EACH_ALONG (m, 0, edges == 0 ? size_of(batch) : 0) {
-        to[m] = from[m];
+    if (edges == 0) {
+        FETCH_AHEAD(from, FETCH_DISTANCE, BATCH);
+        SET_BATCH(to, m, batch, from[m])
     }
     for (int m = 0; edges != 0 && m < size_of(batch); ++m) {
         to[m] = on_edge(from[edges->nodes[0][m]], from[edges->nodes[1][m]],
                         from[edges->nodes[2][m]], from[edges->nodes[3][m]], edges->share[m]);
     }
+}
+
+/* Each kind is exact as one multiply-add, since -0 adds nothing, even to a zero. */
+INLINE void take_linear(int kind, real number, const real *a, node_batch batch, real *to)
+{
+    const real slope = kind == FS_TIMES ? number : kind == FS_FROM_NUMBER ? -1 : 1;
+    const real offset = kind == FS_TIMES ? R(-0.0) : kind == FS_LESS_NUMBER ? -number : number;
+    SET_BATCH(to, m, batch, FMA(slope, a[m], offset))
 }
 
 /* The caller sets the registers of the inputs. */
@@ -83,7 +92,6 @@ static void evaluate(formulas all, fs_program program, stored_values stored, nod
         const bool has_more = instruction.operation > FS_OP_CURVE;
         const real *b = values->of[has_more ? instruction.b : 0];
         const real *c = values->of[has_more ? instruction.c : 0];
-        const real number = all.numbers[instruction.operation == FS_OP_NUMBER ? instruction.a : 0];
         real *to = values->of[instruction.to];
 #define OPERATION(name, value)                                                                     \
     case FS_OP_##name:                                                                             \
@@ -91,14 +99,21 @@ static void evaluate(formulas all, fs_program program, stored_values stored, nod
             to[m] = (value);                                                                       \
         }                                                                                          \
         break
+#define QUICK_OPERATION(name, value)                                                               \
+    case FS_OP_##name:                                                                             \
+        SET_BATCH(to, m, batch, value)                                                             \
+        break
         /* NOLINTBEGIN(bugprone-branch-clone): the check does not look inside a vector loop. */
         switch (instruction.operation) {
-            OPERATION(NUMBER, number);
+            QUICK_OPERATION(NUMBER, all.numbers[instruction.a]);
             OPERATION(MAP, map_at(all.numbers + instruction.a, instruction.b, instruction.c,
                                   values->of[FS_OP_X][m], values->of[FS_OP_Y][m]));
             OPERATION(LAYER, stored.layers[instruction.a * FS_BLOCK_NODES + m]);
         case FS_OP_VARIABLE:
             load_plane(stored, instruction.a, batch, to);
+            break;
+        case FS_OP_LINEAR:
+            take_linear(instruction.c, all.numbers[instruction.b], a, batch, to);
             break;
         case FS_OP_CURVE:
             for (int m = 0; m < size_of(batch); ++m) {
@@ -120,12 +135,12 @@ static void evaluate(formulas all, fs_program program, stored_values stored, nod
             OPERATION(LESS, a[m] < b[m] ? 1 : 0);
             OPERATION(LESS_OR_EQUAL, a[m] <= b[m] ? 1 : 0);
             OPERATION(EQUAL, a[m] == b[m] ? 1 : 0);
-            OPERATION(ADD, a[m] + b[m]);
-            OPERATION(SUBTRACT, a[m] - b[m]);
-            OPERATION(MULTIPLY, a[m] * b[m]);
+            QUICK_OPERATION(ADD, a[m] + b[m]);
+            QUICK_OPERATION(SUBTRACT, a[m] - b[m]);
+            QUICK_OPERATION(MULTIPLY, a[m] * b[m]);
             OPERATION(DIVIDE, a[m] / b[m]);
-            OPERATION(MIN, lesser(b[m], a[m]));
-            OPERATION(MAX, greater(b[m], a[m]));
+            QUICK_OPERATION(MIN, lesser(b[m], a[m]));
+            QUICK_OPERATION(MAX, greater(b[m], a[m]));
             OPERATION(POWER, power_of(a[m], b[m]));
             OPERATION(ATAN2, angle_of(a[m], b[m]));
             OPERATION(CHOOSE, chosen(a[m], b[m], c[m]));

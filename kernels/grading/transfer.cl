@@ -47,8 +47,14 @@ PATCH_KERNEL inject_state(const int side, const fs_slots slots, const int is_tho
                         has_work ? lesser_int(FS_BLOCK, grid.y.nodes - block.j) : 0) {
             GLOBAL const fs_roles *row = overlaps[slot].rows + b;
             const unsigned wanted = is_thorough ? ~row->leaves[FS_EVERYWHERE] : row->fringe[side];
+            const unsigned nodes = wanted & bits_between(first, end);
+            const bool coincide = !grid.x.drifts && !grid.y.drifts;
+            FOR_EACH_BIT (a, coincide ? nodes : 0) {
+                store_state(state_at(from, node_at(&fine, 2 * (block.i + a), 2 * (block.j + b))),
+                            node_in(slot, a, b), u, change, second_change);
+            }
             const window up = window_below(fine.y, grid.y, block.j + b);
-            FOR_EACH_BIT (a, wanted & bits_between(first, end)) {
+            FOR_EACH_BIT (a, coincide ? 0 : nodes) {
                 store_state(
                     interpolated(&fine, from, window_below(fine.x, grid.x, block.i + a), up),
                     node_in(slot, a, b), u, change, second_change);

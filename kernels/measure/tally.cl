@@ -36,30 +36,41 @@ INLINE real peak_near(const grid_view *grid, GLOBAL const real *u, real sense, i
                : top;
 }
 
+/* Each column's least value, negated, and its largest. */
+typedef struct {
+    real of[2][COLUMNS];
+} column_extremes;
+
 /* A coarse level's nodes would miss an extreme by the square of their spacing. */
 INLINE void refine_extremes(const grid_view *grid, const block_rule *rule, GLOBAL const real *u,
-                            int rows, LOCAL unsigned *found, LOCAL tally_columns *columns)
+                            LOCAL const column_extremes *extremes, LOCAL unsigned *found,
+                            LOCAL tally_columns *columns)
 {
-    FOR_EACH_IN_GROUP (index, 2 * rows) {
-        const int b = index >> 1;
-        const real extreme =
-            (index & 1) == 0 ? -columns->of[FS_TALLY_MINUS_MIN][0] : columns->of[FS_TALLY_MAX][0];
+    const bool is_coarse = rule->block.depth > 0;
+    FOR_EACH_IN_GROUP (index, is_coarse ? 2 * COLUMNS_UP : 0) {
+        const real extreme = columns->of[FS_TALLY_MINUS_MIN + (index & 1)][0];
+        LOCAL const real *of_part = extremes->of[index & 1] + (index >> 1) * FS_BLOCK;
         unsigned equal = 0;
         for (int a = 0; a < FS_BLOCK; ++a) {
-            equal |= (unsigned)(u[rule->first_node + b * FS_BLOCK + a] == extreme) << a;
+            equal |= (unsigned)(of_part[a] == extreme) << a;
         }
-        found[index] = equal & rule->overlap->rows[b].leaves[rule->side];
+        found[index] = equal;
     }
     GROUP_BARRIER();
-    FOR_EACH_IN_GROUP (is_max, 2) {
-        int b = 0;
-        while (b < rows && found[2 * b + is_max] == 0) {
-            ++b;
+    FOR_EACH_IN_GROUP (is_max, is_coarse ? 2 : 0) {
+        LOCAL real *extreme = columns->of[FS_TALLY_MINUS_MIN + is_max];
+        const real sense = is_max ? 1 : -1;
+        int part = 0;
+        while (part < COLUMNS_UP - 1 && found[2 * part + is_max] == 0) {
+            ++part;
         }
-        if (b < rows) {
-            columns->of[FS_TALLY_MINUS_MIN + is_max][0] =
-                peak_near(grid, u, is_max ? 1 : -1,
-                          rule->block.i + lowest_bit(found[2 * b + is_max]), rule->block.j + b);
+        const int a = lesser_int(lowest_bit(found[2 * part + is_max]), FS_BLOCK - 1);
+        for (int b = part * COLUMN_HEIGHT; b < (part + 1) * COLUMN_HEIGHT; ++b) {
+            if (sense * u[rule->first_node + b * FS_BLOCK + a] == *extreme &&
+                is_leaf(rule, true, a, b)) {
+                *extreme = peak_near(grid, u, sense, rule->block.i + a, rule->block.j + b);
+                break;
+            }
         }
     }
     GROUP_BARRIER();
@@ -72,7 +83,8 @@ PATCH_KERNEL tally_blocks(const fs_equation field, const fs_slots slots,
                           GLOBAL const fs_piece *table, GLOBAL real *tallies)
 {
     LOCAL tally_columns columns ALIGNED;
-    LOCAL unsigned found[2 * FS_BLOCK];
+    LOCAL column_extremes extremes ALIGNED;
+    LOCAL unsigned found[2 * COLUMNS_UP];
     FOR_EACH_PATCH (item, slots.count) {
         const int slot = slots.first + item;
         const fs_block block = blocks[slot];
@@ -92,8 +104,12 @@ PATCH_KERNEL tally_blocks(const fs_equation field, const fs_slots slots,
         } else {
             sum_columns(&rule, false, false, u, 0, &columns);
         }
+        FOR_EACH_BETWEEN (k, 0, COLUMNS) { /* a work-item's own columns */
+            extremes.of[0][k] = columns.of[FS_TALLY_MINUS_MIN][k];
+            extremes.of[1][k] = columns.of[FS_TALLY_MAX][k];
+        }
         fold_columns(&columns, 0, FS_TALLY_RESIDUAL);
-        refine_extremes(&grid, &rule, u, block.depth > 0 ? FS_BLOCK : 0, found, &columns);
+        refine_extremes(&grid, &rule, u, &extremes, found, &columns);
         store_tallies(&columns, 0, counts ? FS_TALLY_RESIDUAL : 0, tallies + slot * FS_TALLIES);
     }
 }

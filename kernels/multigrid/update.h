@@ -27,6 +27,10 @@ INLINE void update_leaves(const corrections *found, const block_rule *rule, bool
         float largest[BATCH] = {0};
         const int last_row = lesser_int((part + 1) * COLUMN_HEIGHT, found->height);
         for (int b = part * COLUMN_HEIGHT; b < last_row; ++b) {
+            const int next = FS_BLOCK_NODES + b * FS_BLOCK;
+            FETCH_AHEAD(to.u + rule->first_node, next, FS_BLOCK);
+            FETCH_AHEAD(to.change + rule->first_node, next, FS_BLOCK);
+            FETCH_AHEAD(to.second_change + rule->first_node, next, FS_BLOCK);
             FOR_EACH_ALONG (a, first, is_full ? end : lesser_int(end, found->width)) {
                 const int k = rule->first_node + b * FS_BLOCK + a;
                 const float correction = found->e[b * found->pitch + a];

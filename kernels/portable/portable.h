@@ -18,6 +18,7 @@
 #define BIT(place) (1U << (place))
 #define FMA(a, b, c) fma(a, b, c)
 #define QUIET_NAN as_float(0x7FC00000) /* the host's bits */
+#define FETCH_AHEAD(array, first, count) ((void)0)
 #if !FS_WHOLE_ROWS /* with which they are a kernel's first parameters (embed_kernels.cmake) */
 #define ITEM ((int)get_global_id(0))
 #define ITEMS ((int)get_global_size(0))
@@ -51,6 +52,11 @@ static const unsigned single_bits[] = {FOUR_BITS(0),  FOUR_BITS(4),  FOUR_BITS(8
 #define FMA(a, b, c) fma(a, b, c)
 #endif
 #define QUIET_NAN NAN
+/* Asks the cache for entries that are soon to be read. They need not exist. */
+#define FETCH_AHEAD(array, first, count)                                                           \
+    _Pragma("GCC unroll 32") for (size_t line = 0; line < (count) * sizeof *(array); line += 64)   \
+        __builtin_prefetch(                                                                        \
+            (const void *)((uintptr_t)(array) + (size_t)(first) * sizeof *(array) + line))
 #define VECTORISE _Pragma("omp simd")
 
 #endif

@@ -20,6 +20,13 @@ INLINE int deepest_neighbour(const grid_view *grid, int side, GLOBAL const real 
     return deepest;
 }
 
+INLINE void fetch_state_ahead(state_arrays state, int k)
+{
+    FETCH_AHEAD(state.u + k, FETCH_DISTANCE, BATCH);
+    FETCH_AHEAD(state.change + k, FETCH_DISTANCE, BATCH);
+    FETCH_AHEAD(state.second_change + k, FETCH_DISTANCE, BATCH);
+}
+
 /* A field that ends at the front goes a little beyond it: by its continuation, with a guess of its
  * own, or else as it is next `within`. */
 PATCH_KERNEL store_field(const fs_equation field, const fs_guess guess, const fs_guess guess_beyond,
@@ -39,8 +46,12 @@ PATCH_KERNEL store_field(const fs_equation field, const fs_guess guess, const fs
         const bool ends =
             block.depth == 0 && field.side != FS_EVERYWHERE && (block.content & FS_NEAR_FRONT) != 0;
         const int end = first + (ends || counts_any(field.side, block) ? FS_BLOCK_NODES : 0);
-        FOR_EACH_BETWEEN (k, first, field.has_motility ? first : end) {
-            to[k] = scales.density * extrapolated(guess, state_at(state, k));
+        FOR_EACH_BATCH (batch, field.has_motility ? 0 : end - first) {
+            const int start = first + batch.first;
+            fetch_state_ahead(state, start);
+            FETCH_AHEAD(to + start, FETCH_DISTANCE, BATCH);
+            SET_BATCH(to + start, m, batch,
+                      scales.density * extrapolated(guess, state_at(state, start + m)))
         }
         FOR_EACH_BETWEEN (k, first, field.has_motility ? end : first) {
             to[k] = scales.density * table_density(table, extrapolated(guess, state_at(state, k)));

@@ -4,7 +4,7 @@
 
 #include "walk/strips.h"
 
-enum { BATCH = FS_WHOLE_ROWS ? 64 : 1 };
+enum { BATCH = FS_WHOLE_ROWS ? 64 : 1, FETCH_DISTANCE = 256 };
 
 /* Of consecutive indices. */
 typedef struct {
@@ -30,6 +30,17 @@ INLINE int size_of(node_batch batch)
              batch.end = 0)
 /* Node m of the batch has the index batch.first + m. They must not depend on each other. */
 #define FOR_EACH_IN_BATCH(m, batch) FOR_EACH_ALONG (m, 0, size_of(batch))
+/* For a value so cheap that its loop would cost more: that of a whole batch is unrolled. */
+#define SET_BATCH(to, m, batch, value)                                                             \
+    if (size_of(batch) == BATCH) {                                                                 \
+        FOR_EACH_ALONG (m, 0, BATCH) {                                                             \
+            (to)[m] = (value);                                                                     \
+        }                                                                                          \
+    } else {                                                                                       \
+        FOR_EACH_IN_BATCH (m, batch) {                                                             \
+            (to)[m] = (value);                                                                     \
+        }                                                                                          \
+    }
 /* A group shares the nodes of a tile that have a bit in the mask. */
 #define FOR_EACH_IN_MASK(place, mask)                                                              \
     FOR_EACH_BATCH (place##_batch, FS_TILE_NODES)                                                  \

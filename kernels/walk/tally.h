@@ -9,6 +9,7 @@
 #include "shared/pieces.h"
 
 enum { COLUMN_HEIGHT = 8, COLUMNS_UP = FS_BLOCK / COLUMN_HEIGHT, COLUMNS = FS_BLOCK * COLUMNS_UP };
+enum { PART_NODES = FS_BLOCK * COLUMN_HEIGHT };
 
 typedef struct {
     real of[FS_TALLIES][COLUMNS];
@@ -77,6 +78,7 @@ INLINE void sum_columns(const block_rule *rule, bool is_coarse, bool is_full, GL
                         GLOBAL const fs_piece *table, LOCAL tally_columns *columns)
 {
     FOR_EACH_STRIP (first, end, part, FS_BLOCK, COLUMNS_UP) {
+        FETCH_AHEAD(u + rule->first_node, FS_BLOCK_NODES + part * PART_NODES, PART_NODES);
         column_roles roles;
         if (!is_full) {
             find_roles(rule, is_coarse, part, first, end, &roles);

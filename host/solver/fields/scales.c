@@ -100,7 +100,9 @@ fs_smoothness fs_smoothness_of(const fs_solver *solver, int row, double largest_
                               field->is_declared ? fs_problem_length(problem) : INFINITY) /
                          problem->grid.spacing;
     const double most = 1e-3; /* where the finest level does not resolve that length */
-    return (fs_smoothness){fmax(fmin(of_square / (cells * cells), most), round_off),
+    const double tolerance =
+        (fs_has_stencil(field) ? 1 : FS_TERM_ROUGHNESS) * of_square / (cells * cells);
+    return (fs_smoothness){fmax(fmin(tolerance, most), round_off),
                            least_share * fabs(largest_potential) / solver->fields[row].unit};
 }
 

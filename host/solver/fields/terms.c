@@ -177,7 +177,6 @@ bool fs_terms_need_levels(const fs_field_terms *terms)
 /* Terms that stand still are marked once for the whole domain, and others for each new grid. */
 fs_status fs_mark_rough_terms(fs_solver *solver, fs_device_field *field, fs_error *error)
 {
-    const double of_tolerance = 4; /* a density is smoother than its terms */
     const fs_problem *problem = &solver->problem;
     const fs_graph *graph = &problem->model.terms->graph;
     const fs_field *row = &problem->model.fields[field->equation.row];
@@ -188,12 +187,12 @@ fs_status fs_mark_rough_terms(fs_solver *solver, fs_device_field *field, fs_erro
         (terms->sampled_faces.takes_place && terms->faces_move);
     const bool is_due = fs_terms_need_levels(terms) && (moves || !field->has_wanted);
     const double length = fs_field_length(&problem->grid, row);
+    const double tolerance = (fs_has_stencil(row) ? FS_TERM_ROUGHNESS : 1) *
+                             fs_smoothness_of(solver, field->equation.row, 0).tolerance;
     for (int depth = 0; is_due && depth <= solver->top; ++depth) {
         const fs_mesh grid = solver->levels[depth].grid;
         FS_TRY(LAUNCH(mark_rough_terms, fs_items_at(grid.x.blocks * grid.y.blocks, depth), LEVELS,
-                      FORMULAS, .side = row->side,
-                      .tolerance =
-                          of_tolerance * fs_smoothness_of(solver, field->equation.row, 0).tolerance,
+                      FORMULAS, .side = row->side, .tolerance = tolerance,
                       .cell_share = ldexp(problem->grid.spacing, depth) / length,
                       .density = fs_sample_site(&problem->grid, row, 0, 0).u,
                       .least_rate = row->diffusivity / (length * length) * row->capacity / 4,
