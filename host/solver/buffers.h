@@ -20,6 +20,8 @@ typedef struct {
     fs_int_buffer directory;
     fs_shore_node_buffer whole, nodes;
     fs_image_buffer images;
+    fs_coast_buffer coast;
+    fs_float_buffer openness;
     fs_int_buffer block_regions;
     fs_region_sum_buffer region_sums;
     fs_region_shift_buffer region_shifts;

@@ -5,7 +5,7 @@
 #include "model/measures.h"
 #include "model/moment.h"
 #include "solver/buffers.h"
-#include "solver/shore/shore.h"
+#include "solver/shore/coast.h"
 #include "solver/solver.h"
 
 /* Slots run from the finest level's to the coarsest's. */
@@ -48,6 +48,7 @@ struct fs_solver {
     fs_kernel_set kernels;
     fs_grid_buffers grid;
     fs_shore_buffers shore;
+    fs_coast_map coast;
     fs_band_buffers band;
     fs_front_buffers front;
     fs_solve_buffers solve;
@@ -98,6 +99,8 @@ static inline int fs_divide_up(int count, int size)
 #define PHI .phi = solver->band.phi
 #define SHORE .shore = solver->shore.nodes
 #define WHOLE_SHORE .shore_directory = solver->shore.directory, .whole_shore = solver->shore.whole
+#define OPENNESS WHOLE_SHORE, .openness = solver->shore.openness, .coast_depth = solver->coast.depth
+#define COAST .coast = solver->shore.coast
 #define TILES .counts = solver->band.counts, .tiles = solver->band.tiles
 #define FEET .foot_points = solver->band.foot_points, .feet = solver->band.feet
 #define POINTS .links = solver->front.links, .points = solver->front.points
@@ -229,10 +232,15 @@ bool fs_may_shift_regions(const fs_solver *solver, const fs_device_field *field)
 fs_status fs_regions_before_cycle(fs_solver *solver, fs_device_field *field, fs_error *error);
 fs_status fs_regions_after_cycle(fs_solver *solver, const fs_device_field *field, fs_error *error);
 
-/* shore/device.c. Without obstacles, all but the first do nothing. */
+/* shore/device.c. Without obstacles, these do nothing. */
+/* Once the levels are laid out, and once the buffers exist. */
+fs_status fs_survey_shore(fs_solver *solver, fs_error *error);
 fs_status fs_send_shore(fs_solver *solver, fs_error *error);
 /* After the blocks are numbered anew, which may have moved them. */
 fs_status fs_place_shore(fs_solver *solver, bool is_moved, fs_error *error);
+/* After a field's fringe is new: on all levels, or thoroughly on the one of that depth. */
+fs_status fs_fill_coast(fs_solver *solver, const fs_device_field *field, int depth, bool is_start,
+                        fs_error *error);
 fs_status fs_mirror_level_set(fs_solver *solver, bool is_raw, bool is_traced, fs_error *error);
 fs_status fs_mirror_field(fs_solver *solver, const fs_device_field *field, bool is_start,
                           fs_error *error);

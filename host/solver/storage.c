@@ -61,6 +61,9 @@ static void list_buffers(fs_solver *solver, buffer_list *list)
     HAS(solver->shore.region_sums, has_obstacles ? blocks * FS_REGIONS_A_BLOCK : 0);
     HAS(solver->shore.region_shifts, regions);
     HAS(solver->shore.images, shore != NULL ? shore->image_count : 0);
+    const bool has_coast = solver->coast.depth > 0;
+    HAS(solver->shore.coast, has_coast ? cells : 0);
+    HAS(solver->shore.openness, has_coast ? solver->coast.block_count * FS_BLOCK_NODES : 0);
     fs_band_buffers *band = &solver->band;
     HAS(band->phi, state), HAS(band->counts, FS_COUNTS), HAS(band->crossings, tiles);
     HAS(band->slots, tiles), HAS(band->old_slots, tiles), HAS(band->live, tiles);
@@ -314,7 +317,7 @@ static fs_status allocate_all(fs_solver *solver, fs_error *error)
         FS_TRY(fs_device_write(device, field->meshes.memory, 0, sizeof field->levels, field->levels,
                                error));
     }
-    FS_TRY(solver->problem.shore != NULL ? fs_send_shore(solver, error) : FS_OK);
+    FS_TRY(fs_send_shore(solver, error));
     fs_mesh meshes[FS_MOST_LEVELS] = {0};
     for (int depth = 0; depth < solver->level_count; ++depth) {
         meshes[depth] = solver->levels[depth].grid;
@@ -363,7 +366,8 @@ fs_status fs_solver_create(const fs_problem *problem, fs_device *device, fs_solv
         field->unit = fs_field_unit(&problem->model, fs_model_field(solver, field));
     }
     fs_lay_out_levels(solver);
-    const fs_status status = allocate_all(solver, error);
+    fs_status status = fs_survey_shore(solver, error);
+    status = status == FS_OK ? allocate_all(solver, error) : status;
     if (status != FS_OK) {
         fs_solver_free(solver);
         return status;
@@ -382,5 +386,6 @@ void fs_solver_free(fs_solver *solver)
     for (size_t k = 0; k < list.count; ++k) {
         fs_device_release(solver->device, list.memory[k]);
     }
+    fs_coast_free(&solver->coast);
     free(solver);
 }

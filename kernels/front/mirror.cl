@@ -63,26 +63,38 @@ PATCH_KERNEL mirror_level_set(const fs_mesh mesh, GLOBAL const int *directory, c
     }
 }
 
-/* Its value keeps within the nodes' range. */
+INLINE fs_node_state plus_share(fs_node_state sum, float weight, fs_node_state node)
+{
+    const fs_node_state next = {FMA((real)weight, node.u, sum.u), FMA(weight, node.change, sum.change),
+                                FMA(weight, node.second_change, sum.second_change), 0};
+    return next;
+}
+
+/* Its value keeps within the nodes' range. Where the finest level ends the field is level, so any
+ * node stands in for those that are not stored, or else the node's `own` state. */
 INLINE fs_node_state state_at_image(const grid_view *grid, GLOBAL const fs_image *image,
-                                    state_arrays from)
+                                    state_arrays from, fs_node_state own)
 {
     fs_node_state sum = {0, 0, 0, 0};
+    fs_node_state node = own;
+    float missing = 0;
     real least = HUGE_REAL;
     real most = -HUGE_REAL;
     IN_TURN
     for (int m = 0; m < FS_IMAGE_NODES; ++m) {
         const float weight = image->weights[m];
-        if (weight != 0) {
-            const fs_node_state node = state_at(from, node_of_image(grid, image, m));
-            sum.u = FMA((real)weight, node.u, sum.u);
-            sum.change = FMA(weight, node.change, sum.change);
-            sum.second_change = FMA(weight, node.second_change, sum.second_change);
+        const int k = weight != 0 ? node_of_image(grid, image, m) : 0;
+        if (is_stored(k / FS_BLOCK_NODES)) {
+            node = state_at(from, k);
+            sum = plus_share(sum, weight, node);
             least = lesser(least, node.u);
             most = greater(most, node.u);
+        } else {
+            missing += weight;
         }
     }
-    sum.u = lesser(greater(sum.u, least), most);
+    sum = plus_share(sum, missing, node);
+    sum.u = lesser(greater(sum.u, lesser(least, node.u)), greater(most, node.u));
     return sum;
 }
 
@@ -111,7 +123,7 @@ PATCH_KERNEL mirror_field(const fs_mesh mesh, GLOBAL const int *directory, const
             if (field.is_held_ashore) {
                 state.u = own.held[place_of_face(own, place & (FS_BLOCK - 1), place / FS_BLOCK)];
             } else {
-                state = state_at_image(&grid, images + shore[k].image, from);
+                state = state_at_image(&grid, images + shore[k].image, from, state_at(from, k));
             }
             u[k] = state.u;
             change[k] = flushed(state.change);

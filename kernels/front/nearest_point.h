@@ -42,8 +42,7 @@ INLINE void try_point_ashore(nearest_points best, GLOBAL const fs_shore_node *ti
         GLOBAL const fs_shore_node *node = tile + b * FS_BLOCK + a;
         const int place = b * FS_TILE + a;
         const float squared = FMA((float)a - x, (float)a - x, ((float)b - y) * ((float)b - y));
-        const bool is_deep = node->distance <= 0 && node->image == FS_NONE;
-        if (squared < best.least[place] && !is_deep &&
+        if (squared < best.least[place] && !fs_is_inland(node->distance, node->image) &&
             !is_hidden(node->normal_x, node->normal_y, start->normal_x, start->normal_y,
                        x - (float)a, y - (float)b)) {
             best.tag[place] = tag;

@@ -27,14 +27,40 @@ INLINE int marks_within(const fs_mesh *grid, GLOBAL const fs_block_marks *marks,
     return found;
 }
 
-INLINE int choices_within(const fs_mesh *grid, GLOBAL const fs_content *choices, index_range across,
-                          index_range up)
+/* With a `coast`, a block that has no home is on neither side. */
+INLINE int choices_within(const fs_mesh *grid, GLOBAL const fs_content *choices,
+                          GLOBAL const fs_coast *coast, index_range across, index_range up)
 {
     int found = 0;
     FOR_EACH_SQUARE (i, j, grid, across, up, FS_BLOCK) {
-        found |= choices[cell_at(grid, wrap(grid->x, i), wrap(grid->y, j))];
+        const int cell = cell_at(grid, wrap(grid->x, i), wrap(grid->y, j));
+        found |= choices[cell] & (coast != 0 && coast[cell].home == FS_NONE ? ~FS_HOLDS_BOTH : ~0);
     }
     return found;
+}
+
+INLINE int side_marked(int marks)
+{
+    return (marks & FS_MARK_OUTSIDE) != 0 ? FS_HOLDS_OUTSIDE : FS_HOLDS_INSIDE;
+}
+
+/* Whether the front's two sides meet here in an obstacle. As on open ground, blocks that are stored
+ * must part them. */
+INLINE bool parts_sides(const fs_mesh *grid, GLOBAL const fs_coast *coast,
+                        GLOBAL const fs_block_marks *marks, index_range across, index_range up)
+{
+    int sides = 0;
+    bool is_buried = false;
+    FOR_EACH_SQUARE (i, j, grid, across, up, FS_BLOCK) {
+        const int cell = cell_at(grid, wrap(grid->x, i), wrap(grid->y, j));
+        const int home = coast[cell].home;
+        if (home != FS_NONE) {
+            const bool is_crossed = home == cell && (marks[cell] & FS_ALL_QUADRANTS) != 0;
+            sides |= is_crossed ? FS_HOLDS_BOTH : side_marked(marks[home]);
+            is_buried = is_buried || home != cell;
+        }
+    }
+    return is_buried && sides == FS_HOLDS_BOTH;
 }
 
 INLINE bool meets_held_wall(fs_axis axis, index_range nodes)
@@ -46,46 +72,58 @@ INLINE bool meets_held_wall(fs_axis axis, index_range nodes)
  * only where the next level is stored. A new one keeps its held walls fine, since the density
  * jumps there. */
 LIST_KERNEL choose_blocks(const int depth, const int is_whole, const int is_new, const int shift,
+                          const int coast_depth, GLOBAL const fs_coast *coast,
                           GLOBAL const fs_mesh *meshes, GLOBAL const int *directory,
                           GLOBAL const fs_block_marks *marks, GLOBAL fs_content *choices)
 {
     const fs_mesh grid = meshes[depth];
     const fs_mesh fine = meshes[greater_int(depth - 1, 0)];
     const fs_mesh coarse = meshes[is_whole ? depth : depth + 1];
+    GLOBAL const fs_coast *homes = GENERAL(coast_depth > 0) ? coast : 0;
     FOR_EACH (index, grid.x.blocks * grid.y.blocks) {
         const grid_place place = place_of(index, grid.x.blocks);
         const int i = place.column * FS_BLOCK;
         const int j = place.row * FS_BLOCK;
         const int parent =
             is_whole || is_new ? FS_FIRST_SLOT : directory[cell_at(&coarse, i / 2, j / 2)];
+        const int home = homes != 0 && depth == 0 ? homes[index].home : FS_NONE;
+        const bool is_buried = home != FS_NONE && home != index;
         if (!is_stored(parent)) {
-            choices[grid.first_cell + index] = (fs_content)(FS_HOLDS_INSIDE << parent);
+            choices[grid.first_cell + index] =
+                (fs_content)(is_buried ? side_marked(marks[home]) : FS_HOLDS_INSIDE << parent);
             continue;
         }
         const index_range x = chosen_together(grid.x, place.column);
         const index_range y = chosen_together(grid.y, place.row);
-        const int near = marks_within(
-            &grid, marks,
-            range_of(grid.x, x.first + shift - FS_QUADRANT, x.end + shift + FS_QUADRANT),
-            range_of(grid.y, y.first - FS_QUADRANT, y.end + FS_QUADRANT));
+        const index_range near_x =
+            range_of(grid.x, x.first + shift - FS_QUADRANT, x.end + shift + FS_QUADRANT);
+        const index_range near_y = range_of(grid.y, y.first - FS_QUADRANT, y.end + FS_QUADRANT);
+        const int near = marks_within(&grid, marks, near_x, near_y);
         const int above = marks_within(
             &coarse, marks, range_of(coarse.x, (x.first + shift) >> 1, (x.end + shift + 1) >> 1),
             range_of(coarse.y, y.first >> 1, (y.end + 1) >> 1));
         int choice = FS_HOLDS_BOTH | FS_NEAR_FRONT | FS_STORED;
+        bool has_both_sides = false;
         if (depth > 0) {
             const int around = choices_within(
-                &fine, choices, range_of(fine.x, 2 * x.first - FS_BLOCK, 2 * x.end + FS_BLOCK),
+                &fine, choices, 0, range_of(fine.x, 2 * x.first - FS_BLOCK, 2 * x.end + FS_BLOCK),
                 range_of(fine.y, 2 * y.first - FS_BLOCK, 2 * y.end + FS_BLOCK));
             const int below =
-                choices_within(&fine, choices, range_of(fine.x, 2 * i, 2 * (i + FS_BLOCK)),
-                               range_of(fine.y, 2 * j, 2 * (j + FS_BLOCK)));
-            choice = (around & (FS_NEAR_FRONT | FS_STORED)) | (below & FS_HOLDS_BOTH);
+                choices_within(&fine, choices, homes, range_of(fine.x, 2 * i, 2 * (i + FS_BLOCK)),
+                               range_of(fine.y, 2 * j, 2 * (j + FS_BLOCK))) &
+                FS_HOLDS_BOTH;
+            choice = (around & (FS_NEAR_FRONT | FS_STORED)) | (below != 0 ? below : FS_HOLDS_OUTSIDE);
+            has_both_sides = homes != 0 && (choices_within(&fine, choices, homes,
+                                                           range_of(fine.x, 2 * x.first, 2 * x.end),
+                                                           range_of(fine.y, 2 * y.first, 2 * y.end)) &
+                                            FS_HOLDS_BOTH) == FS_HOLDS_BOTH;
         } else if ((near & FS_MARK_CROSSED) == 0) {
-            const int marked = marks[cell_at(&grid, shifted(grid.x, i, shift), j)];
-            choice = (marked & FS_MARK_OUTSIDE) != 0 ? FS_HOLDS_OUTSIDE : FS_HOLDS_INSIDE;
+            choice =
+                side_marked(marks[is_buried ? home : cell_at(&grid, shifted(grid.x, i, shift), j)]);
+            has_both_sides = homes != 0 && parts_sides(&grid, homes, marks, near_x, near_y);
         }
         const bool is_needed =
-            is_whole || (near & FS_MARK_KEEP) != 0 || (above & FS_MARK_SPLIT) != 0 ||
+            is_whole || has_both_sides || (near & FS_MARK_KEEP) != 0 || (above & FS_MARK_SPLIT) != 0 ||
             (is_new && (meets_held_wall(grid.x, x) || meets_held_wall(grid.y, y)));
         choices[grid.first_cell + index] = (fs_content)(choice | (is_needed ? FS_STORED : 0));
     }

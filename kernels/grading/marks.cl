@@ -1,33 +1,44 @@
 /* Marks the quadrants that need their level, or a finer one. */
 #include "grid/blocks.h"
+#include "grid/coast.h"
 #include "grid/tiles.h"
 #include "shared/roughness.h"
 #include "walk/patches.h"
 
-/* The finest level's marks begin with these. An obstacle's edge counts as a front does, where a
- * field lives: inside, and with `fills_ground` outside too. */
+/* The finest level's marks begin with these. An obstacle's edge that is not smooth counts as a front
+ * does, where a field lives: inside, and with `fills_ground` outside too. */
 LIST_KERNEL mark_front(const fs_mesh mesh, const int count, const int fills_ground,
+                       const int coast_depth, GLOBAL const fs_coast *coast,
                        GLOBAL const fs_shore_node *shore, GLOBAL const fs_block *blocks,
                        GLOBAL const fs_crossings *crossings, GLOBAL const real *phi,
                        GLOBAL fs_block_marks *marks)
 {
     FOR_EACH (item, count) {
         const int slot = FS_FIRST_SLOT + item;
-        int found = is_occupied(phi[slot * FS_BLOCK_NODES]) ? 0 : FS_MARK_OUTSIDE;
+        const fs_block block = blocks[slot];
+        const int cell = cell_at(&mesh, block.i, block.j);
+        const int pinned = GENERAL(coast_depth > 0) ? coast[cell].pinned : FS_ALL_QUADRANTS;
+        bool is_inside = !is_ashore(block.content) && is_occupied(phi[slot * FS_BLOCK_NODES]);
+        int found = 0;
         for (int tile = slot * FS_BLOCK_TILES; tile < (slot + 1) * FS_BLOCK_TILES; ++tile) {
             if (crossing_count(crossings + tile) > 0) {
                 const fs_tile corner = corner_of(blocks, tile);
                 found |= FS_MARK_CROSSED << quadrant_at(corner.i, corner.j);
             }
         }
-        for (int k = 0; is_ashore(blocks[slot].content) && k < FS_BLOCK_NODES; ++k) {
+        for (int k = 0; is_ashore(block.content) && k < FS_BLOCK_NODES; ++k) {
             const int node = slot * FS_BLOCK_NODES + k;
-            if (fs_is_at_edge(shore[node].distance, shore[node].image) &&
-                (fills_ground || is_occupied(phi[node]))) {
-                found |= FS_MARK_CROSSED << quadrant_at(k & (FS_BLOCK - 1), k / FS_BLOCK);
+            const int a = k & (FS_BLOCK - 1);
+            const int b = k / FS_BLOCK;
+            if (block.i + a < mesh.x.nodes && block.j + b < mesh.y.nodes) {
+                is_inside = is_inside || (shore[node].distance > 0 && is_occupied(phi[node]));
+                if (fs_is_at_edge(shore[node].distance, shore[node].image) &&
+                    (fills_ground || is_occupied(phi[node]))) {
+                    found |= FS_MARK_CROSSED << quadrant_at(a, b) & pinned;
+                }
             }
         }
-        marks[cell_at(&mesh, blocks[slot].i, blocks[slot].j)] = (fs_block_marks)found;
+        marks[cell] = (fs_block_marks)(found | (is_inside ? 0 : FS_MARK_OUTSIDE));
     }
 }
 
@@ -57,14 +68,28 @@ INLINE void gather_judged(const grid_view *grid, const int side, const patch *at
     GROUP_BARRIER();
 }
 
+/* Nor is one in an obstacle, if coarse levels may hold its edge. */
+INLINE void leave_out_solid(const coast_view *coast, fs_block block, const patch *at,
+                            LOCAL real *values)
+{
+    FOR_EACH_IN_BOX (a, b, at->pitch, is_ashore(block.content) && coast->depth > 0 ? at->rows : 0) {
+        if (openness_at(coast, block.depth, at->i - JUDGED_HALO + a, at->j - JUDGED_HALO + b) <
+            FS_LEAST_OPENNESS) {
+            values[b * at->pitch + a] = QUIET_NAN;
+        }
+    }
+    GROUP_BARRIER();
+}
+
 typedef struct {
     real difference[2 * FS_BLOCK], size[2 * FS_BLOCK];
 } half_columns;
 
 /* A drift, or a diffusivity that names fields, is only of second order on a coarse level. Then a
- * second difference counts as a fourth of the same error would. */
-INLINE void judge_columns(const patch *at, bool is_second_order, LOCAL const real *values,
-                          LOCAL half_columns *largest)
+ * second difference counts as a fourth of the same error would. In the quadrants `beside` an edge,
+ * first differences count too. */
+INLINE void judge_columns(const patch *at, bool is_second_order, int beside,
+                          LOCAL const real *values, LOCAL half_columns *largest)
 {
     const int pitch = at->pitch;
     FOR_EACH_STRIP (first, end, upper, FS_BLOCK, 2) {
@@ -89,6 +114,12 @@ INLINE void judge_columns(const patch *at, bool is_second_order, LOCAL const rea
                 const real y = (v[-pitch] - v[0]) + (v[pitch] - v[0]);
                 difference[a] = greater(fabs(x), greater(fabs(y), difference[a]));
             }
+            FOR_EACH_ALONG (a, first, GENERAL(beside != 0) ? lesser_int(end, at->width) : 0) {
+                LOCAL const real *v = values + in_patch(at, a, b);
+                const real weight = (real)(ROUGHNESS_OF_SLOPE * (beside >> quadrant_at(a, b) & 1));
+                difference[a] = greater(weight * fabs(v[1] - v[0]),
+                                        greater(weight * fabs(v[pitch] - v[0]), difference[a]));
+            }
         }
     }
     GROUP_BARRIER();
@@ -96,10 +127,13 @@ INLINE void judge_columns(const patch *at, bool is_second_order, LOCAL const rea
 
 /* A quadrant may have differences of `tolerance` times its size, or times `least_size`. One that is
  * refined is kept, so that the grid loses at most a level at a time. Terms of place add the marks
- * that they have `wanted`, and a held wall that varies stays on the finest level. */
+ * that they have `wanted`, a held wall that varies stays on the finest level, and an edge on the
+ * last that may hold it. */
 PATCH_KERNEL mark_roughness(const int side, const real tolerance, const real least_size,
                             const int is_second_order, const int is_first, const int has_wanted,
-                            const int has_varied_walls, const int count,
+                            const int has_varied_walls, const int count, const int coast_depth,
+                            GLOBAL const fs_coast *coast, GLOBAL const int *shore_directory,
+                            GLOBAL const fs_shore_node *whole_shore, GLOBAL const float *openness,
                             GLOBAL const fs_mesh *meshes, GLOBAL const int *directory,
                             GLOBAL const fs_block *blocks, GLOBAL const real *phi,
                             GLOBAL const real *u, GLOBAL const fs_block_marks *wanted,
@@ -107,6 +141,7 @@ PATCH_KERNEL mark_roughness(const int side, const real tolerance, const real lea
 {
     LOCAL real values[JUDGED_SIDE * JUDGED_SIDE] ALIGNED;
     LOCAL half_columns largest ALIGNED;
+    const coast_view whole = THE_COAST;
     FOR_EACH_PATCH (item, count) {
         const int slot = FS_FIRST_SLOT + item;
         const fs_block block = blocks[slot];
@@ -117,17 +152,20 @@ PATCH_KERNEL mark_roughness(const int side, const real tolerance, const real lea
             patch_of_block(&grid, block, JUDGED_HALO,
                            holds(side, block.content) && (is_finest || holds(side, block.leaves)));
         gather_judged(&grid, side, &at, is_finest, phi, u, values);
-        judge_columns(&at, is_second_order, values, &largest);
+        leave_out_solid(&whole, block, &at, values);
+        const int beside =
+            GENERAL(coast_depth > 0) ? coast[cell_at(&mesh, block.i, block.j)].beside : 0;
+        judge_columns(&at, is_second_order, beside, values, &largest);
         FOR_EACH_IN_GROUP (leader, 1) {
             const grid_view fine = view_of(meshes[is_finest ? 0 : block.depth - 1], directory);
             int found = is_finest || !is_first ? marks[cell_at(&mesh, block.i, block.j)] : 0;
-            const int all_quadrants = 15;
             const bool holds_wall =
                 has_varied_walls && is_finest &&
                 (nears_held_wall(mesh.x, block.i) || nears_held_wall(mesh.y, block.j));
             const int of_terms =
                 at.width == 0 ? 0
-                              : (holds_wall ? all_quadrants * FS_MARK_KEEP : 0) |
+                              : (holds_wall ? FS_ALL_QUADRANTS * FS_MARK_KEEP : 0) |
+                                    (block.depth == FS_COAST_DEPTH ? beside * FS_MARK_KEEP : 0) |
                                     (has_wanted ? wanted[cell_at(&mesh, block.i, block.j)] : 0);
             for (int quadrant = 0; quadrant < 4; ++quadrant) {
                 const int i = block.i + (quadrant & 1) * FS_QUADRANT;

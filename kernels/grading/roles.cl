@@ -26,9 +26,7 @@ INLINE reach reach_of(fs_axis fine, fs_axis coarse, int node)
     real low = 0;
     real all = 0;
     for (int m = 0; edge < 2 * WINDOW && m < 2 * WINDOW; ++m) {
-        const window nodes = window_above(fine, coarse, first + m);
-        const int place = node - nodes.first;
-        const real weight = place >= 0 && place < nodes.count ? weight_in(nodes, place) : 0;
+        const real weight = weight_below(fine, coarse, node, m);
         low += m < edge ? weight : 0;
         all += weight;
     }

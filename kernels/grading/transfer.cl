@@ -143,10 +143,11 @@ PATCH_KERNEL move_state(const int side, const real fraction, const int shift, co
     }
 }
 
-/* It also fills the two slots that store nothing. */
+/* It also fills the two slots that store nothing. What lies deep in an obstacle is vacant. */
 PATCH_KERNEL move_level_set(const fs_mesh mesh, GLOBAL const int *old_directory, const int shift,
                             const int block_count, GLOBAL const fs_block *blocks,
-                            GLOBAL const real *old_phi, GLOBAL real *phi)
+                            GLOBAL const fs_shore_node *shore, GLOBAL const real *old_phi,
+                            GLOBAL real *phi)
 {
     const grid_view old = view_of(mesh, old_directory);
     FOR_EACH_PATCH (slot, block_count) {
@@ -155,6 +156,11 @@ PATCH_KERNEL move_level_set(const fs_mesh mesh, GLOBAL const int *old_directory,
         const bool stays = shift == 0 || !is_stored(slot);
         FOR_EACH_BETWEEN (place, 0, stays ? FS_BLOCK_NODES : 0) {
             phi[slot * FS_BLOCK_NODES + place] = old_phi[source * FS_BLOCK_NODES + place];
+        }
+        FOR_EACH_BETWEEN (k, slot * FS_BLOCK_NODES,
+                          (slot + (int)(source == FS_INSIDE && is_ashore(block.content))) *
+                              FS_BLOCK_NODES) {
+            phi[k] = fs_is_inland(shore[k].distance, shore[k].image) ? FS_BAND : -FS_BAND;
         }
         FOR_EACH_IN_GROUP (place, stays ? 0 : FS_BLOCK_NODES) {
             const int i = shifted(old.x, block.i + (place & (FS_BLOCK - 1)), shift);

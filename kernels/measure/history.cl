@@ -26,13 +26,16 @@ INLINE float scaled_square(float scale, float value)
     return size * size;
 }
 
-/* Next to the front, a node's history is partly a continuation, and its sources waver. */
+/* Next to the front, a node's history is partly a continuation, and its sources waver. One in an
+ * obstacle has no neighbours. */
 INLINE float weight_in_history(const block_rule *rule, bool is_coarse, int a, int b)
 {
     const real depth =
         is_coarse ? 0 : -sign_of(rule->side) * rule->phi[rule->first_node + b * FS_BLOCK + a];
     const real distance = rule->side == FS_EVERYWHERE ? fabs(depth) : depth;
-    return (float)(is_coarse ? greater(share_at(rule, true, a, b), 0) : ramp(R(1.5), 3, distance));
+    const real least = is_ashore(rule->block.content) ? FS_LEAST_OPENNESS : 0;
+    const real share = is_coarse ? share_at(rule, true, a, b) : 0;
+    return (float)(is_coarse ? (share > least ? share : 0) : ramp(R(1.5), 3, distance));
 }
 
 /* Whether a density is about to underflow, and falls by less than that share from cell to cell. */

@@ -11,6 +11,7 @@ typedef struct {
     int low_beyond, high_beyond; /* and the right ones of the block's last cell */
     int left, last;              /* the columns of those two cells */
     int end;                     /* the column after them */
+    int sided;                   /* a node whose side of the front they are on, if none crosses */
     real scale, up;
     bool is_stored;
 } cell_row;
@@ -37,12 +38,15 @@ INLINE cell_row cells_from(const grid_view *grid, const grid_view *finest, real 
                     left,
                     last,
                     last + 1,
+                    0,
                     scale,
                     row - (real)low,
                     false};
     const bool stores_block = stores_both(run.low, run.high);
     const bool breaks = stores_block && !stores_both(run.low_beyond, run.high_beyond);
     run.is_stored = stores_block && !(breaks && left == last);
+    run.sided = stores_block && !run.is_stored ? lesser_int(run.low_beyond, run.high_beyond)
+                                               : lesser_int(run.low, run.high);
     run.end -= breaks && left < last;
     return run;
 }
@@ -116,7 +120,7 @@ GRID_KERNEL sample_density(const fs_equation field, const int width, const int h
                                      blocks[fine.high / FS_BLOCK_NODES].content) &
                                     (FS_NEAR_FRONT | FS_ASHORE)) != 0 &&
                                    fine.is_stored;
-            const bool may_live = may_cross || is_inhabited(field.side, phi[fine.low]);
+            const bool may_live = may_cross || is_inhabited(field.side, phi[fine.sided]);
             end = lesser_int(pixel_after(fine, pixel_x, first),
                              lesser_int(first + MOST_PIXELS, END_COLUMN(width)));
             cell_row run = fine;

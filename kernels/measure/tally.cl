@@ -68,7 +68,9 @@ INLINE void refine_extremes(const grid_view *grid, const block_rule *rule, GLOBA
         for (int b = part * COLUMN_HEIGHT; b < (part + 1) * COLUMN_HEIGHT; ++b) {
             if (sense * u[rule->first_node + b * FS_BLOCK + a] == *extreme &&
                 is_leaf(rule, true, a, b)) {
-                *extreme = peak_near(grid, u, sense, rule->block.i + a, rule->block.j + b);
+                if (!is_ashore(rule->block.content) || share_at(rule, true, a, b) > R(0.5)) {
+                    *extreme = peak_near(grid, u, sense, rule->block.i + a, rule->block.j + b);
+                }
                 break;
             }
         }

@@ -61,8 +61,8 @@ INLINE real laplacian(const block_rows *rows, bool has_faces, bool is_coarse, ro
         return has_faces ? x + y : five_points(g, k, pitch);
     }
     const real mean_face = diagonal_of(d, R(0.25), R(0.5) / (open.south + open.north));
-    return FMA(rows->cx, x,
-               FMA(rows->cy, y, compact_part(g, k, pitch, rows->cx, rows->cy, open, mean_face)));
+    const real compact = compact_part(g, k, pitch, rows->cx, rows->cy, open, mean_face);
+    return FMA(rows->cx, x, FMA(rows->cy, y, (real)d.volume * compact));
 }
 
 /* The flags are constants at each call, so that each case gets a vector loop of its own. */

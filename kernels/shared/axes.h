@@ -101,4 +101,25 @@ INLINE real weight_in(window nodes, int m)
     return (m & 1) == 0 ? -weight : weight;
 }
 
+/* That with which the finer node 2 node - WINDOW + m interpolates from a coarse node. */
+INLINE real weight_below(fs_axis fine, fs_axis coarse, int node, int m)
+{
+    const window nodes = window_above(fine, coarse, 2 * node - WINDOW + m);
+    const int place = node - nodes.first;
+    return place >= 0 && place < nodes.count ? weight_in(nodes, place) : 0;
+}
+
+/* All those, as shares of their sum. */
+INLINE void weights_below(fs_axis fine, fs_axis coarse, int node, real weights[2 * WINDOW])
+{
+    real sum = 0;
+    for (int m = 0; m < 2 * WINDOW; ++m) {
+        weights[m] = weight_below(fine, coarse, node, m);
+        sum += weights[m];
+    }
+    for (int m = 0; m < 2 * WINDOW; ++m) {
+        weights[m] /= sum;
+    }
+}
+
 #endif

@@ -56,6 +56,7 @@ typedef unsigned char fs_content;
 /* What is known of a block before the grid is chosen, with a bit for each quadrant: the front has
  * CROSSED it, it is too rough for the next level (KEEP), or too rough for this one (SPLIT). */
 enum { FS_MARK_CROSSED = 1, FS_MARK_KEEP = 16, FS_MARK_SPLIT = 256, FS_MARK_OUTSIDE = 4096 };
+enum { FS_ALL_QUADRANTS = 15 };
 typedef unsigned short fs_block_marks;
 typedef unsigned char fs_tile_marks;
 typedef unsigned short fs_shade; /* of a pixel */
@@ -183,8 +184,23 @@ enum { FS_FACES_AN_AXIS = (FS_BLOCK + 2 * FS_SWEEPS) * (FS_BLOCK + 2 * FS_SWEEPS
 
 /* The shore is the ground within FS_BAND cells of an obstacle's edge, on either side. Its directory
  * gives each block of the finest level its nodes, or else one of these two. On a coarser level it
- * only tells whether a block is open. */
+ * gives its openness (grid/coast.h), or only tells whether it is open. */
 enum { FS_OPEN_BLOCK, FS_SOLID_BLOCK };
+
+/* A smooth edge may lie on the levels up to this one (grading/shore.cl). On a coarser, its error
+ * would no longer fall with the spacing. A node that is less open than this has no equation. */
+enum { FS_COAST_DEPTH = 3 };
+#define FS_LEAST_OPENNESS 0.1F
+
+/* What an entry of the directory knows of the edge. A block in an obstacle is on the same side of
+ * the front as its `home`, which has open ground. Far from any, it has none, and either side serves.
+ */
+typedef struct {
+    float normal_x, normal_y; /* of the nearest edge, if that is straight; and else 0 */
+    float distance;           /* of the block's first node from that line */
+    int home;
+    int beside, pinned; /* a bit for each quadrant: it is near an edge; one that is not smooth */
+} fs_coast;
 
 /* Specks that would give a block more regions than this get no numbers. */
 enum { FS_REGIONS_A_BLOCK = 16 };

@@ -10,6 +10,10 @@ INLINE real fourth_difference(real far_low, real low, real middle, real high, re
     return ((far_low - middle) + (far_high - middle)) - 4 * ((low - middle) + (high - middle));
 }
 
+/* Beside an obstacle's edge a coarse level errs by about a first difference, which therefore counts
+ * as this many fourth ones. */
+enum { ROUGHNESS_OF_SLOPE = 100 };
+
 /* Of a quadrant with that largest fourth difference. On the next level it would be 16 times as
  * large. The gap between the two tests keeps blocks from coming and going. */
 INLINE int roughness_marks(real difference, real allowed)

@@ -31,7 +31,13 @@ static inline int fs_face_array(fs_axis y, int array)
     return (y.has_obstacles || array <= FS_VOLUMES ? array : FS_VOLUMES) - unrevolved;
 }
 
-/* Of a node of the shore: whether it needs the finest level, if a field lives there. */
+/* Of a node of the shore: whether it lies so far into an obstacle that nothing reads it. */
+static inline bool fs_is_inland(float distance, int image)
+{
+    return distance <= 0 && image == FS_NONE;
+}
+
+/* Whether the edge's stencils read it. */
 static inline bool fs_is_at_edge(float distance, int image)
 {
     return image != FS_NONE || (distance > 0 && distance < 1);

@@ -2,6 +2,7 @@
  * which may jump, times one that names fields, which may vanish. A face takes the harmonic mean of
  * the first, but not of the second, since that would pin a front at a zero. */
 #include "formula/evaluator.h"
+#include "grid/coast.h"
 #include "grid/interpolation.h"
 #include "model/equation.h"
 #include "multigrid/coarse_faces.h"
@@ -77,26 +78,22 @@ INLINE void revolve_faces(fs_axis y, real cell, const patch *at, int slot, GLOBA
     }
 }
 
-/* The whole shore, as a level sees it. */
-typedef struct {
-    grid_view finest;
-    GLOBAL const fs_shore_node *nodes;
-    fs_axis x, y;
-    bool is_coarse;
-} level_shore;
-
-/* Of the face after index (i, j). A coarse level's serves only away from the edge. */
-INLINE float aperture_at(const level_shore *shore, int axis, int i, int j)
+/* Of the face after index (i, j). A coarse level's serves only where the field is level. */
+INLINE float aperture_at(const coast_view *coast, const grid_view *grid, int depth, int axis, int i,
+                         int j)
 {
-    GLOBAL const fs_shore_node *node =
-        shore->nodes + finest_node_near(&shore->finest, shore->x, shore->y,
-                                        axis == 0 ? lower_end(shore->x, i) : i,
-                                        axis == 1 ? lower_end(shore->y, j) : j);
-    return shore->is_coarse ? node->volume : axis == 0 ? node->east : node->north;
+    if (depth > 0) {
+        const float low = openness_at(coast, depth, i, j);
+        const float high = openness_at(coast, depth, i + 1 - axis, j + axis);
+        return volume_of_openness(low < high ? low : high);
+    }
+    GLOBAL const fs_shore_node *node = shore_near(coast, 0, axis == 0 ? lower_end(grid->x, i) : i,
+                                                  axis == 1 ? lower_end(grid->y, j) : j);
+    return axis == 0 ? node->east : node->north;
 }
 
 /* Where obstacles hold the field, a node is wholly open or wholly in one. */
-INLINE void find_volumes(const level_shore *shore, const level_pair *pair, const patch *at,
+INLINE void find_volumes(const coast_view *coast, int depth, const level_pair *pair, const patch *at,
                          bool is_near, int slot, GLOBAL float *faces)
 {
     const grid_view *grid = pair->coarse;
@@ -110,11 +107,11 @@ INLINE void find_volumes(const level_shore *shore, const level_pair *pair, const
         const grid_place place = place_of(k, at->pitch);
         const int i = at->i - FS_SWEEPS + place.column;
         const int j = at->j - FS_SWEEPS + place.row;
-        GLOBAL const fs_shore_node *node =
-            shore->nodes + finest_node_near(&shore->finest, grid->x, grid->y, i, j);
-        const float sampled =
-            pair->field->is_held_ashore ? (float)(node->distance > 0) : node->volume;
-        volumes[k] = shore->is_coarse ? coarsened_volume(pair, i, j, sampled) : sampled;
+        GLOBAL const fs_shore_node *node = shore_near(coast, depth, i, j);
+        const float sampled = pair->field->is_held_ashore ? (float)(node->distance > 0)
+                              : depth > 0 ? volume_of_openness(openness_at(coast, depth, i, j))
+                                          : node->volume;
+        volumes[k] = depth > 0 ? coarsened_volume(pair, i, j, sampled) : sampled;
         distances[k] = node->distance;
     }
 }
@@ -123,6 +120,7 @@ INLINE void find_volumes(const level_shore *shore, const level_pair *pair, const
  * is the value at which obstacles hold the field. */
 PATCH_KERNEL find_faces(const fs_equation field, const fs_scales scales, const fs_program program,
                         const fs_slots slots, const int has_factors, const int mean_kind,
+                        const int coast_depth, GLOBAL const float *openness,
                         GLOBAL const fs_mesh *meshes, GLOBAL const int *directory,
                         GLOBAL const fs_block *blocks, GLOBAL const int *shore_directory,
                         GLOBAL const fs_shore_node *whole_shore, GLOBAL const fs_instruction *code,
@@ -134,6 +132,7 @@ PATCH_KERNEL find_faces(const fs_equation field, const fs_scales scales, const f
     LOCAL float factors[FACTOR_SIDE * FACTOR_SIDE] ALIGNED;
     LOCAL float largest[FS_BLOCK + 2 * FS_SWEEPS + 1];
     const formulas all = {code, numbers};
+    const coast_view coast = THE_COAST;
     FOR_EACH_PATCH (item, slots.count) {
         const int slot = slots.first + item;
         const fs_block block = blocks[slot];
@@ -146,10 +145,8 @@ PATCH_KERNEL find_faces(const fs_equation field, const fs_scales scales, const f
         const int pitch = at.pitch + 1;
         const bool is_near = is_ashore(block.content);
         const bool is_even = !uses_faces(true, field.is_level, block.content);
-        const level_shore shore = {view_of(meshes[0], shore_directory), whole_shore, grid.x, grid.y,
-                                   block.depth > 0};
         const level_pair pair = {&field, &grid, &fine, faces};
-        find_volumes(&shore, &pair, &at, is_near, slot, faces);
+        find_volumes(&coast, block.depth, &pair, &at, is_near, slot, faces);
         FOR_EACH_BATCH (batch, pitch * (at.rows + 2)) {
             registers values ALIGNED;
             place_batch(&where, i, j, pitch, batch, &values);
@@ -190,7 +187,7 @@ PATCH_KERNEL find_faces(const fs_equation field, const fs_scales scales, const f
                         greater_float(stored[b * at.pitch + a] * mean, FS_LEAST_DIFFUSIVITY);
                 }
                 for (int a = first; is_near && !field.is_held_ashore && a < end; ++a) {
-                    stored[b * at.pitch + a] *= aperture_at(&shore, axis, i + a, j + b);
+                    stored[b * at.pitch + a] *= aperture_at(&coast, &grid, block.depth, axis, i + a, j + b);
                 }
                 for (int a = first; block.depth > 0 && !is_even && a < end; ++a) {
                     stored[b * at.pitch + a] =

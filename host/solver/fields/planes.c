@@ -110,7 +110,7 @@ fs_status fs_mark_planes(fs_solver *solver, fs_error *error)
         if (is_rough_measure(&terms->measures, k)) {
             FS_TRY(fs_evaluate_term(solver, terms->measures.programs[k],
                                     (fs_term_use){.elsewhere = NAN}, error));
-            FS_TRY(LAUNCH(mark_roughness, graded_blocks(solver), PHI, OPEN_BLOCKS,
+            FS_TRY(LAUNCH(mark_roughness, graded_blocks(solver), PHI, OPEN_BLOCKS, COAST, OPENNESS,
                           .directory = solver->grid.directory, .side = FS_EVERYWHERE,
                           .tolerance = fs_smoothness_of(solver, 0, 0).tolerance,
                           .least_size = 1e-30, .count = fs_graded_slots(solver, 0).count,

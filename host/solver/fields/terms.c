@@ -110,7 +110,7 @@ fs_status fs_find_faces(fs_solver *solver, const fs_device_field *field, fs_erro
         const fs_slots slots = solver->levels[depth].slots;
         FS_TRY(LAUNCH(find_faces, fs_items_at(slots.count, depth), OWN_LEVELS, FORMULAS,
                       .program = terms->on_faces, .slots = slots, .field = field->equation,
-                      WHOLE_SHORE, .table = field->table,
+                      OPENNESS, .table = field->table,
                       .has_factors = terms->coupled.has_field_factor && depth <= solver->top,
                       .mean_kind = terms->coupled.mean, .planes = solver->planes,
                       .faces = field->faces, .findings = field->findings));

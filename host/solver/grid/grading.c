@@ -47,7 +47,7 @@ fs_status fs_grid_choose_from_marks(fs_solver *solver, bool is_new, int shift, f
     for (int depth = 0; depth < chosen_levels(solver); ++depth) {
         const fs_mesh mesh = solver->levels[depth].grid;
         FS_TRY(LAUNCH(choose_blocks, fs_items_at(mesh.x.blocks * mesh.y.blocks, depth),
-                      .depth = depth, .is_whole = depth >= solver->top, .is_new = is_new,
+                      COAST, .coast_depth = solver->coast.depth, .depth = depth, .is_whole = depth >= solver->top, .is_new = is_new,
                       .shift = (int)lround(shift_at(solver, depth, shift)), .meshes = grid->meshes,
                       .directory = grid->directory, .marks = grid->marks,
                       .choices = grid->choices));
@@ -62,7 +62,7 @@ fs_status fs_grid_choose(fs_solver *solver, int shift, fs_error *error)
     const int graded = fs_graded_slots(solver, 0).count;
     solver->has_chosen = true;
     solver->chosen_shift = shift;
-    FS_TRY(LAUNCH(mark_front, fs_items(finest), .mesh = solver->mesh, .count = finest, SHORE,
+    FS_TRY(LAUNCH(mark_front, fs_items(finest), .mesh = solver->mesh, .count = finest, SHORE, COAST, .coast_depth = solver->coast.depth,
                   .fills_ground = fs_fills_ground(&solver->problem.model), .blocks = grid->blocks,
                   .crossings = solver->band.crossings, PHI, .marks = grid->marks));
     for (int row = 0; solver->top > 0 && row < solver->problem.model.count; ++row) {
@@ -76,7 +76,7 @@ fs_status fs_grid_choose(fs_solver *solver, int shift, fs_error *error)
         const fs_smoothness allowed = fs_smoothness_of(
             solver, row, fs_table_potential(solver->problem.model.fields[row].table, size));
         FS_TRY(fs_mark_rough_terms(solver, field, error));
-        FS_TRY(LAUNCH(mark_roughness, fs_items(graded), OWN_LEVELS,
+        FS_TRY(LAUNCH(mark_roughness, fs_items(graded), OWN_LEVELS, COAST, OPENNESS,
                       .is_second_order = coupled->has_drift || coupled->names_values, PHI,
                       .side = field->equation.side, .tolerance = allowed.tolerance,
                       .least_size = allowed.least_size, .is_first = row == 0,
@@ -121,16 +121,18 @@ fs_status fs_grid_adopt(fs_solver *solver, bool is_first, fs_error *error)
     return fs_place_shore(solver, is_first || solver->top > 0, error);
 }
 
-static fs_status inject(fs_solver *solver, const fs_device_field *field, fs_slots slots,
-                        bool is_thorough, fs_error *error)
+/* The fringe of all levels at the depth 0, and else all that is covered at that depth. */
+static fs_status inject(fs_solver *solver, const fs_device_field *field, int depth, fs_error *error)
 {
-    return LAUNCH(inject_state, fs_items_at(slots.count, 1), OWN_LEVELS, OVERLAPS, STATE(field),
-                  .side = field->equation.side, .slots = slots, .is_thorough = is_thorough);
+    const fs_slots slots = depth > 0 ? solver->levels[depth].slots : fs_graded_slots(solver, 1);
+    FS_TRY(LAUNCH(inject_state, fs_items_at(slots.count, 1), OWN_LEVELS, OVERLAPS, STATE(field),
+                  .side = field->equation.side, .slots = slots, .is_thorough = depth > 0));
+    return fs_fill_coast(solver, field, depth, false, error);
 }
 
 fs_status fs_grid_inject(fs_solver *solver, const fs_device_field *field, fs_error *error)
 {
-    return inject(solver, field, fs_graded_slots(solver, 1), false, error);
+    return inject(solver, field, 0, error);
 }
 
 static fs_status move_field(fs_solver *solver, fs_device_field *field, int shift, fs_error *error)
@@ -157,7 +159,7 @@ static fs_status regrid(fs_solver *solver, int shift, fs_error *error)
 {
     FOR_EACH_DEVICE_FIELD (field) {
         for (int depth = 1; depth <= solver->top; ++depth) {
-            FS_TRY(inject(solver, field, solver->levels[depth].slots, true, error));
+            FS_TRY(inject(solver, field, depth, error));
         }
     }
     FS_TRY(fs_grid_adopt(solver, false, error));
@@ -175,7 +177,7 @@ static fs_status regrid(fs_solver *solver, int shift, fs_error *error)
     const int finest = fs_end_of(solver->levels->slots);
     FS_TRY(LAUNCH(move_level_set, fs_items(finest), .mesh = solver->mesh,
                   .old_directory = solver->grid.old_directory, .shift = shift,
-                  .block_count = finest, .blocks = solver->grid.blocks, .old_phi = solver->band.phi,
+                  .block_count = finest, SHORE, .blocks = solver->grid.blocks, .old_phi = solver->band.phi,
                   .phi = solver->scratch.reals));
     fs_swap(&solver->band.phi.memory, &solver->scratch.reals.memory);
     FS_TRY(shift == 0 ? FS_OK : fs_move_terms_to(solver, solver->terms_time, error)); /* walls */

@@ -1,61 +1,52 @@
 /* The shore on the device. */
 #include "solver/internal.h"
-#include "solver/shore/nodes.h"
 
-#include <stdlib.h>
-
-/* The blocks of the finest level under a block of another, and under its faces' halo. */
-static void blocks_under(fs_axis finest, fs_axis axis, int block, int range[2])
+/* Whether a field that is level beside an edge stays so until diffusion brings a change, which the
+ * grid then sees coming. */
+static bool may_stay_level(const fs_field *field)
 {
-    const double cell = (double)cells_of(finest) / cells_of(axis);
-    const int halo = FS_SWEEPS + 2;
-    range[0] = (int)floor((block * FS_BLOCK - halo) * cell / FS_BLOCK) - 1;
-    range[1] =
-        (int)floor(fmin((block + 1) * FS_BLOCK + halo, axis.nodes + halo) * cell / FS_BLOCK) + 1;
+    const fs_field_terms *terms = field->terms;
+    return !field->is_steady && !terms->is_held[FS_ON_OBSTACLES] && !terms->coupled.has_drift &&
+           !fs_terms_need_levels(terms);
 }
 
-static bool is_open_under(const fs_shore *shore, const fs_mesh *grid, int column, int row)
+fs_status fs_survey_shore(fs_solver *solver, fs_error *error)
 {
-    const fs_mesh *finest = &shore->mesh;
-    int across[2];
-    int up[2];
-    blocks_under(finest->x, grid->x, column, across);
-    blocks_under(finest->y, grid->y, row, up);
-    for (int b = up[0]; b <= up[1]; ++b) {
-        for (int a = across[0]; a <= across[1]; ++a) {
-            const fs_axis x = {.nodes = finest->x.blocks, .periodic = true};
-            const fs_axis y = {.nodes = finest->y.blocks, .periodic = true};
-            const bool exists =
-                (finest->x.periodic || wrap(x, a) == a) && (finest->y.periodic || wrap(y, b) == b);
-            if (exists && shore->directory[wrap(y, b) * x.nodes + wrap(x, a)] != FS_OPEN_BLOCK) {
-                return false;
-            }
-        }
+    const fs_model *model = &solver->problem.model;
+    bool may_coarsen = !fs_planes_need_levels(model->terms);
+    FS_FOR_EACH_FIELD (field, model) {
+        may_coarsen = may_coarsen && may_stay_level(field);
     }
-    return true;
+    fs_mesh meshes[FS_MOST_LEVELS];
+    for (int depth = 0; depth < solver->level_count; ++depth) {
+        meshes[depth] = solver->levels[depth].grid;
+    }
+    const fs_level_list levels = {meshes, solver->level_count, solver->directory_size};
+    return solver->problem.shore == NULL
+               ? FS_OK
+               : fs_map_coast(solver->problem.shore, levels,
+                              may_coarsen ? (int)fmin(solver->top, FS_COAST_DEPTH) : 0,
+                              solver->device->pool, &solver->coast, error);
 }
 
 fs_status fs_send_shore(fs_solver *solver, fs_error *error)
 {
     const fs_shore *shore = solver->problem.shore;
-    int *directory = malloc((size_t)solver->directory_size * sizeof *directory);
-    if (directory == NULL) {
-        return FS_OUT_OF_MEMORY(error);
-    }
-    for (int depth = 0; depth < solver->level_count; ++depth) {
-        const fs_mesh *grid = &solver->levels[depth].grid;
-        for (int k = 0; k < grid->x.blocks * grid->y.blocks; ++k) {
-            directory[grid->first_cell + k] =
-                depth == 0 ? shore->directory[k]
-                           : !is_open_under(shore, grid, k % grid->x.blocks, k / grid->x.blocks);
-        }
-    }
+    const fs_coast_map *coast = &solver->coast;
     const fs_shore_buffers *to = &solver->shore;
-    const fs_status status =
-        fs_device_write(solver->device, to->directory.memory, 0,
-                        (size_t)solver->directory_size * sizeof *directory, directory, error);
-    free(directory);
-    FS_TRY(status);
+    const size_t cells = (size_t)solver->directory_size;
+    if (shore == NULL) {
+        return FS_OK;
+    }
+    FS_TRY(fs_device_write(solver->device, to->directory.memory, 0,
+                           cells * sizeof *coast->directory, coast->directory, error));
+    if (coast->depth > 0) {
+        FS_TRY(fs_device_write(solver->device, to->coast.memory, 0, cells * sizeof *coast->cells,
+                               coast->cells, error));
+        FS_TRY(fs_device_write(solver->device, to->openness.memory, 0,
+                               coast->block_count * FS_BLOCK_NODES * sizeof *coast->openness,
+                               coast->openness, error));
+    }
     FS_TRY(fs_device_write(solver->device, to->whole.memory, 0,
                            shore->block_count * FS_BLOCK_NODES * sizeof *shore->nodes, shore->nodes,
                            error));
@@ -71,9 +62,25 @@ fs_status fs_place_shore(fs_solver *solver, bool is_moved, fs_error *error)
     const int count = fs_end_of(solver->levels[solver->level_count - 1].slots);
     return solver->problem.shore == NULL
                ? FS_OK
-               : LAUNCH(place_shore, fs_items(count), BLOCKS, OVERLAPS, SHORE, WHOLE_SHORE,
+               : LAUNCH(place_shore, fs_items(count), LEVELS, OVERLAPS, SHORE, OPENNESS,
+                        .sides = fs_fills_ground(&solver->problem.model) ? FS_HOLDS_BOTH
+                                                                         : FS_HOLDS_INSIDE,
                         .count = count, .graded = fs_graded_slots(solver, 0).count,
                         .is_moved = is_moved);
+}
+
+fs_status fs_fill_coast(fs_solver *solver, const fs_device_field *field, int depth, bool is_start,
+                        fs_error *error)
+{
+    if (solver->coast.depth == 0 || depth > solver->coast.depth) {
+        return FS_OK;
+    }
+    const int first = solver->levels[depth > 0 ? depth : 1].slots.first;
+    const fs_slots slots = {
+        first, fs_end_of(solver->levels[depth > 0 ? depth : solver->coast.depth].slots) - first};
+    return LAUNCH(fill_coast, fs_items_at(slots.count, 1), LEVELS, OVERLAPS, COAST, STATE(field),
+                  .side = field->equation.side, .slots = slots, .is_thorough = depth > 0,
+                  .is_start = is_start, OPENNESS);
 }
 
 #define MIRROR                                                                                     \

@@ -97,7 +97,7 @@ static bool may_trace_cell(const fs_shore *shore, int i, int j)
     }
     for (int corner = 0; is_sound && corner < 4; ++corner) {
         int home[2];
-        is_sound = !fs_is_inland(fs_shore_at(shore, i + corner % 2, j + corner / 2)) &&
+        is_sound = !fs_is_inland_at(shore, i + corner % 2, j + corner / 2) &&
                    find_home(shore, i + corner % 2, j + corner / 2, home) &&
                    fs_ground_has(&ground, home[0], home[1]);
     }

@@ -46,10 +46,10 @@ const fs_shore_node *fs_shore_at(const fs_shore *shore, int i, int j);
 /* From the edge, at a place in cells. */
 double fs_shore_distance(const fs_shore *shore, double x, double y);
 
-/* Whether a node lies so far into an obstacle that nothing reads it. It is always vacant. */
-static inline bool fs_is_inland(const fs_shore_node *node)
+static inline bool fs_is_inland_at(const fs_shore *shore, int i, int j)
 {
-    return node->distance <= 0 && node->image == FS_NONE;
+    const fs_shore_node *node = fs_shore_at(shore, i, j);
+    return fs_is_inland(node->distance, node->image);
 }
 
 #endif

@@ -112,6 +112,7 @@ fs_status fs_solver_start(fs_solver *solver, fs_error *error)
     FS_TRY(fs_front_list_loaded(solver, FS_RAW, error));
     FOR_EACH_DEVICE_FIELD (field) {
         FS_TRY(fs_mirror_field(solver, field, true, error));
+        FS_TRY(fs_fill_coast(solver, field, 0, true, error));
         FS_TRY(fs_grid_inject(solver, field, error));
     }
     FS_TRY(fs_front_locate(solver, FS_RAW, 0, error));

@@ -13,9 +13,12 @@
 
 enum { MARGIN = 2, SPAN = 2 * MARGIN + 1, QUADRANTS = 4 };
 
-/* The largest fourth difference and potential. */
+/* A mark of the finest level, while the rows are read: a field lives beside a smooth edge. */
+enum { MARK_COAST = FS_MARK_SPLIT };
+
+/* The largest fourth difference, potential and first difference. */
 typedef struct {
-    double difference, size;
+    double difference, size, slope;
 } roughness;
 
 typedef struct {
@@ -29,7 +32,7 @@ typedef struct {
 typedef struct {
     int columns, rows;         /* that are judged; and those that it has seen */
     double *last;              /* SPAN rows in a ring, each with its margins */
-    double *difference, *size; /* the largest in each column, within this row of quadrants */
+    double *difference, *size, *slope; /* the largest in each column, in this row of quadrants */
 } level_marker;
 
 typedef struct {
@@ -57,10 +60,26 @@ static void mark(const marker *whole, int i, int j, int marks)
     *block = (fs_block_marks)(*block | marks << quadrant_at(i, j));
 }
 
+/* Whether the front crosses an edge from so many nodes along an axis. In an obstacle it does not. */
+static bool is_crossed(const fs_shore *shore, int axis, int i, int j, const bool *from,
+                       const bool *to, size_t count)
+{
+    bool is_so = memcmp(from, to, count) != 0;
+    if (is_so && shore != NULL) {
+        is_so = false;
+        for (int a = 0; a < (int)count; ++a) {
+            is_so = is_so || (from[a] != to[a] && fs_shore_at(shore, i + a, j)->distance > 0 &&
+                              fs_shore_at(shore, i + a + 1 - axis, j + axis)->distance > 0);
+        }
+    }
+    return is_so;
+}
+
 /* An edge belongs to the node at its lower end. */
 static void note_crossings(const band_marker *part, int j)
 {
     const fs_mesh *grid = &part->whole->solver->mesh;
+    const fs_shore *shore = part->whole->solver->problem.shore;
     const int nx = grid->x.nodes;
     const double *phi = part->phi;
     bool *row = part->occupied + (j & 1) * (nx + 1);
@@ -71,10 +90,10 @@ static void note_crossings(const band_marker *part, int j)
     row[nx] = row[grid->x.periodic ? 0 : nx - 1];
     for (int i = 0; i < nx; i += FS_QUADRANT) {
         const size_t width = (size_t)(nx - i < FS_QUADRANT ? nx - i : FS_QUADRANT);
-        if (j < part->band->end && memcmp(row + i, row + i + 1, width) != 0) {
+        if (j < part->band->end && is_crossed(shore, 0, i, j, row + i, row + i + 1, width)) {
             mark(part->whole, i, j, FS_MARK_CROSSED);
         }
-        if (j > part->band->first && memcmp(row + i, below + i, width) != 0) {
+        if (j > part->band->first && is_crossed(shore, 1, i, j - 1, below + i, row + i, width)) {
             mark(part->whole, i, j - 1, FS_MARK_CROSSED);
         }
         if (j < part->band->end && j % FS_BLOCK == 0 && i % FS_BLOCK == 0 && !row[i]) {
@@ -83,15 +102,46 @@ static void note_crossings(const band_marker *part, int j)
     }
 }
 
-/* As mark_front does. */
-static void note_shore(const band_marker *part, int j)
+/* In a block's row from node i on, as mark_front does. */
+static void note_shore(const band_marker *part, int first, int end, int j)
 {
-    const fs_problem *problem = &part->whole->solver->problem;
-    const bool fills_ground = fs_fills_ground(&problem->model);
-    for (int i = 0; i < part->whole->solver->mesh.x.nodes; ++i) {
-        const fs_shore_node *node = fs_shore_at(problem->shore, i, j);
+    const fs_solver *solver = part->whole->solver;
+    const bool fills_ground = fs_fills_ground(&solver->problem.model);
+    const int cell = cell_at(&solver->mesh, first, j);
+    const int pinned = solver->coast.depth > 0 ? solver->coast.cells[cell].pinned : FS_ALL_QUADRANTS;
+    fs_block_marks *marks = &part->whole->marks[cell];
+    *marks |= j % FS_BLOCK == 0 ? FS_MARK_OUTSIDE : 0;
+    const fs_shore_node *node = fs_shore_at(solver->problem.shore, first, j);
+    for (int i = first; i < end; ++i, ++node) {
+        if (node->distance > 0 && part->phi[i] < 0) {
+            *marks &= (fs_block_marks)~FS_MARK_OUTSIDE;
+        }
         if (fs_is_at_edge(node->distance, node->image) && (fills_ground || part->phi[i] < 0)) {
-            mark(part->whole, i, j, FS_MARK_CROSSED);
+            mark(part->whole, i, j,
+                 (pinned >> quadrant_at(i, j) & 1) != 0 ? FS_MARK_CROSSED : MARK_COAST);
+        }
+    }
+}
+
+/* Where coarse levels may hold the edge, no value in an obstacle is judged. */
+static void walk_shore(const band_marker *part, int j, bool is_own)
+{
+    const fs_solver *solver = part->whole->solver;
+    const fs_shore *shore = solver->problem.shore;
+    const int nx = solver->mesh.x.nodes;
+    for (int first = 0; first < nx; first += FS_BLOCK) {
+        const int end = first + FS_BLOCK < nx ? first + FS_BLOCK : nx;
+        if (shore->directory[cell_at(&solver->mesh, first, j)] == FS_OPEN_BLOCK) {
+            continue;
+        }
+        if (is_own) {
+            note_shore(part, first, end, j);
+        }
+        const fs_shore_node *node = fs_shore_at(shore, first, j);
+        for (int i = first; solver->coast.depth > 0 && i < end; ++i, ++node) {
+            for (int field = 0; node->distance <= 0 && field < solver->problem.model.count; ++field) {
+                part->potentials[field][i] = NAN;
+            }
         }
     }
 }
@@ -102,7 +152,7 @@ static double *row_of(const level_marker *level, int rows_back)
 }
 
 /* Of the middle row. NaN never counts. */
-static void judge_row(const level_marker *level)
+static void judge_row(const level_marker *level, bool has_coast)
 {
     const double *far_low = row_of(level, 4);
     const double *low = row_of(level, 3);
@@ -116,6 +166,14 @@ static void judge_row(const level_marker *level)
         const double so_far = y > level->difference[i] ? y : level->difference[i];
         level->difference[i] = x > so_far ? x : so_far;
         level->size[i] = fabs(u[i]) > level->size[i] ? fabs(u[i]) : level->size[i];
+    }
+    const int sloped = has_coast ? level->columns : 0;
+#pragma omp simd
+    for (int i = 0; i < sloped; ++i) {
+        const double x = fabs(u[i + 1] - u[i]);
+        const double y = fabs(high[i] - u[i]);
+        const double so_far = y > level->slope[i] ? y : level->slope[i];
+        level->slope[i] = x > so_far ? x : so_far;
     }
 }
 
@@ -132,10 +190,11 @@ static void close_quadrants(marker *whole, const level_marker *level, int field,
             found->difference =
                 level->difference[k] > found->difference ? level->difference[k] : found->difference;
             found->size = level->size[k] > found->size ? level->size[k] : found->size;
+            found->slope = level->slope[k] > found->slope ? level->slope[k] : found->slope;
         }
     }
     pthread_mutex_unlock(&whole->lock);
-    memset(level->difference, 0, 2 * padded(level) * sizeof *level->difference);
+    memset(level->difference, 0, 3 * padded(level) * sizeof *level->difference);
 }
 
 /* A node of the other side is NaN. */
@@ -159,7 +218,7 @@ static void note_potential(band_marker *part, int field, int depth)
     }
     const int middle = part->next_rows[depth] - MARGIN;
     if (level->rows >= SPAN) {
-        judge_row(level);
+        judge_row(level, part->whole->solver->coast.depth > 0);
         if ((middle + 1) % FS_QUADRANT == 0 || part->next_rows[depth] == part->last_rows[depth]) {
             close_quadrants(part->whole, level, field, depth, middle);
         }
@@ -191,8 +250,8 @@ static fs_status walk_rows(band_marker *part, fs_error *error)
         if (j >= band->first && j <= band->end && j < y.nodes + y.periodic) {
             note_crossings(part, j);
         }
-        if (j >= band->first && j < band->end && solver->problem.shore != NULL) {
-            note_shore(part, j);
+        if (solver->problem.shore != NULL) {
+            walk_shore(part, wrap(y, j), j >= band->first && j < band->end);
         }
         for (int depth = 0; depth < solver->top; ++depth) {
             const bool is_wanted = row_wanted_by(part, depth) == j;
@@ -220,7 +279,7 @@ static fs_status mark_band(void *context, const fs_row_band *band, fs_error *err
     band_marker part = {.whole = context, .band = band};
     const fs_solver *solver = part.whole->solver;
     const size_t nx = (size_t)solver->mesh.x.nodes;
-    const size_t of_levels = (SPAN + 2) * (2 * nx + (size_t)FS_MOST_LEVELS * SPAN);
+    const size_t of_levels = (SPAN + 3) * (2 * nx + (size_t)FS_MOST_LEVELS * SPAN);
     part.phi =
         calloc(nx + (size_t)solver->problem.model.count * (nx + of_levels), sizeof *part.phi);
     part.occupied = calloc(2 * (nx + 1), sizeof *part.occupied);
@@ -233,7 +292,8 @@ static fs_status mark_band(void *context, const fs_row_band *band, fs_error *err
             *level = (level_marker){.columns = (((int)nx - 1) >> depth) + 1, .last = next};
             level->difference = level->last + SPAN * padded(level);
             level->size = level->difference + padded(level);
-            next = level->size + padded(level);
+            level->slope = level->size + padded(level);
+            next = level->slope + padded(level);
             choose_rows(&part, depth);
         }
     }
@@ -256,9 +316,31 @@ static void mark_roughness(const marker *whole, int field)
     const double least = allowed.least_size * solver->fields[field].unit;
     for (size_t k = 0; k < count; ++k) {
         const double scale = quadrants[k].size > least ? quadrants[k].size : least;
-        const int marks =
-            roughness_marks(quadrants[k].difference, allowed.tolerance * scale) & FS_MARK_KEEP;
+        const bool is_beside = solver->coast.depth > 0 &&
+                               (solver->coast.cells[k / QUADRANTS].beside >> k % QUADRANTS & 1) != 0;
+        const double difference =
+            fmax(quadrants[k].difference, is_beside ? ROUGHNESS_OF_SLOPE * quadrants[k].slope : 0);
+        const int marks = roughness_marks(difference, allowed.tolerance * scale) & FS_MARK_KEEP;
         whole->marks[k / QUADRANTS] |= (fs_block_marks)(marks << k % QUADRANTS);
+    }
+}
+
+/* A smooth edge keeps the last level that may hold it. */
+static void keep_coast(const marker *whole)
+{
+    const fs_solver *solver = whole->solver;
+    const fs_mesh *finest = &solver->mesh;
+    const int depth = solver->coast.depth;
+    for (int j = 0; depth > 0 && j < finest->y.nodes; j += FS_QUADRANT) {
+        for (int i = 0; i < finest->x.nodes; i += FS_QUADRANT) {
+            fs_block_marks *own = &whole->marks[cell_at(finest, i, j)];
+            const int mark = MARK_COAST << quadrant_at(i, j);
+            if ((*own & mark) != 0) {
+                *own &= (fs_block_marks)~mark;
+                whole->marks[cell_at(&solver->levels[depth].grid, i >> depth, j >> depth)] |=
+                    (fs_block_marks)(FS_MARK_KEEP << quadrant_at(i >> depth, j >> depth));
+            }
+        }
     }
 }
 
@@ -279,6 +361,7 @@ fs_status fs_mark_first_grid(const fs_solver *solver, const fs_row_source *sourc
     for (int field = 0; status == FS_OK && field < field_count; ++field) {
         mark_roughness(&whole, field);
     }
+    keep_coast(&whole);
     pthread_mutex_destroy(&whole.lock);
     free(all);
     return status;
