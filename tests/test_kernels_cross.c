@@ -178,7 +178,7 @@ static void run_twins(fs_device *twins, const char *keys)
     assert_ok(fs_solver_measure(solver, FS_REFINED, step, &last_error));
     if (solver->top > 0) {
         /* A new grid, which has moved by an odd number of cells. */
-        assert_ok(fs_grid_choose(solver, -3, &last_error));
+        assert_ok(fs_grid_choose(solver, solver->problem.shore == NULL ? -3 : 0, &last_error));
         assert_ok(fs_solver_measure(solver, FS_REFINED, step, &last_error));
         assert_ok(fs_solver_reserve(solver, &last_error));
         assert_ok(fs_grid_renew(solver, &last_error));
@@ -232,6 +232,9 @@ static void cross_check(fs_precision precision, bool as_gpu)
         "fields.s=everywhere; s.steady=true; s.reaction=30*(u - s); "
         "obstacles.level_set=min(hypot(x - 0.9, y - 0.63) - 0.33, "
         "abs(x - 1.93) - 0.12); width=2.4; height=1.2; shape=formula; level_set=x - 0.93",
+        /* 122 x 17 nodes: an edge on a coarse level */
+        "kappa=0.2; obstacles.level_set=x - 1.53 + 0.02*y; width=12.1; height=1.6; shape=formula; "
+        "level_set=x - 11.83; density=0.7",
         /* 13 x 9 nodes: a body of revolution, with tension, a drift and a held top */
         "geometry=axisymmetric; kappa=0.2; gamma=-0.01; diffusivity=4; drift_y=-y; top=0.3; "
         "width=1.2; "

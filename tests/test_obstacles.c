@@ -332,6 +332,27 @@ static bool stop_early(void *context, double t, double end, const char *warning)
     return warning != NULL || t < end / 2;
 }
 
+/* The mask's file, if there is one, is gone by then. */
+static void check_resumed(const char *keys, const char *mask)
+{
+    cJSON *whole = run_case(test_device(CPU_DOUBLE), "whole", "%s", keys);
+    assert_near(fs_json_number(whole, "balance"), 0, 0.01);
+    fs_case *settings = case_of("%s", keys);
+    assert_ok(fs_run(settings, test_device(CPU_DOUBLE), scratch("part").text, true, stop_early,
+                     NULL, NULL, &last_error));
+    assert_true(mask == NULL || remove(mask) == 0);
+    remove(scratch("part/blots.csv").text);
+    char *summary = NULL;
+    assert_ok(fs_resume(scratch("part").text, NULL, test_device(CPU_DOUBLE), NULL, NULL, &summary,
+                        &last_error));
+    cJSON *resumed = cJSON_Parse(summary);
+    assert_true(fs_json_number(resumed, "mass") == fs_json_number(whole, "mass"));
+    cJSON_Delete(resumed);
+    cJSON_Delete(whole);
+    fs_text_free(summary);
+    fs_case_free(settings);
+}
+
 /* Blots, with a speck in about one pixel of a hundred. */
 static void a_ragged_mask_is_not_needed_to_resume(void **state)
 {
@@ -352,22 +373,16 @@ static void a_ragged_mask_is_not_needed_to_resume(void **state)
               "kappa=2; width=5; height=3; spacing=0.025; shape=formula; level_set=x - 1; end=2; "
               "frames=0; obstacles.file=%s",
               mask.text);
-    cJSON *whole = run_case(test_device(CPU_DOUBLE), "whole", "%s", keys);
-    assert_near(fs_json_number(whole, "balance"), 0, 0.01);
-    fs_case *settings = case_of("%s", keys);
-    assert_ok(fs_run(settings, test_device(CPU_DOUBLE), scratch("part").text, true, stop_early,
-                     NULL, NULL, &last_error));
-    assert_int_equal(remove(mask.text), 0);
-    remove(scratch("part/blots.csv").text);
-    char *summary = NULL;
-    assert_ok(fs_resume(scratch("part").text, NULL, test_device(CPU_DOUBLE), NULL, NULL, &summary,
-                        &last_error));
-    cJSON *resumed = cJSON_Parse(summary);
-    assert_true(fs_json_number(resumed, "mass") == fs_json_number(whole, "mass"));
-    cJSON_Delete(resumed);
-    cJSON_Delete(whole);
-    fs_text_free(summary);
-    fs_case_free(settings);
+    check_resumed(keys, mask.text);
+}
+
+static void a_run_resumes_with_its_edge_on_coarse_levels(void **state)
+{
+    (void)state;
+    check_resumed(
+        "kappa=1; width=11; height=11.4; spacing=0.04; centre_x=0; centre_y=0; shape=hole; "
+        "radius=3; end=1; frames=0; obstacles.level_set=10.5 - r",
+        NULL);
 }
 
 static void bad_input_is_named(void **state)
@@ -418,6 +433,7 @@ int main(void)
         cmocka_unit_test(a_steady_field_finds_its_level_in_each_well),
         cmocka_unit_test(a_level_that_nothing_fixes_is_kept_and_warned_of),
         cmocka_unit_test(a_sliver_costs_no_steps),
+        cmocka_unit_test(a_run_resumes_with_its_edge_on_coarse_levels),
         cmocka_unit_test(measures_leave_obstacles_out_and_arrays_hold_nan),
         cmocka_unit_test(a_ragged_mask_is_not_needed_to_resume),
         cmocka_unit_test(bad_input_is_named),

@@ -9,9 +9,9 @@
 #include <string.h>
 
 const fs_check_use fs_check_uses[FS_CHECK_CASES] = {
-    {FS_PLAIN_KERNELS, true},    {FS_GENERAL_KERNELS, true}, {FS_PLAIN_KERNELS, false},
-    {FS_PLAIN_KERNELS, false},   {FS_GENERAL_KERNELS, true}, {FS_GENERAL_KERNELS, false},
-    {FS_GENERAL_KERNELS, false}, {FS_PLAIN_KERNELS, false}};
+    {FS_PLAIN_KERNELS, true},    {FS_GENERAL_KERNELS, true},  {FS_PLAIN_KERNELS, false},
+    {FS_PLAIN_KERNELS, false},   {FS_GENERAL_KERNELS, true},  {FS_GENERAL_KERNELS, false},
+    {FS_GENERAL_KERNELS, false}, {FS_GENERAL_KERNELS, false}, {FS_PLAIN_KERNELS, false}};
 
 static double front_place(const fs_grid *grid)
 {
@@ -26,11 +26,12 @@ static fs_status give_row(void *context, int j, double *phi, double *const *pote
     const fs_problem *problem = context;
     const fs_grid *grid = &problem->grid;
     const int nx = fs_grid_nx(grid);
+    const double steepness = grid->has_obstacles ? 4 : 1;
     for (int k = 0; k < nx; ++k) {
         phi[k] = k - front_place(grid) -
                  0.012 * (grid->cells_y - 3) * cos(2 * FS_PI * j / grid->cells_y);
         for (int row = 0; row < problem->model.count; ++row) {
-            potentials[row][k] = 1 - 0.9 * exp(-grid->spacing * fabs(phi[k]));
+            potentials[row][k] = 1 - 0.9 * exp(-steepness * grid->spacing * fabs(phi[k]));
         }
     }
     return FS_OK;
@@ -44,9 +45,23 @@ static fs_status give_row(void *context, int j, double *phi, double *const *pote
         "u", "model", FS_INSIDE, .on_front = 0.1                                                   \
     }
 
+/* A pillar on the front, and a wall that cuts off some vacant ground. */
+static double pillar_and_wall(const void *context, double x, double y)
+{
+    (void)context;
+    return fmin(hypot(x - 2.33, y - 0.41) - 0.21, fabs(x - 2.81) - 0.06);
+}
+
+static double smooth_edge(const void *context, double x, double y)
+{
+    (void)context;
+    return x - 1.53 + 0.02 * y;
+}
+
 typedef struct {
     int cells_x, cells_y, count;
-    bool is_revolved, has_obstacles;
+    bool is_revolved, is_closed;
+    fs_obstacle_source obstacles;
     fs_field fields[3];
     fs_field_texts texts[3];
     const char *measure;
@@ -92,14 +107,10 @@ static const check_case cases[FS_CHECK_CASES - 1] = {
          {{{"1"}, "-0.5", UNIT_TERMS},
           {{[FS_ON_OBSTACLES] = "0.5"}, DECLARED_TERMS, .diffusivity = "2", .reaction = "u - c"},
           {DECLARED_TERMS, .diffusivity = "2", .reaction = "u + x/9 - s"}},
-     .has_obstacles = true}};
-
-/* A pillar on the front, and a wall that cuts off some vacant ground. */
-static double obstacles_at(const void *context, double x, double y)
-{
-    (void)context;
-    return fmin(hypot(x - 2.33, y - 0.41) - 0.21, fabs(x - 2.81) - 0.06);
-}
+     .obstacles.at = pillar_and_wall},
+    /* An edge on a coarse level. */
+    {200, 17, 1, .fields = {FIELD_U}, .texts = {{.kappa = "-0.5", UNIT_TERMS}}, .is_closed = true,
+     .obstacles.at = smooth_edge}};
 
 static fs_status make_problem(int which, fs_problem *problem, fs_error *error)
 {
@@ -117,9 +128,10 @@ static fs_status make_problem(int which, fs_problem *problem, fs_error *error)
         .home = 7.5,
         .first_step = 0.02,
         .imbalance = chosen->count > 1};
-    problem->grid.has_obstacles = chosen->has_obstacles;
-    if (chosen->is_revolved) {
-        problem->grid.is_revolved = true;
+    problem->grid.has_obstacles = chosen->obstacles.at != NULL;
+    problem->grid.is_revolved = chosen->is_revolved;
+    problem->grid.walls[FS_LEFT] = chosen->is_closed ? FS_WALL_NO_FLUX : FS_WALL_HELD;
+    if (chosen->is_revolved || chosen->is_closed) {
         problem->grid.walls[FS_BOTTOM] = problem->grid.walls[FS_TOP] = FS_WALL_NO_FLUX;
     }
     memcpy(problem->model.fields, chosen->fields, sizeof chosen->fields);
@@ -212,8 +224,8 @@ fs_status fs_run_check_case(fs_device *device, int which, double *values, fs_err
     fs_status status = make_problem(which, &problem, error);
     fs_shore *shore = NULL;
     if (status == FS_OK && problem.grid.has_obstacles) {
-        status = fs_shore_trace(&problem.grid, &(fs_obstacle_source){.at = obstacles_at},
-                                device->pool, &shore, error);
+        status =
+            fs_shore_trace(&problem.grid, &cases[which].obstacles, device->pool, &shore, error);
         problem.shore = shore;
     }
     status = status == FS_OK ? fs_solver_create(&problem, device, &solver, error) : status;

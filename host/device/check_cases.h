@@ -4,7 +4,7 @@
 
 #include "solver/device.h"
 
-enum { FS_CHECK_CASES = 8, FS_CHECK_VALUES = 201 * 41 };
+enum { FS_CHECK_CASES = 9, FS_CHECK_VALUES = 201 * 41 };
 
 typedef struct {
     fs_kernel_set set;

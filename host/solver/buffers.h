@@ -14,11 +14,9 @@ typedef struct {
     fs_overlap_buffer overlaps;
 } fs_grid_buffers;
 
-/* With obstacles. `whole` has the blocks of the shore's own directory, and `nodes` those that the
- * grid stores. */
+/* With obstacles. */
 typedef struct {
-    fs_int_buffer directory;
-    fs_shore_node_buffer whole, nodes;
+    fs_shore_node_buffer nodes;
     fs_image_buffer images;
     fs_coast_buffer coast;
     fs_float_buffer openness;

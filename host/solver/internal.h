@@ -98,8 +98,7 @@ static inline int fs_divide_up(int count, int size)
 #define OVERLAPS .overlaps = solver->grid.overlaps
 #define PHI .phi = solver->band.phi
 #define SHORE .shore = solver->shore.nodes
-#define WHOLE_SHORE .shore_directory = solver->shore.directory, .whole_shore = solver->shore.whole
-#define OPENNESS WHOLE_SHORE, .openness = solver->shore.openness, .coast_depth = solver->coast.depth
+#define OPENNESS SHORE, .openness = solver->shore.openness, .coast_depth = solver->coast.depth
 #define COAST .coast = solver->shore.coast
 #define TILES .counts = solver->band.counts, .tiles = solver->band.tiles
 #define FEET .foot_points = solver->band.foot_points, .feet = solver->band.feet

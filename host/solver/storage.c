@@ -50,12 +50,12 @@ static void list_buffers(fs_solver *solver, buffer_list *list)
     fs_grid_buffers *grid = &solver->grid;
     HAS(grid->meshes, FS_MOST_LEVELS), HAS(grid->open_meshes, FS_MOST_LEVELS);
     HAS(grid->row_counts, (size_t)solver->directory_rows);
-    HAS(grid->directory, cells), HAS(grid->old_directory, cells), HAS(grid->marks, cells);
+    const size_t entries_with_shore = cells + (size_t)solver->mesh.x.to_shore;
+    HAS(grid->directory, entries_with_shore), HAS(grid->old_directory, entries_with_shore);
+    HAS(grid->marks, cells);
     HAS(grid->choices, cells), HAS(grid->present_choices, cells);
     HAS(grid->blocks, blocks), HAS(grid->overlaps, is_graded || has_obstacles ? blocks : 0);
-    HAS(solver->shore.directory, has_obstacles ? cells : 0);
-    HAS(solver->shore.nodes, has_obstacles ? (size_t)room.finest_slots * FS_BLOCK_NODES : 0);
-    HAS(solver->shore.whole, shore != NULL ? shore->block_count * FS_BLOCK_NODES : 0);
+    HAS(solver->shore.nodes, shore != NULL ? shore->block_count * FS_BLOCK_NODES : 0);
     HAS(solver->shore.block_regions, has_obstacles ? cells : 0);
     const size_t regions = shore != NULL ? (size_t)shore->region_count : 0;
     HAS(solver->shore.region_sums, has_obstacles ? blocks * FS_REGIONS_A_BLOCK : 0);

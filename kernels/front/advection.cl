@@ -170,7 +170,8 @@ TEAM_KERNEL advect_correct(const fs_mesh mesh, GLOBAL const int *directory, cons
                 phi[k] = is_remnant(at, 1)                   ? fabs(next)
                          : has_outside && is_remnant(at, -1) ? -fabs(next)
                                                              : next;
-                if (has_obstacles(grid.x) && shore[k].distance < 2 && is_stranded(at)) {
+                if (has_obstacles(grid.x) && is_stranded(at) &&
+                    shore[shore_node_at(&grid, corner.i + a, corner.j + b)].distance < 2) {
                     phi[k] = is_occupied(at[0]) ? fabs(next) : -fabs(next);
                 }
             }

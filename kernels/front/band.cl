@@ -6,12 +6,11 @@
 enum { TILE_VARIES = 1, TILE_CROSSED = 2 };
 
 /* Those of the crossed edges along an axis on which obstacles let the front be traced. */
-INLINE fs_node_mask traced_edges(GLOBAL const fs_shore_node *shore, fs_tile corner, int axis,
-                                 fs_node_mask crossed)
+INLINE fs_node_mask traced_edges(GLOBAL const fs_shore_node *tile, int axis, fs_node_mask crossed)
 {
     FOR_EACH_BIT (place, crossed) {
-        const bool is_traced =
-            (shore[node_of_tile(corner, place).node].traces & FS_TRACES_X << axis) != 0;
+        const bool is_traced = (tile[place / FS_TILE * FS_BLOCK + (place & (FS_TILE - 1))].traces &
+                                FS_TRACES_X << axis) != 0;
         crossed ^= (fs_node_mask)!is_traced << place;
     }
     return crossed;
@@ -63,9 +62,10 @@ LIST_KERNEL mark_crossings(const fs_mesh mesh, GLOBAL const int *directory, cons
                 below = occupied;
             }
         }
-        if (has_obstacles(grid.x)) {
-            along_x = traced_edges(shore, corner, 0, along_x);
-            along_y = traced_edges(shore, corner, 1, along_y);
+        if (has_obstacles(grid.x) && (along_x | along_y) != 0) {
+            GLOBAL const fs_shore_node *own = shore + shore_node_at(&grid, corner.i, corner.j);
+            along_x = traced_edges(own, 0, along_x);
+            along_y = traced_edges(own, 1, along_y);
         }
         const int tile = tile_of(corner.node);
         crossings[tile].edges[0] = along_x;

@@ -121,7 +121,7 @@ LIST_KERNEL link_crossings(const fs_mesh mesh, GLOBAL const int *directory,
             continue;
         }
         if (has_obstacles(grid.x) &&
-            (shore[node_at(&grid, wrap(grid.x, cell_i), wrap(grid.y, cell_j))].traces &
+            (shore[shore_node_at(&grid, wrap(grid.x, cell_i), wrap(grid.y, cell_j))].traces &
              FS_TRACES_CELL) == 0) {
             continue;
         }

@@ -6,10 +6,12 @@
 
 #if FS_GENERAL
 
-INLINE int node_of_image(const grid_view *grid, GLOBAL const fs_image *image, int m)
+INLINE grid_place place_in_image(const grid_view *grid, GLOBAL const fs_image *image, int m)
 {
-    const grid_place at = place_of(m, FS_IMAGE_SIDE);
-    return node_at(grid, wrap(grid->x, image->i + at.column), wrap(grid->y, image->j + at.row));
+    const grid_place in_square = place_of(m, FS_IMAGE_SIDE);
+    const grid_place at = {wrap(grid->x, image->i + in_square.column),
+                           wrap(grid->y, image->j + in_square.row)};
+    return at;
 }
 
 /* Lines at right angles to a curved edge spread, and a distance between them grows with that. A raw
@@ -24,9 +26,11 @@ INLINE real level_at_image(const grid_view *grid, GLOBAL const fs_shore_node *sh
     IN_TURN
     for (int m = 0; m < FS_IMAGE_NODES; ++m) {
         if (image->weights[m] != 0) {
-            const int k = node_of_image(grid, image, m);
+            const grid_place at = place_in_image(grid, image, m);
+            const int k = node_at(grid, at.column, at.row);
+            const float distance = shore[shore_node_at(grid, at.column, at.row)].distance;
             const float spread = (1 - image->curvature * depth) /
-                                 greater_float(1 + image->curvature * shore[k].distance, 0.25F);
+                                 greater_float(1 + image->curvature * distance, 0.25F);
             sum = FMA((real)(image->weights[m] * spread), phi[k], sum);
             least = lesser(least, phi[k]);
             most = greater(most, phi[k]);
@@ -51,12 +55,14 @@ PATCH_KERNEL mirror_level_set(const fs_mesh mesh, GLOBAL const int *directory, c
     FOR_EACH_PATCH (item, count) {
         const int slot = FS_FIRST_SLOT + item;
         const int content = blocks[slot].content;
+        GLOBAL const fs_shore_node *nodes =
+            shore + shore_node_at(&grid, blocks[slot].i, blocks[slot].j);
         const bool has_work = is_ashore(content) && (is_raw || (content & FS_NEAR_FRONT) != 0);
         FOR_EACH_IN_GROUP (place, has_work ? FS_BLOCK_NODES : 0) {
             const int k = slot * FS_BLOCK_NODES + place;
-            if (shore[k].image != FS_NONE && (is_raw || slots[tile_of(k)] != FS_NONE)) {
-                const real level = level_at_image(&grid, shore, images + shore[k].image,
-                                                  -shore[k].distance, is_raw, phi);
+            if (nodes[place].image != FS_NONE && (is_raw || slots[tile_of(k)] != FS_NONE)) {
+                const real level = level_at_image(&grid, shore, images + nodes[place].image,
+                                                  -nodes[place].distance, is_raw, phi);
                 phi[k] = is_traced && is_occupied(level) != is_occupied(phi[k]) ? phi[k] : level;
             }
         }
@@ -65,7 +71,8 @@ PATCH_KERNEL mirror_level_set(const fs_mesh mesh, GLOBAL const int *directory, c
 
 INLINE fs_node_state plus_share(fs_node_state sum, float weight, fs_node_state node)
 {
-    const fs_node_state next = {FMA((real)weight, node.u, sum.u), FMA(weight, node.change, sum.change),
+    const fs_node_state next = {FMA((real)weight, node.u, sum.u),
+                                FMA(weight, node.change, sum.change),
                                 FMA(weight, node.second_change, sum.second_change), 0};
     return next;
 }
@@ -83,7 +90,11 @@ INLINE fs_node_state state_at_image(const grid_view *grid, GLOBAL const fs_image
     IN_TURN
     for (int m = 0; m < FS_IMAGE_NODES; ++m) {
         const float weight = image->weights[m];
-        const int k = weight != 0 ? node_of_image(grid, image, m) : 0;
+        if (weight == 0) {
+            continue;
+        }
+        const grid_place at = place_in_image(grid, image, m);
+        const int k = node_at(grid, at.column, at.row);
         if (is_stored(k / FS_BLOCK_NODES)) {
             node = state_at(from, k);
             sum = plus_share(sum, weight, node);
@@ -111,19 +122,20 @@ PATCH_KERNEL mirror_field(const fs_mesh mesh, GLOBAL const int *directory, const
     FOR_EACH_PATCH (item, count) {
         const int slot = FS_FIRST_SLOT + item;
         const fs_block block = blocks[slot];
+        GLOBAL const fs_shore_node *nodes = shore + shore_node_at(&grid, block.i, block.j);
         const block_faces own =
             faces_of(faces, grid.x, grid.y, field.is_held_ashore ? slot : 0, block.i);
         FOR_EACH_IN_GROUP (place, is_ashore(block.content) ? FS_BLOCK_NODES : 0) {
             const int k = slot * FS_BLOCK_NODES + place;
-            const bool is_solved = shore[k].volume > 0 && !is_start && !field.is_held_ashore;
-            if (shore[k].image == FS_NONE || is_solved || !is_inhabited(field.side, phi[k])) {
+            const bool is_solved = nodes[place].volume > 0 && !is_start && !field.is_held_ashore;
+            if (nodes[place].image == FS_NONE || is_solved || !is_inhabited(field.side, phi[k])) {
                 continue;
             }
             fs_node_state state = {0, 0, 0, 0};
             if (field.is_held_ashore) {
                 state.u = own.held[place_of_face(own, place & (FS_BLOCK - 1), place / FS_BLOCK)];
             } else {
-                state = state_at_image(&grid, images + shore[k].image, from, state_at(from, k));
+                state = state_at_image(&grid, images + nodes[place].image, from, state_at(from, k));
             }
             u[k] = state.u;
             change[k] = flushed(state.change);

@@ -81,10 +81,11 @@ INLINE void find_nearest(const grid_view *grid, GLOBAL const fs_shore_node *shor
             if (gap_x * gap_x + gap_y * gap_y >= reach * reach) {
                 continue;
             }
-            const int start = has_obstacles(grid->x) ? node_at(grid, links[n].i, links[n].j) : 0;
+            const int start =
+                has_obstacles(grid->x) ? shore_node_at(grid, links[n].i, links[n].j) : 0;
             if (has_obstacles(grid->x) && shore[start].distance < FS_BAND) {
-                try_point_ashore(best, shore + corner.node, shore + start,
-                                 turn << FS_POINT_BITS | n, x, y);
+                try_point_ashore(best, shore + shore_node_at(grid, corner.i, corner.j),
+                                 shore + start, turn << FS_POINT_BITS | n, x, y);
             } else {
                 try_point(best, turn << FS_POINT_BITS | n, x, y);
             }

@@ -225,7 +225,7 @@ INLINE void add_nodes_ashore(fit *sums, const grid_view *grid, const fs_equation
                 0) {
             continue;
         }
-        GLOBAL const fs_shore_node *there = shore + node_at(grid, i, j);
+        GLOBAL const fs_shore_node *there = shore + shore_node_at(grid, i, j);
         const real flip_x = grid->x.periodic || i == link.i + a ? 1 : -1;
         const real flip_y = grid->y.periodic || j == link.j + b ? 1 : -1;
         const planar away = {flip_x * there->normal_x, flip_y * there->normal_y};

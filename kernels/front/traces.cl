@@ -59,7 +59,7 @@ LIST_KERNEL find_traces(const fs_mesh mesh, GLOBAL const int *directory, const f
             const real x = links[n].axis == 0 ? points[n].offset : 0;
             const real y = points[n].offset - x;
             const real resistance =
-                GENERAL(field.has_faces)
+                GENERAL(field.has_faces) && !field.is_level
                     ? resistance_near(&grid, faces, links[n].i, links[n].j, x, y)
                     : 1;
             trace->density = field.on_front - field.tension * points[n].mean_curvature;

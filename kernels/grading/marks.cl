@@ -5,14 +5,15 @@
 #include "shared/roughness.h"
 #include "walk/patches.h"
 
-/* The finest level's marks begin with these. An obstacle's edge that is not smooth counts as a front
- * does, where a field lives: inside, and with `fills_ground` outside too. */
-LIST_KERNEL mark_front(const fs_mesh mesh, const int count, const int fills_ground,
-                       const int coast_depth, GLOBAL const fs_coast *coast,
+/* The finest level's marks begin with these. An obstacle's edge that is not smooth counts as a
+ * front does, where a field lives: inside, and with `fills_ground` outside too. */
+LIST_KERNEL mark_front(const fs_mesh mesh, GLOBAL const int *directory, const int count,
+                       const int fills_ground, const int coast_depth, GLOBAL const fs_coast *coast,
                        GLOBAL const fs_shore_node *shore, GLOBAL const fs_block *blocks,
                        GLOBAL const fs_crossings *crossings, GLOBAL const real *phi,
                        GLOBAL fs_block_marks *marks)
 {
+    const grid_view grid = view_of(mesh, directory);
     FOR_EACH (item, count) {
         const int slot = FS_FIRST_SLOT + item;
         const fs_block block = blocks[slot];
@@ -31,8 +32,10 @@ LIST_KERNEL mark_front(const fs_mesh mesh, const int count, const int fills_grou
             const int a = k & (FS_BLOCK - 1);
             const int b = k / FS_BLOCK;
             if (block.i + a < mesh.x.nodes && block.j + b < mesh.y.nodes) {
-                is_inside = is_inside || (shore[node].distance > 0 && is_occupied(phi[node]));
-                if (fs_is_at_edge(shore[node].distance, shore[node].image) &&
+                GLOBAL const fs_shore_node *own =
+                    shore + shore_node_at(&grid, block.i, block.j) + k;
+                is_inside = is_inside || (own->distance > 0 && is_occupied(phi[node]));
+                if (fs_is_at_edge(own->distance, own->image) &&
                     (fills_ground || is_occupied(phi[node]))) {
                     found |= FS_MARK_CROSSED << quadrant_at(a, b) & pinned;
                 }
@@ -132,16 +135,15 @@ INLINE void judge_columns(const patch *at, bool is_second_order, int beside,
 PATCH_KERNEL mark_roughness(const int side, const real tolerance, const real least_size,
                             const int is_second_order, const int is_first, const int has_wanted,
                             const int has_varied_walls, const int count, const int coast_depth,
-                            GLOBAL const fs_coast *coast, GLOBAL const int *shore_directory,
-                            GLOBAL const fs_shore_node *whole_shore, GLOBAL const float *openness,
-                            GLOBAL const fs_mesh *meshes, GLOBAL const int *directory,
-                            GLOBAL const fs_block *blocks, GLOBAL const real *phi,
-                            GLOBAL const real *u, GLOBAL const fs_block_marks *wanted,
-                            GLOBAL fs_block_marks *marks)
+                            GLOBAL const fs_coast *coast, GLOBAL const fs_shore_node *shore,
+                            GLOBAL const float *openness, GLOBAL const fs_mesh *meshes,
+                            GLOBAL const int *directory, GLOBAL const fs_block *blocks,
+                            GLOBAL const real *phi, GLOBAL const real *u,
+                            GLOBAL const fs_block_marks *wanted, GLOBAL fs_block_marks *marks)
 {
     LOCAL real values[JUDGED_SIDE * JUDGED_SIDE] ALIGNED;
     LOCAL half_columns largest ALIGNED;
-    const coast_view whole = THE_COAST;
+    const coast_view whole = {meshes, directory, shore, openness, coast_depth};
     FOR_EACH_PATCH (item, count) {
         const int slot = FS_FIRST_SLOT + item;
         const fs_block block = blocks[slot];

@@ -31,61 +31,56 @@ INLINE float openness_left(const coast_view *coast, const grid_view *fine, int d
 
 /* From the `share` that it would have without obstacles. Only a node that no open one reads gets
  * exactly 0. */
-INLINE float share_ashore(const coast_view *coast, GLOBAL const int *directory, int depth, int i,
-                          int j, float share)
+INLINE float share_ashore(const coast_view *coast, int depth, int i, int j, float share)
 {
     const float open = openness_at(coast, depth, i, j);
     if (!has_openness(coast, depth) || open == 0 || open == 1 || share == 0 || share == 1) {
         return open * share;
     }
-    const grid_view fine = view_of(coast->meshes[depth - 1], directory);
+    const grid_view fine = view_of(coast->meshes[depth - 1], coast->directory);
     const float left = openness_left(coast, &fine, depth, i, j);
     return left == 0 ? 1e-20F : left;
 }
 
 /* A block on the shore counts as holding both sides of the front, since what lies deep in an
- * obstacle is vacant. With `is_moved` the finest level has new slots. Only the `graded` slots are
- * summed, and only on the `sides` that have fields. */
-PATCH_KERNEL place_shore(const int count, const int graded, const int is_moved, const int sides,
-                         const int coast_depth, GLOBAL const fs_mesh *meshes,
-                         GLOBAL const int *directory, GLOBAL const int *shore_directory,
-                         GLOBAL const fs_shore_node *whole_shore, GLOBAL const float *openness,
-                         GLOBAL fs_block *blocks, GLOBAL fs_overlap *overlaps,
-                         GLOBAL fs_shore_node *shore)
+ * obstacle is vacant. The first so many slots are `summed`, and get their shares on the `sides`
+ * that have fields. */
+PATCH_KERNEL place_shore(const int count, const int summed, const int sides, const int coast_depth,
+                         GLOBAL const fs_mesh *meshes, GLOBAL const int *directory,
+                         GLOBAL const fs_shore_node *shore, GLOBAL const float *openness,
+                         GLOBAL fs_block *blocks, GLOBAL fs_overlap *overlaps)
 {
-    const coast_view coast = THE_COAST;
+    const coast_view coast = {meshes, directory, shore, openness, coast_depth};
     FOR_EACH_PATCH (slot, count) {
         const int depth = blocks[slot].depth;
-        const fs_mesh mesh = meshes[depth];
+        const grid_view grid = view_of(meshes[depth], directory);
         const int i = blocks[slot].i;
         const int j = blocks[slot].j;
-        const int index = is_stored(slot) ? shore_directory[cell_at(&mesh, i, j)] : FS_OPEN_BLOCK;
-        const bool is_summed = index != FS_OPEN_BLOCK && slot < FS_FIRST_SLOT + graded &&
-                               is_moved && (depth == 0 || (blocks[slot].leaves & sides) != 0);
-        FOR_EACH_IN_GROUP (k, depth == 0 && is_moved ? FS_BLOCK_NODES : 0) {
-            shore[slot * FS_BLOCK_NODES + k] = whole_shore[index * FS_BLOCK_NODES + k];
-        }
+        const bool is_near = is_stored(slot) && shore_block_at(&grid, i, j) != FS_OPEN_BLOCK;
+        const bool is_summed = is_near && slot < FS_FIRST_SLOT + summed &&
+                               (depth == 0 || (blocks[slot].leaves & sides) != 0);
         FOR_EACH_IN_GROUP (k, is_summed ? FS_BLOCK_NODES : 0) {
             GLOBAL float *share = overlaps[slot].shares + k;
             if (depth == 0 || *share != 0) {
-                *share = share_ashore(&coast, directory, depth, i + (k & (FS_BLOCK - 1)),
-                                      j + k / FS_BLOCK, depth == 0 ? 1 : *share);
+                *share = share_ashore(&coast, depth, i + (k & (FS_BLOCK - 1)), j + k / FS_BLOCK,
+                                      depth == 0 ? 1 : *share);
             }
         }
-        FOR_EACH_IN_GROUP (leader, index != FS_OPEN_BLOCK ? 1 : 0) {
+        FOR_EACH_IN_GROUP (leader, is_near ? 1 : 0) {
             blocks[slot].content |= FS_ASHORE | FS_HOLDS_BOTH;
         }
     }
 }
 
-/* The leaf nearest to a place, which is in cells of the finest level; FS_NONE if it is mostly solid.
+/* The leaf nearest to a place, which is in cells of the finest level; FS_NONE if it is mostly
+ * solid.
  */
-INLINE int leaf_near(const coast_view *coast, GLOBAL const int *directory, real x, real y)
+INLINE int leaf_near(const coast_view *coast, real x, real y)
 {
     GLOBAL const fs_mesh *meshes = coast->meshes;
     grid_place at = {0, 0};
     for (int depth = 0;; ++depth) {
-        const grid_view grid = view_of(meshes[depth], directory);
+        const grid_view grid = view_of(meshes[depth], coast->directory);
         const int i = wrap(grid.x, (int)floor(x / cell_size(grid.x, meshes->x) + R(0.5)));
         const int j = wrap(grid.y, (int)floor(y / cell_size(grid.y, meshes->y) + R(0.5)));
         /* Only these two lie over the finer node that is not stored. */
@@ -103,10 +98,10 @@ INLINE int leaf_near(const coast_view *coast, GLOBAL const int *directory, real 
  * from an obstacle. */
 #define SAMPLED_REACH 9
 
-/* The first open leaf along the edge's normal from node (i, j), or FS_NONE. One that lay farther off
- * would not follow the node's correction, and the cycles would swing. */
-INLINE int stand_in_of(const coast_view *coast, GLOBAL const int *directory,
-                       GLOBAL const fs_coast *lines, int depth, int i, int j, bool is_start)
+/* The first open leaf along the edge's normal from node (i, j), or FS_NONE. One that lay farther
+ * off would not follow the node's correction, and the cycles would swing. */
+INLINE int stand_in_of(const coast_view *coast, GLOBAL const fs_coast *lines, int depth, int i,
+                       int j, bool is_start)
 {
     const int most_tries = 16;
     const fs_mesh finest = coast->meshes[0];
@@ -125,8 +120,8 @@ INLINE int stand_in_of(const coast_view *coast, GLOBAL const int *directory,
     int found = FS_NONE;
     for (int tries = 0; tries < most_tries && found == FS_NONE; ++tries) {
         const real way = FMA((real)tries, stride, greater(least - distance, 0));
-        found = leaf_near(coast, directory, FMA(way, (real)line.normal_x, x),
-                          FMA(way, (real)line.normal_y, y));
+        found =
+            leaf_near(coast, FMA(way, (real)line.normal_x, x), FMA(way, (real)line.normal_y, y));
     }
     return found;
 }
@@ -137,19 +132,19 @@ INLINE int stand_in_of(const coast_view *coast, GLOBAL const int *directory,
 PATCH_KERNEL fill_coast(const int side, const fs_slots slots, const int is_thorough,
                         const int is_start, const int coast_depth, GLOBAL const fs_mesh *meshes,
                         GLOBAL const int *directory, GLOBAL const fs_block *blocks,
-                        GLOBAL const fs_overlap *overlaps, GLOBAL const int *shore_directory,
-                        GLOBAL const fs_shore_node *whole_shore,
+                        GLOBAL const fs_overlap *overlaps, GLOBAL const fs_shore_node *shore,
                         GLOBAL const float *openness, GLOBAL const fs_coast *coast, GLOBAL real *u,
                         GLOBAL float *change, GLOBAL float *second_change)
 {
-    const coast_view whole = THE_COAST;
+    const coast_view whole = {meshes, directory, shore, openness, coast_depth};
     FOR_EACH_PATCH (item, slots.count) {
         const int slot = slots.first + item;
         const fs_block block = blocks[slot];
         const fs_mesh mesh = meshes[block.depth];
+        const grid_view grid = view_of(mesh, directory);
         const int cell = cell_at(&mesh, block.i, block.j);
         const bool has_work = coast[cell].beside != 0 && (is_thorough || holds(side, block.leaves));
-        GLOBAL const float *open = openness + shore_directory[cell] * FS_BLOCK_NODES;
+        GLOBAL const float *open = openness + shore_node_at(&grid, block.i, block.j);
         FOR_EACH_STRIP (first, end, b, lesser_int(FS_BLOCK, mesh.x.nodes - block.i),
                         has_work ? lesser_int(FS_BLOCK, mesh.y.nodes - block.j) : 0) {
             GLOBAL const fs_roles *row = overlaps[slot].rows + b;
@@ -163,8 +158,8 @@ PATCH_KERNEL fill_coast(const int side, const fs_slots slots, const int is_thoro
             }
             solved &= row->leaves[FS_EVERYWHERE];
             FOR_EACH_BIT (a, wanted & near & (is_start ? ~0U : ~solved)) {
-                const int from = stand_in_of(&whole, directory, coast, block.depth, block.i + a,
-                                             block.j + b, is_start);
+                const int from =
+                    stand_in_of(&whole, coast, block.depth, block.i + a, block.j + b, is_start);
                 if (from != FS_NONE) {
                     const int to = node_in(slot, a, b);
                     u[to] = u[from];

@@ -157,10 +157,11 @@ PATCH_KERNEL move_level_set(const fs_mesh mesh, GLOBAL const int *old_directory,
         FOR_EACH_BETWEEN (place, 0, stays ? FS_BLOCK_NODES : 0) {
             phi[slot * FS_BLOCK_NODES + place] = old_phi[source * FS_BLOCK_NODES + place];
         }
-        FOR_EACH_BETWEEN (k, slot * FS_BLOCK_NODES,
-                          (slot + (int)(source == FS_INSIDE && is_ashore(block.content))) *
-                              FS_BLOCK_NODES) {
-            phi[k] = fs_is_inland(shore[k].distance, shore[k].image) ? FS_BAND : -FS_BAND;
+        FOR_EACH_IN_GROUP (place,
+                           source == FS_INSIDE && is_ashore(block.content) ? FS_BLOCK_NODES : 0) {
+            GLOBAL const fs_shore_node *own = shore + shore_node_at(&old, block.i, block.j) + place;
+            phi[slot * FS_BLOCK_NODES + place] =
+                fs_is_inland(own->distance, own->image) ? FS_BAND : -FS_BAND;
         }
         FOR_EACH_IN_GROUP (place, stays ? 0 : FS_BLOCK_NODES) {
             const int i = shifted(old.x, block.i + (place & (FS_BLOCK - 1)), shift);

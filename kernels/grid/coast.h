@@ -1,5 +1,6 @@
 /* The whole shore, as any level sees it. The levels up to `depth` may hold an edge, and know how
- * open each node is (solver/shore/openness.c). Near the edge that ripples a little below 0 and above
+ * open each node is (solver/shore/openness.c). Near the edge that ripples a little below 0 and
+ * above
  * 1. On the others a node is as open as the finest one nearest to it. */
 #ifndef FS_COAST_H
 #define FS_COAST_H
@@ -14,12 +15,6 @@ typedef struct {
     int depth;
 } coast_view;
 
-/* A kernel's arguments of these names. */
-#define THE_COAST                                                                                  \
-    {                                                                                              \
-        meshes, shore_directory, whole_shore, openness, coast_depth                                \
-    }
-
 INLINE bool has_openness(const coast_view *coast, int depth)
 {
     return depth > 0 && depth <= coast->depth;
@@ -29,14 +24,15 @@ INLINE bool has_openness(const coast_view *coast, int depth)
 INLINE GLOBAL const fs_shore_node *shore_near(const coast_view *coast, int depth, int i, int j)
 {
     const grid_view finest = view_of(coast->meshes[0], coast->directory);
-    return coast->nodes +
-           finest_node_near(&finest, coast->meshes[depth].x, coast->meshes[depth].y, i, j);
+    const grid_place at =
+        finest_place_near(&finest, coast->meshes[depth].x, coast->meshes[depth].y, i, j);
+    return coast->nodes + shore_node_at(&finest, at.column, at.row);
 }
 
 INLINE float openness_at(const coast_view *coast, int depth, int i, int j)
 {
     const grid_view grid = view_of(coast->meshes[depth], coast->directory);
-    const int node = node_at(&grid, wrap(grid.x, i), wrap(grid.y, j));
+    const int node = shore_node_at(&grid, wrap(grid.x, i), wrap(grid.y, j));
     return depth == 0              ? coast->nodes[node].volume
            : depth <= coast->depth ? coast->openness[node]
                                    : shore_near(coast, depth, i, j)->volume;

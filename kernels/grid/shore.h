@@ -1,5 +1,5 @@
-/* The ground near an obstacle's edge. The host traces it once (solver/shore). Each stored block of
- * the finest level has a copy of its nodes, in the same place as its phi. */
+/* The ground near an obstacle's edge. The host traces it once (solver/shore). Its directory follows
+ * the grid's, in the same buffer. */
 #ifndef FS_SHORE_H
 #define FS_SHORE_H
 
@@ -7,12 +7,24 @@
 
 INLINE bool has_obstacles(fs_axis axis)
 {
-    return GENERAL(axis.has_obstacles);
+    return GENERAL(axis.to_shore != 0);
 }
 
 INLINE bool is_ashore(int content)
 {
     return GENERAL((content & FS_ASHORE) != 0);
+}
+
+/* These take a node within the level, on a grid with obstacles. */
+INLINE int shore_block_at(const grid_view *grid, int i, int j)
+{
+    const grid_view shore = {grid->x, grid->y, grid->directory + grid->x.to_shore};
+    return slot_at(&shore, i, j);
+}
+
+INLINE int shore_node_at(const grid_view *grid, int i, int j)
+{
+    return node_in(shore_block_at(grid, i, j), i, j);
 }
 
 /* To any index of a level. */
@@ -22,12 +34,6 @@ INLINE grid_place finest_place_near(const grid_view *finest, fs_axis x, fs_axis 
         .column = wrap(finest->x, (int)FMA((real)wrap(x, i), cell_size(x, finest->x), R(0.5))),
         .row = wrap(finest->y, (int)FMA((real)wrap(y, j), cell_size(y, finest->y), R(0.5)))};
     return at;
-}
-
-INLINE int finest_node_near(const grid_view *finest, fs_axis x, fs_axis y, int i, int j)
-{
-    const grid_place at = finest_place_near(finest, x, y, i, j);
-    return node_at(finest, at.column, at.row);
 }
 
 /* The edge as a place sees it. */
@@ -43,9 +49,10 @@ INLINE shore_view shore_of_point(const grid_view *grid, GLOBAL const fs_shore_no
     if (!has_obstacles(grid->x)) {
         return far;
     }
-    GLOBAL const fs_shore_node *from = shore + node_at(grid, link->i, link->j);
-    GLOBAL const fs_shore_node *to = shore + node_at(grid, wrap(grid->x, link->i + 1 - link->axis),
-                                                     wrap(grid->y, link->j + link->axis));
+    GLOBAL const fs_shore_node *from = shore + shore_node_at(grid, link->i, link->j);
+    GLOBAL const fs_shore_node *to =
+        shore + shore_node_at(grid, wrap(grid->x, link->i + 1 - link->axis),
+                              wrap(grid->y, link->j + link->axis));
     const shore_view view = {between(from->distance, to->distance, share),
                              between(from->normal_x, to->normal_x, share),
                              between(from->normal_y, to->normal_y, share),

@@ -58,7 +58,8 @@ INLINE real supply_of_node(const fs_equation *field, const grid_view *grid, cons
     const real net = open_share(rule, a, b) * (logistic(field, held) - rise) / 2;
     const real own = axis == 0 ? length * net : length * volume * net;
     /* The outer face is the mirror image of the inner. */
-    const node_faces around = faces_around(grid, GENERAL(field->has_faces), from.faces, i, j);
+    const node_faces around =
+        faces_around(grid, field->has_faces, field->is_level, from.faces, i, j);
     fall *= axis == 0
                 ? (real)around.east
                 : (real)around.north * aperture / apertures_of(grid->y, rule->cell_y, j).north;

@@ -2,6 +2,7 @@
 #ifndef FS_COARSE_FACES_H
 #define FS_COARSE_FACES_H
 
+#include "grid/interpolation.h"
 #include "multigrid/straddling.h"
 
 typedef struct {
@@ -15,7 +16,7 @@ INLINE int node_below(fs_axis coarse, int i)
     return 2 * i - (int)(coarse.drifts && 2 * i > cells_of(coarse));
 }
 
-/* A place among a finer block's faces; FS_NONE if that is not stored. */
+/* A place among a finer block's faces; FS_NONE if that stores none. */
 typedef struct {
     block_faces faces;
     int k;
@@ -30,9 +31,10 @@ INLINE finer_place place_below(const level_pair *pair, int axis, int index_x, in
     const int j = node_below(y, axis == 1 ? lower_end(y, index_y) : wrap(y, index_y));
     const int slot = slot_at(pair->fine, i, j);
     const block_faces faces = faces_of(pair->faces, pair->fine->x, pair->fine->y, slot, i);
+    const bool has_any =
+        is_stored(slot) && uses_faces_at(pair->fine, true, pair->field->is_level, i, j);
     const finer_place below = {
-        faces,
-        is_stored(slot) ? place_of_face(faces, i & (FS_BLOCK - 1), j & (FS_BLOCK - 1)) : FS_NONE};
+        faces, has_any ? place_of_face(faces, i & (FS_BLOCK - 1), j & (FS_BLOCK - 1)) : FS_NONE};
     return below;
 }
 
@@ -75,7 +77,16 @@ INLINE index_range transferred_nodes(fs_axis coarse, int index)
     return nodes;
 }
 
-/* A node's volume is the mean by which its residual is, unless it straddles a wall. */
+INLINE bool is_covered(const level_pair *pair, int index_x, int index_y)
+{
+    const int i = 2 * wrap(pair->coarse->x, index_x);
+    const int j = 2 * wrap(pair->coarse->y, index_y);
+    const window x = {0, i - 2, 4};
+    const window y = {0, j - 2, 4};
+    return stores_window(pair->fine, x, y);
+}
+
+/* A covered node's volume is the mean by which its residual is, unless it straddles a wall. */
 INLINE float coarsened_volume(const level_pair *pair, int index_x, int index_y, float sampled)
 {
     const finer_place below = place_below(pair, FS_NONE, index_x, index_y);
@@ -86,6 +97,9 @@ INLINE float coarsened_volume(const level_pair *pair, int index_x, int index_y, 
     for (int b = -1; b <= 1; ++b) {
         GLOBAL const float *row = below.faces.volumes + below.k + b * below.faces.pitch;
         sum += (b == 0 ? 2.0F : 1.0F) * FMA(2.0F, row[0], row[-1] + row[1]);
+    }
+    if (sum != 16 * sampled && !is_covered(pair, index_x, index_y)) {
+        return sampled;
     }
     const bool is_sealed =
         pair->field->seals_walls && sum > 0 && sum < 16 &&

@@ -40,7 +40,7 @@ INLINE void sweep_node(const last_level *last, int sweep, float weight, int inde
         return;
     }
     const node_faces f =
-        faces_around(&last->grid, GENERAL(last->level->has_faces), last->faces, i, j);
+        faces_around(&last->grid, last->level->has_faces, last->level->is_level, last->faces, i, j);
     float swept = last->rows.r[k];
     if (sweep > 0) {
         swept += (kind == MIXED ? last->rows.wx[k] : last->level->weight_x) *

@@ -67,17 +67,23 @@ INLINE node_faces faces_at(block_faces block, int k)
     return around;
 }
 
-/* Whether a block's faces differ from 1. */
+/* Whether a block's faces differ from 1. No other block stores them. */
 INLINE bool uses_faces(bool has_faces, bool is_level, int content)
 {
     return GENERAL(has_faces) && (!is_level || is_ashore(content));
 }
 
-/* Of a stored node. They are all 1 where the diffusivity is uniform. */
-INLINE node_faces faces_around(const grid_view *grid, bool has_faces, GLOBAL const float *faces,
-                               int i, int j)
+/* The same for the block with node (i, j). */
+INLINE bool uses_faces_at(const grid_view *grid, bool has_faces, bool is_level, int i, int j)
 {
-    if (!has_faces) {
+    return GENERAL(has_faces) && (!is_level || shore_block_at(grid, i, j) != FS_OPEN_BLOCK);
+}
+
+/* Of a stored node. They are all 1 where the diffusivity is uniform. */
+INLINE node_faces faces_around(const grid_view *grid, bool has_faces, bool is_level,
+                               GLOBAL const float *faces, int i, int j)
+{
+    if (!uses_faces_at(grid, has_faces, is_level, i, j)) {
         const node_faces uniform = {1, 1, 1, 1, 1};
         return uniform;
     }

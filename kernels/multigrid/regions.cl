@@ -31,7 +31,7 @@ INLINE int region_under(const region_block *at, int a, int b)
     const block_rule *rule = &at->rule;
     const grid_place place =
         finest_place_near(&at->finest, rule->x, rule->y, rule->block.i + a, rule->block.j + b);
-    const int node = node_at(&at->finest, place.column, place.row);
+    const int node = shore_node_at(&at->finest, place.column, place.row);
     return node >= FS_BLOCK_NODES ? at->shore[node].region
                                   : at->block_regions[place.row / FS_BLOCK * at->finest.x.blocks +
                                                       place.column / FS_BLOCK];
@@ -39,19 +39,19 @@ INLINE int region_under(const region_block *at, int a, int b)
 
 INLINE region_block block_at(const fs_equation *field, real ballast, int slot,
                              GLOBAL const fs_mesh *meshes, GLOBAL const fs_block *blocks,
-                             GLOBAL const fs_overlap *overlaps, GLOBAL const int *shore_directory,
+                             GLOBAL const fs_overlap *overlaps, GLOBAL const int *directory,
                              GLOBAL const fs_shore_node *shore, GLOBAL const int *block_regions,
                              GLOBAL const real *phi, GLOBAL const float *wx,
                              GLOBAL const float *decays)
 {
     const fs_block block = blocks[slot];
-    const grid_view level = view_of(meshes[block.depth], shore_directory);
+    const grid_view level = view_of(meshes[block.depth], directory);
     const bool has_nodes = holds(field->side, block.leaves) || block.depth == 0;
     region_block found = {
         field,
         (float)(field->sigma - ballast),
         rule_of(field->side, meshes, block, slot, phi, overlaps),
-        view_of(meshes[0], shore_directory),
+        view_of(meshes[0], directory),
         shore,
         block_regions,
         wx,
@@ -153,8 +153,8 @@ INLINE void sum_by_region(LOCAL const node_terms *terms, int width, int height,
 
 PATCH_KERNEL sum_regions(const fs_equation field, const real ballast, const int count,
                          GLOBAL const fs_mesh *meshes, GLOBAL const fs_block *blocks,
-                         GLOBAL const fs_overlap *overlaps, GLOBAL const int *shore_directory,
-                         GLOBAL const fs_shore_node *whole_shore, GLOBAL const int *block_regions,
+                         GLOBAL const fs_overlap *overlaps, GLOBAL const int *directory,
+                         GLOBAL const fs_shore_node *shore, GLOBAL const int *block_regions,
                          GLOBAL const real *phi, GLOBAL const float *wx, GLOBAL const float *decays,
                          GLOBAL const float *r, GLOBAL const real *u, GLOBAL const float *change,
                          GLOBAL const float *second_change, GLOBAL fs_region_sum *sums)
@@ -163,8 +163,8 @@ PATCH_KERNEL sum_regions(const fs_equation field, const real ballast, const int 
     const state_arrays state = {u, change, second_change, 0};
     FOR_EACH_PATCH (item, count) {
         const region_block at =
-            block_at(&field, ballast, FS_FIRST_SLOT + item, meshes, blocks, overlaps,
-                     shore_directory, whole_shore, block_regions, phi, wx, decays);
+            block_at(&field, ballast, FS_FIRST_SLOT + item, meshes, blocks, overlaps, directory,
+                     shore, block_regions, phi, wx, decays);
         FOR_EACH_STRIP (first, end, b, at.width, at.height) {
             for (int a = first; a < end; ++a) {
                 note_node(&at, a, b, state, r, &terms);
@@ -181,17 +181,16 @@ PATCH_KERNEL sum_regions(const fs_equation field, const real ballast, const int 
 PATCH_KERNEL shift_regions(const fs_equation field, const real ballast, const int is_after,
                            const int count, GLOBAL const fs_mesh *meshes,
                            GLOBAL const fs_block *blocks, GLOBAL const fs_overlap *overlaps,
-                           GLOBAL const int *shore_directory,
-                           GLOBAL const fs_shore_node *whole_shore, GLOBAL const int *block_regions,
-                           GLOBAL const real *phi, GLOBAL const float *wx,
-                           GLOBAL const float *decays, GLOBAL const fs_region_shift *shifts,
-                           GLOBAL float *r, GLOBAL real *u, GLOBAL float *change,
-                           GLOBAL float *second_change)
+                           GLOBAL const int *directory, GLOBAL const fs_shore_node *shore,
+                           GLOBAL const int *block_regions, GLOBAL const real *phi,
+                           GLOBAL const float *wx, GLOBAL const float *decays,
+                           GLOBAL const fs_region_shift *shifts, GLOBAL float *r, GLOBAL real *u,
+                           GLOBAL float *change, GLOBAL float *second_change)
 {
     FOR_EACH_PATCH (item, count) {
         const region_block at =
-            block_at(&field, ballast, FS_FIRST_SLOT + item, meshes, blocks, overlaps,
-                     shore_directory, whole_shore, block_regions, phi, wx, decays);
+            block_at(&field, ballast, FS_FIRST_SLOT + item, meshes, blocks, overlaps, directory,
+                     shore, block_regions, phi, wx, decays);
         const bool stays =
             !is_ashore(at.rule.block.content) &&
             (at.own == FS_NONE || (shifts[at.own].by == 0 && isnan(shifts[at.own].level)));

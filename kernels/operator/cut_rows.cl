@@ -56,7 +56,7 @@ INLINE cut_arm arm_of(const cut_rows *rows, fs_tile at, node_faces around, int a
                      rise_along(field, rows->step->guess, rows->state, rows->traces, node, arm),
                      (real)(axis == 0 ? (way < 0 ? around.west : around.east)
                                       : (way < 0 ? around.south : around.north))};
-    if (GENERAL(field->is_held_ashore)) {
+    if (GENERAL(field->is_held_ashore) && shore_block_at(grid, at.i, at.j) != FS_OPEN_BLOCK) {
         const block_faces own =
             faces_of(rows->faces, grid->x, grid->y, slot_at(grid, at.i, at.j), at.i);
         const int k = place_of_face(own, at.i & (FS_BLOCK - 1), at.j & (FS_BLOCK - 1));
@@ -70,7 +70,7 @@ INLINE cut_arm arm_of(const cut_rows *rows, fs_tile at, node_faces around, int a
                          (real)guessed_step(rows->step->guess, node.change, node.second_change);
         }
     }
-    if (GENERAL(field->has_faces) && found.length < 1 && around.volume == 1) {
+    if (GENERAL(field->has_faces) && !field->is_level && found.length < 1 && around.volume == 1) {
         found.diffusivity = diffusivity_of_arm(rows, at, axis, way, found.length);
     }
     return found;
@@ -81,7 +81,7 @@ INLINE void assemble_cut_row(const cut_rows *rows, fs_tile at)
     const fs_equation *field = rows->field;
     const grid_view *grid = &rows->front.grid;
     const node_faces around =
-        faces_around(grid, GENERAL(field->has_faces), rows->faces, at.i, at.j);
+        faces_around(grid, field->has_faces, field->is_level, rows->faces, at.i, at.j);
     if (is_held(grid->x, at.i) || is_held(grid->y, at.j) || around.volume == 0) {
         return;
     }

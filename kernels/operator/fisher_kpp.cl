@@ -34,6 +34,7 @@ typedef struct {
     fs_axis x, y;
     patch at;
     LOCAL const guess_patch *g;
+    bool has_faces;
     block_faces faces;
     real cell_y;
     real cx, cy;  /* 1 / H^2, for cells that are H of the finest wide */
@@ -131,7 +132,7 @@ INLINE void hold_node(const block_rows *rows, GLOBAL const real *walls, int a, i
     const int k = in_patch(&rows->at, a, b);
     const real held =
         held_value(rows->field, walls, rows->x, rows->y, rows->at.i + a, rows->at.j + b);
-    const node_faces around = faces_of_node(rows, GENERAL(rows->field->has_faces), a, b);
+    const node_faces around = faces_of_node(rows, rows->has_faces, a, b);
     const real stiffness = row_stiffness(rows->field, around, rows->cx, rows->cy, rows->inverse);
     rows->r[b * FS_BLOCK + a] =
         (float)(stiffness * ((held - rows->g->u[k]) - (real)rows->g->step[k]));
@@ -203,6 +204,7 @@ PATCH_KERNEL assemble_rows(const fs_equation field, const fs_step step, const in
             grid.y,
             at,
             &g,
+            has_faces,
             faces_of(faces, grid.x, grid.y, GENERAL(field.has_faces) ? slot : 0, block.i),
             cell_size(grid.y, meshes->y),
             cx,

@@ -7,9 +7,9 @@
 typedef struct {
     int nodes, blocks;
     int periodic, held_low, held_high;
-    int drifts;        /* the finer level has an odd number of cells */
-    int is_radial;     /* the domain is turned about its first node (grid/revolution.h) */
-    int has_obstacles; /* the domain */
+    int drifts;    /* the finer level has an odd number of cells */
+    int is_radial; /* the domain is turned about its first node (grid/revolution.h) */
+    int to_shore;  /* from an entry of the directory to that of the shore's; 0 without obstacles */
 } fs_axis;
 
 /* The nodes of the grid, or of a coarser level. */
@@ -28,7 +28,7 @@ static inline int fs_held_nodes(const fs_mesh *grid)
 static inline int fs_face_array(fs_axis y, int array)
 {
     const int unrevolved = y.is_radial || array <= FS_FACES_SOUTH ? 0 : FS_VOLUMES - FS_FACES_SOUTH;
-    return (y.has_obstacles || array <= FS_VOLUMES ? array : FS_VOLUMES) - unrevolved;
+    return (y.to_shore != 0 || array <= FS_VOLUMES ? array : FS_VOLUMES) - unrevolved;
 }
 
 /* Of a node of the shore: whether it lies so far into an obstacle that nothing reads it. */

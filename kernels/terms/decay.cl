@@ -46,8 +46,8 @@ PATCH_KERNEL add_decay(const fs_equation field, const int count, GLOBAL const fs
         const int slot = FS_FIRST_SLOT + item;
         const fs_block block = blocks[slot];
         const fs_mesh mesh = meshes[block.depth];
-        const block_faces faced =
-            faces_of(faces, mesh.x, mesh.y, field.has_faces ? slot : 0, block.i);
+        const bool has_faces = uses_faces(field.has_faces, field.is_level, block.content);
+        const block_faces faced = faces_of(faces, mesh.x, mesh.y, has_faces ? slot : 0, block.i);
         const real cx = 1 / square(cell_size(mesh.x, meshes->x));
         const real cy = 1 / square(cell_size(mesh.y, meshes->y));
         FOR_EACH_STRIP (first, end, b, lesser_int(FS_BLOCK, mesh.x.nodes - block.i),
@@ -59,8 +59,8 @@ PATCH_KERNEL add_decay(const fs_equation field, const int count, GLOBAL const fs
             float volumes[STRIP_LENGTH(FS_BLOCK)];
             FOR_EACH_ALONG (a, first, end) {
                 stiffness[a - first] =
-                    (float)stiffness_without_sigma(field.has_faces, faced, a, b, cx, cy);
-                volumes[a - first] = (float)volume_of_node(field.has_faces, faced, a, b);
+                    (float)stiffness_without_sigma(has_faces, faced, a, b, cx, cy);
+                volumes[a - first] = (float)volume_of_node(has_faces, faced, a, b);
             }
             FOR_EACH_ALONG (a, first, end) {
                 const int k = slot * FS_BLOCK_NODES + b * FS_BLOCK + a;

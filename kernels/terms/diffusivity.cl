@@ -93,8 +93,8 @@ INLINE float aperture_at(const coast_view *coast, const grid_view *grid, int dep
 }
 
 /* Where obstacles hold the field, a node is wholly open or wholly in one. */
-INLINE void find_volumes(const coast_view *coast, int depth, const level_pair *pair, const patch *at,
-                         bool is_near, int slot, GLOBAL float *faces)
+INLINE void find_volumes(const coast_view *coast, int depth, const level_pair *pair,
+                         const patch *at, bool is_near, int slot, GLOBAL float *faces)
 {
     const grid_view *grid = pair->coarse;
     GLOBAL float *volumes = faces + first_face(grid->y, slot, FS_VOLUMES);
@@ -122,29 +122,28 @@ PATCH_KERNEL find_faces(const fs_equation field, const fs_scales scales, const f
                         const fs_slots slots, const int has_factors, const int mean_kind,
                         const int coast_depth, GLOBAL const float *openness,
                         GLOBAL const fs_mesh *meshes, GLOBAL const int *directory,
-                        GLOBAL const fs_block *blocks, GLOBAL const int *shore_directory,
-                        GLOBAL const fs_shore_node *whole_shore, GLOBAL const fs_instruction *code,
-                        GLOBAL const real *numbers, GLOBAL const real *planes,
-                        GLOBAL const fs_piece *table, GLOBAL float *faces,
-                        GLOBAL fs_finding *findings)
+                        GLOBAL const fs_block *blocks, GLOBAL const fs_shore_node *shore,
+                        GLOBAL const fs_instruction *code, GLOBAL const real *numbers,
+                        GLOBAL const real *planes, GLOBAL const fs_piece *table,
+                        GLOBAL float *faces, GLOBAL fs_finding *findings)
 {
     LOCAL float samples[SAMPLED_NODES] ALIGNED;
     LOCAL float factors[FACTOR_SIDE * FACTOR_SIDE] ALIGNED;
     LOCAL float largest[FS_BLOCK + 2 * FS_SWEEPS + 1];
     const formulas all = {code, numbers};
-    const coast_view coast = THE_COAST;
+    const coast_view coast = {meshes, directory, shore, openness, coast_depth};
     FOR_EACH_PATCH (item, slots.count) {
         const int slot = slots.first + item;
         const fs_block block = blocks[slot];
         const grid_view grid = view_of(meshes[block.depth], directory);
         const grid_view fine = view_of(meshes[greater_int(block.depth - 1, 0)], directory);
         const placing where = placing_of(scales, meshes, block.depth);
-        const patch at = patch_of_block(&grid, block, FS_SWEEPS, true);
+        const patch at = patch_of_block(&grid, block, FS_SWEEPS,
+                                        uses_faces(true, field.is_level, block.content));
         const int i = at.i - FS_SWEEPS;
         const int j = at.j - FS_SWEEPS - 1;
         const int pitch = at.pitch + 1;
         const bool is_near = is_ashore(block.content);
-        const bool is_even = !uses_faces(true, field.is_level, block.content);
         const level_pair pair = {&field, &grid, &fine, faces};
         find_volumes(&coast, block.depth, &pair, &at, is_near, slot, faces);
         FOR_EACH_BATCH (batch, pitch * (at.rows + 2)) {
@@ -187,9 +186,10 @@ PATCH_KERNEL find_faces(const fs_equation field, const fs_scales scales, const f
                         greater_float(stored[b * at.pitch + a] * mean, FS_LEAST_DIFFUSIVITY);
                 }
                 for (int a = first; is_near && !field.is_held_ashore && a < end; ++a) {
-                    stored[b * at.pitch + a] *= aperture_at(&coast, &grid, block.depth, axis, i + a, j + b);
+                    stored[b * at.pitch + a] *=
+                        aperture_at(&coast, &grid, block.depth, axis, i + a, j + b);
                 }
-                for (int a = first; block.depth > 0 && !is_even && a < end; ++a) {
+                for (int a = first; block.depth > 0 && a < end; ++a) {
                     stored[b * at.pitch + a] =
                         coarsened_face(&pair, axis, i + a, j + b, stored[b * at.pitch + a]);
                 }

@@ -147,10 +147,11 @@ INLINE void bar_lines(const block_lines *at, bool is_barred, GLOBAL const fs_sho
         const fs_axis x = at->grid.x;
         const fs_axis y = at->grid.y;
         const int k = along_line(at, place.row, m);
-        speeds[k] *= at->axis == 0 ? shore[node_at(&at->grid, lower_end(x, i), j)].east
-                                   : shore[node_at(&at->grid, i, lower_end(y, j))].north;
-        spare[k] *=
-            spare[k] < HUGE_REAL ? shore[node_at(&at->grid, wrap(x, i), wrap(y, j))].volume : 1;
+        speeds[k] *= at->axis == 0 ? shore[shore_node_at(&at->grid, lower_end(x, i), j)].east
+                                   : shore[shore_node_at(&at->grid, i, lower_end(y, j))].north;
+        spare[k] *= spare[k] < HUGE_REAL
+                        ? shore[shore_node_at(&at->grid, wrap(x, i), wrap(y, j))].volume
+                        : 1;
     }
     GROUP_BARRIER();
 }

@@ -22,7 +22,7 @@ static bool needs_help(const fs_solver *solver, const fs_device_field *field)
 }
 
 #define REGIONS                                                                                    \
-    OWN_BLOCKS, OVERLAPS, WHOLE_SHORE, PHI,                                                        \
+    OWN_LEVELS, OVERLAPS, SHORE, PHI,                                                              \
         .field = field->equation, .ballast = field->ballast, .count = count,                       \
         .block_regions = solver->shore.block_regions, .wx = solver->scratch.floats[0],             \
         .decays = field->decays, .r = solver->solve.r

@@ -46,8 +46,9 @@ fs_status fs_grid_choose_from_marks(fs_solver *solver, bool is_new, int shift, f
     const fs_grid_buffers *grid = &solver->grid;
     for (int depth = 0; depth < chosen_levels(solver); ++depth) {
         const fs_mesh mesh = solver->levels[depth].grid;
-        FS_TRY(LAUNCH(choose_blocks, fs_items_at(mesh.x.blocks * mesh.y.blocks, depth),
-                      COAST, .coast_depth = solver->coast.depth, .depth = depth, .is_whole = depth >= solver->top, .is_new = is_new,
+        FS_TRY(LAUNCH(choose_blocks, fs_items_at(mesh.x.blocks * mesh.y.blocks, depth), COAST,
+                      .coast_depth = solver->coast.depth, .depth = depth,
+                      .is_whole = depth >= solver->top, .is_new = is_new,
                       .shift = (int)lround(shift_at(solver, depth, shift)), .meshes = grid->meshes,
                       .directory = grid->directory, .marks = grid->marks,
                       .choices = grid->choices));
@@ -62,7 +63,8 @@ fs_status fs_grid_choose(fs_solver *solver, int shift, fs_error *error)
     const int graded = fs_graded_slots(solver, 0).count;
     solver->has_chosen = true;
     solver->chosen_shift = shift;
-    FS_TRY(LAUNCH(mark_front, fs_items(finest), .mesh = solver->mesh, .count = finest, SHORE, COAST, .coast_depth = solver->coast.depth,
+    FS_TRY(LAUNCH(mark_front, fs_items(finest), FINEST, .count = finest, SHORE, COAST,
+                  .coast_depth = solver->coast.depth,
                   .fills_ground = fs_fills_ground(&solver->problem.model), .blocks = grid->blocks,
                   .crossings = solver->band.crossings, PHI, .marks = grid->marks));
     for (int row = 0; solver->top > 0 && row < solver->problem.model.count; ++row) {
@@ -177,8 +179,8 @@ static fs_status regrid(fs_solver *solver, int shift, fs_error *error)
     const int finest = fs_end_of(solver->levels->slots);
     FS_TRY(LAUNCH(move_level_set, fs_items(finest), .mesh = solver->mesh,
                   .old_directory = solver->grid.old_directory, .shift = shift,
-                  .block_count = finest, SHORE, .blocks = solver->grid.blocks, .old_phi = solver->band.phi,
-                  .phi = solver->scratch.reals));
+                  .block_count = finest, SHORE, .blocks = solver->grid.blocks,
+                  .old_phi = solver->band.phi, .phi = solver->scratch.reals));
     fs_swap(&solver->band.phi.memory, &solver->scratch.reals.memory);
     FS_TRY(shift == 0 ? FS_OK : fs_move_terms_to(solver, solver->terms_time, error)); /* walls */
     return fs_front_move(solver, shift, error);

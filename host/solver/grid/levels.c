@@ -23,8 +23,7 @@ static fs_axis make_axis(const fs_problem *problem, fs_side low, int cells, int 
                      .held_low = is_held_for_any(&problem->model, low),
                      .held_high = is_held_for_any(&problem->model, low + 1),
                      .drifts = finer_cells % 2,
-                     .is_radial = low == FS_BOTTOM && problem->grid.is_revolved,
-                     .has_obstacles = problem->grid.has_obstacles};
+                     .is_radial = low == FS_BOTTOM && problem->grid.is_revolved};
 }
 
 /* Coupled fields may grow a pattern from a ripple that is yet too faint to count as rough. A level
@@ -72,6 +71,10 @@ void fs_lay_out_levels(fs_solver *solver)
         cells_x = fs_divide_up(cells_x, 2);
         cells_y = fs_divide_up(cells_y, 2);
     } while (cells_x >= 2 && cells_y >= 2 && solver->level_count < FS_MOST_LEVELS);
+    for (int depth = 0; grid->has_obstacles && depth < solver->level_count; ++depth) {
+        fs_mesh *mesh = &solver->levels[depth].grid;
+        mesh->x.to_shore = mesh->y.to_shore = solver->directory_size;
+    }
     solver->mesh = solver->levels->grid;
     FOR_EACH_DEVICE_FIELD (field) {
         const bool *is_held = fs_terms_of(solver, field)->is_held;

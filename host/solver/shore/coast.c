@@ -65,10 +65,11 @@ static double cosine_of(const edge_sums *one, const edge_sums *other)
 static bool clears_walls(fs_axis axis, double place, double normal)
 {
     const double reach = REACH * FS_QUADRANT;
-    const double least_cosine = -0.05;
+    const double slack = 3;
     const bool is_mirror = !axis.periodic && !axis.is_radial;
-    return (place > reach || (is_mirror && !axis.held_low && normal > least_cosine)) &&
-           (place < axis.nodes - reach || (is_mirror && !axis.held_high && -normal > least_cosine));
+    const double ahead = place + reach * normal;
+    return (is_mirror && !axis.held_low ? ahead > -slack : place > reach) &&
+           (is_mirror && !axis.held_high ? ahead < axis.nodes + slack : place < axis.nodes - reach);
 }
 
 static void fit_line(const coast_survey *survey, int column, int row, stretch *part)
@@ -93,7 +94,8 @@ static void check_lines(const coast_survey *survey, int i, int j, edge_sums node
     const double farthest = 3;
     const double least_cosine = -0.2;
     for (int k = 0; k < 9; ++k) {
-        stretch *part = stretch_at(survey, i / FS_QUADRANT + k % 3 - 1, j / FS_QUADRANT + k / 3 - 1);
+        stretch *part =
+            stretch_at(survey, i / FS_QUADRANT + k % 3 - 1, j / FS_QUADRANT + k / 3 - 1);
         if (part != NULL && (fabs(distance_from(&part->line, node.x, node.y)) > farthest ||
                              cosine_of(&part->line, &node) < least_cosine)) {
             part->is_straight = false;

@@ -38,8 +38,11 @@ fs_status fs_send_shore(fs_solver *solver, fs_error *error)
     if (shore == NULL) {
         return FS_OK;
     }
-    FS_TRY(fs_device_write(solver->device, to->directory.memory, 0,
-                           cells * sizeof *coast->directory, coast->directory, error));
+    const size_t bytes = cells * sizeof *coast->directory;
+    FS_TRY(fs_device_write(solver->device, solver->grid.directory.memory, bytes, bytes,
+                           coast->directory, error));
+    FS_TRY(fs_device_write(solver->device, solver->grid.old_directory.memory, bytes, bytes,
+                           coast->directory, error));
     if (coast->depth > 0) {
         FS_TRY(fs_device_write(solver->device, to->coast.memory, 0, cells * sizeof *coast->cells,
                                coast->cells, error));
@@ -47,7 +50,7 @@ fs_status fs_send_shore(fs_solver *solver, fs_error *error)
                                coast->block_count * FS_BLOCK_NODES * sizeof *coast->openness,
                                coast->openness, error));
     }
-    FS_TRY(fs_device_write(solver->device, to->whole.memory, 0,
+    FS_TRY(fs_device_write(solver->device, to->nodes.memory, 0,
                            shore->block_count * FS_BLOCK_NODES * sizeof *shore->nodes, shore->nodes,
                            error));
     FS_TRY(fs_device_write(solver->device, to->block_regions.memory, 0,
@@ -62,11 +65,10 @@ fs_status fs_place_shore(fs_solver *solver, bool is_moved, fs_error *error)
     const int count = fs_end_of(solver->levels[solver->level_count - 1].slots);
     return solver->problem.shore == NULL
                ? FS_OK
-               : LAUNCH(place_shore, fs_items(count), LEVELS, OVERLAPS, SHORE, OPENNESS,
+               : LAUNCH(place_shore, fs_items(count), LEVELS, OVERLAPS, OPENNESS,
                         .sides = fs_fills_ground(&solver->problem.model) ? FS_HOLDS_BOTH
                                                                          : FS_HOLDS_INSIDE,
-                        .count = count, .graded = fs_graded_slots(solver, 0).count,
-                        .is_moved = is_moved);
+                        .count = count, .summed = is_moved ? fs_graded_slots(solver, 0).count : 0);
 }
 
 fs_status fs_fill_coast(fs_solver *solver, const fs_device_field *field, int depth, bool is_start,

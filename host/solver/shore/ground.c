@@ -38,30 +38,63 @@ bool fs_ground_has(const fs_ground *ground, int i, int j)
 {
     const int a = i - ground->home[0] + FS_GROUND_REACH;
     const int b = j - ground->home[1] + FS_GROUND_REACH;
-    return a >= 0 && a < FS_GROUND_SIDE && b >= 0 && b < FS_GROUND_SIDE && ground->has[b][a];
+    return a >= 0 && a < FS_GROUND_SIDE && b >= 0 && b < FS_GROUND_SIDE &&
+           (ground->rows[b] >> a & 1) != 0;
+}
+
+/* Of the nodes `to` in row b, those that lie across a cell's open middle from the ground in the
+ * next row, one way up or down. */
+static unsigned reached_across(const fs_shore *shore, const fs_ground *ground, int b, int way,
+                               unsigned to)
+{
+    const int first[] = {ground->home[0] - FS_GROUND_REACH, ground->home[1] - FS_GROUND_REACH};
+    const unsigned from = ground->rows[b + way];
+    unsigned reached = 0;
+    for (int a = 0; (to & (from << 1 | from >> 1)) >> a != 0; ++a) {
+        for (int step = -1; (to >> a & 1) != 0 && step <= 1; step += 2) {
+            if (((step < 0 ? from << 1 : from >> 1) >> a & 1) != 0 &&
+                fs_shore_distance(shore, first[0] + a + step / 2.0, first[1] + b + way / 2.0) > 0) {
+                reached |= 1U << a;
+            }
+        }
+    }
+    return reached;
+}
+
+/* One pass over the rows, along the grid or else across cells. Says whether the ground grew. */
+static bool spread(const fs_shore *shore, const unsigned *open, bool is_across, fs_ground *ground)
+{
+    unsigned gained = 0;
+    for (int b = 0; b < FS_GROUND_SIDE; ++b) {
+        const unsigned left = open[b] & ~ground->rows[b];
+        unsigned reached = ground->rows[b] << 1 | ground->rows[b] >> 1;
+        for (int way = b > 0 ? -1 : 1; left != 0 && way <= 1 && b + way < FS_GROUND_SIDE;
+             way += 2) {
+            reached |=
+                is_across ? reached_across(shore, ground, b, way, left) : ground->rows[b + way];
+        }
+        ground->rows[b] |= left & reached;
+        gained |= left & reached;
+    }
+    return gained != 0;
 }
 
 void fs_find_ground(const fs_shore *shore, int i, int j, int reach, fs_ground *ground)
 {
     *ground = (fs_ground){0};
-    int queue[FS_GROUND_SIDE * FS_GROUND_SIDE][2] = {{0, 0}};
-    int count = ground->has[FS_GROUND_REACH][FS_GROUND_REACH] =
-        find_home(shore, i, j, ground->home);
-    for (int k = 0; k < count; ++k) {
-        for (int way = 0; way < 9; ++way) {
-            const int step[] = {way % 3 - 1, way / 3 - 1};
-            const int a = queue[k][0] + step[0];
-            const int b = queue[k][1] + step[1];
-            const int x = ground->home[0] + a;
-            const int y = ground->home[1] + b;
-            if (abs(a) <= reach && abs(b) <= reach && !fs_ground_has(ground, x, y) &&
-                is_open(shore, x, y) &&
-                (is_open(shore, x - step[0], y) || is_open(shore, x, y - step[1]) ||
-                 fs_shore_distance(shore, x - step[0] / 2.0, y - step[1] / 2.0) > 0)) {
-                ground->has[b + FS_GROUND_REACH][a + FS_GROUND_REACH] = true;
-                queue[count][0] = a, queue[count++][1] = b;
-            }
+    if (!find_home(shore, i, j, ground->home)) {
+        return;
+    }
+    unsigned open[FS_GROUND_SIDE] = {0};
+    for (int b = -reach; b <= reach; ++b) {
+        for (int a = -reach; a <= reach; ++a) {
+            open[b + FS_GROUND_REACH] |=
+                (unsigned)is_open(shore, ground->home[0] + a, ground->home[1] + b)
+                << (a + FS_GROUND_REACH);
         }
+    }
+    ground->rows[FS_GROUND_REACH] = 1U << FS_GROUND_REACH;
+    while (spread(shore, open, false, ground) || spread(shore, open, true, ground)) {
     }
 }
 

@@ -53,21 +53,15 @@ void fs_shore_free(fs_shore *shore)
     free(shore);
 }
 
-static size_t index_of(const fs_shore *shore, int i, int j)
+const fs_shore_node *fs_shore_beyond(const fs_shore *shore, int i, int j)
 {
-    return (size_t)shore->directory[cell_at(&shore->mesh, i, j)] * FS_BLOCK_NODES +
-           (size_t)(j % FS_BLOCK * FS_BLOCK + i % FS_BLOCK);
-}
-
-const fs_shore_node *fs_shore_at(const fs_shore *shore, int i, int j)
-{
-    return shore->nodes + index_of(shore, wrap(shore->mesh.x, i), wrap(shore->mesh.y, j));
+    return shore->nodes + fs_shore_index(shore, wrap(shore->mesh.x, i), wrap(shore->mesh.y, j));
 }
 
 fs_shore_node *fs_shore_owned(fs_shore *shore, int i, int j)
 {
     return shore->directory[cell_at(&shore->mesh, i, j)] > FS_SOLID_BLOCK
-               ? shore->nodes + index_of(shore, i, j)
+               ? shore->nodes + fs_shore_index(shore, i, j)
                : NULL;
 }
 
@@ -78,7 +72,7 @@ fs_status fs_shore_own(fs_shore *shore, int i, int j, fs_shore_node **node, fs_e
         FS_TRY(add_block(shore, shore->nodes[*block * FS_BLOCK_NODES], error));
         *block = (int)shore->block_count - 1;
     }
-    *node = shore->nodes + index_of(shore, i, j);
+    *node = shore->nodes + fs_shore_index(shore, i, j);
     return FS_OK;
 }
 

@@ -47,7 +47,7 @@ enum { FS_GROUND_REACH = 8, FS_GROUND_SIDE = 2 * FS_GROUND_REACH + 1 };
 /* The open nodes that are joined to one, its home, within a square about that. */
 typedef struct {
     int home[2];
-    bool has[FS_GROUND_SIDE][FS_GROUND_SIDE];
+    unsigned rows[FS_GROUND_SIDE]; /* a bit for each node */
 } fs_ground;
 
 /* ground.c. The ground that a node lies on or beside, which may be empty. */

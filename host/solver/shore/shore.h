@@ -41,8 +41,26 @@ fs_status fs_shore_trace(const fs_grid *grid, const fs_obstacle_source *source, 
                          fs_shore **traced, fs_error *error);
 void fs_shore_free(fs_shore *shore);
 
+/* Of a node within the level. */
+static inline size_t fs_shore_index(const fs_shore *shore, int i, int j)
+{
+    const size_t column = (size_t)i;
+    const size_t row = (size_t)j;
+    const int block =
+        shore->directory[row / FS_BLOCK * (size_t)shore->mesh.x.blocks + column / FS_BLOCK];
+    return (size_t)block * FS_BLOCK_NODES + row % FS_BLOCK * FS_BLOCK + column % FS_BLOCK;
+}
+
+const fs_shore_node *fs_shore_beyond(const fs_shore *shore, int i, int j);
+
 /* At any index. */
-const fs_shore_node *fs_shore_at(const fs_shore *shore, int i, int j);
+static inline const fs_shore_node *fs_shore_at(const fs_shore *shore, int i, int j)
+{
+    return i >= 0 && i < shore->mesh.x.nodes && j >= 0 && j < shore->mesh.y.nodes
+               ? shore->nodes + fs_shore_index(shore, i, j)
+               : fs_shore_beyond(shore, i, j);
+}
+
 /* From the edge, at a place in cells. */
 double fs_shore_distance(const fs_shore *shore, double x, double y);
 
