@@ -181,3 +181,20 @@ def test_frames_show_the_whole_section_of_a_body(tmp_path):
     section = column[coloured[0] : coloured[-1] + 1]
     assert len(section) == pytest.approx(500, abs=4)
     assert np.abs(section - section[::-1]).mean() < 1
+
+
+def test_a_constant_of_an_obstacle_is_swept_converged_and_fitted(tmp_path):
+    case = tmp_path / "ring.ini"
+    case.write_text(
+        "constants.pillar=0.9\nmodel.kappa=1\nobstacles.level_set=r - pillar\ntime.end=1\n"
+        "output.frames=0\n[domain]\nwidth=4\nheight=4\nspacing=0.1\n"
+        "[initial]\nshape=disc\nradius=2.5\ncentre_x=0\ncentre_y=0\ndensity=0.7*(1 - r^2/6.25)"
+    )
+    options = ("--backend", "cpu", "--out", tmp_path / "sweep")
+    runs = command("sweep", case, "--vary", "constants.pillar=0.9,1.23", *options)
+    assert runs[0]["area"] - runs[1]["area"] > np.pi / 4 * (1.23**2 - 0.9**2)
+    area = fstefan.converge(case, quantities="area", backend="cpu")["quantities"]["area"]
+    assert area["values"] == pytest.approx([runs[0]["area"]] * 3, rel=2e-3)
+    data = {"t": [1], "area": [runs[1]["area"]], "mass": [runs[1]["mass"]]}
+    estimate = fstefan.fit(case, data, ["constants.pillar"], backend="cpu")["estimates"]
+    assert estimate["constants.pillar"]["value"] == pytest.approx(1.23, rel=1e-3)

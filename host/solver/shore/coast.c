@@ -12,6 +12,7 @@ enum { REACH = 6 }; /* quadrants: twice that of the coarsest cells' interpolatio
 /* Sums over the open nodes next to the edge: of their feet on it, and of its normals. */
 typedef struct {
     double count, x, y, normal_x, normal_y;
+    double squares, products; /* x^2 - y^2, and 2 x y */
 } edge_sums;
 
 /* The edge in a quadrant of the finest level. Its line is the mean over nine quadrants. */
@@ -40,14 +41,26 @@ static edge_sums sums_of_node(const fs_shore *shore, int i, int j)
 {
     const fs_shore_node *node = fs_shore_at(shore, i, j);
     const double distance = node->distance;
-    return (edge_sums){distance > 0 && distance <= 1, i - distance * node->normal_x,
-                       j - distance * node->normal_y, node->normal_x, node->normal_y};
+    const double x = i - distance * node->normal_x;
+    const double y = j - distance * node->normal_y;
+    return (edge_sums){distance > 0 && distance <= 1,
+                       x,
+                       y,
+                       node->normal_x,
+                       node->normal_y,
+                       x * x - y * y,
+                       2 * x * y};
 }
 
 static void add_sums(edge_sums *sums, edge_sums more)
 {
-    *sums = (edge_sums){sums->count + more.count, sums->x + more.x, sums->y + more.y,
-                        sums->normal_x + more.normal_x, sums->normal_y + more.normal_y};
+    *sums = (edge_sums){sums->count + more.count,
+                        sums->x + more.x,
+                        sums->y + more.y,
+                        sums->normal_x + more.normal_x,
+                        sums->normal_y + more.normal_y,
+                        sums->squares + more.squares,
+                        sums->products + more.products};
 }
 
 static double distance_from(const edge_sums *line, double x, double y)
@@ -72,6 +85,7 @@ static bool clears_walls(fs_axis axis, double place, double normal)
            (is_mirror && !axis.held_high ? ahead < axis.nodes + slack : place < axis.nodes - reach);
 }
 
+/* By least squares. */
 static void fit_line(const coast_survey *survey, int column, int row, stretch *part)
 {
     const double least_agreement = 0.6; /* of the normals: a mask's steps have 0.7 */
@@ -80,11 +94,20 @@ static void fit_line(const coast_survey *survey, int column, int row, stretch *p
         const stretch *near = stretch_at(survey, column + k % 3 - 1, row + k / 3 - 1);
         add_sums(&sums, near != NULL ? near->own : (edge_sums){0});
     }
-    const double size = fmax(hypot(sums.normal_x, sums.normal_y), 1e-9);
-    part->line = (edge_sums){1, sums.x / sums.count, sums.y / sums.count, sums.normal_x / size,
-                             sums.normal_y / size};
+    const double x = sums.x / sums.count;
+    const double y = sums.y / sums.count;
+    const double angle =
+        atan2(sums.products / sums.count - 2 * x * y, sums.squares / sums.count - x * x + y * y) /
+        2;
+    const double outward = sums.normal_y * cos(angle) - sums.normal_x * sin(angle);
+    const double sense = copysign(1, outward);
+    part->line = (edge_sums){.count = 1,
+                             .x = x,
+                             .y = y,
+                             .normal_x = -sense * sin(angle),
+                             .normal_y = sense * cos(angle)};
     const fs_mesh *finest = survey->levels.meshes;
-    part->is_straight = size > least_agreement * sums.count &&
+    part->is_straight = fabs(outward) > least_agreement * sums.count &&
                         clears_walls(finest->x, part->line.x, part->line.normal_x) &&
                         clears_walls(finest->y, part->line.y, part->line.normal_y);
 }
