@@ -3,23 +3,43 @@
 #include "grid/revolution.h"
 #include "grid/shore.h"
 
+/* A front that keeps its right angle to an edge of the curvature k has a speed that goes as 1 + k d,
+ * at a distance d from it. So a walk takes a hidden point's speed back to the edge, and beyond that
+ * takes it on at the same slope. A mere reflection would wear a kink into it in every step. */
+INLINE real old_speed_on_walk(const grid_view *grid, GLOBAL const fs_shore_node *shore,
+                              GLOBAL const fs_link *links, GLOBAL const fs_point *points, int n,
+                              real k, bool is_reflected)
+{
+    if (k == 0) {
+        return points[n].old_speed;
+    }
+    const real d = shore_of_point(grid, shore, links + n, points[n].offset).distance;
+    return points[n].old_speed * (1 - k * (d < 0 ? d : is_reflected ? 2 * d : 0));
+}
+
 /* The mean of the old speeds under exp(-s / length), one way along the front. */
-INLINE real old_speed_one_way(GLOBAL const fs_link *links, GLOBAL const fs_point *points, int state,
-                              real length)
+INLINE real old_speed_one_way(const grid_view *grid, GLOBAL const fs_shore_node *shore,
+                              GLOBAL const fs_link *links, GLOBAL const fs_point *points, int state,
+                              real length, real k)
 {
     const real negligible = R(1e-7); /* weight: single precision's last digit */
     real sum = 0;
     real left = 1;
+    real here = old_speed_on_walk(grid, shore, links, points, state >> 1, k, false);
+    bool is_reflected = false;
     for (int hops = 0; hops < MOST_HOPS && left > negligible; ++hops) {
         const front_hop hop = hop_from(links, points, state);
         const real x = hop.length / length;
         const real excess = x * (R(0.5) + x * (R(1.0) / 6));
-        const real here = points[state >> 1].old_speed;
+        is_reflected ^= k != 0 && ((hop.onward ^ state) & 1) != 0 &&
+                        !ends_on_wall(grid->x, grid->y, links[state >> 1]);
+        const real next = old_speed_on_walk(grid, shore, links, points, hop.end, k, is_reflected);
         left /= 1 + x * (1 + excess); /* exp(-x) */
-        sum += left * (x * (1 + excess) * here + excess * (points[hop.end].old_speed - here));
+        sum += left * (x * (1 + excess) * here + excess * (next - here));
         state = hop.onward;
+        here = next;
     }
-    return sum + left * points[state >> 1].old_speed;
+    return sum + left * here;
 }
 
 /* Only the arcs of a resolved front are trusted to bulge. */
@@ -71,8 +91,8 @@ INLINE shore_view shore_from_afar(const grid_view *grid, GLOBAL const fs_shore_n
                                   int state, shore_view contact)
 {
     const real reach = 8; /* cells */
-    shore_view sum = {0, contact.normal_x * TINY_LENGTH, contact.normal_y * TINY_LENGTH, 0};
-    shore_view last = {0, 0, 0, 0};
+    shore_view sum = {0, contact.normal_x * TINY_LENGTH, contact.normal_y * TINY_LENGTH, 0, 0};
+    shore_view last = {0, 0, 0, 0, 0};
     real left = reach;
     for (int hops = 0; hops < MOST_HOPS && left > 0; ++hops) {
         const front_hop hop = hop_from(links, points, state);
@@ -102,7 +122,7 @@ INLINE real turn_at_shore(const grid_view *grid, GLOBAL const fs_shore_node *sho
     const bool enters = from.distance > 0;
     const real share = enters ? open : 1 - open;
     const shore_view contact = {0, between(from.normal_x, to.normal_x, share),
-                                between(from.normal_y, to.normal_y, share), 0};
+                                between(from.normal_y, to.normal_y, share), 0, 0};
     if (!enters && to.distance <= 0) {
         return 0;
     }
@@ -202,9 +222,10 @@ LIST_KERNEL prepare_arcs(const fs_mesh mesh, GLOBAL const int *directory,
         links[n].after = after.end;
         if (filter_length > 0) {
             const real damping = lesser(filter_length, most_damping);
-            base[n] = (old_speed_one_way(links, points, 2 * n, damping) +
-                       old_speed_one_way(links, points, 2 * n + 1, damping)) /
-                      2;
+            const real bend = from.curvature;
+            base[n] = (old_speed_one_way(&grid, shore, links, points, 2 * n, damping, bend) +
+                       old_speed_one_way(&grid, shore, links, points, 2 * n + 1, damping, bend)) /
+                      2 * (1 + bend * lesser(from.distance, 0));
         }
     }
 }

@@ -17,7 +17,7 @@ INLINE grid_place place_in_image(const grid_view *grid, GLOBAL const fs_image *i
 /* Lines at right angles to a curved edge spread, and a distance between them grows with that. A raw
  * level set may jump, so it keeps the sign that all the nodes have. */
 INLINE real level_at_image(const grid_view *grid, GLOBAL const fs_shore_node *shore,
-                           GLOBAL const fs_image *image, float depth, bool is_raw,
+                           GLOBAL const fs_image *image, GLOBAL const fs_shore_node *own, bool is_raw,
                            GLOBAL const real *phi)
 {
     real sum = 0;
@@ -29,8 +29,8 @@ INLINE real level_at_image(const grid_view *grid, GLOBAL const fs_shore_node *sh
             const grid_place at = place_in_image(grid, image, m);
             const int k = node_at(grid, at.column, at.row);
             const float distance = shore[shore_node_at(grid, at.column, at.row)].distance;
-            const float spread = (1 - image->curvature * depth) /
-                                 greater_float(1 + image->curvature * distance, 0.25F);
+            const float spread = (1 + own->curvature * own->distance) /
+                                 greater_float(1 + own->curvature * distance, 0.25F);
             sum = FMA((real)(image->weights[m] * spread), phi[k], sum);
             least = lesser(least, phi[k]);
             most = greater(most, phi[k]);
@@ -62,7 +62,7 @@ PATCH_KERNEL mirror_level_set(const fs_mesh mesh, GLOBAL const int *directory, c
             const int k = slot * FS_BLOCK_NODES + place;
             if (nodes[place].image != FS_NONE && (is_raw || slots[tile_of(k)] != FS_NONE)) {
                 const real level = level_at_image(&grid, shore, images + nodes[place].image,
-                                                  -nodes[place].distance, is_raw, phi);
+                                                  nodes + place, is_raw, phi);
                 phi[k] = is_traced && is_occupied(level) != is_occupied(phi[k]) ? phi[k] : level;
             }
         }

@@ -38,14 +38,14 @@ INLINE grid_place finest_place_near(const grid_view *finest, fs_axis x, fs_axis 
 
 /* The edge as a place sees it. */
 typedef struct {
-    real distance, normal_x, normal_y, sharpness;
+    real distance, normal_x, normal_y, sharpness, curvature;
 } shore_view;
 
 /* From a point of the front, which lies a share of the way along its edge. */
 INLINE shore_view shore_of_point(const grid_view *grid, GLOBAL const fs_shore_node *shore,
                                  GLOBAL const fs_link *link, real share)
 {
-    const shore_view far = {FS_BAND, 0, 0, 0};
+    const shore_view far = {FS_BAND, 0, 0, 0, 0};
     if (!has_obstacles(grid->x)) {
         return far;
     }
@@ -56,7 +56,7 @@ INLINE shore_view shore_of_point(const grid_view *grid, GLOBAL const fs_shore_no
     const shore_view view = {between(from->distance, to->distance, share),
                              between(from->normal_x, to->normal_x, share),
                              between(from->normal_y, to->normal_y, share),
-                             between(from->sharpness, to->sharpness, share)};
+                             between(from->sharpness, to->sharpness, share), between(from->curvature, to->curvature, share)};
     return view;
 }
 

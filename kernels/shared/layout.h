@@ -228,6 +228,7 @@ typedef struct {
     int image;                 /* FS_NONE unless it lies a little way into an obstacle */
     int traces;
     float sharpness; /* from 0 to 1, at and near a corner of the edge */
+    float curvature; /* of the edge; above 0 round a pillar */
     int region;      /* of the ground that is joined to it; FS_NONE if its cell is closed */
 } fs_shore_node;
 
@@ -236,7 +237,6 @@ enum { FS_IMAGE_SIDE = 5, FS_IMAGE_NODES = 25 };
 
 typedef struct {
     int i, j;        /* the square's first node */
-    float curvature; /* of the edge; above 0 round a pillar */
     float weights[FS_IMAGE_NODES];
 } fs_image;
 

@@ -15,27 +15,6 @@ typedef struct {
     fs_ground ground;
 } local_edge;
 
-/* The divergence of the normal, but 0 near a corner. */
-static double curvature_at(const fs_shore *shore, int i, int j, const double own[2])
-{
-    const double least_cosine = 0.9;
-    const double most = 0.15; /* per cell */
-    double divergence = 0;
-    for (int way = 0; way < 4; ++way) {
-        const int axis = way / 2;
-        const int sense = way % 2 * 2 - 1;
-        double normal[2];
-        fs_shore_normal(shore, i + sense * (1 - axis), j + sense * axis, normal);
-        if (normal[0] * own[0] + normal[1] * own[1] < least_cosine) {
-            return 0;
-        }
-        divergence += sense * normal[axis] / 2;
-    }
-    const double at_edge =
-        divergence / fmax(1 - divergence * fs_shore_at(shore, i, j)->distance, 0.25);
-    return fmin(fmax(at_edge, -most), most);
-}
-
 static bool is_in_sight(const fs_shore *shore, const local_edge *edge, int i, int j)
 {
     const double deepest = 0.45; /* cells: a wall two cells thick is deeper */
@@ -131,12 +110,11 @@ static bool fit_image(const fs_shore *shore, int i, int j, fs_image *image)
     fs_shore_normal(shore, i, j, edge.normal);
     edge.foot[0] = i + depth * edge.normal[0];
     edge.foot[1] = j + depth * edge.normal[1];
-    edge.curvature = curvature_at(shore, i, j, edge.normal);
+    edge.curvature = fs_shore_at(shore, i, j)->curvature;
     fs_find_ground(shore, i, j, (int)fmin(depth + 3.5, FS_GROUND_REACH), &edge.ground);
     const double out = fmax(depth, 1);
     *image = (fs_image){.i = (int)lround(edge.foot[0] + out * edge.normal[0]) - FS_IMAGE_SIDE / 2,
-                        .j = (int)lround(edge.foot[1] + out * edge.normal[1]) - FS_IMAGE_SIDE / 2,
-                        .curvature = (float)edge.curvature};
+                        .j = (int)lround(edge.foot[1] + out * edge.normal[1]) - FS_IMAGE_SIDE / 2};
     samples found;
     if (!(gather_samples(shore, &edge, depth, image, &found) > 1e-9)) {
         return false;

@@ -61,6 +61,28 @@ static void smooth_normal(fs_shore *shore, int i, int j)
     }
 }
 
+/* The divergence of the normal, but 0 near a corner. */
+static void find_curvature(fs_shore *shore, int i, int j)
+{
+    fs_shore_node *node = fs_shore_owned(shore, i, j);
+    const double least_cosine = 0.9;
+    const double most = 0.15; /* per cell */
+    double divergence = 0;
+    for (int way = 0; way < 4; ++way) {
+        const int axis = way / 2;
+        const int sense = way % 2 * 2 - 1;
+        double normal[2];
+        fs_shore_normal(shore, i + sense * (1 - axis), j + sense * axis, normal);
+        if (normal[0] * node->normal_x + normal[1] * node->normal_y < least_cosine) {
+            return;
+        }
+        divergence += sense * normal[axis] / 2;
+    }
+    const double at_edge =
+        divergence / fmax(1 - divergence * node->distance, 0.25);
+    node->curvature = (float)fmin(fmax(at_edge, -most), most);
+}
+
 /* By how far the edge turns within a few cells of a node near it. */
 static void find_sharpness(fs_shore *shore, int i, int j)
 {
@@ -139,6 +161,7 @@ fs_status fs_shore_trace(const fs_grid *grid, const fs_obstacle_source *source, 
     status = status == FS_OK ? find_distances(*traced, &chords, error) : status;
     if (status == FS_OK) {
         fs_visit_owned(*traced, pool, smooth_normal);
+        fs_visit_owned(*traced, pool, find_curvature);
         fs_visit_owned(*traced, pool, find_sharpness);
         find_flaws(grid, &chords, *traced);
         status = fs_find_images(*traced, pool, error);
