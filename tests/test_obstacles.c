@@ -120,8 +120,48 @@ static void scatter_pillars(uint64_t seed, char *keys, size_t size)
     fs_append(keys, size, ");");
 }
 
-/* Tension would ring at them, in ever shorter steps. */
+/* The areas at three spacings, each half the last. */
+static void refine_with_tension(const char *keys, double coarsest, double areas[3])
+{
+    for (int halving = 0; halving < 3; ++halving) {
+        const double h = ldexp(coarsest, -halving);
+        fs_simulation *run =
+            finish(start(test_device(CPU_DOUBLE),
+                         PILLAR "uf=0.1; gamma=-0.05; shape=formula; spacing=%g; "
+                                "level_set=x - 2.53; density=0.1 + cos(pi*x/5.06); %s",
+                         h, keys));
+        areas[halving] = value_of(run, "area");
+        assert_true(value_of(run, "steps") < 10 * value_of(run, "t") / h);
+        assert_near(value_of(run, "balance"), 0, 0.01);
+        fs_simulation_free(run);
+    }
+}
+
+/* The reference is from the spacing 0.003125, and good to 3e-6. */
+static void so_does_one_with_tension(void **state)
+{
+    (void)state;
+    double areas[3];
+    refine_with_tension("end=0.5", 0.05, areas);
+    for (int halving = 0; halving < 3; ++halving) {
+        assert_near(areas[halving], 7.755076, pow(ldexp(0.05, -halving), 2) / 3);
+    }
+}
+
+/* It stands at each corner while it swings round. The reference is the limit of squares whose
+ * corners are rounded over 2, 4 and 8 cells, and good to 0.005. */
 static void a_front_with_tension_rounds_sharp_corners(void **state)
+{
+    (void)state;
+    double areas[3];
+    refine_with_tension("end=1.6; obstacles.level_set=max(abs(x - 2.73), abs(y - 1.41)) - 0.43",
+                        0.05, areas);
+    assert_near(areas[1], 10.005, 0.05);
+    assert_near(areas[2], 10.005, 0.05);
+}
+
+/* Tension would ring there, in ever shorter steps. */
+static void a_front_with_tension_strikes_a_square_and_joins_behind_it(void **state)
 {
     (void)state;
     fs_simulation *run =
@@ -422,8 +462,10 @@ int main(void)
         cmocka_unit_test(round_fronts_near_their_references),
         cmocka_unit_test(a_rectangle_at_any_angle_is_that_domain),
         cmocka_unit_test(a_front_slides_round_a_pillar_at_second_order),
+        cmocka_unit_test(so_does_one_with_tension),
         cmocka_unit_test(a_front_parts_and_joins_in_steps_that_stay_long),
         cmocka_unit_test(a_front_with_tension_rounds_sharp_corners),
+        cmocka_unit_test(a_front_with_tension_strikes_a_square_and_joins_behind_it),
         cmocka_unit_test(mass_is_kept_among_random_pillars),
         cmocka_unit_test(no_narrow_gap_pins_a_front),
         cmocka_unit_test(nothing_passes_a_wall_two_cells_thick),

@@ -1,39 +1,26 @@
 /* What the band's nodes need of each chord, worked out once. */
-#include "front/along_front.h"
+#include "front/contact.h"
 #include "grid/revolution.h"
-#include "grid/shore.h"
 
-/* A front that keeps its right angle to an edge of the curvature k has a speed that goes as 1 + k d,
- * at a distance d from it. So a walk takes a hidden point's speed back to the edge, and beyond that
- * takes it on at the same slope. A mere reflection would wear a kink into it in every step. */
-INLINE real old_speed_on_walk(const grid_view *grid, GLOBAL const fs_shore_node *shore,
-                              GLOBAL const fs_link *links, GLOBAL const fs_point *points, int n,
-                              real k, bool is_reflected)
-{
-    if (k == 0) {
-        return points[n].old_speed;
-    }
-    const real d = shore_of_point(grid, shore, links + n, points[n].offset).distance;
-    return points[n].old_speed * (1 - k * (d < 0 ? d : is_reflected ? 2 * d : 0));
-}
-
-/* The mean of the old speeds under exp(-s / length), one way along the front. */
+/* The mean of the old speeds under exp(-s / length), one way along the front. Only from a point
+ * that `is_near` an obstacle can the walk reach one. */
 INLINE real old_speed_one_way(const grid_view *grid, GLOBAL const fs_shore_node *shore,
                               GLOBAL const fs_link *links, GLOBAL const fs_point *points, int state,
-                              real length, real k)
+                              real length, bool is_near)
 {
     const real negligible = R(1e-7); /* weight: single precision's last digit */
     real sum = 0;
     real left = 1;
-    real here = old_speed_on_walk(grid, shore, links, points, state >> 1, k, false);
-    bool is_reflected = false;
-    for (int hops = 0; hops < MOST_HOPS && left > negligible; ++hops) {
+    real here = old_speed_at_edge(grid, shore, links, points, state >> 1, is_near);
+    for (int hops = 0; hops < MOST_HOPS && fabs(left) > negligible; ++hops) {
         const front_hop hop = hop_from(links, points, state);
         const real x = hop.length / length;
         const real excess = x * (R(0.5) + x * (R(1.0) / 6));
-        is_reflected ^= k != 0 && ((hop.onward ^ state) & 1) != 0 &&
-                        !ends_on_wall(grid->x, grid->y, links[state >> 1]);
-        const real next = old_speed_on_walk(grid, shore, links, points, hop.end, k, is_reflected);
+        if (is_near && ((hop.onward ^ state) & 1) != 0) {
+            const real bend = length * bend_at_end(grid, shore, links, points, state >> 1);
+            left *= (1 - bend) / (1 + bend);
+        }
+        const real next = old_speed_at_edge(grid, shore, links, points, hop.end, is_near);
         left /= 1 + x * (1 + excess); /* exp(-x) */
         sum += left * (x * (1 + excess) * here + excess * (next - here));
         state = hop.onward;
@@ -83,46 +70,19 @@ INLINE real angle_between(heading from, heading to)
     return from.x * to.y < from.y * to.x ? -angle : angle;
 }
 
-/* The edge's mean normal over the front's first few cells, by a walk from a hidden point. At the
- * edge itself it may turn within a cell, and tension would then ring at a corner. The weights are
- * continuous for the same reason, and leave out an edge that faces this one. */
-INLINE shore_view shore_from_afar(const grid_view *grid, GLOBAL const fs_shore_node *shore,
-                                  GLOBAL const fs_link *links, GLOBAL const fs_point *points,
-                                  int state, shore_view contact)
-{
-    const real reach = 8; /* cells */
-    shore_view sum = {0, contact.normal_x * TINY_LENGTH, contact.normal_y * TINY_LENGTH, 0, 0};
-    shore_view last = {0, 0, 0, 0, 0};
-    real left = reach;
-    for (int hops = 0; hops < MOST_HOPS && left > 0; ++hops) {
-        const front_hop hop = hop_from(links, points, state);
-        const shore_view at = shore_of_point(grid, shore, links + hop.end, points[hop.end].offset);
-        left -= hop.length;
-        const real weight =
-            greater(left, 0) * greater(at.distance, 0) *
-            ramp(R(-0.7), 0, FMA(at.normal_x, contact.normal_x, at.normal_y * contact.normal_y));
-        sum.normal_x += hop.length * FMA(weight, at.normal_x, last.normal_x);
-        sum.normal_y += hop.length * FMA(weight, at.normal_y, last.normal_y);
-        last.normal_x = weight * at.normal_x;
-        last.normal_y = weight * at.normal_y;
-        state = hop.onward;
-    }
-    return sum;
-}
-
 /* Where a chord enters an obstacle or leaves one, the turn between its arc and the edge's normal.
  */
 INLINE real turn_at_shore(const grid_view *grid, GLOBAL const fs_shore_node *shore,
                           GLOBAL const fs_link *links, GLOBAL const fs_point *points, int n)
 {
     const int end = links[n].next;
-    const shore_view from = shore_of_point(grid, shore, links + n, points[n].offset);
-    const shore_view to = shore_of_point(grid, shore, links + end, points[end].offset);
+    const shore_view from = shore_for_turn(grid, shore, links, points, n);
+    const shore_view to = shore_for_turn(grid, shore, links, points, end);
     const real open = open_part(from.distance, to.distance);
     const bool enters = from.distance > 0;
     const real share = enters ? open : 1 - open;
-    const shore_view contact = {0, between(from.normal_x, to.normal_x, share),
-                                between(from.normal_y, to.normal_y, share), 0, 0};
+    const shore_view contact = {.normal_x = between(from.normal_x, to.normal_x, share),
+                                .normal_y = between(from.normal_y, to.normal_y, share)};
     if (!enters && to.distance <= 0) {
         return 0;
     }
@@ -143,13 +103,10 @@ INLINE real corner_at(const grid_view *grid, GLOBAL const fs_shore_node *shore,
 {
     const int previous = links[n].previous;
     const bool is_last = links[n].next == FS_NONE;
-    if (shore_of_point(grid, shore, links + n, points[n].offset).distance <= 0) {
+    if (shore_for_turn(grid, shore, links, points, n).distance <= 0) {
         return (real)(is_last || previous == FS_NONE ? 2 : 1) *
                ((is_last ? 0 : turn_at_shore(grid, shore, links, points, n)) +
                 (previous == FS_NONE ? 0 : turn_at_shore(grid, shore, links, points, previous)));
-    }
-    if ((is_last || previous == FS_NONE) && !ends_on_wall(grid->x, grid->y, links[n])) {
-        return 0;
     }
     const heading in = heading_of(links, points, previous == FS_NONE ? n : previous);
     const heading out = heading_of(links, points, is_last ? previous : n);
@@ -204,16 +161,19 @@ LIST_KERNEL prepare_arcs(const fs_mesh mesh, GLOBAL const int *directory,
         const int end = end_of_chord(links, n);
         const shore_view from = shore_of_point(&grid, shore, links + n, points[n].offset);
         const shore_view to = shore_of_point(&grid, shore, links + end, points[end].offset);
-        const real packing = open_part(from.distance, to.distance) / walked_part(from, to);
+        const real in_sight = open_part(from.distance, to.distance) / walked_part(from, to);
+        const real turning =
+            has_tension ? share_of_turn(&grid, shore, links, points, n, from.distance) : 1;
         const fs_arc arc = {points[n].chord_x * inverse,
                             points[n].chord_y * inverse,
                             length > TINY_LENGTH ? length / 2 : 0,
                             k,
                             sqrt(1 - square(k * length / 2)),
-                            k * packing + (has_tension && is_revolved(mesh.y)
-                                               ? curvature_round_axis(links, points, n)
-                                               : 0),
-                            has_tension ? corner_at(&grid, shore, links, points, n) : 0,
+                            turning * k * in_sight + (has_tension && is_revolved(mesh.y)
+                                                          ? curvature_round_axis(links, points, n)
+                                                          : 0),
+                            has_tension ? bend_at_end(&grid, shore, links, points, n) : 0,
+                            has_tension ? turning * corner_at(&grid, shore, links, points, n) : 0,
                             share_before * before.length - share_after * after.length,
                             share_before * length,
                             share_after * length};
@@ -222,10 +182,11 @@ LIST_KERNEL prepare_arcs(const fs_mesh mesh, GLOBAL const int *directory,
         links[n].after = after.end;
         if (filter_length > 0) {
             const real damping = lesser(filter_length, most_damping);
-            const real bend = from.curvature;
-            base[n] = (old_speed_one_way(&grid, shore, links, points, 2 * n, damping, bend) +
-                       old_speed_one_way(&grid, shore, links, points, 2 * n + 1, damping, bend)) /
-                      2 * (1 + bend * lesser(from.distance, 0));
+            const bool is_near = from.distance < FS_BAND;
+            base[n] =
+                (old_speed_one_way(&grid, shore, links, points, 2 * n, damping, is_near) +
+                 old_speed_one_way(&grid, shore, links, points, 2 * n + 1, damping, is_near)) /
+                2 * (1 + from.curvature * lesser(from.distance, 0));
         }
     }
 }

@@ -34,8 +34,8 @@ INLINE fs_series reciprocal(fs_series p)
  * unstable. */
 LIST_KERNEL start_segments(const real filter_length, const int has_base, GLOBAL const int *counts,
                            GLOBAL const fs_link *links, GLOBAL const fs_point *points,
-                           GLOBAL const real *front_speed, GLOBAL const real *base,
-                           GLOBAL fs_segment *segments, GLOBAL int *onward)
+                           GLOBAL const fs_arc *arcs, GLOBAL const real *front_speed,
+                           GLOBAL const real *base, GLOBAL fs_segment *segments, GLOBAL int *onward)
 {
     const real factorials[] = {2, 6, 24, 120, 720, 5040, 40320, 362880};
     FOR_EACH (state, 2 * counts[FS_COUNT_POINTS]) {
@@ -52,7 +52,14 @@ LIST_KERNEL start_segments(const real filter_length, const int has_base, GLOBAL 
         }
         const fs_series one = {1, 0, 0};
         const fs_series mean = plus_times(one, z, tail);
-        const fs_series decay = reciprocal(plus_times(one, z, mean));
+        fs_series decay = reciprocal(plus_times(one, z, mean));
+        if (GENERAL(((hop.onward ^ state) & 1) != 0) && arcs[state >> 1].bend != 0) {
+            /* As in contact.h, with l / (1 - N) for the length. */
+            const real bend = greater(filter_length * arcs[state >> 1].bend, R(-0.3));
+            const fs_series less = {1 - bend, -1, 0};
+            const fs_series more = {1 + bend, -1, 0};
+            decay = times(decay, times(less, reciprocal(more)));
+        }
         const fs_series gain = {x * (mean.a * from + tail.a * (to - from)),
                                 x * (mean.b * from + tail.b * (to - from)),
                                 x * (mean.c * from + tail.c * (to - from))};
@@ -83,7 +90,7 @@ LIST_KERNEL join_segments(const int hops, GLOBAL const int *counts,
         int end = state;
         fs_segment whole = join_hops(segments, onward, hops, &end);
         const real least_decay = R(1e-15); /* or its powers would be subnormal */
-        if (whole.decay.a < least_decay) {
+        if (fabs(whole.decay.a) + fabs(whole.decay.b) < least_decay) {
             whole.decay.a = whole.decay.b = whole.decay.c = 0;
         }
         joined[state] = whole;

@@ -38,14 +38,14 @@ INLINE grid_place finest_place_near(const grid_view *finest, fs_axis x, fs_axis 
 
 /* The edge as a place sees it. */
 typedef struct {
-    real distance, normal_x, normal_y, sharpness, curvature;
+    real distance, normal_x, normal_y, curvature, fanning;
 } shore_view;
 
 /* From a point of the front, which lies a share of the way along its edge. */
 INLINE shore_view shore_of_point(const grid_view *grid, GLOBAL const fs_shore_node *shore,
                                  GLOBAL const fs_link *link, real share)
 {
-    const shore_view far = {FS_BAND, 0, 0, 0, 0};
+    const shore_view far = {.distance = FS_BAND};
     if (!has_obstacles(grid->x)) {
         return far;
     }
@@ -53,10 +53,10 @@ INLINE shore_view shore_of_point(const grid_view *grid, GLOBAL const fs_shore_no
     GLOBAL const fs_shore_node *to =
         shore + shore_node_at(grid, wrap(grid->x, link->i + 1 - link->axis),
                               wrap(grid->y, link->j + link->axis));
-    const shore_view view = {between(from->distance, to->distance, share),
-                             between(from->normal_x, to->normal_x, share),
-                             between(from->normal_y, to->normal_y, share),
-                             between(from->sharpness, to->sharpness, share), between(from->curvature, to->curvature, share)};
+    const shore_view view = {
+        between(from->distance, to->distance, share), between(from->normal_x, to->normal_x, share),
+        between(from->normal_y, to->normal_y, share),
+        between(from->curvature, to->curvature, share), between(from->fanning, to->fanning, share)};
     return view;
 }
 
@@ -66,14 +66,11 @@ INLINE real open_part(real from, real to)
     return lesser(from, to) > 0 ? 1 : greater(greater(from, to), 0) / (fabs(from - to) + TINY_SUM);
 }
 
-/* The share of a chord's length that a walk counts. At a corner of the edge, the mirror bends the
- * front's last cells into a hook, which tension would fight. So those count as one place. */
+/* The share of a chord's length that a walk counts. */
 INLINE real walked_part(shore_view from, shore_view to)
 {
     const real least = R(0.01); /* so that a front that is all hidden has a mean speed */
-    const real hook = (from.sharpness + to.sharpness) / 2 *
-                      (1 - ramp(R(1.5), R(3.5), (from.distance + to.distance) / 2));
-    return greater(open_part(from.distance, to.distance) * (1 - hook), least);
+    return greater(open_part(from.distance, to.distance), least);
 }
 
 /* Whether an obstacle lies between two places, whose edges then stand back to back. The second lies

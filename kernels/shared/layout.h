@@ -193,7 +193,8 @@ enum { FS_COAST_DEPTH = 3 };
 #define FS_LEAST_OPENNESS 0.1F
 
 /* What an entry of the directory knows of the edge. A block in an obstacle is on the same side of
- * the front as its `home`, which has open ground. Far from any, it has none, and either side serves.
+ * the front as its `home`, which has open ground. Far from any, it has none, and either side
+ * serves.
  */
 typedef struct {
     float normal_x, normal_y; /* of the nearest edge, if that is straight; and else 0 */
@@ -227,8 +228,8 @@ typedef struct {
     float volume, east, north; /* the open shares of its cell, and of two of that cell's faces */
     int image;                 /* FS_NONE unless it lies a little way into an obstacle */
     int traces;
-    float sharpness; /* from 0 to 1, at and near a corner of the edge */
-    float curvature; /* of the edge; above 0 round a pillar */
+    float curvature; /* of the edge; above 0 round a pillar, but 0 at a corner */
+    float fanning;   /* the divergence of the normal, which is 1 / distance round a corner */
     int region;      /* of the ground that is joined to it; FS_NONE if its cell is closed */
 } fs_shore_node;
 
@@ -236,7 +237,7 @@ typedef struct {
 enum { FS_IMAGE_SIDE = 5, FS_IMAGE_NODES = 25 };
 
 typedef struct {
-    int i, j;        /* the square's first node */
+    int i, j; /* the square's first node */
     float weights[FS_IMAGE_NODES];
 } fs_image;
 
@@ -275,6 +276,7 @@ typedef struct {
     FS_REAL tangent_x, tangent_y, radius; /* of the chord, and half its length */
     FS_REAL curvature, cosine;
     FS_REAL both_curvatures; /* with that round the axis, on a body of revolution */
+    FS_REAL bend;            /* of the edge, if the front ends here (front/contact.h) */
     FS_REAL corner;          /* the angle by which it turns from the arc before */
     FS_REAL of_rise, of_rise_before, of_rise_after; /* a value's second difference along it */
 } fs_arc;

@@ -38,4 +38,5 @@ echo "| in the dish | time in steps | whole run | steps | peak memory |"
 echo "| --- | --- | --- | --- | --- |"
 cost "a disc" model.kappa=1 initial.shape=disc initial.radius=6
 cost "a hole" model.kappa=1 initial.shape=hole initial.radius=6
-cost "no front" initial.shape=everywhere 'initial.density=exp(-r^2/20)'
+cost "no front, and a seed far from the edge" initial.shape=everywhere 'initial.density=0.2 + exp(-r^2)/2'
+cost "no front, and a slope all along the edge" initial.shape=everywhere 'initial.density=exp(-r^2/20)'

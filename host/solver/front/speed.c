@@ -72,7 +72,8 @@ static fs_status filter_once(fs_solver *solver, double cells, bool has_base, fs_
     .counts = solver->band.counts, .segments = front->segments[which],                             \
     .onward = front->onward[which]
     FS_TRY(LAUNCH(start_segments, fs_items(2 * points), POINTS, SEGMENTS(0), .filter_length = cells,
-                  .has_base = has_base, .front_speed = front->speed, .base = front->base));
+                  .arcs = front->arcs, .has_base = has_base, .front_speed = front->speed,
+                  .base = front->base));
     int last = 0;
     for (int round = 1; round < rounds; ++round, last = !last) {
         FS_TRY(LAUNCH(join_segments, fs_items(2 * points), SEGMENTS(last), .hops = hops,

@@ -61,46 +61,25 @@ static void smooth_normal(fs_shore *shore, int i, int j)
     }
 }
 
-/* The divergence of the normal, but 0 near a corner. */
+/* From the divergence of the normal. */
 static void find_curvature(fs_shore *shore, int i, int j)
 {
     fs_shore_node *node = fs_shore_owned(shore, i, j);
     const double least_cosine = 0.9;
     const double most = 0.15; /* per cell */
     double divergence = 0;
+    double cosine = 1;
     for (int way = 0; way < 4; ++way) {
         const int axis = way / 2;
         const int sense = way % 2 * 2 - 1;
         double normal[2];
         fs_shore_normal(shore, i + sense * (1 - axis), j + sense * axis, normal);
-        if (normal[0] * node->normal_x + normal[1] * node->normal_y < least_cosine) {
-            return;
-        }
+        cosine = fmin(cosine, normal[0] * node->normal_x + normal[1] * node->normal_y);
         divergence += sense * normal[axis] / 2;
     }
-    const double at_edge =
-        divergence / fmax(1 - divergence * node->distance, 0.25);
-    node->curvature = (float)fmin(fmax(at_edge, -most), most);
-}
-
-/* By how far the edge turns within a few cells of a node near it. */
-static void find_sharpness(fs_shore *shore, int i, int j)
-{
-    enum { REACH = 4, SIDE = 2 * REACH + 1 };
-    fs_shore_node *node = fs_shore_owned(shore, i, j);
-    const double depth = fabs((double)node->distance);
-    double cosine = 1;
-    for (int k = 0; depth < REACH && k < SIDE * SIDE; ++k) {
-        const int a = k % SIDE - REACH;
-        const int b = k / SIDE - REACH;
-        double normal[2];
-        if (a * a + b * b <= depth * depth + 9 &&
-            fabsf(fs_shore_at(shore, i + a, j + b)->distance) < 1) {
-            fs_shore_normal(shore, i + a, j + b, normal);
-            cosine = fmin(cosine, normal[0] * node->normal_x + normal[1] * node->normal_y);
-        }
-    }
-    node->sharpness = (float)fmin(fmax((0.93 - cosine) / 0.15, 0), 1);
+    const double at_edge = divergence / fmax(1 - divergence * node->distance, 0.25);
+    node->curvature = cosine < least_cosine ? 0 : (float)fmin(fmax(at_edge, -most), most);
+    node->fanning = (float)divergence;
 }
 
 /* From each chord, a wall or a gap is narrow if the opposite edge is met within two cells. */
@@ -162,7 +141,6 @@ fs_status fs_shore_trace(const fs_grid *grid, const fs_obstacle_source *source, 
     if (status == FS_OK) {
         fs_visit_owned(*traced, pool, smooth_normal);
         fs_visit_owned(*traced, pool, find_curvature);
-        fs_visit_owned(*traced, pool, find_sharpness);
         find_flaws(grid, &chords, *traced);
         status = fs_find_images(*traced, pool, error);
     }
