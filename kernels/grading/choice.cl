@@ -55,7 +55,8 @@ INLINE bool parts_sides(const fs_mesh *grid, GLOBAL const fs_coast *coast,
         const int cell = cell_at(grid, wrap(grid->x, i), wrap(grid->y, j));
         const int home = coast[cell].home;
         if (home != FS_NONE) {
-            const bool is_crossed = home == cell && (marks[cell] & FS_ALL_QUADRANTS) != 0;
+            const bool is_crossed =
+                home == cell && (marks[cell] & FS_ALL_QUADRANTS * FS_MARK_CROSSED) != 0;
             sides |= is_crossed ? FS_HOLDS_BOTH : side_marked(marks[home]);
             is_buried = is_buried || home != cell;
         }
@@ -112,18 +113,21 @@ LIST_KERNEL choose_blocks(const int depth, const int is_whole, const int is_new,
                 choices_within(&fine, choices, homes, range_of(fine.x, 2 * i, 2 * (i + FS_BLOCK)),
                                range_of(fine.y, 2 * j, 2 * (j + FS_BLOCK))) &
                 FS_HOLDS_BOTH;
-            choice = (around & (FS_NEAR_FRONT | FS_STORED)) | (below != 0 ? below : FS_HOLDS_OUTSIDE);
-            has_both_sides = homes != 0 && (choices_within(&fine, choices, homes,
-                                                           range_of(fine.x, 2 * x.first, 2 * x.end),
-                                                           range_of(fine.y, 2 * y.first, 2 * y.end)) &
-                                            FS_HOLDS_BOTH) == FS_HOLDS_BOTH;
+            choice =
+                (around & (FS_NEAR_FRONT | FS_STORED)) | (below != 0 ? below : FS_HOLDS_OUTSIDE);
+            has_both_sides =
+                homes != 0 &&
+                (choices_within(&fine, choices, homes, range_of(fine.x, 2 * x.first, 2 * x.end),
+                                range_of(fine.y, 2 * y.first, 2 * y.end)) &
+                 FS_HOLDS_BOTH) == FS_HOLDS_BOTH;
         } else if ((near & FS_MARK_CROSSED) == 0) {
             choice =
                 side_marked(marks[is_buried ? home : cell_at(&grid, shifted(grid.x, i, shift), j)]);
             has_both_sides = homes != 0 && parts_sides(&grid, homes, marks, near_x, near_y);
         }
         const bool is_needed =
-            is_whole || has_both_sides || (near & FS_MARK_KEEP) != 0 || (above & FS_MARK_SPLIT) != 0 ||
+            is_whole || has_both_sides || (near & FS_MARK_KEEP) != 0 ||
+            (above & FS_MARK_SPLIT) != 0 ||
             (is_new && (meets_held_wall(grid.x, x) || meets_held_wall(grid.y, y)));
         choices[grid.first_cell + index] = (fs_content)(choice | (is_needed ? FS_STORED : 0));
     }

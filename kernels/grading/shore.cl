@@ -72,9 +72,7 @@ PATCH_KERNEL place_shore(const int count, const int summed, const int sides, con
     }
 }
 
-/* The leaf nearest to a place, which is in cells of the finest level; FS_NONE if it is mostly
- * solid.
- */
+/* The leaf nearest to a place in cells of the finest level; FS_NONE if it is mostly solid. */
 INLINE int leaf_near(const coast_view *coast, real x, real y)
 {
     GLOBAL const fs_mesh *meshes = coast->meshes;

@@ -27,7 +27,7 @@ INLINE float scaled_square(float scale, float value)
 }
 
 /* Next to the front, a node's history is partly a continuation, and its sources waver. One in an
- * obstacle has no neighbours. */
+ * obstacle may lie next to nodes without values. */
 INLINE float weight_in_history(const block_rule *rule, bool is_coarse, int a, int b)
 {
     const real depth =

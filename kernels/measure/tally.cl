@@ -41,7 +41,8 @@ typedef struct {
     real of[2][COLUMNS];
 } column_extremes;
 
-/* A coarse level's nodes would miss an extreme by the square of their spacing. */
+/* A coarse level's nodes would miss an extreme by the square of their spacing. One in an obstacle
+ * may have no values round it. */
 INLINE void refine_extremes(const grid_view *grid, const block_rule *rule, GLOBAL const real *u,
                             LOCAL const column_extremes *extremes, LOCAL unsigned *found,
                             LOCAL tally_columns *columns)
