@@ -100,8 +100,7 @@ static fs_status finish_row(const fs_plan *plan, int j, double unit, double *phi
     for (int i = 0; i < nx; ++i) {
         if (!is_open(plan, i, j)) {
             /* The solver mirrors the open ground into obstacles, and reads only this sign. */
-            const bool is_occupied =
-                phi[i] < 0 && !fs_is_inland_at(plan->problem.shore, i, j);
+            const bool is_occupied = phi[i] < 0 && !fs_is_inland_at(plan->problem.shore, i, j);
             found->has_buried |= phi[i] < 0;
             phi[i] = is_occupied ? -1 : 1;
             continue;

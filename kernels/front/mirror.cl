@@ -17,8 +17,8 @@ INLINE grid_place place_in_image(const grid_view *grid, GLOBAL const fs_image *i
 /* Lines at right angles to a curved edge spread, and a distance between them grows with that. A raw
  * level set may jump, so it keeps the sign that all the nodes have. */
 INLINE real level_at_image(const grid_view *grid, GLOBAL const fs_shore_node *shore,
-                           GLOBAL const fs_image *image, GLOBAL const fs_shore_node *own, bool is_raw,
-                           GLOBAL const real *phi)
+                           GLOBAL const fs_image *image, GLOBAL const fs_shore_node *own,
+                           bool is_raw, GLOBAL const real *phi)
 {
     real sum = 0;
     real least = HUGE_REAL;

@@ -55,8 +55,7 @@ static const unsigned single_bits[] = {FOUR_BITS(0),  FOUR_BITS(4),  FOUR_BITS(8
 /* Asks the cache for entries that are soon to be read. They need not exist. */
 #define FETCH_AHEAD(array, first, count)                                                           \
     _Pragma("GCC unroll 32") for (size_t line = 0; line < (count) * sizeof *(array); line += 64)   \
-        __builtin_prefetch(                                                                        \
-            (const void *)((uintptr_t)(array) + (size_t)(first) * sizeof *(array) + line))
+        __builtin_prefetch((const char *)(array) + (size_t)(first) * sizeof *(array) + line)
 #define VECTORISE _Pragma("omp simd")
 
 #endif

@@ -1,5 +1,5 @@
-/* The shore as the graded grid sees it (kernels/grading/shore.cl). Where the edge is smooth, and the
- * fields beside it are level, it need not keep the finest cells. */
+/* The shore as the graded grid sees it (kernels/grading/shore.cl). Where the edge is smooth, and
+ * the fields beside it are level, it need not keep the finest cells. */
 #ifndef FS_SOLVER_COAST_H
 #define FS_SOLVER_COAST_H
 

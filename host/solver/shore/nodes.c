@@ -36,8 +36,8 @@ fs_status fs_shore_create(const fs_grid *grid, fs_shore **created, fs_error *err
     if (shore->directory == NULL) {
         return FS_OUT_OF_MEMORY(error);
     }
-    FS_TRY(add_block(shore, (fs_shore_node){FS_BAND, 0, 0, 1, 1, 1, FS_NONE, FS_TRACES_ALL, 0, 0, 0},
-                     error));
+    FS_TRY(add_block(
+        shore, (fs_shore_node){FS_BAND, 0, 0, 1, 1, 1, FS_NONE, FS_TRACES_ALL, 0, 0, 0}, error));
     return add_block(
         shore, (fs_shore_node){.distance = -FS_BAND, .image = FS_NONE, .region = FS_NONE}, error);
 }

@@ -31,7 +31,8 @@ static int kind_under(const fs_shore *shore, const fs_mesh *grid, int column, in
     int kinds = 0;
     for (int b = up[0]; b <= up[1]; ++b) {
         for (int a = across[0]; a <= across[1]; ++a) {
-            if ((x.periodic || (a >= 0 && a < x.nodes)) && (y.periodic || (b >= 0 && b < y.nodes))) {
+            if ((x.periodic || (a >= 0 && a < x.nodes)) &&
+                (y.periodic || (b >= 0 && b < y.nodes))) {
                 const int block = shore->directory[wrap(y, b) * x.nodes + wrap(x, a)];
                 kinds |= block > FS_SOLID_BLOCK ? 3 : 1 << block;
             }

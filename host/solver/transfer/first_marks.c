@@ -30,8 +30,8 @@ typedef struct {
 
 /* Of one field on one level, in one band. */
 typedef struct {
-    int columns, rows;         /* that are judged; and those that it has seen */
-    double *last;              /* SPAN rows in a ring, each with its margins */
+    int columns, rows;                 /* that are judged; and those that it has seen */
+    double *last;                      /* SPAN rows in a ring, each with its margins */
     double *difference, *size, *slope; /* the largest in each column, in this row of quadrants */
 } level_marker;
 
@@ -60,7 +60,8 @@ static void mark(const marker *whole, int i, int j, int marks)
     *block = (fs_block_marks)(*block | marks << quadrant_at(i, j));
 }
 
-/* Whether the front crosses an edge from so many nodes along an axis. In an obstacle it does not. */
+/* Whether the front crosses an edge from so many nodes along an axis. In an obstacle it does not.
+ */
 static bool is_crossed(const fs_shore *shore, int axis, int i, int j, const bool *from,
                        const bool *to, size_t count)
 {
@@ -108,7 +109,8 @@ static void note_shore(const band_marker *part, int first, int end, int j)
     const fs_solver *solver = part->whole->solver;
     const bool fills_ground = fs_fills_ground(&solver->problem.model);
     const int cell = cell_at(&solver->mesh, first, j);
-    const int pinned = solver->coast.depth > 0 ? solver->coast.cells[cell].pinned : FS_ALL_QUADRANTS;
+    const int pinned =
+        solver->coast.depth > 0 ? solver->coast.cells[cell].pinned : FS_ALL_QUADRANTS;
     fs_block_marks *marks = &part->whole->marks[cell];
     *marks |= j % FS_BLOCK == 0 ? FS_MARK_OUTSIDE : 0;
     const fs_shore_node *node = fs_shore_at(solver->problem.shore, first, j);
@@ -139,7 +141,8 @@ static void walk_shore(const band_marker *part, int j, bool is_own)
         }
         const fs_shore_node *node = fs_shore_at(shore, first, j);
         for (int i = first; solver->coast.depth > 0 && i < end; ++i, ++node) {
-            for (int field = 0; node->distance <= 0 && field < solver->problem.model.count; ++field) {
+            for (int field = 0; node->distance <= 0 && field < solver->problem.model.count;
+                 ++field) {
                 part->potentials[field][i] = NAN;
             }
         }
@@ -316,8 +319,9 @@ static void mark_roughness(const marker *whole, int field)
     const double least = allowed.least_size * solver->fields[field].unit;
     for (size_t k = 0; k < count; ++k) {
         const double scale = quadrants[k].size > least ? quadrants[k].size : least;
-        const bool is_beside = solver->coast.depth > 0 &&
-                               (solver->coast.cells[k / QUADRANTS].beside >> k % QUADRANTS & 1) != 0;
+        const bool is_beside =
+            solver->coast.depth > 0 &&
+            (solver->coast.cells[k / QUADRANTS].beside >> k % QUADRANTS & 1) != 0;
         const double difference =
             fmax(quadrants[k].difference, is_beside ? ROUGHNESS_OF_SLOPE * quadrants[k].slope : 0);
         const int marks = roughness_marks(difference, allowed.tolerance * scale) & FS_MARK_KEEP;
