@@ -18,7 +18,7 @@
 #define BIT(place) (1U << (place))
 #define FMA(a, b, c) fma(a, b, c)
 #define QUIET_NAN as_float(0x7FC00000) /* the host's bits */
-#define FETCH_AHEAD(array, first, count) ((void)0)
+#define FETCH_AHEAD(array, first, count) ((void)(array), (void)(first))
 #if !FS_WHOLE_ROWS /* with which they are a kernel's first parameters (embed_kernels.cmake) */
 #define ITEM ((int)get_global_id(0))
 #define ITEMS ((int)get_global_size(0))
