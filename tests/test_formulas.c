@@ -1,7 +1,7 @@
 /* Formulas of place and time: the graph and the kernels against the C library, and their ranges. */
 #include "support/support.h"
 
-#include "formula/formula.h"
+#include "formula/sampler.h"
 #include "solver/internal.h"
 
 static const char *const formulas[] = {
@@ -58,6 +58,39 @@ static void the_graph_agrees_with_the_c_library_and_lies_within_its_ranges(void 
             enclosed += !isnan(ranges[node].low);
         }
         assert_true(enclosed > 100);
+        fs_formula_free(&formula);
+    }
+}
+
+static void spans_of_a_row_have_the_bits_of_single_nodes(void **state)
+{
+    (void)state;
+    enum { COLUMNS = 203 };
+    const double spacing = 0.017;
+    const double untouched = -7;
+    uint64_t seed = 2;
+    for (size_t k = 0; k < FS_LENGTH(formulas) + 3; ++k) {
+        const char *text = k < 3 ? (const char *[]){"2", "x", "y"}[k] : formulas[k - 3];
+        fs_formula formula;
+        fs_sampler sampler;
+        assert_ok(fs_formula_read(text, &scope, NULL, &formula, &last_error));
+        assert_ok(fs_sampler_begin(&formula, COLUMNS, spacing, &sampler, &last_error));
+        for (int j = 0; j < 150; j += 7) {
+            const int first = (int)(COLUMNS * random_share(&seed));
+            const int end = first + 1 + (int)((COLUMNS - first) * random_share(&seed));
+            double row[COLUMNS];
+            for (int i = 0; i < COLUMNS; ++i) {
+                row[i] = untouched;
+            }
+            fs_sample_span(&sampler, j, first, end, row);
+            for (int i = 0; i < COLUMNS; ++i) {
+                const fs_site site = {.x = i * spacing, .y = j * spacing};
+                const double wanted =
+                    i >= first && i < end ? fs_formula_at(&formula, site) : untouched;
+                assert_true(row[i] == wanted || (isnan(row[i]) && isnan(wanted)));
+            }
+        }
+        fs_sampler_free(&sampler);
         fs_formula_free(&formula);
     }
 }
@@ -160,6 +193,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_graph_agrees_with_the_c_library_and_lies_within_its_ranges),
+        cmocka_unit_test(spans_of_a_row_have_the_bits_of_single_nodes),
         cmocka_unit_test(the_kernels_agree_with_the_c_library),
         cmocka_unit_test(functions_keep_their_digits_near_zero),
         cmocka_unit_test(a_long_reaction_of_the_density_runs),

@@ -70,8 +70,8 @@ static bool is_number(const fs_graph *graph, fs_node node, double value)
     return graph->nodes[node].depends == 0 && graph->nodes[node].number == value;
 }
 
-static double result_of(const fs_graph *graph, const fs_term_node *node, double a, double b,
-                        double c)
+double fs_graph_result(const fs_graph *graph, const fs_term_node *node, double a, double b,
+                       double c)
 {
     return node->operation == FS_OP_CURVE  ? fs_curve_at(&graph->maps->items[(int)node->number], a)
            : node->routine == NULL         ? fs_operate(node->operation, a, b, c)
@@ -89,7 +89,7 @@ static fs_node combine(fs_graph *graph, fs_term_node node)
     node.depends = a.depends | b.depends | c.depends;
     node.height = 1 + (int)fmax(a.height, fmax(b.height, c.height));
     if (node.depends == 0) {
-        return fs_graph_number(graph, result_of(graph, &node, a.number, b.number, c.number));
+        return fs_graph_number(graph, fs_graph_result(graph, &node, a.number, b.number, c.number));
     }
     if (operation == FS_OP_CHOOSE && a.depends == 0) {
         return a.number != 0 ? node.b : node.c;
@@ -319,7 +319,7 @@ static inline double value_of(const fs_graph *graph, const fs_term_node *node, f
     return node->operation == FS_OP_NUMBER ? node->number
            : node->operation == FS_OP_MAP
                ? fs_map_at(&graph->maps->items[(int)node->number], site.x, site.y)
-               : result_of(graph, node, values[node->a], values[node->b], values[node->c]);
+               : fs_graph_result(graph, node, values[node->a], values[node->b], values[node->c]);
 }
 
 double fs_graph_evaluate_with(const fs_graph *graph, fs_node last, fs_site site,

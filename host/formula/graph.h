@@ -94,6 +94,9 @@ typedef struct {
 } fs_site;
 
 double fs_operate(fs_operation operation, double a, double b, double c);
+/* Of a node that has operands, from their values. */
+double fs_graph_result(const fs_graph *graph, const fs_term_node *node, double a, double b,
+                       double c);
 /* Fills in the values of the nodes up to `last`, and returns that one's. They need room for all. */
 double fs_graph_evaluate(const fs_graph *graph, fs_node last, fs_site site, double *values);
 /* The same with values for the variables, which are otherwise 0. */

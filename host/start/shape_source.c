@@ -3,7 +3,7 @@
 #include "case/field_keys.h"
 #include "case/mask_plan.h"
 #include "case/measured.h"
-#include "formula/formula.h"
+#include "formula/sampler.h"
 #include "model/terms.h"
 #include "start/region.h"
 #include "start/source.h"
@@ -14,6 +14,7 @@
 /* From the data, unless there is a formula. */
 typedef struct {
     fs_formula formula;
+    fs_sampler sampler;
     fs_dataset data;
     fs_maps *curve; /* which the formula then names */
 } density_source;
@@ -21,6 +22,7 @@ typedef struct {
 typedef struct {
     const fs_plan *plan;
     fs_formula level_set;
+    fs_sampler sampler; /* of that */
     fs_region region;
     density_source densities[FS_MOST_FIELDS];
     size_t lobe_count;
@@ -28,12 +30,16 @@ typedef struct {
     double complex *lobes; /* each amplitude e^(i phase) */
 } shape_state;
 
-static double density_at(const density_source *density, const fs_grid *grid, int i, int j)
+static void fill_density(const density_source *density, const fs_grid *grid, int j, int first,
+                         int end, double *row)
 {
-    return density->formula.graph.nodes == NULL
-               ? fs_measured_at(&density->data, grid, i, j)
-               : fs_formula_at(&density->formula,
-                               (fs_site){.x = i * grid->spacing, .y = j * grid->spacing});
+    if (density->sampler.formula != NULL) {
+        fs_sample_span(&density->sampler, j, first, end, row);
+        return;
+    }
+    for (int i = first; i < end; ++i) {
+        row[i] = fs_measured_at(&density->data, grid, i, j);
+    }
 }
 
 /* From the centre, or from its nearest periodic image. */
@@ -71,9 +77,8 @@ static double lobes_toward(const shape_state *shape, double complex heading)
     return creal(sum);
 }
 
-static void fill_row(const void *state, int j, double *phi, double *const *densities)
+static void fill_level_set(const shape_state *shape, int j, double *phi)
 {
-    const shape_state *shape = state;
     const fs_plan *plan = shape->plan;
     const fs_grid *grid = &plan->problem.grid;
     const bool inverted = plan->shape == FS_HOLE || fs_plan_says_yes(plan, FS_KEY_INVERT);
@@ -81,6 +86,9 @@ static void fill_row(const void *state, int j, double *phi, double *const *densi
                                   fs_grid_height(grid), fs_is_periodic(grid, FS_BOTTOM));
     const double centre_x = fs_plan_number(plan, FS_KEY_CENTRE_X);
     const double radius = fs_plan_number(plan, FS_KEY_RADIUS);
+    if (plan->shape == FS_FORMULA) {
+        fs_sample_span(&shape->sampler, j, 0, fs_grid_nx(grid), phi);
+    }
     for (int i = 0; i < fs_grid_nx(grid); ++i) {
         const double dx = offset_from(centre_x, i * grid->spacing, fs_grid_width(grid),
                                       fs_is_periodic(grid, FS_LEFT));
@@ -95,16 +103,26 @@ static void fill_row(const void *state, int j, double *phi, double *const *densi
                      : radius + lobes_toward(shape, r > 0 ? (dx + dy * (double complex)I) / r : 1));
         } else if (plan->shape == FS_RECTANGLE) {
             phi[i] = rectangle_distance(plan, dx, dy);
-        } else {
-            phi[i] = plan->shape == FS_FILE
-                         ? fs_region_at(&shape->region, grid, i, j)
-                         : fs_formula_at(&shape->level_set,
-                                         (fs_site){.x = i * grid->spacing, .y = j * grid->spacing});
+        } else if (plan->shape == FS_FILE) {
+            phi[i] = fs_region_at(&shape->region, grid, i, j);
         }
         phi[i] = inverted ? -phi[i] : phi[i];
-        for (int row = 0; row < plan->problem.model.count; ++row) {
-            if (fs_lives_at(&plan->problem.model.fields[row], phi[i])) {
-                densities[row][i] = density_at(&shape->densities[row], grid, i, j);
+    }
+}
+
+static void fill_row(const void *state, int j, double *phi, double *const *densities)
+{
+    const shape_state *shape = state;
+    const fs_problem *problem = &shape->plan->problem;
+    const int nx = fs_grid_nx(&problem->grid);
+    fill_level_set(shape, j, phi);
+    for (int row = 0; row < problem->model.count; ++row) {
+        for (int first = 0, end = 0; first < nx; first = ++end) {
+            while (end < nx && fs_lives_at(&problem->model.fields[row], phi[end])) {
+                ++end;
+            }
+            if (end > first) {
+                fill_density(&shape->densities[row], &problem->grid, j, first, end, densities[row]);
             }
         }
     }
@@ -113,9 +131,11 @@ static void fill_row(const void *state, int j, double *phi, double *const *densi
 static void release(void *state)
 {
     shape_state *shape = state;
+    fs_sampler_free(&shape->sampler);
     fs_formula_free(&shape->level_set);
     fs_region_free(&shape->region);
     for (int k = 0; k < FS_MOST_FIELDS; ++k) {
+        fs_sampler_free(&shape->densities[k].sampler);
         fs_formula_free(&shape->densities[k].formula);
         fs_dataset_free(&shape->densities[k].data);
         fs_maps_release(shape->densities[k].curve);
@@ -160,6 +180,15 @@ static fs_status read_formula(const fs_plan *plan, fs_key key, fs_formula *formu
 {
     const fs_scope scope = fs_plan_scope(plan, FS_PLACE_SCOPE);
     return fs_formula_read(fs_plan_text(plan, key), &scope, plan->maps, formula, error);
+}
+
+/* If there is a formula. */
+static fs_status prepare_samples(const fs_grid *grid, const fs_formula *formula,
+                                 fs_sampler *sampler, fs_error *error)
+{
+    return formula->graph.nodes == NULL
+               ? FS_OK
+               : fs_sampler_begin(formula, fs_grid_nx(grid), grid->spacing, sampler, error);
 }
 
 static fs_status read_density(fs_plan *plan, fs_key key, density_source *density, fs_error *error)
@@ -214,11 +243,14 @@ fs_status fs_shape_source(fs_plan *plan, fs_initial_source *source, fs_error *er
     } else if (plan->shape == FS_FORMULA) {
         FS_TRY(read_formula(plan, FS_KEY_LEVEL_SET, &shape->level_set, error));
     }
+    const fs_grid *grid = &plan->problem.grid;
+    FS_TRY(prepare_samples(grid, &shape->level_set, &shape->sampler, error));
     FS_TRY(plan_lobes(shape, error));
     for (int k = 0; k < plan->problem.model.count; ++k) {
         const fs_key key = fs_keys_of_field(plan->settings, k).density;
-        FS_TRY(fs_case_blame(plan->settings, key,
-                             load_density(plan, k, &shape->densities[k], error), error));
+        density_source *density = &shape->densities[k];
+        FS_TRY(fs_case_blame(plan->settings, key, load_density(plan, k, density, error), error));
+        FS_TRY(prepare_samples(grid, &density->formula, &density->sampler, error));
     }
     return FS_OK;
 }
