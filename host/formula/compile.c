@@ -45,18 +45,53 @@ static bool is_number(const compiler *work, fs_node node)
     return !fs_depends(work->graph, node, FS_OF_PLACE | FS_OF_U | FS_OF_FIELDS);
 }
 
-/* A number that is added or multiplied needs no register. */
-static fs_instruction arithmetic_of(const compiler *work, const fs_term_node *term)
+static const fs_linear as_it_is = {FS_NONE, FS_NONE, FS_PLUS};
+
+static fs_instruction line_of(fs_operation operation, int a, int b, int c)
 {
+    return (fs_instruction){(int)operation, 0, a, b, c, as_it_is};
+}
+
+/* If a node is that operation with a number, gives the number, and goes on to the other operand. */
+static bool peel(const compiler *work, fs_operation operation, fs_node *node, int *number)
+{
+    const fs_term_node *term = &work->graph->nodes[*node];
     const bool is_first = is_number(work, term->a);
-    const int kind = term->operation == FS_OP_MULTIPLY ? FS_TIMES
-                     : term->operation == FS_OP_ADD    ? FS_PLUS
-                     : is_first                        ? FS_FROM_NUMBER
-                                                       : FS_LESS_NUMBER;
-    return is_first ? (fs_instruction){FS_OP_LINEAR, 0, term->b, term->a, kind}
-           : is_number(work, term->b)
-               ? (fs_instruction){FS_OP_LINEAR, 0, term->a, term->b, kind}
-               : (fs_instruction){(int)term->operation, 0, term->a, term->b, 0};
+    if (term->operation != operation || is_first == is_number(work, term->b) ||
+        layer_of(work, *node) >= 0) {
+        return false;
+    }
+    *number = is_first ? term->a : term->b;
+    *node = is_first ? term->b : term->a;
+    return true;
+}
+
+/* A node as a linear form of another, which it returns. Such numbers need no registers. */
+static fs_node linear_in(const compiler *work, fs_node node, fs_linear *linear)
+{
+    const bool is_from_number = is_number(work, work->graph->nodes[node].a);
+    *linear = as_it_is;
+    if (!peel(work, FS_OP_ADD, &node, &linear->term) &&
+        peel(work, FS_OP_SUBTRACT, &node, &linear->term)) {
+        linear->kind = is_from_number ? FS_FROM_NUMBER : FS_LESS_NUMBER;
+    }
+    peel(work, FS_OP_MULTIPLY, &node, &linear->factor);
+    return node;
+}
+
+static fs_instruction arithmetic_of(const compiler *work, fs_node node)
+{
+    const fs_term_node *term = &work->graph->nodes[node];
+    fs_instruction line = line_of(FS_OP_LINEAR, 0, 0, 0);
+    line.a = linear_in(work, node, &line.linear);
+    if (line.a != node) {
+        return line;
+    }
+    const bool swaps =
+        term->operation != FS_OP_SUBTRACT && linear_in(work, term->b, &line.linear) == term->b;
+    line = line_of(term->operation, swaps ? term->b : term->a, 0, 0);
+    line.b = linear_in(work, swaps ? term->a : term->b, &line.linear);
+    return line;
 }
 
 /* With nodes for its operands, unless it is a leaf. */
@@ -64,27 +99,26 @@ static fs_instruction instruction_of(const compiler *work, fs_node node)
 {
     const fs_term_node *term = &work->graph->nodes[node];
     if (is_number(work, node)) {
-        return (fs_instruction){.operation = FS_OP_NUMBER, .a = node};
+        return line_of(FS_OP_NUMBER, node, 0, 0);
     }
     const int layer = term->operation < FS_OP_T ? -1 : layer_of(work, node);
     if (layer >= 0) {
-        return (fs_instruction){.operation = FS_OP_LAYER, .a = layer};
+        return line_of(FS_OP_LAYER, layer, 0, 0);
     }
     if (term->operation == FS_OP_VARIABLE) {
         int *after = &work->code->plane_after[(int)term->number];
         *after = *after > 0 ? *after : ++work->code->plane_count;
-        return (fs_instruction){.operation = FS_OP_VARIABLE, .a = *after - 1};
+        return line_of(FS_OP_VARIABLE, *after - 1, 0, 0);
     }
     if (term->operation == FS_OP_MAP || term->operation == FS_OP_CURVE) {
         const fs_map *map = &work->graph->maps->items[(int)term->number];
         const int first = (int)fs_first_number_of(work->graph, (int)term->number);
-        return term->operation == FS_OP_MAP
-                   ? (fs_instruction){FS_OP_MAP, 0, first, map->columns, map->rows}
-                   : (fs_instruction){FS_OP_CURVE, 0, term->a, first, map->columns};
+        return term->operation == FS_OP_MAP ? line_of(FS_OP_MAP, first, map->columns, map->rows)
+                                            : line_of(FS_OP_CURVE, term->a, first, map->columns);
     }
     return term->operation >= FS_OP_ADD && term->operation <= FS_OP_MULTIPLY
-               ? arithmetic_of(work, term)
-               : (fs_instruction){(int)term->operation, 0, term->a, term->b, term->c};
+               ? arithmetic_of(work, node)
+               : line_of(term->operation, term->a, term->b, term->c);
 }
 
 #define OPERAND_COUNT(line)                                                                        \

@@ -59,40 +59,64 @@ INLINE real on_edge(real before, real start, real end, real after, real share)
                   greater(greater(before, start), greater(end, after)));
 }
 
-INLINE void load_plane(stored_values stored, int plane, node_batch batch, real *to)
+/* Returns where the values lie, which is `to` unless they can be read in place. */
+INLINE const real *load_plane(stored_values stored, int plane, node_batch batch, real *to)
 {
     GLOBAL const real *from = stored.planes + (size_t)plane * (size_t)stored.plane_nodes;
     const edge_places *edges = stored.edges;
-    if (edges == 0) {
-        FETCH_AHEAD(from, FETCH_DISTANCE, BATCH);
-        SET_BATCH(to, m, batch, from[m])
+    if (edges != 0) {
+        for (int m = 0; m < size_of(batch); ++m) {
+            to[m] = on_edge(from[edges->nodes[0][m]], from[edges->nodes[1][m]],
+                            from[edges->nodes[2][m]], from[edges->nodes[3][m]], edges->share[m]);
+        }
+        return to;
     }
-    for (int m = 0; edges != 0 && m < size_of(batch); ++m) {
-        to[m] = on_edge(from[edges->nodes[0][m]], from[edges->nodes[1][m]],
-                        from[edges->nodes[2][m]], from[edges->nodes[3][m]], edges->share[m]);
+    FETCH_AHEAD(from, FETCH_DISTANCE, BATCH);
+    FOR_EACH_ALONG (m, 0, READS_IN_PLACE ? 0 : size_of(batch)) {
+        to[m] = from[m];
     }
+    return READS_IN_PLACE ? IN_PLACE(from) : to;
 }
 
-/* Each kind is exact as one multiply-add, since -0 adds nothing, even to a zero. */
-INLINE void take_linear(int kind, real number, const real *a, node_batch batch, real *to)
+/* sign (factor b) + offset, which rounds as the formula's own steps would. */
+typedef struct {
+    real factor, sign, offset;
+} linear_form;
+
+/* An offset of -0 adds nothing, even to a zero. */
+INLINE linear_form form_of(GLOBAL const real *numbers, fs_linear linear)
 {
-    const real slope = kind == FS_TIMES ? number : kind == FS_FROM_NUMBER ? -1 : 1;
-    const real offset = kind == FS_TIMES ? R(-0.0) : kind == FS_LESS_NUMBER ? -number : number;
-    SET_BATCH(to, m, batch, FMA(slope, a[m], offset))
+    const real offset = linear.term == FS_NONE ? R(-0.0) : numbers[linear.term];
+    const linear_form form = {linear.factor == FS_NONE ? 1 : numbers[linear.factor],
+                              linear.kind == FS_FROM_NUMBER ? -1 : 1,
+                              linear.kind == FS_LESS_NUMBER ? -offset : offset};
+    return form;
+}
+
+INLINE real formed(linear_form form, real b)
+{
+    return FMA(form.sign, form.factor * b, form.offset);
 }
 
 /* The caller sets the registers of the inputs. */
 static void evaluate(formulas all, fs_program program, stored_values stored, node_batch batch,
                      registers *values)
 {
+    const real *places[FS_REGISTERS]; /* of the registers' values */
+    for (int k = 0; k < FS_INPUT_REGISTERS; ++k) {
+        places[k] = values->of[k];
+    }
+#define OPERAND(k) (READS_IN_PLACE ? places[k] : values->of[k])
     for (int line = program.first; line < program.first + program.count; ++line) {
         const fs_instruction instruction = all.code[line];
         const bool is_leaf = instruction.operation <= FS_OP_VARIABLE;
-        const real *a = values->of[is_leaf ? 0 : instruction.a];
+        const real *a = OPERAND(is_leaf ? 0 : instruction.a);
         const bool has_more = instruction.operation > FS_OP_CURVE;
-        const real *b = values->of[has_more ? instruction.b : 0];
-        const real *c = values->of[has_more ? instruction.c : 0];
+        const real *b = OPERAND(has_more ? instruction.b : 0);
+        const real *c = OPERAND(has_more ? instruction.c : 0);
+        const linear_form form = form_of(all.numbers, instruction.linear);
         real *to = values->of[instruction.to];
+        const real *place = to;
 #define OPERATION(name, value)                                                                     \
     case FS_OP_##name:                                                                             \
         FOR_EACH_IN_BATCH (m, batch) {                                                             \
@@ -110,11 +134,9 @@ static void evaluate(formulas all, fs_program program, stored_values stored, nod
                                   values->of[FS_OP_X][m], values->of[FS_OP_Y][m]));
             OPERATION(LAYER, stored.layers[instruction.a * FS_BLOCK_NODES + m]);
         case FS_OP_VARIABLE:
-            load_plane(stored, instruction.a, batch, to);
+            place = load_plane(stored, instruction.a, batch, to);
             break;
-        case FS_OP_LINEAR:
-            take_linear(instruction.c, all.numbers[instruction.b], a, batch, to);
-            break;
+            QUICK_OPERATION(LINEAR, formed(form, a[m]));
         case FS_OP_CURVE:
             for (int m = 0; m < size_of(batch); ++m) {
                 to[m] = curve_at(all.numbers + instruction.b, instruction.c, a[m]);
@@ -135,9 +157,9 @@ static void evaluate(formulas all, fs_program program, stored_values stored, nod
             OPERATION(LESS, a[m] < b[m] ? 1 : 0);
             OPERATION(LESS_OR_EQUAL, a[m] <= b[m] ? 1 : 0);
             OPERATION(EQUAL, a[m] == b[m] ? 1 : 0);
-            QUICK_OPERATION(ADD, a[m] + b[m]);
-            QUICK_OPERATION(SUBTRACT, a[m] - b[m]);
-            QUICK_OPERATION(MULTIPLY, a[m] * b[m]);
+            QUICK_OPERATION(ADD, a[m] + formed(form, b[m]));
+            QUICK_OPERATION(SUBTRACT, a[m] - formed(form, b[m]));
+            QUICK_OPERATION(MULTIPLY, a[m] * formed(form, b[m]));
             OPERATION(DIVIDE, a[m] / b[m]);
             QUICK_OPERATION(MIN, lesser(b[m], a[m]));
             QUICK_OPERATION(MAX, greater(b[m], a[m]));
@@ -149,6 +171,16 @@ static void evaluate(formulas all, fs_program program, stored_values stored, nod
             break;
         }
         /* NOLINTEND(bugprone-branch-clone) */
+        if (READS_IN_PLACE) {
+            places[instruction.to] = place;
+        }
+    }
+    for (int k = 0; READS_IN_PLACE && k < 2; ++k) {
+        real *result = values->of[program.results[k]];
+        const real *place = places[program.results[k]];
+        FOR_EACH_ALONG (m, 0, place == result ? 0 : size_of(batch)) {
+            result[m] = place[m];
+        }
     }
 }
 

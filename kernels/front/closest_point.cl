@@ -204,7 +204,8 @@ TEAM_KERNEL find_closest_points(const fs_mesh mesh, GLOBAL const int *directory,
         find_nearest(&grid, shore, crossings, links, points, corner, found);
         FOR_EACH_BATCH (batch, FS_TILE_NODES) {
             /* The roots and quotients are taken in a vector loop of their own. */
-            real s[BATCH], z[BATCH], curvature[BATCH], radius[BATCH], cosine[BATCH];
+            real s[TILE_BATCH], z[TILE_BATCH], curvature[TILE_BATCH], radius[TILE_BATCH],
+                cosine[TILE_BATCH];
             for (int m = 0; m < size_of(batch); ++m) {
                 const fs_tile node = node_of_tile(corner, batch.first + m);
                 const int n =

@@ -19,6 +19,8 @@
 #define FMA(a, b, c) fma(a, b, c)
 #define QUIET_NAN as_float(0x7FC00000) /* the host's bits */
 #define FETCH_AHEAD(array, first, count) ((void)(array), (void)(first))
+#define READS_IN_PLACE false
+#define IN_PLACE(array) 0
 #if !FS_WHOLE_ROWS /* with which they are a kernel's first parameters (embed_kernels.cmake) */
 #define ITEM ((int)get_global_id(0))
 #define ITEMS ((int)get_global_size(0))
@@ -56,6 +58,9 @@ static const unsigned single_bits[] = {FOUR_BITS(0),  FOUR_BITS(4),  FOUR_BITS(8
 #define FETCH_AHEAD(array, first, count)                                                           \
     _Pragma("GCC unroll 32") for (size_t line = 0; line < (count) * sizeof *(array); line += 64)   \
         __builtin_prefetch((const char *)(array) + (size_t)(first) * sizeof *(array) + line)
+/* A plain pointer to a GLOBAL array, which OpenCL does not allow. */
+#define READS_IN_PLACE true
+#define IN_PLACE(array) (array)
 #define VECTORISE _Pragma("omp simd")
 
 #endif

@@ -241,14 +241,24 @@ typedef struct {
     float weights[FS_IMAGE_NODES];
 } fs_image;
 
+/* An operand times a factor, and then a term. Each is one of the numbers, or FS_NONE. */
+typedef struct {
+    int factor, term, kind;
+} fs_linear;
+
 /* A line of a compiled formula (operations.h): register `to` gets the operation on the registers a,
- * b and c. A leaf's operands say where it is stored. */
+ * b and c. A leaf's operands say where it is stored. A sum or a product takes a linear form of b.
+ */
 typedef struct {
     int operation, to, a, b, c;
+    fs_linear linear;
 } fs_instruction;
 
 /* The first planes (terms/planes.cl) are scratch. A drift needs all four. */
 enum { FS_PLANE_ATTRACTION, FS_PLANE_DRIFT, FS_PLANE_CARGO, FS_PLANE_SPARE, FS_DRIFT_PLANES };
+
+/* The blocks that a launch stores in a plane: those near the front, the others, or both. */
+enum { FS_NEAR_BLOCKS = 1, FS_FAR_BLOCKS, FS_ALL_BLOCKS };
 
 /* What a term is on a block. If its sum is not finite, it failed at that place and density. */
 typedef struct {

@@ -14,7 +14,7 @@ typedef enum {
     FS_OP_LAYER,    /* a term of place alone, which has been stored */
     FS_OP_VARIABLE, /* such as another field. The device reads it from a plane */
     /* Of a: */
-    FS_OP_LINEAR, /* only in programs: a sum or product with number b, of the kind c */
+    FS_OP_LINEAR, /* only in programs: an fs_linear of it */
     FS_OP_CURVE,  /* a map of one variable */
     FS_OP_SQRT,
     FS_OP_EXP,
@@ -46,8 +46,8 @@ typedef enum {
     FS_OP_MIX     /* a b + (1 - a) c, but b alone where a is 1, and c alone where it is 0 */
 } fs_operation;
 
-/* Of FS_OP_LINEAR: a b, a + b, a - b and b - a. */
-enum { FS_TIMES, FS_PLUS, FS_LESS_NUMBER, FS_FROM_NUMBER };
+/* Of fs_linear: product + term, product - term and term - product. */
+enum { FS_PLUS, FS_LESS_NUMBER, FS_FROM_NUMBER };
 
 enum { FS_INPUT_REGISTERS = 3, FS_REGISTERS = 32 };
 

@@ -4,7 +4,8 @@
 
 #include "walk/strips.h"
 
-enum { BATCH = FS_WHOLE_ROWS ? 64 : 1, FETCH_DISTANCE = 256 };
+enum { BATCH = FS_WHOLE_ROWS ? 256 : 1, TILE_BATCH = FS_WHOLE_ROWS ? FS_TILE_NODES : 1 };
+enum { FETCH_DISTANCE = 1024 };
 
 /* Of consecutive indices. */
 typedef struct {
@@ -30,11 +31,14 @@ INLINE int size_of(node_batch batch)
              batch.end = 0)
 /* Node m of the batch has the index batch.first + m. They must not depend on each other. */
 #define FOR_EACH_IN_BATCH(m, batch) FOR_EACH_ALONG (m, 0, size_of(batch))
-/* For a value so cheap that its loop would cost more: that of a whole batch is unrolled. */
+/* For a value so cheap that its loop would cost more: that of a whole batch is unrolled in parts.
+ */
 #define SET_BATCH(to, m, batch, value)                                                             \
     if (size_of(batch) == BATCH) {                                                                 \
-        FOR_EACH_ALONG (m, 0, BATCH) {                                                             \
-            (to)[m] = (value);                                                                     \
+        for (int m##_first = 0; m##_first < BATCH; m##_first += TILE_BATCH) {                      \
+            FOR_EACH_ALONG (m, m##_first, m##_first + TILE_BATCH) {                                \
+                (to)[m] = (value);                                                                 \
+            }                                                                                      \
         }                                                                                          \
     } else {                                                                                       \
         FOR_EACH_IN_BATCH (m, batch) {                                                             \
@@ -44,8 +48,8 @@ INLINE int size_of(node_batch batch)
 /* A group shares the nodes of a tile that have a bit in the mask. */
 #define FOR_EACH_IN_MASK(place, mask)                                                              \
     FOR_EACH_BATCH (place##_batch, FS_TILE_NODES)                                                  \
-        FOR_EACH_BIT (                                                                             \
-            place, (mask) & (~(fs_node_mask)0 >> (FS_TILE_NODES - BATCH) << place##_batch.first))
+        FOR_EACH_BIT (place, (mask) & (~(fs_node_mask)0 >> (FS_TILE_NODES - TILE_BATCH)            \
+                                                               << place##_batch.first))
 /* NOLINTEND(bugprone-macro-parentheses) */
 
 #endif
