@@ -11,7 +11,7 @@
 /* A thread starts on its own range of the items, whose data its cache still holds. */
 typedef struct {
     atomic_int left;
-    int end;
+    int first, end;
     fs_pool *pool;
     pthread_t thread;
     char apart[128]; /* from the next one's cache line */
@@ -21,6 +21,7 @@ struct fs_pool {
     fs_task *task;
     const void *context;
     int items;
+    bool is_backward; /* every other time, so that a task starts where the last one ended */
     atomic_int unfinished, sleepers;
     atomic_uint round;
     atomic_bool closing;
@@ -37,7 +38,8 @@ static void take_items(fs_pool *pool, int first_worker)
         worker *owner = &pool->workers[(first_worker + k) % pool->threads];
         for (int left = atomic_load(&owner->left); left > 0;) {
             if (atomic_compare_exchange_weak(&owner->left, &left, left - 1)) {
-                pool->task(pool->context, owner->end - left, pool->items);
+                const int item = pool->is_backward ? owner->first + left - 1 : owner->end - left;
+                pool->task(pool->context, item, pool->items);
                 atomic_fetch_sub(&pool->unfinished, 1);
                 left = atomic_load(&owner->left);
             }
@@ -104,8 +106,10 @@ void fs_pool_run(fs_pool *pool, fs_task *task, const void *context, int items)
     pool->task = task;
     pool->context = context;
     pool->items = items;
+    pool->is_backward = !pool->is_backward;
     atomic_store(&pool->unfinished, items);
     for (int k = 0, first = 0; k < pool->threads; first = pool->workers[k++].end) {
+        pool->workers[k].first = first;
         pool->workers[k].end = (int)((long)items * (k + 1) / pool->threads);
         atomic_store(&pool->workers[k].left, pool->workers[k].end - first);
     }
