@@ -15,6 +15,7 @@
 #include "terms/planes.cl"
 #include "terms/thresholds.cl"
 #include "terms/reaction.cl"
+#include "terms/pointwise.cl"
 #include "terms/drift.cl"
 #include "terms/decay.cl"
 #include "terms/motility.cl"

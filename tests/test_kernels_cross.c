@@ -167,8 +167,6 @@ static void run_twins(fs_device *twins, const char *keys)
     assert_ok(fs_front_locate(solver, FS_STEPPED, dt, &last_error));
     bool has_stiff = false;
     assert_ok(fs_choose_stiff(solver, dt, &has_stiff, &last_error));
-    assert_ok(fs_couple_fields(solver, FS_STEPPED, step.guess, &last_error));
-    assert_ok(fs_fields_on_front(solver, FS_STEPPED, &last_error));
     for (fs_phase phase = FS_STEPPED; phase <= FS_REFINED; ++phase) {
         assert_ok(fs_fields_solve(solver, phase, step, 1, &last_error));
         assert_ok(fs_find_speed(solver, phase, step, &last_error));
@@ -199,9 +197,14 @@ static void run_twins(fs_device *twins, const char *keys)
 
 static void cross_check(fs_precision precision, bool as_gpu)
 {
-    static const fs_backend_ops ops = {
-        twin_allocate, twin_release, already_clear, twin_write, twin_read, twin_copy, twin_launch,
-        twin_finish,   NULL,         NULL,          NULL,       NULL,      NULL};
+    static const fs_backend_ops ops = {.allocate = twin_allocate,
+                                       .release = twin_release,
+                                       .clear = already_clear,
+                                       .write = twin_write,
+                                       .read = twin_read,
+                                       .copy = twin_copy,
+                                       .launch = twin_launch,
+                                       .finish = twin_finish};
     static const char *const cases[] = {
         /* 121 x 16 nodes: graded, with a jump in the diffusivity and a moving term */
         "kappa=0.2 + y/100; diffusivity=4 + (x > 11); reaction=u*(x^2/200 + t - u); width=12; "
@@ -230,6 +233,7 @@ static void cross_check(fs_precision precision, bool as_gpu)
         /* 25 x 13 nodes: a pillar on a front with tension, and a wall that holds a field */
         "kappa=0.2; gamma=-0.01; diffusivity=4; fields.c=everywhere; c.obstacles=x; c.reaction=u; "
         "fields.s=everywhere; s.steady=true; s.reaction=30*(u - s); "
+        "fields.m=inside; m.diffusivity=0; m.reaction=30*(u - m); "
         "obstacles.level_set=min(hypot(x - 0.9, y - 0.63) - 0.33, "
         "abs(x - 1.93) - 0.12); width=2.4; height=1.2; shape=formula; level_set=x - 0.93",
         /* 122 x 17 nodes: an edge on a coarse level */

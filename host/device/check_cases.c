@@ -62,8 +62,8 @@ typedef struct {
     int cells_x, cells_y, count;
     bool is_revolved, is_closed;
     fs_obstacle_source obstacles;
-    fs_field fields[3];
-    fs_field_texts texts[3];
+    fs_field fields[4];
+    fs_field_texts texts[4];
     const char *measure;
 } check_case;
 
@@ -98,15 +98,17 @@ static const check_case cases[FS_CHECK_CASES - 1] = {
                {DECLARED_TERMS, .diffusivity = "0", .reaction = "u - s"},
                {{"1"}, DECLARED_TERMS, .diffusivity = "2", .reaction = "occupied - c"}},
      .measure = "integral(u > 0.6) + at(c, 7.9, 0.3)"},
-    /* Obstacles, which hold one steady field and part another. */
-    {60, 17, 3,
+    /* Obstacles, which hold one steady field and part another. A third stays put. */
+    {60, 17, 4,
      .fields = {FIELD_U,
                 {"c", "c", FS_EVERYWHERE, .is_declared = true, .is_steady = true},
-                {"s", "s", FS_EVERYWHERE, .is_declared = true, .is_steady = true}},
+                {"s", "s", FS_EVERYWHERE, .is_declared = true, .is_steady = true},
+                {"m", "m", FS_EVERYWHERE, .is_declared = true}},
      .texts =
          {{{"1"}, "-0.5", UNIT_TERMS},
           {{[FS_ON_OBSTACLES] = "0.5"}, DECLARED_TERMS, .diffusivity = "2", .reaction = "u - c"},
-          {DECLARED_TERMS, .diffusivity = "2", .reaction = "u + x/9 - s"}},
+          {DECLARED_TERMS, .diffusivity = "2", .reaction = "u + x/9 - s"},
+          {DECLARED_TERMS, .diffusivity = "0", .reaction = "u - m"}},
      .obstacles.at = pillar_and_wall},
     /* An edge on a coarse level. */
     {200, 17, 1, .fields = {FIELD_U}, .texts = {{.kappa = "-0.5", UNIT_TERMS}}, .is_closed = true,

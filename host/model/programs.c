@@ -151,9 +151,7 @@ fs_status fs_terms_compile(const fs_problem *problem, fs_error *error)
     for (int row = 0; row < model->count; ++row) {
         nodes[row] = sort_terms(model, &model->fields[row], &problem->grid);
     }
-    if (model->is_coupled) {
-        fs_order_fields(model);
-    }
+    fs_order_fields(model);
     FS_TRY(fs_graph_check_size(&model->terms->graph, error));
     if (model->terms->has_too_many_thresholds) {
         return FS_REFUSE(

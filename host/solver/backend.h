@@ -59,7 +59,7 @@ static inline int fs_launch_shares(const fs_launch *launch, int cores)
                                            [FS_SHAPE_SOLO] = SIZE_MAX};
     const size_t shares =
         launch->columns * launch->rows / worth_a_share[fs_kernel_entries[launch->kernel].shape];
-    const size_t most = cores == 1 ? 1 : (size_t)cores * (shares > 256 * (size_t)cores ? 16 : 4);
+    const size_t most = cores == 1 ? 1 : (size_t)cores * (shares > 64 * (size_t)cores ? 16 : 4);
     return (int)(shares < 1 ? 1 : shares < most ? shares : most);
 }
 
@@ -82,7 +82,7 @@ typedef struct {
     fs_status (*launch)(void *state, const fs_launch *launch, double *seconds, fs_error *error);
     fs_status (*finish)(void *state, fs_error *error);
     void (*close)(void *state);
-    /* The rest are NULL where nothing is compiled. */
+    /* The next four are NULL where nothing is compiled. */
     fs_status (*compile)(void *state, fs_kernel_set set, fs_error *error);
     /* So far, with what a driver does at a kernel's first launch. */
     double (*compile_seconds)(const void *state);
@@ -91,6 +91,9 @@ typedef struct {
     fs_waiting (*waiting)(const void *state);
     /* Another queue, with the same compiled kernels. Close it first. */
     fs_status (*share)(void *state, void **shared, fs_error *error);
+    /* NULL unless the back end gains by it. See fs_device_open_chain. */
+    void (*open_chain)(void *state, fs_buffer *transient, size_t block_bytes);
+    void (*close_chain)(void *state);
 } fs_backend_ops;
 
 typedef struct {

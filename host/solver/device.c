@@ -66,6 +66,22 @@ fs_status fs_device_launch(fs_device *device, fs_kernel_set set, fs_kernel kerne
     return FS_OK;
 }
 
+bool fs_device_gains_by_chains(const fs_device *device)
+{
+    return device->backend.ops->open_chain != NULL && !device->profiling;
+}
+
+void fs_device_open_chain(fs_device *device, fs_buffer *transient)
+{
+    device->backend.ops->open_chain(device->backend.state, transient,
+                                    FS_BLOCK_NODES * fs_device_real_size(device));
+}
+
+void fs_device_close_chain(fs_device *device)
+{
+    device->backend.ops->close_chain(device->backend.state);
+}
+
 fs_status fs_device_allocate(fs_device *device, size_t bytes, fs_buffer **buffer, fs_error *error)
 {
     const fs_open_backend *backend = &device->backend;

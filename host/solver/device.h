@@ -71,6 +71,14 @@ fs_status fs_device_launch(fs_device *device, fs_kernel_set set, fs_kernel kerne
 #define FS_ITEM_BYTES(device, buffer)                                                              \
     ((device)->backend.is_double ? sizeof *(buffer).wide : sizeof *(buffer).single)
 
+/* A CPU does, by taking one block at a time through all of a chain's kernels. */
+bool fs_device_gains_by_chains(const fs_device *device);
+/* Only on such a device. Until the chain is closed, nothing may be done but launches over the same
+ * blocks, in which none reads what another writes. A `transient` buffer, which may be NULL, has
+ * reals for each block's nodes. It never leaves the cache, and loses its contents. */
+void fs_device_open_chain(fs_device *device, fs_buffer *transient);
+void fs_device_close_chain(fs_device *device);
+
 /* Replaces *buffer, which may be NULL, by a new one of zeros. */
 fs_status fs_device_allocate(fs_device *device, size_t bytes, fs_buffer **buffer, fs_error *error);
 void fs_device_release(fs_device *device, fs_buffer **buffer);

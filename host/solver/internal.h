@@ -314,17 +314,25 @@ static inline fs_guess fs_standing(fs_guess guess)
     return (fs_guess){
         .kept = 1, .second_kept = 1, .second_weight = guess.second_weight, .back = guess.back};
 }
-/* An immobile field needs its rates only once, unless it is stiff. */
+/* Whether each node has an equation of its own, in a step in which the field is explicit. */
+static inline bool fs_may_be_pointwise(const fs_solver *solver, const fs_device_field *field)
+{
+    const fs_field *row = fs_model_field(solver, field);
+    return !fs_has_stencil(row) && !row->is_steady && !solver->problem.grid.has_obstacles;
+}
+/* A pointwise field has no array of rates. Those of a state that is only measured go to scratch. */
 static inline fs_float_buffer fs_rates_of(const fs_solver *solver, const fs_device_field *field)
 {
-    return field->equation.is_immobile && !field->equation.is_stiff ? solver->solve.r
-                                                                    : field->rates;
+    return fs_may_be_pointwise(solver, field) && !field->equation.is_stiff ? solver->solve.r
+                                                                           : field->rates;
 }
 /* Stores one field, if it has a plane; `beyond` is the guess on the front's other side. */
 fs_status fs_store_field(fs_solver *solver, const fs_device_field *field, int variable,
                          fs_guess guess, fs_guess beyond, fs_error *error);
-/* Stores the fields, where the front lies, and the thresholds' cells: those of a step, or all. */
-fs_status fs_store_planes(fs_solver *solver, fs_guess guess, bool for_measures, fs_error *error);
+/* Stores the planes of a step, or all: the fields on `which` blocks, and with the far ones where
+ * the front lies. */
+fs_status fs_store_planes(fs_solver *solver, fs_guess guess, bool for_measures, int which,
+                          fs_error *error);
 fs_status fs_measure_cells(fs_solver *solver, bool for_measures, fs_error *error);
 /* Where a term's values and findings go. Without a field, it is one for both sides of the front. */
 typedef struct {
@@ -347,6 +355,8 @@ double fs_coupled_step(const fs_solver *solver);
 
 /* sources.c: what a field's equation takes from the planes. */
 fs_status fs_couple_fields(fs_solver *solver, fs_phase phase, fs_guess guess, fs_error *error);
+/* Of each reaction, if they are due. */
+fs_status fs_measure_slopes(fs_solver *solver, fs_guess guess, fs_error *error);
 fs_status fs_couple_faces(fs_solver *solver, const fs_device_field *field, fs_error *error);
 /* The reaction and the drift, as rates. */
 fs_status fs_evaluate_rates(fs_solver *solver, const fs_device_field *field, fs_step step,
@@ -439,14 +449,33 @@ fs_status fs_fields_soften_jumps(fs_solver *solver, fs_error *error);
 fs_status fs_fields_fit_slopes(fs_solver *solver, fs_error *error);
 fs_status fs_fields_continue(fs_solver *solver, fs_phase phase, fs_step step, fs_error *error);
 
-/* implicit_step.c */
+/* tally.c */
 /* For the record of a state that no step has led to. */
 fs_status fs_fields_tally(fs_solver *solver, fs_error *error);
-/* For each field, cycles from the step's guess, and then from each result. In the phase FS_LOADED
- * only the steady fields are solved. `refinement` counts the times that the step has been taken up
+/* From the level of that depth on. */
+fs_status fs_field_tally(fs_solver *solver, const fs_device_field *field, int depth,
+                         fs_error *error);
+/* Of a field that has been tallied: the extremes that lie between a coarse level's nodes. */
+fs_status fs_seek_extremes(fs_solver *solver, const fs_device_field *field, fs_error *error);
+
+/* implicit_step.c */
+/* Where a cycle stands in its step. `refinement` counts the times that the step has been taken up
  * again. */
+typedef struct {
+    fs_phase phase;
+    int refinement, index, count;
+} fs_cycle_place;
+/* Cycles from the step's guess, and then from each result. */
+fs_status fs_field_solve(fs_solver *solver, fs_device_field *field, fs_step step,
+                         fs_cycle_place cycle, fs_error *error);
+
+/* order.c */
+/* Takes the terms at the new time, and solves each field. */
 fs_status fs_fields_solve(fs_solver *solver, fs_phase phase, fs_step step, int refinement,
                           fs_error *error);
+/* Solves only the steady ones, from the terms as they are. */
+fs_status fs_fields_solve_steady(fs_solver *solver, fs_phase phase, fs_step step, int refinement,
+                                 fs_error *error);
 
 /* multigrid.c: the rows (sigma - L) e = r on one side of the front, and what e corrects. */
 typedef struct {

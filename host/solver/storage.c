@@ -89,7 +89,7 @@ static void list_buffers(fs_solver *solver, buffer_list *list)
             HAS(field->histories, state_blocks * FS_HISTORIES);
         HAS(field->walls, FS_SIDES * (size_t)fs_wall_length(solver, terms));
         const bool has_decays = room.has_decays && terms->coupled.names_itself;
-        const bool keeps_rates = has_decays || !fs_model_field(solver, field)->is_immobile;
+        const bool keeps_rates = has_decays || !fs_may_be_pointwise(solver, field);
         HAS(field->meshes, FS_MOST_LEVELS), HAS(field->decays, has_decays ? state : 0);
         HAS(field->rates, terms->has_rates && keeps_rates ? state : 0);
         HAS(field->layers, (size_t)terms->layers.count * state);

@@ -24,6 +24,15 @@ INLINE fs_node_state state_with_rate(state_arrays from, GLOBAL const float *rate
     return state;
 }
 
+/* For a loop with work enough to hide it: asks for row b of the next slot. */
+INLINE void fetch_row_ahead(state_arrays state, int first_node, int b)
+{
+    const int next = FS_BLOCK_NODES + b * FS_BLOCK;
+    FETCH_AHEAD(state.u + first_node, next, FS_BLOCK);
+    FETCH_AHEAD(state.change + first_node, next, FS_BLOCK);
+    FETCH_AHEAD(state.second_change + first_node, next, FS_BLOCK);
+}
+
 /* From u to the step's guess. */
 INLINE float guessed_step(fs_guess guess, float change, float second_change)
 {

@@ -1,5 +1,5 @@
 /* Sums over a block of the density's last two steps, from which the host finds their error. */
-#include "grid/history.h"
+#include "grid/interpolation.h"
 #include "walk/patches.h"
 #include "walk/tally.h"
 
@@ -19,11 +19,18 @@ INLINE void gather_changes(const grid_view *grid, const patch *at, GLOBAL const 
     GROUP_BARRIER();
 }
 
-/* It is 0 for NaN, and where it would be slow because it underflows. */
-INLINE float scaled_square(float scale, float value)
+/* Sums of squares start from this, so that no step of theirs underflows, which would be slow. */
+#define LEAST_SUM 1e-30F
+
+INLINE float plus_square(float sum, float weight, float value)
 {
-    const float size = fabs(scale * value) > 1e-15F ? scale * value : 0;
-    return size * size;
+    return FMA(weight * value, value, sum);
+}
+
+/* It is 0 toward a node that is not stored. */
+INLINE float rise_to(float from, float to)
+{
+    return fabs(to - from) > 0 ? to - from : 0;
 }
 
 /* Next to the front, a node's history is partly a continuation, and its sources waver. One in an
@@ -47,48 +54,53 @@ INLINE bool is_fading(GLOBAL const real *u, int a, int b, real least, real share
     return (int)(value > least) & (int)(value < R(1e-25)) & (int)(fall < share * value);
 }
 
-INLINE void sum_history(const block_rule *rule, const patch *at, bool is_coarse, bool is_barred,
-                        float scale, state_arrays from, LOCAL const float *changes,
+INLINE void sum_history(const block_rule *rule, const patch *at, bool is_coarse, bool is_full,
+                        bool is_barred, float scale, state_arrays from, LOCAL const float *changes,
                         LOCAL tally_columns *columns)
 {
     const float per_x = (float)(1 / (2 * square(rule->cell_x)));
     const float per_y = (float)(1 / (2 * square(rule->cell_y)));
     FOR_EACH_STRIP (first, end, part, FS_BLOCK, COLUMNS_UP) {
-        const int start = part * FS_BLOCK;
-        for (int kind = 0; kind <= FS_HISTORY_RISE; ++kind) {
-            FOR_EACH_ALONG (a, first, end) {
-                columns->of[kind][start + a] = 0;
-            }
+        float sums[FS_HISTORY_SECONDS + 1][STRIP_LENGTH(FS_BLOCK)];
+        float rises[STRIP_LENGTH(FS_BLOCK)];
+        FOR_EACH_ALONG (a, 0, end - first) {
+            sums[FS_HISTORY_SIZES][a] = sums[FS_HISTORY_CHANGES][a] = LEAST_SUM;
+            sums[FS_HISTORY_SLOPES][a] = sums[FS_HISTORY_SECONDS][a] = LEAST_SUM;
+            rises[a] = 0;
         }
         for (int b = part * COLUMN_HEIGHT; b < lesser_int((part + 1) * COLUMN_HEIGHT, at->height);
              ++b) {
-            FOR_EACH_ALONG (a, first, lesser_int(end, at->width)) {
+            fetch_row_ahead(from, rule->first_node, b);
+            FOR_EACH_ALONG (a, first, is_full ? end : lesser_int(end, at->width)) {
                 const int k = rule->first_node + b * FS_BLOCK + a;
+                const int m = a - first;
                 LOCAL const float *c = changes + in_patch(at, a, b);
                 const float weight = (float)columns->heights[b] *
-                                     weight_in_history(rule, is_coarse, a, b) *
+                                     (is_full ? 1 : weight_in_history(rule, is_coarse, a, b)) *
                                      (is_barred ? open_share(rule, a, b) : 1);
-                const float slopes =
-                    per_x * (scaled_square(scale, c[-1] - *c) + scaled_square(scale, c[1] - *c)) +
-                    per_y * (scaled_square(scale, c[-at->pitch] - *c) +
-                             scaled_square(scale, c[at->pitch] - *c));
-                columns->of[FS_HISTORY_SIZES][start + a] +=
-                    (real)(weight * scaled_square(scale, (float)from.u[k]));
-                columns->of[FS_HISTORY_CHANGES][start + a] +=
-                    (real)(weight * scaled_square(scale, *c));
-                columns->of[FS_HISTORY_SLOPES][start + a] += (real)(weight * slopes);
-                columns->of[FS_HISTORY_SECONDS][start + a] +=
-                    (real)(weight * scaled_square(scale, from.second_change[k]));
-                columns->of[FS_HISTORY_RISE][start + a] = greater(
-                    (real)(weight > 0 ? scale * *c : 0), columns->of[FS_HISTORY_RISE][start + a]);
+                float slopes = sums[FS_HISTORY_SLOPES][m];
+                slopes = plus_square(slopes, weight * per_x, scale * rise_to(*c, c[-1]));
+                slopes = plus_square(slopes, weight * per_x, scale * rise_to(*c, c[1]));
+                slopes = plus_square(slopes, weight * per_y, scale * rise_to(*c, c[-at->pitch]));
+                sums[FS_HISTORY_SLOPES][m] =
+                    plus_square(slopes, weight * per_y, scale * rise_to(*c, c[at->pitch]));
+                sums[FS_HISTORY_SIZES][m] = plus_square(sums[FS_HISTORY_SIZES][m], weight,
+                                                        flushed(scale * (float)from.u[k]));
+                sums[FS_HISTORY_CHANGES][m] =
+                    plus_square(sums[FS_HISTORY_CHANGES][m], weight, scale * *c);
+                sums[FS_HISTORY_SECONDS][m] =
+                    plus_square(sums[FS_HISTORY_SECONDS][m], weight, scale * from.second_change[k]);
+                rises[m] = greater_float(weight > 0 ? scale * *c : 0, rises[m]);
             }
         }
         FOR_EACH_ALONG (a, first, end) {
-            const real across = columns->across[a];
-            columns->of[FS_HISTORY_SIZES][start + a] *= across;
-            columns->of[FS_HISTORY_CHANGES][start + a] *= across;
-            columns->of[FS_HISTORY_SLOPES][start + a] *= across;
-            columns->of[FS_HISTORY_SECONDS][start + a] *= across;
+            UNROLLED
+            for (int kind = 0; kind <= FS_HISTORY_SECONDS; ++kind) {
+                columns->of[kind][part * FS_BLOCK + a] =
+                    columns->across[a] * (real)(sums[kind][a - first] - LEAST_SUM);
+            }
+            columns->of[FS_HISTORY_SECONDS + 1][part * FS_BLOCK + a] = 0;
+            columns->of[FS_HISTORY_RISE][part * FS_BLOCK + a] = (real)rises[a - first];
         }
     }
 }
@@ -128,12 +140,14 @@ PATCH_KERNEL tally_history(const int side, const real scale, const real least_fa
         const block_rule rule = rule_of(side, meshes, block, slot, phi, overlaps);
         weigh_lines(&rule, false, &columns);
         gather_changes(&grid, &at, change, changes);
-        if (block.depth > 0) {
-            sum_history(&rule, &at, true, false, (float)scale, from, changes, &columns);
+        if (block.depth > 0 && is_full_block(&rule)) {
+            sum_history(&rule, &at, true, true, false, (float)scale, from, changes, &columns);
+        } else if (block.depth > 0) {
+            sum_history(&rule, &at, true, false, false, (float)scale, from, changes, &columns);
         } else if (is_ashore(block.content)) {
-            sum_history(&rule, &at, false, true, (float)scale, from, changes, &columns);
+            sum_history(&rule, &at, false, false, true, (float)scale, from, changes, &columns);
         } else {
-            sum_history(&rule, &at, false, false, (float)scale, from, changes, &columns);
+            sum_history(&rule, &at, false, false, false, (float)scale, from, changes, &columns);
         }
         seek_fading(&rule, &at, least_fading, fading_share, u, &columns);
         fold_columns(&columns, 0, FS_HISTORIES);

@@ -79,11 +79,12 @@ INLINE void refine_extremes(const grid_view *grid, const block_rule *rule, GLOBA
     GROUP_BARRIER();
 }
 
-PATCH_KERNEL tally_blocks(const fs_equation field, const fs_slots slots,
-                          GLOBAL const fs_mesh *meshes, GLOBAL const int *directory,
-                          GLOBAL const fs_block *blocks, GLOBAL const fs_overlap *overlaps,
-                          GLOBAL const real *phi, GLOBAL const real *u,
-                          GLOBAL const fs_piece *table, GLOBAL real *tallies)
+/* A block whose tally lies between `low` and `high` is left as it is. */
+PATCH_KERNEL tally_blocks(const fs_equation field, const real low, const real high,
+                          const fs_slots slots, GLOBAL const fs_mesh *meshes,
+                          GLOBAL const int *directory, GLOBAL const fs_block *blocks,
+                          GLOBAL const fs_overlap *overlaps, GLOBAL const real *phi,
+                          GLOBAL const real *u, GLOBAL const fs_piece *table, GLOBAL real *tallies)
 {
     LOCAL tally_columns columns ALIGNED;
     LOCAL column_extremes extremes ALIGNED;
@@ -91,7 +92,10 @@ PATCH_KERNEL tally_blocks(const fs_equation field, const fs_slots slots,
     FOR_EACH_PATCH (item, slots.count) {
         const int slot = slots.first + item;
         const fs_block block = blocks[slot];
-        const bool counts = counts_any(field.side, block);
+        GLOBAL real *tally = tallies + slot * FS_TALLIES;
+        const bool is_between =
+            low < high && -tally[FS_TALLY_MINUS_MIN] > low && tally[FS_TALLY_MAX] < high;
+        const bool counts = counts_any(field.side, block) && !is_between;
         if (MAY_SKIP(!counts)) {
             continue;
         }
@@ -99,13 +103,13 @@ PATCH_KERNEL tally_blocks(const fs_equation field, const fs_slots slots,
         const block_rule rule = rule_of(field.side, meshes, block, slot, phi, overlaps);
         weigh_lines(&rule, false, &columns);
         if (GENERAL(field.has_motility)) {
-            sum_columns(&rule, block.depth > 0, false, u, table, &columns);
+            sum_columns(&rule, block.depth > 0, false, u, table, false, 0, &columns);
         } else if (is_full_block(&rule)) {
-            sum_columns(&rule, false, true, u, 0, &columns);
+            sum_columns(&rule, false, true, u, 0, false, 0, &columns);
         } else if (block.depth > 0) {
-            sum_columns(&rule, true, false, u, 0, &columns);
+            sum_columns(&rule, true, false, u, 0, false, 0, &columns);
         } else {
-            sum_columns(&rule, false, false, u, 0, &columns);
+            sum_columns(&rule, false, false, u, 0, false, 0, &columns);
         }
         FOR_EACH_BETWEEN (k, 0, COLUMNS) { /* a work-item's own columns */
             extremes.of[0][k] = columns.of[FS_TALLY_MINUS_MIN][k];
@@ -113,6 +117,6 @@ PATCH_KERNEL tally_blocks(const fs_equation field, const fs_slots slots,
         }
         fold_columns(&columns, 0, FS_TALLY_RESIDUAL);
         refine_extremes(&grid, &rule, u, &extremes, found, &columns);
-        store_tallies(&columns, 0, counts ? FS_TALLY_RESIDUAL : 0, tallies + slot * FS_TALLIES);
+        store_tallies(&columns, 0, counts ? FS_TALLY_RESIDUAL : 0, tally);
     }
 }

@@ -41,7 +41,8 @@ INLINE corrections corrections_of(const climber *work, bool has_leaves)
                                work->at.pitch,
                                work->at.width,
                                has_leaves ? work->at.height : 0,
-                               work->level->unseen};
+                               work->level->unseen,
+                               false};
     return found;
 }
 

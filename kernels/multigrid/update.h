@@ -15,22 +15,26 @@ typedef struct {
 typedef struct {
     LOCAL const float *e, *earlier;
     int pitch, width, height;
-    float unseen; /* see fs_cycle */
+    float unseen;      /* see fs_cycle */
+    bool is_pointwise; /* the correction is exact, and the fringe has one too */
 } corrections;
 
 /* Each column keeps the size of its last sweep, and of what no sweep sees. */
 INLINE void update_leaves(const corrections *found, const block_rule *rule, bool is_coarse,
                           bool is_full, fs_guess guess, new_state to, LOCAL tally_columns *columns)
 {
+    const state_arrays old = {to.u, to.change, to.second_change, 0};
     const float settled = 1 - found->unseen;
     FOR_EACH_STRIP (first, end, part, FS_BLOCK, COLUMNS_UP) {
-        float largest[BATCH] = {0};
+        float largest[STRIP_LENGTH(FS_BLOCK)] = {0};
         const int last_row = lesser_int((part + 1) * COLUMN_HEIGHT, found->height);
         for (int b = part * COLUMN_HEIGHT; b < last_row; ++b) {
-            const int next = FS_BLOCK_NODES + b * FS_BLOCK;
-            FETCH_AHEAD(to.u + rule->first_node, next, FS_BLOCK);
-            FETCH_AHEAD(to.change + rule->first_node, next, FS_BLOCK);
-            FETCH_AHEAD(to.second_change + rule->first_node, next, FS_BLOCK);
+            fetch_row_ahead(old, rule->first_node, b);
+            GLOBAL const fs_roles *row = rule->overlap->rows + b;
+            const unsigned moving =
+                !is_coarse || is_full
+                    ? 0
+                    : row->leaves[rule->side] | (found->is_pointwise ? row->fringe[rule->side] : 0);
             FOR_EACH_ALONG (a, first, is_full ? end : lesser_int(end, found->width)) {
                 const int k = rule->first_node + b * FS_BLOCK + a;
                 const float correction = found->e[b * found->pitch + a];
@@ -42,11 +46,13 @@ INLINE void update_leaves(const corrections *found, const block_rule *rule, bool
                     flushed(FMA(guess.second_kept, second_change, correction));
                 const float swept =
                     fabs(FMA(-settled, found->earlier[b * found->pitch + a], correction));
-                const bool moves = is_full || is_leaf(rule, is_coarse, a, b);
+                const bool moves =
+                    is_full || (is_coarse ? has_bit(moving, a) : is_leaf(rule, false, a, b));
                 to.u[k] += (real)(moves ? step : 0);
                 to.change[k] = either(moves, next_change, change);
                 to.second_change[k] = either(moves, next_second, second_change);
-                largest[a - first] = greater_float(largest[a - first], moves ? swept : 0);
+                largest[a - first] =
+                    found->is_pointwise ? 0 : greater_float(largest[a - first], moves ? swept : 0);
             }
         }
         FOR_EACH_ALONG (a, first, end) {
@@ -62,10 +68,10 @@ INLINE void update_and_sum(const corrections *found, const block_rule *rule, fs_
 {
     if (is_full_block(rule) && found->height > 0) {
         update_leaves(found, rule, false, true, guess, to, columns);
-        sum_columns(rule, false, true, to.u, 0, columns);
+        sum_columns(rule, false, true, to.u, 0, false, 0, columns);
     } else {
         update_leaves(found, rule, false, false, guess, to, columns);
-        sum_columns(rule, false, false, to.u, 0, columns);
+        sum_columns(rule, false, false, to.u, 0, false, 0, columns);
     }
 }
 

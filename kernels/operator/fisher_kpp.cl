@@ -40,6 +40,8 @@ typedef struct {
     real cx, cy;  /* 1 / H^2, for cells that are H of the finest wide */
     real inverse; /* of a regular row's diagonal */
     GLOBAL float *r, *wx, *wy, *clearance;
+    state_arrays state;
+    int first_node;
 } block_rows;
 
 INLINE node_faces faces_of_node(const block_rows *rows, bool has_faces, int a, int b)
@@ -71,6 +73,7 @@ INLINE void write_residuals(const block_rows *rows, bool has_faces, bool is_coar
 {
     const row_apertures even = {1, 1};
     FOR_EACH_STRIP (first, end, b, rows->at.width, rows->at.height) {
+        fetch_row_ahead(rows->state, rows->first_node, b);
         const row_apertures open =
             has_faces && is_coarse ? apertures_of(rows->y, rows->cell_y, rows->at.j + b) : even;
         FOR_EACH_ALONG (a, first, end) {
@@ -213,7 +216,9 @@ PATCH_KERNEL assemble_rows(const fs_equation field, const fs_step step, const in
             r + first,
             wx + first,
             wy + first,
-            clearance + first};
+            clearance + first,
+            state,
+            first};
         if (block.depth > 0) {
             has_faces ? write_residuals(&rows, true, true) : write_residuals(&rows, false, true);
         } else {

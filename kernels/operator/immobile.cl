@@ -62,14 +62,15 @@ PATCH_KERNEL solve_immobile(const fs_equation field, const fs_step step, const f
                                    FS_BLOCK,
                                    lesser_int(FS_BLOCK, rule.x.nodes - block.i),
                                    counts ? lesser_int(FS_BLOCK, rule.y.nodes - block.j) : 0,
-                                   unseen};
+                                   unseen,
+                                   false};
         solve_nodes(&field, &step, &rule, from, rates, decays, walls, e);
-        weigh_lines(&rule, false, &columns);
         if (block.depth > 0 && is_full_block(&rule) && counts) {
             update_leaves(&found, &rule, true, true, step.guess, to, &columns);
         } else if (block.depth > 0) {
             update_leaves(&found, &rule, true, false, step.guess, to, &columns);
         } else {
+            weigh_lines(&rule, false, &columns);
             update_and_sum(&found, &rule, step.guess, to, &columns);
         }
         /* A coarse block is summed later, once it has the finer levels' values. */

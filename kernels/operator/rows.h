@@ -5,16 +5,21 @@
 #include "model/equation.h"
 #include "multigrid/faces.h"
 
-/* s = (h^2 / D) (f - g_t), at the guess g. */
+/* dt g_t, at the guess g. */
+INLINE float guessed_rise(fs_guess guess, fs_node_state node)
+{
+    const float change =
+        FMA(guess.kept, node.change, guessed_step(guess, node.change, node.second_change));
+    return FMA(guess.second_weight, guess.second_kept * node.second_change, change);
+}
+
+/* s = (h^2 / D) (f - g_t). */
 INLINE float source_at(const fs_equation *field, const fs_step *step, bool is_stored,
                        fs_node_state node)
 {
     const fs_guess guess = step->guess;
     const real f = is_stored ? (real)node.rate : logistic(field, extrapolated(guess, node));
-    const float change =
-        FMA(guess.kept, node.change, guessed_step(guess, node.change, node.second_change));
-    const float dt_g_t = FMA(guess.second_weight, guess.second_kept * node.second_change, change);
-    return (float)(field->diffusion_time * FMA(-step->inverse, (real)dt_g_t, f));
+    return (float)(field->diffusion_time * FMA(-step->inverse, (real)guessed_rise(guess, node), f));
 }
 
 /* The Laplacian's, with the weights 1 / H^2 along each axis. */

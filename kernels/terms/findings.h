@@ -73,6 +73,13 @@ INLINE void survey(const block_rule *rule, int rows, bool has_extremes, LOCAL re
     fold_columns(columns, FS_TALLY_MINUS_MIN, has_extremes ? FS_TALLY_MAX + 1 : 0);
 }
 
+INLINE void note_place(const block_rule *rule, const placing *where, int k,
+                       GLOBAL fs_finding *finding)
+{
+    finding->x = x_of(where, rule->block.i + (k & (FS_BLOCK - 1)));
+    finding->y = y_of(where, rule->block.j + k / FS_BLOCK);
+}
+
 /* Notes the sum of a term that has been surveyed. Returns the node at which it first fails, if any,
  * and notes that place. */
 INLINE int note_sum(const block_rule *rule, const placing *where, LOCAL const real *term,
@@ -86,8 +93,7 @@ INLINE int note_sum(const block_rule *rule, const placing *where, LOCAL const re
     while (k < FS_BLOCK_NODES - 1 && is_finite(term[k])) {
         ++k;
     }
-    finding->x = x_of(where, rule->block.i + (k & (FS_BLOCK - 1)));
-    finding->y = y_of(where, rule->block.j + k / FS_BLOCK);
+    note_place(rule, where, k, finding);
     return k;
 }
 

@@ -20,20 +20,13 @@ INLINE int deepest_neighbour(const grid_view *grid, int side, GLOBAL const real 
     return deepest;
 }
 
-INLINE void fetch_state_ahead(state_arrays state, int k)
-{
-    FETCH_AHEAD(state.u + k, FETCH_DISTANCE, BATCH);
-    FETCH_AHEAD(state.change + k, FETCH_DISTANCE, BATCH);
-    FETCH_AHEAD(state.second_change + k, FETCH_DISTANCE, BATCH);
-}
-
 /* A field that ends at the front goes a little beyond it: by its continuation, with a guess of its
  * own, or else as it is next `within`. */
 PATCH_KERNEL store_field(const fs_equation field, const fs_guess guess, const fs_guess guess_beyond,
                          const fs_scales scales, const int plane, const int is_as_within,
-                         const int count, GLOBAL const fs_mesh *meshes, GLOBAL const int *directory,
-                         GLOBAL const fs_block *blocks, GLOBAL const real *phi,
-                         GLOBAL const real *u, GLOBAL const float *change,
+                         const int which, const int count, GLOBAL const fs_mesh *meshes,
+                         GLOBAL const int *directory, GLOBAL const fs_block *blocks,
+                         GLOBAL const real *phi, GLOBAL const real *u, GLOBAL const float *change,
                          GLOBAL const float *second_change, GLOBAL const fs_piece *table,
                          GLOBAL real *planes)
 {
@@ -43,35 +36,44 @@ PATCH_KERNEL store_field(const fs_equation field, const fs_guess guess, const fs
     FOR_EACH_PATCH (item, count) {
         const fs_block block = blocks[FS_FIRST_SLOT + item];
         const int first = (FS_FIRST_SLOT + item) * FS_BLOCK_NODES;
-        const bool ends =
-            block.depth == 0 && field.side != FS_EVERYWHERE && (block.content & FS_NEAR_FRONT) != 0;
-        const int end = first + (ends || counts_any(field.side, block) ? FS_BLOCK_NODES : 0);
-        FOR_EACH_BATCH (batch, field.has_motility ? 0 : end - first) {
-            const int start = first + batch.first;
-            fetch_state_ahead(state, start);
-            FETCH_AHEAD(to + start, FETCH_DISTANCE, BATCH);
-            SET_BATCH(to + start, m, batch,
-                      scales.density * extrapolated(guess, state_at(state, start + m)))
+        const bool is_near = block.depth == 0 && (block.content & FS_NEAR_FRONT) != 0;
+        const bool is_due = (which & (is_near ? FS_NEAR_BLOCKS : FS_FAR_BLOCKS)) != 0;
+        const bool ends = is_due && is_near && field.side != FS_EVERYWHERE;
+        const int end =
+            first + (ends || (is_due && counts_any(field.side, block)) ? FS_BLOCK_NODES : 0);
+        FOR_EACH_STRIP (left, right, b, FS_BLOCK,
+                        field.has_motility ? 0 : (end - first) / FS_BLOCK) {
+            const int start = first + b * FS_BLOCK;
+            fetch_row_ahead(state, first, b);
+            FETCH_AHEAD(to + start, FETCH_DISTANCE, FS_BLOCK);
+            FOR_EACH_ALONG (a, left, right) {
+                to[start + a] = scales.density * extrapolated(guess, state_at(state, start + a));
+            }
         }
         FOR_EACH_BETWEEN (k, first, field.has_motility ? end : first) {
             to[k] = scales.density * table_density(table, extrapolated(guess, state_at(state, k)));
         }
-        FOR_EACH_BETWEEN (k, first, ends ? end : first) {
-            const real within = to[k];
-            to[k] = is_inhabited(field.side, phi[k]) ? within : scales.density * field.on_front;
-        }
-        FOR_EACH_IN_GROUP (place, ends ? FS_BLOCK_NODES : 0) {
-            const int k = first + place;
-            const int i = block.i + (place & (FS_BLOCK - 1));
-            const int j = block.j + place / FS_BLOCK;
-            if (fabs(phi[k]) < FS_DENSITY_REACH - 1 && !is_inhabited(field.side, phi[k]) &&
-                i < grid.x.nodes && j < grid.y.nodes) {
+        FOR_EACH_STRIP (left, right, b, FS_BLOCK, ends ? FS_BLOCK : 0) {
+            const int start = first + b * FS_BLOCK;
+            unsigned near = 0; /* the front, on its other side */
+            for (int a = left; a < right; ++a) {
+                const real within = to[start + a];
+                const bool lives = is_inhabited(field.side, phi[start + a]);
+                to[start + a] = lives ? within : scales.density * field.on_front;
+                near |=
+                    (int)!lives & (int)(fabs(phi[start + a]) < FS_DENSITY_REACH - 1) ? BIT(a) : 0;
+            }
+            const unsigned exist =
+                block.j + b < grid.y.nodes
+                    ? bits_between(0, lesser_int(FS_BLOCK, grid.x.nodes - block.i))
+                    : 0;
+            FOR_EACH_BIT (a, near & exist) {
+                const int k = is_as_within ? deepest_neighbour(&grid, field.side, phi, block.i + a,
+                                                               block.j + b)
+                                           : start + a;
                 const real w =
-                    is_as_within
-                        ? extrapolated(guess, state_at(state, deepest_neighbour(&grid, field.side,
-                                                                                phi, i, j)))
-                        : extrapolated(guess_beyond, state_at(state, k));
-                to[k] = scales.density * density_of(&field, table, w);
+                    extrapolated(is_as_within ? guess : guess_beyond, state_at(state, k));
+                to[start + a] = scales.density * density_of(&field, table, w);
             }
         }
     }

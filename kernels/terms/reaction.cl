@@ -1,6 +1,5 @@
 /* A reaction that is a program, at each node. */
-#include "model/equation.h"
-#include "terms/findings.h"
+#include "terms/reaction.h"
 
 #if FS_GENERAL
 
@@ -44,8 +43,9 @@ PATCH_KERNEL evaluate_reaction(const fs_equation field, const fs_guess guess,
     LOCAL real term[FS_BLOCK_NODES] ALIGNED;
     LOCAL float slopes[FS_BLOCK_NODES] ALIGNED;
     LOCAL tally_columns columns ALIGNED;
-    const formulas all = {code, numbers};
-    const state_arrays state = {u, change, second_change, 0};
+    const reaction_term f = {
+        &field, guess,  program, {code, numbers}, {u, change, second_change, 0},
+        table,  layers, planes};
     const bool has_slopes = !field.is_coupled && program.results[1] != program.results[0];
     FOR_EACH_PATCH (item, count) {
         const int slot = FS_FIRST_SLOT + item;
@@ -58,23 +58,7 @@ PATCH_KERNEL evaluate_reaction(const fs_equation field, const fs_guess guess,
         FOR_EACH_BATCH (batch, nodes) {
             const int first = slot * FS_BLOCK_NODES + batch.first;
             registers values ALIGNED;
-            if (program.takes_place) {
-                place_batch(&where, block.i, block.j, FS_BLOCK, batch, &values);
-            }
-            const int densities = program.takes_density ? size_of(batch) : 0;
-            FOR_EACH_ALONG (m, 0, field.has_motility ? 0 : densities) {
-                values.of[FS_OP_U][m] =
-                    scales.density * extrapolated(guess, state_at(state, first + m));
-            }
-            FOR_EACH_ALONG (m, 0, field.has_motility ? densities : 0) {
-                values.of[FS_OP_U][m] =
-                    scales.density *
-                    table_density(table, extrapolated(guess, state_at(state, first + m)));
-            }
-            const stored_values stored = {
-                layers + (size_t)(slot * program.layer_count) * FS_BLOCK_NODES + batch.first,
-                planes + (scales.plane_nodes > 0 ? first : 0), scales.plane_nodes, 0};
-            evaluate(all, program, stored, batch, &values);
+            evaluate_rates(&f, field.has_motility, &where, block, slot, batch, &values);
             FOR_EACH_ALONG (m, 0, field.is_stiff ? size_of(batch) : 0) {
                 const real steepest = R(1e20); /* as of sqrt(u) at 0 */
                 const real decay =
@@ -105,9 +89,7 @@ PATCH_KERNEL evaluate_reaction(const fs_equation field, const fs_guess guess,
         FOR_EACH_IN_GROUP (leader, nodes > 0 ? 1 : 0) {
             const int k = note_sum(&rule, &where, term, &columns, finding);
             if (k != FS_NONE) {
-                finding->u = scales.density *
-                             density_of(&field, table,
-                                        extrapolated(guess, state_at(state, rule.first_node + k)));
+                finding->u = density_taken(&f, &where, rule.first_node + k);
             }
         }
         if (MAY_SKIP(!has_slopes)) {

@@ -73,9 +73,11 @@ INLINE void find_roles(const block_rule *rule, bool is_coarse, int part, int fir
     }
 }
 
-/* With a `table`, u is a potential, and the mass is that of its density. */
+/* With a `table`, u is a potential, and the mass is that of its density. With `has_rates`, their
+ * sum takes the place of the squares, and they are left 0 where they do not count. */
 INLINE void sum_columns(const block_rule *rule, bool is_coarse, bool is_full, GLOBAL const real *u,
-                        GLOBAL const fs_piece *table, LOCAL tally_columns *columns)
+                        GLOBAL const fs_piece *table, bool has_rates, LOCAL float *rates,
+                        LOCAL tally_columns *columns)
 {
     FOR_EACH_STRIP (first, end, part, FS_BLOCK, COLUMNS_UP) {
         FETCH_AHEAD(u + rule->first_node, FS_BLOCK_NODES + part * PART_NODES, PART_NODES);
@@ -99,7 +101,14 @@ INLINE void sum_columns(const block_rule *rule, bool is_coarse, bool is_full, GL
                 const real weight = columns->up[b] * share;
                 const real leaf = is_full ? 1 : roles.leaves[row][a - first];
                 mass = FMA(weight, table == 0 ? value : table_density(table, value), mass);
-                squares = FMA(weight * value, value, squares);
+                if (!has_rates) {
+                    squares = FMA(weight * value, value, squares);
+                } else {
+                    const float rate = rates[b * FS_BLOCK + a];
+                    const float counted = is_full || roles.shares[row][a - first] != 0 ? rate : 0;
+                    rates[b * FS_BLOCK + a] = counted;
+                    squares = FMA(weight, (real)counted, squares);
+                }
                 area += columns->heights[b] * share;
                 volume += weight;
                 nodes += leaf;

@@ -1,6 +1,7 @@
 #include "device/cpu/cpu.h"
 
 #include "base/system.h"
+#include "device/cpu/chain.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -8,6 +9,8 @@
 typedef struct {
     fs_task *run;
     fs_pool *pool;
+    fs_chain chain;
+    bool is_chained;
 } cpu_state;
 
 static fs_status cpu_allocate(void *state, size_t bytes, fs_buffer **buffer, fs_error *error)
@@ -70,14 +73,37 @@ static fs_status cpu_copy(void *state, fs_buffer *from, fs_buffer *to, size_t by
 
 static fs_status cpu_launch(void *state, const fs_launch *launch, double *seconds, fs_error *error)
 {
-    (void)error;
-    const cpu_state *cpu = state;
+    cpu_state *cpu = state;
+    if (cpu->is_chained) {
+        return fs_chain_add(&cpu->chain, launch, error);
+    }
     const double start = seconds == NULL ? 0 : fs_seconds();
     fs_pool_run(cpu->pool, cpu->run, launch, fs_launch_shares(launch, fs_pool_threads(cpu->pool)));
     if (seconds != NULL) {
         *seconds = fs_seconds() - start;
     }
     return FS_OK;
+}
+
+static void cpu_open_chain(void *state, fs_buffer *transient, size_t block_bytes)
+{
+    cpu_state *cpu = state;
+    cpu->chain.transient = transient;
+    cpu->chain.block_bytes = block_bytes;
+    cpu->is_chained = true;
+}
+
+static void cpu_close_chain(void *state)
+{
+    cpu_state *cpu = state;
+    fs_chain_run(&cpu->chain, cpu->run, cpu->pool);
+    cpu->is_chained = false;
+}
+
+static void cpu_close(void *state)
+{
+    free(((cpu_state *)state)->chain.links);
+    free(state);
 }
 
 static fs_status cpu_finish(void *state, fs_error *error)
@@ -107,12 +133,14 @@ fs_status fs_cpu_open(bool is_double, fs_pool *pool, fs_open_backend *opened, fs
                                        .copy = cpu_copy,
                                        .launch = cpu_launch,
                                        .finish = cpu_finish,
-                                       .close = free};
+                                       .close = cpu_close,
+                                       .open_chain = cpu_open_chain,
+                                       .close_chain = cpu_close_chain};
     cpu_state *cpu = malloc(sizeof *cpu);
     if (cpu == NULL) {
         return FS_OUT_OF_MEMORY(error);
     }
-    *cpu = (cpu_state){best_runner(is_double), pool};
+    *cpu = (cpu_state){.run = best_runner(is_double), .pool = pool};
     *opened = (fs_open_backend){.ops = &ops,
                                 .state = cpu,
                                 .kind = "cpu",

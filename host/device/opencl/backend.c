@@ -222,11 +222,21 @@ static fs_status connect(fs_opencl_state *state, int threads, fs_error *error)
 
 static fs_open_backend describe(fs_opencl_state *state, const fs_opencl_device *device, int threads)
 {
-    static const fs_backend_ops ops = {
-        opencl_allocate, opencl_release,    opencl_clear,           opencl_write,
-        opencl_read,     opencl_copy,       fs_opencl_launch,       opencl_finish,
-        opencl_close,    fs_opencl_compile, opencl_compile_seconds, opencl_waiting,
-        opencl_share};
+    static const fs_backend_ops ops = {opencl_allocate,
+                                       opencl_release,
+                                       opencl_clear,
+                                       opencl_write,
+                                       opencl_read,
+                                       opencl_copy,
+                                       fs_opencl_launch,
+                                       opencl_finish,
+                                       opencl_close,
+                                       fs_opencl_compile,
+                                       opencl_compile_seconds,
+                                       opencl_waiting,
+                                       opencl_share,
+                                       NULL,
+                                       NULL};
     fs_open_backend opened = {.ops = &ops,
                               .state = state,
                               .kind = "opencl",

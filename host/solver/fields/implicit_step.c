@@ -70,26 +70,6 @@ static fs_status assemble_with_decay(fs_solver *solver, const fs_device_field *f
                   .diagonals = solve->diagonals, .extra = solve->inertia);
 }
 
-/* From the level of that depth on. */
-static fs_status tally(fs_solver *solver, const fs_device_field *field, int depth, fs_error *error)
-{
-    const fs_slots slots = fs_graded_slots(solver, depth);
-    return LAUNCH(tally_blocks, fs_items_at(slots.count, depth), OWN_LEVELS, OVERLAPS, PHI,
-                  .u = field->u, .field = field->equation, .slots = slots, .table = field->table,
-                  .tallies = field->tallies);
-}
-
-fs_status fs_fields_tally(fs_solver *solver, fs_error *error)
-{
-    FOR_EACH_DEVICE_FIELD (field) {
-        FS_TRY(tally(solver, field, 0, error));
-        if (!fs_terms_of(solver, field)->is_autonomous) {
-            FS_TRY(fs_evaluate_rates(solver, field, (fs_step){0}, error));
-        }
-    }
-    return FS_OK;
-}
-
 /* Whether each cycle takes a part of a steady field's equation from the last one's result. */
 static bool is_lagged(const fs_field *row)
 {
@@ -169,27 +149,21 @@ static fs_operator operator_of(fs_solver *solver, fs_device_field *field, fs_ste
                          unseen};
 }
 
-/* Where a cycle stands in its step. */
-typedef struct {
-    fs_phase phase;
-    int refinement, index, count;
-} cycle_place;
-
-/* A reaction is taken at the guess, and at the first cycle's result if the guess was poor. Then it
- * stays, or one that jumps at some density would never settle. Coupled fields all take the guess,
- * so that what one gives another gets. A stiff one follows Newton's method for a while. */
+/* A lone field's reaction is taken at the guess, and at the first cycle's result if the guess was
+ * poor. Then it stays, or one that jumps at some density would never settle. A stiff one follows
+ * Newton's method for a while. */
 static bool takes_new_rates(const fs_solver *solver, const fs_device_field *field,
-                            cycle_place cycle)
+                            fs_cycle_place cycle)
 {
     const int most_refinements = 8;
     const fs_equation *equation = &field->equation;
     return fs_model_field(solver, field)->is_steady ||
            (equation->is_stiff
                 ? cycle.refinement <= most_refinements
-                : cycle.phase == FS_STEPPED && cycle.index < (equation->is_coupled ? 1 : 2));
+                : !equation->is_coupled && cycle.phase == FS_STEPPED && cycle.index < 2);
 }
 
-static fs_status take_cycle(const fs_operator *rows, fs_step step, cycle_place cycle,
+static fs_status take_cycle(const fs_operator *rows, fs_step step, fs_cycle_place cycle,
                             fs_error *error)
 {
     fs_solver *solver = rows->solver;
@@ -229,8 +203,8 @@ static fs_status take_cycle(const fs_operator *rows, fs_step step, cycle_place c
     return fs_regions_after_cycle(solver, field, error);
 }
 
-static fs_status solve_field(fs_solver *solver, fs_device_field *field, fs_step step,
-                             cycle_place cycle, fs_error *error)
+fs_status fs_field_solve(fs_solver *solver, fs_device_field *field, fs_step step,
+                         fs_cycle_place cycle, fs_error *error)
 {
     const fs_field *row = fs_model_field(solver, field);
     const fs_operator rows = operator_of(solver, field, step);
@@ -249,38 +223,6 @@ static fs_status solve_field(fs_solver *solver, fs_device_field *field, fs_step 
     }
     /* A cycle sums the finest level's potential, which is the mass unless a motility is typed or
      * regions have shifted since. */
-    return tally(solver, field, field->equation.has_motility || field->region_shift > 0 ? 0 : 1,
-                 error);
-}
-
-/* Steady fields that name each other take one cycle at a time, so that each sees the other's. */
-static int cycles_of(const fs_solver *solver, const fs_device_field *field, fs_phase phase)
-{
-    const fs_field *row = fs_model_field(solver, field);
-    const int cycles_a_refinement = row->is_steady ? 3 : 2; /* an odd number shows a swing */
-    const bool is_exact = row->is_immobile && !field->equation.is_stiff && !row->is_steady;
-    return phase == FS_LOADED              ? row->is_steady
-           : is_exact                      ? phase == FS_STEPPED
-           : row->terms->coupled.is_looped ? 1
-           : phase == FS_STEPPED ? solver->state.fields[field->equation.row].planned_cycles
-                                 : cycles_a_refinement;
-}
-
-fs_status fs_fields_solve(fs_solver *solver, fs_phase phase, fs_step step, int refinement,
-                          fs_error *error)
-{
-    int most_cycles = 0;
-    for (int rank = 0; rank <= solver->problem.model.count; ++rank) {
-        FOR_EACH_DEVICE_FIELD (field) {
-            const int cycles = fs_terms_of(solver, field)->coupled.solve_rank == rank
-                                   ? cycles_of(solver, field, phase)
-                                   : 0;
-            FS_TRY(cycles > 0 ? solve_field(solver, field, step,
-                                            (cycle_place){phase, refinement, 0, cycles}, error)
-                              : FS_OK);
-            most_cycles = cycles > most_cycles ? cycles : most_cycles;
-        }
-    }
-    solver->state.cycles += most_cycles;
-    return FS_OK;
+    return fs_field_tally(solver, field,
+                          field->equation.has_motility || field->region_shift > 0 ? 0 : 1, error);
 }

@@ -17,23 +17,27 @@ static int plane_of(const fs_solver *solver, int variable, bool for_measures)
     return for_measures || plane < terms->step_planes ? plane : FS_NONE;
 }
 
-static fs_status store_in(fs_solver *solver, const fs_device_field *field, int plane,
-                          fs_guess guess, fs_guess beyond, fs_error *error)
+/* Only slopes are measured from the field's own plane, and not beyond the front. */
+static fs_status store_in(fs_solver *solver, const fs_device_field *field, int variable,
+                          bool for_measures, int which, fs_guess guess, fs_guess beyond,
+                          fs_error *error)
 {
-    const bool is_as_within = field->equation.is_immobile || solver->state.steps == 0;
+    const bool is_as_within =
+        (field->equation.is_immobile || solver->state.steps == 0) && variable != FS_VARIABLE_OWN;
+    const int plane = plane_of(solver, variable, for_measures);
     guess.back = fs_model_field(solver, field)->is_steady ? 0 : guess.back;
     return plane == FS_NONE
                ? FS_OK
                : LAUNCH(store_field, graded_blocks(solver), LEVELS, PHI, STATE(field), PLANES,
                         .field = field->equation, .guess = guess, .guess_beyond = beyond,
-                        .scales = fs_scales_of(solver, field), .plane = plane,
+                        .scales = fs_scales_of(solver, field), .plane = plane, .which = which,
                         .is_as_within = is_as_within, .table = field->table);
 }
 
 fs_status fs_store_field(fs_solver *solver, const fs_device_field *field, int variable,
                          fs_guess guess, fs_guess beyond, fs_error *error)
 {
-    return store_in(solver, field, plane_of(solver, variable, false), guess, beyond, error);
+    return store_in(solver, field, variable, false, FS_ALL_BLOCKS, guess, beyond, error);
 }
 
 fs_status fs_evaluate_term(fs_solver *solver, fs_program program, fs_term_use use, fs_error *error)
@@ -70,14 +74,15 @@ fs_status fs_measure_cells(fs_solver *solver, bool for_measures, fs_error *error
     return FS_OK;
 }
 
-fs_status fs_store_planes(fs_solver *solver, fs_guess guess, bool for_measures, fs_error *error)
+fs_status fs_store_planes(fs_solver *solver, fs_guess guess, bool for_measures, int which,
+                          fs_error *error)
 {
     FOR_EACH_DEVICE_FIELD (field) {
-        FS_TRY(store_in(solver, field, plane_of(solver, fs_row_of(solver, field), for_measures),
-                        guess, guess, error));
+        FS_TRY(store_in(solver, field, fs_row_of(solver, field), for_measures, which, guess, guess,
+                        error));
     }
     const int plane = plane_of(solver, FS_VARIABLE_OCCUPIED, for_measures);
-    return plane == FS_NONE
+    return plane == FS_NONE || which == FS_NEAR_BLOCKS
                ? FS_OK
                : LAUNCH(store_occupancy, graded_blocks(solver), LEVELS, OVERLAPS, PHI, PLANES,
                         .scales = fs_scales_of(solver, solver->fields), .plane = plane);
@@ -104,7 +109,7 @@ fs_status fs_mark_planes(fs_solver *solver, fs_error *error)
     if (!fs_planes_need_levels(terms)) {
         return FS_OK;
     }
-    FS_TRY(fs_store_planes(solver, fs_standing((fs_guess){0}), true, error));
+    FS_TRY(fs_store_planes(solver, fs_standing((fs_guess){0}), true, FS_ALL_BLOCKS, error));
     FS_TRY(fs_measure_cells(solver, true, error));
     for (int k = 0; k < terms->measures.reductions.count; ++k) {
         if (is_rough_measure(&terms->measures, k)) {

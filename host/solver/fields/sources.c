@@ -13,15 +13,18 @@ fs_status fs_couple_faces(fs_solver *solver, const fs_device_field *field, fs_er
     return fs_find_faces(solver, field, error);
 }
 
-static fs_status measure_slopes(fs_solver *solver, const fs_device_field *field, fs_guess guess,
-                                fs_error *error)
+fs_status fs_measure_slopes(fs_solver *solver, fs_guess guess, fs_error *error)
 {
-    const fs_coupled_terms *coupled = &fs_terms_of(solver, field)->coupled;
-    FS_TRY(coupled->needs_own_plane
-               ? fs_store_field(solver, field, FS_VARIABLE_OWN, guess, guess, error)
-               : FS_OK);
-    return fs_evaluate_term(solver, coupled->slopes,
-                            (fs_term_use){field, FS_FOUND_SLOPE, FS_NONE, 0}, error);
+    for (int row = 0; solver->has_slopes && row < solver->problem.model.count; ++row) {
+        const fs_device_field *field = &solver->fields[row];
+        const fs_coupled_terms *coupled = &fs_terms_of(solver, field)->coupled;
+        FS_TRY(coupled->needs_own_plane
+                   ? fs_store_field(solver, field, FS_VARIABLE_OWN, guess, guess, error)
+                   : FS_OK);
+        FS_TRY(fs_evaluate_term(solver, coupled->slopes,
+                                (fs_term_use){field, FS_FOUND_SLOPE, FS_NONE, 0}, error));
+    }
+    return FS_OK;
 }
 
 /* A step that is taken up again keeps its thresholds' cells and its faces. */
@@ -30,16 +33,15 @@ fs_status fs_couple_fields(fs_solver *solver, fs_phase phase, fs_guess guess, fs
     if (!solver->problem.model.is_coupled) {
         return FS_OK;
     }
-    FS_TRY(fs_store_planes(solver, guess, false, error));
+    FS_TRY(fs_store_planes(solver, guess, false, FS_ALL_BLOCKS, error));
     if (phase == FS_REFINED) {
         return FS_OK;
     }
     FS_TRY(fs_measure_cells(solver, false, error));
     FOR_EACH_DEVICE_FIELD (field) {
         FS_TRY(fs_couple_faces(solver, field, error));
-        FS_TRY(solver->has_slopes ? measure_slopes(solver, field, guess, error) : FS_OK);
     }
-    return FS_OK;
+    return fs_measure_slopes(solver, guess, error);
 }
 
 /* From 0, where diffusion smooths a cell sooner than the drift crosses it, to 1. */

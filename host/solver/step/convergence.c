@@ -179,7 +179,6 @@ fs_status fs_solve_step(fs_solver *solver, fs_step step, fs_error *error)
             return fs_tell_unsettled(solver, fs_least_settled(solver, false), error);
         }
         fs_damp_swings(solver, refinement + 1);
-        FS_TRY(fs_couple_fields(solver, FS_REFINED, fs_standing(step.guess), error));
         FS_TRY(solve(solver, FS_REFINED, step, refinement + 1, error));
     }
     return fs_check_ranges(solver, error);

@@ -40,7 +40,7 @@ static fs_status solve_steady(fs_solver *solver, fs_phase phase, fs_error *error
         fs_damp_swings(solver, pass);
         FS_TRY(fs_choose_stiff(solver, 0, &has_stiff, error));
         FS_TRY(take_terms(solver, phase, error));
-        FS_TRY(fs_fields_solve(solver, FS_LOADED, (fs_step){0}, 0, error));
+        FS_TRY(fs_fields_solve_steady(solver, FS_LOADED, (fs_step){0}, 0, error));
         FS_TRY(fs_solver_measure(solver, phase, (fs_step){0}, error));
         const fs_device_field *worst = fs_least_settled(solver, true);
         if (worst->residual <= fmax(fs_steady_tolerance(solver), conceded * pass)) {

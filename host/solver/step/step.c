@@ -77,9 +77,24 @@ static step_plan plan_step(const fs_solver *solver, double until)
     return (step_plan){limit, dt, steps_left > 1 ? state->t + dt : until};
 }
 
+/* A reaction's slope changes little in a few steps, and in many that are very short. */
+static bool are_slopes_due(const fs_solver *solver, double dt)
+{
+    const long few = 8;
+    const long many = 32;
+    const double most_share = 0.1; /* of the time in which the fields change */
+    const fs_solver_state *state = &solver->state;
+    double rate = state->pace.rate;
+    for (int row = 0; row < solver->problem.model.count; ++row) {
+        rate = fmax(rate, state->fields[row].sizes.slope);
+    }
+    const bool are_short = (solver->problem.model.terms->depends & FS_OF_T) == 0 &&
+                           (double)many * dt * rate < most_share;
+    return fs_age_of(state) % (are_short ? many : few) == 0;
+}
+
 static fs_status take_step(fs_solver *solver, double until, fs_error *error)
 {
-    const long steps_a_slope = 8;    /* a reaction's slope changes little in those */
     const double edge_cells = 0.5;   /* as the grid counts a moving edge's step */
     const double most_growth = 1e15; /* beyond which a square in single precision may overflow */
     const fs_problem *problem = &solver->problem;
@@ -109,11 +124,9 @@ static fs_status take_step(fs_solver *solver, double until, fs_error *error)
     bool has_stiff = false;
     FS_TRY(fs_choose_stiff(solver, plan.dt, &has_stiff, error));
     step.guess.back = has_stiff ? 0 : step.guess.back; /* which is where a decay is taken */
-    solver->has_slopes = fs_age_of(state) % steps_a_slope == 0;
+    solver->has_slopes = are_slopes_due(solver, plan.dt);
     FS_TRY(fs_front_advect(solver, step, error));
     FS_TRY(fs_front_locate(solver, FS_STEPPED, plan.dt, error));
-    FS_TRY(fs_couple_fields(solver, FS_STEPPED, step.guess, error));
-    FS_TRY(fs_fields_on_front(solver, FS_STEPPED, error));
     FS_TRY(fs_solve_step(solver, step, error));
     state->t = plan.end;
     state->earlier_dt = state->dt;

@@ -66,7 +66,8 @@ static fs_status integrate(fs_solver *solver, fs_error *error)
             continue;
         }
         FS_TRY(has_planes ? FS_OK
-                          : fs_store_planes(solver, fs_standing((fs_guess){0}), true, error));
+                          : fs_store_planes(solver, fs_standing((fs_guess){0}), true, FS_ALL_BLOCKS,
+                                            error));
         FS_TRY(has_planes ? FS_OK : fs_measure_cells(solver, true, error));
         has_planes = true;
         FS_TRY(fs_evaluate_term(solver, measures->programs[k], (fs_term_use){.plane = FS_NONE},
