@@ -15,9 +15,9 @@ static const char *one_of(uint64_t *seed, const char *const *choices, size_t cou
 static void draw_system(uint64_t seed, char *keys, size_t size)
 {
     const char *front = "shape=disc; radius=1.3; kappa=0.7;";
+    const char *torus = "shape=everywhere;" ALL_PERIODIC;
     const char *dish = "shape=everywhere; obstacles.level_set=2.1 - r;";
-    const char *ground =
-        ONE_OF(&seed, "shape=everywhere;", "shape=everywhere;" ALL_PERIODIC, front, front, dish);
+    const char *ground = ONE_OF(&seed, "shape=everywhere;", torus, front, front, dish);
     const int cells_x = 190 + (int)(70 * random_share(&seed));
     const int cells_y = 190 + (int)(70 * random_share(&seed));
     const char *sides[2];

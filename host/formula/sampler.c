@@ -3,8 +3,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Of one node at so many places, from the `values` there of the nodes before it. */
-static void evaluate_node(const fs_graph *graph, fs_node node, double *const *values, int count)
+/* Of one node at so many places (x, y), from the `values` there of the nodes before it. */
+static void evaluate_node(const fs_graph *graph, fs_node node, double *const *values,
+                          const double *x, double y, int count)
 {
     const fs_term_node *term = &graph->nodes[node];
     const double *a = values[term->a];
@@ -18,8 +19,7 @@ static void evaluate_node(const fs_graph *graph, fs_node node, double *const *va
     break
     switch (term->operation) {
     case FS_OP_MAP:
-        OPERATION(fs_map_at(&graph->maps->items[(int)term->number], values[FS_NODE_X][m],
-                            values[FS_NODE_Y][m]));
+        OPERATION(fs_map_at(&graph->maps->items[(int)term->number], x[m], y));
     case FS_OP_ADD:
         OPERATION(a[m] + b[m]);
     case FS_OP_SUBTRACT:
@@ -33,6 +33,20 @@ static void evaluate_node(const fs_graph *graph, fs_node node, double *const *va
     }
 }
 
+static void fill_columns(const fs_sampler *sampler, int columns)
+{
+    const fs_graph *graph = &sampler->formula->graph;
+    double values[graph->count];
+    for (int i = 0; i < columns; ++i) {
+        fs_graph_evaluate(graph, graph->count - 1, (fs_site){.x = i * sampler->spacing}, values);
+        for (fs_node node = 0; node < graph->count; ++node) {
+            if (sampler->of_x[node] != NULL) {
+                sampler->of_x[node][i] = values[node];
+            }
+        }
+    }
+}
+
 fs_status fs_sampler_begin(const fs_formula *formula, int columns, double spacing,
                            fs_sampler *sampler, fs_error *error)
 {
@@ -41,7 +55,7 @@ fs_status fs_sampler_begin(const fs_formula *formula, int columns, double spacin
     if (sampler->of_x == NULL) {
         return FS_OUT_OF_MEMORY(error);
     }
-    for (fs_node node = 0; node < graph->count; ++node) {
+    for (fs_node node = graph->count - 1; node >= FS_NODE_X; --node) {
         if (graph->nodes[node].depends == FS_OF_X) {
             sampler->of_x[node] = malloc((size_t)columns * sizeof(double));
             if (sampler->of_x[node] == NULL) {
@@ -49,15 +63,7 @@ fs_status fs_sampler_begin(const fs_formula *formula, int columns, double spacin
             }
         }
     }
-    double values[graph->count];
-    for (int i = 0; i < columns; ++i) {
-        fs_graph_evaluate(graph, graph->count - 1, (fs_site){.x = i * spacing}, values);
-        for (fs_node node = 0; node < graph->count; ++node) {
-            if (sampler->of_x[node] != NULL) {
-                sampler->of_x[node][i] = values[node];
-            }
-        }
-    }
+    fill_columns(sampler, columns);
     return FS_OK;
 }
 
@@ -71,10 +77,11 @@ void fs_sample_span(const fs_sampler *sampler, int j, int first, int end, double
     const int longest_batch = 64;
     const fs_graph *graph = &sampler->formula->graph;
     const int batch = least_of(least_of(longest_batch, end - first), FS_MOST_NODES / graph->count);
+    const double y = j * sampler->spacing;
     double batches[graph->count][batch];
     double *values[graph->count];
     double at_wall[graph->count];
-    fs_graph_evaluate(graph, graph->count - 1, (fs_site){.y = j * sampler->spacing}, at_wall);
+    fs_graph_evaluate(graph, graph->count - 1, (fs_site){.y = y}, at_wall);
     for (fs_node node = 0; node < graph->count; ++node) {
         values[node] = batches[node];
         for (int m = 0; m < batch && !fs_depends(graph, node, FS_OF_X); ++m) {
@@ -87,7 +94,7 @@ void fs_sample_span(const fs_sampler *sampler, int j, int first, int end, double
             if (sampler->of_x[node] != NULL) {
                 values[node] = sampler->of_x[node] + i;
             } else if (fs_depends(graph, node, FS_OF_X)) {
-                evaluate_node(graph, node, values, count);
+                evaluate_node(graph, node, values, sampler->of_x[FS_NODE_X] + i, y, count);
             }
         }
         memcpy(row + i, values[sampler->formula->root], (size_t)count * sizeof *row);

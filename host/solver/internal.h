@@ -266,10 +266,9 @@ int fs_wanted_shift(const fs_solver *solver);
 /* scales.c */
 typedef struct {
     double tolerance, least_size; /* see mark_roughness */
+    double term_tolerance;        /* see mark_rough_terms */
 } fs_smoothness;
 
-/* A term, or a field that stays put, may be this much rougher than a density, which smooths it. */
-#define FS_TERM_ROUGHNESS 4
 fs_smoothness fs_smoothness_of(const fs_solver *solver, int row, double largest_potential);
 /* Fails, with the term and the density, where a field has left the range of its terms. */
 fs_status fs_check_ranges(const fs_solver *solver, fs_error *error);

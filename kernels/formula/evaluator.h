@@ -103,7 +103,7 @@ static void evaluate(formulas all, fs_program program, stored_values stored, nod
                      registers *values)
 {
     const real *places[FS_REGISTERS]; /* of the registers' values */
-    for (int k = 0; k < FS_INPUT_REGISTERS; ++k) {
+    for (int k = 0; READS_IN_PLACE && k < FS_INPUT_REGISTERS; ++k) {
         places[k] = values->of[k];
     }
 #define OPERAND(k) (READS_IN_PLACE ? places[k] : values->of[k])

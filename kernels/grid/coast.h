@@ -1,7 +1,6 @@
 /* The whole shore, as any level sees it. The levels up to `depth` may hold an edge, and know how
- * open each node is (solver/shore/openness.c). Near the edge that ripples a little below 0 and
- * above
- * 1. On the others a node is as open as the finest one nearest to it. */
+ * open each node is (solver/shore/openness.c). Near the edge that ripples a little past 0 and 1.
+ * On the others a node is as open as the finest one nearest to it. */
 #ifndef FS_COAST_H
 #define FS_COAST_H
 

@@ -61,7 +61,7 @@ INLINE void sum_history(const block_rule *rule, const patch *at, bool is_coarse,
     const float per_x = (float)(1 / (2 * square(rule->cell_x)));
     const float per_y = (float)(1 / (2 * square(rule->cell_y)));
     FOR_EACH_STRIP (first, end, part, FS_BLOCK, COLUMNS_UP) {
-        float sums[FS_HISTORY_SECONDS + 1][STRIP_LENGTH(FS_BLOCK)];
+        float sums[FS_HISTORY_SPARE][STRIP_LENGTH(FS_BLOCK)];
         float rises[STRIP_LENGTH(FS_BLOCK)];
         FOR_EACH_ALONG (a, 0, end - first) {
             sums[FS_HISTORY_SIZES][a] = sums[FS_HISTORY_CHANGES][a] = LEAST_SUM;
@@ -95,11 +95,11 @@ INLINE void sum_history(const block_rule *rule, const patch *at, bool is_coarse,
         }
         FOR_EACH_ALONG (a, first, end) {
             UNROLLED
-            for (int kind = 0; kind <= FS_HISTORY_SECONDS; ++kind) {
+            for (int kind = 0; kind < FS_HISTORY_SPARE; ++kind) {
                 columns->of[kind][part * FS_BLOCK + a] =
                     columns->across[a] * (real)(sums[kind][a - first] - LEAST_SUM);
             }
-            columns->of[FS_HISTORY_SECONDS + 1][part * FS_BLOCK + a] = 0;
+            columns->of[FS_HISTORY_SPARE][part * FS_BLOCK + a] = 0;
             columns->of[FS_HISTORY_RISE][part * FS_BLOCK + a] = (real)rises[a - first];
         }
     }

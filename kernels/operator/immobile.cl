@@ -1,4 +1,6 @@
-/* A field that does not diffuse needs no multigrid: each node solves  (sigma + decay) e = s. */
+/* A field that does not diffuse needs no multigrid: each node solves  (sigma + decay) e = s. This
+ * is for one that is stiff or steady, drifts, or meets obstacles; terms/pointwise.cl takes any
+ * other. */
 #include "multigrid/update.h"
 #include "operator/rows.h"
 

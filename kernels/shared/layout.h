@@ -193,9 +193,7 @@ enum { FS_COAST_DEPTH = 3 };
 #define FS_LEAST_OPENNESS 0.1F
 
 /* What an entry of the directory knows of the edge. A block in an obstacle is on the same side of
- * the front as its `home`, which has open ground. Far from any, it has none, and either side
- * serves.
- */
+ * the front as its `home`, which has open ground. Far from any it has none, and either serves. */
 typedef struct {
     float normal_x, normal_y; /* of the nearest edge, if that is straight; and else 0 */
     float distance;           /* of the block's first node from that line */
@@ -319,7 +317,7 @@ typedef struct {
 /* Sums and maxima of a field over a block. Sums count in cells of the finest level. */
 enum {
     FS_TALLY_MASS,
-    FS_TALLY_SQUARES,
+    FS_TALLY_SQUARES, /* for a logistic reaction; but see terms/pointwise.cl */
     FS_TALLY_AREA,
     FS_TALLY_VOLUME, /* which on a plane is the area */
     FS_TALLY_NODES,
@@ -336,6 +334,7 @@ enum {
     FS_HISTORY_CHANGES,
     FS_HISTORY_SLOPES, /* of the change, over a cell */
     FS_HISTORY_SECONDS,
+    FS_HISTORY_SPARE,                /* so that these are folded as tallies are */
     FS_HISTORY_RISE = FS_TALLY_SUMS, /* the largest change, or 0 */
     FS_HISTORY_FADING,               /* 1 if a nearly level density is about to underflow */
     FS_HISTORIES

@@ -1,4 +1,4 @@
-/* Without diffusion, drift or a stiff reaction, each node solves  sigma e = s  alone. So one pass
+/* Without diffusion, drift or a stiff reaction, each node has an equation of its own. So one pass
  * takes the reaction, the new value and the sums, and the fringe needs no finer level. */
 #include "multigrid/update.h"
 #include "operator/rows.h"
@@ -6,7 +6,8 @@
 
 #if FS_GENERAL
 
-/* e = (dt f - dt g_t) / alpha. The step is two floats, since one would bias every rate alike. */
+/* By BDF2, e = (dt f - dt g_t) / alpha corrects the guess g. The step is two floats, since one
+ * would bias every rate alike. */
 INLINE void find_corrections(const fs_step *step, state_arrays from, int first, int nodes,
                              LOCAL const float *rates, LOCAL float *e)
 {
@@ -48,9 +49,8 @@ PATCH_KERNEL advance_pointwise(const fs_equation field, const fs_step step, cons
     LOCAL float e[FS_BLOCK_NODES] ALIGNED;
     LOCAL tally_columns columns ALIGNED;
     const new_state to = {u, change, second_change};
-    const reaction_term f = {
-        &field, step.guess, program, {code, numbers}, {u, change, second_change, 0},
-        0,      layers,     planes};
+    const state_arrays state = {u, change, second_change, 0};
+    const reaction_term f = {false, step.guess, program, {code, numbers}, state, 0, layers, planes};
     FOR_EACH_PATCH (item, count) {
         const int slot = FS_FIRST_SLOT + item;
         const fs_block block = blocks[slot];
@@ -61,7 +61,7 @@ PATCH_KERNEL advance_pointwise(const fs_equation field, const fs_step step, cons
         const placing where = placing_of(scales, meshes, block.depth);
         FOR_EACH_BATCH (batch, nodes) {
             registers values ALIGNED;
-            evaluate_rates(&f, false, &where, block, slot, batch, &values);
+            evaluate_rates(&f, &where, block, slot, batch, &values);
             SET_BATCH(rates + batch.first, m, batch,
                       (float)(scales.per_rate * values.of[program.results[0]][m]))
         }
@@ -69,11 +69,10 @@ PATCH_KERNEL advance_pointwise(const fs_equation field, const fs_step step, cons
             rates[k] = 0;
         }
         const block_rule rule = rule_of(field.side, meshes, block, slot, phi, overlaps);
-        const corrections found = {
-            e, e,   FS_BLOCK, lesser_int(FS_BLOCK, rule.x.nodes - block.i), nodes / FS_BLOCK,
-            0, true};
+        const int width = lesser_int(FS_BLOCK, rule.x.nodes - block.i);
+        const corrections found = {e, e, FS_BLOCK, width, nodes / FS_BLOCK, 0, true};
         weigh_lines(&rule, false, &columns);
-        find_corrections(&step, f.state, rule.first_node, nodes, rates, e);
+        find_corrections(&step, state, rule.first_node, nodes, rates, e);
         if (is_full_block(&rule) && nodes > 0) {
             update_leaves(&found, &rule, false, true, step.guess, to, &columns);
             sum_columns(&rule, false, true, u, 0, true, rates, &columns);
@@ -88,9 +87,9 @@ PATCH_KERNEL advance_pointwise(const fs_equation field, const fs_step step, cons
         store_tallies(&columns, 0, nodes > 0 ? FS_TALLIES : 0, tallies + slot * FS_TALLIES);
         FOR_EACH_IN_GROUP (leader, nodes > 0 ? 1 : 0) {
             GLOBAL fs_finding *finding = findings + slot * FS_FINDINGS + FS_FOUND_REACTION;
-            finding->sum = columns.of[FS_TALLY_SQUARES][0];
+            finding->sum = columns.of[FS_TALLY_SQUARES][0]; /* where sum_columns has left it */
             if (!is_finite(finding->sum)) {
-                note_failure(&rule, &where, step.guess, f.state, rates, finding);
+                note_failure(&rule, &where, step.guess, state, rates, finding);
             }
         }
     }

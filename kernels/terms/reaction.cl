@@ -43,9 +43,10 @@ PATCH_KERNEL evaluate_reaction(const fs_equation field, const fs_guess guess,
     LOCAL real term[FS_BLOCK_NODES] ALIGNED;
     LOCAL float slopes[FS_BLOCK_NODES] ALIGNED;
     LOCAL tally_columns columns ALIGNED;
+    const state_arrays state = {u, change, second_change, 0};
+    const formulas all = {code, numbers};
     const reaction_term f = {
-        &field, guess,  program, {code, numbers}, {u, change, second_change, 0},
-        table,  layers, planes};
+        field.has_motility != 0, guess, program, all, state, table, layers, planes};
     const bool has_slopes = !field.is_coupled && program.results[1] != program.results[0];
     FOR_EACH_PATCH (item, count) {
         const int slot = FS_FIRST_SLOT + item;
@@ -58,7 +59,7 @@ PATCH_KERNEL evaluate_reaction(const fs_equation field, const fs_guess guess,
         FOR_EACH_BATCH (batch, nodes) {
             const int first = slot * FS_BLOCK_NODES + batch.first;
             registers values ALIGNED;
-            evaluate_rates(&f, field.has_motility, &where, block, slot, batch, &values);
+            evaluate_rates(&f, &where, block, slot, batch, &values);
             FOR_EACH_ALONG (m, 0, field.is_stiff ? size_of(batch) : 0) {
                 const real steepest = R(1e20); /* as of sqrt(u) at 0 */
                 const real decay =

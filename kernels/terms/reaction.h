@@ -6,7 +6,7 @@
 #include "terms/findings.h"
 
 typedef struct {
-    const fs_equation *field;
+    bool has_motility;
     fs_guess guess;
     fs_program program;
     formulas all;
@@ -15,8 +15,8 @@ typedef struct {
     GLOBAL const real *layers, *planes;
 } reaction_term;
 
-INLINE void evaluate_rates(const reaction_term *f, bool has_motility, const placing *where,
-                           fs_block block, int slot, node_batch batch, registers *values)
+INLINE void evaluate_rates(const reaction_term *f, const placing *where, fs_block block, int slot,
+                           node_batch batch, registers *values)
 {
     const int first = slot * FS_BLOCK_NODES + batch.first;
     const fs_scales scales = where->scales;
@@ -24,11 +24,11 @@ INLINE void evaluate_rates(const reaction_term *f, bool has_motility, const plac
         place_batch(where, block.i, block.j, FS_BLOCK, batch, values);
     }
     const int densities = f->program.takes_density ? size_of(batch) : 0;
-    FOR_EACH_ALONG (m, 0, has_motility ? 0 : densities) {
+    FOR_EACH_ALONG (m, 0, f->has_motility ? 0 : densities) {
         values->of[FS_OP_U][m] =
             scales.density * extrapolated(f->guess, state_at(f->state, first + m));
     }
-    FOR_EACH_ALONG (m, 0, has_motility ? densities : 0) {
+    FOR_EACH_ALONG (m, 0, f->has_motility ? densities : 0) {
         values->of[FS_OP_U][m] =
             scales.density *
             table_density(f->table, extrapolated(f->guess, state_at(f->state, first + m)));
@@ -42,8 +42,8 @@ INLINE void evaluate_rates(const reaction_term *f, bool has_motility, const plac
 /* In the user's units, at which the reaction was taken. */
 INLINE real density_taken(const reaction_term *f, const placing *where, int k)
 {
-    return where->scales.density *
-           density_of(f->field, f->table, extrapolated(f->guess, state_at(f->state, k)));
+    const real w = extrapolated(f->guess, state_at(f->state, k));
+    return where->scales.density * (f->has_motility ? table_density(f->table, w) : w);
 }
 
 #endif

@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
-# What each further field costs, over a run of one typed field on the same ground: ten minutes on two idle cores.
-# Usage: tests/benchmarks/field_costs.sh [SIZE] [REPEATS]
+# What each further field costs, over a run of one typed field on the same ground: twenty minutes on two idle cores.
+# Usage: tests/benchmarks/field_costs.sh [SIZE] [PAIRS]
+# The runs without a front are short, and so are given more pairs.
 set -euo pipefail
 # shellcheck source=examples/setup.sh
 source "$(dirname "$0")/../../examples/setup.sh"
@@ -11,7 +12,7 @@ find_program >&2
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 size=${1:-2048}
-repeats=${2:-3}
+pairs=${2:-3}
 
 # measure SETTING...: seconds, steps and kilobytes.
 measure() {
@@ -34,8 +35,9 @@ cost() {
     sort -g | sed -n "$(((repeats + 1) / 2))s/^/| $1 | /p"
 }
 
-# costs LABEL SIDE
+# costs LABEL SIDE TIMES
 costs() {
+  repeats=$(($3 * pairs))
   local name many=() field=("fields.c=$2" "c.density=$bump/2" 'c.reaction=u - c*(1 + u)')
   for name in a b d; do
     many+=("fields.$name=$2" "$name.density=$bump/2" "$name.reaction=c - $name*(1 + u)")
@@ -43,6 +45,7 @@ costs() {
   cost "$1, one" 1 "${field[@]}"
   cost "$1, each of four" 4 "${field[@]}" "${many[@]}"
   cost "$1, not diffusing" 1 "${field[@]}" c.diffusivity=0
+  cost "$1, each of four not diffusing" 4 "${field[@]}" "${many[@]}" {a,b,c,d}.diffusivity=0
 }
 
 echo "| further fields | time | steps, over the first run's | peak memory |"
@@ -50,11 +53,11 @@ echo "| --- | --- | --- | --- |"
 bump='(1 - r^2/4.5^2)'
 disc=(model.kappa=1 initial.shape=disc initial.radius=4.5 "initial.density=0.6*$bump")
 ground=("${disc[@]}" time.end=0.2)
-costs "in a disc" inside
+costs "in a disc" inside 1
 ground=("${disc[@]}" time.end=0.02 domain.grading=off)
-costs "in a disc, ungraded" inside
+costs "in a disc, ungraded" inside 1
 bump='(1 + cos(0.4*pi*x)*cos(0.6*pi*y))'
 ground=(initial.shape=everywhere "initial.density=0.4*$bump" time.end=0.05)
-costs "without a front" everywhere
+costs "without a front" everywhere 7
 ground=("${ground[@]}" time.end=0.002 domain.grading=off)
-costs "without a front, ungraded" everywhere
+costs "without a front, ungraded" everywhere 3

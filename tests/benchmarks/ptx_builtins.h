@@ -10,6 +10,7 @@
 #define get_global_size(axis) (get_num_groups(axis) * get_local_size(axis))
 #define barrier(flags) __syncthreads()
 #define popcount(bits) __builtin_popcountl(bits)
+#define isnan(value) __builtin_isnan(value)
 #define INFINITY __builtin_inff()
 #define NAN __builtin_nanf("")
 #define as_float(bits) __builtin_astype(bits, float)

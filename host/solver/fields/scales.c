@@ -99,11 +99,14 @@ fs_smoothness fs_smoothness_of(const fs_solver *solver, int row, double largest_
     const double cells = fmin(fs_field_length(&problem->grid, field),
                               field->is_declared ? fs_problem_length(problem) : INFINITY) /
                          problem->grid.spacing;
-    const double most = 1e-3; /* where the finest level does not resolve that length */
+    const double most = 1e-3;    /* where the finest level does not resolve that length */
+    const double unsmoothed = 4; /* a term, or a field that stays put, may be this much rougher */
+    const bool smooths = fs_has_stencil(field);
     const double tolerance =
-        (fs_has_stencil(field) ? 1 : FS_TERM_ROUGHNESS) * of_square / (cells * cells);
-    return (fs_smoothness){fmax(fmin(tolerance, most), round_off),
-                           least_share * fabs(largest_potential) / solver->fields[row].unit};
+        fmax(fmin((smooths ? 1 : unsmoothed) * of_square / (cells * cells), most), round_off);
+    return (fs_smoothness){tolerance,
+                           least_share * fabs(largest_potential) / solver->fields[row].unit,
+                           (smooths ? unsmoothed : 1) * tolerance};
 }
 
 /* The scheme may undershoot by 1% of the range next to a front, which is no fault of the model. */

@@ -187,8 +187,7 @@ fs_status fs_mark_rough_terms(fs_solver *solver, fs_device_field *field, fs_erro
         (terms->sampled_faces.takes_place && terms->faces_move);
     const bool is_due = fs_terms_need_levels(terms) && (moves || !field->has_wanted);
     const double length = fs_field_length(&problem->grid, row);
-    const double tolerance = (fs_has_stencil(row) ? FS_TERM_ROUGHNESS : 1) *
-                             fs_smoothness_of(solver, field->equation.row, 0).tolerance;
+    const double tolerance = fs_smoothness_of(solver, field->equation.row, 0).term_tolerance;
     for (int depth = 0; is_due && depth <= solver->top; ++depth) {
         const fs_mesh grid = solver->levels[depth].grid;
         FS_TRY(LAUNCH(mark_rough_terms, fs_items_at(grid.x.blocks * grid.y.blocks, depth), LEVELS,
