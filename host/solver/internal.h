@@ -319,12 +319,6 @@ static inline bool fs_may_be_pointwise(const fs_solver *solver, const fs_device_
     const fs_field *row = fs_model_field(solver, field);
     return !fs_has_stencil(row) && !row->is_steady && !solver->problem.grid.has_obstacles;
 }
-/* A pointwise field has no array of rates. Those of a state that is only measured go to scratch. */
-static inline fs_float_buffer fs_rates_of(const fs_solver *solver, const fs_device_field *field)
-{
-    return fs_may_be_pointwise(solver, field) && !field->equation.is_stiff ? solver->solve.r
-                                                                           : field->rates;
-}
 /* Stores one field, if it has a plane; `beyond` is the guess on the front's other side. */
 fs_status fs_store_field(fs_solver *solver, const fs_device_field *field, int variable,
                          fs_guess guess, fs_guess beyond, fs_error *error);

@@ -53,6 +53,13 @@ INLINE unsigned bits_between(int first, int end)
     return ~0U >> (FS_BLOCK - (end - first)) << first;
 }
 
+/* A bit for each node of a block's row b that lies in the domain. */
+INLINE unsigned existing_nodes(fs_axis x, fs_axis y, fs_block block, int b)
+{
+    const unsigned across = bits_between(0, lesser_int(FS_BLOCK, x.nodes - block.i));
+    return block.j + b < y.nodes ? across : 0;
+}
+
 /* Of node (a, b) just outside a block: the rows below and above it, and then the columns. */
 INLINE int place_in_ring(int a, int b, int height)
 {

@@ -245,8 +245,7 @@ typedef struct {
 } fs_linear;
 
 /* A line of a compiled formula (operations.h): register `to` gets the operation on the registers a,
- * b and c. A leaf's operands say where it is stored. A sum or a product takes a linear form of b.
- */
+ * b and c. A leaf's operands say where it is stored. Sums and products take b's linear form. */
 typedef struct {
     int operation, to, a, b, c;
     fs_linear linear;

@@ -63,11 +63,7 @@ PATCH_KERNEL store_field(const fs_equation field, const fs_guess guess, const fs
                 near |=
                     (int)!lives & (int)(fabs(phi[start + a]) < FS_DENSITY_REACH - 1) ? BIT(a) : 0;
             }
-            const unsigned exist =
-                block.j + b < grid.y.nodes
-                    ? bits_between(0, lesser_int(FS_BLOCK, grid.x.nodes - block.i))
-                    : 0;
-            FOR_EACH_BIT (a, near & exist) {
+            FOR_EACH_BIT (a, near & existing_nodes(grid.x, grid.y, block, b)) {
                 const int k = is_as_within ? deepest_neighbour(&grid, field.side, phi, block.i + a,
                                                                block.j + b)
                                            : start + a;

@@ -31,8 +31,7 @@ INLINE int size_of(node_batch batch)
              batch.end = 0)
 /* Node m of the batch has the index batch.first + m. They must not depend on each other. */
 #define FOR_EACH_IN_BATCH(m, batch) FOR_EACH_ALONG (m, 0, size_of(batch))
-/* For a value so cheap that its loop would cost more: that of a whole batch is unrolled in parts.
- */
+/* For a value so cheap that its loop would cost more: a whole batch is unrolled, in parts. */
 #define SET_BATCH(to, m, batch, value)                                                             \
     if (size_of(batch) == BATCH) {                                                                 \
         for (int m##_first = 0; m##_first < BATCH; m##_first += TILE_BATCH) {                      \

@@ -56,10 +56,9 @@ typedef struct {
 INLINE void find_roles(const block_rule *rule, bool is_coarse, int part, int first, int end,
                        column_roles *roles)
 {
-    const unsigned within = bits_between(0, lesser_int(FS_BLOCK, rule->x.nodes - rule->block.i));
     for (int row = 0; row < COLUMN_HEIGHT; ++row) {
         const int b = part * COLUMN_HEIGHT + row;
-        const unsigned nodes = rule->block.j + b < rule->y.nodes ? within : 0;
+        const unsigned nodes = existing_nodes(rule->x, rule->y, rule->block, b);
         FOR_EACH_ALONG (a, first, end) {
             const float exists = has_bit(nodes, a) ? 1 : 0;
             roles->shares[row][a - first] = exists * (float)share_at(rule, is_coarse, a, b);

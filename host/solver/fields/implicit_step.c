@@ -177,8 +177,7 @@ static fs_status take_cycle(const fs_operator *rows, fs_step step, fs_cycle_plac
         FS_TRY(is_lagged(row) ? fs_couple_faces(solver, field, error) : FS_OK);
     }
     FS_TRY(is_new ? fs_evaluate_rates(solver, field, step, error) : FS_OK);
-    const fs_float_buffer rates =
-        equation->is_stiff ? solver->solve.net_rates : fs_rates_of(solver, field);
+    const fs_float_buffer rates = equation->is_stiff ? solver->solve.net_rates : field->rates;
     if (equation->is_stiff) {
         FS_TRY(LAUNCH(follow_decay, fs_items(count), BLOCKS, STATE(field), .field = *equation,
                       .step = step, .is_new = is_new, .count = count, .table = field->table,

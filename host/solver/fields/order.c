@@ -14,18 +14,26 @@ static bool is_pointwise(const fs_solver *solver, const fs_device_field *field)
     return is_explicit(solver, field) && fs_may_be_pointwise(solver, field);
 }
 
-/* An explicit field's rates, and a pointwise one's new value. */
-static fs_status react(fs_solver *solver, fs_device_field *field, fs_step step, fs_error *error)
+static fs_status advance_pointwise(fs_solver *solver, const fs_device_field *field, fs_step step,
+                                   fs_error *error)
 {
-    if (!is_pointwise(solver, field)) {
-        return fs_evaluate_rates(solver, field, step, error);
-    }
     const int count = fs_graded_slots(solver, 0).count;
     return LAUNCH(advance_pointwise, fs_items(count), OWN_BLOCKS, OVERLAPS, PHI, STATE(field),
                   FORMULAS, .field = field->equation, .step = step,
                   .program = fs_terms_of(solver, field)->rates, .count = count,
                   .layers = field->layers, .planes = solver->planes, .findings = field->findings,
                   .tallies = field->tallies);
+}
+
+/* Each explicit field's rates, or a pointwise one's new value. */
+static fs_status react_all(fs_solver *solver, fs_step step, fs_error *error)
+{
+    FOR_EACH_DEVICE_FIELD (field) {
+        FS_TRY(is_pointwise(solver, field)  ? advance_pointwise(solver, field, step, error)
+               : is_explicit(solver, field) ? fs_evaluate_rates(solver, field, step, error)
+                                            : FS_OK);
+    }
+    return FS_OK;
 }
 
 /* Steady fields that name each other take one cycle at a time, so that each sees the other's. */
@@ -57,14 +65,6 @@ fs_status fs_fields_solve_steady(fs_solver *solver, fs_phase phase, fs_step step
 {
     for (int rank = 0; rank < solver->problem.model.count; ++rank) {
         FS_TRY(solve_rank(solver, rank, phase, step, refinement, error));
-    }
-    return FS_OK;
-}
-
-static fs_status react_all(fs_solver *solver, fs_step step, fs_error *error)
-{
-    FOR_EACH_DEVICE_FIELD (field) {
-        FS_TRY(is_explicit(solver, field) ? react(solver, field, step, error) : FS_OK);
     }
     return FS_OK;
 }

@@ -84,7 +84,7 @@ static fs_status add_drift(fs_solver *solver, const fs_device_field *field, fs_s
             FS_TRY(LAUNCH(add_drift, fs_items(count), OWN_LEVELS, CARGO, SHORE,
                           .upwind = upwind_share(solver, field), .axis = axis,
                           .has_attraction = coupled->has_flow[0], .has_drift = has_drift,
-                          .is_limited = !row->is_steady, .rates = fs_rates_of(solver, field),
+                          .is_limited = !row->is_steady, .rates = field->rates,
                           .findings = field->findings));
         }
     }
@@ -101,10 +101,13 @@ fs_status fs_evaluate_rates(fs_solver *solver, const fs_device_field *field, fs_
                                : solver->has_slopes && !equation->is_coupled
                                    ? terms->rates_and_slopes
                                    : terms->rates;
+    /* A pointwise field has no array of rates, and comes here only to be measured. */
+    const fs_float_buffer rates =
+        fs_may_be_pointwise(solver, field) && !equation->is_stiff ? solver->solve.r : field->rates;
     FS_TRY(LAUNCH(evaluate_reaction, fs_items(count), OWN_BLOCKS, OVERLAPS, PHI, STATE(field),
                   FORMULAS, .field = *equation, .guess = step.guess, .program = program,
                   .count = count, .table = field->table, .layers = field->layers,
-                  .planes = solver->planes, .rates = fs_rates_of(solver, field),
-                  .decays = field->decays, .findings = field->findings));
+                  .planes = solver->planes, .rates = rates, .decays = field->decays,
+                  .findings = field->findings));
     return terms->coupled.has_drift ? add_drift(solver, field, step, error) : FS_OK;
 }

@@ -14,7 +14,7 @@ static fs_status tally(fs_solver *solver, const fs_device_field *field, int dept
 fs_status fs_fields_tally(fs_solver *solver, fs_error *error)
 {
     FOR_EACH_DEVICE_FIELD (field) {
-        FS_TRY(tally(solver, field, 0, (fs_range){0}, error));
+        FS_TRY(fs_field_tally(solver, field, 0, error));
         if (!fs_terms_of(solver, field)->is_autonomous) {
             FS_TRY(fs_evaluate_rates(solver, field, (fs_step){0}, error));
         }
